@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-2.0
+# 'make help' lists the targets. Each folder of tools/ adds its own rules in a
+# build.mk; scripts/*.mk hold the rules that they share.
+
+VERSION := 0.1.0
+BUILD ?= build
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+
+MAKEFLAGS += --no-print-directory
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SUFFIXES:
+
+ifeq ($(V),1)
+say = @:
+else
+Q := @
+say = @printf '  %-7s %s\n' $(1) $@
+endif
+
+include scripts/tools.mk
+include scripts/modules.mk
+include scripts/vm.mk
+include scripts/lint.mk
+
+.PHONY: all install clean distclean help
+all: modules tools
+
+install: install-modules install-tools
+
+clean:
+	rm -rf $(BUILD)
+
+distclean: clean
+	rm -rf $(CACHE)
+
+help:
+	@echo 'On this machine (KDIR=, ARCH=, CROSS_COMPILE=, DESTDIR=, PREFIX=):'
+	@echo '  all, modules, tools   build into $(BUILD)/'
+	@echo '  install               modules, tools, library, headers and man pages'
+	@echo '  install-selftests     the kselftest suite, into INSTALL_PATH'
+	@echo '  clean, distclean      remove $(BUILD)/; also the cached kernels'
+	@echo 'Installing missing packages first (KERNEL=6.1, 6.12 or 6.12-rt):'
+	@echo '  demo                  run the product in a guest'
+	@echo '  test                  host tests and the suite; TESTS= picks by name'
+	@echo '  shell                 a root shell in the guest'
+	@echo '  bench                 the benchmarks; BENCH= picks by name'
+	@echo '  lint                  every static check'

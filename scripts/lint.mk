@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-2.0
+# Static checks. Any warning fails.
+
+SOURCES = $(shell find uapi kernel tools selftests scripts .ci -type f -not -name '*.pyc')
+C_FILES = $(filter %.c %.h,$(SOURCES))
+KERNEL_FILES = $(filter uapi/% kernel/%,$(C_FILES))
+# Modules that only the tests load live in a folder named kmod.
+USER_C_FILES = $(shell find tools selftests -name '*.c' -not -path '*/kmod/*')
+SHELL_FILES = $(filter %.sh,$(SOURCES)) $(shell grep -lE '^\#!/bin/(bash|sh|busybox)' $(SOURCES))
+LINT_DIR = $(abspath $(BUILD))/lint
+LINTS := checkpatch kernel kernel-doc compiler tidy shell python docs
+
+.PHONY: lint $(LINTS:%=lint-%)
+lint:
+	@selftests/vm/install-packages run test lint
+	@selftests/vm/fetch-kernel $(KERNEL)
+	@selftests/vm/fetch-source
+	@$(MAKE) $(PARALLEL) -k -O $(LINTS:%=lint-%)
+	@echo "lint: clean"
+
+# Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
+CHECKPATCH = $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --show-types -f
+USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO,CAMELCASE
+USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING
+lint-checkpatch:
+	$(Q)$(CHECKPATCH) $(filter kernel/%,$(C_FILES))
+	$(Q)$(CHECKPATCH) --ignore $(USER_IGNORES) $(filter-out kernel/%,$(C_FILES))
+
+# Debian's sparse predates this kernel's headers and complains about them, so
+# only what it says of the project's files counts.
+lint-kernel: KDIR = $(VM_KDIR)
+lint-kernel:
+	$(call link_tree,$(LINT_DIR)/modules,Kbuild kernel uapi)
+	+$(Q)$(KBUILD) M=$(LINT_DIR)/modules W=1 KCFLAGS=-Werror C=2 \
+		CHECK=$(abspath scripts/run-sparse) CF=-D__CHECK_ENDIAN__ modules
+
+lint-kernel-doc:
+	$(Q)$(LINUX)/scripts/kernel-doc -none -Werror $(KERNEL_FILES) \
+		$(filter tools/%.h,$(C_FILES))
+
+lint-compiler:
+	+$(Q)$(MAKE) -s BUILD=$(LINT_DIR) CFLAGS='-O2 -Werror' $(USER_C_FILES:%.c=$(LINT_DIR)/obj/%.o)
+
+lint-tidy:
+	$(Q)printf '%s\n' $(USER_C_FILES) | xargs -P$(shell nproc) -I{} \
+		clang-tidy --quiet {} -- -std=gnu11 -fno-caret-diagnostics $(TOOL_CPPFLAGS)
+
+lint-shell:
+	$(Q)shellcheck -x $(sort $(SHELL_FILES))
+
+lint-python:
+	$(Q)/usr/bin/python3 -m flake8 --max-line-length 100 $(filter %.py,$(SOURCES))
+	$(Q)/usr/bin/python3 -m mypy --strict --no-error-summary --cache-dir $(LINT_DIR)/mypy \
+		$(filter selftests/vm/%.py scripts/%.py tools/%.py,$(SOURCES))
+
+lint-docs:
+	$(Q)/usr/bin/python3 -m sphinx -qW -b html Documentation $(LINT_DIR)/html

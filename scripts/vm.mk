@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-2.0
+# Everything that runs in the guest. The guest gets what 'make install' gives a
+# user, by way of a staging folder.
+
+KERNEL ?= 6.12
+CACHE := $(abspath $(or $(RINGBUS_CACHE),.cache))
+LINUX := $(CACHE)/source/linux
+VM_KDIR := $(CACHE)/kernel-$(KERNEL)/build
+STAGE := $(abspath $(BUILD))/stage-$(KERNEL)
+INSTALL_PATH ?= $(abspath $(OUT))/kselftest
+PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+VM_ENV = KERNEL=$(KERNEL) BUILD=$(abspath $(BUILD))
+COLLECTIONS := $(patsubst selftests/%/Makefile,%,$(wildcard selftests/*/Makefile))
+
+.PHONY: stage install-selftests selftests demo shell test bench
+stage:
+	@selftests/vm/install-packages run
+	@selftests/vm/fetch-kernel $(KERNEL)
+	@rm -rf $(STAGE)
+	@$(MAKE) $(PARALLEL) install KDIR=$(VM_KDIR) DESTDIR=$(STAGE) PREFIX=/usr
+
+# The layout of the kernel's own kselftest-install, from its lib.mk and runner.
+install-selftests: tools
+	@selftests/vm/fetch-source
+	@mkdir -p $(INSTALL_PATH)/lib $(COLLECTIONS:%=$(OUT)/selftests/%)
+	@cp -r $(addprefix $(LINUX)/tools/testing/selftests/,kselftest run_kselftest.sh) \
+		$(INSTALL_PATH)
+	@cp selftests/lib/*.py $(INSTALL_PATH)/lib
+	+@for c in $(COLLECTIONS); do \
+		set -- -s -C selftests/$$c LINUX=$(LINUX) OUT=$(abspath $(OUT)) \
+			OUTPUT=$(abspath $(OUT))/selftests/$$c COLLECTION=$$c; \
+		$(MAKE) "$$@" install INSTALL_PATH=$(abspath $(INSTALL_PATH))/$$c >&2 && \
+		$(MAKE) "$$@" emit_tests || exit; \
+	done >$(INSTALL_PATH)/kselftest-list.txt
+
+selftests: stage
+	@selftests/vm/install-packages test
+	@rm -rf $(abspath $(OUT))/kselftest
+	@$(MAKE) $(PARALLEL) install-selftests host-tests INSTALL_PATH=$(abspath $(OUT))/kselftest
+	@/usr/bin/python3 -m compileall -q $(OUT)/kselftest/lib
+
+demo: stage
+	@$(VM_ENV) selftests/vm/run --counted selftests/demo/run
+
+shell: stage
+	@$(VM_ENV) selftests/vm/run
+
+test: selftests
+	@$(VM_ENV) selftests/vm/suite.py $(TESTS:%=--only %) $(HOST_TESTS)
+
+# Each selftests/bench/*.mk adds a phony bench-NAME to BENCHES.
+.PHONY: $(BENCHES)
+$(BENCHES): selftests
+bench: $(if $(BENCH),$(BENCH:%=bench-%),$(BENCHES))
