@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+/* One document for both JSON and text, so that the two cannot disagree. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "ringctl.h"
+
+bool json_output;
+
+static void *checked(void *allocated)
+{
+	if (!allocated)
+		exit(failure("out of memory"));
+	return allocated;
+}
+
+void output(json_object *doc, void (*as_text)(json_object *doc))
+{
+	const int style = JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE;
+
+	if (json_output)
+		puts(json_object_to_json_string_ext(checked(doc), style));
+	else if (as_text)
+		as_text(doc);
+	fflush(stdout);
+	json_object_put(doc);
+}
+
+static json_object *put(json_object *obj, const char *key, json_object *value)
+{
+	json_object_object_add(checked(obj), key, checked(value));
+	return value;
+}
+
+static json_object *push(json_object *array, json_object *value)
+{
+	json_object_array_add(checked(array), checked(value));
+	return value;
+}
+
+void put_uint(json_object *obj, const char *key, uint64_t value)
+{
+	put(obj, key, json_object_new_uint64(value));
+}
+
+void put_bool(json_object *obj, const char *key, bool value)
+{
+	put(obj, key, json_object_new_boolean(value));
+}
+
+void put_string(json_object *obj, const char *key, const char *value)
+{
+	put(obj, key, json_object_new_string(value));
+}
+
+void put_hex(json_object *obj, const char *key, const uint8_t *data, size_t len)
+{
+	char *text = checked(calloc(2 * len + 1, 1));
+
+	for (size_t i = 0; i < len; i++)
+		snprintf(text + 2 * i, 3, "%02x", data[i]);
+	put_string(obj, key, text);
+	free(text);
+}
+
+void put_null(json_object *obj, const char *key)
+{
+	json_object_object_add(checked(obj), key, NULL);
+}
+
+json_object *put_object(json_object *obj, const char *key)
+{
+	return put(obj, key, json_object_new_object());
+}
+
+json_object *put_array(json_object *obj, const char *key)
+{
+	return put(obj, key, json_object_new_array());
+}
+
+json_object *push_object(json_object *array)
+{
+	return push(array, json_object_new_object());
+}
+
+json_object *push_array(json_object *array)
+{
+	return push(array, json_object_new_array());
+}
+
+void push_uint(json_object *array, uint64_t value)
+{
+	push(array, json_object_new_uint64(value));
+}
+
+json_object *get(json_object *obj, const char *key)
+{
+	return json_object_object_get(obj, key);
+}
+
+unsigned long long get_uint(json_object *obj, const char *key)
+{
+	return json_object_get_uint64(get(obj, key));
+}
+
+bool get_bool(json_object *obj, const char *key)
+{
+	return json_object_get_boolean(get(obj, key));
+}
+
+const char *get_string(json_object *obj, const char *key)
+{
+	return json_object_get_string(get(obj, key)) ?: "";
+}
+
+size_t list_len(json_object *array)
+{
+	return array ? json_object_array_length(array) : 0;
+}
+
+json_object *list_at(json_object *array, size_t i)
+{
+	return i < list_len(array) ? json_object_array_get_idx(array, i) : NULL;
+}
+
+/* Four significant digits in the largest of four units, each 1000 times the last. */
+static struct text scaled_text(uint64_t value, const char *const units[4])
+{
+	double scaled = (double)value;
+	struct text text;
+	int unit;
+
+	for (unit = 0; unit < 3 && scaled >= 1000; unit++)
+		scaled /= 1000;
+	snprintf(text.s, sizeof(text.s), scaled < 1000 ? "%.4g%s" : "%.0f%s", scaled, units[unit]);
+	return text;
+}
+
+struct text time_text(uint64_t ns)
+{
+	return scaled_text(ns, (const char *const[]){ "ns", "us", "ms", "s" });
+}
+
+struct text rate_text(uint64_t bps)
+{
+	return scaled_text(bps, (const char *const[]){ "bit", "kbit", "mbit", "gbit" });
+}
