@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Run a file's test_* functions and report them in KTAP."""
+
+import contextlib
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+import traceback
+
+KSFT_SKIP = 4
+
+# An instruction takes a nanosecond here, so timing is exact and may be asserted.
+COUNTED = bool(os.environ.get("RINGBUS_COUNTED"))
+
+_cleanups = contextlib.ExitStack()
+
+
+class Skip(Exception):
+    pass
+
+
+def defer(function, *args, **kwargs):
+    """Call function when the current test ends, however it ends; last first."""
+    _cleanups.callback(function, *args, **kwargs)
+
+
+def note(text):
+    for line in str(text).splitlines():
+        print("#", line, flush=True)
+
+
+def equal(got, expected, what="value"):
+    assert got == expected, f"{what}: got {got!r}, expected {expected!r}"
+
+
+def _words(command):
+    return shlex.split(command) if isinstance(command, str) else list(map(str, command))
+
+
+def run(command, status=0, **kwargs):
+    """Run a command without a shell, and insist on its status unless that is None."""
+    done = subprocess.run(_words(command), capture_output=True, text=True, **kwargs)
+    assert status is None or done.returncode == status, \
+        f"{command}: status {done.returncode}, expected {status}\n{done.stdout}{done.stderr}"
+    return done
+
+
+def spawn(command, **kwargs):
+    """Start a command that is killed when the test ends."""
+    child = subprocess.Popen(_words(command), **{"stdout": subprocess.PIPE, "text": True, **kwargs})
+    defer(child.wait)
+    defer(child.kill)
+    return child
+
+
+def ringctl(arguments):
+    """ringctl's JSON answer."""
+    return json.loads(run(f"ringctl --json {arguments}").stdout)
+
+
+def refused(arguments, *causes, status=1):
+    """Insist that ringctl fails, and that its message has each of the causes."""
+    message = run(f"ringctl {arguments}", status).stderr
+    for cause in causes:
+        assert cause in message, f"ringctl {arguments}: no {cause!r} in {message!r}"
+
+
+def wait_for(condition, what, seconds=20, step=0.01):
+    """Poll until condition() is true, and return its value."""
+    deadline = time.monotonic() + seconds
+    while True:
+        late = time.monotonic() > deadline
+        value = condition()
+        if value:
+            return value
+        assert not late, f"no {what} after {seconds} s"
+        time.sleep(step)
+
+
+def _run_one(test):
+    try:
+        with _cleanups:
+            test()
+    except Skip as reason:
+        return "ok", f" # SKIP {reason}"
+    except Exception:
+        note(traceback.format_exc())
+        return "not ok", ""
+    return "ok", ""
+
+
+def main(namespace, modules=()):
+    """Run the tests in namespace; arguments pick them by part of their name."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    print("KTAP version 1")
+    for module in modules:
+        if os.geteuid() or run(["modprobe", module], None).returncode:
+            print(f"1..0 # SKIP needs root and the module {module}")
+            sys.exit(KSFT_SKIP)
+
+    tests = [(name[len("test_"):], test) for name, test in namespace.items()
+             if name.startswith("test_") and any(part in name for part in sys.argv[1:] or [""])]
+    print(f"1..{len(tests)}", flush=True)
+    failed = False
+    for number, (name, test) in enumerate(tests, 1):
+        verdict, remark = _run_one(test)
+        print(f"{verdict} {number} {name}{remark}", flush=True)
+        failed |= verdict != "ok"
+    sys.exit(int(failed))

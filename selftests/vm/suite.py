@@ -1,0 +1,120 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Run the host tests and the installed kselftest suite, and add up the results.
+
+A test of the suite names its guests in a line "# guest: counted", "# guest: smp"
+or "# guest: counted smp". The guests run side by side.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("BUILD", TOP / "build"))
+SUITE = BUILD / "kselftest"
+GUEST_OPTIONS = {"counted": ["--counted"], "smp": ["--nics"]}
+RESULT = re.compile(r"(# )?(ok|not ok) \d+ ")
+
+
+@dataclass
+class Job:
+    label: str
+    command: list[str]
+    programs: int = 0  # how many kselftest programs a guest must report on
+    totals: Counter[str] = field(default_factory=Counter)
+    failures: list[str] = field(default_factory=list)
+
+    def fail(self, what: str) -> None:
+        self.totals["failed"] += 1
+        self.failures.append(f"[{self.label}] {what}")
+
+    def count(self, line: str) -> None:
+        """Count a case. In a guest a skip fails, since it has all that tests need."""
+        match = RESULT.match(line)
+        if not match:
+            return
+        skipped = "# SKIP" in line
+        program = self.programs and not match[1]
+        if program:
+            self.totals["programs"] += 1
+        if match[2] == "not ok" or (skipped and self.programs):
+            self.fail(line)
+        elif not program:
+            self.totals["skipped" if skipped else "passed"] += 1
+
+    def run(self) -> None:
+        env = dict(os.environ, CMOCKA_MESSAGE_OUTPUT="TAP", PYTHONDONTWRITEBYTECODE="1",
+                   PATH=f"{BUILD / 'bin'}:{os.environ['PATH']}")
+        with subprocess.Popen(self.command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                              stdin=subprocess.DEVNULL, errors="replace", env=env) as child:
+            for line in child.stdout or ():
+                print(f"[{self.label}] {line}", end="", flush=True)
+                self.count(line.rstrip())
+        if self.totals["programs"] != self.programs:
+            self.fail(f"ran {self.totals['programs']} of {self.programs} test programs")
+        elif child.returncode and not self.failures:
+            self.fail(f"exit status {child.returncode}")
+        elif not self.totals:
+            self.fail("ran no test")
+
+
+def guests_of(test: str) -> list[str]:
+    text = (SUITE / test.replace(":", "/")).read_text()
+    match = re.search(r"^# guest: (.+)$", text, re.MULTILINE)
+    if not match or not set(match[1].split()) <= set(GUEST_OPTIONS):
+        sys.exit(f"{test} needs a line '# guest: counted' or '# guest: smp'")
+    return match[1].split()
+
+
+def guest_job(guest: str, tests: list[str], timeout: int) -> Job:
+    command = [str(TOP / "selftests/vm/run"), "--timeout", str(timeout), *GUEST_OPTIONS[guest],
+               str(SUITE / "run_kselftest.sh")]
+    for test in tests:
+        command += ["-t", test]
+    return Job(guest, command, len(tests))
+
+
+def plan(args: argparse.Namespace) -> list[Job]:
+    def wanted(name: str) -> bool:
+        return not args.only or any(part in name for part in args.only)
+
+    tests = list(filter(wanted, (SUITE / "kselftest-list.txt").read_text().split()))
+    jobs = []
+    for guest in GUEST_OPTIONS:
+        mine = [test for test in tests if guest in guests_of(test)]
+        for collection in sorted({test.split(":")[0] for test in mine}):
+            part = [test for test in mine if test.startswith(collection + ":")]
+            jobs.append(guest_job(guest, part, args.timeout))
+    scripts = sorted(map(str, TOP.glob("selftests/tools/test_*.py")))
+    return jobs + [Job(Path(test).stem, [test]) for test in args.host + scripts
+                   if wanted(Path(test).name)]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", help="run the tests with this in their name")
+    parser.add_argument("--timeout", type=int, default=1200, help="seconds for each guest")
+    parser.add_argument("host", nargs="*", help="compiled host tests")
+    jobs = plan(parser.parse_args())
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(Job.run, jobs))
+
+    totals: Counter[str] = Counter()
+    for job in jobs:
+        totals += job.totals
+        for failure in job.failures:
+            print("FAILED", failure)
+    skipped = f", {totals['skipped']} skipped" if totals["skipped"] else ""
+    print(f"{totals['passed']} passed, {totals['failed']} failed{skipped}")
+    return int(bool(totals["failed"]) or not totals["passed"])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
