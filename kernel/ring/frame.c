@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The parts of the frame codec that are off a slave's fast path. */
+#include "frame.h"
+
+static enum ringbus_verdict check_list(const struct ringbus_hdr *hdr)
+{
+	const struct ringbus_list *list = ringbus_body(hdr);
+	unsigned int len = ringbus_body_len(hdr);
+
+	if (len < sizeof(*list) || len % sizeof(__be16))
+		return RINGBUS_DROP_MALFORMED;
+	if (ringbus_list_len(hdr) > RINGBUS_ID_MAX)
+		return RINGBUS_DROP_LOOPING;
+	return RINGBUS_ACCEPT;
+}
+
+/* A type that this release does not know is passed on, so any body will do. */
+enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr)
+{
+	unsigned int needed = 0;
+
+	switch (hdr->type) {
+	case RINGBUS_T_RESPONSE:
+	case RINGBUS_T_PROBE:
+		return check_list(hdr);
+	case RINGBUS_T_REQUEST:
+		needed = sizeof(struct ringbus_request);
+		break;
+	case RINGBUS_T_MAIL:
+		needed = sizeof(struct ringbus_mail);
+		break;
+	}
+	return ringbus_body_len(hdr) < needed ? RINGBUS_DROP_MALFORMED : RINGBUS_ACCEPT;
+}
+
+/* Whether a cycle frame's records fill it exactly, and each names a possible slave. */
+bool ringbus_frame_records_ok(const struct ringbus_hdr *hdr)
+{
+	struct ringbus_cursor cursor = ringbus_records(hdr);
+	struct ringbus_record record;
+
+	while (ringbus_next_record(&cursor, &record))
+		if (!record.id || record.id > RINGBUS_ID_MAX)
+			return false;
+	return cursor.start == cursor.end;
+}
+
+/* Returns how many records come before the slave's command, or -1 if there is none. */
+int ringbus_frame_find_command(const struct ringbus_hdr *hdr, unsigned int id,
+			       struct ringbus_record *record)
+{
+	struct ringbus_cursor cursor = ringbus_records(hdr);
+	int index;
+
+	for (index = 0; ringbus_next_record(&cursor, record); index++)
+		if (ringbus_is_command_for(record, id))
+			return index;
+	return -1;
+}

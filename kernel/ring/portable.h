@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The few kernel names that the frame codec, layout, topology and planner use,
+ * so that ringctl, the host tests and the fuzzers build the same source.
+ */
+#ifndef RINGBUS_PORTABLE_H
+#define RINGBUS_PORTABLE_H
+
+#include <linux/if_ether.h>
+#include <linux/ringbus.h>
+#include <linux/types.h>
+
+#ifdef __KERNEL__
+
+#include <linux/build_bug.h>
+#include <linux/math.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/sched.h>
+#include <linux/string.h>
+#include <asm/byteorder.h>
+
+#else
+
+#include <assert.h>
+#include <endian.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
+typedef __u64 u64;
+
+#define __packed		__attribute__((__packed__))
+#define BIT(n)			(1U << (n))
+#define DIV_ROUND_UP(n, d)	({ typeof(d) d_ = (d); ((n) + d_ - 1) / d_; })
+#define min(a, b)		({ typeof(a) a_ = (a), b_ = (b); a_ < b_ ? a_ : b_; })
+#define max(a, b)		({ typeof(a) c_ = (a), e_ = (b); c_ > e_ ? c_ : e_; })
+#define div64_u64(n, d)		((u64)(n) / (d))
+#define cond_resched()		((void)0)
+
+#define be16_to_cpu		be16toh
+#define be32_to_cpu		be32toh
+#define cpu_to_be16		htobe16
+#define cpu_to_be32		htobe32
+
+#endif
+
+enum ringbus_side {
+	RINGBUS_PORT_A,
+	RINGBUS_PORT_B,
+	RINGBUS_PORTS,
+};
+
+/* A bitmap as on the wire: bit 0 is the least significant of the first byte. */
+#define RINGBUS_MAP_BYTES	((RINGBUS_ID_MAX + 8) / 8)
+
+static inline bool ringbus_map_test(const u8 *map, unsigned int bit)
+{
+	return map[bit / 8] & BIT(bit % 8);
+}
+
+static inline void ringbus_map_set(u8 *map, unsigned int bit)
+{
+	map[bit / 8] |= BIT(bit % 8);
+}
+
+#endif

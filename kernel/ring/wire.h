@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The wire format, as in Documentation/protocol.rst. Frames are edited in
+ * place, so nothing here is aligned.
+ */
+#ifndef RINGBUS_WIRE_H
+#define RINGBUS_WIRE_H
+
+#include "portable.h"
+
+#define RINGBUS_WIRE_VERSION	1
+#define RINGBUS_ETHERTYPE	0x88b5
+
+/* Enough for the longest line and back. */
+#define RINGBUS_HOP_LIMIT	(2 * RINGBUS_ID_MAX + 2)
+
+/* A list of every slave must fit into one frame. */
+#define RINGBUS_MTU_MIN		576
+#define RINGBUS_MTU_MAX		9000
+
+#define RINGBUS_WATCHDOG_MAX_US	60000000
+
+enum ringbus_frame_type {
+	RINGBUS_T_CYCLE = 1,
+	RINGBUS_T_REQUEST,
+	RINGBUS_T_RESPONSE,
+	RINGBUS_T_PROBE,
+	RINGBUS_T_HELLO,
+	RINGBUS_T_MAIL,
+};
+
+/* The high byte of the flags means the same in every type. */
+#define RINGBUS_F_TURNED	0x8000	/* on its way back */
+#define RINGBUS_F_BROKEN	0x4000	/* turned early, for want of a link */
+#define RINGBUS_F_END		0x2000	/* and that slave has no second port */
+
+/* RINGBUS_T_CYCLE */
+#define RINGBUS_F_TAKE_TAIL	0x0001
+#define RINGBUS_F_SERVE_BACK	0x0002
+#define RINGBUS_F_SHARED	0x0004
+#define RINGBUS_F_RESPONSE_START 0x0008
+#define RINGBUS_F_RESPONSE_END	0x0010
+
+#define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
+#define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */
+#define RINGBUS_F_VERIFY	0x0001	/* RINGBUS_T_PROBE */
+
+/**
+ * struct ringbus_hdr - what follows the Ethernet header in every frame
+ * @version: RINGBUS_WIRE_VERSION
+ * @type: an enum ringbus_frame_type
+ * @length: bytes from the start of this header to the end of the body
+ * @flags: RINGBUS_F_*
+ * @hop_limit: counted down by each slave
+ * @link_seq: counts the frames sent over this link in this direction
+ * @turn: the slave that is to turn the frame round, or did; 0 for none
+ * @session: chosen at random by the master
+ * @cycle: the cycle number; in other types, what pairs a reply with its request
+ * @generation: changes with the layout
+ * @position: the bit in the group bitmaps for the next record to be taken
+ * @slaves: bits in each of the two group bitmaps, which follow this header
+ * @watchdog_us: how long a slave waits for the next cycle
+ *
+ * The last four are zero unless @type is RINGBUS_T_CYCLE.
+ */
+struct ringbus_hdr {
+	u8 version;
+	u8 type;
+	__be16 length;
+	__be16 flags;
+	__be16 hop_limit;
+	__be16 link_seq;
+	__be16 turn;
+	__be32 session;
+	__be32 cycle;
+	__be16 generation;
+	__be16 position;
+	__be16 slaves;
+	__be32 watchdog_us;
+} __packed;
+
+static_assert(sizeof(struct ringbus_hdr) == 30, "wire format");
+
+#define RINGBUS_R_FEEDBACK	0x8000
+#define RINGBUS_R_VALID		0x4000
+#define RINGBUS_R_JOIN		0x2000	/* the slave waits to be admitted */
+#define RINGBUS_R_NEWS		0x1000	/* its error counters have changed */
+#define RINGBUS_R_EXTENDED	0x0800	/* only between nodes that agree on a feature */
+#define RINGBUS_R_LEN		0x07ff
+
+/* A tag precedes its record's data, or follows it under RINGBUS_F_TAKE_TAIL. */
+struct ringbus_tag {
+	__be16 id;
+	__be16 flags_len;
+} __packed;
+
+static_assert(sizeof(struct ringbus_tag) == 4, "wire format");
+
+/* RINGBUS_T_REQUEST: the slaves that are to answer, by ID. */
+struct ringbus_request {
+	u8 flagged[RINGBUS_MAP_BYTES];
+} __packed;
+
+static_assert(sizeof(struct ringbus_request) == 32, "wire format");
+
+/* RINGBUS_T_RESPONSE and RINGBUS_T_PROBE: the first node's name, then the slaves met. */
+struct ringbus_list {
+	char origin[16];
+	__be16 ids[];
+} __packed;
+
+static_assert(sizeof(struct ringbus_list) == 16, "wire format");
+
+enum ringbus_mail_op {
+	RINGBUS_MAIL_IDENTIFY = 1,
+	RINGBUS_MAIL_ADMIT,
+	RINGBUS_MAIL_COUNTERS,
+};
+
+enum ringbus_mail_status {
+	RINGBUS_MAIL_OK,
+	RINGBUS_MAIL_UNKNOWN,
+	RINGBUS_MAIL_REFUSED,
+};
+
+/* RINGBUS_T_MAIL. Its data may grow at the end, so readers ignore any excess. */
+struct ringbus_mail {
+	u8 op;
+	u8 status;
+	u8 data[];
+} __packed;
+
+/* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. */
+struct ringbus_identity {
+	__be32 boot_id;
+	__be32 nonce;
+	__be32 host_id;
+	__be32 features;
+	__be16 command_max;
+	__be16 feedback_max;
+	__be16 mtu;
+} __packed;
+
+static_assert(sizeof(struct ringbus_identity) == 22, "wire format");
+
+/* The request of RINGBUS_MAIL_ADMIT. */
+struct ringbus_admission {
+	__be32 boot_id;
+	__be32 nonce;
+	__be32 cycle;
+	__be32 features;
+} __packed;
+
+static_assert(sizeof(struct ringbus_admission) == 16, "wire format");
+
+enum ringbus_counter {
+	RINGBUS_C_FRAMES,
+	RINGBUS_C_LOST,
+	RINGBUS_C_LATE,
+	RINGBUS_C_DUPLICATE,
+	RINGBUS_C_MALFORMED,
+	RINGBUS_C_CARRIER_LOSSES,
+	RINGBUS_COUNTERS,
+};
+
+/* The reply to RINGBUS_MAIL_COUNTERS: first the port that the request came in by. */
+struct ringbus_counters {
+	__be64 ports[RINGBUS_PORTS][RINGBUS_COUNTERS];
+} __packed;
+
+static_assert(sizeof(struct ringbus_counters) == 96, "wire format");
+
+#endif

@@ -1,0 +1,356 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * The ringbus generic netlink family, link kind and process image.
+ * Documentation/netlink/specs/ringbus.yaml describes each attribute.
+ */
+#ifndef _UAPI_LINUX_RINGBUS_H
+#define _UAPI_LINUX_RINGBUS_H
+
+#include <linux/ioctl.h>
+#include <linux/types.h>
+
+#define RINGBUS_FAMILY_NAME	"ringbus"
+#define RINGBUS_FAMILY_VERSION	1
+#define RINGBUS_MCGRP_EVENTS	"events"
+#define RINGBUS_LINK_KIND	"ringbus"
+
+#define RINGBUS_ID_MAX		255	/* slaves count from 1; 0 is the master */
+#define RINGBUS_RECORD_MAX	1400	/* bytes in one command or feedback */
+
+enum {
+	IFLA_RINGBUS_UNSPEC,
+	IFLA_RINGBUS_ID,	/* u32; a master if absent */
+
+	__IFLA_RINGBUS_MAX,
+	IFLA_RINGBUS_MAX = (__IFLA_RINGBUS_MAX - 1)
+};
+
+enum ringbus_state {
+	RINGBUS_STATE_MISSING,
+	RINGBUS_STATE_SAFE,
+	RINGBUS_STATE_OPERATIONAL,
+	RINGBUS_STATE_UNSUPPORTED,
+	RINGBUS_STATE_STOPPED,
+	RINGBUS_STATE_RUNNING,
+};
+
+enum ringbus_topology {
+	RINGBUS_TOPOLOGY_UNKNOWN,
+	RINGBUS_TOPOLOGY_RING,
+	RINGBUS_TOPOLOGY_LINE,
+	RINGBUS_TOPOLOGY_SPLIT,
+};
+
+enum ringbus_direction {
+	RINGBUS_DIRECTION_FORWARD,
+	RINGBUS_DIRECTION_REVERSE,
+};
+
+enum ringbus_take {
+	RINGBUS_TAKE_HEAD,
+	RINGBUS_TAKE_TAIL,
+};
+
+enum ringbus_grouping {
+	RINGBUS_GROUPING_AUTO,
+	RINGBUS_GROUPING_OFF,
+	RINGBUS_GROUPING_COUNT,
+	RINGBUS_GROUPING_LIST,
+};
+
+enum ringbus_group_form {
+	RINGBUS_GROUP_FORM_SEPARATE,
+	RINGBUS_GROUP_FORM_SHARED,
+};
+
+enum ringbus_event {
+	RINGBUS_EVENT_STATE,
+	RINGBUS_EVENT_TOPOLOGY,
+	RINGBUS_EVENT_BREAK,
+	RINGBUS_EVENT_HEALED,
+	RINGBUS_EVENT_REBOOTED,
+	RINGBUS_EVENT_DUPLICATE_ID,
+	RINGBUS_EVENT_SECOND_MASTER,
+};
+
+enum {
+	RINGBUS_CMD_NODE_GET = 1,
+	RINGBUS_CMD_NODE_SET,
+	RINGBUS_CMD_SCAN,
+	RINGBUS_CMD_START,
+	RINGBUS_CMD_STOP,
+	RINGBUS_CMD_SLAVE_GET,
+	RINGBUS_CMD_GROUP_GET,
+	RINGBUS_CMD_RECORD_GET,
+	RINGBUS_CMD_RECORD_SET,
+	RINGBUS_CMD_STATS_GET,
+	RINGBUS_CMD_STATS_RESET,
+	RINGBUS_CMD_EVENT_NTF,
+
+	__RINGBUS_CMD_MAX,
+	RINGBUS_CMD_MAX = (__RINGBUS_CMD_MAX - 1)
+};
+
+/* In every message, attribute 1 is the node's interface index. */
+enum {
+	RINGBUS_A_NODE_IFINDEX = 1,
+	RINGBUS_A_NODE_PAD,
+	RINGBUS_A_NODE_IFNAME,
+	RINGBUS_A_NODE_ID,
+	RINGBUS_A_NODE_ETHERTYPE,
+	RINGBUS_A_NODE_COMMAND_MAX,
+	RINGBUS_A_NODE_FEEDBACK_MAX,
+	RINGBUS_A_NODE_CYCLE_NS,
+	RINGBUS_A_NODE_WATCHDOG_NS,
+	RINGBUS_A_NODE_DIRECTION,
+	RINGBUS_A_NODE_TAKE,
+	RINGBUS_A_NODE_PRIORITY,
+	RINGBUS_A_NODE_CPU,
+	RINGBUS_A_NODE_LINK_RATE_BPS,
+	RINGBUS_A_NODE_GROUPING,
+	RINGBUS_A_NODE_GROUP_COUNT,
+	RINGBUS_A_NODE_GROUP_LIST,
+	RINGBUS_A_NODE_GROUP_FORM,
+	RINGBUS_A_NODE_STATE,
+	RINGBUS_A_NODE_PORT_A,
+	RINGBUS_A_NODE_PORT_B,
+	RINGBUS_A_NODE_TOPOLOGY,
+	RINGBUS_A_NODE_REACH_A,
+	RINGBUS_A_NODE_BREAK,
+	RINGBUS_A_NODE_FRAMES,
+	RINGBUS_A_NODE_PLAN,
+	RINGBUS_A_NODE_DUPLICATE_ID,
+	RINGBUS_A_NODE_SECOND_MASTER,
+
+	__RINGBUS_A_NODE_MAX,
+	RINGBUS_A_NODE_MAX = (__RINGBUS_A_NODE_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_LINK_FROM = 1,
+	RINGBUS_A_LINK_TO,
+
+	__RINGBUS_A_LINK_MAX,
+	RINGBUS_A_LINK_MAX = (__RINGBUS_A_LINK_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_PLAN_PAD = 1,
+	RINGBUS_A_PLAN_LINK_RATE_BPS,
+	RINGBUS_A_PLAN_HOP_NS,
+	RINGBUS_A_PLAN_FRAME_NS,
+	RINGBUS_A_PLAN_SHARED_CPU,
+	RINGBUS_A_PLAN_RTT_NS,
+	RINGBUS_A_PLAN_SAFE_CYCLE_NS,
+
+	__RINGBUS_A_PLAN_MAX,
+	RINGBUS_A_PLAN_MAX = (__RINGBUS_A_PLAN_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_SLAVE_IFINDEX = 1,
+	RINGBUS_A_SLAVE_PAD,
+	RINGBUS_A_SLAVE_ID,
+	RINGBUS_A_SLAVE_STATE,
+	RINGBUS_A_SLAVE_POSITION,
+	RINGBUS_A_SLAVE_REACHABLE,
+	RINGBUS_A_SLAVE_BOOT_ID,
+	RINGBUS_A_SLAVE_COMMAND_MAX,
+	RINGBUS_A_SLAVE_FEEDBACK_MAX,
+	RINGBUS_A_SLAVE_LOST,
+	RINGBUS_A_SLAVE_LATE,
+	RINGBUS_A_SLAVE_DUPLICATE,
+	RINGBUS_A_SLAVE_RESTARTS,
+	RINGBUS_A_SLAVE_SIDE_A,
+	RINGBUS_A_SLAVE_SIDE_B,
+
+	__RINGBUS_A_SLAVE_MAX,
+	RINGBUS_A_SLAVE_MAX = (__RINGBUS_A_SLAVE_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_PORT_PAD = 1,
+	RINGBUS_A_PORT_FRAMES,
+	RINGBUS_A_PORT_LOST,
+	RINGBUS_A_PORT_LATE,
+	RINGBUS_A_PORT_DUPLICATE,
+	RINGBUS_A_PORT_MALFORMED,
+	RINGBUS_A_PORT_CARRIER_LOSSES,
+
+	__RINGBUS_A_PORT_MAX,
+	RINGBUS_A_PORT_MAX = (__RINGBUS_A_PORT_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_GROUP_IFINDEX = 1,
+	RINGBUS_A_GROUP_PAD,
+	RINGBUS_A_GROUP_SLAVES,
+	RINGBUS_A_GROUP_CYCLES,
+	RINGBUS_A_GROUP_LOST_CYCLES,
+	RINGBUS_A_GROUP_RTT_MIN_NS,
+	RINGBUS_A_GROUP_RTT_MAX_NS,
+
+	__RINGBUS_A_GROUP_MAX,
+	RINGBUS_A_GROUP_MAX = (__RINGBUS_A_GROUP_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_RECORD_IFINDEX = 1,
+	RINGBUS_A_RECORD_ID,
+	RINGBUS_A_RECORD_DATA,
+	RINGBUS_A_RECORD_VALID,
+	RINGBUS_A_RECORD_CYCLE,
+
+	__RINGBUS_A_RECORD_MAX,
+	RINGBUS_A_RECORD_MAX = (__RINGBUS_A_RECORD_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_STATS_IFINDEX = 1,
+	RINGBUS_A_STATS_PAD,
+	RINGBUS_A_STATS_CYCLES,
+	RINGBUS_A_STATS_LOST_CYCLES,
+	RINGBUS_A_STATS_OVERRUNS,
+	RINGBUS_A_STATS_RTT_MIN_NS,
+	RINGBUS_A_STATS_RTT_P50_NS,
+	RINGBUS_A_STATS_RTT_P99_NS,
+	RINGBUS_A_STATS_RTT_MAX_NS,
+	RINGBUS_A_STATS_RTT_HISTOGRAM,
+	RINGBUS_A_STATS_DROPS,
+	RINGBUS_A_STATS_PORT_A,
+	RINGBUS_A_STATS_PORT_B,
+
+	__RINGBUS_A_STATS_MAX,
+	RINGBUS_A_STATS_MAX = (__RINGBUS_A_STATS_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_DROP_PAD = 1,
+	RINGBUS_A_DROP_TRUNCATED,
+	RINGBUS_A_DROP_OVERLONG,
+	RINGBUS_A_DROP_VERSION,
+	RINGBUS_A_DROP_MALFORMED,
+	RINGBUS_A_DROP_STALE,
+	RINGBUS_A_DROP_LATE,
+	RINGBUS_A_DROP_DUPLICATE,
+	RINGBUS_A_DROP_LOOPING,
+	RINGBUS_A_DROP_FOREIGN,
+	RINGBUS_A_DROP_NO_LINK,
+	RINGBUS_A_DROP_NO_MEMORY,
+
+	__RINGBUS_A_DROP_MAX,
+	RINGBUS_A_DROP_MAX = (__RINGBUS_A_DROP_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_EVENT_IFINDEX = 1,
+	RINGBUS_A_EVENT_IFNAME,
+	RINGBUS_A_EVENT_TYPE,
+	RINGBUS_A_EVENT_CYCLE,
+	RINGBUS_A_EVENT_ID,
+	RINGBUS_A_EVENT_STATE,
+	RINGBUS_A_EVENT_TOPOLOGY,
+	RINGBUS_A_EVENT_LINK,
+	RINGBUS_A_EVENT_SECOND_MASTER,
+
+	__RINGBUS_A_EVENT_MAX,
+	RINGBUS_A_EVENT_MAX = (__RINGBUS_A_EVENT_MAX - 1)
+};
+
+/**
+ * struct ringbus_rtt_bucket - one element of RINGBUS_A_STATS_RTT_HISTOGRAM
+ * @count: cycles whose round trip was in the range; empty buckets are left out
+ * @min_ns: the start of the range
+ * @max_ns: its end, inclusive
+ */
+struct ringbus_rtt_bucket {
+	__u64 count;
+	__u32 min_ns;
+	__u32 max_ns;
+};
+
+/*
+ * The process image. Documentation/interfaces.rst has the steps for reading
+ * and publishing.
+ */
+#define RINGBUS_IMAGE_DEVICE	"/dev/ringbus"
+#define RINGBUS_IMAGE_VALID	0x0001
+
+/**
+ * struct ringbus_image_record - a command or a feedback
+ * @serial: in the inbox, the cycle that brought it; in an outbox, a number that
+ *	the application changes each time it publishes
+ * @epoch: in an outbox, the epoch that the application saw in the inbox
+ * @len: bytes used in @data
+ * @flags: RINGBUS_IMAGE_VALID
+ * @reserved: zero
+ * @data: the application's bytes
+ */
+struct ringbus_image_record {
+	__u32 serial;
+	__u32 epoch;
+	__u16 len;
+	__u16 flags;
+	__u32 reserved;
+	__u8 data[RINGBUS_RECORD_MAX];
+};
+
+/**
+ * struct ringbus_inbox_slot - what the kernel tells applications about one node
+ * @sequence: counts records; the latest is @records[@sequence & 1]
+ * @state: an enum ringbus_state
+ * @epoch: changes when all that was published for this slot is void
+ * @command_max: the slave's declared maximum
+ * @feedback_max: likewise
+ * @reserved: zero
+ * @records: the latest record and the one being written
+ *
+ * The inbox is a read-only array of these at offset 0. Slot 0 is this node, and
+ * on a slave holds its command. A master has a further slot for each slave ID.
+ */
+struct ringbus_inbox_slot {
+	__u32 sequence;
+	__u32 state;
+	__u32 epoch;
+	__u16 command_max;
+	__u16 feedback_max;
+	__u32 reserved[4];
+	struct ringbus_image_record records[2];
+};
+
+/**
+ * struct ringbus_outbox - Simpson's four-slot buffer from an application to the kernel
+ * @latest: the pair written last
+ * @reading: the pair that the kernel uses
+ * @index: the record written last in each pair
+ * @records: two pairs
+ */
+struct ringbus_outbox {
+	__u32 latest;
+	__u32 reading;
+	__u32 index[2];
+	struct ringbus_image_record records[2][2];
+};
+
+/* Where the outbox of a claimed slot is mapped from. */
+#define RINGBUS_OUTBOX_OFFSET(slot)	(((slot) + 1UL) << 20)
+
+/**
+ * struct ringbus_attach - the argument of RINGBUS_IOC_ATTACH
+ * @ifindex: a node in the caller's network namespace
+ * @flags: zero
+ * @id: set to the node's ID
+ * @slots: set to the length of the inbox
+ */
+struct ringbus_attach {
+	__u32 ifindex;
+	__u32 flags;
+	__u32 id;
+	__u32 slots;
+};
+
+/* Bind the file to a node; become the only writer of a slot. */
+#define RINGBUS_IOC_ATTACH	_IOWR(0xb9, 0x40, struct ringbus_attach)
+#define RINGBUS_IOC_CLAIM	_IOW(0xb9, 0x41, __u32)
+
+#endif
