@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_PLAN_H
+#define RINGBUS_PLAN_H
+
+#include "layout.h"
+
+#define RINGBUS_LINK_MIN_BPS	100000ULL
+#define RINGBUS_LINK_MAX_BPS	1000000000000ULL
+#define RINGBUS_HOP_MAX_NS	100000000
+
+/**
+ * struct ringbus_costs - what the planner knows of the hardware
+ * @link_bps: the rate of every link
+ * @hop_ns: the delay of one hop, less the frame's time on the wire
+ * @frame_ns: the part of @hop_ns for which the frame keeps a CPU busy
+ * @shared_cpu: one CPU runs all the nodes
+ */
+struct ringbus_costs {
+	u64 link_bps;
+	u32 hop_ns;
+	u32 frame_ns;
+	bool shared_cpu;
+};
+
+/* A ring to reason about. @layout is scratch space. */
+struct ringbus_plan {
+	struct ringbus_costs costs;
+	struct ringbus_roster roster;
+	struct ringbus_layout layout;
+};
+
+u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len);
+u64 ringbus_plan_rtt(struct ringbus_plan *plan);
+u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan);
+unsigned int ringbus_plan_best(struct ringbus_plan *plan, const u8 *tried, u64 *rtt_ns);
+void ringbus_plan_fit(struct ringbus_plan *plan, u64 measured_ns);
+
+#endif
