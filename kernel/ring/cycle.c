@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The master's part in the cycle: sending commands, and judging what comes back. */
+#include "master.h"
+#include "trace.h"
+
+#define RETRIES_MAX	2
+/* Time for a survey to find another way to a slave that one arm has lost. */
+#define OUT_OF_REACH_NS	(50 * NSEC_PER_MSEC)
+
+static u8 *write_command(struct ringbus_master *master, unsigned int index, u8 *to, bool tail)
+{
+	const struct ringbus_member *member = &master->roster.members[master->layout.served[index]];
+	struct ringbus_peer *peer = &master->peers[member->id];
+	struct ringbus_record command = { .id = member->id };
+
+	ringbus_source_fetch(&peer->command, &command, member->command_max, master->started_ns,
+			     master->settings.watchdog_ns);
+	peer->command_len = command.len;
+	master->cycle_bytes += command.len;
+	return ringbus_write_record(to, tail, &command);
+}
+
+static void send_frame(struct ringbus_master *master, const struct ringbus_layout_frame *frame,
+		       struct ringbus_burst *burst)
+{
+	unsigned int i, room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
+	struct ringbus_port *port = &master->node->ports[frame->side];
+	bool tail = master->settings.take == RINGBUS_TAKE_TAIL;
+	struct ringbus_hdr *hdr;
+	struct sk_buff *skb;
+	u8 *end;
+
+	if (!port->dev)
+		return;
+	/* Over virtual links this very buffer goes round, so it has room for all feedback. */
+	skb = ringbus_packet_new(master->node, RINGBUS_T_CYCLE, tail ? frame->feedback_room : 0,
+				 room + (tail ? 0 : frame->feedback_room));
+	if (!skb)
+		return;
+
+	hdr = ringbus_hdr(skb);
+	hdr->flags = cpu_to_be16(tail ? RINGBUS_F_TAKE_TAIL : 0);
+	hdr->session = master->session;
+	hdr->cycle = cpu_to_be32(master->cycle);
+	hdr->generation = cpu_to_be16(master->generation);
+	hdr->watchdog_us = cpu_to_be32(div_u64(master->settings.watchdog_ns, NSEC_PER_USEC));
+	end = ringbus_layout_write_prefix(&master->layout, frame, hdr);
+	for (i = 0; i < frame->count; i++)
+		end = write_command(master, frame->first + (tail ? frame->count - 1 - i : i),
+				    end, tail);
+	skb_put(skb, end - skb_tail_pointer(skb));
+	hdr->length = cpu_to_be16(skb->len - ETH_HLEN);
+
+	trace_ringbus_send(port, hdr);
+	ringbus_send(burst, port, skb);
+}
+
+static void send_frames(struct ringbus_master *master, struct ringbus_burst *burst)
+{
+	unsigned int i;
+
+	for (i = 0; i < master->layout.frame_count; i++)
+		send_frame(master, &master->layout.frames[i], burst);
+	for (i = 0; i < master->group_count; i++) {
+		master->groups[i].pending = master->groups[i].count;
+		master->groups[i].cycles++;
+	}
+}
+
+static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 now_ns)
+{
+	u64 limit_ns = master->settings.watchdog_ns;
+
+	trace_ringbus_miss(master->node, master->cycle, peer->id);
+	peer->stats.lost++;
+	ringbus_inbox_invalidate(&master->inbox[peer->id]);
+
+	if (!peer->reachable)
+		limit_ns = min_t(u64, limit_ns / 2, OUT_OF_REACH_NS);
+	if (peer->setup == RINGBUS_SETUP_ADMITTED && now_ns - peer->heard_ns >= limit_ns)
+		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
+}
+
+/* Close a cycle that is lost. Returns whether a slave was silent that should be in reach. */
+static bool judge_lost(struct ringbus_master *master, struct ringbus_burst *burst)
+{
+	u64 now_ns = ktime_get_ns();
+	bool silence = false;
+	unsigned int i;
+
+	master->node->stats.lost_cycles++;
+	for (i = 0; i < master->group_count; i++)
+		master->groups[i].lost_cycles += !!master->groups[i].pending;
+	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
+		struct ringbus_peer *peer = &master->peers[i];
+
+		if (!peer->expected || peer->answered == master->cycle)
+			continue;
+		silence |= peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
+		miss(master, peer, now_ns);
+	}
+	burst->wake = ringbus_image_tick(master->node->image);
+	return silence;
+}
+
+void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_burst *burst)
+{
+	bool silence = false;
+
+	lockdep_assert_held(&master->node->lock);
+
+	if (master->started_ns && (master->pending || !master->expected))
+		silence = judge_lost(master, burst);
+	ringbus_survey_check_ports(master);
+	if (master->stale_layout)
+		ringbus_schedule_cycles(master);
+
+	master->node->stats.cycles++;
+	master->cycle++;
+	master->pending = master->expected;
+	master->cycle_bytes = 0;
+	master->retries = 0;
+	master->started_ns = ktime_get_ns();
+	send_frames(master, burst);
+
+	/* These follow the cycle's frames, so they never delay one on a link. */
+	ringbus_survey_tick(master, silence, burst);
+	ringbus_mailbox_run(master, master->started_ns, burst);
+}
+
+/* A break has been found, so the slaves behind it may yet be served in this cycle. */
+void ringbus_cycle_request_retry(struct ringbus_master *master)
+{
+	if (!master->running || !master->pending || master->retries >= RETRIES_MAX)
+		return;
+	WRITE_ONCE(master->retry, true);
+	wake_up_process(master->thread);
+}
+
+void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_burst *burst)
+{
+	if (!master->pending)
+		return;
+	master->retries++;
+	ringbus_survey_check_ports(master);
+	ringbus_schedule_retry(master);
+	send_frames(master, burst);
+}
+
+static void heard(struct ringbus_master *master, struct ringbus_peer *peer,
+		  const struct ringbus_record *feedback)
+{
+	peer->heard_ns = master->started_ns;
+	if (unlikely(peer->state != RINGBUS_STATE_OPERATIONAL))
+		ringbus_peer_set_state(master, peer, RINGBUS_STATE_OPERATIONAL);
+	if (unlikely(feedback->flags & RINGBUS_R_NEWS)) {
+		peer->has_news = true;
+		__set_bit(peer->id, master->mail_due);
+	}
+}
+
+/* The slave that a record is feedback from, if it takes part in the cycle. */
+static struct ringbus_peer *sender(struct ringbus_master *master,
+				   const struct ringbus_record *record)
+{
+	struct ringbus_peer *peer = &master->peers[record->id];
+
+	if (record->flags & RINGBUS_R_FEEDBACK && peer->expected &&
+	    peer->setup == RINGBUS_SETUP_ADMITTED)
+		return peer;
+	return NULL;
+}
+
+/* Feedback of an earlier cycle is never delivered, but shows that its slave is there. */
+static enum ringbus_verdict receive_late(struct ringbus_master *master,
+					 const struct ringbus_hdr *hdr)
+{
+	struct ringbus_cursor cursor = ringbus_records(hdr);
+	enum ringbus_verdict verdict = RINGBUS_DROP_LATE;
+	struct ringbus_record record;
+
+	while (ringbus_next_record(&cursor, &record)) {
+		struct ringbus_peer *peer = sender(master, &record);
+
+		if (!peer || record.flags & RINGBUS_R_JOIN)
+			continue;
+		if (peer->answered == be32_to_cpu(hdr->cycle)) {
+			peer->stats.duplicate++;
+			verdict = RINGBUS_DROP_DUPLICATE;
+		} else {
+			peer->stats.late++;
+			heard(master, peer, &record);
+		}
+	}
+	return verdict;
+}
+
+static void complete_group(struct ringbus_group *group, u32 rtt_ns)
+{
+	group->rtt_min_ns = min_not_zero(group->rtt_min_ns, rtt_ns);
+	group->rtt_max_ns = max(group->rtt_max_ns, rtt_ns);
+}
+
+/* @fresh records of the group of @last have just been stored. */
+static void account(struct ringbus_master *master, const struct ringbus_peer *last,
+		    unsigned int fresh, struct ringbus_burst *burst)
+{
+	u32 rtt_ns = min_t(u64, ktime_get_ns() - master->started_ns, U32_MAX);
+	struct ringbus_group *group = &master->groups[last->group];
+
+	if (last->generation == master->generation && group->pending >= fresh) {
+		group->pending -= fresh;
+		if (!group->pending)
+			complete_group(group, rtt_ns);
+	}
+	master->pending -= fresh;
+	if (master->pending)
+		return;
+	ringbus_histogram_add(&master->rtt, rtt_ns);
+	ringbus_tuner_sample(master, rtt_ns);
+	burst->wake = ringbus_image_tick(master->node->image);
+}
+
+static enum ringbus_verdict receive_current(struct ringbus_master *master,
+					    const struct ringbus_hdr *hdr,
+					    struct ringbus_burst *burst)
+{
+	struct ringbus_cursor cursor = ringbus_records(hdr);
+	u16 generation = be16_to_cpu(hdr->generation);
+	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
+	struct ringbus_peer *last = NULL;
+	struct ringbus_record record;
+	unsigned int fresh = 0;
+
+	while (ringbus_next_record(&cursor, &record)) {
+		struct ringbus_peer *peer = sender(master, &record);
+
+		if (unlikely(!peer))
+			continue;
+		if (unlikely(peer->answered == master->cycle)) {
+			/* A second try may be answered as well as the first. */
+			if (peer->generation == generation) {
+				peer->stats.duplicate++;
+				verdict = RINGBUS_DROP_DUPLICATE;
+			}
+		} else if (unlikely(record.flags & RINGBUS_R_JOIN)) {
+			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_SAFE);
+		} else if (unlikely(record.len > peer->feedback_max)) {
+			verdict = RINGBUS_DROP_MALFORMED;
+		} else {
+			ringbus_inbox_store(&master->inbox[peer->id], &record, master->cycle);
+			peer->answered = master->cycle;
+			peer->generation = generation;
+			peer->feedback_len = record.len;
+			master->cycle_bytes += record.len;
+			heard(master, peer, &record);
+			last = peer;
+			fresh++;
+		}
+	}
+	if (last)
+		account(master, last, fresh, burst);
+	return verdict;
+}
+
+enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
+					   struct ringbus_burst *burst)
+{
+	struct ringbus_master *master = in->node->master;
+	u32 age = master->cycle - be32_to_cpu(hdr->cycle);
+	enum ringbus_verdict verdict;
+
+	trace_ringbus_receive(in, hdr);
+	if (unlikely(!ringbus_frame_records_ok(hdr)))
+		return RINGBUS_DROP_MALFORMED;
+	if (unlikely(age * master->settings.cycle_ns >= master->settings.watchdog_ns))
+		return RINGBUS_DROP_STALE;
+	if (unlikely(!master->started_ns))
+		return RINGBUS_ACCEPT;
+
+	verdict = likely(!age) ? receive_current(master, hdr, burst) : receive_late(master, hdr);
+	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
+		ringbus_survey_cut(master, ringbus_port_side(in), be16_to_cpu(hdr->turn));
+	return verdict;
+}

@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The net_device of a node, and the role that it has. */
+#include <linux/etherdevice.h>
+#include <net/rtnetlink.h>
+
+#include "master.h"
+#include "slave.h"
+
+struct role {
+	struct ringbus_master *master;
+	struct ringbus_slave *slave;
+	struct ringbus_image *image;
+};
+
+static void role_free(struct role *role)
+{
+	ringbus_master_free(role->master);
+	ringbus_slave_free(role->slave);
+	ringbus_image_put(role->image);
+}
+
+static int role_alloc(struct role *role, struct ringbus_node *node, u16 id)
+{
+	*role = (struct role){};
+	role->image = ringbus_image_new(node, id ? 1 : 1 + RINGBUS_ID_MAX);
+	if (!role->image)
+		return -ENOMEM;
+	if (id)
+		role->slave = ringbus_slave_new(node, role->image);
+	else
+		role->master = ringbus_master_new(node, role->image);
+	if (role->slave || role->master)
+		return 0;
+	role_free(role);
+	return -ENOMEM;
+}
+
+static void role_swap(struct role *role, struct ringbus_node *node, u16 id)
+{
+	spin_lock_bh(&node->lock);
+	swap(node->master, role->master);
+	swap(node->slave, role->slave);
+	swap(node->image, role->image);
+	node->id = id;
+	spin_unlock_bh(&node->lock);
+}
+
+static void set_active(struct ringbus_node *node, bool active)
+{
+	spin_lock_bh(&node->lock);
+	node->active = active;
+	spin_unlock_bh(&node->lock);
+}
+
+/* Wait until the role's timers and work have ended. No frame may start them again. */
+static void role_quiesce(struct ringbus_node *node)
+{
+	lockdep_assert_held(&node->op_lock);
+
+	if (node->master)
+		ringbus_master_stop(node->master);
+	set_active(node, false);
+	if (node->slave)
+		ringbus_slave_stop(node->slave);
+}
+
+enum ringbus_state ringbus_node_state(const struct ringbus_node *node)
+{
+	lockdep_assert_held(&node->lock);
+
+	if (node->master)
+		return node->master->running ? RINGBUS_STATE_RUNNING : RINGBUS_STATE_STOPPED;
+	return node->slave->phase == RINGBUS_PHASE_OPERATIONAL ? RINGBUS_STATE_OPERATIONAL :
+								 RINGBUS_STATE_SAFE;
+}
+
+bool ringbus_node_in_service(struct ringbus_node *node)
+{
+	enum ringbus_state state;
+
+	spin_lock_bh(&node->lock);
+	state = ringbus_node_state(node);
+	spin_unlock_bh(&node->lock);
+	return state == RINGBUS_STATE_RUNNING || state == RINGBUS_STATE_OPERATIONAL;
+}
+
+/* Start the node afresh under another ID, with that role's default settings. */
+int ringbus_node_set_id(struct ringbus_node *node, u16 id, struct netlink_ext_ack *extack)
+{
+	struct role role;
+	int err;
+
+	ASSERT_RTNL();
+
+	if (role_alloc(&role, node, id)) {
+		NL_SET_ERR_MSG(extack, "no memory for the new role");
+		return -ENOMEM;
+	}
+	err = ringbus_image_retire(node->image, false);
+	if (err) {
+		NL_SET_ERR_MSG(extack, "an application has the node open: end it first");
+	} else {
+		role_quiesce(node);
+		synchronize_net();
+		role_swap(&role, node, id);
+		set_active(node, netif_running(node->dev));
+	}
+	role_free(&role);
+	return err;
+}
+
+static int ringbus_dev_init(struct net_device *dev)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+	struct role role;
+	int err;
+
+	err = role_alloc(&role, node, node->id);
+	if (!err)
+		role_swap(&role, node, node->id);
+	return err;
+}
+
+static void ringbus_dev_uninit(struct net_device *dev)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+	struct ringbus_port *port;
+
+	for (port = node->ports; port < node->ports + RINGBUS_PORTS; port++)
+		if (port->dev)
+			ringbus_port_detach(dev, port->dev);
+	ringbus_image_retire(node->image, true);
+}
+
+/* A netlink request may read the role for as long as it holds the device. */
+static void ringbus_dev_free(struct net_device *dev)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+	struct role role = {};
+
+	role_swap(&role, node, node->id);
+	role_free(&role);
+}
+
+static int ringbus_dev_open(struct net_device *dev)
+{
+	set_active(netdev_priv(dev), true);
+	return 0;
+}
+
+static int ringbus_dev_stop(struct net_device *dev)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+
+	/* The device no longer counts as running, which ends a scan's waiting. */
+	if (node->master)
+		wake_up(&node->master->progress);
+	mutex_lock(&node->op_lock);
+	role_quiesce(node);
+	mutex_unlock(&node->op_lock);
+	return 0;
+}
+
+/* The ring carries process data only. */
+static netdev_tx_t ringbus_dev_xmit(struct sk_buff *skb, struct net_device *dev)
+{
+	dev_core_stats_tx_dropped_inc(dev);
+	kfree_skb(skb);
+	return NETDEV_TX_OK;
+}
+
+static const struct net_device_ops ringbus_netdev_ops = {
+	.ndo_init = ringbus_dev_init,
+	.ndo_uninit = ringbus_dev_uninit,
+	.ndo_open = ringbus_dev_open,
+	.ndo_stop = ringbus_dev_stop,
+	.ndo_start_xmit = ringbus_dev_xmit,
+	.ndo_set_mac_address = eth_mac_addr,
+	.ndo_validate_addr = eth_validate_addr,
+	.ndo_add_slave = ringbus_port_attach,
+	.ndo_del_slave = ringbus_port_detach,
+};
+
+static const struct device_type ringbus_type = {
+	.name = RINGBUS_LINK_KIND,
+};
+
+struct ringbus_node *ringbus_node_from_dev(struct net_device *dev)
+{
+	return dev && dev->netdev_ops == &ringbus_netdev_ops ? netdev_priv(dev) : NULL;
+}
+
+static void ringbus_dev_setup(struct net_device *dev)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+	unsigned int side;
+
+	ether_setup(dev);
+	eth_hw_addr_random(dev);
+	SET_NETDEV_DEVTYPE(dev, &ringbus_type);
+	dev->netdev_ops = &ringbus_netdev_ops;
+	dev->needs_free_netdev = true;
+	dev->priv_destructor = ringbus_dev_free;
+	dev->priv_flags |= IFF_NO_QUEUE;
+	compat_pin_netns(dev);
+
+	spin_lock_init(&node->lock);
+	mutex_init(&node->op_lock);
+	node->dev = dev;
+	node->ethertype = htons(RINGBUS_ETHERTYPE);
+	for (side = 0; side < RINGBUS_PORTS; side++) {
+		node->ports[side].node = node;
+		node->ports[side].other = &node->ports[!side];
+	}
+}
+
+static const struct nla_policy ringbus_link_policy[IFLA_RINGBUS_MAX + 1] = {
+	[IFLA_RINGBUS_UNSPEC] = { .strict_start_type = IFLA_RINGBUS_ID },
+	[IFLA_RINGBUS_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
+};
+
+static int ringbus_create(struct net_device *dev, struct nlattr **data)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+
+	if (data && data[IFLA_RINGBUS_ID])
+		node->id = nla_get_u32(data[IFLA_RINGBUS_ID]);
+	return register_netdevice(dev);
+}
+
+COMPAT_NEWLINK(ringbus_newlink, ringbus_create)
+
+static size_t ringbus_link_size(const struct net_device *dev)
+{
+	return nla_total_size(sizeof(u32));
+}
+
+static int ringbus_link_fill(struct sk_buff *skb, const struct net_device *dev)
+{
+	const struct ringbus_node *node = netdev_priv(dev);
+
+	return nla_put_u32(skb, IFLA_RINGBUS_ID, node->id);
+}
+
+struct rtnl_link_ops ringbus_link_ops __read_mostly = {
+	.kind = RINGBUS_LINK_KIND,
+	.priv_size = sizeof(struct ringbus_node),
+	.setup = ringbus_dev_setup,
+	.maxtype = IFLA_RINGBUS_MAX,
+	.policy = ringbus_link_policy,
+	.newlink = ringbus_newlink,
+	.get_size = ringbus_link_size,
+	.fill_info = ringbus_link_fill,
+};

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Finding the slaves of a stopped ring. A request with every flag set makes
+ * each slave start a list, and the longest list at a port is its arm. A known
+ * ring is first re-checked with one flag: that slave answers both ways.
+ */
+#include "master.h"
+
+/* Behind a link that is silent but has carrier, only time tells that no more will come. */
+#define QUIET_NS	(100 * NSEC_PER_MSEC)
+#define ATTEMPTS	3
+/* Ethernet negotiates for up to this long after a port comes up. */
+#define CARRIER_POLLS	30
+
+static void send_request(struct ringbus_master *master, enum ringbus_side side, unsigned int id,
+			 struct ringbus_burst *burst)
+{
+	struct ringbus_request *request;
+	struct ringbus_hdr *hdr;
+	struct sk_buff *skb;
+
+	skb = ringbus_packet_new(master->node, RINGBUS_T_REQUEST, 0, sizeof(*request));
+	if (!skb)
+		return;
+	hdr = ringbus_hdr(skb);
+	hdr->session = master->session;
+	hdr->cycle = cpu_to_be32(++master->survey.round);
+	request = ringbus_packet_put(skb, sizeof(*request));
+	if (id) {
+		ringbus_set_flag(hdr, RINGBUS_F_BOTH_WAYS);
+		ringbus_map_set(request->flagged, id);
+	} else {
+		memset(request->flagged, 0xff, sizeof(request->flagged));
+	}
+	ringbus_send(burst, &master->node->ports[side], skb);
+}
+
+static bool arm_done(const struct ringbus_survey *survey, enum ringbus_side side)
+{
+	return survey->complete[side] || survey->loop_len[side] == survey->arms[side].count;
+}
+
+static bool both_arms_done(const struct ringbus_master *master)
+{
+	return arm_done(&master->survey, RINGBUS_PORT_A) &&
+	       arm_done(&master->survey, RINGBUS_PORT_B);
+}
+
+/* The two lists of the flagged slave overlap in that slave alone, and make the known order. */
+static bool ring_confirmed(const struct ringbus_master *master)
+{
+	const struct ringbus_arm *a = &master->survey.arms[RINGBUS_PORT_A];
+	const struct ringbus_arm *b = &master->survey.arms[RINGBUS_PORT_B];
+	const struct ringbus_cabling *cabling = &master->cabling;
+	unsigned int i;
+
+	if (a->count + b->count != cabling->count + 1 || !a->count || !b->count ||
+	    memcmp(a->ids, cabling->order, a->count * sizeof(*a->ids)))
+		return false;
+	for (i = 0; i < b->count; i++)
+		if (b->ids[i] != cabling->order[cabling->count - 1 - i])
+			return false;
+	return true;
+}
+
+static bool progressed(struct ringbus_master *master, unsigned int results)
+{
+	return master->survey.results != results;
+}
+
+/* Flag slave @id, or all if that is 0. Returns 1 once @done, or 0 when answers stop coming. */
+static int ask(struct ringbus_master *master, unsigned int id,
+	       bool (*done)(const struct ringbus_master *master), struct netlink_ext_ack *extack)
+{
+	struct ringbus_survey *survey = &master->survey;
+	struct ringbus_node *node = master->node;
+	unsigned int side, results;
+	struct ringbus_burst burst;
+	bool finished;
+	int err;
+
+	ringbus_lock(node, &burst);
+	for (side = 0; side < RINGBUS_PORTS; side++) {
+		ringbus_link_trust(&node->ports[side]);
+		if (!ringbus_port_has_link(&node->ports[side]))
+			survey->complete[side] = true;
+		else if (id ? side == RINGBUS_PORT_A : !arm_done(survey, side))
+			send_request(master, side, id, &burst);
+	}
+	ringbus_unlock(node, &burst);
+
+	do {
+		spin_lock_bh(&node->lock);
+		finished = done(master);
+		results = survey->results;
+		spin_unlock_bh(&node->lock);
+		if (finished)
+			return 1;
+		err = ringbus_master_wait(master, progressed, results, QUIET_NS, extack);
+	} while (!err);
+	return err == -ETIMEDOUT ? 0 : err;
+}
+
+static bool no_carrier_awaited(struct ringbus_master *master, unsigned int unused)
+{
+	const struct ringbus_port *a = master->node->ports, *b = a->other;
+
+	return ringbus_port_has_link(a) || ringbus_port_has_link(b) ||
+	       !((a->dev && netif_running(a->dev)) || (b->dev && netif_running(b->dev)));
+}
+
+static int await_carrier(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	int polls = CARRIER_POLLS, err;
+
+	do
+		err = ringbus_master_wait(master, no_carrier_awaited, 0, QUIET_NS, extack);
+	while (err == -ETIMEDOUT && --polls);
+	return err == -ETIMEDOUT ? 0 : err;
+}
+
+static void begin(struct ringbus_master *master)
+{
+	spin_lock_bh(&master->node->lock);
+	ringbus_survey_reset(master);
+	spin_unlock_bh(&master->node->lock);
+}
+
+static int adopt(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
+{
+	struct ringbus_arm *arms = master->survey.arms, *a = arms, *b = arms + 1;
+	struct ringbus_cabling *cabling = &master->cabling;
+	struct ringbus_survey *survey = &master->survey;
+	struct ringbus_port *ports = master->node->ports;
+	int err;
+
+	a->closed = survey->loop_len[RINGBUS_PORT_A] == a->count;
+	b->closed = survey->loop_len[RINGBUS_PORT_B] == b->count;
+	if (!ringbus_arms_agree(arms)) {
+		NL_SET_ERR_MSG(extack, "the two ways round the ring differ: a link is unsteady");
+		return -EIO;
+	}
+	ringbus_survey_set_conflict(master, ringbus_arms_duplicate(arms),
+				    ringbus_survey_rival(survey));
+	err = ringbus_survey_refuse_conflict(survey, extack);
+	if (err)
+		return err;
+	if (!a->count && !b->count) {
+		NL_SET_ERR_MSG(extack, "no slave answers: check the cables, ports and EtherType");
+		return -ENOLINK;
+	}
+
+	if (forget)
+		memset(cabling, 0, sizeof(*cabling));
+	if (a->closed)
+		ringbus_cabling_close(cabling, a, false);
+	else
+		ringbus_cabling_open(cabling, arms);
+	if (ports[RINGBUS_PORT_A].dev && ports[RINGBUS_PORT_B].dev && !a->ends && !b->ends)
+		cabling->meant_closed = true;
+	ringbus_survey_publish(master);
+	return 0;
+}
+
+/* With @forget, slaves that are not found cease to be missing. A failure changes nothing. */
+int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
+{
+	const struct ringbus_cabling *cabling = &master->cabling;
+	int attempt, confirmed = 0, done = 0, err;
+
+	err = await_carrier(master, extack);
+	if (err)
+		return err;
+	if (cabling->closed) {
+		begin(master);
+		confirmed = ask(master, cabling->order[cabling->count / 2], ring_confirmed, extack);
+		if (confirmed < 0)
+			return confirmed;
+	}
+	begin(master);
+	for (attempt = 0; attempt < ATTEMPTS && !confirmed && !done; attempt++)
+		done = ask(master, 0, both_arms_done, extack);
+	if (done < 0)
+		return done;
+
+	spin_lock_bh(&master->node->lock);
+	if (confirmed)
+		ringbus_survey_set_conflict(master, 0, "");
+	else
+		err = adopt(master, forget, extack);
+	if (!err && forget)
+		ringbus_peers_forget_missing(master);
+	spin_unlock_bh(&master->node->lock);
+	return err;
+}
+
+enum ringbus_verdict ringbus_discovery_receive(struct ringbus_port *in, const struct sk_buff *skb)
+{
+	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	struct ringbus_master *master = in->node->master;
+	struct ringbus_survey *survey = &master->survey;
+	enum ringbus_side side = ringbus_port_side(in);
+	enum ringbus_verdict verdict;
+
+	/* What was on its way when the ring stopped, or when an earlier search ended. */
+	if (hdr->type == RINGBUS_T_PROBE || !ringbus_survey_is_current(survey, hdr))
+		return RINGBUS_ACCEPT;
+
+	if (hdr->type == RINGBUS_T_REQUEST) {
+		survey->loop_len[!side] = RINGBUS_HOP_LIMIT - be16_to_cpu(hdr->hop_limit);
+	} else if (ringbus_list_len(hdr) >= survey->arms[side].count) {
+		verdict = ringbus_survey_read_list(survey, side, skb);
+		if (verdict)
+			return verdict;
+		if (ringbus_flag(hdr, RINGBUS_F_BROKEN | RINGBUS_F_MASTER))
+			survey->complete[side] = true;
+	}
+	survey->results++;
+	wake_up(&master->progress);
+	return RINGBUS_ACCEPT;
+}

@@ -1,0 +1,332 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The misc device behind the process image. All applications of a node share
+ * its inbox, which they cannot write. Each has an outbox of its own for every
+ * slot that it claims, so it can spoil no other's data.
+ */
+#include <linux/module.h>
+#include <linux/nsproxy.h>
+#include <linux/poll.h>
+#include <linux/rtnetlink.h>
+#include <linux/vmalloc.h>
+
+#include "master.h"
+#include "slave.h"
+
+/* Guards the links between files, images and nodes. Nests inside RTNL and op_lock. */
+static DEFINE_MUTEX(image_mutex);
+
+/**
+ * struct client - an open file
+ * @image: NULL until attached, then constant
+ * @ticks: the image's count when the file was last read
+ * @outboxes: by slot; guarded by image_mutex
+ */
+struct client {
+	struct ringbus_image *image;
+	unsigned int ticks;
+	struct ringbus_outbox *outboxes[1 + RINGBUS_ID_MAX];
+};
+
+static_assert((1 + RINGBUS_ID_MAX) * sizeof(struct ringbus_inbox_slot) <= RINGBUS_OUTBOX_OFFSET(0));
+
+/* Keep the length and cycle number, so that the record reads as zeros. */
+void ringbus_inbox_invalidate(struct ringbus_inbox_slot *slot)
+{
+	const struct ringbus_image_record *last = ringbus_inbox_latest(slot);
+	struct ringbus_image_record *next;
+
+	if (!last->flags)
+		return;
+	next = ringbus_inbox_begin(slot);
+	next->serial = last->serial;
+	next->flags = 0;
+	next->len = min_t(u16, last->len, RINGBUS_RECORD_MAX);
+	memset(next->data, 0, next->len);
+	ringbus_inbox_commit(slot);
+}
+
+struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int slots)
+{
+	struct ringbus_image *image = kzalloc(sizeof(*image), GFP_KERNEL_ACCOUNT);
+
+	if (!image)
+		return NULL;
+	image->inbox = vmalloc_user(array_size(slots, sizeof(*image->inbox)));
+	if (!image->inbox) {
+		kfree(image);
+		return NULL;
+	}
+	kref_init(&image->ref);
+	init_waitqueue_head(&image->wait);
+	image->node = node;
+	image->slots = slots;
+	return image;
+}
+
+static void image_free(struct kref *ref)
+{
+	struct ringbus_image *image = container_of(ref, struct ringbus_image, ref);
+
+	vfree(image->inbox);
+	kfree(image);
+}
+
+void ringbus_image_put(struct ringbus_image *image)
+{
+	if (image)
+		kref_put(&image->ref, image_free);
+}
+
+static struct ringbus_source *source_of(struct ringbus_node *node, unsigned int slot)
+{
+	return node->master ? &node->master->peers[slot].command : &node->slave->feedback;
+}
+
+/* Part the image from its node. Without @force, only if no application has it. */
+int ringbus_image_retire(struct ringbus_image *image, bool force)
+{
+	struct ringbus_node *node = image->node;
+	unsigned int slot;
+
+	mutex_lock(&image_mutex);
+	if (image->files && !force) {
+		mutex_unlock(&image_mutex);
+		return -EBUSY;
+	}
+	spin_lock_bh(&node->lock);
+	for (slot = 0; slot < image->slots; slot++) {
+		source_of(node, slot)->outbox = NULL;
+		ringbus_inbox_invalidate(&image->inbox[slot]);
+		WRITE_ONCE(image->inbox[slot].state, RINGBUS_STATE_MISSING);
+	}
+	spin_unlock_bh(&node->lock);
+	WRITE_ONCE(image->node, NULL);
+	mutex_unlock(&image_mutex);
+	ringbus_image_wake(image);
+	return 0;
+}
+
+static struct ringbus_image *image_of(struct file *file)
+{
+	struct client *client = file->private_data;
+
+	/* Pairs with the release in attach_locked(). */
+	return smp_load_acquire(&client->image);
+}
+
+static int attach_locked(struct client *client, struct ringbus_attach *request)
+{
+	struct net *net = current->nsproxy->net_ns;
+	struct ringbus_node *node;
+
+	node = ringbus_node_from_dev(__dev_get_by_index(net, request->ifindex));
+	if (!node)
+		return -ENODEV;
+	if (client->image)
+		return -EISCONN;
+
+	kref_get(&node->image->ref);
+	node->image->files++;
+	client->ticks = READ_ONCE(node->image->ticks);
+	/* Pairs with the acquire in image_of(). */
+	smp_store_release(&client->image, node->image);
+	request->id = node->id;
+	request->slots = node->image->slots;
+	return 0;
+}
+
+static int attach(struct client *client, struct ringbus_attach __user *argument)
+{
+	struct ringbus_attach request;
+	int err;
+
+	if (copy_from_user(&request, argument, sizeof(request)))
+		return -EFAULT;
+	if (request.flags)
+		return -EINVAL;
+
+	rtnl_lock();
+	mutex_lock(&image_mutex);
+	err = attach_locked(client, &request);
+	mutex_unlock(&image_mutex);
+	rtnl_unlock();
+	if (err)
+		return err;
+	return copy_to_user(argument, &request, sizeof(request)) ? -EFAULT : 0;
+}
+
+static int claim_locked(struct client *client, u32 slot, struct ringbus_outbox *outbox)
+{
+	struct ringbus_node *node = client->image ? client->image->node : NULL;
+	struct ringbus_source *source;
+	int err = -EBUSY;
+
+	if (!node)
+		return -ENODEV;
+	if (slot >= client->image->slots || (node->master && !slot))
+		return -EINVAL;
+
+	source = source_of(node, slot);
+	spin_lock_bh(&node->lock);
+	if (!source->outbox) {
+		ringbus_source_connect(source, outbox);
+		client->outboxes[slot] = outbox;
+		err = 0;
+	}
+	spin_unlock_bh(&node->lock);
+	return err;
+}
+
+static int claim(struct file *file, u32 __user *argument)
+{
+	struct ringbus_outbox *outbox;
+	u32 slot;
+	int err;
+
+	if (!(file->f_mode & FMODE_WRITE))
+		return -EBADF;
+	if (get_user(slot, argument))
+		return -EFAULT;
+	outbox = vmalloc_user(sizeof(*outbox));
+	if (!outbox)
+		return -ENOMEM;
+
+	mutex_lock(&image_mutex);
+	err = claim_locked(file->private_data, slot, outbox);
+	mutex_unlock(&image_mutex);
+	if (err)
+		vfree(outbox);
+	return err;
+}
+
+static long image_ioctl(struct file *file, unsigned int command, unsigned long argument)
+{
+	switch (command) {
+	case RINGBUS_IOC_ATTACH:
+		return attach(file->private_data, (void __user *)argument);
+	case RINGBUS_IOC_CLAIM:
+		return claim(file, (void __user *)argument);
+	}
+	return -ENOTTY;
+}
+
+static int image_mmap(struct file *file, struct vm_area_struct *vma)
+{
+	const unsigned long stride = RINGBUS_OUTBOX_OFFSET(0) >> PAGE_SHIFT;
+	unsigned long slot = vma->vm_pgoff / stride - 1;
+	struct ringbus_image *image = image_of(file);
+	struct client *client = file->private_data;
+	struct ringbus_outbox *outbox;
+
+	if (!image)
+		return -ENODEV;
+	if (!vma->vm_pgoff) {
+		if (vma->vm_flags & VM_WRITE)
+			return -EPERM;
+		vm_flags_clear(vma, VM_MAYWRITE);
+		return remap_vmalloc_range(vma, image->inbox, 0);
+	}
+	if (vma->vm_pgoff % stride || slot >= image->slots || !(vma->vm_flags & VM_SHARED))
+		return -EINVAL;
+
+	mutex_lock(&image_mutex);
+	outbox = client->outboxes[slot];
+	mutex_unlock(&image_mutex);
+	return outbox ? remap_vmalloc_range(vma, outbox, 0) : -EACCES;
+}
+
+static __poll_t readiness(struct client *client, struct ringbus_image *image)
+{
+	if (!READ_ONCE(image->node))
+		return EPOLLHUP | EPOLLERR;
+	return READ_ONCE(image->ticks) != READ_ONCE(client->ticks) ? EPOLLIN | EPOLLRDNORM : 0;
+}
+
+static __poll_t image_poll(struct file *file, poll_table *wait)
+{
+	struct ringbus_image *image = image_of(file);
+
+	if (!image)
+		return EPOLLERR;
+	poll_wait(file, &image->wait, wait);
+	/* Pairs with wq_has_sleeper() in ringbus_image_wake(). */
+	smp_mb();
+	return readiness(file->private_data, image);
+}
+
+/* Like a timerfd: wait for a tick, and return as a u64 how many there were. */
+static ssize_t image_read(struct file *file, char __user *buffer, size_t size, loff_t *offset)
+{
+	struct ringbus_image *image = image_of(file);
+	struct client *client = file->private_data;
+	unsigned int ticks;
+	u64 passed;
+
+	if (!image)
+		return -ENODEV;
+	if (size < sizeof(passed))
+		return -EINVAL;
+	if (file->f_flags & O_NONBLOCK && !readiness(client, image))
+		return -EAGAIN;
+	if (wait_event_interruptible(image->wait, readiness(client, image)))
+		return -ERESTARTSYS;
+	if (!READ_ONCE(image->node))
+		return -ENODEV;
+
+	ticks = READ_ONCE(image->ticks);
+	passed = ticks - xchg(&client->ticks, ticks);
+	return copy_to_user(buffer, &passed, sizeof(passed)) ? -EFAULT : sizeof(passed);
+}
+
+static int image_open(struct inode *inode, struct file *file)
+{
+	file->private_data = kzalloc(sizeof(struct client), GFP_KERNEL_ACCOUNT);
+	return file->private_data ? stream_open(inode, file) : -ENOMEM;
+}
+
+static void unclaim(struct ringbus_node *node, unsigned int slot)
+{
+	spin_lock_bh(&node->lock);
+	ringbus_source_connect(source_of(node, slot), NULL);
+	spin_unlock_bh(&node->lock);
+}
+
+static int image_release(struct inode *inode, struct file *file)
+{
+	struct client *client = file->private_data;
+	struct ringbus_image *image = client->image;
+	unsigned int slot;
+
+	if (image) {
+		mutex_lock(&image_mutex);
+		for (slot = 0; slot < image->slots; slot++) {
+			if (client->outboxes[slot] && image->node)
+				unclaim(image->node, slot);
+			vfree(client->outboxes[slot]);
+		}
+		image->files--;
+		mutex_unlock(&image_mutex);
+	}
+	ringbus_image_put(image);
+	kfree(client);
+	return 0;
+}
+
+static const struct file_operations image_fops = {
+	.owner = THIS_MODULE,
+	.open = image_open,
+	.release = image_release,
+	.read = image_read,
+	.poll = image_poll,
+	.mmap = image_mmap,
+	.unlocked_ioctl = image_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};
+
+struct miscdevice ringbus_image_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "ringbus",
+	.fops = &image_fops,
+	.mode = 0600,
+};

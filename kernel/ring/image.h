@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_IMAGE_H
+#define RINGBUS_IMAGE_H
+
+#include <linux/kref.h>
+#include <linux/miscdevice.h>
+#include <linux/wait.h>
+
+#include "frame.h"
+
+/**
+ * struct ringbus_image - the part of a node that applications see
+ * @ref: held by the node and by each file, which can outlive it
+ * @node: NULL once the node has gone; guarded by image.c's mutex
+ * @files: attached files; guarded likewise
+ * @slots: the length of @inbox
+ * @ticks: counts the times that applications were woken
+ * @wait: where they sleep
+ * @inbox: written under the node's lock, and mapped read-only
+ */
+struct ringbus_image {
+	struct kref ref;
+	struct ringbus_node *node;
+	unsigned int files;
+	unsigned int slots;
+	unsigned int ticks;
+	wait_queue_head_t wait;
+	struct ringbus_inbox_slot *inbox;
+};
+
+extern struct miscdevice ringbus_image_device;
+
+struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int slots);
+int ringbus_image_retire(struct ringbus_image *image, bool force);
+void ringbus_image_put(struct ringbus_image *image);
+void ringbus_inbox_invalidate(struct ringbus_inbox_slot *slot);
+
+/* Call under the node's lock, and then ringbus_image_wake() with or without it. */
+static inline struct ringbus_image *ringbus_image_tick(struct ringbus_image *image)
+{
+	WRITE_ONCE(image->ticks, image->ticks + 1);
+	return image;
+}
+
+static inline void ringbus_image_wake(struct ringbus_image *image)
+{
+	if (wq_has_sleeper(&image->wait))
+		wake_up_interruptible_all(&image->wait);
+}
+
+static inline const struct ringbus_image_record *
+ringbus_inbox_latest(const struct ringbus_inbox_slot *slot)
+{
+	return &slot->records[slot->sequence & 1];
+}
+
+/* Readers are on the other record, so none ever waits for this one to be written. */
+static inline struct ringbus_image_record *ringbus_inbox_begin(struct ringbus_inbox_slot *slot)
+{
+	/* A reader that is still on this record must find the sequence changed. */
+	smp_wmb();
+	return &slot->records[~slot->sequence & 1];
+}
+
+static inline void ringbus_inbox_commit(struct ringbus_inbox_slot *slot)
+{
+	/* Pairs with the acquire in applications. */
+	smp_store_release(&slot->sequence, slot->sequence + 1);
+}
+
+/* An invalid record carries no data. @from is within RINGBUS_RECORD_MAX. */
+static inline void ringbus_inbox_store(struct ringbus_inbox_slot *slot,
+				       const struct ringbus_record *from, u32 cycle)
+{
+	struct ringbus_image_record *to = ringbus_inbox_begin(slot);
+	bool valid = from->flags & RINGBUS_R_VALID;
+
+	to->serial = cycle;
+	to->flags = valid ? RINGBUS_IMAGE_VALID : 0;
+	to->len = valid ? from->len : 0;
+	memcpy(to->data, from->data, to->len);
+	ringbus_inbox_commit(slot);
+}
+
+#endif

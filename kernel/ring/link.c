@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The health of the cable at one port. Sequence numbers count what it loses.
+ * Hellos find out whether it works both ways, which carrier does not tell; they
+ * are sent only when the master's probes ask, so a sound ring pays nothing.
+ */
+#include "node.h"
+
+/* One hello can be lost on a link that is still of use. */
+#define HELLOS_TO_FAIL	2
+#define WINDOW		32
+/* A wider gap means a new neighbour or a long break, not loss. */
+#define GAP_MAX		1024
+
+/* Account for a frame that does not follow the one before. */
+void ringbus_link_count_gap(struct ringbus_port *port, u16 seq)
+{
+	s16 ahead = seq - port->rx_seq;
+
+	if (!port->rx_window || ahead > GAP_MAX || ahead <= -WINDOW) {
+		port->rx_seq = seq;
+		port->rx_window = ~0U;
+		return;
+	}
+	if (ahead > 0) {
+		port->counters[RINGBUS_C_LOST] += ahead - 1;
+		port->rx_window = (ahead < WINDOW ? port->rx_window << ahead : 0) | 1;
+		port->rx_seq = seq;
+	} else if (port->rx_window & BIT(-ahead)) {
+		port->counters[RINGBUS_C_DUPLICATE]++;
+	} else {
+		port->rx_window |= BIT(-ahead);
+		port->counters[RINGBUS_C_LOST]--;
+		port->counters[RINGBUS_C_LATE]++;
+	}
+	port->news = true;
+}
+
+/* A loss of carrier casts doubt on the link, however briefly it lasted. */
+void ringbus_link_note_carrier(struct ringbus_port *port)
+{
+	u32 downs;
+
+	lockdep_assert_held(&port->node->lock);
+
+	if (!port->dev)
+		return;
+	downs = atomic_read(&port->dev->carrier_down_count);
+	if (downs == port->carrier_downs)
+		return;
+	port->counters[RINGBUS_C_CARRIER_LOSSES] += downs - port->carrier_downs;
+	port->carrier_downs = downs;
+	port->alive = false;
+	port->news = true;
+}
+
+/* Forget past doubts: the link is new, or a discovery is about to try it. */
+void ringbus_link_trust(struct ringbus_port *port)
+{
+	ringbus_link_note_carrier(port);
+	port->alive = true;
+	port->unanswered = 0;
+}
+
+/* Whether a probe may pass. A link in doubt gets a hello, and with @verify any link does. */
+bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_burst *burst)
+{
+	struct sk_buff *skb;
+
+	ringbus_link_note_carrier(port);
+	if (!ringbus_port_has_link(port)) {
+		port->alive = false;
+		return false;
+	}
+	if (port->unanswered >= HELLOS_TO_FAIL)
+		port->alive = false;
+	if (port->alive && !verify)
+		return true;
+
+	skb = ringbus_packet_new(port->node, RINGBUS_T_HELLO, 0, 0);
+	if (skb) {
+		ringbus_send(burst, port, skb);
+		if (port->alive)
+			port->unanswered++;
+	}
+	return port->alive;
+}
+
+enum ringbus_verdict ringbus_link_hello(struct ringbus_port *port, struct sk_buff *skb,
+					struct ringbus_burst *burst)
+{
+	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+
+	if (ringbus_flag(hdr, RINGBUS_F_TURNED)) {
+		ringbus_link_trust(port);
+		consume_skb(skb);
+	} else {
+		ringbus_set_flag(hdr, RINGBUS_F_TURNED);
+		ringbus_send(burst, port, skb);
+	}
+	return RINGBUS_ACCEPT;
+}

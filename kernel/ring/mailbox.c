@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The master's end of the mailbox. A slave has at most one request outstanding,
+ * which is repeated until it is answered. While the ring runs, one request
+ * leaves each cycle, and the slaves take turns.
+ */
+#include "master.h"
+
+#define REPEAT_NS		(20 * NSEC_PER_MSEC)
+#define COUNTERS_INTERVAL_NS	(20 * NSEC_PER_MSEC)
+#define SILENCE_MAX_NS		NSEC_PER_SEC
+
+/* What the slave is to be asked, or 0. */
+static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	if (!peer->reachable || (peer->state == RINGBUS_STATE_UNSUPPORTED && !master->running))
+		return 0;
+	switch (peer->setup) {
+	case RINGBUS_SETUP_FOUND:
+		return RINGBUS_MAIL_IDENTIFY;
+	case RINGBUS_SETUP_IDENTIFIED:
+		return master->admitting ? RINGBUS_MAIL_ADMIT : 0;
+	case RINGBUS_SETUP_ADMITTED:
+		return master->running && peer->has_news ? RINGBUS_MAIL_COUNTERS : 0;
+	default:
+		return 0;
+	}
+}
+
+static unsigned int depth(const struct ringbus_master *master, const struct ringbus_peer *peer,
+			  enum ringbus_side side)
+{
+	return side == RINGBUS_PORT_A ? peer->position + 1 : master->cabling.count - peer->position;
+}
+
+static enum ringbus_side nearer_side(const struct ringbus_master *master,
+				     const struct ringbus_peer *peer)
+{
+	const struct ringbus_cabling *cabling = &master->cabling;
+	unsigned int reach_a = cabling->closed ? DIV_ROUND_UP(cabling->count, 2) :
+						 cabling->reach[RINGBUS_PORT_A];
+
+	return peer->position < reach_a ? RINGBUS_PORT_A : RINGBUS_PORT_B;
+}
+
+static void send_request(struct ringbus_master *master, struct ringbus_peer *peer,
+			 struct ringbus_burst *burst)
+{
+	struct ringbus_port *port = &master->node->ports[peer->mailbox.side];
+	struct ringbus_admission *admission;
+	struct ringbus_mail *mail;
+	struct ringbus_hdr *hdr;
+	struct sk_buff *skb;
+
+	if (!port->dev)
+		return;
+	skb = ringbus_packet_new(master->node, RINGBUS_T_MAIL, 0,
+				 sizeof(*mail) + sizeof(*admission));
+	if (!skb)
+		return;
+	hdr = ringbus_hdr(skb);
+	hdr->turn = cpu_to_be16(peer->id);
+	hdr->session = master->session;
+	hdr->cycle = cpu_to_be32(peer->mailbox.sequence);
+	mail = ringbus_packet_put(skb, sizeof(*mail));
+	mail->op = peer->mailbox.op;
+	if (mail->op == RINGBUS_MAIL_ADMIT) {
+		admission = ringbus_packet_put(skb, sizeof(*admission));
+		admission->boot_id = cpu_to_be32(peer->boot_id);
+		admission->nonce = cpu_to_be32(peer->nonce);
+		admission->cycle = cpu_to_be32(master->cycle);
+	}
+	ringbus_send(burst, port, skb);
+}
+
+static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op, u64 now_ns,
+		struct ringbus_burst *burst)
+{
+	struct ringbus_mailbox *mailbox = &peer->mailbox;
+	enum ringbus_side side = nearer_side(master, peer);
+
+	/* A reply is read by the side that it was asked from. */
+	if (mailbox->op != op || mailbox->side != side)
+		*mailbox = (struct ringbus_mailbox){
+			.op = op,
+			.sequence = ++master->mail_sequence,
+			.side = side,
+			.sent_ns = now_ns,
+		};
+	mailbox->due_ns = now_ns + REPEAT_NS;
+	send_request(master, peer, burst);
+}
+
+/* Send at most one request. */
+void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_burst *burst)
+{
+	unsigned int id;
+
+	lockdep_assert_held(&master->node->lock);
+
+	for_each_set_bit_wrap(id, master->mail_due, 1 + RINGBUS_ID_MAX, master->mail_next) {
+		struct ringbus_peer *peer = &master->peers[id];
+		u8 op = next_op(master, peer);
+
+		if (!op) {
+			__clear_bit(id, master->mail_due);
+		} else if (now_ns >= peer->mailbox.due_ns) {
+			ask(master, peer, op, now_ns, burst);
+			master->mail_next = (id + 1) % (1 + RINGBUS_ID_MAX);
+			return;
+		}
+	}
+}
+
+static bool replied(struct ringbus_master *master, unsigned int replies)
+{
+	return master->mail_replies != replies;
+}
+
+/* On a stopped ring, ask one thing after another until nothing is left to ask. */
+int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	u64 progress_ns = ktime_get_ns();
+	struct ringbus_burst burst;
+	unsigned int id, replies;
+	int err;
+
+	/* Two requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
+	replies = READ_ONCE(master->mail_replies);
+	while (true) {
+		unsigned int before;
+
+		ringbus_lock(master->node, &burst);
+		ringbus_mailbox_run(master, ktime_get_ns(), &burst);
+		id = find_first_bit(master->mail_due, 1 + RINGBUS_ID_MAX);
+		before = master->mail_replies;
+		ringbus_unlock(master->node, &burst);
+		if (id > RINGBUS_ID_MAX)
+			return 0;
+
+		err = ringbus_master_wait(master, replied, before, REPEAT_NS, extack);
+		if (!err && before - replies < 8 * RINGBUS_ID_MAX)
+			progress_ns = ktime_get_ns();
+		else if (err && err != -ETIMEDOUT)
+			return err;
+		if (ktime_get_ns() - progress_ns > SILENCE_MAX_NS) {
+			NL_SET_ERR_MSG_FMT(extack, "slave %u was found, but does not answer", id);
+			return -ETIMEDOUT;
+		}
+	}
+}
+
+static void read_counters(struct ringbus_peer *peer, const struct ringbus_counters *counters)
+{
+	unsigned int side, i;
+
+	for (side = 0; side < RINGBUS_PORTS; side++)
+		for (i = 0; i < RINGBUS_COUNTERS; i++)
+			peer->counters[side ^ peer->mailbox.side][i] =
+				be64_to_cpu(counters->ports[side][i]);
+	peer->has_news = false;
+	peer->mailbox = (struct ringbus_mailbox){ .due_ns = ktime_get_ns() + COUNTERS_INTERVAL_NS };
+}
+
+/* On a stopped ring a request travels alone, which shows what one hop costs. */
+static void time_hops(struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	u64 hop_ns = div_u64(ktime_get_ns() - peer->mailbox.sent_ns,
+			     2 * depth(master, peer, peer->mailbox.side));
+
+	master->tuner.lone_hop_ns = min_not_zero(master->tuner.lone_hop_ns,
+						 (u32)min_t(u64, hop_ns, U32_MAX));
+}
+
+enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
+					     const struct ringbus_hdr *hdr)
+{
+	const struct ringbus_mail *mail = ringbus_body(hdr);
+	unsigned int id = be16_to_cpu(hdr->turn);
+	struct ringbus_peer *peer;
+	size_t needed;
+
+	/* The request itself has come back: the slave is not where it was. */
+	if (ringbus_flag(hdr, RINGBUS_F_BROKEN) || !ringbus_flag(hdr, RINGBUS_F_TURNED))
+		return RINGBUS_ACCEPT;
+	if (!id || id > RINGBUS_ID_MAX)
+		return RINGBUS_DROP_MALFORMED;
+	peer = &master->peers[id];
+	if (!peer->reachable || !mail->op || mail->op != peer->mailbox.op ||
+	    be32_to_cpu(hdr->cycle) != peer->mailbox.sequence)
+		return RINGBUS_DROP_STALE;
+	needed = mail->op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) :
+						     sizeof(struct ringbus_identity);
+	if (!mail->status && ringbus_body_len(hdr) < sizeof(*mail) + needed)
+		return RINGBUS_DROP_MALFORMED;
+
+	if (!master->running)
+		time_hops(master, peer);
+	if (mail->status == RINGBUS_MAIL_REFUSED && mail->op == RINGBUS_MAIL_ADMIT)
+		ringbus_peer_rejoin(master, peer, peer->state);
+	else if (mail->status)
+		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
+	else if (mail->op == RINGBUS_MAIL_IDENTIFY)
+		ringbus_peer_identified(master, peer, (const void *)mail->data);
+	else if (mail->op == RINGBUS_MAIL_ADMIT)
+		ringbus_peer_admitted(master, peer, (const void *)mail->data);
+	else
+		read_counters(peer, (const void *)mail->data);
+
+	master->mail_replies++;
+	wake_up(&master->progress);
+	return RINGBUS_ACCEPT;
+}

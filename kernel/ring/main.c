@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/module.h>
+#include <linux/random.h>
+#include <net/rtnetlink.h>
+
+#include "image.h"
+#include "netlink.h"
+#include "node.h"
+
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
+u32 ringbus_host_id __ro_after_init;
+
+static int __init ringbus_init(void)
+{
+	int err;
+
+	ringbus_host_id = get_random_u32();
+
+	err = genl_register_family(&ringbus_family);
+	if (err)
+		return err;
+	err = register_netdevice_notifier(&ringbus_port_notifier);
+	if (err)
+		goto err_family;
+	err = misc_register(&ringbus_image_device);
+	if (err)
+		goto err_notifier;
+	err = rtnl_link_register(&ringbus_link_ops);
+	if (err)
+		goto err_misc;
+	return 0;
+
+err_misc:
+	misc_deregister(&ringbus_image_device);
+err_notifier:
+	unregister_netdevice_notifier(&ringbus_port_notifier);
+err_family:
+	genl_unregister_family(&ringbus_family);
+	return err;
+}
+
+static void __exit ringbus_exit(void)
+{
+	rtnl_link_unregister(&ringbus_link_ops);
+	misc_deregister(&ringbus_image_device);
+	unregister_netdevice_notifier(&ringbus_port_notifier);
+	genl_unregister_family(&ringbus_family);
+}
+
+module_init(ringbus_init);
+module_exit(ringbus_exit);
+
+MODULE_DESCRIPTION("Cyclic ring fieldbus over Ethernet ports");
+MODULE_LICENSE("GPL");
+MODULE_ALIAS_RTNL_LINK(RINGBUS_LINK_KIND);
+MODULE_ALIAS_GENL_FAMILY(RINGBUS_FAMILY_NAME);

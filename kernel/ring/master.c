@@ -1,0 +1,363 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The master's life: scanning, starting and stopping, as users ask for them. */
+#include <linux/kthread.h>
+#include <linux/random.h>
+#include <linux/sched/task.h>
+
+#include "master.h"
+#include "netlink.h"
+
+const struct ringbus_settings ringbus_default_settings = {
+	.cycle_ns = NSEC_PER_MSEC,
+	.watchdog_ns = 100 * NSEC_PER_MSEC,
+	/* Below threaded interrupts, which must deliver one cycle before the next begins. */
+	.priority = MAX_RT_PRIO / 2 - 1,
+	.cpu = -1,
+};
+
+struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ringbus_image *image)
+{
+	struct ringbus_master *master = kvzalloc(sizeof(*master), GFP_KERNEL_ACCOUNT);
+	unsigned int id;
+
+	if (!master)
+		return NULL;
+	master->node = node;
+	master->inbox = image->inbox;
+	master->inbox->state = RINGBUS_STATE_STOPPED;
+	master->session = cpu_to_be32(get_random_u32());
+	master->settings = ringbus_default_settings;
+	init_waitqueue_head(&master->progress);
+	ringbus_tuner_init(&master->tuner);
+	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
+		master->peers[id].id = id;
+		ringbus_source_init(&master->peers[id].command, &master->inbox[id]);
+	}
+	return master;
+}
+
+void ringbus_master_free(struct ringbus_master *master)
+{
+	unsigned int id;
+
+	if (!master)
+		return;
+	cancel_work_sync(&master->tuner.work);
+	for (id = 0; id <= RINGBUS_ID_MAX; id++)
+		ringbus_source_set(&master->peers[id].command, NULL, 0);
+	kvfree(master);
+}
+
+static bool holds(struct ringbus_master *master,
+		  bool (*done)(struct ringbus_master *master, unsigned int argument),
+		  unsigned int argument)
+{
+	bool result;
+
+	spin_lock_bh(&master->node->lock);
+	result = done(master, argument);
+	spin_unlock_bh(&master->node->lock);
+	return result;
+}
+
+/* Sleep until @done, which runs under the node's lock. -ETIMEDOUT comes with no message. */
+int ringbus_master_wait(struct ringbus_master *master,
+			bool (*done)(struct ringbus_master *master, unsigned int argument),
+			unsigned int argument, u64 timeout_ns, struct netlink_ext_ack *extack)
+{
+	struct net_device *dev = master->node->dev;
+	DEFINE_WAIT_FUNC(wait, woken_wake_function);
+	long left = nsecs_to_jiffies(timeout_ns) + 1;
+	int err = 0;
+
+	lockdep_assert_held(&master->node->op_lock);
+
+	add_wait_queue(&master->progress, &wait);
+	while (!err) {
+		if (!netif_running(dev)) {
+			NL_SET_ERR_MSG(extack, "the device is down: bring it up with ip link");
+			err = -ENETDOWN;
+		} else if (holds(master, done, argument)) {
+			break;
+		} else if (fatal_signal_pending(current)) {
+			NL_SET_ERR_MSG(extack, "interrupted");
+			err = -EINTR;
+		} else if (!left) {
+			err = -ETIMEDOUT;
+		} else {
+			left = wait_woken(&wait, TASK_KILLABLE, left);
+		}
+	}
+	remove_wait_queue(&master->progress, &wait);
+	return err;
+}
+
+/* Long enough for a running master to do anything that takes a few cycles. */
+static u64 patience_ns(const struct ringbus_master *master)
+{
+	return NSEC_PER_SEC + 10 * master->settings.cycle_ns;
+}
+
+/* Discover the slaves of a stopped ring, and set each up as far as @admitting goes. */
+static int find_slaves(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
+{
+	unsigned int position;
+	int err;
+
+	err = ringbus_discover(master, forget, extack);
+	if (err)
+		return err;
+
+	spin_lock_bh(&master->node->lock);
+	master->tuner.lone_hop_ns = 0;
+	for (position = 0; position < master->cabling.count; position++)
+		if (ringbus_peer_at(master, position)->reachable)
+			ringbus_peer_rejoin(master, ringbus_peer_at(master, position),
+					    RINGBUS_STATE_SAFE);
+	spin_unlock_bh(&master->node->lock);
+
+	err = ringbus_mailbox_drain(master, extack);
+	ringbus_tuner_replan(master);
+	return err;
+}
+
+/* A healed or new link takes one round of probes to try, and the next to pass. */
+static bool surveyed(struct ringbus_master *master, unsigned int results)
+{
+	if (master->survey.results - results >= 3 && !master->survey.awaited)
+		return true;
+	if (!master->survey.awaited)
+		master->survey.next_ns = 0;
+	return false;
+}
+
+int ringbus_master_scan(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	int err;
+
+	if (!master->thread)
+		return find_slaves(master, true, extack);
+
+	/* Discovery's flood would cost cycles, and the probes tell the same. */
+	err = ringbus_master_wait(master, surveyed, READ_ONCE(master->survey.results),
+				  patience_ns(master), extack);
+	if (err == -ETIMEDOUT)
+		NL_SET_ERR_MSG(extack, "the probes do not come back: see the ring's statistics");
+	if (err)
+		return err;
+	spin_lock_bh(&master->node->lock);
+	err = ringbus_survey_refuse_conflict(&master->survey, extack);
+	spin_unlock_bh(&master->node->lock);
+	return err;
+}
+
+static void set_running(struct ringbus_master *master, struct task_struct *thread)
+{
+	struct ringbus_node *node = master->node;
+
+	spin_lock_bh(&node->lock);
+	master->thread = thread;
+	master->running = thread;
+	master->admitting = thread;
+	master->expected = 0;
+	master->pending = 0;
+	master->started_ns = 0;
+	master->stale_layout = true;
+	master->retry = false;
+	ringbus_survey_reset(master);
+	WRITE_ONCE(master->inbox->state, ringbus_node_state(node));
+	ringbus_event_state(node, 0, ringbus_node_state(node));
+	if (!thread) {
+		ringbus_peers_stop(master);
+		ringbus_image_wake(ringbus_image_tick(node->image));
+	}
+	spin_unlock_bh(&node->lock);
+}
+
+static void set_admitting(struct ringbus_master *master, bool admitting)
+{
+	spin_lock_bh(&master->node->lock);
+	master->admitting = admitting;
+	spin_unlock_bh(&master->node->lock);
+}
+
+static bool all_in_service(struct ringbus_master *master, unsigned int unused)
+{
+	unsigned int position;
+
+	for (position = 0; position < master->cabling.count; position++)
+		if (ringbus_peer_at(master, position)->state == RINGBUS_STATE_SAFE)
+			return false;
+	return true;
+}
+
+int ringbus_master_start(struct ringbus_master *master, bool privileged,
+			 struct netlink_ext_ack *extack)
+{
+	struct task_struct *thread;
+	int err;
+
+	if (master->thread)
+		return 0;
+
+	master->unprivileged = !privileged;
+	set_admitting(master, true);
+	err = find_slaves(master, false, extack) ?:
+	      ringbus_schedule_check(&master->cabling, &master->settings, extack);
+	thread = err ? ERR_PTR(err) : ringbus_thread_new(master, extack);
+	if (IS_ERR(thread)) {
+		set_admitting(master, false);
+		return PTR_ERR(thread);
+	}
+	set_running(master, thread);
+	wake_up_process(thread);
+
+	err = ringbus_master_wait(master, all_in_service, 0, patience_ns(master), extack);
+	if (err == -ETIMEDOUT)
+		NL_SET_ERR_MSG(extack, "cycles run, but some slaves are not operational yet");
+	else if (!err && !privileged)
+		NL_SET_ERR_MSG(extack, "in a user namespace, cycles get no real-time priority");
+	return 0;
+}
+
+void ringbus_master_stop(struct ringbus_master *master)
+{
+	struct task_struct *thread = master->thread;
+
+	lockdep_assert_held(&master->node->op_lock);
+
+	if (!thread)
+		return;
+	kthread_stop(thread);
+	set_running(master, NULL);
+	put_task_struct(thread);
+	cancel_work_sync(&master->tuner.work);
+}
+
+static bool laid_out(struct ringbus_master *master, unsigned int unused)
+{
+	return !master->stale_layout;
+}
+
+static int check_groups(struct ringbus_master *master, const struct ringbus_settings *settings,
+			struct netlink_ext_ack *extack)
+{
+	const struct ringbus_settings *old = &master->settings;
+	int err;
+
+	/* Slaves may have come or gone since these were accepted. */
+	if (settings->grouping == old->grouping && settings->group_count == old->group_count &&
+	    !memcmp(settings->group_of, old->group_of, sizeof(old->group_of)))
+		return 0;
+
+	/* If there is nothing to check them against yet, starting will. */
+	if (!master->thread && settings->grouping >= RINGBUS_GROUPING_COUNT &&
+	    find_slaves(master, false, NULL))
+		return 0;
+	spin_lock_bh(&master->node->lock);
+	err = ringbus_schedule_check(&master->cabling, settings, extack);
+	spin_unlock_bh(&master->node->lock);
+	return err;
+}
+
+/* Take all of @settings, from the next cycle on, or none. */
+int ringbus_master_configure(struct ringbus_master *master, const struct ringbus_settings *settings,
+			     struct netlink_ext_ack *extack)
+{
+	u64 timeout_ns = patience_ns(master);
+	int err;
+
+	err = check_groups(master, settings, extack);
+	if (!err && master->thread)
+		err = ringbus_thread_place(master->thread, master, settings, extack);
+	if (err)
+		return err;
+
+	spin_lock_bh(&master->node->lock);
+	master->settings = *settings;
+	master->stale_layout = true;
+	spin_unlock_bh(&master->node->lock);
+	ringbus_tuner_replan(master);
+	if (master->thread)
+		ringbus_master_wait(master, laid_out, 0, timeout_ns, NULL);
+	return 0;
+}
+
+static bool settled(struct ringbus_master *master, unsigned int id)
+{
+	const struct ringbus_peer *peer = &master->peers[id];
+
+	return !peer->reachable || peer->setup == RINGBUS_SETUP_ADMITTED ||
+	       peer->state == RINGBUS_STATE_UNSUPPORTED;
+}
+
+/* Make sure that what the master knows of a slave is current, before it is given a command. */
+int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
+			      struct netlink_ext_ack *extack)
+{
+	struct ringbus_peer *peer = &master->peers[id];
+	bool reachable;
+	int err;
+
+	if (master->thread) {
+		err = ringbus_master_wait(master, settled, id, patience_ns(master), extack);
+		return err == -ETIMEDOUT ? 0 : err;
+	}
+
+	spin_lock_bh(&master->node->lock);
+	reachable = peer->reachable;
+	if (reachable)
+		ringbus_peer_rejoin(master, peer, peer->state);
+	spin_unlock_bh(&master->node->lock);
+	if (reachable && !ringbus_mailbox_drain(master, NULL))
+		return 0;
+	return find_slaves(master, false, extack);
+}
+
+/* Let a second master's search end here, and tell it who this one is. */
+static void answer_rival(struct ringbus_port *in, const struct ringbus_hdr *hdr,
+			 struct ringbus_burst *burst)
+{
+	struct sk_buff *skb;
+
+	if (ringbus_flag(hdr, RINGBUS_F_TURNED) ||
+	    (hdr->type != RINGBUS_T_REQUEST && hdr->type != RINGBUS_T_PROBE))
+		return;
+	skb = ringbus_packet_new_list(in->node, RINGBUS_T_RESPONSE, hdr);
+	if (!skb)
+		return;
+	ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_MASTER);
+	ringbus_send(burst, in, skb);
+}
+
+/* Every frame ends at the master. */
+enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_buff *skb,
+					    struct ringbus_burst *burst)
+{
+	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	struct ringbus_master *master = in->node->master;
+	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
+
+	if (unlikely(hdr->session != master->session)) {
+		answer_rival(in, hdr, burst);
+		return RINGBUS_DROP_FOREIGN;
+	}
+
+	switch (hdr->type) {
+	case RINGBUS_T_CYCLE:
+		verdict = ringbus_cycle_receive(in, hdr, burst);
+		break;
+	case RINGBUS_T_MAIL:
+		verdict = ringbus_mailbox_receive(master, hdr);
+		break;
+	case RINGBUS_T_REQUEST:
+	case RINGBUS_T_RESPONSE:
+	case RINGBUS_T_PROBE:
+		verdict = master->running ? ringbus_survey_receive(in, skb) :
+					    ringbus_discovery_receive(in, skb);
+		break;
+	}
+	if (!verdict)
+		consume_skb(skb);
+	return verdict;
+}

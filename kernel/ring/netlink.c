@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The generic netlink family. Its operations run in parallel, so that a scan of
+ * one ring holds up nobody who asks about another.
+ */
+#include <linux/module.h>
+
+#include "master.h"
+#include "netlink.h"
+
+/* The caller drops the reference to the node's device. */
+struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifindex,
+				      struct netlink_ext_ack *extack)
+{
+	struct ringbus_node *node;
+	struct net_device *dev;
+
+	if (!ifindex) {
+		NL_SET_ERR_MSG(extack, "the request names no device");
+		return ERR_PTR(-EINVAL);
+	}
+	dev = dev_get_by_index(net, nla_get_u32(ifindex));
+	node = ringbus_node_from_dev(dev);
+	if (node)
+		return node;
+	if (dev)
+		NL_SET_ERR_MSG(extack, "not a ringbus device");
+	else
+		NL_SET_ERR_MSG(extack, "no such device");
+	dev_put(dev);
+	return ERR_PTR(-ENODEV);
+}
+
+int ringbus_need_master(const struct ringbus_node *node, struct netlink_ext_ack *extack)
+{
+	if (node->master)
+		return 0;
+	NL_SET_ERR_MSG(extack, "this node is a slave: ask its master");
+	return -EOPNOTSUPP;
+}
+
+/* Answer a request with what @fill, under the node's lock, puts after the interface index. */
+int ringbus_reply(struct genl_info *info, size_t size,
+		  int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
+			      struct genl_info *info))
+{
+	struct ringbus_node *node = ringbus_info_node(info);
+	struct sk_buff *skb = genlmsg_new(size, GFP_KERNEL);
+	int err = -EMSGSIZE;
+	void *hdr;
+
+	if (!skb)
+		return -ENOMEM;
+	hdr = genlmsg_put_reply(skb, info, &ringbus_family, 0, info->genlhdr->cmd);
+	if (hdr && !nla_put_u32(skb, RINGBUS_A_NODE_IFINDEX, node->dev->ifindex)) {
+		spin_lock_bh(&node->lock);
+		err = fill(skb, node, info);
+		spin_unlock_bh(&node->lock);
+	}
+	if (err) {
+		nlmsg_free(skb);
+		return err;
+	}
+	genlmsg_end(skb, hdr);
+	return genlmsg_reply(skb, info);
+}
+
+static int operate(struct ringbus_master *master, struct sk_buff *skb, struct genl_info *info)
+{
+	if (info->genlhdr->cmd == RINGBUS_CMD_STOP) {
+		ringbus_master_stop(master);
+		return 0;
+	}
+	if (info->genlhdr->cmd == RINGBUS_CMD_SCAN)
+		return ringbus_master_scan(master, info->extack);
+	return ringbus_master_start(master, netlink_capable(skb, CAP_NET_ADMIN), info->extack);
+}
+
+static int operate_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct ringbus_node *node = ringbus_info_node(info);
+	int err;
+
+	mutex_lock(&node->op_lock);
+	err = ringbus_need_master(node, info->extack) ?: operate(node->master, skb, info);
+	mutex_unlock(&node->op_lock);
+	return err;
+}
+
+static int ringbus_pre_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
+			    struct genl_info *info)
+{
+	info->user_ptr[0] = ringbus_node_get(genl_info_net(info),
+					     info->attrs[RINGBUS_A_NODE_IFINDEX], info->extack);
+	return PTR_ERR_OR_ZERO(info->user_ptr[0]);
+}
+
+static void ringbus_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
+			      struct genl_info *info)
+{
+	dev_put(ringbus_info_node(info)->dev);
+}
+
+static const struct nla_policy node_policy[] = {
+	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static const struct nla_policy record_get_policy[] = {
+	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
+};
+
+static const struct nla_policy record_set_policy[] = {
+	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
+	[RINGBUS_A_RECORD_DATA] = { .type = NLA_BINARY, .len = RINGBUS_RECORD_MAX },
+};
+
+#define POLICY(table) .policy = (table), .maxattr = ARRAY_SIZE(table) - 1
+
+static const struct genl_ops ringbus_ops[] = {
+	{
+		.cmd = RINGBUS_CMD_NODE_GET,
+		.doit = ringbus_node_get_doit,
+		.dumpit = ringbus_node_get_dumpit,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_NODE_SET,
+		.doit = ringbus_node_set_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		POLICY(ringbus_node_set_policy),
+	}, {
+		.cmd = RINGBUS_CMD_SCAN,
+		.doit = operate_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_START,
+		.doit = operate_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_STOP,
+		.doit = operate_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_SLAVE_GET,
+		.dumpit = ringbus_slave_get_dumpit,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_GROUP_GET,
+		.dumpit = ringbus_group_get_dumpit,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_RECORD_GET,
+		.doit = ringbus_record_get_doit,
+		POLICY(record_get_policy),
+	}, {
+		.cmd = RINGBUS_CMD_RECORD_SET,
+		.doit = ringbus_record_set_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		POLICY(record_set_policy),
+	}, {
+		.cmd = RINGBUS_CMD_STATS_GET,
+		.doit = ringbus_stats_get_doit,
+		POLICY(node_policy),
+	}, {
+		.cmd = RINGBUS_CMD_STATS_RESET,
+		.doit = ringbus_stats_reset_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		POLICY(node_policy),
+	},
+};
+
+static const struct genl_multicast_group ringbus_mcgrps[] = {
+	{ .name = RINGBUS_MCGRP_EVENTS },
+};
+
+struct genl_family ringbus_family __ro_after_init = {
+	.name = RINGBUS_FAMILY_NAME,
+	.version = RINGBUS_FAMILY_VERSION,
+	.module = THIS_MODULE,
+	.netnsok = true,
+	.parallel_ops = true,
+	.pre_doit = ringbus_pre_doit,
+	.post_doit = ringbus_post_doit,
+	.ops = ringbus_ops,
+	.n_ops = ARRAY_SIZE(ringbus_ops),
+	.mcgrps = ringbus_mcgrps,
+	.n_mcgrps = ARRAY_SIZE(ringbus_mcgrps),
+};

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A slave's way into the cycle: found by a survey, identified and then admitted
+ * by mailbox, and served from the next cycle border. Whatever interrupts its
+ * service sends it back to the start.
+ *
+ * Nothing restarts by surprise: if the slave was missing, safe or rebooted in
+ * between, its admission voids the command that it had.
+ */
+#include "master.h"
+#include "netlink.h"
+
+#define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
+
+void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
+			    enum ringbus_state state)
+{
+	struct ringbus_inbox_slot *slot = &master->inbox[peer->id];
+
+	lockdep_assert_held(&master->node->lock);
+
+	if (state == peer->state)
+		return;
+	if (state == RINGBUS_STATE_MISSING)
+		peer->restarted = true;
+	if (state != RINGBUS_STATE_SAFE)
+		peer->keep_value = false;
+	if (state != RINGBUS_STATE_OPERATIONAL)
+		ringbus_inbox_invalidate(slot);
+	peer->state = state;
+	WRITE_ONCE(slot->state, state);
+	ringbus_event_state(master->node, peer->id, state);
+	wake_up(&master->progress);
+}
+
+static void set_setup(struct ringbus_master *master, struct ringbus_peer *peer,
+		      enum ringbus_setup setup)
+{
+	if ((setup == RINGBUS_SETUP_ADMITTED) != (peer->setup == RINGBUS_SETUP_ADMITTED)) {
+		master->stale_layout = true;
+		ringbus_tuner_restart(master);
+	}
+	peer->setup = setup;
+	peer->mailbox = (struct ringbus_mailbox){};
+	__set_bit(peer->id, master->mail_due);
+}
+
+/* Take the slave out of the cycle, to be set up anew once it answers. */
+void ringbus_peer_rejoin(struct ringbus_master *master, struct ringbus_peer *peer,
+			 enum ringbus_state state)
+{
+	set_setup(master, peer, RINGBUS_SETUP_FOUND);
+	ringbus_peer_set_state(master, peer, state);
+	if (state == RINGBUS_STATE_UNSUPPORTED)
+		peer->mailbox.due_ns = ktime_get_ns() + UNSUPPORTED_RETRY_NS;
+}
+
+static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer)
+{
+	peer->keep_value = false;
+	memset(peer->counters, 0, sizeof(peer->counters));
+	memset(peer->baseline, 0, sizeof(peer->baseline));
+	ringbus_event_slave(master->node, RINGBUS_EVENT_REBOOTED, peer->id);
+}
+
+void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer *peer,
+			     const struct ringbus_identity *identity)
+{
+	struct ringbus_inbox_slot *slot = &master->inbox[peer->id];
+	bool same_boot = be32_to_cpu(identity->boot_id) == peer->boot_id;
+
+	if (peer->identified && !same_boot)
+		note_reboot(master, peer);
+	if (peer->identified && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
+		peer->restarted = true;
+
+	peer->boot_id = be32_to_cpu(identity->boot_id);
+	peer->nonce = be32_to_cpu(identity->nonce);
+	peer->host_id = be32_to_cpu(identity->host_id);
+	peer->command_max = be16_to_cpu(identity->command_max);
+	peer->feedback_max = be16_to_cpu(identity->feedback_max);
+	peer->mtu = max_t(u16, be16_to_cpu(identity->mtu), RINGBUS_MTU_MIN);
+	if (max(peer->command_max, peer->feedback_max) > RINGBUS_RECORD_MAX) {
+		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
+		return;
+	}
+
+	if (!peer->identified) {
+		peer->command_len = peer->command_max;
+		peer->feedback_len = peer->feedback_max;
+	}
+	peer->identified = true;
+	WRITE_ONCE(slot->command_max, peer->command_max);
+	WRITE_ONCE(slot->feedback_max, peer->feedback_max);
+	set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
+	if (peer->state == RINGBUS_STATE_MISSING)
+		ringbus_peer_set_state(master, peer, RINGBUS_STATE_SAFE);
+}
+
+void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *peer,
+			   const struct ringbus_identity *identity)
+{
+	/* A slave that was serving another master has gone safe in between. */
+	if (be32_to_cpu(identity->nonce) != peer->nonce)
+		peer->restarted = true;
+	peer->nonce = be32_to_cpu(identity->nonce);
+
+	if (peer->restarted) {
+		ringbus_source_void(&peer->command, peer->keep_value);
+		peer->stats.restarts++;
+		peer->restarted = false;
+	}
+	peer->heard_ns = ktime_get_ns();
+	set_setup(master, peer, RINGBUS_SETUP_ADMITTED);
+}
+
+/* Bring every slave into line with the cabling. */
+void ringbus_peers_locate(struct ringbus_master *master)
+{
+	const struct ringbus_cabling *cabling = &master->cabling;
+	u8 reached[RINGBUS_MAP_BYTES] = {};
+	unsigned int i;
+
+	for (i = 0; i < cabling->count; i++) {
+		ringbus_peer_at(master, i)->position = i;
+		if (ringbus_cabling_reaches(cabling, i))
+			ringbus_map_set(reached, cabling->order[i]);
+	}
+	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
+		struct ringbus_peer *peer = &master->peers[i];
+
+		peer->reachable = ringbus_map_test(reached, i);
+		if (peer->reachable && !peer->setup)
+			set_setup(master, peer, RINGBUS_SETUP_FOUND);
+		else if (peer->reachable)
+			__set_bit(i, master->mail_due);
+		/* One that is in the cycle gets a little time to turn up on the other arm. */
+		else if (peer->setup && !(master->running && peer->setup == RINGBUS_SETUP_ADMITTED))
+			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
+	}
+}
+
+/* If one comes back after all, it still counts as restarted. */
+void ringbus_peers_forget_missing(struct ringbus_master *master)
+{
+	unsigned int id;
+
+	for (id = 1; id <= RINGBUS_ID_MAX; id++)
+		if (!master->peers[id].reachable)
+			master->peers[id].setup = RINGBUS_SETUP_NONE;
+}
+
+void ringbus_peers_stop(struct ringbus_master *master)
+{
+	unsigned int id;
+
+	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
+		struct ringbus_peer *peer = &master->peers[id];
+
+		peer->expected = false;
+		if (peer->setup && !peer->reachable)
+			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
+		else if (peer->state == RINGBUS_STATE_OPERATIONAL)
+			ringbus_peer_set_state(master, peer, RINGBUS_STATE_SAFE);
+	}
+}

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reading and writing single records over netlink, for use without an application. */
+#include "master.h"
+#include "netlink.h"
+#include "slave.h"
+
+/* The slot of the process image that a request is about. */
+static int slot_of(const struct ringbus_node *node, struct genl_info *info)
+{
+	const struct nlattr *id = info->attrs[RINGBUS_A_RECORD_ID];
+
+	if (node->master && !id) {
+		NL_SET_ERR_MSG(info->extack, "this node is a master: say which slave");
+		return -EINVAL;
+	}
+	if (node->slave && id && nla_get_u32(id) != node->id) {
+		NL_SET_ERR_MSG_FMT(info->extack, "this node is slave %u, and has only its own data",
+				   node->id);
+		return -EINVAL;
+	}
+	return node->master ? nla_get_u32(id) : 0;
+}
+
+static int check_known(const struct ringbus_node *node, unsigned int slot,
+		       struct netlink_ext_ack *extack)
+{
+	if (!node->master || node->master->peers[slot].setup)
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "slave %u has not been found on the ring", slot);
+	return -ENOENT;
+}
+
+static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *info)
+{
+	const struct ringbus_image_record *record;
+	int slot = slot_of(node, info);
+
+	if (slot < 0)
+		return slot;
+	record = ringbus_inbox_latest(&node->image->inbox[slot]);
+	return check_known(node, slot, info->extack) ?:
+	       nla_put_u32(skb, RINGBUS_A_RECORD_ID, slot ?: node->id) ?:
+	       nla_put(skb, RINGBUS_A_RECORD_DATA, min_t(u16, record->len, RINGBUS_RECORD_MAX),
+		       record->data) ?:
+	       nla_put_u32(skb, RINGBUS_A_RECORD_CYCLE, record->serial) ?:
+	       (record->flags ? nla_put_flag(skb, RINGBUS_A_RECORD_VALID) : 0);
+}
+
+int ringbus_record_get_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return ringbus_reply(info, GENLMSG_DEFAULT_SIZE, fill_record);
+}
+
+/* A command that waited for an absent slave would start it by surprise, so none is taken. */
+static int check_present(const struct ringbus_master *master, const struct ringbus_peer *peer,
+			 struct netlink_ext_ack *extack)
+{
+	if (peer->state != RINGBUS_STATE_UNSUPPORTED &&
+	    peer->setup >= (master->running ? RINGBUS_SETUP_ADMITTED : RINGBUS_SETUP_IDENTIFIED))
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "slave %u is %s: write its command once it is back", peer->id,
+			   peer->state == RINGBUS_STATE_UNSUPPORTED ? "unsupported" : "missing");
+	return -ENOLINK;
+}
+
+static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsigned int len,
+		 struct netlink_ext_ack *extack)
+{
+	struct ringbus_peer *peer = node->master ? &node->master->peers[slot] : NULL;
+	struct ringbus_source *source = peer ? &peer->command : &node->slave->feedback;
+	unsigned int len_max = peer ? peer->command_max : node->slave->feedback_max;
+	int err;
+
+	err = check_known(node, slot, extack) ?:
+	      (peer ? check_present(node->master, peer, extack) : 0);
+	if (err)
+		return err;
+	if (len > len_max) {
+		NL_SET_ERR_MSG_FMT(extack, "%u bytes are more than the slave's %s-max of %u", len,
+				   peer ? "command" : "feedback", len_max);
+		return -EMSGSIZE;
+	}
+	if (source->outbox) {
+		NL_SET_ERR_MSG(extack, "an application is publishing this record: end it first");
+		return -EBUSY;
+	}
+	ringbus_source_set(source, value, len);
+	if (peer)
+		peer->keep_value = !node->master->running;
+	return 0;
+}
+
+static int write_record(struct ringbus_node *node, u8 *value, unsigned int len,
+			struct genl_info *info)
+{
+	int err, slot = slot_of(node, info);
+
+	if (slot < 0)
+		return slot;
+	if (node->master) {
+		err = ringbus_master_await_peer(node->master, slot, info->extack);
+		if (err)
+			return err;
+	}
+	spin_lock_bh(&node->lock);
+	err = store(node, slot, value, len, info->extack);
+	spin_unlock_bh(&node->lock);
+	return err;
+}
+
+int ringbus_record_set_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *data = info->attrs[RINGBUS_A_RECORD_DATA];
+	struct ringbus_node *node = ringbus_info_node(info);
+	u8 *value;
+	int err;
+
+	if (!data) {
+		NL_SET_ERR_MSG(info->extack, "the request has no data");
+		return -EINVAL;
+	}
+	/* An empty record gets a pointer too, which is what makes it valid. */
+	value = kmemdup(nla_data(data), nla_len(data), GFP_KERNEL_ACCOUNT);
+	if (!value)
+		return -ENOMEM;
+
+	mutex_lock(&node->op_lock);
+	err = write_record(node, value, nla_len(data), info);
+	mutex_unlock(&node->op_lock);
+	if (err)
+		kfree(value);
+	return err;
+}

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A slave's part in all but the cycle: discovery, probes and the mailbox. */
+#include "slave.h"
+
+static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb,
+				 struct ringbus_burst *burst)
+{
+	if (!out)
+		return RINGBUS_DROP_NO_LINK;
+	ringbus_send(burst, out, skb);
+	return RINGBUS_ACCEPT;
+}
+
+static enum ringbus_verdict sign_list(struct ringbus_node *node, struct sk_buff *skb)
+{
+	__be16 id = cpu_to_be16(node->id);
+
+	if (ringbus_packet_make_room(skb, 0, sizeof(id)))
+		return RINGBUS_DROP_NO_MEMORY;
+	memcpy(ringbus_packet_put(skb, sizeof(id)), &id, sizeof(id));
+	return RINGBUS_ACCEPT;
+}
+
+static void respond(struct ringbus_port *out, const struct ringbus_hdr *request,
+		    struct ringbus_burst *burst)
+{
+	struct sk_buff *skb = ringbus_packet_new_list(out->node, RINGBUS_T_RESPONSE, request);
+
+	if (!skb)
+		return;
+	sign_list(out->node, skb);
+	if (!ringbus_port_has_link(out->other))
+		ringbus_turn_early(out, ringbus_hdr(skb));
+	ringbus_send(burst, out, skb);
+}
+
+static enum ringbus_verdict receive_request(struct ringbus_port *in, struct sk_buff *skb,
+					    struct ringbus_burst *burst)
+{
+	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	u64 key = (u64)be32_to_cpu(hdr->session) << 32 | be32_to_cpu(hdr->cycle);
+	const struct ringbus_request *request = ringbus_body(hdr);
+	bool onward = ringbus_port_has_link(in->other);
+
+	if (key == in->request)
+		return RINGBUS_DROP_LOOPING;
+	in->request = key;
+	ringbus_link_trust(in);
+	ringbus_link_trust(in->other);
+
+	if (ringbus_map_test(request->flagged, in->node->id)) {
+		respond(in, hdr, burst);
+		if (onward && ringbus_flag(hdr, RINGBUS_F_BOTH_WAYS))
+			respond(in->other, hdr, burst);
+	}
+	be16_add_cpu(&hdr->hop_limit, -1);
+	if (onward)
+		ringbus_send(burst, in->other, skb);
+	else
+		consume_skb(skb);
+	return RINGBUS_ACCEPT;
+}
+
+static enum ringbus_verdict receive_probe(struct ringbus_port *in, struct sk_buff *skb,
+					  struct ringbus_burst *burst)
+{
+	enum ringbus_verdict verdict;
+	struct ringbus_hdr *hdr;
+
+	verdict = sign_list(in->node, skb);
+	if (verdict)
+		return verdict;
+	hdr = ringbus_hdr(skb);
+	be16_add_cpu(&hdr->hop_limit, -1);
+	if (ringbus_link_test(in->other, ringbus_flag(hdr, RINGBUS_F_VERIFY), burst))
+		return pass(in->other, skb, burst);
+	return pass(ringbus_turn_early(in, hdr), skb, burst);
+}
+
+static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
+{
+	struct ringbus_identity *identity = ringbus_packet_put(reply, sizeof(*identity));
+
+	slave->mtu = ringbus_ports_mtu(slave->node);
+	identity->boot_id = cpu_to_be32(slave->boot_id);
+	identity->nonce = cpu_to_be32(slave->nonce);
+	identity->host_id = cpu_to_be32(ringbus_host_id);
+	identity->command_max = cpu_to_be16(slave->command_max);
+	identity->feedback_max = cpu_to_be16(slave->feedback_max);
+	identity->mtu = cpu_to_be16(slave->mtu);
+}
+
+static void put_counters(struct ringbus_port *in, struct sk_buff *reply)
+{
+	struct ringbus_counters *counters = ringbus_packet_put(reply, sizeof(*counters));
+	struct ringbus_port *port = in;
+	unsigned int side, i;
+
+	for (side = 0; side < RINGBUS_PORTS; side++, port = port->other) {
+		ringbus_link_note_carrier(port);
+		port->news = false;
+		for (i = 0; i < RINGBUS_COUNTERS; i++)
+			counters->ports[side][i] = cpu_to_be64(port->counters[i]);
+	}
+}
+
+/* Every operation can be repeated without harm, so the master just asks again. */
+static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ringbus_hdr *hdr,
+					struct sk_buff *reply)
+{
+	const struct ringbus_mail *mail = ringbus_body(hdr);
+	struct ringbus_slave *slave = in->node->slave;
+
+	switch (mail->op) {
+	case RINGBUS_MAIL_ADMIT:
+		if (ringbus_body_len(hdr) < sizeof(*mail) + sizeof(struct ringbus_admission) ||
+		    !ringbus_slave_admit(slave, hdr->session, (const void *)mail->data))
+			return RINGBUS_MAIL_REFUSED;
+		fallthrough;
+	case RINGBUS_MAIL_IDENTIFY:
+		put_identity(slave, reply);
+		return RINGBUS_MAIL_OK;
+	case RINGBUS_MAIL_COUNTERS:
+		put_counters(in, reply);
+		return RINGBUS_MAIL_OK;
+	}
+	return RINGBUS_MAIL_UNKNOWN;
+}
+
+static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff *skb,
+					struct ringbus_burst *burst)
+{
+	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	const struct ringbus_mail *request = ringbus_body(hdr);
+	struct ringbus_mail *mail;
+	struct sk_buff *reply;
+
+	reply = ringbus_packet_reply(in->node, hdr, RINGBUS_T_MAIL,
+				     sizeof(*mail) + sizeof(struct ringbus_counters));
+	if (reply) {
+		ringbus_hdr(reply)->turn = hdr->turn;
+		mail = ringbus_packet_put(reply, sizeof(*mail));
+		mail->op = request->op;
+		mail->status = execute(in, hdr, reply);
+		ringbus_send(burst, in, reply);
+	}
+	consume_skb(skb);
+	return RINGBUS_ACCEPT;
+}
+
+enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_buff *skb,
+					   struct ringbus_burst *burst)
+{
+	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	bool outbound = !ringbus_flag(hdr, RINGBUS_F_TURNED);
+	enum ringbus_verdict verdict;
+
+	switch (hdr->type) {
+	case RINGBUS_T_REQUEST:
+		return receive_request(in, skb, burst);
+	case RINGBUS_T_RESPONSE:
+		verdict = sign_list(in->node, skb);
+		if (verdict)
+			return verdict;
+		break;
+	case RINGBUS_T_PROBE:
+		if (outbound)
+			return receive_probe(in, skb, burst);
+		break;
+	case RINGBUS_T_MAIL:
+		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
+			return answer_mail(in, skb, burst);
+		break;
+	}
+	return pass(ringbus_route(in, ringbus_hdr(skb)), skb, burst);
+}

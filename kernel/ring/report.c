@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Describing nodes, slaves and groups over netlink. */
+#include <linux/rtnetlink.h>
+#include <net/sock.h>
+
+#include "master.h"
+#include "netlink.h"
+
+int ringbus_put_cable(struct sk_buff *skb, int type, const struct ringbus_cable *cable)
+{
+	struct nlattr *nest = nla_nest_start(skb, type);
+
+	if (!nest || nla_put_u32(skb, RINGBUS_A_LINK_FROM, cable->from) ||
+	    nla_put_u32(skb, RINGBUS_A_LINK_TO, cable->to))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
+{
+	const struct ringbus_costs *costs = &tuner->costs;
+	struct nlattr *nest = nla_nest_start(skb, RINGBUS_A_NODE_PLAN);
+
+	if (!nest ||
+	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_LINK_RATE_BPS, costs->link_bps,
+			      RINGBUS_A_PLAN_PAD) ||
+	    nla_put_u32(skb, RINGBUS_A_PLAN_HOP_NS, costs->hop_ns) ||
+	    nla_put_u32(skb, RINGBUS_A_PLAN_FRAME_NS, costs->frame_ns) ||
+	    (costs->shared_cpu && nla_put_flag(skb, RINGBUS_A_PLAN_SHARED_CPU)) ||
+	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_RTT_NS, tuner->rtt_ns, RINGBUS_A_PLAN_PAD) ||
+	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_SAFE_CYCLE_NS, tuner->safe_cycle_ns,
+			      RINGBUS_A_PLAN_PAD))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
+{
+	const struct ringbus_survey *survey = &master->survey;
+	unsigned int i;
+
+	if (nla_put_u32(skb, RINGBUS_A_NODE_TOPOLOGY, ringbus_cabling_topology(&master->cabling)) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_REACH_A, master->cabling.reach[RINGBUS_PORT_A]) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_FRAMES, master->layout.frame_count))
+		return -EMSGSIZE;
+	for (i = 0; i < survey->break_count; i++)
+		if (ringbus_put_cable(skb, RINGBUS_A_NODE_BREAK, &survey->breaks[i]))
+			return -EMSGSIZE;
+	if (survey->duplicate_id &&
+	    nla_put_u32(skb, RINGBUS_A_NODE_DUPLICATE_ID, survey->duplicate_id))
+		return -EMSGSIZE;
+	if (*survey->second_master &&
+	    nla_put_string(skb, RINGBUS_A_NODE_SECOND_MASTER, survey->second_master))
+		return -EMSGSIZE;
+	return master->tuner.safe_cycle_ns ? put_plan(skb, &master->tuner) : 0;
+}
+
+static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *unused)
+{
+	unsigned int side;
+
+	if (nla_put_string(skb, RINGBUS_A_NODE_IFNAME, node->dev->name) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_STATE, ringbus_node_state(node)) ||
+	    ringbus_put_settings(skb, node))
+		return -EMSGSIZE;
+	for (side = 0; side < RINGBUS_PORTS; side++) {
+		const struct net_device *port = node->ports[side].dev;
+
+		if (port && nla_put_u32(skb, RINGBUS_A_NODE_PORT_A + side, port->ifindex))
+			return -EMSGSIZE;
+	}
+	return node->master ? put_ring(skb, node->master) : 0;
+}
+
+int ringbus_node_get_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return ringbus_reply(info, GENLMSG_DEFAULT_SIZE, fill_node);
+}
+
+/* One message of a dump. @fill runs under the node's lock, and returns -ENOENT for none. */
+static int dump_one(struct sk_buff *skb, struct netlink_callback *cb, struct ringbus_node *node,
+		    int (*fill)(struct sk_buff *skb, struct ringbus_node *node, unsigned int index),
+		    unsigned int index)
+{
+	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
+	void *hdr;
+	int err;
+
+	hdr = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq, &ringbus_family,
+			  NLM_F_MULTI, request->cmd);
+	if (!hdr)
+		return -EMSGSIZE;
+	err = nla_put_u32(skb, RINGBUS_A_NODE_IFINDEX, node->dev->ifindex) ?:
+	      fill(skb, node, index);
+	if (err)
+		genlmsg_cancel(skb, hdr);
+	else
+		genlmsg_end(skb, hdr);
+	return err == -ENOENT ? 0 : err;
+}
+
+static int dump_result(const struct sk_buff *skb, int err)
+{
+	return err == -EMSGSIZE && skb->len ? skb->len : err;
+}
+
+static int fill_dumped_node(struct sk_buff *skb, struct ringbus_node *node, unsigned int unused)
+{
+	return fill_node(skb, node, NULL);
+}
+
+/* The node with the lowest interface index above @after; the device list is in no order. */
+static struct ringbus_node *node_after(struct net *net, int after)
+{
+	struct net_device *dev, *next = NULL;
+
+	for_each_netdev(net, dev)
+		if (ringbus_node_from_dev(dev) && dev->ifindex > after &&
+		    (!next || dev->ifindex < next->ifindex))
+			next = dev;
+	return ringbus_node_from_dev(next);
+}
+
+int ringbus_node_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct ringbus_node *node;
+	int err = 0;
+
+	rtnl_lock();
+	while (!err && (node = node_after(sock_net(skb->sk), cb->args[0]))) {
+		spin_lock_bh(&node->lock);
+		err = dump_one(skb, cb, node, fill_dumped_node, 0);
+		spin_unlock_bh(&node->lock);
+		if (!err)
+			cb->args[0] = node->dev->ifindex;
+	}
+	rtnl_unlock();
+	return dump_result(skb, err);
+}
+
+/* A message for each index up to RINGBUS_ID_MAX that @fill has one for. */
+static int dump_master(struct sk_buff *skb, struct netlink_callback *cb,
+		       int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
+				   unsigned int index))
+{
+	struct nlattr **attrs = compat_dump_attrs(cb);
+	struct ringbus_node *node;
+	int err = 0;
+
+	node = ringbus_node_get(sock_net(skb->sk), attrs ? attrs[RINGBUS_A_NODE_IFINDEX] : NULL,
+				cb->extack);
+	if (IS_ERR(node))
+		return PTR_ERR(node);
+
+	/* The lock is taken for one message at a time, so as not to delay a cycle. */
+	while (!err && cb->args[0] <= RINGBUS_ID_MAX) {
+		spin_lock_bh(&node->lock);
+		err = ringbus_need_master(node, cb->extack) ?:
+		      dump_one(skb, cb, node, fill, cb->args[0]);
+		/* Userspace is told if the layout changed under it, and asks again. */
+		if (!err && skb->len) {
+			cb->seq = node->master->generation + 1;
+			nl_dump_check_consistent(cb, nlmsg_hdr(skb));
+		}
+		spin_unlock_bh(&node->lock);
+		cb->args[0] += !err;
+	}
+	dev_put(node->dev);
+	return dump_result(skb, err);
+}
+
+static int put_identity(struct sk_buff *skb, const struct ringbus_peer *peer)
+{
+	return nla_put_u32(skb, RINGBUS_A_SLAVE_BOOT_ID, peer->boot_id) ?:
+	       nla_put_u32(skb, RINGBUS_A_SLAVE_COMMAND_MAX, peer->command_max) ?:
+	       nla_put_u32(skb, RINGBUS_A_SLAVE_FEEDBACK_MAX, peer->feedback_max);
+}
+
+static int put_slave_u64(struct sk_buff *skb, int type, u64 value)
+{
+	return nla_put_u64_64bit(skb, type, value, RINGBUS_A_SLAVE_PAD);
+}
+
+static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned int id)
+{
+	const struct ringbus_cabling *cabling = &node->master->cabling;
+	const struct ringbus_peer *peer = &node->master->peers[id];
+	bool placed = peer->position < cabling->count && cabling->order[peer->position] == id;
+
+	if (!peer->setup)
+		return -ENOENT;
+	if (nla_put_u32(skb, RINGBUS_A_SLAVE_ID, id) ||
+	    nla_put_u32(skb, RINGBUS_A_SLAVE_STATE, peer->state) ||
+	    (placed && nla_put_u32(skb, RINGBUS_A_SLAVE_POSITION, peer->position)) ||
+	    (peer->reachable && nla_put_flag(skb, RINGBUS_A_SLAVE_REACHABLE)) ||
+	    (peer->identified && put_identity(skb, peer)) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_LOST, peer->stats.lost) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE, peer->stats.late) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_DUPLICATE, peer->stats.duplicate) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_RESTARTS, peer->stats.restarts) ||
+	    ringbus_put_counters(skb, RINGBUS_A_SLAVE_SIDE_A, peer->counters[RINGBUS_PORT_A],
+				 peer->baseline[RINGBUS_PORT_A]) ||
+	    ringbus_put_counters(skb, RINGBUS_A_SLAVE_SIDE_B, peer->counters[RINGBUS_PORT_B],
+				 peer->baseline[RINGBUS_PORT_B]))
+		return -EMSGSIZE;
+	return 0;
+}
+
+int ringbus_slave_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump_master(skb, cb, fill_slave);
+}
+
+static int fill_group(struct sk_buff *skb, struct ringbus_node *node, unsigned int index)
+{
+	const struct ringbus_master *master = node->master;
+	const struct ringbus_group *group;
+	struct nlattr *attr;
+	unsigned int i;
+	u16 *ids;
+
+	if (index >= master->group_count)
+		return -ENOENT;
+	group = &master->groups[index];
+	attr = nla_reserve(skb, RINGBUS_A_GROUP_SLAVES, group->count * sizeof(*ids));
+	if (!attr)
+		return -EMSGSIZE;
+	ids = nla_data(attr);
+	for (i = 0; i < group->count; i++)
+		ids[i] = master->roster.members[group->first + i].id;
+
+	return nla_put_u64_64bit(skb, RINGBUS_A_GROUP_CYCLES, group->cycles, RINGBUS_A_GROUP_PAD) ?:
+	       nla_put_u64_64bit(skb, RINGBUS_A_GROUP_LOST_CYCLES, group->lost_cycles,
+				 RINGBUS_A_GROUP_PAD) ?:
+	       nla_put_u32(skb, RINGBUS_A_GROUP_RTT_MIN_NS, group->rtt_min_ns) ?:
+	       nla_put_u32(skb, RINGBUS_A_GROUP_RTT_MAX_NS, group->rtt_max_ns);
+}
+
+int ringbus_group_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump_master(skb, cb, fill_group);
+}

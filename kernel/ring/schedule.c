@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the cabling, the slaves and the settings to the layout of a cycle. */
+#include "master.h"
+
+/* While stopped, the layout is the one that starting would give. */
+static bool takes_part(const struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	return peer->setup >= (master->running ? RINGBUS_SETUP_ADMITTED : RINGBUS_SETUP_IDENTIFIED);
+}
+
+/* Frames pass every slave in reach, whether or not it takes part. */
+static unsigned int path_mtu(struct ringbus_master *master)
+{
+	unsigned int position, mtu = ringbus_ports_mtu(master->node);
+
+	for (position = 0; position < master->cabling.count; position++) {
+		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
+
+		if (peer->reachable && peer->identified)
+			mtu = min_t(unsigned int, mtu, peer->mtu);
+	}
+	return mtu;
+}
+
+static bool fits(const struct ringbus_peer *peer, unsigned int mtu)
+{
+	return ringbus_mtu_for(max(peer->command_max, peer->feedback_max)) <= mtu;
+}
+
+static void label_groups(struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	const struct ringbus_settings *settings = &master->settings;
+	unsigned int i, label = 0;
+
+	switch (settings->grouping) {
+	case RINGBUS_GROUPING_AUTO:
+		ringbus_roster_split(roster, master->tuner.groups, false);
+		break;
+	case RINGBUS_GROUPING_COUNT:
+		/* A count that the user chose gives the same groups whatever the traffic. */
+		ringbus_roster_split(roster, settings->group_count, true);
+		break;
+	case RINGBUS_GROUPING_LIST:
+		/* A slave that was plugged in since joins its neighbour's group. */
+		for (i = 0; i < roster->count; i++) {
+			label = settings->group_of[roster->members[i].id] ?: label;
+			roster->members[i].label = label;
+		}
+		break;
+	case RINGBUS_GROUPING_OFF:
+		break;
+	}
+}
+
+static void fill_roster(struct ringbus_master *master, struct ringbus_roster *roster, bool retry)
+{
+	const struct ringbus_settings *settings = &master->settings;
+	const struct ringbus_cabling *cabling = &master->cabling;
+	unsigned int position;
+
+	roster->count = 0;
+	roster->length = cabling->count;
+	roster->reach_a = cabling->reach[RINGBUS_PORT_A];
+	roster->mtu = path_mtu(master);
+	roster->closed = cabling->closed;
+	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE;
+	roster->grouped = settings->grouping != RINGBUS_GROUPING_OFF;
+	roster->shared = settings->group_form == RINGBUS_GROUP_FORM_SHARED;
+
+	for (position = 0; position < cabling->count; position++) {
+		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
+
+		if (!peer->reachable || !takes_part(master, peer) || !fits(peer, roster->mtu) ||
+		    (retry && (!peer->expected || peer->answered == master->cycle)))
+			continue;
+		roster->members[roster->count++] = (struct ringbus_member){
+			.id = peer->id,
+			.position = position,
+			.command_max = peer->command_max,
+			.feedback_max = peer->feedback_max,
+			.command_len = peer->command_len,
+			.feedback_len = peer->feedback_len,
+		};
+	}
+	label_groups(master, roster);
+}
+
+/* What the next layout would be made from. */
+void ringbus_schedule_roster(struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	fill_roster(master, roster, false);
+}
+
+static void lay_out(struct ringbus_master *master, bool retry)
+{
+	struct ringbus_roster *roster = &master->roster;
+	unsigned int i;
+
+	lockdep_assert_held(&master->node->lock);
+
+	fill_roster(master, roster, retry);
+	ringbus_layout_build(&master->layout, roster);
+	master->generation++;
+	master->stale_layout = retry;
+
+	master->group_count = 0;
+	for (i = 0; i < roster->count; i++) {
+		const struct ringbus_member *member = &roster->members[i];
+
+		if (!i || !ringbus_same_group(roster, member - 1, member))
+			master->groups[master->group_count++] = (struct ringbus_group){ .first = i };
+		master->groups[master->group_count - 1].count++;
+		master->peers[member->id].group = master->group_count - 1;
+	}
+}
+
+/* Lay out the cycles from the next one on. */
+void ringbus_schedule_cycles(struct ringbus_master *master)
+{
+	unsigned int id;
+
+	lay_out(master, false);
+	master->expected = 0;
+	for (id = 1; id <= RINGBUS_ID_MAX && master->running; id++) {
+		struct ringbus_peer *peer = &master->peers[id];
+		bool was_expected = peer->expected;
+
+		if (takes_part(master, peer) && !fits(peer, master->roster.mtu))
+			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
+		peer->expected = takes_part(master, peer);
+		master->expected += peer->expected;
+		if (peer->expected && !was_expected) {
+			peer->answered = master->cycle;
+			peer->heard_ns = ktime_get_ns();
+		}
+	}
+	wake_up(&master->progress);
+}
+
+/* Lay out what is left of this cycle. */
+void ringbus_schedule_retry(struct ringbus_master *master)
+{
+	lay_out(master, true);
+}
+
+static int check_list(const struct ringbus_cabling *cabling, const u8 *group_of,
+		      struct netlink_ext_ack *extack)
+{
+	u8 present[RINGBUS_MAP_BYTES] = {}, begun[RINGBUS_MAP_BYTES] = {};
+	unsigned int i, previous = 0;
+
+	for (i = 0; i < cabling->count; i++) {
+		unsigned int id = cabling->order[i], group = group_of[id];
+
+		if (!group) {
+			NL_SET_ERR_MSG_FMT(extack, "the groups miss slave %u", id);
+			return -EINVAL;
+		}
+		if (group != group_of[previous] && ringbus_map_test(begun, group)) {
+			NL_SET_ERR_MSG_FMT(extack,
+					   "group %u is not contiguous in cable order: %u follows %u",
+					   group, id, previous);
+			return -EINVAL;
+		}
+		ringbus_map_set(begun, group);
+		ringbus_map_set(present, id);
+		previous = id;
+	}
+	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
+		if (group_of[i] && !ringbus_map_test(present, i)) {
+			NL_SET_ERR_MSG_FMT(extack, "the groups name slave %u, which is not on the ring",
+					   i);
+			return -EINVAL;
+		}
+	}
+	return 0;
+}
+
+/* Whether the groups that a user chose suit the slaves that are there. */
+int ringbus_schedule_check(const struct ringbus_cabling *cabling,
+			   const struct ringbus_settings *settings, struct netlink_ext_ack *extack)
+{
+	if (settings->grouping == RINGBUS_GROUPING_LIST)
+		return check_list(cabling, settings->group_of, extack);
+	if (settings->grouping == RINGBUS_GROUPING_COUNT && settings->group_count > cabling->count) {
+		NL_SET_ERR_MSG_FMT(extack, "%u groups are too many for %u slaves",
+				   settings->group_count, cabling->count);
+		return -EINVAL;
+	}
+	return 0;
+}

@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A slave's part in the cycle: the fast path. The frame tells the slave all it
+ * needs to know of the layout, so the master can change that in any cycle.
+ */
+#include "slave.h"
+#include "trace.h"
+
+static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
+		 const struct ringbus_record *command, u64 now_ns)
+{
+	u32 cycle = be32_to_cpu(hdr->cycle), watchdog_us = be32_to_cpu(hdr->watchdog_us);
+	struct ringbus_stats *stats = &slave->node->stats;
+
+	ringbus_inbox_store(slave->slot, command, cycle);
+	slave->fed_ns = now_ns;
+	if (likely(slave->phase == RINGBUS_PHASE_OPERATIONAL))
+		stats->lost_cycles += cycle - slave->cycle - 1;
+	if (unlikely(slave->phase != RINGBUS_PHASE_OPERATIONAL || watchdog_us != slave->watchdog_us))
+		ringbus_slave_operate(slave, watchdog_us);
+	slave->cycle = cycle;
+	stats->cycles++;
+}
+
+static __always_inline enum ringbus_verdict
+take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
+	     const struct ringbus_record *command, struct ringbus_burst *burst)
+{
+	s32 ahead = be32_to_cpu(hdr->cycle) - slave->cycle;
+	u64 now_ns = ktime_get_ns();
+
+	/* The timer may be late. */
+	if (unlikely(now_ns - slave->fed_ns >= ringbus_slave_watchdog_ns(slave) &&
+		     slave->phase == RINGBUS_PHASE_OPERATIONAL))
+		ringbus_slave_go_safe(slave);
+	if (unlikely(slave->phase == RINGBUS_PHASE_JOINING))
+		return RINGBUS_ACCEPT;
+
+	if (unlikely(hdr->session != slave->session))
+		return RINGBUS_DROP_FOREIGN;
+	if (unlikely(command->len > slave->command_max ||
+		     be32_to_cpu(hdr->watchdog_us) - 1 >= RINGBUS_WATCHDOG_MAX_US))
+		return RINGBUS_DROP_MALFORMED;
+	if (likely(ahead > 0)) {
+		feed(slave, hdr, command, now_ns);
+		burst->wake = ringbus_image_tick(slave->node->image);
+	} else if (ahead < 0 || slave->phase != RINGBUS_PHASE_OPERATIONAL) {
+		return RINGBUS_DROP_STALE;
+	} else if ((s16)(be16_to_cpu(hdr->generation) - be16_to_cpu(slave->generation)) <= 0) {
+		return RINGBUS_DROP_DUPLICATE;
+	}
+	/* The same cycle in a newer layout is the master's second try, round a break. */
+	slave->generation = hdr->generation;
+	return RINGBUS_ACCEPT;
+}
+
+/* Remove @taken bytes of command from the frame, and add this slave's feedback. */
+static __always_inline enum ringbus_verdict
+give_feedback(struct ringbus_port *out, struct sk_buff *skb, unsigned int taken)
+{
+	bool tail = ringbus_flag(ringbus_hdr(skb), RINGBUS_F_TAKE_TAIL);
+	struct ringbus_node *node = out->node;
+	struct ringbus_slave *slave = node->slave;
+	struct ringbus_record feedback = { .id = node->id, .flags = RINGBUS_R_FEEDBACK };
+	unsigned int added, len;
+
+	if (likely(slave->phase == RINGBUS_PHASE_OPERATIONAL))
+		ringbus_source_fetch(&slave->feedback, &feedback, slave->feedback_max,
+				     slave->fed_ns, ringbus_slave_watchdog_ns(slave));
+	else
+		feedback.flags |= RINGBUS_R_JOIN;
+	if (unlikely(out->news || out->other->news))
+		feedback.flags |= RINGBUS_R_NEWS;
+
+	added = ringbus_record_size(feedback.len);
+	len = skb->len - taken + added;
+	if (unlikely(len > ETH_HLEN + READ_ONCE(out->dev->mtu)))
+		return RINGBUS_DROP_OVERLONG;
+	if (unlikely((tail ? skb_headroom(skb) : skb_tailroom(skb)) < added) &&
+	    ringbus_packet_make_room(skb, tail ? added : 0, tail ? 0 : added))
+		return RINGBUS_DROP_NO_MEMORY;
+
+	skb->data = (u8 *)ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback) - ETH_HLEN;
+	skb->len = len;
+	skb_set_tail_pointer(skb, len);
+	return RINGBUS_ACCEPT;
+}
+
+/* Route the frame, and tell whether this is the leg on which it serves the slaves. */
+static struct ringbus_port *route(struct ringbus_port *in, struct ringbus_hdr *hdr, bool *serves)
+{
+	bool outbound = !ringbus_flag(hdr, RINGBUS_F_TURNED);
+	struct ringbus_port *out = ringbus_route(in, hdr);
+
+	if (ringbus_flag(hdr, RINGBUS_F_SERVE_BACK))
+		*serves = ringbus_flag(hdr, RINGBUS_F_TURNED) && !ringbus_flag(hdr, RINGBUS_F_BROKEN);
+	else
+		*serves = outbound;
+	return out;
+}
+
+static enum ringbus_verdict forward(struct ringbus_port *out, struct sk_buff *skb,
+				    struct ringbus_burst *burst)
+{
+	trace_ringbus_forward(out, ringbus_hdr(skb));
+	ringbus_send(burst, out, skb);
+	return RINGBUS_ACCEPT;
+}
+
+/* Add what is owed if @skb is the group's response, and pass any other untouched. */
+static enum ringbus_verdict pay_debt(struct ringbus_port *out, struct sk_buff *skb)
+{
+	struct ringbus_debt *debt = &out->node->slave->debt;
+	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+
+	if (!debt->due || ringbus_flag(hdr, RINGBUS_F_RESPONSE_END) ||
+	    hdr->session != debt->session || hdr->cycle != debt->cycle ||
+	    hdr->generation != debt->generation || be16_to_cpu(hdr->position) != debt->near)
+		return RINGBUS_ACCEPT;
+	debt->due = false;
+	if (debt->closes)
+		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_END);
+	return give_feedback(out, skb, 0);
+}
+
+static enum ringbus_verdict start_response(struct ringbus_port *home,
+					   const struct ringbus_hdr *control,
+					   struct ringbus_burst *burst)
+{
+	bool tail = ringbus_flag(control, RINGBUS_F_TAKE_TAIL);
+	unsigned int room = ringbus_ports_mtu(home->node);
+	enum ringbus_verdict verdict;
+	struct ringbus_hdr *hdr;
+	struct sk_buff *skb;
+
+	skb = ringbus_packet_reply(home->node, control, RINGBUS_T_CYCLE, room);
+	if (!skb)
+		return RINGBUS_ACCEPT;
+	if (tail)
+		ringbus_packet_make_room(skb, room, 0);
+	hdr = ringbus_hdr(skb);
+	ringbus_set_flag(hdr, RINGBUS_F_SHARED | RINGBUS_F_RESPONSE_START |
+			      (tail ? RINGBUS_F_TAKE_TAIL : 0));
+	hdr->position = cpu_to_be16(home->node->slave->debt.near);
+
+	verdict = pay_debt(home, skb);
+	if (verdict) {
+		kfree_skb(skb);
+		return verdict;
+	}
+	trace_ringbus_send(home, ringbus_hdr(skb));
+	ringbus_send(burst, home, skb);
+	return RINGBUS_ACCEPT;
+}
+
+/* Take the command from a shared frame; the group's far member also starts its response. */
+static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct ringbus_hdr *hdr,
+					struct ringbus_burst *burst)
+{
+	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK), far;
+	struct ringbus_slave *slave = home->node->slave;
+	unsigned int position, near, slaves = be16_to_cpu(hdr->slaves);
+	struct ringbus_record command;
+	enum ringbus_verdict verdict;
+	int index;
+
+	index = ringbus_frame_find_command(hdr, home->node->id, &command);
+	if (index < 0)
+		return RINGBUS_ACCEPT;
+	position = be16_to_cpu(hdr->position) + index;
+	if (position >= slaves)
+		return RINGBUS_DROP_MALFORMED;
+	verdict = take_command(slave, hdr, &command, burst);
+	if (verdict)
+		return verdict;
+
+	far = back ? ringbus_starts_group(hdr, position) : ringbus_ends_group(hdr, position);
+	near = position;
+	while (back && near + 1 < slaves && !ringbus_ends_group(hdr, near))
+		near++;
+	while (!back && near && !ringbus_starts_group(hdr, near))
+		near--;
+	slave->debt = (struct ringbus_debt){
+		.session = hdr->session,
+		.cycle = hdr->cycle,
+		.generation = hdr->generation,
+		.near = near,
+		.closes = near == position,
+		.due = true,
+	};
+	return far ? start_response(home, hdr, burst) : RINGBUS_ACCEPT;
+}
+
+/* Send a copy at once. The node's lock is released meanwhile, so a port may go. */
+static void relay_first(struct ringbus_port *out, const struct sk_buff *skb)
+	__must_hold(&out->node->lock)
+{
+	struct sk_buff *copy = skb_copy(skb, GFP_ATOMIC | __GFP_NOWARN);
+	struct ringbus_burst burst;
+
+	if (!copy) {
+		out->node->stats.drops[RINGBUS_DROP_NO_MEMORY]++;
+		return;
+	}
+	ringbus_burst_init(&burst);
+	forward(out, copy, &burst);
+	spin_unlock(&out->node->lock);
+	ringbus_burst_run(&burst);
+	spin_lock(&out->node->lock);
+}
+
+static noinline enum ringbus_verdict receive_shared(struct ringbus_port *in,
+						    struct ringbus_port *out, bool serves,
+						    struct sk_buff *skb, struct ringbus_burst *burst)
+{
+	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);
+	struct ringbus_port *home = back ? out : in;
+	enum ringbus_verdict verdict;
+
+	if (ringbus_flag(hdr, RINGBUS_F_RESPONSE_START))
+		return pay_debt(out, skb) ?: forward(out, skb, burst);
+	if (!serves)
+		return forward(out, skb, burst);
+
+	/* After its last slave, the frame has nothing to tell but a break. */
+	if (back || out != in || ringbus_flag(hdr, RINGBUS_F_BROKEN))
+		relay_first(out, skb);
+	if (!in->node->active || !home->dev)
+		return RINGBUS_DROP_NO_LINK;
+	verdict = take_shared(home, hdr, burst);
+	if (!verdict)
+		consume_skb(skb);
+	return verdict;
+}
+
+enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
+					   struct ringbus_burst *burst)
+{
+	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	struct ringbus_node *node = in->node;
+	struct ringbus_record command;
+	struct ringbus_cursor cursor;
+	enum ringbus_verdict verdict;
+	struct ringbus_port *out;
+	unsigned int position;
+	bool serves;
+
+	out = route(in, hdr, &serves);
+	if (unlikely(!out))
+		return RINGBUS_DROP_NO_LINK;
+	if (ringbus_flag(hdr, RINGBUS_F_SHARED))
+		return receive_shared(in, out, serves, skb, burst);
+	if (!serves || ringbus_flag(hdr, RINGBUS_F_RESPONSE_END))
+		return forward(out, skb, burst);
+
+	cursor = ringbus_records(hdr);
+	if (unlikely(!ringbus_next_record(&cursor, &command)))
+		return RINGBUS_DROP_MALFORMED;
+	if (!ringbus_is_command_for(&command, node->id))
+		return forward(out, skb, burst);
+	verdict = take_command(node->slave, hdr, &command, burst);
+	if (unlikely(verdict))
+		return verdict;
+
+	position = be16_to_cpu(hdr->position);
+	hdr->position = cpu_to_be16(position + 1);
+	if (ringbus_starts_group(hdr, position))
+		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_START);
+	if (ringbus_ends_group(hdr, position))
+		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_END);
+	return give_feedback(out, skb, ringbus_record_size(command.len)) ?:
+	       forward(out, skb, burst);
+}

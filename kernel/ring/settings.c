@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A node's settings over netlink. A request is checked whole before any of it applies. */
+#include <linux/rtnetlink.h>
+
+#include "master.h"
+#include "netlink.h"
+#include "slave.h"
+
+#define CYCLE_MIN_NS		(50 * NSEC_PER_USEC)
+#define CYCLE_MAX_NS		NSEC_PER_SEC
+
+const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_GROUP_FORM + 1] = {
+	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_NODE_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
+	[RINGBUS_A_NODE_ETHERTYPE] = { .type = NLA_U32 },
+	[RINGBUS_A_NODE_COMMAND_MAX] = NLA_POLICY_MAX(NLA_U32, RINGBUS_RECORD_MAX),
+	[RINGBUS_A_NODE_FEEDBACK_MAX] = NLA_POLICY_MAX(NLA_U32, RINGBUS_RECORD_MAX),
+	[RINGBUS_A_NODE_CYCLE_NS] = { .type = NLA_U64 },
+	[RINGBUS_A_NODE_WATCHDOG_NS] = { .type = NLA_U64 },
+	[RINGBUS_A_NODE_DIRECTION] = NLA_POLICY_MAX(NLA_U32, RINGBUS_DIRECTION_REVERSE),
+	[RINGBUS_A_NODE_TAKE] = NLA_POLICY_MAX(NLA_U32, RINGBUS_TAKE_TAIL),
+	[RINGBUS_A_NODE_PRIORITY] = NLA_POLICY_RANGE(NLA_U32, 1, MAX_RT_PRIO - 1),
+	[RINGBUS_A_NODE_CPU] = NLA_POLICY_MIN(NLA_S32, -1),
+	[RINGBUS_A_NODE_LINK_RATE_BPS] = { .type = NLA_U64 },
+	[RINGBUS_A_NODE_GROUPING] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUPING_LIST),
+	[RINGBUS_A_NODE_GROUP_COUNT] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
+	[RINGBUS_A_NODE_GROUP_LIST] = { .type = NLA_BINARY,
+					.len = 2 * RINGBUS_ID_MAX * sizeof(u16) },
+	[RINGBUS_A_NODE_GROUP_FORM] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUP_FORM_SHARED),
+};
+
+/* The node as the request would leave it. */
+struct proposal {
+	u32 id;
+	u32 ethertype;
+	u32 command_max;
+	u32 feedback_max;
+	struct ringbus_settings master;
+};
+
+static u32 u32_or(const struct nlattr *attr, u32 old)
+{
+	return attr ? nla_get_u32(attr) : old;
+}
+
+static u64 u64_or(const struct nlattr *attr, u64 old)
+{
+	return attr ? nla_get_u64(attr) : old;
+}
+
+/* IDs, with a zero after each group's last. */
+static int parse_group_list(u8 *group_of, const struct nlattr *attr, struct netlink_ext_ack *extack)
+{
+	unsigned int i, count = nla_len(attr) / sizeof(u16), group = 1;
+	const u16 *ids = nla_data(attr);
+
+	if (!count || nla_len(attr) % sizeof(u16) || ids[count - 1]) {
+		NL_SET_ERR_MSG_ATTR(extack, attr, "each group in the list must end with a zero");
+		return -EINVAL;
+	}
+	for (i = 0; i < count; i++) {
+		if (ids[i] > RINGBUS_ID_MAX || (!ids[i] && (!i || !ids[i - 1]))) {
+			NL_SET_ERR_MSG_ATTR(extack, attr, "a group is empty, or has an ID over 255");
+			return -EINVAL;
+		}
+		if (ids[i] && group_of[ids[i]]) {
+			NL_SET_ERR_MSG_FMT(extack, "the groups name slave %u twice", ids[i]);
+			return -EINVAL;
+		}
+		if (ids[i])
+			group_of[ids[i]] = group;
+		else
+			group++;
+	}
+	return 0;
+}
+
+static int parse_groups(struct ringbus_settings *settings, struct genl_info *info)
+{
+	const struct nlattr *grouping = info->attrs[RINGBUS_A_NODE_GROUPING];
+	const struct nlattr *count = info->attrs[RINGBUS_A_NODE_GROUP_COUNT];
+	const struct nlattr *list = info->attrs[RINGBUS_A_NODE_GROUP_LIST];
+	u32 wanted = u32_or(grouping, RINGBUS_GROUPING_AUTO);
+
+	if (!!count != (wanted == RINGBUS_GROUPING_COUNT) ||
+	    !!list != (wanted == RINGBUS_GROUPING_LIST)) {
+		NL_SET_ERR_MSG(info->extack, "a group count or list must come with its grouping");
+		return -EINVAL;
+	}
+	if (!grouping)
+		return 0;
+	settings->grouping = wanted;
+	settings->group_count = u32_or(count, 0);
+	memset(settings->group_of, 0, sizeof(settings->group_of));
+	return list ? parse_group_list(settings->group_of, list, info->extack) : 0;
+}
+
+static int parse_master(struct ringbus_settings *to, struct genl_info *info)
+{
+	struct netlink_ext_ack *extack = info->extack;
+	struct nlattr **attrs = info->attrs;
+
+	if (attrs[RINGBUS_A_NODE_COMMAND_MAX] || attrs[RINGBUS_A_NODE_FEEDBACK_MAX]) {
+		NL_SET_ERR_MSG(extack, "command-max and feedback-max are set on each slave");
+		return -EINVAL;
+	}
+	to->cycle_ns = u64_or(attrs[RINGBUS_A_NODE_CYCLE_NS], to->cycle_ns);
+	to->watchdog_ns = u64_or(attrs[RINGBUS_A_NODE_WATCHDOG_NS], to->watchdog_ns);
+	to->link_rate_bps = u64_or(attrs[RINGBUS_A_NODE_LINK_RATE_BPS], to->link_rate_bps);
+	to->direction = u32_or(attrs[RINGBUS_A_NODE_DIRECTION], to->direction);
+	to->take = u32_or(attrs[RINGBUS_A_NODE_TAKE], to->take);
+	to->group_form = u32_or(attrs[RINGBUS_A_NODE_GROUP_FORM], to->group_form);
+	to->priority = u32_or(attrs[RINGBUS_A_NODE_PRIORITY], to->priority);
+	to->cpu = u32_or(attrs[RINGBUS_A_NODE_CPU], to->cpu);
+
+	if (to->cycle_ns < CYCLE_MIN_NS || to->cycle_ns > CYCLE_MAX_NS)
+		NL_SET_ERR_MSG(extack, "the cycle time must be from 50us to 1s");
+	else if (to->watchdog_ns > (u64)RINGBUS_WATCHDOG_MAX_US * NSEC_PER_USEC)
+		NL_SET_ERR_MSG(extack, "the watchdog time must be 60s or less");
+	else if (to->watchdog_ns < 2 * to->cycle_ns)
+		NL_SET_ERR_MSG_FMT(extack, "the watchdog must last two cycles: set it to %lluus or more",
+				   DIV_ROUND_UP_ULL(2 * to->cycle_ns, NSEC_PER_USEC));
+	else if (to->link_rate_bps && (to->link_rate_bps < RINGBUS_LINK_MIN_BPS ||
+				       to->link_rate_bps > RINGBUS_LINK_MAX_BPS))
+		NL_SET_ERR_MSG(extack, "the link rate must be from 100kbit to 1000gbit");
+	else if (attrs[RINGBUS_A_NODE_CPU] && to->cpu >= 0 &&
+		 (to->cpu >= nr_cpu_ids || !cpu_online(to->cpu)))
+		NL_SET_ERR_MSG_FMT(extack, "CPU %d is not online", to->cpu);
+	else
+		return parse_groups(to, info);
+	return -EINVAL;
+}
+
+static int parse_slave(struct proposal *to, struct ringbus_node *node, struct genl_info *info)
+{
+	unsigned int type, needed, mtu = ringbus_ports_mtu(node);
+	struct nlattr **attrs = info->attrs;
+
+	for (type = RINGBUS_A_NODE_CYCLE_NS; type <= RINGBUS_A_NODE_GROUP_FORM; type++) {
+		if (attrs[type]) {
+			NL_SET_ERR_MSG_ATTR(info->extack, attrs[type],
+					    "this node is a slave: set that on its master");
+			return -EINVAL;
+		}
+	}
+	to->command_max = u32_or(attrs[RINGBUS_A_NODE_COMMAND_MAX], to->command_max);
+	to->feedback_max = u32_or(attrs[RINGBUS_A_NODE_FEEDBACK_MAX], to->feedback_max);
+
+	if (to->id == node->id && READ_ONCE(node->slave->feedback.value_len) > to->feedback_max) {
+		NL_SET_ERR_MSG(info->extack, "the feedback is longer than that: write a shorter one");
+		return -EINVAL;
+	}
+	needed = ringbus_mtu_for(max(to->command_max, to->feedback_max));
+	if (needed > mtu) {
+		NL_SET_ERR_MSG_FMT(info->extack, "such records need an MTU of %u; a port has %u",
+				   needed, mtu);
+		return -EINVAL;
+	}
+	return 0;
+}
+
+static int check_ethertype(u32 ethertype, struct netlink_ext_ack *extack)
+{
+	if (ethertype < ETH_P_802_3_MIN || ethertype > U16_MAX) {
+		NL_SET_ERR_MSG(extack, "an EtherType is from 0x0600 to 0xffff");
+		return -EINVAL;
+	}
+	switch (ethertype) {
+	case ETH_P_IP:
+	case ETH_P_ARP:
+	case ETH_P_IPV6:
+	case ETH_P_8021Q:
+	case ETH_P_8021AD:
+	case ETH_P_PAUSE:
+		NL_SET_ERR_MSG_FMT(extack, "EtherType 0x%04x belongs to another protocol", ethertype);
+		return -EINVAL;
+	}
+	return 0;
+}
+
+static int parse(struct proposal *to, struct ringbus_node *node, struct genl_info *info)
+{
+	const struct ringbus_slave *slave = node->slave;
+
+	to->id = u32_or(info->attrs[RINGBUS_A_NODE_ID], node->id);
+	to->ethertype = u32_or(info->attrs[RINGBUS_A_NODE_ETHERTYPE], ntohs(node->ethertype));
+	to->command_max = slave ? slave->command_max : RINGBUS_DEFAULT_RECORD_MAX;
+	to->feedback_max = slave ? slave->feedback_max : RINGBUS_DEFAULT_RECORD_MAX;
+	to->master = node->master ? node->master->settings : ringbus_default_settings;
+
+	if ((to->id != node->id || to->ethertype != ntohs(node->ethertype)) &&
+	    ringbus_node_in_service(node)) {
+		NL_SET_ERR_MSG(info->extack, "stop the ring before changing an ID or the EtherType");
+		return -EBUSY;
+	}
+	return check_ethertype(to->ethertype, info->extack) ?:
+	       (to->id ? parse_slave(to, node, info) : parse_master(&to->master, info));
+}
+
+static int apply(const struct proposal *from, struct ringbus_node *node,
+		 struct netlink_ext_ack *extack)
+{
+	int err = 0;
+
+	/* A new role has no slaves to check its settings against, so only one step can fail. */
+	if (from->id != node->id) {
+		err = ringbus_node_set_id(node, from->id, extack);
+		if (!err && node->master) {
+			spin_lock_bh(&node->lock);
+			node->master->settings = from->master;
+			spin_unlock_bh(&node->lock);
+		}
+	} else if (node->master) {
+		err = ringbus_master_configure(node->master, &from->master, extack);
+	}
+	if (err)
+		return err;
+
+	spin_lock_bh(&node->lock);
+	WRITE_ONCE(node->ethertype, htons(from->ethertype));
+	if (node->slave)
+		ringbus_slave_set_maxima(node->slave, from->command_max, from->feedback_max);
+	spin_unlock_bh(&node->lock);
+	return 0;
+}
+
+int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct ringbus_node *node = ringbus_info_node(info);
+	struct proposal proposal;
+	int err = -ENODEV;
+
+	/* RTNL keeps the ports, their MTUs and the role as they were checked. */
+	rtnl_lock();
+	mutex_lock(&node->op_lock);
+	if (node->dev->reg_state == NETREG_REGISTERED)
+		err = parse(&proposal, node, info) ?: apply(&proposal, node, info->extack);
+	else
+		NL_SET_ERR_MSG(info->extack, "the device is being deleted");
+	mutex_unlock(&node->op_lock);
+	rtnl_unlock();
+	return err;
+}
+
+static int put_group_list(struct sk_buff *skb, const u8 *group_of)
+{
+	unsigned int id, group, groups = 0, count = 0;
+	struct nlattr *attr;
+	u16 *ids;
+
+	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
+		groups = max_t(unsigned int, groups, group_of[id]);
+		count += !!group_of[id];
+	}
+	attr = nla_reserve(skb, RINGBUS_A_NODE_GROUP_LIST, (count + groups) * sizeof(*ids));
+	if (!attr)
+		return -EMSGSIZE;
+	ids = nla_data(attr);
+	for (group = 1; group <= groups; group++) {
+		for (id = 1; id <= RINGBUS_ID_MAX; id++)
+			if (group_of[id] == group)
+				*ids++ = id;
+		*ids++ = 0;
+	}
+	return 0;
+}
+
+static int put_master(struct sk_buff *skb, const struct ringbus_settings *from)
+{
+	if (nla_put_u64_64bit(skb, RINGBUS_A_NODE_CYCLE_NS, from->cycle_ns, RINGBUS_A_NODE_PAD) ||
+	    nla_put_u64_64bit(skb, RINGBUS_A_NODE_WATCHDOG_NS, from->watchdog_ns,
+			      RINGBUS_A_NODE_PAD) ||
+	    nla_put_u64_64bit(skb, RINGBUS_A_NODE_LINK_RATE_BPS, from->link_rate_bps,
+			      RINGBUS_A_NODE_PAD) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_DIRECTION, from->direction) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_TAKE, from->take) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_PRIORITY, from->priority) ||
+	    nla_put_s32(skb, RINGBUS_A_NODE_CPU, from->cpu) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_GROUP_FORM, from->group_form) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_GROUPING, from->grouping))
+		return -EMSGSIZE;
+	if (from->grouping == RINGBUS_GROUPING_COUNT)
+		return nla_put_u32(skb, RINGBUS_A_NODE_GROUP_COUNT, from->group_count);
+	return from->grouping == RINGBUS_GROUPING_LIST ? put_group_list(skb, from->group_of) : 0;
+}
+
+int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node)
+{
+	if (nla_put_u32(skb, RINGBUS_A_NODE_ID, node->id) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_ETHERTYPE, ntohs(node->ethertype)))
+		return -EMSGSIZE;
+	if (node->master)
+		return put_master(skb, &node->master->settings);
+	return nla_put_u32(skb, RINGBUS_A_NODE_COMMAND_MAX, node->slave->command_max) ?:
+	       nla_put_u32(skb, RINGBUS_A_NODE_FEEDBACK_MAX, node->slave->feedback_max);
+}

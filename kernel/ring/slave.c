@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A slave's state and watchdog.
+ *
+ * A slave takes commands only after a master has admitted it, and an admission
+ * must name a nonce that changes whenever the slave goes safe. So the master
+ * always learns of a safe state or a reboot before its next command counts, and
+ * no delayed frame can set a machine going again.
+ */
+#include <linux/random.h>
+
+#include "layout.h"
+#include "netlink.h"
+#include "slave.h"
+
+static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
+{
+	struct ringbus_node *node = slave->node;
+	enum ringbus_state state;
+
+	lockdep_assert_held(&node->lock);
+
+	slave->phase = phase;
+	if (phase == RINGBUS_PHASE_JOINING) {
+		slave->nonce++;
+		ringbus_inbox_invalidate(slave->slot);
+	}
+	state = ringbus_node_state(node);
+	if (state == slave->slot->state)
+		return;
+	WRITE_ONCE(slave->slot->state, state);
+	ringbus_image_wake(ringbus_image_tick(node->image));
+	ringbus_event_state(node, node->id, state);
+}
+
+void ringbus_slave_go_safe(struct ringbus_slave *slave)
+{
+	set_phase(slave, RINGBUS_PHASE_JOINING);
+}
+
+static void arm_watchdog(struct ringbus_slave *slave)
+{
+	hrtimer_start(&slave->watchdog, slave->fed_ns + ringbus_slave_watchdog_ns(slave),
+		      HRTIMER_MODE_ABS_SOFT);
+}
+
+/* Cycles only note the time, which is far cheaper than moving the timer. */
+static enum hrtimer_restart watchdog_expired(struct hrtimer *timer)
+{
+	struct ringbus_slave *slave = container_of(timer, struct ringbus_slave, watchdog);
+
+	spin_lock(&slave->node->lock);
+	if (slave->phase == RINGBUS_PHASE_OPERATIONAL) {
+		if (ktime_get_ns() - slave->fed_ns >= ringbus_slave_watchdog_ns(slave))
+			ringbus_slave_go_safe(slave);
+		else
+			arm_watchdog(slave);
+	}
+	spin_unlock(&slave->node->lock);
+	return HRTIMER_NORESTART;
+}
+
+/* A cycle has come that is the first, or that has another watchdog time. */
+void ringbus_slave_operate(struct ringbus_slave *slave, u32 watchdog_us)
+{
+	slave->watchdog_us = watchdog_us;
+	set_phase(slave, RINGBUS_PHASE_OPERATIONAL);
+	arm_watchdog(slave);
+}
+
+bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
+			 const struct ringbus_admission *admission)
+{
+	u32 cycle = be32_to_cpu(admission->cycle);
+
+	if (be32_to_cpu(admission->boot_id) != slave->boot_id ||
+	    be32_to_cpu(admission->nonce) != slave->nonce)
+		return false;
+	if (slave->phase != RINGBUS_PHASE_JOINING && session != slave->session)
+		ringbus_slave_go_safe(slave);
+
+	/* A repeated admission must not make old cycles new again. */
+	if (slave->phase != RINGBUS_PHASE_OPERATIONAL) {
+		slave->session = session;
+		slave->cycle = cycle;
+		set_phase(slave, RINGBUS_PHASE_ADMITTED);
+	}
+	return true;
+}
+
+/* The master has laid its frames out for the old maxima, so the slave joins anew. */
+void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 feedback_max)
+{
+	if (command_max == slave->command_max && feedback_max == slave->feedback_max)
+		return;
+	slave->command_max = command_max;
+	slave->feedback_max = feedback_max;
+	WRITE_ONCE(slave->slot->command_max, command_max);
+	WRITE_ONCE(slave->slot->feedback_max, feedback_max);
+	ringbus_slave_go_safe(slave);
+}
+
+/* While in service, the MTU that the master relies on. */
+unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave)
+{
+	if (slave->phase == RINGBUS_PHASE_OPERATIONAL)
+		return slave->mtu;
+	return ringbus_mtu_for(max(slave->command_max, slave->feedback_max));
+}
+
+struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image)
+{
+	struct ringbus_slave *slave = kzalloc(sizeof(*slave), GFP_KERNEL_ACCOUNT);
+
+	if (!slave)
+		return NULL;
+	slave->node = node;
+	slave->slot = image->inbox;
+	slave->boot_id = get_random_u32();
+	slave->command_max = RINGBUS_DEFAULT_RECORD_MAX;
+	slave->feedback_max = RINGBUS_DEFAULT_RECORD_MAX;
+	slave->slot->command_max = slave->command_max;
+	slave->slot->feedback_max = slave->feedback_max;
+	slave->slot->state = RINGBUS_STATE_SAFE;
+	ringbus_source_init(&slave->feedback, slave->slot);
+	hrtimer_setup(&slave->watchdog, watchdog_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
+	return slave;
+}
+
+void ringbus_slave_stop(struct ringbus_slave *slave)
+{
+	spin_lock_bh(&slave->node->lock);
+	ringbus_slave_go_safe(slave);
+	spin_unlock_bh(&slave->node->lock);
+	hrtimer_cancel(&slave->watchdog);
+}
+
+void ringbus_slave_free(struct ringbus_slave *slave)
+{
+	if (slave)
+		ringbus_source_set(&slave->feedback, NULL, 0);
+	kfree(slave);
+}

@@ -1,0 +1,117 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_SLAVE_H
+#define RINGBUS_SLAVE_H
+
+#include "node.h"
+#include "source.h"
+
+/* Only an operational slave has a command; users see the other two as "safe". */
+enum ringbus_phase {
+	RINGBUS_PHASE_JOINING,
+	RINGBUS_PHASE_ADMITTED,
+	RINGBUS_PHASE_OPERATIONAL,
+};
+
+/**
+ * struct ringbus_debt - feedback that a slave owes its group's response to a shared frame
+ * @session: of that frame
+ * @cycle: likewise
+ * @generation: likewise
+ * @near: the position of the group's near member, which names the response
+ * @closes: this slave is that member
+ * @due: not paid yet
+ */
+struct ringbus_debt {
+	__be32 session;
+	__be32 cycle;
+	__be16 generation;
+	u16 near;
+	bool closes;
+	bool due;
+};
+
+/**
+ * struct ringbus_slave - the slave role; guarded by the node's lock
+ * @node: the owner
+ * @slot: its place in the process image
+ * @phase: see set_phase()
+ * @session: of the master that admitted it
+ * @cycle: the last one served
+ * @generation: of the frame that served it
+ * @command_max: the declared maximum
+ * @feedback_max: likewise
+ * @mtu: as last told to a master
+ * @boot_id: new each time the role is created
+ * @nonce: new each time the slave has to join again; an admission must name it
+ * @watchdog_us: from the last cycle
+ * @fed_ns: when that came
+ * @feedback: what the slave sends
+ * @debt: what it has yet to send
+ * @watchdog: runs while operational, at most once a watchdog time
+ */
+struct ringbus_slave {
+	struct ringbus_node *node;
+	struct ringbus_inbox_slot *slot;
+	enum ringbus_phase phase;
+	__be32 session;
+	u32 cycle;
+	__be16 generation;
+	u16 command_max;
+	u16 feedback_max;
+	u16 mtu;
+	u32 boot_id;
+	u32 nonce;
+	u32 watchdog_us;
+	u64 fed_ns;
+	struct ringbus_source feedback;
+	struct ringbus_debt debt;
+	struct hrtimer watchdog;
+};
+
+/* slave.c */
+struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image);
+void ringbus_slave_stop(struct ringbus_slave *slave);
+void ringbus_slave_free(struct ringbus_slave *slave);
+void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 feedback_max);
+unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave);
+bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
+			 const struct ringbus_admission *admission);
+void ringbus_slave_operate(struct ringbus_slave *slave, u32 watchdog_us);
+void ringbus_slave_go_safe(struct ringbus_slave *slave);
+
+static inline u64 ringbus_slave_watchdog_ns(const struct ringbus_slave *slave)
+{
+	return (u64)slave->watchdog_us * NSEC_PER_USEC;
+}
+
+/* serve.c */
+enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
+					   struct ringbus_burst *burst);
+
+/* relay.c */
+enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_buff *skb,
+					   struct ringbus_burst *burst);
+
+static inline struct ringbus_port *ringbus_turn_early(struct ringbus_port *in,
+						      struct ringbus_hdr *hdr)
+{
+	ringbus_set_flag(hdr, RINGBUS_F_TURNED | RINGBUS_F_BROKEN |
+			      (in->other->dev ? 0 : RINGBUS_F_END));
+	hdr->turn = cpu_to_be16(in->node->id);
+	return in;
+}
+
+/* Count the hop and choose the way out, turning the frame if need be. NULL if there is none. */
+static inline struct ringbus_port *ringbus_route(struct ringbus_port *in, struct ringbus_hdr *hdr)
+{
+	be16_add_cpu(&hdr->hop_limit, -1);
+	if (ringbus_flag(hdr, RINGBUS_F_TURNED))
+		return ringbus_port_has_link(in->other) ? in->other : NULL;
+	if (be16_to_cpu(hdr->turn) == in->node->id) {
+		ringbus_set_flag(hdr, RINGBUS_F_TURNED);
+		return in;
+	}
+	return likely(ringbus_port_has_link(in->other)) ? in->other : ringbus_turn_early(in, hdr);
+}
+
+#endif

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a node sends: a value that stays, or what an application publishes. */
+#include <linux/random.h>
+#include <linux/slab.h>
+#include <linux/timekeeping.h>
+
+#include "source.h"
+
+void ringbus_source_init(struct ringbus_source *source, struct ringbus_inbox_slot *slot)
+{
+	/* A random epoch makes stray writes to an outbox read as invalid. */
+	*source = (struct ringbus_source){ .slot = slot, .epoch = get_random_u32() };
+	slot->epoch = source->epoch;
+}
+
+/* Takes @value, which is from kmalloc() or NULL. */
+void ringbus_source_set(struct ringbus_source *source, u8 *value, u16 len)
+{
+	kfree(source->value);
+	source->value = value;
+	source->value_len = len;
+}
+
+/* No earlier value may come back when the application ends, so it goes now. */
+void ringbus_source_connect(struct ringbus_source *source, struct ringbus_outbox *outbox)
+{
+	ringbus_source_set(source, NULL, 0);
+	source->outbox = outbox;
+	source->serial = 0;
+	source->looked_ns = ktime_get_ns();
+	source->published_ns = source->looked_ns;
+}
+
+/* Nothing written so far is to be sent any more. */
+void ringbus_source_void(struct ringbus_source *source, bool keep_value)
+{
+	if (!keep_value)
+		ringbus_source_set(source, NULL, 0);
+	WRITE_ONCE(source->slot->epoch, ++source->epoch);
+}
+
+/*
+ * The reader's half of Simpson's four-slot algorithm: neither side waits or
+ * retries, and an application that keeps to its half never writes the record
+ * that this returns. One that does not can only spoil its own data.
+ */
+static const struct ringbus_image_record *latest(struct ringbus_outbox *outbox)
+{
+	/* The algorithm needs each of these accesses to follow the one before. */
+	unsigned int pair = smp_load_acquire(&outbox->latest) & 1;
+
+	/* Release: we have finished with the record that we had. */
+	smp_store_release(&outbox->reading, pair);
+	/* The application must see our choice before we see which record it wrote last. */
+	smp_mb();
+	/* Pairs with the application's store of the index, after its data. */
+	return &outbox->records[pair][smp_load_acquire(&outbox->index[pair]) & 1];
+}
+
+/* The application's record, or NULL if it is invalid, void or too old. */
+const struct ringbus_image_record *ringbus_source_published(struct ringbus_source *source,
+							    u64 now_ns, u64 watchdog_ns)
+{
+	const struct ringbus_image_record *record = latest(source->outbox);
+	u32 serial = READ_ONCE(record->serial);
+
+	if (serial != source->serial) {
+		source->serial = serial;
+		source->published_ns = source->looked_ns;
+	}
+	source->looked_ns = now_ns;
+
+	if (READ_ONCE(record->epoch) != source->epoch ||
+	    READ_ONCE(record->flags) != RINGBUS_IMAGE_VALID)
+		return NULL;
+	if (now_ns < source->published_ns + watchdog_ns)
+		return record;
+	/* A longer watchdog time must not revive it. */
+	source->published_ns = 0;
+	return NULL;
+}

@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_SOURCE_H
+#define RINGBUS_SOURCE_H
+
+#include "image.h"
+
+/**
+ * struct ringbus_source - where a node gets a record that it sends
+ * @outbox: an application's mapping, which nothing is believed of; or NULL
+ * @value: otherwise, what was set by netlink; or NULL
+ * @value_len: its length
+ * @epoch: a published record counts only if it names this
+ * @serial: of the published record last seen
+ * @looked_ns: when @outbox was last looked at
+ * @published_ns: the earliest time at which that record can have been published
+ * @slot: where applications learn @epoch
+ *
+ * The node's lock guards all of it.
+ */
+struct ringbus_source {
+	struct ringbus_outbox *outbox;
+	u8 *value;
+	u16 value_len;
+	u32 epoch;
+	u32 serial;
+	u64 looked_ns;
+	u64 published_ns;
+	struct ringbus_inbox_slot *slot;
+};
+
+void ringbus_source_init(struct ringbus_source *source, struct ringbus_inbox_slot *slot);
+void ringbus_source_set(struct ringbus_source *source, u8 *value, u16 len);
+void ringbus_source_connect(struct ringbus_source *source, struct ringbus_outbox *outbox);
+void ringbus_source_void(struct ringbus_source *source, bool keep_value);
+const struct ringbus_image_record *ringbus_source_published(struct ringbus_source *source,
+							    u64 now_ns, u64 watchdog_ns);
+
+/**
+ * ringbus_source_fetch() - get the record to send in this cycle
+ * @source: where from
+ * @record: gets the data and its length, and RINGBUS_R_VALID if there is any
+ * @len_max: a longer record is invalid
+ * @now_ns: the time
+ * @watchdog_ns: a published record is invalid at this age
+ *
+ * The data is good until the node's lock is released.
+ */
+static inline void ringbus_source_fetch(struct ringbus_source *source,
+					struct ringbus_record *record, unsigned int len_max,
+					u64 now_ns, u64 watchdog_ns)
+{
+	unsigned int len = source->value_len;
+	const u8 *data = source->value;
+
+	if (source->outbox) {
+		const struct ringbus_image_record *published;
+
+		published = ringbus_source_published(source, now_ns, watchdog_ns);
+		if (published) {
+			data = published->data;
+			len = READ_ONCE(published->len);
+		}
+	}
+	record->data = data;
+	record->len = 0;
+	if (data && len <= len_max) {
+		record->len = len;
+		record->flags |= RINGBUS_R_VALID;
+	}
+}
+
+#endif

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Choosing the groups for "auto", and predicting the safe cycle time.
+ *
+ * The model proposes a count, a few cycles measure it, and the measurement
+ * corrects the model. That repeats while the model expects an untried count to
+ * do as well as the best so far; then the best stays. A count that is expected
+ * to be slower is never tried. Planning takes too long for the cycle thread, so
+ * it runs in a work item, on a copy of the roster.
+ */
+#include "master.h"
+
+#define SAMPLES			4
+#define TRIALS_MAX		7
+#define TRIAL_MARGIN_PERCENT	3
+#define SIZE_CHECK_CYCLES	16
+#define SIZE_CHANGE_MIN		64
+#define UNKNOWN_RATE_BPS	100000000
+
+/* What the work item takes from the master, and hands back. */
+struct step {
+	bool automatic;
+	bool restart;
+	bool measure;
+	u32 measured_ns;
+	unsigned int groups;
+};
+
+static u64 link_rate(const struct ringbus_master *master)
+{
+	const struct ringbus_port *ports = master->node->ports;
+
+	return master->settings.link_rate_bps ?:
+	       min_not_zero(ports[RINGBUS_PORT_A].rate_bps, ports[RINGBUS_PORT_B].rate_bps) ?:
+	       UNKNOWN_RATE_BPS;
+}
+
+static void update_costs(struct ringbus_master *master)
+{
+	struct ringbus_tuner *tuner = &master->tuner;
+	struct ringbus_costs *costs = &tuner->costs;
+	const struct ringbus_roster *roster = &tuner->plan.roster;
+	unsigned int i;
+	u64 wire_ns;
+
+	costs->shared_cpu = true;
+	for (i = 0; i < roster->count; i++)
+		if (master->peers[roster->members[i].id].host_id != ringbus_host_id)
+			costs->shared_cpu = false;
+
+	if (costs->link_bps == link_rate(master) && tuner->timed_hop_ns == tuner->lone_hop_ns)
+		return;
+	costs->link_bps = link_rate(master);
+	tuner->timed_hop_ns = tuner->lone_hop_ns;
+	wire_ns = min_t(u64, ringbus_wire_ns(costs, 0), tuner->lone_hop_ns * 7ULL / 8);
+	costs->hop_ns = max_t(u32, tuner->lone_hop_ns - wire_ns, 1);
+	/* Until a trial tells. */
+	costs->frame_ns = costs->hop_ns / 2;
+}
+
+static struct step take_step(struct ringbus_master *master)
+{
+	struct ringbus_tuner *tuner = &master->tuner;
+	struct step step;
+
+	spin_lock_bh(&master->node->lock);
+	ringbus_schedule_roster(master, &tuner->plan.roster);
+	update_costs(master);
+	tuner->plan.costs = tuner->costs;
+	step = (struct step){
+		.automatic = master->settings.grouping == RINGBUS_GROUPING_AUTO,
+		.restart = tuner->restart,
+		.measured_ns = tuner->restart ? 0 : tuner->measured_ns,
+		.groups = tuner->groups,
+	};
+	tuner->restart = false;
+	spin_unlock_bh(&master->node->lock);
+	return step;
+}
+
+static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
+{
+	unsigned int next;
+	u64 rtt_ns;
+
+	if (step->restart) {
+		memset(tuner->tried, 0, sizeof(tuner->tried));
+		tuner->trials = 0;
+	} else {
+		ringbus_map_set(tuner->tried, step->groups);
+		if (!tuner->trials++ || step->measured_ns < tuner->best_ns) {
+			tuner->best = step->groups;
+			tuner->best_ns = step->measured_ns;
+		}
+	}
+
+	next = ringbus_plan_best(&tuner->plan, tuner->tried, &rtt_ns);
+	step->measure = step->restart ||
+			(next && tuner->trials < TRIALS_MAX &&
+			 rtt_ns * 100 < tuner->best_ns * (100ULL + TRIAL_MARGIN_PERCENT));
+	step->groups = max(step->measure ? next : tuner->best, 1U);
+	ringbus_roster_split(&tuner->plan.roster, step->groups, false);
+}
+
+static u32 roster_bytes(const struct ringbus_roster *roster)
+{
+	unsigned int i;
+	u32 bytes = 0;
+
+	for (i = 0; i < roster->count; i++)
+		bytes += roster->members[i].command_len + roster->members[i].feedback_len;
+	return bytes;
+}
+
+static void tuner_work(struct work_struct *work)
+{
+	struct ringbus_master *master = container_of(work, struct ringbus_master, tuner.work);
+	struct ringbus_tuner *tuner = &master->tuner;
+	struct ringbus_plan *plan = &tuner->plan;
+	struct step step = take_step(master);
+	u32 bytes = roster_bytes(&plan->roster);
+	u64 rtt_ns, safe_cycle_ns;
+
+	if (!step.restart && !step.measured_ns)
+		return;
+	if (step.measured_ns && plan->roster.count)
+		ringbus_plan_fit(plan, step.measured_ns);
+	step.measure = step.restart;
+	if (step.automatic)
+		choose_groups(tuner, &step);
+	rtt_ns = ringbus_plan_rtt(plan);
+	ringbus_roster_assume_full(&plan->roster);
+	safe_cycle_ns = plan->roster.count ? ringbus_plan_safe_cycle(plan) : 0;
+
+	spin_lock_bh(&master->node->lock);
+	if (step.automatic && (step.groups != tuner->groups || step.restart))
+		master->stale_layout = true;
+	tuner->groups = step.groups;
+	tuner->costs = plan->costs;
+	tuner->rtt_ns = rtt_ns;
+	tuner->safe_cycle_ns = safe_cycle_ns;
+	tuner->tuned_bytes = bytes;
+	tuner->measured_ns = 0;
+	tuner->samples_left = step.measure ? SAMPLES : 0;
+	spin_unlock_bh(&master->node->lock);
+}
+
+void ringbus_tuner_init(struct ringbus_tuner *tuner)
+{
+	INIT_WORK(&tuner->work, tuner_work);
+	tuner->groups = 1;
+}
+
+/* The ring has changed. A stopped one is planned for when a user next asks something of it. */
+void ringbus_tuner_restart(struct ringbus_master *master)
+{
+	lockdep_assert_held(&master->node->lock);
+
+	master->tuner.restart = true;
+	master->tuner.samples_left = 0;
+	if (master->running)
+		queue_work(system_highpri_wq, &master->tuner.work);
+}
+
+/* Start again, and wait for the first plan. */
+void ringbus_tuner_replan(struct ringbus_master *master)
+{
+	spin_lock_bh(&master->node->lock);
+	ringbus_tuner_restart(master);
+	spin_unlock_bh(&master->node->lock);
+	queue_work(system_highpri_wq, &master->tuner.work);
+	flush_work(&master->tuner.work);
+
+	spin_lock_bh(&master->node->lock);
+	if (!master->running)
+		ringbus_schedule_cycles(master);
+	spin_unlock_bh(&master->node->lock);
+}
+
+/* A cycle has come back whole. */
+void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns)
+{
+	struct ringbus_tuner *tuner = &master->tuner;
+
+	if (tuner->samples_left && !master->stale_layout) {
+		tuner->measured_ns = min_not_zero(tuner->measured_ns, rtt_ns);
+		if (!--tuner->samples_left)
+			queue_work(system_highpri_wq, &tuner->work);
+	}
+
+	tuner->peak_bytes = max(tuner->peak_bytes, master->cycle_bytes);
+	if (master->cycle % SIZE_CHECK_CYCLES)
+		return;
+	if (abs((s32)(tuner->peak_bytes - tuner->tuned_bytes)) >
+	    max_t(u32, tuner->tuned_bytes / 8, SIZE_CHANGE_MIN))
+		ringbus_tuner_restart(master);
+	tuner->peak_bytes = 0;
+}
