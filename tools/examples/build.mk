@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0
+
+EXAMPLES := $(patsubst tools/examples/%.c,$(OUT)/examples/%,$(wildcard tools/examples/*.c))
+
+TOOLS += $(EXAMPLES)
+PROGRAMS += $(EXAMPLES)
+INSTALL_TOOLS += install-examples
+
+$(EXAMPLES): $(OUT)/examples/%: $(OUT)/obj/tools/examples/%.o $(OUT)/lib/libringbus.so
+
+install-examples: $(EXAMPLES)
+	$(Q)install -Dm755 -t $(DESTDIR)$(PREFIX)/libexec/ringbus $^
+	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/share/doc/ringbus/examples tools/examples/*.c

@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1 */
+/*
+ * libringbus: exchange process data with a ringbus node.
+ *
+ * Unless said otherwise, a call returns 0 or more, or a negative errno. Calls
+ * marked "real-time" make no system call, take no lock and touch only memory
+ * that is already mapped.
+ *
+ * Threads may share a handle for real-time calls, as long as only one of them
+ * publishes for any one ID. The other calls are for one thread at a time.
+ */
+#ifndef LIBRINGBUS_H
+#define LIBRINGBUS_H
+
+#include <linux/ringbus.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* As an ID: the node itself. On a slave its own ID means the same. */
+#define RINGBUS_SELF 0
+
+struct ringbus;
+
+/**
+ * struct ringbus_sample - what ringbus_read() tells about a record
+ * @cycle: the cycle that brought it
+ * @len: its length in bytes
+ * @valid: 1 if the data may be acted on; if 0, the data is all zeros
+ */
+struct ringbus_sample {
+	uint32_t cycle;
+	uint16_t len;
+	uint16_t valid;
+};
+
+/**
+ * ringbus_open() - map a node's process image. Blocks.
+ * @bus: set to the new handle
+ * @device: the node's name, such as "ring0"
+ *
+ * Return: -ENODEV if there is no such node, -EACCES without access to /dev/ringbus.
+ */
+int ringbus_open(struct ringbus **bus, const char *device);
+
+/* Release a handle, or NULL. What it published turns invalid. Blocks. */
+void ringbus_close(struct ringbus *bus);
+
+/* The node's ID; 0 on a master. Real-time. */
+int ringbus_id(const struct ringbus *bus);
+
+/**
+ * ringbus_slaves() - list a master's slaves in cable order, missing ones too. Blocks.
+ * @bus: a master
+ * @ids: gets the first @size of them
+ * @size: the length of @ids
+ *
+ * Return: how many there are.
+ */
+int ringbus_slaves(struct ringbus *bus, unsigned int *ids, size_t size);
+
+/* As "ringctl start" and "ringctl stop"; they need CAP_NET_ADMIN. Both block. */
+int ringbus_start(struct ringbus *bus);
+int ringbus_stop(struct ringbus *bus);
+
+/* In words, why ringbus_slaves(), ringbus_start() or ringbus_stop() last failed. */
+const char *ringbus_error(const struct ringbus *bus);
+
+/**
+ * ringbus_claim() - become the only writer of a record. Blocks.
+ * @bus: the node
+ * @id: on a master, the slave whose command it is; on a slave, RINGBUS_SELF
+ *
+ * This discards a value set by "ringctl write".
+ *
+ * Return: -EBUSY if another handle has it.
+ */
+int ringbus_claim(struct ringbus *bus, unsigned int id);
+
+/**
+ * ringbus_wait() - sleep until the next cycle, or a change of the node's state
+ * @bus: the node
+ * @timeout_ms: 0 to only look, -1 for no limit
+ *
+ * A master's cycle is signalled when its last feedback is in or it is found to
+ * be lost; a slave's when its command is in. This is the one system call of a
+ * real-time loop.
+ *
+ * Return: how many signals there were since the last call; 0 on timeout; -EINTR;
+ * -ENODEV once the node has been deleted.
+ */
+int ringbus_wait(struct ringbus *bus, int timeout_ms);
+
+/* A descriptor that polls readable when ringbus_wait() would not sleep. Real-time. */
+int ringbus_fd(const struct ringbus *bus);
+
+/* The enum ringbus_state of the node, or of one of a master's slaves. Real-time. */
+int ringbus_state(const struct ringbus *bus, unsigned int id);
+
+/**
+ * ringbus_read() - copy the latest record that the node received. Real-time.
+ * @bus: the node
+ * @id: on a master, the slave whose feedback it is; on a slave, RINGBUS_SELF
+ * @data: gets the record, and zeros after it
+ * @size: the size of @data
+ * @sample: gets its length, validity and cycle
+ *
+ * Return: -EMSGSIZE if the record is longer than @size; it then reads as invalid.
+ */
+int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t size,
+		 struct ringbus_sample *sample);
+
+/**
+ * ringbus_publish() - set a claimed record for the coming cycles. Real-time.
+ * @bus: the node
+ * @id: as for ringbus_claim()
+ * @data: the record, or NULL to make it invalid
+ * @len: its length
+ *
+ * The record turns invalid unless it is published again within the watchdog time.
+ *
+ * Return: -ESTALE, once and with nothing published, if the slave has been safe,
+ * rebooted or replaced since the last call. Its command stays invalid until the
+ * next call, so decide first whether it may move again. -EMSGSIZE if @len is
+ * over the slave's maximum, -EPERM if the record is not claimed, -ENODEV once
+ * the node has been deleted.
+ */
+int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size_t len);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
