@@ -26,6 +26,15 @@ void output(json_object *doc, void (*as_text)(json_object *doc))
 	json_object_put(doc);
 }
 
+int conclude(int status, json_object *doc, void (*as_text)(json_object *doc))
+{
+	if (status)
+		json_object_put(doc);
+	else
+		output(doc, as_text);
+	return status;
+}
+
 static json_object *put(json_object *obj, const char *key, json_object *value)
 {
 	json_object_object_add(checked(obj), key, checked(value));
@@ -66,6 +75,19 @@ void put_hex(json_object *obj, const char *key, const uint8_t *data, size_t len)
 void put_null(json_object *obj, const char *key)
 {
 	json_object_object_add(checked(obj), key, NULL);
+}
+
+/* Share a part of another document; NULL gives null. */
+void put_copy(json_object *obj, const char *key, json_object *value)
+{
+	json_object_object_add(checked(obj), key, json_object_get(value));
+}
+
+/* @keys ends with NULL. */
+void put_members(json_object *obj, json_object *from, const char *const *keys)
+{
+	for (; *keys; keys++)
+		put_copy(obj, *keys, get(from, *keys));
 }
 
 json_object *put_object(json_object *obj, const char *key)

@@ -118,3 +118,16 @@ int parse_hex(const char *what, const char *text, uint8_t *data, size_t size, si
 	}
 	return EXIT_OK;
 }
+
+int parse_device_and_flag(int argc, char **argv, const char *flag, const char **device, bool *set)
+{
+	bool flag_first = !strcmp(argv[0], flag);
+
+	*device = argv[flag_first];
+	*set = argc == 2;
+	if (!*device)
+		return usage_error("too few arguments");
+	if (*set && !flag_first && strcmp(argv[1], flag) != 0)
+		return usage_error("unexpected argument '%s'", argv[1]);
+	return EXIT_OK;
+}

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define __maybe_unused __attribute__((unused))
 #define __printf(format_arg, first_arg) __attribute__((format(printf, format_arg, first_arg)))
 
 enum exit_status {
@@ -74,6 +75,9 @@ int parse_word(const char *what, const char *text, const char *const *words, siz
 	       unsigned int *index);
 int parse_hex(const char *what, const char *text, uint8_t *data, size_t size, size_t *len);
 
+/* One or two arguments: a device, and perhaps @flag before or after it. */
+int parse_device_and_flag(int argc, char **argv, const char *flag, const char **device, bool *set);
+
 /*
  * output.c: a command builds one document and hands it to output(), which
  * prints it as JSON or passes it to @as_text (NULL: silent), and then frees it.
@@ -82,11 +86,16 @@ extern bool json_output;
 
 void output(json_object *doc, void (*as_text)(json_object *doc));
 
+/* Output @doc if @status is EXIT_OK, free it either way, and return @status. */
+int conclude(int status, json_object *doc, void (*as_text)(json_object *doc));
+
 void put_uint(json_object *obj, const char *key, uint64_t value);
 void put_bool(json_object *obj, const char *key, bool value);
 void put_string(json_object *obj, const char *key, const char *value);
 void put_hex(json_object *obj, const char *key, const uint8_t *data, size_t len);
 void put_null(json_object *obj, const char *key);
+void put_copy(json_object *obj, const char *key, json_object *value);
+void put_members(json_object *obj, json_object *from, const char *const *keys);
 json_object *put_object(json_object *obj, const char *key);
 json_object *put_array(json_object *obj, const char *key);
 json_object *push_object(json_object *array);

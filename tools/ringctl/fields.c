@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The JSON name of each netlink attribute. Scripts rely on these: add, but never rename. */
+#include "ring.h"
+
+#define WORDS(...) {								\
+	(const char *const[]){ __VA_ARGS__ },					\
+	sizeof((const char *const[]){ __VA_ARGS__ }) / sizeof(char *)		\
+}
+
+/* In the order of the enums of linux/ringbus.h. */
+const struct words direction_words = WORDS("forward", "reverse");
+const struct words take_words = WORDS("head", "tail");
+const struct words group_form_words = WORDS("separate", "shared");
+static const struct words grouping_words = WORDS("auto", "off", "count", "list");
+static const struct words topology_words = WORDS("unknown", "ring", "line", "split");
+static const struct words state_words =
+	WORDS("missing", "safe", "operational", "unsupported", "stopped", "running");
+static const struct words event_words =
+	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master");
+
+static const struct field plan_fields[] = {
+	{ RINGBUS_A_PLAN_LINK_RATE_BPS, FIELD_U64, "link_rate_bps", NULL },
+	{ RINGBUS_A_PLAN_HOP_NS, FIELD_U32, "hop_ns", NULL },
+	{ RINGBUS_A_PLAN_FRAME_NS, FIELD_U32, "hop_cpu_ns", NULL },
+	{ RINGBUS_A_PLAN_SHARED_CPU, FIELD_FLAG, "shared_cpu", NULL },
+	{ RINGBUS_A_PLAN_RTT_NS, FIELD_U64, "rtt_ns", NULL },
+	{ RINGBUS_A_PLAN_SAFE_CYCLE_NS, FIELD_U64, "safe_cycle_ns", NULL },
+	{}
+};
+
+const struct field node_fields[] = {
+	{ RINGBUS_A_NODE_IFNAME, FIELD_STRING, "name", NULL },
+	{ RINGBUS_A_NODE_ID, FIELD_U32, "id", NULL },
+	{ RINGBUS_A_NODE_STATE, FIELD_WORD, "state", &state_words },
+	{ RINGBUS_A_NODE_PORT_A, FIELD_DEVICE, "port_a", NULL },
+	{ RINGBUS_A_NODE_PORT_B, FIELD_DEVICE, "port_b", NULL },
+	{ RINGBUS_A_NODE_ETHERTYPE, FIELD_U32, "ethertype", NULL },
+	{ RINGBUS_A_NODE_COMMAND_MAX, FIELD_U32, "command_max", NULL },
+	{ RINGBUS_A_NODE_FEEDBACK_MAX, FIELD_U32, "feedback_max", NULL },
+	{ RINGBUS_A_NODE_CYCLE_NS, FIELD_U64, "cycle_ns", NULL },
+	{ RINGBUS_A_NODE_WATCHDOG_NS, FIELD_U64, "watchdog_ns", NULL },
+	{ RINGBUS_A_NODE_DIRECTION, FIELD_WORD, "direction", &direction_words },
+	{ RINGBUS_A_NODE_TAKE, FIELD_WORD, "take", &take_words },
+	{ RINGBUS_A_NODE_PRIORITY, FIELD_U32, "priority", NULL },
+	{ RINGBUS_A_NODE_CPU, FIELD_S32, "cpu", NULL },
+	{ RINGBUS_A_NODE_LINK_RATE_BPS, FIELD_U64, "link_rate_bps", NULL },
+	{ RINGBUS_A_NODE_GROUPING, FIELD_WORD, "grouping", &grouping_words },
+	{ RINGBUS_A_NODE_GROUP_COUNT, FIELD_U32, "group_count", NULL },
+	{ RINGBUS_A_NODE_GROUP_LIST, FIELD_GROUPS, "group_list", NULL },
+	{ RINGBUS_A_NODE_GROUP_FORM, FIELD_WORD, "group_form", &group_form_words },
+	{ RINGBUS_A_NODE_TOPOLOGY, FIELD_WORD, "topology", &topology_words },
+	{ RINGBUS_A_NODE_REACH_A, FIELD_U32, "reach_a", NULL },
+	{ RINGBUS_A_NODE_BREAK, FIELD_CABLES, "breaks", NULL },
+	{ RINGBUS_A_NODE_FRAMES, FIELD_U32, "frames", NULL },
+	{ RINGBUS_A_NODE_PLAN, FIELD_NEST, "plan", plan_fields },
+	{ RINGBUS_A_NODE_DUPLICATE_ID, FIELD_U32, "duplicate_id", NULL },
+	{ RINGBUS_A_NODE_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
+	{}
+};
+
+static const struct field port_fields[] = {
+	{ RINGBUS_A_PORT_FRAMES, FIELD_U64, "frames", NULL },
+	{ RINGBUS_A_PORT_LOST, FIELD_U64, "lost", NULL },
+	{ RINGBUS_A_PORT_LATE, FIELD_U64, "late", NULL },
+	{ RINGBUS_A_PORT_DUPLICATE, FIELD_U64, "duplicate", NULL },
+	{ RINGBUS_A_PORT_MALFORMED, FIELD_U64, "malformed", NULL },
+	{ RINGBUS_A_PORT_CARRIER_LOSSES, FIELD_U64, "carrier_losses", NULL },
+	{}
+};
+
+const struct field slave_fields[] = {
+	{ RINGBUS_A_SLAVE_ID, FIELD_U32, "id", NULL },
+	{ RINGBUS_A_SLAVE_STATE, FIELD_WORD, "state", &state_words },
+	{ RINGBUS_A_SLAVE_POSITION, FIELD_U32, "position", NULL },
+	{ RINGBUS_A_SLAVE_REACHABLE, FIELD_FLAG, "reachable", NULL },
+	{ RINGBUS_A_SLAVE_BOOT_ID, FIELD_U32, "boot_id", NULL },
+	{ RINGBUS_A_SLAVE_COMMAND_MAX, FIELD_U32, "command_max", NULL },
+	{ RINGBUS_A_SLAVE_FEEDBACK_MAX, FIELD_U32, "feedback_max", NULL },
+	{ RINGBUS_A_SLAVE_LOST, FIELD_U64, "lost", NULL },
+	{ RINGBUS_A_SLAVE_LATE, FIELD_U64, "late", NULL },
+	{ RINGBUS_A_SLAVE_DUPLICATE, FIELD_U64, "duplicate", NULL },
+	{ RINGBUS_A_SLAVE_RESTARTS, FIELD_U64, "restarts", NULL },
+	{ RINGBUS_A_SLAVE_SIDE_A, FIELD_NEST, "side_a", port_fields },
+	{ RINGBUS_A_SLAVE_SIDE_B, FIELD_NEST, "side_b", port_fields },
+	{}
+};
+
+const struct field group_fields[] = {
+	{ RINGBUS_A_GROUP_SLAVES, FIELD_IDS, "slaves", NULL },
+	{ RINGBUS_A_GROUP_CYCLES, FIELD_U64, "cycles", NULL },
+	{ RINGBUS_A_GROUP_LOST_CYCLES, FIELD_U64, "lost_cycles", NULL },
+	{ RINGBUS_A_GROUP_RTT_MIN_NS, FIELD_U32, "rtt_ns.min", NULL },
+	{ RINGBUS_A_GROUP_RTT_MAX_NS, FIELD_U32, "rtt_ns.max", NULL },
+	{}
+};
+
+const struct field record_fields[] = {
+	{ RINGBUS_A_RECORD_DATA, FIELD_HEX, "data", NULL },
+	{ RINGBUS_A_RECORD_VALID, FIELD_FLAG, "valid", NULL },
+	{ RINGBUS_A_RECORD_CYCLE, FIELD_U32, "cycle", NULL },
+	{}
+};
+
+static const struct field drop_fields[] = {
+	{ RINGBUS_A_DROP_TRUNCATED, FIELD_U64, "truncated", NULL },
+	{ RINGBUS_A_DROP_OVERLONG, FIELD_U64, "overlong", NULL },
+	{ RINGBUS_A_DROP_VERSION, FIELD_U64, "version", NULL },
+	{ RINGBUS_A_DROP_MALFORMED, FIELD_U64, "malformed", NULL },
+	{ RINGBUS_A_DROP_STALE, FIELD_U64, "stale", NULL },
+	{ RINGBUS_A_DROP_LATE, FIELD_U64, "late", NULL },
+	{ RINGBUS_A_DROP_DUPLICATE, FIELD_U64, "duplicate", NULL },
+	{ RINGBUS_A_DROP_LOOPING, FIELD_U64, "looping", NULL },
+	{ RINGBUS_A_DROP_FOREIGN, FIELD_U64, "foreign", NULL },
+	{ RINGBUS_A_DROP_NO_LINK, FIELD_U64, "no_link", NULL },
+	{ RINGBUS_A_DROP_NO_MEMORY, FIELD_U64, "no_memory", NULL },
+	{}
+};
+
+const struct field stats_fields[] = {
+	{ RINGBUS_A_STATS_CYCLES, FIELD_U64, "cycles", NULL },
+	{ RINGBUS_A_STATS_LOST_CYCLES, FIELD_U64, "lost_cycles", NULL },
+	{ RINGBUS_A_STATS_OVERRUNS, FIELD_U64, "overruns", NULL },
+	{ RINGBUS_A_STATS_RTT_MIN_NS, FIELD_U32, "rtt_ns.min", NULL },
+	{ RINGBUS_A_STATS_RTT_P50_NS, FIELD_U32, "rtt_ns.p50", NULL },
+	{ RINGBUS_A_STATS_RTT_P99_NS, FIELD_U32, "rtt_ns.p99", NULL },
+	{ RINGBUS_A_STATS_RTT_MAX_NS, FIELD_U32, "rtt_ns.max", NULL },
+	{ RINGBUS_A_STATS_RTT_HISTOGRAM, FIELD_BUCKETS, "rtt_histogram", NULL },
+	{ RINGBUS_A_STATS_DROPS, FIELD_NEST, "dropped", drop_fields },
+	{ RINGBUS_A_STATS_PORT_A, FIELD_NEST, "port_a", port_fields },
+	{ RINGBUS_A_STATS_PORT_B, FIELD_NEST, "port_b", port_fields },
+	{}
+};
+
+const struct field event_fields[] = {
+	{ RINGBUS_A_EVENT_IFNAME, FIELD_STRING, "name", NULL },
+	{ RINGBUS_A_EVENT_TYPE, FIELD_WORD, "event", &event_words },
+	{ RINGBUS_A_EVENT_CYCLE, FIELD_U32, "cycle", NULL },
+	{ RINGBUS_A_EVENT_ID, FIELD_U32, "id", NULL },
+	{ RINGBUS_A_EVENT_STATE, FIELD_WORD, "state", &state_words },
+	{ RINGBUS_A_EVENT_TOPOLOGY, FIELD_WORD, "topology", &topology_words },
+	{ RINGBUS_A_EVENT_LINK, FIELD_CABLE, "link", NULL },
+	{ RINGBUS_A_EVENT_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
+	{}
+};

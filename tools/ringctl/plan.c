@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The driver's planner, run on a ring that exists only on the command line. */
+#include <stdio.h>
+#include <string.h>
+
+#include "ring.h"
+#include "ring/plan.h"
+
+enum option {
+	SLAVES, COMMAND, FEEDBACK, LINK_RATE, TOPOLOGY, DIRECTION, GROUPS, GROUP_FORM, CYCLE, MTU,
+	HOP, HOP_CPU, SHARED_CPU, OPTIONS
+};
+
+static const char *const option_names[OPTIONS] = {
+	"slaves", "command", "feedback", "link-rate", "topology", "direction", "groups",
+	"group-form", "cycle", "mtu", "hop", "hop-cpu", "shared-cpu",
+};
+
+static const char plan_help[] =
+	"Options:\n"
+	"  command BYTES, feedback BYTES   each slave's records (64)\n"
+	"  link-rate RATE                  (100mbit)\n"
+	"  topology ring|line              (ring)\n"
+	"  mtu BYTES                       (1500)\n"
+	"  direction, groups, group-form   as for 'ringctl set'\n"
+	"  cycle TIME                      warn and exit with 1 if the ring cannot meet it\n"
+	"  hop TIME                        a hop's delay, less the time on the wire (20us)\n"
+	"  hop-cpu TIME                    how much of that keeps a CPU busy (a quarter)\n"
+	"  shared-cpu on|off               one CPU runs all nodes, as in a guest (off)\n"
+	"\n"
+	"The default hop is a guess. 'ringctl show' prints what a running ring measured.\n";
+
+static int collect_options(int argc, char **argv, const char **values)
+{
+	unsigned int option;
+	int i = 0;
+
+	if (strspn(argv[0], "0123456789"))
+		values[SLAVES] = argv[i++];
+	for (; i < argc; i += 2) {
+		if (parse_word("the option", argv[i] + strspn(argv[i], "-"), option_names, OPTIONS,
+			       &option))
+			return EXIT_USAGE;
+		if (i + 1 == argc)
+			return usage_error("%s needs a value", argv[i]);
+		values[option] = argv[i + 1];
+	}
+	return values[SLAVES] ? EXIT_OK : usage_error("say how many slaves there are");
+}
+
+static int parse_choice(const char **values, enum option option, const char *const *words,
+			bool *second)
+{
+	unsigned int index = 0;
+	int status = parse_word(option_names[option], values[option] ?: words[0], words, 2, &index);
+
+	*second = index;
+	return status;
+}
+
+static int parse_costs(const char **values, struct ringbus_costs *costs)
+{
+	uint64_t link_bps, hop_ns, frame_ns;
+
+	if (parse_rate("link-rate", values[LINK_RATE] ?: "100mbit", &link_bps) ||
+	    parse_time("hop", values[HOP] ?: "20us", &hop_ns) ||
+	    parse_choice(values, SHARED_CPU, (const char *[]){ "off", "on" }, &costs->shared_cpu))
+		return EXIT_USAGE;
+	frame_ns = hop_ns / 4;
+	if (values[HOP_CPU] && parse_time("hop-cpu", values[HOP_CPU], &frame_ns))
+		return EXIT_USAGE;
+	if (link_bps < RINGBUS_LINK_MIN_BPS || link_bps > RINGBUS_LINK_MAX_BPS)
+		return usage_error("link-rate must be from 100kbit to 1000gbit");
+	if (hop_ns > RINGBUS_HOP_MAX_NS || frame_ns > hop_ns)
+		return usage_error("hop must be 100ms or less, and hop-cpu no more than hop");
+	costs->link_bps = link_bps;
+	costs->hop_ns = hop_ns;
+	costs->frame_ns = frame_ns;
+	return EXIT_OK;
+}
+
+static int parse_roster(const char **values, struct ringbus_roster *roster)
+{
+	uint64_t slaves, command, feedback, mtu;
+	bool line;
+
+	if (parse_number("slaves", values[SLAVES], 1, RINGBUS_ID_MAX, &slaves) ||
+	    parse_number("command", values[COMMAND] ?: "64", 0, RINGBUS_RECORD_MAX, &command) ||
+	    parse_number("feedback", values[FEEDBACK] ?: "64", 0, RINGBUS_RECORD_MAX, &feedback) ||
+	    parse_number("mtu", values[MTU] ?: "1500", RINGBUS_MTU_MIN, RINGBUS_MTU_MAX, &mtu) ||
+	    parse_choice(values, TOPOLOGY, (const char *[]){ "ring", "line" }, &line) ||
+	    parse_choice(values, DIRECTION, direction_words.names, &roster->reverse) ||
+	    parse_choice(values, GROUP_FORM, group_form_words.names, &roster->shared))
+		return EXIT_USAGE;
+	if (ringbus_mtu_for(max(command, feedback)) > mtu)
+		return failure("such records need an MTU of %u", ringbus_mtu_for(max(command, feedback)));
+
+	roster->count = slaves;
+	roster->length = slaves;
+	roster->reach_a = slaves;
+	roster->mtu = mtu;
+	roster->closed = !line;
+	for (unsigned int i = 0; i < slaves; i++)
+		roster->members[i] = (struct ringbus_member){
+			.id = i + 1, .position = i, .command_max = command, .feedback_max = feedback
+		};
+	ringbus_roster_assume_full(roster);
+	return EXIT_OK;
+}
+
+static int label_by_list(struct ringbus_roster *roster, const struct groups *groups)
+{
+	unsigned int label = 0, named = 0;
+
+	for (unsigned int i = 0; i < groups->count; i++) {
+		if (!groups->ids[i])
+			label++;
+		else if (groups->ids[i] == ++named && named <= roster->count)
+			roster->members[named - 1].label = label;
+		else
+			return failure("the groups must name slaves 1 to %u in order, and %u is out of place",
+				       roster->count, groups->ids[i]);
+	}
+	return named < roster->count ? failure("the groups miss slave %u", named + 1) : EXIT_OK;
+}
+
+static int label_groups(struct ringbus_plan *plan, const char *text)
+{
+	struct groups groups;
+	u64 rtt_ns;
+
+	if (parse_groups(text, &groups))
+		return EXIT_USAGE;
+	plan->roster.grouped = groups.grouping != RINGBUS_GROUPING_OFF;
+	if (groups.grouping == RINGBUS_GROUPING_LIST)
+		return label_by_list(&plan->roster, &groups);
+	if (groups.grouping == RINGBUS_GROUPING_AUTO)
+		groups.count = ringbus_plan_best(plan, NULL, &rtt_ns);
+	if (groups.count > plan->roster.count)
+		return failure("%u groups are too many for %u slaves", groups.count,
+			       plan->roster.count);
+	ringbus_roster_split(&plan->roster, groups.count, true);
+	return EXIT_OK;
+}
+
+static void put_layout(json_object *doc, const struct ringbus_plan *plan)
+{
+	json_object *groups = put_array(doc, "groups"), *frames = put_array(doc, "frames");
+	const struct ringbus_member *members = plan->roster.members;
+	const struct ringbus_layout *layout = &plan->layout;
+	json_object *ids = NULL;
+
+	for (unsigned int i = 0; i < plan->roster.count; i++) {
+		if (!i || members[i].label != members[i - 1].label)
+			ids = push_array(groups);
+		push_uint(ids, members[i].id);
+	}
+	for (unsigned int f = 0; f < layout->frame_count; f++) {
+		const struct ringbus_layout_frame *frame = &layout->frames[f];
+		json_object *obj = push_object(frames);
+
+		ids = put_array(obj, "slaves");
+		for (unsigned int i = frame->first; i < frame->first + frame->count; i++)
+			push_uint(ids, members[layout->served[i]].id);
+		put_uint(obj, "bytes",
+			 ETH_HLEN + ringbus_prefix_len(layout->map_bits) + frame->command_room);
+	}
+}
+
+static void print_plan(json_object *doc)
+{
+	json_object *frame;
+
+	fputs("groups ", stdout);
+	print_groups(get(doc, "groups"));
+	putchar('\n');
+	for (size_t i = 0; (frame = list_at(get(doc, "frames"), i)); i++) {
+		printf("frame %zu: %llu bytes as sent, slaves ", i + 1, get_uint(frame, "bytes"));
+		print_ids(get(frame, "slaves"));
+		putchar('\n');
+	}
+	printf("round trip %s, with hop %s hop-cpu %s\n", time_text(get_uint(doc, "rtt_ns")).s,
+	       time_text(get_uint(doc, "hop_ns")).s, time_text(get_uint(doc, "hop_cpu_ns")).s);
+	printf("shortest safe cycle %s, for the worst single break and 10%% to spare\n",
+	       time_text(get_uint(doc, "safe_cycle_ns")).s);
+}
+
+static int plan_ring(int argc, char **argv)
+{
+	const char *values[OPTIONS] = {};
+	uint64_t cycle_ns = UINT64_MAX, safe_cycle_ns;
+	struct ringbus_plan plan = {};
+	json_object *doc;
+	int status;
+
+	status = collect_options(argc, argv, values) ?: parse_costs(values, &plan.costs) ?:
+		 (values[CYCLE] ? parse_time("cycle", values[CYCLE], &cycle_ns) : EXIT_OK) ?:
+		 parse_roster(values, &plan.roster) ?: label_groups(&plan, values[GROUPS] ?: "auto");
+	if (status)
+		return status;
+
+	doc = json_object_new_object();
+	safe_cycle_ns = ringbus_plan_safe_cycle(&plan);
+	put_uint(doc, "rtt_ns", ringbus_plan_rtt(&plan));
+	put_uint(doc, "safe_cycle_ns", safe_cycle_ns);
+	put_uint(doc, "hop_ns", plan.costs.hop_ns);
+	put_uint(doc, "hop_cpu_ns", plan.costs.frame_ns);
+	put_layout(doc, &plan);
+	output(doc, print_plan);
+	return warn_short_cycle(cycle_ns, safe_cycle_ns) ? EXIT_FAILED : EXIT_OK;
+}
+
+static const struct command plan_commands[] = {
+	{ "plan", "SLAVES [OPTION VALUE]...",
+	  "Predict a ring's layout, round trip and shortest safe cycle", plan_help,
+	  1, ANY_ARGS, plan_ring },
+};
+
+COMMAND_FAMILY(plan_commands, 35)

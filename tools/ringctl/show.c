@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Describing nodes and their rings. */
+#include <stdio.h>
+#include <string.h>
+
+#include "ring.h"
+
+static unsigned int id_at(json_object *ids, size_t i)
+{
+	return json_object_get_int(list_at(ids, i));
+}
+
+/* As the groups setting takes them: 9+2-4. */
+void print_ids(json_object *ids)
+{
+	for (size_t i = 0, last; i < list_len(ids); i = last + 1) {
+		for (last = i; id_at(ids, last + 1) == id_at(ids, last) + 1;)
+			last++;
+		printf("%s%u", i ? "+" : "", id_at(ids, i));
+		if (last > i)
+			printf("-%u", id_at(ids, last));
+	}
+}
+
+void print_groups(json_object *groups)
+{
+	for (size_t i = 0; i < list_len(groups); i++) {
+		fputs(i ? "," : "", stdout);
+		print_ids(list_at(groups, i));
+	}
+}
+
+static struct text node_text(unsigned int id)
+{
+	struct text text = { "master" };
+
+	if (id)
+		snprintf(text.s, sizeof(text.s), "%u", id);
+	return text;
+}
+
+struct text cable_text(json_object *cable)
+{
+	struct text text;
+
+	snprintf(text.s, sizeof(text.s), "%.10s and %.10s", node_text(id_at(cable, 0)).s,
+		 node_text(id_at(cable, 1)).s);
+	return text;
+}
+
+static void print_breaks(json_object *doc)
+{
+	for (size_t i = 0; i < list_len(get(doc, "breaks")); i++)
+		printf("  break between %s\n", cable_text(list_at(get(doc, "breaks"), i)).s);
+}
+
+static void print_master(json_object *doc)
+{
+	json_object *plan = get(doc, "plan"), *slaves = get(doc, "slaves");
+
+	printf("  cycle %s watchdog %s direction %s take %s group-form %s priority %llu",
+	       time_text(get_uint(doc, "cycle_ns")).s, time_text(get_uint(doc, "watchdog_ns")).s,
+	       get_string(doc, "direction"), get_string(doc, "take"), get_string(doc, "group_form"),
+	       get_uint(doc, "priority"));
+	if (json_object_get_int(get(doc, "cpu")) >= 0)
+		printf(" cpu %llu", get_uint(doc, "cpu"));
+	printf("\n  topology %s frames %llu groups (%s) ", get_string(doc, "topology"),
+	       get_uint(doc, "frames"), get_string(doc, "grouping"));
+	print_groups(get(doc, "groups"));
+	putchar('\n');
+	if (plan)
+		printf("  plan: link-rate %s hop %s hop-cpu %s shared-cpu %s; round trip %s, safe cycle %s\n",
+		       rate_text(get_uint(plan, "link_rate_bps")).s,
+		       time_text(get_uint(plan, "hop_ns")).s,
+		       time_text(get_uint(plan, "hop_cpu_ns")).s,
+		       get_bool(plan, "shared_cpu") ? "on" : "off",
+		       time_text(get_uint(plan, "rtt_ns")).s,
+		       time_text(get_uint(plan, "safe_cycle_ns")).s);
+	print_breaks(doc);
+	if (get(doc, "duplicate_id"))
+		printf("  duplicate slave ID %llu\n", get_uint(doc, "duplicate_id"));
+	if (get(doc, "second_master"))
+		printf("  second master %s\n", get_string(doc, "second_master"));
+
+	if (list_len(slaves))
+		puts("  slave  state        command-max  feedback-max");
+	for (size_t i = 0; i < list_len(slaves); i++) {
+		json_object *slave = list_at(slaves, i);
+
+		printf("  %5llu  %-11s  %11llu  %12llu\n", get_uint(slave, "id"),
+		       get_string(slave, "state"), get_uint(slave, "command_max"),
+		       get_uint(slave, "feedback_max"));
+	}
+}
+
+static void print_node(json_object *doc)
+{
+	printf("%s: %s", get_string(doc, "name"), get_string(doc, "role"));
+	if (!is_master(doc))
+		printf(" %llu", get_uint(doc, "id"));
+	printf(" %s ports %s %s ethertype %#06llx\n", get_string(doc, "state"),
+	       get(doc, "port_a") ? get_string(doc, "port_a") : "-",
+	       get(doc, "port_b") ? get_string(doc, "port_b") : "-", get_uint(doc, "ethertype"));
+	if (is_master(doc))
+		print_master(doc);
+	else
+		printf("  command-max %llu feedback-max %llu\n", get_uint(doc, "command_max"),
+		       get_uint(doc, "feedback_max"));
+}
+
+static void print_nodes(json_object *doc)
+{
+	for (size_t i = 0; i < list_len(get(doc, "nodes")); i++)
+		print_node(list_at(get(doc, "nodes"), i));
+}
+
+static void put_breaks(json_object *doc, json_object *node)
+{
+	json_object *breaks = json_object_get(get(node, "breaks")) ?: json_object_new_array();
+
+	json_object_object_add(doc, "breaks", breaks);
+	put_copy(doc, "break", list_at(breaks, 0));
+}
+
+/* Add to a node's own attributes what takes further requests. */
+static int describe(const struct node *node, json_object *doc)
+{
+	static const char *const slave_keys[] = {
+		"id", "state", "boot_id", "command_max", "feedback_max", NULL
+	};
+	json_object *groups = NULL, *slaves = NULL, *list;
+	int status;
+
+	put_string(doc, "role", is_master(doc) ? "master" : "slave");
+	if (!is_master(doc))
+		return EXIT_OK;
+	status = get_groups(node, &groups) ?: get_slaves(node, &slaves);
+	put_breaks(doc, doc);
+	list = put_array(doc, "groups");
+	for (size_t i = 0; i < list_len(groups); i++)
+		json_object_array_add(list, json_object_get(get(list_at(groups, i), "slaves")));
+	list = put_array(doc, "slaves");
+	for (size_t i = 0; i < list_len(slaves); i++)
+		put_members(push_object(list), list_at(slaves, i), slave_keys);
+	json_object_put(groups);
+	json_object_put(slaves);
+	return status;
+}
+
+static int show_all(void)
+{
+	json_object *doc = json_object_new_object(), *nodes;
+	int status = get_nodes(&nodes);
+	struct node node;
+
+	json_object_object_add(doc, "nodes", nodes);
+	for (size_t i = 0; !status && i < list_len(nodes); i++)
+		status = find_node(get_string(list_at(nodes, i), "name"), &node) ?:
+			 describe(&node, list_at(nodes, i));
+	return conclude(status, doc, print_nodes);
+}
+
+static int show(int argc, char **argv)
+{
+	json_object *doc = NULL;
+	struct node node;
+	int status;
+
+	if (!argc)
+		return show_all();
+	status = find_node(argv[0], &node) ?: get_node(&node, &doc) ?: describe(&node, doc);
+	return conclude(status, doc, print_node);
+}
+
+static void print_scan(json_object *doc)
+{
+	json_object *slaves = get(doc, "slaves");
+
+	printf("%s of %zu slave%s, from port A:", get_string(doc, "topology"), list_len(slaves),
+	       list_len(slaves) == 1 ? "" : "s");
+	for (size_t i = 0; i < list_len(slaves); i++)
+		printf(" %llu", get_uint(list_at(slaves, i), "id"));
+	putchar('\n');
+	print_breaks(doc);
+}
+
+static void print_edge(unsigned int from, unsigned int to, json_object *breaks)
+{
+	for (size_t i = 0; i < list_len(breaks); i++)
+		if (id_at(list_at(breaks, i), 0) == from || id_at(list_at(breaks, i), 1) == to)
+			return;
+	printf("\t%s -- %s;\n", node_text(from).s, node_text(to).s);
+}
+
+static void print_dot(json_object *doc)
+{
+	json_object *slaves = get(doc, "slaves"), *breaks = get(doc, "breaks");
+	bool line = !strcmp(get_string(doc, "topology"), "line") && !list_len(breaks);
+	bool from_b = line && !get_uint(doc, "reach_a");
+	unsigned int previous = 0;
+
+	puts("graph ringbus {\n\tmaster [shape=box];");
+	for (size_t i = 0; i < list_len(slaves); i++) {
+		unsigned int id = get_uint(list_at(slaves, i), "id");
+
+		if (i || !from_b)
+			print_edge(previous, id, breaks);
+		previous = id;
+	}
+	if (previous && (!line || from_b))
+		print_edge(previous, 0, breaks);
+	for (size_t i = 0; i < list_len(breaks); i++)
+		printf("\t%s -- %s [style=dashed, color=red, label=break];\n",
+		       node_text(id_at(list_at(breaks, i), 0)).s,
+		       node_text(id_at(list_at(breaks, i), 1)).s);
+	puts("}");
+}
+
+static int scan(int argc, char **argv)
+{
+	json_object *doc, *master = NULL, *slaves = NULL, *found;
+	const char *device;
+	struct node node;
+	int status;
+	bool dot;
+
+	if (parse_device_and_flag(argc, argv, "--dot", &device, &dot))
+		return EXIT_USAGE;
+	if (dot && json_output)
+		return usage_error("--dot and --json exclude each other");
+	status = find_node(device, &node) ?: send_command(&node, RINGBUS_CMD_SCAN) ?:
+		 get_node(&node, &master) ?: get_slaves(&node, &slaves);
+
+	doc = json_object_new_object();
+	put_copy(doc, "topology", get(master, "topology"));
+	found = put_array(doc, "slaves");
+	for (size_t i = 0; i < list_len(slaves); i++)
+		if (get_bool(list_at(slaves, i), "reachable"))
+			put_uint(push_object(found), "id", get_uint(list_at(slaves, i), "id"));
+	put_copy(doc, "reach_a", get(master, "reach_a"));
+	put_breaks(doc, master);
+	json_object_put(master);
+	json_object_put(slaves);
+	return conclude(status, doc, dot ? print_dot : print_scan);
+}
+
+static const struct command show_commands[] = {
+	{ "scan", "DEV [--dot]", "Find the slaves and their order on the cable",
+	  "--dot prints the cabling for Graphviz. A scan of a stopped ring also forgets the\n"
+	  "slaves that are missing.\n", 1, 2, scan },
+	{ "show", "[DEV]", "Print a node's settings and state, and a master's slaves", NULL,
+	  0, 1, show },
+};
+
+COMMAND_FAMILY(show_commands, 15)
