@@ -19,11 +19,17 @@ lint:
 	@echo "lint: clean"
 
 # Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
-CHECKPATCH = $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --show-types -f
+CHECKPATCH = $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
+	--show-types -f
 USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO,CAMELCASE
-USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING
+USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,MACRO_ARG_REUSE
+# These exist to test kernel versions, and to define the kernel's names on the host.
+SHIMS := $(wildcard kernel/compat*.h) kernel/ring/portable.h
+SHIM_IGNORES := LINUX_VERSION_CODE,CONSTANT_COMPARISON,MACRO_WITH_FLOW_CONTROL
+SHIM_IGNORES := $(SHIM_IGNORES),PREFER_DEFINED_ATTRIBUTE_MACRO
 lint-checkpatch:
-	$(Q)$(CHECKPATCH) $(filter kernel/%,$(C_FILES))
+	$(Q)$(CHECKPATCH) $(filter-out $(SHIMS),$(filter kernel/%,$(C_FILES)))
+	$(Q)$(CHECKPATCH) --ignore $(SHIM_IGNORES) $(SHIMS)
 	$(Q)$(CHECKPATCH) --ignore $(USER_IGNORES) $(filter-out kernel/%,$(C_FILES))
 
 # Debian's sparse predates this kernel's headers and complains about them, so

@@ -12,7 +12,7 @@ PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 VM_ENV = KERNEL=$(KERNEL) BUILD=$(abspath $(BUILD))
 COLLECTIONS := $(patsubst selftests/%/Makefile,%,$(wildcard selftests/*/Makefile))
 
-.PHONY: stage install-selftests selftests demo shell test bench
+.PHONY: stage install-selftests selftests demo shell test test-debug soak bench
 stage:
 	@selftests/vm/install-packages run
 	@selftests/vm/fetch-kernel $(KERNEL)
@@ -37,7 +37,7 @@ selftests: stage
 	@selftests/vm/install-packages test
 	@rm -rf $(abspath $(OUT))/kselftest
 	@$(MAKE) $(PARALLEL) install-selftests host-tests INSTALL_PATH=$(abspath $(OUT))/kselftest
-	@/usr/bin/python3 -m compileall -q $(OUT)/kselftest/lib
+	@/usr/bin/python3 -m compileall -q $(OUT)/kselftest
 
 demo: stage
 	@$(VM_ENV) selftests/vm/run --counted selftests/demo/run
@@ -47,6 +47,14 @@ shell: stage
 
 test: selftests
 	@$(VM_ENV) selftests/vm/suite.py $(TESTS:%=--only %) $(HOST_TESTS)
+
+test-debug:
+	@$(MAKE) test KERNEL=debug
+
+SOAK_CYCLES ?= 1000000
+soak: selftests
+	@$(VM_ENV) selftests/vm/run --counted --timeout 7200 \
+		env RINGBUS_SOAK_CYCLES=$(SOAK_CYCLES) $(OUT)/kselftest/ring/soak.py
 
 # Each selftests/bench/*.mk adds a phony bench-NAME to BENCHES.
 .PHONY: $(BENCHES)

@@ -281,8 +281,10 @@ static ssize_t image_read(struct file *file, char __user *buffer, size_t size, l
 
 static int image_open(struct inode *inode, struct file *file)
 {
-	file->private_data = kzalloc(sizeof(struct client), GFP_KERNEL_ACCOUNT);
-	return file->private_data ? stream_open(inode, file) : -ENOMEM;
+	struct client *client = kzalloc(sizeof(*client), GFP_KERNEL_ACCOUNT);
+
+	file->private_data = client;
+	return client ? stream_open(inode, file) : -ENOMEM;
 }
 
 static void unclaim(struct ringbus_node *node, unsigned int slot)

@@ -117,8 +117,9 @@ static struct run next_run(const struct ringbus_layout *layout,
 		/* In place, the new command lengthens the frame at every earlier hop. */
 		peak = max((layout->flags & RINGBUS_F_SHARED ? run.commands : peak) + command,
 			   feedback);
-		if (run.count && (peak > room ||
-				  !ringbus_same_group(roster, member, served(layout, roster, first))))
+		if (run.count &&
+		    (peak > room ||
+		     !ringbus_same_group(roster, member, served(layout, roster, first))))
 			break;
 		run.commands += command;
 		run.feedback = feedback;

@@ -116,60 +116,69 @@ static const struct nla_policy record_set_policy[] = {
 	[RINGBUS_A_RECORD_DATA] = { .type = NLA_BINARY, .len = RINGBUS_RECORD_MAX },
 };
 
-#define POLICY(table) .policy = (table), .maxattr = ARRAY_SIZE(table) - 1
-
 static const struct genl_ops ringbus_ops[] = {
 	{
 		.cmd = RINGBUS_CMD_NODE_GET,
 		.doit = ringbus_node_get_doit,
 		.dumpit = ringbus_node_get_dumpit,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_NODE_SET,
 		.doit = ringbus_node_set_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
-		POLICY(ringbus_node_set_policy),
+		.policy = ringbus_node_set_policy,
+		.maxattr = ARRAY_SIZE(ringbus_node_set_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_SCAN,
 		.doit = operate_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_START,
 		.doit = operate_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_STOP,
 		.doit = operate_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_SLAVE_GET,
 		.dumpit = ringbus_slave_get_dumpit,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_GROUP_GET,
 		.dumpit = ringbus_group_get_dumpit,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_RECORD_GET,
 		.doit = ringbus_record_get_doit,
-		POLICY(record_get_policy),
+		.policy = record_get_policy,
+		.maxattr = ARRAY_SIZE(record_get_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_RECORD_SET,
 		.doit = ringbus_record_set_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
-		POLICY(record_set_policy),
+		.policy = record_set_policy,
+		.maxattr = ARRAY_SIZE(record_set_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_STATS_GET,
 		.doit = ringbus_stats_get_doit,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	}, {
 		.cmd = RINGBUS_CMD_STATS_RESET,
 		.doit = ringbus_stats_reset_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
-		POLICY(node_policy),
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
 	},
 };
 

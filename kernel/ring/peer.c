@@ -36,7 +36,7 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 static void set_setup(struct ringbus_master *master, struct ringbus_peer *peer,
 		      enum ringbus_setup setup)
 {
-	if ((setup == RINGBUS_SETUP_ADMITTED) != (peer->setup == RINGBUS_SETUP_ADMITTED)) {
+	if (setup == RINGBUS_SETUP_ADMITTED || peer->setup == RINGBUS_SETUP_ADMITTED) {
 		master->stale_layout = true;
 		ringbus_tuner_restart(master);
 	}

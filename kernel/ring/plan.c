@@ -11,6 +11,8 @@
 /* Preamble, checksum and the gap between frames. */
 #define WIRE_OVERHEAD		24
 #define SAFETY_MARGIN_PERCENT	10
+#define BREAKS_TRIED		64U
+#define SHARE_WHOLE		256
 
 /* One response: its trip from the master and back, and its turn on the last link. */
 struct trip {
@@ -60,7 +62,9 @@ static u64 wire_ns(const struct model *model, unsigned int len)
 /* How closely frames of this length can follow each other. */
 static u64 spacing_ns(const struct model *model, unsigned int len)
 {
-	return max(wire_ns(model, len), (u64)model->plan->costs.frame_ns);
+	u64 cpu_ns = model->plan->costs.frame_ns, link_ns = wire_ns(model, len);
+
+	return max(cpu_ns, link_ns);
 }
 
 static void travel(const struct model *model, struct trip *trip, unsigned int hops,
@@ -211,22 +215,23 @@ u64 ringbus_plan_rtt(struct ringbus_plan *plan)
 	return own_ns + overlap(rtt_ns - own_ns, all_ns - own_ns);
 }
 
-/* The worst break is next to the master, where it leaves one line of full length. */
+/*
+ * The worst break is mostly next to the master, where it leaves one line of
+ * full length. But one that divides a group adds a frame, so try others too.
+ */
 u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 {
 	struct ringbus_roster *roster = &plan->roster;
 	u64 worst_ns = ringbus_plan_rtt(plan), rtt_ns;
-	u16 reach_a = roster->reach_a;
+	unsigned int i, length = roster->length, steps = min(length, BREAKS_TRIED);
 
 	if (roster->closed) {
 		roster->closed = false;
-		roster->reach_a = 0;
-		rtt_ns = ringbus_plan_rtt(plan);
-		worst_ns = max(worst_ns, rtt_ns);
-		roster->reach_a = roster->length;
-		rtt_ns = ringbus_plan_rtt(plan);
-		worst_ns = max(worst_ns, rtt_ns);
-		roster->reach_a = reach_a;
+		for (i = 0; i <= steps; i++) {
+			roster->reach_a = i ? i * length / steps : 0;
+			rtt_ns = ringbus_plan_rtt(plan);
+			worst_ns = max(worst_ns, rtt_ns);
+		}
 		roster->closed = true;
 	}
 	return (div64_u64(worst_ns * (100 + SAFETY_MARGIN_PERCENT), 100 * 1000) + 1) * 1000;
@@ -263,20 +268,11 @@ unsigned int ringbus_plan_best(struct ringbus_plan *plan, const u8 *tried, u64 *
 	return best;
 }
 
-/* Find by bisection the value of @cost at which the prediction reaches @measured_ns. */
-static void solve(struct ringbus_plan *plan, u32 *cost, u32 low, u32 high, u64 measured_ns)
+static u64 predict(struct ringbus_plan *plan, u32 hop_ns, u32 cpu_share)
 {
-	bool all_cpu = cost == &plan->costs.hop_ns && plan->costs.frame_ns;
-
-	do {
-		*cost = low + (high - low) / 2;
-		if (all_cpu)
-			plan->costs.frame_ns = *cost;
-		if (ringbus_plan_rtt(plan) < measured_ns)
-			low = *cost;
-		else
-			high = *cost;
-	} while (high - low > 1 + low / 128);
+	plan->costs.hop_ns = hop_ns;
+	plan->costs.frame_ns = (u64)hop_ns * cpu_share / SHARE_WHOLE;
+	return ringbus_plan_rtt(plan);
 }
 
 /**
@@ -285,27 +281,27 @@ static void solve(struct ringbus_plan *plan, u32 *cost, u32 low, u32 high, u64 m
  * @measured_ns: its round trip
  *
  * A lone frame measures the delay of a hop but not how much of that is CPU
- * time, so that share is what gives way first.
+ * time, so that share gives way first, if this layout depends on it at all.
  */
 void ringbus_plan_fit(struct ringbus_plan *plan, u64 measured_ns)
 {
-	struct ringbus_costs *costs = &plan->costs;
-	u32 frame_ns = costs->frame_ns;
-	u64 least_ns, most_ns;
+	u32 hop_ns = plan->costs.hop_ns, low, high, middle;
+	u32 share = div64_u64((u64)plan->costs.frame_ns * SHARE_WHOLE, hop_ns);
+	u64 least_ns = predict(plan, hop_ns, 0), most_ns = predict(plan, hop_ns, SHARE_WHOLE);
+	bool telling = most_ns > least_ns + least_ns / 8;
+	bool by_share = telling && measured_ns >= least_ns && measured_ns <= most_ns;
+	u64 rtt_ns;
 
-	costs->frame_ns = costs->hop_ns;
-	most_ns = ringbus_plan_rtt(plan);
-	if (measured_ns > most_ns) {
-		solve(plan, &costs->hop_ns, costs->hop_ns, RINGBUS_HOP_MAX_NS, measured_ns);
-	} else {
-		costs->frame_ns = 0;
-		least_ns = ringbus_plan_rtt(plan);
-		if (measured_ns < least_ns)
-			solve(plan, &costs->hop_ns, 1, costs->hop_ns, measured_ns);
-		else if (most_ns > least_ns + least_ns / 8)
-			return solve(plan, &costs->frame_ns, 0, costs->hop_ns, measured_ns);
+	if (telling && measured_ns > most_ns)
+		share = SHARE_WHOLE;
+	low = 0;
+	high = by_share ? SHARE_WHOLE : min(measured_ns + 2, (u64)RINGBUS_HOP_MAX_NS);
+	while (high - low > 1 + low / 128) {
+		middle = low + (high - low) / 2;
+		rtt_ns = by_share ? predict(plan, hop_ns, middle) : predict(plan, middle, share);
+		if (rtt_ns < measured_ns)
+			low = middle;
+		else
+			high = middle;
 	}
-	/* The measurement says nothing of the CPU's share. */
-	if (!costs->frame_ns)
-		costs->frame_ns = min(frame_ns, costs->hop_ns);
 }

@@ -108,7 +108,8 @@ static void lay_out(struct ringbus_master *master, bool retry)
 		const struct ringbus_member *member = &roster->members[i];
 
 		if (!i || !ringbus_same_group(roster, member - 1, member))
-			master->groups[master->group_count++] = (struct ringbus_group){ .first = i };
+			master->groups[master->group_count++] =
+				(struct ringbus_group){ .first = i };
 		master->groups[master->group_count - 1].count++;
 		master->peers[member->id].group = master->group_count - 1;
 	}
@@ -158,8 +159,8 @@ static int check_list(const struct ringbus_cabling *cabling, const u8 *group_of,
 		}
 		if (group != group_of[previous] && ringbus_map_test(begun, group)) {
 			NL_SET_ERR_MSG_FMT(extack,
-					   "group %u is not contiguous in cable order: %u follows %u",
-					   group, id, previous);
+					   "group %u is not contiguous in cable order, at %u",
+					   group, id);
 			return -EINVAL;
 		}
 		ringbus_map_set(begun, group);
@@ -168,8 +169,8 @@ static int check_list(const struct ringbus_cabling *cabling, const u8 *group_of,
 	}
 	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
 		if (group_of[i] && !ringbus_map_test(present, i)) {
-			NL_SET_ERR_MSG_FMT(extack, "the groups name slave %u, which is not on the ring",
-					   i);
+			NL_SET_ERR_MSG_FMT(extack,
+					   "the groups name slave %u, which is not on the ring", i);
 			return -EINVAL;
 		}
 	}
@@ -182,7 +183,8 @@ int ringbus_schedule_check(const struct ringbus_cabling *cabling,
 {
 	if (settings->grouping == RINGBUS_GROUPING_LIST)
 		return check_list(cabling, settings->group_of, extack);
-	if (settings->grouping == RINGBUS_GROUPING_COUNT && settings->group_count > cabling->count) {
+	if (settings->grouping == RINGBUS_GROUPING_COUNT &&
+	    settings->group_count > cabling->count) {
 		NL_SET_ERR_MSG_FMT(extack, "%u groups are too many for %u slaves",
 				   settings->group_count, cabling->count);
 		return -EINVAL;

@@ -16,7 +16,8 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 	slave->fed_ns = now_ns;
 	if (likely(slave->phase == RINGBUS_PHASE_OPERATIONAL))
 		stats->lost_cycles += cycle - slave->cycle - 1;
-	if (unlikely(slave->phase != RINGBUS_PHASE_OPERATIONAL || watchdog_us != slave->watchdog_us))
+	if (unlikely(slave->phase != RINGBUS_PHASE_OPERATIONAL ||
+		     watchdog_us != slave->watchdog_us))
 		ringbus_slave_operate(slave, watchdog_us);
 	slave->cycle = cycle;
 	stats->cycles++;
@@ -93,7 +94,8 @@ static struct ringbus_port *route(struct ringbus_port *in, struct ringbus_hdr *h
 	struct ringbus_port *out = ringbus_route(in, hdr);
 
 	if (ringbus_flag(hdr, RINGBUS_F_SERVE_BACK))
-		*serves = ringbus_flag(hdr, RINGBUS_F_TURNED) && !ringbus_flag(hdr, RINGBUS_F_BROKEN);
+		*serves = ringbus_flag(hdr, RINGBUS_F_TURNED) &&
+			  !ringbus_flag(hdr, RINGBUS_F_BROKEN);
 	else
 		*serves = outbound;
 	return out;
@@ -211,7 +213,8 @@ static void relay_first(struct ringbus_port *out, const struct sk_buff *skb)
 
 static noinline enum ringbus_verdict receive_shared(struct ringbus_port *in,
 						    struct ringbus_port *out, bool serves,
-						    struct sk_buff *skb, struct ringbus_burst *burst)
+						    struct sk_buff *skb,
+						    struct ringbus_burst *burst)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);

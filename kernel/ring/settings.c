@@ -60,7 +60,8 @@ static int parse_group_list(u8 *group_of, const struct nlattr *attr, struct netl
 	}
 	for (i = 0; i < count; i++) {
 		if (ids[i] > RINGBUS_ID_MAX || (!ids[i] && (!i || !ids[i - 1]))) {
-			NL_SET_ERR_MSG_ATTR(extack, attr, "a group is empty, or has an ID over 255");
+			NL_SET_ERR_MSG_ATTR(extack, attr,
+					    "a group is empty, or has an ID over 255");
 			return -EINVAL;
 		}
 		if (ids[i] && group_of[ids[i]]) {
@@ -82,8 +83,8 @@ static int parse_groups(struct ringbus_settings *settings, struct genl_info *inf
 	const struct nlattr *list = info->attrs[RINGBUS_A_NODE_GROUP_LIST];
 	u32 wanted = u32_or(grouping, RINGBUS_GROUPING_AUTO);
 
-	if (!!count != (wanted == RINGBUS_GROUPING_COUNT) ||
-	    !!list != (wanted == RINGBUS_GROUPING_LIST)) {
+	if ((wanted == RINGBUS_GROUPING_COUNT ? !count : !!count) ||
+	    (wanted == RINGBUS_GROUPING_LIST ? !list : !!list)) {
 		NL_SET_ERR_MSG(info->extack, "a group count or list must come with its grouping");
 		return -EINVAL;
 	}
@@ -118,7 +119,8 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 	else if (to->watchdog_ns > (u64)RINGBUS_WATCHDOG_MAX_US * NSEC_PER_USEC)
 		NL_SET_ERR_MSG(extack, "the watchdog time must be 60s or less");
 	else if (to->watchdog_ns < 2 * to->cycle_ns)
-		NL_SET_ERR_MSG_FMT(extack, "the watchdog must last two cycles: set it to %lluus or more",
+		NL_SET_ERR_MSG_FMT(extack,
+				   "the watchdog must last two cycles: set it to %lluus or more",
 				   DIV_ROUND_UP_ULL(2 * to->cycle_ns, NSEC_PER_USEC));
 	else if (to->link_rate_bps && (to->link_rate_bps < RINGBUS_LINK_MIN_BPS ||
 				       to->link_rate_bps > RINGBUS_LINK_MAX_BPS))
@@ -147,7 +149,8 @@ static int parse_slave(struct proposal *to, struct ringbus_node *node, struct ge
 	to->feedback_max = u32_or(attrs[RINGBUS_A_NODE_FEEDBACK_MAX], to->feedback_max);
 
 	if (to->id == node->id && READ_ONCE(node->slave->feedback.value_len) > to->feedback_max) {
-		NL_SET_ERR_MSG(info->extack, "the feedback is longer than that: write a shorter one");
+		NL_SET_ERR_MSG(info->extack,
+			       "the feedback is longer than that: write a shorter one");
 		return -EINVAL;
 	}
 	needed = ringbus_mtu_for(max(to->command_max, to->feedback_max));
@@ -172,7 +175,8 @@ static int check_ethertype(u32 ethertype, struct netlink_ext_ack *extack)
 	case ETH_P_8021Q:
 	case ETH_P_8021AD:
 	case ETH_P_PAUSE:
-		NL_SET_ERR_MSG_FMT(extack, "EtherType 0x%04x belongs to another protocol", ethertype);
+		NL_SET_ERR_MSG_FMT(extack, "EtherType 0x%04x belongs to another protocol",
+				   ethertype);
 		return -EINVAL;
 	}
 	return 0;
@@ -190,7 +194,8 @@ static int parse(struct proposal *to, struct ringbus_node *node, struct genl_inf
 
 	if ((to->id != node->id || to->ethertype != ntohs(node->ethertype)) &&
 	    ringbus_node_in_service(node)) {
-		NL_SET_ERR_MSG(info->extack, "stop the ring before changing an ID or the EtherType");
+		NL_SET_ERR_MSG(info->extack,
+			       "stop the ring before changing an ID or the EtherType");
 		return -EBUSY;
 	}
 	return check_ethertype(to->ethertype, info->extack) ?:

@@ -157,14 +157,14 @@ static void take_arms(struct ringbus_master *master, bool conflict)
 {
 	struct ringbus_cabling *cabling = &master->cabling, before = *cabling;
 	struct ringbus_survey *survey = &master->survey;
-	bool whole = survey->arms->closed && !conflict;
+	bool whole = survey->arms->closed && !conflict, hold;
 	u64 now_ns = ktime_get_ns();
 
 	if (whole && !cabling->closed && !survey->closed_ns)
 		survey->closed_ns = now_ns;
+	hold = !cabling->closed && now_ns - survey->closed_ns < HOLD_OPEN_NS;
 	if (whole)
-		ringbus_cabling_close(cabling, survey->arms,
-				      !cabling->closed && now_ns - survey->closed_ns < HOLD_OPEN_NS);
+		ringbus_cabling_close(cabling, survey->arms, hold);
 	else if (conflict)
 		ringbus_cabling_keep_known(cabling, survey->arms);
 	else

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Move an axis on every slave of a running ring, each at the speed of its ID.
- * Build: cc -o master master.c $(pkg-config --cflags --libs libringbus)
+ * Build: cc master.c $(pkg-config --cflags --libs libringbus)
  */
 #include <err.h>
 #include <errno.h>

@@ -2,7 +2,7 @@
 /*
  * A simulated axis: the command is a target position, the feedback the actual
  * one, both as 32 bits in the machine's byte order.
- * Build: cc -o slave slave.c $(pkg-config --cflags --libs libringbus)
+ * Build: cc slave.c $(pkg-config --cflags --libs libringbus)
  */
 #include <err.h>
 #include <ringbus.h>

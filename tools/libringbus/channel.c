@@ -79,7 +79,7 @@ struct nl_msg *ringbus_channel_request(struct ringbus_channel *channel, int comm
 	return NULL;
 }
 
-/* An acknowledgement and the end of a dump both start with an error number. */
+/* An acknowledgment and the end of a dump both start with an error number. */
 static int read_verdict(struct ringbus_channel *channel, struct nlmsghdr *hdr)
 {
 	int offset = hdr->nlmsg_type == NLMSG_ERROR ? sizeof(struct nlmsgerr) : sizeof(int);

@@ -157,15 +157,15 @@ int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t 
 	if (slot < 0)
 		return slot;
 	do {
-		const volatile struct ringbus_image_record *record;
+		const struct ringbus_image_record *record;
 
 		sequence = load(&bus->inbox[slot].sequence);
 		record = &bus->inbox[slot].records[sequence & 1];
 		sample->cycle = record->serial;
-		sample->len = record->len;
+		sample->len = __atomic_load_n(&record->len, __ATOMIC_RELAXED);
 		sample->valid = record->flags & RINGBUS_IMAGE_VALID && sample->len <= size;
 		copied = sample->valid ? sample->len : 0;
-		memcpy(data, (const void *)record->data, copied);
+		memcpy(data, record->data, copied);
 		__atomic_thread_fence(__ATOMIC_ACQUIRE);
 	} while (load(&bus->inbox[slot].sequence) != sequence);
 

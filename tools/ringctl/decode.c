@@ -7,7 +7,8 @@
 
 #include "ring.h"
 
-static void decode_attrs(json_object *obj, struct nlattr *head, int len, const struct field *fields);
+static void decode_attrs(struct json_object *obj, struct nlattr *head, int len,
+			 const struct field *fields);
 
 static void fill_cable(json_object *cable, struct nlattr *nest)
 {

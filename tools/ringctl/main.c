@@ -33,10 +33,10 @@ static void print_forms(FILE *to, const struct command *command)
 	} while (*form++);
 }
 
-static void __printf(2, 0) complain(const char *kind, const char *format, va_list args)
+static void __printf(2, 0) complain(bool fatal, const char *format, va_list args)
 {
 	fflush(stdout);
-	fprintf(stderr, "ringctl: %s", kind);
+	fprintf(stderr, "ringctl: %s", fatal ? "" : "warning: ");
 	vfprintf(stderr, format, args);
 	fputc('\n', stderr);
 }
@@ -46,7 +46,7 @@ int usage_error(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	complain("", format, args);
+	complain(true, format, args);
 	va_end(args);
 	if (current)
 		print_forms(stderr, current);
@@ -58,7 +58,7 @@ int failure(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	complain("", format, args);
+	complain(true, format, args);
 	va_end(args);
 	return EXIT_FAILED;
 }
@@ -68,7 +68,7 @@ void warning(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	complain("warning: ", format, args);
+	complain(false, format, args);
 	va_end(args);
 }
 
@@ -124,6 +124,10 @@ static int dispatch(int argc, char **argv, bool help)
 {
 	int words;
 
+	if (argc == 1 && !strcmp(argv[0], "--version")) {
+		puts("ringctl " RINGBUS_VERSION);
+		return EXIT_OK;
+	}
 	current = find_command(argc, argv, &words);
 	if (!current) {
 		if (words < argc)
@@ -158,9 +162,6 @@ int main(int argc, char **argv)
 		} else if (!strcmp(argv[i], "-h") || !strcmp(argv[i], "--help") ||
 			   (!kept && !strcmp(argv[i], "help"))) {
 			help = true;
-		} else if (!kept && !strcmp(argv[i], "--version")) {
-			puts("ringctl " RINGBUS_VERSION);
-			return EXIT_OK;
 		} else {
 			argv[kept++] = argv[i];
 		}

@@ -117,8 +117,9 @@ static int assemble(const struct blueprint *new)
 	int status = apply_settings(&new->node, new->settings);
 
 	for (port = new->ports; !status && port < end; port++)
-		status = route_verdict(new->node.name, ringbus_link_set_master(channel, port->ifindex,
-									       new->node.ifindex));
+		status = route_verdict(new->node.name,
+				       ringbus_link_set_master(channel, port->ifindex,
+							       new->node.ifindex));
 	status = status ?: route_verdict(new->node.name,
 					 ringbus_link_set_up(channel, new->node.ifindex, 1));
 	for (port = new->ports; !status && port < end; port++)
@@ -169,7 +170,9 @@ static int del(int argc __maybe_unused, char **argv)
 	int status = find_node(argv[0], &node) ?: get_node(&node, &doc);
 
 	json_object_put(doc);
-	return status ?: route_verdict(node.name, ringbus_link_delete(route_channel(), node.ifindex)) ?:
+	if (status)
+		return status;
+	return route_verdict(node.name, ringbus_link_delete(route_channel(), node.ifindex)) ?:
 	       acknowledge(&node);
 }
 

@@ -93,7 +93,8 @@ static int parse_roster(const char **values, struct ringbus_roster *roster)
 	    parse_choice(values, GROUP_FORM, group_form_words.names, &roster->shared))
 		return EXIT_USAGE;
 	if (ringbus_mtu_for(max(command, feedback)) > mtu)
-		return failure("such records need an MTU of %u", ringbus_mtu_for(max(command, feedback)));
+		return failure("such records need an MTU of %u",
+			       ringbus_mtu_for(max(command, feedback)));
 
 	roster->count = slaves;
 	roster->length = slaves;
@@ -118,8 +119,8 @@ static int label_by_list(struct ringbus_roster *roster, const struct groups *gro
 		else if (groups->ids[i] == ++named && named <= roster->count)
 			roster->members[named - 1].label = label;
 		else
-			return failure("the groups must name slaves 1 to %u in order, and %u is out of place",
-				       roster->count, groups->ids[i]);
+			return failure("slave %u is out of place: the groups go in order of ID",
+				       groups->ids[i]);
 	}
 	return named < roster->count ? failure("the groups miss slave %u", named + 1) : EXIT_OK;
 }
@@ -195,7 +196,8 @@ static int plan_ring(int argc, char **argv)
 
 	status = collect_options(argc, argv, values) ?: parse_costs(values, &plan.costs) ?:
 		 (values[CYCLE] ? parse_time("cycle", values[CYCLE], &cycle_ns) : EXIT_OK) ?:
-		 parse_roster(values, &plan.roster) ?: label_groups(&plan, values[GROUPS] ?: "auto");
+		 parse_roster(values, &plan.roster) ?:
+		 label_groups(&plan, values[GROUPS] ?: "auto");
 	if (status)
 		return status;
 

@@ -50,7 +50,9 @@ static int collect(struct nlmsghdr *reply, void *context)
 {
 	const struct collector *collector = context;
 
-	return json_object_array_add(collector->list, decode(reply, collector->fields)) ? -ENOMEM : 0;
+	if (json_object_array_add(collector->list, decode(reply, collector->fields)))
+		return -ENOMEM;
+	return 0;
 }
 
 static int verdict(const struct node *node, int err)
@@ -92,8 +94,9 @@ static int dump(const struct node *node, int command, const struct field *fields
 	do {
 		json_object_put(collector.list);
 		collector.list = json_object_new_array();
-		err = ringbus_channel_talk(generic_channel(), new_message(node, command, NLM_F_DUMP),
-					   collect, &collector);
+		err = ringbus_channel_talk(generic_channel(),
+					   new_message(node, command, NLM_F_DUMP), collect,
+					   &collector);
 	} while (err == -EAGAIN && --attempts);
 	*list = collector.list;
 	return verdict(node, err);

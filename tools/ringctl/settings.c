@@ -74,7 +74,8 @@ static int parse_group_list(const char *list, struct groups *groups)
 	groups->grouping = RINGBUS_GROUPING_LIST;
 	do {
 		if (!scan_range(&text, &id, &high) || !strchr(",+", *text))
-			return usage_error("groups '%s' is not auto, off, a count, or a list of IDs like 1-3,4-6,7",
+			return usage_error("groups '%s' is not auto, off, a count, "
+					   "or a list like 1-3,4-6,7",
 					   list);
 		for (; id <= high; id++) {
 			if (named[id])
@@ -224,7 +225,8 @@ bool warn_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns)
 {
 	if (cycle_ns >= safe_cycle_ns)
 		return false;
-	warning("a cycle of %s is too short: with the largest records and the worst break, this ring can meet %lluus",
+	warning("a cycle of %s is too short: with the largest records and the worst break, "
+		"this ring can meet %lluus",
 		time_text(cycle_ns).s, (unsigned long long)(safe_cycle_ns + 999) / 1000);
 	return true;
 }

@@ -69,7 +69,8 @@ static void print_master(json_object *doc)
 	print_groups(get(doc, "groups"));
 	putchar('\n');
 	if (plan)
-		printf("  plan: link-rate %s hop %s hop-cpu %s shared-cpu %s; round trip %s, safe cycle %s\n",
+		printf("  plan: link-rate %s hop %s hop-cpu %s shared-cpu %s; "
+		       "round trip %s, safe cycle %s\n",
 		       rate_text(get_uint(plan, "link_rate_bps")).s,
 		       time_text(get_uint(plan, "hop_ns")).s,
 		       time_text(get_uint(plan, "hop_cpu_ns")).s,

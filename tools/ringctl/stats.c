@@ -40,7 +40,8 @@ static void put_links(json_object *doc, json_object *slaves)
 
 	put_null(doc, "worst_link");
 	for (size_t i = 0;; i++) {
-		json_object *slave = get(list_at(slaves, i), "position") ? list_at(slaves, i) : NULL;
+		json_object *slave = get(list_at(slaves, i), "position") ? list_at(slaves, i) :
+									   NULL;
 		json_object *after = slave ? get(slave, "side_a") : get(doc, "port_b");
 		unsigned int to = get_uint(slave, "id");
 
@@ -128,8 +129,8 @@ static void print_ring(json_object *doc)
 	for (size_t i = 0; (item = list_at(get(doc, "groups"), i)); i++) {
 		fputs("group ", stdout);
 		print_ids(get(item, "slaves"));
-		printf(": cycles %llu lost %llu round trip min %s max %s\n", get_uint(item, "cycles"),
-		       get_uint(item, "lost_cycles"),
+		printf(": cycles %llu lost %llu round trip min %s max %s\n",
+		       get_uint(item, "cycles"), get_uint(item, "lost_cycles"),
 		       time_text(get_uint(get(item, "rtt_ns"), "min")).s,
 		       time_text(get_uint(get(item, "rtt_ns"), "max")).s);
 	}
@@ -138,8 +139,8 @@ static void print_ring(json_object *doc)
 		print_counts(heading, item);
 	}
 	for (size_t i = 0; (item = list_at(get(doc, "links"), i)); i++) {
-		snprintf(heading, sizeof(heading), "link from %llu to %llu:", get_uint(item, "from"),
-			 get_uint(item, "to"));
+		snprintf(heading, sizeof(heading),
+			 "link from %llu to %llu:", get_uint(item, "from"), get_uint(item, "to"));
 		print_counts(heading, item);
 	}
 	if (get(doc, "worst_link"))
