@@ -28,6 +28,11 @@ def defer(function, *args, **kwargs):
     _cleanups.callback(function, *args, **kwargs)
 
 
+def scope():
+    """A context at whose end the deferred functions run. Each test is one."""
+    return _cleanups
+
+
 def note(text):
     for line in str(text).splitlines():
         print("#", line, flush=True)
@@ -83,7 +88,7 @@ def wait_for(condition, what, seconds=20, step=0.01):
 
 def _run_one(test):
     try:
-        with _cleanups:
+        with scope():
             test()
     except Skip as reason:
         return "ok", f" # SKIP {reason}"

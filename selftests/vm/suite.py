@@ -3,7 +3,8 @@
 """Run the host tests and the installed kselftest suite, and add up the results.
 
 A test of the suite names its guests in a line "# guest: counted", "# guest: smp"
-or "# guest: counted smp". The guests run side by side.
+or "# guest: counted smp". The guests run side by side. On the debugging kernel
+every test runs on two CPUs, and so do those that say "# guest: debug".
 """
 
 import argparse
@@ -19,7 +20,8 @@ from pathlib import Path
 TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BUILD", TOP / "build"))
 SUITE = BUILD / "kselftest"
-GUEST_OPTIONS = {"counted": ["--counted"], "smp": ["--nics"]}
+GUEST_OPTIONS = {"counted": ["--counted"], "smp": ["--nics"], "debug": ["--nics"]}
+DEBUG = os.environ.get("KERNEL") == "debug"
 RESULT = re.compile(r"(# )?(ok|not ok) \d+ ")
 
 
@@ -59,7 +61,7 @@ class Job:
                 self.count(line.rstrip())
         if self.totals["programs"] != self.programs:
             self.fail(f"ran {self.totals['programs']} of {self.programs} test programs")
-        elif child.returncode and not self.failures:
+        elif child.returncode and (self.programs or not self.failures):
             self.fail(f"exit status {child.returncode}")
         elif not self.totals:
             self.fail("ran no test")
@@ -70,12 +72,14 @@ def guests_of(test: str) -> list[str]:
     match = re.search(r"^# guest: (.+)$", text, re.MULTILINE)
     if not match or not set(match[1].split()) <= set(GUEST_OPTIONS):
         sys.exit(f"{test} needs a line '# guest: counted' or '# guest: smp'")
-    return match[1].split()
+    return ["debug"] if DEBUG else [guest for guest in match[1].split() if guest != "debug"]
 
 
 def guest_job(guest: str, tests: list[str], timeout: int) -> Job:
-    command = [str(TOP / "selftests/vm/run"), "--timeout", str(timeout), *GUEST_OPTIONS[guest],
-               str(SUITE / "run_kselftest.sh")]
+    command = [str(TOP / "selftests/vm/run"), "--timeout", str(timeout), *GUEST_OPTIONS[guest]]
+    if DEBUG:
+        command.append(str(TOP / "selftests/vm/check-leaks"))
+    command.append(str(SUITE / "run_kselftest.sh"))
     for test in tests:
         command += ["-t", test]
     return Job(guest, command, len(tests))
@@ -100,7 +104,8 @@ def plan(args: argparse.Namespace) -> list[Job]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", help="run the tests with this in their name")
-    parser.add_argument("--timeout", type=int, default=1200, help="seconds for each guest")
+    parser.add_argument("--timeout", type=int, default=5400 if DEBUG else 1200,
+                        help="seconds for each guest")
     parser.add_argument("host", nargs="*", help="compiled host tests")
     jobs = plan(parser.parse_args())
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -1,0 +1,499 @@
+# SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note
+---
+name: ringbus
+protocol: genetlink-legacy
+version: 1
+uapi-header: linux/ringbus.h
+doc: Configure and observe the nodes of a ringbus. Nodes are created with rtnetlink, as links
+  of kind ringbus.
+
+definitions:
+  - name: id-max
+    type: const
+    value: 255
+  - name: record-max
+    type: const
+    value: 1400
+  - name: state
+    type: enum
+    entries: [missing, safe, operational, unsupported, stopped, running]
+  - name: topology
+    type: enum
+    entries: [unknown, ring, line, split]
+  - name: direction
+    type: enum
+    entries: [forward, reverse]
+  - name: take
+    type: enum
+    entries: [head, tail]
+  - name: grouping
+    type: enum
+    entries: [auto, 'off', count, list]
+  - name: group-form
+    type: enum
+    entries: [separate, shared]
+  - name: event
+    type: enum
+    entries: [state, topology, break, healed, rebooted, duplicate-id, second-master]
+
+attribute-sets:
+  - name: node
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: pad
+        type: pad
+      - name: ifname
+        doc: The device's name.
+        type: string
+      - name: id
+        doc: The slave ID, or 0 for a master. A change starts the node afresh.
+        type: u32
+        checks:
+          max: 255
+      - name: ethertype
+        doc: The EtherType of the ring's frames.
+        type: u32
+      - name: command-max
+        doc: On a slave, the longest command in bytes.
+        type: u32
+        checks:
+          max: 1400
+      - name: feedback-max
+        doc: On a slave, the longest feedback in bytes.
+        type: u32
+        checks:
+          max: 1400
+      - name: cycle-ns
+        doc: The cycle time, from 50 us to 1 s.
+        type: u64
+      - name: watchdog-ns
+        doc: The watchdog time, from two cycles to 60 s.
+        type: u64
+      - name: direction
+        type: u32
+        enum: direction
+      - name: take
+        type: u32
+        enum: take
+      - name: priority
+        doc: The SCHED_FIFO priority of the cycle thread.
+        type: u32
+        checks:
+          min: 1
+          max: 99
+      - name: cpu
+        doc: The CPU of the cycle thread, or -1 for any.
+        type: s32
+      - name: link-rate-bps
+        doc: The rate that the planner assumes, or 0 to ask the ports.
+        type: u64
+      - name: grouping
+        doc: Comes with group-count if it is count, and with group-list if it is list.
+        type: u32
+        enum: grouping
+      - name: group-count
+        type: u32
+        checks:
+          min: 1
+          max: 255
+      - name: group-list
+        doc: Slave IDs, with a zero after each group's last.
+        type: binary
+        sub-type: u16
+      - name: group-form
+        type: u32
+        enum: group-form
+      - name: state
+        type: u32
+        enum: state
+      - name: port-a
+        doc: The port's interface index, if there is one.
+        type: u32
+      - name: port-b
+        doc: Likewise.
+        type: u32
+      - name: topology
+        type: u32
+        enum: topology
+      - name: reach-a
+        doc: How many slaves port A reaches.
+        type: u32
+      - name: break
+        doc: A cable at which an arm stops short; at most two, from port A on.
+        type: nest
+        nested-attributes: link
+        multi-attr: true
+      - name: frames
+        doc: How many frames the master sends each cycle.
+        type: u32
+      - name: plan
+        doc: Absent until slaves have been found.
+        type: nest
+        nested-attributes: plan
+      - name: duplicate-id
+        doc: An ID that two slaves have, while that lasts.
+        type: u32
+      - name: second-master
+        doc: Another master's name and address, while it is on the ring.
+        type: string
+  - name: link
+    attributes:
+      - name: from
+        doc: The ID at the end nearer to port A. 0 is the master.
+        type: u32
+      - name: to
+        doc: The ID at the other end.
+        type: u32
+  - name: plan
+    attributes:
+      - name: pad
+        type: pad
+      - name: link-rate-bps
+        doc: The rate in use.
+        type: u64
+      - name: hop-ns
+        doc: A hop's delay, less the time on the wire.
+        type: u32
+      - name: frame-ns
+        doc: How much of that keeps a CPU busy.
+        type: u32
+      - name: shared-cpu
+        doc: All slaves run on the master's machine.
+        type: flag
+      - name: rtt-ns
+        doc: The predicted round trip at the present record sizes.
+        type: u64
+      - name: safe-cycle-ns
+        doc: The shortest cycle for the largest records and the worst single break.
+        type: u64
+  - name: slave
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: pad
+        type: pad
+      - name: id
+        type: u32
+      - name: state
+        type: u32
+        enum: state
+      - name: position
+        doc: Its place from port A, from 0. Absent once the ring has closed without it.
+        type: u32
+      - name: reachable
+        doc: One of the master's ports leads to it.
+        type: flag
+      - name: boot-id
+        doc: Changes when the slave's node is created anew.
+        type: u32
+      - name: command-max
+        type: u32
+      - name: feedback-max
+        type: u32
+      - name: lost
+        doc: Cycles that ended without its feedback.
+        type: u64
+      - name: late
+        doc: Feedback that came after its cycle.
+        type: u64
+      - name: duplicate
+        doc: Feedback that came twice.
+        type: u64
+      - name: restarts
+        doc: Admissions that voided its command.
+        type: u64
+      - name: side-a
+        doc: Its port that faces the master's port A, as last fetched.
+        type: nest
+        nested-attributes: port
+      - name: side-b
+        doc: Its other port.
+        type: nest
+        nested-attributes: port
+  - name: port
+    attributes:
+      - name: pad
+        type: pad
+      - name: frames
+        doc: Frames received.
+        type: u64
+      - name: lost
+        doc: Frames that the neighbour sent and that never came.
+        type: u64
+      - name: late
+        doc: Frames that came after a later one.
+        type: u64
+      - name: duplicate
+        doc: Frames that came twice.
+        type: u64
+      - name: malformed
+        doc: Frames dropped as truncated, overlong, of another version or malformed.
+        type: u64
+      - name: carrier-losses
+        type: u64
+  - name: group
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: pad
+        type: pad
+      - name: slaves
+        doc: Its members in cable order.
+        type: binary
+        sub-type: u16
+      - name: cycles
+        doc: Since the layout last changed.
+        type: u64
+      - name: lost-cycles
+        type: u64
+      - name: rtt-min-ns
+        doc: From the start of a cycle to the group's last feedback.
+        type: u32
+      - name: rtt-max-ns
+        type: u32
+  - name: record
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: id
+        doc: The slave. Needed on a master.
+        type: u32
+        checks:
+          min: 1
+          max: 255
+      - name: data
+        type: binary
+        checks:
+          max-len: 1400
+      - name: valid
+        doc: Without it, the data is zeros.
+        type: flag
+      - name: cycle
+        doc: The last cycle that brought a record.
+        type: u32
+  - name: stats
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: pad
+        type: pad
+      - name: cycles
+        doc: Cycles begun by a master, or served by a slave.
+        type: u64
+      - name: lost-cycles
+        doc: Cycles that ended without some feedback, or that a slave missed.
+        type: u64
+      - name: overruns
+        doc: Deadlines that the cycle thread passed over.
+        type: u64
+      - name: rtt-min-ns
+        doc: Round trips of the cycles that were not lost; on a master only.
+        type: u32
+      - name: rtt-p50-ns
+        type: u32
+      - name: rtt-p99-ns
+        type: u32
+      - name: rtt-max-ns
+        type: u32
+      - name: rtt-histogram
+        doc: An array of struct ringbus_rtt_bucket.
+        type: binary
+      - name: drops
+        type: nest
+        nested-attributes: drop
+      - name: port-a
+        type: nest
+        nested-attributes: port
+      - name: port-b
+        type: nest
+        nested-attributes: port
+  - name: drop
+    attributes:
+      - name: pad
+        type: pad
+      - name: truncated
+        doc: Shorter than its header says.
+        type: u64
+      - name: overlong
+        doc: Longer than its header says, or than the next link's MTU.
+        type: u64
+      - name: version
+        doc: Of another protocol version.
+        type: u64
+      - name: malformed
+        doc: With a field or record that cannot be.
+        type: u64
+      - name: stale
+        doc: Of a cycle before a slave's latest, or too old or unasked for at the master.
+        type: u64
+      - name: late
+        doc: Back at the master after its cycle.
+        type: u64
+      - name: duplicate
+        doc: Received before.
+        type: u64
+      - name: looping
+        doc: Out of hops, or seen before by discovery.
+        type: u64
+      - name: foreign
+        doc: From another master.
+        type: u64
+      - name: no-link
+        doc: With no way on, or at a node that is down.
+        type: u64
+      - name: no-memory
+        type: u64
+  - name: event
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: ifname
+        type: string
+      - name: type
+        type: u32
+        enum: event
+      - name: cycle
+        doc: The node's latest cycle.
+        type: u32
+      - name: id
+        doc: With state, rebooted and duplicate-id. 0 is the master.
+        type: u32
+      - name: state
+        type: u32
+        enum: state
+      - name: topology
+        type: u32
+        enum: topology
+      - name: link
+        doc: With break and healed.
+        type: nest
+        nested-attributes: link
+      - name: second-master
+        type: string
+
+operations:
+  list:
+    - name: node-get
+      doc: Describe one node, or all in the network namespace.
+      attribute-set: node
+      do:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
+            watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
+            group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
+            plan, duplicate-id, second-master]
+      dump:
+        reply:
+          attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
+            watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
+            group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
+            plan, duplicate-id, second-master]
+    - name: node-set
+      doc: Change settings, all or none. A running ring takes them on a cycle border.
+      attribute-set: node
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, id, ethertype, command-max, feedback-max, cycle-ns, watchdog-ns,
+            direction, take, priority, cpu, link-rate-bps, grouping, group-count, group-list,
+            group-form]
+    - name: scan
+      doc: Find the slaves, and wait for the result.
+      attribute-set: node
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex]
+    - name: start
+      doc: Find and admit the slaves, and wait until cycles run.
+      attribute-set: node
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex]
+    - name: stop
+      doc: End the cycles.
+      attribute-set: node
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex]
+    - name: slave-get
+      doc: List a master's slaves by ID. NLM_F_DUMP_INTR means that the layout changed meanwhile.
+      attribute-set: slave
+      dump:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, id, state, position, reachable, boot-id, command-max, feedback-max,
+            lost, late, duplicate, restarts, side-a, side-b]
+    - name: group-get
+      doc: List a master's groups in cable order.
+      attribute-set: group
+      dump:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, slaves, cycles, lost-cycles, rtt-min-ns, rtt-max-ns]
+    - name: record-get
+      doc: Read a slave's feedback on a master, or a slave's command.
+      attribute-set: record
+      do:
+        request:
+          attributes: [ifindex, id]
+        reply:
+          attributes: [ifindex, id, data, valid, cycle]
+    - name: record-set
+      doc: Set a slave's command on a master, or a slave's feedback.
+      attribute-set: record
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, id, data]
+    - name: stats-get
+      doc: Read a node's statistics.
+      attribute-set: stats
+      do:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, cycles, lost-cycles, overruns, rtt-min-ns, rtt-p50-ns, rtt-p99-ns,
+            rtt-max-ns, rtt-histogram, drops, port-a, port-b]
+    - name: stats-reset
+      doc: Reset them, and those of a master's slaves and groups.
+      attribute-set: stats
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex]
+    - name: event-ntf
+      doc: Something has changed.
+      attribute-set: event
+      event:
+        attributes: [ifindex, ifname, type, cycle, id, state, topology, link, second-master]
+      mcgrp: events
+
+mcast-groups:
+  list:
+    - name: events

@@ -1,0 +1,93 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: debug
+"""Each allocation of each step of set-up fails in turn, and is unwound cleanly."""
+
+import os
+from pathlib import Path
+
+from ringlib import Ring, add_cables, main
+import genl
+from ktap import Skip, defer, equal, note, run
+from library import App
+
+FAILSLAB = Path("/sys/kernel/debug/failslab")
+FAIL_NTH = "/proc/thread-self/fail-nth"
+
+
+def exhaust(name, action, undo):
+    """Fail the first allocation of action, then the second, until it needs no more."""
+    if not FAILSLAB.exists():
+        raise Skip("needs CONFIG_FAILSLAB")
+    for knob, value in ("ignore-gfp-wait", "N"), ("verbose", "0"):
+        defer((FAILSLAB / knob).write_text, (FAILSLAB / knob).read_text())
+        (FAILSLAB / knob).write_text(value)
+    control = os.open(FAIL_NTH, os.O_RDWR)
+    defer(os.close, control)
+
+    refusals = 0
+    for nth in range(1, 2000):
+        os.pwrite(control, b"%d" % nth, 0)
+        try:
+            action()
+        except OSError:
+            refusals += 1
+        finally:
+            left = int(os.pread(control, 16, 0))
+            os.pwrite(control, b"0", 0)
+        undo()
+        if left:
+            note(f"{name}: {nth - 1} allocations failed in turn, {refusals} were refusals")
+            assert refusals
+            return
+    raise AssertionError(f"{name} never ran out of allocations")
+
+
+def delete(name):
+    try:
+        genl.delete(name)
+    except OSError:
+        pass
+
+
+def test_creating_nodes():
+    for id in 0, 1:
+        exhaust(f"node {id}", lambda: genl.create_node("n", id), lambda: delete("n"))
+    equal(genl.request(genl.NODE_GET, None, flags=genl.DUMP), [])
+
+
+def test_attaching_a_port():
+    add_cables(["c"])
+    genl.create_node("n", 1)
+    exhaust("port", lambda: genl.set_master("ca", "n"), lambda: genl.set_master("ca", None))
+    run("ip link add br0 type bridge")
+    genl.set_master("ca", "br0")
+
+
+def test_changing_the_role():
+    genl.create_node("n", 1)
+    exhaust("role", lambda: genl.request(genl.NODE_SET, "n", genl.u32(4, 0)),
+            lambda: genl.request(genl.NODE_SET, "n", genl.u32(4, 1)))
+
+
+def test_starting_and_writing():
+    ring = Ring(2)
+    exhaust("start", lambda: genl.request(genl.START, "m"), lambda: genl.request(genl.STOP, "m"))
+    exhaust("write", lambda: genl.write("m", 1, b"x"), lambda: None)
+    ring.start().load()
+
+
+def test_opening_the_image():
+    ring = Ring(1).start()
+    apps = []
+
+    def claim():
+        apps.append(App("s1"))
+        if apps[-1].claim(0):
+            raise OSError
+
+    exhaust("image", claim, lambda: apps and apps.pop().close())
+    ring.load()
+
+
+main(globals())

@@ -1,0 +1,125 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: counted
+"""The netlink family's policies, permissions, namespaces and events."""
+
+import os
+import random
+import socket
+
+from ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main
+import genl
+from genl import attr, refusal, u32
+from ktap import defer, equal, ringctl, run
+
+NOBODY = "setpriv --reuid 65534 --regid 65534 --clear-groups"
+
+
+def test_policies_are_strict():
+    Ring(1)
+    for command, attrs in ((genl.NODE_SET, u32(99, 1)),  # unknown
+                           (genl.NODE_SET, u32(19, 1)),  # read-only
+                           (genl.NODE_SET, u32(10, 2)),  # out of range
+                           (genl.NODE_SET, attr(10, b"\1")),  # too short
+                           (genl.NODE_SET, attr(10, bytes(8))),  # too long
+                           (genl.NODE_SET, u32(16, 1)),  # a count without its grouping
+                           (genl.NODE_SET, u32(15, 3) + attr(17, b"\1\0")),  # an endless group
+                           (genl.NODE_SET, u32(15, 3) + attr(17, b"\0\1\0\0")),  # ID 256
+                           (genl.START, u32(2, 1)),
+                           (genl.RECORD_SET, u32(2, 1)),
+                           (genl.RECORD_SET, u32(2, 1) + attr(3, bytes(1401))),
+                           (genl.RECORD_GET, u32(2, 256))):
+        error, message = refusal(command, "m", attrs)
+        assert message, f"no message with {error} for {command} {attrs.hex()}"
+    equal(refusal(genl.START, None)[1], "the request names no device")
+    equal(refusal(genl.SLAVE_GET, None, flags=genl.DUMP)[1], "the request names no device")
+    equal(refusal(genl.GROUP_GET, "s1", flags=genl.DUMP)[1], "this node is a slave: ask its master")
+
+
+def test_unprivileged_user_can_only_look():
+    ring = Ring(1).start().load()
+    for change in ("set m take tail", "stop m", "start m", "scan m", "write m 1 00", "write s1 00",
+                   "stats m --reset", "del m"):
+        assert "CAP_NET_ADMIN" in run(f"{NOBODY} ringctl {change}", 1).stderr, change
+    for look in ("show m", "stats m", "read m 1"):
+        run(f"{NOBODY} ringctl {look}")
+    assert "Permission denied" in run(f"{NOBODY} dd if=/dev/null of=/dev/ringbus", 1).stderr
+    # Being root in a user namespace of one's own gives no power over this network namespace.
+    run(f"{NOBODY} unshare -Ur ringctl stop m", 1)
+    ring.await_data()
+
+
+def test_user_namespace_runs_its_own_ring_without_real_time_priority():
+    script = ("ip link add pa type veth peer name pb && ringctl add m master pa && "
+              "ringctl add s slave 1 pb && ringctl start m && "
+              "cut -d' ' -f41 $(grep -l '(ringbus/m)' /proc/[0-9]*/stat) && ringctl stop m")
+    done = run(NOBODY.split() + ["unshare", "-Urn", "sh", "-c", script])
+    equal(int(done.stdout), os.SCHED_OTHER)
+    assert "no real-time priority" in done.stderr
+
+
+def test_a_node_in_each_namespace():
+    names = [f"ringbus-test-{os.getpid()}-{id}" for id in (1, 2)]
+    add_cables(["c0", "c1", "c2"])
+    monitor = Monitor()
+    for id, name in enumerate(names, 1):
+        run(f"ip netns add {name}")
+        defer(run, f"ip netns del {name}")
+        batch("ip", [f"link set c{id - 1}b netns {name}", f"link set c{id}a netns {name}"])
+        run(f"ip netns exec {name} ringctl add ring0 slave {id} c{id - 1}b c{id}a")
+    ringctl("add ring0 master c0a c2b cycle 10ms watchdog 30s")
+    ringctl("write ring0 2 c0de")
+    ringctl("start ring0")
+    assert "c0de  valid" in run(f"ip netns exec {names[1]} ringctl read ring0").stdout
+    equal([node["role"] for node in ringctl("show")["nodes"]], ["master"])
+    # The slave's own report of this stays in its namespace.
+    equal(len(monitor.expect(event="state", id=2, state="operational")), 1)
+    run(f"ip link set ring0 netns {names[0]}", 2)
+
+
+def test_another_namespace_cannot_reach_a_node():
+    Ring(1)
+    ifindex = socket.if_nametoindex("m")
+    enter_namespace()
+    equal(refusal(genl.START, None, u32(1, ifindex))[1], "no such device")
+
+
+def test_events_of_one_node():
+    ring = Ring(2)
+    monitor = Monitor("m")
+    ring.start()
+    ringctl("stop m")
+    monitor.expect(event="state", id=0, state="stopped")
+    equal([event["state"] for event in monitor.events(event="state", id=2)],
+          ["safe", "operational", "safe"])
+    equal([event["topology"] for event in monitor.events(event="topology")], ["ring"])
+    equal({event["name"] for event in monitor.events()}, {"m"})
+
+
+def test_mutated_messages():
+    ring = Ring(2).start()
+    dice = random.Random(1)
+    values = [bytes(4), b"\1\0\0\0", b"\2\0\0\0", b"\xff\0\0\0", b"\xff" * 4, b"\1\0\2\0\0\0", b"",
+              (10**7).to_bytes(8, "little"), b"\xff" * 8, bytes(1400)]
+    accepted = 0
+    for _ in range(1500):
+        # Attribute 4 is left out, as a change of role would end the ring under test.
+        kinds = dice.sample([2, 3, *range(5, 20)], dice.randrange(3))
+        attrs = bytearray(b"".join(attr(kind, dice.choice(values)) for kind in kinds))
+        if attrs and dice.random() < 0.2:
+            attrs[dice.randrange(2)] = dice.randrange(256)
+        command = dice.choice([genl.NODE_SET] * 6 + [genl.RECORD_SET] * 2 + list(range(14)))
+        try:
+            genl.request(command, dice.choice(["m", "m", "s1", "c0a"]), bytes(attrs),
+                         genl.DUMP * (dice.random() < 0.1))
+            accepted += 1
+        except genl.Refused:
+            pass
+    assert 100 < accepted < 1400, accepted
+    ringctl("stop m")
+    ring.set("cycle 10ms watchdog 30s groups auto")
+    ringctl("set s1 command-max 64 feedback-max 1400")
+    ring.start().load()
+
+
+main(globals())

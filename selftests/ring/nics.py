@@ -1,0 +1,79 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: smp
+"""A ring over emulated e1000 and virtio-net cards, which pad, page and leave no room."""
+
+import itertools
+import json
+import os
+import subprocess
+
+from ringlib import Ring, batch, main, pattern
+import genl
+from ktap import Skip, defer, equal, ringctl, run, spawn, wait_for
+from protocol import capture_cycle
+
+HOME = os.open("/proc/self/ns/net", os.O_RDONLY)
+HOME_PATH = f"/proc/{os.getpid()}/fd/{HOME}"
+
+
+class CardRing(Ring):
+    """The runner cables card 52:54:00:00:0N:00 to 52:54:00:00:0N:01."""
+
+    def make_cables(self):
+        if not os.environ.get("RINGBUS_GUEST"):
+            raise Skip("needs the emulated cards of the project's guest")
+        run("modprobe -a e1000 virtio_net")
+        at_home = ["nsenter", f"--net={HOME_PATH}", "ip"]
+        cards = {
+            link["address"]: link["ifname"]
+            for link in json.loads(run(at_home + ["-j", "link"]).stdout)
+        }
+        ends = {self.end(cable, side): f"52:54:00:00:0{cable}:0{index}"
+                for cable in range(4) for index, side in enumerate("ab")}
+        run(
+            at_home + ["-batch", "-"],
+            input="".join(f"link set {cards[mac]} netns {os.getpid()} name {name}\n"
+                          for name, mac in ends.items()))
+        defer(batch, "ip", [f"link set {name} netns {HOME_PATH}" for name in ends])
+
+
+def card_ring():
+    ring = CardRing(3, maxima=400, settings="cycle 20ms")
+    wait_for(lambda: '"ring"' in run("ringctl -j scan m", None).stdout, "carrier", step=0.2)
+    return ring.start()
+
+
+def test_short_long_and_tapped_frames_in_every_layout():
+    ring = card_ring()
+    ring.set("groups 3")
+    ring.load(lambda id: b"", lambda id: b"")
+    frames = [frame for frames in capture_cycle(ring)[0] for frame in frames]
+    assert any(frame.size > 14 + frame.length for frame in frames), "no card padded a frame"
+    assert all(14 + frame.length < 60 for frame in frames)
+
+    for tapped in False, True:
+        if tapped:
+            dump = spawn("tcpdump -Z root -ni any -w /dev/null", stderr=subprocess.PIPE)
+            wait_for(lambda: "listening" in dump.stderr.readline(), "tcpdump")
+        for salt, (layout, take, sizes) in enumerate(itertools.product(
+                ("groups off direction forward", "groups 2 group-form shared direction reverse"),
+                ("head", "tail"), ((1, 2), (0, 400), (400, 400)))):
+            ring.set(f"{layout} take {take}")
+            ring.load(lambda id: pattern(id, sizes[0], salt),
+                      lambda id: pattern(id, sizes[1], ~salt))
+    assert ring.exchange("paced", 100, 400) > 10
+    dump.terminate()
+    assert not dump.stderr.read().strip().startswith("0 packets")
+
+    for node in "m", "s1", "s2", "s3":
+        dropped = ringctl(f"stats {node}")["dropped"]
+        equal([dropped[why] for why in ("truncated", "overlong", "malformed", "no_memory")],
+              [0] * 4)
+
+    genl.set_up("c1a", False)
+    ring.await_topology("split")
+    ring.load()
+
+
+main(globals())

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A second implementation of the wire format, from Documentation/protocol.rst."""
+
+import socket
+import struct
+from dataclasses import dataclass, replace
+
+from ktap import defer
+
+ETHERTYPE, ETH_P_ALL, SO_RCVBUFFORCE = 0x88B5, 3, 33
+CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL = range(1, 7)
+TURNED, BROKEN = 0x8000, 0x4000
+TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END = 1, 2, 4, 8, 16
+FEEDBACK, VALID = 0x8000, 0x4000
+HEADER = struct.Struct(">BBHHHHHIIHHHI")
+
+
+def record(id, flags, data, tail=False):
+    tag = struct.pack(">HH", id, flags | len(data))
+    return data + tag if tail else tag + data
+
+
+@dataclass(frozen=True)
+class Frame:
+    version: int = 1
+    type: int = CYCLE
+    length: int = None
+    flags: int = 0
+    hop_limit: int = 512
+    link_seq: int = 0
+    turn: int = 0
+    session: int = 0
+    cycle: int = 0
+    generation: int = 0
+    position: int = 0
+    slaves: int = 0
+    watchdog_us: int = 0
+    body: bytes = b""
+    size: int = 0  # on the link, with the Ethernet header and any padding
+
+    @classmethod
+    def parse(cls, data):
+        fields = HEADER.unpack_from(data, 14)
+        return cls(*fields, body=data[14 + HEADER.size:14 + fields[2]], size=len(data))
+
+    def but(self, **changes):
+        return replace(self, **{"length": None, **changes})
+
+    def pack(self):
+        fields = list(vars(self).values())[:13]
+        fields[2] = HEADER.size + len(self.body) if self.length is None else self.length
+        fields[8] %= 1 << 32
+        return (b"\xff" * 6 + b"\2\0\0\0\0\1" + struct.pack(">H", ETHERTYPE)
+                + HEADER.pack(*fields) + self.body)
+
+    @property
+    def bitmaps(self):
+        """The positions that start groups, and those that end them."""
+        size = (self.slaves + 7) // 8
+        maps = [int.from_bytes(self.body[at:at + size], "little") for at in (0, size)]
+        return [[bit for bit in range(self.slaves) if bits >> bit & 1] for bits in maps]
+
+    @property
+    def records(self):
+        return self.body[2 * ((self.slaves + 7) // 8):]
+
+    @property
+    def ids(self):
+        return list(struct.unpack(f">{len(self.body) // 2 - 8}H", self.body[16:]))
+
+
+class Tap:
+    """The frames that arrive at a device from now on."""
+
+    def __init__(self, device):
+        self.sock = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+        defer(self.sock.close)
+        self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 1 << 22)
+        self.sock.bind((device, ETH_P_ALL))
+        self.sock.setblocking(False)
+
+    def frames(self, kind=CYCLE):
+        """End the capture."""
+        captured = []
+        # From here on it gets only a protocol that nobody sends.
+        self.sock.bind((self.sock.getsockname()[0], 0x88B6))
+        while True:
+            try:
+                data, address = self.sock.recvfrom(10000)
+            except BlockingIOError:
+                return captured
+            if address[1:3] == (ETHERTYPE, socket.PACKET_BROADCAST) and data[15] == kind:
+                captured.append(Frame.parse(data))
+
+
+def inject(device, *frames):
+    """Send out of a device, so that they arrive at the other end of its cable."""
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0) as sock:
+        sock.bind((device, 0))
+        for frame in frames:
+            sock.send(frame if isinstance(frame, bytes) else frame.pack())
+
+
+def capture_cycle(ring):
+    """One cycle's frames on each cable: those that go away from port A, and those that go back."""
+    taps = [Tap(ring.end(cable, side)) for side in "ba" for cable in range(ring.cables)]
+    probe = Tap(ring.end(0, "b")), Tap(ring.end(0, "a"))
+    ring.await_cycles(4)
+    cycle = min(frame.cycle for tap in probe for frame in tap.frames()) + 1
+    frames = [[frame for frame in tap.frames() if frame.cycle == cycle] for tap in taps]
+    return frames[:ring.cables], frames[ring.cables:]

@@ -1,0 +1,209 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: counted
+"""Cut, silent, flapping and lossy cables."""
+
+import time
+
+from ringlib import SHORT_WATCHDOG, Monitor, Ring, command_for, main
+import genl
+from ktap import COUNTED, equal, note, refused, ringctl, run, wait_for
+from library import App
+
+WAYS = {"carrier": 1, "both": 5, "forward": 5, "backward": 5}
+SAFE = 1
+
+
+def cut_in_turn(settings, cables, ways=WAYS):
+    ring = Ring(8, flipped=[2, 5], settings=settings)
+    ring.netem("delay 20us")
+    ring.start().load()
+    monitor = Monitor("m")
+    worst = dict.fromkeys(ways, 0)
+    for cable in cables:
+        for how in ways:
+            on_cut, on_heal = ring.cut_and_heal(cable, how)
+            worst[how] = max(worst[how], on_cut)
+            if COUNTED:
+                assert on_cut <= WAYS[how] and not on_heal, (cable, how, on_cut, on_heal)
+    note(f"most cycles lost: {worst}")
+    # No slave ever left the operational state, so no command was voided.
+    ring.await_data()
+    if COUNTED:
+        equal(monitor.events(event="state"), [])
+        for event in "break", "healed":
+            equal([event["link"] for event in monitor.events(event=event)],
+                  [ring.link(cable) for cable in cables for _ in ways])
+
+
+def test_every_link_of_the_chain():
+    cut_in_turn("groups off", range(9))
+
+
+def test_every_link_with_groups():
+    cut_in_turn("groups 3 direction reverse take tail", range(9), ["carrier", "both", "backward"])
+
+
+def test_links_with_shared_frames():
+    cut_in_turn("groups 3 group-form shared", [0, 4, 8], ["carrier", "forward", "backward"])
+
+
+def test_cold_start_with_the_break_anywhere():
+    for cable in range(4):
+        for how in "carrier", "both", "forward", "backward":
+            ring = Ring(3, prefix=f"{how[:2]}{cable}")
+            ring.cut(cable, how)
+            shown = ring.start().load().show()
+            equal((shown["break"], shown["topology"]),
+                  (ring.link(cable), "split" if cable in (1, 2) else "line"), f"{how} at {cable}")
+            ringctl(f"stop {ring.master}")
+
+
+def test_flapping_link_is_held_out():
+    ring = Ring(4).start().load()
+    for how in "carrier", "both":
+        monitor, lost = Monitor("m"), ring.lost()
+        for _ in range(8):
+            ring.cut(2, how)
+            ring.await_cycles(50)
+            ring.heal(2, how)
+            healed = time.monotonic()
+            ring.await_cycles(250 if COUNTED else 10)
+        ring.await_topology("ring")
+        if COUNTED:
+            assert time.monotonic() - healed < 2
+            assert ring.lost() - lost <= WAYS[how]
+            equal(len(monitor.events(event="break")), 1)
+
+
+def test_second_cut_while_the_first_is_held_out_loses_no_slave():
+    ring = Ring(5).start().load()
+    ring.cut(1, "carrier")
+    ring.await_topology("split")
+    ring.heal(1, "carrier")
+    ring.await_cycles(100)
+    lost = ring.lost()
+    ring.cut(4, "carrier")
+    wait_for(lambda: ring.show()["breaks"] == [[4, 5]], "the break to move")
+    ring.await_data()
+    if COUNTED:
+        assert ring.lost() - lost <= 1
+
+
+def two_breaks(first, second):
+    ring = Ring(6, settings=SHORT_WATCHDOG).start().load()
+    slave = App("s3")
+    ring.cut(2, first)
+    ring.await_topology("split")
+    ring.cut(4, second)
+    cut = time.monotonic()
+    wait_for(lambda: slave.state(0) == SAFE, "safe state", step=0.001)
+    if COUNTED:
+        # Where commands still get through, the master first has to find that out.
+        assert time.monotonic() - cut < (0.107 if second == "forward" else 0.102)
+    wait_for(lambda: [id for id, state in ring.states().items() if state == "missing"] == [3, 4],
+             "missing slaves")
+    equal(ring.show()["breaks"], [[2, 3], [4, 5]])
+    equal(genl.read("m", 3)[1], False)
+    refused("write m 3 00", "slave 3 is missing")
+    lost = ring.lost()
+    ring.await_cycles(50)
+    ring.await_data(ids=[1, 2, 5, 6])
+    if COUNTED:
+        equal(ring.lost(), lost)
+
+    ring.heal(2, first)
+    ring.await_operational()
+    equal([genl.read(f"s{id}")[1] for id in (3, 4)], [False, False])
+    ring.load()
+
+
+def test_two_cuts():
+    two_breaks("carrier", "carrier")
+
+
+def test_two_silent_links_of_which_one_still_carries_commands():
+    two_breaks("both", "forward")
+
+
+def test_line_rides_through_a_short_cut_and_reports_a_long_one():
+    ring = Ring(3, line=True, settings="watchdog 30s").start().load()
+    if COUNTED:
+        ring.cut(1, "carrier")
+        ring.await_cycles(4)
+        ring.heal(1, "carrier")
+        ring.await_cycles(60)
+        equal(genl.read("s3"), (command_for(3), True))
+        ring.await_data()
+    ring.cut(1, "carrier")
+    wait_for(lambda: ring.states() == {1: "operational", 2: "missing", 3: "missing"}, "the break")
+    equal(ring.show()["break"], [1, 2])
+
+
+def impaired(options, cycles=3000):
+    ring = Ring(5, settings="groups off", flipped=[3])
+    run("tc qdisc add dev c3a root netem")
+    ring.start().load()
+    ring.stats(reset=True)
+    run(f"tc qdisc change dev c3a root netem {options}")
+    good = ring.exchange("paced", cycles if COUNTED else 1000)
+    run("tc qdisc change dev c3a root netem loss 0% duplicate 0% reorder 0% delay 0")
+    ring.await_cycles(50)
+    stats = ring.stats()
+    equal(stats["worst_link"], [3, 4])
+    link, = (link for link in stats["links"] if (link["from"], link["to"]) == (3, 4))
+    equal(set(ring.states().values()), {"operational"})
+    assert good > 0.95 * cycles or not COUNTED
+    return stats, link
+
+
+def test_lossy_link_is_named():
+    stats, link = impaired("loss 1%")
+    assert link["lost"] and not link["duplicate"] and not link["malformed"], link
+    if COUNTED:
+        equal(len(stats["links"]), 1)
+        assert 10 < stats["lost_cycles"] <= link["lost"] < 70, (stats["lost_cycles"], link)
+
+
+def test_duplicates_are_counted_and_cost_no_cycle():
+    stats, link = impaired("duplicate 1%")
+    assert link["duplicate"] and not link["malformed"], link
+    assert ringctl("stats s4")["dropped"]["duplicate"]
+    if COUNTED:
+        equal((stats["lost_cycles"], link["lost"]), (0, 0))
+
+
+def test_reordered_frames_are_late_and_not_delivered():
+    # netem delays the 1% that it does not "reorder", here until after the next cycle.
+    stats, link = impaired(f"delay {'1500us' if COUNTED else '25ms'} reorder 99%")
+    assert link["late"] and not link["duplicate"], link
+    assert ringctl("stats s4")["dropped"]["stale"]
+    if COUNTED:
+        equal(link["lost"], 0)
+
+
+def test_late_feedback_is_counted_apart_and_never_valid():
+    ring = Ring(2, settings="groups off").start().load()
+    run(f"tc qdisc add dev c2a root netem delay {'1500us' if COUNTED else '50ms'}")
+    ring.await_cycles(30)
+    ring.stats(reset=True)
+    for _ in range(20):
+        ring.await_cycles(2)
+        equal(genl.read("m", 2)[1], False)
+    stats = ring.stats()
+    assert stats["slaves"][1]["late"] >= 30 and stats["dropped"]["late"] >= 30, stats
+    equal(stats["slaves"][1]["duplicate"], 0)
+
+
+def test_faults_leave_the_kernel_log_quiet():
+    def ringbus_lines():
+        return [
+            line for line in run("dmesg").stdout.splitlines() if "ringbus" in line or "zq" in line
+        ]
+    ring = Ring(3, prefix="zq").start()
+    before = ringbus_lines()
+    ring.cut_and_heal(1, "both")
+    equal(ringbus_lines(), before)
+
+
+main(globals())

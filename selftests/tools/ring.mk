@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0
+
+RING_MODELS := $(addprefix kernel/ring/,frame.c layout.c plan.c cabling.c)
+RING_TESTS := $(addprefix $(OUT)/host/test_,layout cabling histogram)
+
+HOST_TESTS += $(RING_TESTS)
+
+$(RING_TESTS): $(OUT)/host/%: $(call test_objects,selftests/tools/%.c $(RING_MODELS))

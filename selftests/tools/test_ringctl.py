@@ -1,0 +1,82 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""What ringctl does before it asks the driver anything."""
+
+import sys
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(TOP / "selftests/lib"))
+
+from ktap import equal, main, refused, ringctl, run  # noqa: E402
+
+COMMANDS = "add set del scan start stop write read show stats monitor plan".split()
+
+
+def test_every_command_has_help_and_a_place_in_the_manual():
+    listing = run("ringctl --help").stdout
+    manual = (TOP / "Documentation/man/ringctl.8").read_text()
+    for command in COMMANDS:
+        assert f"\n  {command} " in listing and f"\\fB{command}\\fR" in manual, command
+        assert run(f"ringctl {command} --help").stdout.startswith(
+            f"usage: ringctl [--json] {command}")
+
+
+def test_usage_errors():
+    for arguments, cause in (
+            ("", "usage:"), ("frobnicate", "unknown command 'frobnicate'"),
+            ("start", "too few"), ("start a b", "unexpected argument 'b'"),
+            ("stats --reset", "too few"), ("scan a --dit", "unexpected argument '--dit'"),
+            ("add r boss p0", "master or slave"), ("add r slave 0 p0", "from 1 to 255"),
+            ("add r slave 256 p0", "from 1 to 255"), ("add r slave -1 p0", "from 1 to 255"),
+            ("add r slave 1", "needs a port"), ("add r master p0 p0", "both ports"),
+            ("add r master p0 p1 cycle", "cycle needs a value"),
+            ("add r master p0 cycel 1ms", "unknown setting 'cycel'"),
+            ("add sixteen-letters-x master p0", "up to 15"),
+            ("set r cycle 1ms cycle 2ms", "given twice"), ("set r cycle 1.5", "not a time"),
+            ("set r cycle 0.5ns", "not a time"), ("set r cycle 99999999999999s", "not a time"),
+            ("set r link-rate fast", "not a rate"), ("set r take middle", "use head or tail"),
+            ("set r groups 0", "from 1 to 255"), ("set r groups 1-3,", "like 1-3,4-6,7"),
+            ("set r groups 1-300", "like 1-3,4-6,7"), ("set r groups 1,,2", "like 1-3,4-6,7"),
+            ("write r 1 abc", "two digits a byte"), ("write r 1 zz", "not hex"),
+            ("write r 1 " + "00" * 1401, "the limit is 1400"), ("read r x", "slave ID 'x'")):
+        refused(arguments, cause, status=2)
+
+
+def test_unknown_device_is_a_failure():
+    refused("show no-such-ring", "no-such-ring: no such device")
+
+
+def test_plan_of_one_frame_is_its_hops_added_up():
+    # 14 + 30 + 4 x (4 + 20) bytes and 24 more on the wire are 13.12 us at 100 Mbit/s.
+    chain = "plan 4 command 20 feedback 20 groups off hop 10us"
+    plan = ringctl(chain)
+    equal((plan["rtt_ns"], plan["frames"]), (5 * 23120, [{"slaves": [1, 2, 3, 4], "bytes": 140}]))
+    equal(plan["safe_cycle_ns"], 204000)  # 8 hops and 10%
+    equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 23120)
+    equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11312)
+
+
+def test_plan_pipelines_groups():
+    # Frames of 14 + 30 + 2 + 2 x 24 + 24 bytes take 9.44 us; the second follows the first.
+    plan = ringctl("plan 4 command 20 feedback 20 groups 1-2,3-4 hop 10us")
+    equal((plan["rtt_ns"], plan["groups"]), (5 * 19440 + 9440, [[1, 2], [3, 4]]))
+
+
+def test_plan_picks_groups_only_where_they_pay():
+    ring = "plan 32 command 32 feedback 32 hop 5us"
+    auto, off = ringctl(ring), ringctl(ring + " groups off")
+    assert len(auto["groups"]) > 4 and auto["rtt_ns"] * 4 < off["rtt_ns"], auto
+    equal(len(ringctl(ring + " link-rate 100gbit hop-cpu 5us shared-cpu on")["groups"]), 1)
+
+
+def test_plan_refusals():
+    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 204us")
+    refused("plan 7 groups 1-3,5-7", "5 is out of place")
+    refused("plan 7 groups 1-6", "miss slave 7")
+    refused("plan 7 groups 8", "too many")
+    refused("plan 7 command 1400 mtu 1000", "MTU of 1498")
+    refused("plan command 8", "how many slaves", status=2)
+
+
+main(globals())
