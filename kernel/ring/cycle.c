@@ -7,23 +7,34 @@
 /* Time for a survey to find another way to a slave that one arm has lost. */
 #define OUT_OF_REACH_NS	(50 * NSEC_PER_MSEC)
 
-static u8 *write_command(struct ringbus_master *master, unsigned int index, u8 *to, bool tail)
+static __always_inline u8 *write_command(struct ringbus_master *master, unsigned int index,
+					 u8 *to, bool tail)
 {
-	const struct ringbus_member *member = &master->roster.members[master->layout.served[index]];
-	struct ringbus_peer *peer = &master->peers[member->id];
-	struct ringbus_record command = { .id = member->id };
+	const struct ringbus_served *served = &master->served[index];
+	struct ringbus_peer *peer = served->peer;
+	struct ringbus_record command = { .id = peer->id };
 
-	ringbus_source_fetch(&peer->command, &command, member->command_max, master->started_ns,
+	ringbus_source_fetch(&peer->command, &command, served->command_max, master->started_ns,
 			     master->settings.watchdog_ns);
 	peer->command_len = command.len;
 	master->cycle_bytes += command.len;
 	return ringbus_write_record(to, tail, &command);
 }
 
+static noinline u8 *write_commands(struct ringbus_master *master, unsigned int first,
+				   unsigned int end, u8 *to, bool tail)
+{
+	while (tail && end > first)
+		to = write_command(master, --end, to, true);
+	while (first < end)
+		to = write_command(master, first++, to, false);
+	return to;
+}
+
 static void send_frame(struct ringbus_master *master, const struct ringbus_layout_frame *frame,
 		       struct ringbus_burst *burst)
 {
-	unsigned int i, room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
+	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
 	struct ringbus_port *port = &master->node->ports[frame->side];
 	bool tail = master->settings.take == RINGBUS_TAKE_TAIL;
 	struct ringbus_hdr *hdr;
@@ -45,9 +56,7 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	hdr->generation = cpu_to_be16(master->generation);
 	hdr->watchdog_us = cpu_to_be32(div_u64(master->settings.watchdog_ns, NSEC_PER_USEC));
 	end = ringbus_layout_write_prefix(&master->layout, frame, hdr);
-	for (i = 0; i < frame->count; i++)
-		end = write_command(master, frame->first + (tail ? frame->count - 1 - i : i),
-				    end, tail);
+	end = write_commands(master, frame->first, frame->first + frame->count, end, tail);
 	skb_put(skb, end - skb_tail_pointer(skb));
 	hdr->length = cpu_to_be16(skb->len - ETH_HLEN);
 
@@ -147,13 +156,13 @@ void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_burst *bu
 	send_frames(master, burst);
 }
 
-static void heard(struct ringbus_master *master, struct ringbus_peer *peer,
-		  const struct ringbus_record *feedback)
+static __always_inline void heard(struct ringbus_master *master, struct ringbus_peer *peer,
+				  unsigned int flags)
 {
 	peer->heard_ns = master->started_ns;
 	if (unlikely(peer->state != RINGBUS_STATE_OPERATIONAL))
 		ringbus_peer_set_state(master, peer, RINGBUS_STATE_OPERATIONAL);
-	if (unlikely(feedback->flags & RINGBUS_R_NEWS)) {
+	if (unlikely(flags & RINGBUS_R_NEWS)) {
 		peer->has_news = true;
 		__set_bit(peer->id, master->mail_due);
 	}
@@ -165,6 +174,8 @@ static struct ringbus_peer *sender(struct ringbus_master *master,
 {
 	struct ringbus_peer *peer = &master->peers[record->id];
 
+	/* Or the compiler works the address out again for each field. */
+	OPTIMIZER_HIDE_VAR(peer);
 	if (record->flags & RINGBUS_R_FEEDBACK && peer->expected &&
 	    peer->setup == RINGBUS_SETUP_ADMITTED)
 		return peer;
@@ -189,7 +200,7 @@ static enum ringbus_verdict receive_late(struct ringbus_master *master,
 			verdict = RINGBUS_DROP_DUPLICATE;
 		} else {
 			peer->stats.late++;
-			heard(master, peer, &record);
+			heard(master, peer, record.flags);
 		}
 	}
 	return verdict;
@@ -221,9 +232,9 @@ static void account(struct ringbus_master *master, const struct ringbus_peer *la
 	burst->wake = ringbus_image_tick(master->node->image);
 }
 
-static enum ringbus_verdict receive_current(struct ringbus_master *master,
-					    const struct ringbus_hdr *hdr,
-					    struct ringbus_burst *burst)
+static noinline enum ringbus_verdict receive_current(struct ringbus_master *master,
+						     const struct ringbus_hdr *hdr,
+						     struct ringbus_burst *burst)
 {
 	struct ringbus_cursor cursor = ringbus_records(hdr);
 	u16 generation = be16_to_cpu(hdr->generation);
@@ -248,12 +259,12 @@ static enum ringbus_verdict receive_current(struct ringbus_master *master,
 		} else if (unlikely(record.len > peer->feedback_max)) {
 			verdict = RINGBUS_DROP_MALFORMED;
 		} else {
-			ringbus_inbox_store(&master->inbox[peer->id], &record, master->cycle);
+			ringbus_inbox_store(peer->command.slot, &record, master->cycle);
 			peer->answered = master->cycle;
 			peer->generation = generation;
 			peer->feedback_len = record.len;
 			master->cycle_bytes += record.len;
-			heard(master, peer, &record);
+			heard(master, peer, record.flags);
 			last = peer;
 			fresh++;
 		}

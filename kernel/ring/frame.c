@@ -33,16 +33,23 @@ enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr)
 	return ringbus_body_len(hdr) < needed ? RINGBUS_DROP_MALFORMED : RINGBUS_ACCEPT;
 }
 
-/* Whether a cycle frame's records fill it exactly, and each names a possible slave. */
-bool ringbus_frame_records_ok(const struct ringbus_hdr *hdr)
+static __always_inline bool records_ok(struct ringbus_cursor cursor, bool tail)
 {
-	struct ringbus_cursor cursor = ringbus_records(hdr);
 	struct ringbus_record record;
 
+	cursor.tail = tail;
 	while (ringbus_next_record(&cursor, &record))
 		if (!record.id || record.id > RINGBUS_ID_MAX)
 			return false;
 	return cursor.start == cursor.end;
+}
+
+/* Whether a cycle frame's records fill it exactly, and each names a possible slave. */
+bool ringbus_frame_records_ok(const struct ringbus_hdr *hdr)
+{
+	struct ringbus_cursor cursor = ringbus_records(hdr);
+
+	return cursor.tail ? records_ok(cursor, true) : records_ok(cursor, false);
 }
 
 /* Returns how many records come before the slave's command, or -1 if there is none. */

@@ -26,8 +26,8 @@ enum ringbus_verdict {
 
 struct ringbus_record {
 	const u8 *data;
+	size_t len;
 	unsigned int id;
-	unsigned int len;
 	unsigned int flags;
 };
 
@@ -151,19 +151,21 @@ static inline struct ringbus_cursor ringbus_records(const struct ringbus_hdr *hd
 }
 
 /* False when no whole record is left; if @cursor is not then empty, the frame is malformed. */
-static inline bool ringbus_next_record(struct ringbus_cursor *cursor, struct ringbus_record *record)
+static __always_inline bool ringbus_next_record(struct ringbus_cursor *cursor,
+						struct ringbus_record *record)
 {
 	size_t left = cursor->end - cursor->start;
 	const struct ringbus_tag *tag;
-	unsigned int size;
+	size_t size;
 
 	if (left < sizeof(*tag))
 		return false;
 	tag = (const void *)(cursor->tail ? cursor->end - sizeof(*tag) : cursor->start);
+	size = be16_to_cpu(tag->flags_len);
 	record->id = be16_to_cpu(tag->id);
-	record->flags = be16_to_cpu(tag->flags_len) & ~RINGBUS_R_LEN;
-	record->len = be16_to_cpu(tag->flags_len) & RINGBUS_R_LEN;
-	size = ringbus_record_size(record->len);
+	record->flags = size & ~RINGBUS_R_LEN;
+	record->len = size & RINGBUS_R_LEN;
+	size = sizeof(*tag) + record->len;
 	if (size > left)
 		return false;
 	if (cursor->tail) {
@@ -181,16 +183,43 @@ static inline bool ringbus_is_command_for(const struct ringbus_record *record, u
 	return record->id == id && !(record->flags & RINGBUS_R_FEEDBACK);
 }
 
+/* Most records are a word or two, for which calling memcpy() costs more than the copy. */
+static __always_inline void ringbus_copy(u8 *to, const u8 *from, size_t len)
+{
+	if (len - 8 <= 8) {
+		__builtin_memcpy(to, from, 8);
+		__builtin_memcpy(to + len - 8, from + len - 8, 8);
+	} else if (len) {
+		/* Given bounds, the compiler emits a string instruction that is slow to start. */
+		OPTIMIZER_HIDE_VAR(to);
+		OPTIMIZER_HIDE_VAR(len);
+		memcpy(to, from, len);
+	}
+}
+
 /* Returns the byte after the record. */
-static inline u8 *ringbus_write_record(u8 *to, bool tail, const struct ringbus_record *record)
+static __always_inline u8 *ringbus_write_record(u8 *to, bool tail,
+						const struct ringbus_record *record)
 {
 	struct ringbus_tag *tag = (void *)(tail ? to + record->len : to);
 
 	tag->id = cpu_to_be16(record->id);
 	tag->flags_len = cpu_to_be16(record->flags | record->len);
-	if (record->len)
-		memcpy(tail ? to : to + sizeof(*tag), record->data, record->len);
+	ringbus_copy(tail ? to : to + sizeof(*tag), record->data, record->len);
 	return to + ringbus_record_size(record->len);
+}
+
+/* Count a record as taken, and flag the start or end of a group's response. */
+static inline void ringbus_frame_advance(struct ringbus_hdr *hdr)
+{
+	unsigned int position = be16_to_cpu(hdr->position);
+	bool starts = ringbus_starts_group(hdr, position), ends = ringbus_ends_group(hdr, position);
+
+	hdr->position = cpu_to_be16(position + 1);
+	if (starts)
+		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_START);
+	if (ends)
+		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_END);
 }
 
 /**
@@ -209,9 +238,9 @@ static inline struct ringbus_hdr *ringbus_frame_exchange(struct ringbus_hdr *hdr
 							 unsigned int taken,
 							 const struct ringbus_record *feedback)
 {
+	bool tail = ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL);
 	unsigned int prefix = ringbus_prefix_len(be16_to_cpu(hdr->slaves));
 	unsigned int added = ringbus_record_size(feedback->len);
-	bool tail = ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL);
 	unsigned int len = ringbus_frame_len(hdr);
 	u8 *from = (u8 *)hdr, *to = tail ? from - added : from + taken;
 

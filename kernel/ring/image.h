@@ -59,7 +59,7 @@ static inline struct ringbus_image_record *ringbus_inbox_begin(struct ringbus_in
 {
 	/* A reader that is still on this record must find the sequence changed. */
 	smp_wmb();
-	return &slot->records[~slot->sequence & 1];
+	return slot->sequence & 1 ? &slot->records[0] : &slot->records[1];
 }
 
 static inline void ringbus_inbox_commit(struct ringbus_inbox_slot *slot)
@@ -69,16 +69,20 @@ static inline void ringbus_inbox_commit(struct ringbus_inbox_slot *slot)
 }
 
 /* An invalid record carries no data. @from is within RINGBUS_RECORD_MAX. */
-static inline void ringbus_inbox_store(struct ringbus_inbox_slot *slot,
-				       const struct ringbus_record *from, u32 cycle)
+static __always_inline void ringbus_inbox_store(struct ringbus_inbox_slot *slot,
+						const struct ringbus_record *from, u32 cycle)
 {
 	struct ringbus_image_record *to = ringbus_inbox_begin(slot);
-	bool valid = from->flags & RINGBUS_R_VALID;
 
 	to->serial = cycle;
-	to->flags = valid ? RINGBUS_IMAGE_VALID : 0;
-	to->len = valid ? from->len : 0;
-	memcpy(to->data, from->data, to->len);
+	if (likely(from->flags & RINGBUS_R_VALID)) {
+		to->flags = RINGBUS_IMAGE_VALID;
+		to->len = from->len;
+		ringbus_copy(to->data, from->data, from->len);
+	} else {
+		to->flags = 0;
+		to->len = 0;
+	}
 	ringbus_inbox_commit(slot);
 }
 

@@ -17,21 +17,24 @@ void ringbus_link_count_gap(struct ringbus_port *port, u16 seq)
 {
 	s16 ahead = seq - port->rx_seq;
 
-	if (!port->rx_window || ahead > GAP_MAX || ahead <= -WINDOW) {
+	if (!port->counters[RINGBUS_C_FRAMES]++ || ahead > GAP_MAX || ahead <= -WINDOW) {
 		port->rx_seq = seq;
-		port->rx_window = ~0U;
+		port->rx_missing = 0;
 		return;
 	}
 	if (ahead > 0) {
 		port->counters[RINGBUS_C_LOST] += ahead - 1;
-		port->rx_window = (ahead < WINDOW ? port->rx_window << ahead : 0) | 1;
+		if (ahead < WINDOW)
+			port->rx_missing = port->rx_missing << ahead | (BIT(ahead) - 2);
+		else
+			port->rx_missing = ~1U;
 		port->rx_seq = seq;
-	} else if (port->rx_window & BIT(-ahead)) {
-		port->counters[RINGBUS_C_DUPLICATE]++;
-	} else {
-		port->rx_window |= BIT(-ahead);
+	} else if (port->rx_missing & BIT(-ahead)) {
+		port->rx_missing &= ~BIT(-ahead);
 		port->counters[RINGBUS_C_LOST]--;
 		port->counters[RINGBUS_C_LATE]++;
+	} else {
+		port->counters[RINGBUS_C_DUPLICATE]++;
 	}
 	port->news = true;
 }

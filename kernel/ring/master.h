@@ -136,6 +136,12 @@ struct ringbus_group {
 	u32 rtt_max_ns;
 };
 
+/* A slave's place in the layout, with the maximum that its frame has room for. */
+struct ringbus_served {
+	struct ringbus_peer *peer;
+	unsigned int command_max;
+};
+
 /* A device's name, a space, and its address in brackets. */
 #define RINGBUS_RIVAL_LEN (IFNAMSIZ + 3 * ETH_ALEN + 2)
 
@@ -250,6 +256,7 @@ struct ringbus_tuner {
  * @survey: how that is kept up to date
  * @roster: what @layout was made from
  * @layout: the frames of a cycle
+ * @served: its slaves, at hand for each cycle
  * @groups: in cable order
  * @rtt: of the cycles that were not lost
  * @tuner: picks the groups and predicts the safe cycle time
@@ -285,6 +292,7 @@ struct ringbus_master {
 	struct ringbus_survey survey;
 	struct ringbus_roster roster;
 	struct ringbus_layout layout;
+	struct ringbus_served served[RINGBUS_ID_MAX];
 	struct ringbus_group groups[RINGBUS_ID_MAX];
 	struct ringbus_histogram rtt;
 	struct ringbus_tuner tuner;

@@ -20,7 +20,7 @@
  * @other: the node's other port
  * @tx_seq: the next link_seq to send
  * @rx_seq: the highest link_seq received
- * @rx_window: bit n is set if @rx_seq - n was received; 0 before the first frame
+ * @rx_missing: bit n is set if @rx_seq - n has not come
  * @unanswered: hellos sent since the last answer
  * @alive: the neighbour is taken to hear us, and we it
  * @news: an error was counted that the master has not fetched
@@ -38,7 +38,7 @@ struct ringbus_port {
 	struct ringbus_port *other;
 	u16 tx_seq;
 	u16 rx_seq;
-	u32 rx_window;
+	u32 rx_missing;
 	u8 unanswered;
 	bool alive;
 	bool news;
@@ -133,8 +133,32 @@ bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_bu
 enum ringbus_verdict ringbus_link_hello(struct ringbus_port *port, struct sk_buff *skb,
 					struct ringbus_burst *burst);
 
-/* receive.c */
+static inline bool ringbus_link_in_order(const struct ringbus_port *port,
+					 const struct ringbus_hdr *hdr)
+{
+	return be16_to_cpu(hdr->link_seq) == (u16)(port->rx_seq + 1);
+}
+
+static inline void ringbus_link_count_next(struct ringbus_port *port)
+{
+	port->counters[RINGBUS_C_FRAMES]++;
+	port->rx_seq++;
+	port->rx_missing <<= 1;
+}
+
+/* fastpath.c */
 rx_handler_result_t ringbus_handle_frame(struct sk_buff **pskb);
+
+/* receive.c */
+rx_handler_result_t ringbus_receive(struct ringbus_port *port, struct sk_buff *skb);
+
+/* Make a received frame fit to be sent on. */
+static inline void ringbus_packet_recycle(struct sk_buff *skb)
+{
+	__skb_push(skb, ETH_HLEN);
+	skb->ip_summed = CHECKSUM_NONE;
+	skb_clear_tstamp(skb);
+}
 
 /* packet.c. In this driver, skb->data is at the Ethernet header. */
 struct sk_buff *ringbus_packet_new(struct ringbus_node *node, enum ringbus_frame_type type,
@@ -158,9 +182,8 @@ static inline void ringbus_burst_init(struct ringbus_burst *burst)
 	burst->wake = NULL;
 }
 
-/* Hand a frame over to be sent by a port that is attached. */
-static inline void ringbus_send(struct ringbus_burst *burst, struct ringbus_port *port,
-				struct sk_buff *skb)
+/* Address a frame to a port that is attached. */
+static inline void ringbus_packet_stamp(struct sk_buff *skb, struct ringbus_port *port)
 {
 	lockdep_assert_held(&port->node->lock);
 
@@ -168,6 +191,12 @@ static inline void ringbus_send(struct ringbus_burst *burst, struct ringbus_port
 	skb_set_network_header(skb, ETH_HLEN);
 	skb->priority = TC_PRIO_CONTROL;
 	skb->dev = port->dev;
+}
+
+static inline void ringbus_send(struct ringbus_burst *burst, struct ringbus_port *port,
+				struct sk_buff *skb)
+{
+	ringbus_packet_stamp(skb, port);
 	skb->next = NULL;
 	*burst->tail = skb;
 	burst->tail = &skb->next;

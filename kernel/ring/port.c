@@ -100,7 +100,6 @@ int ringbus_port_attach(struct net_device *dev, struct net_device *port_dev,
 
 	spin_lock_bh(&node->lock);
 	port->dev = port_dev;
-	port->rx_window = 0;
 	port->carrier_downs = atomic_read(&port_dev->carrier_down_count);
 	ringbus_link_trust(port);
 	spin_unlock_bh(&node->lock);

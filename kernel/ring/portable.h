@@ -39,6 +39,7 @@ typedef __u64 u64;
 #define min(a, b)		({ typeof(a) a_ = (a), b_ = (b); a_ < b_ ? a_ : b_; })
 #define max(a, b)		({ typeof(a) c_ = (a), e_ = (b); c_ > e_ ? c_ : e_; })
 #define div64_u64(n, d)		((u64)(n) / (d))
+#define OPTIMIZER_HIDE_VAR(v)	((void)(v))
 #define cond_resched()		((void)0)
 
 #define be16_to_cpu		be16toh

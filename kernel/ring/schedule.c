@@ -106,7 +106,10 @@ static void lay_out(struct ringbus_master *master, bool retry)
 	master->group_count = 0;
 	for (i = 0; i < roster->count; i++) {
 		const struct ringbus_member *member = &roster->members[i];
+		const struct ringbus_member *served = &roster->members[master->layout.served[i]];
 
+		master->served[i].peer = &master->peers[served->id];
+		master->served[i].command_max = served->command_max;
 		if (!i || !ringbus_same_group(roster, member - 1, member))
 			master->groups[master->group_count++] =
 				(struct ringbus_group){ .first = i };

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A slave's part in the cycle: the fast path. The frame tells the slave all it
+ * A slave's part in the cycle, in every form. The frame tells the slave all it
  * needs to know of the layout, so the master can change that in any cycle.
  */
 #include "slave.h"
@@ -9,30 +9,25 @@
 static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		 const struct ringbus_record *command, u64 now_ns)
 {
-	u32 cycle = be32_to_cpu(hdr->cycle), watchdog_us = be32_to_cpu(hdr->watchdog_us);
-	struct ringbus_stats *stats = &slave->node->stats;
+	bool operational = slave->phase == RINGBUS_PHASE_OPERATIONAL;
+	u32 cycle = be32_to_cpu(hdr->cycle);
 
-	ringbus_inbox_store(slave->slot, command, cycle);
-	slave->fed_ns = now_ns;
-	if (likely(slave->phase == RINGBUS_PHASE_OPERATIONAL))
-		stats->lost_cycles += cycle - slave->cycle - 1;
-	if (unlikely(slave->phase != RINGBUS_PHASE_OPERATIONAL ||
-		     watchdog_us != slave->watchdog_us))
-		ringbus_slave_operate(slave, watchdog_us);
-	slave->cycle = cycle;
-	stats->cycles++;
+	if (operational)
+		slave->node->stats.lost_cycles += cycle - slave->cycle - 1;
+	ringbus_slave_feed(slave, slave->node, command, cycle, now_ns);
+	if (!operational || hdr->watchdog_us != slave->watchdog_us)
+		ringbus_slave_operate(slave, hdr->watchdog_us);
 }
 
-static __always_inline enum ringbus_verdict
-take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
-	     const struct ringbus_record *command, struct ringbus_burst *burst)
+static enum ringbus_verdict take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
+					 const struct ringbus_record *command,
+					 struct ringbus_burst *burst)
 {
 	s32 ahead = be32_to_cpu(hdr->cycle) - slave->cycle;
 	u64 now_ns = ktime_get_ns();
 
 	/* The timer may be late. */
-	if (unlikely(now_ns - slave->fed_ns >= ringbus_slave_watchdog_ns(slave) &&
-		     slave->phase == RINGBUS_PHASE_OPERATIONAL))
+	if (slave->phase == RINGBUS_PHASE_OPERATIONAL && ringbus_slave_starved(slave, now_ns))
 		ringbus_slave_go_safe(slave);
 	if (unlikely(slave->phase == RINGBUS_PHASE_JOINING))
 		return RINGBUS_ACCEPT;
@@ -52,38 +47,32 @@ take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 	}
 	/* The same cycle in a newer layout is the master's second try, round a break. */
 	slave->generation = hdr->generation;
+	slave->forecast.in = NULL;
 	return RINGBUS_ACCEPT;
 }
 
 /* Remove @taken bytes of command from the frame, and add this slave's feedback. */
-static __always_inline enum ringbus_verdict
-give_feedback(struct ringbus_port *out, struct sk_buff *skb, unsigned int taken)
+static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_buff *skb,
+					  unsigned int taken)
 {
 	bool tail = ringbus_flag(ringbus_hdr(skb), RINGBUS_F_TAKE_TAIL);
 	struct ringbus_node *node = out->node;
-	struct ringbus_slave *slave = node->slave;
-	struct ringbus_record feedback = { .id = node->id, .flags = RINGBUS_R_FEEDBACK };
-	unsigned int added, len;
+	struct ringbus_record feedback = {
+		.id = node->id,
+		.flags = RINGBUS_R_FEEDBACK | RINGBUS_R_JOIN,
+	};
+	unsigned int added;
 
-	if (likely(slave->phase == RINGBUS_PHASE_OPERATIONAL))
-		ringbus_source_fetch(&slave->feedback, &feedback, slave->feedback_max,
-				     slave->fed_ns, ringbus_slave_watchdog_ns(slave));
-	else
-		feedback.flags |= RINGBUS_R_JOIN;
-	if (unlikely(out->news || out->other->news))
-		feedback.flags |= RINGBUS_R_NEWS;
-
+	if (node->slave->phase == RINGBUS_PHASE_OPERATIONAL)
+		feedback = ringbus_slave_feedback(node->slave, node);
 	added = ringbus_record_size(feedback.len);
-	len = skb->len - taken + added;
-	if (unlikely(len > ETH_HLEN + READ_ONCE(out->dev->mtu)))
+	if (skb->len - taken + added > ETH_HLEN + READ_ONCE(out->dev->mtu))
 		return RINGBUS_DROP_OVERLONG;
-	if (unlikely((tail ? skb_headroom(skb) : skb_tailroom(skb)) < added) &&
-	    ringbus_packet_make_room(skb, tail ? added : 0, tail ? 0 : added))
+	if (ringbus_packet_make_room(skb, tail ? added : 0, tail ? 0 : added))
 		return RINGBUS_DROP_NO_MEMORY;
-
 	skb->data = (u8 *)ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback) - ETH_HLEN;
-	skb->len = len;
-	skb_set_tail_pointer(skb, len);
+	skb->len += added - taken;
+	skb_set_tail_pointer(skb, skb->len);
 	return RINGBUS_ACCEPT;
 }
 
@@ -211,10 +200,9 @@ static void relay_first(struct ringbus_port *out, const struct sk_buff *skb)
 	spin_lock(&out->node->lock);
 }
 
-static noinline enum ringbus_verdict receive_shared(struct ringbus_port *in,
-						    struct ringbus_port *out, bool serves,
-						    struct sk_buff *skb,
-						    struct ringbus_burst *burst)
+static enum ringbus_verdict receive_shared(struct ringbus_port *in, struct ringbus_port *out,
+					   bool serves, struct sk_buff *skb,
+					   struct ringbus_burst *burst)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);
@@ -237,16 +225,29 @@ static noinline enum ringbus_verdict receive_shared(struct ringbus_port *in,
 	return verdict;
 }
 
+static void forecast(struct ringbus_port *in, const struct ringbus_hdr *arrived,
+		     const struct sk_buff *skb)
+{
+	struct ringbus_forecast *next = &in->node->slave->forecast;
+
+	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL ||
+	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_TAKE_TAIL | RINGBUS_F_TURNED))
+		return;
+	next->in = in;
+	next->prefix = ringbus_prefix_len(be16_to_cpu(arrived->slaves));
+	next->arrived = *arrived;
+	memcpy(next->left, skb->data, ETH_HLEN + next->prefix);
+}
+
 enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
 					   struct ringbus_burst *burst)
 {
-	struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	struct ringbus_hdr *hdr = ringbus_hdr(skb), arrived = *hdr;
 	struct ringbus_node *node = in->node;
 	struct ringbus_record command;
 	struct ringbus_cursor cursor;
 	enum ringbus_verdict verdict;
 	struct ringbus_port *out;
-	unsigned int position;
 	bool serves;
 
 	out = route(in, hdr, &serves);
@@ -266,12 +267,10 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 	if (unlikely(verdict))
 		return verdict;
 
-	position = be16_to_cpu(hdr->position);
-	hdr->position = cpu_to_be16(position + 1);
-	if (ringbus_starts_group(hdr, position))
-		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_START);
-	if (ringbus_ends_group(hdr, position))
-		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_END);
-	return give_feedback(out, skb, ringbus_record_size(command.len)) ?:
-	       forward(out, skb, burst);
+	ringbus_frame_advance(hdr);
+	verdict = give_feedback(out, skb, ringbus_record_size(command.len));
+	if (verdict)
+		return verdict;
+	forecast(in, &arrived, skb);
+	return forward(out, skb, burst);
 }

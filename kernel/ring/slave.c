@@ -21,6 +21,7 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 	lockdep_assert_held(&node->lock);
 
 	slave->phase = phase;
+	slave->forecast.in = NULL;
 	if (phase == RINGBUS_PHASE_JOINING) {
 		slave->nonce++;
 		ringbus_inbox_invalidate(slave->slot);
@@ -40,8 +41,7 @@ void ringbus_slave_go_safe(struct ringbus_slave *slave)
 
 static void arm_watchdog(struct ringbus_slave *slave)
 {
-	hrtimer_start(&slave->watchdog, slave->fed_ns + ringbus_slave_watchdog_ns(slave),
-		      HRTIMER_MODE_ABS_SOFT);
+	hrtimer_start(&slave->watchdog, slave->fed_ns + slave->watchdog_ns, HRTIMER_MODE_ABS_SOFT);
 }
 
 /* Cycles only note the time, which is far cheaper than moving the timer. */
@@ -51,7 +51,7 @@ static enum hrtimer_restart watchdog_expired(struct hrtimer *timer)
 
 	spin_lock(&slave->node->lock);
 	if (slave->phase == RINGBUS_PHASE_OPERATIONAL) {
-		if (ktime_get_ns() - slave->fed_ns >= ringbus_slave_watchdog_ns(slave))
+		if (ringbus_slave_starved(slave, ktime_get_ns()))
 			ringbus_slave_go_safe(slave);
 		else
 			arm_watchdog(slave);
@@ -61,9 +61,10 @@ static enum hrtimer_restart watchdog_expired(struct hrtimer *timer)
 }
 
 /* A cycle has come that is the first, or that has another watchdog time. */
-void ringbus_slave_operate(struct ringbus_slave *slave, u32 watchdog_us)
+void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us)
 {
 	slave->watchdog_us = watchdog_us;
+	slave->watchdog_ns = (u64)be32_to_cpu(watchdog_us) * NSEC_PER_USEC;
 	set_phase(slave, RINGBUS_PHASE_OPERATIONAL);
 	arm_watchdog(slave);
 }

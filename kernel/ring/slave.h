@@ -31,6 +31,20 @@ struct ringbus_debt {
 };
 
 /**
+ * struct ringbus_forecast - the frame that last served the slave, for fastpath.c
+ * @in: the port that it came in by; NULL if the next one is not to be predicted
+ * @prefix: its bytes before the records, without the Ethernet header
+ * @arrived: its header as it came
+ * @left: all before its records, as it left
+ */
+struct ringbus_forecast {
+	struct ringbus_port *in;
+	unsigned int prefix;
+	struct ringbus_hdr arrived;
+	u8 left[ETH_HLEN + sizeof(struct ringbus_hdr) + 2 * RINGBUS_MAP_BYTES];
+};
+
+/**
  * struct ringbus_slave - the slave role; guarded by the node's lock
  * @node: the owner
  * @slot: its place in the process image
@@ -44,8 +58,10 @@ struct ringbus_debt {
  * @boot_id: new each time the role is created
  * @nonce: new each time the slave has to join again; an admission must name it
  * @watchdog_us: from the last cycle
+ * @watchdog_ns: the same time
  * @fed_ns: when that came
  * @feedback: what the slave sends
+ * @forecast: what it expects
  * @debt: what it has yet to send
  * @watchdog: runs while operational, at most once a watchdog time
  */
@@ -61,9 +77,11 @@ struct ringbus_slave {
 	u16 mtu;
 	u32 boot_id;
 	u32 nonce;
-	u32 watchdog_us;
+	__be32 watchdog_us;
+	u64 watchdog_ns;
 	u64 fed_ns;
 	struct ringbus_source feedback;
+	struct ringbus_forecast forecast;
 	struct ringbus_debt debt;
 	struct hrtimer watchdog;
 };
@@ -76,12 +94,37 @@ void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 
 unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave);
 bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
 			 const struct ringbus_admission *admission);
-void ringbus_slave_operate(struct ringbus_slave *slave, u32 watchdog_us);
+void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us);
 void ringbus_slave_go_safe(struct ringbus_slave *slave);
 
-static inline u64 ringbus_slave_watchdog_ns(const struct ringbus_slave *slave)
+static inline bool ringbus_slave_starved(const struct ringbus_slave *slave, u64 now_ns)
 {
-	return (u64)slave->watchdog_us * NSEC_PER_USEC;
+	return now_ns - slave->fed_ns >= slave->watchdog_ns;
+}
+
+/* Take the command of a new cycle. */
+static __always_inline void ringbus_slave_feed(struct ringbus_slave *slave,
+					       struct ringbus_node *node,
+					       const struct ringbus_record *command, u32 cycle,
+					       u64 now_ns)
+{
+	slave->cycle = cycle;
+	slave->fed_ns = now_ns;
+	node->stats.cycles++;
+	ringbus_inbox_store(slave->slot, command, cycle);
+}
+
+/* The record that an operational slave sends. */
+static __always_inline struct ringbus_record ringbus_slave_feedback(struct ringbus_slave *slave,
+								    const struct ringbus_node *node)
+{
+	struct ringbus_record feedback = { .id = node->id, .flags = RINGBUS_R_FEEDBACK };
+
+	ringbus_source_fetch(&slave->feedback, &feedback, slave->feedback_max, slave->fed_ns,
+			     slave->watchdog_ns);
+	if (unlikely(node->ports[RINGBUS_PORT_A].news || node->ports[RINGBUS_PORT_B].news))
+		feedback.flags |= RINGBUS_R_NEWS;
+	return feedback;
 }
 
 /* serve.c */

@@ -45,9 +45,9 @@ const struct ringbus_image_record *ringbus_source_published(struct ringbus_sourc
  *
  * The data is good until the node's lock is released.
  */
-static inline void ringbus_source_fetch(struct ringbus_source *source,
-					struct ringbus_record *record, unsigned int len_max,
-					u64 now_ns, u64 watchdog_ns)
+static __always_inline void ringbus_source_fetch(struct ringbus_source *source,
+						 struct ringbus_record *record,
+						 unsigned int len_max, u64 now_ns, u64 watchdog_ns)
 {
 	unsigned int len = source->value_len;
 	const u8 *data = source->value;

@@ -20,7 +20,7 @@ static void exchange(const struct ringbus_hdr *received)
 {
 	static const u8 data[RINGBUS_RECORD_MAX];
 	struct ringbus_record command, feedback = {
-		data, 1, be16_to_cpu(received->link_seq) % sizeof(data), RINGBUS_R_FEEDBACK
+		data, be16_to_cpu(received->link_seq) % sizeof(data), 1, RINGBUS_R_FEEDBACK
 	};
 	unsigned int len = ringbus_frame_len(received), added = ringbus_record_size(feedback.len);
 	struct ringbus_cursor cursor = ringbus_records(received);
@@ -32,6 +32,7 @@ static void exchange(const struct ringbus_hdr *received)
 	buffer = calloc(1, ETH_HLEN + len + added);
 	hdr = (void *)(buffer + ETH_HLEN + (cursor.tail ? added : 0));
 	memcpy(hdr, received, len);
+	ringbus_frame_advance(hdr);
 	hdr = ringbus_frame_exchange(hdr, ringbus_record_size(command.len), &feedback);
 
 	assert(ringbus_frame_len(hdr) == len - command.len + feedback.len);

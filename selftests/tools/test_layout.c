@@ -16,14 +16,14 @@ static u8 noise[1 + 2 * RINGBUS_ID_MAX + RINGBUS_RECORD_MAX];
 static struct ringbus_record command_for(const struct ringbus_member *member)
 {
 	return (struct ringbus_record){
-		noise + member->id, member->id, member->command_len, RINGBUS_R_VALID
+		noise + member->id, member->command_len, member->id, RINGBUS_R_VALID
 	};
 }
 
 static struct ringbus_record feedback_of(const struct ringbus_member *member)
 {
 	return (struct ringbus_record){
-		noise + RINGBUS_ID_MAX + member->id, member->id, member->feedback_len,
+		noise + RINGBUS_ID_MAX + member->id, member->feedback_len, member->id,
 		RINGBUS_R_VALID | RINGBUS_R_FEEDBACK
 	};
 }
