@@ -1,0 +1,142 @@
+#!/usr/bin/python3 -B
+# SPDX-License-Identifier: GPL-2.0
+"""What a hop costs, beside other ways to pass a frame on. Arguments: ringbench.ko, tools."""
+
+import re
+import struct
+import sys
+import time
+from pathlib import Path
+
+from ringbench import loaded_ring, publish, round_trip, run_benchmark, scene, target
+import genl
+from ktap import ringctl, run, spawn, wait_for
+from protocol import Tap
+from ringlib import add_cables, batch
+
+PARAMETERS = Path("/sys/module/ringbench/parameters")
+TOOLS = Path(sys.argv[2])
+FEW, MANY = 8, 32
+# As long as the ring's frame for 32 slaves, and for no node on the way, so that all only forward.
+FRAME = bytes.fromhex("0200000000fe 020000000001 88b5").ljust(14 + 30 + 8 + 32 * 12, b"\0")
+HSR_FRAME = FRAME[:12] + struct.pack(">HHH", 0x892F, len(FRAME) - 14, 0) + FRAME[12:-6]
+
+
+def ping(hops, frame):
+    (PARAMETERS / "ping").write_text(f"c0a c{hops}b {frame.hex()}")
+    return int((PARAMETERS / "ping").read_text())
+
+
+def floor(pairs):
+    for pair in pairs:
+        (PARAMETERS / "forward").write_text(" ".join(pair))
+
+
+def mirred(pairs):
+    batch("tc", [line for at, to in pairs for line in (
+        f"qdisc add dev {at} ingress",
+        f"filter add dev {at} ingress matchall action mirred egress redirect dev {to}")])
+
+
+def bridge(pairs):
+    batch("ip", [line for at, to in pairs for line in (
+        f"link add b{at} up type bridge mcast_snooping 0", f"link set {at} master b{at}",
+        f"link set {to} master b{at}")])
+
+
+def hsr(pairs):
+    batch("ip",
+          [f"link add h{at} up type hsr slave1 {at} slave2 {to} version 1" for at, to in pairs])
+
+
+def relay(pairs):
+    for at, to in pairs:
+        spawn([TOOLS / "relay", at, to]).stdout.readline()
+
+
+def time_peer(build, hops):
+    with scene():
+        add_cables(f"c{n}" for n in range(hops + 1))
+        batch("ip", [f"link set c{n}{side} up" for n in range(hops + 1) for side in "ab"])
+        wait_for(lambda: run("ip link").stdout.count("state UP") == 2 * hops + 2, "carrier")
+        build([(f"c{n}b", f"c{n + 1}a") for n in range(hops)])
+        return ping(hops, HSR_FRAME if build is hsr else FRAME)
+
+
+def time_ring(slaves, size=8, settings=""):
+    with scene():
+        ring = loaded_ring(slaves, size, f"cycle 5ms {settings}")
+        return round_trip(ring, 60), ring.show()["frames"]
+
+
+def compare():
+    times = {name: (time_peer(build, FEW), time_peer(build, MANY)) for name, build in (
+        ("bare rx_handler (the floor)", floor), ("tc mirred", mirred), ("bridge", bridge),
+        ("HSR", hsr), ("AF_PACKET relay, SCHED_FIFO", relay))}
+    times["**ringbus**"] = time_ring(FEW)[0], time_ring(MANY)[0]
+    costs = {
+        name: ((many - few) / (MANY - FEW), many / MANY)
+        for name, (few, many) in times.items()
+    }
+    least, ours = costs["bare rx_handler (the floor)"], costs["**ringbus**"]
+    publish("hop", ["Forwarder", "Each further hop", "Round trip / 32", "Against the floor"],
+            [[name, f"{more:,.0f}", f"{mean:,.0f}", f"{mean / least[1]:.2f}"]
+             for name, (more, mean) in sorted(costs.items(), key=lambda item: item[1][1])])
+    target("a slave adds fewer instructions than a bridge hop", ours[0] < costs["bridge"][0])
+    target("a slave costs at most 1.5 times the floor",
+           ours[0] <= 1.5 * least[0] and ours[1] <= 1.5 * least[1])
+
+
+def scale():
+    rows = [(slaves, size, *time_ring(slaves, size)) for size in (1, 8) for slaves in (25, 250)]
+    costs = [rtt / frames / (slaves + 1) for slaves, _, rtt, frames in rows]
+    publish("scale", ["Slaves", "Record bytes", "Frames", "One frame at one hop"],
+            [[slaves, size, frames, f"{cost:,.0f}"]
+             for (slaves, size, _, frames), cost in zip(rows, costs)])
+    target("a frame at a hop costs the same within 20% with 25 and with 250 slaves",
+           all(abs(many / few - 1) <= 0.2 for few, many in (costs[:2], costs[2:])))
+
+
+def stolen():
+    """The least of several runs, as the kernel may be cleaning up after an earlier scene."""
+    time.sleep(1)
+    return min(int(run([TOOLS / "stolen"]).stdout) for _ in range(2))
+
+
+def master_cost(slaves):
+    """All the CPU time of a cycle, less that of the same frame passing the slaves alone."""
+    with scene():
+        idle = stolen()
+        ring = loaded_ring(slaves, 8, "cycle 1ms watchdog 60s")
+        cycle = (stolen() - idle) / 1000
+        tap = Tap("c0b")
+        ring.await_cycles(2)
+        ringctl("del m")
+        return cycle - ping(slaves, tap.frames()[-1].pack()) * slaves / (slaves + 1)
+
+
+def memory(id, count=40):
+    def used():
+        text = Path("/proc/meminfo").read_text()
+        return sum(int(re.search(rf"{key}: +(\d+)", text)[1])
+                   for key in ("Slab", "VmallocUsed", "Percpu"))
+    genl.create_node(f"first{id}", id)
+    before = used()
+    for n in range(count):
+        genl.create_node(f"n{id}-{n}", id)
+    return (used() - before) / count
+
+
+def main():
+    run(["insmod", sys.argv[1]])
+    with scene():
+        sizes = {"slave": memory(1, 200), "master": memory(0, 20)}
+    compare()
+    scale()
+    rows = [[f"Master's instructions a cycle, {slaves} slaves", f"{master_cost(slaves):,.0f}"]
+            for slaves in (FEW, MANY)]
+    rows += [[f"Memory of a {role}", f"{size:,.0f} KiB"] for role, size in sizes.items()]
+    publish("node", ["What", "Measured"], rows)
+
+
+run_benchmark(main)
