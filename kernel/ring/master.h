@@ -74,6 +74,7 @@ struct ringbus_peer_stats {
  * @heard_ns: when that cycle began
  * @command_len: as last sent
  * @feedback_len: as last received
+ * @measured_len: the two, in the cycle that the tuner measured
  * @command_max: from its identity
  * @feedback_max: likewise
  * @mtu: likewise
@@ -103,6 +104,7 @@ struct ringbus_peer {
 	u64 heard_ns;
 	u16 command_len;
 	u16 feedback_len;
+	u16 measured_len[2];
 	u16 command_max;
 	u16 feedback_max;
 	u16 mtu;

@@ -42,20 +42,50 @@ static void update_costs(struct ringbus_master *master)
 	const struct ringbus_roster *roster = &tuner->plan.roster;
 	unsigned int i;
 	u64 wire_ns;
+	u32 lone_ns;
 
 	costs->shared_cpu = true;
 	for (i = 0; i < roster->count; i++)
 		if (master->peers[roster->members[i].id].host_id != ringbus_host_id)
 			costs->shared_cpu = false;
 
-	if (costs->link_bps == link_rate(master) && tuner->timed_hop_ns == tuner->lone_hop_ns)
-		return;
-	costs->link_bps = link_rate(master);
-	tuner->timed_hop_ns = tuner->lone_hop_ns;
+	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != tuner->lone_hop_ns) {
+		costs->link_bps = link_rate(master);
+		tuner->timed_hop_ns = tuner->lone_hop_ns;
+		costs->hop_ns = 0;
+	}
+
+	/* A fit far below a lone frame's time comes of a wrong link rate, not of a fast hop. */
 	wire_ns = min_t(u64, ringbus_wire_ns(costs, 0), tuner->lone_hop_ns * 7ULL / 8);
-	costs->hop_ns = max_t(u32, tuner->lone_hop_ns - wire_ns, 1);
-	/* Until a trial tells. */
-	costs->frame_ns = costs->hop_ns / 2;
+	lone_ns = max_t(u32, tuner->lone_hop_ns - wire_ns, 2);
+	if (costs->hop_ns < lone_ns / 2) {
+		costs->hop_ns = lone_ns;
+		/* Until a trial tells. */
+		costs->frame_ns = lone_ns / 2;
+	}
+}
+
+/* Sizes can change at any time, and a measurement only fits those that it was made with. */
+static void note_sizes(struct ringbus_master *master)
+{
+	unsigned int i;
+
+	for (i = 0; i < master->layout.count; i++) {
+		struct ringbus_peer *peer = master->served[i].peer;
+
+		peer->measured_len[0] = peer->command_len;
+		peer->measured_len[1] = peer->feedback_len;
+	}
+}
+
+static void recall_sizes(const struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	struct ringbus_member *member;
+
+	for (member = roster->members; member < roster->members + roster->count; member++) {
+		member->command_len = master->peers[member->id].measured_len[0];
+		member->feedback_len = master->peers[member->id].measured_len[1];
+	}
 }
 
 static struct step take_step(struct ringbus_master *master)
@@ -73,6 +103,8 @@ static struct step take_step(struct ringbus_master *master)
 		.measured_ns = tuner->restart ? 0 : tuner->measured_ns,
 		.groups = tuner->groups,
 	};
+	if (step.measured_ns)
+		recall_sizes(master, &tuner->plan.roster);
 	tuner->restart = false;
 	spin_unlock_bh(&master->node->lock);
 	return step;
@@ -183,7 +215,10 @@ void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns)
 	struct ringbus_tuner *tuner = &master->tuner;
 
 	if (tuner->samples_left && !master->stale_layout) {
-		tuner->measured_ns = min_not_zero(tuner->measured_ns, rtt_ns);
+		if (!tuner->measured_ns || rtt_ns < tuner->measured_ns) {
+			tuner->measured_ns = rtt_ns;
+			note_sizes(master);
+		}
 		if (!--tuner->samples_left)
 			queue_work(system_highpri_wq, &tuner->work);
 	}

@@ -112,7 +112,8 @@ def master_cost(slaves):
         tap = Tap("c0b")
         ring.await_cycles(2)
         ringctl("del m")
-        return cycle - ping(slaves, tap.frames()[-1].pack()) * slaves / (slaves + 1)
+        frame = tap.frames()[0].but(cycle=ringctl("read s1")["cycle"])
+        return cycle - ping(slaves, frame.pack()) * slaves / (slaves + 1)
 
 
 def memory(id, count=40):

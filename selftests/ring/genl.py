@@ -128,6 +128,10 @@ def topology(device):
     return ("unknown", "ring", "line", "split")[number(request(NODE_GET, device)[0][22])]
 
 
+def hop_ns(device):
+    return number(parse(request(NODE_GET, device)[0][26])[3])
+
+
 def last_break(device):
     link = request(NODE_GET, device)[0].get(24)
     return link and [number(end) for end in parse(link).values()]

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from ringlib import Ring, main, pattern
+import genl
 from ktap import COUNTED, defer, equal, ringctl, run, wait_for
 
 SLOW_LINKS = "rate 100mbit 24 delay 5us"
@@ -83,6 +84,23 @@ def test_auto_groups_slow_links_within_50_cycles_and_loses_none():
         assert abs(settled["plan"]["rtt_ns"] / grouped - 1) < 0.15, (settled["plan"], grouped)
         equal(ring.show()["groups"], settled["groups"])
     equal(sum(settled["groups"], []), ring.ids)
+
+
+def test_costs_hold_while_sizes_change():
+    ring = Ring(8, maxima=150, settings="cycle 20ms groups off link-rate 100mbit")
+    ring.netem(SLOW_LINKS)
+    ring.start()
+    hops = []
+    for size in 150, 0, 150, 0, 150:
+        for id in ring.ids:
+            genl.write("m", id, bytes(size))
+            genl.write(ring.slave(id), None, bytes(size))
+            ring.await_cycles(1 + id % 3)
+            hops.append(genl.hop_ns("m"))
+    assert min(hops) > 0
+    if COUNTED:
+        # The links' delay, and what the CPU takes.
+        assert 6000 < min(hops) and max(hops) < 13000, hops
 
 
 def test_auto_keeps_one_frame_where_links_are_fast():

@@ -14,8 +14,9 @@
 #include <linux/rtnetlink.h>
 
 #define ROUNDS 32
-/* Counted up in each round: the sequence number of HSR, and the cycle of ringbus. */
+/* Counted up in each round: the sequence number of HSR, and those of ringbus. */
 #define HSR_SEQUENCE_AT 17
+#define LINK_SEQ_AT 23
 #define CYCLE_AT 33
 
 /* The module parameters' lock lets one ping run at a time. */
@@ -80,6 +81,7 @@ static int time_rounds(struct net_device *out, unsigned int len)
 		if (!skb)
 			return -ENOMEM;
 		frame[HSR_SEQUENCE_AT] += ((struct ethhdr *)frame)->h_proto == htons(ETH_P_HSR);
+		frame[LINK_SEQ_AT]++;
 		if (!++frame[CYCLE_AT])
 			frame[CYCLE_AT - 1]++;
 		skb_put_data(skb, frame, len);
