@@ -132,11 +132,20 @@ static int adopt(struct ringbus_master *master, bool forget, struct netlink_ext_
 	struct ringbus_cabling *cabling = &master->cabling;
 	struct ringbus_survey *survey = &master->survey;
 	struct ringbus_port *ports = master->node->ports;
+	bool whole;
 	int err;
 
 	a->closed = survey->loop_len[RINGBUS_PORT_A] == a->count;
 	b->closed = survey->loop_len[RINGBUS_PORT_B] == b->count;
-	if (!ringbus_arms_agree(arms)) {
+	whole = survey->loop_len[RINGBUS_PORT_A] >= 0 && survey->loop_len[RINGBUS_PORT_B] >= 0;
+
+	/* A link that works one way lets one request round, but the ring is not whole. */
+	if (!whole && (a->closed || b->closed)) {
+		(a->closed ? b : a)->count = 0;
+		a->closed = false;
+		b->closed = false;
+	}
+	if (a->closed != whole || !ringbus_arms_agree(arms)) {
 		NL_SET_ERR_MSG(extack, "the two ways round the ring differ: a link is unsteady");
 		return -EIO;
 	}
