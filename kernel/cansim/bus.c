@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Arbitration and delivery.
+ *
+ * The bus keeps its own time line: a frame starts when the bus is idle and some
+ * controller has one, and the lowest arbitration field among the frames that
+ * were ready by then wins. A timer that fires late therefore delays the news of
+ * a frame, but never the frames that were waiting behind it.
+ */
+#include <linux/can/error.h>
+#include <linux/netdevice.h>
+
+#include "cansim.h"
+
+static struct cansim_slot *first_slot(struct cansim_port *port)
+{
+	return &port->fifo[port->first];
+}
+
+static void pop_slot(struct cansim_port *port)
+{
+	port->first = (port->first + 1) % port->can.echo_skb_max;
+	port->count--;
+}
+
+/* Frames that were ready at the same moment meet in arbitration. */
+static bool goes_before(const struct cansim_slot *a, const struct cansim_slot *b, ktime_t idle)
+{
+	ktime_t a_ready = max(a->queued, idle), b_ready = max(b->queued, idle);
+
+	if (a_ready != b_ready)
+		return a_ready < b_ready;
+	return cantime_rank(a->frame.can_id) < cantime_rank(b->frame.can_id);
+}
+
+static void arbitrate(struct cansim_bus *bus)
+{
+	struct cansim_port *port, *winner = NULL;
+	struct cansim_slot *slot;
+
+	lockdep_assert_held(&bus->lock);
+
+	list_for_each_entry(port, &bus->ports, node)
+		if (port->count &&
+		    (!winner || goes_before(first_slot(port), first_slot(winner), bus->idle)))
+			winner = port;
+	bus->sender = winner;
+	if (!winner)
+		return;
+
+	slot = first_slot(winner);
+	bus->start = max(slot->queued, bus->idle);
+	bus->end = bus->start + slot->length_ns -
+		   cantime_nominal_ns(CANTIME_INTERMISSION_BITS, winner->rate);
+	hrtimer_start(&bus->timer, bus->end, HRTIMER_MODE_ABS_SOFT);
+}
+
+static bool can_decode(const struct cansim_port *port, const struct cansim_port *sender,
+		       const struct cansim_slot *slot)
+{
+	if (port->rate.nominal != sender->rate.nominal)
+		return false;
+	if (!slot->fd)
+		return true;
+	return port->can.ctrlmode & CAN_CTRLMODE_FD &&
+	       (!(slot->frame.flags & CANFD_BRS) || port->rate.data == sender->rate.data);
+}
+
+static struct sk_buff *copy_fd(struct net_device *dev, const struct canfd_frame *sent)
+{
+	struct canfd_frame *cf;
+	struct sk_buff *skb;
+
+	skb = alloc_canfd_skb(dev, &cf);
+	if (!skb)
+		return NULL;
+	cf->can_id = sent->can_id;
+	cf->flags |= sent->flags & (CANFD_BRS | CANFD_ESI);
+	cf->len = can_fd_dlc2len(can_fd_len2dlc(sent->len));
+	memcpy(cf->data, sent->data, sent->len);
+	return skb;
+}
+
+static struct sk_buff *copy_classical(struct cansim_port *port, const struct can_frame *sent)
+{
+	struct can_frame *cf;
+	struct sk_buff *skb;
+
+	skb = alloc_can_skb(port->can.dev, &cf);
+	if (!skb)
+		return NULL;
+	cf->can_id = sent->can_id;
+	can_frame_set_cc_len(cf, can_get_cc_dlc(sent, CAN_CTRLMODE_CC_LEN8_DLC),
+			     port->can.ctrlmode);
+	if (!(sent->can_id & CAN_RTR_FLAG))
+		memcpy(cf->data, sent->data, sent->len);
+	return skb;
+}
+
+static void receive(struct cansim_port *port, struct cansim_port *sender, ktime_t stamp)
+{
+	const struct cansim_slot *slot = first_slot(sender);
+	struct net_device *dev = port->can.dev;
+	struct sk_buff *skb;
+
+	if (!can_decode(port, sender, slot)) {
+		dev->stats.rx_errors++;
+		return;
+	}
+	if (slot->fd)
+		skb = copy_fd(dev, &slot->frame);
+	else
+		skb = copy_classical(port, (const struct can_frame *)&slot->frame);
+	if (!skb) {
+		dev->stats.rx_dropped++;
+		return;
+	}
+	dev->stats.rx_packets++;
+	dev->stats.rx_bytes += can_skb_get_data_len(skb);
+	skb->tstamp = stamp;
+	netif_rx(skb);
+}
+
+static void finish_frame(struct cansim_bus *bus)
+{
+	struct cansim_port *sender = bus->sender, *port;
+	struct sk_buff *echo = sender->can.echo_skb[sender->first];
+	ktime_t stamp = ktime_mono_to_real(bus->end);
+	struct net_device *dev = sender->can.dev;
+
+	list_for_each_entry(port, &bus->ports, node)
+		if (port != sender)
+			receive(port, sender, stamp);
+
+	if (echo)
+		echo->tstamp = stamp;
+	dev->stats.tx_packets++;
+	dev->stats.tx_bytes += can_get_echo_skb(dev, sender->first, NULL);
+
+	bus->idle = bus->start + first_slot(sender)->length_ns;
+	pop_slot(sender);
+	netif_wake_queue(dev);
+}
+
+static enum hrtimer_restart frame_ended(struct hrtimer *timer)
+{
+	struct cansim_bus *bus = container_of(timer, struct cansim_bus, timer);
+
+	spin_lock(&bus->lock);
+	/* The frame that set the timer may have left the bus since. */
+	if (bus->sender && ktime_get() >= bus->end) {
+		finish_frame(bus);
+		arbitrate(bus);
+	}
+	spin_unlock(&bus->lock);
+	return HRTIMER_NORESTART;
+}
+
+/* Keep only what the controller would put on the wire. */
+static void fill_slot(struct cansim_port *port, struct cansim_slot *slot, struct sk_buff *skb)
+{
+	struct canfd_frame *cf = &slot->frame;
+
+	slot->fd = skb->len == CANFD_MTU;
+	skb_copy_bits(skb, 0, cf, min_t(unsigned int, skb->len, sizeof(*cf)));
+	cf->len = min_t(u8, cf->len, slot->fd ? CANFD_MAX_DLEN : CAN_MAX_DLEN);
+	cf->can_id &= CAN_EFF_FLAG | (slot->fd ? 0 : CAN_RTR_FLAG) |
+		      (cf->can_id & CAN_EFF_FLAG ? CAN_EFF_MASK : CAN_SFF_MASK);
+	if (!(port->can.ctrlmode & CAN_CTRLMODE_CC_LEN8_DLC))
+		((struct can_frame *)cf)->len8_dlc = 0;
+	slot->length_ns = cantime_ns(cantime_frame_bits(cf, slot->fd), port->rate);
+	slot->queued = ktime_get();
+}
+
+netdev_tx_t cansim_xmit(struct sk_buff *skb, struct net_device *dev)
+{
+	struct cansim_port *port = netdev_priv(dev);
+	unsigned int depth = port->can.echo_skb_max;
+	struct cansim_bus *bus = port->bus;
+	unsigned int index;
+
+	if (can_dev_dropped_skb(dev, skb))
+		return NETDEV_TX_OK;
+
+	spin_lock(&bus->lock);
+	/* Bus-off can stop the queue after the stack has looked at it. */
+	if (list_empty(&port->node) || port->count == depth) {
+		spin_unlock(&bus->lock);
+		return NETDEV_TX_BUSY;
+	}
+	index = (port->first + port->count) % depth;
+	fill_slot(port, &port->fifo[index], skb);
+	can_put_echo_skb(skb, dev, index, 0);
+	if (++port->count == depth)
+		netif_stop_queue(dev);
+	if (!bus->sender || port->fifo[index].queued <= bus->start)
+		arbitrate(bus);
+	spin_unlock(&bus->lock);
+	return NETDEV_TX_OK;
+}
+
+static void attach(struct cansim_port *port)
+{
+	lockdep_assert_held(&port->bus->lock);
+
+	port->can.state = CAN_STATE_ERROR_ACTIVE;
+	list_add_tail(&port->node, &port->bus->ports);
+	netif_wake_queue(port->can.dev);
+}
+
+void cansim_join(struct cansim_port *port)
+{
+	spin_lock_bh(&port->bus->lock);
+	attach(port);
+	spin_unlock_bh(&port->bus->lock);
+}
+
+/* The CAN core's restart timer can still fire while the device is being stopped. */
+void cansim_restart(struct cansim_port *port)
+{
+	spin_lock_bh(&port->bus->lock);
+	if (port->can.state == CAN_STATE_BUS_OFF)
+		attach(port);
+	spin_unlock_bh(&port->bus->lock);
+}
+
+static void detach(struct cansim_port *port, enum can_state state)
+{
+	struct net_device *dev = port->can.dev;
+	struct cansim_bus *bus = port->bus;
+
+	lockdep_assert_held(&bus->lock);
+
+	netif_stop_queue(dev);
+	port->can.state = state;
+	list_del_init(&port->node);
+	while (port->count) {
+		can_free_echo_skb(dev, port->first, NULL);
+		dev->stats.tx_dropped++;
+		dev->stats.tx_aborted_errors++;
+		pop_slot(port);
+	}
+	if (bus->sender == port) {
+		bus->idle = max(bus->idle, ktime_get());
+		arbitrate(bus);
+	}
+}
+
+void cansim_leave(struct cansim_port *port)
+{
+	spin_lock_bh(&port->bus->lock);
+	detach(port, CAN_STATE_STOPPED);
+	spin_unlock_bh(&port->bus->lock);
+}
+
+int cansim_bus_off(struct cansim_port *port)
+{
+	struct net_device *dev = port->can.dev;
+	struct can_frame *cf;
+	struct sk_buff *skb;
+	int err = 0;
+
+	spin_lock_bh(&port->bus->lock);
+	if (port->can.state == CAN_STATE_STOPPED) {
+		err = -ENETDOWN;
+	} else if (port->can.state != CAN_STATE_BUS_OFF) {
+		detach(port, CAN_STATE_BUS_OFF);
+		port->can.can_stats.bus_off++;
+		can_bus_off(dev);
+		skb = alloc_can_err_skb(dev, &cf);
+		if (skb) {
+			cf->can_id |= CAN_ERR_BUSOFF;
+			netif_rx(skb);
+		}
+	}
+	spin_unlock_bh(&port->bus->lock);
+	return err;
+}
+
+void cansim_bus_init(struct cansim_bus *bus)
+{
+	spin_lock_init(&bus->lock);
+	INIT_LIST_HEAD(&bus->ports);
+	hrtimer_init(&bus->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
+	bus->timer.function = frame_ended;
+}
