@@ -1,0 +1,268 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _CANSHAPE_H
+#define _CANSHAPE_H
+
+#include <linux/bitmap.h>
+#include <linux/can/skb.h>
+#include <linux/canshape.h>
+#include <linux/netdevice.h>
+#include <linux/workqueue.h>
+#include <net/pkt_sched.h>
+
+#include "can_timing.h"
+
+/* CiA 301's predefined identifiers */
+#define CANOPEN_NMT		0x000
+#define CANOPEN_SYNC		0x080
+#define CANOPEN_SDO_REPLY	0x580
+#define CANOPEN_SDO_REQUEST	0x600
+#define CANOPEN_SDO_LAST	0x67f
+#define CANOPEN_HEARTBEAT	0x700
+#define CANOPEN_HEARTBEAT_LAST	0x77f
+
+#define CANSHAPE_FLOWS		256
+#define CANSHAPE_SLOTS		256
+#define CANSHAPE_CYCLES		3
+#define CANSHAPE_EPOCHS		5
+
+/* What the user has set; uapi/linux/canshape.h gives the meaning of each. */
+struct canshape_config {
+	u32 bitrate;
+	u32 data_bitrate;
+	u32 ceiling_ppm;
+	u32 trickle_ppm;
+	u32 plan_bps;
+	u32 sync_id;
+	u32 limit;
+	u32 sdo_limit;
+	u32 max_wait_us;
+	u32 heartbeat_wait_us;
+	u32 range_count;
+	struct tc_canshape_range ranges[TC_CANSHAPE_MAX_RANGES];
+};
+
+/**
+ * struct canshape_frame - what the shaper knows of a queued frame; lives in skb->cb
+ * @queued_ns: when it was accepted
+ * @id: its identifier, with the EFF and RTR flags
+ * @length_ns: its time on the bus
+ * @class: an enum tc_canshape_class
+ */
+struct canshape_frame {
+	u64 queued_ns;
+	canid_t id;
+	u32 length_ns;
+	u8 class;
+} __packed __aligned(4);
+
+struct canshape_class {
+	u64 sent;
+	u64 refused_full;
+	u64 refused_wait;
+	u64 flushed;
+	u64 delay_sum_ns;
+	u64 delay_max_ns;
+	u32 queued;
+};
+
+struct canshape_epoch {
+	u64 length_ns;
+	u64 cyclic_ns;
+	u64 sdo_ns;
+};
+
+/**
+ * struct canshape_load - the share of the time for which the bus is busy
+ * @open: the epoch that is being counted
+ * @opened_ns: when it began
+ * @past: the epochs before it, newest first
+ * @planned_ppm: the declared schedule at the present bit rate
+ * @cyclic_ppm: all traffic but SDO, over @past
+ * @sdo_ppm: SDO traffic, over @past
+ * @overloaded: the load that counts is above the ceiling
+ * @overloads: how often @overloaded was set
+ */
+struct canshape_load {
+	struct canshape_epoch open;
+	u64 opened_ns;
+	struct canshape_epoch past[CANSHAPE_EPOCHS];
+	u32 planned_ppm;
+	u32 cyclic_ppm;
+	u32 sdo_ppm;
+	bool overloaded;
+	u64 overloads;
+};
+
+/**
+ * struct canshape_sync - the SYNC cycle as learned; a phase counts from @start_ns
+ * @seen_ns: when the last SYNC ended
+ * @start_ns: when it would have ended, had nothing held it up
+ * @interval_ns: between the last two
+ * @period_ns: their average distance, or 0 while there is no rhythm
+ * @jitter_ns: the average error of the forecast
+ * @strays: SYNCs in a row that were out of rhythm
+ * @slot_ns: the time that a bit of the maps stands for
+ * @busy_ns: the time that @expected stands for
+ * @open_ns: the phase at which the longest idle stretch begins
+ * @close_ns: the phase by which the bus must be clear for the next SYNC
+ * @maps: when cyclic frames held the bus, in this cycle and the ones before
+ * @expected: when they did in all of the last cycles
+ */
+struct canshape_sync {
+	u64 seen_ns;
+	u64 start_ns;
+	u32 interval_ns;
+	u32 period_ns;
+	u32 jitter_ns;
+	u32 strays;
+	u32 slot_ns;
+	u32 busy_ns;
+	u32 open_ns;
+	u32 close_ns;
+	unsigned long maps[CANSHAPE_CYCLES][BITS_TO_LONGS(CANSHAPE_SLOTS)];
+	DECLARE_BITMAP(expected, CANSHAPE_SLOTS);
+};
+
+/**
+ * struct canshape_flow - one SDO channel
+ * @frames: those that wait, oldest first
+ * @turn: in &canshape_sdo.turns while there are any
+ * @awaiting: in &canshape_sdo.awaiting while time is reserved for a reply
+ * @asked_ns: when its last request left the bus; 0 once that is answered
+ * @unanswered: frames sent since its last reply
+ */
+struct canshape_flow {
+	struct sk_buff_head frames;
+	struct list_head turn;
+	struct list_head awaiting;
+	u64 asked_ns;
+	u32 unanswered;
+};
+
+/**
+ * struct canshape_sdo - the SDO queues and their pace
+ * @flows: CANSHAPE_FLOWS of them, by the low bits of the identifier
+ * @turns: the flows that hold frames, next first
+ * @awaiting: the flows that expect a reply, oldest first
+ * @replies_due: how many those are
+ * @reply_delay_ns: how long servers take to start a reply
+ * @room_ns: bus time earned at the rate of the room, less what SDO has used
+ * @trickle_ns: the same at the rate of the trickle, and for our transfers only
+ * @earned_ns: the time up to which the two have been earned
+ * @owed_ns: since when the trickle has been due and found no idle moment; or 0
+ * @sent_ns: when the last frame went to the controller
+ * @sent_id: its identifier
+ * @busy_until_ns: until then it is taken to be still there
+ * @echo_due: its echo will tell when it has left
+ */
+struct canshape_sdo {
+	struct canshape_flow *flows;
+	struct list_head turns;
+	struct list_head awaiting;
+	u32 replies_due;
+	u32 reply_delay_ns;
+	s64 room_ns;
+	s64 trickle_ns;
+	u64 earned_ns;
+	u64 owed_ns;
+	u64 sent_ns;
+	canid_t sent_id;
+	u64 busy_until_ns;
+	bool echo_due;
+};
+
+/**
+ * struct canshape - the qdisc, which is always a root; its own lock guards all of this
+ * @sch: the generic part
+ * @config: what the user has set; writers hold the RTNL as well
+ * @controller: the device's CAN settings, or NULL if it has none
+ * @bitrate: in use
+ * @data_bitrate: in use, or 0
+ * @rate: those two as bit times
+ * @full_frame_ns: the longest classical frame with an 11-bit identifier
+ * @last_frame_ns: when the last frame was seen on the bus
+ * @cyclic: every frame but SDO, in the order of leaving
+ * @heartbeat_jumped: the last of them to leave was a heartbeat out of its turn
+ * @classes: counts and delays
+ * @load: the measured load
+ * @sync: the learned cycle
+ * @sdo: the SDO queues
+ * @watchdog: ends a wait of the SDO queues
+ * @taps: hear classical and FD frames on the bus
+ * @event_work: tells userspace of @load.overloaded
+ * @told_overloaded: what it told last
+ */
+struct canshape {
+	struct Qdisc *sch;
+	struct canshape_config config;
+	const struct can_priv *controller;
+	u32 bitrate;
+	u32 data_bitrate;
+	struct cantime_rate rate;
+	u32 full_frame_ns;
+	u64 last_frame_ns;
+	struct sk_buff_head cyclic;
+	bool heartbeat_jumped;
+	struct canshape_class classes[__TC_CANSHAPE_CLASSES];
+	struct canshape_load load;
+	struct canshape_sync sync;
+	struct canshape_sdo sdo;
+	struct qdisc_watchdog watchdog;
+	struct packet_type taps[2];
+	struct delayed_work event_work;
+	bool told_overloaded;
+};
+
+static inline struct canshape_frame *canshape_cb(const struct sk_buff *skb)
+{
+	qdisc_cb_private_validate(skb, sizeof(struct canshape_frame));
+	return (struct canshape_frame *)qdisc_skb_cb(skb)->data;
+}
+
+/* qdisc.c */
+void canshape_describe(const struct canshape *q, const struct sk_buff *skb,
+		       struct canshape_frame *frame);
+void canshape_advance(struct canshape *q, u64 now);
+u32 canshape_controller_bitrate(const struct canshape *q, bool data);
+void canshape_configure(struct canshape *q, const struct canshape_config *config);
+
+/* cyclic.c */
+void canshape_cyclic_enqueue(struct canshape *q, struct sk_buff *skb);
+struct sk_buff *canshape_cyclic_dequeue(struct canshape *q, u64 now);
+
+/* sdo.c */
+int canshape_sdo_init(struct canshape *q);
+void canshape_sdo_enqueue(struct canshape *q, struct sk_buff *skb);
+struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns);
+void canshape_sdo_drain(struct canshape *q, struct sk_buff_head *to);
+void canshape_sdo_earn(struct canshape *q, u64 now);
+void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u64 now);
+u64 canshape_sdo_forecast_ns(struct canshape *q, const struct canshape_frame *frame, u64 now);
+u32 canshape_sdo_share_ppm(const struct canshape *q);
+u64 canshape_sdo_gap_ns(const struct canshape *q);
+
+/* load.c */
+void canshape_load_add(struct canshape *q, const struct canshape_frame *frame);
+void canshape_load_update(struct canshape *q, u64 now, bool at_sync);
+void canshape_load_replan(struct canshape *q);
+u32 canshape_room_ppm(const struct canshape *q);
+
+/* sync.c */
+void canshape_sync_mark(struct canshape_sync *s, u64 end_ns, u32 length_ns);
+void canshape_sync_seen(struct canshape_sync *s, u64 end_ns, u32 length_ns);
+u32 canshape_sync_period_ns(const struct canshape_sync *s, u64 now);
+u64 canshape_sync_next_gap(const struct canshape_sync *s, u64 now, u32 length_ns, u64 exchange_ns);
+
+/* tap.c */
+void canshape_tap_open(struct canshape *q);
+void canshape_tap_close(struct canshape *q);
+bool canshape_will_echo(const struct sk_buff *skb);
+void canshape_tap_sent(struct canshape *q, const struct sk_buff *skb, u64 now);
+
+/* netlink.c */
+int canshape_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack);
+int canshape_dump(struct Qdisc *sch, struct sk_buff *skb);
+int canshape_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
+void canshape_event_work(struct work_struct *work);
+
+#endif

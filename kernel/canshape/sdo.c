@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The SDO queues, and when their next frame may go.
+ *
+ * Channels take turns, a frame each. Two accounts hold bus time, and a frame may
+ * go while either is not overdrawn. One earns at the rate of the room and pays
+ * for every SDO frame on the bus. The other earns the trickle and pays only for
+ * our own transfers, so that no other node can use it up. A request also sets
+ * aside the time of one reply, until that comes or is clearly not coming.
+ */
+#include <net/sock.h>
+
+#include "canshape.h"
+
+/* Lost echoes must not stop SDO for good. */
+#define ECHO_TIMEOUT_NS		(100 * NSEC_PER_MSEC)
+/* The load can fall without a frame to say so. */
+#define RECHECK_NS		(20 * NSEC_PER_MSEC)
+/* The least that the trickle waits for an idle moment before it takes one */
+#define MIN_PATIENCE_NS		(20 * NSEC_PER_MSEC)
+/* SDO that we could not pace holds ours back for this long at most. */
+#define MAX_DEBT_NS		(100 * NSEC_PER_MSEC)
+#define MAX_REPLY_DELAY_NS	(10 * NSEC_PER_MSEC)
+#define MAX_EARNING_NS		(10ULL * NSEC_PER_SEC)
+/* After this many frames without a reply, a channel is taken to be sending a block. */
+#define BLOCK_EVIDENCE		4
+/* How many frames a channel, and all channels, hold at no cost to their socket */
+#define FREE_FLOW_FRAMES	128
+#define FREE_FRAMES		512
+
+static struct canshape_flow *flow_of(const struct canshape *q, canid_t id)
+{
+	return &q->sdo.flows[id % CANSHAPE_FLOWS];
+}
+
+static bool is_reply(canid_t id)
+{
+	return id >= CANOPEN_SDO_REPLY && id < CANOPEN_SDO_REQUEST;
+}
+
+static u64 share_of(u64 time_ns, u32 ppm)
+{
+	return div_u64(time_ns * ppm, TC_CANSHAPE_PPM);
+}
+
+static u64 time_to_earn(s64 amount_ns, u32 ppm)
+{
+	if (amount_ns <= 0)
+		return 0;
+	return ppm ? mul_u64_u32_div(amount_ns, TC_CANSHAPE_PPM, ppm) + 1 : U64_MAX;
+}
+
+static s64 reserved_ns(const struct canshape *q)
+{
+	return (s64)q->sdo.replies_due * q->full_frame_ns;
+}
+
+u32 canshape_sdo_share_ppm(const struct canshape *q)
+{
+	return max(canshape_room_ppm(q), q->config.trickle_ppm);
+}
+
+u64 canshape_sdo_gap_ns(const struct canshape *q)
+{
+	return time_to_earn(2LL * q->full_frame_ns, canshape_sdo_share_ppm(q));
+}
+
+/* How long until either account holds @amount_ns beyond what is set aside */
+static u64 time_to_afford(const struct canshape *q, s64 amount_ns)
+{
+	amount_ns += reserved_ns(q);
+	return min(time_to_earn(amount_ns - q->sdo.room_ns, canshape_room_ppm(q)),
+		   time_to_earn(amount_ns - q->sdo.trickle_ns, q->config.trickle_ppm));
+}
+
+/* An account can save one exchange, and what it earns while cyclic frames have the bus. */
+static void earn(const struct canshape *q, s64 *account_ns, u32 ppm, u64 now)
+{
+	u64 elapsed_ns = min_t(u64, now - q->sdo.earned_ns, MAX_EARNING_NS);
+	u64 barred_ns = canshape_sync_period_ns(&q->sync, now) ? q->sync.busy_ns : 0;
+	s64 most_ns = share_of(barred_ns, ppm) + 2LL * q->full_frame_ns + reserved_ns(q);
+
+	*account_ns = min_t(s64, *account_ns + share_of(elapsed_ns, ppm), most_ns);
+}
+
+/* Debt beyond @max_debt_ns and one exchange is forgiven. */
+static void pay(const struct canshape *q, s64 *account_ns, u32 length_ns, s64 max_debt_ns)
+{
+	s64 least_ns = -(max_debt_ns + length_ns + q->full_frame_ns);
+
+	*account_ns = max(*account_ns - length_ns, min(*account_ns, least_ns));
+}
+
+static void charge(struct canshape *q, u32 length_ns, bool ours)
+{
+	pay(q, &q->sdo.room_ns, length_ns, share_of(MAX_DEBT_NS, canshape_room_ppm(q)));
+	if (ours)
+		pay(q, &q->sdo.trickle_ns, length_ns, 0);
+}
+
+static void stop_awaiting(struct canshape *q, struct canshape_flow *flow)
+{
+	if (list_empty(&flow->awaiting))
+		return;
+	list_del_init(&flow->awaiting);
+	q->sdo.replies_due--;
+}
+
+/* When the oldest reply that is awaited is given up, or U64_MAX */
+static u64 reply_deadline(const struct canshape *q)
+{
+	const struct canshape_flow *flow;
+
+	if (list_empty(&q->sdo.awaiting))
+		return U64_MAX;
+	flow = list_first_entry(&q->sdo.awaiting, struct canshape_flow, awaiting);
+	return flow->asked_ns + q->sdo.reply_delay_ns + 3ULL * q->full_frame_ns;
+}
+
+void canshape_sdo_earn(struct canshape *q, u64 now)
+{
+	struct canshape_sdo *sdo = &q->sdo;
+
+	while (reply_deadline(q) <= now)
+		stop_awaiting(q, list_first_entry(&sdo->awaiting, struct canshape_flow, awaiting));
+	earn(q, &sdo->room_ns, canshape_room_ppm(q), now);
+	earn(q, &sdo->trickle_ns, q->config.trickle_ppm, now);
+	sdo->earned_ns = now;
+}
+
+/* Follow the slowest server quickly, and the faster ones slowly. */
+static void learn_reply_delay(struct canshape *q, u64 asked_ns, u64 start_ns, u64 now)
+{
+	s64 sample_ns = max_t(s64, start_ns - asked_ns, 0), useful_ns = MAX_REPLY_DELAY_NS;
+	bool bus_was_busy = start_ns < q->last_frame_ns + q->full_frame_ns / 8;
+	u32 *delay_ns = &q->sdo.reply_delay_ns;
+
+	if (bus_was_busy && sample_ns > *delay_ns)
+		return;
+	if (canshape_sync_period_ns(&q->sync, now))
+		useful_ns = min(useful_ns,
+				(s64)q->sync.close_ns - q->sync.open_ns - q->full_frame_ns);
+	/* No timing of its request keeps a reply that slow clear of the next SYNC. */
+	if (sample_ns > useful_ns)
+		sample_ns = 0;
+
+	if (sample_ns > *delay_ns)
+		*delay_ns += ((u32)sample_ns - *delay_ns) / 2;
+	else
+		*delay_ns -= (*delay_ns - (u32)sample_ns) / 16;
+}
+
+/* An SDO frame has ended on the bus. */
+void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u64 now)
+{
+	struct canshape_sdo *sdo = &q->sdo;
+	struct canshape_flow *flow;
+
+	if (sdo->echo_due && frame->id == sdo->sent_id) {
+		sdo->echo_due = false;
+		sdo->busy_until_ns = now;
+		flow = flow_of(q, frame->id);
+		if (flow->asked_ns)
+			flow->asked_ns = now;
+		return;
+	}
+	if (!is_reply(frame->id)) {
+		charge(q, frame->length_ns, false);
+		return;
+	}
+	flow = flow_of(q, frame->id - CANOPEN_SDO_REPLY + CANOPEN_SDO_REQUEST);
+	charge(q, frame->length_ns, flow->asked_ns);
+	if (flow->asked_ns)
+		learn_reply_delay(q, flow->asked_ns, now - frame->length_ns, now);
+	stop_awaiting(q, flow);
+	flow->asked_ns = 0;
+	flow->unanswered = 0;
+}
+
+static u64 patience_ns(const struct canshape *q, u64 now)
+{
+	return max_t(u64, 2ULL * canshape_sync_period_ns(&q->sync, now), MIN_PATIENCE_NS);
+}
+
+/* Held frames count against their socket's send buffer, and a stack that has
+ * one socket could then send no PDO. So as many as a client needs stop counting.
+ * The rest still do, which is what makes a flooding writer block.
+ */
+static void spare_send_buffer(struct canshape *q, struct canshape_flow *flow, struct sk_buff *skb)
+{
+	u32 held = q->classes[TC_CANSHAPE_SDO].queued, in_flow = skb_queue_len(&flow->frames);
+
+	if (skb->destructor != sock_wfree || held >= q->config.sdo_limit / 2)
+		return;
+	/* The echo needs skb->sk, and this keeps it. */
+	if (!in_flow || (in_flow < FREE_FLOW_FRAMES && held < FREE_FRAMES))
+		skb_orphan_partial(skb);
+}
+
+void canshape_sdo_enqueue(struct canshape *q, struct sk_buff *skb)
+{
+	struct canshape_flow *flow = flow_of(q, canshape_cb(skb)->id);
+	u64 now = canshape_cb(skb)->queued_ns;
+	struct canshape_sdo *sdo = &q->sdo;
+
+	if (list_empty(&sdo->turns) && now > sdo->sent_ns + patience_ns(q, now))
+		sdo->owed_ns = 0;
+	spare_send_buffer(q, flow, skb);
+	if (skb_queue_empty(&flow->frames))
+		list_add_tail(&flow->turn, &sdo->turns);
+	__skb_queue_tail(&flow->frames, skb);
+}
+
+static bool expects_reply(const struct canshape_flow *flow)
+{
+	if (is_reply(canshape_cb(skb_peek(&flow->frames))->id))
+		return false;
+	return flow->unanswered < BLOCK_EVIDENCE || skb_queue_len(&flow->frames) == 1;
+}
+
+static u64 next_gap(const struct canshape *q, const struct canshape_flow *flow, u64 now)
+{
+	u32 length_ns = canshape_cb(skb_peek(&flow->frames))->length_ns;
+	u64 after_ns = reserved_ns(q);
+
+	/* Its reply comes after the server's delay, and after the replies already due. */
+	if (expects_reply(flow))
+		after_ns = max_t(u64, after_ns, q->sdo.reply_delay_ns) + q->full_frame_ns;
+	return canshape_sync_next_gap(&q->sync, now, length_ns, length_ns + after_ns);
+}
+
+static struct sk_buff *release(struct canshape *q, struct canshape_flow *flow, u64 now)
+{
+	bool reply_due = expects_reply(flow);
+	struct sk_buff *skb = __skb_dequeue(&flow->frames);
+	const struct canshape_frame *frame = canshape_cb(skb);
+	struct canshape_sdo *sdo = &q->sdo;
+
+	if (skb_queue_empty(&flow->frames))
+		list_del(&flow->turn);
+	else
+		list_move_tail(&flow->turn, &sdo->turns);
+
+	charge(q, frame->length_ns, true);
+	stop_awaiting(q, flow);
+	flow->asked_ns = reply_due ? now + frame->length_ns : 0;
+	flow->unanswered = min_t(u32, flow->unanswered + 1, BLOCK_EVIDENCE);
+	if (reply_due) {
+		list_add_tail(&flow->awaiting, &sdo->awaiting);
+		sdo->replies_due++;
+	}
+
+	sdo->sent_ns = now;
+	sdo->sent_id = frame->id;
+	sdo->echo_due = canshape_will_echo(skb);
+	sdo->busy_until_ns = now + frame->length_ns + (sdo->echo_due ? ECHO_TIMEOUT_NS : 0);
+	return skb;
+}
+
+static bool trickle_is_overdue(struct canshape *q, u64 now)
+{
+	struct canshape_sdo *sdo = &q->sdo;
+
+	if (sdo->trickle_ns < reserved_ns(q))
+		return false;
+	if (!sdo->owed_ns)
+		sdo->owed_ns = now;
+	return now - sdo->owed_ns > patience_ns(q, now);
+}
+
+/* Return the frame that may go now. If one must wait, set @retry_ns instead. */
+struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns)
+{
+	struct canshape_sdo *sdo = &q->sdo;
+	struct canshape_flow *flow;
+	u64 at_ns;
+
+	flow = list_first_entry_or_null(&sdo->turns, struct canshape_flow, turn);
+	if (!flow)
+		return NULL;
+	if (now < sdo->busy_until_ns) {
+		*retry_ns = sdo->busy_until_ns;
+		return NULL;
+	}
+
+	at_ns = now + time_to_afford(q, 0);
+	if (at_ns == now)
+		at_ns = next_gap(q, flow, now);
+	if (at_ns <= now && skb_queue_empty(&q->cyclic)) {
+		sdo->owed_ns = 0;
+		return release(q, flow, now);
+	}
+	if (trickle_is_overdue(q, now))
+		return release(q, flow, now);
+
+	*retry_ns = min3(at_ns, reply_deadline(q), now + RECHECK_NS);
+	return NULL;
+}
+
+/* How long @frame would wait, if the load stayed as it is and each channel got one reply */
+u64 canshape_sdo_forecast_ns(struct canshape *q, const struct canshape_frame *frame, u64 now)
+{
+	const struct canshape_flow *own = flow_of(q, frame->id), *flow;
+	u32 rounds = skb_queue_len(&own->frames) + 1;
+	u64 ahead_ns = 0, gap_ns;
+
+	list_for_each_entry(flow, &q->sdo.turns, turn)
+		ahead_ns += (u64)min(skb_queue_len(&flow->frames), rounds) *
+			    canshape_cb(skb_peek(&flow->frames))->length_ns + q->full_frame_ns;
+	gap_ns = canshape_sync_next_gap(&q->sync, now, frame->length_ns, frame->length_ns);
+	return max(time_to_afford(q, ahead_ns), gap_ns - now);
+}
+
+void canshape_sdo_drain(struct canshape *q, struct sk_buff_head *to)
+{
+	struct canshape_flow *flow;
+
+	list_for_each_entry(flow, &q->sdo.turns, turn)
+		skb_queue_splice_tail_init(&flow->frames, to);
+	INIT_LIST_HEAD(&q->sdo.turns);
+}
+
+int canshape_sdo_init(struct canshape *q)
+{
+	struct canshape_sdo *sdo = &q->sdo;
+	unsigned int i;
+
+	INIT_LIST_HEAD(&sdo->turns);
+	INIT_LIST_HEAD(&sdo->awaiting);
+	sdo->flows = kvcalloc(CANSHAPE_FLOWS, sizeof(*sdo->flows), GFP_KERNEL);
+	if (!sdo->flows)
+		return -ENOMEM;
+	for (i = 0; i < CANSHAPE_FLOWS; i++) {
+		__skb_queue_head_init(&sdo->flows[i].frames);
+		INIT_LIST_HEAD(&sdo->flows[i].awaiting);
+	}
+	return 0;
+}
