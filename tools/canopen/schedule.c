@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+
+#include "can_timing.h"
+#include "schedule.h"
+
+#define OBJECT_SYNC_ID		0x1005
+#define OBJECT_SYNC_PERIOD_US	0x1006
+#define OBJECT_GUARD_TIME_MS	0x100c
+#define OBJECT_HEARTBEAT_MS	0x1017
+#define OBJECT_SYNC_COUNTER	0x1019
+#define SYNC_PRODUCER		0x40000000
+#define DEFAULT_SYNC_ID		0x080
+#define ERROR_CONTROL_ID	0x700
+
+#define TYPE_LAST_CYCLIC	240
+#define TYPE_REQUEST_SYNC	252
+#define TYPE_REQUEST_EVENT	253
+
+static bool is_cyclic(int type)
+{
+	return type >= 1 && type <= TYPE_LAST_CYCLIC;
+}
+
+static bool is_on_request(int type)
+{
+	return type == TYPE_REQUEST_SYNC || type == TYPE_REQUEST_EVENT;
+}
+
+static bool is_pdo(const struct frame *frame)
+{
+	return frame->kind == FRAME_TPDO || frame->kind == FRAME_RPDO ||
+	       frame->kind == FRAME_PDO_REQUEST;
+}
+
+/* The producer knows best. Between equals, the one that loads the bus more counts. */
+static void merge(struct frame *known, const struct frame *frame)
+{
+	struct frame old = *known;
+
+	if ((old.kind == FRAME_RPDO) != (frame->kind == FRAME_RPDO)) {
+		*known = old.kind == FRAME_RPDO ? *frame : old;
+		return;
+	}
+	/* An unbounded frame loads it most. */
+	if (frame->period_ns < old.period_ns)
+		*known = *frame;
+	if (frame->len > known->len || old.len > known->len) {
+		known->len_assumed = frame->len > old.len ? frame->len_assumed : old.len_assumed;
+		known->len = frame->len > old.len ? frame->len : old.len;
+	}
+	if (frame->kind != FRAME_RPDO && frame->node != old.node)
+		known->rival = known->node == old.node ? frame->node : old.node;
+}
+
+static int add(struct schedule *schedule, const struct frame *frame, struct co_error *err)
+{
+	struct frame *frames = schedule->frames;
+	size_t at = 0;
+
+	while (at < schedule->count && cantime_rank(frames[at].id) < cantime_rank(frame->id))
+		at++;
+	if (at < schedule->count && frames[at].id == frame->id) {
+		merge(&frames[at], frame);
+		return 0;
+	}
+	if (schedule->count == SCHEDULE_MAX_FRAMES)
+		return co_fail(err, "the files describe more frames than the limit of %d",
+			       SCHEDULE_MAX_FRAMES);
+	frames = co_grow(frames, schedule->count, sizeof(*frames), err);
+	if (!frames)
+		return -1;
+	memmove(&frames[at + 1], &frames[at], (schedule->count++ - at) * sizeof(*frames));
+	frames[at] = *frame;
+	schedule->frames = frames;
+	return 0;
+}
+
+static void set_pdo_period(struct frame *frame, const struct pdo *pdo, uint64_t sync_ns)
+{
+	int type = frame->type;
+
+	if (is_cyclic(type)) {
+		frame->period_ns = type * sync_ns;
+		frame->basis = sync_ns ? "type x SYNC" : "no SYNC period";
+	} else if (type == EDS_NONE) {
+		frame->basis = "no transmission type";
+	} else if (is_on_request(type)) {
+		frame->basis = "sent on request";
+	} else if (type && type < TYPE_REQUEST_SYNC) {
+		frame->basis = "reserved transmission type";
+	} else if (pdo->inhibit_100us > 0) {
+		frame->period_ns = pdo->inhibit_100us * 100000;
+		frame->basis = "inhibit time";
+	} else {
+		frame->basis = "no inhibit time";
+	}
+}
+
+static int add_pdo(struct schedule *schedule, const struct eds *eds, enum pdo_dir dir,
+		   unsigned int number, struct co_error *err)
+{
+	char letter = dir == PDO_TX ? 'T' : 'R';
+	struct frame frame;
+	struct pdo pdo;
+	int found = pdo_read(eds, dir, number, &pdo, err);
+
+	if (found <= 0)
+		return found;
+	if (pdo.cob_id == EDS_NONE)
+		return co_fail(err, "%s: %cPDO %u has no COB-ID: give [%04Xsub1] a value", eds->name,
+			       letter, number, pdo_communication_index(dir, number));
+	if (!pdo_is_valid(&pdo))
+		return 0;
+	if (pdo.mapped_bits > 8 * CAN_MAX_DLEN)
+		return co_fail(err, "%s: %cPDO %u maps %d bits, and a classical CAN frame holds 64",
+			       eds->name, letter, number, (int)pdo.mapped_bits);
+
+	frame = (struct frame){
+		.id = cob_id_to_can_id(pdo.cob_id),
+		.kind = dir == PDO_TX ? FRAME_TPDO : FRAME_RPDO,
+		.node = eds->node,
+		.number = number,
+		.type = pdo.transmission_type,
+		.len = pdo.mapped_bits == EDS_NONE ? CAN_MAX_DLEN : (pdo.mapped_bits + 7) / 8,
+		.len_assumed = pdo.mapped_bits == EDS_NONE,
+	};
+	set_pdo_period(&frame, &pdo, schedule->sync_ns);
+	if (add(schedule, &frame, err))
+		return -1;
+	if (dir == PDO_RX || !is_on_request(frame.type))
+		return 0;
+	frame.id |= CAN_RTR_FLAG;
+	frame.kind = FRAME_PDO_REQUEST;
+	frame.len = 0;
+	frame.len_assumed = false;
+	return add(schedule, &frame, err);
+}
+
+/* A node that sends heartbeats is not guarded. */
+static int add_error_control(struct schedule *schedule, const struct eds *eds, struct co_error *err)
+{
+	struct frame frame = { .id = ERROR_CONTROL_ID + eds->node, .node = eds->node, .len = 1,
+			       .type = EDS_NONE };
+	int64_t heartbeat_ms, guard_ms;
+
+	if (eds_value(eds, OBJECT_HEARTBEAT_MS, 0, UINT32_MAX, &heartbeat_ms, err) ||
+	    eds_value(eds, OBJECT_GUARD_TIME_MS, 0, UINT32_MAX, &guard_ms, err))
+		return -1;
+	if (heartbeat_ms <= 0 && guard_ms <= 0)
+		return 0;
+	if (!eds->node)
+		return co_fail(err, "%s: its heartbeat or guarding needs a node ID: name it as NODE:FILE",
+			       eds->name);
+
+	frame.kind = heartbeat_ms > 0 ? FRAME_HEARTBEAT : FRAME_GUARD_REPLY;
+	frame.period_ns = (heartbeat_ms > 0 ? heartbeat_ms : guard_ms) * 1000000;
+	frame.basis = heartbeat_ms > 0 ? "heartbeat time" : "guard time";
+	if (add(schedule, &frame, err))
+		return -1;
+	if (heartbeat_ms > 0)
+		return 0;
+	frame.id |= CAN_RTR_FLAG;
+	frame.kind = FRAME_GUARD_REQUEST;
+	frame.len = 0;
+	return add(schedule, &frame, err);
+}
+
+/* Any node's file may say how SYNC looks, but only its producer's says when it comes. */
+static int read_sync(const struct eds *eds, struct frame *sync, bool *have_producer,
+		     struct co_error *err)
+{
+	int64_t cob_id, period_us, counter;
+	bool producer;
+
+	if (eds_value(eds, OBJECT_SYNC_ID, 0, UINT32_MAX, &cob_id, err) ||
+	    eds_value(eds, OBJECT_SYNC_PERIOD_US, 0, UINT32_MAX, &period_us, err) ||
+	    eds_value(eds, OBJECT_SYNC_COUNTER, 0, UINT8_MAX, &counter, err))
+		return -1;
+	if (counter > 1)
+		sync->len = 1;
+	if (cob_id == EDS_NONE || !cob_id_to_can_id(cob_id) || *have_producer)
+		return 0;
+
+	producer = cob_id & SYNC_PRODUCER && period_us > 0;
+	if (producer || !sync->id)
+		sync->id = cob_id_to_can_id(cob_id);
+	if (producer) {
+		sync->node = eds->node;
+		sync->period_ns = period_us * 1000;
+		sync->basis = "cycle period";
+		*have_producer = true;
+	}
+	return 0;
+}
+
+static int add_sync(struct schedule *schedule, struct eds *const *files, size_t count,
+		    struct co_error *err)
+{
+	struct frame sync = { .kind = FRAME_SYNC, .type = EDS_NONE };
+	bool have_producer = false;
+
+	for (size_t i = 0; i < count; i++)
+		if (read_sync(files[i], &sync, &have_producer, err))
+			return -1;
+	if (schedule->sync_ns) {
+		sync.period_ns = schedule->sync_ns;
+		sync.basis = "stated";
+	}
+	schedule->sync_ns = sync.period_ns;
+	schedule->sync_id = sync.id;
+	sync.id = sync.id ?: DEFAULT_SYNC_ID;
+	return sync.period_ns ? add(schedule, &sync, err) : 0;
+}
+
+int schedule_build(struct schedule *schedule, struct eds *const *files, size_t count,
+		   struct co_error *err)
+{
+	if (add_sync(schedule, files, count, err))
+		return -1;
+	for (size_t i = 0; i < count; i++) {
+		for (unsigned int number = 1; number <= PDO_MAX; number++)
+			if (add_pdo(schedule, files[i], PDO_TX, number, err) ||
+			    add_pdo(schedule, files[i], PDO_RX, number, err))
+				return -1;
+		if (add_error_control(schedule, files[i], err))
+			return -1;
+	}
+	return 0;
+}
+
+void schedule_free(struct schedule *schedule)
+{
+	free(schedule->frames);
+	*schedule = (struct schedule){};
+}
+
+int schedule_state_period(struct schedule *schedule, canid_t id, uint64_t period_ns,
+			  struct co_error *err)
+{
+	bool found = false;
+
+	for (size_t i = 0; i < schedule->count; i++) {
+		struct frame *frame = &schedule->frames[i];
+
+		if (!is_pdo(frame) || (id ? (frame->id & ~CAN_RTR_FLAG) != id :
+					    frame->period_ns || is_cyclic(frame->type)))
+			continue;
+		frame->period_ns = period_ns;
+		frame->basis = "stated";
+		found = true;
+	}
+	if (id && !found)
+		return co_fail(err, "no valid PDO in the files has the ID 0x%03x", id & CAN_EFF_MASK);
+	return 0;
+}
+
+unsigned int frame_bits(const struct frame *frame)
+{
+	return cantime_worst_bits(frame->id & CAN_EFF_FLAG, frame->len);
+}
+
+double frame_per_second(const struct frame *frame)
+{
+	return frame->period_ns ? 1e9 / frame->period_ns : 0;
+}
+
+double schedule_bits_per_second(const struct schedule *schedule)
+{
+	double sum = 0;
+
+	for (size_t i = 0; i < schedule->count; i++)
+		sum += frame_bits(&schedule->frames[i]) * frame_per_second(&schedule->frames[i]);
+	return sum;
+}

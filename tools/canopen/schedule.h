@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The cyclic frames of a bus, gathered from its nodes' files. */
+#ifndef CANOPEN_SCHEDULE_H
+#define CANOPEN_SCHEDULE_H
+
+#include "pdo.h"
+
+#define SCHEDULE_MAX_FRAMES	4096
+#define SCHEDULE_MAX_PERIOD_NS	(3600 * 1000000000ULL)
+
+enum frame_kind {
+	FRAME_SYNC,
+	FRAME_TPDO,
+	FRAME_RPDO,	/* no file describes its producer */
+	FRAME_PDO_REQUEST,
+	FRAME_HEARTBEAT,
+	FRAME_GUARD_REQUEST,
+	FRAME_GUARD_REPLY,
+};
+
+/**
+ * struct frame - one frame that recurs
+ * @id: with the EFF and RTR flags
+ * @kind: what it is
+ * @node: whose file describes it, or 0 if that is not known
+ * @number: of a PDO
+ * @type: a PDO's transmission type, or EDS_NONE
+ * @len: its data bytes
+ * @len_assumed: the file gives no mapping, so @len is the most that it can be
+ * @rival: another node that sends the same identifier, or 0
+ * @period_ns: the least time between two of it, or 0 if it is unbounded
+ * @basis: where @period_ns comes from, or why there is none
+ */
+struct frame {
+	canid_t id;
+	enum frame_kind kind;
+	unsigned int node;
+	unsigned int number;
+	int type;
+	unsigned int len;
+	bool len_assumed;
+	unsigned int rival;
+	uint64_t period_ns;
+	const char *basis;
+};
+
+/**
+ * struct schedule - start with zeros, and set @sync_ns if the user gave it
+ * @sync_ns: the SYNC period; else that of a node that produces SYNC; else 0
+ * @sync_id: SYNC's identifier if a file gives it, else 0
+ * @count: of @frames
+ * @frames: by falling priority
+ */
+struct schedule {
+	uint64_t sync_ns;
+	canid_t sync_id;
+	size_t count;
+	struct frame *frames;
+};
+
+/* Gather the frames of all nodes. A frame that several files describe counts once. */
+int schedule_build(struct schedule *schedule, struct eds *const *files, size_t count,
+		   struct co_error *err);
+void schedule_free(struct schedule *schedule);
+
+/* Give a period to the PDO @id, or with @id 0 to every event-driven one that has none. */
+int schedule_state_period(struct schedule *schedule, canid_t id, uint64_t period_ns,
+			  struct co_error *err);
+
+/* With worst-case stuffing and the intermission. Unbounded frames add nothing to the sums. */
+unsigned int frame_bits(const struct frame *frame);
+double frame_per_second(const struct frame *frame);
+double schedule_bits_per_second(const struct schedule *schedule);
+
+#endif

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The names of the shaper's options and figures, and the values of the options. */
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "can.h"
+
+const struct shaper_keyword shaper_keywords[TCA_CANSHAPE_MAX + 1] = {
+	[TCA_CANSHAPE_BITRATE] = { "bitrate", "bitrate", UNIT_RATE, true },
+	[TCA_CANSHAPE_DATA_BITRATE] = { "dbitrate", "data_bitrate", UNIT_RATE, true },
+	[TCA_CANSHAPE_CEILING_PPM] = { "ceiling", "ceiling_percent", UNIT_PERCENT, false },
+	[TCA_CANSHAPE_TRICKLE_PPM] = { "trickle", "trickle_percent", UNIT_PERCENT, false },
+	[TCA_CANSHAPE_PLAN_BPS] = { "plan", "plan_bps", UNIT_RATE, true },
+	[TCA_CANSHAPE_SYNC_ID] = { "sync-id", "sync_id", UNIT_ID, false },
+	[TCA_CANSHAPE_LIMIT] = { "limit", "limit", UNIT_FRAMES, false },
+	[TCA_CANSHAPE_SDO_LIMIT] = { "sdo-limit", "sdo_limit", UNIT_FRAMES, false },
+	[TCA_CANSHAPE_MAX_WAIT_US] = { "max-wait", "max_wait_us", UNIT_TIME, true },
+	[TCA_CANSHAPE_HEARTBEAT_WAIT_US] = { "heartbeat-wait", "heartbeat_wait_us", UNIT_TIME,
+					     false },
+	[TCA_CANSHAPE_SDO_RANGES] = { "sdo", "sdo_ranges", UNIT_RANGES, true },
+};
+
+const char *const shaper_class_names[__TC_CANSHAPE_CLASSES] = {
+	[TC_CANSHAPE_BARRIER] = "barrier",
+	[TC_CANSHAPE_PDO] = "pdo",
+	[TC_CANSHAPE_HEARTBEAT] = "heartbeat",
+	[TC_CANSHAPE_SDO] = "sdo",
+	[TC_CANSHAPE_OTHER] = "other",
+};
+
+const struct shaper_figure shaper_figures[] = {
+	{ "bitrate", TCA_CANSHAPE_STATS_BITRATE, false },
+	{ "data_bitrate", TCA_CANSHAPE_STATS_DATA_BITRATE, false },
+	{ "planned_percent", TCA_CANSHAPE_STATS_PLANNED_PPM, true },
+	{ "measured_percent", TCA_CANSHAPE_STATS_MEASURED_PPM, true },
+	{ "sdo_percent", TCA_CANSHAPE_STATS_SDO_PPM, true },
+	{ "room_percent", TCA_CANSHAPE_STATS_ROOM_PPM, true },
+	{ "gap_ns", TCA_CANSHAPE_STATS_GAP_NS, false },
+	{ "sync_period_ns", TCA_CANSHAPE_STATS_SYNC_PERIOD_NS, false },
+	{ "reply_delay_ns", TCA_CANSHAPE_STATS_REPLY_DELAY_NS, false },
+	{ "overloads", TCA_CANSHAPE_STATS_OVERLOADS, false },
+	{}
+};
+
+const struct shaper_figure shaper_class_figures[] = {
+	{ "sent", TCA_CANSHAPE_CLASS_SENT, false },
+	{ "queued", TCA_CANSHAPE_CLASS_QUEUED, false },
+	{ "refused_full", TCA_CANSHAPE_CLASS_REFUSED_FULL, false },
+	{ "refused_wait", TCA_CANSHAPE_CLASS_REFUSED_WAIT, false },
+	{ "flushed", TCA_CANSHAPE_CLASS_FLUSHED, false },
+	{ "delay_mean_ns", TCA_CANSHAPE_CLASS_DELAY_MEAN_NS, false },
+	{ "delay_max_ns", TCA_CANSHAPE_CLASS_DELAY_MAX_NS, false },
+	{}
+};
+
+int shaper_keyword_type(const char *word)
+{
+	for (int type = 1; type <= TCA_CANSHAPE_MAX; type++)
+		if (!strcmp(word, shaper_keywords[type].name))
+			return type;
+	return 0;
+}
+
+/* As in can-utils, eight hex digits make an identifier a 29-bit one, however small. */
+int parse_can_id(const char *what, const char *text, canid_t *id)
+{
+	bool eight_digits = !strncasecmp(text, "0x", 2) && strlen(text) == 10;
+	uint64_t number;
+
+	if (parse_number(what, text, 0, CAN_EFF_MASK, &number))
+		return EXIT_USAGE;
+	*id = number | (number > CAN_SFF_MASK || eight_digits ? CAN_EFF_FLAG : 0);
+	return EXIT_OK;
+}
+
+struct text can_id_text(canid_t id)
+{
+	struct text text;
+
+	snprintf(text.s, sizeof(text.s), "0x%0*x", id & CAN_EFF_FLAG ? 8 : 3, id & CAN_EFF_MASK);
+	return text;
+}
+
+static int parse_range(const char *what, char *text, struct shaper_options *options)
+{
+	struct tc_canshape_range *range = &options->ranges[options->range_count];
+	const char *first = strsep(&text, "-");
+
+	if (options->range_count == TC_CANSHAPE_MAX_RANGES)
+		return usage_error("%s takes at most %d ranges", what, TC_CANSHAPE_MAX_RANGES);
+	if (parse_can_id(what, first, &range->first) ||
+	    parse_can_id(what, text ?: first, &range->last))
+		return EXIT_USAGE;
+	options->range_count++;
+	return EXIT_OK;
+}
+
+static int parse_ranges(const char *what, const char *text, struct shaper_options *options)
+{
+	char *copy = strdup(text), *rest = copy;
+	int status = copy ? EXIT_OK : failure("out of memory");
+
+	while (!status && rest)
+		status = parse_range(what, strsep(&rest, ","), options);
+	free(copy);
+	return status;
+}
+
+static int parse_ppm(const char *what, const char *text, uint64_t *ppm)
+{
+	size_t len = strspn(text, "0123456789.");
+	char *end;
+	double percent = strtod(text, &end);
+
+	if (!len || end != text + len || (*end && strcmp(end, "%") != 0) || percent <= 0 ||
+	    percent > 100)
+		return usage_error("%s '%s' is not a percentage above 0 and up to 100", what, text);
+	*ppm = llround(percent * (TC_CANSHAPE_PPM / 100.0));
+	return EXIT_OK;
+}
+
+static int parse_value(const struct shaper_keyword *keyword, const char *text, uint64_t *value,
+		       struct shaper_options *options)
+{
+	canid_t id;
+
+	switch (keyword->unit) {
+	case UNIT_RATE:
+		return parse_rate(keyword->name, text, value);
+	case UNIT_PERCENT:
+		return parse_ppm(keyword->name, text, value);
+	case UNIT_ID:
+		if (parse_can_id(keyword->name, text, &id))
+			return EXIT_USAGE;
+		*value = id;
+		return EXIT_OK;
+	case UNIT_TIME:
+		if (parse_time(keyword->name, text, value))
+			return EXIT_USAGE;
+		*value = *value / 1000 + !!(*value % 1000);
+		return EXIT_OK;
+	case UNIT_RANGES:
+		return parse_ranges(keyword->name, text, options);
+	default:
+		return parse_number(keyword->name, text, 1, UINT32_MAX, value);
+	}
+}
+
+int parse_shaper_option(int type, const char *text, struct shaper_options *options)
+{
+	const struct shaper_keyword *keyword = &shaper_keywords[type];
+	bool off = keyword->zero_is_off && !strcmp(text, "off");
+	uint64_t value = 0;
+	int status = off ? EXIT_OK : parse_value(keyword, text, &value, options);
+
+	if (status)
+		return status;
+	if (value > UINT32_MAX)
+		return usage_error("%s '%s' is too large", keyword->name, text);
+	shaper_set(options, type, value);
+	return EXIT_OK;
+}
+
+/* Exact, so that what is printed can be typed again. */
+struct text shaper_value_text(enum option_unit unit, uint32_t value)
+{
+	bool thousands = value % 1000 == 0;
+	struct text text;
+
+	if (unit == UNIT_ID)
+		return can_id_text(value);
+	if (unit == UNIT_PERCENT)
+		snprintf(text.s, sizeof(text.s), "%.7g%%", ppm_to_percent(value));
+	else if (unit == UNIT_FRAMES)
+		snprintf(text.s, sizeof(text.s), "%u", value);
+	else
+		snprintf(text.s, sizeof(text.s), "%u%s", thousands ? value / 1000 : value,
+			 unit == UNIT_RATE ? (thousands ? "kbit" : "bit") : (thousands ? "ms" : "us"));
+	return text;
+}

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ringctl can pdos */
+#include <stdio.h>
+
+#include "can.h"
+
+static void print_pdos(json_object *doc)
+{
+	json_object *pdos = get(doc, "pdos");
+
+	printf("%-8s %-10s %-5s %4s %13s %14s %4s\n", "PDO", "COB-ID", "VALID", "TYPE",
+	       "INHIBIT/100us", "EVENT-TIMER/ms", "BITS");
+	for (size_t i = 0; i < list_len(pdos); i++) {
+		json_object *pdo = list_at(pdos, i);
+		struct text id = { "-" };
+
+		if (get(pdo, "cob_id"))
+			snprintf(id.s, sizeof(id.s), "0x%08llx", get_uint(pdo, "cob_id"));
+		printf("%.1spdo%-4llu %-10s %-5s %4s %13s %14s %4s\n", get_string(pdo, "dir"),
+		       get_uint(pdo, "pdo"), id.s,
+		       !get(pdo, "valid") ? "-" : get_bool(pdo, "valid") ? "yes" : "no",
+		       optional_text(pdo, "transmission_type").s, optional_text(pdo, "inhibit_100us").s,
+		       optional_text(pdo, "event_timer_ms").s, optional_text(pdo, "mapped_bits").s);
+	}
+}
+
+static void put_pdo(json_object *obj, enum pdo_dir dir, unsigned int number, const struct pdo *pdo)
+{
+	put_string(obj, "dir", dir == PDO_RX ? "rx" : "tx");
+	put_uint(obj, "pdo", number);
+	put_optional(obj, "cob_id", pdo->cob_id);
+	if (pdo->cob_id == EDS_NONE)
+		put_null(obj, "valid");
+	else
+		put_bool(obj, "valid", pdo_is_valid(pdo));
+	put_optional(obj, "transmission_type", pdo->transmission_type);
+	put_optional(obj, "inhibit_100us", pdo->inhibit_100us);
+	put_optional(obj, "event_timer_ms", pdo->event_timer_ms);
+	put_optional(obj, "mapped_bits", pdo->mapped_bits);
+}
+
+static int put_pdos(json_object *list, const struct eds *eds, enum pdo_dir dir)
+{
+	for (unsigned int number = 1; number <= PDO_MAX; number++) {
+		struct co_error err;
+		struct pdo pdo;
+		int found = pdo_read(eds, dir, number, &pdo, &err);
+
+		if (found < 0)
+			return failure("%s", err.text);
+		if (found)
+			put_pdo(push_object(list), dir, number, &pdo);
+	}
+	return EXIT_OK;
+}
+
+static int can_pdos(int argc __attribute__((unused)), char **argv)
+{
+	json_object *doc, *list;
+	struct eds *eds;
+	int status = load_node_file(argv[0], &eds);
+
+	if (status)
+		return status;
+	doc = json_object_new_object();
+	list = put_array(doc, "pdos");
+	status = put_pdos(list, eds, PDO_RX) ?: put_pdos(list, eds, PDO_TX);
+	eds_free(eds);
+	if (status)
+		json_object_put(doc);
+	else
+		output(doc, print_pdos);
+	return status;
+}
+
+static const struct command pdo_commands[] = {
+	{
+		.name = "can pdos",
+		.usage = "[NODE:]FILE",
+		.summary = "List the PDOs in an EDS or DCF file",
+		.help = "NODE is what $NODEID stands for; a DCF may name the node itself.\n",
+		.min_args = 1, .max_args = 1, .run = can_pdos,
+	},
+};
+
+COMMAND_FAMILY(pdo_commands, 52)
