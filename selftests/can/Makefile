@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0
+
+CFLAGS += -O2 -g -Wall -Wextra -D_GNU_SOURCE= -I../../kernel
+LDLIBS += -pthread
+
+TEST_PROGS := $(wildcard test_*.py)
+TEST_FILES := canlib.py
+TEST_GEN_FILES := canrig
+LOCAL_HDRS := ../../kernel/can_timing.h
+
+include $(LINUX)/tools/testing/selftests/lib.mk
