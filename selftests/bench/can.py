@@ -42,7 +42,8 @@ def measure(qdisc, work, bitrate, load, cycles=CYCLES, step=None):
     kind = "pfifo_fast" if qdisc.startswith("pfifo") else qdisc
     lines = tbf_lines(bitrate, load, work) if kind == "prio+tbf" else [
         f"qdisc add dev cansim0 root {kind}"]
-    canlib.batch("tc", ["qdisc replace dev cansim0 root pfifo", "qdisc del dev cansim0 root", *lines])
+    canlib.batch("tc", ["qdisc replace dev cansim0 root pfifo", "qdisc del dev cansim0 root",
+                        *lines])
     return canlib.Run(work, bitrate, CYCLE_US[bitrate], load, cycles, step)
 
 

@@ -128,7 +128,7 @@ class Run:
 
     def delay(self, calm):
         """In frame times, the most that any cyclic frame's worst delay exceeds that in calm."""
-        pairs = zip(self.pdo_worst_ns + [max(self.sync_ns)], calm.pdo_worst_ns + [max(calm.sync_ns)])
+        pairs = zip(*(run.pdo_worst_ns + [max(run.sync_ns)] for run in (self, calm)))
         return max(mine - base for mine, base in pairs) / self.frame_ns
 
     def sync_delay(self, calm):

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
 PKGS += libnl-3.0
-CANOPEN_SOURCES := $(wildcard tools/canopen/*.c)
 
-$(OUT)/bin/ringctl: $(call objects,$(CANOPEN_SOURCES))
+$(OUT)/bin/ringctl: $(call objects,$(wildcard tools/canopen/*.c))

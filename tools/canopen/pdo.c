@@ -22,7 +22,7 @@ static int read_mapping(const struct eds *eds, uint16_t index, int64_t *bits, st
 	if (eds_number(eds, eds_value_field(eds_find(eds, index, 0)), PDO_MAX_OBJECTS, &checked, err))
 		return -1;
 
-	for (uint8_t sub = 1; sub <= count; sub++) {
+	for (int64_t sub = 1; sub <= count; sub++) {
 		const struct eds_entry *entry = eds_find(eds, index, sub);
 
 		if (eds_value(eds, index, sub, UINT32_MAX, &object, err))

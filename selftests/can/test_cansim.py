@@ -1,0 +1,138 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: counted
+"""The emulated bus: timing, arbitration, the FIFO and bus-off."""
+
+import json
+import random
+import socket
+import subprocess
+
+from canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, UPLOAD, Port, bus, ktap, unload
+
+CAN_ERR_BUSOFF, CAN_ERR_RESTARTED = 0x40, 0x100
+LEAD = 0, UPLOAD
+
+
+def link(dev):
+    return json.loads(ktap.run(f"ip -j -d -s link show {dev}").stdout)[0]
+
+
+def lengths_ns(frames):
+    """Send the frames back to back, and return how long each held the bus."""
+    sender, listener = Port("cansim0"), Port("cansim1")
+    for frame in [LEAD, *frames]:
+        sender.put(*frame)
+    ends = [frame.ns for frame in listener.take(len(frames) + 1)]
+    return [end - previous for previous, end in zip(ends, ends[1:])]
+
+
+def test_frame_lengths_agree_with_canbusload():
+    bus(125000, fifo=3)
+    dice = random.Random(1)
+    frames = [LEAD, (0, bytes(8)), (0x7ff, b"\xff" * 8), (EFF, b""), (0x123 | RTR, b""),
+              (0x078, b"\x3c" * 8)]
+    frames += [(dice.choice([dice.getrandbits(11), dice.getrandbits(29) | EFF]),
+                bytes(dice.choice([0, 255, dice.getrandbits(8)]) for _ in range(n % 9)))
+               for n in range(150)]
+    lead_bits = lengths_ns([LEAD])[0] / 8000
+    meter = ktap.spawn("stdbuf -oL canbusload -e cansim2@125000")
+    # It reports each second, and each group is sent just after a report.
+    reports = (line.split()[1:3] for line in meter.stdout if "@" in line)
+    next(reports)
+    for group in [[frame] for frame in frames[:6]] + [frames[n:n + 50] for n in (6, 56, 106)]:
+        bits = sum(lengths_ns(group)) / 8000
+        ktap.equal(list(map(int, next(reports))), [len(group) + 1, bits + lead_bits], group[0])
+
+
+def test_fd_frames_switch_rate_for_their_data():
+    bus(500000, "dbitrate 2000000 fd on", fifo=3)
+    # Neither 0x555 nor 0x55 needs a stuff bit: 17 + 12 bits lie outside the data phase.
+    data_bits = 5 + 8 * 64 + 4 + 21 + 7 + 1
+    ktap.equal(lengths_ns([(0x555, b"\x55" * 64, BRS), (0x555, b"\x55" * 64, 0)]),
+               [29 * 2000 + data_bits * 500, (29 + data_bits) * 2000])
+    listener = Port("cansim1")
+    Port("cansim0").put(0x555, b"\x55" * 9, BRS)
+    ktap.equal(listener.get().data, b"\x55" * 9 + bytes(3), "padding")
+
+
+def test_lowest_id_wins_arbitration():
+    bus(10000)
+    ports = [Port(f"cansim{n}") for n in range(4)]
+    ports[0].option(socket.CAN_RAW_RECV_OWN_MSGS, 1)
+    contenders = [0x300 << 18 | EFF, 0x300 | RTR, 0x300]
+    for port, can_id in zip(ports, [0x7ff, *contenders]):
+        port.put(can_id, b"" if can_id & RTR else UPLOAD)
+    ktap.equal(ports[0].ids(4), [0x7ff, *reversed(contenders)])
+
+
+def test_a_fifo_holds_its_depth_and_only_its_head_arbitrates():
+    bus(10000, fifo=3)
+    first, second, listener = Port("cansim0"), Port("cansim1"), Port("cansim2")
+    first.put_all([0x7ff, 0x600, 0x001, 0x002, 0x003])
+    second.put(0x500, UPLOAD)
+    ktap.equal(listener.ids(6), [0x7ff, 0x500, 0x600, 0x001, 0x002, 0x003])
+
+    ktap.run("tc qdisc replace dev cansim0 root pfifo limit 2")
+    ktap.defer(ktap.run, "tc qdisc del dev cansim0 root")
+    first.put_all(range(3 + 2))
+    try:
+        first.put(9)
+    except OSError:
+        return
+    raise AssertionError("a sixth frame found room")
+
+
+def test_the_echo_comes_when_the_frame_has_been_sent():
+    bus(10000, fifo=3)
+    sender, neighbour, remote = Port("cansim0"), Port("cansim0"), Port("cansim1")
+    sender.put(0x123, UPLOAD)
+    ktap.equal(neighbour.pending(), [], "early echo")
+    ktap.equal(neighbour.get(), remote.get())
+    ktap.equal(sender.pending(), [], "own frames")
+
+
+def test_a_controller_that_is_set_differently_hears_nothing():
+    bus(250000, "dbitrate 1000000 fd on", fifo=3)
+    for dev, words in ("cansim1", "bitrate 125000"), ("cansim2", "bitrate 250000 fd off"):
+        ktap.run(f"ip link set {dev} down")
+        ktap.run(f"ip link set {dev} up type can {words}"
+                 + (" dbitrate 1000000 fd on" if dev == "cansim1" else ""))
+    slow, classical, same = (Port(f"cansim{n}") for n in (1, 2, 3))
+    Port("cansim0").put(1, UPLOAD, BRS)
+    Port("cansim0").put(2, UPLOAD)
+    ktap.equal((same.ids(2), classical.ids(1), slow.pending()), ([1, 2], [2], []))
+    ktap.equal(link("cansim1")["stats64"]["rx"]["errors"], 2)
+
+
+def test_bus_off_empties_the_fifo_until_a_restart():
+    bus(10000, fifo=3)
+    sender, listener = Port("cansim0"), Port("cansim1")
+    sender.option(CAN_RAW_ERR_FILTER, CAN_ERR_BUSOFF | CAN_ERR_RESTARTED)
+    with open("/sys/class/net/cansim0/cansim/bus_off", "w") as switch:
+        sender.put_all([1, 2, 3])
+        switch.write("1")
+    ktap.equal(sender.get().id, ERR | CAN_ERR_BUSOFF)
+    ktap.equal(link("cansim0")["linkinfo"]["info_data"]["state"], "BUS-OFF")
+    ktap.run("ip link set cansim0 type can restart")
+    ktap.equal(sender.get().id, ERR | CAN_ERR_RESTARTED)
+    ktap.wait_for(lambda: link("cansim0")["operstate"] == "UP", "carrier")
+    sender.put(4)
+    ktap.equal(listener.get().id, 4)
+
+
+def test_buses_are_separate():
+    bus(ports=2, buses=2)
+    near, far = Port("cansim3"), Port("cansim1")
+    Port("cansim2").put(7)
+    ktap.equal((near.get().id, far.pending()), (7, []))
+
+
+def test_bad_parameters_are_refused():
+    unload()
+    for parameter in "fifo=0", "ports=129", "buses=17":
+        assert subprocess.run(["modprobe", "cansim", parameter], capture_output=True).returncode
+    assert "ports must be from 1 to 128" in ktap.run("dmesg").stdout
+
+
+ktap.main(globals(), modules=["can-raw", "cansim"])

@@ -1,0 +1,175 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: counted
+"""When the shaper lets SDO frames go."""
+
+import json
+import socket
+import threading
+import time
+
+from canlib import FRAME_BITS, UPLOAD, Port, Run, bus, ktap, shape, stats
+
+# 0x601 with UPLOAD
+REQUEST_BITS = 123
+
+
+def near(got, expected, tolerance):
+    assert abs(got - expected) <= tolerance, f"{got} is not within {tolerance} of {expected}"
+
+
+def flood_share(sender, listener, bitrate):
+    """The share of the bus that a flood of requests gets, once the savings are spent"""
+    sender.put_all([0x601] * 60)
+    frames = listener.take(60)
+    return 49 * REQUEST_BITS / bitrate * 1e9 / (frames[-1].ns - frames[10].ns)
+
+
+def measured_in_flood(sender, dev):
+    sender.put_all([0x601 + n % 4 for n in range(500)])
+    time.sleep(0.15)
+    return stats(dev)["sdo_percent"]
+
+
+def background(dev, can_id, gap_ms):
+    return ktap.spawn(f"cangen {dev} -I {can_id:03x} -L 8 -D {UPLOAD.hex()} -g {gap_ms} -p 100")
+
+
+def test_a_lone_request_passes_at_once():
+    bus(125000)
+    shape("ceiling 10")
+    sender, listener = Port("cansim0"), Port("cansim1")
+    for _ in range(3):
+        sender.put(0x601, UPLOAD)
+        listener.get()
+        time.sleep(0.05)
+    assert stats()["classes"]["sdo"]["delay_max_ns"] < 20000
+
+
+def test_the_pace_follows_ceiling_plan_and_bit_rate():
+    bus(250000)
+    sender, listener = Port("cansim0"), Port("cansim1")
+    for settings, share in (("", 0.9), ("ceiling 50", 0.5), ("plan 75k", 0.2), ("plan 250k", 0.02),
+                            ("trickle 5", 0.05), ("plan 50k", 0.3)):
+        shape(settings)
+        near(flood_share(sender, listener, 250000), share, share / 25)
+        near(stats()["gap_ns"], 2 * FRAME_BITS * 4000 / share, 1000)
+    bus(125000)
+    ktap.equal([stats()[key] for key in ("bitrate", "planned_percent")], [125000, 40])
+    near(flood_share(Port("cansim0"), Port("cansim1"), 125000), 0.1, 0.004)
+
+
+def test_frames_without_echo_are_paced_and_measured():
+    bus(250000)
+    shape("ceiling 30")
+    sender, listener = Port("cansim0"), Port("cansim1")
+    sender.option(socket.CAN_RAW_LOOPBACK, 0)
+    near(flood_share(sender, listener, 250000), 0.3, 0.01)
+    near(measured_in_flood(sender, "cansim0"), 30, 2)
+
+
+def test_a_device_without_timing_needs_a_rate_and_is_paced():
+    ktap.run("ip link add vx0 up type vxcan peer name vx1")
+    ktap.defer(ktap.run, "ip link del vx0")
+    ktap.run("ip link set vx1 up")
+    ktap.refused("can shape vx0", "no bit rate", "bitrate RATE")
+    shape("bitrate 125k ceiling 40", "vx0")
+    sender, listener = Port("vx0"), Port("vx1")
+    near(flood_share(sender, listener, 125000), 0.4, 0.02)
+    # The early loopback of each frame is not counted again.
+    near(measured_in_flood(sender, "vx0"), 40, 2)
+
+
+def test_load_from_both_directions_takes_from_the_room():
+    bus(125000)
+    shape()
+    background("cansim0", 0x201, 4)
+    background("cansim2", 0x181, 4)
+    ktap.wait_for(lambda: stats()["measured_percent"] > 45, "load", step=0.1)
+    time.sleep(0.15)
+    measured = stats()["measured_percent"]
+    near(measured, 2 * 0.98 / 4 * 100, 3)
+    near(flood_share(Port("cansim0"), Port("cansim1", (0x601, 0x7ff)), 125000),
+         0.9 - measured / 100, 0.03)
+
+
+def test_another_client_leaves_a_trickle():
+    bus(125000)
+    shape("ceiling 30")
+    background("cansim2", 0x67f, 2)
+    ktap.wait_for(lambda: stats()["sdo_percent"] > 40, "load", step=0.1)
+    listener = Port("cansim1", (0x601, 0x7ff))
+    Port("cansim0").put_all([0x601] * 10)
+    frames = listener.take(10)
+    near((frames[9].ns - frames[4].ns) / 5, REQUEST_BITS * 8000 / 0.02, 5e6)
+
+
+def test_an_overload_is_announced_and_so_is_its_end():
+    bus(125000)
+    shape("ceiling 40")
+    follower = ktap.spawn("ringctl -j can stats cansim0 --follow")
+    monitor = ktap.spawn("tc -s monitor")
+    events = map(json.loads, follower.stdout)
+    assert not next(events)["overloaded"]
+    time.sleep(1)
+    load = background("cansim1", 0x181, 2)
+    event = next(events)
+    assert event["overloaded"] and event["measured_percent"] > 40, event
+    load.kill()
+    event = next(events)
+    ktap.equal((event["overloaded"], event["overloads"]), (False, 1))
+    monitor.terminate()
+    assert "OVERLOADED" in monitor.stdout.read()
+
+
+def test_sdo_stays_clear_of_pdos_that_come_before_sync():
+    bus(125000, fifo=3)
+    shape()
+    gateway, client, syncs = Port("cansim0"), Port("cansim0"), Port("cansim1", (0x080, 0x7ff))
+    start = time.monotonic()
+    flood = threading.Timer(0.12, client.put_all, [[0x601] * 250])
+    flood.start()
+    for cycle in range(1, 26):
+        time.sleep(start + cycle * 0.02 - time.monotonic())
+        gateway.put_all([0x201, 0x202, 0x203, 0x204])
+        gateway.put(0x080)
+    flood.join()
+    ends = [frame.ns - cycle * 20000000 for cycle, frame in enumerate(syncs.take(25))]
+    assert max(ends[5:]) - min(ends) < FRAME_BITS * 8000 / 2, ends
+    now = stats()
+    near(now["sync_period_ns"], 20e6, 1e5)
+    assert now["classes"]["sdo"]["sent"] > 200, now
+
+
+def check_targets(work, load, fifo, **options):
+    bus(250000, fifo=fifo)
+    calm = Run("none", 250000, 10000, load, 10)
+    shape()
+    run = Run(work, 250000, 10000, load, 40, **options)
+    ktap.equal((run.lost, run.enobufs), (0, 0))
+    assert run.delay(calm) <= 2 and run.sync_delay(calm) <= 0.5, vars(run)
+    return run
+
+
+def test_a_block_download_fills_the_room_and_delays_nothing():
+    near(check_targets("block", 60, 3).share(), 1, 0.15)
+
+
+def test_slow_replies_are_kept_clear_of_sync():
+    assert check_targets("poll", 30, 3, reply_us=1500).share() > 0.5
+    near(stats()["reply_delay_ns"], 1.5e6, 0.3e6)
+
+
+def test_a_scan_of_a_nearly_full_bus_delays_nothing():
+    near(check_targets("scan", 85, 1).share(), 1, 0.2)
+
+
+def test_the_pace_follows_a_step_in_load():
+    bus(125000)
+    shape()
+    for load, step in (30, 80), (80, 30):
+        for share in Run("poll", 125000, 20000, load, 40, step).step_shares():
+            near(share, 1, 0.2)
+
+
+ktap.main(globals(), modules=["can-raw", "cansim", "sch_canshape"])
