@@ -153,6 +153,7 @@ struct canshape_flow {
  * @sent_ns: when the last frame went to the controller
  * @sent_id: its identifier
  * @busy_until_ns: until then it is taken to be still there
+ * @started_ns: when the last frame that was echoed won the bus
  * @echo_due: its echo will tell when it has left
  */
 struct canshape_sdo {
@@ -168,6 +169,7 @@ struct canshape_sdo {
 	u64 sent_ns;
 	canid_t sent_id;
 	u64 busy_until_ns;
+	u64 started_ns;
 	bool echo_due;
 };
 

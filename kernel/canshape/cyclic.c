@@ -9,7 +9,9 @@
 /* A remote frame and a data frame of one ID keep their order. */
 static u32 rank(const struct canshape_frame *frame)
 {
-	return frame->class == TC_CANSHAPE_OTHER ? U32_MAX : cantime_rank(frame->id & ~CAN_RTR_FLAG);
+	if (frame->class == TC_CANSHAPE_OTHER)
+		return U32_MAX;
+	return cantime_rank(frame->id & ~CAN_RTR_FLAG);
 }
 
 static bool may_overtake(const struct canshape_frame *frame, const struct canshape_frame *ahead)

@@ -81,10 +81,10 @@ static int check_ids(const struct canshape_config *config, struct netlink_ext_ac
 	for (range = config->ranges; range < config->ranges + config->range_count; range++) {
 		if (!valid_id(range->first) || !valid_id(range->last) ||
 		    range->first > range->last || (range->first ^ range->last) & CAN_EFF_FLAG)
-			return refuse(extack, "An SDO range must rise, within 11-bit or 29-bit IDs");
+			return refuse(extack, "An SDO range must rise, in IDs of one length");
 		if (range->first == CANOPEN_NMT || overlaps(range, sync.first, sync.last) ||
 		    overlaps(range, CANOPEN_HEARTBEAT, CANOPEN_HEARTBEAT_LAST))
-			return refuse(extack, "An SDO range must not cover NMT, SYNC or heartbeats");
+			return refuse(extack, "An SDO range cannot hold NMT, SYNC or heartbeats");
 	}
 	return 0;
 }
@@ -158,7 +158,8 @@ int canshape_dump(struct Qdisc *sch, struct sk_buff *skb)
 	if (!nest)
 		return -EMSGSIZE;
 	for (type = 0; type <= TCA_CANSHAPE_MAX; type++)
-		if (config_field(config, type) && nla_put_u32(skb, type, *config_field(config, type)))
+		if (config_field(config, type) &&
+		    nla_put_u32(skb, type, *config_field(config, type)))
 			goto cancel;
 	if (nla_put(skb, TCA_CANSHAPE_SDO_RANGES, config->range_count * sizeof(config->ranges[0]),
 		    config->ranges))

@@ -19,6 +19,8 @@
 #define MIN_PATIENCE_NS		(20 * NSEC_PER_MSEC)
 /* SDO that we could not pace holds ours back for this long at most. */
 #define MAX_DEBT_NS		(100 * NSEC_PER_MSEC)
+/* What is assumed of the servers until they have been heard, and the most that is learned */
+#define FIRST_REPLY_DELAY_NS	(250 * NSEC_PER_USEC)
 #define MAX_REPLY_DELAY_NS	(10 * NSEC_PER_MSEC)
 #define MAX_EARNING_NS		(10ULL * NSEC_PER_SEC)
 /* After this many frames without a reply, a channel is taken to be sending a block. */
@@ -105,37 +107,50 @@ static void stop_awaiting(struct canshape *q, struct canshape_flow *flow)
 	q->sdo.replies_due--;
 }
 
-/* When the oldest reply that is awaited is given up, or U64_MAX */
-static u64 reply_deadline(const struct canshape *q)
+/* When the oldest reply that is awaited should be ready, if there is one */
+static u64 next_reply_ns(const struct canshape *q)
 {
-	const struct canshape_flow *flow;
+	return list_first_entry(&q->sdo.awaiting, struct canshape_flow, awaiting)->asked_ns +
+	       q->sdo.reply_delay_ns;
+}
 
-	if (list_empty(&q->sdo.awaiting))
-		return U64_MAX;
-	flow = list_first_entry(&q->sdo.awaiting, struct canshape_flow, awaiting);
-	return flow->asked_ns + q->sdo.reply_delay_ns + 3ULL * q->full_frame_ns;
+/* Give up the replies that should have been ready @late_ns ago. */
+static void give_up_replies(struct canshape *q, u64 now, u64 late_ns)
+{
+	struct list_head *awaiting = &q->sdo.awaiting;
+
+	while (q->sdo.replies_due && next_reply_ns(q) + late_ns <= now)
+		stop_awaiting(q, list_first_entry(awaiting, struct canshape_flow, awaiting));
+}
+
+/* A reply may have to wait for a frame and for another reply, and is seen only at its end. */
+static u64 reply_timeout_ns(const struct canshape *q)
+{
+	return 3ULL * q->full_frame_ns;
 }
 
 void canshape_sdo_earn(struct canshape *q, u64 now)
 {
 	struct canshape_sdo *sdo = &q->sdo;
 
-	while (reply_deadline(q) <= now)
-		stop_awaiting(q, list_first_entry(&sdo->awaiting, struct canshape_flow, awaiting));
+	give_up_replies(q, now, reply_timeout_ns(q));
 	earn(q, &sdo->room_ns, canshape_room_ppm(q), now);
 	earn(q, &sdo->trickle_ns, q->config.trickle_ppm, now);
 	sdo->earned_ns = now;
 }
 
-/* Follow the slowest server quickly, and the faster ones slowly. */
+/* Follow the slowest server at once, and the faster ones slowly. */
 static void learn_reply_delay(struct canshape *q, u64 asked_ns, u64 start_ns, u64 now)
 {
 	s64 sample_ns = max_t(s64, start_ns - asked_ns, 0), useful_ns = MAX_REPLY_DELAY_NS;
 	bool bus_was_busy = start_ns < q->last_frame_ns + q->full_frame_ns / 8;
 	u32 *delay_ns = &q->sdo.reply_delay_ns;
 
+	/* It may have waited for the bus. All that is sure then is that it was
+	 * not ready when our last frame, which it would have beaten, started.
+	 */
 	if (bus_was_busy && sample_ns > *delay_ns)
-		return;
+		sample_ns = max_t(s64, q->sdo.started_ns - asked_ns, *delay_ns);
 	if (canshape_sync_period_ns(&q->sync, now))
 		useful_ns = min(useful_ns,
 				(s64)q->sync.close_ns - q->sync.open_ns - q->full_frame_ns);
@@ -144,7 +159,7 @@ static void learn_reply_delay(struct canshape *q, u64 asked_ns, u64 start_ns, u6
 		sample_ns = 0;
 
 	if (sample_ns > *delay_ns)
-		*delay_ns += ((u32)sample_ns - *delay_ns) / 2;
+		*delay_ns = sample_ns;
 	else
 		*delay_ns -= (*delay_ns - (u32)sample_ns) / 16;
 }
@@ -158,9 +173,12 @@ void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u
 	if (sdo->echo_due && frame->id == sdo->sent_id) {
 		sdo->echo_due = false;
 		sdo->busy_until_ns = now;
+		sdo->started_ns = now - frame->length_ns;
 		flow = flow_of(q, frame->id);
 		if (flow->asked_ns)
 			flow->asked_ns = now;
+		/* A reply that was ready would have beaten this frame to the bus. */
+		give_up_replies(q, now, frame->length_ns + q->full_frame_ns / 8);
 		return;
 	}
 	if (!is_reply(frame->id)) {
@@ -292,7 +310,9 @@ struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns)
 	if (trickle_is_overdue(q, now))
 		return release(q, flow, now);
 
-	*retry_ns = min3(at_ns, reply_deadline(q), now + RECHECK_NS);
+	if (sdo->replies_due)
+		at_ns = min(at_ns, next_reply_ns(q) + reply_timeout_ns(q));
+	*retry_ns = min_t(u64, at_ns, now + RECHECK_NS);
 	return NULL;
 }
 
@@ -326,6 +346,7 @@ int canshape_sdo_init(struct canshape *q)
 
 	INIT_LIST_HEAD(&sdo->turns);
 	INIT_LIST_HEAD(&sdo->awaiting);
+	sdo->reply_delay_ns = FIRST_REPLY_DELAY_NS;
 	sdo->flows = kvcalloc(CANSHAPE_FLOWS, sizeof(*sdo->flows), GFP_KERNEL);
 	if (!sdo->flows)
 		return -ENOMEM;
