@@ -235,15 +235,22 @@ static bool expects_reply(const struct canshape_flow *flow)
 	return flow->unanswered < BLOCK_EVIDENCE || skb_queue_len(&flow->frames) == 1;
 }
 
+/* Replies that are ready go before the frame, and the others before its own reply. */
 static u64 next_gap(const struct canshape *q, const struct canshape_flow *flow, u64 now)
 {
 	u32 length_ns = canshape_cb(skb_peek(&flow->frames))->length_ns;
-	u64 after_ns = reserved_ns(q);
+	const struct canshape_flow *earlier;
+	u64 before_ns = 0, after_ns;
 
-	/* Its reply comes after the server's delay, and after the replies already due. */
+	list_for_each_entry(earlier, &q->sdo.awaiting, awaiting) {
+		if (earlier->asked_ns + q->sdo.reply_delay_ns > now + before_ns)
+			break;
+		before_ns += q->full_frame_ns;
+	}
+	after_ns = reserved_ns(q) - before_ns;
 	if (expects_reply(flow))
 		after_ns = max_t(u64, after_ns, q->sdo.reply_delay_ns) + q->full_frame_ns;
-	return canshape_sync_next_gap(&q->sync, now, length_ns, length_ns + after_ns);
+	return canshape_sync_next_gap(&q->sync, now, length_ns, before_ns + length_ns + after_ns);
 }
 
 static struct sk_buff *release(struct canshape *q, struct canshape_flow *flow, u64 now)

@@ -4,14 +4,18 @@
 """The emulated bus: timing, arbitration, the FIFO and bus-off."""
 
 import json
+import os
 import random
 import socket
 import subprocess
+import time
+from pathlib import Path
 
 from canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, UPLOAD, Port, bus, ktap, unload
 
 CAN_ERR_BUSOFF, CAN_ERR_RESTARTED = 0x40, 0x100
 LEAD = 0, UPLOAD
+RECEIVERS = Path("/proc/net/can/rcvlist_all")
 
 
 def link(dev):
@@ -27,6 +31,23 @@ def lengths_ns(frames):
     return [end - previous for previous, end in zip(ends, ends[1:])]
 
 
+class Meter:
+    """canbusload's totals. It reports each second, but may need a frame to wake it for that."""
+
+    def __init__(self, dev, bitrate):
+        self.frames = self.bits = 0
+        self.output = ktap.spawn(f"stdbuf -oL canbusload -e {dev}@{bitrate}").stdout
+        os.set_blocking(self.output.fileno(), False)
+        ktap.wait_for(lambda: f"({dev}: no entry)" not in RECEIVERS.read_text(), "listener")
+
+    def listen(self, seconds):
+        time.sleep(seconds)
+        for words in map(bytes.split, self.output.buffer.readlines()):
+            if words:
+                self.frames += int(words[1])
+                self.bits += int(words[2])
+
+
 def test_frame_lengths_agree_with_canbusload():
     bus(125000, fifo=3)
     dice = random.Random(1)
@@ -36,13 +57,21 @@ def test_frame_lengths_agree_with_canbusload():
                 bytes(dice.choice([0, 255, dice.getrandbits(8)]) for _ in range(n % 9)))
                for n in range(150)]
     lead_bits = lengths_ns([LEAD])[0] / 8000
-    meter = ktap.spawn("stdbuf -oL canbusload -e cansim2@125000")
-    # It reports each second, and each group is sent just after a report.
-    reports = (line.split()[1:3] for line in meter.stdout if "@" in line)
-    next(reports)
+    meter, filler = Meter("cansim2", 125000), Port("cansim0")
+    # Every frame on the bus, and our lengths less that of LEAD
+    sent = extra_bits = 0
     for group in [[frame] for frame in frames[:6]] + [frames[n:n + 50] for n in (6, 56, 106)]:
-        bits = sum(lengths_ns(group)) / 8000
-        ktap.equal(list(map(int, next(reports))), [len(group) + 1, bits + lead_bits], group[0])
+        extra_bits += sum(lengths_ns(group)) / 8000 - len(group) * lead_bits
+        sent += 1 + len(group)
+        needed = sent
+        for _ in range(20):
+            if meter.frames >= needed:
+                break
+            filler.put(*LEAD)
+            sent += 1
+            meter.listen(0.6)
+        assert meter.frames >= needed, "canbusload is silent"
+        ktap.equal(meter.bits, meter.frames * lead_bits + extra_bits, group[0])
 
 
 def test_fd_frames_switch_rate_for_their_data():

@@ -14,12 +14,12 @@ CONTROL = [0x080, 0x201, 0x202, 0x203, 0x204]
 SCAN = range(0x601, 0x680)
 
 
-def send(port, ids, cycle):
+def send(port, ids):
     """Return how many frames the queue refused."""
     refused = 0
     for can_id in ids:
         try:
-            port.put(can_id, UPLOAD if can_id in SCAN else bytes([cycle]))
+            port.put(can_id, b"" if can_id == CONTROL[0] else UPLOAD)
         except OSError:
             refused += 1
     return refused
@@ -34,18 +34,19 @@ def main():
     start, refused = time.time_ns() + CYCLE_NS, 0
     for cycle in range(CYCLES):
         sleep_until(start + cycle * CYCLE_NS)
-        send(machine, CONTROL, cycle)
+        send(machine, CONTROL)
         if cycle == SCAN_CYCLE:
             sleep_until(start + (cycle + 0.85) * CYCLE_NS)
-            refused = send(scanner, SCAN, cycle)
+            refused = send(scanner, SCAN)
     sleep_until(start + CYCLES * CYCLE_NS)
 
     frames = bus.pending()
     control = [frame for frame in frames if frame.id in CONTROL]
-    syncs = [f.ns - f.data[0] * CYCLE_NS for f in control if f.id == CONTROL[0]]
+    syncs = [frame.ns for frame in control if frame.id == CONTROL[0]]
+    longest_ns = max(end - previous for previous, end in zip(syncs, syncs[1:]))
     print(f"  scan requests:  {len(frames) - len(control)} sent, {refused} refused with ENOBUFS")
     print(f"  control frames: {len(control)} sent, {CYCLES * len(CONTROL) - len(control)} lost")
-    print(f"  SYNC:           up to {(max(syncs) - min(syncs)) / 1e6:.2f} ms late")
+    print(f"  longest cycle:  {longest_ns / 1e6:.1f} ms, where {CYCLE_NS // 10**6} are planned")
 
 
 main()

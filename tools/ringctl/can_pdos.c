@@ -66,11 +66,7 @@ static int can_pdos(int argc __attribute__((unused)), char **argv)
 	list = put_array(doc, "pdos");
 	status = put_pdos(list, eds, PDO_RX) ?: put_pdos(list, eds, PDO_TX);
 	eds_free(eds);
-	if (status)
-		json_object_put(doc);
-	else
-		output(doc, print_pdos);
-	return status;
+	return conclude(status, doc, print_pdos);
 }
 
 static const struct command pdo_commands[] = {

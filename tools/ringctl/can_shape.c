@@ -215,15 +215,16 @@ static int show_stats(struct shaper *shaper, const char *dev, bool follow, struc
 static int with_shaper(int argc, char **argv, const char *flag,
 		       int (*run)(struct shaper *, const char *, bool, struct co_error *))
 {
-	const char *dev = argv[argc > 1 && !strcmp(argv[0], flag)];
 	struct shaper *shaper;
 	struct co_error err;
-	int status;
+	const char *dev;
+	bool set;
+	int status = parse_device_and_flag(argc, argv, flag, &dev, &set);
 
-	if (argc > 1 && dev == argv[0] && strcmp(argv[1], flag) != 0)
-		return usage_error("unexpected argument '%s'", argv[1]);
+	if (status)
+		return status;
 	shaper = shaper_open(dev, &err);
-	status = shaper ? run(shaper, dev, argc > 1, &err) : failure("%s", err.text);
+	status = shaper ? run(shaper, dev, set, &err) : failure("%s", err.text);
 	shaper_close(shaper);
 	return status;
 }
