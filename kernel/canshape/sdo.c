@@ -107,33 +107,35 @@ static void stop_awaiting(struct canshape *q, struct canshape_flow *flow)
 	q->sdo.replies_due--;
 }
 
-/* When the oldest reply that is awaited should be ready, if there is one */
-static u64 next_reply_ns(const struct canshape *q)
+/* When a flow's reply should be ready to start */
+static u64 ready_ns(const struct canshape *q, const struct canshape_flow *flow)
 {
-	return list_first_entry(&q->sdo.awaiting, struct canshape_flow, awaiting)->asked_ns +
-	       q->sdo.reply_delay_ns;
+	return flow->asked_ns + q->sdo.reply_delay_ns;
 }
 
-/* Give up the replies that should have been ready @late_ns ago. */
-static void give_up_replies(struct canshape *q, u64 now, u64 late_ns)
+/* A reply is seen only at its end, so it takes a frame's time of silence to
+ * show that none is coming. On a busy bus it gets two more.
+ */
+static u64 reply_deadline_ns(const struct canshape *q, const struct canshape_flow *flow)
 {
-	struct list_head *awaiting = &q->sdo.awaiting;
+	u64 from_ns = ready_ns(q, flow);
 
-	while (q->sdo.replies_due && next_reply_ns(q) + late_ns <= now)
-		stop_awaiting(q, list_first_entry(awaiting, struct canshape_flow, awaiting));
+	return clamp(q->last_frame_ns, from_ns, from_ns + 2ULL * q->full_frame_ns) +
+	       q->full_frame_ns;
 }
 
-/* A reply may have to wait for a frame and for another reply, and is seen only at its end. */
-static u64 reply_timeout_ns(const struct canshape *q)
+static struct canshape_flow *oldest_awaiting(struct canshape *q)
 {
-	return 3ULL * q->full_frame_ns;
+	return list_first_entry_or_null(&q->sdo.awaiting, struct canshape_flow, awaiting);
 }
 
 void canshape_sdo_earn(struct canshape *q, u64 now)
 {
 	struct canshape_sdo *sdo = &q->sdo;
+	struct canshape_flow *flow;
 
-	give_up_replies(q, now, reply_timeout_ns(q));
+	while ((flow = oldest_awaiting(q)) && reply_deadline_ns(q, flow) <= now)
+		stop_awaiting(q, flow);
 	earn(q, &sdo->room_ns, canshape_room_ppm(q), now);
 	earn(q, &sdo->trickle_ns, q->config.trickle_ppm, now);
 	sdo->earned_ns = now;
@@ -164,21 +166,29 @@ static void learn_reply_delay(struct canshape *q, u64 asked_ns, u64 start_ns, u6
 		*delay_ns -= (*delay_ns - (u32)sample_ns) / 16;
 }
 
+static void echo_seen(struct canshape *q, const struct canshape_frame *frame, u64 now)
+{
+	struct canshape_flow *flow = flow_of(q, frame->id);
+	struct canshape_sdo *sdo = &q->sdo;
+
+	sdo->echo_due = false;
+	sdo->busy_until_ns = now;
+	sdo->started_ns = now - frame->length_ns;
+	if (flow->asked_ns)
+		flow->asked_ns = now;
+	/* A reply that was ready would have beaten this frame to the bus. */
+	while ((flow = oldest_awaiting(q)) &&
+	       ready_ns(q, flow) + q->full_frame_ns / 8 <= sdo->started_ns)
+		stop_awaiting(q, flow);
+}
+
 /* An SDO frame has ended on the bus. */
 void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u64 now)
 {
-	struct canshape_sdo *sdo = &q->sdo;
 	struct canshape_flow *flow;
 
-	if (sdo->echo_due && frame->id == sdo->sent_id) {
-		sdo->echo_due = false;
-		sdo->busy_until_ns = now;
-		sdo->started_ns = now - frame->length_ns;
-		flow = flow_of(q, frame->id);
-		if (flow->asked_ns)
-			flow->asked_ns = now;
-		/* A reply that was ready would have beaten this frame to the bus. */
-		give_up_replies(q, now, frame->length_ns + q->full_frame_ns / 8);
+	if (q->sdo.echo_due && frame->id == q->sdo.sent_id) {
+		echo_seen(q, frame, now);
 		return;
 	}
 	if (!is_reply(frame->id)) {
@@ -243,7 +253,7 @@ static u64 next_gap(const struct canshape *q, const struct canshape_flow *flow, 
 	u64 before_ns = 0, after_ns;
 
 	list_for_each_entry(earlier, &q->sdo.awaiting, awaiting) {
-		if (earlier->asked_ns + q->sdo.reply_delay_ns > now + before_ns)
+		if (ready_ns(q, earlier) > now + before_ns)
 			break;
 		before_ns += q->full_frame_ns;
 	}
@@ -318,7 +328,7 @@ struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns)
 		return release(q, flow, now);
 
 	if (sdo->replies_due)
-		at_ns = min(at_ns, next_reply_ns(q) + reply_timeout_ns(q));
+		at_ns = min(at_ns, reply_deadline_ns(q, oldest_awaiting(q)));
 	*retry_ns = min_t(u64, at_ns, now + RECHECK_NS);
 	return NULL;
 }

@@ -54,7 +54,7 @@ def bus(bitrate=250000, options="fd off", ports=4, fifo=1, buses=1):
 
 def shape(arguments="", dev="cansim0"):
     """Shape a device until the test ends."""
-    ktap.defer(ktap.run, f"ringctl can unshape {dev} --force", None)
+    ktap.defer(ktap.run, f"ringctl can unshape {dev} --now", None)
     ktap.run(f"ringctl can shape {dev} {arguments}")
 
 

@@ -144,6 +144,10 @@ def test_traffic_survives_changes_bus_off_and_unload():
     with open("/sys/class/net/cansim0/cansim/bus_off", "w") as switch:
         switch.write("1")
     wait_for_sdo()
+    ktap.run("ringctl can shape cansim0 ceiling 2")
+    ktap.wait_for(lambda: stats()["classes"]["sdo"]["queued"] > 50, "backlog")
+    assert "discarded" in ktap.run("ringctl can unshape cansim0 --now").stderr
+    shape()
     batch("ip", ["link set cansim0 down", "link set cansim0 up"] * 3)
     wait_for_sdo()
     assert "in use" in ktap.run("rmmod sch_canshape", 1).stderr

@@ -145,6 +145,9 @@ def check_targets(work, load, fifo, **options):
     bus(250000, fifo=fifo)
     calm = Run("none", 250000, 10000, load, 10)
     shape()
+    if "reply_us" in options:
+        # Servers this slow have to be heard once.
+        Run(work, 250000, 10000, load, 2, **options)
     run = Run(work, 250000, 10000, load, 40, **options)
     ktap.equal((run.lost, run.enobufs), (0, 0))
     assert run.delay(calm) <= 2 and run.sync_delay(calm) <= 0.5, vars(run)

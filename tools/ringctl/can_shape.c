@@ -7,8 +7,8 @@
 
 #include "can.h"
 
-/* unshape gives up on a queue that has not shrunk for this long. */
-#define DRAIN_PATIENCE_MS	3000
+/* unshape stops waiting for a queue that has not shrunk for this long. */
+#define DRAIN_PATIENCE_MS	2000
 #define DRAIN_STEP_MS		20
 
 static void put_options(json_object *obj, const struct shaper_options *options)
@@ -178,18 +178,17 @@ static int drain(struct shaper *shaper, struct shaper_state *state)
 	return 0;
 }
 
-static int unshape(struct shaper *shaper, const char *dev, bool force, struct co_error *err)
+static int unshape(struct shaper *shaper, const char *dev, bool at_once, struct co_error *err)
 {
 	struct shaper_state state;
 	json_object *doc;
 
-	if (shaper_query(shaper, &state) || (!force && drain(shaper, &state)))
+	if (shaper_query(shaper, &state) || (!at_once && drain(shaper, &state)) ||
+	    shaper_remove(shaper))
 		return failure("%s", err->text);
-	if (queued(&state) && !force)
-		return failure("%s still holds %llu frames: stop their sender, or give --force", dev,
-			       (unsigned long long)queued(&state));
-	if (shaper_remove(shaper))
-		return failure("%s", err->text);
+	if (queued(&state))
+		warning("%s still held %llu frames, which were discarded", dev,
+			(unsigned long long)queued(&state));
 	doc = json_object_new_object();
 	put_string(doc, "dev", dev);
 	put_uint(doc, "discarded", queued(&state));
@@ -231,7 +230,7 @@ static int with_shaper(int argc, char **argv, const char *flag,
 
 static int can_unshape(int argc, char **argv)
 {
-	return with_shaper(argc, argv, "--force", unshape);
+	return with_shaper(argc, argv, "--now", unshape);
 }
 
 static int can_stats(int argc, char **argv)
@@ -249,9 +248,9 @@ static const struct command shape_commands[] = {
 		.min_args = 1, .max_args = ANY_ARGS, .run = can_shape,
 	}, {
 		.name = "can unshape",
-		.usage = "DEV [--force]",
+		.usage = "DEV [--now]",
 		.summary = "Remove the shaper, once it has sent what it holds",
-		.help = "  --force  remove it at once and discard those frames\n",
+		.help = "  --now  do not wait, and discard those frames\n",
 		.min_args = 1, .max_args = 2, .run = can_unshape,
 	}, {
 		.name = "can stats",
