@@ -10,6 +10,7 @@
 #include <linux/netdevice.h>
 
 #include "cansim.h"
+#include "compat.h"
 
 static struct cansim_slot *first_slot(struct cansim_port *port)
 {
@@ -280,6 +281,5 @@ void cansim_bus_init(struct cansim_bus *bus)
 {
 	spin_lock_init(&bus->lock);
 	INIT_LIST_HEAD(&bus->ports);
-	hrtimer_init(&bus->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-	bus->timer.function = frame_ended;
+	hrtimer_setup(&bus->timer, frame_ended, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 }

@@ -126,7 +126,9 @@ static int frame_bits(struct can_frame frame)
 
 static struct can_frame sync_frame(int cycle)
 {
-	return (struct can_frame){ .can_id = SYNC_ID, .len = 1, .data = { cycle % SYNC_COUNTS + 1 } };
+	return (struct can_frame){
+		.can_id = SYNC_ID, .len = 1, .data = { cycle % SYNC_COUNTS + 1 }
+	};
 }
 
 static int cycle_at(int64_t ns)
@@ -139,7 +141,7 @@ static int cycle_of_sync(const struct can_frame *sync, int64_t ns)
 	return cycle_at(ns) - (cycle_at(ns) - (sync->data[0] - 1)) % SYNC_COUNTS;
 }
 
-/* Even PDOs are the slaves' and odd ones the gateway's. The higher the number, the higher the ID. */
+/* Even PDOs are the slaves' and odd ones the gateway's. IDs rise with the number. */
 static struct can_frame pdo_frame(const struct pdo_set *set, int number, int cycle)
 {
 	return (struct can_frame){
@@ -215,7 +217,8 @@ static void *run_servers(void *unused)
 	unsigned int first = 0, end = 0;
 
 	for (;;) {
-		int64_t wait_ns = first < end ? replies[first % MAX_REPLIES].due_ns - now_ns() : SECOND;
+		int64_t wait_ns = first == end ? SECOND :
+				  replies[first % MAX_REPLIES].due_ns - now_ns();
 		struct timespec wait = to_timespec(wait_ns);
 		struct can_frame request;
 
@@ -369,7 +372,7 @@ static void print_record(void)
 	       expected - record.cyclic_frames, sdo_accepted - record.requests, sdo_refused);
 }
 
-static long number(const char *text, long most)
+static long argument(const char *text, long most)
 {
 	char *end;
 	long value = strtol(text, &end, 10);
@@ -388,14 +391,14 @@ static void parse_arguments(int argc, char **argv)
 	if (argc != 8 || workload == WORKLOADS)
 		errx(2, "usage: canrig none|scan|poll|block BITRATE CYCLE_US CYCLES REPLY_DELAY_US "
 			"LOAD_PERCENT SECOND_HALF_LOAD_PERCENT");
-	bitrate = number(argv[2], 1000000);
-	cycle_ns = number(argv[3], 1000000) * 1000;
+	bitrate = argument(argv[2], 1000000);
+	cycle_ns = argument(argv[3], 1000000) * 1000;
 	first_cycle = WARM_UP_NS / cycle_ns + 4;
-	end_cycle = first_cycle + number(argv[4], MAX_CYCLES - first_cycle);
+	end_cycle = first_cycle + argument(argv[4], MAX_CYCLES - first_cycle);
 	step_cycle = (first_cycle + end_cycle) / 2;
-	reply_delay_ns = number(argv[5], 1000000) * 1000;
-	before_step = fit_pdos(number(argv[6], 100));
-	after_step = fit_pdos(number(argv[7], 100));
+	reply_delay_ns = argument(argv[5], 1000000) * 1000;
+	before_step = fit_pdos(argument(argv[6], 100));
+	after_step = fit_pdos(argument(argv[7], 100));
 }
 
 int main(int argc, char **argv)

@@ -38,13 +38,14 @@ TEST(frames_stay_between_unstuffed_and_worst_case)
 	for (int n = 0; n < 20000; n++) {
 		bool extended = n & 1;
 		struct can_frame cf = {
-			.can_id = extended ? next_random() << 5 | CAN_EFF_FLAG : next_random() >> 13,
+			.can_id = next_random() << 5 | (extended ? CAN_EFF_FLAG : 0),
 			.len = n % 9,
 		};
 
 		for (int i = 0; i < cf.len; i++)
 			cf.data[i] = bytes[next_random() % sizeof(bytes)];
-		assert_in_range(cantime_classical_bits(&cf).nominal, (extended ? 67 : 47) + 8 * cf.len,
+		assert_in_range(cantime_classical_bits(&cf).nominal,
+				(extended ? 67 : 47) + 8 * cf.len,
 				cantime_worst_bits(extended, cf.len));
 	}
 }

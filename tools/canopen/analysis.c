@@ -5,9 +5,12 @@
  * push those back, so every instance in the busy period has to be looked at.
  */
 #include "analysis.h"
+#include "array.h"
 
 /* A busy period that holds more frames than this is treated as endless. */
 #define MAX_BUSY_FRAMES 100000
+/* A load of exactly 100% must not add up to more. */
+#define ROUNDING_SLACK 1.000000001
 
 static uint64_t divide_up(uint64_t a, uint64_t b)
 {
@@ -59,7 +62,7 @@ uint64_t worst_response_ns(const struct schedule *schedule, size_t index, uint32
 	for (size_t i = index + 1; i < schedule->count; i++)
 		if (frame_bits(&schedule->frames[i]) > blocker_bits)
 			blocker_bits = frame_bits(&schedule->frames[i]);
-	if (schedule_bits_per_second(&level) > bitrate * (1 + 1e-9) ||
+	if (schedule_bits_per_second(&level) > bitrate * ROUNDING_SLACK ||
 	    !settle(schedule, index + 1, bitrate, blocker_bits, 0, &busy))
 		return 0;
 
@@ -88,7 +91,7 @@ unsigned int cable_length_m(uint32_t bitrate)
 		{ 250000, 250 }, { 500000, 100 }, { 800000, 50 }, { 1000000, 25 },
 	};
 
-	for (size_t i = 0; i < sizeof(rules) / sizeof(rules[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
 		if (bitrate <= rules[i].bitrate)
 			return rules[i].length_m;
 	return 0;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "eds_draft.h"
 #include "pdo.h"
 #include "text.h"
@@ -65,17 +66,18 @@ static int imply_pdo(struct draft *draft, enum pdo_dir dir, unsigned int n, unsi
 	uint16_t index = pdo_communication_index(dir, n);
 	const char *last = highest[0];
 
-	for (size_t i = 0; i < sizeof(pdo_subs) / sizeof(pdo_subs[0]); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(pdo_subs); i++) {
 		if (!(mask >> i & 1))
 			continue;
 		last = highest[i];
-		if (imply_sub(draft, index, i + 1, pdo_subs[i].name, pdo_subs[i].type, i ? NULL : id))
+		if (imply_sub(draft, index, i + 1, pdo_subs[i].name, pdo_subs[i].type,
+			      i ? NULL : id))
 			return -1;
 	}
 	return imply_sub(draft, index, 0, "Highest subindex", UNSIGNED8, last);
 }
 
-/* With CompactPDO, the PDOs that DeviceInfo counts but no section describes take the free places. */
+/* With CompactPDO, PDOs that DeviceInfo counts but no section describes take the free places. */
 static int imply_pdos(struct draft *draft, enum pdo_dir dir, enum draft_setting count_setting)
 {
 	uint64_t mask, declared;
@@ -139,8 +141,9 @@ static int add_entry(struct draft *draft, uint16_t index, uint8_t sub, const str
 	return 0;
 }
 
-static int add_object(struct draft *draft, uint16_t index, const struct draft_object *object)
+static int add_object(struct draft *draft, uint16_t index)
 {
+	const struct draft_object *object = draft->objects[index];
 	size_t before = draft->eds->count;
 
 	if (expand_array(draft, index, &object->head))
@@ -168,16 +171,22 @@ static int find_node(struct draft *draft)
 	return 0;
 }
 
+static int compare_indexes(const void *a, const void *b)
+{
+	return *(const uint16_t *)a - *(const uint16_t *)b;
+}
+
 static int build(struct draft *draft)
 {
 	if (draft_read(draft) || find_node(draft) || imply_pdos(draft, PDO_RX, DRAFT_RX_PDOS) ||
 	    imply_pdos(draft, PDO_TX, DRAFT_TX_PDOS))
 		return -1;
-	for (size_t index = 0; index < EDS_INDEXES; index++)
-		if (draft->objects[index] && add_object(draft, index, draft->objects[index]))
+	qsort(draft->indexes, draft->index_count, sizeof(draft->indexes[0]), compare_indexes);
+	for (size_t i = 0; i < draft->index_count; i++)
+		if (add_object(draft, draft->indexes[i]))
 			return -1;
 	if (!draft->eds->count)
-		return co_fail(draft->err, "%s: not an EDS or DCF file: it has no section like [1000]",
+		return co_fail(draft->err, "%s: not an EDS or DCF: no section like [1000]",
 			       draft->eds->name);
 	return 0;
 }

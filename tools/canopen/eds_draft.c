@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "array.h"
 #include "eds_draft.h"
 #include "ini.h"
 
@@ -61,8 +62,11 @@ static void *allocate(struct draft *draft, size_t size)
 
 struct draft_object *draft_object(struct draft *draft, uint16_t index)
 {
-	if (!draft->objects[index])
+	if (!draft->objects[index]) {
 		draft->objects[index] = allocate(draft, sizeof(struct draft_object));
+		if (draft->objects[index])
+			draft->indexes[draft->index_count++] = index;
+	}
 	return draft->objects[index];
 }
 
@@ -82,10 +86,12 @@ struct eds_entry *draft_sub(struct draft *draft, uint16_t index, uint8_t sub)
 
 void draft_free(struct draft *draft)
 {
-	for (size_t index = 0; index < EDS_INDEXES; index++) {
-		for (size_t sub = 0; draft->objects[index] && sub < EDS_SUBS; sub++)
-			free(draft->objects[index]->subs[sub]);
-		free(draft->objects[index]);
+	for (size_t i = 0; i < draft->index_count; i++) {
+		struct draft_object *object = draft->objects[draft->indexes[i]];
+
+		for (size_t sub = 0; sub < EDS_SUBS; sub++)
+			free(object->subs[sub]);
+		free(object);
 	}
 	free(draft);
 }
@@ -169,7 +175,8 @@ static int read_entry_key(struct draft *draft, const struct ini_line *line, stru
 	size_t len = strcspn(line->name, " \t:");
 
 	for (int key = 0; key < EDS_KEYS; key++) {
-		if (strlen(key_names[key]) != len || strncasecmp(line->name, key_names[key], len) != 0)
+		if (strlen(key_names[key]) != len ||
+		    strncasecmp(line->name, key_names[key], len) != 0)
 			continue;
 		if (line->kind != INI_PAIR || line->name[len])
 			return bad_line(draft, line, "needs '=' between the key and its value");
@@ -180,7 +187,7 @@ static int read_entry_key(struct draft *draft, const struct ini_line *line, stru
 
 static void read_setting(struct draft *draft, const struct ini_line *line, const char *section)
 {
-	for (size_t i = 0; i < sizeof(settings) / sizeof(settings[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
 		if (!strcasecmp(section, settings[i].section) &&
 		    !strcasecmp(line->name, settings[i].key))
 			draft->settings[settings[i].setting] = field_of(line);

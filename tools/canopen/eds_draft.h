@@ -33,6 +33,8 @@ struct draft_object {
  * @size: how many objects and subs there are
  * @settings: the keys outside of objects that bear on them
  * @objects: by index, or NULL
+ * @index_count: of @indexes
+ * @indexes: those that have an object, in no order
  */
 struct draft {
 	struct eds *eds;
@@ -40,6 +42,8 @@ struct draft {
 	size_t size;
 	struct eds_field settings[DRAFT_SETTINGS];
 	struct draft_object *objects[EDS_INDEXES];
+	size_t index_count;
+	uint16_t indexes[EDS_INDEXES];
 };
 
 /* Find or add. A sub that is added is compact until a section of its own turns up. */

@@ -88,7 +88,8 @@ int eds_number(const struct eds *eds, const struct eds_field *field, uint64_t ma
 	if (fault && !field->line)
 		return co_fail(err, "%s: the implied value '%s' %s", eds->name, field->text, fault);
 	if (fault)
-		return co_fail(err, "%s:%u: '%.60s' %s", eds->name, field->line, field->text, fault);
+		return co_fail(err, "%s:%u: '%.60s' %s", eds->name, field->line, field->text,
+			       fault);
 	if (*value > max)
 		return co_fail(err, "%s:%u: '%.60s' is out of range: the most here is %" PRIu64,
 			       eds->name, field->line, field->text, max);

@@ -2,7 +2,6 @@
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "error.h"
 
@@ -17,15 +16,4 @@ void co_set_error(struct co_error *err, const char *format, ...)
 	for (char *c = err->text; *c; c++)
 		if (iscntrl((unsigned char)*c))
 			*c = '?';
-}
-
-void *co_grow(void *array, size_t count, size_t item_size, struct co_error *err)
-{
-	/* The capacity is the next power of two. */
-	if (count & (count - 1))
-		return array;
-	array = reallocarray(array, count ? 2 * count : 1, item_size);
-	if (!array)
-		co_set_error(err, "out of memory");
-	return array;
 }

@@ -2,8 +2,6 @@
 #ifndef CANOPEN_ERROR_H
 #define CANOPEN_ERROR_H
 
-#include <stddef.h>
-
 /**
  * struct co_error - why a function of this library returned -1 or NULL
  * @text: the cause and, where there is one, the cure; fit to show to a user
@@ -17,11 +15,5 @@ void co_set_error(struct co_error *err, const char *format, ...)
 
 /* Set the text, and give the -1 to return. */
 #define co_fail(err, ...) (co_set_error(err, __VA_ARGS__), -1)
-
-/*
- * Make room for item number @count of an array that only ever grows by one.
- * Returns the array, which may have moved, or NULL with the old one intact.
- */
-void *co_grow(void *array, size_t count, size_t item_size, struct co_error *err);
 
 #endif

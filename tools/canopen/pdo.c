@@ -19,7 +19,8 @@ static int read_mapping(const struct eds *eds, uint16_t index, int64_t *bits, st
 		*bits = MPDO_BITS;
 		return 0;
 	}
-	if (eds_number(eds, eds_value_field(eds_find(eds, index, 0)), PDO_MAX_OBJECTS, &checked, err))
+	if (eds_number(eds, eds_value_field(eds_find(eds, index, 0)), PDO_MAX_OBJECTS, &checked,
+		       err))
 		return -1;
 
 	for (int64_t sub = 1; sub <= count; sub++) {

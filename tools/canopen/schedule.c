@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "can_timing.h"
 #include "schedule.h"
 
@@ -39,8 +40,9 @@ static void merge(struct frame *known, const struct frame *frame)
 {
 	struct frame old = *known;
 
-	if ((old.kind == FRAME_RPDO) != (frame->kind == FRAME_RPDO)) {
-		*known = old.kind == FRAME_RPDO ? *frame : old;
+	if (old.kind != frame->kind && (old.kind == FRAME_RPDO || frame->kind == FRAME_RPDO)) {
+		if (old.kind == FRAME_RPDO)
+			*known = *frame;
 		return;
 	}
 	/* An unbounded frame loads it most. */
@@ -109,8 +111,8 @@ static int add_pdo(struct schedule *schedule, const struct eds *eds, enum pdo_di
 	if (found <= 0)
 		return found;
 	if (pdo.cob_id == EDS_NONE)
-		return co_fail(err, "%s: %cPDO %u has no COB-ID: give [%04Xsub1] a value", eds->name,
-			       letter, number, pdo_communication_index(dir, number));
+		return co_fail(err, "%s: %cPDO %u has no COB-ID: give [%04Xsub1] a value",
+			       eds->name, letter, number, pdo_communication_index(dir, number));
 	if (!pdo_is_valid(&pdo))
 		return 0;
 	if (pdo.mapped_bits > 8 * CAN_MAX_DLEN)
@@ -151,7 +153,7 @@ static int add_error_control(struct schedule *schedule, const struct eds *eds, s
 	if (heartbeat_ms <= 0 && guard_ms <= 0)
 		return 0;
 	if (!eds->node)
-		return co_fail(err, "%s: its heartbeat or guarding needs a node ID: name it as NODE:FILE",
+		return co_fail(err, "%s: its error control needs a node ID: name it as NODE:FILE",
 			       eds->name);
 
 	frame.kind = heartbeat_ms > 0 ? FRAME_HEARTBEAT : FRAME_GUARD_REPLY;
@@ -252,7 +254,7 @@ int schedule_state_period(struct schedule *schedule, canid_t id, uint64_t period
 		found = true;
 	}
 	if (id && !found)
-		return co_fail(err, "no valid PDO in the files has the ID 0x%03x", id & CAN_EFF_MASK);
+		return co_fail(err, "no valid PDO in the files has ID 0x%03x", id & CAN_EFF_MASK);
 	return 0;
 }
 

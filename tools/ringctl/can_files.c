@@ -11,7 +11,8 @@
 
 int load_node_file(const char *word, struct eds **eds)
 {
-	size_t len = strspn(word, strncmp(word, "0x", 2) ? "0123456789" : "x0123456789abcdefABCDEF");
+	bool hex = !strncmp(word, "0x", 2);
+	size_t len = strspn(word, hex ? "x0123456789abcdefABCDEF" : "0123456789");
 	struct co_error err;
 	uint64_t node = 0;
 
@@ -52,7 +53,7 @@ static int parse_event_rate(const char *text, canid_t *id, uint64_t *period_ns)
 	double period = 1e9 / strtod(equals ? equals + 1 : text, &end);
 
 	if (*end || !(period >= MIN_PERIOD_NS && period <= SCHEDULE_MAX_PERIOD_NS))
-		return usage_error("--event-rate '%s' is not frames a second, like 100 or 0x185=0.5",
+		return usage_error("--event-rate '%s' is not frames a second, like 50 or 0x185=2",
 				   text);
 	*period_ns = llround(period);
 	if (equals) {
@@ -131,7 +132,8 @@ static int build_schedule(const struct schedule_args *args, struct eds **files,
 	if (schedule_build(schedule, files, args->file_count, &err))
 		return failure("%s", err.text);
 	for (size_t i = 0; i < args->rate_count; i++)
-		if (schedule_state_period(schedule, args->rates[i].id, args->rates[i].period_ns, &err))
+		if (schedule_state_period(schedule, args->rates[i].id, args->rates[i].period_ns,
+					  &err))
 			return failure("--event-rate: %s", err.text);
 	warn_of_gaps(schedule);
 	return EXIT_OK;

@@ -45,20 +45,21 @@ static void print_load(json_object *doc)
 {
 	json_object *frames = get(doc, "frames"), *thumb = get(doc, "rule_of_thumb");
 
-	printf("%-10s %-17s %5s %4s %8s %9s %8s %8s  %s\n", "ID", "FRAME", "BYTES", "BITS", "PERIOD",
-	       "FRAMES/S", "RESPONSE", "WITH-SDO", "BASIS");
+	printf("%-10s %-17s %5s %4s %8s %9s %8s %8s  %s\n", "ID", "FRAME", "BYTES", "BITS",
+	       "PERIOD", "FRAMES/S", "RESPONSE", "WITH-SDO", "BASIS");
 	for (size_t i = 0; i < list_len(frames); i++)
 		print_frame(list_at(frames, i));
 	printf("%-48s %9.2f\n\n", "sum", get_real(doc, "frames_per_second"));
 
-	printf("rule of thumb  %.0f of %llu data bytes a second", get_real(thumb, "bytes_per_second"),
+	printf("rule of thumb  %.0f of %llu data bytes a second",
+	       get_real(thumb, "bytes_per_second"),
 	       get_uint(thumb, "capacity_bytes_per_second"));
 	if (get(thumb, "cable_length_m"))
 		printf(", on up to %llu m of cable", get_uint(thumb, "cable_length_m"));
 	printf("\ntrue load      %.0f of %llu bits a second with worst-case stuffing: %.1f%%\n",
 	       get_real(doc, "bits_per_second"), get_uint(doc, "bitrate"),
 	       get_real(doc, "load_percent"));
-	printf("room for SDO   %.1f%% below the ceiling of %g%%: %.0f requests and replies a second\n",
+	printf("room for SDO   %.1f%% below the ceiling of %g%%: %.0f exchanges a second\n",
 	       get_real(doc, "sdo_room_percent"), get_real(doc, "ceiling_percent"),
 	       get_real(doc, "sdo_exchanges_per_second"));
 	print_verdict(doc);

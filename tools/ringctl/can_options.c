@@ -168,7 +168,6 @@ int parse_shaper_option(int type, const char *text, struct shaper_options *optio
 /* Exact, so that what is printed can be typed again. */
 struct text shaper_value_text(enum option_unit unit, uint32_t value)
 {
-	bool thousands = value % 1000 == 0;
 	struct text text;
 
 	if (unit == UNIT_ID)
@@ -177,8 +176,10 @@ struct text shaper_value_text(enum option_unit unit, uint32_t value)
 		snprintf(text.s, sizeof(text.s), "%.7g%%", ppm_to_percent(value));
 	else if (unit == UNIT_FRAMES)
 		snprintf(text.s, sizeof(text.s), "%u", value);
+	else if (value % 1000)
+		snprintf(text.s, sizeof(text.s), unit == UNIT_RATE ? "%ubit" : "%uus", value);
 	else
-		snprintf(text.s, sizeof(text.s), "%u%s", thousands ? value / 1000 : value,
-			 unit == UNIT_RATE ? (thousands ? "kbit" : "bit") : (thousands ? "ms" : "us"));
+		snprintf(text.s, sizeof(text.s), unit == UNIT_RATE ? "%ukbit" : "%ums",
+			 value / 1000);
 	return text;
 }

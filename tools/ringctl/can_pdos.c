@@ -19,7 +19,8 @@ static void print_pdos(json_object *doc)
 		printf("%.1spdo%-4llu %-10s %-5s %4s %13s %14s %4s\n", get_string(pdo, "dir"),
 		       get_uint(pdo, "pdo"), id.s,
 		       !get(pdo, "valid") ? "-" : get_bool(pdo, "valid") ? "yes" : "no",
-		       optional_text(pdo, "transmission_type").s, optional_text(pdo, "inhibit_100us").s,
+		       optional_text(pdo, "transmission_type").s,
+		       optional_text(pdo, "inhibit_100us").s,
 		       optional_text(pdo, "event_timer_ms").s, optional_text(pdo, "mapped_bits").s);
 	}
 }

@@ -36,9 +36,10 @@ static json_object *state_document(const char *dev, const struct shaper_state *s
 {
 	json_object *doc = json_object_new_object(), *classes;
 	const uint64_t *stats = state->stats.value;
+	const struct shaper_figure *figure;
 
 	put_string(doc, "dev", dev);
-	for (const struct shaper_figure *figure = shaper_figures; figure->key; figure++) {
+	for (figure = shaper_figures; figure->key; figure++) {
 		if (figure->is_share)
 			put_real(doc, figure->key, ppm_to_percent(stats[figure->type]));
 		else
@@ -49,7 +50,7 @@ static json_object *state_document(const char *dev, const struct shaper_state *s
 	for (int id = 0; id < __TC_CANSHAPE_CLASSES; id++) {
 		json_object *class = put_object(classes, shaper_class_names[id]);
 
-		for (const struct shaper_figure *figure = shaper_class_figures; figure->key; figure++)
+		for (figure = shaper_class_figures; figure->key; figure++)
 			put_uint(class, figure->key, state->stats.classes[id][figure->type]);
 	}
 	put_options(put_object(doc, "options"), &state->options);
@@ -69,13 +70,14 @@ static void print_stats(json_object *doc)
 	uint64_t sync_ns = get_uint(doc, "sync_period_ns");
 
 	print_summary(doc);
-	printf("SDO uses %.1f%% and may use %.1f%%, with a gap of %s\n", get_real(doc, "sdo_percent"),
-	       get_real(doc, "room_percent"), time_text(get_uint(doc, "gap_ns")).s);
+	printf("SDO uses %.1f%% and may use %.1f%%, with a gap of %s\n",
+	       get_real(doc, "sdo_percent"), get_real(doc, "room_percent"),
+	       time_text(get_uint(doc, "gap_ns")).s);
 	printf("SYNC period %s, reply delay %s, overloads %llu\n\n",
 	       sync_ns ? time_text(sync_ns).s : "unknown",
 	       time_text(get_uint(doc, "reply_delay_ns")).s, get_uint(doc, "overloads"));
-	printf("%-9s %10s %6s %8s %8s %8s %10s %9s\n", "CLASS", "SENT", "QUEUED", "FULL", "TOO-LATE",
-	       "FLUSHED", "MEAN-DELAY", "MAX-DELAY");
+	printf("%-9s %10s %6s %8s %8s %8s %10s %9s\n", "CLASS", "SENT", "QUEUED", "FULL",
+	       "TOO-LATE", "FLUSHED", "MEAN-DELAY", "MAX-DELAY");
 	for (int id = 0; id < __TC_CANSHAPE_CLASSES; id++) {
 		json_object *class = get(get(doc, "classes"), shaper_class_names[id]);
 
@@ -146,7 +148,7 @@ static int can_shape(int argc, char **argv)
 
 	planned_ppm = state.stats.value[TCA_CANSHAPE_STATS_PLANNED_PPM];
 	if (planned_ppm > state.options.value[TCA_CANSHAPE_CEILING_PPM])
-		warning("the planned load of %.1f%% is above the ceiling: SDO gets only its trickle",
+		warning("the plan of %.1f%% is above the ceiling: SDO gets only its trickle",
 			ppm_to_percent(planned_ppm));
 	output(state_document(argv[0], &state), NULL);
 	return EXIT_OK;
@@ -166,13 +168,13 @@ static int drain(struct shaper *shaper, struct shaper_state *state)
 {
 	uint64_t least = queued(state);
 
-	for (int waited_ms = 0; least && waited_ms < DRAIN_PATIENCE_MS; waited_ms += DRAIN_STEP_MS) {
+	for (int idle_ms = 0; least && idle_ms < DRAIN_PATIENCE_MS; idle_ms += DRAIN_STEP_MS) {
 		usleep(DRAIN_STEP_MS * 1000);
 		if (shaper_query(shaper, state))
 			return -1;
 		if (queued(state) < least) {
 			least = queued(state);
-			waited_ms = 0;
+			idle_ms = 0;
 		}
 	}
 	return 0;

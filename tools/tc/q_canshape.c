@@ -52,7 +52,8 @@ static int parse(const struct tc_plugin *self __attribute__((unused)), int argc,
 		if (!type) {
 			if (strcmp(argv[i], "help") != 0)
 				usage_error("unknown option '%s'", argv[i]);
-			fputs("Usage: ... canshape [OPTION VALUE]...\n" SHAPER_KEYWORD_HELP, stderr);
+			fputs("Usage: ... canshape [OPTION VALUE]...\n" SHAPER_KEYWORD_HELP,
+			      stderr);
 			return -1;
 		}
 		if (i + 1 == argc)
@@ -83,7 +84,8 @@ static void print_ranges(FILE *to, const struct shaper_options *options)
 		close_json_object();
 		if (!is_json_context())
 			fprintf(to, "%s%s-%s%s", i ? "" : "sdo ", can_id_text(range->first).s,
-				can_id_text(range->last).s, i + 1 < options->range_count ? "," : " ");
+				can_id_text(range->last).s,
+				i + 1 < options->range_count ? "," : " ");
 	}
 	close_json_array(TC_JSON, NULL);
 }
@@ -105,7 +107,8 @@ static int print_options(const struct tc_plugin *self __attribute__((unused)), F
 		else if (is_json_context())
 			json_number(keyword->key, value, keyword->unit == UNIT_PERCENT);
 		else if (value || !keyword->zero_is_off)
-			fprintf(to, "%s %s ", keyword->name, shaper_value_text(keyword->unit, value).s);
+			fprintf(to, "%s %s ", keyword->name,
+				shaper_value_text(keyword->unit, value).s);
 	}
 	return 0;
 }
