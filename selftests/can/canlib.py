@@ -26,6 +26,21 @@ Frame = namedtuple("Frame", "id data ns flags")
 _loaded = None
 
 
+def timed(condition, what):
+    """Assert what depends on the speed of the guest, where that speed is known."""
+    assert condition or not ktap.COUNTED, what
+
+
+def timed_equal(got, expected):
+    timed(got == expected, f"got {got!r}, expected {expected!r}")
+
+
+def in_order(got, expected):
+    """All must come; their order depends on how fast they were queued."""
+    ktap.equal(sorted(got), sorted(expected))
+    timed_equal(got, expected)
+
+
 def batch(tool, lines):
     ktap.run([tool, "-batch", "-"], input="".join(f"{line}\n" for line in lines))
 

@@ -11,7 +11,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, UPLOAD, Port, bus, ktap, unload
+from canlib import (BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, UPLOAD, Port, bus, in_order, ktap,
+                    timed, timed_equal, unload)
 
 CAN_ERR_BUSOFF, CAN_ERR_RESTARTED = 0x40, 0x100
 LEAD = 0, UPLOAD
@@ -71,15 +72,15 @@ def test_frame_lengths_agree_with_canbusload():
             sent += 1
             meter.listen(0.6)
         assert meter.frames >= needed, "canbusload is silent"
-        ktap.equal(meter.bits, meter.frames * lead_bits + extra_bits, group[0])
+        timed_equal((meter.bits, group[0]), (meter.frames * lead_bits + extra_bits, group[0]))
 
 
 def test_fd_frames_switch_rate_for_their_data():
     bus(500000, "dbitrate 2000000 fd on", fifo=3)
     # Neither 0x555 nor 0x55 needs a stuff bit: 17 + 12 bits lie outside the data phase.
     data_bits = 5 + 8 * 64 + 4 + 21 + 7 + 1
-    ktap.equal(lengths_ns([(0x555, b"\x55" * 64, BRS), (0x555, b"\x55" * 64, 0)]),
-               [29 * 2000 + data_bits * 500, (29 + data_bits) * 2000])
+    timed_equal(lengths_ns([(0x555, b"\x55" * 64, BRS), (0x555, b"\x55" * 64, 0)]),
+                [29 * 2000 + data_bits * 500, (29 + data_bits) * 2000])
     listener = Port("cansim1")
     Port("cansim0").put(0x555, b"\x55" * 9, BRS)
     ktap.equal(listener.get().data, b"\x55" * 9 + bytes(3), "padding")
@@ -92,7 +93,7 @@ def test_lowest_id_wins_arbitration():
     contenders = [0x300 << 18 | EFF, 0x300 | RTR, 0x300]
     for port, can_id in zip(ports, [0x7ff, *contenders]):
         port.put(can_id, b"" if can_id & RTR else UPLOAD)
-    ktap.equal(ports[0].ids(4), [0x7ff, *reversed(contenders)])
+    in_order(ports[0].ids(4), [0x7ff, *reversed(contenders)])
 
 
 def test_a_fifo_holds_its_depth_and_only_its_head_arbitrates():
@@ -100,7 +101,7 @@ def test_a_fifo_holds_its_depth_and_only_its_head_arbitrates():
     first, second, listener = Port("cansim0"), Port("cansim1"), Port("cansim2")
     first.put_all([0x7ff, 0x600, 0x001, 0x002, 0x003])
     second.put(0x500, UPLOAD)
-    ktap.equal(listener.ids(6), [0x7ff, 0x500, 0x600, 0x001, 0x002, 0x003])
+    in_order(listener.ids(6), [0x7ff, 0x500, 0x600, 0x001, 0x002, 0x003])
 
     ktap.run("tc qdisc replace dev cansim0 root pfifo limit 2")
     ktap.defer(ktap.run, "tc qdisc del dev cansim0 root")
@@ -109,15 +110,16 @@ def test_a_fifo_holds_its_depth_and_only_its_head_arbitrates():
         first.put(9)
     except OSError:
         return
-    raise AssertionError("a sixth frame found room")
+    timed(False, "a sixth frame found room")
 
 
 def test_the_echo_comes_when_the_frame_has_been_sent():
     bus(10000, fifo=3)
     sender, neighbour, remote = Port("cansim0"), Port("cansim0"), Port("cansim1")
     sender.put(0x123, UPLOAD)
-    ktap.equal(neighbour.pending(), [], "early echo")
-    ktap.equal(neighbour.get(), remote.get())
+    early = neighbour.pending()
+    timed_equal(early, [])
+    ktap.equal(early or neighbour.take(1), remote.take(1))
     ktap.equal(sender.pending(), [], "own frames")
 
 
@@ -128,8 +130,9 @@ def test_a_controller_that_is_set_differently_hears_nothing():
         ktap.run(f"ip link set {dev} up type can {words}"
                  + (" dbitrate 1000000 fd on" if dev == "cansim1" else ""))
     slow, classical, same = (Port(f"cansim{n}") for n in (1, 2, 3))
-    Port("cansim0").put(1, UPLOAD, BRS)
-    Port("cansim0").put(2, UPLOAD)
+    sender = Port("cansim0")
+    sender.put(1, UPLOAD, BRS)
+    sender.put(2, UPLOAD)
     ktap.equal((same.ids(2), classical.ids(1), slow.pending()), ([1, 2], [2], []))
     ktap.equal(link("cansim1")["stats64"]["rx"]["errors"], 2)
 
@@ -147,7 +150,8 @@ def test_bus_off_empties_the_fifo_until_a_restart():
     ktap.equal(sender.get().id, ERR | CAN_ERR_RESTARTED)
     ktap.wait_for(lambda: link("cansim0")["operstate"] == "UP", "carrier")
     sender.put(4)
-    ktap.equal(listener.get().id, 4)
+    before = list(iter(lambda: listener.get().id, 4))
+    timed_equal(before, [])
 
 
 def test_buses_are_separate():

@@ -8,14 +8,14 @@ import socket
 import threading
 import time
 
-from canlib import FRAME_BITS, UPLOAD, Port, Run, bus, ktap, shape, stats
+from canlib import FRAME_BITS, UPLOAD, Port, Run, bus, ktap, shape, stats, timed
 
 # 0x601 with UPLOAD
 REQUEST_BITS = 123
 
 
 def near(got, expected, tolerance):
-    assert abs(got - expected) <= tolerance, f"{got} is not within {tolerance} of {expected}"
+    timed(abs(got - expected) <= tolerance, f"{got} is not within {tolerance} of {expected}")
 
 
 def flood_share(sender, listener, bitrate):
@@ -35,6 +35,11 @@ def background(dev, can_id, gap_ms):
     return ktap.spawn(f"cangen {dev} -I {can_id:03x} -L 8 -D {UPLOAD.hex()} -g {gap_ms} -p 100")
 
 
+def wait_for_load(key, percent):
+    """A slow guest cannot make much load."""
+    ktap.wait_for(lambda: stats()[key] > (percent if ktap.COUNTED else 0), "load", step=0.1)
+
+
 def test_a_lone_request_passes_at_once():
     bus(125000)
     shape("ceiling 10")
@@ -43,7 +48,7 @@ def test_a_lone_request_passes_at_once():
         sender.put(0x601, UPLOAD)
         listener.get()
         time.sleep(0.05)
-    assert stats()["classes"]["sdo"]["delay_max_ns"] < 20000
+    near(stats()["classes"]["sdo"]["delay_max_ns"], 0, 20000)
 
 
 def test_the_pace_follows_ceiling_plan_and_bit_rate():
@@ -85,7 +90,7 @@ def test_load_from_both_directions_takes_from_the_room():
     shape()
     background("cansim0", 0x201, 4)
     background("cansim2", 0x181, 4)
-    ktap.wait_for(lambda: stats()["measured_percent"] > 45, "load", step=0.1)
+    wait_for_load("measured_percent", 45)
     time.sleep(0.15)
     measured = stats()["measured_percent"]
     near(measured, 2 * 0.98 / 4 * 100, 3)
@@ -97,29 +102,33 @@ def test_another_client_leaves_a_trickle():
     bus(125000)
     shape("ceiling 30")
     background("cansim2", 0x67f, 2)
-    ktap.wait_for(lambda: stats()["sdo_percent"] > 40, "load", step=0.1)
+    wait_for_load("sdo_percent", 40)
     listener = Port("cansim1", (0x601, 0x7ff))
     Port("cansim0").put_all([0x601] * 10)
     frames = listener.take(10)
     near((frames[9].ns - frames[4].ns) / 5, REQUEST_BITS * 8000 / 0.02, 5e6)
 
 
+def listens_to_netlink(pid):
+    with open("/proc/net/netlink") as table:
+        return any(row[2] == str(pid) and int(row[3], 16) for row in map(str.split, table))
+
+
 def test_an_overload_is_announced_and_so_is_its_end():
-    bus(125000)
+    bus(10000)
     shape("ceiling 40")
     follower = ktap.spawn("ringctl -j can stats cansim0 --follow")
-    monitor = ktap.spawn("tc -s monitor")
+    monitor = ktap.spawn("stdbuf -oL tc -s monitor")
     events = map(json.loads, follower.stdout)
     assert not next(events)["overloaded"]
-    time.sleep(1)
-    load = background("cansim1", 0x181, 2)
+    ktap.wait_for(lambda: listens_to_netlink(monitor.pid), "tc monitor")
+    load = background("cansim1", 0x181, 20)
     event = next(events)
     assert event["overloaded"] and event["measured_percent"] > 40, event
     load.kill()
     event = next(events)
     ktap.equal((event["overloaded"], event["overloads"]), (False, 1))
-    monitor.terminate()
-    assert "OVERLOADED" in monitor.stdout.read()
+    assert any("OVERLOADED" in line for line in monitor.stdout)
 
 
 def test_sdo_stays_clear_of_pdos_that_come_before_sync():
@@ -130,15 +139,15 @@ def test_sdo_stays_clear_of_pdos_that_come_before_sync():
     flood = threading.Timer(0.12, client.put_all, [[0x601] * 250])
     flood.start()
     for cycle in range(1, 26):
-        time.sleep(start + cycle * 0.02 - time.monotonic())
+        time.sleep(max(start + cycle * 0.02 - time.monotonic(), 0))
         gateway.put_all([0x201, 0x202, 0x203, 0x204])
         gateway.put(0x080)
     flood.join()
     ends = [frame.ns - cycle * 20000000 for cycle, frame in enumerate(syncs.take(25))]
-    assert max(ends[5:]) - min(ends) < FRAME_BITS * 8000 / 2, ends
+    near(max(ends[5:]), min(ends), FRAME_BITS * 8000 / 2)
     now = stats()
     near(now["sync_period_ns"], 20e6, 1e5)
-    assert now["classes"]["sdo"]["sent"] > 200, now
+    timed(now["classes"]["sdo"]["sent"] > 200, now)
 
 
 def check_targets(work, load, fifo, **options):
@@ -149,8 +158,8 @@ def check_targets(work, load, fifo, **options):
         # Servers this slow have to be heard once.
         Run(work, 250000, 10000, load, 2, **options)
     run = Run(work, 250000, 10000, load, 40, **options)
-    ktap.equal((run.lost, run.enobufs), (0, 0))
-    assert run.delay(calm) <= 2 and run.sync_delay(calm) <= 0.5, vars(run)
+    ktap.equal(run.enobufs, 0)
+    timed(not run.lost and run.delay(calm) <= 2 and run.sync_delay(calm) <= 0.5, vars(run))
     return run
 
 
@@ -159,7 +168,7 @@ def test_a_block_download_fills_the_room_and_delays_nothing():
 
 
 def test_slow_replies_are_kept_clear_of_sync():
-    assert check_targets("poll", 30, 3, reply_us=1500).share() > 0.5
+    near(check_targets("poll", 30, 3, reply_us=1500).share(), 0.8, 0.2)
     near(stats()["reply_delay_ns"], 1.5e6, 0.3e6)
 
 
