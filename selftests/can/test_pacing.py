@@ -109,9 +109,10 @@ def test_another_client_leaves_a_trickle():
     near((frames[9].ns - frames[4].ns) / 5, REQUEST_BITS * 8000 / 0.02, 5e6)
 
 
-def listens_to_netlink(pid):
+def tc_listeners():
+    """How many NETLINK_ROUTE sockets have joined RTNLGRP_TC"""
     with open("/proc/net/netlink") as table:
-        return any(row[2] == str(pid) and int(row[3], 16) for row in map(str.split, table))
+        return sum(row[1] == "0" and row[3] == "00000008" for row in map(str.split, table))
 
 
 def test_an_overload_is_announced_and_so_is_its_end():
@@ -121,7 +122,7 @@ def test_an_overload_is_announced_and_so_is_its_end():
     monitor = ktap.spawn("stdbuf -oL tc -s monitor")
     events = map(json.loads, follower.stdout)
     assert not next(events)["overloaded"]
-    ktap.wait_for(lambda: listens_to_netlink(monitor.pid), "tc monitor")
+    ktap.wait_for(lambda: tc_listeners() == 2, "tc monitor", seconds=600)
     load = background("cansim1", 0x181, 20)
     event = next(events)
     assert event["overloaded"] and event["measured_percent"] > 40, event
