@@ -420,9 +420,9 @@ int main(int argc, char **argv)
 	client = start(run_client, 10);
 	run_gateway();
 	stop_client = true;
-	/* Reading the record must not hold up the last replies. */
-	set_priority(pthread_self(), 1);
 	pthread_join(client, NULL);
+	/* Reading the record must not hold up the last replies. */
+	sleep_until(now_ns() + TIMEOUT_NS);
 	read_record(observer);
 	print_record();
 	return 0;

@@ -146,9 +146,16 @@ def test_sdo_stays_clear_of_pdos_that_come_before_sync():
     flood.join()
     ends = [frame.ns - cycle * 20000000 for cycle, frame in enumerate(syncs.take(25))]
     near(max(ends[5:]), min(ends), FRAME_BITS * 8000 / 2)
-    now = stats()
-    near(now["sync_period_ns"], 20e6, 1e5)
-    timed(now["classes"]["sdo"]["sent"] > 200, now)
+    sdo = stats()["classes"]["sdo"]
+    timed(sdo["sent"] > 200, sdo)
+
+
+def test_the_period_is_learned_from_another_node_s_sync():
+    bus(125000)
+    shape()
+    ktap.equal(stats()["sync_period_ns"], 0)
+    background("cansim1", 0x080, 100)
+    near(ktap.wait_for(lambda: stats()["sync_period_ns"], "period", 600, 0.5), 100e6, 1e6)
 
 
 def check_targets(work, load, fifo, **options):
