@@ -1,0 +1,354 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * EtherCAT Slave Information files, and the choice of process data from them.
+ *
+ * A function that can fail returns NULL and fills its &struct esi_error. Text is
+ * UTF-8 without control characters, and never NULL. Running out of memory ends
+ * the program.
+ */
+#ifndef ESI_H
+#define ESI_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#define ESI_FILE_MAX		(256 << 20)	/* bytes, with the files that it refers to */
+#define ESI_DEPTH_MAX		64		/* nested elements */
+#define ESI_AXES_MAX		8
+#define ESI_SIZE_MAX		4096		/* bytes, for &esi_request.size */
+
+/* The mode that takes the vendor's assignment. No profile defines it. */
+#define ESI_MODE_DEFAULT	"default"
+
+struct esi_pool;
+struct esi_profile;
+struct esi_source;
+
+struct esi_error {
+	char text[4096];
+};
+
+/* Things that the user should know, a sentence each. */
+struct esi_notes {
+	const char **lines;
+	size_t count;
+};
+
+/* As the device sees it: it receives commands and transmits feedback. */
+enum esi_dir {
+	ESI_RX,
+	ESI_TX,
+	ESI_DIRS,
+};
+
+/* CANopen's data type codes. Bit strings of up to 64 bits count as unsigned. */
+enum esi_type {
+	ESI_TYPE_UNKNOWN	= 0x00,
+	ESI_TYPE_BOOL		= 0x01,
+	ESI_TYPE_I8		= 0x02,
+	ESI_TYPE_I16		= 0x03,
+	ESI_TYPE_I32		= 0x04,
+	ESI_TYPE_U8		= 0x05,
+	ESI_TYPE_U16		= 0x06,
+	ESI_TYPE_U32		= 0x07,
+	ESI_TYPE_REAL32		= 0x08,
+	ESI_TYPE_STRING		= 0x09,
+	ESI_TYPE_OCTETS		= 0x0a,
+	ESI_TYPE_I24		= 0x10,
+	ESI_TYPE_REAL64		= 0x11,
+	ESI_TYPE_I40		= 0x12,
+	ESI_TYPE_I48		= 0x13,
+	ESI_TYPE_I56		= 0x14,
+	ESI_TYPE_I64		= 0x15,
+	ESI_TYPE_U24		= 0x16,
+	ESI_TYPE_U40		= 0x18,
+	ESI_TYPE_U48		= 0x19,
+	ESI_TYPE_U56		= 0x1a,
+	ESI_TYPE_U64		= 0x1b,
+};
+
+enum esi_role {
+	ESI_ESSENTIAL,
+	ESI_AUXILIARY,
+	ESI_OPTIONAL,
+	ESI_OTHER,
+};
+
+/**
+ * struct esi_entry - an object in a PDO, or one that may be put there
+ * @index: below 0x1000 for padding
+ * @subindex: as in the file, even where the vendor got it wrong
+ * @bits: its size, which is right where @type disagrees
+ * @type: an &enum esi_type
+ * @module: 0 if the device itself has it, else 1 + its place in &esi_device.modules
+ * @role: in a choice, what the profile makes of it
+ * @name: may be empty
+ */
+struct esi_entry {
+	uint16_t index;
+	uint8_t subindex;
+	uint16_t bits;
+	uint16_t type;
+	unsigned int module;
+	enum esi_role role;
+	const char *name;
+};
+
+static inline bool esi_is_padding(const struct esi_entry *entry)
+{
+	return entry->index < 0x1000;
+}
+
+/**
+ * struct esi_pdo - a process data object
+ * @dir: its direction
+ * @index: that of its mapping object
+ * @name: may be empty
+ * @fixed: its entries cannot change. Nor can any without &esi_device.pdo_config
+ * @mandatory: every assignment holds it, if its module is chosen
+ * @assigned: it is in the default assignment; of modules, only the default ones count
+ * @has_sm: the file names its sync manager: it is assigned if its module is chosen
+ * @sm: that sync manager, else the device's first for @dir
+ * @module: as in &struct esi_entry. Modules of one slot may use the same @index
+ * @excludes: PDOs that cannot be assigned with it; the other may not say so
+ * @exclude_count: how many
+ * @max_entries: the most that it can hold, padding included
+ * @entries: what it holds
+ * @entry_count: how many
+ * @bits: their sum
+ */
+struct esi_pdo {
+	enum esi_dir dir;
+	uint16_t index;
+	const char *name;
+	bool fixed;
+	bool mandatory;
+	bool assigned;
+	bool has_sm;
+	uint8_t sm;
+	unsigned int module;
+	uint16_t *excludes;
+	size_t exclude_count;
+	unsigned int max_entries;
+	struct esi_entry *entries;
+	size_t entry_count;
+	unsigned int bits;
+};
+
+/**
+ * struct esi_init - an SDO write that the vendor asks for at start-up
+ * @index: the object
+ * @subindex: its subindex
+ * @module: as in &struct esi_entry
+ * @data: hex digits, in the order of the wire
+ */
+struct esi_init {
+	uint16_t index;
+	uint8_t subindex;
+	unsigned int module;
+	const char *data;
+};
+
+/**
+ * struct esi_module - a module in one slot that may hold it
+ * @ident: its number in the file
+ * @name: its type
+ * @slot: from 0. The modules of a slot are adjacent
+ * @index_shift: what the slot has added to the indices of its objects
+ * @is_default: the slot holds it unless told otherwise
+ */
+struct esi_module {
+	uint32_t ident;
+	const char *name;
+	unsigned int slot;
+	unsigned int index_shift;
+	bool is_default;
+};
+
+/**
+ * struct esi_device - one revision of one product
+ * @vendor_id: its identity
+ * @product_code: likewise
+ * @revision: likewise
+ * @name: its type
+ * @coe: it has a CANopen mailbox
+ * @pdo_assign: the master may choose which PDOs are assigned
+ * @pdo_config: the master may change the PDOs that are not fixed
+ * @default_bits: the size of its own assigned PDOs, without those of modules
+ * @source: private. The members below are filled by esi_resolve() and esi_pick()
+ * @max_assigned: the most PDOs in a list, 255 if the file is silent
+ * @max_bytes: the largest list, 0 if the file is silent
+ * @wants_module_list: the master must write the chosen modules to 0xf030
+ * @profiles: the device profiles that it declares, such as 402
+ * @profile_count: how many
+ * @modules: every module that a slot may hold
+ * @module_count: how many
+ * @pdos: its own, then those of @modules with the slots' increments applied
+ * @pdo_count: how many
+ * @objects: what may be mapped, sorted by index and subindex; once for each
+ *	module that has it
+ * @object_count: how many
+ * @inits: the vendor's start-up writes
+ * @init_count: how many
+ * @notes: what is odd about its description
+ */
+struct esi_device {
+	uint32_t vendor_id;
+	uint32_t product_code;
+	uint32_t revision;
+	const char *name;
+	bool coe;
+	bool pdo_assign;
+	bool pdo_config;
+	unsigned int default_bits[ESI_DIRS];
+	struct esi_source *source;
+
+	unsigned int max_assigned[ESI_DIRS];
+	unsigned int max_bytes[ESI_DIRS];
+	bool wants_module_list;
+	uint32_t *profiles;
+	size_t profile_count;
+	struct esi_module *modules;
+	size_t module_count;
+	struct esi_pdo *pdos;
+	size_t pdo_count;
+	struct esi_entry *objects[ESI_DIRS];
+	size_t object_count[ESI_DIRS];
+	struct esi_init *inits;
+	size_t init_count;
+	struct esi_notes notes;
+};
+
+/**
+ * struct esi_file - what a file describes; it owns all that it points to
+ * @name: as given to esi_read() or esi_parse()
+ * @devices: in document order
+ * @device_count: at least 1
+ * @notes: such as a guessed encoding; each names the file
+ * @modules: private
+ * @module_count: private
+ * @pool: private
+ */
+struct esi_file {
+	const char *name;
+	struct esi_device *devices;
+	size_t device_count;
+	struct esi_notes notes;
+	struct esi_source **modules;
+	size_t module_count;
+	struct esi_pool *pool;
+};
+
+/* Errors read "FILE:LINE: cause". esi_parse() follows no InfoReference. */
+struct esi_file *esi_read(const char *path, struct esi_error *error);
+struct esi_file *esi_parse(const char *name, const void *data, size_t size,
+			   struct esi_error *error);
+void esi_free(struct esi_file *file);
+
+/* Fill in the PDOs, objects and modules of devices[@i]. It may be called again. */
+const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct esi_error *error);
+
+struct esi_selector {
+	bool by_product;
+	bool by_revision;
+	uint32_t product_code;
+	uint32_t revision;
+};
+
+bool esi_selects(const struct esi_selector *selector, const struct esi_device *device);
+
+/* The one device selected, resolved. With none or several, the error lists the choices. */
+const struct esi_device *esi_pick(struct esi_file *file, const struct esi_selector *selector,
+				  struct esi_error *error);
+
+/* A NULL @path gives the built-in profile for CiA 402. */
+struct esi_profile *esi_profile_read(const char *path, struct esi_error *error);
+struct esi_profile *esi_profile_parse(const char *name, const void *data, size_t size,
+				      struct esi_error *error);
+void esi_profile_free(struct esi_profile *profile);
+
+/* If not, the error lists the modes. */
+bool esi_profile_has_mode(const struct esi_profile *profile, const char *mode,
+			  struct esi_error *error);
+
+/**
+ * struct esi_request - what to choose
+ * @profile: what the modes need
+ * @mode: one of its modes, or ESI_MODE_DEFAULT
+ * @size: the most bytes in each list, and what a remapped one is padded to; 0 for any
+ */
+struct esi_request {
+	const struct esi_profile *profile;
+	const char *mode;
+	unsigned int size;
+};
+
+/**
+ * struct esi_list - the PDOs to assign in one direction
+ * @remapped: the entries of some were chosen here, not by the vendor
+ * @bits: the size of all
+ * @pdos: in the order of the process data
+ * @pdo_count: how many
+ * @reasons: why these
+ */
+struct esi_list {
+	bool remapped;
+	unsigned int bits;
+	struct esi_pdo *pdos;
+	size_t pdo_count;
+	struct esi_notes reasons;
+};
+
+/* An SDO download of 1, 2 or 4 bytes. */
+struct esi_write {
+	uint16_t index;
+	uint8_t subindex;
+	uint8_t bytes;
+	uint32_t value;
+	const char *purpose;
+};
+
+/**
+ * struct esi_choice - process data for a mode; free it before the device's file
+ * @device: whose it is
+ * @mode: the mode's name
+ * @lists: by &enum esi_dir
+ * @axis_count: the axes that the lists serve; 0 for ESI_MODE_DEFAULT
+ * @modules: those chosen, by rising slot
+ * @module_count: how many
+ * @writes: what sets the device up, in order: modules, lists, mode
+ * @write_count: how many
+ * @notes: what else the user should know, the device's notes included
+ * @pool: private
+ */
+struct esi_choice {
+	const struct esi_device *device;
+	const char *mode;
+	struct esi_list lists[ESI_DIRS];
+	unsigned int axis_count;
+	struct esi_module *modules;
+	size_t module_count;
+	struct esi_write *writes;
+	size_t write_count;
+	struct esi_notes notes;
+	struct esi_pool *pool;
+};
+
+/* The error reads like "mode csp is not supported by NAME: it lacks rx 0x607a". */
+struct esi_choice *esi_choose(const struct esi_device *device, const struct esi_request *request,
+			      struct esi_error *error);
+void esi_choice_free(struct esi_choice *choice);
+
+/* C for the IgH master, XML for linuxcnc-ethercat, and a line for each SDO write. */
+void esi_export_igh(FILE *out, const struct esi_choice *choice);
+void esi_export_lcec(FILE *out, const struct esi_choice *choice);
+void esi_export_sdo(FILE *out, const struct esi_choice *choice);
+
+/* "rx" and "tx"; "essential" to "other"; "u16" and the like, or "" if unknown. */
+const char *esi_dir_name(enum esi_dir dir);
+const char *esi_role_name(enum esi_role role);
+const char *esi_type_name(uint16_t type);
+
+#endif
