@@ -176,6 +176,8 @@ struct esi_module {
  * @coe: it has a CANopen mailbox
  * @pdo_assign: the master may choose which PDOs are assigned
  * @pdo_config: the master may change the PDOs that are not fixed
+ * @has_slots: it takes modules
+ * @own_pdos: how many PDOs it has without them
  * @default_bits: the size of its own assigned PDOs, without those of modules
  * @source: private. The members below are filled by esi_resolve() and esi_pick()
  * @max_assigned: the most PDOs in a list, 255 if the file is silent
@@ -202,6 +204,8 @@ struct esi_device {
 	bool coe;
 	bool pdo_assign;
 	bool pdo_config;
+	bool has_slots;
+	unsigned int own_pdos[ESI_DIRS];
 	unsigned int default_bits[ESI_DIRS];
 	struct esi_source *source;
 
@@ -336,7 +340,7 @@ struct esi_choice {
 	struct esi_pool *pool;
 };
 
-/* The error reads like "mode csp is not supported by NAME: it lacks rx 0x607a". */
+/* The error reads like "mode csp is not supported by NAME: rx lacks 0x607a". */
 struct esi_choice *esi_choose(const struct esi_device *device, const struct esi_request *request,
 			      struct esi_error *error);
 void esi_choice_free(struct esi_choice *choice);

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A file, the files of modules that it refers to, and picking a device from it. */
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "source.h"
+#include "text.h"
+
+#define REFERENCES_MAX	256
+#define CHOICES_SHOWN	40
+
+struct reader {
+	struct esi_xml xml;
+	struct esi_file *file;
+	bool modules_only;
+	const char **references;
+	size_t reference_count;
+};
+
+static void read_root(struct reader *reader, const xmlNode *root)
+{
+	const xmlNode *id = esi_xml_child(esi_xml_child(root, "Vendor"), "Id");
+	struct esi_file *file = reader->file;
+	struct esi_xml *xml = &reader->xml;
+	uint32_t vendor_id;
+
+	if (esi_xml_is(root, "EtherCATModule"))
+		esi_xml_fail(xml, root, "only modules are here: use the file of their device");
+	else if (!esi_xml_is(root, "EtherCATInfo"))
+		esi_xml_fail(xml, root, "not an ESI file: the root is %s, not EtherCATInfo",
+			     root->name);
+	else if (!file->device_count)
+		esi_xml_fail(xml, root, "the file describes no Device");
+	else if (!esi_xml_text(id))
+		esi_xml_fail(xml, root, "the file has no Vendor with an Id");
+
+	vendor_id = esi_xml_number(xml, id, UINT32_MAX);
+	for (size_t i = 0; i < file->device_count; i++)
+		file->devices[i].vendor_id = vendor_id;
+	for_each_child(node, root, "InfoReference")
+		*esi_push(file->pool, reader->references, reader->reference_count) =
+			esi_xml_string(xml, esi_xml_text(node));
+	if (reader->reference_count > REFERENCES_MAX)
+		esi_xml_fail(xml, root, "more than %d InfoReference elements", REFERENCES_MAX);
+}
+
+static bool on_element(struct esi_xml *xml, const xmlNode *node)
+{
+	struct reader *reader = (struct reader *)xml;
+	struct esi_file *file = reader->file;
+
+	if (esi_xml_is(node, "Module") && esi_xml_is(node->parent, "Modules")) {
+		*esi_push(file->pool, file->modules, file->module_count) =
+			esi_read_module(xml, node);
+		return true;
+	}
+	if (esi_xml_is(node, "Device") && esi_xml_is(node->parent, "Devices")) {
+		if (!reader->modules_only)
+			esi_read_device(xml, node,
+					esi_push(file->pool, file->devices, file->device_count));
+		return true;
+	}
+	if (!reader->modules_only && node->parent->type == XML_DOCUMENT_NODE)
+		read_root(reader, node);
+	return false;
+}
+
+static struct reader new_reader(struct esi_file *file, const char *name, struct esi_error *error)
+{
+	return (struct reader){
+		.xml = { .name = name, .pool = file->pool, .notes = &file->notes, .error = error,
+			 .element = on_element },
+		.file = file,
+	};
+}
+
+/* The references come from Windows, where case does not matter. */
+static const char *find_in(struct esi_pool *pool, const char *folder, const char *name)
+{
+	const char *path = esi_format(pool, "%s/%s", folder, name);
+	const struct dirent *entry;
+	struct stat status;
+	DIR *dir;
+
+	dir = stat(path, &status) ? opendir(folder) : NULL;
+	if (!dir)
+		return path;
+	while ((entry = readdir(dir)))
+		if (!strcasecmp(entry->d_name, name))
+			path = esi_format(pool, "%s/%s", folder, entry->d_name);
+	closedir(dir);
+	return path;
+}
+
+/* NULL if the reference leads out of the file's folder. */
+static const char *locate(struct esi_file *file, const char *reference)
+{
+	char *rest = esi_format(file->pool, "%s", reference), *part;
+	const char *slash = strrchr(file->name, '/'), *path = ".";
+
+	if (strspn(reference, "/\\") || strchr(reference, ':'))
+		return NULL;
+	if (slash)
+		path = esi_format(file->pool, "%.*s", (int)(slash - file->name), file->name);
+	while ((part = strsep(&rest, "/\\"))) {
+		if (!strcmp(part, ".."))
+			return NULL;
+		if (*part)
+			path = find_in(file->pool, path, part);
+	}
+	return path;
+}
+
+static bool follow(struct esi_file *file, const char *reference, size_t *room,
+		   struct esi_error *error)
+{
+	const char *path = locate(file, reference);
+	struct reader reader = new_reader(file, path, error);
+	struct esi_text bytes;
+	struct stat status;
+	bool ok;
+
+	if (!path || stat(path, &status) || !S_ISREG(status.st_mode)) {
+		esi_note(file->pool, &file->notes,
+			 "%s: InfoReference '%s' is no file in or below its folder: modules may be missing",
+			 file->name, reference);
+		return true;
+	}
+	if (!esi_load(path, *room, &bytes, error))
+		return false;
+	*room -= bytes.len;
+	reader.modules_only = true;
+	ok = esi_xml_parse(&reader.xml, bytes.data, bytes.len);
+	free(bytes.data);
+	return ok;
+}
+
+static struct esi_file *parse(const char *name, const void *data, size_t size, bool on_disk,
+			      struct esi_error *error)
+{
+	struct esi_pool *pool = esi_pool_new();
+	struct esi_file *file = esi_alloc(pool, 1, sizeof(*file));
+	size_t room = ESI_FILE_MAX - size;
+	struct reader reader;
+	bool ok;
+
+	file->pool = pool;
+	file->name = esi_format(pool, "%s", name);
+	reader = new_reader(file, name, error);
+	if (size > ESI_FILE_MAX)
+		ok = esi_fail(error, "%s: larger than the limit of %d MiB", name,
+			      ESI_FILE_MAX >> 20);
+	else
+		ok = esi_xml_parse(&reader.xml, data, size);
+	for (size_t i = 0; ok && on_disk && i < reader.reference_count; i++)
+		ok = follow(file, reader.references[i], &room, error);
+	if (ok)
+		return file;
+	esi_pool_free(pool);
+	return NULL;
+}
+
+struct esi_file *esi_parse(const char *name, const void *data, size_t size, struct esi_error *error)
+{
+	return parse(name, data, size, false, error);
+}
+
+struct esi_file *esi_read(const char *path, struct esi_error *error)
+{
+	struct esi_text bytes;
+	struct esi_file *file;
+
+	if (!esi_load(path, ESI_FILE_MAX, &bytes, error))
+		return NULL;
+	file = parse(path, bytes.data, bytes.len, true, error);
+	free(bytes.data);
+	return file;
+}
+
+void esi_free(struct esi_file *file)
+{
+	if (file)
+		esi_pool_free(file->pool);
+}
+
+bool esi_selects(const struct esi_selector *selector, const struct esi_device *device)
+{
+	return (!selector->by_product || selector->product_code == device->product_code) &&
+	       (!selector->by_revision || selector->revision == device->revision);
+}
+
+static void list_choices(const struct esi_file *file, const struct esi_selector *selector,
+			 struct esi_error *error)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < file->device_count; i++) {
+		const struct esi_device *device = &file->devices[i];
+
+		if (esi_selects(selector, device) && count++ < CHOICES_SHOWN)
+			esi_extend_error(error, "\n  --product 0x%08x --revision 0x%08x  %s",
+					 device->product_code, device->revision, device->name);
+	}
+	if (count > CHOICES_SHOWN)
+		esi_extend_error(error, "\n  and %zu more, which 'ringctl esi list' shows",
+				 count - CHOICES_SHOWN);
+}
+
+const struct esi_device *esi_pick(struct esi_file *file, const struct esi_selector *selector,
+				  struct esi_error *error)
+{
+	const struct esi_device *first = NULL;
+	bool ambiguous = false;
+	size_t count = 0;
+
+	for (size_t i = 0; i < file->device_count; i++) {
+		const struct esi_device *device = &file->devices[i];
+
+		if (!esi_selects(selector, device))
+			continue;
+		if (!count++)
+			first = device;
+		ambiguous |= device->product_code != first->product_code ||
+			     device->revision != first->revision;
+	}
+	if (!first) {
+		esi_set_error(error, "%s: no such device; choose one of:", file->name);
+		list_choices(file, &(struct esi_selector){}, error);
+		return NULL;
+	}
+	if (ambiguous) {
+		esi_set_error(error, "%s: %zu devices match; choose one:", file->name, count);
+		list_choices(file, selector, error);
+		return NULL;
+	}
+	if (count > 1)
+		esi_note(file->pool, &file->notes,
+			 "%s: %zu devices have the same identity; the first, %s, is taken",
+			 file->name, count, first->name);
+	return esi_resolve(file, first - file->devices, error);
+}

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The choice where the mapping can change: one PDO an axis is emptied and filled
+ * anew, first with every axis's essential objects, then with the auxiliary and
+ * optional ones that fit. The last of these PDOs takes the padding.
+ */
+#include "draft.h"
+
+/* The most whole bytes in the eight-bit length of a mapping entry. */
+#define PADDING_MAX_BITS 248
+
+struct remap {
+	struct esi_draft *draft;
+	struct esi_pdo *targets[ESI_AXES_MAX];
+	struct esi_pdo *last;
+	const char *absent;
+	const char *no_room;
+};
+
+static unsigned int padding_bits(const struct esi_draft *draft, unsigned int bits)
+{
+	return draft->task->size ? draft->task->size * 8 - bits : -bits % 8;
+}
+
+/* Whether a list of @bits, with @count entries in @last, is small enough to be padded. */
+static bool can_pad(const struct esi_draft *draft, unsigned int bits, const struct esi_pdo *last,
+		    size_t count)
+{
+	return bits <= draft->max_bits &&
+	       count + (padding_bits(draft, bits) + PADDING_MAX_BITS - 1) / PADDING_MAX_BITS <=
+	       last->max_entries;
+}
+
+static bool serves(struct esi_draft *draft, const struct esi_pdo *pdo, unsigned int axis)
+{
+	for_each_want(want, draft)
+		if (want->role == ESI_ESSENTIAL && esi_meets(draft->task, pdo, want, axis))
+			return true;
+	return false;
+}
+
+/* Devices tie PDOs to axes without saying so. What a PDO holds now is the best clue. */
+static bool suits(struct esi_draft *draft, const struct esi_pdo *pdo, unsigned int axis)
+{
+	if (serves(draft, pdo, axis))
+		return true;
+	for (unsigned int other = 1; !axis && other < draft->task->shift_count; other++)
+		if (serves(draft, pdo, other))
+			return false;
+	return !axis;
+}
+
+/* @pdo is not in the list, so the objects that are there need no room in it. */
+static bool has_room(struct esi_draft *draft, const struct esi_pdo *pdo, unsigned int axis)
+{
+	struct esi_task *task = draft->task;
+	unsigned int bits = draft->bits;
+	struct esi_entry entry;
+	size_t count = 0;
+
+	for_each_want(want, draft) {
+		if (want->role == ESI_ESSENTIAL && !esi_draft_meets(draft, want, axis) &&
+		    esi_find_mappable(task, draft->dir, want, axis, &entry)) {
+			bits += entry.bits;
+			count++;
+		}
+	}
+	return axis + 1 < task->end_axis ? count <= pdo->max_entries :
+					   can_pad(draft, bits, pdo, count);
+}
+
+static bool is_target(const struct remap *r, const struct esi_pdo *pdo)
+{
+	for_each_axis(axis, r->draft->task)
+		if (r->targets[axis] == pdo)
+			return true;
+	return false;
+}
+
+static bool claim_target(struct remap *r, unsigned int axis, bool choosy)
+{
+	struct esi_draft *draft = r->draft;
+
+	for_each_pdo(pdo, draft) {
+		bool kept = pdo->assigned;
+
+		if (pdo->fixed || is_target(r, pdo) || draft->task->effort < 0 ||
+		    (choosy && !suits(draft, pdo, axis)))
+			continue;
+		esi_draft_set(draft, pdo, false);
+		if ((kept || esi_draft_admits(draft, pdo)) && has_room(draft, pdo, axis)) {
+			pdo->entries = esi_alloc(draft->pool, pdo->max_entries,
+						 sizeof(*pdo->entries));
+			pdo->entry_count = 0;
+			pdo->bits = 0;
+			esi_draft_set(draft, pdo, true);
+			r->targets[axis] = pdo;
+			r->last = pdo;
+			return true;
+		}
+		esi_draft_set(draft, pdo, kept);
+	}
+	return false;
+}
+
+/* Objects of odd sizes go last, where they put no other off its byte border. */
+static void insert(struct esi_draft *draft, struct esi_pdo *pdo, const struct esi_entry *entry)
+{
+	size_t at = pdo->entry_count++;
+
+	for (; at && !esi_is_padding(entry) && entry->bits % 8 == 0 &&
+	       pdo->entries[at - 1].bits % 8; at--)
+		pdo->entries[at] = pdo->entries[at - 1];
+	pdo->entries[at] = *entry;
+	pdo->bits += entry->bits;
+	draft->bits += entry->bits;
+}
+
+static bool place(struct remap *r, const struct esi_want *want, unsigned int axis)
+{
+	struct esi_pdo *pdo = r->targets[axis];
+	struct esi_draft *draft = r->draft;
+	struct esi_entry entry;
+
+	if (esi_draft_meets(draft, want, axis))
+		return true;
+	if (!esi_find_mappable(draft->task, draft->dir, want, axis, &entry)) {
+		r->absent = esi_draft_name(draft, r->absent, want, axis);
+		return false;
+	}
+	if (pdo->entry_count == pdo->max_entries ||
+	    (want->role != ESI_ESSENTIAL &&
+	     !can_pad(draft, draft->bits + entry.bits, r->last,
+		      r->last->entry_count + (pdo == r->last)))) {
+		r->no_room = esi_draft_name(draft, r->no_room, want, axis);
+		return false;
+	}
+	insert(draft, pdo, &entry);
+	return true;
+}
+
+/* Object by object, so that the axes get the same. */
+static bool place_role(struct remap *r, enum esi_role role)
+{
+	bool all = true;
+
+	for_each_want(want, r->draft)
+		for_each_axis(axis, r->draft->task)
+			if (want->role == role)
+				all &= place(r, want, axis);
+	return all;
+}
+
+static void pad(struct remap *r)
+{
+	struct esi_entry padding = { .role = ESI_OTHER, .name = "" };
+	unsigned int bits = padding_bits(r->draft, r->draft->bits);
+
+	if (bits)
+		esi_note(r->draft->pool, &r->draft->reasons, "padded with %u bits to %u bytes",
+			 bits, (r->draft->bits + bits) / 8);
+	for (; bits; bits -= padding.bits) {
+		padding.bits = bits < PADDING_MAX_BITS ? bits : PADDING_MAX_BITS;
+		insert(r->draft, r->last, &padding);
+	}
+}
+
+static void explain(const struct remap *r)
+{
+	struct esi_draft *draft = r->draft;
+
+	for_each_axis(axis, draft->task)
+		esi_note(draft->pool, &draft->reasons,
+			 "changeable mapping: 0x%04x is the first free PDO with room for %s; it takes %u entries",
+			 r->targets[axis]->index, esi_draft_essentials(draft, axis),
+			 r->targets[axis]->max_entries);
+	if (r->no_room)
+		esi_note(draft->pool, &draft->reasons, "no room%s for %s", esi_draft_limit(draft),
+			 r->no_room);
+	if (r->absent)
+		esi_note(draft->pool, &draft->reasons, "the file gives no sign of a mappable %s",
+			 r->absent);
+}
+
+static bool lacks_essentials(struct esi_draft *draft)
+{
+	const char *missing = NULL;
+	struct esi_entry entry;
+
+	for_each_axis(axis, draft->task)
+		for_each_want(want, draft)
+			if (want->role == ESI_ESSENTIAL &&
+			    !esi_find_mappable(draft->task, draft->dir, want, axis, &entry))
+				missing = esi_draft_name(draft, missing, want, axis);
+	if (missing)
+		draft->obstacle = esi_format(draft->pool, "%s lacks %s", esi_dir_name(draft->dir),
+					     missing);
+	return missing;
+}
+
+static bool no_room(struct esi_draft *draft, unsigned int axis)
+{
+	draft->obstacle = esi_format(draft->pool, "no changeable %s PDO has room for %s%s%s",
+				     esi_dir_name(draft->dir), esi_draft_essentials(draft, axis),
+				     draft->task->size ? " and any padding" : "",
+				     esi_draft_limit(draft));
+	return false;
+}
+
+bool esi_remap(struct esi_draft *draft)
+{
+	struct esi_task *task = draft->task;
+	struct remap r = { .draft = draft };
+	bool changeable = false;
+
+	for_each_pdo(pdo, draft)
+		changeable |= !pdo->fixed;
+	if (!changeable || !task->device->pdo_config || !draft->want_count ||
+	    lacks_essentials(draft))
+		return false;
+	for_each_axis(axis, task)
+		if (!claim_target(&r, axis, true) && !claim_target(&r, axis, false))
+			return no_room(draft, axis);
+	if (!r.last || !place_role(&r, ESI_ESSENTIAL) ||
+	    !can_pad(draft, draft->bits, r.last, r.last->entry_count))
+		return no_room(draft, task->end_axis - 1);
+	place_role(&r, ESI_AUXILIARY);
+	place_role(&r, ESI_OPTIONAL);
+	explain(&r);
+	pad(&r);
+	draft->remapped = true;
+	return true;
+}

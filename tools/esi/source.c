@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The Device and Module elements. */
+#include <string.h>
+#include <strings.h>
+
+#include "source.h"
+
+#define ENTRIES_MAX	4096
+
+static const char *const pdo_tags[ESI_DIRS] = { "RxPdo", "TxPdo" };
+
+struct esi_index esi_read_index(struct esi_xml *xml, const xmlNode *node)
+{
+	return (struct esi_index){
+		.base = esi_xml_index(xml, node),
+		.by_slot = esi_xml_flag(xml, node, "DependOnSlot"),
+		.by_group = esi_xml_flag(xml, node, "DependOnSlotGroup"),
+	};
+}
+
+static const xmlNode *required(struct esi_xml *xml, const xmlNode *parent, const char *name)
+{
+	const xmlNode *child = esi_xml_child(parent, name);
+
+	if (!esi_xml_text(child))
+		esi_xml_fail(xml, parent, "%s has no %s", parent->name, name);
+	return child;
+}
+
+/* 1600 and 1A00 are PDOs only in hex. Who writes them so writes 6040 in hex too. */
+static bool writes_bare_hex(const xmlNode *node)
+{
+	uint32_t index;
+
+	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
+		for_each_child(pdo, node, pdo_tags[dir]) {
+			const char *text = esi_xml_field(pdo, "Index");
+
+			if (text && *text == '1' && esi_scan_number(text, true, 0xffff, &index) &&
+			    esi_is_mapping_index(index))
+				return true;
+		}
+	}
+	return false;
+}
+
+static void read_entry(struct esi_xml *xml, const xmlNode *node, struct esi_source_entry *to)
+{
+	const xmlNode *index = required(xml, node, "Index");
+	uint32_t hex;
+
+	to->index = esi_read_index(xml, index);
+	/* As a decimal, 6040 would be a mapping object, which no PDO can hold. */
+	if (esi_is_mapping_index(to->index.base) &&
+	    esi_scan_number(esi_xml_text(index), true, UINT16_MAX, &hex))
+		to->index.base = hex;
+	to->entry = (struct esi_entry){
+		.subindex = esi_xml_number(xml, esi_xml_child(node, "SubIndex"), UINT8_MAX),
+		.bits = esi_xml_number(xml, required(xml, node, "BitLen"), UINT16_MAX),
+		.type = esi_type_code(esi_xml_field(node, "DataType")),
+		.role = ESI_OTHER,
+		.name = esi_xml_name(xml, node),
+	};
+}
+
+static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
+		     struct esi_source_pdo *to)
+{
+	struct esi_pdo *pdo = &to->pdo;
+	struct esi_source_entry entry;
+
+	to->index = esi_read_index(xml, required(xml, node, "Index"));
+	pdo->dir = dir;
+	pdo->name = esi_xml_name(xml, node);
+	pdo->fixed = esi_xml_flag(xml, node, "Fixed");
+	pdo->mandatory = esi_xml_flag(xml, node, "Mandatory");
+	pdo->has_sm = esi_xml_attribute(node, "Sm");
+	pdo->sm = esi_xml_number_attribute(xml, node, "Sm", ESI_SM_COUNT - 1);
+	for_each_child(child, node, "Exclude")
+		*esi_push(xml->pool, to->excludes, pdo->exclude_count) = esi_read_index(xml, child);
+	for_each_child(child, node, "Entry") {
+		read_entry(xml, child, &entry);
+		pdo->bits += entry.entry.bits;
+		if (entry.entry.bits)
+			*esi_push(xml->pool, to->entries, pdo->entry_count) = entry;
+	}
+	if (pdo->entry_count > ENTRIES_MAX)
+		esi_xml_fail(xml, node, "a PDO has more than %d entries", ENTRIES_MAX);
+}
+
+static void read_profile_number(struct esi_xml *xml, const xmlNode *node, struct esi_source *source)
+{
+	uint32_t number;
+
+	if (esi_scan_number(esi_xml_field(node, "ProfileNo"), false, UINT32_MAX, &number) && number)
+		*esi_push(xml->pool, source->profiles, source->profile_count) = number & 0xffff;
+}
+
+static void read_init(struct esi_xml *xml, const xmlNode *node, struct esi_source_init *to)
+{
+	to->index = esi_read_index(xml, esi_xml_child(node, "Index"));
+	to->init.subindex = esi_xml_number(xml, esi_xml_child(node, "SubIndex"), UINT8_MAX);
+	to->init.data = esi_xml_string(xml, esi_xml_field(node, "Data"));
+}
+
+static const xmlNode *find_coe(const xmlNode *node)
+{
+	return esi_xml_child(esi_xml_child(node, "Mailbox"), "CoE");
+}
+
+static struct esi_source *read_source(struct esi_xml *xml, const xmlNode *node)
+{
+	struct esi_source *source = esi_alloc(xml->pool, 1, sizeof(*source));
+	const char *type = esi_xml_field(node, "Type");
+
+	xml->bare_hex = writes_bare_hex(node);
+	source->name = type ? esi_xml_string(xml, type) : esi_xml_name(xml, node);
+	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+		for_each_child(pdo, node, pdo_tags[dir])
+			read_pdo(xml, pdo, dir,
+				 esi_push(xml->pool, source->pdos, source->pdo_count));
+	for_each_child(init, find_coe(node), "InitCmd")
+		read_init(xml, init, esi_push(xml->pool, source->inits, source->init_count));
+	for_each_child(profile, node, "Profile") {
+		read_profile_number(xml, profile, source);
+		for_each_child(channel, profile, "ChannelInfo")
+			read_profile_number(xml, channel, source);
+		esi_read_dictionary(xml, esi_xml_child(profile, "Dictionary"), source);
+	}
+	esi_sort_dictionary(source);
+	return source;
+}
+
+struct esi_source *esi_read_module(struct esi_xml *xml, const xmlNode *node)
+{
+	struct esi_source *source = read_source(xml, node);
+	const xmlNode *type = esi_xml_child(node, "Type");
+
+	source->ident = esi_xml_number_attribute(xml, type, "ModuleIdent", UINT32_MAX);
+	source->class = esi_xml_string(xml, esi_xml_attribute(type, "ModuleClass"));
+	return source;
+}
+
+static uint16_t read_increment(struct esi_xml *xml, const xmlNode *slot, const char *name)
+{
+	return esi_xml_number_attribute(xml, esi_xml_attribute(slot, name) ? slot : slot->parent,
+					name, UINT16_MAX);
+}
+
+static void read_slot(struct esi_xml *xml, const xmlNode *node, struct esi_slot *slot)
+{
+	struct esi_offer *offer;
+
+	slot->min_instances = esi_xml_number_attribute(xml, node, "MinInstances", UINT16_MAX);
+	slot->group = esi_xml_number_attribute(xml, node, "SlotGroup", UINT8_MAX);
+	slot->by_slot.pdo = read_increment(xml, node, "SlotPdoIncrement");
+	slot->by_slot.index = read_increment(xml, node, "SlotIndexIncrement");
+	slot->by_group.pdo = read_increment(xml, node, "SlotGroupPdoIncrement");
+	slot->by_group.index = read_increment(xml, node, "SlotGroupIndexIncrement");
+	for_each_child(ident, node, "ModuleIdent") {
+		offer = esi_push(xml->pool, slot->offers, slot->offer_count);
+		offer->ident = esi_xml_number(xml, ident, UINT32_MAX);
+		offer->is_default = esi_xml_flag(xml, ident, "Default");
+	}
+	for_each_child(class, node, "ModuleClass") {
+		offer = esi_push(xml->pool, slot->offers, slot->offer_count);
+		offer->class = esi_xml_string(xml, esi_xml_field(class, "Class"));
+	}
+}
+
+static void read_sync_manager(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
+			      struct esi_source *source)
+{
+	const char *kind = dir == ESI_RX ? "Outputs" : "Inputs";
+	unsigned int number = 0, found = 0;
+
+	source->sm[dir] = 2 + dir;
+	for_each_child(sm, node, "Sm") {
+		if (number < ESI_SM_COUNT &&
+		    !strncasecmp(esi_xml_text(sm) ?: "", kind, strlen(kind)) && !found++) {
+			source->sm[dir] = number;
+			source->max_bytes[dir] = esi_xml_number_attribute(xml, sm, "MaxSize",
+									  UINT16_MAX);
+		}
+		number++;
+	}
+	if (found > 1)
+		source->max_bytes[dir] = 0;
+}
+
+void esi_read_device(struct esi_xml *xml, const xmlNode *node, struct esi_device *device)
+{
+	const xmlNode *type = esi_xml_child(node, "Type"), *slots = esi_xml_child(node, "Slots");
+	struct esi_source *source = read_source(xml, node);
+	const xmlNode *coe = find_coe(node);
+
+	if (!type)
+		esi_xml_fail(xml, node, "Device has no Type");
+	device->source = source;
+	device->name = source->name;
+	device->product_code = esi_xml_number_attribute(xml, type, "ProductCode", UINT32_MAX);
+	device->revision = esi_xml_number_attribute(xml, type, "RevisionNo", UINT32_MAX);
+	device->has_slots = slots;
+	device->coe = coe;
+	device->pdo_assign = esi_xml_flag(xml, coe, "PdoAssign");
+	device->pdo_config = esi_xml_flag(xml, coe, "PdoConfig");
+	for (size_t i = 0; i < source->pdo_count; i++) {
+		const struct esi_pdo *pdo = &source->pdos[i].pdo;
+
+		device->own_pdos[pdo->dir]++;
+		if (pdo->has_sm)
+			device->default_bits[pdo->dir] += pdo->bits;
+	}
+	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+		read_sync_manager(xml, node, dir, source);
+	source->wants_module_list = esi_xml_flag(xml, slots, "DownloadModuleIdentList");
+	for_each_child(slot, slots, "Slot")
+		read_slot(xml, slot, esi_push(xml->pool, source->slots, source->slot_count));
+}

@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A Device or a Module as the file has it, before modules are put into slots. */
+#ifndef ESI_SOURCE_H
+#define ESI_SOURCE_H
+
+#include "xml.h"
+
+#define ESI_SM_COUNT		32
+#define ESI_ASSIGN_INDEX	0x1c10	/* plus the sync manager */
+
+static inline bool esi_is_mapping_index(uint32_t index)
+{
+	return index >= 0x1600 && index <= 0x1bff;
+}
+
+/* An index, and whether it moves with the module's slot or slot group. */
+struct esi_index {
+	uint16_t base;
+	bool by_slot;
+	bool by_group;
+};
+
+struct esi_source_entry {
+	struct esi_index index;
+	struct esi_entry entry;
+};
+
+/* @pdo lacks its index, entries and excludes, but has their counts. */
+struct esi_source_pdo {
+	struct esi_index index;
+	struct esi_pdo pdo;
+	struct esi_source_entry *entries;
+	struct esi_index *excludes;
+};
+
+struct esi_source_init {
+	struct esi_index index;
+	struct esi_init init;
+};
+
+/* Subindices of one kind. @dirs has a bit for each &enum esi_dir that may map them. */
+struct esi_member {
+	unsigned int first;
+	unsigned int count;
+	unsigned int dirs;
+	uint16_t bits;
+	uint16_t type;
+	const char *name;
+};
+
+/* An object of the dictionary: a variable, or a record or array with @members. */
+struct esi_source_object {
+	struct esi_index index;
+	struct esi_member whole;
+	const struct esi_member *members;
+	size_t member_count;
+	unsigned int last_subindex;
+};
+
+struct esi_increments {
+	uint16_t pdo;
+	uint16_t index;
+};
+
+/* A slot accepts a module by its ident, or any of a class. */
+struct esi_offer {
+	uint32_t ident;
+	const char *class;
+	bool is_default;
+};
+
+struct esi_slot {
+	unsigned int min_instances;
+	unsigned int group;
+	struct esi_increments by_slot;
+	struct esi_increments by_group;
+	struct esi_offer *offers;
+	size_t offer_count;
+};
+
+struct esi_source {
+	const char *name;
+	struct esi_source_pdo *pdos;
+	size_t pdo_count;
+	struct esi_source_object *objects;	/* sorted by index */
+	size_t object_count;
+	struct esi_source_init *inits;
+	size_t init_count;
+	uint32_t *profiles;
+	size_t profile_count;
+
+	/* Of a module */
+	uint32_t ident;
+	const char *class;
+
+	/* Of a device */
+	uint8_t sm[ESI_DIRS];
+	unsigned int max_bytes[ESI_DIRS];
+	struct esi_slot *slots;
+	size_t slot_count;
+	bool wants_module_list;
+	bool resolved;
+};
+
+/* source.c */
+void esi_read_device(struct esi_xml *xml, const xmlNode *node, struct esi_device *device);
+struct esi_source *esi_read_module(struct esi_xml *xml, const xmlNode *node);
+struct esi_index esi_read_index(struct esi_xml *xml, const xmlNode *node);
+
+/* dictionary.c */
+void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_source *source);
+void esi_sort_dictionary(struct esi_source *source);
+const struct esi_source_object *esi_look_up(const struct esi_source *source, uint16_t index);
+
+/* names.c */
+uint16_t esi_type_code(const char *text);
+
+#endif

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* XML from strangers, and the values in it. */
+#ifndef ESI_XML_H
+#define ESI_XML_H
+
+#include <libxml/tree.h>
+
+#include "pool.h"
+
+/**
+ * struct esi_xml - one document being read
+ * @name: of its file
+ * @pool: for what is kept
+ * @notes: where remarks go
+ * @error: the first thing that went wrong
+ * @failed: @error is set. Reading may go on, with zero for every bad value
+ * @bare_hex: this device writes its indices in hex without saying so
+ * @element: called as each element ends; true if its content may be dropped
+ */
+struct esi_xml {
+	const char *name;
+	struct esi_pool *pool;
+	struct esi_notes *notes;
+	struct esi_error *error;
+	bool failed;
+	bool bare_hex;
+	bool (*element)(struct esi_xml *xml, const xmlNode *node);
+};
+
+bool esi_xml_parse(struct esi_xml *xml, const void *data, size_t size);
+void esi_xml_fail(struct esi_xml *xml, const xmlNode *node, const char *format, ...) ESI_PRINTF(3);
+
+/* All of these take NULL for a node or a text that is absent. */
+bool esi_xml_is(const xmlNode *node, const char *name);
+const xmlNode *esi_xml_child(const xmlNode *parent, const char *name);
+const xmlNode *esi_xml_next(const xmlNode *node, const char *name);
+
+#define for_each_child(node, parent, name)					\
+	for (const xmlNode *(node) = esi_xml_child(parent, name); (node);	\
+	     (node) = esi_xml_next(node, name))
+
+/* These point into the tree, and are NULL for nothing but blanks. */
+const char *esi_xml_text(const xmlNode *node);
+const char *esi_xml_field(const xmlNode *parent, const char *name);
+const char *esi_xml_attribute(const xmlNode *node, const char *name);
+
+/* Printable copies. Of several Name children, the English one is taken. */
+const char *esi_xml_string(struct esi_xml *xml, const char *text);
+const char *esi_xml_name(struct esi_xml *xml, const xmlNode *parent);
+
+bool esi_xml_flag(struct esi_xml *xml, const xmlNode *node, const char *attribute);
+
+/* Decimal; hex after #x or 0x, with a letter in it, or if @hex. */
+bool esi_scan_number(const char *text, bool hex, uint32_t max, uint32_t *value);
+
+/* An absent number is 0; a bad one is an error that names it. */
+uint32_t esi_xml_number(struct esi_xml *xml, const xmlNode *node, uint32_t max);
+uint32_t esi_xml_number_attribute(struct esi_xml *xml, const xmlNode *node, const char *name,
+				  uint32_t max);
+
+/* The Index or Exclude in @node, heeding @bare_hex. */
+uint16_t esi_xml_index(struct esi_xml *xml, const xmlNode *node);
+
+#endif
