@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
+#include <string.h>
 
 #include "layout.h"
 
@@ -68,6 +69,7 @@ size_t esi_count_pieces(const struct esi_pdo *pdo)
 void esi_slug(const char *name, char joint, char *slug, size_t size)
 {
 	size_t len = 0;
+	char *last;
 
 	for (; *name && len < size - 1; name++) {
 		if (isascii(*name) && isalnum(*name))
@@ -75,5 +77,8 @@ void esi_slug(const char *name, char joint, char *slug, size_t size)
 		else if (len && slug[len - 1] != joint)
 			slug[len++] = joint;
 	}
-	slug[len - (len && slug[len - 1] == joint)] = '\0';
+	slug[len] = '\0';
+	last = strrchr(slug, joint);
+	if (last && (!last[1] || (isascii(*name) && isalnum(*name))))
+		*last = '\0';
 }

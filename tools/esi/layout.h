@@ -36,7 +36,7 @@ static inline bool esi_writes_list(const struct esi_write *write)
 	return write->index >= 0x1600 && write->index < ESI_ASSIGN_INDEX + ESI_SM_COUNT;
 }
 
-/* Lower-case letters and digits of @name, with @joint between words. May be empty. */
+/* The words of @name that fit, in lower-case ASCII with @joint between. May be empty. */
 void esi_slug(const char *name, char joint, char *slug, size_t size);
 
 #endif

@@ -2,7 +2,8 @@
 /*
  * The choice where the mapping can change: one PDO an axis is emptied and filled
  * anew, first with every axis's essential objects, then with the auxiliary and
- * optional ones that fit. The last of these PDOs takes the padding.
+ * optional ones that fit. The last of these PDOs takes the padding, and the axes
+ * for which none is left.
  */
 #include "draft.h"
 
@@ -171,7 +172,7 @@ static void explain(const struct remap *r)
 
 	for_each_axis(axis, draft->task)
 		esi_note(draft->pool, &draft->reasons,
-			 "changeable mapping: 0x%04x is the first free PDO with room for %s; it takes %u entries",
+			 "changeable mapping: 0x%04x is the first PDO with room for %s; its limit is %u entries",
 			 r->targets[axis]->index, esi_draft_essentials(draft, axis),
 			 r->targets[axis]->max_entries);
 	if (r->no_room)
@@ -218,9 +219,13 @@ bool esi_remap(struct esi_draft *draft)
 	if (!changeable || !task->device->pdo_config || !draft->want_count ||
 	    lacks_essentials(draft))
 		return false;
-	for_each_axis(axis, task)
-		if (!claim_target(&r, axis, true) && !claim_target(&r, axis, false))
+	for_each_axis(axis, task) {
+		if (claim_target(&r, axis, true) || claim_target(&r, axis, false))
+			continue;
+		if (!r.last)
 			return no_room(draft, axis);
+		r.targets[axis] = r.last;
+	}
 	if (!r.last || !place_role(&r, ESI_ESSENTIAL) ||
 	    !can_pad(draft, draft->bits, r.last, r.last->entry_count))
 		return no_room(draft, task->end_axis - 1);
