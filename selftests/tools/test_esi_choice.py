@@ -223,9 +223,10 @@ def test_an_io_device_is_not_taken_for_a_drive():
 
 
 def test_each_slot_gets_the_module_for_the_mode():
-    for mode, ident, pdos, expected in (("csv", 0x200, [0x1601, 0x1611], "6040 60ff 6840 68ff"),
-                                        ("csp", 0x100, [0x1600, 0x1610], "6040 607a 6840 687a"),
-                                        ("default", 0x100, [0x1600, 0x1610], "6040 607a 6840 687a")):
+    for mode, ident, pdos, expected in (
+            ("csv", 0x200, [0x1601, 0x1611], "6040 60ff 6840 68ff"),
+            ("csp", 0x100, [0x1600, 0x1610], "6040 607a 6840 687a"),
+            ("default", 0x100, [0x1600, 0x1610], "6040 607a 6840 687a")):
         chosen = choose(TWO_AXES, mode=mode)
         equal([module["ident"] for module in chosen["modules"]], [ident] * 2, mode)
         equal((indices(chosen["rx"]), objects(chosen["rx"])), (pdos, expected), mode)

@@ -171,7 +171,8 @@ static void explain(const struct search *s, uint64_t met, unsigned int axis)
 
 	if (draft->task->device->pdo_assign)
 		esi_note(draft->pool, &draft->reasons,
-			 "fixed mapping: of the assignments that hold %s%s, this has the most auxiliary objects (%ld), then the most optional ones (%ld), then the fewest bits",
+			 "fixed mapping: of the assignments that hold %s%s, this has the most auxiliary "
+			 "objects (%ld), then the most optional ones (%ld), then the fewest bits",
 			 esi_draft_essentials(draft, axis), esi_draft_limit(draft),
 			 s->best_merit[AUXILIARY], s->best_merit[OPTIONAL]);
 	else
@@ -189,6 +190,7 @@ static void explain(const struct search *s, uint64_t met, unsigned int axis)
 static bool assign_axis(struct esi_draft *draft, unsigned int axis)
 {
 	unsigned int limit = draft->task->device->max_assigned[draft->dir];
+	unsigned int pdos_left = limit > draft->assigned ? limit - draft->assigned : 0;
 	unsigned int axes_left = draft->task->end_axis - axis;
 	struct search s = { .draft = draft };
 	uint64_t met = gather(&s, axis), missing = s.roles[ESI_ESSENTIAL] & ~s.reachable;
@@ -200,13 +202,13 @@ static bool assign_axis(struct esi_draft *draft, unsigned int axis)
 	}
 	/* An axis takes more than its share of what is left only if it must. */
 	for (; axes_left && !s.found && draft->bits <= draft->max_bits; axes_left--) {
-		s.max_assigned = draft->assigned +
-				 (limit > draft->assigned ? limit - draft->assigned : 0) / axes_left;
+		s.max_assigned = draft->assigned + pdos_left / axes_left;
 		s.max_bits = draft->bits + (draft->max_bits - draft->bits) / axes_left;
 		explore(&s, met, 0);
 	}
 	if (!s.found) {
-		draft->obstacle = esi_format(draft->pool, "no %s assignment that it allows holds %s%s",
+		draft->obstacle = esi_format(draft->pool,
+					     "no %s assignment that it allows holds %s%s",
 					     esi_dir_name(draft->dir),
 					     esi_draft_essentials(draft, axis),
 					     esi_draft_limit(draft));

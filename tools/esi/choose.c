@@ -153,7 +153,9 @@ static bool module_serves(struct esi_task *task, unsigned int module, unsigned i
 		const struct esi_pdo *pdo = &device->pdos[i];
 		const struct esi_want *wants = task->mode->wants[pdo->dir];
 
-		for (size_t n = 0; pdo->module == module && n < task->mode->want_count[pdo->dir]; n++)
+		if (pdo->module != module)
+			continue;
+		for (size_t n = 0; n < task->mode->want_count[pdo->dir]; n++)
 			if (wants[n].role == ESI_ESSENTIAL && esi_meets(task, pdo, &wants[n], axis))
 				return true;
 	}

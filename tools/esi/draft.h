@@ -68,7 +68,8 @@ struct esi_draft {
 };
 
 #define for_each_pdo(pdo, draft) \
-	for (struct esi_pdo *(pdo) = (draft)->pdos; (pdo) < (draft)->pdos + (draft)->pdo_count; (pdo)++)
+	for (struct esi_pdo *(pdo) = (draft)->pdos; \
+	     (pdo) < (draft)->pdos + (draft)->pdo_count; (pdo)++)
 
 #define for_each_axis(axis, task) \
 	for (unsigned int (axis) = (task)->first_axis; (axis) < (task)->end_axis; (axis)++)

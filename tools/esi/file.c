@@ -40,9 +40,11 @@ static void read_root(struct reader *reader, const xmlNode *root)
 	vendor_id = esi_xml_number(xml, id, UINT32_MAX);
 	for (size_t i = 0; i < file->device_count; i++)
 		file->devices[i].vendor_id = vendor_id;
-	for_each_child(node, root, "InfoReference")
-		*esi_push(file->pool, reader->references, reader->reference_count) =
-			esi_xml_string(xml, esi_xml_text(node));
+	for_each_child(node, root, "InfoReference") {
+		const char *path = esi_xml_string(xml, esi_xml_text(node));
+
+		*esi_push(file->pool, reader->references, reader->reference_count) = path;
+	}
 	if (reader->reference_count > REFERENCES_MAX)
 		esi_xml_fail(xml, root, "more than %d InfoReference elements", REFERENCES_MAX);
 }
@@ -125,7 +127,8 @@ static bool follow(struct esi_file *file, const char *reference, size_t *room,
 
 	if (!path || stat(path, &status) || !S_ISREG(status.st_mode)) {
 		esi_note(file->pool, &file->notes,
-			 "%s: InfoReference '%s' is no file in or below its folder: modules may be missing",
+			 "%s: InfoReference '%s' is no file in or below its folder: "
+			 "modules may be missing",
 			 file->name, reference);
 		return true;
 	}

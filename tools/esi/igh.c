@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* C tables for the IgH EtherCAT master's ecrt_slave_config_pdos(). */
+#include <string.h>
+
 #include "layout.h"
 
 struct tables {
@@ -16,8 +18,8 @@ static void put_comment(FILE *out, const char *before, const char *text)
 		fprintf(out, "%s/* ", before);
 		for (; *text; text++) {
 			fputc(*text, out);
-			if ((text[0] == '*' && text[1] == '/') ||
-			    (text[0] == '/' && text[1] == '*') || (text[0] == '?' && text[1] == '?'))
+			if (!strncmp(text, "*/", 2) || !strncmp(text, "/*", 2) ||
+			    !strncmp(text, "??", 2))
 				fputc(' ', out);
 		}
 		fputs(" */", out);

@@ -12,11 +12,10 @@
 #define PROFILE_MAX	(1 << 20)
 
 /* The built-in profile is the very file that users get as a template. */
-asm(".pushsection .rodata\n"
-    "esi_cia402: .incbin \"tools/esi/cia402.json\"\n"
-    ".byte 0\n"
-    ".popsection");
-extern const char esi_cia402[] __attribute__((visibility("hidden")));
+#define EMBED(symbol, path) \
+	asm(".pushsection .rodata\n" #symbol ": .incbin \"" path "\"\n.byte 0\n.popsection")
+
+EMBED(esi_cia402, "tools/esi/cia402.json");
 
 struct reader {
 	const char *name;
@@ -29,7 +28,7 @@ static bool reject(struct reader *r, const char *path, json_object *value, const
 	const char *text = json_object_to_json_string_ext(value, JSON_C_TO_STRING_NOSLASHESCAPE);
 
 	return esi_fail(r->error, "%s: %s must be %s, not %s", r->name, path, expected,
-			value ? esi_printable(r->pool, text) : "absent");
+			value ? esi_printable(r->pool, text) : "null or absent");
 }
 
 static const char *below(struct reader *r, const char *path, const char *key)
@@ -199,7 +198,7 @@ static bool read_mode(struct reader *r, const char *name, json_object *obj, stru
 
 	if (!is_mode_name(name))
 		return esi_fail(r->error,
-				"%s: %s: name it with up to 32 letters, digits, - and _, and not '%s'",
+				"%s: %s: use up to 32 letters, digits, - and _, and not '%s'",
 				r->name, path, ESI_MODE_DEFAULT);
 	mode->name = esi_format(r->pool, "%s", name);
 	if (!check_keys(r, path, obj, keys))

@@ -38,6 +38,8 @@ struct esi_profile {
 	struct esi_pool *pool;
 };
 
+extern const char esi_cia402[] __attribute__((visibility("hidden")));
+
 const struct esi_mode *esi_find_mode(const struct esi_profile *profile, const char *name);
 
 #endif

@@ -107,10 +107,10 @@ static bool claim_target(struct remap *r, unsigned int axis, bool choosy)
 /* Objects of odd sizes go last, where they put no other off its byte border. */
 static void insert(struct esi_draft *draft, struct esi_pdo *pdo, const struct esi_entry *entry)
 {
+	bool goes_first = !esi_is_padding(entry) && entry->bits % 8 == 0;
 	size_t at = pdo->entry_count++;
 
-	for (; at && !esi_is_padding(entry) && entry->bits % 8 == 0 &&
-	       pdo->entries[at - 1].bits % 8; at--)
+	for (; goes_first && at && pdo->entries[at - 1].bits % 8; at--)
 		pdo->entries[at] = pdo->entries[at - 1];
 	pdo->entries[at] = *entry;
 	pdo->bits += entry->bits;
@@ -120,6 +120,7 @@ static void insert(struct esi_draft *draft, struct esi_pdo *pdo, const struct es
 static bool place(struct remap *r, const struct esi_want *want, unsigned int axis)
 {
 	struct esi_pdo *pdo = r->targets[axis];
+	size_t last_count = r->last->entry_count + (pdo == r->last ? 1 : 0);
 	struct esi_draft *draft = r->draft;
 	struct esi_entry entry;
 
@@ -131,8 +132,7 @@ static bool place(struct remap *r, const struct esi_want *want, unsigned int axi
 	}
 	if (pdo->entry_count == pdo->max_entries ||
 	    (want->role != ESI_ESSENTIAL &&
-	     !can_pad(draft, draft->bits + entry.bits, r->last,
-		      r->last->entry_count + (pdo == r->last)))) {
+	     !can_pad(draft, draft->bits + entry.bits, r->last, last_count))) {
 		r->no_room = esi_draft_name(draft, r->no_room, want, axis);
 		return false;
 	}
@@ -172,7 +172,8 @@ static void explain(const struct remap *r)
 
 	for_each_axis(axis, draft->task)
 		esi_note(draft->pool, &draft->reasons,
-			 "changeable mapping: 0x%04x is the first PDO with room for %s; its limit is %u entries",
+			 "changeable mapping: 0x%04x is the first PDO with room for %s; "
+			 "its limit is %u entries",
 			 r->targets[axis]->index, esi_draft_essentials(draft, axis),
 			 r->targets[axis]->max_entries);
 	if (r->no_room)

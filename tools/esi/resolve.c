@@ -168,7 +168,8 @@ static void reconcile(struct resolver *r, enum esi_dir dir, size_t first)
 		if (device->pdos[i].dir == dir)
 			device->pdos[i].mandatory = false;
 	esi_note(r->pool, &device->notes,
-		 "the Mandatory %s PDOs of %s cannot all be assigned, so they count as alternatives",
+		 "the Mandatory %s PDOs of %s cannot all be assigned, "
+		 "so they count as alternatives",
 		 esi_dir_name(dir), r->source->name);
 }
 

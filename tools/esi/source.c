@@ -76,8 +76,11 @@ static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
 	pdo->mandatory = esi_xml_flag(xml, node, "Mandatory");
 	pdo->has_sm = esi_xml_attribute(node, "Sm");
 	pdo->sm = esi_xml_number_attribute(xml, node, "Sm", ESI_SM_COUNT - 1);
-	for_each_child(child, node, "Exclude")
-		*esi_push(xml->pool, to->excludes, pdo->exclude_count) = esi_read_index(xml, child);
+	for_each_child(child, node, "Exclude") {
+		struct esi_index other = esi_read_index(xml, child);
+
+		*esi_push(xml->pool, to->excludes, pdo->exclude_count) = other;
+	}
 	for_each_child(child, node, "Entry") {
 		read_entry(xml, child, &entry);
 		pdo->bits += entry.entry.bits;

@@ -98,11 +98,12 @@ static int convert(const char *encoding, const char *data, size_t size, struct e
 		*out = '\0';
 		if (size && errno != E2BIG) {
 			result = esi_line_at(text->data, text->len);
-			free(text->data);
 			break;
 		}
 	}
 	iconv_close(converter);
+	if (result)
+		free(text->data);
 	return result;
 }
 

@@ -204,7 +204,9 @@ const char *esi_xml_field(const xmlNode *parent, const char *name)
 
 const char *esi_xml_attribute(const xmlNode *node, const char *name)
 {
-	for (const xmlAttr *attr = node ? node->properties : NULL; attr; attr = attr->next)
+	const struct _xmlAttr *attr;
+
+	for (attr = node ? node->properties : NULL; attr; attr = attr->next)
 		if (!strcmp((const char *)attr->name, name))
 			return content(attr->children);
 	return NULL;
