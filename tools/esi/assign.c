@@ -171,8 +171,9 @@ static void explain(const struct search *s, uint64_t met, unsigned int axis)
 
 	if (draft->task->device->pdo_assign)
 		esi_note(draft->pool, &draft->reasons,
-			 "fixed mapping: of the assignments that hold %s%s, this has the most auxiliary "
-			 "objects (%ld), then the most optional ones (%ld), then the fewest bits",
+			 "fixed mapping: of the assignments that hold %s%s, this has the most "
+			 "auxiliary objects (%ld), then the most optional ones (%ld), "
+			 "then the fewest bits",
 			 esi_draft_essentials(draft, axis), esi_draft_limit(draft),
 			 s->best_merit[AUXILIARY], s->best_merit[OPTIONAL]);
 	else
