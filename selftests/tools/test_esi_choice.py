@@ -135,6 +135,12 @@ def test_search_agrees_with_trying_every_assignment():
     assert 50 < solved < 100, solved
 
 
+def test_many_equal_pdos_do_not_defeat_the_search():
+    words = "6041 6064 6061 603f 606c 6077 60b9 60ba 60fd 60f4 60bb 60bc 60bd".split()
+    path = drive(RX, *(pdo(0x1a00 + i, word) for i, word in enumerate(words * 20)))
+    equal(indices(choose(path)["tx"]), list(range(0x1a00, 0x1a00 + len(words))))
+
+
 def test_remapping_needs_pdo_config_and_a_pdo_that_is_not_fixed():
     for coe, flags, expected in ((BOTH, "Sm", "6040 607a 6060"), (BOTH, "Fixed Sm", "607a 6040"),
                                  ("PdoAssign", "Sm", "607a 6040")):

@@ -6,16 +6,42 @@
  *
  * The search takes the wanted objects in turn, and tries each PDO that holds the
  * next one, and then going without it. It leaves a branch that cannot equal the
- * best set so far. Sets of objects are masks, with a bit for each want.
+ * best set so far, and one that it has been in before at no greater cost. Sets of
+ * objects are masks, with a bit for each want.
  */
+#include <stdlib.h>
 #include <string.h>
 
 #include "draft.h"
+
+#define CANDIDATES_MAX	512	/* all the indices that one direction has */
+#define VISITS_MAX	65536
+
+/* A bit for each candidate. */
+struct set {
+	uint64_t words[CANDIDATES_MAX / 64];
+};
 
 struct candidate {
 	struct esi_pdo *pdo;
 	uint64_t meets;
 	uint64_t meets_first;	/* with the first of the alternatives */
+	struct set rivals;
+};
+
+/* All that the rest of a search depends on, but for the room that is left. */
+struct state {
+	uint64_t met;
+	uint64_t met_first;
+	struct set alive;	/* the candidates that may still be added */
+};
+
+/* The least that it has cost to reach a state. */
+struct visit {
+	struct state state;
+	unsigned int bits;
+	unsigned int depth;	/* 0 if the entry is unused */
+	long default_pdos;
 };
 
 /* In order of weight; more is better. */
@@ -29,6 +55,8 @@ struct search {
 	uint64_t reachable;
 	unsigned int max_assigned;
 	unsigned int max_bits;
+	struct visit *visits;	/* a cache, by hash */
+	size_t visit_count;
 
 	const struct candidate *path[ESI_WANTS_MAX];
 	size_t depth;
@@ -47,19 +75,15 @@ static long compare(const long *a, const long *b, size_t criteria)
 	return 0;
 }
 
-static void rate(const struct search *s, uint64_t met, long merit[CRITERIA])
+static void rate(const struct search *s, uint64_t met, uint64_t first, long merit[CRITERIA])
 {
-	uint64_t first = 0;
-
 	merit[AUXILIARY] = __builtin_popcountll(met & s->roles[ESI_AUXILIARY]);
 	merit[OPTIONAL] = __builtin_popcountll(met & s->roles[ESI_OPTIONAL]);
 	merit[SMALL] = -(long)s->draft->bits;
 	merit[FEW_PDOS] = -(long)s->depth;
 	merit[DEFAULT_PDOS] = 0;
-	for (size_t i = 0; i < s->depth; i++) {
-		first |= s->path[i]->meets_first;
+	for (size_t i = 0; i < s->depth; i++)
 		merit[DEFAULT_PDOS] += s->path[i]->pdo->has_sm;
-	}
 	merit[FIRST_CHOICES] = __builtin_popcountll(first & s->roles[ESI_ESSENTIAL]);
 }
 
@@ -75,56 +99,145 @@ static bool share_an_object(const struct esi_pdo *a, const struct esi_pdo *b)
 }
 
 /* Two PDOs with one object are alternatives, whether or not the file says so. */
-static bool may_add(const struct search *s, const struct esi_pdo *pdo)
+static bool clash(struct esi_task *task, const struct esi_pdo *a, const struct esi_pdo *b)
 {
-	struct esi_draft *draft = s->draft;
-
-	if (draft->assigned >= s->max_assigned || draft->bits + pdo->bits > s->max_bits ||
-	    !esi_draft_admits(draft, pdo))
-		return false;
-	for_each_pdo(other, draft) {
-		if (!other->assigned)
-			continue;
-		draft->task->effort -= pdo->entry_count * other->entry_count;
-		if (draft->task->effort < 0 || share_an_object(pdo, other))
-			return false;
-	}
-	return true;
+	task->effort -= a->entry_count * b->entry_count;
+	return esi_exclusive(task, a, b) || share_an_object(a, b);
 }
 
-static void explore(struct search *s, uint64_t met, uint64_t forgone)
+static bool has(const struct set *set, size_t i)
 {
-	uint64_t open = s->reachable & ~met & ~forgone, next = open & -open;
+	return set->words[i / 64] >> i % 64 & 1;
+}
+
+static void toggle(struct set *set, size_t i)
+{
+	set->words[i / 64] ^= 1ULL << i % 64;
+}
+
+/* Fill in the rivals, and return the candidates that go with the list so far. */
+static struct set find_clashes(struct search *s)
+{
+	struct esi_task *task = s->draft->task;
+	struct set alive = {};
+
+	for (size_t i = 0; i < s->candidate_count && task->effort >= 0; i++) {
+		struct candidate *candidate = &s->candidates[i];
+		bool fits = true;
+
+		task->effort -= s->draft->pdo_count;
+		for_each_pdo(pdo, s->draft)
+			fits = fits && !(pdo->assigned && clash(task, candidate->pdo, pdo));
+		if (fits)
+			toggle(&alive, i);
+		for (size_t j = 0; j < s->candidate_count; j++)
+			if (clash(task, candidate->pdo, s->candidates[j].pdo))
+				toggle(&candidate->rivals, j);
+	}
+	return alive;
+}
+
+/* Drop the candidates that add nothing or hold what is forgone; return what the rest add. */
+static uint64_t narrow(const struct search *s, struct state *state, uint64_t forgone)
+{
+	uint64_t open = 0;
+
+	for (size_t i = 0; i < s->candidate_count; i++) {
+		uint64_t meets = s->candidates[i].meets;
+
+		if (!has(&state->alive, i))
+			continue;
+		if ((meets & forgone) || !(meets & ~state->met))
+			toggle(&state->alive, i);
+		else
+			open |= meets & ~state->met;
+	}
+	return open;
+}
+
+static bool seen_before(struct search *s, const struct state *state, long default_pdos)
+{
+	struct visit now = { *state, s->draft->bits, s->depth + 1, default_pdos }, *before;
+	uint64_t hash = state->met;
+
+	for (size_t i = 0; i < ESI_COUNT(state->alive.words); i++)
+		hash = (hash ^ hash >> 32 ^ state->alive.words[i]) * 0x9e3779b97f4a7c15;
+	before = &s->visits[(hash >> 32) % s->visit_count];
+	if (before->depth && !memcmp(&before->state, state, sizeof(*state)) &&
+	    before->bits <= now.bits && before->depth <= now.depth &&
+	    (before->bits < now.bits || before->depth < now.depth ||
+	     before->default_pdos >= default_pdos))
+		return true;
+	*before = now;
+	return false;
+}
+
+static void keep_if_best(struct search *s, const long merit[CRITERIA])
+{
+	if (s->found && compare(merit, s->best_merit, CRITERIA) <= 0)
+		return;
+	s->found = true;
+	s->best_depth = s->depth;
+	memcpy(s->best, s->path, sizeof(s->best));
+	memcpy(s->best_merit, merit, sizeof(s->best_merit));
+}
+
+static void explore(struct search *s, struct state at, uint64_t forgone)
+{
+	uint64_t open = narrow(s, &at, forgone), next = open & -open;
+	struct esi_draft *draft = s->draft;
 	long merit[CRITERIA];
 
-	s->draft->task->effort -= 16 + s->candidate_count;
-	rate(s, met | open, merit);
-	if (s->draft->task->effort < 0 ||
+	draft->task->effort -= 32 + s->candidate_count;
+	rate(s, at.met | open, at.met_first, merit);
+	if (draft->task->effort < 0 || (s->roles[ESI_ESSENTIAL] & ~at.met & ~open) ||
 	    (s->found && compare(merit, s->best_merit, SMALL + 1) < 0))
 		return;
 	if (!open) {
-		if (s->found && compare(merit, s->best_merit, CRITERIA) <= 0)
-			return;
-		s->found = true;
-		s->best_depth = s->depth;
-		memcpy(s->best, s->path, sizeof(s->best));
-		memcpy(s->best_merit, merit, sizeof(merit));
+		keep_if_best(s, merit);
 		return;
 	}
-	for (size_t i = 0; i < s->candidate_count; i++) {
+	if (seen_before(s, &at, merit[DEFAULT_PDOS]))
+		return;
+	for (size_t i = 0; i < s->candidate_count && draft->assigned < s->max_assigned; i++) {
 		const struct candidate *candidate = &s->candidates[i];
+		struct state with;
 
-		if (!(candidate->meets & next) || (candidate->meets & forgone) ||
-		    !may_add(s, candidate->pdo))
+		if (!(candidate->meets & next) || !has(&at.alive, i) ||
+		    draft->bits + candidate->pdo->bits > s->max_bits)
 			continue;
+		with.met = at.met | candidate->meets;
+		with.met_first = at.met_first | candidate->meets_first;
+		for (size_t n = 0; n < ESI_COUNT(with.alive.words); n++)
+			with.alive.words[n] = at.alive.words[n] & ~candidate->rivals.words[n];
 		s->path[s->depth++] = candidate;
-		esi_draft_set(s->draft, candidate->pdo, true);
-		explore(s, met | candidate->meets, forgone);
-		esi_draft_set(s->draft, candidate->pdo, false);
+		esi_draft_set(draft, candidate->pdo, true);
+		explore(s, with, forgone);
+		esi_draft_set(draft, candidate->pdo, false);
 		s->depth--;
 	}
-	if (!(next & s->roles[ESI_ESSENTIAL]))
-		explore(s, met, forgone | next);
+	explore(s, at, forgone | next);
+}
+
+/* An axis takes more than its share of what is left only if it must. */
+static void search(struct search *s, uint64_t met, unsigned int axes_left)
+{
+	struct esi_draft *draft = s->draft;
+	unsigned int limit = draft->task->device->max_assigned[draft->dir];
+	unsigned int pdos_left = limit > draft->assigned ? limit - draft->assigned : 0;
+	struct state start = { .met = met, .alive = find_clashes(s) };
+
+	s->visit_count = 1 + 16 * s->candidate_count * s->candidate_count;
+	if (s->visit_count > VISITS_MAX)
+		s->visit_count = VISITS_MAX;
+	for (; axes_left && !s->found && draft->bits <= draft->max_bits; axes_left--) {
+		s->max_assigned = draft->assigned + pdos_left / axes_left;
+		s->max_bits = draft->bits + (draft->max_bits - draft->bits) / axes_left;
+		s->visits = esi_checked(calloc(s->visit_count, sizeof(*s->visits)));
+		draft->task->effort -= s->visit_count;
+		explore(s, start, 0);
+		free(s->visits);
+	}
 }
 
 /* Returns what the list meets already. */
@@ -148,6 +261,8 @@ static uint64_t gather(struct search *s, unsigned int axis)
 		s->reachable |= candidate.meets;
 		if (pdo->assigned)
 			met |= candidate.meets;
+		else if (candidate.meets && s->candidate_count == CANDIDATES_MAX)
+			draft->task->effort = -1;
 		else if (candidate.meets)
 			*esi_push(draft->pool, s->candidates, s->candidate_count) = candidate;
 	}
@@ -190,9 +305,6 @@ static void explain(const struct search *s, uint64_t met, unsigned int axis)
 
 static bool assign_axis(struct esi_draft *draft, unsigned int axis)
 {
-	unsigned int limit = draft->task->device->max_assigned[draft->dir];
-	unsigned int pdos_left = limit > draft->assigned ? limit - draft->assigned : 0;
-	unsigned int axes_left = draft->task->end_axis - axis;
 	struct search s = { .draft = draft };
 	uint64_t met = gather(&s, axis), missing = s.roles[ESI_ESSENTIAL] & ~s.reachable;
 
@@ -201,12 +313,7 @@ static bool assign_axis(struct esi_draft *draft, unsigned int axis)
 					     name_wants(draft, missing, axis));
 		return false;
 	}
-	/* An axis takes more than its share of what is left only if it must. */
-	for (; axes_left && !s.found && draft->bits <= draft->max_bits; axes_left--) {
-		s.max_assigned = draft->assigned + pdos_left / axes_left;
-		s.max_bits = draft->bits + (draft->max_bits - draft->bits) / axes_left;
-		explore(&s, met, 0);
-	}
+	search(&s, met, draft->task->end_axis - axis);
 	if (!s.found) {
 		draft->obstacle = esi_format(draft->pool,
 					     "no %s assignment that it allows holds %s%s",

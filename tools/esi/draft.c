@@ -54,6 +54,12 @@ static bool excludes(const struct esi_pdo *pdo, const struct esi_pdo *other)
 	return false;
 }
 
+bool esi_exclusive(struct esi_task *task, const struct esi_pdo *a, const struct esi_pdo *b)
+{
+	task->effort -= 1 + a->exclude_count + b->exclude_count;
+	return task->effort < 0 || a->index == b->index || excludes(a, b) || excludes(b, a);
+}
+
 /* Whether the device lets @pdo join the list. */
 bool esi_draft_admits(struct esi_draft *draft, const struct esi_pdo *pdo)
 {
@@ -61,14 +67,10 @@ bool esi_draft_admits(struct esi_draft *draft, const struct esi_pdo *pdo)
 
 	if (draft->assigned >= task->device->max_assigned[draft->dir])
 		return false;
-	for_each_pdo(other, draft) {
-		task->effort -= other->assigned ? pdo->exclude_count + other->exclude_count + 1 : 1;
-		if (task->effort < 0)
+	task->effort -= draft->pdo_count;
+	for_each_pdo(other, draft)
+		if (task->effort < 0 || (other->assigned && esi_exclusive(task, pdo, other)))
 			return false;
-		if (other->assigned &&
-		    (other->index == pdo->index || excludes(pdo, other) || excludes(other, pdo)))
-			return false;
-	}
 	return true;
 }
 

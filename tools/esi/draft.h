@@ -101,6 +101,7 @@ const char *esi_address(struct esi_pool *pool, unsigned int index, unsigned int 
 void esi_draft_start(struct esi_draft *draft, struct esi_task *task, enum esi_dir dir,
 		     struct esi_pool *pool);
 void esi_draft_set(struct esi_draft *draft, struct esi_pdo *pdo, bool assigned);
+bool esi_exclusive(struct esi_task *task, const struct esi_pdo *a, const struct esi_pdo *b);
 bool esi_draft_admits(struct esi_draft *draft, const struct esi_pdo *pdo);
 bool esi_draft_meets(struct esi_draft *draft, const struct esi_want *want, unsigned int axis);
 
