@@ -38,6 +38,9 @@ static int role_alloc(struct role *role, struct ringbus_node *node, u16 id)
 static void role_swap(struct role *role, struct ringbus_node *node, u16 id)
 {
 	spin_lock_bh(&node->lock);
+	/* Under another ID, a slave still stands for the same device. */
+	if (node->slave && role->slave)
+		swap(node->slave->description, role->slave->description);
 	swap(node->master, role->master);
 	swap(node->slave, role->slave);
 	swap(node->image, role->image);

@@ -18,6 +18,10 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 	switch (peer->setup) {
 	case RINGBUS_SETUP_FOUND:
 		return RINGBUS_MAIL_IDENTIFY;
+	case RINGBUS_SETUP_LISTS_UNKNOWN:
+		return RINGBUS_MAIL_UPLOAD;
+	case RINGBUS_SETUP_LISTS_WRONG:
+		return RINGBUS_MAIL_DOWNLOAD;
 	case RINGBUS_SETUP_IDENTIFIED:
 		return master->admitting ? RINGBUS_MAIL_ADMIT : 0;
 	case RINGBUS_SETUP_ADMITTED:
@@ -43,11 +47,29 @@ static enum ringbus_side nearer_side(const struct ringbus_master *master,
 	return peer->position < reach_a ? RINGBUS_PORT_A : RINGBUS_PORT_B;
 }
 
+static void put_admission(struct sk_buff *skb, const struct ringbus_peer *peer, u32 cycle)
+{
+	struct ringbus_admission *admission = ringbus_packet_put(skb, sizeof(*admission));
+
+	admission->boot_id = cpu_to_be32(peer->boot_id);
+	admission->nonce = cpu_to_be32(peer->nonce);
+	admission->cycle = cpu_to_be32(cycle);
+}
+
+static void put_download(struct sk_buff *skb, const struct ringbus_peer *peer)
+{
+	struct ringbus_download *download = ringbus_packet_put(skb, sizeof(*download));
+
+	download->nonce = cpu_to_be32(peer->nonce);
+	ringbus_lists_write(ringbus_packet_put(skb, ringbus_lists_wire_len(peer->lists->count)),
+			    peer->lists);
+}
+
 static void send_request(struct ringbus_master *master, struct ringbus_peer *peer,
 			 struct ringbus_burst *burst)
 {
 	struct ringbus_port *port = &master->node->ports[peer->mailbox.side];
-	struct ringbus_admission *admission;
+	bool download = peer->mailbox.op == RINGBUS_MAIL_DOWNLOAD;
 	struct ringbus_mail *mail;
 	struct ringbus_hdr *hdr;
 	struct sk_buff *skb;
@@ -55,7 +77,7 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 	if (!port->dev)
 		return;
 	skb = ringbus_packet_new(master->node, RINGBUS_T_MAIL, 0,
-				 sizeof(*mail) + sizeof(*admission));
+				 download ? ETH_DATA_LEN : ETH_ZLEN);
 	if (!skb)
 		return;
 	hdr = ringbus_hdr(skb);
@@ -64,12 +86,10 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 	hdr->cycle = cpu_to_be32(peer->mailbox.sequence);
 	mail = ringbus_packet_put(skb, sizeof(*mail));
 	mail->op = peer->mailbox.op;
-	if (mail->op == RINGBUS_MAIL_ADMIT) {
-		admission = ringbus_packet_put(skb, sizeof(*admission));
-		admission->boot_id = cpu_to_be32(peer->boot_id);
-		admission->nonce = cpu_to_be32(peer->nonce);
-		admission->cycle = cpu_to_be32(master->cycle);
-	}
+	if (download)
+		put_download(skb, peer);
+	else if (mail->op == RINGBUS_MAIL_ADMIT)
+		put_admission(skb, peer, master->cycle);
 	ringbus_send(burst, port, skb);
 }
 
@@ -125,7 +145,7 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	unsigned int id, replies;
 	int err;
 
-	/* Two requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
+	/* Six requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
 	replies = READ_ONCE(master->mail_replies);
 	while (true) {
 		unsigned int before;
@@ -172,13 +192,58 @@ static void time_hops(struct ringbus_master *master, const struct ringbus_peer *
 						 (u32)min_t(u64, hop_ns, U32_MAX));
 }
 
+static size_t reply_len(u8 op)
+{
+	if (op == RINGBUS_MAIL_IDENTIFY || op == RINGBUS_MAIL_ADMIT)
+		return sizeof(struct ringbus_identity);
+	return op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) : 0;
+}
+
+static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
+		       const struct ringbus_mail *mail, size_t len)
+{
+	const void *data = mail->data;
+
+	switch (mail->op) {
+	case RINGBUS_MAIL_IDENTIFY:
+		ringbus_peer_identified(master, peer, data);
+		break;
+	case RINGBUS_MAIL_UPLOAD:
+		ringbus_peer_uploaded(master, peer, data, len);
+		break;
+	case RINGBUS_MAIL_DOWNLOAD:
+		/* Its maxima and nonce have changed, and reading back proves the lists. */
+		ringbus_peer_rejoin(master, peer, peer->state);
+		break;
+	case RINGBUS_MAIL_ADMIT:
+		ringbus_peer_admitted(master, peer, data);
+		break;
+	case RINGBUS_MAIL_COUNTERS:
+		read_counters(peer, data);
+		break;
+	}
+}
+
+static void take_refusal(struct ringbus_master *master, struct ringbus_peer *peer,
+			 const struct ringbus_mail *mail)
+{
+	bool understood = mail->status == RINGBUS_MAIL_REFUSED;
+
+	if (understood && mail->op == RINGBUS_MAIL_DOWNLOAD)
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_LISTS_REFUSED);
+	else if (understood && (mail->op == RINGBUS_MAIL_ADMIT || mail->op == RINGBUS_MAIL_UPLOAD))
+		ringbus_peer_rejoin(master, peer, peer->state);
+	else
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_PROTOCOL);
+}
+
 enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 					     const struct ringbus_hdr *hdr)
 {
 	const struct ringbus_mail *mail = ringbus_body(hdr);
 	unsigned int id = be16_to_cpu(hdr->turn);
+	size_t len = ringbus_body_len(hdr) - sizeof(*mail);
 	struct ringbus_peer *peer;
-	size_t needed;
 
 	/* The request itself has come back: the slave is not where it was. */
 	if (ringbus_flag(hdr, RINGBUS_F_BROKEN) || !ringbus_flag(hdr, RINGBUS_F_TURNED))
@@ -189,23 +254,15 @@ enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 	if (!peer->reachable || !mail->op || mail->op != peer->mailbox.op ||
 	    be32_to_cpu(hdr->cycle) != peer->mailbox.sequence)
 		return RINGBUS_DROP_STALE;
-	needed = mail->op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) :
-						     sizeof(struct ringbus_identity);
-	if (!mail->status && ringbus_body_len(hdr) < sizeof(*mail) + needed)
+	if (!mail->status && len < reply_len(mail->op))
 		return RINGBUS_DROP_MALFORMED;
 
-	if (!master->running)
+	if (!master->running && mail->op == RINGBUS_MAIL_IDENTIFY)
 		time_hops(master, peer);
-	if (mail->status == RINGBUS_MAIL_REFUSED && mail->op == RINGBUS_MAIL_ADMIT)
-		ringbus_peer_rejoin(master, peer, peer->state);
-	else if (mail->status)
-		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
-	else if (mail->op == RINGBUS_MAIL_IDENTIFY)
-		ringbus_peer_identified(master, peer, (const void *)mail->data);
-	else if (mail->op == RINGBUS_MAIL_ADMIT)
-		ringbus_peer_admitted(master, peer, (const void *)mail->data);
+	if (mail->status)
+		take_refusal(master, peer, mail);
 	else
-		read_counters(peer, (const void *)mail->data);
+		take_reply(master, peer, mail, len);
 
 	master->mail_replies++;
 	wake_up(&master->progress);

@@ -27,6 +27,7 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 	master->inbox->state = RINGBUS_STATE_STOPPED;
 	master->session = cpu_to_be32(get_random_u32());
 	master->settings = ringbus_default_settings;
+	INIT_LIST_HEAD(&master->catalog);
 	init_waitqueue_head(&master->progress);
 	ringbus_tuner_init(&master->tuner);
 	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
@@ -45,6 +46,7 @@ void ringbus_master_free(struct ringbus_master *master)
 	cancel_work_sync(&master->tuner.work);
 	for (id = 0; id <= RINGBUS_ID_MAX; id++)
 		ringbus_source_set(&master->peers[id].command, NULL, 0);
+	ringbus_catalog_free(&master->catalog);
 	kvfree(master);
 }
 

@@ -7,6 +7,7 @@
 #include "cabling.h"
 #include "histogram.h"
 #include "node.h"
+#include "pdo.h"
 #include "plan.h"
 #include "source.h"
 
@@ -29,6 +30,8 @@ struct ringbus_settings {
 enum ringbus_setup {
 	RINGBUS_SETUP_NONE,		/* no such slave has been seen */
 	RINGBUS_SETUP_FOUND,
+	RINGBUS_SETUP_LISTS_UNKNOWN,
+	RINGBUS_SETUP_LISTS_WRONG,
 	RINGBUS_SETUP_IDENTIFIED,
 	RINGBUS_SETUP_ADMITTED,
 };
@@ -81,6 +84,10 @@ struct ringbus_peer_stats {
  * @boot_id: likewise
  * @nonce: likewise
  * @host_id: likewise
+ * @reason: why it is unsupported, if it is
+ * @has_product: it has told its @product
+ * @product: the kind of device that it stands for
+ * @lists: the catalog's for that kind, or NULL
  * @command: what it is sent
  * @mailbox: what it is asked
  * @stats: what a user can reset
@@ -111,6 +118,10 @@ struct ringbus_peer {
 	u32 boot_id;
 	u32 nonce;
 	u32 host_id;
+	enum ringbus_reason reason;
+	bool has_product;
+	struct ringbus_product product;
+	const struct ringbus_lists *lists;
 	struct ringbus_source command;
 	struct ringbus_mailbox mailbox;
 	struct ringbus_peer_stats stats;
@@ -254,6 +265,8 @@ struct ringbus_tuner {
  * @mail_replies: counts them
  * @group_count: entries in @groups
  * @settings: written under both of the node's locks
+ * @catalog: PDO lists by kind of device; likewise
+ * @uploaded: where a slave's lists are compared with them
  * @cabling: as last surveyed
  * @survey: how that is kept up to date
  * @roster: what @layout was made from
@@ -290,6 +303,8 @@ struct ringbus_master {
 	unsigned int mail_replies;
 	u16 group_count;
 	struct ringbus_settings settings;
+	struct list_head catalog;
+	struct ringbus_lists uploaded;
 	struct ringbus_cabling cabling;
 	struct ringbus_survey survey;
 	struct ringbus_roster roster;
@@ -340,6 +355,7 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 					   struct ringbus_burst *burst);
 
 /* schedule.c */
+unsigned int ringbus_schedule_mtu(struct ringbus_master *master);
 void ringbus_schedule_roster(struct ringbus_master *master, struct ringbus_roster *roster);
 void ringbus_schedule_cycles(struct ringbus_master *master);
 void ringbus_schedule_retry(struct ringbus_master *master);
@@ -354,10 +370,19 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 			    enum ringbus_state state);
 void ringbus_peer_rejoin(struct ringbus_master *master, struct ringbus_peer *peer,
 			 enum ringbus_state state);
+void ringbus_peer_unsupported(struct ringbus_master *master, struct ringbus_peer *peer,
+			      enum ringbus_reason reason);
+void ringbus_peer_uploaded(struct ringbus_master *master, struct ringbus_peer *peer,
+			   const struct ringbus_wire_lists *wire, size_t len);
 void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer *peer,
 			     const struct ringbus_identity *identity);
 void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *peer,
 			   const struct ringbus_identity *identity);
+
+/* catalog.c */
+const struct ringbus_lists *ringbus_catalog_find(struct ringbus_master *master,
+						 const struct ringbus_product *product);
+void ringbus_catalog_free(struct list_head *catalog);
 
 /* mailbox.c */
 void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_burst *burst);

@@ -5,6 +5,7 @@
  */
 #include <linux/module.h>
 
+#include "describe.h"
 #include "master.h"
 #include "netlink.h"
 
@@ -114,6 +115,12 @@ static const struct nla_policy record_set_policy[] = {
 	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
 	[RINGBUS_A_RECORD_DATA] = { .type = NLA_BINARY, .len = RINGBUS_RECORD_MAX },
+	[RINGBUS_A_RECORD_MASK] = { .type = NLA_BINARY, .len = RINGBUS_RECORD_MAX },
+};
+
+static const struct nla_policy lists_set_policy[] = {
+	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
 };
 
 static const struct genl_ops ringbus_ops[] = {
@@ -179,6 +186,12 @@ static const struct genl_ops ringbus_ops[] = {
 		.flags = GENL_UNS_ADMIN_PERM,
 		.policy = node_policy,
 		.maxattr = ARRAY_SIZE(node_policy) - 1,
+	}, {
+		.cmd = RINGBUS_CMD_LISTS_SET,
+		.doit = ringbus_lists_set_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		.policy = lists_set_policy,
+		.maxattr = ARRAY_SIZE(lists_set_policy) - 1,
 	},
 };
 

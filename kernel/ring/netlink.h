@@ -24,10 +24,13 @@ int ringbus_reply(struct genl_info *info, size_t size,
 			      struct genl_info *info));
 
 /* settings.c */
-extern const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_GROUP_FORM + 1];
+extern const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_DEVICE + 1];
 
 int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node);
+
+/* catalog.c */
+int ringbus_lists_set_doit(struct sk_buff *skb, struct genl_info *info);
 
 /* record.c */
 int ringbus_record_get_doit(struct sk_buff *skb, struct genl_info *info);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A slave's way into the cycle: found by a survey, identified and then admitted
- * by mailbox, and served from the next cycle border. Whatever interrupts its
- * service sends it back to the start.
+ * A slave's way into the cycle: found by a survey; identified, given its PDO
+ * lists if the master has any, and admitted, all by mailbox; and served from the
+ * next cycle border. Whatever interrupts its service sends it back to the start.
  *
  * Nothing restarts by surprise: if the slave was missing, safe or rebooted in
  * between, its admission voids the command that it had.
@@ -51,13 +51,22 @@ void ringbus_peer_rejoin(struct ringbus_master *master, struct ringbus_peer *pee
 {
 	set_setup(master, peer, RINGBUS_SETUP_FOUND);
 	ringbus_peer_set_state(master, peer, state);
-	if (state == RINGBUS_STATE_UNSUPPORTED)
-		peer->mailbox.due_ns = ktime_get_ns() + UNSUPPORTED_RETRY_NS;
+}
+
+/* It is asked again now and then, in case it has been changed. */
+void ringbus_peer_unsupported(struct ringbus_master *master, struct ringbus_peer *peer,
+			      enum ringbus_reason reason)
+{
+	peer->reason = reason;
+	peer->lists = NULL;
+	ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
+	peer->mailbox.due_ns = ktime_get_ns() + UNSUPPORTED_RETRY_NS;
 }
 
 static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer)
 {
 	peer->keep_value = false;
+	peer->has_product = false;
 	memset(peer->counters, 0, sizeof(peer->counters));
 	memset(peer->baseline, 0, sizeof(peer->baseline));
 	ringbus_event_slave(master->node, RINGBUS_EVENT_REBOOTED, peer->id);
@@ -81,7 +90,7 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	peer->feedback_max = be16_to_cpu(identity->feedback_max);
 	peer->mtu = max_t(u16, be16_to_cpu(identity->mtu), RINGBUS_MTU_MIN);
 	if (max(peer->command_max, peer->feedback_max) > RINGBUS_RECORD_MAX) {
-		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_PROTOCOL);
 		return;
 	}
 
@@ -92,9 +101,38 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	peer->identified = true;
 	WRITE_ONCE(slot->command_max, peer->command_max);
 	WRITE_ONCE(slot->feedback_max, peer->feedback_max);
-	set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
 	if (peer->state == RINGBUS_STATE_MISSING)
 		ringbus_peer_set_state(master, peer, RINGBUS_STATE_SAFE);
+
+	if (list_empty(&master->catalog))
+		set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
+	else if (be32_to_cpu(identity->features) & RINGBUS_FEATURE_DEVICE)
+		set_setup(master, peer, RINGBUS_SETUP_LISTS_UNKNOWN);
+	else
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_NO_DEVICE);
+}
+
+/* If the slave's lists change after this, so does its nonce, and its admission fails. */
+void ringbus_peer_uploaded(struct ringbus_master *master, struct ringbus_peer *peer,
+			   const struct ringbus_wire_lists *wire, size_t len)
+{
+	if (!ringbus_lists_read(&master->uploaded, wire, len)) {
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_PROTOCOL);
+		return;
+	}
+	peer->has_product = true;
+	peer->product = master->uploaded.product;
+	peer->lists = ringbus_catalog_find(master, &peer->product);
+	if (!peer->lists) {
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_NO_LISTS);
+	} else if (ringbus_lists_equal(peer->lists, &master->uploaded)) {
+		set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
+	} else if (ringbus_lists_mtu(peer->lists) > ringbus_schedule_mtu(master)) {
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_MTU);
+	} else {
+		peer->keep_value = false;
+		set_setup(master, peer, RINGBUS_SETUP_LISTS_WRONG);
+	}
 }
 
 void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *peer,

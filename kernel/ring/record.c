@@ -30,6 +30,20 @@ static int check_known(const struct ringbus_node *node, unsigned int slot,
 	return -ENOENT;
 }
 
+static int put_signals(struct sk_buff *skb, const struct ringbus_node *node, unsigned int slot)
+{
+	const struct ringbus_lists *lists = NULL;
+
+	if (node->master)
+		lists = node->master->peers[slot].lists;
+	else if (node->slave->description)
+		lists = &node->slave->description->lists;
+	if (!lists)
+		return 0;
+	return nla_put(skb, RINGBUS_A_RECORD_SIGNALS, lists->count * sizeof(*lists->signals),
+		       lists->signals);
+}
+
 static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *info)
 {
 	const struct ringbus_image_record *record;
@@ -43,12 +57,13 @@ static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct ge
 	       nla_put(skb, RINGBUS_A_RECORD_DATA, min_t(u16, record->len, RINGBUS_RECORD_MAX),
 		       record->data) ?:
 	       nla_put_u32(skb, RINGBUS_A_RECORD_CYCLE, record->serial) ?:
+	       put_signals(skb, node, slot) ?:
 	       (record->flags ? nla_put_flag(skb, RINGBUS_A_RECORD_VALID) : 0);
 }
 
 int ringbus_record_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return ringbus_reply(info, GENLMSG_DEFAULT_SIZE, fill_record);
+	return ringbus_reply(info, SZ_2K + sizeof(struct ringbus_lists), fill_record);
 }
 
 /* A command that waited for an absent slave would start it by surprise, so none is taken. */
@@ -63,9 +78,22 @@ static int check_present(const struct ringbus_master *master, const struct ringb
 	return -ENOLINK;
 }
 
-static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsigned int len,
-		 struct netlink_ext_ack *extack)
+/* Outside the mask, keep the bits of the value being sent. One that is void counts as zeros. */
+static void merge(u8 *value, const struct nlattr *mask, const struct ringbus_source *source,
+		  bool is_void)
 {
+	unsigned int i, old_len = is_void ? 0 : source->value_len;
+	const u8 *bits = nla_data(mask);
+
+	for (i = 0; i < nla_len(mask); i++)
+		value[i] = (value[i] & bits[i]) | (i < old_len ? source->value[i] & ~bits[i] : 0);
+}
+
+static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsigned int len,
+		 struct genl_info *info)
+{
+	const struct nlattr *mask = info->attrs[RINGBUS_A_RECORD_MASK];
+	struct netlink_ext_ack *extack = info->extack;
 	struct ringbus_peer *peer = node->master ? &node->master->peers[slot] : NULL;
 	struct ringbus_source *source = peer ? &peer->command : &node->slave->feedback;
 	unsigned int len_max = peer ? peer->command_max : node->slave->feedback_max;
@@ -84,6 +112,8 @@ static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsign
 		NL_SET_ERR_MSG(extack, "an application is publishing this record: end it first");
 		return -EBUSY;
 	}
+	if (mask)
+		merge(value, mask, source, peer && peer->restarted && !peer->keep_value);
 	ringbus_source_set(source, value, len);
 	if (peer)
 		peer->keep_value = !node->master->running;
@@ -103,7 +133,7 @@ static int write_record(struct ringbus_node *node, u8 *value, unsigned int len,
 			return err;
 	}
 	spin_lock_bh(&node->lock);
-	err = store(node, slot, value, len, info->extack);
+	err = store(node, slot, value, len, info);
 	spin_unlock_bh(&node->lock);
 	return err;
 }
@@ -111,12 +141,17 @@ static int write_record(struct ringbus_node *node, u8 *value, unsigned int len,
 int ringbus_record_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *data = info->attrs[RINGBUS_A_RECORD_DATA];
+	const struct nlattr *mask = info->attrs[RINGBUS_A_RECORD_MASK];
 	struct ringbus_node *node = ringbus_info_node(info);
 	u8 *value;
 	int err;
 
 	if (!data) {
 		NL_SET_ERR_MSG(info->extack, "the request has no data");
+		return -EINVAL;
+	}
+	if (mask && nla_len(mask) != nla_len(data)) {
+		NL_SET_ERR_MSG_ATTR(info->extack, mask, "the mask must be as long as the data");
 		return -EINVAL;
 	}
 	/* An empty record gets a pointer too, which is what makes it valid. */

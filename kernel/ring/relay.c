@@ -85,6 +85,7 @@ static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
 	identity->boot_id = cpu_to_be32(slave->boot_id);
 	identity->nonce = cpu_to_be32(slave->nonce);
 	identity->host_id = cpu_to_be32(ringbus_host_id);
+	identity->features = cpu_to_be32(slave->description ? RINGBUS_FEATURE_DEVICE : 0);
 	identity->command_max = cpu_to_be16(slave->command_max);
 	identity->feedback_max = cpu_to_be16(slave->feedback_max);
 	identity->mtu = cpu_to_be16(slave->mtu);
@@ -102,6 +103,32 @@ static void put_counters(struct ringbus_port *in, struct sk_buff *reply)
 		for (i = 0; i < RINGBUS_COUNTERS; i++)
 			counters->ports[side][i] = cpu_to_be64(port->counters[i]);
 	}
+}
+
+static enum ringbus_mail_status upload(struct ringbus_slave *slave, struct sk_buff *reply)
+{
+	const struct ringbus_lists *lists;
+	size_t len;
+
+	if (!slave->description)
+		return RINGBUS_MAIL_REFUSED;
+	lists = &slave->description->lists;
+	len = ringbus_lists_wire_len(lists->count);
+	if (ringbus_packet_make_room(reply, 0, len))
+		return RINGBUS_MAIL_REFUSED;
+	ringbus_lists_write(ringbus_packet_put(reply, len), lists);
+	return RINGBUS_MAIL_OK;
+}
+
+static enum ringbus_mail_status download(struct ringbus_slave *slave, const u8 *data, size_t len)
+{
+	const struct ringbus_download *request = (const void *)data;
+
+	if (slave->description && len >= sizeof(*request) &&
+	    ringbus_slave_download(slave, be32_to_cpu(request->nonce), (const void *)request->lists,
+				   len - sizeof(*request)))
+		return RINGBUS_MAIL_OK;
+	return RINGBUS_MAIL_REFUSED;
 }
 
 /* Every operation can be repeated without harm, so the master just asks again. */
@@ -123,6 +150,10 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 	case RINGBUS_MAIL_COUNTERS:
 		put_counters(in, reply);
 		return RINGBUS_MAIL_OK;
+	case RINGBUS_MAIL_UPLOAD:
+		return upload(slave, reply);
+	case RINGBUS_MAIL_DOWNLOAD:
+		return download(slave, mail->data, ringbus_body_len(hdr) - sizeof(*mail));
 	}
 	return RINGBUS_MAIL_UNKNOWN;
 }
@@ -132,6 +163,7 @@ static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff 
 {
 	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	const struct ringbus_mail *request = ringbus_body(hdr);
+	enum ringbus_mail_status status;
 	struct ringbus_mail *mail;
 	struct sk_buff *reply;
 
@@ -139,9 +171,12 @@ static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff 
 				     sizeof(*mail) + sizeof(struct ringbus_counters));
 	if (reply) {
 		ringbus_hdr(reply)->turn = hdr->turn;
-		mail = ringbus_packet_put(reply, sizeof(*mail));
+		ringbus_packet_put(reply, sizeof(*mail));
+		status = execute(in, hdr, reply);
+		/* That may have moved the frame. */
+		mail = ringbus_body(ringbus_hdr(reply));
 		mail->op = request->op;
-		mail->status = execute(in, hdr, reply);
+		mail->status = status;
 		ringbus_send(burst, in, reply);
 	}
 	consume_skb(skb);

@@ -3,6 +3,7 @@
 #include <linux/rtnetlink.h>
 #include <net/sock.h>
 
+#include "describe.h"
 #include "master.h"
 #include "netlink.h"
 
@@ -196,6 +197,10 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	    (placed && nla_put_u32(skb, RINGBUS_A_SLAVE_POSITION, peer->position)) ||
 	    (peer->reachable && nla_put_flag(skb, RINGBUS_A_SLAVE_REACHABLE)) ||
 	    (peer->identified && put_identity(skb, peer)) ||
+	    (peer->has_product &&
+	     ringbus_put_product(skb, RINGBUS_A_SLAVE_DEVICE, &peer->product)) ||
+	    (peer->state == RINGBUS_STATE_UNSUPPORTED &&
+	     nla_put_u32(skb, RINGBUS_A_SLAVE_REASON, peer->reason)) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LOST, peer->stats.lost) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE, peer->stats.late) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_DUPLICATE, peer->stats.duplicate) ||

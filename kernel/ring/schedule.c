@@ -9,7 +9,7 @@ static bool takes_part(const struct ringbus_master *master, const struct ringbus
 }
 
 /* Frames pass every slave in reach, whether or not it takes part. */
-static unsigned int path_mtu(struct ringbus_master *master)
+unsigned int ringbus_schedule_mtu(struct ringbus_master *master)
 {
 	unsigned int position, mtu = ringbus_ports_mtu(master->node);
 
@@ -61,7 +61,7 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	roster->count = 0;
 	roster->length = cabling->count;
 	roster->reach_a = cabling->reach[RINGBUS_PORT_A];
-	roster->mtu = path_mtu(master);
+	roster->mtu = ringbus_schedule_mtu(master);
 	roster->closed = cabling->closed;
 	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE;
 	roster->grouped = settings->grouping != RINGBUS_GROUPING_OFF;
@@ -130,7 +130,7 @@ void ringbus_schedule_cycles(struct ringbus_master *master)
 		bool was_expected = peer->expected;
 
 		if (takes_part(master, peer) && !fits(peer, master->roster.mtu))
-			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_UNSUPPORTED);
+			ringbus_peer_unsupported(master, peer, RINGBUS_REASON_MTU);
 		peer->expected = takes_part(master, peer);
 		master->expected += peer->expected;
 		if (peer->expected && !was_expected) {

@@ -9,7 +9,7 @@
 #define CYCLE_MIN_NS		(50 * NSEC_PER_USEC)
 #define CYCLE_MAX_NS		NSEC_PER_SEC
 
-const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_GROUP_FORM + 1] = {
+const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_DEVICE + 1] = {
 	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RINGBUS_A_NODE_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
 	[RINGBUS_A_NODE_ETHERTYPE] = { .type = NLA_U32 },
@@ -27,14 +27,17 @@ const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_GROUP_FORM + 1] =
 	[RINGBUS_A_NODE_GROUP_LIST] = { .type = NLA_BINARY,
 					.len = 2 * RINGBUS_ID_MAX * sizeof(u16) },
 	[RINGBUS_A_NODE_GROUP_FORM] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUP_FORM_SHARED),
+	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
 };
 
-/* The node as the request would leave it. */
+/* The node as the request would leave it. Whatever @description it ends with is freed. */
 struct proposal {
 	u32 id;
 	u32 ethertype;
 	u32 command_max;
 	u32 feedback_max;
+	bool new_device;
+	struct ringbus_description *description;
 	struct ringbus_settings master;
 };
 
@@ -101,8 +104,9 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 	struct netlink_ext_ack *extack = info->extack;
 	struct nlattr **attrs = info->attrs;
 
-	if (attrs[RINGBUS_A_NODE_COMMAND_MAX] || attrs[RINGBUS_A_NODE_FEEDBACK_MAX]) {
-		NL_SET_ERR_MSG(extack, "command-max and feedback-max are set on each slave");
+	if (attrs[RINGBUS_A_NODE_COMMAND_MAX] || attrs[RINGBUS_A_NODE_FEEDBACK_MAX] ||
+	    attrs[RINGBUS_A_NODE_DEVICE]) {
+		NL_SET_ERR_MSG(extack, "command-max, feedback-max and esi are set on each slave");
 		return -EINVAL;
 	}
 	to->cycle_ns = u64_or(attrs[RINGBUS_A_NODE_CYCLE_NS], to->cycle_ns);
@@ -133,6 +137,26 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 	return -EINVAL;
 }
 
+/* An empty attribute takes the device away. */
+static int parse_device(struct proposal *to, const struct nlattr *nest, unsigned int mtu,
+			struct netlink_ext_ack *extack)
+{
+	struct ringbus_description *description;
+
+	to->new_device = nest;
+	if (!nest || !nla_len(nest))
+		return 0;
+	description = ringbus_description_new(nest, extack);
+	if (IS_ERR(description))
+		return PTR_ERR(description);
+	to->description = description;
+	if (ringbus_lists_mtu(&description->lists) <= mtu)
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "the device's lists need an MTU of %u; a port has %u",
+			   ringbus_lists_mtu(&description->lists), mtu);
+	return -EINVAL;
+}
+
 static int parse_slave(struct proposal *to, struct ringbus_node *node, struct genl_info *info)
 {
 	unsigned int type, needed, mtu = ringbus_ports_mtu(node);
@@ -159,7 +183,7 @@ static int parse_slave(struct proposal *to, struct ringbus_node *node, struct ge
 				   needed, mtu);
 		return -EINVAL;
 	}
-	return 0;
+	return parse_device(to, attrs[RINGBUS_A_NODE_DEVICE], mtu, info->extack);
 }
 
 static int check_ethertype(u32 ethertype, struct netlink_ext_ack *extack)
@@ -202,7 +226,16 @@ static int parse(struct proposal *to, struct ringbus_node *node, struct genl_inf
 	       (to->id ? parse_slave(to, node, info) : parse_master(&to->master, info));
 }
 
-static int apply(const struct proposal *from, struct ringbus_node *node,
+static void apply_slave(struct proposal *from, struct ringbus_slave *slave)
+{
+	if (from->new_device) {
+		swap(slave->description, from->description);
+		ringbus_slave_lists_changed(slave);
+	}
+	ringbus_slave_set_maxima(slave, from->command_max, from->feedback_max);
+}
+
+static int apply(struct proposal *from, struct ringbus_node *node,
 		 struct netlink_ext_ack *extack)
 {
 	int err = 0;
@@ -224,7 +257,7 @@ static int apply(const struct proposal *from, struct ringbus_node *node,
 	spin_lock_bh(&node->lock);
 	WRITE_ONCE(node->ethertype, htons(from->ethertype));
 	if (node->slave)
-		ringbus_slave_set_maxima(node->slave, from->command_max, from->feedback_max);
+		apply_slave(from, node->slave);
 	spin_unlock_bh(&node->lock);
 	return 0;
 }
@@ -232,7 +265,7 @@ static int apply(const struct proposal *from, struct ringbus_node *node,
 int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct ringbus_node *node = ringbus_info_node(info);
-	struct proposal proposal;
+	struct proposal proposal = {};
 	int err = -ENODEV;
 
 	/* RTNL keeps the ports, their MTUs and the role as they were checked. */
@@ -244,6 +277,7 @@ int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 		NL_SET_ERR_MSG(info->extack, "the device is being deleted");
 	mutex_unlock(&node->op_lock);
 	rtnl_unlock();
+	kvfree(proposal.description);
 	return err;
 }
 
@@ -296,6 +330,10 @@ int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node)
 		return -EMSGSIZE;
 	if (node->master)
 		return put_master(skb, &node->master->settings);
+	if (node->slave->description &&
+	    ringbus_put_product(skb, RINGBUS_A_NODE_DEVICE,
+				&node->slave->description->lists.product))
+		return -EMSGSIZE;
 	return nla_put_u32(skb, RINGBUS_A_NODE_COMMAND_MAX, node->slave->command_max) ?:
 	       nla_put_u32(skb, RINGBUS_A_NODE_FEEDBACK_MAX, node->slave->feedback_max);
 }

@@ -89,9 +89,18 @@ bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
 	return true;
 }
 
-/* The master has laid its frames out for the old maxima, so the slave joins anew. */
+/*
+ * The maxima never go below what the PDO lists need. The master has laid its
+ * frames out for the old ones, so the slave joins anew.
+ */
 void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 feedback_max)
 {
+	if (slave->description) {
+		const struct ringbus_lists *lists = &slave->description->lists;
+
+		command_max = max_t(u16, command_max, ringbus_lists_bytes(lists, false));
+		feedback_max = max_t(u16, feedback_max, ringbus_lists_bytes(lists, true));
+	}
 	if (command_max == slave->command_max && feedback_max == slave->feedback_max)
 		return;
 	slave->command_max = command_max;
@@ -99,6 +108,37 @@ void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 
 	WRITE_ONCE(slave->slot->command_max, command_max);
 	WRITE_ONCE(slave->slot->feedback_max, feedback_max);
 	ringbus_slave_go_safe(slave);
+}
+
+/* The records mean something else now, so none that was written before may be sent. */
+void ringbus_slave_lists_changed(struct ringbus_slave *slave)
+{
+	ringbus_slave_set_maxima(slave, slave->command_max, slave->feedback_max);
+	ringbus_source_void(&slave->feedback, false);
+	ringbus_slave_go_safe(slave);
+}
+
+/* Returns whether the slave now has these lists. */
+bool ringbus_slave_download(struct ringbus_slave *slave, u32 nonce,
+			    const struct ringbus_wire_lists *wire, size_t len)
+{
+	struct ringbus_description *description = slave->description;
+	struct ringbus_lists *offered = &description->offered;
+
+	if (!ringbus_lists_read(offered, wire, len))
+		return false;
+	if (ringbus_lists_equal(offered, &description->lists))
+		return true;
+	if (nonce != slave->nonce ||
+	    !ringbus_same_product(&offered->product, &description->lists.product) ||
+	    ringbus_lists_mtu(offered) > ringbus_ports_mtu(slave->node) ||
+	    !ringbus_lists_adopt(offered, &description->abilities))
+		return false;
+	description->lists.count = offered->count;
+	memcpy(description->lists.signals, offered->signals,
+	       offered->count * sizeof(*offered->signals));
+	ringbus_slave_lists_changed(slave);
+	return true;
 }
 
 /* While in service, the MTU that the master relies on. */
@@ -138,7 +178,9 @@ void ringbus_slave_stop(struct ringbus_slave *slave)
 
 void ringbus_slave_free(struct ringbus_slave *slave)
 {
-	if (slave)
-		ringbus_source_set(&slave->feedback, NULL, 0);
+	if (!slave)
+		return;
+	ringbus_source_set(&slave->feedback, NULL, 0);
+	kvfree(slave->description);
 	kfree(slave);
 }

@@ -2,6 +2,7 @@
 #ifndef RINGBUS_SLAVE_H
 #define RINGBUS_SLAVE_H
 
+#include "describe.h"
 #include "node.h"
 #include "source.h"
 
@@ -60,6 +61,7 @@ struct ringbus_forecast {
  * @watchdog_us: from the last cycle
  * @watchdog_ns: the same time
  * @fed_ns: when that came
+ * @description: the device that it stands for, or NULL; replaced under op_lock too
  * @feedback: what the slave sends
  * @forecast: what it expects
  * @debt: what it has yet to send
@@ -80,6 +82,7 @@ struct ringbus_slave {
 	__be32 watchdog_us;
 	u64 watchdog_ns;
 	u64 fed_ns;
+	struct ringbus_description *description;
 	struct ringbus_source feedback;
 	struct ringbus_forecast forecast;
 	struct ringbus_debt debt;
@@ -94,6 +97,9 @@ void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 
 unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave);
 bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
 			 const struct ringbus_admission *admission);
+void ringbus_slave_lists_changed(struct ringbus_slave *slave);
+bool ringbus_slave_download(struct ringbus_slave *slave, u32 nonce,
+			    const struct ringbus_wire_lists *wire, size_t len);
 void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us);
 void ringbus_slave_go_safe(struct ringbus_slave *slave);
 

@@ -115,6 +115,8 @@ enum ringbus_mail_op {
 	RINGBUS_MAIL_IDENTIFY = 1,
 	RINGBUS_MAIL_ADMIT,
 	RINGBUS_MAIL_COUNTERS,
+	RINGBUS_MAIL_UPLOAD,
+	RINGBUS_MAIL_DOWNLOAD,
 };
 
 enum ringbus_mail_status {
@@ -129,6 +131,8 @@ struct ringbus_mail {
 	u8 status;
 	u8 data[];
 } __packed;
+
+#define RINGBUS_FEATURE_DEVICE	0x00000001	/* the slave has PDO lists */
 
 /* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. */
 struct ringbus_identity {
@@ -152,6 +156,37 @@ struct ringbus_admission {
 } __packed;
 
 static_assert(sizeof(struct ringbus_admission) == 16, "wire format");
+
+struct ringbus_product {
+	__be32 vendor_id;
+	__be32 product_code;
+	__be32 revision;
+} __packed;
+
+struct ringbus_wire_signal {
+	__be16 pdo;
+	__be16 index;
+	u8 subindex;
+	u8 bits;
+} __packed;
+
+static_assert(sizeof(struct ringbus_wire_signal) == 6, "wire format");
+
+/* The reply to RINGBUS_MAIL_UPLOAD. The first @commands signals are the command's. */
+struct ringbus_wire_lists {
+	struct ringbus_product product;
+	u8 commands;
+	u8 count;
+	struct ringbus_wire_signal signals[];
+} __packed;
+
+static_assert(sizeof(struct ringbus_wire_lists) == 14, "wire format");
+
+/* The request of RINGBUS_MAIL_DOWNLOAD. */
+struct ringbus_download {
+	__be32 nonce;
+	u8 lists[];
+} __packed;
 
 enum ringbus_counter {
 	RINGBUS_C_FRAMES,

@@ -16,6 +16,7 @@
 
 #define RINGBUS_ID_MAX		255	/* slaves count from 1; 0 is the master */
 #define RINGBUS_RECORD_MAX	1400	/* bytes in one command or feedback */
+#define RINGBUS_SIGNALS_MAX	240	/* entries in both of a slave's PDO lists */
 
 enum {
 	IFLA_RINGBUS_UNSPEC,
@@ -32,6 +33,15 @@ enum ringbus_state {
 	RINGBUS_STATE_UNSUPPORTED,
 	RINGBUS_STATE_STOPPED,
 	RINGBUS_STATE_RUNNING,
+};
+
+/* Why a slave is unsupported. */
+enum ringbus_reason {
+	RINGBUS_REASON_PROTOCOL,
+	RINGBUS_REASON_MTU,
+	RINGBUS_REASON_NO_DEVICE,
+	RINGBUS_REASON_NO_LISTS,
+	RINGBUS_REASON_LISTS_REFUSED,
 };
 
 enum ringbus_topology {
@@ -86,6 +96,7 @@ enum {
 	RINGBUS_CMD_STATS_GET,
 	RINGBUS_CMD_STATS_RESET,
 	RINGBUS_CMD_EVENT_NTF,
+	RINGBUS_CMD_LISTS_SET,
 
 	__RINGBUS_CMD_MAX,
 	RINGBUS_CMD_MAX = (__RINGBUS_CMD_MAX - 1)
@@ -121,6 +132,7 @@ enum {
 	RINGBUS_A_NODE_PLAN,
 	RINGBUS_A_NODE_DUPLICATE_ID,
 	RINGBUS_A_NODE_SECOND_MASTER,
+	RINGBUS_A_NODE_DEVICE,
 
 	__RINGBUS_A_NODE_MAX,
 	RINGBUS_A_NODE_MAX = (__RINGBUS_A_NODE_MAX - 1)
@@ -163,6 +175,8 @@ enum {
 	RINGBUS_A_SLAVE_RESTARTS,
 	RINGBUS_A_SLAVE_SIDE_A,
 	RINGBUS_A_SLAVE_SIDE_B,
+	RINGBUS_A_SLAVE_DEVICE,
+	RINGBUS_A_SLAVE_REASON,
 
 	__RINGBUS_A_SLAVE_MAX,
 	RINGBUS_A_SLAVE_MAX = (__RINGBUS_A_SLAVE_MAX - 1)
@@ -200,6 +214,8 @@ enum {
 	RINGBUS_A_RECORD_DATA,
 	RINGBUS_A_RECORD_VALID,
 	RINGBUS_A_RECORD_CYCLE,
+	RINGBUS_A_RECORD_SIGNALS,
+	RINGBUS_A_RECORD_MASK,
 
 	__RINGBUS_A_RECORD_MAX,
 	RINGBUS_A_RECORD_MAX = (__RINGBUS_A_RECORD_MAX - 1)
@@ -255,6 +271,62 @@ enum {
 
 	__RINGBUS_A_EVENT_MAX,
 	RINGBUS_A_EVENT_MAX = (__RINGBUS_A_EVENT_MAX - 1)
+};
+
+enum {
+	RINGBUS_A_DEVICE_VENDOR_ID = 1,
+	RINGBUS_A_DEVICE_PRODUCT_CODE,
+	RINGBUS_A_DEVICE_REVISION,
+	RINGBUS_A_DEVICE_SIGNALS,
+	RINGBUS_A_DEVICE_ASSIGNABLE,
+	RINGBUS_A_DEVICE_PDOS,
+	RINGBUS_A_DEVICE_OFFERS,
+	RINGBUS_A_DEVICE_EXCLUSIONS,
+
+	__RINGBUS_A_DEVICE_MAX,
+	RINGBUS_A_DEVICE_MAX = (__RINGBUS_A_DEVICE_MAX - 1)
+};
+
+#define RINGBUS_PDO_FEEDBACK	0x01	/* the device transmits it */
+#define RINGBUS_PDO_FIXED	0x02	/* its entries cannot be changed */
+#define RINGBUS_PDO_MANDATORY	0x04
+#define RINGBUS_PDO_DEFAULT	0x08	/* it is assigned by default */
+#define RINGBUS_PDO_MODULAR	0x10	/* it comes with a module, which may be chosen */
+
+/**
+ * struct ringbus_pdo - one element of RINGBUS_A_DEVICE_PDOS
+ * @index: such as 0x1600; modules of one slot may share it
+ * @flags: RINGBUS_PDO_*
+ * @entries_max: how many objects may be mapped into it
+ * @entries: how many of the offers are its own. Those of all PDOs come first, in order.
+ * @reserved: zero
+ */
+struct ringbus_pdo {
+	__u16 index;
+	__u8 flags;
+	__u8 entries_max;
+	__u16 entries;
+	__u16 reserved;
+};
+
+/**
+ * struct ringbus_signal - an entry of a PDO list
+ * @pdo: the PDO that it is in
+ * @index: its object; below 0x1000 it is padding
+ * @subindex: likewise
+ * @bits: its length. Signals follow each other without gaps, lowest bit first.
+ * @type: its CANopen data type, or 0 if unknown
+ * @flags: RINGBUS_PDO_FEEDBACK, or 0 for a part of the command
+ * @name: UTF-8, ending with a zero
+ */
+struct ringbus_signal {
+	__u16 pdo;
+	__u16 index;
+	__u8 subindex;
+	__u8 bits;
+	__u8 type;
+	__u8 flags;
+	char name[40];
 };
 
 /**

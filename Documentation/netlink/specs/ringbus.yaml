@@ -14,9 +14,15 @@ definitions:
   - name: record-max
     type: const
     value: 1400
+  - name: signals-max
+    type: const
+    value: 240
   - name: state
     type: enum
     entries: [missing, safe, operational, unsupported, stopped, running]
+  - name: reason
+    type: enum
+    entries: [protocol, mtu, no-device, no-lists, lists-refused]
   - name: topology
     type: enum
     entries: [unknown, ring, line, split]
@@ -140,6 +146,12 @@ attribute-sets:
       - name: second-master
         doc: Another master's name and address, while it is on the ring.
         type: string
+      - name: device
+        doc: The device that a slave stands for; empty for none. A reply has only its identity.
+          In lists-set, one for each kind.
+        type: nest
+        nested-attributes: device
+        multi-attr: true
   - name: link
     attributes:
       - name: from
@@ -217,6 +229,14 @@ attribute-sets:
         doc: Its other port.
         type: nest
         nested-attributes: port
+      - name: device
+        doc: Its identity, once the master has read its lists.
+        type: nest
+        nested-attributes: device
+      - name: reason
+        doc: Why it is unsupported.
+        type: u32
+        enum: reason
   - name: port
     attributes:
       - name: pad
@@ -284,6 +304,14 @@ attribute-sets:
       - name: cycle
         doc: The last cycle that brought a record.
         type: u32
+      - name: signals
+        doc: 'The slave''s PDO lists, if it has any: an array of struct ringbus_signal.'
+        type: binary
+      - name: mask
+        doc: As long as the data. Where it has zeros, the record keeps its bits.
+        type: binary
+        checks:
+          max-len: 1400
   - name: stats
     attributes:
       - name: ifindex
@@ -389,6 +417,31 @@ attribute-sets:
         nested-attributes: link
       - name: second-master
         type: string
+  - name: device
+    attributes:
+      - name: vendor-id
+        type: u32
+      - name: product-code
+        type: u32
+      - name: revision
+        type: u32
+      - name: signals
+        doc: 'Its lists: an array of struct ringbus_signal, the command''s first.'
+        type: binary
+      - name: assignable
+        doc: Other PDOs than the default ones may be chosen. This and the rest are for a slave.
+        type: flag
+      - name: pdos
+        doc: An array of struct ringbus_pdo.
+        type: binary
+      - name: offers
+        doc: An array of struct ringbus_signal; each PDO's entries, and then with PDO 0 the
+          mappable objects.
+        type: binary
+      - name: exclusions
+        doc: Pairs of PDOs that cannot both be chosen.
+        type: binary
+        sub-type: u16
 
 operations:
   list:
@@ -402,13 +455,13 @@ operations:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master]
+            plan, duplicate-id, second-master, device]
       dump:
         reply:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master]
+            plan, duplicate-id, second-master, device]
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node
@@ -417,7 +470,7 @@ operations:
         request:
           attributes: [ifindex, id, ethertype, command-max, feedback-max, cycle-ns, watchdog-ns,
             direction, take, priority, cpu, link-rate-bps, grouping, group-count, group-list,
-            group-form]
+            group-form, device]
     - name: scan
       doc: Find the slaves, and wait for the result.
       attribute-set: node
@@ -447,7 +500,7 @@ operations:
           attributes: [ifindex]
         reply:
           attributes: [ifindex, id, state, position, reachable, boot-id, command-max, feedback-max,
-            lost, late, duplicate, restarts, side-a, side-b]
+            lost, late, duplicate, restarts, side-a, side-b, device, reason]
     - name: group-get
       doc: List a master's groups in cable order.
       attribute-set: group
@@ -463,14 +516,14 @@ operations:
         request:
           attributes: [ifindex, id]
         reply:
-          attributes: [ifindex, id, data, valid, cycle]
+          attributes: [ifindex, id, data, valid, cycle, signals]
     - name: record-set
       doc: Set a slave's command on a master, or a slave's feedback.
       attribute-set: record
       flags: [uns-admin-perm]
       do:
         request:
-          attributes: [ifindex, id, data]
+          attributes: [ifindex, id, data, mask]
     - name: stats-get
       doc: Read a node's statistics.
       attribute-set: stats
@@ -493,6 +546,14 @@ operations:
       event:
         attributes: [ifindex, ifname, type, cycle, id, state, topology, link, second-master]
       mcgrp: events
+    - name: lists-set
+      doc: Give a master PDO lists, in place of any for the same devices. With no device,
+        take all away.
+      attribute-set: node
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, device]
 
 mcast-groups:
   list:
