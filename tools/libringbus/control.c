@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1
-/* What an application asks of its master over netlink. */
+/* What an application asks of its node over netlink. */
 #include <errno.h>
 #include <linux/genetlink.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "handle.h"
+#include "signals.h"
 
 #define DUMP_ATTEMPTS 10
 
@@ -67,4 +69,52 @@ int ringbus_slaves(struct ringbus *bus, unsigned int *ids, size_t size)
 		count += !!places[place];
 	}
 	return (int)count;
+}
+
+struct search {
+	bool feedback;
+	unsigned int index;
+	unsigned int subindex;
+	struct ringbus_place *place;
+	int result;
+};
+
+static int search_reply(struct nlmsghdr *reply, void *context)
+{
+	struct nlattr *attr = nlmsg_find_attr(reply, GENL_HDRLEN, RINGBUS_A_RECORD_SIGNALS);
+	struct search *search = context;
+	struct ringbus_signals signals;
+
+	if (!attr)
+		return 0;
+	signals = (struct ringbus_signals){ nla_data(attr), nla_len(attr) / sizeof(*signals.all) };
+	search->result = ringbus_signal_search(&signals, search->feedback, search->index,
+					       search->subindex);
+	if (search->result >= 0)
+		*search->place = ringbus_signal_place(&signals, search->result);
+	return 0;
+}
+
+int ringbus_find(struct ringbus *bus, unsigned int id, enum ringbus_record_kind kind,
+		 unsigned int index, unsigned int subindex, struct ringbus_place *place)
+{
+	struct search search = { kind == RINGBUS_FEEDBACK, index, subindex, place, -ENODATA };
+	struct nl_msg *request = ringbus_channel_request(&bus->channel, RINGBUS_CMD_RECORD_GET, 0,
+							 bus->node.ifindex);
+	int err;
+
+	*place = (struct ringbus_place){};
+	if (request && id)
+		nla_put_u32(request, RINGBUS_A_RECORD_ID, id);
+	err = ringbus_channel_talk(&bus->channel, request, search_reply, &search);
+	if (err || search.result >= 0)
+		return err;
+	if (search.result == -ENODATA)
+		snprintf(bus->channel.message, sizeof(bus->channel.message),
+			 "the slave has no PDO lists");
+	else
+		snprintf(bus->channel.message, sizeof(bus->channel.message),
+			 "%#06x:%u is not in the slave's %s list", index, subindex,
+			 search.feedback ? "feedback" : "command");
+	return search.result;
 }

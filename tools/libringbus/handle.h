@@ -2,8 +2,6 @@
 #ifndef LIBRINGBUS_HANDLE_H
 #define LIBRINGBUS_HANDLE_H
 
-#include <stdbool.h>
-
 #include "channel.h"
 #include "ringbus.h"
 
@@ -11,7 +9,6 @@ struct ringbus_claim {
 	struct ringbus_outbox *outbox;
 	uint32_t serial;
 	uint32_t epoch;
-	bool published;
 };
 
 struct ringbus {

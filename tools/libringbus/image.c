@@ -119,6 +119,7 @@ int ringbus_claim(struct ringbus *bus, unsigned int id)
 	if (outbox == MAP_FAILED)
 		return -errno;
 	bus->claims[slot].outbox = outbox;
+	bus->claims[slot].epoch = load(&bus->inbox[slot].epoch);
 	return 0;
 }
 
@@ -216,12 +217,21 @@ int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size
 		return -EMSGSIZE;
 
 	epoch = load(&from->epoch);
-	if (claim->published && epoch != claim->epoch) {
+	if (epoch != claim->epoch) {
 		claim->epoch = epoch;
 		return -ESTALE;
 	}
-	claim->epoch = epoch;
-	claim->published = true;
 	post(claim, data, data ? len : 0);
 	return 0;
+}
+
+int ringbus_restarted(const struct ringbus *bus, unsigned int id)
+{
+	int slot = record_slot(bus, id);
+
+	if (slot < 0)
+		return slot;
+	if (!bus->claims[slot].outbox)
+		return -EPERM;
+	return load(&bus->inbox[slot].epoch) != bus->claims[slot].epoch;
 }

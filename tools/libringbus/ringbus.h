@@ -66,7 +66,7 @@ int ringbus_slaves(struct ringbus *bus, unsigned int *ids, size_t size);
 int ringbus_start(struct ringbus *bus);
 int ringbus_stop(struct ringbus *bus);
 
-/* In words, why ringbus_slaves(), ringbus_start() or ringbus_stop() last failed. */
+/* In words, why ringbus_slaves(), _start(), _stop() or _find() last failed. */
 const char *ringbus_error(const struct ringbus *bus);
 
 /**
@@ -123,12 +123,62 @@ int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t 
  * The record turns invalid unless it is published again within the watchdog time.
  *
  * Return: -ESTALE, once and with nothing published, if the slave has been safe,
- * rebooted or replaced since the last call. Its command stays invalid until the
- * next call, so decide first whether it may move again. -EMSGSIZE if @len is
- * over the slave's maximum, -EPERM if the record is not claimed, -ENODEV once
- * the node has been deleted.
+ * rebooted or replaced since the claim or the last call. Its command stays
+ * invalid until the next call, so decide first whether it may move again. On a
+ * slave it means new PDO lists. -EMSGSIZE if @len is over the slave's maximum,
+ * -EPERM if the record is not claimed, -ENODEV once the node has been deleted.
  */
 int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size_t len);
+
+/**
+ * ringbus_restarted() - whether what was known of a claimed record is void. Real-time.
+ * @bus: the node
+ * @id: as for ringbus_claim()
+ *
+ * On a master, the slave has restarted; on a slave, it has been given other PDO
+ * lists. Look any objects up again. This holds until ringbus_publish() has
+ * reported it.
+ *
+ * Return: 1 if so, else 0.
+ */
+int ringbus_restarted(const struct ringbus *bus, unsigned int id);
+
+enum ringbus_record_kind {
+	RINGBUS_COMMAND,
+	RINGBUS_FEEDBACK,
+};
+
+/**
+ * struct ringbus_place - where an object is in a record
+ * @offset: in bits, from the lowest of the first byte
+ * @bits: its length
+ * @type: its CANopen data type, or 0 if unknown
+ * @record_len: the length of the whole record, in bytes
+ */
+struct ringbus_place {
+	uint16_t offset;
+	uint16_t bits;
+	uint16_t type;
+	uint16_t record_len;
+};
+
+/**
+ * ringbus_find() - look an object up in a slave's PDO lists. Blocks.
+ * @bus: the node
+ * @id: on a master, the slave; on a slave, RINGBUS_SELF
+ * @kind: which of its records
+ * @index: the object
+ * @subindex: likewise; 0 also finds an object that the list has just once
+ * @place: set to where it is; on failure, to a place with no bits
+ *
+ * Return: -ENOENT if the list lacks it, -ENODATA if the slave has no lists.
+ */
+int ringbus_find(struct ringbus *bus, unsigned int id, enum ringbus_record_kind kind,
+		 unsigned int index, unsigned int subindex, struct ringbus_place *place);
+
+/* Get or set an object's first 64 bits, extending the sign if its type has one. Real-time. */
+int64_t ringbus_get(const void *record, const struct ringbus_place *place);
+void ringbus_put(void *record, const struct ringbus_place *place, int64_t value);
 
 #ifdef __cplusplus
 }

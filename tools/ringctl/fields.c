@@ -17,6 +17,15 @@ static const struct words state_words =
 	WORDS("missing", "safe", "operational", "unsupported", "stopped", "running");
 static const struct words event_words =
 	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master");
+static const struct words reason_words =
+	WORDS("protocol", "mtu", "no-device", "no-lists", "lists-refused");
+
+static const struct field device_fields[] = {
+	{ RINGBUS_A_DEVICE_VENDOR_ID, FIELD_U32, "vendor_id", NULL },
+	{ RINGBUS_A_DEVICE_PRODUCT_CODE, FIELD_U32, "product_code", NULL },
+	{ RINGBUS_A_DEVICE_REVISION, FIELD_U32, "revision", NULL },
+	{}
+};
 
 static const struct field plan_fields[] = {
 	{ RINGBUS_A_PLAN_LINK_RATE_BPS, FIELD_U64, "link_rate_bps", NULL },
@@ -55,6 +64,7 @@ const struct field node_fields[] = {
 	{ RINGBUS_A_NODE_PLAN, FIELD_NEST, "plan", plan_fields },
 	{ RINGBUS_A_NODE_DUPLICATE_ID, FIELD_U32, "duplicate_id", NULL },
 	{ RINGBUS_A_NODE_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
+	{ RINGBUS_A_NODE_DEVICE, FIELD_NEST, "device", device_fields },
 	{}
 };
 
@@ -82,6 +92,8 @@ const struct field slave_fields[] = {
 	{ RINGBUS_A_SLAVE_RESTARTS, FIELD_U64, "restarts", NULL },
 	{ RINGBUS_A_SLAVE_SIDE_A, FIELD_NEST, "side_a", port_fields },
 	{ RINGBUS_A_SLAVE_SIDE_B, FIELD_NEST, "side_b", port_fields },
+	{ RINGBUS_A_SLAVE_DEVICE, FIELD_NEST, "device", device_fields },
+	{ RINGBUS_A_SLAVE_REASON, FIELD_WORD, "reason", &reason_words },
 	{}
 };
 

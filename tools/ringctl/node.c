@@ -38,7 +38,7 @@ static int route_verdict(const char *name, int err)
 /* Settings are parsed before the node is looked up or made, so that a typo costs nothing. */
 static int read_settings(int argc, char **argv, struct nl_msg **settings)
 {
-	*settings = nlmsg_alloc();
+	*settings = nlmsg_alloc_size(REQUEST_BYTES);
 	if (!*settings)
 		return failure("out of memory");
 	return parse_settings(argc, argv, *settings);

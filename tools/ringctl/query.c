@@ -33,14 +33,16 @@ int find_node(const char *name, struct node *node)
 static struct nl_msg *new_message(const struct node *node, int command, int flags)
 {
 	struct ringbus_channel *channel = generic_channel();
-	struct nl_msg *request = ringbus_channel_request(channel, command, flags, node->ifindex);
+	struct nl_msg *request;
 
+	nlmsg_set_default_size(REQUEST_BYTES);
+	request = ringbus_channel_request(channel, command, flags, node->ifindex);
 	if (!request)
 		exit(failure("%s", *channel->message ? channel->message : "out of memory"));
 	return request;
 }
 
-/* It has room for a page, which is more than any command puts. */
+/* Only PDO lists can fill it. */
 struct nl_msg *new_request(const struct node *node, int command)
 {
 	return new_message(node, command, 0);
@@ -55,7 +57,7 @@ static int collect(struct nlmsghdr *reply, void *context)
 	return 0;
 }
 
-static int verdict(const struct node *node, int err)
+int request_verdict(const struct node *node, int err)
 {
 	const char *message = generic_channel()->message;
 
@@ -77,7 +79,7 @@ int send_request(const struct node *node, struct nl_msg *request, const struct f
 	if (fields)
 		*reply = json_object_get(list_at(collector.list, 0));
 	json_object_put(collector.list);
-	return verdict(node, err);
+	return request_verdict(node, err);
 }
 
 int send_command(const struct node *node, int command)
@@ -99,7 +101,7 @@ static int dump(const struct node *node, int command, const struct field *fields
 					   &collector);
 	} while (err == -EAGAIN && --attempts);
 	*list = collector.list;
-	return verdict(node, err);
+	return request_verdict(node, err);
 }
 
 int get_node(const struct node *node, json_object **doc)

@@ -6,6 +6,7 @@
 #include <linux/ringbus.h>
 
 #include "libringbus/channel.h"
+#include "libringbus/signals.h"
 #include "ringctl.h"
 
 /* fields.c: how netlink attributes appear in documents. */
@@ -47,6 +48,8 @@ extern const struct field stats_fields[], event_fields[];
 json_object *decode(struct nlmsghdr *message, const struct field *fields);
 
 /* query.c: those that return an int give an exit status, after a message if it is not EXIT_OK. */
+#define REQUEST_BYTES (192 << 10)
+
 struct node {
 	const char *name;
 	unsigned int ifindex;
@@ -57,6 +60,7 @@ int find_node(const char *name, struct node *node);
 struct nl_msg *new_request(const struct node *node, int command);
 int send_request(const struct node *node, struct nl_msg *request, const struct field *fields,
 		 json_object **reply);
+int request_verdict(const struct node *node, int err);
 int send_command(const struct node *node, int command);
 int get_node(const struct node *node, json_object **doc);
 int get_nodes(json_object **list);
@@ -84,7 +88,23 @@ bool is_setting(const char *name);
 bool warn_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns);
 int check_cycle(const struct node *node);
 
+/* signals.c */
+struct assignment {
+	const char *object;
+	const char *value;
+	unsigned long index;
+	unsigned int subindex;
+};
+
+void put_signals(json_object *doc, const struct ringbus_signals *signals, bool feedback,
+		 const uint8_t *record, size_t len);
+void print_signals(json_object *list);
+int parse_assignment(char *text, struct assignment *assignment);
+int assign(const struct assignment *assignment, const struct ringbus_signals *signals,
+	   bool feedback, uint8_t *record, uint8_t *mask);
+
 /* show.c */
+struct text product_text(json_object *device);
 void print_groups(json_object *groups);
 void print_ids(json_object *ids);
 struct text cable_text(json_object *cable);

@@ -2,9 +2,11 @@
 /* A node's settings as users type them. The driver judges the values. */
 #include <ctype.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "device.h"
 #include "ring.h"
 
 const char settings_help[] =
@@ -23,6 +25,8 @@ const char settings_help[] =
 	"Settings of a slave:\n"
 	"  command-max BYTES           0 to 1400 (64)\n"
 	"  feedback-max BYTES          0 to 1400 (64)\n"
+	"  esi FILE[:PRODUCT[:REV]]    the device that it stands for, with that identity\n"
+	"                              and those PDOs; or none (none)\n"
 	"Settings of any node, while the ring is stopped:\n"
 	"  ethertype NUMBER            the same on all nodes (0x88b5)\n"
 	"  id NUMBER                   1 to 255 for a slave; 0 makes the node a master\n";
@@ -171,6 +175,50 @@ static int put_word(struct nl_msg *request, const struct setting *setting, const
 	return EXIT_OK;
 }
 
+/* FILE[:PRODUCT[:REVISION]]. A colon that no number follows is part of the name. */
+static void split_selector(char *path, struct esi_selector *selector)
+{
+	for (int i = 0; i < 2; i++) {
+		char *end, *colon = strrchr(path, ':');
+		unsigned long long number;
+
+		if (!colon || !isdigit((unsigned char)colon[1]))
+			return;
+		number = strtoull(colon + 1, &end, strncasecmp(colon + 1, "0x", 2) ? 10 : 16);
+		if (*end || number > UINT32_MAX)
+			return;
+		*colon = '\0';
+		*selector = (struct esi_selector){ true, i, number, selector->product_code };
+	}
+}
+
+static int put_esi(struct nl_msg *request, const struct setting *setting, const char *text)
+{
+	const struct esi_device *device = NULL;
+	struct esi_selector selector = {};
+	const char *problem = NULL;
+	struct esi_error error;
+	struct esi_file *file;
+	char path[PATH_MAX];
+
+	if (!strcmp(text, "none")) {
+		nla_put(request, setting->type | NLA_F_NESTED, 0, NULL);
+		return EXIT_OK;
+	}
+	snprintf(path, sizeof(path), "%s", text);
+	split_selector(path, &selector);
+	file = esi_read(path, &error);
+	if (file)
+		device = esi_pick(file, &selector, &error);
+	if (device)
+		problem = put_device(request, device);
+	esi_free(file);
+	if (!device)
+		return failure("%s%s", error.text,
+			       file ? "\nHere, name the device as FILE:PRODUCT[:REVISION]." : "");
+	return problem ? failure("%s: %s", path, problem) : EXIT_OK;
+}
+
 static const struct setting settings[] = {
 	{ "cycle", put_time, .type = RINGBUS_A_NODE_CYCLE_NS },
 	{ "watchdog", put_time, .type = RINGBUS_A_NODE_WATCHDOG_NS },
@@ -183,6 +231,7 @@ static const struct setting settings[] = {
 	{ "cpu", put_cpu, RINGBUS_A_NODE_CPU, .max = INT_MAX },
 	{ "command-max", put_number, RINGBUS_A_NODE_COMMAND_MAX, .max = RINGBUS_RECORD_MAX },
 	{ "feedback-max", put_number, RINGBUS_A_NODE_FEEDBACK_MAX, .max = RINGBUS_RECORD_MAX },
+	{ "esi", put_esi, .type = RINGBUS_A_NODE_DEVICE },
 	{ "ethertype", put_number, RINGBUS_A_NODE_ETHERTYPE, .max = UINT16_MAX },
 	{ "id", put_number, RINGBUS_A_NODE_ID, .max = RINGBUS_ID_MAX },
 };
@@ -206,6 +255,7 @@ int parse_settings(int argc, char **argv, struct nl_msg *request)
 
 	for (int i = 0; i < argc; i += 2) {
 		const struct setting *setting = find_setting(argv[i]);
+		int status;
 
 		if (!setting)
 			return usage_error("unknown setting '%s'; 'ringctl set --help' lists them",
@@ -215,8 +265,9 @@ int parse_settings(int argc, char **argv, struct nl_msg *request)
 		if (given[setting - settings])
 			return usage_error("%s is given twice", argv[i]);
 		given[setting - settings] = true;
-		if (setting->put(request, setting, argv[i + 1]))
-			return EXIT_USAGE;
+		status = setting->put(request, setting, argv[i + 1]);
+		if (status)
+			return status;
 	}
 	return EXIT_OK;
 }

@@ -48,6 +48,26 @@ struct text cable_text(json_object *cable)
 	return text;
 }
 
+struct text product_text(json_object *device)
+{
+	struct text text;
+
+	snprintf(text.s, sizeof(text.s), "%08x:%08x:%08x", (uint32_t)get_uint(device, "vendor_id"),
+		 (uint32_t)get_uint(device, "product_code"),
+		 (uint32_t)get_uint(device, "revision"));
+	return text;
+}
+
+/* End a slave's line. */
+static void print_device(json_object *slave)
+{
+	if (get(slave, "device"))
+		printf("  device %s", product_text(get(slave, "device")).s);
+	if (get(slave, "reason"))
+		printf("  (%s)", get_string(slave, "reason"));
+	putchar('\n');
+}
+
 static void print_breaks(json_object *doc)
 {
 	for (size_t i = 0; i < list_len(get(doc, "breaks")); i++)
@@ -88,9 +108,10 @@ static void print_master(json_object *doc)
 	for (size_t i = 0; i < list_len(slaves); i++) {
 		json_object *slave = list_at(slaves, i);
 
-		printf("  %5llu  %-11s  %11llu  %12llu\n", get_uint(slave, "id"),
+		printf("  %5llu  %-11s  %11llu  %12llu", get_uint(slave, "id"),
 		       get_string(slave, "state"), get_uint(slave, "command_max"),
 		       get_uint(slave, "feedback_max"));
+		print_device(slave);
 	}
 }
 
@@ -103,10 +124,10 @@ static void print_node(json_object *doc)
 	       get(doc, "port_a") ? get_string(doc, "port_a") : "-",
 	       get(doc, "port_b") ? get_string(doc, "port_b") : "-", get_uint(doc, "ethertype"));
 	if (is_master(doc))
-		print_master(doc);
-	else
-		printf("  command-max %llu feedback-max %llu\n", get_uint(doc, "command_max"),
-		       get_uint(doc, "feedback_max"));
+		return print_master(doc);
+	printf("  command-max %llu feedback-max %llu", get_uint(doc, "command_max"),
+	       get_uint(doc, "feedback_max"));
+	print_device(doc);
 }
 
 static void print_nodes(json_object *doc)
@@ -127,7 +148,7 @@ static void put_breaks(json_object *doc, json_object *node)
 static int describe(const struct node *node, json_object *doc)
 {
 	static const char *const slave_keys[] = {
-		"id", "state", "boot_id", "command_max", "feedback_max", NULL
+		"id", "state", "boot_id", "command_max", "feedback_max", "device", "reason", NULL
 	};
 	json_object *groups = NULL, *slaves = NULL, *list;
 	int status;

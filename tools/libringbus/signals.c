@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: LGPL-2.1
+/* Signals within records: lowest bit first, as in CANopen, whatever the machine's byte order. */
+#include <errno.h>
+
+#include "signals.h"
+
+/* CANopen's codes for its signed integers. */
+bool ringbus_type_is_signed(unsigned int type)
+{
+	return (type >= 0x02 && type <= 0x04) || type == 0x10 || (type >= 0x12 && type <= 0x15);
+}
+
+static bool is_feedback(const struct ringbus_signal *signal)
+{
+	return signal->flags & RINGBUS_PDO_FEEDBACK;
+}
+
+static unsigned int bits_before(const struct ringbus_signals *signals, bool feedback, size_t end)
+{
+	unsigned int bits = 0;
+
+	for (size_t i = 0; i < end; i++)
+		if (is_feedback(&signals->all[i]) == feedback)
+			bits += signals->all[i].bits;
+	return bits;
+}
+
+size_t ringbus_signals_len(const struct ringbus_signals *signals, bool feedback)
+{
+	return (bits_before(signals, feedback, signals->count) + 7) / 8;
+}
+
+struct ringbus_place ringbus_signal_place(const struct ringbus_signals *signals, size_t i)
+{
+	const struct ringbus_signal *signal = &signals->all[i];
+
+	return (struct ringbus_place){
+		.offset = bits_before(signals, is_feedback(signal), i),
+		.bits = signal->bits,
+		.type = signal->type,
+		.record_len = ringbus_signals_len(signals, is_feedback(signal)),
+	};
+}
+
+int ringbus_signal_search(const struct ringbus_signals *signals, bool feedback, unsigned int index,
+			  unsigned int subindex)
+{
+	int found = -ENOENT, others = 0;
+
+	for (size_t i = 0; i < signals->count && index >= 0x1000; i++) {
+		if (is_feedback(&signals->all[i]) != feedback || signals->all[i].index != index)
+			continue;
+		if (signals->all[i].subindex == subindex)
+			return (int)i;
+		found = (int)i;
+		others++;
+	}
+	/* Some vendors give a plain variable a subindex that it does not have. */
+	return !subindex && others == 1 ? found : -ENOENT;
+}
+
+static unsigned int width(const struct ringbus_place *place)
+{
+	return place->bits < 64 ? place->bits : 64;
+}
+
+int64_t ringbus_get(const void *record, const struct ringbus_place *place)
+{
+	unsigned int bits = width(place);
+	const uint8_t *bytes = record;
+	uint64_t value = 0;
+
+	for (unsigned int i = 0, at = place->offset; i < bits; i++, at++)
+		value |= (uint64_t)(bytes[at / 8] >> at % 8 & 1) << i;
+	if (ringbus_type_is_signed(place->type) && bits && bits < 64 && value >> (bits - 1))
+		value |= ~0ULL << bits;
+	return (int64_t)value;
+}
+
+void ringbus_put(void *record, const struct ringbus_place *place, int64_t value)
+{
+	uint8_t *bytes = record;
+
+	for (unsigned int i = 0, at = place->offset; i < width(place); i++, at++) {
+		bytes[at / 8] &= ~(1U << at % 8);
+		bytes[at / 8] |= ((uint64_t)value >> i & 1) << at % 8;
+	}
+}

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The signals of a record as users type and read them. */
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "esi/esi.h"
+#include "ring.h"
+
+union real {
+	float f;
+	double d;
+	uint32_t f_bits;
+	uint64_t d_bits;
+};
+
+static bool is_real(const struct ringbus_place *place)
+{
+	return (place->type == ESI_TYPE_REAL32 && place->bits == 32) ||
+	       (place->type == ESI_TYPE_REAL64 && place->bits == 64);
+}
+
+static json_object *new_value(const uint8_t *record, const struct ringbus_place *place)
+{
+	int64_t raw = ringbus_get(record, place);
+	double real;
+
+	if (place->bits > 64)
+		return NULL;
+	if (!is_real(place))
+		return ringbus_type_is_signed(place->type) ? json_object_new_int64(raw) :
+							     json_object_new_uint64(raw);
+	real = place->bits == 32 ? (union real){ .f_bits = raw }.f :
+				   (union real){ .d_bits = raw }.d;
+	return isfinite(real) ? json_object_new_double(real) : NULL;
+}
+
+/* A value is null if the record does not hold it, or JSON has no number for it. */
+void put_signals(json_object *doc, const struct ringbus_signals *signals, bool feedback,
+		 const uint8_t *record, size_t len)
+{
+	json_object *list = put_array(doc, "signals");
+
+	for (size_t i = 0; i < signals->count; i++) {
+		const struct ringbus_signal *signal = &signals->all[i];
+		struct ringbus_place place = ringbus_signal_place(signals, i);
+		json_object *obj;
+
+		if (!!(signal->flags & RINGBUS_PDO_FEEDBACK) != feedback || signal->index < 0x1000)
+			continue;
+		obj = push_object(list);
+		put_uint(obj, "index", signal->index);
+		put_uint(obj, "subindex", signal->subindex);
+		put_string(obj, "name", signal->name);
+		put_string(obj, "type", esi_type_name(signal->type));
+		put_uint(obj, "offset_bits", place.offset);
+		put_uint(obj, "bits", place.bits);
+		json_object_object_add(obj, "value", place.offset + place.bits <= 8 * len ?
+						     new_value(record, &place) : NULL);
+	}
+}
+
+void print_signals(json_object *list)
+{
+	json_object *signal;
+
+	for (size_t i = 0; (signal = list_at(list, i)); i++)
+		printf("  0x%04llx:%llu  %-6s %12s  %s\n", get_uint(signal, "index"),
+		       get_uint(signal, "subindex"), get_string(signal, "type"),
+		       get(signal, "value") ? get_string(signal, "value") : "-",
+		       get_string(signal, "name"));
+}
+
+/* INDEX[:SUB]=VALUE. The index is hex, with or without 0x, as in every drive's manual. */
+int parse_assignment(char *text, struct assignment *assignment)
+{
+	char *end, *equals = strchr(text, '=');
+	uint64_t subindex = 0;
+
+	assignment->index = strtoul(text, &end, 16);
+	if (!equals || !isxdigit((unsigned char)*text) || assignment->index > UINT16_MAX ||
+	    (end != equals && *end != ':'))
+		return usage_error("'%s' is not like 0x607a=1000 or 0x60fe:1=3", text);
+	*equals = '\0';
+	assignment->object = text;
+	assignment->value = equals + 1;
+	if (end != equals && parse_number("the subindex", end + 1, 0, UINT8_MAX, &subindex))
+		return EXIT_USAGE;
+	assignment->subindex = subindex;
+	return EXIT_OK;
+}
+
+static int parse_real(const struct assignment *assignment, unsigned int bits, int64_t *raw)
+{
+	union real real;
+	char *end;
+
+	real.d = strtod(assignment->value, &end);
+	if (end == assignment->value || *end || !isfinite(bits == 32 ? (float)real.d : real.d))
+		return failure("%s takes a %u-bit real number, not '%s'", assignment->object, bits,
+			       assignment->value);
+	*raw = bits == 32 ? (union real){ .f = (float)real.d }.f_bits : (int64_t)real.d_bits;
+	return EXIT_OK;
+}
+
+static int parse_integer(const struct assignment *assignment, const struct ringbus_place *place,
+			 int64_t *raw)
+{
+	bool is_signed = ringbus_type_is_signed(place->type), negative = *assignment->value == '-';
+	uint64_t magnitude, max = UINT64_MAX >> (64 - place->bits) >> is_signed;
+	const char *digits = assignment->value + negative;
+	char *end;
+
+	errno = 0;
+	magnitude = strtoull(digits, &end, strncasecmp(digits, "0x", 2) ? 10 : 16);
+	if (!isdigit((unsigned char)*digits) || *end || errno ||
+	    magnitude > (negative ? (is_signed ? max + 1 : 0) : max))
+		return failure("%s takes a whole number from %lld to %llu, not '%s'",
+			       assignment->object, is_signed ? -(long long)max - 1 : 0,
+			       (unsigned long long)max, assignment->value);
+	*raw = (int64_t)(negative ? -magnitude : magnitude);
+	return EXIT_OK;
+}
+
+/* Put the value into @record, and ones at the same place into @mask. */
+int assign(const struct assignment *assignment, const struct ringbus_signals *signals,
+	   bool feedback, uint8_t *record, uint8_t *mask)
+{
+	int found =
+		ringbus_signal_search(signals, feedback, assignment->index, assignment->subindex);
+	struct ringbus_place place;
+	int64_t raw = 0;
+
+	if (found < 0)
+		return failure("%s is not in the slave's %s list", assignment->object,
+			       feedback ? "feedback" : "command");
+	place = ringbus_signal_place(signals, found);
+	if (!place.bits || place.bits > 64)
+		return failure("%s has %u bits: write the whole record in hex", assignment->object,
+			       place.bits);
+	if (is_real(&place) ? parse_real(assignment, place.bits, &raw) :
+			      parse_integer(assignment, &place, &raw))
+		return EXIT_FAILED;
+	ringbus_put(record, &place, raw);
+	ringbus_put(mask, &place, -1);
+	return EXIT_OK;
+}
