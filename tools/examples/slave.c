@@ -5,6 +5,7 @@
  * Build: cc slave.c $(pkg-config --cflags --libs libringbus)
  */
 #include <err.h>
+#include <errno.h>
 #include <ringbus.h>
 #include <string.h>
 
@@ -38,7 +39,7 @@ int main(int argc, char **argv)
 		if (sample.valid && sample.len == sizeof(target))
 			position = step_towards(position, target);
 		ret = ringbus_publish(bus, RINGBUS_SELF, &position, sizeof(position));
-		if (!ret)
+		if (!ret || ret == -ESTALE)
 			ret = ringbus_wait(bus, -1);
 	}
 

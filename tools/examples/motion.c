@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Enable every CiA 402 drive on a running ring, and move them all by the same
+ * distance in cyclic synchronous position mode. The master needs lists from
+ * "ringctl esi load --mode csp". Build: cc motion.c $(pkg-config --cflags --libs libringbus)
+ */
+#include <err.h>
+#include <ringbus.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MODE_CSP	8
+#define RAMP_CYCLES	200
+#define CYCLES_MAX	5000
+
+struct axis {
+	unsigned int id;
+	struct ringbus_place control, target, mode, status, actual;
+	unsigned int last_control;
+	int64_t origin, position;
+	bool enabled;
+};
+
+/* The control word that takes a drive one state nearer to "operation enabled". */
+static unsigned int next_control(const struct axis *axis, unsigned int status)
+{
+	if (status & 0x08)
+		return axis->last_control == 0x80 ? 0 : 0x80;
+	if (status & 0x40)
+		return 0x06;
+	return (status & 0x6f) == 0x21 ? 0x07 : 0x0f;
+}
+
+static void map(struct ringbus *bus, struct axis *axis)
+{
+	ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x6060, 0, &axis->mode);
+	if (ringbus_claim(bus, axis->id))
+		errx(1, "another program commands slave %u", axis->id);
+	if (ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x6040, 0, &axis->control) ||
+	    ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x607a, 0, &axis->target) ||
+	    ringbus_find(bus, axis->id, RINGBUS_FEEDBACK, 0x6041, 0, &axis->status) ||
+	    ringbus_find(bus, axis->id, RINGBUS_FEEDBACK, 0x6064, 0, &axis->actual))
+		errx(1, "slave %u: %s", axis->id, ringbus_error(bus));
+}
+
+/* Until a drive is enabled its target is where it stands, so that enabling moves nothing. */
+static void serve(struct ringbus *bus, struct axis *axis, int64_t offset)
+{
+	uint8_t feedback[RINGBUS_RECORD_MAX], command[RINGBUS_RECORD_MAX] = {};
+	struct ringbus_sample sample;
+	unsigned int status;
+
+	ringbus_read(bus, axis->id, feedback, sizeof(feedback), &sample);
+	if (!sample.valid)
+		return;
+	status = ringbus_get(feedback, &axis->status);
+	if (axis->enabled && (status & 0x6f) != 0x27)
+		errx(1, "slave %u has left operation, with status %#x", axis->id, status);
+	axis->position = ringbus_get(feedback, &axis->actual);
+	if (!axis->enabled)
+		axis->origin = axis->position;
+	axis->enabled = (status & 0x6f) == 0x27;
+
+	axis->last_control = next_control(axis, status);
+	ringbus_put(command, &axis->control, axis->last_control);
+	ringbus_put(command, &axis->mode, MODE_CSP);
+	ringbus_put(command, &axis->target, axis->origin + offset);
+	if (ringbus_publish(bus, axis->id, command, axis->control.record_len))
+		errx(1, "slave %u has restarted; not moving it again", axis->id);
+}
+
+int main(int argc, char **argv)
+{
+	static struct axis axes[RINGBUS_ID_MAX];
+	unsigned int ids[RINGBUS_ID_MAX];
+	int count, ret, ramp = 0, arrived = 0;
+	struct ringbus *bus;
+	int64_t distance;
+
+	if (argc != 3)
+		errx(2, "usage: motion DEV DISTANCE");
+	distance = (int32_t)strtol(argv[2], NULL, 10);
+	ret = ringbus_open(&bus, argv[1]);
+	if (ret)
+		errx(1, "%s: %s", argv[1], strerror(-ret));
+	count = ringbus_slaves(bus, ids, RINGBUS_ID_MAX);
+	if (count < 0)
+		errx(1, "%s: %s", argv[1], ringbus_error(bus));
+	for (int i = 0; i < count; i++) {
+		axes[i].id = ids[i];
+		map(bus, &axes[i]);
+	}
+
+	for (int cycles = 0; arrived < count; cycles++) {
+		int enabled = 0;
+
+		if (cycles == CYCLES_MAX || ringbus_wait(bus, 2000) <= 0)
+			errx(1, "the drives do not follow");
+		arrived = 0;
+		for (struct axis *axis = axes; axis < axes + count; axis++) {
+			serve(bus, axis, distance * ramp / RAMP_CYCLES);
+			enabled += axis->enabled;
+			arrived += axis->enabled && axis->position == axis->origin + distance;
+		}
+		ramp += enabled == count && ramp < RAMP_CYCLES;
+	}
+
+	for (int i = 0; i < count; i++)
+		printf("slave %u: moved from %lld to %lld\n", ids[i], (long long)axes[i].origin,
+		       (long long)axes[i].position);
+	ringbus_close(bus);
+	return 0;
+}
