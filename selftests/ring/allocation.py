@@ -77,6 +77,14 @@ def test_starting_and_writing():
     ring.start().load()
 
 
+def test_setting_a_device_and_lists():
+    Ring(1)
+    device = genl.attr(genl.NESTED | 29, genl.u32(1, 7))
+    other = genl.attr(genl.NESTED | 29, genl.u32(1, 8))
+    exhaust("device", lambda: genl.request(genl.NODE_SET, "s1", device), lambda: None)
+    exhaust("lists", lambda: genl.request(genl.LISTS_SET, "m", device + other), lambda: None)
+
+
 def test_opening_the_image():
     ring = Ring(1).start()
     apps = []

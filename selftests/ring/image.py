@@ -15,15 +15,13 @@ import socket
 import struct
 import time
 
-from ringlib import SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main
+from ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main
 import genl
 from ktap import COUNTED, defer, equal, refused, ringctl, spawn, wait_for
 from library import App
 
 IOC_ATTACH, IOC_CLAIM, OUTBOX_SIZE = 0xC010B940, 0x4004B941, 16 + 4 * 1416
 SAFE, OPERATIONAL, RUNNING = 1, 2, 5
-EXAMPLES = next(path for path in ("/usr/libexec/ringbus", "/usr/local/libexec/ringbus")
-                if os.path.isdir(path))
 
 
 def attach(device, mode=os.O_RDWR):

@@ -37,3 +37,8 @@ class App:
         data, sample = ctypes.create_string_buffer(b"\xee" * size, size), Sample()
         status = lib.ringbus_read(self.bus, id, data, c_size_t(size), byref(sample))
         return status, data.raw, sample
+
+    def find(self, id, feedback, index):
+        """The status, the offset and the bits."""
+        place = (c_uint16 * 4)()
+        return lib.ringbus_find(self.bus, id, feedback, index, 0, place), place[0], place[1]

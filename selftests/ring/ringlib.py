@@ -7,6 +7,7 @@ import functools
 import json
 import os
 import select
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -18,6 +19,8 @@ import ktap  # noqa: E402
 from ktap import COUNTED, defer, ringctl, run, spawn, wait_for  # noqa: E402
 
 HERE = Path(__file__).resolve().parent
+PREFIX = Path(shutil.which("ringctl") or "/usr/bin/ringctl").resolve().parents[1]
+EXAMPLES, SAMPLES = PREFIX / "libexec/ringbus", PREFIX / "share/doc/ringbus/examples"
 CLONE_NEWNET = 0x40000000
 libc = ctypes.CDLL(None, use_errno=True)
 

@@ -6,3 +6,8 @@ RING_TESTS := $(addprefix $(OUT)/host/test_,layout cabling histogram)
 HOST_TESTS += $(RING_TESTS)
 
 $(RING_TESTS): $(OUT)/host/%: $(call test_objects,selftests/tools/%.c $(RING_MODELS))
+
+HOST_TESTS += $(OUT)/host/test_pdo
+
+$(OUT)/host/test_pdo: $(call test_objects,selftests/tools/test_pdo.c kernel/ring/pdo.c \
+	tools/ringctl/device.c $(wildcard tools/esi/*.c))

@@ -69,6 +69,7 @@ def test_released_layout_of_the_image():
                  "offsetof(struct ringbus_inbox_slot, records) == 32",
                  "sizeof(struct ringbus_outbox) == 5680",
                  "sizeof(struct ringbus_rtt_bucket) == 16",
+                 "sizeof(struct ringbus_signal) == 48", "sizeof(struct ringbus_pdo) == 8",
                  "RINGBUS_IOC_ATTACH == 0xc010b940", "RINGBUS_IOC_CLAIM == 0x4004b941"])
 
 
