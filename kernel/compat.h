@@ -13,6 +13,11 @@
 #include <linux/netlink.h>
 #include <linux/version.h>
 #include <net/genetlink.h>
+#include <net/pkt_sched.h>
+
+#ifndef MODULE_ALIAS_NET_SCH
+#define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
+#endif
 
 #ifndef NL_SET_ERR_MSG_FMT
 /*

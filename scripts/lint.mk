@@ -18,13 +18,14 @@ lint:
 	@$(MAKE) $(PARALLEL) -k -O $(LINTS:%=lint-%)
 	@echo "lint: clean"
 
-# Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
+# The kernel's own names, such as struct Qdisc, are known only inside its tree.
 CHECKPATCH = $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
-	--show-types -f
-USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO,CAMELCASE
+	--show-types --ignore CAMELCASE -f
+# Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
+USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO
 USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,MACRO_ARG_REUSE
 # These exist to test kernel versions, and to define the kernel's names on the host.
-SHIMS := $(wildcard kernel/compat*.h) kernel/ring/portable.h
+SHIMS := kernel/compat.h kernel/ring/portable.h
 SHIM_IGNORES := LINUX_VERSION_CODE,CONSTANT_COMPARISON,MACRO_WITH_FLOW_CONTROL
 SHIM_IGNORES := $(SHIM_IGNORES),PREFER_DEFINED_ATTRIBUTE_MACRO
 lint-checkpatch:

@@ -17,7 +17,7 @@
 #include <linux/module.h>
 
 #include "canshape.h"
-#include "compat_can.h"
+#include "compat.h"
 
 static const struct canshape_config default_config = {
 	.ceiling_ppm = 900000,

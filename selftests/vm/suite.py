@@ -22,6 +22,8 @@ BUILD = Path(os.environ.get("BUILD", TOP / "build"))
 SUITE = BUILD / "kselftest"
 GUEST_OPTIONS = {"counted": ["--counted"], "smp": ["--nics"], "debug": ["--nics"]}
 DEBUG = os.environ.get("KERNEL") == "debug"
+# Booting takes time too, so guests are few.
+TESTS_IN_A_GUEST = 12
 RESULT = re.compile(r"(# )?(ok|not ok) \d+ ")
 
 
@@ -75,14 +77,14 @@ def guests_of(test: str) -> list[str]:
     return ["debug"] if DEBUG else [guest for guest in match[1].split() if guest != "debug"]
 
 
-def guest_job(guest: str, tests: list[str], timeout: int) -> Job:
+def guest_job(guest: str, number: int, tests: list[str], timeout: int) -> Job:
     command = [str(TOP / "selftests/vm/run"), "--timeout", str(timeout), *GUEST_OPTIONS[guest]]
     if DEBUG:
         command.append(str(TOP / "selftests/vm/check-leaks"))
     command.append(str(SUITE / "run_kselftest.sh"))
     for test in tests:
         command += ["-t", test]
-    return Job(guest, command, len(tests))
+    return Job(f"{guest} {number}", command, len(tests))
 
 
 def plan(args: argparse.Namespace) -> list[Job]:
@@ -93,9 +95,9 @@ def plan(args: argparse.Namespace) -> list[Job]:
     jobs = []
     for guest in GUEST_OPTIONS:
         mine = [test for test in tests if guest in guests_of(test)]
-        for collection in sorted({test.split(":")[0] for test in mine}):
-            part = [test for test in mine if test.startswith(collection + ":")]
-            jobs.append(guest_job(guest, part, args.timeout))
+        guests = -(-len(mine) // TESTS_IN_A_GUEST)
+        jobs += [guest_job(guest, first + 1, mine[first::guests], args.timeout)
+                 for first in range(guests)]
     scripts = sorted(map(str, TOP.glob("selftests/tools/test_*.py")))
     return jobs + [Job(Path(test).stem, [test]) for test in args.host + scripts
                    if wanted(Path(test).name)]
