@@ -13,12 +13,8 @@
 #include "slave.h"
 #include "trace.h"
 
-/* Whether two headers agree from the field @first to the field @last. */
-#define AGREE(a, b, first, last)							\
-	(!__builtin_memcmp(&(a)->first, &(b)->first, offsetofend(struct ringbus_hdr, last) - \
-						     offsetof(struct ringbus_hdr, first)))
-
-#define HEADERS_LEN (ETH_HLEN + sizeof(struct ringbus_hdr))
+#define AT(field)	offsetof(struct ringbus_hdr, field)
+#define HEADERS_LEN	(ETH_HLEN + sizeof(struct ringbus_hdr))
 
 static __always_inline bool is_ours(const struct ringbus_node *node, const struct sk_buff *skb)
 {
@@ -31,15 +27,21 @@ static __always_inline bool is_editable(const struct sk_buff *skb)
 	return !skb_shared(skb) && !skb_cloned(skb) && !skb_is_nonlinear(skb);
 }
 
+static __always_inline bool agree(const void *a, const void *b, size_t from, size_t to)
+{
+	return !__builtin_memcmp(a + from, b + from, to - from);
+}
+
 static __always_inline bool is_predicted(const struct ringbus_slave *slave,
 					 const struct ringbus_port *in,
 					 const struct ringbus_hdr *hdr)
 {
 	const struct ringbus_hdr *last = &slave->forecast.arrived;
 
-	return slave->forecast.in == in && AGREE(hdr, last, generation, watchdog_us) &&
-	       AGREE(hdr, last, version, type) && AGREE(hdr, last, flags, hop_limit) &&
-	       AGREE(hdr, last, turn, session) && be32_to_cpu(hdr->cycle) == slave->cycle + 1;
+	return slave->forecast.in == in && agree(hdr, last, AT(generation), sizeof(*hdr)) &&
+	       agree(hdr, last, AT(version), AT(length)) &&
+	       agree(hdr, last, AT(flags), AT(link_seq)) && agree(hdr, last, AT(turn), AT(cycle)) &&
+	       be32_to_cpu(hdr->cycle) == slave->cycle + 1;
 }
 
 static __always_inline void write_headers(u8 *to, const struct ringbus_forecast *forecast)

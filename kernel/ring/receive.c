@@ -47,8 +47,7 @@ static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *
 	return ringbus_relay_receive(port, skb, burst);
 }
 
-static void drop(struct ringbus_port *port, struct sk_buff *skb,
-			  enum ringbus_verdict verdict)
+static void drop(struct ringbus_port *port, struct sk_buff *skb, enum ringbus_verdict verdict)
 {
 	port->node->stats.drops[verdict]++;
 	if (verdict <= RINGBUS_DROP_MALFORMED) {

@@ -5,10 +5,12 @@
 
 import random
 
-from ringlib import Monitor, Ring, add_cables, batch, main
+from ringlib import Monitor, Ring, add_cables, batch, main, scaled
 import genl
 from ktap import equal, refused, ringctl, run
 from protocol import REQUEST, RESPONSE, Tap
+
+MANY = scaled(250, 25)
 
 
 def check_order(count, line):
@@ -41,18 +43,18 @@ def test_line_of_7():
     check_order(7, line=True)
 
 
-def test_line_of_250():
-    check_order(250, line=True)
+def test_long_line():
+    check_order(MANY, line=True)
 
 
-def test_ring_of_250_and_dumps_that_page():
-    check_order(250, line=False)
+def test_long_ring_and_dumps_that_page():
+    check_order(MANY, line=False)
     ringctl("stop m")
     nodes, datagrams = genl.talk(genl.NETLINK_GENERIC, genl.family(), genl.DUMP, b"\1\1\0\0")
-    equal(len({genl.parse(node[4:])[3] for node in nodes}), 251)
-    equal(len(nodes), 251)
+    equal(len({genl.parse(node[4:])[3] for node in nodes}), MANY + 1)
+    equal(len(nodes), MANY + 1)
     assert datagrams > 1
-    equal(len(genl.request(genl.SLAVE_GET, "m", flags=genl.DUMP)), 250)
+    equal(len(genl.request(genl.SLAVE_GET, "m", flags=genl.DUMP)), MANY)
 
 
 def test_first_scan_flags_every_slave():

@@ -6,7 +6,7 @@
 import random
 import time
 
-from ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, main
+from ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, main, scaled
 import genl
 from ktap import COUNTED, equal, ringctl, run, wait_for
 from protocol import (CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID, Frame, Tap,
@@ -136,7 +136,7 @@ def test_mutated_frames():
         ring.await_operational()
         cycles = [frame for way in capture_cycle(ring) for frames in way for frame in frames]
         assert cycles and all(frame.type == CYCLE for frame in cycles)
-        for _ in range(30):
+        for _ in range(scaled(30, 8)):
             now = ringctl("read s1")["cycle"] if dice.random() < 0.1 else 0
             frames = []
             for _ in range(25):

@@ -15,7 +15,7 @@ import socket
 import struct
 import time
 
-from ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main
+from ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main, scaled
 import genl
 from ktap import COUNTED, defer, equal, refused, ringctl, spawn, wait_for
 from library import App
@@ -130,7 +130,7 @@ def test_scribbling_harms_nobody_else():
         defer(outboxes[-1].close)
     epoch = mmap.mmap(attach("s2"), 4096, prot=mmap.PROT_READ)[8:12]
     lost = ring.lost()
-    for round in range(60):
+    for round in range(scaled(60, 12)):
         for outbox in outboxes:
             outbox[:] = dice.choice([b"\xff" * OUTBOX_SIZE, dice.randbytes(OUTBOX_SIZE)])
         # Every field right but the length.

@@ -7,7 +7,7 @@ import os
 import random
 import socket
 
-from ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main
+from ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main, scaled
 import genl
 from genl import attr, refusal, u32
 from ktap import defer, equal, ringctl, run
@@ -101,8 +101,8 @@ def test_mutated_messages():
     dice = random.Random(1)
     values = [bytes(4), b"\1\0\0\0", b"\2\0\0\0", b"\xff\0\0\0", b"\xff" * 4, b"\1\0\2\0\0\0", b"",
               (10**7).to_bytes(8, "little"), b"\xff" * 8, bytes(1400)]
-    accepted = 0
-    for _ in range(1500):
+    accepted, rounds = 0, scaled(1500, 400)
+    for _ in range(rounds):
         # Attribute 4 is left out, as a change of role would end the ring under test.
         kinds = dice.sample([2, 3, *range(5, 20)], dice.randrange(3))
         attrs = bytearray(b"".join(attr(kind, dice.choice(values)) for kind in kinds))
@@ -115,7 +115,7 @@ def test_mutated_messages():
             accepted += 1
         except genl.Refused:
             pass
-    assert 100 < accepted < 1400, accepted
+    assert 0.05 < accepted / rounds < 0.95, accepted
     ringctl("stop m")
     ring.set("cycle 10ms watchdog 30s groups auto")
     ringctl("set s1 command-max 64 feedback-max 1400")

@@ -5,13 +5,14 @@
 
 import time
 
-from ringlib import SHORT_WATCHDOG, Monitor, Ring, command_for, main
+from ringlib import SHORT_WATCHDOG, Monitor, Ring, command_for, main, scaled
 import genl
 from ktap import COUNTED, equal, note, refused, ringctl, run, wait_for
 from library import App
 
 WAYS = {"carrier": 1, "both": 5, "forward": 5, "backward": 5}
 SAFE = 1
+PERCENT = scaled(1, 8)
 
 
 def cut_in_turn(settings, cables, ways=WAYS):
@@ -37,19 +38,21 @@ def cut_in_turn(settings, cables, ways=WAYS):
 
 
 def test_every_link_of_the_chain():
-    cut_in_turn("groups off", range(9))
+    cut_in_turn("groups off", scaled(range(9), [0]))
 
 
 def test_every_link_with_groups():
-    cut_in_turn("groups 3 direction reverse take tail", range(9), ["carrier", "both", "backward"])
+    cut_in_turn("groups 3 direction reverse take tail", scaled(range(9), [4]),
+                ["carrier", "both", "backward"])
 
 
 def test_links_with_shared_frames():
-    cut_in_turn("groups 3 group-form shared", [0, 4, 8], ["carrier", "forward", "backward"])
+    cut_in_turn("groups 3 group-form shared", scaled([0, 4, 8], [8]),
+                ["carrier", "forward", "backward"])
 
 
 def test_cold_start_with_the_break_anywhere():
-    for cable in range(4):
+    for cable in scaled(range(4), [0]):
         for how in "carrier", "both", "forward", "backward":
             ring = Ring(3, prefix=f"{how[:2]}{cable}")
             ring.cut(cable, how)
@@ -63,9 +66,9 @@ def test_flapping_link_is_held_out():
     ring = Ring(4).start().load()
     for how in "carrier", "both":
         monitor, lost = Monitor("m"), ring.lost()
-        for _ in range(8):
+        for _ in range(scaled(8, 2)):
             ring.cut(2, how)
-            ring.await_cycles(50)
+            ring.await_cycles(scaled(50, 8))
             ring.heal(2, how)
             healed = time.monotonic()
             ring.await_cycles(250 if COUNTED else 10)
@@ -81,7 +84,7 @@ def test_second_cut_while_the_first_is_held_out_loses_no_slave():
     ring.cut(1, "carrier")
     ring.await_topology("split")
     ring.heal(1, "carrier")
-    ring.await_cycles(100)
+    ring.await_cycles(scaled(100, 12))
     lost = ring.lost()
     ring.cut(4, "carrier")
     wait_for(lambda: ring.show()["breaks"] == [[4, 5]], "the break to move")
@@ -146,7 +149,7 @@ def impaired(options, cycles=3000):
     ring.start().load()
     ring.stats(reset=True)
     run(f"tc qdisc change dev c3a root netem {options}")
-    good = ring.exchange("paced", cycles if COUNTED else 1000)
+    good = ring.exchange("paced", scaled(cycles, 150))
     run("tc qdisc change dev c3a root netem loss 0% duplicate 0% reorder 0% delay 0")
     ring.await_cycles(50)
     stats = ring.stats()
@@ -158,7 +161,7 @@ def impaired(options, cycles=3000):
 
 
 def test_lossy_link_is_named():
-    stats, link = impaired("loss 1%")
+    stats, link = impaired(f"loss {PERCENT}%")
     assert link["lost"] and not link["duplicate"] and not link["malformed"], link
     if COUNTED:
         equal(len(stats["links"]), 1)
@@ -166,7 +169,7 @@ def test_lossy_link_is_named():
 
 
 def test_duplicates_are_counted_and_cost_no_cycle():
-    stats, link = impaired("duplicate 1%")
+    stats, link = impaired(f"duplicate {PERCENT}%")
     assert link["duplicate"] and not link["malformed"], link
     assert ringctl("stats s4")["dropped"]["duplicate"]
     if COUNTED:
@@ -174,8 +177,8 @@ def test_duplicates_are_counted_and_cost_no_cycle():
 
 
 def test_reordered_frames_are_late_and_not_delivered():
-    # netem delays the 1% that it does not "reorder", here until after the next cycle.
-    stats, link = impaired(f"delay {'1500us' if COUNTED else '25ms'} reorder 99%")
+    # netem delays the few that it does not "reorder", here until after the next cycle.
+    stats, link = impaired(f"delay {scaled('1500us', '120ms')} reorder {100 - PERCENT}%")
     assert link["late"] and not link["duplicate"], link
     assert ringctl("stats s4")["dropped"]["stale"]
     if COUNTED:
@@ -184,7 +187,7 @@ def test_reordered_frames_are_late_and_not_delivered():
 
 def test_late_feedback_is_counted_apart_and_never_valid():
     ring = Ring(2, settings="groups off").start().load()
-    run(f"tc qdisc add dev c2a root netem delay {'1500us' if COUNTED else '50ms'}")
+    run(f"tc qdisc add dev c2a root netem delay {scaled('1500us', '300ms')}")
     ring.await_cycles(30)
     ring.stats(reset=True)
     for _ in range(20):

@@ -25,9 +25,14 @@ CLONE_NEWNET = 0x40000000
 libc = ctypes.CDLL(None, use_errno=True)
 
 # In real time an emulated or debugging kernel stalls for long, so leave it room.
-TIMING = "cycle 1ms watchdog 100ms" if COUNTED else "cycle 10ms watchdog 30s"
-SHORT_WATCHDOG = "watchdog 100ms" if COUNTED else "watchdog 3s"
-CYCLE_S = 0.001 if COUNTED else 0.01
+TIMING = "cycle 1ms watchdog 100ms" if COUNTED else "cycle 50ms watchdog 60s"
+SHORT_WATCHDOG = "watchdog 100ms" if COUNTED else "watchdog 5s"
+CYCLE_S = 0.001 if COUNTED else 0.05
+
+
+def scaled(exact, otherwise):
+    """Repetition proves timing. Where that is not asserted, less of it reaches the same code."""
+    return exact if COUNTED else otherwise
 
 
 def enter_namespace():

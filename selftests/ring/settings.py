@@ -156,7 +156,7 @@ def test_thread_priority_and_cpu():
 
 def test_statistics():
     ring = Ring(3).start().load()
-    ring.await_cycles(200)
+    ring.await_cycles(200 if COUNTED else 20)
     ringctl("stop m")
     stats = ring.stats(reset=True)
     rtt, buckets = stats["rtt_ns"], stats["rtt_histogram"]

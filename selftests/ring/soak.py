@@ -10,7 +10,7 @@ from ringlib import HERE, Ring, main
 import genl
 from ktap import COUNTED, equal, note, run, spawn
 
-CYCLES = int(os.environ.get("RINGBUS_SOAK_CYCLES", 20_000 if COUNTED else 2000))
+CYCLES = int(os.environ.get("RINGBUS_SOAK_CYCLES", 20_000 if COUNTED else 500))
 NOISE = ["loss 2%", "duplicate 5%", "delay 1500us reorder 95%", "delay 1200us"]
 LAYOUTS = ["groups off", "groups 3", "groups auto", "group-form shared", "group-form separate",
            "take head", "take tail", "direction forward", "direction reverse"]

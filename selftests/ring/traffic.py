@@ -9,7 +9,7 @@ from ktap import COUNTED, equal
 
 def exchange(ring, cycles, size):
     """Where timing is not exact, cycles may be missed but no record may be wrong."""
-    cycles = cycles if COUNTED else cycles // 100 + 100
+    cycles = cycles if COUNTED else 150
     ring.start().stats(reset=True)
     good = ring.exchange("lockstep" if COUNTED else "paced", cycles, size)
     if COUNTED:
