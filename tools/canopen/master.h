@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The master's side of a bus: SDO transfers to many nodes at once, NMT, and what
+ * it overhears meanwhile.
+ *
+ * Only one frame of ours is ever queued, and the next follows its echo. So the
+ * shortest queue keeps room for control frames, frames that lose arbitration to
+ * SDO find a gap after each request, and a timeout runs from the wire.
+ */
+#ifndef CANOPEN_MASTER_H
+#define CANOPEN_MASTER_H
+
+#include <stdatomic.h>
+
+#include "cia301.h"
+#include "port.h"
+#include "sdo_client.h"
+
+#define MASTER_TIMEOUT_NS	(1000 * CO_MS)
+/* How long a frame may take to reach the wire */
+#define MASTER_STALL_NS		(5000 * CO_MS)
+
+/**
+ * struct master - set the members up to @context, and zero the rest
+ * @port: with echo
+ * @err: where every failure of a call on this master goes
+ * @timeout_ns: how long a server may take to answer
+ * @stop: set to interrupt; may be NULL
+ * @warn: takes what the user should know though nothing failed
+ * @progress: told how far a batch is; may be NULL
+ * @tap: sees each frame on the bus, ours too; may be NULL
+ * @context: for @tap
+ * @unstoppable: @stop is not heeded for now
+ * @states: each node's last heartbeat or guarding reply
+ * @boots: how many boot-ups each has sent
+ * @heard: the 11-bit identifiers that others have sent
+ * @syncs: how many SYNCs came
+ * @first_sync_ns: when the first did
+ * @last_sync_ns: and the last
+ * @active: each node's transfer, until its last frame has left
+ */
+struct master {
+	struct port *port;
+	struct co_error *err;
+	uint64_t timeout_ns;
+	atomic_bool *stop;
+	void (*warn)(const char *format, ...) __attribute__((format(printf, 1, 2)));
+	void (*progress)(const char *what, size_t done, size_t total);
+	void (*tap)(void *context, const struct can_frame *frame, uint64_t now_ns);
+	void *context;
+	bool unstoppable;
+	uint8_t states[CO_NODES];
+	unsigned int boots[CO_NODES];
+	bool heard[CAN_SFF_MASK + 1];
+	uint64_t syncs;
+	uint64_t first_sync_ns;
+	uint64_t last_sync_ns;
+	struct sdo_transfer *active[CO_NODES];
+	/* private: */
+	uint64_t deadline_ns[CO_NODES];
+	enum { TX_IDLE, TX_REFUSED, TX_QUEUED } tx_state;
+	struct can_frame tx;
+	unsigned int tx_node;
+	uint64_t tx_since_ns;
+};
+
+static inline uint64_t master_now(const struct master *m)
+{
+	return m->port->now(m->port);
+}
+
+static inline bool master_interrupted(const struct master *m)
+{
+	return m->stop && *m->stop;
+}
+
+/*
+ * These return -1 only if the port fails or the user interrupts; each transfer
+ * has its own outcome. A failure forgets all transfers.
+ */
+
+/* Begin a transfer to a node that has none. master_step() does the rest, an event a call. */
+void master_start(struct master *m, struct sdo_transfer *t);
+int master_step(struct master *m, uint64_t until_ns);
+
+/*
+ * Run a batch: each node's transfers in order, and the nodes side by side. Once a
+ * node is silent, so are its other transfers. @what names it for @progress, or is NULL.
+ */
+int master_run(struct master *m, struct sdo_transfer *batch, size_t count, const char *what);
+
+/* These two return once the frame is on the wire. Node 0 is all nodes. */
+int master_send(struct master *m, const struct can_frame *frame);
+int master_nmt(struct master *m, unsigned int node, enum nmt_command command);
+
+/* Listen for @wait_ns, or until @node, unless it is 0, has told its state. */
+int master_listen(struct master *m, unsigned int node, uint64_t wait_ns);
+
+#endif

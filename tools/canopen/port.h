@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A place on a bus, with its clock: a SocketCAN device, or whatever a test puts there. */
+#ifndef CANOPEN_PORT_H
+#define CANOPEN_PORT_H
+
+#include <linux/can.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "error.h"
+
+/* A full queue gives no sign when it has room again, so a sender tries this often. */
+#define PORT_RETRY_NS 1000000
+
+enum port_event {
+	PORT_FAILED = -1,
+	PORT_NOTHING,
+	PORT_FRAME,
+	PORT_ECHO,	/* a frame of our own has crossed the wire */
+};
+
+/**
+ * struct port - the operations
+ * @name: for messages
+ * @send: never blocks; returns 1, or 0 if the queue is full, or -1
+ * @receive: waits no longer than @until_ns, but may return sooner with nothing
+ * @now: a monotonic time in nanoseconds
+ */
+struct port {
+	const char *name;
+	int (*send)(struct port *port, const struct can_frame *frame, struct co_error *err);
+	enum port_event (*receive)(struct port *port, struct can_frame *frame, uint64_t until_ns,
+				   struct co_error *err);
+	uint64_t (*now)(struct port *port);
+};
+
+/* @dev must outlive the port. Without @echo there is no PORT_ECHO. */
+struct port *socket_open(const char *dev, bool echo, struct co_error *err);
+void socket_close(struct port *port);
+
+/* Keep other processes that ask the same off this device, until it is closed. */
+int socket_claim(struct port *port, struct co_error *err);
+
+/* The controller's, or 0 if it has none */
+uint32_t socket_bitrate(struct port *port);
+
+#endif

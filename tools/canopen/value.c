@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <errno.h>
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "value.h"
+
+static const struct value_type types[] = {
+	{ "bool", "b", 0x01, 1, VALUE_BOOL },
+	{ "i8", NULL, 0x02, 1, VALUE_SIGNED },
+	{ "i16", NULL, 0x03, 2, VALUE_SIGNED },
+	{ "i32", NULL, 0x04, 4, VALUE_SIGNED },
+	{ "u8", NULL, 0x05, 1, VALUE_UNSIGNED },
+	{ "u16", NULL, 0x06, 2, VALUE_UNSIGNED },
+	{ "u32", NULL, 0x07, 4, VALUE_UNSIGNED },
+	{ "f32", "r32", 0x08, 4, VALUE_REAL },
+	{ "string", "vs", 0x09, 0, VALUE_TEXT },
+	{ "hex", "os", 0x0a, 0, VALUE_BYTES },
+	{ "domain", "d", 0x0f, 0, VALUE_BYTES },
+	{ "i24", NULL, 0x10, 3, VALUE_SIGNED },
+	{ "f64", "r64", 0x11, 8, VALUE_REAL },
+	{ "i40", NULL, 0x12, 5, VALUE_SIGNED },
+	{ "i48", NULL, 0x13, 6, VALUE_SIGNED },
+	{ "i56", NULL, 0x14, 7, VALUE_SIGNED },
+	{ "i64", NULL, 0x15, 8, VALUE_SIGNED },
+	{ "u24", NULL, 0x16, 3, VALUE_UNSIGNED },
+	{ "u40", NULL, 0x18, 5, VALUE_UNSIGNED },
+	{ "u48", NULL, 0x19, 6, VALUE_UNSIGNED },
+	{ "u56", NULL, 0x1a, 7, VALUE_UNSIGNED },
+	{ "u64", NULL, 0x1b, 8, VALUE_UNSIGNED },
+	{}
+};
+
+const struct value_type *value_type_by_name(const char *name)
+{
+	for (const struct value_type *type = types; type->name; type++)
+		if (!strcasecmp(name, type->name) || !strcasecmp(name, type->alias ?: type->name))
+			return type;
+	return NULL;
+}
+
+const struct value_type *value_type_by_code(unsigned int code)
+{
+	for (const struct value_type *type = types; type->name; type++)
+		if (type->code == code)
+			return type;
+	return NULL;
+}
+
+const struct value_type *value_type_of(const struct eds *eds, const struct eds_entry *entry)
+{
+	const struct eds_field *field = &entry->fields[EDS_DATA_TYPE];
+	struct co_error ignored;
+	uint64_t code;
+
+	if (!field->text || eds_number(eds, field, UINT16_MAX, &code, &ignored))
+		return NULL;
+	return value_type_by_code(code);
+}
+
+uint64_t le_get(const uint8_t *data, size_t size)
+{
+	uint64_t value = 0;
+
+	while (size--)
+		value = value << 8 | data[size];
+	return value;
+}
+
+void le_put(uint8_t *data, size_t size, uint64_t value)
+{
+	for (size_t i = 0; i < size; i++, value >>= 8)
+		data[i] = value;
+}
+
+union real {
+	float narrow;
+	double wide;
+	uint32_t narrow_bits;
+	uint64_t wide_bits;
+};
+
+static bool parse_real(size_t size, const char *text, uint64_t *raw)
+{
+	char *end;
+	double number = strtod(text, &end);
+
+	if (end == text || *end || !isfinite(number) || (size == 4 && fabs(number) > FLT_MAX))
+		return false;
+	*raw = size == 4 ? (union real){ .narrow = number }.narrow_bits :
+			   (union real){ .wide = number }.wide_bits;
+	return true;
+}
+
+bool value_parse(const struct value_type *type, const char *text, uint64_t *raw)
+{
+	unsigned int bits = type->kind == VALUE_BOOL ? 1 : 8 * type->size;
+	bool negative = *text == '-', hex = !strncasecmp(text + negative, "0x", 2);
+	uint64_t number, max = low_bits(UINT64_MAX, bits);
+	char *end;
+
+	if (type->kind == VALUE_REAL)
+		return parse_real(type->size, text, raw);
+	if (type->kind == VALUE_SIGNED && (negative || !hex))
+		max = max / 2 + negative;
+	else if (negative)
+		return false;
+
+	errno = 0;
+	number = strtoull(text + negative, &end, hex ? 16 : 10);
+	*raw = low_bits(negative ? -number : number, bits);
+	return isdigit((unsigned char)text[negative]) && !*end && !errno && number <= max;
+}
+
+int64_t value_signed(uint64_t raw, unsigned int bits)
+{
+	uint64_t sign = bits ? 1ULL << (bits - 1) : 0;
+
+	return (low_bits(raw, bits) ^ sign) - sign;
+}
+
+double value_real(uint64_t raw, unsigned int bits)
+{
+	return bits == 32 ? (union real){ .narrow_bits = raw }.narrow :
+			    (union real){ .wide_bits = raw }.wide;
+}
+
+/* UTF-8 from U+00A0 to U+04FF: Latin, Greek and Cyrillic, with no control or direction marks */
+static bool is_letter(const uint8_t *at, size_t left)
+{
+	return left > 1 && at[0] >= 0xc2 && at[0] <= 0xd3 &&
+	       at[1] >= (at[0] == 0xc2 ? 0xa0 : 0x80) && at[1] <= 0xbf;
+}
+
+char *value_escape(const void *data, size_t size)
+{
+	char *text = malloc(4 * size + 1), *out = text;
+	const uint8_t *in = data;
+
+	if (!text)
+		return NULL;
+	while (size && !in[size - 1])
+		size--;
+	for (size_t i = 0; i < size; i++) {
+		if (is_letter(in + i, size - i)) {
+			*out++ = in[i++];
+			*out++ = in[i];
+		} else if (in[i] >= ' ' && in[i] <= '~' && in[i] != '\\') {
+			*out++ = in[i];
+		} else {
+			out += snprintf(out, 5, "\\x%02x", in[i]);
+		}
+	}
+	*out = '\0';
+	return text;
+}
