@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/param.h>
+
+#include "dictionary.h"
+#include "pdo.h"
+#include "sdo.h"
+
+uint32_t object_set(struct object *object, enum object_copy copy, const void *data, size_t size)
+{
+	if (!object->copies[copy].data || size != object->copies[copy].size) {
+		uint8_t *room = realloc(object->copies[copy].data, size + 1);
+
+		if (!room)
+			return SDO_E_MEMORY;
+		object->copies[copy].data = room;
+		object->copies[copy].size = size;
+	}
+	memcpy(object->copies[copy].data, data, size);
+	return 0;
+}
+
+uint64_t object_number(const struct object *object)
+{
+	return le_get(object->copies[COPY_LIVE].data,
+		      MIN(object->copies[COPY_LIVE].size, sizeof(uint64_t)));
+}
+
+static bool is_below(const struct value_type *type, uint64_t a, uint64_t b)
+{
+	unsigned int bits = 8 * type->size;
+
+	if (type->kind == VALUE_REAL)
+		return value_real(a, bits) < value_real(b, bits);
+	return type->kind == VALUE_SIGNED ? value_signed(a, bits) < value_signed(b, bits) : a < b;
+}
+
+uint32_t object_check(const struct object *object, const uint8_t *data, size_t size)
+{
+	const struct value_type *type = object->type;
+
+	if (!type->size)
+		return 0;
+	if (size != type->size)
+		return size > type->size ? SDO_E_TOO_LONG : SDO_E_TOO_SHORT;
+	if (object->limited[0] && is_below(type, le_get(data, size), object->limits[0]))
+		return SDO_E_TOO_LOW;
+	if (object->limited[1] && is_below(type, object->limits[1], le_get(data, size)))
+		return SDO_E_TOO_HIGH;
+	return 0;
+}
+
+/* Files give a real's bit pattern in hex, and may give a signed number's in any base. */
+static int read_number(const struct eds *eds, const struct eds_field *field,
+		       const struct value_type *type, uint64_t *raw, struct co_error *err)
+{
+	char word[64];
+
+	if (*field->text != '-' && (type->kind != VALUE_REAL || !strncasecmp(field->text, "0x", 2)))
+		return eds_number(eds, field, low_bits(UINT64_MAX, 8 * type->size), raw, err);
+	snprintf(word, sizeof(word), "%.*s", (int)strcspn(field->text, " \t;"), field->text);
+	if (value_parse(type, word, raw))
+		return 0;
+	return co_fail(err, "%s:%u: '%.60s' is not a value of the type %s", eds->name, field->line,
+		       field->text, type->name);
+}
+
+/* Octets are written in hex. What is not hex stands for its own characters. */
+static uint32_t set_octets(struct object *object, const char *text)
+{
+	const char *digits = text + (strncasecmp(text, "0x", 2) ? 0 : 2);
+	size_t count = strlen(digits);
+	uint32_t code;
+
+	if (count % 2 || strspn(digits, "0123456789abcdefABCDEF") != count)
+		return object_set(object, COPY_FILE, text, strlen(text));
+	code = object_set(object, COPY_FILE, digits, count / 2);
+	for (size_t i = 0; i < count / 2 && !code; i++) {
+		char pair[3] = { digits[2 * i], digits[2 * i + 1] };
+
+		object->copies[COPY_FILE].data[i] = strtoul(pair, NULL, 16);
+	}
+	return code;
+}
+
+static int read_value(struct object *object, const struct eds *eds, const struct eds_field *field,
+		      struct co_error *err)
+{
+	const char *text = field->text ?: "";
+	uint8_t bytes[sizeof(uint64_t)];
+	uint64_t raw = 0;
+	uint32_t code;
+
+	if (object->type->kind == VALUE_TEXT) {
+		code = object_set(object, COPY_FILE, text, strlen(text));
+	} else if (object->type->kind == VALUE_BYTES) {
+		code = set_octets(object, text);
+	} else {
+		if (*text && read_number(eds, field, object->type, &raw, err))
+			return -1;
+		le_put(bytes, sizeof(bytes), raw);
+		code = object_set(object, COPY_FILE, bytes, object->type->size);
+	}
+	return code ? co_fail(err, "out of memory") : 0;
+}
+
+/* A limit that its type cannot hold limits nothing, and neither do two that are both 0. */
+static void read_limits(struct object *object, const struct eds *eds, const struct eds_entry *entry)
+{
+	struct co_error ignored;
+
+	for (int i = 0; i < 2 && object->type->size; i++) {
+		const struct eds_field *field = &entry->fields[i ? EDS_HIGH_LIMIT : EDS_LOW_LIMIT];
+
+		object->limited[i] = field->text && !read_number(eds, field, object->type,
+								 &object->limits[i], &ignored);
+	}
+	if (object->limited[0] && object->limited[1] &&
+	    !is_below(object->type, object->limits[0], object->limits[1]) &&
+	    (!object->limits[0] || object->limits[0] != object->limits[1]))
+		memset(object->limited, 0, sizeof(object->limited));
+}
+
+static int read_access(struct object *object, const struct eds *eds, const struct eds_entry *entry,
+		       struct co_error *err)
+{
+	static const struct {
+		const char *name;
+		bool readable, writable, rx, tx;
+	} kinds[] = {
+		{ "rw", true, true, true, true }, { "ro", true, false, false, true },
+		{ "wo", false, true, true, false }, { "const", true, false, false, true },
+		{ "rwr", true, true, false, true }, { "rww", true, true, true, true },
+	};
+	const struct eds_field *access = &entry->fields[EDS_ACCESS_TYPE];
+	const struct eds_field *mapping = &entry->fields[EDS_PDO_MAPPING];
+	const char *text = access->text ?: "rw";
+	size_t len = strcspn(text, " \t;");
+	uint64_t mappable = 0;
+
+	if (mapping->text && eds_number(eds, mapping, UINT8_MAX, &mappable, err))
+		return -1;
+	for (size_t i = 0; i < sizeof(kinds) / sizeof(kinds[0]); i++) {
+		if (strlen(kinds[i].name) != len || strncasecmp(text, kinds[i].name, len) != 0)
+			continue;
+		object->readable = kinds[i].readable;
+		object->writable = kinds[i].writable;
+		object->mappable[PDO_RX] = mappable && kinds[i].rx;
+		object->mappable[PDO_TX] = mappable && kinds[i].tx;
+		return 0;
+	}
+	return co_fail(err, "%s:%u: '%.60s' is not an access type: use ro, wo, rw, rwr, rww or const",
+		       eds->name, access->line, text);
+}
+
+int dictionary_load(struct dictionary *dict, const struct eds *eds, struct co_error *err)
+{
+	dict->objects = calloc(eds->count, sizeof(*dict->objects));
+	dict->count = dict->objects ? eds->count : 0;
+	for (size_t i = 0; i < dict->count; i++) {
+		const struct eds_entry *entry = &eds->entries[i];
+		struct object *object = &dict->objects[i];
+
+		object->index = entry->index;
+		object->sub = entry->sub;
+		object->type = value_type_of(eds, entry) ?: value_type_by_name("domain");
+		read_limits(object, eds, entry);
+		if (read_access(object, eds, entry, err) ||
+		    read_value(object, eds, eds_value_field(entry), err))
+			return -1;
+	}
+	if (!dict->objects || dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_STORED) ||
+	    dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_LIVE))
+		return co_fail(err, "out of memory");
+	return 0;
+}
+
+void dictionary_free(struct dictionary *dict)
+{
+	for (size_t i = 0; i < dict->count; i++)
+		for (int copy = 0; copy < OBJECT_COPIES; copy++)
+			free(dict->objects[i].copies[copy].data);
+	free(dict->objects);
+	*dict = (struct dictionary){};
+}
+
+static int compare_index(const void *key, const void *item)
+{
+	return ((const struct object *)key)->index - ((const struct object *)item)->index;
+}
+
+static int compare_sub(const void *key, const void *item)
+{
+	return compare_index(key, item) ?:
+	       ((const struct object *)key)->sub - ((const struct object *)item)->sub;
+}
+
+struct object *dictionary_find(const struct dictionary *dict, uint16_t index, uint8_t sub,
+			       uint32_t *abort)
+{
+	struct object key = { .index = index, .sub = sub };
+	struct object *object = bsearch(&key, dict->objects, dict->count, sizeof(key), compare_sub);
+
+	if (!object && abort)
+		*abort = bsearch(&key, dict->objects, dict->count, sizeof(key), compare_index) ?
+			 SDO_E_NO_SUB : SDO_E_NO_OBJECT;
+	return object;
+}
+
+uint64_t dictionary_number(const struct dictionary *dict, uint16_t index, uint8_t sub,
+			   uint64_t otherwise)
+{
+	const struct object *object = dictionary_find(dict, index, sub, NULL);
+
+	return object ? object_number(object) : otherwise;
+}
+
+uint32_t dictionary_copy(struct dictionary *dict, uint16_t first, uint16_t last,
+			 enum object_copy from, enum object_copy to)
+{
+	for (struct object *o = dict->objects; o < dict->objects + dict->count; o++)
+		if (o->index >= first && o->index <= last &&
+		    object_set(o, to, o->copies[from].data, o->copies[from].size))
+			return SDO_E_MEMORY;
+	return 0;
+}

@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A simulated CANopen slave: frames in, frames out, and the time passed in. */
+#ifndef CANOPEN_SLAVE_H
+#define CANOPEN_SLAVE_H
+
+#include <stdatomic.h>
+
+#include "cia301.h"
+#include "dictionary.h"
+#include "port.h"
+#include "sdo.h"
+
+#define SLAVE_QUEUE 1024
+
+/**
+ * struct slave_pdo - what a PDO holds besides its parameters
+ * @ref: which it is
+ * @held: @frame waits for SYNC, or for a remote request
+ * @frame: an RPDO's last, or a TPDO's sample
+ * @due: an event waits for SYNC or for the inhibit time to pass
+ * @data: what a TPDO's objects held when last looked at
+ * @syncs: since it was last sent
+ * @sent_ns: when that was, or when it began to run
+ * @inhibited_ns: it may not be sent before
+ */
+struct slave_pdo {
+	struct pdo_ref ref;
+	bool held;
+	struct can_frame frame;
+	bool due;
+	uint64_t data;
+	unsigned int syncs;
+	uint64_t sent_ns;
+	uint64_t inhibited_ns;
+};
+
+/**
+ * struct sdo_server - the transfer in progress
+ * @phase: what the next frame must be
+ * @object: what is transferred
+ * @stream: over @buffer
+ * @buffer: a download takes effect only when it is whole
+ * @deadline_ns: when the client counts as gone
+ */
+struct sdo_server {
+	enum {
+		SERVER_IDLE,
+		SERVER_TAKING_SEGMENTS,
+		SERVER_GIVING_SEGMENTS,
+		SERVER_TAKING_BLOCKS,
+		SERVER_TAKING_END,
+		SERVER_AWAITING_START,
+		SERVER_GIVING_BLOCKS,
+		SERVER_GAVE_END,
+	} phase;
+	struct object *object;
+	struct sdo_stream stream;
+	uint8_t *buffer;
+	uint64_t deadline_ns;
+};
+
+/**
+ * struct slave - one node
+ * @id: its node ID
+ * @state: in NMT
+ * @dict: its objects
+ * @server: its SDO server
+ * @pdo_count: of @pdos
+ * @pdos: those in @dict
+ * @now_ns: the time of the call in progress
+ * @heartbeat_ns: when the last heartbeat was due
+ * @sync_ns: and the last SYNC, if it produces them
+ * @sync_counter: the last SYNC's
+ * @guard_toggle: of the next guarding reply
+ * @head: the first frame in @queue
+ * @queued: how many there are
+ * @overruns: frames that found it full
+ * @queue: frames to send
+ */
+struct slave {
+	unsigned int id;
+	enum nmt_state state;
+	struct dictionary dict;
+	struct sdo_server server;
+	size_t pdo_count;
+	struct slave_pdo *pdos;
+	uint64_t now_ns;
+	uint64_t heartbeat_ns;
+	uint64_t sync_ns;
+	uint8_t sync_counter;
+	uint8_t guard_toggle;
+	size_t head;
+	size_t queued;
+	uint64_t overruns;
+	struct can_frame queue[SLAVE_QUEUE];
+};
+
+/* A node with the file's node ID */
+struct slave *slave_create(const struct eds *eds, struct co_error *err);
+void slave_free(struct slave *s);
+
+void slave_power_on(struct slave *s, uint64_t now_ns);
+void slave_receive(struct slave *s, const struct can_frame *frame, uint64_t now_ns);
+/* Call this after slave_receive(), and again by the time that it returns. */
+uint64_t slave_tick(struct slave *s, uint64_t now_ns);
+
+/* The next frame to send, or NULL; and its removal once it is sent */
+const struct can_frame *slave_peek(const struct slave *s);
+void slave_pop(struct slave *s);
+
+/* Do all of the above on a port, until it fails or @stop is set. */
+int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct co_error *err);
+
+/* Between the slave's own files. A uint32_t is an abort code, or 0. */
+void slave_emit(struct slave *s, canid_t id, const uint8_t *data, size_t len);
+uint32_t slave_write(struct slave *s, struct object *object, const uint8_t *data, size_t size);
+
+void sdo_server_receive(struct slave *s, const uint8_t *frame);
+uint64_t sdo_server_tick(struct slave *s);
+
+uint32_t slave_pdo_check(const struct slave *s, const struct object *object, uint32_t value);
+/* Begin afresh: all PDOs, or with an @index only the one that has that parameter. */
+void slave_pdo_restart(struct slave *s, uint16_t index);
+void slave_pdo_receive(struct slave *s, const struct can_frame *frame);
+void slave_pdo_sync(struct slave *s);
+uint64_t slave_pdo_tick(struct slave *s);
+
+#endif
