@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ *   (1700000000.123456) can0 181#0a0b		candump -L
+ *   (000.010000)  can0  181   [2]  0A 0B	candump, with any -t or none, -x and -a
+ *   3380313684 CAN0: 0x00000181 - 0x0a 0x0b	CANview; RTR0: for a remote frame
+ */
+#include <ctype.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+#include "canlog.h"
+#include "text.h"
+
+#define HEX_DIGITS	"0123456789abcdefABCDEF"
+#define DIGITS		"0123456789"
+#define BLANKS		" \t\r"
+#define NS_PER_S	1000000000ULL
+/* CANview counts microseconds in 32 bits. */
+#define CANVIEW_WRAP_NS	((1ULL << 32) * 1000)
+
+struct line {
+	char *rest;
+	char dev[32];
+	struct log_frame entry;
+	bool fd;
+	bool canview;
+};
+
+static const char bad_id[] = "the identifier should be 3 or 8 hex digits, within 11 or 29 bits";
+static const char bad_data[] = "the data should be up to 8 bytes in hex, as many as the length says";
+static const char bad_time[] = "the time should be like (1700000000.123456)";
+
+static char *next_word(struct line *line)
+{
+	char *word = line->rest + strspn(line->rest, BLANKS);
+
+	line->rest = word + strcspn(word, BLANKS);
+	if (*line->rest)
+		*line->rest++ = '\0';
+	return word;
+}
+
+static bool is_hex(const char *text, size_t digits)
+{
+	return strlen(text) == digits && strspn(text, HEX_DIGITS) == digits;
+}
+
+static const char *read_time(struct line *line)
+{
+	char *at = line->rest + 1, *end;
+	uint64_t seconds, ns = 0, unit = NS_PER_S;
+	struct tm date = {};
+
+	at += strspn(at, BLANKS);
+	end = strptime(at, "%Y-%m-%d %H:%M:%S", &date);
+	seconds = end ? (uint64_t)timegm(&date) : strtoull(at, &end, 10);
+	if (!isdigit((unsigned char)*at) || seconds > UINT32_MAX)
+		return bad_time;
+	for (end += *end == '.'; isdigit((unsigned char)*end); end++) {
+		unit /= 10;
+		ns += (*end - '0') * unit;
+	}
+	line->entry.ns = seconds * NS_PER_S + ns;
+	line->rest = end + (*end == ')');
+	return *end == ')' ? NULL : bad_time;
+}
+
+static const char *read_id(const char *word, struct can_frame *frame)
+{
+	frame->can_id = strtoul(word, NULL, 16);
+	if (is_hex(word, 3))
+		return frame->can_id <= CAN_SFF_MASK ? NULL : bad_id;
+	if (!is_hex(word, 8) || frame->can_id > (CAN_ERR_FLAG | CAN_EFF_MASK))
+		return bad_id;
+	if (!(frame->can_id & CAN_ERR_FLAG))
+		frame->can_id |= CAN_EFF_FLAG;
+	return NULL;
+}
+
+static const char *read_compact(struct line *line, const char *id, const char *data)
+{
+	struct can_frame *frame = &line->entry.frame;
+	const char *fault = read_id(id, frame);
+
+	line->fd = *data == '#';
+	if (fault || line->fd)
+		return fault;
+	if (toupper((unsigned char)*data) == 'R') {
+		frame->can_id |= CAN_RTR_FLAG;
+		return NULL;
+	}
+	for (; frame->len < CAN_MAX_DLEN && strspn(data, HEX_DIGITS) >= 2; data += *data == '.') {
+		char pair[3] = { data[0], data[1] };
+
+		frame->data[frame->len++] = strtoul(pair, NULL, 16);
+		data += 2;
+	}
+	/* A DLC above 8 follows an underscore. */
+	return !*data || *data == '_' ? NULL : bad_data;
+}
+
+static const char *read_columns(struct line *line, const char *id)
+{
+	struct can_frame *frame = &line->entry.frame;
+	const char *fault = read_id(id, frame), *word = next_word(line);
+	unsigned long len;
+
+	if (*word != '[' && *word != '{')
+		return "it is no frame of a candump or CANview log";
+	line->fd = strspn(word + 1, DIGITS) == 2;
+	if (fault || line->fd)
+		return fault;
+	len = *word == '{' ? CAN_MAX_DLEN : strtoul(word + 1, NULL, 10);
+	if (strlen(word) != 3 || !isxdigit((unsigned char)word[1]) || len > CAN_MAX_DLEN)
+		return bad_data;
+	if (*word == '{' && word[1] < '8')
+		len = word[1] - '0';
+
+	word = next_word(line);
+	if (!strcasecmp(word, "remote")) {
+		frame->can_id |= CAN_RTR_FLAG;
+		return NULL;
+	}
+	for (; frame->len < len && is_hex(word, 2); word = next_word(line))
+		frame->data[frame->len++] = strtoul(word, NULL, 16);
+	return frame->len == len && !is_hex(word, 2) ? NULL : bad_data;
+}
+
+static const char *read_candump(struct line *line, const char *dev)
+{
+	char *word = next_word(line), *hash;
+
+	snprintf(line->dev, sizeof(line->dev), "%s", dev);
+	/* The direction, and the two flags of FD */
+	if (!strcasecmp(word, "RX") || !strcasecmp(word, "TX"))
+		for (int i = 0; i < 3; i++)
+			word = next_word(line);
+	hash = strchr(word, '#');
+	if (!hash)
+		return read_columns(line, word);
+	*hash = '\0';
+	return read_compact(line, word, hash + 1);
+}
+
+static bool is_prefixed_hex(const char *word, size_t digits)
+{
+	return !strncasecmp(word, "0x", 2) && is_hex(word + 2, digits);
+}
+
+static const char *read_canview(struct line *line, const char *us)
+{
+	struct can_frame *frame = &line->entry.frame;
+	const char *kind = next_word(line), *word = next_word(line);
+	bool remote = !strncasecmp(kind, "RTR", 3);
+
+	if (!remote && strncasecmp(kind, "CAN", 3) != 0)
+		return "it is no frame of a candump or CANview log";
+	if (!is_prefixed_hex(word, 8))
+		return bad_id;
+	snprintf(line->dev, sizeof(line->dev), "can%.*s", (int)strcspn(kind + 3, ":"), kind + 3);
+	line->canview = true;
+	line->entry.ns = (uint32_t)strtoull(us, NULL, 10) * 1000ULL;
+	frame->can_id = strtoul(word, NULL, 16);
+	if (frame->can_id > CAN_SFF_MASK)
+		frame->can_id = (frame->can_id & CAN_EFF_MASK) | CAN_EFF_FLAG;
+	if (remote) {
+		frame->can_id |= CAN_RTR_FLAG;
+		return NULL;
+	}
+	if (strcmp(next_word(line), "-") != 0)
+		return bad_data;
+	for (word = next_word(line); frame->len < CAN_MAX_DLEN && is_prefixed_hex(word, 2);
+	     word = next_word(line))
+		frame->data[frame->len++] = strtoul(word, NULL, 16);
+	return *word ? bad_data : NULL;
+}
+
+/* Returns what is wrong with the line, or NULL. */
+static const char *read_line(struct line *line)
+{
+	const char *word;
+
+	if (*line->rest == '(')
+		return read_time(line) ?: read_candump(line, next_word(line));
+	word = next_word(line);
+	return word[strspn(word, DIGITS)] ? read_candump(line, word) : read_canview(line, word);
+}
+
+/* Comments, and what candump -d and -e add */
+static bool holds_no_frame(const char *text, bool after_error)
+{
+	const char *first = text + strspn(text, BLANKS);
+
+	return !*first || *first == '#' || *first == ';' || !strncmp(first, "DROPCOUNT", 9) ||
+	       (after_error && *text == '\t');
+}
+
+/* candump -td gives each frame's distance from the last: its times begin at 0 and also fall. */
+static void rebase_times(struct canlog *log, bool deltas, bool wraps)
+{
+	uint64_t last = CANLOG_NO_TIME, sum = 0;
+
+	for (size_t i = 0; i < log->count; i++) {
+		uint64_t ns = log->frames[i].ns;
+
+		if (ns == CANLOG_NO_TIME)
+			continue;
+		if (deltas)
+			sum += ns;
+		else if (ns >= last)
+			sum += ns - last;
+		else if (wraps && last - ns > CANVIEW_WRAP_NS / 2)
+			sum += ns + CANVIEW_WRAP_NS - last;
+		last = ns;
+		log->frames[i].ns = sum;
+	}
+}
+
+struct reader {
+	struct canlog *log;
+	const char *name;
+	const char *dev;
+	struct co_error *err;
+	char first_dev[32];
+	uint64_t first_ns;
+	uint64_t last_ns;
+	size_t falls;
+	bool canview;
+};
+
+static int keep(struct reader *r, const struct line *line)
+{
+	bool foreign = r->dev && strcasecmp(line->dev, r->dev) != 0;
+	struct canlog *log = r->log;
+	struct log_frame *frames;
+
+	if (!*r->first_dev) {
+		snprintf(r->first_dev, sizeof(r->first_dev), "%s", line->dev);
+		r->first_ns = line->entry.ns;
+	}
+	r->falls += line->entry.ns < r->last_ns;
+	r->last_ns = line->entry.ns;
+	r->canview |= line->canview;
+	if (!r->dev && strcasecmp(line->dev, r->first_dev) != 0)
+		return co_fail(r->err, "%s:%u: the log has both %s and %s: name the device to decode",
+			       r->name, line->entry.line, r->first_dev, line->dev);
+	frames = co_grow(log->frames, log->count, sizeof(*frames), r->err);
+	if (!frames)
+		return -1;
+	log->frames = frames;
+	frames[log->count] = line->entry;
+	/* The others stay until the times are worked out. */
+	if (foreign || line->fd)
+		frames[log->count].line = 0;
+	log->fd_frames += line->fd && !foreign;
+	log->count++;
+	return 0;
+}
+
+static void drop_others(struct canlog *log)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < log->count; i++)
+		if (log->frames[i].line)
+			log->frames[kept++] = log->frames[i];
+	log->count = kept;
+}
+
+static int read_lines(struct reader *r, char *text)
+{
+	const char *ends = strchr(text, '\n') ? "\n" : "\r";
+	bool after_error = false;
+
+	for (unsigned int number = 1; text; number++) {
+		struct line line = { .rest = strsep(&text, ends),
+				     .entry = { .ns = CANLOG_NO_TIME, .line = number } };
+		const char *fault;
+
+		if (holds_no_frame(line.rest, after_error))
+			continue;
+		line.rest += strspn(line.rest, BLANKS);
+		fault = read_line(&line);
+		if (fault)
+			return co_fail(r->err, "%s:%u: %s", r->name, number, fault);
+		after_error = line.entry.frame.can_id & CAN_ERR_FLAG;
+		if (keep(r, &line))
+			return -1;
+	}
+	rebase_times(r->log, !r->canview && !r->first_ns && r->falls, r->canview);
+	drop_others(r->log);
+	if (r->log->count)
+		return 0;
+	if (r->dev && *r->first_dev && !r->log->fd_frames)
+		return co_fail(r->err, "%s: no frame is of %s; the first is of %s", r->name, r->dev,
+			       r->first_dev);
+	return co_fail(r->err, "%s: the log has no classical CAN frame", r->name);
+}
+
+int canlog_parse(struct canlog *log, const char *name, const void *data, size_t size,
+		 const char *dev, struct co_error *err)
+{
+	struct reader reader = { .log = log, .name = name, .dev = dev, .err = err };
+	char *text = text_decode(name, data, size, err);
+	int status = text ? read_lines(&reader, text) : -1;
+
+	free(text);
+	return status;
+}
+
+int canlog_load(struct canlog *log, const char *path, const char *dev, struct co_error *err)
+{
+	size_t size;
+	void *data = text_read_file(path, CANLOG_MAX_BYTES, &size, err);
+	int status = data ? canlog_parse(log, path, data, size, dev, err) : -1;
+
+	free(data);
+	return status;
+}
+
+void canlog_free(struct canlog *log)
+{
+	free(log->frames);
+	*log = (struct canlog){};
+}

@@ -1,0 +1,334 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "link.h"
+
+#define ID_FORMAT	"0x%03x"
+#define BARE(id)	((id) & CAN_EFF_MASK)
+
+struct plan {
+	const struct link_request *request;
+	const struct roster *roster;
+	struct master *master;
+	const struct survey *before;
+	const struct live_pdo *producer;	/* in @before */
+	canid_t id;
+};
+
+struct live_pdo *link_find_end(const struct link_request *request, struct pdo_ref ref)
+{
+	const struct survey ends = { request->count, (struct live_pdo *)request->ends };
+
+	return survey_find(&ends, ref);
+}
+
+int link_add_end(struct link_request *request, struct pdo_ref ref, struct co_error *err)
+{
+	if (!request->count && ref.dir != PDO_TX)
+		return co_fail(err, "%s cannot produce: name a TPDO first", pdo_name(ref).s);
+	if (request->count && ref.dir != PDO_RX)
+		return co_fail(err, "%s is a second producer: give each a link and an RPDO of its own",
+			       pdo_name(ref).s);
+	for (size_t i = 0; i < request->count; i++)
+		if (request->ends[i].ref.node == ref.node)
+			return co_fail(err, "%s and %s are on one node, which %s",
+				       pdo_name(request->ends[i].ref).s, pdo_name(ref).s,
+				       i ? "takes a frame only once" : "does not hear its own frames");
+	request->ends[request->count++] = live_blank(ref);
+	return 0;
+}
+
+int link_check_id(canid_t id, struct co_error *err)
+{
+	const char *owner = id == CO_ID_NMT ? "NMT" : id == CO_ID_SYNC ? "SYNC" :
+			    id == CO_ID_TIME ? "TIME" : NULL;
+
+	if (co_node_of(id, CO_ID_SDO_REPLY) || co_node_of(id, CO_ID_SDO_REQUEST))
+		owner = "SDO";
+	if (id > CO_ID_HEARTBEAT && id <= CAN_SFF_MASK)
+		owner = "error control and LSS";
+	return owner ? co_fail(err, ID_FORMAT " is kept for %s: choose another", id, owner) : 0;
+}
+
+static struct live_pdo *need(const struct survey *survey, struct pdo_ref ref, struct co_error *err)
+{
+	struct live_pdo *pdo = survey_find(survey, ref);
+
+	if (!pdo)
+		co_set_error(err, "%s does not exist: node %u has no object 0x%04x:1",
+			     pdo_name(ref).s, ref.node, pdo_communication_index(ref.dir, ref.number));
+	return pdo;
+}
+
+static bool is_end(const struct plan *p, const struct live_pdo *pdo)
+{
+	return link_find_end(p->request, pdo->ref);
+}
+
+static bool hears_producer(const struct plan *p, const struct live_pdo *pdo)
+{
+	return live_is_on(p->producer) && live_uses(pdo, PDO_RX, live_id(p->producer));
+}
+
+/* Who stands in the way of @id, or NULL. With @dormant, a PDO that is off counts too. */
+static const struct live_pdo *holder(const struct plan *p, canid_t id, bool dormant)
+{
+	const struct live_pdo *pdo;
+
+	survey_for_each(p->before, pdo)
+		if (live_id(pdo) == id && (dormant || live_is_on(pdo)) && !is_end(p, pdo) &&
+		    !hears_producer(p, pdo))
+			return pdo;
+	return NULL;
+}
+
+static bool is_sent_by_another(const struct plan *p, canid_t id)
+{
+	return id <= CAN_SFF_MASK && p->master->heard[id] && !live_uses(p->producer, PDO_TX, id);
+}
+
+static int check_forced_id(const struct plan *p)
+{
+	const struct live_pdo *other = holder(p, p->id, false);
+	unsigned int node = co_node_of(p->id, CO_ID_EMCY);
+	struct master *m = p->master;
+
+	if (other)
+		return co_fail(m->err, ID_FORMAT " is in use by %s: choose another, or unlink that",
+			       BARE(p->id), pdo_name(other->ref).s);
+	if (p->roster->answers[node])
+		return co_fail(m->err, ID_FORMAT " carries the emergencies of node %u: choose another",
+			       p->id, node);
+	if (is_sent_by_another(p, p->id))
+		return co_fail(m->err, ID_FORMAT " is in use: something on the bus is sending it", p->id);
+	other = holder(p, p->id, true);
+	if (other)
+		m->warn("%s is off but holds " ID_FORMAT " too: do not switch it on",
+			pdo_name(other->ref).s, BARE(p->id));
+	if (co_id_is_restricted(p->id))
+		m->warn("CiA 301 restricts " ID_FORMAT ": a conforming node refuses it", p->id);
+	return 0;
+}
+
+static int choose_id(struct plan *p)
+{
+	canid_t old = live_id(p->producer);
+
+	p->id = p->request->id;
+	if (p->id)
+		return check_forced_id(p);
+	/* More consumers join the link that there is. */
+	p->id = old;
+	if (survey_is_link(p->before, p->producer) && old != pdo_predefined_id(p->producer->ref) &&
+	    !holder(p, old, false))
+		return 0;
+	for (p->id = LINK_ID_FIRST; p->id <= LINK_ID_LAST; p->id++)
+		if (!holder(p, p->id, true) && !is_sent_by_another(p, p->id))
+			return 0;
+	return co_fail(p->master->err, "no COB-ID from 0x%x to 0x%x is free: give --cob-id",
+		       LINK_ID_FIRST, LINK_ID_LAST);
+}
+
+static void set_id(struct live_pdo *pdo, canid_t id, bool on)
+{
+	pdo->parameters[PDO_COB_ID] = (pdo->parameters[PDO_COB_ID] & COB_ID_NO_RTR) | BARE(id) |
+				      (id & CAN_EFF_FLAG ? COB_ID_EXTENDED : 0) |
+				      (on ? 0 : COB_ID_INVALID);
+}
+
+static void edit(struct live_pdo *pdo, const struct live_pdo *wish, canid_t id)
+{
+	set_id(pdo, id, true);
+	for (int sub = PDO_TYPE; sub <= PDO_EVENT_TIMER; sub++)
+		if (wish->parameters[sub] != EDS_NONE)
+			pdo->parameters[sub] = wish->parameters[sub];
+	if (wish->mapping.count != EDS_NONE)
+		pdo->mapping = wish->mapping;
+}
+
+static int check_usable(const struct live_pdo *pdo, struct co_error *err)
+{
+	int bits = mapping_bits(&pdo->mapping);
+
+	if (bits == EDS_NONE)
+		return co_fail(err, "the mapping of %s is %s, so its length cannot be checked",
+			       pdo_name(pdo->ref).s,
+			       pdo->mapping.count == EDS_NONE ? "unreadable" : "multiplexed");
+	if (!bits)
+		return co_fail(err, "%s maps nothing: give --map %s=OBJECT/BITS,...",
+			       pdo_name(pdo->ref).s, pdo_name(pdo->ref).s);
+	if (bits > PDO_MAX_BITS)
+		return co_fail(err, "%s maps %d bits, and a frame holds %d", pdo_name(pdo->ref).s,
+			       bits, PDO_MAX_BITS);
+	return 0;
+}
+
+/* Whether each object that the consumer takes is exactly one that the producer sends */
+static bool lines_up(const struct mapping *sent, const struct mapping *taken)
+{
+	int from = 0, sent_at = 0, taken_at = 0;
+
+	for (int i = 0; i < taken->count; taken_at += MAP_BITS(taken->entries[i++])) {
+		while (from < sent->count && sent_at < taken_at)
+			sent_at += MAP_BITS(sent->entries[from++]);
+		if (MAP_INDEX(taken->entries[i]) >= MAP_FIRST_OBJECT &&
+		    (sent_at != taken_at || from == sent->count ||
+		     MAP_BITS(sent->entries[from]) != MAP_BITS(taken->entries[i])))
+			return false;
+	}
+	return true;
+}
+
+static int check_fit(struct master *m, const struct live_pdo *producer,
+		     const struct live_pdo *consumer)
+{
+	int sent = mapping_bits(&producer->mapping), taken = mapping_bits(&consumer->mapping);
+
+	if (check_usable(consumer, m->err))
+		return -1;
+	if (taken > sent)
+		return co_fail(m->err, "the lengths do not fit: %s sends %d bits and %s needs %d; change one with --map",
+			       pdo_name(producer->ref).s, sent, pdo_name(consumer->ref).s, taken);
+	if (taken < sent)
+		m->warn("%s takes only the first %d of %d bits; some nodes report that as an error",
+			pdo_name(consumer->ref).s, taken, sent);
+	if (!lines_up(&producer->mapping, &consumer->mapping))
+		m->warn("the objects of %s do not line up with those of %s",
+			pdo_name(consumer->ref).s, pdo_name(producer->ref).s);
+	return 0;
+}
+
+static int check_consumer_is_free(const struct plan *p, const struct live_pdo *consumer)
+{
+	const struct live_pdo *source;
+
+	if (!live_is_on(consumer) || hears_producer(p, consumer))
+		return 0;
+	source = survey_user(p->before, PDO_TX, live_id(consumer));
+	if (source)
+		return co_fail(p->master->err, "%s already hears %s, and two producers never share an ID: use another RPDO, or unlink this one",
+			       pdo_name(consumer->ref).s, pdo_name(source->ref).s);
+	if (live_id(consumer) != p->id)
+		p->master->warn("%s no longer takes what the master sends on " ID_FORMAT,
+				pdo_name(consumer->ref).s, BARE(live_id(consumer)));
+	return 0;
+}
+
+/* Those that hear the producer now, and that the user did not name */
+static int check_bystanders(const struct plan *p, const struct live_pdo *producer)
+{
+	canid_t old = live_id(p->producer);
+	const struct live_pdo *pdo;
+
+	survey_for_each(p->before, pdo) {
+		if (!hears_producer(p, pdo) || is_end(p, pdo))
+			continue;
+		if (old != p->id)
+			p->master->warn("%s no longer hears %s: name it too to keep it",
+					pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
+		else if (!mapping_same(&producer->mapping, &p->producer->mapping))
+			return co_fail(p->master->err, "%s hears %s too, and its data would change: name it as well, or unlink it",
+				       pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
+		for (size_t i = 1; i < p->request->count && old == p->id; i++)
+			if (p->request->ends[i].ref.node == pdo->ref.node)
+				return co_fail(p->master->err, "%s already hears %s, and a node takes a frame only once",
+					       pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
+	}
+	if (live_is_on(p->producer) && old != p->id &&
+	    (old == pdo_predefined_id(producer->ref) || !survey_is_link(p->before, p->producer)))
+		p->master->warn("taking over %s: a master that was receiving it on " ID_FORMAT " must now listen to " ID_FORMAT,
+				pdo_name(producer->ref).s, BARE(old), BARE(p->id));
+	return 0;
+}
+
+int link_plan(const struct link_request *request, const struct roster *roster,
+	      const struct survey *before, struct survey *after)
+{
+	struct plan p = { .request = request, .roster = roster, .master = roster->master,
+			  .before = before };
+	struct co_error *err = p.master->err;
+	struct live_pdo *producer;
+
+	p.producer = need(before, request->ends[0].ref, err);
+	if (!p.producer)
+		return -1;
+	if (request->count == 1 && !survey_is_link(before, p.producer))
+		return co_fail(err, "%s is not linked yet: name its consumers",
+			       pdo_name(p.producer->ref).s);
+	if (choose_id(&p) || survey_copy(after, before, err))
+		return -1;
+	producer = survey_find(after, p.producer->ref);
+	edit(producer, &request->ends[0], p.id);
+	if (check_usable(producer, err))
+		return -1;
+
+	for (const struct live_pdo *end = request->ends + 1; end < request->ends + request->count;
+	     end++) {
+		struct live_pdo *consumer = need(after, end->ref, err);
+
+		if (!consumer || check_consumer_is_free(&p, consumer))
+			return -1;
+		edit(consumer, end, p.id);
+		if (check_fit(p.master, producer, consumer))
+			return -1;
+	}
+	return check_bystanders(&p, producer);
+}
+
+static int release(struct survey *after, struct live_pdo *pdo, bool defaults, struct co_error *err)
+{
+	canid_t id = pdo_predefined_id(pdo->ref);
+	const struct live_pdo *other;
+
+	set_id(pdo, id, false);
+	if (!defaults || !id)
+		return 0;
+	other = survey_user(after, PDO_TX, id);
+	if (other)
+		return co_fail(err, "%s cannot return to " ID_FORMAT ", which %s sends: leave out --defaults",
+			       pdo_name(pdo->ref).s, id, pdo_name(other->ref).s);
+	set_id(pdo, id, true);
+	return 0;
+}
+
+static int release_link(struct survey *after, struct live_pdo *producer, bool defaults,
+			struct co_error *err)
+{
+	canid_t id = live_id(producer);
+	struct live_pdo *pdo;
+
+	/* On its predefined identifier it still serves the master. */
+	if (id != pdo_predefined_id(producer->ref) && release(after, producer, defaults, err))
+		return -1;
+	survey_for_each(after, pdo)
+		if (live_uses(pdo, PDO_RX, id) && release(after, pdo, defaults, err))
+			return -1;
+	return 0;
+}
+
+static bool is_linked(const struct survey *survey, const struct live_pdo *pdo)
+{
+	if (pdo->ref.dir == PDO_TX)
+		return survey_is_link(survey, pdo);
+	return live_is_on(pdo) && (live_id(pdo) != pdo_predefined_id(pdo->ref) ||
+				   survey_user(survey, PDO_TX, live_id(pdo)));
+}
+
+int unlink_plan(const struct pdo_ref *refs, size_t count, bool defaults, struct master *m,
+		const struct survey *before, struct survey *after)
+{
+	if (survey_copy(after, before, m->err))
+		return -1;
+	for (size_t i = 0; i < count; i++) {
+		const struct live_pdo *old = need(before, refs[i], m->err);
+		struct live_pdo *pdo = survey_find(after, refs[i]);
+
+		if (!old)
+			return -1;
+		if (!is_linked(before, old))
+			return co_fail(m->err, "%s is not linked: 'ringctl can links %s' lists the links",
+				       pdo_name(refs[i]).s, m->port->name);
+		if (live_uses(pdo, refs[i].dir, live_id(old)) &&
+		    (refs[i].dir == PDO_TX ? release_link : release)(after, pdo, defaults, m->err))
+			return -1;
+	}
+	return 0;
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Planning direct links between slaves: edits to a survey, checked against the whole bus. */
+#ifndef CANOPEN_LINK_H
+#define CANOPEN_LINK_H
+
+#include "roster.h"
+#include "survey.h"
+
+#define LINK_MAX_ENDS CO_NODES
+
+/**
+ * struct link_request - what the user wants
+ * @count: of @ends
+ * @ends: the producer and then the consumers, each with only what is to change known
+ * @id: the identifier, or 0 to keep the link's or take the next free one
+ */
+struct link_request {
+	size_t count;
+	struct live_pdo ends[LINK_MAX_ENDS];
+	canid_t id;
+};
+
+/* Add an end that changes nothing, or fail if it cannot belong with the others. */
+int link_add_end(struct link_request *request, struct pdo_ref ref, struct co_error *err);
+struct live_pdo *link_find_end(const struct link_request *request, struct pdo_ref ref);
+
+/* Fails for an identifier that no PDO can have on any bus. */
+int link_check_id(canid_t id, struct co_error *err);
+
+/*
+ * These two make @after an edited copy of @before. Of the roster's master they
+ * use what it has overheard, its error and its warnings; they send nothing.
+ */
+int link_plan(const struct link_request *request, const struct roster *roster,
+	      const struct survey *before, struct survey *after);
+
+/*
+ * Release a TPDO with all that hear it, or an RPDO alone. Each gets its predefined
+ * identifier, and is switched off unless @defaults is set.
+ */
+int unlink_plan(const struct pdo_ref *refs, size_t count, bool defaults, struct master *m,
+		const struct survey *before, struct survey *after);
+
+#endif

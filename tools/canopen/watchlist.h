@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Which links of a device the master monitors: a file with a line for each. */
+#ifndef CANOPEN_WATCHLIST_H
+#define CANOPEN_WATCHLIST_H
+
+#include <limits.h>
+
+#include "survey.h"
+
+/**
+ * struct watchlist - start with zeros
+ * @path: of its file
+ * @staged: a new file waits beside that
+ * @count: of @refs
+ * @refs: each producer, followed by its consumers
+ */
+struct watchlist {
+	char path[PATH_MAX];
+	bool staged;
+	size_t count;
+	struct pdo_ref *refs;
+};
+
+/* A device without a file has an empty list. */
+int watchlist_load(struct watchlist *list, const char *dev, struct co_error *err);
+bool watchlist_has(const struct watchlist *list, struct pdo_ref ref);
+void watchlist_remove(struct watchlist *list, struct pdo_ref ref);
+/* List a producer with the consumers that it has in @survey. */
+int watchlist_set(struct watchlist *list, const struct survey *survey, struct pdo_ref producer,
+		  struct co_error *err);
+
+/* Saving takes two steps, so that a full disk is known before any node is changed. */
+int watchlist_stage(struct watchlist *list, struct co_error *err);
+int watchlist_commit(struct watchlist *list, struct co_error *err);
+/* This discards what is staged. */
+void watchlist_free(struct watchlist *list);
+
+#endif
