@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ringctl can links */
+#include <stdio.h>
+
+#include "can_bus.h"
+
+static void print_links(json_object *doc)
+{
+	json_object *links = get(doc, "links");
+
+	if (!list_len(links))
+		puts("no links");
+	for (size_t i = 0; i < list_len(links); i++) {
+		json_object *link = list_at(links, i);
+
+		print_link(link);
+		if (get(link, "producer"))
+			printf("  (%s bits, type %s)", optional_text(link, "mapped_bits").s,
+			       optional_text(link, "transmission_type").s);
+		putchar('\n');
+	}
+}
+
+static void print_edges(json_object *link)
+{
+	json_object *producer = get(link, "producer"), *consumers = get(link, "consumers");
+	struct text from = { "unknown" };
+
+	if (producer)
+		snprintf(from.s, sizeof(from.s), "node %llu", get_uint(producer, "node"));
+	printf("\t\"%s\";\n", from.s);
+	for (size_t i = 0; i < list_len(consumers); i++)
+		printf("\t\"%s\" -> \"node %llu\" [label=\"%s\\n%s to %s\"];\n", from.s,
+		       get_uint(list_at(consumers, i), "node"), cob_id_text(link).s,
+		       pdo_ref_text(producer, 't').s, pdo_ref_text(list_at(consumers, i), 'r').s);
+	if (get_bool(link, "monitor"))
+		printf("\t\"%s\" -> master [label=\"%s\", style=dashed];\n", from.s,
+		       cob_id_text(link).s);
+}
+
+static void print_graph(json_object *doc)
+{
+	puts("digraph links {\n\trankdir=LR;");
+	for (size_t i = 0; i < list_len(get(doc, "links")); i++)
+		print_edges(list_at(get(doc, "links"), i));
+	puts("}");
+}
+
+/* The first RPDO on an identifier of the links' range that nothing sends */
+static bool is_orphan(const struct survey *survey, const struct live_pdo *pdo)
+{
+	canid_t id = live_id(pdo);
+
+	return id >= LINK_ID_FIRST && id <= LINK_ID_LAST_FORCED &&
+	       survey_user(survey, PDO_RX, id) == pdo && !survey_user(survey, PDO_TX, id);
+}
+
+static void warn_of_faults(const struct survey *survey, const struct live_pdo *pdo)
+{
+	const struct live_pdo *producer = survey_user(survey, PDO_TX, live_id(pdo));
+
+	if (!live_is_on(pdo) || !producer || producer == pdo)
+		return;
+	if (pdo->ref.dir == PDO_TX)
+		warning("%s and %s both send %s", pdo_name(producer->ref).s, pdo_name(pdo->ref).s,
+			can_id_text(live_id(pdo)).s);
+	else if (mapping_bits(&producer->mapping) != EDS_NONE &&
+		 mapping_bits(&pdo->mapping) > mapping_bits(&producer->mapping))
+		warning("%s needs more bits than %s sends", pdo_name(pdo->ref).s,
+			pdo_name(producer->ref).s);
+}
+
+static void put_links(json_object *list, const struct survey *survey,
+		      const struct watchlist *watched)
+{
+	const struct live_pdo *pdo;
+
+	survey_for_each(survey, pdo) {
+		const struct live_pdo none = live_blank(pdo->ref);
+		const struct live_pdo *source = pdo->ref.dir == PDO_TX ? pdo : &none;
+		json_object *link;
+
+		warn_of_faults(survey, pdo);
+		if (!survey_is_link(survey, pdo) && !is_orphan(survey, pdo))
+			continue;
+		link = push_object(list);
+		put_link(link, survey, pdo);
+		put_bool(link, "monitor", source == pdo && watchlist_has(watched, pdo->ref));
+		put_optional(link, "transmission_type", source->parameters[PDO_TYPE]);
+		put_optional(link, "inhibit_100us", source->parameters[PDO_INHIBIT]);
+		put_optional(link, "event_timer_ms", source->parameters[PDO_EVENT_TIMER]);
+		put_optional(link, "mapped_bits", mapping_bits(&source->mapping));
+		put_mapped(link, "mapping", &source->mapping, NULL, NULL);
+	}
+}
+
+static int can_links(int argc, char **argv)
+{
+	struct watchlist watched = {};
+	struct survey survey = {};
+	struct bus bus = {};
+	struct roster roster = { .master = &bus.master };
+	bool dot = false;
+	const struct can_option options[] = {
+		{ "--dot", &dot, NULL, NULL }, MAX_PDO_OPTION(&bus), TIMEOUT_OPTION(&bus), {}
+	};
+	int status = take_options(options, &argc, argv, 1, 1) ?: bus_open(&bus, argv[0]);
+	json_object *doc;
+
+	if (status)
+		return status;
+	status = bus_close(&bus, watchlist_load(&watched, argv[0], &bus.err) ?:
+				 roster_call(&roster, NULL, 0, false) ?:
+				 survey_read(&survey, &bus.master, roster.answers, bus.max_pdo, NULL, 0));
+	doc = json_object_new_object();
+	if (!status)
+		put_links(put_array(doc, "links"), &survey, &watched);
+	survey_free(&survey);
+	watchlist_free(&watched);
+	return conclude(status, doc, dot ? print_graph : print_links);
+}
+
+static const struct command listing_commands[] = {
+	{
+		.name = "can links",
+		.usage = "DEV [--dot] [OPTION]...",
+		.summary = "Read the bus, and print who hears whom",
+		.help = "  --dot                as a graph for Graphviz\n" MAX_PDO_HELP TIMEOUT_HELP,
+		.min_args = 1, .max_args = ANY_ARGS, .run = can_links,
+	},
+};
+
+COMMAND_FAMILY(listing_commands, 64)

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ringctl can node */
+#include <stdio.h>
+
+#include "can_bus.h"
+#include "canopen/slave.h"
+
+static void print_ready(json_object *doc)
+{
+	printf("node %llu runs with %llu objects; Ctrl-C ends it\n", get_uint(doc, "node"),
+	       get_uint(doc, "objects"));
+}
+
+static int serve(struct slave *slave, struct port *port, struct co_error *err)
+{
+	json_object *doc = json_object_new_object();
+
+	catch_interrupts();
+	put_uint(doc, "node", slave->id);
+	put_uint(doc, "objects", slave->dict.count);
+	output(doc, print_ready);
+	if (slave_serve(slave, port, &interrupted, err))
+		return -1;
+	if (slave->overruns)
+		warning("%llu frames were dropped because the bus did not take them in time",
+			(unsigned long long)slave->overruns);
+	return 0;
+}
+
+static int can_node(int argc __maybe_unused, char **argv)
+{
+	struct slave *slave;
+	struct co_error err;
+	struct port *port;
+	unsigned int node;
+	struct eds *eds;
+	int result;
+
+	if (parse_node(argv[1], &node))
+		return EXIT_USAGE;
+	eds = eds_load(argv[2], node, &err);
+	slave = eds ? slave_create(eds, &err) : NULL;
+	eds_free(eds);
+	port = slave ? socket_open(argv[0], false, &err) : NULL;
+	result = port ? serve(slave, port, &err) : -1;
+	socket_close(port);
+	slave_free(slave);
+	return result ? failure("%s", err.text) : EXIT_OK;
+}
+
+static const struct command simulator_commands[] = {
+	{
+		.name = "can node",
+		.usage = "DEV NODE FILE",
+		.summary = "Run a simulated CANopen slave from an EDS or DCF file",
+		.help = "It has NMT, heartbeat, guarding, SYNC, an SDO server and PDOs that can be\n"
+			"remapped. It prints a line once it listens, and runs until it is interrupted.\n",
+		.min_args = 3, .max_args = 3, .run = can_node,
+	},
+};
+
+COMMAND_FAMILY(simulator_commands, 69)
