@@ -199,7 +199,7 @@ static bool holds_no_frame(const char *text, bool after_error)
 	       (after_error && *text == '\t');
 }
 
-/* candump -td gives each frame's distance from the last: its times begin at 0 and also fall. */
+/* Time never runs back: it stands while frames are out of order, and goes on after a step. */
 static void rebase_times(struct canlog *log, bool deltas, bool wraps)
 {
 	uint64_t last = CANLOG_NO_TIME, sum = 0;
@@ -209,12 +209,16 @@ static void rebase_times(struct canlog *log, bool deltas, bool wraps)
 
 		if (ns == CANLOG_NO_TIME)
 			continue;
+		if (last == CANLOG_NO_TIME)
+			last = ns;
 		if (deltas)
 			sum += ns;
 		else if (ns >= last)
 			sum += ns - last;
 		else if (wraps && last - ns > CANVIEW_WRAP_NS / 2)
 			sum += ns + CANVIEW_WRAP_NS - last;
+		else if (last - ns < NS_PER_S)
+			ns = last;
 		last = ns;
 		log->frames[i].ns = sum;
 	}
@@ -242,7 +246,7 @@ static int keep(struct reader *r, const struct line *line)
 		snprintf(r->first_dev, sizeof(r->first_dev), "%s", line->dev);
 		r->first_ns = line->entry.ns;
 	}
-	r->falls += line->entry.ns < r->last_ns;
+	r->falls += log->count && line->entry.ns <= r->last_ns;
 	r->last_ns = line->entry.ns;
 	r->canview |= line->canview;
 	if (!r->dev && strcasecmp(line->dev, r->first_dev) != 0)
@@ -271,6 +275,12 @@ static void drop_others(struct canlog *log)
 	log->count = kept;
 }
 
+/* candump -td gives each frame's distance from the last: those begin at 0 and often fall. */
+static bool has_deltas(const struct reader *r)
+{
+	return !r->canview && !r->first_ns && 4 * r->falls >= r->log->count;
+}
+
 static int read_lines(struct reader *r, char *text)
 {
 	const char *ends = strchr(text, '\n') ? "\n" : "\r";
@@ -291,7 +301,7 @@ static int read_lines(struct reader *r, char *text)
 		if (keep(r, &line))
 			return -1;
 	}
-	rebase_times(r->log, !r->canview && !r->first_ns && r->falls, r->canview);
+	rebase_times(r->log, has_deltas(r), r->canview);
 	drop_others(r->log);
 	if (r->log->count)
 		return 0;

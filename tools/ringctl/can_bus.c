@@ -6,6 +6,8 @@
 
 #include "can_bus.h"
 
+#define PROGRESS_STEPS 20
+
 atomic_bool interrupted;
 
 static void on_signal(int number __maybe_unused)
@@ -23,16 +25,19 @@ void catch_interrupts(void)
 		sigaction(signals[i], &action, NULL);
 }
 
+/* Few updates, and none for a short batch: the terminal may be a serial line. */
 static void show_progress(const char *what, size_t done, size_t total)
 {
-	static size_t shown = SIZE_MAX;
-	size_t percent = 100 * done / total;
+	static size_t shown;
+	size_t step = 1 + PROGRESS_STEPS * done / total;
 
+	if (total < CO_MAX_NODE)
+		return;
 	if (done == total)
 		fputs("\r\033[K", stderr);
-	else if (percent != shown)
-		fprintf(stderr, "\r%s: %zu of %zu\033[K", what, done, total);
-	shown = percent;
+	else if (step != shown)
+		fprintf(stderr, "\r%s: %zu of %zu", what, done, total);
+	shown = done == total ? 0 : step;
 }
 
 int bus_open(struct bus *bus, const char *dev)

@@ -133,6 +133,12 @@ static int apply_setting(struct link_request *request, const char *name, const c
 	return parse_units(name, text, CO_MS, &end->parameters[PDO_EVENT_TIMER]);
 }
 
+static bool asks_nothing_of_nodes(const struct link_job *job)
+{
+	return job->request.count == 1 && !job->setting_count && !job->request.id &&
+	       !job->change.save;
+}
+
 static int parse_ends(struct link_job *job, int argc, char **argv)
 {
 	struct co_error err;
@@ -147,8 +153,7 @@ static int parse_ends(struct link_job *job, int argc, char **argv)
 			return usage_error("%s", err.text);
 		job->change.named[job->change.count++] = ref;
 	}
-	if (argc == 1 && !job->monitor && !job->no_monitor && !job->setting_count &&
-	    !job->request.id && !job->change.save)
+	if (asks_nothing_of_nodes(job) && !job->monitor && !job->no_monitor)
 		return usage_error("name at least one consumer, like 2:rpdo1");
 	for (size_t i = 0; i < job->setting_count; i++)
 		if (apply_setting(&job->request, job->settings[i].name, job->settings[i].text))
@@ -189,6 +194,28 @@ static void print_linked(json_object *doc)
 	print_dry_run(doc);
 }
 
+/* This must work when the link, or its nodes, have gone. */
+static int stop_monitoring(struct change_job *job, const char *dev)
+{
+	struct watchlist *list = &job->watchlist;
+	struct co_error *err = &job->bus.err;
+	json_object *doc;
+	int result;
+
+	if (bus_open(&job->bus, dev))
+		return EXIT_FAILED;
+	result = socket_claim(job->bus.master.port, err) ?: watchlist_load(list, dev, err);
+	if (!result && !job->dry_run && watchlist_has(list, job->named[0])) {
+		watchlist_remove(list, job->named[0]);
+		result = watchlist_stage(list, err) ?: watchlist_commit(list, err);
+	}
+	watchlist_free(list);
+	doc = json_object_new_object();
+	put_pdo_ref(put_object(doc, "producer"), job->named[0]);
+	put_bool(doc, "monitor", false);
+	return conclude(bus_close(&job->bus, result), doc, NULL);
+}
+
 static int can_link(int argc, char **argv)
 {
 	static struct link_job job = { .change = { .plan = plan, .describe = describe } };
@@ -203,9 +230,14 @@ static int can_link(int argc, char **argv)
 		CHANGE_OPTIONS(&job.change),
 		{}
 	};
+	int status = take_options(options, &argc, argv, 2, ANY_ARGS) ?:
+		     parse_ends(&job, argc - 1, argv + 1);
 
-	return take_options(options, &argc, argv, 2, ANY_ARGS) ?:
-	       parse_ends(&job, argc - 1, argv + 1) ?: run_change(&job.change, argv[0], print_linked);
+	if (status)
+		return status;
+	if (job.no_monitor && asks_nothing_of_nodes(&job))
+		return stop_monitoring(&job.change, argv[0]);
+	return run_change(&job.change, argv[0], print_linked);
 }
 
 static const struct command link_commands[] = {

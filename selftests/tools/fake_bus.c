@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "canopen/canlog.h"
+#include "canopen/text.h"
+#include "fake_bus.h"
+
+#ifndef SOURCE_TREE
+#define SOURCE_TREE ""
+#endif
+
+struct fake_bus bus;
+
+static uint64_t fake_now(struct port *port __attribute__((unused)))
+{
+	return bus.now_ns;
+}
+
+static int fake_enqueue(struct port *port __attribute__((unused)), const struct can_frame *frame,
+			struct co_error *err __attribute__((unused)))
+{
+	if (bus.queued || (bus.refusals && bus.refusals--))
+		return 0;
+	bus.queued = true;
+	bus.queue = *frame;
+	bus.release_ns = bus.now_ns + bus.hold_ns;
+	return 1;
+}
+
+/* The frame that wins arbitration, with its @sender (NULL: the master); else when to look again */
+static const struct can_frame *arbitrate(struct slave **sender, uint64_t *next_ns)
+{
+	const struct can_frame *best = bus.queued && bus.release_ns <= bus.now_ns ? &bus.queue : NULL;
+
+	*sender = NULL;
+	*next_ns = bus.queued ? bus.release_ns : CO_NEVER;
+	for (unsigned int id = 1; id <= CO_MAX_NODE; id++) {
+		struct slave *s = bus.slaves[id];
+		uint64_t due_ns = s ? slave_tick(s, bus.now_ns) : CO_NEVER;
+
+		*next_ns = MIN(*next_ns, due_ns);
+		if (s && s->queued && (!best || slave_peek(s)->can_id < (best->can_id & CAN_EFF_MASK))) {
+			best = slave_peek(s);
+			*sender = s;
+		}
+	}
+	return best;
+}
+
+static enum port_event fake_receive(struct port *port __attribute__((unused)),
+				    struct can_frame *frame, uint64_t until_ns,
+				    struct co_error *err __attribute__((unused)))
+{
+	struct slave *sender;
+	struct can_frame wire;
+	uint64_t next_ns;
+	const struct can_frame *winner = arbitrate(&sender, &next_ns);
+	bool arrives;
+
+	if (!winner) {
+		assert_int_not_equal(MIN(next_ns, until_ns), CO_NEVER);
+		bus.now_ns = MAX(bus.now_ns, MIN(next_ns, until_ns));
+		return PORT_NOTHING;
+	}
+	*frame = *winner;
+	wire = *winner;
+	if (sender)
+		slave_pop(sender);
+	else
+		bus.queued = false;
+	bus.now_ns += FAKE_FRAME_NS;
+	if (bus.logged < FAKE_LOG)
+		bus.log[bus.logged++] = wire;
+
+	arrives = !bus.fault || bus.fault(&wire);
+	for (unsigned int id = 1; id <= CO_MAX_NODE && arrives; id++)
+		if (bus.slaves[id] && bus.slaves[id] != sender)
+			slave_receive(bus.slaves[id], &wire, bus.now_ns);
+	if (!sender)
+		return PORT_ECHO;
+	*frame = wire;
+	return arrives ? PORT_FRAME : PORT_NOTHING;
+}
+
+static void __attribute__((format(printf, 1, 2))) fake_warn(const char *format, ...)
+{
+	size_t len = strlen(bus.warnings);
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(bus.warnings + len, sizeof(bus.warnings) - len, format, args);
+	va_end(args);
+}
+
+int fake_setup(void **state __attribute__((unused)))
+{
+	memset(&bus, 0, sizeof(bus));
+	bus.port = (struct port){ "can0", fake_enqueue, fake_receive, fake_now };
+	bus.master = (struct master){ .port = &bus.port, .err = &bus.err, .stop = &bus.stop,
+				      .timeout_ns = 100 * CO_MS, .warn = fake_warn };
+	return 0;
+}
+
+int fake_teardown(void **state __attribute__((unused)))
+{
+	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
+		slave_free(bus.slaves[id]);
+	return 0;
+}
+
+struct slave *fake_node(unsigned int id, const char *extra)
+{
+	static const size_t room = 1 << 20;
+	size_t size;
+	char *text = text_read_file(SOURCE_TREE "Documentation/samples/io.eds", room, &size, &bus.err);
+	struct eds *eds;
+
+	assert_non_null(text);
+	size += snprintf(text + size, room - size, "%s", extra);
+	eds = eds_parse("io.eds", text, size, id, &bus.err);
+	assert_non_null(eds);
+	bus.slaves[id] = slave_create(eds, &bus.err);
+	assert_non_null(bus.slaves[id]);
+	slave_power_on(bus.slaves[id], bus.now_ns);
+	eds_free(eds);
+	free(text);
+	return bus.slaves[id];
+}
+
+uint64_t fake_object(unsigned int node, uint16_t index, uint8_t sub)
+{
+	return dictionary_number(&bus.slaves[node]->dict, index, sub, UINT64_MAX);
+}
+
+uint32_t fake_write(unsigned int node, uint16_t index, uint8_t sub, size_t size, uint64_t value)
+{
+	struct sdo_transfer t = sdo_writing(node, index, sub, size, value);
+
+	assert_int_equal(master_run(&bus.master, &t, 1, NULL), 0);
+	return t.abort;
+}
+
+void fake_wait(uint64_t ms)
+{
+	assert_int_equal(master_listen(&bus.master, 0, ms * CO_MS), 0);
+}
+
+struct can_frame fake_frame(const char *text)
+{
+	struct can_frame frame = {};
+	struct canlog log = {};
+	char line[64];
+
+	snprintf(line, sizeof(line), "can0 %s", text);
+	if (canlog_parse(&log, "frame", line, strlen(line), NULL, &bus.err))
+		fail_msg("%s", bus.err.text);
+	else
+		frame = log.frames[0].frame;
+	canlog_free(&log);
+	return frame;
+}
+
+void fake_send(const char *text)
+{
+	struct can_frame frame = fake_frame(text);
+
+	assert_int_equal(master_send(&bus.master, &frame), 0);
+	fake_wait(5);
+}
+
+const char *fake_seen(canid_t id, canid_t mask)
+{
+	static char text[FAKE_LOG * 26];
+	FILE *out = fmemopen(text, sizeof(text), "w");
+
+	text[0] = '\0';
+	for (const struct can_frame *f = bus.log; f < bus.log + bus.logged; f++) {
+		if ((f->can_id ^ id) & mask)
+			continue;
+		fprintf(out, "%s%03x#%s", ftell(out) ? " " : "", f->can_id & CAN_EFF_MASK,
+			f->can_id & CAN_RTR_FLAG ? "R" : "");
+		for (int i = 0; i < f->len && !(f->can_id & CAN_RTR_FLAG); i++)
+			fprintf(out, "%02x", f->data[i]);
+	}
+	fclose(out);
+	bus.logged = 0;
+	return text;
+}
+
+void fake_assert_says(const char *text, const char *part, const char *file, int line)
+{
+	if (!strstr(text, part))
+		_assert_string_equal(text, part, file, line);
+}
