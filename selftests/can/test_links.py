@@ -19,8 +19,8 @@ import canlib
 from canlib import Port, ktap
 
 HERE = Path(canlib.HERE)
-SAMPLE = next(path for path in (HERE / "io.eds", HERE / "../../Documentation/samples/io.eds")
-              if path.exists())
+PLACES = HERE, *(folder / "Documentation/samples" for folder in HERE.parents)
+SAMPLE = next(place / "io.eds" for place in PLACES if (place / "io.eds").exists())
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
 PATIENCE = "" if ktap.COUNTED else "--timeout 4s"

@@ -5,21 +5,20 @@
  */
 #include <string.h>
 
+#include "canopen/array.h"
 #include "canopen/sdo_client.h"
 #include "canopen/slave.h"
 #include "fuzz.h"
 
-#define OBJECT(name, type, value) "[" name "]\nDataType=" type "\nPDOMapping=1\nDefaultValue=" value "\n"
-#define PDO(communication, mapping, id)							\
-	OBJECT(communication "sub1", "7", id) OBJECT(communication "sub2", "5", "255")	\
-	OBJECT(communication "sub3", "6", "0") OBJECT(communication "sub5", "6", "0")	\
-	OBJECT(mapping "sub0", "5", "1") OBJECT(mapping "sub1", "7", "0x20000020")	\
-	OBJECT(mapping "sub2", "7", "0")
-
 static const char file[] =
-	OBJECT("1005", "7", "0x80") OBJECT("1006", "7", "0") OBJECT("1017", "6", "0")
-	OBJECT("1010sub1", "7", "1") OBJECT("2000", "0x1b", "0") OBJECT("2200", "0xf", "")
-	PDO("1400", "1600", "0x201") PDO("1800", "1A00", "0x181");
+	"[1005]\nDataType=7\nDefaultValue=0x80\n[1006]\nDataType=7\n[1017]\nDataType=6\n"
+	"[1010sub1]\nDataType=7\n[2000]\nDataType=0x1b\nPDOMapping=1\n[2200]\nDataType=0xf\n"
+	"[DeviceInfo]\nCompactPDO=0x17\nNrOfRXPDO=1\nNrOfTXPDO=1\n"
+	"[1400Value]\n2=255\n[1800Value]\n2=255\n[1400]\n[1800]\n"
+	"[1600]\nDataType=7\nCompactSubObj=2\n[1600sub0]\nDataType=5\nDefaultValue=1\n"
+	"[1600Value]\n1=0x20000020\n"
+	"[1A00]\nDataType=7\nCompactSubObj=2\n[1A00sub0]\nDataType=5\nDefaultValue=1\n"
+	"[1A00Value]\n1=0x20000020\n";
 static const canid_t ids[] = { 0x601, 0x601, 0x601, 0x000, 0x080, 0x201, CAN_RTR_FLAG | 0x181 };
 
 struct run {
@@ -88,7 +87,7 @@ static void act(struct run *run)
 		begin(run, frame.data);
 		break;
 	case 1:
-		frame.can_id = ids[amount % (sizeof(ids) / sizeof(ids[0]))];
+		frame.can_id = ids[amount % ARRAY_SIZE(ids)];
 		frame.len = frame.can_id ? SDO_LEN : 2;
 		slave_receive(run->slave, &frame, run->now_ns);
 		break;
@@ -116,7 +115,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	run.slave = slave_create(eds, &err);
 	assert(run.slave);
 	slave_power_on(run.slave, 0);
-	begin(&run, (const uint8_t[SDO_LEN]){});
+	begin(&run, run.data + SDO_LEN);
 	while (run.left)
 		act(&run);
 	for (unsigned int frames = 0; relay(&run, false); frames++)

@@ -32,7 +32,8 @@ static int fake_enqueue(struct port *port __attribute__((unused)), const struct 
 /* The frame that wins arbitration, with its @sender (NULL: the master); else when to look again */
 static const struct can_frame *arbitrate(struct slave **sender, uint64_t *next_ns)
 {
-	const struct can_frame *best = bus.queued && bus.release_ns <= bus.now_ns ? &bus.queue : NULL;
+	bool ready = bus.queued && bus.release_ns <= bus.now_ns;
+	const struct can_frame *best = ready ? &bus.queue : NULL;
 
 	*sender = NULL;
 	*next_ns = bus.queued ? bus.release_ns : CO_NEVER;
@@ -41,7 +42,8 @@ static const struct can_frame *arbitrate(struct slave **sender, uint64_t *next_n
 		uint64_t due_ns = s ? slave_tick(s, bus.now_ns) : CO_NEVER;
 
 		*next_ns = MIN(*next_ns, due_ns);
-		if (s && s->queued && (!best || slave_peek(s)->can_id < (best->can_id & CAN_EFF_MASK))) {
+		if (s && s->queued &&
+		    (!best || slave_peek(s)->can_id < (best->can_id & CAN_EFF_MASK))) {
 			best = slave_peek(s);
 			*sender = s;
 		}
@@ -114,7 +116,8 @@ struct slave *fake_node(unsigned int id, const char *extra)
 {
 	static const size_t room = 1 << 20;
 	size_t size;
-	char *text = text_read_file(SOURCE_TREE "Documentation/samples/io.eds", room, &size, &bus.err);
+	char *text = text_read_file(SOURCE_TREE "Documentation/samples/io.eds", room, &size,
+				    &bus.err);
 	struct eds *eds;
 
 	assert_non_null(text);

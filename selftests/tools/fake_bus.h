@@ -11,12 +11,12 @@
 
 #include <cmocka.h>
 
+#include "canopen/array.h"
 #include "canopen/master.h"
 #include "canopen/slave.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 #define BUS_TEST(name) cmocka_unit_test_setup_teardown(name, fake_setup, fake_teardown)
-#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define assert_says(text, part) fake_assert_says(text, part, __FILE__, __LINE__)
 
 #define FAKE_FRAME_NS	500000

@@ -343,8 +343,8 @@ static bool wipe_on_clear(struct can_frame *frame)
 	if (frame->can_id == 0x603 && is_write(frame) && frame->data[2] == 0x16 &&
 	    !frame->data[3] && !frame->data[4] && fake_object(3, 0x1601, 0) == 2)
 		for (uint8_t sub = 1; sub <= 2; sub++)
-			object_set(dictionary_find(&bus.slaves[3]->dict, 0x1601, sub, NULL), COPY_LIVE,
-				   "\0\0\0", 4);
+			object_set(dictionary_find(&bus.slaves[3]->dict, 0x1601, sub, NULL),
+				   COPY_LIVE, "\0\0\0", 4);
 	return true;
 }
 

@@ -157,7 +157,7 @@ TEST(every_size_makes_the_round_trip)
 	for (int block = 0; block < 2; block++) {
 		for (size_t size = 0; size < 30; size++)
 			round_trip(size, block);
-		for (size_t i = 0; i < COUNT(around_a_block); i++)
+		for (size_t i = 0; i < ARRAY_SIZE(around_a_block); i++)
 			round_trip(around_a_block[i], block);
 	}
 }
@@ -258,17 +258,18 @@ TEST(values_must_fit_their_type)
 	} cases[] = {
 		{ "u8", "255", true, 255 }, { "u8", "256", false, 0 }, { "u8", "-1", false, 0 },
 		{ "i8", "-128", true, 0x80 }, { "i8", "128", false, 0 }, { "i8", "-129", false, 0 },
-		{ "i16", "0xffff", true, 0xffff }, { "u16", "010", true, 10 }, { "u8", "", false, 0 },
+		{ "i16", "0xffff", true, 0xffff }, { "u16", "010", true, 10 },
 		{ "u64", "18446744073709551616", false, 0 }, { "bool", "2", false, 0 },
 		{ "i64", "-9223372036854775808", true, 1ULL << 63 }, { "u32", "1x", false, 0 },
 		{ "f32", "1.5", true, 0x3fc00000 }, { "f32", "1e39", false, 0 },
+		{ "u8", "", false, 0 },
 	};
 
-	for (size_t i = 0; i < COUNT(cases); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		const struct value_type *type = value_type_by_name(cases[i].type);
 		uint64_t raw;
 
-		assert_int_equal(value_parse(value_type_by_name(cases[i].type), cases[i].text, &raw),
-				 cases[i].fits);
+		assert_int_equal(value_parse(type, cases[i].text, &raw), cases[i].fits);
 		if (cases[i].fits)
 			assert_int_equal(raw, cases[i].raw);
 	}

@@ -12,6 +12,7 @@
 #include <strings.h>
 #include <time.h>
 
+#include "array.h"
 #include "canlog.h"
 #include "text.h"
 
@@ -31,7 +32,7 @@ struct line {
 };
 
 static const char bad_id[] = "the identifier should be 3 or 8 hex digits, within 11 or 29 bits";
-static const char bad_data[] = "the data should be up to 8 bytes in hex, as many as the length says";
+static const char bad_data[] = "the data should be up to 8 bytes in hex, as the length says";
 static const char bad_time[] = "the time should be like (1700000000.123456)";
 
 static char *next_word(struct line *line)
@@ -250,7 +251,8 @@ static int keep(struct reader *r, const struct line *line)
 	r->last_ns = line->entry.ns;
 	r->canview |= line->canview;
 	if (!r->dev && strcasecmp(line->dev, r->first_dev) != 0)
-		return co_fail(r->err, "%s:%u: the log has both %s and %s: name the device to decode",
+		return co_fail(r->err,
+			       "%s:%u: the log has both %s and %s: name the device to decode",
 			       r->name, line->entry.line, r->first_dev, line->dev);
 	frames = co_grow(log->frames, log->count, sizeof(*frames), r->err);
 	if (!frames)

@@ -225,7 +225,8 @@ static bool roll_back(struct attempt *a)
 	}
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
 		if (a->damaged[node]) {
-			m->warn("node %u may be half set up, so its NMT state is not restored", node);
+			m->warn("node %u may be half set up, so its NMT state is not restored",
+				node);
 			a->roster->owed[node] = NMT_UNKNOWN;
 			whole = false;
 		} else if (a->stored[node] && reach_store(m, node, true)) {
@@ -248,11 +249,11 @@ int change_apply(struct change *change, struct roster *roster)
 	a.master->unstoppable = true;
 	status = advance(&a);
 	if (status) {
-		const char *verdict;
-
 		cause = *a.master->err;
-		verdict = roll_back(&a) ? "every node was rolled back" : "the rollback is incomplete";
-		co_set_error(a.master->err, "%s; %s", cause.text, verdict);
+		if (roll_back(&a))
+			co_set_error(a.master->err, "%s; every node was rolled back", cause.text);
+		else
+			co_set_error(a.master->err, "%s; the rollback is incomplete", cause.text);
 	}
 	a.master->unstoppable = false;
 	return status;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "change.h"
 
 static const struct {
@@ -40,7 +41,8 @@ static int add_mapping(struct change *change, struct pdo_ref ref, const struct m
 {
 	struct step count = { .pdo = ref, .index = pdo_mapping_index(ref.dir, ref.number),
 			      .size = 1, .what = "clear the mapping" };
-	struct step entry = { .pdo = ref, .index = count.index, .size = 4, .what = "mapping entry" };
+	struct step entry = { .pdo = ref, .index = count.index, .size = 4,
+			      .what = "mapping entry" };
 	int used = mapping_bits(old) == EDS_NONE ? 0 : old->count;
 
 	if (add(change, &count, err))
@@ -66,7 +68,7 @@ static int switch_off(struct change *change, const struct live_pdo *old, struct 
 static int set_up(struct change *change, const struct live_pdo *old, const struct live_pdo *new,
 		  struct co_error *err)
 {
-	for (size_t i = 0; i < sizeof(parameters) / sizeof(parameters[0]); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(parameters); i++) {
 		uint8_t sub = parameters[i].sub;
 
 		if (new->parameters[sub] != old->parameters[sub] &&
@@ -97,8 +99,9 @@ int change_plan(struct change *change, const struct survey *before, const struct
 		for (size_t i = 0; i < before->count; i++) {
 			const struct live_pdo *old = &before->pdos[i], *new = &after->pdos[i];
 
-			if (old->ref.dir == passes[pass] && differs(old, new) &&
-			    (pass < 2 ? switch_off(change, old, err) : set_up(change, old, new, err)))
+			if (old->ref.dir != passes[pass] || !differs(old, new))
+				continue;
+			if (pass < 2 ? switch_off(change, old, err) : set_up(change, old, new, err))
 				return -1;
 		}
 	}

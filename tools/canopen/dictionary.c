@@ -6,6 +6,7 @@
 #include <strings.h>
 #include <sys/param.h>
 
+#include "array.h"
 #include "dictionary.h"
 #include "pdo.h"
 #include "sdo.h"
@@ -144,7 +145,7 @@ static int read_access(struct object *object, const struct eds *eds, const struc
 
 	if (mapping->text && eds_number(eds, mapping, UINT8_MAX, &mappable, err))
 		return -1;
-	for (size_t i = 0; i < sizeof(kinds) / sizeof(kinds[0]); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
 		if (strlen(kinds[i].name) != len || strncasecmp(text, kinds[i].name, len) != 0)
 			continue;
 		object->readable = kinds[i].readable;
@@ -153,7 +154,8 @@ static int read_access(struct object *object, const struct eds *eds, const struc
 		object->mappable[PDO_TX] = mappable && kinds[i].tx;
 		return 0;
 	}
-	return co_fail(err, "%s:%u: '%.60s' is not an access type: use ro, wo, rw, rwr, rww or const",
+	return co_fail(err,
+		       "%s:%u: '%.60s' is not an access type: use ro, wo, rw, rwr, rww or const",
 		       eds->name, access->line, text);
 }
 

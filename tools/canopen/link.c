@@ -25,13 +25,15 @@ int link_add_end(struct link_request *request, struct pdo_ref ref, struct co_err
 	if (!request->count && ref.dir != PDO_TX)
 		return co_fail(err, "%s cannot produce: name a TPDO first", pdo_name(ref).s);
 	if (request->count && ref.dir != PDO_RX)
-		return co_fail(err, "%s is a second producer: give each a link and an RPDO of its own",
+		return co_fail(err,
+			       "%s is a second producer: give each a link and an RPDO of its own",
 			       pdo_name(ref).s);
 	for (size_t i = 0; i < request->count; i++)
 		if (request->ends[i].ref.node == ref.node)
 			return co_fail(err, "%s and %s are on one node, which %s",
 				       pdo_name(request->ends[i].ref).s, pdo_name(ref).s,
-				       i ? "takes a frame only once" : "does not hear its own frames");
+				       i ? "takes a frame only once" :
+					   "does not hear its own frames");
 	request->ends[request->count++] = live_blank(ref);
 	return 0;
 }
@@ -54,7 +56,8 @@ static struct live_pdo *need(const struct survey *survey, struct pdo_ref ref, st
 
 	if (!pdo)
 		co_set_error(err, "%s does not exist: node %u has no object 0x%04x:1",
-			     pdo_name(ref).s, ref.node, pdo_communication_index(ref.dir, ref.number));
+			     pdo_name(ref).s, ref.node,
+			     pdo_communication_index(ref.dir, ref.number));
 	return pdo;
 }
 
@@ -95,10 +98,12 @@ static int check_forced_id(const struct plan *p)
 		return co_fail(m->err, ID_FORMAT " is in use by %s: choose another, or unlink that",
 			       BARE(p->id), pdo_name(other->ref).s);
 	if (p->roster->answers[node])
-		return co_fail(m->err, ID_FORMAT " carries the emergencies of node %u: choose another",
+		return co_fail(m->err,
+			       ID_FORMAT " carries the emergencies of node %u: choose another",
 			       p->id, node);
 	if (is_sent_by_another(p, p->id))
-		return co_fail(m->err, ID_FORMAT " is in use: something on the bus is sending it", p->id);
+		return co_fail(m->err, ID_FORMAT " is in use: something on the bus is sending it",
+			       p->id);
 	other = holder(p, p->id, true);
 	if (other)
 		m->warn("%s is off but holds " ID_FORMAT " too: do not switch it on",
@@ -185,7 +190,8 @@ static int check_fit(struct master *m, const struct live_pdo *producer,
 	if (check_usable(consumer, m->err))
 		return -1;
 	if (taken > sent)
-		return co_fail(m->err, "the lengths do not fit: %s sends %d bits and %s needs %d; change one with --map",
+		return co_fail(m->err, "the lengths do not fit: %s sends %d bits and %s needs %d; "
+			       "change one with --map",
 			       pdo_name(producer->ref).s, sent, pdo_name(consumer->ref).s, taken);
 	if (taken < sent)
 		m->warn("%s takes only the first %d of %d bits; some nodes report that as an error",
@@ -204,7 +210,8 @@ static int check_consumer_is_free(const struct plan *p, const struct live_pdo *c
 		return 0;
 	source = survey_user(p->before, PDO_TX, live_id(consumer));
 	if (source)
-		return co_fail(p->master->err, "%s already hears %s, and two producers never share an ID: use another RPDO, or unlink this one",
+		return co_fail(p->master->err, "%s already hears %s, and two producers never share "
+			       "an ID: use another RPDO, or unlink this one",
 			       pdo_name(consumer->ref).s, pdo_name(source->ref).s);
 	if (live_id(consumer) != p->id)
 		p->master->warn("%s no longer takes what the master sends on " ID_FORMAT,
@@ -225,16 +232,19 @@ static int check_bystanders(const struct plan *p, const struct live_pdo *produce
 			p->master->warn("%s no longer hears %s: name it too to keep it",
 					pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
 		else if (!mapping_same(&producer->mapping, &p->producer->mapping))
-			return co_fail(p->master->err, "%s hears %s too, and its data would change: name it as well, or unlink it",
+			return co_fail(p->master->err, "%s hears %s too, "
+				       "and its data would change: name it as well, or unlink it",
 				       pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
 		for (size_t i = 1; i < p->request->count && old == p->id; i++)
 			if (p->request->ends[i].ref.node == pdo->ref.node)
-				return co_fail(p->master->err, "%s already hears %s, and a node takes a frame only once",
+				return co_fail(p->master->err, "%s already hears %s, "
+					       "and a node takes a frame only once",
 					       pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
 	}
 	if (live_is_on(p->producer) && old != p->id &&
 	    (old == pdo_predefined_id(producer->ref) || !survey_is_link(p->before, p->producer)))
-		p->master->warn("taking over %s: a master that was receiving it on " ID_FORMAT " must now listen to " ID_FORMAT,
+		p->master->warn("taking over %s: a master that was receiving it on " ID_FORMAT
+				" must now listen to " ID_FORMAT,
 				pdo_name(producer->ref).s, BARE(old), BARE(p->id));
 	return 0;
 }
@@ -283,7 +293,8 @@ static int release(struct survey *after, struct live_pdo *pdo, bool defaults, st
 		return 0;
 	other = survey_user(after, PDO_TX, id);
 	if (other)
-		return co_fail(err, "%s cannot return to " ID_FORMAT ", which %s sends: leave out --defaults",
+		return co_fail(err, "%s cannot return to " ID_FORMAT ", which %s sends: "
+			       "leave out --defaults",
 			       pdo_name(pdo->ref).s, id, pdo_name(other->ref).s);
 	set_id(pdo, id, true);
 	return 0;
@@ -324,7 +335,8 @@ int unlink_plan(const struct pdo_ref *refs, size_t count, bool defaults, struct 
 		if (!old)
 			return -1;
 		if (!is_linked(before, old))
-			return co_fail(m->err, "%s is not linked: 'ringctl can links %s' lists the links",
+			return co_fail(m->err,
+				       "%s is not linked: 'ringctl can links %s' lists the links",
 				       pdo_name(refs[i]).s, m->port->name);
 		if (live_uses(pdo, refs[i].dir, live_id(old)) &&
 		    (refs[i].dir == PDO_TX ? release_link : release)(after, pdo, defaults, m->err))

@@ -119,7 +119,9 @@ static uint64_t next_wake(const struct master *m, uint64_t until_ns)
 			until_ns = MIN(until_ns, m->deadline_ns[node]);
 	if (m->tx_state == TX_REFUSED)
 		return MIN(until_ns, master_now(m) + PORT_RETRY_NS);
-	return m->tx_state == TX_QUEUED ? MIN(until_ns, m->tx_since_ns + MASTER_STALL_NS) : until_ns;
+	if (m->tx_state == TX_QUEUED)
+		return MIN(until_ns, m->tx_since_ns + MASTER_STALL_NS);
+	return until_ns;
 }
 
 static int exchange(struct master *m, uint64_t until_ns)

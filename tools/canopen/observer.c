@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "array.h"
 #include "observer.h"
 
 void observer_free(struct observer *o)
@@ -160,8 +161,7 @@ static const char *nmt_command_name(uint8_t command)
 /* By what is known of the nodes, or else by the predefined connection set */
 static bool find_pdo(const struct observer *o, canid_t id, struct pdo_ref *ref)
 {
-	const struct live_pdo *pdo = survey_user(&o->survey, PDO_TX, id) ?:
-				     survey_user(&o->survey, PDO_RX, id);
+	const struct live_pdo *pdo = survey_first_user(&o->survey, id);
 
 	if (pdo) {
 		*ref = pdo->ref;

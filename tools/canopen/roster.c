@@ -76,7 +76,8 @@ static int enter_preop(struct roster *r, unsigned int node, enum nmt_state state
 	if (state == NMT_PREOP)
 		return 0;
 	if (state != NMT_OPERATIONAL && state != NMT_STOPPED) {
-		r->master->warn("node %u does not tell its NMT state, so it stays in whichever it has",
+		r->master->warn("node %u does not tell its NMT state, "
+				"so it stays in whichever it has",
 				node);
 		return 0;
 	}
@@ -92,7 +93,8 @@ static int call_again(struct roster *r, unsigned int node, bool wake)
 	if (master_listen(m, node, m->timeout_ns) || (wake && guard(m, node)))
 		return -1;
 	if (m->states[node] == NMT_STOPPED && !wake)
-		return co_fail(m->err, "node %u is stopped and cannot be read: try 'ringctl can nmt %s %u preop'",
+		return co_fail(m->err, "node %u is stopped and cannot be read: "
+			       "try 'ringctl can nmt %s %u preop'",
 			       node, m->port->name, node);
 	if (m->states[node] == NMT_STOPPED &&
 	    (enter_preop(r, node, NMT_STOPPED) || master_listen(m, 0, NMT_SETTLE_NS)))
@@ -102,7 +104,8 @@ static int call_again(struct roster *r, unsigned int node, bool wake)
 		return -1;
 	r->answers[node] = probe.outcome != SDO_SILENT;
 	if (!r->answers[node])
-		return co_fail(m->err, "node %u does not answer: 'ringctl can scan %s' lists those that do",
+		return co_fail(m->err,
+			       "node %u does not answer: 'ringctl can scan %s' lists those that do",
 			       node, m->port->name);
 	return 0;
 }
@@ -155,7 +158,8 @@ int roster_release(struct roster *r)
 		r->owed[node] = NMT_UNKNOWN;
 		if (state == NMT_OPERATIONAL && roster_rebooted(r, node)) {
 			m->warn("node %u has rebooted, so it is not started again", node);
-		} else if (state && master_nmt(m, node, state == NMT_STOPPED ? NMT_STOP : NMT_START)) {
+		} else if (state &&
+			   master_nmt(m, node, state == NMT_STOPPED ? NMT_STOP : NMT_START)) {
 			m->warn("node %u could not be made %s again: %s", node,
 				nmt_state_name(state), m->err->text);
 			status = -1;

@@ -2,6 +2,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "array.h"
 #include "sdo.h"
 #include "value.h"
 
@@ -49,7 +50,7 @@ static const struct {
 
 const char *sdo_abort_text(uint32_t code)
 {
-	for (size_t i = 0; i < sizeof(aborts) / sizeof(aborts[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(aborts); i++)
 		if (aborts[i].code == code)
 			return aborts[i].text;
 	return "not a standard code: see the device's manual";

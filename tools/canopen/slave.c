@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "array.h"
 #include "slave.h"
 
 #define COMMUNICATION_FIRST	0x1000
@@ -219,7 +220,8 @@ static uint64_t produce_heartbeat(struct slave *s)
 
 static uint64_t produce_sync(struct slave *s)
 {
-	uint64_t period_ns = (uint32_t)dictionary_number(&s->dict, CO_SYNC_PERIOD_US, 0, 0) * 1000ULL;
+	uint32_t period_us = dictionary_number(&s->dict, CO_SYNC_PERIOD_US, 0, 0);
+	uint64_t period_ns = period_us * 1000ULL;
 	uint8_t overflow = dictionary_number(&s->dict, CO_SYNC_OVERFLOW, 0, 0);
 
 	if (!period_ns || !(sync_cob_id(s) & COB_ID_PRODUCER) || s->state == NMT_STOPPED)

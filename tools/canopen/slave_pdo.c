@@ -113,7 +113,8 @@ static uint64_t move(struct slave *s, struct pdo_ref ref, uint64_t data)
 
 	for (unsigned int sub = 1; sub <= count && at < PDO_MAX_BITS; sub++) {
 		uint32_t entry = mapped(s, ref, sub);
-		struct object *o = dictionary_find(&s->dict, MAP_INDEX(entry), MAP_SUB(entry), NULL);
+		struct object *o = dictionary_find(&s->dict, MAP_INDEX(entry), MAP_SUB(entry),
+						   NULL);
 
 		if (o && o->index >= MAP_FIRST_OBJECT && ref.dir == PDO_TX)
 			data |= low_bits(object_number(o), MAP_BITS(entry)) << at;

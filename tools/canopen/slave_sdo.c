@@ -15,7 +15,9 @@ static uint32_t reply(struct slave *s, const uint8_t *frame, int phase)
 
 static uint32_t reply_bare(struct slave *s, uint8_t command, int phase)
 {
-	return reply(s, (uint8_t[SDO_LEN]){ command }, phase);
+	const uint8_t frame[SDO_LEN] = { command };
+
+	return reply(s, frame, phase);
 }
 
 static uint32_t reply_header(struct slave *s, uint8_t command, uint32_t word, int phase)

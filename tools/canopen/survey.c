@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "survey.h"
 
 void survey_free(struct survey *survey)

@@ -75,6 +75,12 @@ static inline bool live_uses(const struct live_pdo *pdo, enum pdo_dir dir, canid
 /* The first PDO that is switched on and uses @id, or NULL */
 struct live_pdo *survey_user(const struct survey *survey, enum pdo_dir dir, canid_t id);
 
+/* Its producer, or else a consumer */
+static inline struct live_pdo *survey_first_user(const struct survey *survey, canid_t id)
+{
+	return survey_user(survey, PDO_TX, id) ?: survey_user(survey, PDO_RX, id);
+}
+
 /* Whether this is a TPDO that an RPDO hears, or that has an identifier of the links' range */
 bool survey_is_link(const struct survey *survey, const struct live_pdo *pdo);
 

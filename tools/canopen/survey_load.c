@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "array.h"
 #include "survey.h"
 
 static const struct {
@@ -37,7 +38,7 @@ static int describe_node(FILE *file, const struct survey *survey, struct master 
 	const struct live_pdo *pdo;
 
 	describe(file, CO_DEVICE_TYPE, 0, 0);
-	for (size_t i = 0; i < sizeof(timing_objects) / sizeof(timing_objects[0]); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(timing_objects); i++) {
 		struct sdo_transfer t = sdo_reading(node, timing_objects[i].index, 0);
 
 		if (master_run(m, &t, 1, NULL))

@@ -2,6 +2,7 @@
 /* Reading the PDOs from the nodes, in rounds: COB-IDs, then parameters, then mappings. */
 #include <stdlib.h>
 
+#include "array.h"
 #include "survey.h"
 
 struct round {
@@ -44,7 +45,8 @@ static int take(struct survey *survey, struct master *m, struct sdo_transfer *t)
 
 static int play(struct round *round, struct survey *survey, const char *what)
 {
-	int status = round->failed ? -1 : master_run(round->master, round->reads, round->count, what);
+	int status = round->failed ? -1 :
+		     master_run(round->master, round->reads, round->count, what);
 
 	for (size_t i = 0; i < round->count && !status; i++)
 		status = take(survey, round->master, &round->reads[i]);
@@ -77,9 +79,9 @@ int survey_read(struct survey *survey, struct master *m, const bool *nodes, unsi
 	const struct live_pdo *pdo;
 
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
-		for (unsigned int i = 0; nodes[node] && i < 2 * max_pdo; i++)
-			ask_cob_id(&round, (struct pdo_ref){ node, i < max_pdo ? PDO_RX : PDO_TX,
-							     i % max_pdo + 1 });
+		for (enum pdo_dir dir = PDO_RX; nodes[node] && dir <= PDO_TX; dir++)
+			for (unsigned int number = 1; number <= max_pdo; number++)
+				ask_cob_id(&round, (struct pdo_ref){ node, dir, number });
 	for (size_t i = 0; i < wanted_count; i++)
 		if (nodes[wanted[i].node] && wanted[i].number > max_pdo)
 			ask_cob_id(&round, wanted[i]);

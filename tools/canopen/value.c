@@ -87,13 +87,17 @@ union real {
 
 static bool parse_real(size_t size, const char *text, uint64_t *raw)
 {
+	union real real;
 	char *end;
 	double number = strtod(text, &end);
 
 	if (end == text || *end || !isfinite(number) || (size == 4 && fabs(number) > FLT_MAX))
 		return false;
-	*raw = size == 4 ? (union real){ .narrow = number }.narrow_bits :
-			   (union real){ .wide = number }.wide_bits;
+	if (size == 4)
+		real.narrow = number;
+	else
+		real.wide = number;
+	*raw = size == 4 ? real.narrow_bits : real.wide_bits;
 	return true;
 }
 
@@ -126,8 +130,9 @@ int64_t value_signed(uint64_t raw, unsigned int bits)
 
 double value_real(uint64_t raw, unsigned int bits)
 {
-	return bits == 32 ? (union real){ .narrow_bits = raw }.narrow :
-			    (union real){ .wide_bits = raw }.wide;
+	union real half = { .narrow_bits = raw }, whole = { .wide_bits = raw };
+
+	return bits == 32 ? half.narrow : whole.wide;
 }
 
 /* UTF-8 from U+00A0 to U+04FF: Latin, Greek and Cyrillic, with no control or direction marks */

@@ -50,7 +50,8 @@ static int parse(struct watchlist *list, const char *text, struct co_error *err)
 
 		len = strcspn(text, SPACE);
 		if (!pdo_parse_name(text, len, &ref))
-			return co_fail(err, "%s: '%.*s' is not a PDO like 1:tpdo1: mend or delete the file",
+			return co_fail(err, "%s: '%.*s' is not a PDO like 1:tpdo1: "
+				       "mend or delete the file",
 				       list->path, len < 60 ? (int)len : 60, text);
 		if (append(list, ref, err))
 			return -1;

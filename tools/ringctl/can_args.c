@@ -12,15 +12,16 @@ static int take_option(const struct can_option *option, int argc, char **argv, i
 {
 	const char *value;
 
-	while (option->name && strcmp(option->name, argv[*at]) != 0)
-		option++;
-	if (!option->name)
+	while (option && (!option->name || strcmp(option->name, argv[*at]) != 0))
+		option = option->name ? option + 1 : option->to;
+	if (!option)
 		return usage_error("unknown option '%s'", argv[*at]);
 	if (option->flag)
 		*option->flag = true;
 	if (!option->take)
 		return EXIT_OK;
-	return option_value(argc, argv, at, &value) ?: option->take(option->name, value, option->to);
+	return option_value(argc, argv, at, &value) ?:
+	       option->take(option->name, value, option->to);
 }
 
 /* One dash begins a negative number, not an option. */
@@ -78,7 +79,8 @@ int parse_pdo(const char *text, size_t len, struct pdo_ref *ref)
 {
 	if (pdo_parse_name(text, len, ref))
 		return EXIT_OK;
-	return usage_error("'%.*s' is not a PDO like 1:tpdo1 or 2:rpdo1, with a node from 1 to %d and a number from 1 to %d",
+	return usage_error("'%.*s' is not a PDO like 1:tpdo1 or 2:rpdo1, "
+			   "with a node from 1 to %d and a number from 1 to %d",
 			   (int)len, text, CO_MAX_NODE, PDO_MAX);
 }
 
@@ -91,7 +93,8 @@ int parse_object(const char *text, size_t len, uint16_t *index, uint8_t *sub)
 
 	snprintf(copy.s, sizeof(copy.s), "%.*s", (int)len, text);
 	if (len >= sizeof(copy.s) || strncasecmp(copy.s, "0x", 2) != 0)
-		return usage_error("'%.*s' is not an object: write its index in hex, like 0x6040 or 0x1018:1",
+		return usage_error("'%.*s' is not an object: write its index in hex, "
+				   "like 0x6040 or 0x1018:1",
 				   (int)len, text);
 	colon = strchr(copy.s, ':');
 	if (colon)
@@ -109,6 +112,7 @@ int parse_type(const char *text, const struct value_type **type)
 	*type = value_type_by_name(text);
 	if (*type)
 		return EXIT_OK;
-	return usage_error("type '%s' is unknown: use u8 to u64, i8 to i64, bool, f32, f64, string or hex",
+	return usage_error("type '%s' is unknown: use u8 to u64, i8 to i64, bool, f32, f64, "
+			   "string or hex",
 			   text);
 }

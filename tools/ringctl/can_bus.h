@@ -13,7 +13,7 @@
  * @name: with its dashes; NULL ends a list
  * @flag: set if it is given; may be NULL
  * @take: reads its value into @to; NULL if it has none
- * @to: for @take
+ * @to: for @take; at the end of a list, another list or NULL
  */
 struct can_option {
 	const char *name;

@@ -3,17 +3,36 @@
 
 #include "can_change.h"
 
-int take_bitrate(const char *name, const char *text, void *to)
+static int take_bitrate(const char *name, const char *text, void *to)
 {
 	return parse_rate(name, text, to);
 }
 
-int take_load_option(const char *name, const char *text, void *to)
+static int take_load_option(const char *name, const char *text, void *to)
 {
-	char *words[] = { (char *)name, (char *)text };
+	char *words[2];
 	int at = 0;
 
+	words[0] = (char *)name;
+	words[1] = (char *)text;
 	return take_schedule_arg(to, ARRAY_SIZE(words), words, &at);
+}
+
+int take_change_options(struct change_job *job, const struct can_option *own, int *argc,
+			char **argv, int max)
+{
+	const struct can_option options[] = {
+		{ "--dry-run", &job->dry_run, NULL, NULL },
+		{ "--save", &job->save, NULL, NULL },
+		{ "--bitrate", NULL, take_bitrate, &job->bitrate },
+		{ "--sync", NULL, take_load_option, &job->load },
+		{ "--event-rate", NULL, take_load_option, &job->load },
+		MAX_PDO_OPTION(&job->bus),
+		TIMEOUT_OPTION(&job->bus),
+		{ .to = (void *)own }
+	};
+
+	return take_options(options, argc, argv, 2, max);
 }
 
 static void put_write(json_object *list, const struct step *step)
@@ -30,14 +49,15 @@ static void put_write(json_object *list, const struct step *step)
 
 static void put_writes(json_object *list, const struct change *change)
 {
+	struct step store = { .index = CO_STORE, .sub = 1, .size = 4, .value = CO_SIGNATURE_SAVE,
+			      .what = "store" };
+
 	for (size_t i = 0; i < change->count; i++)
 		if (change->steps[i].kind != STEP_KEEP)
 			put_write(list, &change->steps[i]);
-	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
-		if (change->store[node])
-			put_write(list, &(struct step){ .pdo.node = node, .index = CO_STORE, .sub = 1,
-							.size = 4, .value = CO_SIGNATURE_SAVE,
-							.what = "store" });
+	for (store.pdo.node = 1; store.pdo.node <= CO_MAX_NODE; store.pdo.node++)
+		if (change->store[store.pdo.node])
+			put_write(list, &store);
 }
 
 static int put_load(json_object *obj, struct change_job *job, const struct survey *survey)
@@ -49,8 +69,8 @@ static int put_load(json_object *obj, struct change_job *job, const struct surve
 
 	/* An identifier may exist only before the change, or only after it. */
 	for (size_t i = 0; i < job->load.rate_count; i++)
-		schedule_state_period(&schedule, job->load.rates[i].id, job->load.rates[i].period_ns,
-				      &(struct co_error){});
+		schedule_state_period(&schedule, job->load.rates[i].id,
+				      job->load.rates[i].period_ns, &(struct co_error){});
 	unbounded = put_array(obj, "unbounded");
 	for (size_t i = 0; i < schedule.count; i++) {
 		frames += frame_per_second(&schedule.frames[i]);
@@ -150,7 +170,8 @@ int run_change(struct change_job *job, const char *dev, void (*as_text)(json_obj
 	job->roster.master = &job->bus.master;
 	result = carry_out(job, &change, doc);
 	if (roster_release(&job->roster) && !result)
-		result = co_fail(&job->bus.err, "the change was made, but not every node has its state back");
+		result = co_fail(&job->bus.err,
+				 "the change was made, but not every node has its state back");
 	change_free(&change);
 	survey_free(&job->before);
 	survey_free(&job->after);

@@ -41,15 +41,6 @@ struct change_job {
 	bool watchlist_edited;
 };
 
-#define CHANGE_OPTIONS(job)						\
-	{ "--dry-run", &(job)->dry_run, NULL, NULL },			\
-	{ "--save", &(job)->save, NULL, NULL },				\
-	{ "--bitrate", NULL, take_bitrate, &(job)->bitrate },		\
-	{ "--sync", NULL, take_load_option, &(job)->load },		\
-	{ "--event-rate", NULL, take_load_option, &(job)->load },	\
-	MAX_PDO_OPTION(&(job)->bus),					\
-	TIMEOUT_OPTION(&(job)->bus)
-
 #define CHANGE_HELP									\
 	"  --save               have the nodes store their parameters\n"		\
 	"  --dry-run            print the writes and the bus load, and change nothing\n" \
@@ -58,8 +49,9 @@ struct change_job {
 	"  --event-rate [ID=]HZ for that load, the rate of PDOs that nothing bounds\n"	\
 	MAX_PDO_HELP TIMEOUT_HELP
 
-int take_bitrate(const char *name, const char *text, void *to);
-int take_load_option(const char *name, const char *text, void *to);
+/* Like take_options(), for the command's @own options and those of CHANGE_HELP */
+int take_change_options(struct change_job *job, const struct can_option *own, int *argc,
+			char **argv, int max);
 
 int run_change(struct change_job *job, const char *dev, void (*as_text)(json_object *doc));
 /* The writes and the load of a dry run */

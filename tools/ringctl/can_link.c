@@ -74,7 +74,8 @@ static int parse_mapping(const char *text, struct mapping *mapping)
 		if (parse_entry(text, len, &mapping->entries[mapping->count++]))
 			return EXIT_USAGE;
 		if (mapping_bits(mapping) + (text[len] == ',') > PDO_MAX_BITS)
-			return usage_error("--map has more than the %d bits of a frame", PDO_MAX_BITS);
+			return usage_error("--map has more than the %d bits of a frame",
+					   PDO_MAX_BITS);
 		text += len;
 	} while (*text++);
 	return EXIT_OK;
@@ -87,8 +88,8 @@ static int parse_units(const char *name, const char *text, uint64_t unit_ns, int
 	if (strcmp(text, "0") != 0 && parse_time(name, text, &ns))
 		return EXIT_USAGE;
 	if (ns % unit_ns || ns / unit_ns > UINT16_MAX)
-		return usage_error("%s '%s' is not a multiple of %s up to %d times that", name, text,
-				   time_text(unit_ns).s, UINT16_MAX);
+		return usage_error("%s '%s' is not a multiple of %s up to %d times that", name,
+				   text, time_text(unit_ns).s, UINT16_MAX);
 	*units = ns / unit_ns;
 	return EXIT_OK;
 }
@@ -189,8 +190,9 @@ static void print_linked(json_object *doc)
 	print_link(doc);
 	putchar('\n');
 	if (id > CO_ID_SDO_REQUEST + CO_MAX_NODE && id <= CAN_SFF_MASK)
-		printf("note: 0x%llx loses arbitration to all SDO traffic, and the shaper paces only this\n"
-		       "gateway's own. Give an urgent link a --cob-id below 0x580.\n", id);
+		printf("note: 0x%llx loses arbitration to all SDO traffic, and the shaper paces\n"
+		       "only this gateway's own. Give an urgent link a --cob-id below 0x580.\n",
+		       id);
 	print_dry_run(doc);
 }
 
@@ -227,10 +229,9 @@ static int can_link(int argc, char **argv)
 		{ "--type", NULL, take_setting, &job },
 		{ "--inhibit", NULL, take_setting, &job },
 		{ "--event-timer", NULL, take_setting, &job },
-		CHANGE_OPTIONS(&job.change),
 		{}
 	};
-	int status = take_options(options, &argc, argv, 2, ANY_ARGS) ?:
+	int status = take_change_options(&job.change, options, &argc, argv, ANY_ARGS) ?:
 		     parse_ends(&job, argc - 1, argv + 1);
 
 	if (status)
@@ -246,10 +247,12 @@ static const struct command link_commands[] = {
 		.usage = "DEV NODE:tpdoN [NODE:rpdoN]... [OPTION]...",
 		.summary = "Let slaves hear another slave's PDO directly",
 		.help = "The nodes are pre-operational while they are changed. If anything fails,\n"
-			"all are rolled back. PDO= names an end of the link; without it, the producer.\n\n"
-			"  --cob-id ID          in place of the next free one from 0x681. Those lose\n"
-			"                       arbitration to SDO: give an urgent link one below 0x580\n"
-			"  --monitor            show it in 'ringctl can monitor'; --no-monitor ends that\n"
+			"all are rolled back. PDO= names an end of the link; the default is\n"
+			"the producer.\n\n"
+			"  --cob-id ID          default: the next free from 0x681. Those lose\n"
+			"                       to SDO: give an urgent link one below 0x580\n"
+			"  --monitor            show it in 'ringctl can monitor'\n"
+			"  --no-monitor         no longer do\n"
 			"  --map [PDO=]LIST     the objects, like 0x6041/16,0x6000:1/8\n"
 			"  --type [PDO=]TYPE    the transmission type: 0 to 255, sync or event\n"
 			"  --inhibit TIME       the least time between two frames\n"

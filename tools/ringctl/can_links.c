@@ -111,7 +111,8 @@ static int can_links(int argc, char **argv)
 		return status;
 	status = bus_close(&bus, watchlist_load(&watched, argv[0], &bus.err) ?:
 				 roster_call(&roster, NULL, 0, false) ?:
-				 survey_read(&survey, &bus.master, roster.answers, bus.max_pdo, NULL, 0));
+				 survey_read(&survey, &bus.master, roster.answers, bus.max_pdo,
+					     NULL, 0));
 	doc = json_object_new_object();
 	if (!status)
 		put_links(put_array(doc, "links"), &survey, &watched);
@@ -125,7 +126,8 @@ static const struct command listing_commands[] = {
 		.name = "can links",
 		.usage = "DEV [--dot] [OPTION]...",
 		.summary = "Read the bus, and print who hears whom",
-		.help = "  --dot                as a graph for Graphviz\n" MAX_PDO_HELP TIMEOUT_HELP,
+		.help = "  --dot                as a graph for Graphviz\n"
+			MAX_PDO_HELP TIMEOUT_HELP,
 		.min_args = 1, .max_args = ANY_ARGS, .run = can_links,
 	},
 };

@@ -103,8 +103,7 @@ static void show_summary(const struct observer *o, const struct canlog *log, uin
 	survey_for_each(&o->survey, pdo) {
 		canid_t id = live_id(pdo);
 
-		if (pdo == (survey_user(&o->survey, PDO_TX, id) ?: survey_user(&o->survey, PDO_RX, id)) &&
-		    observer_track(o, id))
+		if (pdo == survey_first_user(&o->survey, id) && observer_track(o, id))
 			put_watched(push_object(links), o, pdo, end_ns);
 	}
 	output(doc, print_watched);
@@ -117,7 +116,8 @@ static int play(struct observer *o, const struct canlog *log, bool summary, stru
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
 		if (o->files[node] && survey_learn_file(&o->survey, o->files[node], err))
 			return -1;
-	for (const struct log_frame *entry = log->frames; entry < log->frames + log->count; entry++) {
+	for (size_t i = 0; i < log->count; i++) {
+		const struct log_frame *entry = &log->frames[i];
 		struct message message;
 
 		if (entry->ns != CANLOG_NO_TIME)

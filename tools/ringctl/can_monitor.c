@@ -69,7 +69,8 @@ static int read_listed(struct monitor *mon)
 	for (size_t i = 0; i < count; i++) {
 		nodes[probes[i].node] = probes[i].outcome != SDO_SILENT;
 		if (!nodes[probes[i].node])
-			warning("node %u does not answer, so its PDOs are left out", probes[i].node);
+			warning("node %u does not answer, so its PDOs are left out",
+				probes[i].node);
 	}
 	if (survey_read(survey, m, nodes, 0, list->refs, list->count))
 		return -1;
@@ -81,7 +82,8 @@ static int read_listed(struct monitor *mon)
 				pdo_name(pdo->ref).s);
 	}
 	if (!list->count && !mon->poller.count)
-		warning("no link is monitored: give --monitor to 'ringctl can link', or --all here");
+		warning("no link is monitored: give --monitor to 'ringctl can link', "
+			"or --all here");
 	return 0;
 }
 
@@ -226,13 +228,13 @@ static const struct command watch_commands[] = {
 		.summary = "Show the values, rate and age of links, or decode a log",
 		.help = "It reads the monitored links' mappings once, and then only listens.\n"
 			"A node's EDS or DCF file gives its objects names and types.\n\n"
-			"  --all                every TPDO on the bus, not only the monitored links\n"
+			"  --all                every TPDO, not only the monitored links\n"
 			"  --interval TIME      between reports (500ms)\n"
 			"  --count N            stop after N reports\n"
 			"  --poll NODE:INDEX[:SUB]  also read this object by SDO; may be repeated\n"
 			"  --poll-interval TIME between two reads of an object (as --interval)\n"
 			"  --log LOG            decode each frame of a candump or CANview log\n"
-			"  --summary            print only the log's PDOs, as they were at its end\n"
+			"  --summary            only the log's PDOs, as they were at its end\n"
 			MAX_PDO_HELP TIMEOUT_HELP,
 		.min_args = 1, .max_args = ANY_ARGS, .run = can_monitor,
 	},

@@ -76,7 +76,7 @@ static const struct command scan_commands[] = {
 		.name = "can scan",
 		.usage = "DEV [--timeout TIME]",
 		.summary = "List the CANopen nodes on a bus",
-		.help = "A stopped node answers no SDO, and is listed only if its heartbeat comes.\n\n"
+		.help = "A stopped node is listed only if its heartbeat comes meanwhile.\n\n"
 			TIMEOUT_HELP,
 		.min_args = 1, .max_args = ANY_ARGS, .run = can_scan,
 	},

@@ -30,7 +30,8 @@ static int parse_data(struct sdo_job *job, const char *type, const char *text)
 		return EXIT_USAGE;
 	if (job->type->size) {
 		if (!value_parse(job->type, text, &raw))
-			return usage_error("'%s' is not a value that the type %s can hold", text, type);
+			return usage_error("'%s' is not a value that the type %s can hold", text,
+					   type);
 		t->size = job->type->size;
 		le_put(t->small, t->size, raw);
 		return EXIT_OK;
@@ -39,8 +40,9 @@ static int parse_data(struct sdo_job *job, const char *type, const char *text)
 	t->size = strlen(text);
 	if (!t->data)
 		return failure("out of memory");
-	return job->type->kind == VALUE_TEXT ? EXIT_OK :
-					       parse_hex("the value", text, t->data, t->size, &t->size);
+	if (job->type->kind == VALUE_TEXT)
+		return EXIT_OK;
+	return parse_hex("the value", text, t->data, t->size, &t->size);
 }
 
 static int parse_transfer(struct sdo_job *job, int argc, char **argv)
@@ -184,8 +186,8 @@ static const struct command sdo_commands[] = {
 		.usage = "DEV NODE read INDEX[:SUB] [TYPE] [OPTION]...\n"
 			 "DEV NODE write INDEX[:SUB] TYPE VALUE [OPTION]...",
 		.summary = "Read or write an object of a CANopen node",
-		.help = "INDEX is in hex, like 0x1018. TYPE is u8, u16, u24 ... u64, i8 ... i64, bool,\n"
-			"f32, f64, string or hex. To write a file's bytes, give 'file' and its path.\n\n"
+		.help = "INDEX is in hex, like 0x1018. TYPE is u8 to u64, i8 to i64, bool, f32,\n"
+			"f64, string or hex. To write a file, give 'file' and its path.\n\n"
 			"  --block              use block transfer if the node has it\n"
 			"  --output FILE        save the bytes that were read\n"
 			TIMEOUT_HELP,

@@ -58,10 +58,9 @@ static int can_unlink(int argc, char **argv)
 	static struct unlink_job job = { .change = { .plan = plan, .describe = describe } };
 	const struct can_option options[] = {
 		{ "--defaults", &job.defaults, NULL, NULL },
-		CHANGE_OPTIONS(&job.change),
 		{}
 	};
-	int status = take_options(options, &argc, argv, 2, 1 + LINK_MAX_ENDS);
+	int status = take_change_options(&job.change, options, &argc, argv, 1 + LINK_MAX_ENDS);
 
 	for (int i = 1; i < argc && !status; i++)
 		status = parse_pdo(argv[i], strlen(argv[i]), &job.change.named[job.change.count++]);
@@ -73,8 +72,8 @@ static const struct command unlink_commands[] = {
 		.name = "can unlink",
 		.usage = "DEV NODE:tpdoN|NODE:rpdoN... [OPTION]...",
 		.summary = "Release a link, or one of its consumers",
-		.help = "A TPDO is released with all that hear it, and an RPDO alone. Each gets its\n"
-			"predefined COB-ID and is switched off. Mappings and types stay as they are.\n\n"
+		.help = "A TPDO is released with all that hear it, and an RPDO alone. Each gets\n"
+			"its predefined COB-ID and is switched off. Mappings and types stay.\n\n"
 			"  --defaults           switch them on again, for the master\n"
 			CHANGE_HELP,
 		.min_args = 2, .max_args = ANY_ARGS, .run = can_unlink,

@@ -30,7 +30,8 @@ static void put_number(json_object *obj, const struct value_type *type, uint64_t
 		       unsigned int bits)
 {
 	if (type && type->kind == VALUE_SIGNED)
-		json_object_object_add(obj, "value", json_object_new_int64(value_signed(raw, bits)));
+		json_object_object_add(obj, "value",
+				       json_object_new_int64(value_signed(raw, bits)));
 	else if (type && type->kind == VALUE_REAL && bits == 8 * type->size)
 		json_object_object_add(obj, "value", new_real(value_real(raw, bits), bits));
 	else
