@@ -58,6 +58,7 @@ def test_every_form_of_a_log_gives_the_same_frames():
     for content in (
             compact, compact.replace("\n", " R\r\n"), compact.replace("\n", "\r"),
             compact.encode("utf-16"), compact.encode("utf-8-sig"),
+            compact.replace("(", "\033[1;31m(").replace("\n", "\033[0m\n"),
             columns.format("1700000000.5", "1700000000.75", "1700000000.85"),
             columns.format("000.000000", "000.250000", "000.350000"),
             columns.format("000.000000", "000.250000", "000.100000"),

@@ -283,11 +283,28 @@ static bool has_deltas(const struct reader *r)
 	return !r->canview && !r->first_ns && 4 * r->falls >= r->log->count;
 }
 
+/* candump -c colours its lines even in a file. */
+static void strip_colours(char *text)
+{
+	char *out = text;
+
+	while (*text) {
+		size_t len = strncmp(text, "\033[", 2) ? 0 : 2 + strspn(text + 2, DIGITS ";");
+
+		if (len && text[len] == 'm')
+			text += len + 1;
+		else
+			*out++ = *text++;
+	}
+	*out = '\0';
+}
+
 static int read_lines(struct reader *r, char *text)
 {
 	const char *ends = strchr(text, '\n') ? "\n" : "\r";
 	bool after_error = false;
 
+	strip_colours(text);
 	for (unsigned int number = 1; text; number++) {
 		struct line line = { .rest = strsep(&text, ends),
 				     .entry = { .ns = CANLOG_NO_TIME, .line = number } };

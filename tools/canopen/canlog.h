@@ -4,6 +4,7 @@
 #define CANOPEN_CANLOG_H
 
 #include <linux/can.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "error.h"

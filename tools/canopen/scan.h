@@ -18,15 +18,15 @@ enum scan_number {
 
 /**
  * struct scan_node - what one node says of itself
- * @answers: it serves SDO
  * @numbers: by enum scan_number; EDS_NONE for those that it does not give
  * @name_len: of @name, or -1 if it gives none
+ * @answers: it serves SDO
  * @name: raw bytes
  */
 struct scan_node {
-	bool answers;
 	int64_t numbers[SCAN_NUMBERS];
 	int name_len;
+	bool answers;
 	uint8_t name[SCAN_NAME_MAX];
 };
 

@@ -49,8 +49,8 @@ struct sdo_transfer {
 	enum sdo_outcome outcome;
 	uint32_t abort;
 	/* private: */
-	enum sdo_phase phase;
 	struct sdo_stream stream;
+	enum sdo_phase phase;
 	bool has_frame;
 	uint8_t frame[SDO_LEN];
 };
