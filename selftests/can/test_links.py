@@ -19,7 +19,7 @@ import canlib
 from canlib import Port, ktap
 
 HERE = Path(canlib.HERE)
-PLACES = HERE, *(folder / "Documentation/samples" for folder in HERE.parents)
+PLACES = HERE, HERE / "../../Documentation/samples"
 SAMPLE = next(place / "io.eds" for place in PLACES if (place / "io.eds").exists())
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name

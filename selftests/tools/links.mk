@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
-PKGS += libnl-route-3.0
-
 LINK_TESTS := $(addprefix $(OUT)/tests/test_can_,sdo slave link)
 HOST_TESTS += $(LINK_TESTS)
 
