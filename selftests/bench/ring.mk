@@ -13,7 +13,8 @@ ring_bench = $(VM_ENV) selftests/vm/run --counted --timeout 1800 --out Documenta
 	selftests/bench/$(1).py
 
 bench-hop: KDIR = $(VM_KDIR)
-bench-hop: $(RING_BENCH_TOOLS)
+bench-hop:
+	@$(MAKE) $(RING_BENCH_TOOLS)
 	$(call link_tree,$(RING_BENCH_KMOD),$(wildcard selftests/bench/kmod/*))
 	+$(Q)$(KBUILD) M=$(RING_BENCH_KMOD) modules
 	@$(call ring_bench,hop) $(RING_BENCH_KMOD)/ringbench.ko $(abspath $(OUT))/bench
