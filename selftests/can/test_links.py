@@ -200,9 +200,9 @@ def test_an_interrupt_is_rolled_back_and_a_second_link_must_wait():
     machine = Machine("", "")
     before, sniffer = machine.snapshot(), Port(SNIFFER)
     # The shaper holds the writes apart, so that the signal lands between them.
+    canlib.shape("ceiling 3")
     child = ktap.spawn(f"ringctl can link cansim0 1:tpdo1 2:rpdo1 --type 2 --map 0x2100/32 {QUICK}",
                        stderr=subprocess.PIPE)
-    canlib.shape("ceiling 3")
     while not is_write(sniffer.get()):
         pass
     child.send_signal(signal.SIGSTOP)
