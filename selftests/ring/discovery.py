@@ -5,7 +5,7 @@
 
 import random
 
-from ringlib import Monitor, Ring, add_cables, batch, main, scaled
+from ringlib import Monitor, Ring, add_cables, batch, cycle, main, scaled
 import genl
 from ktap import equal, refused, ringctl, run
 from protocol import REQUEST, RESPONSE, Tap
@@ -16,7 +16,7 @@ MANY = scaled(250, 25)
 def check_order(count, line):
     dice = random.Random(count)
     ids = dice.sample(range(1, 256), count)
-    ring = Ring(ids, line, flipped=dice.sample(ids, (count + 1) // 2), settings="cycle 50ms",
+    ring = Ring(ids, line, flipped=dice.sample(ids, (count + 1) // 2), settings=cycle(50, 500),
                 maxima=8)
     for _ in range(2):
         found = ringctl("scan m")

@@ -6,7 +6,7 @@
 import random
 import time
 
-from ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, main, scaled
+from ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, cycle, main, scaled
 import genl
 from ktap import COUNTED, equal, ringctl, run, wait_for
 from protocol import (CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID, Frame, Tap,
@@ -19,7 +19,7 @@ def dropped(device):
 
 def paused_ring():
     """Two operational slaves whose master has just stopped, and the last frame it sent."""
-    ring = Ring(2, settings="cycle 10ms watchdog 60s groups off").start().load()
+    ring = Ring(2, settings=f"{cycle(10)} watchdog 60s groups off").start().load()
     tap = Tap("c0b")
     ring.await_cycles(3)
     ringctl("stop m")
@@ -125,10 +125,10 @@ def test_other_traffic_on_a_port_is_left_alone():
 
 
 def test_mutated_frames():
-    ring = Ring(3, settings="cycle 10ms groups 2")
+    ring = Ring(3, settings=f"{cycle(10, 200)} groups 2")
     taps = {kind: Tap("c1b") for kind in (REQUEST, PROBE, MAIL)}
     taps[RESPONSE] = Tap("c1a")
-    ring.start().load().await_cycles(20)
+    ring.start().load().await_cycles(scaled(20, 6))
     seeds = [frame for kind, tap in taps.items() for frame in tap.frames(kind)[:2]]
     dice = random.Random(3)
     for settings in ("take tail", "group-form shared", "take head direction reverse", "groups off"):

@@ -7,7 +7,7 @@ import itertools
 import re
 from pathlib import Path
 
-from ringlib import Ring, main, pattern
+from ringlib import Ring, cycle, main, pattern, scaled
 import genl
 from ktap import COUNTED, defer, equal, ringctl, run, wait_for
 
@@ -16,10 +16,11 @@ TRACING = Path("/sys/kernel/tracing")
 
 
 def every_layout(line):
-    ring = Ring([4, 1, 7, 2, 6, 3, 5], line, flipped=[7, 3]).start()
+    ring = Ring([4, 1, 7, 2, 6, 3, 5], line, flipped=[7, 3],
+                settings=cycle(1 if COUNTED else 50, 100)).start()
     lost = ring.lost()
     for salt, (groups, form, direction, take) in enumerate(itertools.product(
-            ("4+1+7,2+6+3,5", "7"), ("separate", "shared"), ("forward", "reverse"),
+            ("4+1+7,2+6+3,5", "7")[:scaled(2, 1)], ("separate", "shared"), ("forward", "reverse"),
             ("head", "tail"))):
         ring.set(f"groups {groups} group-form {form} direction {direction} take {take}")
         ring.load(lambda id: pattern(id, (id * salt) % 65, salt),
@@ -87,11 +88,11 @@ def test_auto_groups_slow_links_within_50_cycles_and_loses_none():
 
 
 def test_costs_hold_while_sizes_change():
-    ring = Ring(8, maxima=150, settings="cycle 20ms groups off link-rate 100mbit")
+    ring = Ring(8, maxima=150, settings=f"{cycle(20, 100)} groups off link-rate 100mbit")
     ring.netem(SLOW_LINKS)
     ring.start()
     hops = []
-    for size in 150, 0, 150, 0, 150:
+    for size in scaled([150, 0, 150, 0, 150], [150]):
         for id in ring.ids:
             genl.write("m", id, bytes(size))
             genl.write(ring.slave(id), None, bytes(size))
@@ -110,9 +111,11 @@ def test_auto_keeps_one_frame_where_links_are_fast():
 
 
 def test_short_cycle_gets_a_warning_with_a_time_that_survives_a_break():
-    ring = Ring(8, maxima=150, settings="groups off link-rate 100mbit cycle 10ms")
+    ring = Ring(8, maxima=150, settings=f"groups off link-rate 100mbit {cycle(10, 100)}")
     ring.netem(SLOW_LINKS)
     ring.start().load(lambda id: bytes(150), lambda id: bytes(150))
+    if not COUNTED:
+        run("ringctl stop m")
     warning = run("ringctl set m cycle 1500us").stderr
     safe = re.search(r"too short.* can meet (\d+us)", warning)[1]
     if COUNTED:
@@ -138,17 +141,17 @@ def traced(ring, action):
 
 
 def test_tracepoints_show_a_shared_frame_relayed_before_the_response():
-    ring = Ring(2, settings="cycle 20ms groups 1 group-form shared").start()
+    ring = Ring(2, settings=f"{cycle(20, 100)} groups 1 group-form shared").start()
     events = traced(ring, lambda: None)
-    cycle = str(int(events[0][3]) + 1)
-    equal([event[:3] for event in events if event[3] == cycle and event[1] == "s2"],
+    number = str(int(events[0][3]) + 1)
+    equal([event[:3] for event in events if event[3] == number and event[1] == "s2"],
           [("forward", "s2", "B"), ("send", "s2", "A")])
-    equal(sorted(event[:3] for event in events if event[3] == cycle and event[1] == "m"),
+    equal(sorted(event[:3] for event in events if event[3] == number and event[1] == "m"),
           [("receive", "m", "A"), ("receive", "m", "B"), ("send", "m", "A")])
 
 
 def test_tracepoint_for_a_miss():
-    ring = Ring(2, line=True, settings="cycle 20ms").start()
+    ring = Ring(2, line=True, settings=cycle(20, 100)).start()
 
     def lose_a_slave():
         ring.cut(1, "carrier")

@@ -8,12 +8,12 @@ import random
 import threading
 from pathlib import Path
 
-from ringlib import HERE, Ring, add_cables, batch, main
+from ringlib import HERE, Ring, add_cables, batch, cycle, main
 import genl
 from ktap import defer, equal, ringctl, run, spawn, wait_for
 from library import App
 
-BUSY = "cycle 2ms"
+BUSY = cycle(2, 30)
 
 
 def leftovers():

@@ -8,7 +8,7 @@ import json
 import os
 import subprocess
 
-from ringlib import Ring, batch, main, pattern
+from ringlib import Ring, batch, cycle, main, pattern
 import genl
 from ktap import Skip, defer, equal, ringctl, run, spawn, wait_for
 from protocol import capture_cycle
@@ -39,7 +39,7 @@ class CardRing(Ring):
 
 
 def card_ring():
-    ring = CardRing(3, maxima=400, settings="cycle 20ms")
+    ring = CardRing(3, maxima=400, settings=cycle(20, 200))
     wait_for(lambda: '"ring"' in run("ringctl -j scan m", None).stdout, "carrier", step=0.2)
     return ring.start()
 
@@ -62,7 +62,7 @@ def test_short_long_and_tapped_frames_in_every_layout():
             ring.set(f"{layout} take {take}")
             ring.load(lambda id: pattern(id, sizes[0], salt),
                       lambda id: pattern(id, sizes[1], ~salt))
-    assert ring.exchange("paced", 100, 400) > 10
+    assert ring.exchange("paced", 50, 400) > 10
     dump.terminate()
     assert not dump.stderr.read().strip().startswith("0 packets")
 

@@ -28,6 +28,12 @@ libc = ctypes.CDLL(None, use_errno=True)
 TIMING = "cycle 1ms watchdog 100ms" if COUNTED else "cycle 50ms watchdog 60s"
 SHORT_WATCHDOG = "watchdog 100ms" if COUNTED else "watchdog 5s"
 CYCLE_S = 0.001 if COUNTED else 0.05
+# Short cycles would leave a debugging kernel no time for anything else.
+DEBUGGING = Path("/proc/lockdep_stats").exists()
+
+
+def cycle(ms, when_debugging=50):
+    return f"cycle {when_debugging if DEBUGGING else ms}ms"
 
 
 def scaled(exact, otherwise):

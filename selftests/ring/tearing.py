@@ -3,12 +3,13 @@
 # guest: smp
 """Applications that publish and read without pause on two CPUs never see a torn record."""
 
-from ringlib import Ring, main
+from ringlib import DEBUGGING, Ring, cycle, main
 
 
 def test_no_torn_record():
-    good = Ring(2, maxima=1400, settings="cycle 2ms").start().exchange("racing", 5000, 1400)
-    assert good > 100, f"only {good} records were seen"
+    cycles = 300 if DEBUGGING else 5000
+    good = Ring(2, maxima=1400, settings=cycle(2)).start().exchange("racing", cycles, 1400)
+    assert good > cycles / 50, f"only {good} records were seen"
 
 
 main(globals())

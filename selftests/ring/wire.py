@@ -3,10 +3,12 @@
 # guest: counted
 """The bytes on every link."""
 
-from ringlib import Ring, command_for, feedback_of, main, pattern
+from ringlib import Ring, command_for, cycle, feedback_of, main, pattern
 from ktap import equal, ringctl, run
 from protocol import (FEEDBACK, RESPONSE_END, RESPONSE_START, SERVE_BACK, SHARED, TAKE_TAIL, TURNED,
                       VALID, capture_cycle, record)
+
+TAPPED = cycle(10, 400)
 
 
 def records(waiting, served, tail=False):
@@ -25,7 +27,7 @@ def bodies(frames_by_cable):
 
 
 def captured(slaves, settings, line=False):
-    return capture_cycle(Ring(slaves, line, settings=f"cycle 10ms {settings}").start().load())
+    return capture_cycle(Ring(slaves, line, settings=f"{TAPPED} {settings}").start().load())
 
 
 def test_first_and_last_frame_to_the_byte():
@@ -72,7 +74,7 @@ def test_reverse_line_is_served_on_the_way_back():
 def test_frames_are_split_to_fit_the_smallest_mtu_at_every_hop():
     # Feedback grows first and commands shrink last, so the peak is in the middle.
     sizes = {1: (10, 400), 2: (400, 10), 3: (400, 10), 4: (10, 400), 5: (300, 300)}
-    ring = Ring(5, settings="cycle 10ms groups off", maxima=sizes.get)
+    ring = Ring(5, settings=f"{TAPPED} groups off", maxima=sizes.get)
     run("ip link set c2a mtu 1000")
     ring.start().load(lambda id: pattern(id, sizes[id][0], 1),
                       lambda id: pattern(id, sizes[id][1], 2))
