@@ -3,9 +3,10 @@
 #include "master.h"
 #include "trace.h"
 
-#define RETRIES_MAX	2
+#define RETRIES_MAX		2
 /* Time for a survey to find another way to a slave that one arm has lost. */
-#define OUT_OF_REACH_NS	(50 * NSEC_PER_MSEC)
+#define OUT_OF_REACH_NS		(50 * NSEC_PER_MSEC)
+#define OUT_OF_REACH_CYCLES	50
 
 static __always_inline u8 *write_command(struct ringbus_master *master, unsigned int index,
 					 u8 *to, bool tail)
@@ -78,6 +79,7 @@ static void send_frames(struct ringbus_master *master, struct ringbus_burst *bur
 
 static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 now_ns)
 {
+	u64 grace_ns = max_t(u64, OUT_OF_REACH_NS, OUT_OF_REACH_CYCLES * master->settings.cycle_ns);
 	u64 limit_ns = master->settings.watchdog_ns;
 
 	trace_ringbus_miss(master->node, master->cycle, peer->id);
@@ -85,7 +87,7 @@ static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 n
 	ringbus_inbox_invalidate(&master->inbox[peer->id]);
 
 	if (!peer->reachable)
-		limit_ns = min_t(u64, limit_ns / 2, OUT_OF_REACH_NS);
+		limit_ns = min(limit_ns / 2, grace_ns);
 	if (peer->setup == RINGBUS_SETUP_ADMITTED && now_ns - peer->heard_ns >= limit_ns)
 		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
 }

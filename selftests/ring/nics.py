@@ -39,7 +39,8 @@ class CardRing(Ring):
 
 
 def card_ring():
-    ring = CardRing(3, maxima=400, settings=cycle(20, 200))
+    # An emulated e1000 is deaf for a second after it is set up, which the ring must ride out.
+    ring = CardRing(3, maxima=400, settings=cycle(80, 200))
     wait_for(lambda: '"ring"' in run("ringctl -j scan m", None).stdout, "carrier", step=0.2)
     return ring.start()
 
@@ -48,9 +49,11 @@ def test_short_long_and_tapped_frames_in_every_layout():
     ring = card_ring()
     ring.set("groups 3")
     ring.load(lambda id: b"", lambda id: b"")
-    frames = [frame for frames in capture_cycle(ring)[0] for frame in frames]
-    assert any(frame.size > 14 + frame.length for frame in frames), "no card padded a frame"
-    assert all(14 + frame.length < 60 for frame in frames)
+
+    def padded():
+        return [frame for frames in capture_cycle(ring)[0] for frame in frames
+                if frame.size == 60 > 14 + frame.length]
+    wait_for(padded, "frame that a card has padded")
 
     for tapped in False, True:
         if tapped:
@@ -71,6 +74,7 @@ def test_short_long_and_tapped_frames_in_every_layout():
         equal([dropped[why] for why in ("truncated", "overlong", "malformed", "no_memory")],
               [0] * 4)
 
+    ring.await_topology("ring")
     genl.set_up("c1a", False)
     ring.await_topology("split")
     ring.load()

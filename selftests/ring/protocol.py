@@ -104,8 +104,8 @@ def inject(device, *frames):
 def capture_cycle(ring):
     """One cycle's frames on each cable: those that go away from port A, and those that go back."""
     taps = [Tap(ring.end(cable, side)) for side in "ba" for cable in range(ring.cables)]
-    probe = Tap(ring.end(0, "b")), Tap(ring.end(0, "a"))
+    probe = Tap(ring.end(0, "b")), Tap(ring.end(ring.cables - 1, "a"))
     ring.await_cycles(4)
-    cycle = min(frame.cycle for tap in probe for frame in tap.frames()) + 1
+    cycle = min((frame.cycle for tap in probe for frame in tap.frames()), default=0) + 1
     frames = [[frame for frame in tap.frames() if frame.cycle == cycle] for tap in taps]
     return frames[:ring.cables], frames[ring.cables:]

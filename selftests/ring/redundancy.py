@@ -143,6 +143,15 @@ def test_line_rides_through_a_short_cut_and_reports_a_long_one():
     equal(ring.show()["break"], [1, 2])
 
 
+def test_slow_cycle_rides_through_a_longer_cut():
+    ring = Ring(2, line=True, settings="cycle 100ms watchdog 60s").start().load()
+    ring.cut(1, "carrier")
+    ring.await_cycles(5)
+    ring.heal(1, "carrier")
+    ring.await_data()
+    equal(ring.stats()["slaves"][1]["restarts"], 0)
+
+
 def impaired(options, cycles=3000):
     ring = Ring(5, settings="groups off", flipped=[3])
     run("tc qdisc add dev c3a root netem")

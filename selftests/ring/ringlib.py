@@ -174,10 +174,17 @@ class Ring:
         return self
 
     def await_data(self, command=command_for, feedback=feedback_of, ids=None):
-        for id in ids or self.ids:
-            wait_for(lambda: genl.read(self.slave(id)) == (command(id), True), f"command at {id}")
-            wait_for(lambda: genl.read(self.master, id) == (feedback(id), True),
-                     f"feedback from {id}")
+        try:
+            for id in ids or self.ids:
+                wait_for(lambda: genl.read(self.slave(id)) == (command(id), True),
+                         f"command at {id}")
+                wait_for(lambda: genl.read(self.master, id) == (feedback(id), True),
+                         f"feedback from {id}")
+        except AssertionError:
+            for question in (f"show {self.master}", f"stats {self.master}",
+                             f"stats {self.slave(id)}"):
+                ktap.note(run(f"ringctl {question}", None).stdout)
+            raise
 
     def cut(self, cable, how):
         """how is carrier, or the silent directions: forward, backward or both."""
