@@ -111,9 +111,10 @@ def master_cost(slaves):
         cycle = (stolen() - idle) / 1000
         tap = Tap("c0b")
         ring.await_cycles(2)
+        address = bytes.fromhex(run("ip -br link show dev m").stdout.split()[2].replace(":", ""))
         ringctl("del m")
-        frame = tap.frames()[0].but(cycle=ringctl("read s1")["cycle"])
-        return cycle - ping(slaves, frame.pack()) * slaves / (slaves + 1)
+        frame = tap.frames()[0].but(cycle=ringctl("read s1")["cycle"]).pack()
+        return cycle - ping(slaves, frame[:6] + address + frame[12:]) * slaves / (slaves + 1)
 
 
 def memory(id, count=40):

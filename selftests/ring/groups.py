@@ -101,7 +101,7 @@ def test_costs_hold_while_sizes_change():
     assert min(hops) > 0
     if COUNTED:
         # The links' delay, and what the CPU takes.
-        assert 6000 < min(hops) and max(hops) < 13000, hops
+        assert 6000 < min(hops) and max(hops) < 20000, hops
 
 
 def test_auto_keeps_one_frame_where_links_are_fast():

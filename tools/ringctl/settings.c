@@ -284,10 +284,14 @@ bool warn_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns)
 
 int check_cycle(const struct node *node)
 {
-	json_object *doc;
+	json_object *doc = NULL;
 	int status = get_node(node, &doc);
+	uint64_t cycle_ns = get_uint(doc, "cycle_ns");
+	uint64_t safe_cycle_ns = get_uint(get(doc, "plan"), "safe_cycle_ns");
 
-	warn_short_cycle(get_uint(doc, "cycle_ns"), get_uint(get(doc, "plan"), "safe_cycle_ns"));
+	/* Each measurement moves the prediction a little. A time that was just named must hold. */
+	if (cycle_ns + cycle_ns / 32 < safe_cycle_ns)
+		warn_short_cycle(cycle_ns, safe_cycle_ns);
 	json_object_put(doc);
 	return status;
 }
