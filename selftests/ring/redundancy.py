@@ -196,7 +196,9 @@ def test_reordered_frames_are_late_and_not_delivered():
 
 def test_late_feedback_is_counted_apart_and_never_valid():
     ring = Ring(2, settings="groups off").start().load()
-    run(f"tc qdisc add dev c2a root netem delay {scaled('1500us', '300ms')}")
+    # Each link is quick enough to count as sound, but all three take more than a cycle.
+    ring.netem(f"delay {scaled('400us', '22ms')}")
+    ring.await_topology("ring")
     ring.await_cycles(30)
     ring.stats(reset=True)
     for _ in range(20):
