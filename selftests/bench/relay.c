@@ -25,6 +25,7 @@ static int open_port(const char *name, int protocol)
 
 int main(int argc, char **argv)
 {
+	const struct sched_param priority = { .sched_priority = 50 };
 	char frame[ETH_FRAME_LEN];
 	int in, out;
 	ssize_t len;
@@ -33,7 +34,7 @@ int main(int argc, char **argv)
 		errx(2, "usage: relay IN OUT");
 	in = open_port(argv[1], ETH_P_802_EX1);
 	out = open_port(argv[2], 0);
-	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ .sched_priority = 50 }))
+	if (sched_setscheduler(0, SCHED_FIFO, &priority))
 		err(1, "SCHED_FIFO");
 	puts("ready");
 	fflush(stdout);

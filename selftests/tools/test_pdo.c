@@ -20,11 +20,12 @@ static const struct ringbus_pdo pdos[] = {
 		  RINGBUS_PDO_DEFAULT, 1, 1, 0 },
 };
 
-#define DEFAULT_RX	SIGNAL(0x1600, 0x6040, 16), SIGNAL(0x1600, 0x607a, 32)
+#define CONTROL		SIGNAL(0x1600, 0x6040, 16)
+#define TARGET		SIGNAL(0x1600, 0x607a, 32)
 #define STATUS		SIGNAL(0x1a00, 0x6041, 16)
 
 static const struct ringbus_signal offers[] = {
-	DEFAULT_RX, SIGNAL(0x1601, 0x60ff, 32), STATUS,
+	CONTROL, TARGET, SIGNAL(0x1601, 0x60ff, 32), STATUS,
 	{ 0, 0x6071, 0, 16, 3, 0, "Torque" },
 	{ 0, 0x6064, 0, 32, 4, RINGBUS_PDO_FEEDBACK, "" },
 };
@@ -32,6 +33,7 @@ static const struct ringbus_signal offers[] = {
 static struct ringbus_abilities abilities = {
 	true, 4, 6, 1, pdos, offers, (u16[]){ 0x1601, 0x1600 }
 };
+
 static struct ringbus_lists lists;
 
 static bool takes(const struct ringbus_signal *signals, size_t count)
@@ -43,14 +45,14 @@ static bool takes(const struct ringbus_signal *signals, size_t count)
 
 UNIT_TEST(fixed_pdos_go_whole_within_the_rules)
 {
-	assert_true(TAKES(DEFAULT_RX, STATUS));
+	assert_true(TAKES(CONTROL, TARGET, STATUS));
 	assert_true(TAKES(SIGNAL(0x1601, 0x60ff, 32), STATUS));
-	assert_false(TAKES(DEFAULT_RX));
+	assert_false(TAKES(CONTROL, TARGET));
 	assert_false(TAKES(SIGNAL(0x1600, 0x6040, 16), STATUS));
 	assert_false(TAKES(SIGNAL(0x1601, 0x6071, 16), STATUS));
 	assert_false(TAKES(SIGNAL(0x1603, 0x6071, 16), STATUS));
-	assert_false(TAKES(DEFAULT_RX, SIGNAL(0x1601, 0x60ff, 32), STATUS));
-	assert_false(TAKES(DEFAULT_RX, SIGNAL(0x1602, 0x6071, 16), DEFAULT_RX, STATUS));
+	assert_false(TAKES(CONTROL, TARGET, SIGNAL(0x1601, 0x60ff, 32), STATUS));
+	assert_false(TAKES(CONTROL, TARGET, SIGNAL(0x1602, 0x6071, 16), CONTROL, TARGET, STATUS));
 }
 
 UNIT_TEST(a_changeable_pdo_takes_what_the_device_can_map)
@@ -66,9 +68,9 @@ UNIT_TEST(a_changeable_pdo_takes_what_the_device_can_map)
 UNIT_TEST(without_pdo_assign_only_the_default_will_do)
 {
 	abilities.assignable = false;
-	assert_true(TAKES(DEFAULT_RX, STATUS));
+	assert_true(TAKES(CONTROL, TARGET, STATUS));
 	assert_false(TAKES(STATUS));
-	assert_false(TAKES(DEFAULT_RX, SIGNAL(0x1602, 0x6071, 16), STATUS));
+	assert_false(TAKES(CONTROL, TARGET, SIGNAL(0x1602, 0x6071, 16), STATUS));
 }
 
 UNIT_TEST(lists_on_the_wire)

@@ -26,6 +26,7 @@ static bool is_real(const struct ringbus_place *place)
 static json_object *new_value(const uint8_t *record, const struct ringbus_place *place)
 {
 	int64_t raw = ringbus_get(record, place);
+	union real bits = { .d_bits = raw };
 	double real;
 
 	if (place->bits > 64)
@@ -33,8 +34,9 @@ static json_object *new_value(const uint8_t *record, const struct ringbus_place 
 	if (!is_real(place))
 		return ringbus_type_is_signed(place->type) ? json_object_new_int64(raw) :
 							     json_object_new_uint64(raw);
-	real = place->bits == 32 ? (union real){ .f_bits = raw }.f :
-				   (union real){ .d_bits = raw }.d;
+	if (place->bits == 32)
+		bits.f_bits = raw;
+	real = place->bits == 32 ? bits.f : bits.d;
 	return isfinite(real) ? json_object_new_double(real) : NULL;
 }
 
@@ -95,14 +97,15 @@ int parse_assignment(char *text, struct assignment *assignment)
 
 static int parse_real(const struct assignment *assignment, unsigned int bits, int64_t *raw)
 {
-	union real real;
+	union real real, single;
 	char *end;
 
 	real.d = strtod(assignment->value, &end);
 	if (end == assignment->value || *end || !isfinite(bits == 32 ? (float)real.d : real.d))
 		return failure("%s takes a %u-bit real number, not '%s'", assignment->object, bits,
 			       assignment->value);
-	*raw = bits == 32 ? (union real){ .f = (float)real.d }.f_bits : (int64_t)real.d_bits;
+	single.f = (float)real.d;
+	*raw = bits == 32 ? single.f_bits : (int64_t)real.d_bits;
 	return EXIT_OK;
 }
 
