@@ -135,8 +135,10 @@ void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_burst *bu
 	send_frames(master, burst);
 
 	/* These follow the cycle's frames, so they never delay one on a link. */
+	ringbus_convoy_send(master, burst);
 	ringbus_survey_tick(master, silence, burst);
 	ringbus_mailbox_run(master, master->started_ns, burst);
+	ringbus_grant_tick(master, burst);
 }
 
 /* A break has been found, so the slaves behind it may yet be served in this cycle. */
@@ -158,16 +160,25 @@ void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_burst *bu
 	send_frames(master, burst);
 }
 
+static noinline void take_news(struct ringbus_master *master, struct ringbus_peer *peer,
+			       unsigned int flags)
+{
+	if (flags & RINGBUS_R_BACKLOG)
+		ringbus_grant_request(&master->ether, peer->id);
+	if (flags & RINGBUS_R_NEWS) {
+		peer->has_news = true;
+		__set_bit(peer->id, master->mail_due);
+	}
+}
+
 static __always_inline void heard(struct ringbus_master *master, struct ringbus_peer *peer,
 				  unsigned int flags)
 {
 	peer->heard_ns = master->started_ns;
 	if (unlikely(peer->state != RINGBUS_STATE_OPERATIONAL))
 		ringbus_peer_set_state(master, peer, RINGBUS_STATE_OPERATIONAL);
-	if (unlikely(flags & RINGBUS_R_NEWS)) {
-		peer->has_news = true;
-		__set_bit(peer->id, master->mail_due);
-	}
+	if (unlikely(flags & (RINGBUS_R_NEWS | RINGBUS_R_BACKLOG)))
+		take_news(master, peer, flags);
 }
 
 /* The slave that a record is feedback from, if it takes part in the cycle. */
@@ -231,6 +242,7 @@ static void account(struct ringbus_master *master, const struct ringbus_peer *la
 		return;
 	ringbus_histogram_add(&master->rtt, rtt_ns);
 	ringbus_tuner_sample(master, rtt_ns);
+	ringbus_grant_slots(master, burst);
 	burst->wake = ringbus_image_tick(master->node->image);
 }
 
@@ -286,7 +298,7 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 	trace_ringbus_receive(in, hdr);
 	if (unlikely(!ringbus_frame_records_ok(hdr)))
 		return RINGBUS_DROP_MALFORMED;
-	if (unlikely(age * master->settings.cycle_ns >= master->settings.watchdog_ns))
+	if (unlikely(ringbus_cycle_is_stale(master, hdr)))
 		return RINGBUS_DROP_STALE;
 	if (unlikely(!master->started_ns))
 		return RINGBUS_ACCEPT;

@@ -3,6 +3,7 @@
 #include <linux/etherdevice.h>
 #include <net/rtnetlink.h>
 
+#include "can/export.h"
 #include "master.h"
 #include "slave.h"
 
@@ -95,6 +96,11 @@ int ringbus_node_set_id(struct ringbus_node *node, u16 id, struct netlink_ext_ac
 
 	ASSERT_RTNL();
 
+	if (node->master ? !list_empty(&node->master->gateway.imports) :
+			   !id && !list_empty(&node->exports)) {
+		NL_SET_ERR_MSG(extack, "the node has CAN buses: unexport or unimport them first");
+		return -EBUSY;
+	}
 	if (role_alloc(&role, node, id)) {
 		NL_SET_ERR_MSG(extack, "no memory for the new role");
 		return -ENOMEM;
@@ -132,6 +138,7 @@ static void ringbus_dev_uninit(struct net_device *dev)
 	for (port = node->ports; port < node->ports + RINGBUS_PORTS; port++)
 		if (port->dev)
 			ringbus_port_detach(dev, port->dev);
+	ringbus_exports_remove(node, NULL);
 	ringbus_image_retire(node->image, true);
 }
 
@@ -164,11 +171,18 @@ static int ringbus_dev_stop(struct net_device *dev)
 	return 0;
 }
 
-/* The ring carries process data only. */
 static netdev_tx_t ringbus_dev_xmit(struct sk_buff *skb, struct net_device *dev)
 {
-	dev_core_stats_tx_dropped_inc(dev);
-	kfree_skb(skb);
+	struct ringbus_node *node = netdev_priv(dev);
+
+	spin_lock(&node->lock);
+	if (!node->active || skb->len < ETH_HLEN || skb->len > RINGBUS_ETHER_MAX)
+		ringbus_ether_drop(dev, skb);
+	else if (node->master)
+		ringbus_switch_forward(node->master, 0, skb);
+	else
+		ringbus_slot_xmit(node->slave, skb);
+	spin_unlock(&node->lock);
 	return NETDEV_TX_OK;
 }
 
@@ -204,11 +218,12 @@ static void ringbus_dev_setup(struct net_device *dev)
 	dev->netdev_ops = &ringbus_netdev_ops;
 	dev->needs_free_netdev = true;
 	dev->priv_destructor = ringbus_dev_free;
-	dev->priv_flags |= IFF_NO_QUEUE;
+	dev->priv_flags |= IFF_NO_QUEUE | IFF_DISABLE_NETPOLL;
 	compat_pin_netns(dev);
 
 	spin_lock_init(&node->lock);
 	mutex_init(&node->op_lock);
+	INIT_LIST_HEAD(&node->exports);
 	node->dev = dev;
 	node->ethertype = htons(RINGBUS_ETHERTYPE);
 	for (side = 0; side < RINGBUS_PORTS; side++) {
@@ -233,6 +248,15 @@ static int ringbus_create(struct net_device *dev, struct nlattr **data)
 
 COMPAT_NEWLINK(ringbus_newlink, ringbus_create)
 
+static void ringbus_dellink(struct net_device *dev, struct list_head *head)
+{
+	struct ringbus_node *node = netdev_priv(dev);
+
+	if (node->master)
+		ringbus_imports_unregister(node->master, head);
+	unregister_netdevice_queue(dev, head);
+}
+
 static size_t ringbus_link_size(const struct net_device *dev)
 {
 	return nla_total_size(sizeof(u32));
@@ -252,6 +276,7 @@ struct rtnl_link_ops ringbus_link_ops __read_mostly = {
 	.maxtype = IFLA_RINGBUS_MAX,
 	.policy = ringbus_link_policy,
 	.newlink = ringbus_newlink,
+	.dellink = ringbus_dellink,
 	.get_size = ringbus_link_size,
 	.fill_info = ringbus_link_fill,
 };

@@ -29,6 +29,13 @@ enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr)
 	case RINGBUS_T_MAIL:
 		needed = sizeof(struct ringbus_mail);
 		break;
+	case RINGBUS_T_SLOT:
+		needed = sizeof(struct ringbus_slot);
+		break;
+	case RINGBUS_T_CAN:
+		if (hdr->slaves || ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL))
+			return RINGBUS_DROP_MALFORMED;
+		break;
 	}
 	return ringbus_body_len(hdr) < needed ? RINGBUS_DROP_MALFORMED : RINGBUS_ACCEPT;
 }

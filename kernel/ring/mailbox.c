@@ -15,6 +15,8 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 {
 	if (!peer->reachable || (peer->state == RINGBUS_STATE_UNSUPPORTED && !master->running))
 		return 0;
+	if (peer->setup >= RINGBUS_SETUP_IDENTIFIED && peer->ask_buses)
+		return RINGBUS_MAIL_BUSES;
 	switch (peer->setup) {
 	case RINGBUS_SETUP_FOUND:
 		return RINGBUS_MAIL_IDENTIFY;
@@ -29,22 +31,6 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 	default:
 		return 0;
 	}
-}
-
-static unsigned int depth(const struct ringbus_master *master, const struct ringbus_peer *peer,
-			  enum ringbus_side side)
-{
-	return side == RINGBUS_PORT_A ? peer->position + 1 : master->cabling.count - peer->position;
-}
-
-static enum ringbus_side nearer_side(const struct ringbus_master *master,
-				     const struct ringbus_peer *peer)
-{
-	const struct ringbus_cabling *cabling = &master->cabling;
-	unsigned int reach_a = cabling->closed ? DIV_ROUND_UP(cabling->count, 2) :
-						 cabling->reach[RINGBUS_PORT_A];
-
-	return peer->position < reach_a ? RINGBUS_PORT_A : RINGBUS_PORT_B;
 }
 
 static void put_admission(struct sk_buff *skb, const struct ringbus_peer *peer, u32 cycle)
@@ -71,19 +57,14 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 	struct ringbus_port *port = &master->node->ports[peer->mailbox.side];
 	bool download = peer->mailbox.op == RINGBUS_MAIL_DOWNLOAD;
 	struct ringbus_mail *mail;
-	struct ringbus_hdr *hdr;
 	struct sk_buff *skb;
 
 	if (!port->dev)
 		return;
-	skb = ringbus_packet_new(master->node, RINGBUS_T_MAIL, 0,
-				 download ? ETH_DATA_LEN : ETH_ZLEN);
+	skb = ringbus_master_packet(master, RINGBUS_T_MAIL, peer->id, peer->mailbox.sequence,
+				    download ? ETH_DATA_LEN : ETH_ZLEN);
 	if (!skb)
 		return;
-	hdr = ringbus_hdr(skb);
-	hdr->turn = cpu_to_be16(peer->id);
-	hdr->session = master->session;
-	hdr->cycle = cpu_to_be32(peer->mailbox.sequence);
 	mail = ringbus_packet_put(skb, sizeof(*mail));
 	mail->op = peer->mailbox.op;
 	if (download)
@@ -97,7 +78,7 @@ static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op,
 		struct ringbus_burst *burst)
 {
 	struct ringbus_mailbox *mailbox = &peer->mailbox;
-	enum ringbus_side side = nearer_side(master, peer);
+	enum ringbus_side side = ringbus_peer_side(master, peer);
 
 	/* A reply is read by the side that it was asked from. */
 	if (mailbox->op != op || mailbox->side != side)
@@ -145,7 +126,7 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	unsigned int id, replies;
 	int err;
 
-	/* Six requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
+	/* Seven requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
 	replies = READ_ONCE(master->mail_replies);
 	while (true) {
 		unsigned int before;
@@ -186,7 +167,7 @@ static void read_counters(struct ringbus_peer *peer, const struct ringbus_counte
 static void time_hops(struct ringbus_master *master, const struct ringbus_peer *peer)
 {
 	u64 hop_ns = div_u64(ktime_get_ns() - peer->mailbox.sent_ns,
-			     2 * depth(master, peer, peer->mailbox.side));
+			     2 * ringbus_peer_depth(master, peer, peer->mailbox.side));
 
 	master->tuner.lone_hop_ns = min_not_zero(master->tuner.lone_hop_ns,
 						 (u32)min_t(u64, hop_ns, U32_MAX));
@@ -221,6 +202,9 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 	case RINGBUS_MAIL_COUNTERS:
 		read_counters(peer, data);
 		break;
+	case RINGBUS_MAIL_BUSES:
+		ringbus_gateway_listed(master, peer, data, len);
+		break;
 	}
 }
 
@@ -229,7 +213,9 @@ static void take_refusal(struct ringbus_master *master, struct ringbus_peer *pee
 {
 	bool understood = mail->status == RINGBUS_MAIL_REFUSED;
 
-	if (understood && mail->op == RINGBUS_MAIL_DOWNLOAD)
+	if (mail->op == RINGBUS_MAIL_BUSES)
+		ringbus_gateway_listed(master, peer, NULL, 0);
+	else if (understood && mail->op == RINGBUS_MAIL_DOWNLOAD)
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_LISTS_REFUSED);
 	else if (understood && (mail->op == RINGBUS_MAIL_ADMIT || mail->op == RINGBUS_MAIL_UPLOAD))
 		ringbus_peer_rejoin(master, peer, peer->state);

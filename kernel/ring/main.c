@@ -3,6 +3,7 @@
 #include <linux/random.h>
 #include <net/rtnetlink.h>
 
+#include "can/export.h"
 #include "image.h"
 #include "netlink.h"
 #include "node.h"
@@ -24,9 +25,12 @@ static int __init ringbus_init(void)
 	err = register_netdevice_notifier(&ringbus_port_notifier);
 	if (err)
 		goto err_family;
+	err = register_netdevice_notifier(&ringbus_export_notifier);
+	if (err)
+		goto err_ports;
 	err = misc_register(&ringbus_image_device);
 	if (err)
-		goto err_notifier;
+		goto err_exports;
 	err = rtnl_link_register(&ringbus_link_ops);
 	if (err)
 		goto err_misc;
@@ -34,7 +38,9 @@ static int __init ringbus_init(void)
 
 err_misc:
 	misc_deregister(&ringbus_image_device);
-err_notifier:
+err_exports:
+	unregister_netdevice_notifier(&ringbus_export_notifier);
+err_ports:
 	unregister_netdevice_notifier(&ringbus_port_notifier);
 err_family:
 	genl_unregister_family(&ringbus_family);
@@ -45,6 +51,7 @@ static void __exit ringbus_exit(void)
 {
 	rtnl_link_unregister(&ringbus_link_ops);
 	misc_deregister(&ringbus_image_device);
+	unregister_netdevice_notifier(&ringbus_export_notifier);
 	unregister_netdevice_notifier(&ringbus_port_notifier);
 	genl_unregister_family(&ringbus_family);
 }

@@ -30,6 +30,8 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 	INIT_LIST_HEAD(&master->catalog);
 	init_waitqueue_head(&master->progress);
 	ringbus_tuner_init(&master->tuner);
+	ringbus_gateway_init(&master->gateway);
+	ringbus_switch_init(&master->ether, node->dev);
 	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
 		master->peers[id].id = id;
 		ringbus_source_init(&master->peers[id].command, &master->inbox[id]);
@@ -94,12 +96,6 @@ int ringbus_master_wait(struct ringbus_master *master,
 	return err;
 }
 
-/* Long enough for a running master to do anything that takes a few cycles. */
-static u64 patience_ns(const struct ringbus_master *master)
-{
-	return NSEC_PER_SEC + 10 * master->settings.cycle_ns;
-}
-
 /* Discover the slaves of a stopped ring, and set each up as far as @admitting goes. */
 static int find_slaves(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
 {
@@ -142,7 +138,7 @@ int ringbus_master_scan(struct ringbus_master *master, struct netlink_ext_ack *e
 
 	/* Discovery's flood would cost cycles, and the probes tell the same. */
 	err = ringbus_master_wait(master, surveyed, READ_ONCE(master->survey.results),
-				  patience_ns(master), extack);
+				  ringbus_patience_ns(master), extack);
 	if (err == -ETIMEDOUT)
 		NL_SET_ERR_MSG(extack, "the probes do not come back: see the ring's statistics");
 	if (err)
@@ -171,6 +167,8 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	ringbus_event_state(node, 0, ringbus_node_state(node));
 	if (!thread) {
 		ringbus_peers_stop(master);
+		ringbus_gateway_stop(master);
+		ringbus_switch_stop(&master->ether);
 		ringbus_image_wake(ringbus_image_tick(node->image));
 	}
 	spin_unlock_bh(&node->lock);
@@ -190,7 +188,7 @@ static bool all_in_service(struct ringbus_master *master, unsigned int unused)
 	for (position = 0; position < master->cabling.count; position++)
 		if (ringbus_peer_at(master, position)->state == RINGBUS_STATE_SAFE)
 			return false;
-	return true;
+	return ringbus_gateway_settled(master, 0);
 }
 
 int ringbus_master_start(struct ringbus_master *master, bool privileged,
@@ -214,11 +212,13 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 	set_running(master, thread);
 	wake_up_process(thread);
 
-	err = ringbus_master_wait(master, all_in_service, 0, patience_ns(master), extack);
+	err = ringbus_master_wait(master, all_in_service, 0, ringbus_patience_ns(master), extack);
 	if (err == -ETIMEDOUT)
 		NL_SET_ERR_MSG(extack, "cycles run, but some slaves are not operational yet");
 	else if (!err && !privileged)
 		NL_SET_ERR_MSG(extack, "in a user namespace, cycles get no real-time priority");
+	if (!err)
+		ringbus_gateway_warn(master, extack);
 	return 0;
 }
 
@@ -266,10 +266,11 @@ static int check_groups(struct ringbus_master *master, const struct ringbus_sett
 int ringbus_master_configure(struct ringbus_master *master, const struct ringbus_settings *settings,
 			     struct netlink_ext_ack *extack)
 {
-	u64 timeout_ns = patience_ns(master);
+	u64 timeout_ns = ringbus_patience_ns(master);
 	int err;
 
-	err = check_groups(master, settings, extack);
+	err = check_groups(master, settings, extack) ?:
+	      ringbus_gateway_check_cycle(master, settings->cycle_ns, extack);
 	if (!err && master->thread)
 		err = ringbus_thread_place(master->thread, master, settings, extack);
 	if (err)
@@ -278,6 +279,7 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 	spin_lock_bh(&master->node->lock);
 	master->settings = *settings;
 	master->stale_layout = true;
+	ringbus_gateway_reconsider(master);
 	spin_unlock_bh(&master->node->lock);
 	ringbus_tuner_replan(master);
 	if (master->thread)
@@ -302,7 +304,7 @@ int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 	int err;
 
 	if (master->thread) {
-		err = ringbus_master_wait(master, settled, id, patience_ns(master), extack);
+		err = ringbus_master_wait(master, settled, id, ringbus_patience_ns(master), extack);
 		return err == -ETIMEDOUT ? 0 : err;
 	}
 
@@ -314,6 +316,20 @@ int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 	if (reachable && !ringbus_mailbox_drain(master, NULL))
 		return 0;
 	return find_slaves(master, false, extack);
+}
+
+/* A frame of this master's with an empty body; NULL if memory is short. */
+struct sk_buff *ringbus_master_packet(struct ringbus_master *master, enum ringbus_frame_type type,
+				      unsigned int turn, u32 cycle, unsigned int body_room)
+{
+	struct sk_buff *skb = ringbus_packet_new(master->node, type, 0, body_room);
+
+	if (skb) {
+		ringbus_hdr(skb)->turn = cpu_to_be16(turn);
+		ringbus_hdr(skb)->session = master->session;
+		ringbus_hdr(skb)->cycle = cpu_to_be32(cycle);
+	}
+	return skb;
 }
 
 /* Let a second master's search end here, and tell it who this one is. */
@@ -351,6 +367,12 @@ enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_b
 		break;
 	case RINGBUS_T_MAIL:
 		verdict = ringbus_mailbox_receive(master, hdr);
+		break;
+	case RINGBUS_T_CAN:
+		verdict = ringbus_convoy_receive(master, hdr, burst);
+		break;
+	case RINGBUS_T_SLOT:
+		verdict = ringbus_grant_receive(master, hdr);
 		break;
 	case RINGBUS_T_REQUEST:
 	case RINGBUS_T_RESPONSE:

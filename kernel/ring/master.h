@@ -5,6 +5,8 @@
 #include <linux/workqueue.h>
 
 #include "cabling.h"
+#include "can/gateway.h"
+#include "ether/switch.h"
 #include "histogram.h"
 #include "node.h"
 #include "pdo.h"
@@ -70,6 +72,7 @@ struct ringbus_peer_stats {
  * @restarted: its command is to be void from its next admission on
  * @keep_value: but for a value set while the ring was stopped
  * @has_news: its counters are to be fetched
+ * @ask_buses: and so is its list of CAN buses
  * @position: in the cable order, while it is in that
  * @group: an index of &ringbus_master.groups, while @expected and @reachable
  * @answered: the last cycle that brought its feedback
@@ -104,6 +107,7 @@ struct ringbus_peer {
 	bool restarted;
 	bool keep_value;
 	bool has_news;
+	bool ask_buses;
 	u16 position;
 	u16 group;
 	u32 answered;
@@ -276,6 +280,8 @@ struct ringbus_tuner {
  * @rtt: of the cycles that were not lost
  * @tuner: picks the groups and predicts the safe cycle time
  * @peers: by ID
+ * @gateway: the slaves' CAN buses
+ * @ether: the Ethernet frames of all nodes
  *
  * The node's lock guards all of it.
  */
@@ -314,12 +320,47 @@ struct ringbus_master {
 	struct ringbus_histogram rtt;
 	struct ringbus_tuner tuner;
 	struct ringbus_peer peers[1 + RINGBUS_ID_MAX];
+	struct ringbus_gateway gateway;
+	struct ringbus_switch ether;
 };
 
 static inline struct ringbus_peer *ringbus_peer_at(struct ringbus_master *master,
 						   unsigned int position)
 {
 	return &master->peers[master->cabling.order[position]];
+}
+
+/* The port with the shorter way to a slave that is in reach. */
+static inline enum ringbus_side ringbus_peer_side(const struct ringbus_master *master,
+						  const struct ringbus_peer *peer)
+{
+	const struct ringbus_cabling *cabling = &master->cabling;
+	unsigned int reach_a = cabling->closed ? DIV_ROUND_UP(cabling->count, 2) :
+						 cabling->reach[RINGBUS_PORT_A];
+
+	return peer->position < reach_a ? RINGBUS_PORT_A : RINGBUS_PORT_B;
+}
+
+static inline unsigned int ringbus_peer_depth(const struct ringbus_master *master,
+					      const struct ringbus_peer *peer,
+					      enum ringbus_side side)
+{
+	return side == RINGBUS_PORT_A ? peer->position + 1 : master->cabling.count - peer->position;
+}
+
+/* Whether a frame is of a cycle to come, or of one that is a watchdog time old. */
+static inline bool ringbus_cycle_is_stale(const struct ringbus_master *master,
+					  const struct ringbus_hdr *hdr)
+{
+	u32 age = master->cycle - be32_to_cpu(hdr->cycle);
+
+	return age * master->settings.cycle_ns >= master->settings.watchdog_ns;
+}
+
+/* Long enough for a running master to do anything that takes a few cycles. */
+static inline u64 ringbus_patience_ns(const struct ringbus_master *master)
+{
+	return NSEC_PER_SEC + 10 * master->settings.cycle_ns;
 }
 
 /* master.c. Those that take an extack sleep, and need the node's op_lock. */
@@ -340,6 +381,8 @@ int ringbus_master_wait(struct ringbus_master *master,
 			unsigned int argument, u64 timeout_ns, struct netlink_ext_ack *extack);
 enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_buff *skb,
 					    struct ringbus_burst *burst);
+struct sk_buff *ringbus_master_packet(struct ringbus_master *master, enum ringbus_frame_type type,
+				      unsigned int turn, u32 cycle, unsigned int body_room);
 
 /* thread.c */
 struct task_struct *ringbus_thread_new(struct ringbus_master *master,

@@ -4,6 +4,7 @@
  * one ring holds up nobody who asks about another.
  */
 #include <linux/module.h>
+#include <linux/rtnetlink.h>
 
 #include "describe.h"
 #include "master.h"
@@ -30,6 +31,25 @@ struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifin
 		NL_SET_ERR_MSG(extack, "no such device");
 	dev_put(dev);
 	return ERR_PTR(-ENODEV);
+}
+
+/* RTNL keeps the ports, their MTUs and the role as they were checked. */
+int ringbus_lock_settings(struct ringbus_node *node, struct netlink_ext_ack *extack)
+{
+	rtnl_lock();
+	if (node->dev->reg_state != NETREG_REGISTERED) {
+		rtnl_unlock();
+		NL_SET_ERR_MSG(extack, "the device is being deleted");
+		return -ENODEV;
+	}
+	mutex_lock(&node->op_lock);
+	return 0;
+}
+
+void ringbus_unlock_settings(struct ringbus_node *node)
+{
+	mutex_unlock(&node->op_lock);
+	rtnl_unlock();
 }
 
 int ringbus_need_master(const struct ringbus_node *node, struct netlink_ext_ack *extack)
@@ -192,6 +212,23 @@ static const struct genl_ops ringbus_ops[] = {
 		.flags = GENL_UNS_ADMIN_PERM,
 		.policy = lists_set_policy,
 		.maxattr = ARRAY_SIZE(lists_set_policy) - 1,
+	}, {
+		.cmd = RINGBUS_CMD_BUS_GET,
+		.dumpit = ringbus_bus_get_dumpit,
+		.policy = node_policy,
+		.maxattr = ARRAY_SIZE(node_policy) - 1,
+	}, {
+		.cmd = RINGBUS_CMD_BUS_SET,
+		.doit = ringbus_bus_set_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		.policy = ringbus_bus_set_policy,
+		.maxattr = ARRAY_SIZE(ringbus_bus_set_policy) - 1,
+	}, {
+		.cmd = RINGBUS_CMD_BUS_DEL,
+		.doit = ringbus_bus_del_doit,
+		.flags = GENL_UNS_ADMIN_PERM,
+		.policy = ringbus_bus_del_policy,
+		.maxattr = ARRAY_SIZE(ringbus_bus_del_policy) - 1,
 	},
 };
 

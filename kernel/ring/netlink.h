@@ -10,6 +10,11 @@
 /* netlink.c */
 extern struct genl_family ringbus_family;
 
+static inline u32 u32_or(const struct nlattr *attr, u32 old)
+{
+	return attr ? nla_get_u32(attr) : old;
+}
+
 /* The node of a request, which holds a reference to its device. */
 static inline struct ringbus_node *ringbus_info_node(const struct genl_info *info)
 {
@@ -18,6 +23,8 @@ static inline struct ringbus_node *ringbus_info_node(const struct genl_info *inf
 
 struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifindex,
 				      struct netlink_ext_ack *extack);
+int ringbus_lock_settings(struct ringbus_node *node, struct netlink_ext_ack *extack);
+void ringbus_unlock_settings(struct ringbus_node *node);
 int ringbus_need_master(const struct ringbus_node *node, struct netlink_ext_ack *extack);
 int ringbus_reply(struct genl_info *info, size_t size,
 		  int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
@@ -32,11 +39,23 @@ int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node);
 /* catalog.c */
 int ringbus_lists_set_doit(struct sk_buff *skb, struct genl_info *info);
 
+/* can/netlink.c */
+extern const struct nla_policy ringbus_bus_set_policy[RINGBUS_A_BUS_DEFERRED + 1];
+extern const struct nla_policy ringbus_bus_del_policy[RINGBUS_A_BUS_DEVICE + 1];
+
+int ringbus_bus_set_doit(struct sk_buff *skb, struct genl_info *info);
+int ringbus_bus_del_doit(struct sk_buff *skb, struct genl_info *info);
+
+/* can/report.c */
+int ringbus_bus_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);
+
 /* record.c */
 int ringbus_record_get_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_record_set_doit(struct sk_buff *skb, struct genl_info *info);
 
 /* report.c */
+int ringbus_dump(struct sk_buff *skb, struct netlink_callback *cb, bool of_master,
+		 int (*fill)(struct sk_buff *skb, struct ringbus_node *node, unsigned int index));
 int ringbus_node_get_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_node_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);
 int ringbus_slave_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);

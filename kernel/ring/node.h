@@ -71,6 +71,8 @@ struct ringbus_stats {
  * @image: the role's process image
  * @ports: A and B
  * @stats: what a user can reset
+ * @exports: the CAN buses that a slave offers. Written under RTNL and @lock.
+ * @pumping: a CPU is handing their frames to the CAN devices
  *
  * @id, @ethertype, @master, @slave and @image are written under RTNL and both
  * locks, so any of the three lets them be read.
@@ -87,6 +89,8 @@ struct ringbus_node {
 	struct ringbus_image *image;
 	struct ringbus_port ports[RINGBUS_PORTS];
 	struct ringbus_stats stats;
+	struct list_head exports;
+	bool pumping;
 };
 
 /* Work put off until the node's lock is released: frames to send, applications to wake. */
@@ -94,6 +98,7 @@ struct ringbus_burst {
 	struct sk_buff *head;
 	struct sk_buff **tail;
 	struct ringbus_image *wake;
+	bool pump;	/* for ringbus_receive(): CAN frames wait for their bus */
 };
 
 /* The same on every node that this kernel runs. */
@@ -180,6 +185,7 @@ static inline void ringbus_burst_init(struct ringbus_burst *burst)
 	burst->head = NULL;
 	burst->tail = &burst->head;
 	burst->wake = NULL;
+	burst->pump = false;
 }
 
 /* Address a frame to a port that is attached. */

@@ -21,8 +21,10 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 
 	if (state == peer->state)
 		return;
-	if (state == RINGBUS_STATE_MISSING)
+	if (state == RINGBUS_STATE_MISSING) {
 		peer->restarted = true;
+		ringbus_station_flush(&master->ether.spokes[peer->id].station);
+	}
 	if (state != RINGBUS_STATE_SAFE)
 		peer->keep_value = false;
 	if (state != RINGBUS_STATE_OPERATIONAL)
@@ -43,6 +45,8 @@ static void set_setup(struct ringbus_master *master, struct ringbus_peer *peer,
 	peer->setup = setup;
 	peer->mailbox = (struct ringbus_mailbox){};
 	__set_bit(peer->id, master->mail_due);
+	if (setup == RINGBUS_SETUP_FOUND)
+		ringbus_gateway_forget(master, peer);
 }
 
 /* Take the slave out of the cycle, to be set up anew once it answers. */

@@ -237,6 +237,23 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 	return (div64_u64(worst_ns * (100 + SAFETY_MARGIN_PERCENT), 100 * 1000) + 1) * 1000;
 }
 
+/* How long the frames, at their largest, can keep others from a link or a shared CPU. */
+u64 ringbus_plan_busy(struct ringbus_plan *plan)
+{
+	const struct ringbus_layout *layout = &plan->layout;
+	struct model model = { .plan = plan, .byte_ps = byte_ps(&plan->costs) };
+	u64 link_ns = 0, cpu_ns;
+	unsigned int i;
+
+	ringbus_layout_build(&plan->layout, &plan->roster);
+	for (i = 0; i < layout->frame_count; i++)
+		link_ns += spacing_ns(&model, ringbus_prefix_len(layout->map_bits) +
+				      max(layout->frames[i].command_room,
+					  layout->frames[i].feedback_room));
+	cpu_ns = (u64)layout->frame_count * (plan->roster.length + 1) * plan->costs.frame_ns;
+	return plan->costs.shared_cpu ? max(link_ns, cpu_ns) : link_ns;
+}
+
 /**
  * ringbus_plan_best() - find the group count with the shortest round trip
  * @plan: the ring; its labels are overwritten

@@ -7,6 +7,7 @@
 #define RINGBUS_LINK_MIN_BPS	100000ULL
 #define RINGBUS_LINK_MAX_BPS	1000000000000ULL
 #define RINGBUS_HOP_MAX_NS	100000000
+#define RINGBUS_CYCLE_MIN_NS	50000
 
 /**
  * struct ringbus_costs - what the planner knows of the hardware
@@ -32,6 +33,7 @@ struct ringbus_plan {
 u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len);
 u64 ringbus_plan_rtt(struct ringbus_plan *plan);
 u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan);
+u64 ringbus_plan_busy(struct ringbus_plan *plan);
 unsigned int ringbus_plan_best(struct ringbus_plan *plan, const u8 *tried, u64 *rtt_ns);
 void ringbus_plan_fit(struct ringbus_plan *plan, u64 measured_ns);
 

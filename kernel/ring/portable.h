@@ -13,11 +13,13 @@
 #ifdef __KERNEL__
 
 #include <linux/build_bug.h>
+#include <linux/limits.h>
 #include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/sched.h>
 #include <linux/string.h>
+#include <linux/time64.h>
 #include <asm/byteorder.h>
 
 #else
@@ -32,6 +34,9 @@ typedef __u8 u8;
 typedef __u16 u16;
 typedef __u32 u32;
 typedef __u64 u64;
+
+#define U64_MAX			UINT64_MAX
+#define NSEC_PER_SEC		1000000000L
 
 #define __packed		__attribute__((__packed__))
 #define BIT(n)			(1U << (n))

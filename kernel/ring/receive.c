@@ -3,6 +3,7 @@
  * The way in for every frame that the fast path leaves. A handler that returns
  * RINGBUS_ACCEPT has sent or freed the buffer; any other verdict drops it here.
  */
+#include "can/export.h"
 #include "master.h"
 #include "slave.h"
 
@@ -73,5 +74,7 @@ rx_handler_result_t ringbus_receive(struct ringbus_port *port, struct sk_buff *s
 		drop(port, skb, verdict);
 	spin_unlock(&node->lock);
 	ringbus_burst_run(&burst);
+	if (unlikely(burst.pump))
+		ringbus_outlet_pump(node);
 	return RX_HANDLER_CONSUMED;
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A slave's part in all but the cycle: discovery, probes and the mailbox. */
+#include "can/export.h"
 #include "slave.h"
 
 static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb,
@@ -154,6 +155,8 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 		return upload(slave, reply);
 	case RINGBUS_MAIL_DOWNLOAD:
 		return download(slave, mail->data, ringbus_body_len(hdr) - sizeof(*mail));
+	case RINGBUS_MAIL_BUSES:
+		return ringbus_exports_list(in->node, reply);
 	}
 	return RINGBUS_MAIL_UNKNOWN;
 }
@@ -205,6 +208,15 @@ enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_bu
 	case RINGBUS_T_MAIL:
 		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
 			return answer_mail(in, skb, burst);
+		break;
+	case RINGBUS_T_CAN:
+		verdict = outbound ? ringbus_exports_serve(in->node, skb, burst) : RINGBUS_ACCEPT;
+		if (verdict)
+			return verdict;
+		break;
+	case RINGBUS_T_SLOT:
+		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
+			return ringbus_slot_receive(in, skb, burst);
 		break;
 	}
 	return pass(ringbus_route(in, ringbus_hdr(skb)), skb, burst);

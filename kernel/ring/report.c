@@ -142,9 +142,8 @@ int ringbus_node_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 }
 
 /* A message for each index up to RINGBUS_ID_MAX that @fill has one for. */
-static int dump_master(struct sk_buff *skb, struct netlink_callback *cb,
-		       int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
-				   unsigned int index))
+int ringbus_dump(struct sk_buff *skb, struct netlink_callback *cb, bool of_master,
+		 int (*fill)(struct sk_buff *skb, struct ringbus_node *node, unsigned int index))
 {
 	struct nlattr **attrs = compat_dump_attrs(cb);
 	struct ringbus_node *node;
@@ -158,10 +157,10 @@ static int dump_master(struct sk_buff *skb, struct netlink_callback *cb,
 	/* The lock is taken for one message at a time, so as not to delay a cycle. */
 	while (!err && cb->args[0] <= RINGBUS_ID_MAX) {
 		spin_lock_bh(&node->lock);
-		err = ringbus_need_master(node, cb->extack) ?:
+		err = (of_master ? ringbus_need_master(node, cb->extack) : 0) ?:
 		      dump_one(skb, cb, node, fill, cb->args[0]);
 		/* Userspace is told if the layout changed under it, and asks again. */
-		if (!err && skb->len) {
+		if (!err && skb->len && of_master) {
 			cb->seq = node->master->generation + 1;
 			nl_dump_check_consistent(cb, nlmsg_hdr(skb));
 		}
@@ -215,7 +214,7 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 
 int ringbus_slave_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return dump_master(skb, cb, fill_slave);
+	return ringbus_dump(skb, cb, true, fill_slave);
 }
 
 static int fill_group(struct sk_buff *skb, struct ringbus_node *node, unsigned int index)
@@ -245,5 +244,5 @@ static int fill_group(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 
 int ringbus_group_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return dump_master(skb, cb, fill_group);
+	return ringbus_dump(skb, cb, true, fill_group);
 }

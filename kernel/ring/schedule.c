@@ -138,6 +138,7 @@ void ringbus_schedule_cycles(struct ringbus_master *master)
 			peer->heard_ns = ktime_get_ns();
 		}
 	}
+	ringbus_convoy_lay_out(master);
 	wake_up(&master->progress);
 }
 

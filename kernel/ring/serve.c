@@ -65,6 +65,8 @@ static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_bu
 
 	if (node->slave->phase == RINGBUS_PHASE_OPERATIONAL)
 		feedback = ringbus_slave_feedback(node->slave, node);
+	if (ringbus_station_backlog(&node->slave->station))
+		feedback.flags |= RINGBUS_R_BACKLOG;
 	added = ringbus_record_size(feedback.len);
 	if (skb->len - taken + added > ETH_HLEN + READ_ONCE(out->dev->mtu))
 		return RINGBUS_DROP_OVERLONG;
@@ -230,7 +232,7 @@ static void forecast(struct ringbus_port *in, const struct ringbus_hdr *arrived,
 {
 	struct ringbus_forecast *next = &in->node->slave->forecast;
 
-	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL ||
+	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL || in->node->slave->station.bytes ||
 	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_TAKE_TAIL | RINGBUS_F_TURNED))
 		return;
 	next->in = in;

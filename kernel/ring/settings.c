@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A node's settings over netlink. A request is checked whole before any of it applies. */
-#include <linux/rtnetlink.h>
-
 #include "master.h"
 #include "netlink.h"
 #include "slave.h"
 
-#define CYCLE_MIN_NS		(50 * NSEC_PER_USEC)
 #define CYCLE_MAX_NS		NSEC_PER_SEC
 
 const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_DEVICE + 1] = {
@@ -40,11 +37,6 @@ struct proposal {
 	struct ringbus_description *description;
 	struct ringbus_settings master;
 };
-
-static u32 u32_or(const struct nlattr *attr, u32 old)
-{
-	return attr ? nla_get_u32(attr) : old;
-}
 
 static u64 u64_or(const struct nlattr *attr, u64 old)
 {
@@ -118,7 +110,7 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 	to->priority = u32_or(attrs[RINGBUS_A_NODE_PRIORITY], to->priority);
 	to->cpu = u32_or(attrs[RINGBUS_A_NODE_CPU], to->cpu);
 
-	if (to->cycle_ns < CYCLE_MIN_NS || to->cycle_ns > CYCLE_MAX_NS)
+	if (to->cycle_ns < RINGBUS_CYCLE_MIN_NS || to->cycle_ns > CYCLE_MAX_NS)
 		NL_SET_ERR_MSG(extack, "the cycle time must be from 50us to 1s");
 	else if (to->watchdog_ns > (u64)RINGBUS_WATCHDOG_MAX_US * NSEC_PER_USEC)
 		NL_SET_ERR_MSG(extack, "the watchdog time must be 60s or less");
@@ -266,17 +258,13 @@ int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct ringbus_node *node = ringbus_info_node(info);
 	struct proposal proposal = {};
-	int err = -ENODEV;
+	int err;
 
-	/* RTNL keeps the ports, their MTUs and the role as they were checked. */
-	rtnl_lock();
-	mutex_lock(&node->op_lock);
-	if (node->dev->reg_state == NETREG_REGISTERED)
-		err = parse(&proposal, node, info) ?: apply(&proposal, node, info->extack);
-	else
-		NL_SET_ERR_MSG(info->extack, "the device is being deleted");
-	mutex_unlock(&node->op_lock);
-	rtnl_unlock();
+	err = ringbus_lock_settings(node, info->extack);
+	if (err)
+		return err;
+	err = parse(&proposal, node, info) ?: apply(&proposal, node, info->extack);
+	ringbus_unlock_settings(node);
 	kvfree(proposal.description);
 	return err;
 }

@@ -9,6 +9,7 @@
  */
 #include <linux/random.h>
 
+#include "can/export.h"
 #include "layout.h"
 #include "netlink.h"
 #include "slave.h"
@@ -25,6 +26,8 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 	if (phase == RINGBUS_PHASE_JOINING) {
 		slave->nonce++;
 		ringbus_inbox_invalidate(slave->slot);
+		ringbus_exports_close(node);
+		ringbus_station_flush(&slave->station);
 	}
 	state = ringbus_node_state(node);
 	if (state == slave->slot->state)
@@ -164,6 +167,7 @@ struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbu
 	slave->slot->feedback_max = slave->feedback_max;
 	slave->slot->state = RINGBUS_STATE_SAFE;
 	ringbus_source_init(&slave->feedback, slave->slot);
+	ringbus_station_init(&slave->station, node->dev);
 	hrtimer_setup(&slave->watchdog, watchdog_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 	return slave;
 }

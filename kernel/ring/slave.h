@@ -3,6 +3,7 @@
 #define RINGBUS_SLAVE_H
 
 #include "describe.h"
+#include "ether/station.h"
 #include "node.h"
 #include "source.h"
 
@@ -65,6 +66,8 @@ struct ringbus_forecast {
  * @feedback: what the slave sends
  * @forecast: what it expects
  * @debt: what it has yet to send
+ * @station: its Ethernet frames
+ * @station_session: the master that last granted it a slot
  * @watchdog: runs while operational, at most once a watchdog time
  */
 struct ringbus_slave {
@@ -86,6 +89,8 @@ struct ringbus_slave {
 	struct ringbus_source feedback;
 	struct ringbus_forecast forecast;
 	struct ringbus_debt debt;
+	struct ringbus_station station;
+	__be32 station_session;
 	struct hrtimer watchdog;
 };
 
@@ -136,6 +141,11 @@ static __always_inline struct ringbus_record ringbus_slave_feedback(struct ringb
 /* serve.c */
 enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
 					   struct ringbus_burst *burst);
+
+/* ether/slot.c */
+void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb);
+enum ringbus_verdict ringbus_slot_receive(struct ringbus_port *in, struct sk_buff *skb,
+					  struct ringbus_burst *burst);
 
 /* relay.c */
 enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_buff *skb,

@@ -163,6 +163,7 @@ static void tuner_work(struct work_struct *work)
 	rtt_ns = ringbus_plan_rtt(plan);
 	ringbus_roster_assume_full(&plan->roster);
 	safe_cycle_ns = plan->roster.count ? ringbus_plan_safe_cycle(plan) : 0;
+	safe_cycle_ns = ringbus_gateway_plan(master, plan, safe_cycle_ns);
 
 	spin_lock_bh(&master->node->lock);
 	if (step.automatic && (step.groups != tuner->groups || step.restart))

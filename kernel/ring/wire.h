@@ -27,6 +27,8 @@ enum ringbus_frame_type {
 	RINGBUS_T_PROBE,
 	RINGBUS_T_HELLO,
 	RINGBUS_T_MAIL,
+	RINGBUS_T_CAN,
+	RINGBUS_T_SLOT,
 };
 
 /* The high byte of the flags means the same in every type. */
@@ -44,6 +46,7 @@ enum ringbus_frame_type {
 #define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
 #define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */
 #define RINGBUS_F_VERIFY	0x0001	/* RINGBUS_T_PROBE */
+#define RINGBUS_F_LAST		0x0001	/* RINGBUS_T_SLOT */
 
 /**
  * struct ringbus_hdr - what follows the Ethernet header in every frame
@@ -85,7 +88,7 @@ static_assert(sizeof(struct ringbus_hdr) == 30, "wire format");
 #define RINGBUS_R_VALID		0x4000
 #define RINGBUS_R_JOIN		0x2000	/* the slave waits to be admitted */
 #define RINGBUS_R_NEWS		0x1000	/* its error counters have changed */
-#define RINGBUS_R_EXTENDED	0x0800	/* only between nodes that agree on a feature */
+#define RINGBUS_R_BACKLOG	0x0800	/* it has Ethernet frames to send */
 #define RINGBUS_R_LEN		0x07ff
 
 /* A tag precedes its record's data, or follows it under RINGBUS_F_TAKE_TAIL. */
@@ -117,6 +120,7 @@ enum ringbus_mail_op {
 	RINGBUS_MAIL_COUNTERS,
 	RINGBUS_MAIL_UPLOAD,
 	RINGBUS_MAIL_DOWNLOAD,
+	RINGBUS_MAIL_BUSES,
 };
 
 enum ringbus_mail_status {
@@ -204,5 +208,25 @@ struct ringbus_counters {
 } __packed;
 
 static_assert(sizeof(struct ringbus_counters) == 96, "wire format");
+
+/* RINGBUS_T_SLOT: this, and then pieces of Ethernet frames. */
+struct ringbus_slot {
+	__be16 index;		/* counts the frames to or from one slave in a cycle */
+	__be16 grant_frames;	/* to the slave: how many it may answer with */
+	__be16 grant_bytes;	/* and the room for pieces in each */
+	__be16 backlog;		/* from the slave: the bytes that it has left */
+} __packed;
+
+static_assert(sizeof(struct ringbus_slot) == 8, "wire format");
+
+struct ringbus_piece {
+	__be16 serial;
+	__be16 total;
+	__be16 offset;
+	__be16 len;
+	u8 data[];
+} __packed;
+
+static_assert(sizeof(struct ringbus_piece) == 8, "wire format");
 
 #endif

@@ -17,6 +17,12 @@ definitions:
   - name: signals-max
     type: const
     value: 240
+  - name: exports-max
+    type: const
+    value: 8
+  - name: rules-max
+    type: const
+    value: 16
   - name: state
     type: enum
     entries: [missing, safe, operational, unsupported, stopped, running]
@@ -38,6 +44,9 @@ definitions:
   - name: group-form
     type: enum
     entries: [separate, shared]
+  - name: bus-state
+    type: enum
+    entries: [waiting, absent, refused, connected]
   - name: event
     type: enum
     entries: [state, topology, break, healed, rebooted, duplicate-id, second-master]
@@ -442,6 +451,86 @@ attribute-sets:
         doc: Pairs of PDOs that cannot both be chosen.
         type: binary
         sub-type: u16
+  - name: bus
+    attributes:
+      - name: ifindex
+        doc: The node's interface index.
+        type: u32
+        checks:
+          min: 1
+      - name: pad
+        type: pad
+      - name: device
+        doc: The CAN device's interface index.
+        type: u32
+      - name: name
+        doc: Its name. In bus-set, that of a new import.
+        type: string
+      - name: id
+        doc: The slave that an import is from.
+        type: u32
+        checks:
+          min: 1
+          max: 255
+      - name: remote
+        doc: The bus's name on that slave. Left out, the first that is not yet imported.
+        type: string
+      - name: max-age-ms
+        doc: Cyclic frames that are older are discarded. From 2 to 60000, or 0 for the default.
+        type: u32
+      - name: budget-bps
+        doc: The bit rate that the cycle makes room for, or 0 for the bus's.
+        type: u32
+      - name: filters
+        doc: Up to 16 pairs of ID and mask, as in struct can_filter. With none, all frames
+          come.
+        type: binary
+        sub-type: u32
+      - name: sdo-ranges
+        doc: Up to 16 pairs of the first and last ID of further SDO channels.
+        type: binary
+        sub-type: u32
+      - name: deferred
+        doc: Create the import even if the slave or its bus is not there yet.
+        type: flag
+      - name: state
+        type: u32
+        enum: bus-state
+      - name: controller
+        doc: The real controller's enum can_state.
+        type: u32
+      - name: bitrate
+        doc: 0 if it is unknown.
+        type: u32
+      - name: data-bitrate
+        type: u32
+      - name: fd
+        doc: The bus carries CAN FD.
+        type: flag
+      - name: age-limit-ms
+        doc: The maximum age in force.
+        type: u32
+      - name: record-bytes
+        doc: The most that the bus takes of a cycle, each way.
+        type: u32
+      - name: advised-cycle-ns
+        doc: A cycle time that could carry a refused bus, if there is one.
+        type: u64
+      - name: tx-refused
+        doc: Frames refused to their sender.
+        type: u64
+      - name: tx-expired
+        doc: Frames for the bus that grew too old.
+        type: u64
+      - name: tx-failed
+        doc: Frames that the slave's device dropped, or whose connection ended.
+        type: u64
+      - name: rx-expired
+        doc: Frames from the bus that grew too old.
+        type: u64
+      - name: rx-overflows
+        doc: Frames from the bus for which the slave had no room.
+        type: u64
 
 operations:
   list:
@@ -550,6 +639,32 @@ operations:
       doc: Give a master PDO lists, in place of any for the same devices. With no device,
         take all away.
       attribute-set: node
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, device]
+    - name: bus-get
+      doc: List a slave's exported buses, or a master's imported ones.
+      attribute-set: bus
+      dump:
+        request:
+          attributes: [ifindex]
+        reply:
+          attributes: [ifindex, device, name, id, remote, max-age-ms, budget-bps, filters,
+            sdo-ranges, state, controller, bitrate, data-bitrate, fd, age-limit-ms, record-bytes,
+            advised-cycle-ns, tx-refused, tx-expired, tx-failed, rx-expired, rx-overflows]
+    - name: bus-set
+      doc: On a slave, export a device. On a master, create an import with name and id, or
+        change the one in device.
+      attribute-set: bus
+      flags: [uns-admin-perm]
+      do:
+        request:
+          attributes: [ifindex, device, name, id, remote, max-age-ms, budget-bps, filters,
+            sdo-ranges, deferred]
+    - name: bus-del
+      doc: Stop exporting a device, or delete an imported one.
+      attribute-set: bus
       flags: [uns-admin-perm]
       do:
         request:

@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Offering a CAN device to the master, and listening to it. */
+#include <linux/can/can-ml.h>
+#include <linux/if_arp.h>
+#include <linux/rtnetlink.h>
+
+#include "export.h"
+#include "ring/slave.h"
+
+void ringbus_export_describe(const struct ringbus_export *export, struct ringbus_bus_info *info)
+{
+	const struct can_priv *can = safe_candev_priv(export->dev);
+	u32 bitrate = can ? READ_ONCE(can->bittiming.bitrate) : 0;
+
+	*info = (struct ringbus_bus_info){};
+	strscpy(info->name, export->dev->name, sizeof(info->name));
+	/* A serial adapter that was set up by other means has U32_MAX. */
+	info->bitrate = cpu_to_be32(bitrate == U32_MAX ? 0 : bitrate);
+	if (READ_ONCE(export->dev->mtu) < CANFD_MTU)
+		return;
+	info->flags = RINGBUS_BUS_FD;
+	info->data_bitrate = cpu_to_be32(can ? READ_ONCE(can->data_bittiming.bitrate) : 0);
+}
+
+enum can_state ringbus_export_controller(const struct ringbus_export *export)
+{
+	const struct can_priv *can = safe_candev_priv(export->dev);
+	enum can_state state = can ? READ_ONCE(can->state) : CAN_STATE_ERROR_ACTIVE;
+
+	if (!netif_running(export->dev) ||
+	    (!netif_carrier_ok(export->dev) && state != CAN_STATE_BUS_OFF))
+		return CAN_STATE_STOPPED;
+	return state;
+}
+
+/* Nothing that waits may reach the machine or the master by a later connection. */
+void ringbus_export_close(struct ringbus_export *export)
+{
+	struct ringbus_outlet *outlet;
+
+	lockdep_assert_held(&export->node->lock);
+
+	for (outlet = export->outlets; outlet < export->outlets + RINGBUS_LANES; outlet++) {
+		__skb_queue_purge(&outlet->waiting);
+		__skb_queue_purge(&outlet->handed);
+		outlet->next = 0;
+	}
+	export->intake.first = 0;
+	export->intake.end = 0;
+	export->intake.overflows = 0;
+	export->open = false;
+	export->closings++;
+}
+
+void ringbus_exports_close(struct ringbus_node *node)
+{
+	struct ringbus_export *export;
+
+	list_for_each_entry(export, &node->exports, link)
+		ringbus_export_close(export);
+}
+
+/* A master that has given the bus up just stops asking for it. */
+bool ringbus_export_is_connected(struct ringbus_export *export, u64 now_ns)
+{
+	if (export->open && now_ns - export->served_ns >= export->node->slave->watchdog_ns)
+		ringbus_export_close(export);
+	return export->open;
+}
+
+enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct sk_buff *reply)
+{
+	struct ringbus_export *export;
+	struct ringbus_bus_list *list;
+
+	if (ringbus_packet_make_room(reply, 0, struct_size(list, buses, RINGBUS_EXPORTS_MAX)))
+		return RINGBUS_MAIL_REFUSED;
+	list = ringbus_packet_put(reply, sizeof(*list));
+	list_for_each_entry(export, &node->exports, link) {
+		ringbus_export_describe(export, ringbus_packet_put(reply, sizeof(*list->buses)));
+		list->count++;
+	}
+	return RINGBUS_MAIL_OK;
+}
+
+static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packet_type *tap,
+		       struct net_device *orig_dev)
+{
+	struct ringbus_export *export = tap->af_packet_priv;
+	struct ringbus_node *node = export->node;
+	bool echo = false;
+	u64 now_ns;
+
+	spin_lock(&node->lock);
+	now_ns = ktime_get_ns();
+	if (ringbus_can_is_frame(skb) && ringbus_export_is_connected(export, now_ns)) {
+		echo = ringbus_outlet_echo(export, skb);
+		if (!echo)
+			ringbus_intake_frame(export, skb, now_ns);
+	}
+	spin_unlock(&node->lock);
+	consume_skb(skb);
+	if (echo)
+		ringbus_outlet_pump(node);
+	return NET_RX_SUCCESS;
+}
+
+static int check_device(struct ringbus_node *node, struct net_device *dev,
+			struct netlink_ext_ack *extack)
+{
+	struct ringbus_export *export;
+	unsigned int count = 0;
+
+	if (dev->type != ARPHRD_CAN || !can_get_ml_priv(dev)) {
+		NL_SET_ERR_MSG_FMT(extack, "%s is not a CAN device", dev->name);
+		return -EINVAL;
+	}
+	list_for_each_entry(export, &node->exports, link) {
+		if (export->dev == dev)
+			return -EALREADY;
+		count++;
+	}
+	if (count < RINGBUS_EXPORTS_MAX)
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "a slave exports %u buses at most", RINGBUS_EXPORTS_MAX);
+	return -ENOSPC;
+}
+
+/* Exporting a device again changes nothing. */
+int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
+		       struct netlink_ext_ack *extack)
+{
+	static const u16 protocols[] = { ETH_P_CAN, ETH_P_CANFD };
+	struct ringbus_export *export;
+	unsigned int i;
+	int err;
+
+	ASSERT_RTNL();
+
+	err = check_device(node, dev, extack);
+	if (err)
+		return err == -EALREADY ? 0 : err;
+	export = kvzalloc(sizeof(*export), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	if (!export) {
+		NL_SET_ERR_MSG(extack, "no memory for the bus's frames");
+		return -ENOMEM;
+	}
+	export->node = node;
+	export->dev = dev;
+	for (i = 0; i < RINGBUS_LANES; i++) {
+		__skb_queue_head_init(&export->outlets[i].waiting);
+		__skb_queue_head_init(&export->outlets[i].handed);
+	}
+	for (i = 0; i < ARRAY_SIZE(export->taps); i++) {
+		export->taps[i].type = htons(protocols[i]);
+		export->taps[i].dev = dev;
+		export->taps[i].func = tap_receive;
+		export->taps[i].af_packet_priv = export;
+		dev_add_pack(&export->taps[i]);
+	}
+
+	spin_lock_bh(&node->lock);
+	list_add_tail(&export->link, &node->exports);
+	spin_unlock_bh(&node->lock);
+	return 0;
+}
+
+static void remove_export(struct ringbus_export *export)
+{
+	unsigned int i;
+
+	spin_lock_bh(&export->node->lock);
+	list_del(&export->link);
+	ringbus_export_close(export);
+	spin_unlock_bh(&export->node->lock);
+
+	for (i = 0; i < ARRAY_SIZE(export->taps); i++)
+		__dev_remove_pack(&export->taps[i]);
+	/* For the taps, and for a pump that is sending on the device. */
+	synchronize_net();
+	kvfree(export);
+}
+
+/* Stop exporting @dev, or with NULL every device. Returns whether there was one. */
+bool ringbus_exports_remove(struct ringbus_node *node, const struct net_device *dev)
+{
+	struct ringbus_export *export, *next;
+	bool found = false;
+
+	ASSERT_RTNL();
+
+	list_for_each_entry_safe(export, next, &node->exports, link) {
+		if (!dev || export->dev == dev) {
+			remove_export(export);
+			found = true;
+		}
+	}
+	return found;
+}
+
+static int ringbus_export_event(struct notifier_block *nb, unsigned long event, void *info)
+{
+	struct net_device *dev = netdev_notifier_info_to_dev(info), *other;
+
+	if (event == NETDEV_UNREGISTER && dev->type == ARPHRD_CAN)
+		for_each_netdev(dev_net(dev), other)
+			if (ringbus_node_from_dev(other))
+				ringbus_exports_remove(netdev_priv(other), dev);
+	return NOTIFY_DONE;
+}
+
+struct notifier_block ringbus_export_notifier = {
+	.notifier_call = ringbus_export_event,
+};

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A slave's end of a remote CAN bus. Each cycle brings the master's record and
+ * takes the slave's, and each holds all that the other end has not acknowledged.
+ * So nothing is sent twice unless a frame was lost, and no timer is needed.
+ */
+#ifndef RINGBUS_EXPORT_H
+#define RINGBUS_EXPORT_H
+
+#include "packet.h"
+#include "ring/node.h"
+
+#define RINGBUS_INTAKE_ITEMS 2048
+
+/**
+ * struct ringbus_outlet - one lane of the master's frames, on their way to the bus
+ * @waiting: not yet given to the device
+ * @handed: the device has a clone of each
+ * @next: the number of the next frame to take from the master
+ * @blocked: the device's queue was full; until the next record or echo
+ */
+struct ringbus_outlet {
+	struct sk_buff_head waiting;
+	struct sk_buff_head handed;
+	u16 next;
+	bool blocked;
+};
+
+/* An item for the master. With @expires_ns 0 it never grows too old. */
+struct ringbus_intake_item {
+	u64 expires_ns;
+	u8 bytes[RINGBUS_ITEM_MAX];
+};
+
+/**
+ * struct ringbus_intake - what happened on the bus, in order, until the master has it
+ * @first: the number of the oldest item
+ * @end: that of the next
+ * @overflows: frames that found no room since the last item
+ * @items: by number
+ */
+struct ringbus_intake {
+	u32 first;
+	u32 end;
+	u32 overflows;
+	struct ringbus_intake_item items[RINGBUS_INTAKE_ITEMS];
+};
+
+/**
+ * struct ringbus_export - a CAN device that a slave offers; guarded by the node's lock
+ * @link: in &ringbus_node.exports
+ * @node: the owner
+ * @dev: the CAN device
+ * @taps: hear its classical and FD frames
+ * @open: a master is connected
+ * @revision: of @rules
+ * @token: that connection's name
+ * @closings: counts the ends of connections
+ * @cycle: of the master's latest record
+ * @served_ns: when that came
+ * @info: the bus as the master has budgeted for it
+ * @rules: from the master
+ * @outlets: by lane
+ * @intake: for the master
+ */
+struct ringbus_export {
+	struct list_head link;
+	struct ringbus_node *node;
+	struct net_device *dev;
+	struct packet_type taps[2];
+	bool open;
+	u8 revision;
+	__be32 token;
+	unsigned int closings;
+	u32 cycle;
+	u64 served_ns;
+	struct ringbus_bus_info info;
+	struct ringbus_rules rules;
+	struct ringbus_outlet outlets[RINGBUS_LANES];
+	struct ringbus_intake intake;
+};
+
+/* export.c */
+extern struct notifier_block ringbus_export_notifier;
+
+int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
+		       struct netlink_ext_ack *extack);
+bool ringbus_exports_remove(struct ringbus_node *node, const struct net_device *dev);
+void ringbus_export_describe(const struct ringbus_export *export, struct ringbus_bus_info *info);
+enum can_state ringbus_export_controller(const struct ringbus_export *export);
+bool ringbus_export_is_connected(struct ringbus_export *export, u64 now_ns);
+void ringbus_export_close(struct ringbus_export *export);
+void ringbus_exports_close(struct ringbus_node *node);
+enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct sk_buff *reply);
+
+/* serve.c */
+enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_buff *skb,
+					   struct ringbus_burst *burst);
+
+/* outlet.c */
+void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can_order *order,
+			 struct ringbus_cursor items);
+bool ringbus_outlet_echo(struct ringbus_export *export, const struct sk_buff *echo);
+void ringbus_outlet_pump(struct ringbus_node *node);
+
+/* intake.c */
+void ringbus_intake_frame(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
+bool ringbus_intake_can_confirm(const struct ringbus_export *export);
+void ringbus_intake_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,
+			    enum ringbus_lane lane, u16 number);
+void ringbus_intake_acknowledge(struct ringbus_intake *intake, u32 ack);
+unsigned int ringbus_intake_write(struct ringbus_export *export, u8 *to, unsigned int room);
+
+#endif

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_GATEWAY_H
+#define RINGBUS_GATEWAY_H
+
+#include "budget.h"
+#include "ring/node.h"
+
+struct ringbus_import;
+struct ringbus_peer;
+
+/**
+ * struct ringbus_gateway - the master's share in its slaves' CAN buses
+ * @imports: written under RTNL and the node's lock
+ * @pending: this cycle's frames of CAN records that are not back
+ * @groups: how many frames the planner divides the buses among
+ * @changes: counts what makes a plan in progress worthless
+ * @token: the last one given to a connection
+ * @poll_ns: when slaves are next asked for the buses that are not carried
+ * @roster: the buses that the cycle carries
+ * @layout: their frames
+ * @members: the import of each in @roster; NULL once that is removed
+ * @loads: scratch space
+ * @plan_lock: guards @budget and @plan. Nests inside op_lock, outside the node's lock.
+ * @budget: with the process data's share as last planned
+ * @plan: with the ring as last planned
+ *
+ * The node's lock guards the rest.
+ */
+struct ringbus_gateway {
+	struct list_head imports;
+	unsigned int pending;
+	unsigned int groups;
+	unsigned int changes;
+	u32 token;
+	u64 poll_ns;
+	struct ringbus_roster roster;
+	struct ringbus_layout layout;
+	struct ringbus_import *members[RINGBUS_IMPORTS_MAX];
+	struct ringbus_bus_load loads[RINGBUS_IMPORTS_MAX];
+	struct mutex plan_lock;	/* planning, which sleeps */
+	struct ringbus_budget budget;
+	struct ringbus_plan plan;
+};
+
+/* gateway.c */
+void ringbus_gateway_init(struct ringbus_gateway *gateway);
+void ringbus_gateway_listed(struct ringbus_master *master, struct ringbus_peer *peer,
+			    const void *list, size_t len);
+void ringbus_gateway_forget(struct ringbus_master *master, struct ringbus_peer *peer);
+void ringbus_gateway_stop(struct ringbus_master *master);
+void ringbus_gateway_reconsider(struct ringbus_master *master);
+void ringbus_gateway_poll(struct ringbus_master *master);
+bool ringbus_gateway_settled(struct ringbus_master *master, unsigned int id);
+void ringbus_gateway_warn(struct ringbus_master *master, struct netlink_ext_ack *extack);
+
+/* planning.c */
+u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process, u64 safe_ns);
+int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
+				struct netlink_ext_ack *extack);
+
+/* convoy.c */
+void ringbus_convoy_lay_out(struct ringbus_master *master);
+void ringbus_convoy_send(struct ringbus_master *master, struct ringbus_burst *burst);
+enum ringbus_verdict ringbus_convoy_receive(struct ringbus_master *master,
+					    const struct ringbus_hdr *hdr,
+					    struct ringbus_burst *burst);
+
+/* import.c */
+void ringbus_imports_unregister(struct ringbus_master *master, struct list_head *head);
+
+#endif

@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The CAN device that stands for a slave's bus on the master. */
+#include <linux/ethtool.h>
+#include <linux/rtnetlink.h>
+
+#include "import.h"
+
+#define RECEIVED_MAX 4096
+
+void ringbus_import_adopt_info(struct ringbus_import *import, const struct ringbus_bus_info *info)
+{
+	bool fd = info->flags & RINGBUS_BUS_FD;
+	struct can_priv *can = &import->can;
+
+	import->info = *info;
+	import->bitrates[0] = be32_to_cpu(info->bitrate);
+	import->bitrates[1] = be32_to_cpu(info->data_bitrate);
+	WRITE_ONCE(can->bittiming.bitrate, import->bitrates[0]);
+	WRITE_ONCE(can->data_bittiming.bitrate, import->bitrates[1]);
+	WRITE_ONCE(can->ctrlmode, CAN_CTRLMODE_CC_LEN8_DLC | (fd ? CAN_CTRLMODE_FD : 0));
+	WRITE_ONCE(can->dev->mtu, fd ? CANFD_MTU : CAN_MTU);
+}
+
+/* Carrier is on while the slave is connected and its controller is on the bus. */
+void ringbus_import_set_controller(struct ringbus_import *import, enum can_state state)
+{
+	struct can_device_stats *stats = &import->can.can_stats;
+
+	if (state == import->controller)
+		return;
+	if (state > import->controller || import->controller > CAN_STATE_BUS_OFF) {
+		stats->error_warning += state == CAN_STATE_ERROR_WARNING;
+		stats->error_passive += state == CAN_STATE_ERROR_PASSIVE;
+		stats->bus_off += state == CAN_STATE_BUS_OFF;
+	}
+	stats->restarts += import->controller == CAN_STATE_BUS_OFF && state < CAN_STATE_BUS_OFF;
+	WRITE_ONCE(import->controller, state);
+	WRITE_ONCE(import->can.state, state);
+	if (state < CAN_STATE_BUS_OFF)
+		netif_carrier_on(import->can.dev);
+	else
+		netif_carrier_off(import->can.dev);
+}
+
+void ringbus_import_deliver(struct ringbus_import *import, struct sk_buff *skb)
+{
+	struct net_device *dev = import->can.dev;
+
+	lockdep_assert_held(&import->node->lock);
+
+	if (!netif_running(dev)) {
+		consume_skb(skb);
+	} else if (skb_queue_len_lockless(&import->received) >= RECEIVED_MAX) {
+		dev->stats.rx_dropped++;
+		dev->stats.rx_fifo_errors++;
+		kfree_skb(skb);
+	} else {
+		skb_queue_tail(&import->received, skb);
+		napi_schedule(&import->napi);
+	}
+}
+
+static int import_poll(struct napi_struct *napi, int budget)
+{
+	struct ringbus_import *import = container_of(napi, struct ringbus_import, napi);
+	struct sk_buff *skb;
+	int done = 0;
+
+	while (done < budget && (skb = skb_dequeue(&import->received))) {
+		netif_receive_skb(skb);
+		done++;
+	}
+	if (done < budget)
+		napi_complete_done(napi, done);
+	return done;
+}
+
+/* The bit timing is the slave's business, so this needs none. */
+static int import_open(struct net_device *dev)
+{
+	struct ringbus_import *import = netdev_priv(dev);
+
+	napi_enable(&import->napi);
+	return 0;
+}
+
+static int import_stop(struct net_device *dev)
+{
+	struct ringbus_import *import = netdev_priv(dev);
+
+	napi_disable(&import->napi);
+	spin_lock_bh(&import->node->lock);
+	ringbus_lanes_abandon(import);
+	spin_unlock_bh(&import->node->lock);
+	skb_queue_purge(&import->received);
+	return 0;
+}
+
+static netdev_tx_t import_xmit(struct sk_buff *skb, struct net_device *dev)
+{
+	struct ringbus_import *import = netdev_priv(dev);
+	bool taken;
+
+	if (can_dev_dropped_skb(dev, skb))
+		return NETDEV_TX_OK;
+	skb_tx_timestamp(skb);
+
+	spin_lock(&import->node->lock);
+	taken = import->controller < CAN_STATE_BUS_OFF && ringbus_can_is_frame(skb) &&
+		ringbus_lanes_queue(import, skb);
+	if (!taken) {
+		import->counters[RINGBUS_TX_REFUSED]++;
+		dev->stats.tx_dropped++;
+	}
+	spin_unlock(&import->node->lock);
+	if (taken)
+		return NETDEV_TX_OK;
+	/* With no qdisc, the sender gets ENOBUFS. */
+	kfree_skb(skb);
+	return (__force netdev_tx_t)NET_XMIT_DROP;
+}
+
+static void import_uninit(struct net_device *dev)
+{
+	struct ringbus_import *import = netdev_priv(dev);
+	struct ringbus_gateway *gateway;
+	unsigned int i;
+
+	if (list_empty(&import->link))
+		return;
+	gateway = &import->node->master->gateway;
+	spin_lock_bh(&import->node->lock);
+	ringbus_import_set_stage(import, RINGBUS_STAGE_UNKNOWN);
+	list_del_init(&import->link);
+	for (i = 0; i < ARRAY_SIZE(gateway->members); i++)
+		if (gateway->members[i] == import)
+			gateway->members[i] = NULL;
+	ringbus_gateway_reconsider(import->node->master);
+	ringbus_import_changed(import);
+	spin_unlock_bh(&import->node->lock);
+}
+
+static int import_change_mtu(struct net_device *dev, int mtu)
+{
+	return -EOPNOTSUPP;
+}
+
+static const struct net_device_ops import_netdev_ops = {
+	.ndo_uninit = import_uninit,
+	.ndo_open = import_open,
+	.ndo_stop = import_stop,
+	.ndo_start_xmit = import_xmit,
+	.ndo_change_mtu = import_change_mtu,
+};
+
+static const struct ethtool_ops import_ethtool_ops = {
+	.get_link = ethtool_op_get_link,
+	.get_ts_info = ethtool_op_get_ts_info,
+};
+
+struct ringbus_import *ringbus_import_from_dev(struct net_device *dev)
+{
+	return dev && dev->netdev_ops == &import_netdev_ops ? netdev_priv(dev) : NULL;
+}
+
+static void import_setup(struct net_device *dev, struct ringbus_node *node, unsigned int id)
+{
+	struct ringbus_import *import = netdev_priv(dev);
+	unsigned int lane;
+
+	dev_net_set(dev, dev_net(node->dev));
+	compat_pin_netns(dev);
+	dev->netdev_ops = &import_netdev_ops;
+	dev->ethtool_ops = &import_ethtool_ops;
+	dev->flags |= IFF_ECHO;
+	dev->priv_flags |= IFF_NO_QUEUE;
+	dev->needs_free_netdev = true;
+
+	INIT_LIST_HEAD(&import->link);
+	import->node = node;
+	import->id = id;
+	import->controller = CAN_STATE_STOPPED;
+	/* A script may set the bit rate that the bus has. */
+	import->can.bitrate_const = &import->bitrates[0];
+	import->can.bitrate_const_cnt = 1;
+	for (lane = 0; lane < RINGBUS_LANES; lane++) {
+		__skb_queue_head_init(&import->queues[lane].waiting);
+		__skb_queue_head_init(&import->queues[lane].flying);
+	}
+	skb_queue_head_init(&import->received);
+	netif_napi_add(dev, &import->napi, import_poll);
+}
+
+/* This takes RTNL. The device has no carrier and is in no list; the caller holds @node's. */
+struct ringbus_import *ringbus_import_register(struct ringbus_node *node, const char *name,
+					       unsigned int id, struct netlink_ext_ack *extack)
+{
+	struct net_device *dev = alloc_candev(sizeof(struct ringbus_import), 0);
+	int err;
+
+	if (!dev) {
+		NL_SET_ERR_MSG(extack, "no memory for the device");
+		return ERR_PTR(-ENOMEM);
+	}
+	strscpy(dev->name, name, sizeof(dev->name));
+	dev->name_assign_type = NET_NAME_USER;
+	import_setup(dev, node, id);
+	err = register_candev(dev);
+	if (!err)
+		return netdev_priv(dev);
+	free_candev(dev);
+	NL_SET_ERR_MSG_FMT(extack, "%s: %s", name, err == -EEXIST ?
+			   "a device of that name exists already" : "cannot create such a device");
+	return ERR_PTR(err);
+}
+
+/* The CAN core's dellink does nothing, so this is the only way for all of them to go. */
+void ringbus_imports_unregister(struct ringbus_master *master, struct list_head *head)
+{
+	struct ringbus_import *import, *next;
+
+	ASSERT_RTNL();
+
+	list_for_each_entry_safe(import, next, &master->gateway.imports, link)
+		unregister_netdevice_queue(import->can.dev, head);
+}

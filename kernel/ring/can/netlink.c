@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Exporting and importing CAN buses over netlink. A request that fails leaves all as it was. */
+#include <linux/rtnetlink.h>
+
+#include "can_timing.h"
+#include "export.h"
+#include "import.h"
+#include "ring/netlink.h"
+
+#define PAIR_LEN (2 * sizeof(u32))
+
+const struct nla_policy ringbus_bus_set_policy[RINGBUS_A_BUS_DEFERRED + 1] = {
+	[RINGBUS_A_BUS_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_BUS_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_BUS_NAME] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
+	[RINGBUS_A_BUS_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
+	[RINGBUS_A_BUS_REMOTE] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
+	[RINGBUS_A_BUS_MAX_AGE_MS] = { .type = NLA_U32 },
+	[RINGBUS_A_BUS_BUDGET_BPS] = { .type = NLA_U32 },
+	[RINGBUS_A_BUS_FILTERS] = { .type = NLA_BINARY, .len = RINGBUS_RULES_MAX * PAIR_LEN },
+	[RINGBUS_A_BUS_SDO_RANGES] = { .type = NLA_BINARY, .len = RINGBUS_RULES_MAX * PAIR_LEN },
+	[RINGBUS_A_BUS_DEFERRED] = { .type = NLA_FLAG },
+};
+
+const struct nla_policy ringbus_bus_del_policy[RINGBUS_A_BUS_DEVICE + 1] = {
+	[RINGBUS_A_BUS_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_BUS_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static struct net_device *named_device(struct genl_info *info)
+{
+	struct net_device *dev;
+
+	ASSERT_RTNL();
+
+	dev = __dev_get_by_index(genl_info_net(info), u32_or(info->attrs[RINGBUS_A_BUS_DEVICE], 0));
+	if (!dev)
+		NL_SET_ERR_MSG(info->extack, "the request names no CAN device that exists");
+	return dev;
+}
+
+static struct ringbus_import *import_of(struct ringbus_node *node, struct net_device *dev,
+					struct netlink_ext_ack *extack)
+{
+	struct ringbus_import *import = ringbus_import_from_dev(dev);
+
+	if (import && import->node == node && !list_empty(&import->link))
+		return import;
+	NL_SET_ERR_MSG_FMT(extack, "%s is not a bus that this node has imported", dev->name);
+	return NULL;
+}
+
+static bool parse_pairs(u32 (*pairs)[2], u32 *count, const struct nlattr *attr)
+{
+	if (!attr)
+		return true;
+	*count = nla_len(attr) / PAIR_LEN;
+	nla_memcpy(pairs, attr, RINGBUS_RULES_MAX * PAIR_LEN);
+	return !(nla_len(attr) % PAIR_LEN);
+}
+
+/* What the request leaves out keeps its value. */
+static int parse_options(struct ringbus_import_options *to, struct genl_info *info)
+{
+	struct ringbus_rules *rules = &to->rules;
+	struct nlattr **attrs = info->attrs;
+
+	rules->max_age_ms = u32_or(attrs[RINGBUS_A_BUS_MAX_AGE_MS], rules->max_age_ms);
+	to->budget_bps = u32_or(attrs[RINGBUS_A_BUS_BUDGET_BPS], to->budget_bps);
+	if (rules->max_age_ms == 1 || rules->max_age_ms > RINGBUS_AGE_MAX_MS)
+		NL_SET_ERR_MSG(info->extack, "the maximum age must be from 2ms to 60s");
+	else if (to->budget_bps && (to->budget_bps < CANTIME_MIN_BITRATE ||
+				    to->budget_bps > CANTIME_MAX_BITRATE))
+		NL_SET_ERR_MSG(info->extack, "the budget must be from 1kbit to 20mbit");
+	else if (!parse_pairs(rules->filters, &rules->filter_count, attrs[RINGBUS_A_BUS_FILTERS]) ||
+		 !parse_pairs(rules->ranges, &rules->range_count, attrs[RINGBUS_A_BUS_SDO_RANGES]))
+		NL_SET_ERR_MSG(info->extack, "filters and SDO ranges are pairs of 32-bit numbers");
+	else
+		return 0;
+	return -EINVAL;
+}
+
+static bool rules_in_force(struct ringbus_master *master, unsigned int id)
+{
+	struct ringbus_import *import;
+
+	ringbus_for_each_import(import, master)
+		if (import->id == id && import->stage == RINGBUS_STAGE_OPEN &&
+		    import->confirmed != import->revision)
+			return false;
+	return !master->stale_layout && ringbus_gateway_settled(master, id);
+}
+
+/* Take the bus as far as it goes now. With @deferred it may wait for its slave. */
+static int await_verdict(struct ringbus_import *import, bool deferred,
+			 struct netlink_ext_ack *extack)
+{
+	struct ringbus_master *master = import->node->master;
+	int err;
+
+	if (!master->thread && import->stage < RINGBUS_STAGE_PLANNING)
+		ringbus_master_await_peer(master, import->id, NULL);
+	ringbus_tuner_replan(master);
+	if (master->thread)
+		ringbus_master_wait(master, rules_in_force, import->id,
+				    2 * ringbus_patience_ns(master), NULL);
+
+	spin_lock_bh(&master->node->lock);
+	if (deferred && import->stage != RINGBUS_STAGE_REFUSED)
+		err = 0;
+	else
+		err = ringbus_import_verdict(import, extack);
+	spin_unlock_bh(&master->node->lock);
+	return err;
+}
+
+/* The connection goes on, so no frame is lost. */
+static int change_import(struct ringbus_import *import, struct genl_info *info)
+{
+	struct ringbus_master *master = import->node->master;
+	struct ringbus_import_options options = import->options;
+	int err;
+
+	err = parse_options(&options, info);
+	if (err || !memcmp(&options, &import->options, sizeof(options)))
+		return err;
+	err = ringbus_gateway_check_options(import, &options, info->extack);
+	if (err)
+		return err;
+
+	spin_lock_bh(&master->node->lock);
+	import->options = options;
+	ringbus_gateway_reconsider(master);
+	ringbus_import_changed(import);
+	spin_unlock_bh(&master->node->lock);
+	await_verdict(import, true, info->extack);
+	return 0;
+}
+
+static int check_new_import(struct ringbus_master *master, const struct ringbus_import *new,
+			    struct netlink_ext_ack *extack)
+{
+	struct ringbus_import *import;
+	unsigned int count = 0;
+
+	ringbus_for_each_import(import, master) {
+		if (*new->remote && import->id == new->id && !strcmp(import->remote, new->remote)) {
+			NL_SET_ERR_MSG_FMT(extack, "slave %u's %s is imported already, as %s",
+					   new->id, new->remote, import->can.dev->name);
+			return -EBUSY;
+		}
+		count++;
+	}
+	if (count < RINGBUS_IMPORTS_MAX)
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "a master imports %u buses at most", RINGBUS_IMPORTS_MAX);
+	return -ENOSPC;
+}
+
+static int attach_import(struct ringbus_import *import, struct genl_info *info)
+{
+	const struct nlattr *remote = info->attrs[RINGBUS_A_BUS_REMOTE];
+	struct ringbus_node *node = import->node;
+	int err;
+
+	err = ringbus_need_master(node, info->extack) ?: parse_options(&import->options, info);
+	if (err)
+		return err;
+	if (remote)
+		nla_strscpy(import->remote, remote, sizeof(import->remote));
+
+	spin_lock_bh(&node->lock);
+	err = check_new_import(node->master, import, info->extack);
+	if (!err) {
+		list_add_tail(&import->link, &node->master->gateway.imports);
+		ringbus_import_ask(import);
+	}
+	spin_unlock_bh(&node->lock);
+	return err ?: await_verdict(import, info->attrs[RINGBUS_A_BUS_DEFERRED], info->extack);
+}
+
+/* The CAN core registers a device only outside RTNL, so the node is checked after that. */
+static int add_import(struct ringbus_node *node, struct genl_info *info)
+{
+	struct ringbus_import *import;
+	int err;
+
+	if (!info->attrs[RINGBUS_A_BUS_ID] || info->attrs[RINGBUS_A_BUS_DEVICE]) {
+		NL_SET_ERR_MSG(info->extack, "a new import has a slave's ID, and no device yet");
+		return -EINVAL;
+	}
+	import = ringbus_import_register(node, nla_data(info->attrs[RINGBUS_A_BUS_NAME]),
+					 nla_get_u32(info->attrs[RINGBUS_A_BUS_ID]), info->extack);
+	if (IS_ERR(import))
+		return PTR_ERR(import);
+
+	err = ringbus_lock_settings(node, info->extack);
+	if (err) {
+		unregister_candev(import->can.dev);
+		return err;
+	}
+	err = attach_import(import, info);
+	if (err)
+		unregister_netdevice(import->can.dev);
+	ringbus_unlock_settings(node);
+	return err;
+}
+
+static int set_bus(struct ringbus_node *node, struct net_device *dev, struct genl_info *info)
+{
+	unsigned int type, last = node->master ? RINGBUS_A_BUS_REMOTE : RINGBUS_A_BUS_DEFERRED;
+	struct ringbus_import *import;
+
+	for (type = RINGBUS_A_BUS_ID; type <= last; type++) {
+		if (info->attrs[type]) {
+			NL_SET_ERR_MSG_ATTR(info->extack, info->attrs[type],
+					    "that is set when a master imports the bus");
+			return -EINVAL;
+		}
+	}
+	if (node->slave)
+		return ringbus_export_add(node, dev, info->extack);
+	import = import_of(node, dev, info->extack);
+	return import ? change_import(import, info) : -EINVAL;
+}
+
+static int delete_bus(struct ringbus_node *node, struct net_device *dev, struct genl_info *info)
+{
+	if (node->master) {
+		if (!import_of(node, dev, info->extack))
+			return -ENOENT;
+		unregister_netdevice(dev);
+		ringbus_tuner_replan(node->master);
+	} else if (!ringbus_exports_remove(node, dev)) {
+		NL_SET_ERR_MSG_FMT(info->extack, "%s is not exported", dev->name);
+		return -ENOENT;
+	}
+	return 0;
+}
+
+static int with_device(struct genl_info *info,
+		       int (*act)(struct ringbus_node *node, struct net_device *dev,
+				  struct genl_info *info))
+{
+	struct ringbus_node *node = ringbus_info_node(info);
+	struct net_device *dev;
+	int err;
+
+	err = ringbus_lock_settings(node, info->extack);
+	if (err)
+		return err;
+	dev = named_device(info);
+	err = dev ? act(node, dev, info) : -ENODEV;
+	ringbus_unlock_settings(node);
+	return err;
+}
+
+int ringbus_bus_set_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	if (info->attrs[RINGBUS_A_BUS_NAME])
+		return add_import(ringbus_info_node(info), info);
+	return with_device(info, set_bus);
+}
+
+int ringbus_bus_del_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return with_device(info, delete_bus);
+}

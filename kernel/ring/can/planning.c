@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Asking the planner whether the cycle can carry the imported buses. This sleeps. */
+#include "import.h"
+
+struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import)
+{
+	struct ringbus_bus_load load = {
+		.id = import->id,
+		.position = import->node->master->peers[import->id].position,
+		.bitrate = import->bitrates[0],
+		.data_bitrate = import->bitrates[1],
+		.setup_len = ringbus_setup_len(&import->options.rules),
+		.fd = import->info.flags & RINGBUS_BUS_FD,
+	};
+
+	if (import->options.budget_bps) {
+		load.bitrate = import->options.budget_bps;
+		load.data_bitrate = 0;
+	}
+	return load;
+}
+
+/* List the buses that are @wanted and in reach, in cable order. @members may be NULL. */
+unsigned int ringbus_imports_in_order(struct ringbus_master *master, struct ringbus_bus_load *loads,
+				      struct ringbus_import **members,
+				      bool (*wanted)(const struct ringbus_import *import))
+{
+	struct ringbus_import *import;
+	unsigned int count = 0, i;
+
+	lockdep_assert_held(&master->node->lock);
+
+	ringbus_for_each_import(import, master) {
+		struct ringbus_bus_load load = ringbus_import_load(import);
+
+		if (!master->peers[import->id].reachable || !wanted(import))
+			continue;
+		for (i = count++; i && loads[i - 1].position > load.position; i--) {
+			loads[i] = loads[i - 1];
+			if (members)
+				members[i] = members[i - 1];
+		}
+		loads[i] = load;
+		if (members)
+			members[i] = import;
+	}
+	return count;
+}
+
+static bool is_accepted(const struct ringbus_import *import)
+{
+	return import->accepted;
+}
+
+/* Copy out the ring and its accepted buses. */
+static void take_stock(struct ringbus_master *master)
+{
+	struct ringbus_gateway *gateway = &master->gateway;
+
+	lockdep_assert_held(&gateway->plan_lock);
+
+	ringbus_schedule_roster(master, &gateway->plan.roster);
+	gateway->budget.count = ringbus_imports_in_order(master, gateway->budget.loads, NULL,
+							 is_accepted);
+}
+
+static struct ringbus_import *first_candidate(struct ringbus_master *master)
+{
+	struct ringbus_import *import;
+
+	ringbus_for_each_import(import, master)
+		if (import->stage == RINGBUS_STAGE_PLANNING && master->peers[import->id].reachable)
+			return import;
+	return NULL;
+}
+
+static void judge(struct ringbus_import *import, u64 cycle_ns, u64 advised_ns)
+{
+	import->accepted = advised_ns == cycle_ns;
+	import->advised_ns = advised_ns;
+	ringbus_import_set_stage(import, import->accepted ? RINGBUS_STAGE_OPENING :
+							    RINGBUS_STAGE_REFUSED);
+}
+
+/* Accept or refuse one bus. Returns false if none waits for that. */
+static bool judge_next(struct ringbus_master *master)
+{
+	struct ringbus_gateway *gateway = &master->gateway;
+	struct ringbus_import *import;
+	u64 cycle_ns, advised_ns;
+	unsigned int changes;
+
+	spin_lock_bh(&master->node->lock);
+	import = first_candidate(master);
+	if (import) {
+		import->accepted = true;
+		take_stock(master);
+		import->accepted = false;
+	}
+	changes = gateway->changes;
+	cycle_ns = master->settings.cycle_ns;
+	spin_unlock_bh(&master->node->lock);
+	if (!import)
+		return false;
+
+	advised_ns = ringbus_budget_advise(&gateway->budget, &gateway->plan, cycle_ns);
+
+	/* Removing an import counts as a change. */
+	spin_lock_bh(&master->node->lock);
+	if (changes == gateway->changes && import == first_candidate(master))
+		judge(import, cycle_ns, advised_ns);
+	spin_unlock_bh(&master->node->lock);
+	return true;
+}
+
+/**
+ * ringbus_gateway_plan() - judge new buses, and divide all among frames
+ * @master: whose process data has just been planned
+ * @process: that plan, with full records
+ * @safe_ns: its safe cycle time
+ *
+ * Return: the safe cycle time with the buses.
+ */
+u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process, u64 safe_ns)
+{
+	struct ringbus_gateway *gateway = &master->gateway;
+	u64 cycle_ns, all_ns;
+
+	/* Whoever adds the first import plans again. */
+	if (list_empty(&gateway->imports))
+		return safe_ns;
+
+	mutex_lock(&gateway->plan_lock);
+	gateway->plan.costs = process->costs;
+	gateway->budget.process_safe_ns = safe_ns;
+	gateway->budget.process_busy_ns = ringbus_plan_busy(process);
+	while (judge_next(master))
+		continue;
+
+	spin_lock_bh(&master->node->lock);
+	take_stock(master);
+	cycle_ns = master->settings.cycle_ns;
+	spin_unlock_bh(&master->node->lock);
+	all_ns = ringbus_budget_safe_cycle(&gateway->budget, &gateway->plan, cycle_ns);
+
+	spin_lock_bh(&master->node->lock);
+	if (gateway->budget.count && gateway->groups != gateway->budget.groups) {
+		gateway->groups = gateway->budget.groups;
+		master->stale_layout = true;
+	}
+	spin_unlock_bh(&master->node->lock);
+	mutex_unlock(&gateway->plan_lock);
+	return all_ns == U64_MAX ? safe_ns : all_ns;
+}
+
+void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack)
+{
+	if (advised_ns)
+		NL_SET_ERR_MSG_FMT(extack, "this cycle cannot carry %s; one of %lluus would",
+				   what, div_u64(advised_ns, NSEC_PER_USEC));
+	else
+		NL_SET_ERR_MSG_FMT(extack, "no cycle carries %s; a lower 'budget' would do", what);
+}
+
+static int check_stock(struct ringbus_gateway *gateway, u64 cycle_ns, const char *what,
+		       struct netlink_ext_ack *extack)
+{
+	u64 advised_ns = cycle_ns;
+
+	if (gateway->budget.count)
+		advised_ns = ringbus_budget_advise(&gateway->budget, &gateway->plan, cycle_ns);
+	if (advised_ns == cycle_ns)
+		return 0;
+	ringbus_explain_cycle(what, advised_ns, extack);
+	return -ENOSPC;
+}
+
+/* Whether a new cycle time can carry the buses that have been accepted. */
+int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
+				struct netlink_ext_ack *extack)
+{
+	int err;
+
+	if (cycle_ns == master->settings.cycle_ns)
+		return 0;
+	mutex_lock(&master->gateway.plan_lock);
+	spin_lock_bh(&master->node->lock);
+	take_stock(master);
+	spin_unlock_bh(&master->node->lock);
+	err = check_stock(&master->gateway, cycle_ns, "the CAN buses", extack);
+	mutex_unlock(&master->gateway.plan_lock);
+	return err;
+}
+
+/* Whether the cycle would still carry an accepted bus under another budget. */
+int ringbus_gateway_check_options(struct ringbus_import *import,
+				  struct ringbus_import_options *options,
+				  struct netlink_ext_ack *extack)
+{
+	struct ringbus_master *master = import->node->master;
+	bool accepted;
+	int err = 0;
+
+	if (options->budget_bps == import->options.budget_bps)
+		return 0;
+	mutex_lock(&master->gateway.plan_lock);
+	spin_lock_bh(&master->node->lock);
+	accepted = import->accepted;
+	swap(import->options.budget_bps, options->budget_bps);
+	take_stock(master);
+	swap(import->options.budget_bps, options->budget_bps);
+	spin_unlock_bh(&master->node->lock);
+	if (accepted)
+		err = check_stock(&master->gateway, master->settings.cycle_ns, "that budget",
+				  extack);
+	mutex_unlock(&master->gateway.plan_lock);
+	return err;
+}

@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Giving out Ethernet slots. That happens once a cycle, when its process data
+ * and CAN frames are back, and every slot is planned to be back before the next
+ * cycle. The plan is only as good as the planner's costs, so a window bounds the
+ * bytes too: it grows while slots come back in time and shrinks when they do not.
+ */
+#include "ring/master.h"
+#include "turn.h"
+
+#define WINDOW_MIN	(2 * RINGBUS_SLOT_MIN)
+#define WINDOW_MAX	(RINGBUS_TURN_SLOTS * ETH_DATA_LEN)
+/* Granted to a slave that has not said how much it has. */
+#define FIRST_GRANT	256U
+/* This share of the free time is left unplanned. */
+#define RESERVE_SHARE	8
+
+/* The slave has frames to send, or might have. */
+void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id)
+{
+	ether->spokes[id].wanted = max(ether->spokes[id].wanted, FIRST_GRANT);
+	ringbus_switch_mark_due(ether, id);
+}
+
+/* A cycle has begun. Each looks after one slave, for what no feedback would prompt. */
+void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_burst *burst)
+{
+	struct ringbus_switch *ether = &master->ether;
+	const struct ringbus_peer *peer;
+
+	if (ether->awaited)
+		ether->window /= 2;
+	ether->awaited = 0;
+	ether->granted = false;
+	if (!master->cabling.count)
+		return;
+
+	peer = ringbus_peer_at(master, master->cycle % master->cabling.count);
+	ringbus_station_backlog(&ether->spokes[peer->id].station);
+	if (peer->state == RINGBUS_STATE_UNSUPPORTED)
+		ringbus_grant_request(ether, peer->id);
+	ringbus_grant_slots(master, burst);
+}
+
+static void send_turn(struct ringbus_master *master, unsigned int id, struct ringbus_port *port,
+		      const struct ringbus_turn *turn, struct ringbus_burst *burst)
+{
+	struct ringbus_spoke *spoke = &master->ether.spokes[id];
+	unsigned int index = 0, room = turn->bytes[RINGBUS_TO_SLAVE];
+	struct ringbus_slot *slot;
+	struct sk_buff *skb;
+	bool last;
+
+	do {
+		skb = ringbus_master_packet(master, RINGBUS_T_SLOT, id, master->cycle,
+					    sizeof(*slot) + room);
+		if (!skb)
+			return;
+		slot = ringbus_station_fill(&spoke->station, skb, index, room);
+		last = ++index == turn->slots[RINGBUS_TO_SLAVE] || !spoke->station.bytes;
+		if (last) {
+			ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_LAST);
+			slot->grant_frames = cpu_to_be16(turn->slots[RINGBUS_TO_MASTER]);
+			slot->grant_bytes = cpu_to_be16(turn->bytes[RINGBUS_TO_MASTER]);
+		}
+		ringbus_send(burst, port, skb);
+	} while (!last);
+
+	spoke->wanted = 0;
+	spoke->received = 0;
+	master->ether.awaited++;
+}
+
+/* What is left of this cycle's time and window. */
+struct allowance {
+	u64 free_ns;
+	unsigned int bytes;
+};
+
+/* Returns false if the slave has to wait for another cycle. */
+static bool give_turn(struct ringbus_master *master, const struct ringbus_peer *peer,
+		      struct allowance *left, struct ringbus_burst *burst)
+{
+	enum ringbus_side side = ringbus_peer_side(master, peer);
+	unsigned int depth = ringbus_peer_depth(master, peer, side);
+	const struct ringbus_costs *costs = &master->tuner.costs;
+	struct ringbus_switch *ether = &master->ether;
+	struct ringbus_spoke *spoke = &ether->spokes[peer->id];
+	unsigned int demand[RINGBUS_WAYS];
+	struct ringbus_turn turn;
+
+	/* Each way has half the window, and what the other does not need. */
+	demand[RINGBUS_TO_MASTER] = min(spoke->wanted,
+					left->bytes - min(spoke->station.bytes, left->bytes / 2));
+	demand[RINGBUS_TO_SLAVE] = min(spoke->station.bytes,
+				       left->bytes - demand[RINGBUS_TO_MASTER]);
+	turn = ringbus_turn_fit(costs, depth, master->roster.mtu, demand, left->free_ns);
+
+	/*
+	 * After a break the way may be longer than the free time. One short slot
+	 * then runs on into the next cycle, ahead of its frames, as mail does.
+	 */
+	if (!turn.slots[0]) {
+		turn = ringbus_turn_least(costs, depth);
+		if (ether->awaited || turn.busy_ns > left->free_ns)
+			return false;
+	}
+	if (master->node->ports[side].dev)
+		send_turn(master, peer->id, &master->node->ports[side], &turn, burst);
+	left->free_ns -= min(left->free_ns, turn.busy_ns);
+	left->bytes -= min(left->bytes, turn.carried);
+	return true;
+}
+
+static void give_turns(struct ringbus_master *master, struct allowance left,
+		       struct ringbus_burst *burst)
+{
+	struct ringbus_switch *ether = &master->ether;
+	unsigned int id, first = ether->next;
+
+	for_each_set_bit_wrap(id, ether->due, 1 + RINGBUS_ID_MAX, first) {
+		const struct ringbus_peer *peer = &master->peers[id];
+
+		if (left.bytes < RINGBUS_SLOT_MIN ||
+		    (peer->reachable && !give_turn(master, peer, &left, burst)))
+			break;
+		if (!ringbus_station_backlog(&ether->spokes[id].station))
+			__clear_bit(id, ether->due);
+		/* Whoever got what the first left over is first in the next cycle. */
+		if (ether->next == first || !test_bit(id, ether->due))
+			ether->next = (id + 1) % (1 + RINGBUS_ID_MAX);
+	}
+	ether->throttled = left.bytes < RINGBUS_SLOT_MIN;
+	ether->busy = !bitmap_empty(ether->due, 1 + RINGBUS_ID_MAX);
+}
+
+/* Called whenever a part of the cycle is back. */
+void ringbus_grant_slots(struct ringbus_master *master, struct ringbus_burst *burst)
+{
+	u64 now_ns, end_ns = master->started_ns + master->settings.cycle_ns;
+	struct ringbus_switch *ether = &master->ether;
+	struct allowance left;
+
+	lockdep_assert_held(&master->node->lock);
+
+	if (!ether->busy || ether->granted || master->pending || master->gateway.pending ||
+	    !master->tuner.costs.link_bps)
+		return;
+	now_ns = ktime_get_ns();
+	if (now_ns >= end_ns)
+		return;
+
+	ether->granted = true;
+	ether->window = clamp(ether->window, WINDOW_MIN, WINDOW_MAX);
+	ether->cycle = master->cycle;
+	ether->target_ns = end_ns - (end_ns - now_ns) / RESERVE_SHARE;
+	left = (struct allowance){ ether->target_ns - now_ns, ether->window };
+	give_turns(master, left, burst);
+}
+
+static void end_turn(struct ringbus_switch *ether, unsigned int id, const struct ringbus_hdr *hdr)
+{
+	const struct ringbus_slot *slot = ringbus_body(hdr);
+	struct ringbus_spoke *spoke = &ether->spokes[id];
+
+	/* A sender refills its queue as that empties, so expect as much again. */
+	spoke->wanted = be16_to_cpu(slot->backlog) + spoke->received;
+	if (slot->backlog)
+		ringbus_grant_request(ether, id);
+
+	if (be32_to_cpu(hdr->cycle) != ether->cycle || !ether->awaited || --ether->awaited)
+		return;
+	if (ktime_get_ns() > ether->target_ns)
+		ether->window -= ether->window / 8;
+	else if (ether->throttled)
+		ether->window += ether->window / 16;
+}
+
+enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
+					   const struct ringbus_hdr *hdr)
+{
+	unsigned int id = be16_to_cpu(hdr->turn);
+	enum ringbus_verdict verdict;
+	struct ringbus_spoke *spoke;
+	struct sk_buff_head whole;
+	struct sk_buff *frame;
+
+	/* The master's own slot has come back: the slave is not where it was. */
+	if (ringbus_flag(hdr, RINGBUS_F_BROKEN) || !ringbus_flag(hdr, RINGBUS_F_TURNED))
+		return RINGBUS_ACCEPT;
+	if (!id || id > RINGBUS_ID_MAX)
+		return RINGBUS_DROP_MALFORMED;
+	if (!master->running || ringbus_cycle_is_stale(master, hdr))
+		return RINGBUS_DROP_STALE;
+
+	spoke = &master->ether.spokes[id];
+	__skb_queue_head_init(&whole);
+	verdict = ringbus_station_take(&spoke->station, hdr, &whole);
+	while ((frame = __skb_dequeue(&whole)))
+		ringbus_switch_forward(master, id, frame);
+	if (verdict)
+		return verdict;
+	spoke->received += ringbus_body_len(hdr) - sizeof(struct ringbus_slot);
+	if (ringbus_flag(hdr, RINGBUS_F_LAST))
+		end_turn(&master->ether, id, hdr);
+	return RINGBUS_ACCEPT;
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A slave's Ethernet frames: it asks in its feedback, and sends only in the slots it is granted. */
+#include "ring/slave.h"
+#include "turn.h"
+
+void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
+{
+	lockdep_assert_held(&slave->node->lock);
+
+	/* With no watchdog running, nothing may come to take the frame off its socket. */
+	if (slave->phase != RINGBUS_PHASE_OPERATIONAL)
+		skb_orphan(skb);
+	ringbus_station_queue(&slave->station, skb);
+	/* The fast path does not look for a backlog. */
+	slave->forecast.in = NULL;
+}
+
+/* At least one slot goes back, since the master times its turns by the last. */
+static void use_grant(struct ringbus_port *in, const struct ringbus_hdr *hdr,
+		      struct ringbus_burst *burst)
+{
+	const struct ringbus_slot *grant = ringbus_body(hdr);
+	struct ringbus_station *station = &in->node->slave->station;
+	unsigned int slots = min_t(u16, be16_to_cpu(grant->grant_frames), RINGBUS_TURN_SLOTS);
+	unsigned int room = min_t(unsigned int, be16_to_cpu(grant->grant_bytes),
+				  ringbus_ports_mtu(in->node) - sizeof(*hdr) - sizeof(*grant));
+	struct ringbus_slot *slot;
+	struct sk_buff *skb;
+	unsigned int index = 0;
+	bool last;
+
+	ringbus_station_backlog(station);
+	do {
+		skb = ringbus_packet_reply(in->node, hdr, RINGBUS_T_SLOT, sizeof(*slot) + room);
+		if (!skb)
+			return;
+		ringbus_hdr(skb)->turn = hdr->turn;
+		slot = ringbus_station_fill(station, skb, index, room);
+		slot->backlog = cpu_to_be16(min_t(unsigned int, station->bytes, U16_MAX));
+		last = ++index >= slots || !station->bytes;
+		if (last)
+			ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_LAST);
+		ringbus_send(burst, in, skb);
+	} while (!last);
+}
+
+enum ringbus_verdict ringbus_slot_receive(struct ringbus_port *in, struct sk_buff *skb,
+					  struct ringbus_burst *burst)
+{
+	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
+	struct ringbus_slave *slave = in->node->slave;
+	enum ringbus_verdict verdict;
+	struct sk_buff_head whole;
+	struct sk_buff *frame;
+
+	if (slave->phase != RINGBUS_PHASE_JOINING && hdr->session != slave->session)
+		return RINGBUS_DROP_FOREIGN;
+	if (hdr->session != slave->station_session)
+		slave->station.heard = false;
+	slave->station_session = hdr->session;
+
+	__skb_queue_head_init(&whole);
+	verdict = ringbus_station_take(&slave->station, hdr, &whole);
+	while ((frame = __skb_dequeue(&whole)))
+		ringbus_ether_deliver(in->node->dev, frame);
+	if (verdict)
+		return verdict;
+	if (ringbus_flag(hdr, RINGBUS_F_LAST))
+		use_grant(in, hdr, burst);
+	consume_skb(skb);
+	return RINGBUS_ACCEPT;
+}
