@@ -7,7 +7,7 @@ PROGRAMS += $(OUT)/bin/ringctl
 INSTALL_TOOLS += install-ringctl
 
 $(OUT)/bin/ringctl: $(call objects,$(wildcard tools/ringctl/*.c))
-$(OUT)/bin/ringctl: $(call objects,kernel/ring/layout.c kernel/ring/plan.c)
+$(OUT)/bin/ringctl: $(call objects,$(addprefix kernel/ring/,layout.c plan.c can/budget.c))
 
 install-ringctl: $(OUT)/bin/ringctl
 	$(Q)install -Dm755 -t $(DESTDIR)$(PREFIX)/bin $<

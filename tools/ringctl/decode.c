@@ -49,6 +49,18 @@ static void fill_buckets(json_object *list, struct nlattr *attr)
 	}
 }
 
+static void fill_pairs(json_object *list, struct nlattr *attr)
+{
+	const uint32_t *numbers = nla_data(attr);
+
+	for (size_t i = 0; i + 1 < nla_len(attr) / sizeof(*numbers); i += 2) {
+		json_object *pair = push_array(list);
+
+		push_uint(pair, numbers[i]);
+		push_uint(pair, numbers[i + 1]);
+	}
+}
+
 static void decode_value(json_object *obj, const char *key, const struct field *field,
 			 struct nlattr *attr)
 {
@@ -94,6 +106,9 @@ static void decode_value(json_object *obj, const char *key, const struct field *
 		break;
 	case FIELD_BUCKETS:
 		fill_buckets(put_array(obj, key), attr);
+		break;
+	case FIELD_PAIRS:
+		fill_pairs(put_array(obj, key), attr);
 		break;
 	case FIELD_NEST:
 		decode_attrs(put_object(obj, key), nla_data(attr), nla_len(attr), field->detail);

@@ -19,6 +19,10 @@ static const struct words event_words =
 	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master");
 static const struct words reason_words =
 	WORDS("protocol", "mtu", "no-device", "no-lists", "lists-refused");
+static const struct words bus_state_words = WORDS("waiting", "absent", "refused", "connected");
+/* In the order of enum can_state. */
+static const struct words controller_words =
+	WORDS("error-active", "error-warning", "error-passive", "bus-off", "stopped", "sleeping");
 
 static const struct field device_fields[] = {
 	{ RINGBUS_A_DEVICE_VENDOR_ID, FIELD_U32, "vendor_id", NULL },
@@ -152,5 +156,29 @@ const struct field event_fields[] = {
 	{ RINGBUS_A_EVENT_TOPOLOGY, FIELD_WORD, "topology", &topology_words },
 	{ RINGBUS_A_EVENT_LINK, FIELD_CABLE, "link", NULL },
 	{ RINGBUS_A_EVENT_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
+	{}
+};
+
+const struct field bus_fields[] = {
+	{ RINGBUS_A_BUS_NAME, FIELD_STRING, "name", NULL },
+	{ RINGBUS_A_BUS_ID, FIELD_U32, "slave", NULL },
+	{ RINGBUS_A_BUS_REMOTE, FIELD_STRING, "bus", NULL },
+	{ RINGBUS_A_BUS_STATE, FIELD_WORD, "state", &bus_state_words },
+	{ RINGBUS_A_BUS_CONTROLLER, FIELD_WORD, "controller", &controller_words },
+	{ RINGBUS_A_BUS_BITRATE, FIELD_U32, "bitrate", NULL },
+	{ RINGBUS_A_BUS_DATA_BITRATE, FIELD_U32, "data_bitrate", NULL },
+	{ RINGBUS_A_BUS_FD, FIELD_FLAG, "fd", NULL },
+	{ RINGBUS_A_BUS_MAX_AGE_MS, FIELD_U32, "max_age_ms", NULL },
+	{ RINGBUS_A_BUS_BUDGET_BPS, FIELD_U32, "budget_bps", NULL },
+	{ RINGBUS_A_BUS_FILTERS, FIELD_PAIRS, "filters", NULL },
+	{ RINGBUS_A_BUS_SDO_RANGES, FIELD_PAIRS, "sdo_ranges", NULL },
+	{ RINGBUS_A_BUS_AGE_LIMIT_MS, FIELD_U32, "age_limit_ms", NULL },
+	{ RINGBUS_A_BUS_RECORD_BYTES, FIELD_U32, "record_bytes", NULL },
+	{ RINGBUS_A_BUS_ADVISED_CYCLE_NS, FIELD_U64, "advised_cycle_ns", NULL },
+	{ RINGBUS_A_BUS_TX_REFUSED, FIELD_U64, "tx_refused", NULL },
+	{ RINGBUS_A_BUS_TX_EXPIRED, FIELD_U64, "tx_expired", NULL },
+	{ RINGBUS_A_BUS_TX_FAILED, FIELD_U64, "tx_failed", NULL },
+	{ RINGBUS_A_BUS_RX_EXPIRED, FIELD_U64, "rx_expired", NULL },
+	{ RINGBUS_A_BUS_RX_OVERFLOWS, FIELD_U64, "rx_overflows", NULL },
 	{}
 };

@@ -21,20 +21,6 @@ struct blueprint {
 	struct nl_msg *settings;
 };
 
-static struct ringbus_channel *route_channel(void)
-{
-	static struct ringbus_channel channel;
-
-	if (!channel.sock && ringbus_channel_open(&channel, NETLINK_ROUTE))
-		exit(failure("cannot open a netlink socket: %s", channel.message));
-	return &channel;
-}
-
-static int route_verdict(const char *name, int err)
-{
-	return err ? failure("%s: %s", name, route_channel()->message) : EXIT_OK;
-}
-
 /* Settings are parsed before the node is looked up or made, so that a typo costs nothing. */
 static int read_settings(int argc, char **argv, struct nl_msg **settings)
 {
@@ -58,9 +44,8 @@ static int parse_blueprint(int argc, char **argv, struct blueprint *new)
 	int next = 2;
 
 	new->node.name = argv[0];
-	if (!*argv[0] || strlen(argv[0]) >= IF_NAMESIZE || strpbrk(argv[0], "/:% \t\n"))
-		return usage_error("'%s' cannot name a device: use up to 15 letters and digits",
-				   argv[0]);
+	if (check_device_name(argv[0]))
+		return EXIT_USAGE;
 	if (!strcmp(argv[1], "slave")) {
 		if (parse_number("slave ID", argv[next++], 1, RINGBUS_ID_MAX, &new->id))
 			return EXIT_USAGE;

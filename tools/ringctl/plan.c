@@ -3,17 +3,20 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "can_timing.h"
 #include "ring.h"
-#include "ring/plan.h"
+#include "ring/can/budget.h"
+#include "ring/can/wire.h"
 
 enum option {
 	SLAVES, COMMAND, FEEDBACK, LINK_RATE, TOPOLOGY, DIRECTION, GROUPS, GROUP_FORM, CYCLE, MTU,
-	HOP, HOP_CPU, SHARED_CPU, OPTIONS
+	HOP, HOP_CPU, SHARED_CPU, BUSES, BITRATE, DATA_BITRATE, OPTIONS
 };
 
 static const char *const option_names[OPTIONS] = {
 	"slaves", "command", "feedback", "link-rate", "topology", "direction", "groups",
-	"group-form", "cycle", "mtu", "hop", "hop-cpu", "shared-cpu",
+	"group-form", "cycle", "mtu", "hop", "hop-cpu", "shared-cpu", "buses", "bitrate",
+	"dbitrate",
 };
 
 static const char plan_help[] =
@@ -27,6 +30,8 @@ static const char plan_help[] =
 	"  hop TIME                        a hop's delay, less the time on the wire (20us)\n"
 	"  hop-cpu TIME                    how much of that keeps a CPU busy (a quarter)\n"
 	"  shared-cpu on|off               one CPU runs all nodes, as in a guest (off)\n"
+	"  buses COUNT                     CAN buses, spread evenly over the slaves (0)\n"
+	"  bitrate RATE, dbitrate RATE     theirs (1mbit); the second makes them CAN FD\n"
 	"\n"
 	"The default hop is a guess. 'ringctl show' prints what a running ring measured.\n";
 
@@ -144,6 +149,65 @@ static int label_groups(struct ringbus_plan *plan, const char *text)
 	return EXIT_OK;
 }
 
+static int parse_bus_rate(const char **values, enum option option, u32 *bitrate)
+{
+	uint64_t bps;
+
+	if (!values[option])
+		return EXIT_OK;
+	if (parse_rate(option_names[option], values[option], &bps))
+		return EXIT_USAGE;
+	if (bps < CANTIME_MIN_BITRATE || bps > CANTIME_MAX_BITRATE)
+		return usage_error("%s must be from 1kbit to 20mbit", option_names[option]);
+	*bitrate = bps;
+	return EXIT_OK;
+}
+
+static int parse_buses(const char **values, unsigned int slaves, struct ringbus_budget *budget)
+{
+	struct ringbus_bus_load load = {
+		.bitrate = RINGBUS_ASSUMED_BITRATE,
+		.setup_len = sizeof(struct ringbus_can_setup),
+		.fd = values[DATA_BITRATE],
+	};
+	uint64_t count;
+
+	if (parse_number("buses", values[BUSES] ?: "0", 0,
+			 min(slaves * RINGBUS_EXPORTS_MAX, RINGBUS_IMPORTS_MAX), &count) ||
+	    parse_bus_rate(values, BITRATE, &load.bitrate) ||
+	    parse_bus_rate(values, DATA_BITRATE, &load.data_bitrate))
+		return EXIT_USAGE;
+	for (budget->count = 0; budget->count < count; budget->count++) {
+		load.id = DIV_ROUND_UP((budget->count + 1) * slaves, count);
+		load.position = load.id - 1;
+		budget->loads[budget->count] = load;
+	}
+	return EXIT_OK;
+}
+
+/* The buses' records grow with the cycle, so without one they are sized for the shortest. */
+static int put_buses(json_object *doc, struct ringbus_budget *budget, struct ringbus_plan *plan,
+		     uint64_t cycle_ns)
+{
+	u64 shortest_ns = ringbus_budget_advise(budget, plan, RINGBUS_CYCLE_MIN_NS), advised_ns;
+	json_object *buses = put_object(doc, "buses");
+
+	if (!shortest_ns)
+		return failure("no cycle carries these buses: use faster links, or fewer or slower buses");
+	cycle_ns = cycle_ns ?: shortest_ns;
+	advised_ns = cycle_ns < shortest_ns ? shortest_ns :
+					      ringbus_budget_advise(budget, plan, cycle_ns);
+	if (ringbus_budget_safe_cycle(budget, plan, cycle_ns) > cycle_ns)
+		return failure("this cycle cannot carry the buses; one of %lluus would",
+			       (unsigned long long)(advised_ns ?: shortest_ns) / 1000);
+	put_uint(doc, "safe_cycle_ns", min(shortest_ns, cycle_ns));
+	put_uint(buses, "count", budget->count);
+	put_uint(buses, "cycle_ns", cycle_ns);
+	put_uint(buses, "record_bytes", ringbus_bus_record(budget->loads, cycle_ns, plan->roster.mtu));
+	put_uint(buses, "frames", plan->layout.frame_count);
+	return EXIT_OK;
+}
+
 static void put_layout(json_object *doc, const struct ringbus_plan *plan)
 {
 	json_object *groups = put_array(doc, "groups"), *frames = put_array(doc, "frames");
@@ -170,7 +234,7 @@ static void put_layout(json_object *doc, const struct ringbus_plan *plan)
 
 static void print_plan(json_object *doc)
 {
-	json_object *frame;
+	json_object *frame, *buses = get(doc, "buses");
 
 	fputs("groups ", stdout);
 	print_groups(get(doc, "groups"));
@@ -180,6 +244,10 @@ static void print_plan(json_object *doc)
 		print_ids(get(frame, "slaves"));
 		putchar('\n');
 	}
+	if (buses)
+		printf("CAN: %llu buses of up to %llu bytes each in a cycle of %s; frames %llu\n",
+		       get_uint(buses, "count"), get_uint(buses, "record_bytes"),
+		       time_text(get_uint(buses, "cycle_ns")).s, get_uint(buses, "frames"));
 	printf("round trip %s, with hop %s hop-cpu %s\n", time_text(get_uint(doc, "rtt_ns")).s,
 	       time_text(get_uint(doc, "hop_ns")).s, time_text(get_uint(doc, "hop_cpu_ns")).s);
 	printf("shortest safe cycle %s, for the worst single break and 10%% to spare\n",
@@ -190,6 +258,7 @@ static int plan_ring(int argc, char **argv)
 {
 	const char *values[OPTIONS] = {};
 	uint64_t cycle_ns = UINT64_MAX, safe_cycle_ns;
+	struct ringbus_budget budget = {};
 	struct ringbus_plan plan = {};
 	json_object *doc;
 	int status;
@@ -197,6 +266,7 @@ static int plan_ring(int argc, char **argv)
 	status = collect_options(argc, argv, values) ?: parse_costs(values, &plan.costs) ?:
 		 (values[CYCLE] ? parse_time("cycle", values[CYCLE], &cycle_ns) : EXIT_OK) ?:
 		 parse_roster(values, &plan.roster) ?:
+		 parse_buses(values, plan.roster.count, &budget) ?:
 		 label_groups(&plan, values[GROUPS] ?: "auto");
 	if (status)
 		return status;
@@ -208,6 +278,12 @@ static int plan_ring(int argc, char **argv)
 	put_uint(doc, "hop_ns", plan.costs.hop_ns);
 	put_uint(doc, "hop_cpu_ns", plan.costs.frame_ns);
 	put_layout(doc, &plan);
+	if (budget.count) {
+		budget.process_safe_ns = safe_cycle_ns;
+		budget.process_busy_ns = ringbus_plan_busy(&plan);
+		status = put_buses(doc, &budget, &plan, values[CYCLE] ? cycle_ns : 0);
+		return conclude(status, doc, print_plan);
+	}
 	output(doc, print_plan);
 	return warn_short_cycle(cycle_ns, safe_cycle_ns) ? EXIT_FAILED : EXIT_OK;
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <net/if.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "ring.h"
 
@@ -13,13 +14,37 @@ struct collector {
 	json_object *list;
 };
 
+static struct ringbus_channel *opened(struct ringbus_channel *channel, int protocol)
+{
+	if (!channel->sock && ringbus_channel_open(channel, protocol))
+		exit(failure("cannot open a netlink socket: %s", channel->message));
+	return channel;
+}
+
 struct ringbus_channel *generic_channel(void)
 {
 	static struct ringbus_channel channel;
 
-	if (!channel.sock && ringbus_channel_open(&channel, NETLINK_GENERIC))
-		exit(failure("cannot open a netlink socket: %s", channel.message));
-	return &channel;
+	return opened(&channel, NETLINK_GENERIC);
+}
+
+struct ringbus_channel *route_channel(void)
+{
+	static struct ringbus_channel channel;
+
+	return opened(&channel, NETLINK_ROUTE);
+}
+
+int route_verdict(const char *name, int err)
+{
+	return err ? failure("%s: %s", name, route_channel()->message) : EXIT_OK;
+}
+
+int check_device_name(const char *name)
+{
+	if (*name && strlen(name) < IF_NAMESIZE && !strpbrk(name, "/:% \t\n"))
+		return EXIT_OK;
+	return usage_error("'%s' cannot name a device: use up to 15 letters and digits", name);
 }
 
 int find_node(const char *name, struct node *node)
@@ -87,8 +112,7 @@ int send_command(const struct node *node, int command)
 	return send_request(node, new_request(node, command), NULL, NULL);
 }
 
-static int dump(const struct node *node, int command, const struct field *fields,
-		json_object **list)
+int dump(const struct node *node, int command, const struct field *fields, json_object **list)
 {
 	struct collector collector = { fields, NULL };
 	int err, attempts = DUMP_ATTEMPTS;

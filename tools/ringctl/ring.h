@@ -24,6 +24,7 @@ enum field_kind {
 	FIELD_CABLE,
 	FIELD_CABLES,
 	FIELD_BUCKETS,
+	FIELD_PAIRS,
 	FIELD_NEST,
 };
 
@@ -42,7 +43,7 @@ struct field {
 
 extern const struct words direction_words, take_words, group_form_words;
 extern const struct field node_fields[], slave_fields[], group_fields[], record_fields[];
-extern const struct field stats_fields[], event_fields[];
+extern const struct field stats_fields[], event_fields[], bus_fields[];
 
 /* decode.c */
 json_object *decode(struct nlmsghdr *message, const struct field *fields);
@@ -56,12 +57,16 @@ struct node {
 };
 
 struct ringbus_channel *generic_channel(void);
+struct ringbus_channel *route_channel(void);
+int route_verdict(const char *name, int err);
+int check_device_name(const char *name);
 int find_node(const char *name, struct node *node);
 struct nl_msg *new_request(const struct node *node, int command);
 int send_request(const struct node *node, struct nl_msg *request, const struct field *fields,
 		 json_object **reply);
 int request_verdict(const struct node *node, int err);
 int send_command(const struct node *node, int command);
+int dump(const struct node *node, int command, const struct field *fields, json_object **list);
 int get_node(const struct node *node, json_object **doc);
 int get_nodes(json_object **list);
 int get_slaves(const struct node *node, json_object **list);
