@@ -15,6 +15,7 @@ KSFT_SKIP = 4
 
 # An instruction takes a nanosecond here, so timing is exact and may be asserted.
 COUNTED = bool(os.environ.get("RINGBUS_COUNTED"))
+DEBUGGING = os.path.exists("/proc/lockdep_stats")
 
 _cleanups = contextlib.ExitStack()
 
@@ -76,6 +77,8 @@ def refused(arguments, *causes, status=1):
 
 def wait_for(condition, what, seconds=20, step=0.01):
     """Poll until condition() is true, and return its value."""
+    if DEBUGGING:
+        seconds, step = 5 * seconds, max(step, 0.1)
     deadline = time.monotonic() + seconds
     while True:
         late = time.monotonic() > deadline

@@ -1,9 +1,11 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # guest: debug
-"""Each allocation of each step of set-up fails in turn, and is unwound cleanly."""
+"""The allocations of each step of set-up fail in turn, and are unwound cleanly."""
 
+import contextlib
 import os
+import socket
 from pathlib import Path
 
 from ringlib import Ring, add_cables, main
@@ -25,8 +27,10 @@ def exhaust(name, action, undo):
     control = os.open(FAIL_NTH, os.O_RDWR)
     defer(os.close, control)
 
-    refusals = 0
-    for nth in range(1, 2000):
+    # The driver's own allocations come first. After them, registering a device makes
+    # hundreds for sysfs, of which some will do.
+    refusals, turns = 0, [*range(1, 30), *(int(30 * 1.3 ** step) for step in range(20))]
+    for tried, nth in enumerate(turns):
         os.pwrite(control, b"%d" % nth, 0)
         try:
             action()
@@ -37,7 +41,7 @@ def exhaust(name, action, undo):
             os.pwrite(control, b"0", 0)
         undo()
         if left:
-            note(f"{name}: {nth - 1} allocations failed in turn, {refusals} were refusals")
+            note(f"{name}: {tried} allocations failed in turn, {refusals} were refusals")
             assert refusals
             return
     raise AssertionError(f"{name} never ran out of allocations")
@@ -83,6 +87,23 @@ def test_setting_a_device_and_lists():
     other = genl.attr(genl.NESTED | 29, genl.u32(1, 8))
     exhaust("device", lambda: genl.request(genl.NODE_SET, "s1", device), lambda: None)
     exhaust("lists", lambda: genl.request(genl.LISTS_SET, "m", device + other), lambda: None)
+
+
+def test_exporting_and_importing_a_bus():
+    ring = Ring(1, settings="cycle 1s")
+    run("ip link add can0 up type vcan")
+    export = genl.u32(3, socket.if_nametoindex("can0"))
+    new = genl.attr(4, b"rcan\0") + genl.u32(5, 1)
+
+    def withdraw(node, device):
+        with contextlib.suppress(OSError):
+            genl.request(genl.BUS_DEL, node, genl.u32(3, socket.if_nametoindex(device)))
+
+    exhaust("export", lambda: genl.request(genl.BUS_SET, "s1", export),
+            lambda: withdraw("s1", "can0"))
+    genl.request(genl.BUS_SET, "s1", export)
+    exhaust("import", lambda: genl.request(genl.BUS_SET, "m", new), lambda: withdraw("m", "rcan"))
+    equal(genl.request(genl.BUS_GET, ring.master, flags=genl.DUMP), [])
 
 
 def test_opening_the_image():

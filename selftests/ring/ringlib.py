@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "lib"))
 
 import genl  # noqa: E402
 import ktap  # noqa: E402
-from ktap import COUNTED, defer, ringctl, run, spawn, wait_for  # noqa: E402
+from ktap import COUNTED, DEBUGGING, defer, ringctl, run, spawn, wait_for  # noqa: E402
 
 HERE = Path(__file__).resolve().parent
 PREFIX = Path(shutil.which("ringctl") or "/usr/bin/ringctl").resolve().parents[1]
@@ -24,15 +24,14 @@ EXAMPLES, SAMPLES = PREFIX / "libexec/ringbus", PREFIX / "share/doc/ringbus/exam
 CLONE_NEWNET = 0x40000000
 libc = ctypes.CDLL(None, use_errno=True)
 
-# In real time an emulated or debugging kernel stalls for long, so leave it room.
-TIMING = "cycle 1ms watchdog 100ms" if COUNTED else "cycle 50ms watchdog 60s"
+# In real time an emulated kernel stalls for long, and short cycles would leave a
+# debugging one no time for anything else.
+CYCLE_S = 0.001 if COUNTED else 0.15 if DEBUGGING else 0.05
+TIMING = f"cycle {CYCLE_S * 1000:.0f}ms watchdog {'100ms' if COUNTED else '60s'}"
 SHORT_WATCHDOG = "watchdog 100ms" if COUNTED else "watchdog 5s"
-CYCLE_S = 0.001 if COUNTED else 0.05
-# Short cycles would leave a debugging kernel no time for anything else.
-DEBUGGING = Path("/proc/lockdep_stats").exists()
 
 
-def cycle(ms, when_debugging=50):
+def cycle(ms, when_debugging=150):
     return f"cycle {when_debugging if DEBUGGING else ms}ms"
 
 

@@ -3,15 +3,13 @@
 # guest: counted
 """Every record of every cycle arrives, with sizes that change at random."""
 
-from ringlib import DEBUGGING, Ring, main
+from ringlib import Ring, main
 from ktap import COUNTED, equal
 
 
 def exchange(ring, cycles, size):
     """Where timing is not exact, cycles may be missed but no record may be wrong."""
     cycles = cycles if COUNTED else 80
-    if DEBUGGING:
-        ring.set("cycle 100ms")
     ring.start().stats(reset=True)
     good = ring.exchange("lockstep" if COUNTED else "paced", cycles, size)
     if COUNTED:
