@@ -7,6 +7,7 @@ FUZZ_SECONDS ?= 60
 FUZZERS := $(patsubst selftests/fuzz/%.c,%,$(wildcard selftests/fuzz/*.c))
 
 FUZZ_SOURCES_frame := kernel/ring/frame.c
+FUZZ_SOURCES_items := kernel/ring/can/item.c
 FUZZ_SOURCES_lists := kernel/ring/pdo.c
 FUZZ_SOURCES_cabling := kernel/ring/cabling.c
 

@@ -70,6 +70,28 @@ def test_plan_picks_groups_only_where_they_pay():
     equal(len(ringctl(ring + " link-rate 100gbit hop-cpu 5us shared-cpu on")["groups"]), 1)
 
 
+def test_plan_counts_can_buses():
+    ring = "plan 8 command 8 feedback 8 hop 10us"
+    plan = ringctl(f"{ring} buses 4 cycle 1ms")
+    # A record's header, 1.5 x 1000 / 47 frames of 8 bytes, and one more frame.
+    equal(plan["buses"]["record_bytes"], 16 + 255 + 16)
+    assert ringctl(ring)["safe_cycle_ns"] < plan["safe_cycle_ns"] < 1000000
+    for cycle in "300us", "20ms":
+        advice = run(f"ringctl {ring} buses 4 cycle {cycle}", 1).stderr.split("one of ")[1].split()[0]
+        run(f"ringctl {ring} buses 4 cycle {advice}")
+    refused(f"{ring} buses 64 link-rate 10mbit", "no cycle carries")
+
+
+def test_import_usage_errors():
+    for words, cause in (("max-age 1ms", "2ms to 60s"), ("budget 1", "1kbit to 20mbit"),
+                         ("filter 1:x", "mask"), ("filter " + "1," * 16 + "1", "at most 16"),
+                         ("sdo 0x700-0x680", "backwards"), ("bus", "needs a value"),
+                         ("age 5ms", "unknown setting"), ("bus a bus b", "twice")):
+        refused(f"can import r 1 rcan {words}", cause, status=2)
+    refused("can import r 0 rcan", "from 1 to 255", status=2)
+    refused("can import r 1 can%d", "cannot name a device", status=2)
+
+
 def test_plan_refusals():
     refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 204us")
     refused("plan 7 groups 1-3,5-7", "5 is out of place")
