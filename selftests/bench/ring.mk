@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 
-RING_BENCH_TOOLS := $(OUT)/bench/relay $(OUT)/bench/stolen
+RING_BENCH_TOOLS := $(OUT)/bench/relay $(OUT)/bench/stolen $(OUT)/bench/canrelay
 RING_BENCH_KMOD = $(abspath $(OUT))/bench/kmod-$(KERNEL)
 
 PROGRAMS += $(RING_BENCH_TOOLS)
-BENCHES += bench-hop bench-groups bench-faults
+BENCHES += bench-hop bench-groups bench-faults bench-gateway
 
 $(RING_BENCH_TOOLS): $(OUT)/bench/%: $(OUT)/obj/selftests/bench/%.o
 
@@ -26,3 +26,7 @@ bench-groups:
 
 bench-faults:
 	@$(call ring_bench,faults)
+
+bench-gateway:
+	@$(MAKE) $(RING_BENCH_TOOLS)
+	@$(call ring_bench,gateway) $(abspath $(OUT))/bench $(abspath $(OUT))/kselftest/gateway/canflow
