@@ -22,6 +22,7 @@ endif
 include scripts/tools.mk
 include scripts/modules.mk
 include scripts/vm.mk
+include scripts/cross.mk
 include scripts/lint.mk
 
 .PHONY: all install clean distclean help

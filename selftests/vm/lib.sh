@@ -6,6 +6,7 @@ VM_DIR=$(realpath "$(dirname "${BASH_SOURCE[0]}")")
 TOP=$(realpath "$VM_DIR/../..")
 CACHE=${RINGBUS_CACHE:-$TOP/.cache}
 PATH=$PATH:/usr/sbin:/sbin
+APT_OPTIONS=(-o APT::Sandbox::User=root)
 
 die()
 {
@@ -35,6 +36,18 @@ lock_cache()
 	flock 9
 }
 
+# From here on, apt sees an empty system of that architecture, with this machine's sources.
+use_architecture()
+{
+	local state=$CACHE/apt-$1
+
+	mkdir -p "$state"/{lists,archives}/partial
+	touch "$state/status"
+	APT_OPTIONS+=(-o "APT::Architecture=$1" -o "APT::Architectures=$1" -o "Dir::Cache=$state"
+		      -o "Dir::State=$state" -o "Dir::State::status=$state/status")
+	apt-get "${APT_OPTIONS[@]}" -qq update
+}
+
 # unpack_debs DIR PACKAGE...: the packages' files, without installing them.
 unpack_debs()
 {
@@ -42,7 +55,7 @@ unpack_debs()
 
 	shift
 	mkdir -p "$dir/debs"
-	(cd "$dir/debs" && apt-get -qq -o APT::Sandbox::User=root download "$@") ||
+	(cd "$dir/debs" && apt-get "${APT_OPTIONS[@]}" -qq download "$@") ||
 		return 1
 	for deb in "$dir"/debs/*.deb; do
 		dpkg-deb -x "$deb" "$dir" || return 1
