@@ -98,22 +98,25 @@ static void review_peer(struct ringbus_master *master, struct ringbus_peer *peer
 				    peer->reachable ? RINGBUS_STATE_SAFE : RINGBUS_STATE_MISSING);
 }
 
-/* Add @entries in place of those for the same devices; with none, empty the catalog. */
-static void commit(struct ringbus_master *master, struct list_head *entries)
+/* Add @entries in place of those for the same devices; with none or a @tag, in place of all. */
+static void commit(struct ringbus_master *master, struct list_head *entries,
+		   const struct nlattr *tag)
 {
+	bool whole = tag || list_empty(entries);
 	struct entry *entry, *next;
 	LIST_HEAD(displaced);
 	unsigned int id;
 
 	/* Only op_lock's holder changes the catalog, so the search needs no more. */
 	list_for_each_entry(entry, &master->catalog, link)
-		entry->displaced = list_empty(entries) || find(entries, &entry->lists.product);
+		entry->displaced = whole || find(entries, &entry->lists.product);
 
 	spin_lock_bh(&master->node->lock);
 	list_for_each_entry_safe(entry, next, &master->catalog, link)
 		if (entry->displaced)
 			list_move(&entry->link, &displaced);
 	list_splice_tail_init(entries, &master->catalog);
+	master->catalog_tag = u64_or(tag, 0);
 	for (id = 1; id <= RINGBUS_ID_MAX; id++)
 		if (master->peers[id].identified)
 			review_peer(master, &master->peers[id]);
@@ -136,15 +139,16 @@ static int check_room(struct ringbus_master *master, struct list_head *entries,
 
 int ringbus_lists_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
+	const struct nlattr *tag = info->attrs[RINGBUS_A_NODE_LISTS_TAG];
 	struct ringbus_node *node = ringbus_info_node(info);
 	LIST_HEAD(entries);
 	int err;
 
 	mutex_lock(&node->op_lock);
 	err = ringbus_need_master(node, info->extack) ?: parse_entries(&entries, info) ?:
-	      check_room(node->master, &entries, info->extack);
+	      (tag ? 0 : check_room(node->master, &entries, info->extack));
 	if (!err)
-		commit(node->master, &entries);
+		commit(node->master, &entries, tag);
 	mutex_unlock(&node->op_lock);
 	ringbus_catalog_free(&entries);
 	return err;

@@ -270,6 +270,7 @@ struct ringbus_tuner {
  * @group_count: entries in @groups
  * @settings: written under both of the node's locks
  * @catalog: PDO lists by kind of device; likewise
+ * @catalog_tag: the name that its sender gave it
  * @uploaded: where a slave's lists are compared with them
  * @cabling: as last surveyed
  * @survey: how that is kept up to date
@@ -310,6 +311,7 @@ struct ringbus_master {
 	u16 group_count;
 	struct ringbus_settings settings;
 	struct list_head catalog;
+	u64 catalog_tag;
 	struct ringbus_lists uploaded;
 	struct ringbus_cabling cabling;
 	struct ringbus_survey survey;

@@ -141,6 +141,7 @@ static const struct nla_policy record_set_policy[] = {
 static const struct nla_policy lists_set_policy[] = {
 	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
+	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
 };
 
 static const struct genl_ops ringbus_ops[] = {

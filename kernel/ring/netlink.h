@@ -15,6 +15,11 @@ static inline u32 u32_or(const struct nlattr *attr, u32 old)
 	return attr ? nla_get_u32(attr) : old;
 }
 
+static inline u64 u64_or(const struct nlattr *attr, u64 old)
+{
+	return attr ? nla_get_u64(attr) : old;
+}
+
 /* The node of a request, which holds a reference to its device. */
 static inline struct ringbus_node *ringbus_info_node(const struct genl_info *info)
 {
@@ -31,7 +36,7 @@ int ringbus_reply(struct genl_info *info, size_t size,
 			      struct genl_info *info));
 
 /* settings.c */
-extern const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_DEVICE + 1];
+extern const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_LISTS_TAG + 1];
 
 int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node);

@@ -6,7 +6,7 @@
 
 #define CYCLE_MAX_NS		NSEC_PER_SEC
 
-const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_DEVICE + 1] = {
+const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_LISTS_TAG + 1] = {
 	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RINGBUS_A_NODE_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
 	[RINGBUS_A_NODE_ETHERTYPE] = { .type = NLA_U32 },
@@ -25,6 +25,7 @@ const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_DEVICE + 1] = {
 					.len = 2 * RINGBUS_ID_MAX * sizeof(u16) },
 	[RINGBUS_A_NODE_GROUP_FORM] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUP_FORM_SHARED),
 	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
+	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
 };
 
 /* The node as the request would leave it. Whatever @description it ends with is freed. */
@@ -37,11 +38,6 @@ struct proposal {
 	struct ringbus_description *description;
 	struct ringbus_settings master;
 };
-
-static u64 u64_or(const struct nlattr *attr, u64 old)
-{
-	return attr ? nla_get_u64(attr) : old;
-}
 
 /* IDs, with a zero after each group's last. */
 static int parse_group_list(u8 *group_of, const struct nlattr *attr, struct netlink_ext_ack *extack)
@@ -97,7 +93,7 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 	struct nlattr **attrs = info->attrs;
 
 	if (attrs[RINGBUS_A_NODE_COMMAND_MAX] || attrs[RINGBUS_A_NODE_FEEDBACK_MAX] ||
-	    attrs[RINGBUS_A_NODE_DEVICE]) {
+	    attrs[RINGBUS_A_NODE_DEVICE] || attrs[RINGBUS_A_NODE_LISTS_TAG]) {
 		NL_SET_ERR_MSG(extack, "command-max, feedback-max and esi are set on each slave");
 		return -EINVAL;
 	}
@@ -130,9 +126,10 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 }
 
 /* An empty attribute takes the device away. */
-static int parse_device(struct proposal *to, const struct nlattr *nest, unsigned int mtu,
+static int parse_device(struct proposal *to, struct nlattr **attrs, unsigned int mtu,
 			struct netlink_ext_ack *extack)
 {
+	const struct nlattr *nest = attrs[RINGBUS_A_NODE_DEVICE];
 	struct ringbus_description *description;
 
 	to->new_device = nest;
@@ -142,6 +139,7 @@ static int parse_device(struct proposal *to, const struct nlattr *nest, unsigned
 	if (IS_ERR(description))
 		return PTR_ERR(description);
 	to->description = description;
+	description->tag = u64_or(attrs[RINGBUS_A_NODE_LISTS_TAG], 0);
 	if (ringbus_lists_mtu(&description->lists) <= mtu)
 		return 0;
 	NL_SET_ERR_MSG_FMT(extack, "the device's lists need an MTU of %u; a port has %u",
@@ -175,7 +173,7 @@ static int parse_slave(struct proposal *to, struct ringbus_node *node, struct ge
 				   needed, mtu);
 		return -EINVAL;
 	}
-	return parse_device(to, attrs[RINGBUS_A_NODE_DEVICE], mtu, info->extack);
+	return parse_device(to, attrs, mtu, info->extack);
 }
 
 static int check_ethertype(u32 ethertype, struct netlink_ext_ack *extack)
@@ -311,16 +309,25 @@ static int put_master(struct sk_buff *skb, const struct ringbus_settings *from)
 	return from->grouping == RINGBUS_GROUPING_LIST ? put_group_list(skb, from->group_of) : 0;
 }
 
+static int put_lists_tag(struct sk_buff *skb, u64 tag)
+{
+	return nla_put_u64_64bit(skb, RINGBUS_A_NODE_LISTS_TAG, tag, RINGBUS_A_NODE_PAD);
+}
+
 int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node)
 {
 	if (nla_put_u32(skb, RINGBUS_A_NODE_ID, node->id) ||
 	    nla_put_u32(skb, RINGBUS_A_NODE_ETHERTYPE, ntohs(node->ethertype)))
 		return -EMSGSIZE;
+	if (node->master && !list_empty(&node->master->catalog) &&
+	    put_lists_tag(skb, node->master->catalog_tag))
+		return -EMSGSIZE;
 	if (node->master)
 		return put_master(skb, &node->master->settings);
 	if (node->slave->description &&
-	    ringbus_put_product(skb, RINGBUS_A_NODE_DEVICE,
-				&node->slave->description->lists.product))
+	    (ringbus_put_product(skb, RINGBUS_A_NODE_DEVICE,
+				 &node->slave->description->lists.product) ||
+	     put_lists_tag(skb, node->slave->description->tag)))
 		return -EMSGSIZE;
 	return nla_put_u32(skb, RINGBUS_A_NODE_COMMAND_MAX, node->slave->command_max) ?:
 	       nla_put_u32(skb, RINGBUS_A_NODE_FEEDBACK_MAX, node->slave->feedback_max);

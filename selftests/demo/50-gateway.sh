@@ -30,8 +30,8 @@ for node in 1 2; do
 	jobs+=($!)
 	read -r -u "$ready"
 done
-ringctl can link rcan3 1:tpdo2 2:rpdo2 --event-timer 5ms --cob-id 0x190 --max-pdo 4 >/dev/null
-ringctl can link rcan3 2:tpdo2 1:rpdo2 --event-timer 5ms --cob-id 0x191 --max-pdo 4 >/dev/null
+ringctl can link rcan3 1:tpdo2 2:rpdo2 --event-timer 5ms --cob-id 0x190 --max-pdo 4 &>/dev/null
+ringctl can link rcan3 2:tpdo2 1:rpdo2 --event-timer 5ms --cob-id 0x191 --max-pdo 4 &>/dev/null
 show ringctl can nmt rcan3 all start
 
 say "Scanning that bus from the master while its PDOs run, and cutting a cable meanwhile"

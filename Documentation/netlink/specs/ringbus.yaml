@@ -161,6 +161,11 @@ attribute-sets:
         type: nest
         nested-attributes: device
         multi-attr: true
+      - name: lists-tag
+        doc: Any number by which the sender will know the device or the lists again; 0 if
+          it gave none. A reply has it while the node holds any. In lists-set it names the
+          whole set, so all other lists go.
+        type: u64
   - name: link
     attributes:
       - name: from
@@ -544,13 +549,13 @@ operations:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device]
+            plan, duplicate-id, second-master, device, lists-tag]
       dump:
         reply:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device]
+            plan, duplicate-id, second-master, device, lists-tag]
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node
@@ -559,7 +564,7 @@ operations:
         request:
           attributes: [ifindex, id, ethertype, command-max, feedback-max, cycle-ns, watchdog-ns,
             direction, take, priority, cpu, link-rate-bps, grouping, group-count, group-list,
-            group-form, device]
+            group-form, device, lists-tag]
     - name: scan
       doc: Find the slaves, and wait for the result.
       attribute-set: node
@@ -642,7 +647,7 @@ operations:
       flags: [uns-admin-perm]
       do:
         request:
-          attributes: [ifindex, device]
+          attributes: [ifindex, device, lists-tag]
     - name: bus-get
       doc: List a slave's exported buses, or a master's imported ones.
       attribute-set: bus
