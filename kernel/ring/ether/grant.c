@@ -153,8 +153,9 @@ void ringbus_grant_slots(struct ringbus_master *master, struct ringbus_burst *bu
 	ether->granted = true;
 	ether->window = clamp(ether->window, WINDOW_MIN, WINDOW_MAX);
 	ether->cycle = master->cycle;
-	ether->target_ns = end_ns - (end_ns - now_ns) / RESERVE_SHARE;
-	left = (struct allowance){ ether->target_ns - now_ns, ether->window };
+	ether->granted_ns = now_ns;
+	ether->planned_ns = end_ns - now_ns - (end_ns - now_ns) / RESERVE_SHARE;
+	left = (struct allowance){ ether->planned_ns, ether->window };
 	give_turns(master, left, burst);
 }
 
@@ -162,6 +163,7 @@ static void end_turn(struct ringbus_switch *ether, unsigned int id, const struct
 {
 	const struct ringbus_slot *slot = ringbus_body(hdr);
 	struct ringbus_spoke *spoke = &ether->spokes[id];
+	u64 used_ns;
 
 	/* A sender refills its queue as that empties, so expect as much again. */
 	spoke->wanted = be16_to_cpu(slot->backlog) + spoke->received;
@@ -170,10 +172,12 @@ static void end_turn(struct ringbus_switch *ether, unsigned int id, const struct
 
 	if (be32_to_cpu(hdr->cycle) != ether->cycle || !ether->awaited || --ether->awaited)
 		return;
-	if (ktime_get_ns() > ether->target_ns)
+	used_ns = ktime_get_ns() - ether->granted_ns;
+	if (used_ns > ether->planned_ns)
 		ether->window -= ether->window / 8;
 	else if (ether->throttled)
-		ether->window += ether->window / 16;
+		ether->window += used_ns < ether->planned_ns / 4 ? ether->window :
+								   ether->window / 16;
 }
 
 enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,

@@ -32,7 +32,8 @@ struct ringbus_address {
  * @window: the bytes that one cycle's slots may carry
  * @awaited: turns that are not back
  * @cycle: in which they were granted
- * @target_ns: when they were meant to be back
+ * @granted_ns: and when
+ * @planned_ns: the time that they were given
  * @next: the slave to look at first, so that they take turns
  * @seed: of the hash of addresses
  * @due: the slaves with frames to get or to send
@@ -48,7 +49,8 @@ struct ringbus_switch {
 	unsigned int window;
 	unsigned int awaited;
 	u32 cycle;
-	u64 target_ns;
+	u64 granted_ns;
+	u64 planned_ns;
 	unsigned int next;
 	u32 seed;
 	DECLARE_BITMAP(due, 1 + RINGBUS_ID_MAX);
