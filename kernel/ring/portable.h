@@ -43,6 +43,8 @@ typedef __u64 u64;
 #define DIV_ROUND_UP(n, d)	({ typeof(d) d_ = (d); ((n) + d_ - 1) / d_; })
 #define min(a, b)		({ typeof(a) a_ = (a), b_ = (b); a_ < b_ ? a_ : b_; })
 #define max(a, b)		({ typeof(a) c_ = (a), e_ = (b); c_ > e_ ? c_ : e_; })
+#define min_t(type, a, b)	min((type)(a), (type)(b))
+#define max_t(type, a, b)	max((type)(a), (type)(b))
 #define div64_u64(n, d)		((u64)(n) / (d))
 #define OPTIMIZER_HIDE_VAR(v)	((void)(v))
 #define cond_resched()		((void)0)

@@ -37,7 +37,7 @@ static u64 wanted_bytes(const struct ringbus_bus_load *load, u64 cycle_ns)
 
 	/* A frame that began in the cycle before. */
 	bytes += sizeof(struct ringbus_item) + (load->fd ? CANFD_MAX_DLEN : CAN_MAX_DLEN);
-	return sizeof(struct ringbus_can_order) + max(bytes, (u64)load->setup_len);
+	return sizeof(struct ringbus_can_order) + max_t(u64, bytes, load->setup_len);
 }
 
 static u64 largest_record(unsigned int mtu)

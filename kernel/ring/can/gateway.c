@@ -19,6 +19,11 @@ void ringbus_gateway_init(struct ringbus_gateway *gateway)
 	gateway->groups = 1;
 }
 
+static bool has_record(enum ringbus_stage stage)
+{
+	return stage >= RINGBUS_STAGE_OPENING;
+}
+
 void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage stage)
 {
 	struct ringbus_master *master = import->node->master;
@@ -32,7 +37,7 @@ void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage 
 		import->answered = master->cycle;
 		import->expected = 0;
 	}
-	if ((stage >= RINGBUS_STAGE_OPENING) != (import->stage >= RINGBUS_STAGE_OPENING))
+	if (has_record(stage) != has_record(import->stage))
 		master->stale_layout = true;
 	import->stage = stage;
 	wake_up(&master->progress);

@@ -12,7 +12,7 @@ static unsigned int data_len(const struct ringbus_item *item)
 		return item->len;
 	if (be32_to_cpu(item->id) & CAN_RTR_FLAG)
 		return 0;
-	return min((unsigned int)item->len, (unsigned int)CAN_MAX_DLEN);
+	return min_t(u8, item->len, CAN_MAX_DLEN);
 }
 
 unsigned int ringbus_item_size(const struct ringbus_item *item)

@@ -61,7 +61,7 @@ static struct ringbus_turn fill(const struct ringbus_costs *costs, unsigned int 
 struct ringbus_turn ringbus_turn_fit(const struct ringbus_costs *costs, unsigned int depth,
 				     unsigned int mtu, const unsigned int *demand, u64 free_ns)
 {
-	unsigned int size, most = min(mtu, (unsigned int)ETH_DATA_LEN) - SLOT_HEADERS;
+	unsigned int size, most = min_t(unsigned int, mtu, ETH_DATA_LEN) - SLOT_HEADERS;
 	struct ringbus_turn best = {}, turn;
 
 	for (size = RINGBUS_SLOT_MIN; size < 2 * most; size *= 2) {
