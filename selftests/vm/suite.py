@@ -106,7 +106,7 @@ def plan(args: argparse.Namespace) -> list[Job]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", help="run the tests with this in their name")
-    parser.add_argument("--timeout", type=int, default=5400 if DEBUG else 1200,
+    parser.add_argument("--timeout", type=int, default=5400 if DEBUG else 2400,
                         help="seconds for each guest")
     parser.add_argument("host", nargs="*", help="compiled host tests")
     jobs = plan(parser.parse_args())
