@@ -6,6 +6,6 @@ LDLIBS += -pthread
 TEST_PROGS := $(wildcard test_*.py)
 TEST_FILES := canlib.py ../../Documentation/samples/io.eds
 TEST_GEN_FILES := canrig
-LOCAL_HDRS := ../../kernel/can_timing.h
+LOCAL_HDRS := ../../kernel/can_timing.h ../lib/stamped.h
 
 include $(LINUX)/tools/testing/selftests/lib.mk

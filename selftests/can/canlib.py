@@ -12,7 +12,7 @@ HERE = os.path.dirname(os.path.abspath(__file__))
 sys.path.insert(0, os.path.join(HERE, "..", "lib"))
 import ktap  # noqa: E402
 
-EFF, RTR, ERR = socket.CAN_EFF_FLAG, socket.CAN_RTR_FLAG, socket.CAN_ERR_FLAG
+EFF, RTR, ERR = 1 << 31, 1 << 30, 1 << 29
 BRS = 1
 SO_SNDBUFFORCE, SO_RCVBUFFORCE, SO_TIMESTAMPNS, CAN_RAW_ERR_FILTER = 32, 33, 35, 2
 UPLOAD = bytes.fromhex("4000100000000000")

@@ -22,6 +22,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "../lib/stamped.h"
 #include "can_timing.h"
 
 #define SECOND		1000000000LL
@@ -329,24 +330,11 @@ static void note_frame(const struct can_frame *frame, int64_t ns)
 /* Read until the bus has fallen silent. */
 static void read_record(int fd)
 {
-	for (;;) {
-		union {
-			struct cmsghdr header;
-			char bytes[CMSG_SPACE(sizeof(struct timespec))];
-		} control;
-		struct can_frame frame;
-		struct iovec data = { &frame, sizeof(frame) };
-		struct msghdr message = {
-			.msg_iov = &data, .msg_iovlen = 1,
-			.msg_control = &control, .msg_controllen = sizeof(control),
-		};
-		struct timespec stamp;
+	struct can_frame frame;
+	int64_t ns;
 
-		if (recvmsg(fd, &message, 0) < 0)
-			return;
-		memcpy(&stamp, CMSG_DATA(&control.header), sizeof(stamp));
-		note_frame(&frame, to_ns(stamp));
-	}
+	while (take_stamped(fd, 0, &frame, &ns))
+		note_frame(&frame, ns);
 }
 
 static void print_list(const char *key, const int64_t *values, int from, int to)

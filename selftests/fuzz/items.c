@@ -13,8 +13,8 @@ static void repack(const struct ringbus_item *item, const struct ringbus_rules *
 	ringbus_item_unpack(frame, item);
 	assert(((u8 *)frame)[4] <= (fd ? CANFD_MAX_DLEN : CAN_MAX_DLEN));
 	ringbus_item_pack(again, frame, fd);
-	assert(again->len == item->len &&
-	       !memcmp(&again->id, &item->id, ringbus_item_size(item) - 4));
+	assert(again->len == item->len && again->id == item->id);
+	assert(!memcmp(again->data, item->data, ringbus_item_size(item) - sizeof(*item)));
 	assert(ringbus_rules_lane(rules, be32_to_cpu(item->id)) < RINGBUS_LANES);
 	assert(ringbus_rules_pass(rules, be32_to_cpu(item->id)) || rules->filter_count);
 	free(again);

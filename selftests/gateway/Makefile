@@ -6,6 +6,6 @@ CFLAGS += -O2 -g -Wall -Wextra -D_GNU_SOURCE= -I../../kernel
 TEST_PROGS := $(wildcard test_*.py)
 TEST_FILES := gatewaylib.py
 TEST_GEN_FILES := canflow
-LOCAL_HDRS := ../../kernel/can_timing.h
+LOCAL_HDRS := ../../kernel/can_timing.h ../lib/stamped.h
 
 include $(LINUX)/tools/testing/selftests/lib.mk

@@ -21,6 +21,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "../lib/stamped.h"
 #include "can_timing.h"
 
 #define SECOND		1000000000LL
@@ -106,35 +107,15 @@ static void send_all(int64_t bitrate, int64_t percent, int64_t length_ns)
 	}
 }
 
-static bool take(int fd, int flags, uint32_t *number, int64_t *ns)
-{
-	union {
-		struct cmsghdr header;
-		char bytes[CMSG_SPACE(sizeof(struct timespec))];
-	} control;
-	struct can_frame frame;
-	struct iovec data = { &frame, sizeof(frame) };
-	struct msghdr message = {
-		.msg_iov = &data, .msg_iovlen = 1,
-		.msg_control = &control, .msg_controllen = sizeof(control),
-	};
-	struct timespec stamp;
-
-	if (recvmsg(fd, &message, flags) < 0)
-		return false;
-	memcpy(&stamp, CMSG_DATA(&control.header), sizeof(stamp));
-	memcpy(number, frame.data, sizeof(*number));
-	*ns = stamp.tv_sec * SECOND + stamp.tv_nsec;
-	return true;
-}
-
 static void receive_all(long index)
 {
 	const struct flow *flow = &flows[index];
 	uint32_t number, next = 0;
+	struct can_frame frame;
 	int64_t ns;
 
-	while (take(flow->to, next == flow->sent ? MSG_DONTWAIT : 0, &number, &ns)) {
+	while (take_stamped(flow->to, next == flow->sent ? MSG_DONTWAIT : 0, &frame, &ns)) {
+		memcpy(&number, frame.data, sizeof(number));
 		if (number < next || number >= flow->sent) {
 			disordered++;
 			continue;

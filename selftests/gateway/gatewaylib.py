@@ -29,8 +29,9 @@ class Gateway(ringlib.Ring):
     slave at[N], cansim<2N + 1> for the machine, and rcan<N> on the master.
     """
 
-    def __init__(self, slaves=3, at=(2,), bitrate=BITRATE, can="fd off", settings="", **kwargs):
-        canlib.bus(bitrate, can, ports=2, buses=len(at))
+    def __init__(self, slaves=3, at=(2,), bitrate=BITRATE, can="fd off", fifo=1, settings="",
+                 **kwargs):
+        canlib.bus(bitrate, can, ports=2, fifo=fifo, buses=len(at))
         super().__init__(slaves, settings=f"{TIMING} {settings}", maxima=16, **kwargs)
         self.at = at
         defer(run, ["ip", "-force", "-batch", "-"], None, input="".join(

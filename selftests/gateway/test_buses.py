@@ -3,6 +3,7 @@
 # guest: counted
 """A slave's CAN bus as a device of the master's: what comes through, and setting it up."""
 
+import random
 import re
 import socket
 import struct
@@ -12,6 +13,7 @@ from gatewaylib import BITRATE, HERE, Gateway, link
 import genl
 from canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, Port, load
 from ktap import COUNTED, defer, equal, main, refused, ringctl, run, scope, spawn, wait_for
+from ringlib import scaled
 
 ESI, FDF = 2, 4
 
@@ -50,7 +52,7 @@ def test_device_is_a_can_device_with_the_remote_bit_rate():
 
     run("ip link set cansim0 down")
     ring.await_bus(controller="stopped")
-    assert "NO-CARRIER" in link("rcan0")["flags"]
+    assert "LOWER_UP" not in link("rcan0")["flags"]
     run(f"ip link set cansim0 up type can bitrate {BITRATE // 2}")
     ring.await_bus(bitrate=BITRATE // 2, controller="error-active", state="connected")
     assert "slave 2's cansim0 connected" in run("ringctl can buses m").stdout
@@ -81,7 +83,7 @@ def test_bus_off_comes_through_as_error_frame_state_and_carrier():
     equal(master.get().id, ERR | 0x40)
     ring.await_bus(controller="bus-off")
     info = link("rcan0")
-    assert "NO-CARRIER" in info["flags"]
+    assert "LOWER_UP" not in info["flags"]
     equal(info["linkinfo"]["info_data"]["state"], "BUS-OFF")
     equal(info["linkinfo"]["info_xstats"]["bus_off"], 1)
 
@@ -150,10 +152,10 @@ def test_import_on_a_stopped_ring_works_from_the_start():
     ring = Gateway()
     equal(ringctl("can import m 2 rcan0")["bitrate"], BITRATE)
     run("ip link set rcan0 up")
-    assert "NO-CARRIER" in link("rcan0")["flags"]
+    assert "LOWER_UP" not in link("rcan0")["flags"]
     equal(ring.start().bus()["state"], "connected")
     ringctl("stop m")
-    assert "NO-CARRIER" in link("rcan0")["flags"]
+    assert "LOWER_UP" not in link("rcan0")["flags"]
     equal(ring.start().bus()["state"], "connected")
 
 
@@ -219,6 +221,41 @@ def test_planner_refuses_what_the_cycle_cannot_carry_and_says_what_would():
         ring.set(f"cycle {advice('can import m 2 rcan0')}")
         ringctl("can import m 2 rcan0")
         assert alone < ring.show()["plan"]["safe_cycle_ns"] <= ring.show()["cycle_ns"]
+
+
+def test_mutated_messages():
+    ring, dice = Gateway().connect(), random.Random(2)
+    indices = [struct.pack("I", socket.if_nametoindex(name))
+               for name in ("cansim0", "cansim1", "rcan0", "m")]
+    values = [*indices, b"", bytes(4), b"\2\0\0\0", b"\xff" * 4, b"new\0", b"%d%\0", bytes(12),
+              b"\xff" * 128, bytes(136)]
+    accepted = 0
+    for _ in range(scaled(600, 100)):
+        attrs = dice.choice([genl.attr(3, dice.choice(indices)),
+                             genl.attr(4, b"new\0") + genl.u32(5, dice.randrange(4)), b""])
+        attrs += b"".join(genl.attr(kind, dice.choice(values))
+                          for kind in dice.sample(range(2, 14), dice.randrange(3)))
+        try:
+            genl.request(dice.choice([genl.BUS_SET] * 5 + [genl.BUS_DEL]), dice.choice(["m", "s2"]),
+                         attrs)
+            accepted += 1
+        except genl.Refused as refusal:
+            assert refusal.strerror, f"no message for {attrs.hex()}"
+    assert accepted > 3
+    for bus in ringctl("can buses m")["buses"]:
+        ringctl(f"can unimport m {bus['name']}")
+    ringctl("can export s2 cansim0")
+    equal(ring.connect("bus cansim0").bus()["state"], "connected")
+
+
+def test_namespace_takes_its_buses_along():
+    script = """ip link add pa type veth peer name pb; ip link add name can0 up type vcan
+        ringctl add m master pa cycle 200ms watchdog 60s; ringctl add s slave 1 pb
+        ringctl start m; ringctl can export s can0; ringctl can import m 1 rcan
+        ip link set rcan up; cansend rcan 181#00; cansend can0 182#00; echo done"""
+    equal(run(["unshare", "--net", "sh", "-ec", script]).stdout, "done\n")
+    wait_for(lambda: "ringbus/m" not in run("sh -c 'cat /proc/[0-9]*/comm'", None).stdout,
+             "end of the master's thread")
 
 
 def test_devices_go_with_their_master_under_traffic():

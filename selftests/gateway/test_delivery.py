@@ -152,11 +152,13 @@ def test_old_cyclic_frames_are_discarded_and_counted_but_sdo_is_kept():
 
 
 def test_frames_expire_at_a_bus_that_stands_still():
-    ring = Gateway().connect(f"max-age {scaled('20ms', '1s')}")
+    # A controller that holds one frame leaves a gap after each.
+    ring = Gateway(bitrate=scaled(BITRATE, 2000), fifo=8)
+    ring.connect(f"max-age {scaled('20ms', '2s')}")
     master, machine = Port("rcan0"), Port("cansim1", only=(0x200, 0x700))
     # Frames of a lower ID hold the bus for longer than the maximum age.
     machine.setsockopt(socket.SOL_SOCKET, SO_SNDBUFFORCE, 1 << 24)
-    machine.put_all([0x001] * 900)
+    machine.put_all([0x001] * scaled(900, 200))
     master.put_all(range(0x201, 0x20B))
     wait_for(lambda: link("rcan0")["stats64"]["tx"]["packets"] == 4, "what the device had")
     equal((machine.ids(4), machine.pending()), ([0x201, 0x202, 0x203, 0x204], []))
@@ -187,7 +189,7 @@ def test_carrier_follows_the_slave_and_nothing_is_replayed():
     master.put_all([0x201, 0x601])
     machine.put_all([0x181, 0x581])
     ring.await_bus(state="waiting")
-    assert "NO-CARRIER" in link("rcan0")["flags"]
+    assert "LOWER_UP" not in link("rcan0")["flags"]
     wait_for(lambda: ringctl("show s2")["state"] == "safe", "safe state")
     for cable in 1, 2:
         ring.heal(cable, "carrier")

@@ -26,7 +26,7 @@ class CardRing(Ring):
         run("modprobe -a e1000 virtio_net")
         at_home = ["nsenter", f"--net={HOME_PATH}", "ip"]
         cards = {
-            link["address"]: link["ifname"]
+            link.get("address"): link["ifname"]
             for link in json.loads(run(at_home + ["-j", "link"]).stdout)
         }
         ends = {self.end(cable, side): f"52:54:00:00:0{cable}:0{index}"
@@ -35,7 +35,8 @@ class CardRing(Ring):
             at_home + ["-batch", "-"],
             input="".join(f"link set {cards[mac]} netns {os.getpid()} name {name}\n"
                           for name, mac in ends.items()))
-        defer(batch, "ip", [f"link set {name} netns {HOME_PATH}" for name in ends])
+        defer(batch, "ip", [f"link set {name} netns {HOME_PATH} name {cards[mac]}"
+                            for name, mac in ends.items()])
 
 
 def card_ring():

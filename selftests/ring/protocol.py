@@ -80,6 +80,9 @@ class Tap:
         self.sock.setblocking(False)
 
     def frames(self, kind=CYCLE):
+        return [Frame.parse(data) for data in self.packets() if data[15] == kind]
+
+    def packets(self):
         """End the capture."""
         captured = []
         # From here on it gets only a protocol that nobody sends.
@@ -89,8 +92,8 @@ class Tap:
                 data, address = self.sock.recvfrom(10000)
             except BlockingIOError:
                 return captured
-            if address[1:3] == (ETHERTYPE, socket.PACKET_BROADCAST) and data[15] == kind:
-                captured.append(Frame.parse(data))
+            if address[1:3] == (ETHERTYPE, socket.PACKET_BROADCAST):
+                captured.append(data)
 
 
 def inject(device, *frames):

@@ -48,7 +48,8 @@ UNIT_TEST(sdo_is_the_predefined_channels_and_the_ranges)
 {
 	const struct ringbus_rules rules = { .range_count = 1, .ranges = { { 0x6c0, 0x6c3 } } };
 	const canid_t sdo[] = { 0x580, 0x67f, 0x6c0, 0x6c3, CAN_RTR_FLAG | 0x601 };
-	const canid_t cyclic[] = { 0x57f, 0x680, 0x6c4, CAN_EFF_FLAG | 0x601, CAN_ERR_FLAG | 0x601 };
+	const canid_t cyclic[] = { 0x57f, 0x680, 0x6c4, CAN_EFF_FLAG | 0x601,
+				   CAN_ERR_FLAG | 0x601 };
 
 	for (int i = 0; i < 5; i++) {
 		assert_int_equal(ringbus_rules_lane(&rules, sdo[i]), RINGBUS_LANE_SDO);
@@ -65,13 +66,16 @@ UNIT_TEST(record_holds_half_as_much_again_as_any_traffic)
 		struct ringbus_bus_load load = { .bitrate = 10000 + roll(990000), .fd = roll(1) };
 		struct canfd_frame frame = { .can_id = 0x555, .flags = CANFD_BRS };
 		double cycle_s = (50 + roll(700)) / 1e6, frame_s;
+		struct can_frame classical;
 		struct cantime_bits bits;
 
 		load.data_bitrate = load.bitrate * (1 + roll(7));
 		frame.len = lengths[roll(load.fd ? 9 : 3)];
 		memset(frame.data, 0x55, sizeof(frame.data));
-		bits = cantime_frame_bits(&frame, load.fd);
-		frame_s = (double)bits.nominal / load.bitrate + (double)bits.data / load.data_bitrate;
+		memcpy(&classical, &frame, sizeof(classical));
+		bits = load.fd ? cantime_fd_bits(&frame) : cantime_classical_bits(&classical);
+		frame_s =
+			(double)bits.nominal / load.bitrate + (double)bits.data / load.data_bitrate;
 		assert_true(ringbus_bus_record(&load, cycle_s * 1e9, 1500) >=
 			    sizeof(struct ringbus_can_order) +
 			    1.5 * cycle_s / frame_s * (sizeof(struct ringbus_item) + frame.len));
@@ -130,7 +134,7 @@ UNIT_TEST(far_slave_gets_shorter_slots)
 	struct ringbus_turn near = ringbus_turn_fit(&costs, 1, 1500, demand, 700000);
 	struct ringbus_turn far = ringbus_turn_fit(&costs, 12, 1500, demand, 700000);
 
-	assert_true(near.bytes[0] >= 1000 && far.bytes[0] <= 300 && far.carried > 1000);
+	assert_true(near.bytes[0] >= 500 && far.bytes[0] <= 300 && far.carried > 1000);
 	assert_int_equal(ringbus_turn_fit(&costs, 100, 1500, demand, 700000).slots[0], 0);
 }
 

@@ -77,7 +77,8 @@ def test_plan_counts_can_buses():
     equal(plan["buses"]["record_bytes"], 16 + 255 + 16)
     assert ringctl(ring)["safe_cycle_ns"] < plan["safe_cycle_ns"] < 1000000
     for cycle in "300us", "20ms":
-        advice = run(f"ringctl {ring} buses 4 cycle {cycle}", 1).stderr.split("one of ")[1].split()[0]
+        message = run(f"ringctl {ring} buses 4 cycle {cycle}", 1).stderr
+        advice = message.split("one of ")[1].split()[0]
         run(f"ringctl {ring} buses 4 cycle {advice}")
     refused(f"{ring} buses 64 link-rate 10mbit", "no cycle carries")
 
