@@ -29,7 +29,7 @@ PKG_LIBS = $(eval PKG_LIBS := $$(shell $(PKG_CONFIG) --libs $(PKGS)))$(PKG_LIBS)
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 test_objects = $(patsubst %.c,$(OUT)/sanitized/%.o,$(1))
 
-include $(sort $(wildcard tools/*/build.mk selftests/*/*.mk))
+include $(sort $(wildcard tools/*/build.mk)) $(sort $(wildcard selftests/*/*.mk))
 
 $(OUT)/obj/%.o: %.c
 	$(call say,CC)

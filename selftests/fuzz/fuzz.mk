@@ -8,6 +8,8 @@ FUZZERS := $(patsubst selftests/fuzz/%.c,%,$(wildcard selftests/fuzz/*.c))
 
 FUZZ_SOURCES_frame := kernel/ring/frame.c
 FUZZ_SOURCES_items := kernel/ring/can/item.c
+FUZZ_SOURCES_config := tools/ringctl/config.c $(addprefix tools/canopen/,error.c ini.c text.c)
+FUZZ_SEEDS_config := $(wildcard tools/examples/*.conf)
 FUZZ_SOURCES_lists := kernel/ring/pdo.c
 FUZZ_SOURCES_cabling := kernel/ring/cabling.c
 

@@ -3,4 +3,4 @@
 HOST_TESTS += $(OUT)/tests/test_canopen
 
 $(OUT)/tests/test_canopen: $(call test_objects,selftests/tools/test_canopen.c \
-	$(wildcard tools/canopen/*.c))
+	$(CANOPEN_SOURCES))

@@ -2,4 +2,6 @@
 
 PKGS += libnl-3.0 libnl-route-3.0
 
-$(OUT)/bin/ringctl: $(call objects,$(wildcard tools/canopen/*.c))
+CANOPEN_SOURCES := $(wildcard tools/canopen/*.c) tools/libringbus/channel.c
+
+$(OUT)/bin/ringctl: $(call objects,$(CANOPEN_SOURCES))

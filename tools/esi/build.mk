@@ -14,5 +14,4 @@ FUZZ_SOURCES_esi_profile := $(ESI_SOURCES)
 FUZZ_SEEDS_esi_profile := tools/esi/cia402.json
 
 install-esi:
-	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/share/doc/ringbus/examples \
-		tools/esi/cia402.json tools/examples/drive-*.xml
+	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/share/doc/ringbus/examples tools/esi/cia402.json

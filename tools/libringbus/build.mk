@@ -2,7 +2,7 @@
 
 SONAME := libringbus.so.0
 LIBRINGBUS := $(OUT)/lib/libringbus.so
-LIBRINGBUS_OBJECTS := $(call objects,$(filter-out %/link.c,$(wildcard tools/libringbus/*.c)))
+LIBRINGBUS_OBJECTS := $(call objects,$(wildcard tools/libringbus/*.c))
 
 PKGS += libnl-genl-3.0
 TOOLS += $(LIBRINGBUS)
@@ -18,7 +18,7 @@ $(LIBRINGBUS): $(OUT)/lib/$(SONAME)
 	@ln -sf $(SONAME) $@
 
 # ringctl uses the parts that the library does not export.
-$(OUT)/bin/ringctl: $(call objects,$(addprefix tools/libringbus/,channel.c link.c signals.c))
+$(OUT)/bin/ringctl: $(call objects,$(addprefix tools/libringbus/,channel.c signals.c))
 
 install-libringbus: $(LIBRINGBUS)
 	$(Q)install -Dm644 $(OUT)/lib/$(SONAME) $(DESTDIR)$(LIBDIR)/libringbus.so.$(VERSION)

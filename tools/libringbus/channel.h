@@ -41,13 +41,4 @@ int ringbus_channel_talk(struct ringbus_channel *channel, struct nl_msg *request
 int ringbus_channel_subscribe(struct ringbus_channel *channel);
 int ringbus_channel_listen(struct ringbus_channel *channel, ringbus_reader *reader, void *context);
 
-/* link.c, on a NETLINK_ROUTE channel. A @master of 0 releases the link. */
-int ringbus_link_create(struct ringbus_channel *channel, const char *name, unsigned int id);
-int ringbus_link_delete(struct ringbus_channel *channel, unsigned int ifindex);
-int ringbus_link_get(struct ringbus_channel *channel, unsigned int ifindex, unsigned int *master,
-		     int *up);
-int ringbus_link_set_master(struct ringbus_channel *channel, unsigned int ifindex,
-			    unsigned int master);
-int ringbus_link_set_up(struct ringbus_channel *channel, unsigned int ifindex, int up);
-
 #endif

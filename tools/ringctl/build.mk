@@ -11,3 +11,5 @@ $(OUT)/bin/ringctl: $(call objects,$(addprefix kernel/ring/,layout.c plan.c can/
 
 install-ringctl: $(OUT)/bin/ringctl
 	$(Q)install -Dm755 -t $(DESTDIR)$(PREFIX)/bin $<
+	$(Q)install -Dm644 tools/ringctl/ringctl.bash \
+		$(DESTDIR)$(PREFIX)/share/bash-completion/completions/ringctl

@@ -111,6 +111,12 @@ int take_schedule_arg(struct schedule_args *args, int argc, char **argv, int *at
 int load_schedule(const struct schedule_args *args, struct schedule *schedule);
 struct text frame_name(const struct frame *frame);
 
+/* can_shape.c. The first makes a schedule, if there is one, the planned load. */
+int add_plan(const struct schedule_args *args, struct shaper_options *options);
+int get_shaper(const char *dev, struct shaper_options *options);
+int set_shaper(const char *dev, const struct shaper_options *options);
+int remove_shaper(const char *dev);
+
 /* can_output.c */
 void put_real(json_object *obj, const char *key, double value);
 /* null if @value is negative */

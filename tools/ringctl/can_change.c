@@ -147,34 +147,49 @@ static int carry_out(struct change_job *job, struct change *change, json_object 
 		change->store[job->named[i].node] = job->save;
 	for (size_t i = 0; i < change->count; i++)
 		change->store[change->steps[i].pdo.node] = job->save;
+	job->written = change->count || !job->only_if_needed;
 
-	job->describe(job, doc);
-	put_bool(doc, "dry_run", job->dry_run);
-	put_writes(put_array(doc, "writes"), change);
+	if (doc) {
+		job->describe(job, doc);
+		put_bool(doc, "dry_run", job->dry_run);
+		put_writes(put_array(doc, "writes"), change);
+	}
 	if (job->dry_run)
 		return put_loads(put_object(doc, "load"), job);
 	if (job->watchlist_edited && watchlist_stage(&job->watchlist, m->err))
 		return -1;
-	return change_apply(change, &job->roster) ?: watchlist_commit(&job->watchlist, m->err);
+	return (job->written ? change_apply(change, &job->roster) : 0) ?:
+	       watchlist_commit(&job->watchlist, m->err);
 }
 
-int run_change(struct change_job *job, const char *dev, void (*as_text)(json_object *doc))
+int perform_change(struct change_job *job, const char *dev, json_object *doc)
 {
 	struct change change = {};
-	json_object *doc;
 	int result;
 
 	if (bus_open(&job->bus, dev))
 		return EXIT_FAILED;
-	doc = json_object_new_object();
 	job->roster.master = &job->bus.master;
 	result = carry_out(job, &change, doc);
 	if (roster_release(&job->roster) && !result)
 		result = co_fail(&job->bus.err,
 				 "the change was made, but not every node has its state back");
 	change_free(&change);
+	watchlist_free(&job->watchlist);
+	return bus_close(&job->bus, result);
+}
+
+void release_change(struct change_job *job)
+{
 	survey_free(&job->before);
 	survey_free(&job->after);
-	watchlist_free(&job->watchlist);
-	return conclude(bus_close(&job->bus, result), doc, as_text);
+}
+
+int run_change(struct change_job *job, const char *dev, void (*as_text)(json_object *doc))
+{
+	json_object *doc = json_object_new_object();
+	int status = perform_change(job, dev, doc);
+
+	release_change(job);
+	return conclude(status, doc, as_text);
 }

@@ -12,6 +12,8 @@
  * @bus: the way to the nodes
  * @dry_run: from --dry-run
  * @save: from --save
+ * @only_if_needed: leave the nodes alone, even with @save, if they are as planned
+ * @written: they were not
  * @bitrate: from --bitrate
  * @load: from --sync and --event-rate
  * @count: of @named
@@ -28,6 +30,8 @@ struct change_job {
 	struct bus bus;
 	bool dry_run;
 	bool save;
+	bool only_if_needed;
+	bool written;
 	uint64_t bitrate;
 	struct schedule_args load;
 	size_t count;
@@ -53,6 +57,10 @@ struct change_job {
 int take_change_options(struct change_job *job, const struct can_option *own, int *argc,
 			char **argv, int max);
 
+/* @doc may be NULL. The surveys stay until release_change(). */
+int perform_change(struct change_job *job, const char *dev, json_object *doc);
+void release_change(struct change_job *job);
+/* Both, and the output. */
 int run_change(struct change_job *job, const char *dev, void (*as_text)(json_object *doc));
 /* The writes and the load of a dry run */
 void print_dry_run(json_object *doc);

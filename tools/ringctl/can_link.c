@@ -4,28 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "can_change.h"
-
-#define MAX_SETTINGS (2 * LINK_MAX_ENDS + 2)
-
-/* Settings name the link's ends, so they wait until those are known. */
-struct link_job {
-	struct change_job change;
-	struct link_request request;
-	bool monitor;
-	bool no_monitor;
-	size_t setting_count;
-	struct {
-		const char *name;
-		const char *text;
-	} settings[MAX_SETTINGS];
-};
+#include "can_link.h"
 
 static int take_setting(const char *name, const char *text, void *to)
 {
 	struct link_job *job = to;
 
-	if (job->setting_count == MAX_SETTINGS)
+	if (job->setting_count == MAX_LINK_SETTINGS)
 		return usage_error("too many options");
 	job->settings[job->setting_count].name = name;
 	job->settings[job->setting_count++].text = text;
@@ -170,6 +155,7 @@ static int plan(struct change_job *change)
 
 	if (link_plan(&job->request, &change->roster, &change->before, &change->after))
 		return -1;
+	job->was_monitored = listed;
 	job->monitor |= listed && !job->no_monitor;
 	change->watchlist_edited = listed || job->monitor;
 	watchlist_remove(list, change->named[0]);
@@ -218,21 +204,29 @@ static int stop_monitoring(struct change_job *job, const char *dev)
 	return conclude(bus_close(&job->bus, result), doc, NULL);
 }
 
-static int can_link(int argc, char **argv)
+int parse_link(struct link_job *job, int argc, char **argv)
 {
-	static struct link_job job = { .change = { .plan = plan, .describe = describe } };
 	const struct can_option options[] = {
-		{ "--cob-id", NULL, take_cob_id, &job.request.id },
-		{ "--monitor", &job.monitor, NULL, NULL },
-		{ "--no-monitor", &job.no_monitor, NULL, NULL },
-		{ "--map", NULL, take_setting, &job },
-		{ "--type", NULL, take_setting, &job },
-		{ "--inhibit", NULL, take_setting, &job },
-		{ "--event-timer", NULL, take_setting, &job },
+		{ "--cob-id", NULL, take_cob_id, &job->request.id },
+		{ "--monitor", &job->monitor, NULL, NULL },
+		{ "--no-monitor", &job->no_monitor, NULL, NULL },
+		{ "--map", NULL, take_setting, job },
+		{ "--type", NULL, take_setting, job },
+		{ "--inhibit", NULL, take_setting, job },
+		{ "--event-timer", NULL, take_setting, job },
 		{}
 	};
-	int status = take_change_options(&job.change, options, &argc, argv, ANY_ARGS) ?:
-		     parse_ends(&job, argc - 1, argv + 1);
+
+	job->change.plan = plan;
+	job->change.describe = describe;
+	return take_change_options(&job->change, options, &argc, argv, ANY_ARGS) ?:
+	       parse_ends(job, argc - 1, argv + 1);
+}
+
+static int can_link(int argc, char **argv)
+{
+	static struct link_job job;
+	int status = parse_link(&job, argc, argv);
 
 	if (status)
 		return status;

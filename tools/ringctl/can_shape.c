@@ -89,7 +89,7 @@ static void print_stats(json_object *doc)
 	}
 }
 
-static int add_plan(const struct schedule_args *args, struct shaper_options *options)
+int add_plan(const struct schedule_args *args, struct shaper_options *options)
 {
 	struct schedule schedule;
 	int status;
@@ -129,22 +129,49 @@ static int parse_shape(int argc, char **argv, struct shaper_options *options)
 	return status ?: add_plan(&args, options);
 }
 
+/* Set @options and get @state, where given. With neither, remove the shaper. */
+static int call_shaper(const char *dev, const struct shaper_options *options,
+		       struct shaper_state *state)
+{
+	struct co_error err;
+	struct shaper *shaper = shaper_open(dev, &err);
+	bool failed = !shaper || (options && shaper_apply(shaper, options)) ||
+		      (state && shaper_query(shaper, state)) ||
+		      (!options && !state && shaper_remove(shaper));
+
+	shaper_close(shaper);
+	return failed ? failure("%s", err.text) : EXIT_OK;
+}
+
+int get_shaper(const char *dev, struct shaper_options *options)
+{
+	struct shaper_state state = {};
+	int status = call_shaper(dev, NULL, &state);
+
+	*options = state.options;
+	return status;
+}
+
+int set_shaper(const char *dev, const struct shaper_options *options)
+{
+	return call_shaper(dev, options, NULL);
+}
+
+int remove_shaper(const char *dev)
+{
+	return call_shaper(dev, NULL, NULL);
+}
+
 static int can_shape(int argc, char **argv)
 {
 	struct shaper_options options = {};
-	struct shaper_state state;
-	struct shaper *shaper;
-	struct co_error err;
-	int status = parse_shape(argc - 1, argv + 1, &options);
+	struct shaper_state state = {};
+	int status = parse_shape(argc - 1, argv + 1, &options) ?:
+		     call_shaper(argv[0], &options, &state);
 	uint64_t planned_ppm;
 
 	if (status)
 		return status;
-	shaper = shaper_open(argv[0], &err);
-	status = !shaper || shaper_apply(shaper, &options) || shaper_query(shaper, &state);
-	shaper_close(shaper);
-	if (status)
-		return failure("%s", err.text);
 
 	planned_ppm = state.stats.value[TCA_CANSHAPE_STATS_PLANNED_PPM];
 	if (planned_ppm > state.options.value[TCA_CANSHAPE_CEILING_PPM])

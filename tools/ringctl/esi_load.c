@@ -6,13 +6,6 @@
 #include "esi_options.h"
 #include "ring.h"
 
-struct load {
-	struct esi_options options;
-	struct nl_msg *request;
-	json_object *devices;
-	json_object *skipped;
-};
-
 static json_object *push_device(json_object *list, const struct esi_device *device)
 {
 	json_object *obj = push_object(list);
@@ -24,7 +17,7 @@ static json_object *push_device(json_object *list, const struct esi_device *devi
 	return obj;
 }
 
-static bool is_loaded(const struct load *load, const struct esi_device *device)
+static bool is_loaded(const struct esi_load *load, const struct esi_device *device)
 {
 	json_object *other;
 
@@ -37,7 +30,7 @@ static bool is_loaded(const struct load *load, const struct esi_device *device)
 }
 
 /* Returns NULL, or why the device gets no lists. */
-static const char *load_device(struct load *load, struct esi_file *file, size_t i,
+static const char *load_device(struct esi_load *load, struct esi_file *file, size_t i,
 			       struct esi_error *error)
 {
 	const struct esi_device *device = esi_resolve(file, i, error);
@@ -60,7 +53,7 @@ static const char *load_device(struct load *load, struct esi_file *file, size_t 
 }
 
 /* A file often has devices that cannot do the mode, but one with no other is a mistake. */
-static int load_file(struct load *load, const char *path)
+int load_esi_file(struct esi_load *load, const char *path)
 {
 	size_t loaded = list_len(load->devices), skipped = list_len(load->skipped);
 	struct esi_error error;
@@ -106,7 +99,7 @@ static int load_lists(int argc, char **argv)
 {
 	json_object *doc;
 	struct node node;
-	struct load load;
+	struct esi_load load;
 	int status = parse_esi_options(argc, argv, false, &load.options);
 
 	if (status)
@@ -120,7 +113,7 @@ static int load_lists(int argc, char **argv)
 	if (!status)
 		load.request = new_request(&node, RINGBUS_CMD_LISTS_SET);
 	for (int i = 1; !status && i < load.options.argc; i++)
-		status = load_file(&load, argv[i]);
+		status = load_esi_file(&load, argv[i]);
 	if (status)
 		nlmsg_free(load.request);
 	else

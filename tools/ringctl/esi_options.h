@@ -36,6 +36,23 @@ struct esi_options {
 int parse_esi_options(int argc, char **argv, bool with_format, struct esi_options *options);
 void release_esi_options(struct esi_options *options);
 
+/**
+ * struct esi_load - PDO lists on their way to a master
+ * @options: the choice
+ * @request: gets an attribute for each device
+ * @devices: a list that gets each of those
+ * @skipped: and one that gets the others, with the reason
+ */
+struct esi_load {
+	struct esi_options options;
+	struct nl_msg *request;
+	struct json_object *devices;
+	struct json_object *skipped;
+};
+
+/* Returns the exit status, after a message. */
+int load_esi_file(struct esi_load *load, const char *path);
+
 /* Print each as a warning. */
 void warn_esi_notes(const struct esi_notes *notes);
 

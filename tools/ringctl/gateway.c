@@ -67,8 +67,9 @@ int import_bus(const struct node *node, const struct import *import)
 	bus = find_bus(buses, import->name);
 	if (!status && !bus)
 		status = create_import(node, import);
-	else if (!status && (get_uint(bus, "slave") != import->id ||
-			     (import->remote && strcmp(import->remote, get_string(bus, "bus")) != 0)))
+	else if (!status &&
+		 (get_uint(bus, "slave") != import->id ||
+		  (import->remote && strcmp(import->remote, get_string(bus, "bus")) != 0)))
 		status = failure("%s stands for another bus: 'ringctl can unimport %s %s' frees it",
 				 import->name, node->name, import->name);
 	else if (!status)
@@ -83,7 +84,7 @@ static int find_role(const char *name, bool master, struct node *node)
 	int status = find_node(name, node) ?: get_node(node, &doc);
 
 	if (!status && is_master(doc) != master)
-		status = failure("%s is a %s: slaves export their buses, and the master imports them",
+		status = failure("%s is a %s: slaves export buses, and their master imports them",
 				 name, master ? "slave" : "master");
 	json_object_put(doc);
 	return status;
@@ -178,7 +179,8 @@ static void print_import(json_object *bus)
 	       time_text(get_uint(bus, "age_limit_ms") * 1000000).s);
 	print_rules(bus);
 	printf("\n  to the bus: refused %llu expired %llu failed %llu; ",
-	       get_uint(bus, "tx_refused"), get_uint(bus, "tx_expired"), get_uint(bus, "tx_failed"));
+	       get_uint(bus, "tx_refused"), get_uint(bus, "tx_expired"),
+	       get_uint(bus, "tx_failed"));
 	printf("from it: expired %llu overflows %llu\n", get_uint(bus, "rx_expired"),
 	       get_uint(bus, "rx_overflows"));
 }
@@ -192,7 +194,8 @@ static void print_buses(json_object *doc)
 		if (get(bus, "slave"))
 			printf(" slave %llu's %s", get_uint(bus, "slave"),
 			       get(bus, "bus") ? get_string(bus, "bus") : "bus");
-		printf(" %s, controller %s", get_string(bus, "state"), get_string(bus, "controller"));
+		printf(" %s, controller %s", get_string(bus, "state"),
+		       get_string(bus, "controller"));
 		if (get_uint(bus, "bitrate"))
 			printf(", bitrate %s", rate_text(get_uint(bus, "bitrate")).s);
 		if (get_uint(bus, "data_bitrate"))

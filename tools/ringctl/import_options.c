@@ -63,7 +63,7 @@ static int parse_ranges(struct import *import, const char *text)
 	for (size_t i = 0; i < options.range_count; i++)
 		if (options.ranges[i].first > options.ranges[i].last ||
 		    (options.ranges[i].first ^ options.ranges[i].last) & CAN_EFF_FLAG)
-			return usage_error("sdo '%s' has a range that runs backwards or mixes formats",
+			return usage_error("sdo '%s' runs backwards, or mixes 11 and 29 bits",
 					   text);
 	import->range_count = options.range_count;
 	memcpy(import->ranges, options.ranges, sizeof(import->ranges));

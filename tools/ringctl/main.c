@@ -4,11 +4,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 #include "ringctl.h"
 
 static struct family *families;
 static const struct command *current;
+static const char *error_place;
 
 void register_family(struct family *family)
 {
@@ -33,10 +35,24 @@ static void print_forms(FILE *to, const struct command *command)
 	} while (*form++);
 }
 
+uint64_t monotonic_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000000000ULL + now.tv_nsec;
+}
+
+void set_error_place(const char *place)
+{
+	error_place = place;
+}
+
 static void __printf(2, 0) complain(bool fatal, const char *format, va_list args)
 {
 	fflush(stdout);
-	fprintf(stderr, "ringctl: %s", fatal ? "" : "warning: ");
+	fprintf(stderr, "ringctl: %s%s%s", error_place ?: "", error_place ? ": " : "",
+		fatal ? "" : "warning: ");
 	vfprintf(stderr, format, args);
 	fputc('\n', stderr);
 }
@@ -48,7 +64,7 @@ int usage_error(const char *format, ...)
 	va_start(args, format);
 	complain(true, format, args);
 	va_end(args);
-	if (current)
+	if (current && !error_place)
 		print_forms(stderr, current);
 	return EXIT_USAGE;
 }
@@ -99,7 +115,7 @@ static void print_commands(FILE *to, int argc, char **argv)
 	for (const struct family *f = families; f; f = f->next)
 		for (const struct command *c = f->commands; c < f->commands + f->count; c++)
 			if (match(c->name, argc, argv, &whole) == argc)
-				fprintf(to, "  %-12s %s\n", c->name, c->summary);
+				fprintf(to, "  %-13s %s\n", c->name, c->summary);
 }
 
 /* Returns the command, if any. @words is how many arguments some command's name began with. */

@@ -7,7 +7,7 @@
 
 bool json_output;
 
-static void *checked(void *allocated)
+void *checked(void *allocated)
 {
 	if (!allocated)
 		exit(failure("out of memory"));

@@ -92,7 +92,7 @@ int parse_word(const char *what, const char *text, const char *const *words, siz
 	for (*index = 0; *index < count; ++*index) {
 		size_t len = strlen(choices);
 
-		if (!strcmp(text, words[*index]))
+		if (!strcasecmp(text, words[*index]))
 			return EXIT_OK;
 		snprintf(choices + len, sizeof(choices) - len, "%s%s",
 			 !*index ? "" : *index + 1 < count ? ", " : " or ", words[*index]);

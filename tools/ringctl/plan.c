@@ -193,7 +193,7 @@ static int put_buses(json_object *doc, struct ringbus_budget *budget, struct rin
 	json_object *buses = put_object(doc, "buses");
 
 	if (!shortest_ns)
-		return failure("no cycle carries these buses: use faster links, or fewer or slower buses");
+		return failure("no cycle carries these buses: use faster links, or fewer buses");
 	cycle_ns = cycle_ns ?: shortest_ns;
 	advised_ns = cycle_ns < shortest_ns ? shortest_ns :
 					      ringbus_budget_advise(budget, plan, cycle_ns);
@@ -203,7 +203,8 @@ static int put_buses(json_object *doc, struct ringbus_budget *budget, struct rin
 	put_uint(doc, "safe_cycle_ns", min(shortest_ns, cycle_ns));
 	put_uint(buses, "count", budget->count);
 	put_uint(buses, "cycle_ns", cycle_ns);
-	put_uint(buses, "record_bytes", ringbus_bus_record(budget->loads, cycle_ns, plan->roster.mtu));
+	put_uint(buses, "record_bytes",
+		 ringbus_bus_record(budget->loads, cycle_ns, plan->roster.mtu));
 	put_uint(buses, "frames", plan->layout.frame_count);
 	return EXIT_OK;
 }

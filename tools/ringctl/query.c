@@ -35,16 +35,20 @@ struct ringbus_channel *route_channel(void)
 	return opened(&channel, NETLINK_ROUTE);
 }
 
-int route_verdict(const char *name, int err)
-{
-	return err ? failure("%s: %s", name, route_channel()->message) : EXIT_OK;
-}
-
 int check_device_name(const char *name)
 {
 	if (*name && strlen(name) < IF_NAMESIZE && !strpbrk(name, "/:% \t\n"))
 		return EXIT_OK;
 	return usage_error("'%s' cannot name a device: use up to 15 letters and digits", name);
+}
+
+/* Asking loads it, if it is installed. */
+bool has_driver(void)
+{
+	struct nl_msg *request = ringbus_channel_request(generic_channel(), 0, 0, 0);
+
+	nlmsg_free(request);
+	return generic_channel()->family > 0;
 }
 
 int find_node(const char *name, struct node *node)
@@ -107,6 +111,22 @@ int send_request(const struct node *node, struct nl_msg *request, const struct f
 	return request_verdict(node, err);
 }
 
+struct nl_msg *new_attributes(void)
+{
+	return checked(nlmsg_alloc_size(REQUEST_BYTES));
+}
+
+int send_attributes(const struct node *node, int command, struct nl_msg *attributes)
+{
+	struct nl_msg *request = new_request(node, command);
+	struct nlmsghdr *hdr = nlmsg_hdr(attributes);
+
+	if (!nlmsg_append(request, nlmsg_data(hdr), nlmsg_datalen(hdr), NLMSG_ALIGNTO))
+		return send_request(node, request, NULL, NULL);
+	nlmsg_free(request);
+	return failure("%s: the lists are too many for one request", node->name);
+}
+
 int send_command(const struct node *node, int command)
 {
 	return send_request(node, new_request(node, command), NULL, NULL);
@@ -131,6 +151,11 @@ int dump(const struct node *node, int command, const struct field *fields, json_
 int get_node(const struct node *node, json_object **doc)
 {
 	return send_request(node, new_request(node, RINGBUS_CMD_NODE_GET), node_fields, doc);
+}
+
+int get_stats(const struct node *node, json_object **doc)
+{
+	return send_request(node, new_request(node, RINGBUS_CMD_STATS_GET), stats_fields, doc);
 }
 
 int get_nodes(json_object **list)

@@ -58,16 +58,20 @@ struct node {
 
 struct ringbus_channel *generic_channel(void);
 struct ringbus_channel *route_channel(void);
-int route_verdict(const char *name, int err);
 int check_device_name(const char *name);
+bool has_driver(void);
 int find_node(const char *name, struct node *node);
 struct nl_msg *new_request(const struct node *node, int command);
 int send_request(const struct node *node, struct nl_msg *request, const struct field *fields,
 		 json_object **reply);
+/* Attributes are gathered apart from a request where the node is not known yet. */
+struct nl_msg *new_attributes(void);
+int send_attributes(const struct node *node, int command, struct nl_msg *attributes);
 int request_verdict(const struct node *node, int err);
 int send_command(const struct node *node, int command);
 int dump(const struct node *node, int command, const struct field *fields, json_object **list);
 int get_node(const struct node *node, json_object **doc);
+int get_stats(const struct node *node, json_object **doc);
 int get_nodes(json_object **list);
 int get_slaves(const struct node *node, json_object **list);
 int get_groups(const struct node *node, json_object **list);
@@ -89,8 +93,12 @@ struct groups {
 
 int parse_groups(const char *text, struct groups *groups);
 int parse_settings(int argc, char **argv, struct nl_msg *request);
+int put_setting_of_role(struct nl_msg *request, const char *name, const char *text, bool master);
+/* Add each setting of the role that @request lacks. */
+void put_default_settings(struct nl_msg *request, bool master);
 bool is_setting(const char *name);
 bool warn_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns);
+bool cycle_is_short(json_object *node);
 int check_cycle(const struct node *node);
 
 /* signals.c */
@@ -109,6 +117,7 @@ int assign(const struct assignment *assignment, const struct ringbus_signals *si
 	   bool feedback, uint8_t *record, uint8_t *mask);
 
 /* show.c */
+int describe_node(const struct node *node, json_object *doc);
 struct text product_text(json_object *device);
 void print_groups(json_object *groups);
 void print_ids(json_object *ids);

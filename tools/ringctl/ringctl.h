@@ -63,6 +63,9 @@ void register_family(struct family *family);
 int usage_error(const char *format, ...) __printf(1, 2);
 int failure(const char *format, ...) __printf(1, 2);
 void warning(const char *format, ...) __printf(1, 2);
+/* Start those messages with a file and line, and show no usage; until this is NULL again. */
+void set_error_place(const char *place);
+uint64_t monotonic_ns(void);
 
 /*
  * parse.c: each returns EXIT_OK, or EXIT_USAGE after a message that starts with
@@ -83,6 +86,9 @@ int parse_device_and_flag(int argc, char **argv, const char *flag, const char **
  * prints it as JSON or passes it to @as_text (NULL: silent), and then frees it.
  */
 extern bool json_output;
+
+/* Returns @allocated, and ends the program if that is NULL. */
+void *checked(void *allocated) __attribute__((returns_nonnull));
 
 void output(json_object *doc, void (*as_text)(json_object *doc));
 

@@ -31,8 +31,13 @@ const char settings_help[] =
 	"  ethertype NUMBER            the same on all nodes (0x88b5)\n"
 	"  id NUMBER                   1 to 255 for a slave; 0 makes the node a master\n";
 
+enum role { MASTER = 1, SLAVE, EITHER };
+
+/* @usual is the driver's default. */
 struct setting {
 	const char *name;
+	enum role role;
+	const char *usual;
 	int (*put)(struct nl_msg *request, const struct setting *setting, const char *text);
 	int type;
 	unsigned int min;
@@ -71,7 +76,7 @@ static bool scan_range(const char **text, unsigned long *low, unsigned long *hig
 
 static int parse_group_list(const char *list, struct groups *groups)
 {
-	bool named[1 + RINGBUS_ID_MAX] = {};
+	unsigned int group_of[1 + RINGBUS_ID_MAX] = {}, group = 1;
 	unsigned long id, high;
 	const char *text = list;
 
@@ -82,13 +87,18 @@ static int parse_group_list(const char *list, struct groups *groups)
 					   "or a list like 1-3,4-6,7",
 					   list);
 		for (; id <= high; id++) {
-			if (named[id])
+			if (group_of[id])
 				return usage_error("groups '%s' names slave %lu twice", list, id);
-			named[id] = true;
-			groups->ids[groups->count++] = id;
+			group_of[id] = group;
 		}
-		if (*text != '+')
-			groups->ids[groups->count++] = 0;
+		if (*text == '+')
+			continue;
+		/* In order of ID, as the driver gives them back. */
+		for (id = 1; id <= RINGBUS_ID_MAX; id++)
+			if (group_of[id] == group)
+				groups->ids[groups->count++] = id;
+		groups->ids[groups->count++] = 0;
+		group++;
 	} while (*text++);
 	return EXIT_OK;
 }
@@ -220,20 +230,24 @@ static int put_esi(struct nl_msg *request, const struct setting *setting, const 
 }
 
 static const struct setting settings[] = {
-	{ "cycle", put_time, .type = RINGBUS_A_NODE_CYCLE_NS },
-	{ "watchdog", put_time, .type = RINGBUS_A_NODE_WATCHDOG_NS },
-	{ "direction", put_word, RINGBUS_A_NODE_DIRECTION, .words = &direction_words },
-	{ "take", put_word, RINGBUS_A_NODE_TAKE, .words = &take_words },
-	{ "groups", put_groups, .type = RINGBUS_A_NODE_GROUPING },
-	{ "group-form", put_word, RINGBUS_A_NODE_GROUP_FORM, .words = &group_form_words },
-	{ "link-rate", put_rate, .type = RINGBUS_A_NODE_LINK_RATE_BPS },
-	{ "priority", put_number, RINGBUS_A_NODE_PRIORITY, .min = 1, .max = 99 },
-	{ "cpu", put_cpu, RINGBUS_A_NODE_CPU, .max = INT_MAX },
-	{ "command-max", put_number, RINGBUS_A_NODE_COMMAND_MAX, .max = RINGBUS_RECORD_MAX },
-	{ "feedback-max", put_number, RINGBUS_A_NODE_FEEDBACK_MAX, .max = RINGBUS_RECORD_MAX },
-	{ "esi", put_esi, .type = RINGBUS_A_NODE_DEVICE },
-	{ "ethertype", put_number, RINGBUS_A_NODE_ETHERTYPE, .max = UINT16_MAX },
-	{ "id", put_number, RINGBUS_A_NODE_ID, .max = RINGBUS_ID_MAX },
+	{ "cycle", MASTER, "1ms", put_time, .type = RINGBUS_A_NODE_CYCLE_NS },
+	{ "watchdog", MASTER, "100ms", put_time, .type = RINGBUS_A_NODE_WATCHDOG_NS },
+	{ "direction", MASTER, "forward", put_word, RINGBUS_A_NODE_DIRECTION,
+	  .words = &direction_words },
+	{ "take", MASTER, "head", put_word, RINGBUS_A_NODE_TAKE, .words = &take_words },
+	{ "groups", MASTER, "auto", put_groups, .type = RINGBUS_A_NODE_GROUPING },
+	{ "group-form", MASTER, "separate", put_word, RINGBUS_A_NODE_GROUP_FORM,
+	  .words = &group_form_words },
+	{ "link-rate", MASTER, "auto", put_rate, .type = RINGBUS_A_NODE_LINK_RATE_BPS },
+	{ "priority", MASTER, "49", put_number, RINGBUS_A_NODE_PRIORITY, .min = 1, .max = 99 },
+	{ "cpu", MASTER, "any", put_cpu, RINGBUS_A_NODE_CPU, .max = INT_MAX },
+	{ "command-max", SLAVE, "64", put_number, RINGBUS_A_NODE_COMMAND_MAX,
+	  .max = RINGBUS_RECORD_MAX },
+	{ "feedback-max", SLAVE, "64", put_number, RINGBUS_A_NODE_FEEDBACK_MAX,
+	  .max = RINGBUS_RECORD_MAX },
+	{ "esi", SLAVE, "none", put_esi, .type = RINGBUS_A_NODE_DEVICE },
+	{ "ethertype", EITHER, "0x88b5", put_number, RINGBUS_A_NODE_ETHERTYPE, .max = UINT16_MAX },
+	{ "id", EITHER, NULL, put_number, RINGBUS_A_NODE_ID, .max = RINGBUS_ID_MAX },
 };
 
 static const struct setting *find_setting(const char *name)
@@ -247,6 +261,23 @@ static const struct setting *find_setting(const char *name)
 bool is_setting(const char *name)
 {
 	return find_setting(name);
+}
+
+int put_setting_of_role(struct nl_msg *request, const char *name, const char *text, bool master)
+{
+	const struct setting *setting = find_setting(name);
+
+	if (!(setting->role & (master ? MASTER : SLAVE)))
+		return failure("%s is a setting of a %s", name, master ? "slave" : "master");
+	return setting->put(request, setting, text);
+}
+
+void put_default_settings(struct nl_msg *request, bool master)
+{
+	for (const struct setting *s = settings; s < settings + ARRAY_SIZE(settings); s++)
+		if (s->usual && s->role & (master ? MASTER : SLAVE) &&
+		    !nlmsg_find_attr(nlmsg_hdr(request), 0, s->type))
+			s->put(request, s, s->usual);
 }
 
 int parse_settings(int argc, char **argv, struct nl_msg *request)
@@ -282,16 +313,22 @@ bool warn_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns)
 	return true;
 }
 
+/* Each measurement moves the prediction a little. A time that was just named must hold. */
+bool cycle_is_short(json_object *node)
+{
+	uint64_t cycle_ns = get_uint(node, "cycle_ns");
+
+	return cycle_ns + cycle_ns / 32 < get_uint(get(node, "plan"), "safe_cycle_ns");
+}
+
 int check_cycle(const struct node *node)
 {
 	json_object *doc = NULL;
 	int status = get_node(node, &doc);
-	uint64_t cycle_ns = get_uint(doc, "cycle_ns");
-	uint64_t safe_cycle_ns = get_uint(get(doc, "plan"), "safe_cycle_ns");
 
-	/* Each measurement moves the prediction a little. A time that was just named must hold. */
-	if (cycle_ns + cycle_ns / 32 < safe_cycle_ns)
-		warn_short_cycle(cycle_ns, safe_cycle_ns);
+	if (cycle_is_short(doc))
+		warn_short_cycle(get_uint(doc, "cycle_ns"),
+				 get_uint(get(doc, "plan"), "safe_cycle_ns"));
 	json_object_put(doc);
 	return status;
 }

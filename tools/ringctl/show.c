@@ -145,7 +145,7 @@ static void put_breaks(json_object *doc, json_object *node)
 }
 
 /* Add to a node's own attributes what takes further requests. */
-static int describe(const struct node *node, json_object *doc)
+int describe_node(const struct node *node, json_object *doc)
 {
 	static const char *const slave_keys[] = {
 		"id", "state", "boot_id", "command_max", "feedback_max", "device", "reason", NULL
@@ -178,7 +178,7 @@ static int show_all(void)
 	json_object_object_add(doc, "nodes", nodes);
 	for (size_t i = 0; !status && i < list_len(nodes); i++)
 		status = find_node(get_string(list_at(nodes, i), "name"), &node) ?:
-			 describe(&node, list_at(nodes, i));
+			 describe_node(&node, list_at(nodes, i));
 	return conclude(status, doc, print_nodes);
 }
 
@@ -190,7 +190,7 @@ static int show(int argc, char **argv)
 
 	if (!argc)
 		return show_all();
-	status = find_node(argv[0], &node) ?: get_node(&node, &doc) ?: describe(&node, doc);
+	status = find_node(argv[0], &node) ?: get_node(&node, &doc) ?: describe_node(&node, doc);
 	return conclude(status, doc, print_node);
 }
 

@@ -7,15 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "canopen/value.h"
 #include "esi/esi.h"
 #include "ring.h"
-
-union real {
-	float f;
-	double d;
-	uint32_t f_bits;
-	uint64_t d_bits;
-};
 
 static bool is_real(const struct ringbus_place *place)
 {
@@ -26,7 +20,6 @@ static bool is_real(const struct ringbus_place *place)
 static json_object *new_value(const uint8_t *record, const struct ringbus_place *place)
 {
 	int64_t raw = ringbus_get(record, place);
-	union real bits = { .d_bits = raw };
 	double real;
 
 	if (place->bits > 64)
@@ -34,9 +27,7 @@ static json_object *new_value(const uint8_t *record, const struct ringbus_place 
 	if (!is_real(place))
 		return ringbus_type_is_signed(place->type) ? json_object_new_int64(raw) :
 							     json_object_new_uint64(raw);
-	if (place->bits == 32)
-		bits.f_bits = raw;
-	real = place->bits == 32 ? bits.f : bits.d;
+	real = value_real(raw, place->bits);
 	return isfinite(real) ? json_object_new_double(real) : NULL;
 }
 
@@ -97,15 +88,13 @@ int parse_assignment(char *text, struct assignment *assignment)
 
 static int parse_real(const struct assignment *assignment, unsigned int bits, int64_t *raw)
 {
-	union real real, single;
-	char *end;
+	uint64_t pattern;
 
-	real.d = strtod(assignment->value, &end);
-	if (end == assignment->value || *end || !isfinite(bits == 32 ? (float)real.d : real.d))
+	if (!value_parse(value_type_by_name(bits == 32 ? "f32" : "f64"), assignment->value,
+			 &pattern))
 		return failure("%s takes a %u-bit real number, not '%s'", assignment->object, bits,
 			       assignment->value);
-	single.f = (float)real.d;
-	*raw = bits == 32 ? single.f_bits : (int64_t)real.d_bits;
+	*raw = (int64_t)pattern;
 	return EXIT_OK;
 }
 

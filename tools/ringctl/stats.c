@@ -167,8 +167,7 @@ static int stats(int argc, char **argv)
 	bool reset;
 
 	status = parse_device_and_flag(argc, argv, "--reset", &device, &reset) ?:
-		 find_node(device, &node) ?:
-		 send_request(&node, new_request(&node, RINGBUS_CMD_STATS_GET), stats_fields, &doc);
+		 find_node(device, &node) ?: get_stats(&node, &doc);
 	if (!status && get(doc, "rtt_ns"))
 		status = add_ring(&node, doc);
 	if (!status && reset)

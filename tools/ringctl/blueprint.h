@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Building a node. Functions that return an int give an exit status. */
+#ifndef RINGCTL_BLUEPRINT_H
+#define RINGCTL_BLUEPRINT_H
+
+#include "netdev.h"
+
+/**
+ * struct blueprint - a node that is to be made
+ * @node: its name; and its index, once it is
+ * @id: 0 for a master
+ * @port_count: of @port_names and @ports
+ * @port_names: A first
+ * @ports: as check_ports() found them
+ * @settings: attributes for RINGBUS_CMD_NODE_SET
+ */
+struct blueprint {
+	struct node node;
+	uint64_t id;
+	int port_count;
+	const char *port_names[2];
+	struct netdev ports[2];
+	struct nl_msg *settings;
+};
+
+/* The ports must exist, and belong to no device but the one with the index @owner. */
+int check_ports(struct blueprint *new, unsigned int owner);
+/* Make the node and bring all up; if that fails, nothing is left. */
+int build_node(struct blueprint *new);
+/* Delete a node that was built, and leave its ports as they were found. */
+int dismantle_node(const struct blueprint *new);
+
+#endif

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <string.h>
+
+#include "canopen/array.h"
+#include "canopen/ini.h"
+#include "canopen/text.h"
+#include "config.h"
+
+#define SPACE " \t"
+
+static char *lower(char *word)
+{
+	for (char *at = word; *at; at++)
+		*at = *at == '_' ? '-' : tolower((unsigned char)*at);
+	return word;
+}
+
+char *config_word(char **text)
+{
+	char *word = *text + strspn(*text, SPACE ","), *end = word + strcspn(word, SPACE ",");
+
+	*text = end + !!*end;
+	*end = '\0';
+	return *word ? word : NULL;
+}
+
+/* A comment starts after a space, or after the closing quote. NULL if that is missing. */
+static char *bare_value(char *value)
+{
+	char *end = value;
+
+	if (*value == '"' || *value == '\'') {
+		end = strchr(value + 1, *value);
+		if (!end || !strchr("#;", end[1 + strspn(end + 1, SPACE)]))
+			return NULL;
+		*end = '\0';
+		return value + 1;
+	}
+	while (*end && !(strchr("#;", *end) && (end == value || strchr(SPACE, end[-1]))))
+		end++;
+	while (end > value && strchr(SPACE, end[-1]))
+		end--;
+	*end = '\0';
+	return value;
+}
+
+/* Text that was copied from a web page has no-break spaces. */
+static void plain_spaces(char *text)
+{
+	char *to = text;
+
+	for (; *text; text++) {
+		bool no_break = !strncmp(text, "\xc2\xa0", 2);
+
+		*to++ = no_break ? ' ' : *text;
+		text += no_break;
+	}
+	*to = '\0';
+}
+
+static int add_section(struct config *config, struct ini_line *line, struct co_error *err)
+{
+	struct section *sections = co_grow(config->sections, config->count, sizeof(*sections), err);
+	char *name = line->name + strcspn(line->name, SPACE);
+
+	if (!sections)
+		return -1;
+	config->sections = sections;
+	if (*name)
+		*name++ = '\0';
+	sections[config->count++] = (struct section){
+		.line = line->number, .kind = lower(line->name), .name = name + strspn(name, SPACE)
+	};
+	return 0;
+}
+
+static int add_entry(struct section *section, struct ini_line *line, struct co_error *err)
+{
+	struct entry *entries = co_grow(section->entries, section->count, sizeof(*entries), err);
+
+	if (!entries)
+		return -1;
+	section->entries = entries;
+	entries[section->count++] = (struct entry){ line->number, lower(line->name), line->value };
+	return 0;
+}
+
+static const char *problem_of(const struct config *config, struct ini_line *line)
+{
+	switch (line->kind) {
+	case INI_SECTION:
+		return NULL;
+	case INI_UNCLOSED:
+		return "the section's name lacks its ]";
+	case INI_TEXT:
+		return "this is neither [SECTION] nor KEY = VALUE; a comment starts with #";
+	case INI_PAIR:
+		break;
+	}
+	if (!config->count)
+		return "this comes before any section, such as [ring ring0]";
+	line->value = bare_value(line->value);
+	if (!line->value)
+		return "the value's quotes must be round all of it";
+	return *line->name && *line->value ? NULL : "the key or its value is missing";
+}
+
+int config_parse(struct config *config, const char *path, const void *data, size_t size,
+		 struct co_error *err)
+{
+	struct ini_line line = {};
+	char *rest;
+
+	*config = (struct config){ .text = text_decode(path, data, size, err) };
+	if (!config->text)
+		return -1;
+	plain_spaces(config->text);
+	for (rest = config->text; ini_next(&rest, &line);) {
+		const char *problem = problem_of(config, &line);
+
+		if (problem)
+			return co_fail(err, "%s:%u: %s", path, line.number, problem);
+		if (line.kind == INI_SECTION ? add_section(config, &line, err) :
+		    add_entry(&config->sections[config->count - 1], &line, err))
+			return -1;
+	}
+	if (!config->count)
+		return co_fail(err, "%s describes nothing: it has no section", path);
+	return 0;
+}
+
+int config_read(struct config *config, const char *path, struct co_error *err)
+{
+	size_t size;
+	void *data = text_read_file(path, CONFIG_BYTES_MAX, &size, err);
+	int result;
+
+	*config = (struct config){};
+	result = data ? config_parse(config, path, data, size, err) : -1;
+	free(data);
+	return result;
+}
+
+void config_free(struct config *config)
+{
+	for (size_t i = 0; i < config->count; i++)
+		free(config->sections[i].entries);
+	free(config->sections);
+	free(config->text);
+	*config = (struct config){};
+}

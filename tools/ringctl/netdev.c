@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "netdev.h"
+
+#include <errno.h>
+#include <linux/can/netlink.h>
+#include <linux/canshape.h>
+#include <linux/rtnetlink.h>
+#include <net/if_arp.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A message has room for a page, so none of the puts in this file can fail. */
+static struct nl_msg *link_request(int type, int flags, struct ifinfomsg link)
+{
+	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+
+	if (!request || nlmsg_append(request, &link, sizeof(link), NLMSG_ALIGNTO))
+		exit(failure("out of memory"));
+	return request;
+}
+
+static struct nl_msg *request_about(const struct netdev *dev, int type)
+{
+	return link_request(type, 0, (struct ifinfomsg){ .ifi_index = dev->ifindex });
+}
+
+static int verdict(const char *name, int err)
+{
+	return err ? failure("%s: %s", name, route_channel()->message) : EXIT_OK;
+}
+
+static int send_about(const struct netdev *dev, struct nl_msg *request)
+{
+	return verdict(dev->name, ringbus_channel_talk(route_channel(), request, NULL, NULL));
+}
+
+static struct nlattr *nested(const struct nlattr *nest, int type)
+{
+	return nest ? nla_find(nla_data(nest), nla_len(nest), type) : NULL;
+}
+
+/* A bit timing starts with its bit rate. */
+static uint32_t first_u32(const struct nlattr *attr)
+{
+	return attr ? nla_get_u32(attr) : 0;
+}
+
+static int read_link(struct nlmsghdr *reply, void *context)
+{
+	const struct ifinfomsg *link = nlmsg_data(reply);
+	struct nlattr *attrs[IFLA_MAX + 1], *kind, *data;
+	struct rtnl_link_stats64 stats = {};
+	struct netdev *dev = context;
+
+	if (nlmsg_parse(reply, sizeof(*link), attrs, IFLA_MAX, NULL) || !attrs[IFLA_IFNAME])
+		return -EPROTO;
+	kind = nested(attrs[IFLA_LINKINFO], IFLA_INFO_KIND);
+	data = nested(attrs[IFLA_LINKINFO], IFLA_INFO_DATA);
+	nla_memcpy(&stats, attrs[IFLA_STATS64], sizeof(stats));
+	*dev = (struct netdev){
+		.ifindex = link->ifi_index,
+		.master = first_u32(attrs[IFLA_MASTER]),
+		.up = link->ifi_flags & IFF_UP,
+		.is_can = link->ifi_type == ARPHRD_CAN,
+		.has_timing = kind && !nla_strcmp(kind, "can"),
+		.shaped = attrs[IFLA_QDISC] && !nla_strcmp(attrs[IFLA_QDISC], TC_CANSHAPE_KIND),
+		.frames = stats.rx_packets + stats.tx_packets,
+		.bytes = stats.rx_bytes + stats.tx_bytes,
+	};
+	nla_strlcpy(dev->name, attrs[IFLA_IFNAME], sizeof(dev->name));
+	if (dev->has_timing)
+		dev->timing = (struct can_timing){
+			first_u32(nested(data, IFLA_CAN_BITTIMING)),
+			first_u32(nested(data, IFLA_CAN_DATA_BITTIMING)),
+			first_u32(nested(data, IFLA_CAN_RESTART_MS)),
+		};
+	return 0;
+}
+
+int netdev_get(const char *name, struct netdev *dev)
+{
+	*dev = (struct netdev){ .ifindex = if_nametoindex(name) };
+	if (!dev->ifindex)
+		return failure("%s: no such device; 'ip link' lists them", name);
+	return verdict(name, ringbus_channel_talk(route_channel(), request_about(dev, RTM_GETLINK),
+						  read_link, dev));
+}
+
+int netdev_create_node(const char *name, unsigned int id)
+{
+	struct nl_msg *request = link_request(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL,
+					      (struct ifinfomsg){});
+	struct nlattr *info, *data;
+	int err;
+
+	nla_put_string(request, IFLA_IFNAME, name);
+	info = nla_nest_start(request, IFLA_LINKINFO);
+	nla_put_string(request, IFLA_INFO_KIND, RINGBUS_LINK_KIND);
+	data = nla_nest_start(request, IFLA_INFO_DATA);
+	nla_put_u32(request, IFLA_RINGBUS_ID, id);
+	nla_nest_end(request, data);
+	nla_nest_end(request, info);
+
+	err = ringbus_channel_talk(route_channel(), request, NULL, NULL);
+	if (err == -EEXIST)
+		return failure("%s: a device of that name exists already", name);
+	if (err == -EOPNOTSUPP)
+		return failure("the ringbus module is not loaded: run 'modprobe ringbus'");
+	return verdict(name, err);
+}
+
+int netdev_delete(const struct netdev *dev)
+{
+	return send_about(dev, request_about(dev, RTM_DELLINK));
+}
+
+int netdev_set_up(const struct netdev *dev, bool up)
+{
+	struct ifinfomsg link = {
+		.ifi_index = dev->ifindex,
+		.ifi_flags = up ? IFF_UP : 0,
+		.ifi_change = IFF_UP,
+	};
+
+	return send_about(dev, link_request(RTM_SETLINK, 0, link));
+}
+
+int netdev_set_master(const struct netdev *dev, unsigned int master)
+{
+	struct nl_msg *request = request_about(dev, RTM_SETLINK);
+
+	nla_put_u32(request, IFLA_MASTER, master);
+	return send_about(dev, request);
+}
+
+int netdev_rename(const struct netdev *dev, const char *name)
+{
+	struct nl_msg *request = request_about(dev, RTM_SETLINK);
+
+	nla_put_string(request, IFLA_IFNAME, name);
+	return send_about(dev, request);
+}
+
+/* A rate that stays as it is keeps the sample point that a user may have set. */
+int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing)
+{
+	struct can_ctrlmode mode = { CAN_CTRLMODE_FD, timing->data_bitrate ? CAN_CTRLMODE_FD : 0 };
+	struct can_bittiming nominal = { .bitrate = timing->bitrate };
+	struct can_bittiming fast = { .bitrate = timing->data_bitrate };
+	struct nl_msg *request = request_about(dev, RTM_NEWLINK);
+	struct nlattr *info = nla_nest_start(request, IFLA_LINKINFO), *data;
+
+	nla_put_string(request, IFLA_INFO_KIND, "can");
+	data = nla_nest_start(request, IFLA_INFO_DATA);
+	if (timing->bitrate && (timing->bitrate != dev->timing.bitrate ||
+				timing->data_bitrate != dev->timing.data_bitrate)) {
+		nla_put(request, IFLA_CAN_BITTIMING, sizeof(nominal), &nominal);
+		nla_put(request, IFLA_CAN_CTRLMODE, sizeof(mode), &mode);
+		if (timing->data_bitrate)
+			nla_put(request, IFLA_CAN_DATA_BITTIMING, sizeof(fast), &fast);
+	}
+	if (timing->restart_ms != dev->timing.restart_ms)
+		nla_put_u32(request, IFLA_CAN_RESTART_MS, timing->restart_ms);
+	nla_nest_end(request, data);
+	nla_nest_end(request, info);
+	return send_about(dev, request);
+}

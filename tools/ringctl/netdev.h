@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Network devices over rtnetlink. Functions that return an int give an exit status. */
+#ifndef RINGCTL_NETDEV_H
+#define RINGCTL_NETDEV_H
+
+#include <net/if.h>
+
+#include "ring.h"
+
+/**
+ * struct can_timing - how a CAN controller is set
+ * @bitrate: 0 if it has none
+ * @data_bitrate: 0 unless it is set to CAN FD
+ * @restart_ms: after bus-off; 0 for never
+ */
+struct can_timing {
+	uint32_t bitrate;
+	uint32_t data_bitrate;
+	uint32_t restart_ms;
+};
+
+/**
+ * struct netdev - a device at one moment
+ * @name: its name
+ * @ifindex: its index
+ * @master: the index of the device that it belongs to, or 0
+ * @up: it has been brought up
+ * @is_can: it carries CAN frames
+ * @has_timing: and is a controller, with @timing
+ * @shaped: its root qdisc is the CAN shaper
+ * @timing: of a controller
+ * @frames: sent and received
+ * @bytes: likewise
+ */
+struct netdev {
+	char name[IF_NAMESIZE];
+	unsigned int ifindex;
+	unsigned int master;
+	bool up;
+	bool is_can;
+	bool has_timing;
+	bool shaped;
+	struct can_timing timing;
+	uint64_t frames;
+	uint64_t bytes;
+};
+
+int netdev_get(const char *name, struct netdev *dev);
+int netdev_create_node(const char *name, unsigned int id);
+int netdev_delete(const struct netdev *dev);
+int netdev_set_up(const struct netdev *dev, bool up);
+/* A @master of 0 releases the device. */
+int netdev_set_master(const struct netdev *dev, unsigned int master);
+/* These two need the device down. */
+int netdev_rename(const struct netdev *dev, const char *name);
+int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing);
+
+#endif
