@@ -1,0 +1,47 @@
+#!/usr/bin/python3 -B
+# SPDX-License-Identifier: GPL-2.0
+"""In the guest: write every kind of frame that a ring sends into /run/out/ring.pcap."""
+
+import socket
+import struct
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "gateway"))
+
+from gatewaylib import Gateway, canlib, genl, ringlib  # noqa: E402
+from ktap import ringctl, run, scope, wait_for  # noqa: E402
+from protocol import Tap  # noqa: E402
+
+
+def play(ring):
+    ringctl(f"set s1 esi {ringlib.SAMPLES}/drive-flexible.xml")
+    ringctl(f"esi load m {ringlib.SAMPLES}/drive-flexible.xml --mode csp")
+    ringctl("scan m")
+    ringctl("esi unload m")
+    ringctl("set s1 esi none")
+    ring.connect("filter 0x180:0x780").load(lambda id: b"cmd%d" % id, lambda id: b"fb%d" % id)
+    master, machine = canlib.Port("rcan0"), canlib.Port("cansim1")
+    master.put(0x601, b"to bus")
+    machine.get()
+    machine.put(0x181, b"from bus")
+    master.get()
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as ether:
+        ether.sendto(b"\xff" * 6 + b"\2" * 6 + b"\x88\xb7ethernet", ("s1", 0))
+    for settings in "take tail", "take head groups 2 group-form shared":
+        ring.set(settings)
+        ring.await_cycles(3)
+    ring.cut(1, "carrier")
+    wait_for(lambda: genl.last_break("m"), "break")
+    ring.await_cycles(6)
+
+
+run("modprobe -a ringbus veth")
+with scope(), open("/run/out/ring.pcap", "wb") as out:
+    ring = Gateway(slaves=2, bitrate=20000, settings="cycle 100ms watchdog 60s groups off")
+    taps = Tap("c0a"), Tap("c0b"), Tap("c2b")
+    play(ring)
+    out.write(struct.pack("IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
+    for tap in taps:
+        for data in tap.packets():
+            out.write(struct.pack("IIII", 0, 0, len(data), len(data)) + data)
