@@ -1,0 +1,84 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Reading a node's description, which needs no module."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(TOP / "selftests/lib"))
+
+from ktap import equal, main, refused, ringctl, run  # noqa: E402
+
+FOLDER = tempfile.TemporaryDirectory()
+PATH = Path(FOLDER.name, "n.conf")
+MASTER = "[ring r]\nrole = master\nports = a b\n"
+SLAVE = "[ring r]\nrole = slave\nid = 1\nports = a\n"
+
+
+def read(data):
+    PATH.write_bytes(data if isinstance(data, bytes) else data.encode())
+    return ringctl(f"apply --check {PATH}")["sections"]
+
+
+def test_examples_and_every_key_of_format_1_open():
+    for name in "master", "slave":
+        assert ringctl(f"apply {TOP}/tools/examples/{name}.conf --check")["sections"]
+        assert ringctl(f"apply {TOP}/selftests/tools/format-1/{name}.conf --check")["sections"]
+
+
+def test_files_as_editors_save_them():
+    plain = read(MASTER + "link-rate = 1gbit\n")
+    equal(plain[0]["entries"][2], {"key": "link-rate", "value": "1gbit"})
+    text = "; é\n\n [ Ring\tr ] # why\nROLE=master\t# why\n"
+    text += "\tports = \"a\xa0b\" ; why\nlink_rate= 1gbit"
+    read(MASTER.replace("master", "Master") + "take = TAIL\n")
+    for encoding in "utf-8", "utf-8-sig", "utf-16", "cp1252":
+        for newline in "\n", "\r\n", "\r":
+            equal(read(text.replace("\n", newline).encode(encoding)), plain)
+
+
+def test_faults_name_the_line_and_the_cause():
+    for text, line, cause in (
+            ("role = master\n", 1, "before any section"), ("[ring r\n", 1, "lacks its ]"),
+            (MASTER + "cycle 1ms\n", 4, "neither"), (MASTER + "cycle =\n", 4, "missing"),
+            (MASTER + "cycle = '1ms\n", 4, "quotes"), (MASTER + "cycle = 1\n", 4, "not a time"),
+            (MASTER + "cycel = 1ms\n", 4, "unknown key 'cycel'"),
+            (MASTER + "cycle = 1ms\ncycle = 2ms\n", 5, "given already, on line 4"),
+            (MASTER + "cycle = 1s\n", 1, "watchdog"), (MASTER + "esi = x\n", 4, "of a slave"),
+            (MASTER + "cycle = 10us\n", 4, "from 50us to 1s"),
+            (SLAVE + "cycle = 1ms\n", 5, "of a master"), (SLAVE + "esi = no.xml\n", 5, "no.xml"),
+            (MASTER + "id = 3\n", 1, "a master has no id"), ("[ring r]\nports = a\n", 1, "role"),
+            ("[ring r]\nrole = slave\nports = a\n", 1, "needs an id"),
+            ("[ring r]\nrole = master\n", 1, "needs ports"), ("[ring]\n", 1, "[ring NAME]"),
+            (MASTER.replace("a b", "a b c"), 3, "one or two"), (MASTER + "[ring s]\n", 4, "line 1"),
+            (MASTER + "start = perhaps\n", 4, "neither yes nor no"), ("[rung r]\n", 1, "unknown"),
+            (SLAVE + "[lists]\nfile = x\nmode = csp\n", 5, "role = master"),
+            (MASTER + "[lists]\nmode = csp\nfile = no.xml\n", 6, "no.xml"),
+            (MASTER + "[lists]\nfile = x\nmode = fast\n", 4, "fast"),
+            (MASTER + "[import c]\n", 4, "slave = ID"),
+            (MASTER + "[import c]\nslave = 1\nmax-age = 1ms\n", 6, "2ms to 60s"),
+            (MASTER + "[import c]\nslave = 1\n[can c]\nbitrate = 1m\n", 6, "set on its slave"),
+            ("[can c]\nexport = yes\n", 1, "role = slave"), ("[can c]\n[can c]\n", 2, "line 1"),
+            ("[can c]\nceiling = 101\n", 2, "percentage"),
+            ("[can c]\nnode = 1:no.eds\n", 2, "no.eds"),
+            ("[can c]\ndbitrate = 2m\n", 1, "needs a bitrate"),
+            ("[link c 1:tpdo1]\n", 1, "needs to ="), ("[link c 1:tpdo1]\nto = 2\n", 2, "not a PDO"),
+            ("[link c 1:tpdo1]\nto = 2:rpdo1\ncob-id = 0x601\n", 3, "0x601"),
+            ("[link c 1:tpdo1]\nto = 2:rpdo1\ninhibit = 3\n", 3, "not a time"),
+            ("[novel]\n[ringbus]\nformat = 2\n", 3, "needs a later ringctl")):
+        PATH.write_text(text)
+        refused(f"apply {PATH}", f"n.conf:{line}: ", cause, "nothing was changed")
+    PATH.write_text("# nothing\n")
+    refused(f"apply {PATH}", "describes nothing")
+    refused(f"apply {FOLDER.name}/none.conf", "none.conf", "No such file")
+
+
+def test_faults_of_several_sections_come_at_once():
+    PATH.write_text(MASTER + "[can c]\nlimit = 0\nfoo = 1\n[import d]\nslave = 0\n")
+    equal(sorted(line.split(":")[2] for line in run(f"ringctl apply {PATH} --check", 1)
+                 .stderr.splitlines()), ["5", "6", "8"])
+
+
+main(globals())
