@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# In a system that has just booted with the product installed. Nothing here loads its modules.
+set -euo pipefail
+export PATH=/usr/local/bin:$PATH
+trap 'echo "not ok - line $LINENO: $BASH_COMMAND"; journalctl -u ringbus --no-pager' ERR
+
+examples=$(dirname "$(command -v ringctl)")/../share/doc/ringbus/examples
+
+eventually()
+{
+	for _ in {1..300}; do
+		"$@" && return
+		sleep 0.2
+	done
+	return 1
+}
+
+eventually systemctl -q is-active ringbus
+[[ $(ringctl show slave1) == *"slave 1 safe ports c0b c1a"* ]]
+echo "ok - the unit sets the node up at boot, and the driver loads by itself"
+
+systemctl reload ringbus
+[[ $(ringctl apply /etc/ringbus/ringbus.conf) == "nothing to change" ]]
+echo "ok - applying the file again changes nothing"
+
+ringctl add ring0 master c0a c1b cycle 20ms watchdog 10s
+ringctl start ring0
+[[ $(ringctl scan ring0) == "ring of 1 slave, from port A: 1" ]]
+echo "ok - a ring runs"
+
+# shellcheck disable=SC2046 # one word a flag
+gcc -o /tmp/slave "$examples/slave.c" $(pkg-config --cflags --libs libringbus)
+udevadm settle
+[[ $(setpriv --reuid 65534 --regid 65534 --clear-groups /tmp/slave slave1 2>&1) == *denied* ]]
+setpriv --reuid operator-1 --regid operator-1 --init-groups /tmp/slave slave1 &
+has_feedback() { [[ $(ringctl --json read ring0 1) == *'"valid":true'* ]]; }
+eventually has_feedback
+kill $!
+echo "ok - an example builds with pkg-config, and only the group's members can run it"
+
+modprobe cansim
+ip link set cansim0 up type can bitrate 250000
+tc qdisc replace dev cansim0 root canshape ceiling 80
+[[ $(ringctl can stats cansim0) == *"ceiling 80%"* ]]
+echo "ok - the shaper loads by itself, and tc finds its plugin"

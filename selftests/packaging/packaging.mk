@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0
+
+.PHONY: test-install
+test-install: deb
+	@KERNEL=$(KERNEL) selftests/packaging/run $(DEB_DIR) $(or $(WAYS),deb source)
