@@ -4,19 +4,8 @@
 cd "$(dirname "$0")/../../Documentation/samples" || exit
 
 say "CANopen: link two slaves directly, and watch from the master"
-modprobe cansim ports=3
-nodes=()
-trap 'kill "${nodes[@]}"; wait; rmmod cansim' EXIT
-for dev in cansim0 cansim1 cansim2; do
-	ip link set "$dev" up type can bitrate 250000
-done
-# The guest's clock runs on while a node waits for the host's disk.
-cat "$(command -v ringctl)" >/dev/null
-for node in 1 2; do
-	exec {ready}< <(exec ringctl can node "cansim$node" "$node" io.eds)
-	nodes+=($!)
-	read -r -u "$ready"
-done
+can_bus
+can_nodes
 ringctl can nmt cansim0 all start
 
 show ringctl can scan cansim0

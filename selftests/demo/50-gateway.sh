@@ -6,12 +6,7 @@ cd "$(dirname "$0")/../../Documentation/samples" || exit
 count() { cat "/sys/class/net/$1/statistics/$2_packets"; }
 
 say "A gateway: slave 3 has a CAN bus with two CANopen nodes, and the master runs them"
-modprobe cansim ports=3
-jobs=()
-trap 'kill "${jobs[@]}"; wait; rmmod cansim' EXIT
-for dev in cansim0 cansim1 cansim2; do
-	ip link set "$dev" up type can bitrate 250000
-done
+can_bus
 for cable in 0 1 2 3; do
 	echo "link add g${cable}a type veth peer name g${cable}b"
 done | ip -batch -
@@ -25,11 +20,7 @@ show ringctl can export slave3 cansim0
 show ringctl can import ring0 3 rcan3
 show ip link set rcan3 up
 
-for node in 1 2; do
-	exec {ready}< <(exec ringctl can node "cansim$node" "$node" io.eds)
-	jobs+=($!)
-	read -r -u "$ready"
-done
+can_nodes
 ringctl can link rcan3 1:tpdo2 2:rpdo2 --event-timer 5ms --cob-id 0x190 --max-pdo 4 &>/dev/null
 ringctl can link rcan3 2:tpdo2 1:rpdo2 --event-timer 5ms --cob-id 0x191 --max-pdo 4 &>/dev/null
 show ringctl can nmt rcan3 all start
