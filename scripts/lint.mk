@@ -6,9 +6,9 @@ C_FILES = $(filter %.c %.h,$(SOURCES))
 KERNEL_FILES = $(filter uapi/% kernel/%,$(C_FILES))
 # Modules that only the tests load live in a folder named kmod.
 USER_C_FILES = $(shell find tools selftests -name '*.c' -not -path '*/kmod/*')
-SHELL_FILES = $(filter %.sh,$(SOURCES)) $(shell grep -lE '^\#!/bin/(bash|sh|busybox)' $(SOURCES))
+SHELL_FILES = $(filter %.sh %.bash,$(SOURCES)) $(shell grep -lE '^\#!/bin/(bash|sh|busybox)' $(SOURCES))
 LINT_DIR = $(abspath $(BUILD))/lint
-LINTS := checkpatch kernel kernel-doc compiler tidy shell python docs
+LINTS := checkpatch kernel kernel-doc compiler tidy shell python lua docs man
 
 .PHONY: lint $(LINTS:%=lint-%)
 lint:
@@ -28,10 +28,12 @@ USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,M
 SHIMS := kernel/compat.h kernel/ring/portable.h
 SHIM_IGNORES := LINUX_VERSION_CODE,CONSTANT_COMPARISON,MACRO_WITH_FLOW_CONTROL
 SHIM_IGNORES := $(SHIM_IGNORES),PREFER_DEFINED_ATTRIBUTE_MACRO
+# $(call checkpatch,FILES,OPTIONS)
+checkpatch = printf '%s\n' $(1) | xargs -P$(shell nproc) -n16 $(CHECKPATCH) $(2)
 lint-checkpatch:
-	$(Q)$(CHECKPATCH) $(filter-out $(SHIMS),$(filter kernel/%,$(C_FILES)))
-	$(Q)$(CHECKPATCH) --ignore $(SHIM_IGNORES) $(SHIMS)
-	$(Q)$(CHECKPATCH) --ignore $(USER_IGNORES) $(filter-out kernel/%,$(C_FILES))
+	$(Q)$(call checkpatch,$(filter-out $(SHIMS),$(filter kernel/%,$(C_FILES))))
+	$(Q)$(call checkpatch,$(SHIMS),--ignore $(SHIM_IGNORES))
+	$(Q)$(call checkpatch,$(filter-out kernel/%,$(C_FILES)),--ignore $(USER_IGNORES))
 
 # Debian's sparse predates this kernel's headers and complains about them, so
 # only what it says of the project's files counts.
@@ -59,6 +61,13 @@ lint-python:
 	$(Q)/usr/bin/python3 -m flake8 --max-line-length 100 $(filter %.py,$(SOURCES))
 	$(Q)/usr/bin/python3 -m mypy --strict --no-error-summary --cache-dir $(LINT_DIR)/mypy \
 		$(filter selftests/vm/%.py scripts/%.py tools/%.py,$(SOURCES))
+
+lint-lua:
+	$(Q)luacheck --quiet --no-color --max-line-length 100 $(filter %.lua,$(SOURCES)) \
+		--read-globals DissectorTable Proto ProtoExpert ProtoField base expert
+
+lint-man:
+	$(Q)! groff -t -man -ww -z Documentation/man/*.[1-8] 2>&1 | grep .
 
 lint-docs:
 	$(Q)/usr/bin/python3 -m sphinx -qW -b html Documentation $(LINT_DIR)/html
