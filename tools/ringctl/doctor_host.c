@@ -83,8 +83,9 @@ void check_interrupts(json_object *findings, const char *port, json_object *node
 		"/sys/class/net/%s/device/msi_irqs/*", "/sys/class/net/%s/device/../msi_irqs/*",
 		"/proc/irq/*/%s", "/proc/irq/*/%s-*",
 	};
-	long irq = number_in(line_of("/sys/class/net/%s/device/irq", port).s);
 	bool virtio = !strncmp(line_of("/sys/class/net/%s/device/modalias", port).s, "virtio:", 7);
+	long irq = number_in(line_of("/sys/class/net/%s/device%s/irq", port,
+				     virtio ? "/.." : "").s);
 	glob_t found = {};
 	char pattern[128];
 
