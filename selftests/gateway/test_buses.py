@@ -9,6 +9,8 @@ import socket
 import struct
 from pathlib import Path
 
+import can
+
 from gatewaylib import BITRATE, HERE, Gateway, link
 import genl
 from canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, Port, load
@@ -146,6 +148,17 @@ def test_ringctl_and_can_utils_work_on_it():
     dump = spawn("candump -n 1 -T 60000 -L rcan0,321:7ff")
     wait_for(lambda: machine.put(0x321, b"\1") or dump.poll() is not None, "candump", 60, 0.1)
     assert "rcan0 321#01" in dump.stdout.read()
+
+
+def test_python_can_works_on_it():
+    Gateway().connect()
+    machine = Port("cansim1")
+    with can.Bus(interface="socketcan", channel="rcan0") as bus:
+        bus.send(can.Message(arbitration_id=0x1234567, data=b"out"))
+        equal(contents([machine.get()]), [(EFF | 0x1234567, b"out", None)])
+        machine.put(0x181, b"in")
+        message = bus.recv(60)
+    equal((message.arbitration_id, message.data, message.is_rx), (0x181, b"in", True))
 
 
 def test_import_on_a_stopped_ring_works_from_the_start():
