@@ -56,7 +56,7 @@ const char *sdo_abort_text(uint32_t code)
 	return "not a standard code: see the device's manual";
 }
 
-uint16_t sdo_crc(const uint8_t *data, size_t size)
+static uint16_t sdo_crc(const uint8_t *data, size_t size)
 {
 	uint16_t crc = 0;
 

@@ -66,7 +66,6 @@ enum sdo_abort {
 };
 
 const char *sdo_abort_text(uint32_t code);
-uint16_t sdo_crc(const uint8_t *data, size_t size);
 
 /* A frame that names an object. @word fills its last four bytes. */
 void sdo_put_header(uint8_t *frame, uint8_t command, uint16_t index, uint8_t sub, uint32_t word);

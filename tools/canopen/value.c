@@ -44,7 +44,7 @@ const struct value_type *value_type_by_name(const char *name)
 	return NULL;
 }
 
-const struct value_type *value_type_by_code(unsigned int code)
+static const struct value_type *value_type_by_code(unsigned int code)
 {
 	for (const struct value_type *type = types; type->name; type++)
 		if (type->code == code)

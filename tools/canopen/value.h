@@ -32,7 +32,6 @@ struct value_type {
 
 /* Each gives NULL for a type that it does not know. */
 const struct value_type *value_type_by_name(const char *name);
-const struct value_type *value_type_by_code(unsigned int code);
 const struct value_type *value_type_of(const struct eds *eds, const struct eds_entry *entry);
 
 uint64_t le_get(const uint8_t *data, size_t size);
