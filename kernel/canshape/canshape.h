@@ -10,15 +10,7 @@
 #include <net/pkt_sched.h>
 
 #include "can_timing.h"
-
-/* CiA 301's predefined identifiers */
-#define CANOPEN_NMT		0x000
-#define CANOPEN_SYNC		0x080
-#define CANOPEN_SDO_REPLY	0x580
-#define CANOPEN_SDO_REQUEST	0x600
-#define CANOPEN_SDO_LAST	0x67f
-#define CANOPEN_HEARTBEAT	0x700
-#define CANOPEN_HEARTBEAT_LAST	0x77f
+#include "canopen_ids.h"
 
 #define CANSHAPE_FLOWS		256
 #define CANSHAPE_SLOTS		256

@@ -62,7 +62,7 @@ def test_nothing_is_lost_or_repeated_on_a_bad_link():
 
 def test_cyclic_frames_keep_their_order_under_the_shaper():
     Gateway().connect(PATIENT)
-    shape()
+    shape("heartbeat-wait 100us")
     machine = Port("cansim1")
     ids = random.Random(1).choices([0x80, 0x181, 0x201, 0x281, 0x301, 0x701], k=60)
     Port("rcan0").put_all(ids)

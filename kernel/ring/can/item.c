@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codec of a bus's records, and the rules for its frames: pure functions over buffers. */
+#include "canopen_ids.h"
 #include "item.h"
-
-/* CiA 301's predefined SDO channels. */
-#define SDO_FIRST	0x580
-#define SDO_LAST	0x67f
 
 static unsigned int data_len(const struct ringbus_item *item)
 {
@@ -86,7 +83,7 @@ enum ringbus_lane ringbus_rules_lane(const struct ringbus_rules *rules, canid_t 
 	if (id & CAN_ERR_FLAG)
 		return RINGBUS_LANE_CYCLIC;
 	id &= id & CAN_EFF_FLAG ? CAN_EFF_FLAG | CAN_EFF_MASK : CAN_SFF_MASK;
-	if (id >= SDO_FIRST && id <= SDO_LAST)
+	if (id >= CANOPEN_SDO_REPLY && id <= CANOPEN_SDO_LAST)
 		return RINGBUS_LANE_SDO;
 	for (i = 0; i < rules->range_count; i++)
 		if (id >= rules->ranges[i][0] && id <= rules->ranges[i][1])

@@ -12,6 +12,7 @@
 #include <net/sch_generic.h>
 
 #include "can_timing.h"
+#include "canopen_ids.h"
 #include "export.h"
 
 /* Enough to keep a controller busy from one echo to the next. */
@@ -108,6 +109,15 @@ static u32 rank(const struct sk_buff *skb)
 	return cantime_rank(ringbus_can_id(skb) & ~CAN_RTR_FLAG);
 }
 
+/* The shaper sorts cyclic frames, and lets a heartbeat that has waited go first. */
+static bool could_overtake(const struct sk_buff *skb, const struct sk_buff *ahead)
+{
+	canid_t id = ringbus_can_id(skb);
+
+	id &= id & CAN_EFF_FLAG ? CAN_EFF_FLAG : CAN_SFF_MASK;
+	return rank(skb) < rank(ahead) || (id >= CANOPEN_HEARTBEAT && id <= CANOPEN_HEARTBEAT_LAST);
+}
+
 static bool may_hand(const struct ringbus_export *export, enum ringbus_lane lane)
 {
 	const struct ringbus_outlet *outlet = &export->outlets[lane];
@@ -119,9 +129,8 @@ static bool may_hand(const struct ringbus_export *export, enum ringbus_lane lane
 	/* The shaper keeps SDO out of the way, and needs every channel's to be fair. */
 	if (lane == RINGBUS_LANE_SDO)
 		return is_shaped(export->dev);
-	/* It also sorts cyclic frames, so one that would overtake waits here. */
 	return skb_queue_len(&outlet->handed) < CYCLIC_HANDED_MAX &&
-	       (rank(skb_peek(&outlet->waiting)) >= rank(skb_peek_tail(&outlet->handed)) ||
+	       (!could_overtake(skb_peek(&outlet->waiting), skb_peek_tail(&outlet->handed)) ||
 		!is_shaped(export->dev));
 }
 
