@@ -156,7 +156,7 @@ def test_transfer_survives_a_cut():
 
 
 def test_slaves_send_only_in_granted_slots():
-    ring = Ring(2, settings=TIMING).start()
+    ring = Ring(2, settings=f"{TIMING} watchdog 60s").start()
     nodes = stations(ring)
     tap = Tap("c0b")
     ring.await_cycles(scaled(20, 3))
@@ -167,6 +167,18 @@ def test_slaves_send_only_in_granted_slots():
     equal(tap.frames(SLOT), [])
     ring.start()
     equal(nodes[0].take(1), [b"held"])
+
+
+def test_slave_that_goes_safe_drops_and_counts_what_waited():
+    ring = Ring(1, settings=f"{TIMING} watchdog 5s").start()
+    master, slave = stations(ring)
+    ringctl("stop m")
+    slave.put(BROADCAST, b"old")
+    wait_for(lambda: ringctl("show s1")["state"] == "safe", "the safe state", step=0.5)
+    equal(link("s1")["stats64"]["tx"]["dropped"], 1)
+    ring.start()
+    slave.put(BROADCAST, b"new")
+    equal(master.take(1), [b"new"])
 
 
 def test_unsupported_slave_can_still_be_reached():
