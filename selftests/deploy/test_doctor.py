@@ -92,7 +92,7 @@ def test_can_device_without_a_shaper_and_short_cycle():
 
     ringctl("can unimport m rcan0")
     ringctl("stop m")
-    ring.set("cycle 50us")
+    ring.set("cycle 50us link-rate 10mbit")
     cure(findings("m", "cycle"))
     assert ring.show()["cycle_ns"] > 50000
 
