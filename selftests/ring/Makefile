@@ -6,7 +6,7 @@ LDLIBS += -L$(OUT)/lib -lringbus -pthread
 
 TEST_PROGS := wire.py discovery.py settings.py netlink.py image.py frames.py groups.py
 TEST_PROGS += redundancy.py hotplug.py traffic.py tearing.py nics.py lifecycle.py soak.py
-TEST_PROGS += lists.py allocation.py
+TEST_PROGS += lists.py allocation.py guest.py
 TEST_GEN_FILES := exchange
 TEST_FILES := ringlib.py protocol.py genl.py library.py
 

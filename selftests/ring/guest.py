@@ -1,0 +1,31 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: counted
+"""What the other tests rely on the guest for."""
+
+import os
+from pathlib import Path
+
+from ringlib import main
+from ktap import Skip, equal, run
+
+
+def host_requests():
+    lines = Path("/proc/interrupts").read_text().splitlines()
+    cpus = len(lines[0].split())
+    counts = [line.split()[1:1 + cpus] for line in lines if "virtio0" in line]
+    assert counts, "no interrupt for the host's files"
+    return sum(int(count) for line in counts for count in line)
+
+
+def test_starting_a_tool_waits_for_no_host_file():
+    if not os.environ.get("RINGBUS_GUEST"):
+        raise Skip("needs the project's guest")
+    for command in "ip link", "tc qdisc replace dev lo root netem loss 1%", "ringctl --json show":
+        run(command)
+        before = host_requests()
+        run(command)
+        equal(host_requests() - before, 0, f"requests for {command}")
+
+
+main(globals())
