@@ -94,7 +94,7 @@ def test_bad_link_loses_frames_but_never_repeats_reorders_or_mixes_them():
     ring = Ring(1, line=True, settings=f"{TIMING} link-rate 10mbit").start()
     master, slave = stations(ring)
     assert_broadcasts_arrive_once(ring, [master, slave])
-    batch("tc", [f"qdisc add dev {end} root netem loss 2% duplicate 20% delay 50us reorder 95%"
+    batch("tc", [f"qdisc add dev {end} root netem loss 8% duplicate 20% delay 50us reorder 95%"
                  for end in ("c0a", "c0b")])
     payloads = [bytes([n]) * 700 for n in range(scaled(120, 10))]
     for sender, receiver in (master, slave), (slave, master):
