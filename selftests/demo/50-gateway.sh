@@ -7,6 +7,8 @@ count() { cat "/sys/class/net/$1/statistics/$2_packets"; }
 
 say "A gateway: slave 3 has a CAN bus with two CANopen nodes, and the master runs them"
 can_bus
+# Loading a module later would hold up the cycle on the only CPU.
+modprobe sch_netem
 for cable in 0 1 2 3; do
 	echo "link add g${cable}a type veth peer name g${cable}b"
 done | ip -batch -
