@@ -4,12 +4,11 @@
 """ringctl doctor finds each fault, and its cure works."""
 
 import json
-import os
 import platform
 from pathlib import Path
 
 from deploylib import Gateway
-from ktap import Skip, defer, equal, main, ringctl, run
+from ktap import defer, equal, main, require_guest, ringctl, run
 
 CPUS = "/sys/devices/system/cpu"
 
@@ -27,8 +26,7 @@ def cure(found):
 
 
 def card(address):
-    if not os.environ.get("RINGBUS_GUEST"):
-        raise Skip("needs the emulated cards of the project's guest")
+    require_guest("the emulated cards")
     run("modprobe -a e1000 virtio_net")
     name = next(link["ifname"] for link in json.loads(run("ip -j link").stdout)
                 if link.get("address") == address)

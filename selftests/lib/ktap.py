@@ -24,6 +24,12 @@ class Skip(Exception):
     pass
 
 
+def require_guest(what):
+    """Skip the test on a real gateway, which lacks this."""
+    if not os.environ.get("RINGBUS_GUEST"):
+        raise Skip(f"needs {what} of the project's guest")
+
+
 def defer(function, *args, **kwargs):
     """Call function when the current test ends, however it ends; last first."""
     _cleanups.callback(function, *args, **kwargs)

@@ -3,11 +3,10 @@
 # guest: counted
 """What the other tests rely on the guest for."""
 
-import os
 from pathlib import Path
 
 from ringlib import main
-from ktap import Skip, equal, run
+from ktap import equal, require_guest, run
 
 
 def host_requests():
@@ -25,8 +24,7 @@ def requests_for(command):
 
 
 def test_starting_a_tool_waits_for_no_host_file():
-    if not os.environ.get("RINGBUS_GUEST"):
-        raise Skip("needs the project's guest")
+    require_guest("the file system")
     for command in "ip link", "tc qdisc replace dev lo root netem loss 1%", "ringctl --json show":
         # The first tries also page in parts of Python.
         equal(min(requests_for(command) for _ in range(5)), 0, f"requests for {command}")

@@ -10,7 +10,7 @@ import subprocess
 
 from ringlib import Ring, batch, cycle, main, pattern
 import genl
-from ktap import Skip, defer, equal, ringctl, run, spawn, wait_for
+from ktap import defer, equal, require_guest, ringctl, run, spawn, wait_for
 from protocol import capture_cycle
 
 HOME = os.open("/proc/self/ns/net", os.O_RDONLY)
@@ -21,8 +21,7 @@ class CardRing(Ring):
     """The runner cables card 52:54:00:00:0N:00 to 52:54:00:00:0N:01."""
 
     def make_cables(self):
-        if not os.environ.get("RINGBUS_GUEST"):
-            raise Skip("needs the emulated cards of the project's guest")
+        require_guest("the emulated cards")
         run("modprobe -a e1000 virtio_net")
         at_home = ["nsenter", f"--net={HOME_PATH}", "ip"]
         cards = {
