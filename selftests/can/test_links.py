@@ -6,7 +6,6 @@
 import json
 import os
 import pty
-import shutil
 import signal
 import statistics
 import struct
@@ -35,8 +34,6 @@ class Machine:
 
     def __init__(self, *extras):
         canlib.bus(ports=5)
-        # A node must not wait for the host's disk in mid-transfer.
-        Path(shutil.which("ringctl")).read_bytes()
         Path(FOLDER.name, "cansim0.monitor").unlink(missing_ok=True)
         self.nodes = range(1, len(extras) + 1)
         boots = Port(SNIFFER, (0x700, 0x780))
