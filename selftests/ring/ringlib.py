@@ -40,14 +40,19 @@ def scaled(exact, otherwise):
     return exact if COUNTED else otherwise
 
 
+def silence_ipv6():
+    """Keep new devices of this namespace from sending frames at random times."""
+    with contextlib.suppress(FileNotFoundError):
+        Path("/proc/sys/net/ipv6/conf/default/disable_ipv6").write_text("1")
+
+
 def enter_namespace():
     """Move to a new network namespace until the test ends."""
     home = os.open("/proc/thread-self/ns/net", os.O_RDONLY)
     assert not libc.unshare(CLONE_NEWNET), os.strerror(ctypes.get_errno())
     defer(os.close, home)
     defer(libc.setns, home, CLONE_NEWNET)
-    with contextlib.suppress(FileNotFoundError):
-        Path("/proc/sys/net/ipv6/conf/default/disable_ipv6").write_text("1")
+    silence_ipv6()
 
 
 def main(namespace):

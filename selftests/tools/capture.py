@@ -14,6 +14,12 @@ from ktap import ringctl, run, scope, wait_for  # noqa: E402
 from protocol import Tap  # noqa: E402
 
 
+def broadcast(*payloads):
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as ether:
+        for payload in payloads:
+            ether.sendto(b"\xff" * 6 + b"\2" * 6 + b"\x88\xb7" + payload, ("s1", 0))
+
+
 def play(ring):
     ringctl(f"set s1 esi {ringlib.SAMPLES}/drive-flexible.xml")
     ringctl(f"esi load m {ringlib.SAMPLES}/drive-flexible.xml --mode csp")
@@ -26,17 +32,20 @@ def play(ring):
     machine.get()
     machine.put(0x181, b"from bus")
     master.get()
-    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as ether:
-        ether.sendto(b"\xff" * 6 + b"\2" * 6 + b"\x88\xb7ethernet", ("s1", 0))
+    broadcast(b"ethernet")
     for settings in "take tail", "take head groups 2 group-form shared":
         ring.set(settings)
         ring.await_cycles(3)
+    # Pieces that share a slot, and a frame that needs several.
+    broadcast(b"short", b"short", bytes(1400))
+    ring.await_cycles(3)
     ring.cut(1, "carrier")
     wait_for(lambda: genl.last_break("m"), "break")
     ring.await_cycles(6)
 
 
 run("modprobe -a ringbus veth")
+ringlib.silence_ipv6()
 with scope(), open("/run/out/ring.pcap", "wb") as out:
     ring = Gateway(slaves=2, bitrate=20000, settings="cycle 100ms watchdog 60s groups off")
     taps = Tap("c0a"), Tap("c0b"), Tap("c2b")
