@@ -12,15 +12,9 @@
 #include "cansim.h"
 #include "compat.h"
 
-static struct cansim_slot *first_slot(struct cansim_port *port)
+static struct cansim_slot *next_slot(struct cansim_port *port)
 {
-	return &port->fifo[port->first];
-}
-
-static void pop_slot(struct cansim_port *port)
-{
-	port->first = (port->first + 1) % port->can.echo_skb_max;
-	port->count--;
+	return cansim_slot_at(port, port->sent);
 }
 
 /* Frames that were ready at the same moment meet in arbitration. */
@@ -41,14 +35,14 @@ static void arbitrate(struct cansim_bus *bus)
 	lockdep_assert_held(&bus->lock);
 
 	list_for_each_entry(port, &bus->ports, node)
-		if (port->count &&
-		    (!winner || goes_before(first_slot(port), first_slot(winner), bus->idle)))
+		if (port->sent < port->count && !bus->unacknowledged &&
+		    (!winner || goes_before(next_slot(port), next_slot(winner), bus->idle)))
 			winner = port;
 	bus->sender = winner;
 	if (!winner)
 		return;
 
-	slot = first_slot(winner);
+	slot = next_slot(winner);
 	bus->start = max(slot->queued, bus->idle);
 	bus->end = bus->start + slot->length_ns -
 		   cantime_nominal_ns(CANTIME_INTERMISSION_BITS, winner->rate);
@@ -99,7 +93,7 @@ static struct sk_buff *copy_classical(struct cansim_port *port, const struct can
 
 static void receive(struct cansim_port *port, struct cansim_port *sender, ktime_t stamp)
 {
-	const struct cansim_slot *slot = first_slot(sender);
+	const struct cansim_slot *slot = next_slot(sender);
 	struct net_device *dev = port->can.dev;
 	struct sk_buff *skb;
 
@@ -118,28 +112,20 @@ static void receive(struct cansim_port *port, struct cansim_port *sender, ktime_
 	dev->stats.rx_packets++;
 	dev->stats.rx_bytes += can_skb_get_data_len(skb);
 	skb->tstamp = stamp;
-	netif_rx(skb);
+	cansim_fifo_receive(port, skb);
 }
 
 static void finish_frame(struct cansim_bus *bus)
 {
 	struct cansim_port *sender = bus->sender, *port;
-	struct sk_buff *echo = sender->can.echo_skb[sender->first];
 	ktime_t stamp = ktime_mono_to_real(bus->end);
-	struct net_device *dev = sender->can.dev;
 
 	list_for_each_entry(port, &bus->ports, node)
 		if (port != sender)
 			receive(port, sender, stamp);
 
-	if (echo)
-		echo->tstamp = stamp;
-	dev->stats.tx_packets++;
-	dev->stats.tx_bytes += can_get_echo_skb(dev, sender->first, NULL);
-
-	bus->idle = bus->start + first_slot(sender)->length_ns;
-	pop_slot(sender);
-	netif_wake_queue(dev);
+	bus->idle = bus->start + next_slot(sender)->length_ns;
+	cansim_fifo_sent(sender, bus->end);
 }
 
 static enum hrtimer_restart frame_ended(struct hrtimer *timer)
@@ -156,44 +142,23 @@ static enum hrtimer_restart frame_ended(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-/* Keep only what the controller would put on the wire. */
-static void fill_slot(struct cansim_port *port, struct cansim_slot *slot, struct sk_buff *skb)
-{
-	struct canfd_frame *cf = &slot->frame;
-
-	slot->fd = skb->len == CANFD_MTU;
-	skb_copy_bits(skb, 0, cf, min_t(unsigned int, skb->len, sizeof(*cf)));
-	cf->len = min_t(u8, cf->len, slot->fd ? CANFD_MAX_DLEN : CAN_MAX_DLEN);
-	cf->can_id &= CAN_EFF_FLAG | (slot->fd ? 0 : CAN_RTR_FLAG) |
-		      (cf->can_id & CAN_EFF_FLAG ? CAN_EFF_MASK : CAN_SFF_MASK);
-	if (!(port->can.ctrlmode & CAN_CTRLMODE_CC_LEN8_DLC))
-		((struct can_frame *)cf)->len8_dlc = 0;
-	slot->length_ns = cantime_ns(cantime_frame_bits(cf, slot->fd), port->rate);
-	slot->queued = ktime_get();
-}
-
 netdev_tx_t cansim_xmit(struct sk_buff *skb, struct net_device *dev)
 {
 	struct cansim_port *port = netdev_priv(dev);
-	unsigned int depth = port->can.echo_skb_max;
 	struct cansim_bus *bus = port->bus;
-	unsigned int index;
+	struct cansim_slot *slot;
 
 	if (can_dev_dropped_skb(dev, skb))
 		return NETDEV_TX_OK;
 
 	spin_lock(&bus->lock);
 	/* Bus-off can stop the queue after the stack has looked at it. */
-	if (list_empty(&port->node) || port->count == depth) {
+	if (list_empty(&port->node) || port->count == port->can.echo_skb_max) {
 		spin_unlock(&bus->lock);
 		return NETDEV_TX_BUSY;
 	}
-	index = (port->first + port->count) % depth;
-	fill_slot(port, &port->fifo[index], skb);
-	can_put_echo_skb(skb, dev, index, 0);
-	if (++port->count == depth)
-		netif_stop_queue(dev);
-	if (!bus->sender || port->fifo[index].queued <= bus->start)
+	slot = cansim_fifo_add(port, skb);
+	if (!bus->sender || slot->queued <= bus->start)
 		arbitrate(bus);
 	spin_unlock(&bus->lock);
 	return NETDEV_TX_OK;
@@ -234,12 +199,7 @@ static void detach(struct cansim_port *port, enum can_state state)
 	netif_stop_queue(dev);
 	port->can.state = state;
 	list_del_init(&port->node);
-	while (port->count) {
-		can_free_echo_skb(dev, port->first, NULL);
-		dev->stats.tx_dropped++;
-		dev->stats.tx_aborted_errors++;
-		pop_slot(port);
-	}
+	cansim_fifo_clear(port);
 	if (bus->sender == port) {
 		bus->idle = max(bus->idle, ktime_get());
 		arbitrate(bus);
@@ -275,6 +235,18 @@ int cansim_bus_off(struct cansim_port *port)
 	}
 	spin_unlock_bh(&port->bus->lock);
 	return err;
+}
+
+/* The frame that has the bus starts again once it can be acknowledged. */
+void cansim_acknowledge(struct cansim_bus *bus, bool on)
+{
+	spin_lock_bh(&bus->lock);
+	if (bus->unacknowledged == on) {
+		bus->unacknowledged = !on;
+		bus->idle = max(bus->idle, ktime_get());
+		arbitrate(bus);
+	}
+	spin_unlock_bh(&bus->lock);
 }
 
 void cansim_bus_init(struct cansim_bus *bus)

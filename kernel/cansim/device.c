@@ -10,7 +10,8 @@
 
 #define CANSIM_MAX_BUSES	16
 #define CANSIM_MAX_PORTS	128
-#define CANSIM_MAX_FIFO		64
+#define CANSIM_MAX_FIFO		1024
+#define CANSIM_MAX_COMPLETION_US 1000000
 /* 120 MHz divides into every CANopen rate and into 2, 4, 5, 8 and 10 Mbit/s. */
 #define CANSIM_CLOCK_HZ		120000000
 
@@ -24,7 +25,25 @@ MODULE_PARM_DESC(ports, "Controllers on each bus (1 to 128, default 4)");
 
 static unsigned int fifo = 1;
 module_param(fifo, uint, 0444);
-MODULE_PARM_DESC(fifo, "Frames that a controller holds for sending (1 to 64, default 1)");
+MODULE_PARM_DESC(fifo, "Frames that a controller holds for sending (1 to 1024, default 1)");
+
+static char *echo = "bus";
+module_param(echo, charp, 0444);
+MODULE_PARM_DESC(echo, "When an adapter echoes a frame (bus, early or none, default bus)");
+
+static unsigned int completion_us;
+module_param(completion_us, uint, 0444);
+MODULE_PARM_DESC(completion_us, "How late an adapter reports a frame (up to 1000000, default 0)");
+
+static unsigned int adapters = CANSIM_MAX_PORTS;
+module_param(adapters, uint, 0444);
+MODULE_PARM_DESC(adapters, "Controllers on each bus that are such adapters (default all)");
+
+static const char * const echo_names[] = {
+	[CANSIM_ECHO_BUS] = "bus",
+	[CANSIM_ECHO_EARLY] = "early",
+	[CANSIM_ECHO_NONE] = "none",
+};
 
 static struct cansim_bus all_buses[CANSIM_MAX_BUSES];
 static struct net_device **devices;
@@ -60,6 +79,7 @@ static int cansim_stop(struct net_device *dev)
 	struct cansim_port *port = netdev_priv(dev);
 
 	cansim_leave(port);
+	hrtimer_cancel(&port->timer);
 	close_candev(dev);
 	return 0;
 }
@@ -83,7 +103,28 @@ static ssize_t bus_off_store(struct device *d, struct device_attribute *attr, co
 }
 static DEVICE_ATTR_WO(bus_off);
 
+static ssize_t ack_show(struct device *d, struct device_attribute *attr, char *buf)
+{
+	const struct cansim_port *port = netdev_priv(to_net_dev(d));
+
+	return sysfs_emit(buf, "%d\n", !READ_ONCE(port->bus->unacknowledged));
+}
+
+static ssize_t ack_store(struct device *d, struct device_attribute *attr, const char *buf,
+			 size_t len)
+{
+	const struct cansim_port *port = netdev_priv(to_net_dev(d));
+	bool on;
+
+	if (kstrtobool(buf, &on))
+		return -EINVAL;
+	cansim_acknowledge(port->bus, on);
+	return len;
+}
+static DEVICE_ATTR_RW(ack);
+
 static struct attribute *cansim_attrs[] = {
+	&dev_attr_ack.attr,
 	&dev_attr_bus_off.attr,
 	NULL
 };
@@ -104,7 +145,7 @@ static const struct ethtool_ops cansim_ethtool_ops = {
 	.get_ts_info = ethtool_op_get_ts_info,
 };
 
-static int __init add_device(struct cansim_bus *bus)
+static int __init add_device(struct cansim_bus *bus, enum cansim_echo kind, u32 completion_ns)
 {
 	struct cansim_port *port;
 	struct net_device *dev;
@@ -117,10 +158,14 @@ static int __init add_device(struct cansim_bus *bus)
 	dev->netdev_ops = &cansim_netdev_ops;
 	dev->ethtool_ops = &cansim_ethtool_ops;
 	dev->sysfs_groups[0] = &cansim_group;
-	dev->flags |= IFF_ECHO;
+	if (kind != CANSIM_ECHO_NONE)
+		dev->flags |= IFF_ECHO;
 
 	port = netdev_priv(dev);
 	port->bus = bus;
+	port->echo = kind;
+	port->completion_ns = completion_ns;
+	cansim_fifo_init(port);
 	INIT_LIST_HEAD(&port->node);
 	port->can.clock.freq = CANSIM_CLOCK_HZ;
 	port->can.bittiming_const = &cansim_bittiming;
@@ -152,31 +197,43 @@ static void remove_all(void)
 	kfree(devices);
 }
 
-static bool __init valid_param(const char *name, unsigned int value, unsigned int most)
+static bool __init valid_param(const char *name, unsigned int value, unsigned int least,
+			       unsigned int most)
 {
-	if (value >= 1 && value <= most)
+	if (value >= least && value <= most)
 		return true;
-	pr_err("%s must be from 1 to %u\n", name, most);
+	pr_err("%s must be from %u to %u\n", name, least, most);
 	return false;
 }
 
 static int __init cansim_init(void)
 {
+	int err = 0, kind = match_string(echo_names, ARRAY_SIZE(echo_names), echo);
 	unsigned int i;
-	int err = 0;
 
-	if (!valid_param("buses", buses, CANSIM_MAX_BUSES) ||
-	    !valid_param("ports", ports, CANSIM_MAX_PORTS) ||
-	    !valid_param("fifo", fifo, CANSIM_MAX_FIFO))
+	if (!valid_param("buses", buses, 1, CANSIM_MAX_BUSES) ||
+	    !valid_param("ports", ports, 1, CANSIM_MAX_PORTS) ||
+	    !valid_param("fifo", fifo, 1, CANSIM_MAX_FIFO) ||
+	    !valid_param("completion_us", completion_us, 0, CANSIM_MAX_COMPLETION_US) ||
+	    !valid_param("adapters", adapters, 0, CANSIM_MAX_PORTS))
 		return -EINVAL;
+	if (kind < 0) {
+		pr_err("echo must be bus, early or none\n");
+		return -EINVAL;
+	}
 
 	devices = kcalloc(buses * ports, sizeof(*devices), GFP_KERNEL);
 	if (!devices)
 		return -ENOMEM;
 	for (i = 0; i < buses; i++)
 		cansim_bus_init(&all_buses[i]);
-	for (i = 0; i < buses * ports && !err; i++)
-		err = add_device(&all_buses[i / ports]);
+	for (i = 0; i < buses * ports && !err; i++) {
+		if (i % ports < adapters)
+			err = add_device(&all_buses[i / ports], kind,
+					 completion_us * NSEC_PER_USEC);
+		else
+			err = add_device(&all_buses[i / ports], CANSIM_ECHO_BUS, 0);
+	}
 	if (err)
 		remove_all();
 	return err;
