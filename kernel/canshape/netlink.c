@@ -6,6 +6,9 @@
 #include "canshape.h"
 
 #define MAX_LIMIT		65536
+#define MIN_AGE_US		(2 * USEC_PER_MSEC)
+#define MAX_AGE_US		(60 * USEC_PER_SEC)
+#define MAX_SDO_GAP_US		(10 * USEC_PER_SEC)
 #define MIN_TRICKLE_PPM		1000
 /* A bus that falls silent brings no frame to end its overload. */
 #define OVERLOAD_POLL_JIFFIES	(HZ / 10)
@@ -22,6 +25,9 @@ static const struct nla_policy canshape_policy[TCA_CANSHAPE_MAX + 1] = {
 	[TCA_CANSHAPE_MAX_WAIT_US] = { .type = NLA_U32 },
 	[TCA_CANSHAPE_HEARTBEAT_WAIT_US] = { .type = NLA_U32 },
 	[TCA_CANSHAPE_SDO_RANGES] = { .type = NLA_BINARY },
+	[TCA_CANSHAPE_ORDER] = { .type = NLA_U32 },
+	[TCA_CANSHAPE_MAX_AGE_US] = { .type = NLA_U32 },
+	[TCA_CANSHAPE_SDO_GAP_US] = { .type = NLA_U32 },
 };
 
 /* Where an attribute of type NLA_U32 is kept; NULL for the others */
@@ -38,6 +44,9 @@ static u32 *config_field(struct canshape_config *config, int type)
 		[TCA_CANSHAPE_SDO_LIMIT] = &config->sdo_limit,
 		[TCA_CANSHAPE_MAX_WAIT_US] = &config->max_wait_us,
 		[TCA_CANSHAPE_HEARTBEAT_WAIT_US] = &config->heartbeat_wait_us,
+		[TCA_CANSHAPE_ORDER] = &config->order,
+		[TCA_CANSHAPE_MAX_AGE_US] = &config->max_age_us,
+		[TCA_CANSHAPE_SDO_GAP_US] = &config->sdo_gap_us,
 	};
 
 	return fields[type];
@@ -116,6 +125,13 @@ static int check_config(const struct canshape *q, const struct canshape_config *
 		return refuse(extack, "limit must be from 1 to 65536 frames");
 	if (!config->sdo_limit || config->sdo_limit > MAX_LIMIT)
 		return refuse(extack, "sdo-limit must be from 1 to 65536 frames");
+	if (config->order > TC_CANSHAPE_ORDER_ID)
+		return refuse(extack, "order must be fifo or id");
+	if (config->max_age_us && config->max_age_us != TC_CANSHAPE_AGE_AUTO &&
+	    (config->max_age_us < MIN_AGE_US || config->max_age_us > MAX_AGE_US))
+		return refuse(extack, "max-age must be from 2ms to 60s, auto or off");
+	if (config->sdo_gap_us > MAX_SDO_GAP_US)
+		return refuse(extack, "sdo-gap must be 10s at most");
 	return check_ids(config, extack);
 }
 
@@ -189,7 +205,9 @@ static int put_class(struct sk_buff *skb, u32 id, const struct canshape_class *c
 	    put_class_u64(skb, TCA_CANSHAPE_CLASS_FLUSHED, class->flushed) ||
 	    put_class_u64(skb, TCA_CANSHAPE_CLASS_DELAY_MEAN_NS,
 			  div64_u64(class->delay_sum_ns, class->sent ?: 1)) ||
-	    put_class_u64(skb, TCA_CANSHAPE_CLASS_DELAY_MAX_NS, class->delay_max_ns))
+	    put_class_u64(skb, TCA_CANSHAPE_CLASS_DELAY_MAX_NS, class->delay_max_ns) ||
+	    put_class_u64(skb, TCA_CANSHAPE_CLASS_REFUSED_AGE, class->refused_age) ||
+	    put_class_u64(skb, TCA_CANSHAPE_CLASS_EXPIRED, class->expired))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -215,10 +233,13 @@ static int put_stats(struct sk_buff *skb, const struct canshape *q, u64 now)
 	    nla_put_u32(skb, TCA_CANSHAPE_STATS_ROOM_PPM, canshape_sdo_share_ppm(q)) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_GAP_NS, canshape_sdo_gap_ns(q)) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_SYNC_PERIOD_NS,
-			  canshape_sync_period_ns(&q->sync, now)) ||
+			  q->burst.anchor_frames ? 0 : canshape_sync_period_ns(&q->sync, now)) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_REPLY_DELAY_NS, q->sdo.reply_delay_ns) ||
 	    nla_put_u32(skb, TCA_CANSHAPE_STATS_OVERLOADED, q->load.overloaded) ||
-	    put_stats_u64(skb, TCA_CANSHAPE_STATS_OVERLOADS, q->load.overloads))
+	    put_stats_u64(skb, TCA_CANSHAPE_STATS_OVERLOADS, q->load.overloads) ||
+	    put_stats_u64(skb, TCA_CANSHAPE_STATS_AGE_LIMIT_NS, q->max_age_ns) ||
+	    put_stats_u64(skb, TCA_CANSHAPE_STATS_STANDSTILLS, q->standstills) ||
+	    put_stats_u64(skb, TCA_CANSHAPE_STATS_ECHO_DELAY_NS, q->adapter.latency_ns))
 		return -EMSGSIZE;
 	for (id = 0; id < ARRAY_SIZE(q->classes); id++)
 		if (put_class(skb, id, &q->classes[id]))

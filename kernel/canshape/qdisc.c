@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* canshape: a qdisc for CANopen under which SDO traffic yields to control traffic.
  *
- * Frames are classed by identifier. Cyclic ones leave as soon as the controller
- * takes them (cyclic.c). SDO frames wait (sdo.c) until
+ * Frames are classed by identifier. Cyclic ones leave in order (cyclic.c), as fast
+ * as the bus takes them (can_adapter.h). SDO frames wait (flows.c, sdo.c) until
  *
- *  - no cyclic frame is queued, and no other SDO frame is in the controller;
+ *  - no cyclic frame is queued, and the adapter is empty;
  *  - the room has paid for them, which is the ceiling less the larger of the
  *    planned load and the load that is measured on the bus (tap.c, load.c);
  *  - they and their reply fit in an idle stretch of the SYNC cycle (sync.c).
  *
- * A trickle passes even when those conditions are never met. A frame is either
- * refused to its sender or kept until it is sent or the link goes down.
+ * A trickle passes even when those conditions are never met. A sender is held
+ * back or refused before its frames grow old (can_backlog.h). A frame that was
+ * accepted is sent, unless the controller stands still (standstill.c) or the link
+ * goes down.
  */
 #include <linux/can/dev.h>
 #include <linux/if_arp.h>
@@ -28,6 +30,7 @@ static const struct canshape_config default_config = {
 	/* A whole block for every node */
 	.sdo_limit = 16384,
 	.heartbeat_wait_us = 25 * USEC_PER_MSEC,
+	.max_age_us = TC_CANSHAPE_AGE_AUTO,
 };
 
 static enum tc_canshape_class classify(const struct canshape_config *config, canid_t id)
@@ -81,6 +84,14 @@ u32 canshape_controller_bitrate(const struct canshape *q, bool data)
 	return bitrate >= CANTIME_MIN_BITRATE && bitrate != U32_MAX ? bitrate : 0;
 }
 
+static void set_max_age(struct canshape *q)
+{
+	if (q->config.max_age_us == TC_CANSHAPE_AGE_AUTO)
+		q->max_age_ns = (u64)canbacklog_default_age_ms(q->bitrate) * NSEC_PER_MSEC;
+	else
+		q->max_age_ns = (u64)q->config.max_age_us * NSEC_PER_USEC;
+}
+
 /* The CAN core announces no change of bit rate, but looking costs next to nothing. */
 static void follow_bitrate(struct canshape *q)
 {
@@ -93,6 +104,7 @@ static void follow_bitrate(struct canshape *q)
 	q->data_bitrate = data_bitrate;
 	q->rate = cantime_rate(bitrate, data_bitrate);
 	q->full_frame_ns = cantime_nominal_ns(cantime_worst_bits(false, CAN_MAX_DLEN), q->rate);
+	set_max_age(q);
 	canshape_load_replan(q);
 }
 
@@ -102,6 +114,8 @@ void canshape_advance(struct canshape *q, u64 now)
 	lockdep_assert_held(qdisc_lock(q->sch));
 
 	follow_bitrate(q);
+	canshape_tap_settle(q, now);
+	canshape_standstill_check(q, now);
 	canshape_load_update(q, now, false);
 	canshape_sdo_earn(q, now);
 }
@@ -117,8 +131,9 @@ static void hold(struct canshape *q, struct sk_buff *skb)
 	q->classes[class].queued++;
 }
 
-static bool admit(struct canshape *q, const struct canshape_frame *frame)
+static bool admit(struct canshape *q, struct sk_buff *skb)
 {
+	const struct canshape_frame *frame = canshape_cb(skb);
 	struct canshape_class *class = &q->classes[frame->class];
 	u64 max_wait_ns = (u64)q->config.max_wait_us * NSEC_PER_USEC;
 	bool sdo = frame->class == TC_CANSHAPE_SDO;
@@ -132,6 +147,11 @@ static bool admit(struct canshape *q, const struct canshape_frame *frame)
 		class->refused_wait++;
 		return false;
 	}
+	if (!sdo && q->max_age_ns && !canbacklog_admit(&q->backlog, skb, frame->id, frame->length_ns,
+						       q->max_age_ns, frame->queued_ns)) {
+		class->refused_age++;
+		return false;
+	}
 	return true;
 }
 
@@ -143,34 +163,81 @@ static int canshape_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_bu
 	frame->queued_ns = ktime_get_ns();
 	canshape_advance(q, frame->queued_ns);
 	canshape_describe(q, skb, frame);
-	if (!admit(q, frame))
+	canshape_standstill_make_way(q, frame);
+	if (!admit(q, skb))
 		return qdisc_drop(skb, sch, to_free);
 
+	canorigin_mark(skb, false);
 	hold(q, skb);
 	qdisc_qstats_backlog_inc(sch, skb);
 	sch->q.qlen++;
+	canshape_standstill_watch(q, frame->queued_ns);
 	return NET_XMIT_SUCCESS;
+}
+
+/* @skb has been taken from its queue. */
+static struct canshape_class *count_out(struct canshape *q, struct sk_buff *skb)
+{
+	struct canshape_class *class = &q->classes[canshape_cb(skb)->class];
+
+	class->queued--;
+	qdisc_qstats_backlog_dec(q->sch, skb);
+	q->sch->q.qlen--;
+	return class;
+}
+
+void canshape_expire(struct canshape *q, struct sk_buff *skb)
+{
+	count_out(q, skb)->expired++;
+	qdisc_qstats_drop(q->sch);
+	kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP);
 }
 
 static void count_sent(struct canshape *q, struct sk_buff *skb, u64 now)
 {
-	struct canshape_class *class = &q->classes[canshape_cb(skb)->class];
 	u64 delay_ns = now - canshape_cb(skb)->queued_ns;
+	struct canshape_class *class = count_out(q, skb);
 
-	class->queued--;
 	class->sent++;
 	class->delay_sum_ns += delay_ns;
 	class->delay_max_ns = max(class->delay_max_ns, delay_ns);
-
 	qdisc_bstats_update(q->sch, skb);
-	qdisc_qstats_backlog_dec(q->sch, skb);
-	q->sch->q.qlen--;
+}
+
+/* Before a recalled frame can cost a turn or any room */
+static void drop_recalled(struct canshape *q, u64 now)
+{
+	struct canshape_flow *flow;
+	struct sk_buff *skb;
+	u64 retry_ns;
+
+	while ((skb = skb_peek(&q->cyclic)) && canorigin_is_recalled(skb)) {
+		canshape_cyclic_unlink(q, skb);
+		canshape_expire(q, skb);
+	}
+	while ((flow = canshape_flows_next(q, now, &retry_ns)) &&
+	       canorigin_is_recalled(skb_peek(&flow->frames)))
+		canshape_expire(q, canshape_flow_pop(flow));
+}
+
+/* Return the frame that may go now. If one must wait, set @retry_ns instead. */
+static struct sk_buff *choose(struct canshape *q, u64 now, u64 *retry_ns)
+{
+	u64 ready_ns = canadapter_ready_ns(&q->adapter, q->full_frame_ns, now);
+
+	if (ready_ns > now) {
+		*retry_ns = ready_ns;
+		return NULL;
+	}
+	drop_recalled(q, now);
+	/* SDO is asked first only for the sake of its trickle. */
+	return canshape_sdo_dequeue(q, now, retry_ns) ?: canshape_cyclic_dequeue(q, now);
 }
 
 static struct sk_buff *canshape_dequeue(struct Qdisc *sch)
 {
 	struct canshape *q = qdisc_priv(sch);
-	u64 now, retry_ns = 0;
+	u64 now, retry_ns = U64_MAX;
 	struct sk_buff *skb;
 
 	if (!sch->q.qlen)
@@ -178,12 +245,12 @@ static struct sk_buff *canshape_dequeue(struct Qdisc *sch)
 	now = ktime_get_ns();
 	canshape_advance(q, now);
 
-	/* SDO is asked first only for the sake of its trickle. */
-	skb = canshape_sdo_dequeue(q, now, &retry_ns) ?: canshape_cyclic_dequeue(q, now);
+	skb = choose(q, now, &retry_ns);
 	if (skb) {
 		count_sent(q, skb, now);
+		canbacklog_discharge(skb);
 		canshape_tap_sent(q, skb, now);
-	} else if (retry_ns) {
+	} else if (retry_ns != U64_MAX) {
 		qdisc_qstats_overlimit(sch);
 		qdisc_watchdog_schedule_ns(&q->watchdog, retry_ns);
 	}
@@ -192,11 +259,15 @@ static struct sk_buff *canshape_dequeue(struct Qdisc *sch)
 
 static void drain(struct canshape *q, struct sk_buff_head *to)
 {
+	struct sk_buff *skb;
 	unsigned int i;
 
 	__skb_queue_head_init(to);
-	skb_queue_splice_init(&q->cyclic, to);
-	canshape_sdo_drain(q, to);
+	while ((skb = skb_peek(&q->cyclic))) {
+		canshape_cyclic_unlink(q, skb);
+		__skb_queue_tail(to, skb);
+	}
+	canshape_flows_drain(q, to);
 	for (i = 0; i < ARRAY_SIZE(q->classes); i++)
 		q->classes[i].queued = 0;
 }
@@ -220,6 +291,7 @@ static void reclassify(struct canshape *q)
 void canshape_configure(struct canshape *q, const struct canshape_config *config)
 {
 	bool new_classes;
+	u64 now;
 
 	spin_lock_bh(qdisc_lock(q->sch));
 	new_classes = config->sync_id != q->config.sync_id ||
@@ -228,8 +300,11 @@ void canshape_configure(struct canshape *q, const struct canshape_config *config
 	if (new_classes)
 		reclassify(q);
 	follow_bitrate(q);
+	set_max_age(q);
 	canshape_load_replan(q);
-	canshape_advance(q, ktime_get_ns());
+	now = ktime_get_ns();
+	canshape_advance(q, now);
+	canshape_standstill_watch(q, now);
 	if (q->sch->q.qlen)
 		__netif_schedule(q->sch);
 	spin_unlock_bh(qdisc_lock(q->sch));
@@ -261,7 +336,11 @@ static int canshape_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_e
 	q->sch = sch;
 	q->config = default_config;
 	q->load.opened_ns = ktime_get_ns();
+	q->adapter.moved_ns = q->load.opened_ns;
 	__skb_queue_head_init(&q->cyclic);
+	__skb_queue_head_init(&q->adapter.held);
+	canshape_sdo_init(q);
+	canshape_standstill_init(q);
 	qdisc_watchdog_init(&q->watchdog, sch);
 	INIT_DELAYED_WORK(&q->event_work, canshape_event_work);
 
@@ -275,7 +354,7 @@ static int canshape_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_e
 	}
 	q->controller = safe_candev_priv(dev);
 
-	err = canshape_sdo_init(q) ?: canshape_change(sch, opt, extack);
+	err = canshape_flows_init(&q->flows) ?: canshape_change(sch, opt, extack);
 	if (err)
 		return err;
 	canshape_tap_open(q);
@@ -287,9 +366,11 @@ static void canshape_destroy(struct Qdisc *sch)
 	struct canshape *q = qdisc_priv(sch);
 
 	canshape_tap_close(q);
+	hrtimer_cancel(&q->age_timer);
 	cancel_delayed_work_sync(&q->event_work);
 	qdisc_watchdog_cancel(&q->watchdog);
-	kvfree(q->sdo.flows);
+	__skb_queue_purge(&q->adapter.held);
+	kvfree(q->flows.all);
 }
 
 static struct Qdisc_ops canshape_qdisc_ops __read_mostly = {

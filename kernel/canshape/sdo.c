@@ -1,18 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The SDO queues, and when their next frame may go.
+/* When the next SDO frame may go.
  *
- * Channels take turns, a frame each. Two accounts hold bus time, and a frame may
- * go while either is not overdrawn. One earns at the rate of the room and pays
- * for every SDO frame on the bus. The other earns the trickle and pays only for
- * our own transfers, so that no other node can use it up. A request also sets
- * aside the time of one reply, until that comes or is clearly not coming.
+ * Two accounts hold bus time, and a frame may go while either is not overdrawn.
+ * One earns at the rate of the room and pays for every SDO frame on the bus. The
+ * other earns the trickle and pays only for our own transfers, so that no other
+ * node can use it up. A request also sets aside the time of one reply, until that
+ * comes or is clearly not coming.
  */
-#include <net/sock.h>
-
 #include "canshape.h"
 
-/* Lost echoes must not stop SDO for good. */
-#define ECHO_TIMEOUT_NS		(100 * NSEC_PER_MSEC)
 /* The load can fall without a frame to say so. */
 #define RECHECK_NS		(20 * NSEC_PER_MSEC)
 /* The least that the trickle waits for an idle moment before it takes one */
@@ -25,19 +21,9 @@
 #define MAX_EARNING_NS		(10ULL * NSEC_PER_SEC)
 /* After this many frames without a reply, a channel is taken to be sending a block. */
 #define BLOCK_EVIDENCE		4
-/* How many frames a channel, and all channels, hold at no cost to their socket */
-#define FREE_FLOW_FRAMES	128
-#define FREE_FRAMES		512
-
-static struct canshape_flow *flow_of(const struct canshape *q, canid_t id)
-{
-	return &q->sdo.flows[id % CANSHAPE_FLOWS];
-}
-
-static bool is_reply(canid_t id)
-{
-	return id >= CANOPEN_SDO_REPLY && id < CANOPEN_SDO_REQUEST;
-}
+/* Of the last four nodes that were asked and had never answered, this many did */
+#define NEWCOMERS_MASK		0xf
+#define DENSE_NEWCOMERS		2
 
 static u64 share_of(u64 time_ns, u32 ppm)
 {
@@ -104,6 +90,8 @@ static void stop_awaiting(struct canshape *q, struct canshape_flow *flow)
 	if (list_empty(&flow->awaiting))
 		return;
 	list_del_init(&flow->awaiting);
+	if (!flow->answers)
+		q->sdo.newcomers <<= 1;
 	q->sdo.replies_due--;
 }
 
@@ -141,18 +129,28 @@ void canshape_sdo_earn(struct canshape *q, u64 now)
 	sdo->earned_ns = now;
 }
 
-/* Follow the slowest server at once, and the faster ones slowly. */
-static void learn_reply_delay(struct canshape *q, u64 asked_ns, u64 start_ns, u64 now)
+/* How long a reply that began at @start_ns is sure to have taken to get ready */
+static s64 least_reply_delay(const struct canshape *q, u64 asked_ns, u64 start_ns)
 {
-	s64 sample_ns = max_t(s64, start_ns - asked_ns, 0), useful_ns = MAX_REPLY_DELAY_NS;
-	bool bus_was_busy = start_ns < q->last_frame_ns + q->full_frame_ns / 8;
-	u32 *delay_ns = &q->sdo.reply_delay_ns;
-
+	/* Our frames' times are only reckoned, and they may have come after another node's. */
+	if (!q->sdo.timed)
+		return start_ns - max3(q->last_frame_ns, q->adapter.bunch_end_ns,
+				       q->last_heard_ns + q->full_frame_ns);
 	/* It may have waited for the bus. All that is sure then is that it was
 	 * not ready when our last frame, which it would have beaten, started.
 	 */
-	if (bus_was_busy && sample_ns > *delay_ns)
-		sample_ns = max_t(s64, q->sdo.started_ns - asked_ns, *delay_ns);
+	if (start_ns < q->last_frame_ns + q->full_frame_ns / 8)
+		return q->sdo.started_ns - asked_ns;
+	return start_ns - asked_ns;
+}
+
+/* Follow the slowest server at once, and the faster ones slowly. */
+static void learn_reply_delay(struct canshape *q, s64 least_ns, s64 most_ns, u64 now)
+{
+	u32 *delay_ns = &q->sdo.reply_delay_ns;
+	s64 sample_ns = min(max_t(s64, least_ns, *delay_ns), max_t(s64, most_ns, 0));
+	s64 useful_ns = MAX_REPLY_DELAY_NS;
+
 	if (canshape_sync_period_ns(&q->sync, now))
 		useful_ns = min(useful_ns,
 				(s64)q->sync.close_ns - q->sync.open_ns - q->full_frame_ns);
@@ -166,42 +164,45 @@ static void learn_reply_delay(struct canshape *q, u64 asked_ns, u64 start_ns, u6
 		*delay_ns -= (*delay_ns - (u32)sample_ns) / 16;
 }
 
-static void echo_seen(struct canshape *q, const struct canshape_frame *frame, u64 now)
+/* Our own SDO frame has ended on the bus. */
+void canshape_sdo_left(struct canshape *q, const struct canshape_frame *frame, u64 end_ns,
+		       bool timed)
 {
-	struct canshape_flow *flow = flow_of(q, frame->id);
+	struct canshape_flow *flow = canshape_flow_of(q, frame->id);
 	struct canshape_sdo *sdo = &q->sdo;
 
-	sdo->echo_due = false;
-	sdo->busy_until_ns = now;
-	sdo->started_ns = now - frame->length_ns;
+	sdo->timed = timed;
+	sdo->started_ns = end_ns - frame->length_ns;
+	flow->active_ns = end_ns;
 	if (flow->asked_ns)
-		flow->asked_ns = now;
+		flow->asked_ns = end_ns;
 	/* A reply that was ready would have beaten this frame to the bus. */
 	while ((flow = oldest_awaiting(q)) &&
 	       ready_ns(q, flow) + q->full_frame_ns / 8 <= sdo->started_ns)
 		stop_awaiting(q, flow);
 }
 
-/* An SDO frame has ended on the bus. */
-void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u64 now)
+/* Another node's SDO frame has ended on the bus, between @end_ns and @now. */
+void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u64 end_ns, u64 now)
 {
 	struct canshape_flow *flow;
 
-	if (q->sdo.echo_due && frame->id == q->sdo.sent_id) {
-		echo_seen(q, frame, now);
-		return;
-	}
-	if (!is_reply(frame->id)) {
+	if (!canshape_is_reply(frame->id)) {
 		charge(q, frame->length_ns, false);
 		return;
 	}
-	flow = flow_of(q, frame->id - CANOPEN_SDO_REPLY + CANOPEN_SDO_REQUEST);
+	flow = canshape_flow_of(q, frame->id - CANOPEN_SDO_REPLY + CANOPEN_SDO_REQUEST);
 	charge(q, frame->length_ns, flow->asked_ns);
 	if (flow->asked_ns)
-		learn_reply_delay(q, flow->asked_ns, now - frame->length_ns, now);
+		learn_reply_delay(q, least_reply_delay(q, flow->asked_ns, end_ns - frame->length_ns),
+				  now - frame->length_ns - flow->asked_ns, now);
 	stop_awaiting(q, flow);
+	if (!flow->answers)
+		q->sdo.newcomers |= 1;
 	flow->asked_ns = 0;
+	flow->active_ns = now;
 	flow->unanswered = 0;
+	flow->answers = true;
 }
 
 static u64 patience_ns(const struct canshape *q, u64 now)
@@ -209,56 +210,54 @@ static u64 patience_ns(const struct canshape *q, u64 now)
 	return max_t(u64, 2ULL * canshape_sync_period_ns(&q->sync, now), MIN_PATIENCE_NS);
 }
 
-/* Held frames count against their socket's send buffer, and a stack that has
- * one socket could then send no PDO. So as many as a client needs stop counting.
- * The rest still do, which is what makes a flooding writer block.
- */
-static void spare_send_buffer(struct canshape *q, struct canshape_flow *flow, struct sk_buff *skb)
-{
-	u32 held = q->classes[TC_CANSHAPE_SDO].queued, in_flow = skb_queue_len(&flow->frames);
-
-	if (skb->destructor != sock_wfree || held >= q->config.sdo_limit / 2)
-		return;
-	/* The echo needs skb->sk, and this keeps it. */
-	if (!in_flow || (in_flow < FREE_FLOW_FRAMES && held < FREE_FRAMES))
-		skb_orphan_partial(skb);
-}
-
 void canshape_sdo_enqueue(struct canshape *q, struct sk_buff *skb)
 {
-	struct canshape_flow *flow = flow_of(q, canshape_cb(skb)->id);
-	u64 now = canshape_cb(skb)->queued_ns;
 	struct canshape_sdo *sdo = &q->sdo;
+	u64 now = canshape_cb(skb)->queued_ns;
 
-	if (list_empty(&sdo->turns) && now > sdo->sent_ns + patience_ns(q, now))
+	if (!q->classes[TC_CANSHAPE_SDO].queued && now > sdo->sent_ns + patience_ns(q, now)) {
 		sdo->owed_ns = 0;
-	spare_send_buffer(q, flow, skb);
-	if (skb_queue_empty(&flow->frames))
-		list_add_tail(&flow->turn, &sdo->turns);
-	__skb_queue_tail(&flow->frames, skb);
+		/* Nodes are numbered from 1, so a scan meets them first. */
+		sdo->newcomers = NEWCOMERS_MASK;
+	}
+	canshape_flows_enqueue(q, skb);
 }
 
 static bool expects_reply(const struct canshape_flow *flow)
 {
-	if (is_reply(canshape_cb(skb_peek(&flow->frames))->id))
+	if (canshape_is_reply(canshape_cb(skb_peek(&flow->frames))->id))
 		return false;
 	return flow->unanswered < BLOCK_EVIDENCE || skb_queue_len(&flow->frames) == 1;
+}
+
+/* Most nodes that a scan asks are absent. While they are, one reply is allowed for among them. */
+static bool may_reply(const struct canshape *q, const struct canshape_flow *flow, bool *allowed_for)
+{
+	if (flow->answers || hweight8(q->sdo.newcomers & NEWCOMERS_MASK) >= DENSE_NEWCOMERS)
+		return true;
+	if (*allowed_for)
+		return false;
+	*allowed_for = true;
+	return true;
 }
 
 /* Replies that are ready go before the frame, and the others before its own reply. */
 static u64 next_gap(const struct canshape *q, const struct canshape_flow *flow, u64 now)
 {
 	u32 length_ns = canshape_cb(skb_peek(&flow->frames))->length_ns;
+	bool allowed_for = false, own = expects_reply(flow) && may_reply(q, flow, &allowed_for);
 	const struct canshape_flow *earlier;
-	u64 before_ns = 0, after_ns;
+	u64 before_ns = 0, after_ns = 0;
 
 	list_for_each_entry(earlier, &q->sdo.awaiting, awaiting) {
+		if (!may_reply(q, earlier, &allowed_for))
+			continue;
 		if (ready_ns(q, earlier) > now + before_ns)
-			break;
-		before_ns += q->full_frame_ns;
+			after_ns += q->full_frame_ns;
+		else
+			before_ns += q->full_frame_ns;
 	}
-	after_ns = reserved_ns(q) - before_ns;
-	if (expects_reply(flow))
+	if (own)
 		after_ns = max_t(u64, after_ns, q->sdo.reply_delay_ns) + q->full_frame_ns;
 	return canshape_sync_next_gap(&q->sync, now, length_ns, before_ns + length_ns + after_ns);
 }
@@ -266,14 +265,9 @@ static u64 next_gap(const struct canshape *q, const struct canshape_flow *flow, 
 static struct sk_buff *release(struct canshape *q, struct canshape_flow *flow, u64 now)
 {
 	bool reply_due = expects_reply(flow);
-	struct sk_buff *skb = __skb_dequeue(&flow->frames);
+	struct sk_buff *skb = canshape_flows_serve(q, flow);
 	const struct canshape_frame *frame = canshape_cb(skb);
 	struct canshape_sdo *sdo = &q->sdo;
-
-	if (skb_queue_empty(&flow->frames))
-		list_del(&flow->turn);
-	else
-		list_move_tail(&flow->turn, &sdo->turns);
 
 	charge(q, frame->length_ns, true);
 	stop_awaiting(q, flow);
@@ -285,9 +279,7 @@ static struct sk_buff *release(struct canshape *q, struct canshape_flow *flow, u
 	}
 
 	sdo->sent_ns = now;
-	sdo->sent_id = frame->id;
-	sdo->echo_due = canshape_will_echo(skb);
-	sdo->busy_until_ns = now + frame->length_ns + (sdo->echo_due ? ECHO_TIMEOUT_NS : 0);
+	flow->active_ns = now + frame->length_ns;
 	return skb;
 }
 
@@ -302,6 +294,39 @@ static bool trickle_is_overdue(struct canshape *q, u64 now)
 	return now - sdo->owed_ns > patience_ns(q, now);
 }
 
+/* When the adapter will be empty, or should be looked at again */
+static u64 adapter_idle_ns(const struct canshape *q, u64 now)
+{
+	const struct sk_buff *last = skb_peek_tail(&q->adapter.held);
+	u64 gone_ns = last ? canadapter_gone_ns(&q->adapter, last) : now;
+
+	if (gone_ns != U64_MAX)
+		return gone_ns;
+	return canadapter_poll_ns(&q->adapter, q->full_frame_ns,
+				  max(now, canadapter_cb(last)->due_ns));
+}
+
+/* A request would wait in the adapter for that reply, and keep control frames behind it. */
+static bool reply_is_ready(const struct canshape *q, u64 now)
+{
+	const struct canshape_flow *flow;
+
+	list_for_each_entry(flow, &q->sdo.awaiting, awaiting)
+		if (q->sdo.timed && flow->answers && ready_ns(q, flow) <= now + q->full_frame_ns / 4)
+			return true;
+	return false;
+}
+
+static bool adapter_has_sdo(const struct canshape *q)
+{
+	const struct sk_buff *skb;
+
+	skb_queue_walk(&q->adapter.held, skb)
+		if (!canadapter_cb(skb)->left && canshape_sent_cb(skb)->class == TC_CANSHAPE_SDO)
+			return true;
+	return false;
+}
+
 /* Return the frame that may go now. If one must wait, set @retry_ns instead. */
 struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns)
 {
@@ -309,22 +334,21 @@ struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns)
 	struct canshape_flow *flow;
 	u64 at_ns;
 
-	flow = list_first_entry_or_null(&sdo->turns, struct canshape_flow, turn);
+	flow = canshape_flows_next(q, now, retry_ns);
 	if (!flow)
 		return NULL;
-	if (now < sdo->busy_until_ns) {
-		*retry_ns = sdo->busy_until_ns;
-		return NULL;
-	}
 
 	at_ns = now + time_to_afford(q, 0);
 	if (at_ns == now)
-		at_ns = next_gap(q, flow, now);
+		at_ns = max(at_ns, adapter_idle_ns(q, now));
+	/* Only then is a SYNC of our own known to have begun the cycle. */
+	if (at_ns == now)
+		at_ns = reply_is_ready(q, now) ? U64_MAX : next_gap(q, flow, now);
 	if (at_ns <= now && skb_queue_empty(&q->cyclic)) {
 		sdo->owed_ns = 0;
 		return release(q, flow, now);
 	}
-	if (trickle_is_overdue(q, now))
+	if (!adapter_has_sdo(q) && trickle_is_overdue(q, now))
 		return release(q, flow, now);
 
 	if (sdo->replies_due)
@@ -336,40 +360,15 @@ struct sk_buff *canshape_sdo_dequeue(struct canshape *q, u64 now, u64 *retry_ns)
 /* How long @frame would wait, if the load stayed as it is and each channel got one reply */
 u64 canshape_sdo_forecast_ns(struct canshape *q, const struct canshape_frame *frame, u64 now)
 {
-	const struct canshape_flow *own = flow_of(q, frame->id), *flow;
-	u32 rounds = skb_queue_len(&own->frames) + 1;
-	u64 ahead_ns = 0, gap_ns;
+	u64 gap_ns = canshape_sync_next_gap(&q->sync, now, frame->length_ns, frame->length_ns);
+	u64 spacing_ns = (u64)q->config.sdo_gap_us * NSEC_PER_USEC *
+			 skb_queue_len(&canshape_flow_of(q, frame->id)->frames);
 
-	list_for_each_entry(flow, &q->sdo.turns, turn)
-		ahead_ns += (u64)min(skb_queue_len(&flow->frames), rounds) *
-			    canshape_cb(skb_peek(&flow->frames))->length_ns + q->full_frame_ns;
-	gap_ns = canshape_sync_next_gap(&q->sync, now, frame->length_ns, frame->length_ns);
-	return max(time_to_afford(q, ahead_ns), gap_ns - now);
+	return max3(time_to_afford(q, canshape_flows_ahead_ns(q, frame)), gap_ns - now, spacing_ns);
 }
 
-void canshape_sdo_drain(struct canshape *q, struct sk_buff_head *to)
+void canshape_sdo_init(struct canshape *q)
 {
-	struct canshape_flow *flow;
-
-	list_for_each_entry(flow, &q->sdo.turns, turn)
-		skb_queue_splice_tail_init(&flow->frames, to);
-	INIT_LIST_HEAD(&q->sdo.turns);
-}
-
-int canshape_sdo_init(struct canshape *q)
-{
-	struct canshape_sdo *sdo = &q->sdo;
-	unsigned int i;
-
-	INIT_LIST_HEAD(&sdo->turns);
-	INIT_LIST_HEAD(&sdo->awaiting);
-	sdo->reply_delay_ns = FIRST_REPLY_DELAY_NS;
-	sdo->flows = kvcalloc(CANSHAPE_FLOWS, sizeof(*sdo->flows), GFP_KERNEL);
-	if (!sdo->flows)
-		return -ENOMEM;
-	for (i = 0; i < CANSHAPE_FLOWS; i++) {
-		__skb_queue_head_init(&sdo->flows[i].frames);
-		INIT_LIST_HEAD(&sdo->flows[i].awaiting);
-	}
-	return 0;
+	INIT_LIST_HEAD(&q->sdo.awaiting);
+	q->sdo.reply_delay_ns = FIRST_REPLY_DELAY_NS;
 }

@@ -6,6 +6,7 @@
 
 #include "apply.h"
 #include "can.h"
+#include "gateway.h"
 
 #define KEYS "bitrate, dbitrate, restart-ms, export, shape, node, sync, event-rate " \
 	     "and what 'ringctl can shape --help' lists"
@@ -29,6 +30,7 @@ static const uint32_t shaper_defaults[TCA_CANSHAPE_MAX + 1] = {
 	[TCA_CANSHAPE_LIMIT] = 2048,
 	[TCA_CANSHAPE_SDO_LIMIT] = 16384,
 	[TCA_CANSHAPE_HEARTBEAT_WAIT_US] = 25000,
+	[TCA_CANSHAPE_MAX_AGE_US] = TC_CANSHAPE_AGE_AUTO,
 };
 
 bool is_exported(const struct description *all, const char *name)
@@ -212,6 +214,7 @@ static int apply_shaper(struct can_part *can)
 		return EXIT_OK;
 	if (set_shaper(can->name, &can->shaper))
 		return EXIT_FAILED;
+	warn_if_imported(can->name);
 	on_failure(shaped ? restore_shaper : unshape, can);
 	changed("%s %s", shaped ? "changed the shaper of" : "shaped", can->name);
 	return EXIT_OK;

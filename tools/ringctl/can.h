@@ -14,6 +14,8 @@ enum option_unit {
 	UNIT_ID,
 	UNIT_FRAMES,
 	UNIT_TIME,	/* kept in microseconds */
+	UNIT_AGE,	/* likewise, or TC_CANSHAPE_AGE_AUTO */
+	UNIT_ORDER,
 	UNIT_RANGES,
 };
 
@@ -57,7 +59,11 @@ extern const char *const shaper_class_names[__TC_CANSHAPE_CLASSES];
 	"  sync-id ID           the identifier of SYNC (0x080)\n"			\
 	"  sdo ID[-ID],...|off  identifiers that carry SDO besides 0x580-0x67f (off)\n"	\
 	"  max-wait TIME|off    refuse an SDO frame that would wait longer (off)\n"	\
-	"  heartbeat-wait TIME  after this long a heartbeat goes first (25ms)\n"	\
+	"  sdo-gap TIME|off     the least time between requests to one node (off)\n"	\
+	"  max-age TIME|auto|off  hold senders back for it, and drop what waits once\n"	\
+	"                       the bus has stood still for it (100ms or 100 frames)\n"	\
+	"  order fifo|id        in which all frames but SDO leave (fifo)\n"		\
+	"  heartbeat-wait TIME  with order id: then a heartbeat goes first (25ms)\n"	\
 	"  limit FRAMES         held in each class but SDO (2048)\n"			\
 	"  sdo-limit FRAMES     held for SDO (16384)\n"
 
@@ -71,6 +77,8 @@ int shaper_keyword_type(const char *word);
 int parse_shaper_option(int type, const char *text, struct shaper_options *options);
 int parse_can_id(const char *what, const char *text, canid_t *id);
 struct text can_id_text(canid_t id);
+/* NULL unless the value is a word, in JSON too */
+const char *shaper_value_word(enum option_unit unit, uint32_t value);
 struct text shaper_value_text(enum option_unit unit, uint32_t value);
 
 /* can_files.c */

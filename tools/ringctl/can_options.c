@@ -22,6 +22,14 @@ const struct shaper_keyword shaper_keywords[TCA_CANSHAPE_MAX + 1] = {
 	[TCA_CANSHAPE_HEARTBEAT_WAIT_US] = { "heartbeat-wait", "heartbeat_wait_us", UNIT_TIME,
 					     false },
 	[TCA_CANSHAPE_SDO_RANGES] = { "sdo", "sdo_ranges", UNIT_RANGES, true },
+	[TCA_CANSHAPE_ORDER] = { "order", "order", UNIT_ORDER, false },
+	[TCA_CANSHAPE_MAX_AGE_US] = { "max-age", "max_age_us", UNIT_AGE, true },
+	[TCA_CANSHAPE_SDO_GAP_US] = { "sdo-gap", "sdo_gap_us", UNIT_TIME, true },
+};
+
+static const char *const order_names[] = {
+	[TC_CANSHAPE_ORDER_FIFO] = "fifo",
+	[TC_CANSHAPE_ORDER_ID] = "id",
 };
 
 const char *const shaper_class_names[__TC_CANSHAPE_CLASSES] = {
@@ -43,6 +51,9 @@ const struct shaper_figure shaper_figures[] = {
 	{ "sync_period_ns", TCA_CANSHAPE_STATS_SYNC_PERIOD_NS, false },
 	{ "reply_delay_ns", TCA_CANSHAPE_STATS_REPLY_DELAY_NS, false },
 	{ "overloads", TCA_CANSHAPE_STATS_OVERLOADS, false },
+	{ "age_limit_ns", TCA_CANSHAPE_STATS_AGE_LIMIT_NS, false },
+	{ "standstills", TCA_CANSHAPE_STATS_STANDSTILLS, false },
+	{ "echo_delay_ns", TCA_CANSHAPE_STATS_ECHO_DELAY_NS, false },
 	{}
 };
 
@@ -51,6 +62,8 @@ const struct shaper_figure shaper_class_figures[] = {
 	{ "queued", TCA_CANSHAPE_CLASS_QUEUED, false },
 	{ "refused_full", TCA_CANSHAPE_CLASS_REFUSED_FULL, false },
 	{ "refused_wait", TCA_CANSHAPE_CLASS_REFUSED_WAIT, false },
+	{ "refused_age", TCA_CANSHAPE_CLASS_REFUSED_AGE, false },
+	{ "expired", TCA_CANSHAPE_CLASS_EXPIRED, false },
 	{ "flushed", TCA_CANSHAPE_CLASS_FLUSHED, false },
 	{ "delay_mean_ns", TCA_CANSHAPE_CLASS_DELAY_MEAN_NS, false },
 	{ "delay_max_ns", TCA_CANSHAPE_CLASS_DELAY_MAX_NS, false },
@@ -126,6 +139,7 @@ static int parse_ppm(const char *what, const char *text, uint64_t *ppm)
 static int parse_value(const struct shaper_keyword *keyword, const char *text, uint64_t *value,
 		       struct shaper_options *options)
 {
+	unsigned int order;
 	canid_t id;
 
 	switch (keyword->unit) {
@@ -138,7 +152,16 @@ static int parse_value(const struct shaper_keyword *keyword, const char *text, u
 			return EXIT_USAGE;
 		*value = id;
 		return EXIT_OK;
+	case UNIT_ORDER:
+		if (parse_word(keyword->name, text, order_names, ARRAY_SIZE(order_names), &order))
+			return EXIT_USAGE;
+		*value = order;
+		return EXIT_OK;
+	case UNIT_AGE:
 	case UNIT_TIME:
+		*value = TC_CANSHAPE_AGE_AUTO;
+		if (keyword->unit == UNIT_AGE && !strcmp(text, "auto"))
+			return EXIT_OK;
 		if (parse_time(keyword->name, text, value))
 			return EXIT_USAGE;
 		*value = *value / 1000 + !!(*value % 1000);
@@ -165,6 +188,13 @@ int parse_shaper_option(int type, const char *text, struct shaper_options *optio
 	return EXIT_OK;
 }
 
+const char *shaper_value_word(enum option_unit unit, uint32_t value)
+{
+	if (unit == UNIT_ORDER)
+		return value < ARRAY_SIZE(order_names) ? order_names[value] : "unknown";
+	return unit == UNIT_AGE && value == TC_CANSHAPE_AGE_AUTO ? "auto" : NULL;
+}
+
 /* Exact, so that what is printed can be typed again. */
 struct text shaper_value_text(enum option_unit unit, uint32_t value)
 {
@@ -172,7 +202,9 @@ struct text shaper_value_text(enum option_unit unit, uint32_t value)
 
 	if (unit == UNIT_ID)
 		return can_id_text(value);
-	if (unit == UNIT_PERCENT)
+	if (shaper_value_word(unit, value))
+		snprintf(text.s, sizeof(text.s), "%s", shaper_value_word(unit, value));
+	else if (unit == UNIT_PERCENT)
 		snprintf(text.s, sizeof(text.s), "%.7g%%", ppm_to_percent(value));
 	else if (unit == UNIT_FRAMES)
 		snprintf(text.s, sizeof(text.s), "%u", value);

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "can.h"
+#include "gateway.h"
 
 /* unshape stops waiting for a queue that has not shrunk for this long. */
 #define DRAIN_PATIENCE_MS	2000
@@ -18,7 +19,10 @@ static void put_options(json_object *obj, const struct shaper_options *options)
 	for (int type = 1; type <= TCA_CANSHAPE_MAX; type++) {
 		const struct shaper_keyword *keyword = &shaper_keywords[type];
 
-		if (keyword->unit == UNIT_PERCENT)
+		if (shaper_value_word(keyword->unit, options->value[type]))
+			put_string(obj, keyword->key,
+				   shaper_value_word(keyword->unit, options->value[type]));
+		else if (keyword->unit == UNIT_PERCENT)
 			put_real(obj, keyword->key, ppm_to_percent(options->value[type]));
 		else if (keyword->unit != UNIT_RANGES)
 			put_uint(obj, keyword->key, options->value[type]);
@@ -67,24 +71,29 @@ static void print_summary(json_object *doc)
 
 static void print_stats(json_object *doc)
 {
-	uint64_t sync_ns = get_uint(doc, "sync_period_ns");
+	uint64_t sync_ns = get_uint(doc, "sync_period_ns"), age_ns = get_uint(doc, "age_limit_ns");
 
 	print_summary(doc);
 	printf("SDO uses %.1f%% and may use %.1f%%, with a gap of %s\n",
 	       get_real(doc, "sdo_percent"), get_real(doc, "room_percent"),
 	       time_text(get_uint(doc, "gap_ns")).s);
-	printf("SYNC period %s, reply delay %s, overloads %llu\n\n",
+	printf("SYNC period %s, reply delay %s, echo delay %s, overloads %llu\n",
 	       sync_ns ? time_text(sync_ns).s : "unknown",
-	       time_text(get_uint(doc, "reply_delay_ns")).s, get_uint(doc, "overloads"));
-	printf("%-9s %10s %6s %8s %8s %8s %10s %9s\n", "CLASS", "SENT", "QUEUED", "FULL",
-	       "TOO-LATE", "FLUSHED", "MEAN-DELAY", "MAX-DELAY");
+	       time_text(get_uint(doc, "reply_delay_ns")).s,
+	       time_text(get_uint(doc, "echo_delay_ns")).s, get_uint(doc, "overloads"));
+	printf("order %s, max-age %s, standstills %llu\n\n", get_string(get(doc, "options"), "order"),
+	       age_ns ? time_text(age_ns).s : "off", get_uint(doc, "standstills"));
+	printf("%-9s %10s %6s %6s %8s %7s %7s %10s %9s\n", "CLASS", "SENT", "QUEUED", "FULL",
+	       "TOO-LATE", "EXPIRED", "FLUSHED", "MEAN-DELAY", "MAX-DELAY");
 	for (int id = 0; id < __TC_CANSHAPE_CLASSES; id++) {
 		json_object *class = get(get(doc, "classes"), shaper_class_names[id]);
 
-		printf("%-9s %10llu %6llu %8llu %8llu %8llu %10s %9s\n", shaper_class_names[id],
-		       get_uint(class, "sent"), get_uint(class, "queued"),
-		       get_uint(class, "refused_full"), get_uint(class, "refused_wait"),
-		       get_uint(class, "flushed"), time_text(get_uint(class, "delay_mean_ns")).s,
+		printf("%-9s %10llu %6llu %6llu %8llu %7llu %7llu %10s %9s\n",
+		       shaper_class_names[id], get_uint(class, "sent"), get_uint(class, "queued"),
+		       get_uint(class, "refused_full"),
+		       get_uint(class, "refused_wait") + get_uint(class, "refused_age"),
+		       get_uint(class, "expired"), get_uint(class, "flushed"),
+		       time_text(get_uint(class, "delay_mean_ns")).s,
 		       time_text(get_uint(class, "delay_max_ns")).s);
 	}
 }
@@ -173,6 +182,7 @@ static int can_shape(int argc, char **argv)
 	if (status)
 		return status;
 
+	warn_if_imported(argv[0]);
 	planned_ppm = state.stats.value[TCA_CANSHAPE_STATS_PLANNED_PPM];
 	if (planned_ppm > state.options.value[TCA_CANSHAPE_CEILING_PPM])
 		warning("the plan of %.1f%% is above the ceiling: SDO gets only its trickle",

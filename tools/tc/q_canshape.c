@@ -99,13 +99,18 @@ static int print_options(const struct tc_plugin *self __attribute__((unused)), F
 	for (int type = 1; type <= TCA_CANSHAPE_MAX; type++) {
 		const struct shaper_keyword *keyword = &shaper_keywords[type];
 		uint32_t value = options.value[type];
+		const char *word = shaper_value_word(keyword->unit, value);
 
 		if (!options.given[type])
 			continue;
 		if (keyword->unit == UNIT_RANGES)
 			print_ranges(to, &options);
+		else if (is_json_context() && word)
+			print_color_string(TC_JSON, 0, keyword->key, NULL, word);
 		else if (is_json_context())
 			json_number(keyword->key, value, keyword->unit == UNIT_PERCENT);
+		else if (!value && keyword->unit == UNIT_AGE)
+			fprintf(to, "%s off ", keyword->name);
 		else if (value || !keyword->zero_is_off)
 			fprintf(to, "%s %s ", keyword->name,
 				shaper_value_text(keyword->unit, value).s);

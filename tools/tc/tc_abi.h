@@ -37,6 +37,8 @@ bool is_json_context(void);
 void print_nl(void);
 int print_color_u64(int where, int color, const char *key, const char *format, uint64_t value);
 int print_color_float(int where, int color, const char *key, const char *format, double value);
+int print_color_string(int where, int color, const char *key, const char *format,
+		       const char *value);
 int print_color_bool(int where, int color, const char *key, const char *format, bool value);
 
 #endif

@@ -8,6 +8,14 @@
 #define TC_CANSHAPE_KIND	"canshape"
 #define TC_CANSHAPE_PPM		1000000
 #define TC_CANSHAPE_MAX_RANGES	16
+/* As TCA_CANSHAPE_MAX_AGE_US: the longer of 100 ms and 100 frames at the present bit rate */
+#define TC_CANSHAPE_AGE_AUTO	0xffffffffU
+
+/* In which frames other than SDO leave */
+enum tc_canshape_order {
+	TC_CANSHAPE_ORDER_FIFO,	/* as they were written */
+	TC_CANSHAPE_ORDER_ID,	/* by arbitration, between NMT and SYNC frames */
+};
 
 /**
  * struct tc_canshape_range - identifiers that carry SDO, besides 0x580 to 0x67f
@@ -31,8 +39,11 @@ enum {
 	TCA_CANSHAPE_LIMIT,		/* u32, frames in each class but SDO */
 	TCA_CANSHAPE_SDO_LIMIT,		/* u32, frames */
 	TCA_CANSHAPE_MAX_WAIT_US,	/* u32, refuse SDO that would wait longer; or 0 */
-	TCA_CANSHAPE_HEARTBEAT_WAIT_US,	/* u32, after which a heartbeat goes first */
+	TCA_CANSHAPE_HEARTBEAT_WAIT_US,	/* u32, with ORDER_ID: then a heartbeat goes first */
 	TCA_CANSHAPE_SDO_RANGES,	/* struct tc_canshape_range[], all of them */
+	TCA_CANSHAPE_ORDER,		/* u32, enum tc_canshape_order */
+	TCA_CANSHAPE_MAX_AGE_US,	/* u32, of the backlog and of a standstill; or 0 */
+	TCA_CANSHAPE_SDO_GAP_US,	/* u32, the least between requests to one node */
 	__TCA_CANSHAPE_MAX
 };
 
@@ -56,6 +67,9 @@ enum {
 	TCA_CANSHAPE_STATS_REPLY_DELAY_NS,	/* u64, as learned */
 	TCA_CANSHAPE_STATS_OVERLOADED,		/* u32, 1 while the load is above the ceiling */
 	TCA_CANSHAPE_STATS_OVERLOADS,		/* u64, how often that began */
+	TCA_CANSHAPE_STATS_AGE_LIMIT_NS,	/* u64, the maximum age in force; or 0 */
+	TCA_CANSHAPE_STATS_STANDSTILLS,		/* u64, how often nothing moved for that long */
+	TCA_CANSHAPE_STATS_ECHO_DELAY_NS,	/* u64, as learned */
 	__TCA_CANSHAPE_STATS_MAX
 };
 
@@ -82,6 +96,8 @@ enum {
 	TCA_CANSHAPE_CLASS_FLUSHED,		/* u64, when the link went down */
 	TCA_CANSHAPE_CLASS_DELAY_MEAN_NS,	/* u64 */
 	TCA_CANSHAPE_CLASS_DELAY_MAX_NS,	/* u64 */
+	TCA_CANSHAPE_CLASS_REFUSED_AGE,		/* u64, for the maximum age */
+	TCA_CANSHAPE_CLASS_EXPIRED,		/* u64, dropped in a standstill */
 	__TCA_CANSHAPE_CLASS_MAX
 };
 
