@@ -180,5 +180,7 @@ const struct field bus_fields[] = {
 	{ RINGBUS_A_BUS_TX_FAILED, FIELD_U64, "tx_failed", NULL },
 	{ RINGBUS_A_BUS_RX_EXPIRED, FIELD_U64, "rx_expired", NULL },
 	{ RINGBUS_A_BUS_RX_OVERFLOWS, FIELD_U64, "rx_overflows", NULL },
+	{ RINGBUS_A_BUS_RX_DROPPED, FIELD_U64, "rx_dropped", NULL },
+	{ RINGBUS_A_BUS_LISTEN_ONLY, FIELD_FLAG, "listen_only", NULL },
 	{}
 };

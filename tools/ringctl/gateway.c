@@ -20,6 +20,34 @@ json_object *find_bus(json_object *list, const char *name)
 	return NULL;
 }
 
+static void warn_if_among(json_object *buses, const char *ring, const char *name)
+{
+	json_object *bus = find_bus(buses, name);
+
+	if (get(bus, "slave"))
+		warning("%s is imported over %s, and a shaper here cannot keep SDO out of the "
+			"controller: it belongs on slave %llu, with 'ringctl can shape %s'", name,
+			ring, get_uint(bus, "slave"), get_string(bus, "bus") ?: "CANDEV");
+}
+
+void warn_if_imported(const char *name)
+{
+	json_object *nodes = NULL, *doc;
+
+	if (!has_driver() || get_nodes(&nodes))
+		return;
+	for (size_t i = 0; (doc = list_at(nodes, i)); i++) {
+		json_object *buses = NULL;
+		struct node node;
+
+		if (is_master(doc) && !find_node(get_string(doc, "name"), &node) &&
+		    !get_buses(&node, &buses))
+			warn_if_among(buses, node.name, name);
+		json_object_put(buses);
+	}
+	json_object_put(nodes);
+}
+
 static int send_about_device(const struct node *node, int command, const char *name,
 			     const struct import *options)
 {
@@ -181,8 +209,8 @@ static void print_import(json_object *bus)
 	printf("\n  to the bus: refused %llu expired %llu failed %llu; ",
 	       get_uint(bus, "tx_refused"), get_uint(bus, "tx_expired"),
 	       get_uint(bus, "tx_failed"));
-	printf("from it: expired %llu overflows %llu\n", get_uint(bus, "rx_expired"),
-	       get_uint(bus, "rx_overflows"));
+	printf("from it: expired %llu overflows %llu dropped %llu\n", get_uint(bus, "rx_expired"),
+	       get_uint(bus, "rx_overflows"), get_uint(bus, "rx_dropped"));
 }
 
 static void print_buses(json_object *doc)
@@ -200,7 +228,7 @@ static void print_buses(json_object *doc)
 			printf(", bitrate %s", rate_text(get_uint(bus, "bitrate")).s);
 		if (get_uint(bus, "data_bitrate"))
 			printf(" dbitrate %s", rate_text(get_uint(bus, "data_bitrate")).s);
-		putchar('\n');
+		puts(get_bool(bus, "listen_only") ? ", listen-only" : "");
 		print_import(bus);
 	}
 }

@@ -43,6 +43,8 @@ void put_import_options(struct nl_msg *request, const struct import *import);
 int get_buses(const struct node *node, json_object **list);
 /* The entry of that list for the device @name, or NULL */
 json_object *find_bus(json_object *list, const char *name);
+/* For whoever is about to shape the device */
+void warn_if_imported(const char *name);
 int export_bus(const struct node *node, const char *name);
 /* Create the device, or change the options of one that stands for the same bus. */
 int import_bus(const struct node *node, const struct import *import);

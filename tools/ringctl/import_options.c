@@ -11,7 +11,7 @@
 
 const char import_help[] =
 	"  bus CANDEV           which of the slave's buses (the first not yet imported)\n"
-	"  max-age TIME|auto    discard cyclic frames that are older; 2ms to 60s\n"
+	"  max-age TIME|auto    drop what waits after a standstill this long; 2ms to 60s\n"
 	"                       (auto: the longest of 100ms, 20 cycles and 100 frames)\n"
 	"  filter LIST|off      the frames that the master gets: ID, ID:MASK, or ID~MASK\n"
 	"                       for all but those; joined by commas (off)\n"

@@ -79,7 +79,8 @@ static int take_sample(const struct node *node, json_object *before, json_object
 static void print_bus(json_object *bus)
 {
 	unsigned long long lost = get_uint(bus, "tx_expired") + get_uint(bus, "tx_failed") +
-				  get_uint(bus, "rx_expired") + get_uint(bus, "rx_overflows");
+				  get_uint(bus, "rx_expired") + get_uint(bus, "rx_overflows") +
+				  get_uint(bus, "rx_dropped");
 
 	printf("%-15s %-9s %-13s %8.0f ", get_string(bus, "name"), get_string(bus, "state"),
 	       get_string(bus, "controller"), get_real(bus, "frames_per_second"));

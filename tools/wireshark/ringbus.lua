@@ -128,7 +128,7 @@ local PIECE = layout("piece.", {
 })
 
 number("item.kind", 1, "Kind", base.DEC,
-       { [0] = "frame", "sent", "failed", "expired", "stale", "overflow" }, 0x0f)
+       { [0] = "frame", "sent", "failed", "expired", "stale", "overflow", "skipped" }, 0x0f)
 number("record.id", 2, "Slave")
 number("record.len", 2, "Length", base.DEC, nil, 0x07ff)
 number("group_start", 2, "A group starts at")

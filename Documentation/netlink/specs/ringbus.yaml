@@ -525,10 +525,10 @@ attribute-sets:
         doc: Frames refused to their sender.
         type: u64
       - name: tx-expired
-        doc: Frames for the bus that grew too old.
+        doc: Frames for the bus that were dropped in a standstill or an outage.
         type: u64
       - name: tx-failed
-        doc: Frames that the slave's device dropped, or whose connection ended.
+        doc: Frames that either device could not send, or whose connection ended.
         type: u64
       - name: rx-expired
         doc: Frames from the bus that grew too old.
@@ -536,6 +536,12 @@ attribute-sets:
       - name: rx-overflows
         doc: Frames from the bus for which the slave had no room.
         type: u64
+      - name: rx-dropped
+        doc: Frames from the bus that are CAN XL, or for which the master had no room.
+        type: u64
+      - name: listen-only
+        doc: The controller sends nothing.
+        type: flag
 
 operations:
   list:
@@ -657,7 +663,8 @@ operations:
         reply:
           attributes: [ifindex, device, name, id, remote, max-age-ms, budget-bps, filters,
             sdo-ranges, state, controller, bitrate, data-bitrate, fd, age-limit-ms, record-bytes,
-            advised-cycle-ns, tx-refused, tx-expired, tx-failed, rx-expired, rx-overflows]
+            advised-cycle-ns, tx-refused, tx-expired, tx-failed, rx-expired, rx-overflows,
+            rx-dropped, listen-only]
     - name: bus-set
       doc: On a slave, export a device. On a master, create an import with name and id, or
         change the one in device.

@@ -4,17 +4,15 @@
 
 #include "import.h"
 
-/* The default maximum age is the longest of these. A break costs five cycles at most. */
-#define DEFAULT_AGE_MS		100
+/* The default maximum age is the shaper's, or this if longer. A break costs five cycles at most. */
 #define DEFAULT_AGE_CYCLES	20
-#define DEFAULT_AGE_BITS	(100 * 135)
 
 static u32 default_age_ms(const struct ringbus_import *import, u64 cycle_ns)
 {
 	u32 cycles_ms = div_u64(DEFAULT_AGE_CYCLES * cycle_ns, NSEC_PER_MSEC);
-	u32 bits_ms = DEFAULT_AGE_BITS * 1000 / (import->bitrates[0] ?: RINGBUS_ASSUMED_BITRATE);
+	u32 bus_ms = canbacklog_default_age_ms(import->bitrates[0] ?: RINGBUS_ASSUMED_BITRATE);
 
-	return clamp_t(u32, max(cycles_ms, bits_ms), DEFAULT_AGE_MS, RINGBUS_AGE_MAX_MS);
+	return min_t(u32, max(cycles_ms, bus_ms), RINGBUS_AGE_MAX_MS);
 }
 
 static void update_rules(struct ringbus_import *import, u64 cycle_ns)
@@ -130,12 +128,13 @@ static void receive_frame(struct ringbus_import *import, const struct ringbus_it
 		return;
 	skb = ringbus_can_unpack(dev, item);
 	if (!skb) {
-		dev->stats.rx_dropped++;
+		ringbus_import_count_dropped(import);
 		return;
 	}
 	if (!(ringbus_can_id(skb) & CAN_ERR_FLAG)) {
 		dev->stats.rx_packets++;
 		dev->stats.rx_bytes += can_skb_get_data_len(skb);
+		ringbus_lanes_heard(import, skb);
 	}
 	ringbus_import_deliver(import, skb);
 }
@@ -179,6 +178,9 @@ static void take_item(struct ringbus_import *import, const struct ringbus_item *
 		break;
 	case RINGBUS_ITEM_OVERFLOW:
 		signal_overflow(import, be32_to_cpu(item->id));
+		break;
+	case RINGBUS_ITEM_SKIPPED:
+		ringbus_import_count_dropped(import);
 		break;
 	}
 }

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Offering a CAN device to the master, and listening to it. */
 #include <linux/can/can-ml.h>
+#include <linux/canshape.h>
 #include <linux/if_arp.h>
 #include <linux/rtnetlink.h>
+#include <net/sch_generic.h>
 
+#include "can_origin.h"
 #include "export.h"
 #include "ring/slave.h"
 
@@ -16,9 +19,11 @@ void ringbus_export_describe(const struct ringbus_export *export, struct ringbus
 	strscpy(info->name, export->dev->name, sizeof(info->name));
 	/* A serial adapter that was set up by other means has U32_MAX. */
 	info->bitrate = cpu_to_be32(bitrate == U32_MAX ? 0 : bitrate);
+	if (can && READ_ONCE(can->ctrlmode) & CAN_CTRLMODE_LISTENONLY)
+		info->flags = RINGBUS_BUS_LISTEN_ONLY;
 	if (READ_ONCE(export->dev->mtu) < CANFD_MTU)
 		return;
-	info->flags = RINGBUS_BUS_FD;
+	info->flags |= RINGBUS_BUS_FD;
 	info->data_bitrate = cpu_to_be32(can ? READ_ONCE(can->data_bittiming.bitrate) : 0);
 }
 
@@ -33,23 +38,34 @@ enum can_state ringbus_export_controller(const struct ringbus_export *export)
 	return state;
 }
 
+/* Call under RCU. */
+bool ringbus_export_is_shaped(const struct ringbus_export *export)
+{
+	return !strcmp(rcu_dereference(export->dev->qdisc)->ops->id, TC_CANSHAPE_KIND);
+}
+
 /* Nothing that waits may reach the machine or the master by a later connection. */
 void ringbus_export_close(struct ringbus_export *export)
 {
 	struct ringbus_outlet *outlet;
+	struct sk_buff *skb;
 
 	lockdep_assert_held(&export->node->lock);
 
 	for (outlet = export->outlets; outlet < export->outlets + RINGBUS_LANES; outlet++) {
 		__skb_queue_purge(&outlet->waiting);
+		skb_queue_walk(&outlet->handed, skb)
+			canorigin_recall(skb);
 		__skb_queue_purge(&outlet->handed);
 		outlet->next = 0;
 	}
+	__skb_queue_purge(&export->adapter.held);
+	export->handing = NULL;
+	export->standing = false;
 	export->intake.first = 0;
 	export->intake.end = 0;
 	export->intake.overflows = 0;
 	export->open = false;
-	export->closings++;
 }
 
 void ringbus_exports_close(struct ringbus_node *node)
@@ -83,24 +99,45 @@ enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct 
 	return RINGBUS_MAIL_OK;
 }
 
+/* cangw asks for no echo unless it is told to, so its frames count when the driver gets them. */
+static void hear_outgoing(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
+{
+	if (canorigin_is_routed(skb))
+		ringbus_intake_frame(export, skb, now_ns);
+	ringbus_fate_sent(export, skb, now_ns);
+}
+
+static void hear_incoming(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
+{
+	ringbus_fate_heard(export, skb, now_ns);
+	if (!canorigin_is_routed(skb) && !canorigin_is_gateway(skb))
+		ringbus_intake_frame(export, skb, now_ns);
+}
+
 static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packet_type *tap,
 		       struct net_device *orig_dev)
 {
 	struct ringbus_export *export = tap->af_packet_priv;
+	bool outgoing = skb->pkt_type == PACKET_OUTGOING, pump = false;
 	struct ringbus_node *node = export->node;
-	bool echo = false;
 	u64 now_ns;
 
 	spin_lock(&node->lock);
 	now_ns = ktime_get_ns();
-	if (ringbus_can_is_frame(skb) && ringbus_export_is_connected(export, now_ns)) {
-		echo = ringbus_outlet_echo(export, skb);
-		if (!echo)
-			ringbus_intake_frame(export, skb, now_ns);
+	if (!ringbus_export_is_connected(export, now_ns)) {
+		/* Nobody is listening. */
+	} else if (!ringbus_can_is_frame(skb)) {
+		if (!outgoing)
+			ringbus_intake_skip(export);
+	} else if (outgoing) {
+		hear_outgoing(export, skb, now_ns);
+	} else {
+		hear_incoming(export, skb, now_ns);
+		pump = ringbus_fate_is_open(export);
 	}
 	spin_unlock(&node->lock);
 	consume_skb(skb);
-	if (echo)
+	if (pump)
 		ringbus_outlet_pump(node);
 	return NET_RX_SUCCESS;
 }
@@ -130,9 +167,7 @@ static int check_device(struct ringbus_node *node, struct net_device *dev,
 int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
 		       struct netlink_ext_ack *extack)
 {
-	static const u16 protocols[] = { ETH_P_CAN, ETH_P_CANFD };
 	struct ringbus_export *export;
-	unsigned int i;
 	int err;
 
 	ASSERT_RTNL();
@@ -147,17 +182,12 @@ int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
 	}
 	export->node = node;
 	export->dev = dev;
-	for (i = 0; i < RINGBUS_LANES; i++) {
-		__skb_queue_head_init(&export->outlets[i].waiting);
-		__skb_queue_head_init(&export->outlets[i].handed);
-	}
-	for (i = 0; i < ARRAY_SIZE(export->taps); i++) {
-		export->taps[i].type = htons(protocols[i]);
-		export->taps[i].dev = dev;
-		export->taps[i].func = tap_receive;
-		export->taps[i].af_packet_priv = export;
-		dev_add_pack(&export->taps[i]);
-	}
+	ringbus_outlet_init(export);
+	export->tap.type = htons(ETH_P_ALL);
+	export->tap.dev = dev;
+	export->tap.func = tap_receive;
+	export->tap.af_packet_priv = export;
+	dev_add_pack(&export->tap);
 
 	spin_lock_bh(&node->lock);
 	list_add_tail(&export->link, &node->exports);
@@ -167,17 +197,14 @@ int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
 
 static void remove_export(struct ringbus_export *export)
 {
-	unsigned int i;
-
 	spin_lock_bh(&export->node->lock);
 	list_del(&export->link);
 	ringbus_export_close(export);
 	spin_unlock_bh(&export->node->lock);
 
-	for (i = 0; i < ARRAY_SIZE(export->taps); i++)
-		__dev_remove_pack(&export->taps[i]);
-	/* For the taps, and for a pump that is sending on the device. */
-	synchronize_net();
+	/* This also waits for a pump that is sending on the device. */
+	dev_remove_pack(&export->tap);
+	hrtimer_cancel(&export->timer);
 	kvfree(export);
 }
 

@@ -2,7 +2,7 @@
 /*
  * A slave's end of a remote CAN bus. Each cycle brings the master's record and
  * takes the slave's, and each holds all that the other end has not acknowledged.
- * So nothing is sent twice unless a frame was lost, and no timer is needed.
+ * So nothing is sent twice unless a frame was lost.
  */
 #ifndef RINGBUS_EXPORT_H
 #define RINGBUS_EXPORT_H
@@ -15,9 +15,9 @@
 /**
  * struct ringbus_outlet - one lane of the master's frames, on their way to the bus
  * @waiting: not yet given to the device
- * @handed: the device has a clone of each
+ * @handed: the device's qdisc has a clone of each
  * @next: the number of the next frame to take from the master
- * @blocked: the device's queue was full; until the next record or echo
+ * @blocked: the device's queue was full; until the next record
  */
 struct ringbus_outlet {
 	struct sk_buff_head waiting;
@@ -51,32 +51,44 @@ struct ringbus_intake {
  * @link: in &ringbus_node.exports
  * @node: the owner
  * @dev: the CAN device
- * @taps: hear its classical and FD frames
+ * @tap: hears what it receives, and what its driver is given
  * @open: a master is connected
  * @revision: of @rules
  * @token: that connection's name
- * @closings: counts the ends of connections
  * @cycle: of the master's latest record
  * @served_ns: when that came
  * @info: the bus as the master has budgeted for it
  * @rules: from the master
+ * @rate: its bit times
  * @outlets: by lane
+ * @last_lane: that was handed a frame
+ * @handing: the frame that the pump is giving to the device, with the lock released
+ * @adapter: the master's frames that the driver has been given
+ * @moved_ns: when the controller last made progress, or had nothing to do
+ * @standing: that was the maximum age ago
+ * @timer: runs the pump when only time can tell that there is work for it
  * @intake: for the master
  */
 struct ringbus_export {
 	struct list_head link;
 	struct ringbus_node *node;
 	struct net_device *dev;
-	struct packet_type taps[2];
+	struct packet_type tap;
 	bool open;
 	u8 revision;
 	__be32 token;
-	unsigned int closings;
 	u32 cycle;
 	u64 served_ns;
 	struct ringbus_bus_info info;
 	struct ringbus_rules rules;
+	struct cantime_rate rate;
 	struct ringbus_outlet outlets[RINGBUS_LANES];
+	enum ringbus_lane last_lane;
+	struct sk_buff *handing;
+	struct canadapter adapter;
+	u64 moved_ns;
+	bool standing;
+	struct hrtimer timer;
 	struct ringbus_intake intake;
 };
 
@@ -88,6 +100,7 @@ int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
 bool ringbus_exports_remove(struct ringbus_node *node, const struct net_device *dev);
 void ringbus_export_describe(const struct ringbus_export *export, struct ringbus_bus_info *info);
 enum can_state ringbus_export_controller(const struct ringbus_export *export);
+bool ringbus_export_is_shaped(const struct ringbus_export *export);
 bool ringbus_export_is_connected(struct ringbus_export *export, u64 now_ns);
 void ringbus_export_close(struct ringbus_export *export);
 void ringbus_exports_close(struct ringbus_node *node);
@@ -100,11 +113,19 @@ enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_
 /* outlet.c */
 void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can_order *order,
 			 struct ringbus_cursor items);
-bool ringbus_outlet_echo(struct ringbus_export *export, const struct sk_buff *echo);
+void ringbus_outlet_init(struct ringbus_export *export);
 void ringbus_outlet_pump(struct ringbus_node *node);
+
+/* fate.c */
+void ringbus_fate_sent(struct ringbus_export *export, const struct sk_buff *sent, u64 now_ns);
+void ringbus_fate_heard(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
+void ringbus_fate_make_way(struct ringbus_export *export, const struct sk_buff *skb);
+void ringbus_fate_settle(struct ringbus_export *export, u64 now_ns);
+bool ringbus_fate_is_open(const struct ringbus_export *export);
 
 /* intake.c */
 void ringbus_intake_frame(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
+void ringbus_intake_skip(struct ringbus_export *export);
 bool ringbus_intake_can_confirm(const struct ringbus_export *export);
 void ringbus_intake_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,
 			    enum ringbus_lane lane, u16 number);

@@ -2,6 +2,7 @@
 /* The CAN device that stands for a slave's bus on the master. */
 #include <linux/ethtool.h>
 #include <linux/rtnetlink.h>
+#include <net/sch_generic.h>
 
 #include "import.h"
 
@@ -10,14 +11,23 @@
 void ringbus_import_adopt_info(struct ringbus_import *import, const struct ringbus_bus_info *info)
 {
 	bool fd = info->flags & RINGBUS_BUS_FD;
+	u32 modes = CAN_CTRLMODE_CC_LEN8_DLC | (fd ? CAN_CTRLMODE_FD : 0);
 	struct can_priv *can = &import->can;
+	unsigned int i;
 
+	if (info->flags & RINGBUS_BUS_LISTEN_ONLY)
+		modes |= CAN_CTRLMODE_LISTENONLY;
 	import->info = *info;
 	import->bitrates[0] = be32_to_cpu(info->bitrate);
 	import->bitrates[1] = be32_to_cpu(info->data_bitrate);
+	/* A controller's clock may not divide into the rate exactly. */
+	for (i = 0; i < ARRAY_SIZE(import->settable); i++) {
+		import->settable[i][0] = import->bitrates[i];
+		import->settable[i][1] = DIV_ROUND_CLOSEST(import->bitrates[i], 1000) * 1000;
+	}
 	WRITE_ONCE(can->bittiming.bitrate, import->bitrates[0]);
 	WRITE_ONCE(can->data_bittiming.bitrate, import->bitrates[1]);
-	WRITE_ONCE(can->ctrlmode, CAN_CTRLMODE_CC_LEN8_DLC | (fd ? CAN_CTRLMODE_FD : 0));
+	WRITE_ONCE(can->ctrlmode, modes);
 	WRITE_ONCE(can->dev->mtu, fd ? CANFD_MTU : CAN_MTU);
 }
 
@@ -26,6 +36,11 @@ void ringbus_import_set_controller(struct ringbus_import *import, enum can_state
 {
 	struct can_device_stats *stats = &import->can.can_stats;
 
+	/* Also without a change, since a refused restart leaves the carrier either way. */
+	if (state < CAN_STATE_BUS_OFF)
+		netif_carrier_on(import->can.dev);
+	else
+		netif_carrier_off(import->can.dev);
 	if (state == import->controller)
 		return;
 	if (state > import->controller || import->controller > CAN_STATE_BUS_OFF) {
@@ -36,10 +51,12 @@ void ringbus_import_set_controller(struct ringbus_import *import, enum can_state
 	stats->restarts += import->controller == CAN_STATE_BUS_OFF && state < CAN_STATE_BUS_OFF;
 	WRITE_ONCE(import->controller, state);
 	WRITE_ONCE(import->can.state, state);
-	if (state < CAN_STATE_BUS_OFF)
-		netif_carrier_on(import->can.dev);
-	else
-		netif_carrier_off(import->can.dev);
+}
+
+void ringbus_import_count_dropped(struct ringbus_import *import)
+{
+	import->counters[RINGBUS_RX_DROPPED]++;
+	import->can.dev->stats.rx_dropped++;
 }
 
 void ringbus_import_deliver(struct ringbus_import *import, struct sk_buff *skb)
@@ -51,7 +68,7 @@ void ringbus_import_deliver(struct ringbus_import *import, struct sk_buff *skb)
 	if (!netif_running(dev)) {
 		consume_skb(skb);
 	} else if (skb_queue_len_lockless(&import->received) >= RECEIVED_MAX) {
-		dev->stats.rx_dropped++;
+		ringbus_import_count_dropped(import);
 		dev->stats.rx_fifo_errors++;
 		kfree_skb(skb);
 	} else {
@@ -96,13 +113,31 @@ static int import_stop(struct net_device *dev)
 	return 0;
 }
 
+static void count_failed(struct ringbus_import *import)
+{
+	spin_lock(&import->node->lock);
+	import->counters[RINGBUS_TX_FAILED]++;
+	spin_unlock(&import->node->lock);
+}
+
+/* Without carrier the kernel discards a frame, and this is all that the driver sees of it. */
+static u16 import_select_queue(struct net_device *dev, struct sk_buff *skb,
+			       struct net_device *sb_dev)
+{
+	if (rcu_access_pointer(netdev_get_tx_queue(dev, 0)->qdisc) == &noop_qdisc)
+		count_failed(netdev_priv(dev));
+	return 0;
+}
+
 static netdev_tx_t import_xmit(struct sk_buff *skb, struct net_device *dev)
 {
 	struct ringbus_import *import = netdev_priv(dev);
 	bool taken;
 
-	if (can_dev_dropped_skb(dev, skb))
+	if (can_dev_dropped_skb(dev, skb)) {
+		count_failed(import);
 		return NETDEV_TX_OK;
+	}
 	skb_tx_timestamp(skb);
 
 	spin_lock(&import->node->lock);
@@ -145,10 +180,18 @@ static int import_change_mtu(struct net_device *dev, int mtu)
 	return -EOPNOTSUPP;
 }
 
+/* Some kernels call this without looking whether a driver has it. */
+static int import_set_mode(struct net_device *dev, enum can_mode mode)
+{
+	netdev_info(dev, "the controller is restarted on its slave\n");
+	return -EOPNOTSUPP;
+}
+
 static const struct net_device_ops import_netdev_ops = {
 	.ndo_uninit = import_uninit,
 	.ndo_open = import_open,
 	.ndo_stop = import_stop,
+	.ndo_select_queue = import_select_queue,
 	.ndo_start_xmit = import_xmit,
 	.ndo_change_mtu = import_change_mtu,
 };
@@ -180,9 +223,13 @@ static void import_setup(struct net_device *dev, struct ringbus_node *node, unsi
 	import->node = node;
 	import->id = id;
 	import->controller = CAN_STATE_STOPPED;
-	/* A script may set the bit rate that the bus has. */
-	import->can.bitrate_const = &import->bitrates[0];
-	import->can.bitrate_const_cnt = 1;
+	/* A script may set what the bus has, and a restart delay, which is not used. */
+	import->can.bitrate_const = import->settable[0];
+	import->can.bitrate_const_cnt = ARRAY_SIZE(import->settable[0]);
+	import->can.data_bitrate_const = import->settable[1];
+	import->can.data_bitrate_const_cnt = ARRAY_SIZE(import->settable[1]);
+	import->can.ctrlmode_supported = CAN_CTRLMODE_CC_LEN8_DLC;
+	import->can.do_set_mode = import_set_mode;
 	for (lane = 0; lane < RINGBUS_LANES; lane++) {
 		__skb_queue_head_init(&import->queues[lane].waiting);
 		__skb_queue_head_init(&import->queues[lane].flying);
@@ -195,7 +242,8 @@ static void import_setup(struct net_device *dev, struct ringbus_node *node, unsi
 struct ringbus_import *ringbus_import_register(struct ringbus_node *node, const char *name,
 					       unsigned int id, struct netlink_ext_ack *extack)
 {
-	struct net_device *dev = alloc_candev(sizeof(struct ringbus_import), 0);
+	/* The second transmit queue is never used, but has import_select_queue() called. */
+	struct net_device *dev = alloc_candev_mqs(sizeof(struct ringbus_import), 0, 2, 1);
 	int err;
 
 	if (!dev) {

@@ -2,6 +2,7 @@
 #ifndef RINGBUS_IMPORT_H
 #define RINGBUS_IMPORT_H
 
+#include "can_backlog.h"
 #include "packet.h"
 #include "ring/master.h"
 
@@ -31,14 +32,12 @@ struct ringbus_import_options {
  * @flying: sent, and their fate is not known
  * @next: the number for the next to be sent
  * @ack: the first number that the slave lacks
- * @length_ns: how long all of them will hold the bus
  */
 struct ringbus_queue {
 	struct sk_buff_head waiting;
 	struct sk_buff_head flying;
 	u16 next;
 	u16 ack;
-	u64 length_ns;
 };
 
 /* In the order of their netlink attributes. */
@@ -48,6 +47,7 @@ enum ringbus_bus_counter {
 	RINGBUS_TX_FAILED,
 	RINGBUS_RX_EXPIRED,
 	RINGBUS_RX_OVERFLOWS,
+	RINGBUS_RX_DROPPED,
 	RINGBUS_BUS_COUNTERS,
 };
 
@@ -62,7 +62,8 @@ enum ringbus_bus_counter {
  * @stage: see ringbus_import_set_stage()
  * @accepted: the planner has room for the bus as @info has it
  * @info: as the slave last listed it
- * @bitrates: its two, which are all that the device may be set to
+ * @bitrates: its two
+ * @settable: for each, what the device may be set to: that rate, or the round one near it
  * @advised_ns: if it was refused, a cycle time that could carry it; or 0
  * @rules: @options' with the maximum age in force
  * @revision: counts changes of @rules
@@ -72,6 +73,8 @@ enum ringbus_bus_counter {
  * @expected: the number of its next item
  * @controller: the state of its CAN controller
  * @queues: by lane
+ * @backlog: how long the cyclic ones will take
+ * @moved_ns: when a frame was last known to have been on the bus
  * @counters: by enum ringbus_bus_counter
  * @received: frames for @napi to deliver; has a lock of its own
  * @napi: keeps them in order, whichever CPU the ring's frames come in on
@@ -89,6 +92,7 @@ struct ringbus_import {
 	bool accepted;
 	struct ringbus_bus_info info;
 	u32 bitrates[2];
+	u32 settable[2][2];
 	u64 advised_ns;
 	struct ringbus_rules rules;
 	u8 revision;
@@ -98,6 +102,8 @@ struct ringbus_import {
 	u32 expected;
 	enum can_state controller;
 	struct ringbus_queue queues[RINGBUS_LANES];
+	struct canbacklog backlog;
+	u64 moved_ns;
 	u64 counters[RINGBUS_BUS_COUNTERS];
 	struct sk_buff_head received;
 	struct napi_struct napi;
@@ -128,10 +134,12 @@ struct ringbus_import *ringbus_import_register(struct ringbus_node *node, const 
 					       unsigned int id, struct netlink_ext_ack *extack);
 void ringbus_import_adopt_info(struct ringbus_import *import, const struct ringbus_bus_info *info);
 void ringbus_import_set_controller(struct ringbus_import *import, enum can_state state);
+void ringbus_import_count_dropped(struct ringbus_import *import);
 void ringbus_import_deliver(struct ringbus_import *import, struct sk_buff *skb);
 
 /* lanes.c */
 bool ringbus_lanes_queue(struct ringbus_import *import, struct sk_buff *skb);
+void ringbus_lanes_heard(struct ringbus_import *import, const struct sk_buff *skb);
 void ringbus_lanes_flush(struct ringbus_import *import);
 void ringbus_lanes_abandon(struct ringbus_import *import);
 unsigned int ringbus_lanes_write(struct ringbus_import *import, struct ringbus_can_order *order,

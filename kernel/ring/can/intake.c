@@ -64,10 +64,18 @@ void ringbus_intake_frame(struct ringbus_export *export, const struct sk_buff *s
 			  skb->protocol == htons(ETH_P_CANFD));
 }
 
+void ringbus_intake_skip(struct ringbus_export *export)
+{
+	if (has_room(&export->intake))
+		push(&export->intake, RINGBUS_ITEM_SKIPPED, 0);
+	else
+		export->intake.overflows++;
+}
+
 /* Whether one more of the master's frames can be taken. */
 bool ringbus_intake_can_confirm(const struct ringbus_export *export)
 {
-	unsigned int lane, held = 0;
+	unsigned int lane, held = skb_queue_len(&export->adapter.held);
 
 	for (lane = 0; lane < RINGBUS_LANES; lane++)
 		held += skb_queue_len(&export->outlets[lane].waiting) +

@@ -3,17 +3,20 @@
  * The master's frames for a remote bus, from their sender until the slave tells
  * their fate. Cyclic and SDO frames have a lane each, so neither waits for the
  * other. They wait here and not in a qdisc, where their age would be unknown.
+ *
+ * A cyclic frame's age counts from the last time that the bus was seen to move,
+ * if that is after it was written. So it never expires for the frames before it.
  */
-#include <net/sock.h>
-
-#include "can_timing.h"
 #include "import.h"
 
 #define FRAMES_MAX		16384
 /* As many SDO frames as a scan or a block has are held at no cost to their socket. */
 #define FREE_SDO_FRAMES		RINGBUS_LANE_WINDOW
 /* A sender must be able to keep the bus busy until the slave has confirmed a frame. */
-#define BACKLOG_MIN_CYCLES	8
+#define BACKLOG_MIN_CYCLES	20
+/* A frame that meets no other is confirmed within this long, also by a slow adapter. */
+#define CONFIRM_CYCLES		3
+#define CONFIRM_NS		(2 * NSEC_PER_MSEC)
 
 static unsigned int queued(const struct ringbus_queue *queue)
 {
@@ -30,35 +33,37 @@ static u32 rough_length_ns(const struct ringbus_import *import, const struct sk_
 
 	if (skb->len == CANFD_MTU && cf->flags & CANFD_BRS && import->bitrates[1])
 		data_ns = min_t(u32, NSEC_PER_SEC / import->bitrates[1], bit_ns);
-	return cantime_worst_bits(cf->can_id & CAN_EFF_FLAG, 0) * bit_ns + 9 * cf->len * data_ns;
+	return (cantime_worst_bits(cf->can_id & CAN_EFF_FLAG, 0) - 6) * bit_ns +
+	       17 * cf->len * data_ns / 2;
 }
 
-/* The bus time that one sender's cyclic frames may wait for, and still not grow too old. */
-static u64 backlog_limit_ns(const struct ringbus_import *import)
+static u64 max_age_ns(const struct ringbus_import *import)
 {
-	return max((u64)import->rules.max_age_ms * NSEC_PER_MSEC / 2,
-		   BACKLOG_MIN_CYCLES * import->node->master->settings.cycle_ns);
+	return (u64)import->rules.max_age_ms * NSEC_PER_MSEC;
 }
 
-/*
- * A send buffer holds hundreds of frames, more than a slow bus sends within their
- * maximum age. So a frame is charged by its share of that time, and a blocking
- * writer blocks before any would be discarded.
- */
-static void surcharge(struct sk_buff *skb, u64 limit_ns)
+static u64 expiry_ns(const struct ringbus_import *import, const struct sk_buff *skb)
 {
+	return max(ringbus_can_cb(skb)->queued_ns, import->moved_ns) + max_age_ns(import);
+}
+
+static bool join_backlog(struct ringbus_import *import, struct sk_buff *skb)
+{
+	u64 least_ns = BACKLOG_MIN_CYCLES * import->node->master->settings.cycle_ns;
 	struct ringbus_can_cb *cb = ringbus_can_cb(skb);
-	u64 share;
 
-	if (skb->destructor != sock_wfree)
-		return;
-	share = div64_u64((u64)min(READ_ONCE(skb->sk->sk_sndbuf), SZ_16M) *
-			  min_t(u64, cb->length_ns, limit_ns), limit_ns);
-	if (share <= skb->truesize)
-		return;
-	cb->surcharge = share - skb->truesize;
-	skb->truesize += cb->surcharge;
-	refcount_add(cb->surcharge, &skb->sk->sk_wmem_alloc);
+	cb->length_ns = rough_length_ns(import, skb);
+	if (!canbacklog_admit(&import->backlog, skb, ringbus_can_id(skb), cb->length_ns,
+			      max(max_age_ns(import), least_ns), cb->queued_ns))
+		return false;
+	canbacklog_add(&import->backlog, ringbus_can_id(skb), cb->length_ns);
+	return true;
+}
+
+static void leave_backlog(struct ringbus_import *import, struct sk_buff *skb)
+{
+	canbacklog_remove(&import->backlog, ringbus_can_id(skb), ringbus_can_cb(skb)->length_ns);
+	ringbus_can_cb(skb)->length_ns = 0;
 }
 
 /* Returns false, and leaves the frame to the caller, if its lane is full. */
@@ -66,46 +71,40 @@ bool ringbus_lanes_queue(struct ringbus_import *import, struct sk_buff *skb)
 {
 	enum ringbus_lane lane = ringbus_rules_lane(&import->rules, ringbus_can_id(skb));
 	struct ringbus_queue *queue = &import->queues[lane];
-	u64 limit_ns = backlog_limit_ns(import);
 
+	*ringbus_can_cb(skb) = (struct ringbus_can_cb){ .queued_ns = ktime_get_ns() };
 	if (queued(queue) >= FRAMES_MAX ||
-	    (lane == RINGBUS_LANE_CYCLIC && queue->length_ns >= limit_ns + limit_ns / 2))
+	    (lane == RINGBUS_LANE_CYCLIC && !join_backlog(import, skb)))
 		return false;
-	*ringbus_can_cb(skb) = (struct ringbus_can_cb){
-		.expires_ns = ktime_get_ns() + (u64)import->rules.max_age_ms * NSEC_PER_MSEC,
-		.length_ns = rough_length_ns(import, skb),
-	};
-
 	/* Held SDO frames must not use up the buffer of a socket that also sends PDOs. */
-	if (lane == RINGBUS_LANE_CYCLIC)
-		surcharge(skb, limit_ns);
-	else if (skb->destructor == sock_wfree && queued(queue) < FREE_SDO_FRAMES)
+	if (lane == RINGBUS_LANE_SDO && skb->destructor == sock_wfree &&
+	    queued(queue) < FREE_SDO_FRAMES)
 		skb_orphan_partial(skb);
-	queue->length_ns += ringbus_can_cb(skb)->length_ns;
 	__skb_queue_tail(&queue->waiting, skb);
 	return true;
 }
 
-static void unqueue(struct ringbus_queue *queue, struct sk_buff_head *list, struct sk_buff *skb)
+/* @skb has come from the bus. */
+void ringbus_lanes_heard(struct ringbus_import *import, const struct sk_buff *skb)
 {
-	__skb_unlink(skb, list);
-	queue->length_ns -= ringbus_can_cb(skb)->length_ns;
+	canbacklog_heard(&import->backlog, ringbus_can_id(skb), rough_length_ns(import, skb),
+			 import->node->master->started_ns);
 }
 
-static void discard(struct ringbus_import *import, struct ringbus_queue *queue,
-		    struct sk_buff_head *list, struct sk_buff *skb, enum ringbus_bus_counter why)
+static void discard(struct ringbus_import *import, struct sk_buff_head *list, struct sk_buff *skb,
+		    enum ringbus_bus_counter why)
 {
-	unqueue(queue, list, skb);
+	__skb_unlink(skb, list);
+	leave_backlog(import, skb);
 	import->counters[why]++;
 	import->can.dev->stats.tx_dropped++;
 	kfree_skb(skb);
 }
 
-static void discard_all(struct ringbus_import *import, struct ringbus_queue *queue,
-			struct sk_buff_head *list)
+static void discard_all(struct ringbus_import *import, struct sk_buff_head *list)
 {
 	while (!skb_queue_empty(list))
-		discard(import, queue, list, skb_peek(list), RINGBUS_TX_FAILED);
+		discard(import, list, skb_peek(list), RINGBUS_TX_FAILED);
 }
 
 /* The device is going down. What the slave may have already keeps its number. */
@@ -114,7 +113,7 @@ void ringbus_lanes_abandon(struct ringbus_import *import)
 	struct ringbus_queue *queue;
 
 	for (queue = import->queues; queue < import->queues + RINGBUS_LANES; queue++)
-		discard_all(import, queue, &queue->waiting);
+		discard_all(import, &queue->waiting);
 }
 
 /* The connection has ended. */
@@ -124,7 +123,7 @@ void ringbus_lanes_flush(struct ringbus_import *import)
 
 	ringbus_lanes_abandon(import);
 	for (queue = import->queues; queue < import->queues + RINGBUS_LANES; queue++) {
-		discard_all(import, queue, &queue->flying);
+		discard_all(import, &queue->flying);
 		queue->next = 0;
 		queue->ack = 0;
 	}
@@ -137,9 +136,10 @@ struct space {
 	u64 now_ns;
 };
 
-static bool put(struct space *space, enum ringbus_lane lane, const struct sk_buff *skb)
+static bool put(const struct ringbus_import *import, struct space *space, enum ringbus_lane lane,
+		const struct sk_buff *skb)
 {
-	u64 expires_ns = ringbus_can_cb(skb)->expires_ns;
+	u64 expires_ns = expiry_ns(import, skb);
 	u8 bytes[RINGBUS_ITEM_MAX];
 	struct ringbus_item *item = (void *)bytes;
 	unsigned int size;
@@ -150,11 +150,30 @@ static bool put(struct space *space, enum ringbus_lane lane, const struct sk_buf
 		return false;
 	item->flags |= ringbus_lane_flag(lane);
 	if (lane == RINGBUS_LANE_CYCLIC && expires_ns > space->now_ns)
-		item->value = cpu_to_be16(div_u64(expires_ns - space->now_ns, NSEC_PER_MSEC));
+		item->value = cpu_to_be16(min_t(u64, div_u64(expires_ns - space->now_ns,
+							     NSEC_PER_MSEC), U16_MAX));
 	ringbus_copy(space->to, bytes, size);
 	space->to += size;
 	space->room -= size;
 	return true;
+}
+
+/* A frame that is stuck in the adapter must not hold its sender, or anybody else, back. */
+static void expire_cyclic(struct ringbus_import *import, u64 now_ns)
+{
+	struct ringbus_queue *queue = &import->queues[RINGBUS_LANE_CYCLIC];
+	struct sk_buff *skb;
+
+	while ((skb = skb_peek(&queue->waiting)) && now_ns >= expiry_ns(import, skb))
+		discard(import, &queue->waiting, skb, RINGBUS_TX_EXPIRED);
+	skb_queue_walk(&queue->flying, skb) {
+		if (now_ns < expiry_ns(import, skb))
+			break;
+		leave_backlog(import, skb);
+		if (skb->destructor == sock_wfree)
+			skb_orphan_partial(skb);
+		import->backlog.departed_ns = 0;
+	}
 }
 
 static void write_lane(struct ringbus_import *import, enum ringbus_lane lane, struct space *space)
@@ -163,17 +182,14 @@ static void write_lane(struct ringbus_import *import, enum ringbus_lane lane, st
 	u16 unacknowledged = queue->next - queue->ack;
 	struct sk_buff *skb;
 
-	while (lane == RINGBUS_LANE_CYCLIC && (skb = skb_peek(&queue->waiting)) &&
-	       space->now_ns >= ringbus_can_cb(skb)->expires_ns)
-		discard(import, queue, &queue->waiting, skb, RINGBUS_TX_EXPIRED);
-
 	if (unacknowledged)
 		skb_queue_walk(&queue->flying, skb)
 			if ((u16)(ringbus_can_cb(skb)->number - queue->ack) < unacknowledged &&
-			    !put(space, lane, skb))
+			    !put(import, space, lane, skb))
 				return;
 	while ((skb = skb_peek(&queue->waiting)) &&
-	       skb_queue_len(&queue->flying) < RINGBUS_LANE_WINDOW && put(space, lane, skb)) {
+	       skb_queue_len(&queue->flying) < RINGBUS_LANE_WINDOW &&
+	       put(import, space, lane, skb)) {
 		__skb_unlink(skb, &queue->waiting);
 		ringbus_can_cb(skb)->number = queue->next++;
 		__skb_queue_tail(&queue->flying, skb);
@@ -187,6 +203,7 @@ unsigned int ringbus_lanes_write(struct ringbus_import *import, struct ringbus_c
 	struct space space = { to, room, import->node->master->started_ns };
 	unsigned int lane;
 
+	expire_cyclic(import, space.now_ns);
 	for (lane = 0; lane < RINGBUS_LANES; lane++) {
 		order->first[lane] = cpu_to_be16(import->queues[lane].ack);
 		write_lane(import, lane, &space);
@@ -211,21 +228,43 @@ void ringbus_lanes_acknowledge(struct ringbus_import *import,
 /* As from any controller, local sockets get a frame once it has been on the bus. */
 static void echo(struct ringbus_import *import, struct sk_buff *skb)
 {
-	u32 surcharge = ringbus_can_cb(skb)->surcharge;
-
 	import->can.dev->stats.tx_packets++;
 	import->can.dev->stats.tx_bytes += can_skb_get_data_len(skb);
 	if (skb->pkt_type != PACKET_LOOPBACK) {
 		consume_skb(skb);
 		return;
 	}
+	canbacklog_discharge(skb);
 	skb = can_create_echo_skb(skb);
 	if (!skb)
 		return;
-	skb->truesize -= surcharge;
 	skb->pkt_type = PACKET_BROADCAST;
 	skb_clear_tstamp(skb);
 	ringbus_import_deliver(import, skb);
+}
+
+static void count_sent(struct ringbus_import *import, struct sk_buff *skb)
+{
+	const struct ringbus_master *master = import->node->master;
+	const struct ringbus_can_cb *cb = ringbus_can_cb(skb);
+
+	import->moved_ns = master->started_ns;
+	if (cb->length_ns)
+		canbacklog_departed(&import->backlog, cb->length_ns, cb->queued_ns + CONFIRM_NS +
+				    CONFIRM_CYCLES * master->settings.cycle_ns, master->started_ns);
+	leave_backlog(import, skb);
+}
+
+/* The bus stands still. The SDO frames that the slave has had no room for are as old as its own. */
+static void expire_sdo(struct ringbus_import *import)
+{
+	struct sk_buff_head *waiting = &import->queues[RINGBUS_LANE_SDO].waiting;
+	u64 patience_ns = canbacklog_patience_ns(CANOPEN_SDO_REQUEST, max_age_ns(import));
+	struct sk_buff *skb;
+
+	while ((skb = skb_peek(waiting)) &&
+	       ringbus_can_cb(skb)->queued_ns + patience_ns <= import->node->master->started_ns)
+		discard(import, waiting, skb, RINGBUS_TX_EXPIRED);
 }
 
 /* The slave has told the fate of a frame, which it can only know of one that it took. */
@@ -242,13 +281,16 @@ void ringbus_lanes_settle(struct ringbus_import *import, const struct ringbus_it
 		if (ringbus_can_cb(skb)->number != number)
 			continue;
 		if (fate == RINGBUS_ITEM_SENT) {
-			unqueue(queue, &queue->flying, skb);
+			__skb_unlink(skb, &queue->flying);
+			count_sent(import, skb);
 			echo(import, skb);
 		} else {
-			discard(import, queue, &queue->flying, skb,
+			discard(import, &queue->flying, skb,
 				fate == RINGBUS_ITEM_EXPIRED ? RINGBUS_TX_EXPIRED :
 							       RINGBUS_TX_FAILED);
 		}
+		if (fate == RINGBUS_ITEM_EXPIRED && ringbus_item_lane(item) == RINGBUS_LANE_SDO)
+			expire_sdo(import);
 		return;
 	}
 }

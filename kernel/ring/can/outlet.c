@@ -1,22 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The master's frames, from the slave to its bus. They are given to the device
- * a few at a time, since what the device has can no longer be discarded for its
- * age, nor be overtaken by a cyclic frame.
- *
- * The device gets a clone. Its echo shares the original's data, which tells it
- * from all other frames; and an original with no clone left has been dropped.
+ * The master's frames, from the slave to its CAN device. The shaper paces them
+ * and can give them back, so it gets all at once. Any other qdisc would replay
+ * them after a standstill, so it gets one only when the driver is ready for it.
  */
 #include <linux/can/core.h>
-#include <linux/canshape.h>
 #include <net/sch_generic.h>
 
-#include "can_timing.h"
-#include "canopen_ids.h"
+#include "can_origin.h"
 #include "export.h"
 
-/* Enough to keep a controller busy from one echo to the next. */
-#define CYCLIC_HANDED_MAX 4
+/* Places that are taken in a plain qdisc while the slave's own frames keep it busy */
+#define PLAIN_HANDED_MAX 4
+
+static void queue(struct ringbus_export *export, const struct ringbus_item *item)
+{
+	enum ringbus_lane lane = ringbus_item_lane(item);
+	struct ringbus_outlet *outlet = &export->outlets[lane];
+	u32 life_ms = lane == RINGBUS_LANE_SDO ? export->rules.max_age_ms : be16_to_cpu(item->value);
+	struct sk_buff *skb;
+
+	if (lane == RINGBUS_LANE_CYCLIC && !life_ms) {
+		ringbus_intake_confirm(export, RINGBUS_ITEM_EXPIRED, lane, outlet->next++);
+		return;
+	}
+	skb = ringbus_can_unpack(export->dev, item);
+	if (!skb)
+		return;
+	canorigin_mark(skb, true);
+	*ringbus_can_cb(skb) = (struct ringbus_can_cb){
+		.queued_ns = export->served_ns,
+		.expires_ns = export->served_ns + (u64)life_ms * NSEC_PER_MSEC,
+		.number = outlet->next++,
+		.lane = lane,
+	};
+	ringbus_fate_make_way(export, skb);
+	__skb_queue_tail(&outlet->waiting, skb);
+}
 
 void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can_order *order,
 			 struct ringbus_cursor items)
@@ -30,149 +50,120 @@ void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can
 		export->outlets[lane].blocked = false;
 	}
 	while ((item = ringbus_next_item(&items))) {
-		struct ringbus_outlet *outlet = &export->outlets[ringbus_item_lane(item)];
-		struct sk_buff *skb;
-
+		lane = ringbus_item_lane(item);
 		/* What is not taken now is not acknowledged, and comes again. */
-		if (ringbus_item_kind(item) != RINGBUS_ITEM_FRAME ||
-		    numbers[ringbus_item_lane(item)]++ != outlet->next ||
-		    !ringbus_intake_can_confirm(export))
-			continue;
-		skb = ringbus_can_unpack(export->dev, item);
-		if (!skb)
-			continue;
-		can_skb_prv(skb)->ifindex = export->node->dev->ifindex;
-		ringbus_can_cb(skb)->number = outlet->next++;
-		ringbus_can_cb(skb)->expires_ns = export->served_ns +
-						  (u64)be16_to_cpu(item->value) * NSEC_PER_MSEC;
-		__skb_queue_tail(&outlet->waiting, skb);
+		if (ringbus_item_kind(item) == RINGBUS_ITEM_FRAME &&
+		    numbers[lane]++ == export->outlets[lane].next &&
+		    ringbus_intake_can_confirm(export))
+			queue(export, item);
 	}
 }
 
-static void settle(struct ringbus_export *export, enum ringbus_lane lane,
-		   struct sk_buff_head *queue, struct sk_buff *skb, enum ringbus_item_kind fate)
+/* SDO frames go one at a time, so that a cyclic frame never finds more before it. */
+static u64 last_sdo_gone_ns(const struct ringbus_export *export)
 {
-	__skb_unlink(skb, queue);
-	ringbus_intake_confirm(export, fate, lane, ringbus_can_cb(skb)->number);
-	consume_skb(skb);
+	const struct sk_buff *skb;
+
+	if (!skb_queue_empty(&export->outlets[RINGBUS_LANE_SDO].handed))
+		return U64_MAX;
+	skb_queue_reverse_walk(&export->adapter.held, skb)
+		if (ringbus_can_cb(skb)->lane == RINGBUS_LANE_SDO)
+			return canadapter_gone_ns(&export->adapter, skb);
+	return 0;
 }
 
-/* Returns whether a frame that the device has delivered is one of the master's. */
-bool ringbus_outlet_echo(struct ringbus_export *export, const struct sk_buff *echo)
+static bool plain_qdisc_has_room(const struct ringbus_export *export)
 {
-	struct sk_buff *skb;
-	unsigned int lane;
+	unsigned int lane, ours = 0;
 
-	if (skb_headroom(echo) < sizeof(struct can_skb_priv) ||
-	    can_skb_prv((struct sk_buff *)echo)->ifindex != export->node->dev->ifindex)
-		return false;
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		struct ringbus_outlet *outlet = &export->outlets[lane];
-
-		outlet->blocked = false;
-		skb_queue_walk(&outlet->handed, skb) {
-			if (skb->head == echo->head) {
-				settle(export, lane, &outlet->handed, skb, RINGBUS_ITEM_SENT);
-				return true;
-			}
-		}
-	}
-	return false;
+	for (lane = 0; lane < RINGBUS_LANES; lane++)
+		ours += skb_queue_len(&export->outlets[lane].handed);
+	if (!ours && !netif_queue_stopped(export->dev))
+		return true;
+	return ours < PLAIN_HANDED_MAX && qdisc_qlen_sum(rcu_dereference(export->dev->qdisc)) > ours;
 }
 
-/* Tell the master of the frames that will never reach the bus. */
-static void write_off(struct ringbus_export *export, enum ringbus_lane lane)
+/* When a lane's next frame may be handed, or should be looked at again if that is not @now_ns */
+static u64 turn_ns(const struct ringbus_export *export, enum ringbus_lane lane, u64 now_ns)
 {
-	struct ringbus_outlet *outlet = &export->outlets[lane];
-	struct sk_buff *skb;
-
-	while ((skb = skb_peek(&outlet->handed)) && !skb_cloned(skb))
-		settle(export, lane, &outlet->handed, skb, RINGBUS_ITEM_FAILED);
-	while ((skb = skb_peek(&outlet->waiting))) {
-		if (!netif_running(export->dev) || !netif_carrier_ok(export->dev))
-			settle(export, lane, &outlet->waiting, skb, RINGBUS_ITEM_FAILED);
-		else if (lane == RINGBUS_LANE_CYCLIC &&
-			 ktime_get_ns() >= ringbus_can_cb(skb)->expires_ns)
-			settle(export, lane, &outlet->waiting, skb, RINGBUS_ITEM_EXPIRED);
-		else
-			break;
-	}
-}
-
-static bool is_shaped(const struct net_device *dev)
-{
-	return !strcmp(rcu_dereference(dev->qdisc)->ops->id, TC_CANSHAPE_KIND);
-}
-
-static u32 rank(const struct sk_buff *skb)
-{
-	return cantime_rank(ringbus_can_id(skb) & ~CAN_RTR_FLAG);
-}
-
-/* The shaper sorts cyclic frames, and lets a heartbeat that has waited go first. */
-static bool could_overtake(const struct sk_buff *skb, const struct sk_buff *ahead)
-{
-	canid_t id = ringbus_can_id(skb);
-
-	id &= id & CAN_EFF_FLAG ? CAN_EFF_FLAG : CAN_SFF_MASK;
-	return rank(skb) < rank(ahead) || (id >= CANOPEN_HEARTBEAT && id <= CANOPEN_HEARTBEAT_LAST);
-}
-
-static bool may_hand(const struct ringbus_export *export, enum ringbus_lane lane)
-{
+	u32 frame_ns = cantime_nominal_ns(cantime_worst_bits(false, CAN_MAX_DLEN), export->rate);
 	const struct ringbus_outlet *outlet = &export->outlets[lane];
+	u64 at_ns;
 
 	if (outlet->blocked || skb_queue_empty(&outlet->waiting))
-		return false;
-	if (skb_queue_empty(&outlet->handed))
-		return true;
-	/* The shaper keeps SDO out of the way, and needs every channel's to be fair. */
+		return U64_MAX;
+	if (ringbus_export_is_shaped(export))
+		return now_ns;
+	at_ns = canadapter_ready_ns(&export->adapter, frame_ns, now_ns);
 	if (lane == RINGBUS_LANE_SDO)
-		return is_shaped(export->dev);
-	return skb_queue_len(&outlet->handed) < CYCLIC_HANDED_MAX &&
-	       (!could_overtake(skb_peek(&outlet->waiting), skb_peek_tail(&outlet->handed)) ||
-		!is_shaped(export->dev));
+		at_ns = max(at_ns, last_sdo_gone_ns(export));
+	if (at_ns <= now_ns && !plain_qdisc_has_room(export))
+		return canadapter_poll_ns(&export->adapter, frame_ns, now_ns);
+	return at_ns;
 }
 
-/* The node's lock is released meanwhile: a CAN device's own transmit path may take it. */
+/* The node's lock is released meanwhile: the device's transmit path takes it. */
 static void hand(struct ringbus_export *export, enum ringbus_lane lane)
 	__must_hold(&export->node->lock)
 {
 	struct ringbus_outlet *outlet = &export->outlets[lane];
 	struct sk_buff *skb = __skb_dequeue(&outlet->waiting);
 	struct sk_buff *clone = skb_clone(skb, GFP_ATOMIC | __GFP_NOWARN);
-	unsigned int closings = export->closings;
 	int err = -ENOMEM;
 
 	__skb_queue_tail(&outlet->handed, skb);
+	export->handing = skb;
 	if (clone) {
 		spin_unlock(&export->node->lock);
-		err = can_send(clone, 1);
+		err = can_send(clone, export->dev->flags & IFF_ECHO);
 		spin_lock(&export->node->lock);
 	}
-	if ((err != -ENOBUFS && err != -ENOMEM) || closings != export->closings ||
-	    skb != skb_peek_tail(&outlet->handed))
-		return;
-	__skb_unlink(skb, &outlet->handed);
-	__skb_queue_head(&outlet->waiting, skb);
-	outlet->blocked = true;
+	if (err && export->handing) {
+		__skb_unlink(skb, &outlet->handed);
+		if (err == -ENOBUFS || err == -ENOMEM) {
+			__skb_queue_head(&outlet->waiting, skb);
+			outlet->blocked = true;
+		} else {
+			ringbus_intake_confirm(export, RINGBUS_ITEM_FAILED, lane,
+					       ringbus_can_cb(skb)->number);
+			kfree_skb(skb);
+		}
+	}
+	export->handing = NULL;
+}
+
+/* The lanes take turns, so that neither starves. */
+static bool hand_one(struct ringbus_export *export)
+	__must_hold(&export->node->lock)
+{
+	u64 now_ns = ktime_get_ns(), next_ns = U64_MAX;
+	unsigned int i;
+
+	ringbus_fate_settle(export, now_ns);
+	for (i = 0; i < RINGBUS_LANES; i++) {
+		enum ringbus_lane lane = (export->last_lane + 1 + i) % RINGBUS_LANES;
+		u64 at_ns = turn_ns(export, lane, now_ns);
+
+		if (at_ns <= now_ns) {
+			export->last_lane = lane;
+			hand(export, lane);
+			return true;
+		}
+		next_ns = min(next_ns, at_ns);
+	}
+	if (next_ns != U64_MAX)
+		hrtimer_start(&export->timer, next_ns, HRTIMER_MODE_ABS_SOFT);
+	return false;
 }
 
 static bool hand_next(struct ringbus_node *node)
 	__must_hold(&node->lock)
 {
 	struct ringbus_export *export;
-	unsigned int lane;
 
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		list_for_each_entry(export, &node->exports, link) {
-			write_off(export, lane);
-			if (may_hand(export, lane)) {
-				hand(export, lane);
-				return true;
-			}
-		}
-	}
+	list_for_each_entry(export, &node->exports, link)
+		if (ringbus_fate_is_open(export) && hand_one(export))
+			return true;
 	return false;
 }
 
@@ -187,4 +178,24 @@ void ringbus_outlet_pump(struct ringbus_node *node)
 		node->pumping = false;
 	}
 	spin_unlock(&node->lock);
+}
+
+static enum hrtimer_restart turn_due(struct hrtimer *timer)
+{
+	rcu_read_lock();
+	ringbus_outlet_pump(container_of(timer, struct ringbus_export, timer)->node);
+	rcu_read_unlock();
+	return HRTIMER_NORESTART;
+}
+
+void ringbus_outlet_init(struct ringbus_export *export)
+{
+	unsigned int lane;
+
+	for (lane = 0; lane < RINGBUS_LANES; lane++) {
+		__skb_queue_head_init(&export->outlets[lane].waiting);
+		__skb_queue_head_init(&export->outlets[lane].handed);
+	}
+	__skb_queue_head_init(&export->adapter.held);
+	hrtimer_setup(&export->timer, turn_due, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 }

@@ -4,20 +4,31 @@
 
 #include <linux/can/dev.h>
 
+#include "can_adapter.h"
 #include "item.h"
 
 /**
  * struct ringbus_can_cb - what the driver knows of a frame that it holds; lives in skb->cb
- * @expires_ns: when it is too old, if it is cyclic
- * @length_ns: on a master, about how long it will hold the bus
- * @surcharge: on a master, what was added to its truesize
+ * @adapter: on a slave, once the device's driver has it
+ * @queued_ns: when this node got it
+ * @expires_ns: on a slave, when it is too old for a bus that stands still
+ * @length_ns: on a master, about how long it will hold the bus; 0 once it is out of the backlog
  * @number: its place in its lane
+ * @lane: on a slave, an enum ringbus_lane
+ * @told: on a slave, the master has its fate
  */
 struct ringbus_can_cb {
-	u64 expires_ns;
-	u32 length_ns;
-	u32 surcharge;
+	union {
+		struct canadapter_frame adapter;
+		struct {
+			u64 queued_ns;
+			u64 expires_ns;
+			u32 length_ns;
+		};
+	};
 	u16 number;
+	u8 lane;
+	bool told;
 };
 
 static inline struct ringbus_can_cb *ringbus_can_cb(const struct sk_buff *skb)

@@ -4,7 +4,7 @@
 #include "import.h"
 #include "ring/netlink.h"
 
-static_assert(RINGBUS_A_BUS_TX_REFUSED + RINGBUS_RX_OVERFLOWS == RINGBUS_A_BUS_RX_OVERFLOWS);
+static_assert(RINGBUS_A_BUS_TX_REFUSED + RINGBUS_RX_DROPPED == RINGBUS_A_BUS_RX_DROPPED);
 
 static int put_bus(struct sk_buff *skb, const struct net_device *dev,
 		   const struct ringbus_bus_info *info, enum ringbus_bus_state state,
@@ -16,7 +16,8 @@ static int put_bus(struct sk_buff *skb, const struct net_device *dev,
 	    nla_put_u32(skb, RINGBUS_A_BUS_CONTROLLER, controller) ||
 	    nla_put_u32(skb, RINGBUS_A_BUS_BITRATE, be32_to_cpu(info->bitrate)) ||
 	    nla_put_u32(skb, RINGBUS_A_BUS_DATA_BITRATE, be32_to_cpu(info->data_bitrate)) ||
-	    (info->flags & RINGBUS_BUS_FD && nla_put_flag(skb, RINGBUS_A_BUS_FD)))
+	    (info->flags & RINGBUS_BUS_FD && nla_put_flag(skb, RINGBUS_A_BUS_FD)) ||
+	    (info->flags & RINGBUS_BUS_LISTEN_ONLY && nla_put_flag(skb, RINGBUS_A_BUS_LISTEN_ONLY)))
 		return -EMSGSIZE;
 	return 0;
 }

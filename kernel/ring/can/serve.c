@@ -27,6 +27,15 @@ static struct ringbus_export *find_connected(struct ringbus_node *node, __be32 t
 	return NULL;
 }
 
+/* A device without a bit rate is taken to be as fast as any. */
+static struct cantime_rate rate_of(const struct ringbus_bus_info *info)
+{
+	u32 bitrate = be32_to_cpu(info->bitrate), data_bitrate = be32_to_cpu(info->data_bitrate);
+
+	return cantime_rate(bitrate < CANTIME_MIN_BITRATE ? CANTIME_MAX_BITRATE : bitrate,
+			    data_bitrate < CANTIME_MIN_BITRATE ? 0 : data_bitrate);
+}
+
 static struct ringbus_export *connect(struct ringbus_node *node, __be32 token, u32 cycle,
 				      const struct ringbus_bus_info *info)
 {
@@ -42,6 +51,7 @@ static struct ringbus_export *connect(struct ringbus_node *node, __be32 token, u
 		export->token = token;
 		export->cycle = cycle;
 		export->info = *info;
+		export->rate = rate_of(info);
 		return export;
 	}
 	return NULL;
@@ -72,6 +82,7 @@ static struct ringbus_export *take_order(struct ringbus_node *node, const struct
 		export->revision = order->revision;
 	}
 	ringbus_intake_acknowledge(&export->intake, be32_to_cpu(order->ack));
+	ringbus_fate_settle(export, now_ns);
 	ringbus_outlet_take(export, order, items);
 	return export;
 }

@@ -18,6 +18,7 @@ enum ringbus_lane {
 };
 
 #define RINGBUS_BUS_FD		0x01
+#define RINGBUS_BUS_LISTEN_ONLY	0x02
 
 /* A bus as its slave offers it. A bit rate of 0 is unknown. */
 struct ringbus_bus_info {
@@ -81,9 +82,10 @@ enum ringbus_item_kind {
 	RINGBUS_ITEM_FRAME,
 	RINGBUS_ITEM_SENT,	/* the master's frame number @value has been on the bus */
 	RINGBUS_ITEM_FAILED,	/* or the device has dropped it */
-	RINGBUS_ITEM_EXPIRED,	/* or it grew too old first */
+	RINGBUS_ITEM_EXPIRED,	/* or the bus stood still, or it came too late */
 	RINGBUS_ITEM_STALE,	/* in place of a received frame that grew too old */
 	RINGBUS_ITEM_OVERFLOW,	/* in place of @id received frames that found no room */
+	RINGBUS_ITEM_SKIPPED,	/* in place of a received frame that no item can hold */
 };
 
 #define RINGBUS_ITEM_KIND	0x0f
