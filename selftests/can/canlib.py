@@ -1,12 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
 """What the CAN tests, the benchmark and the demonstration share."""
 
+import contextlib
+import fcntl
 import json
 import os
 import socket
 import struct
 import sys
+import termios
+import tty
 from collections import namedtuple
+from pathlib import Path
 
 HERE = os.path.dirname(os.path.abspath(__file__))
 sys.path.insert(0, os.path.join(HERE, "..", "lib"))
@@ -15,13 +20,35 @@ import ktap  # noqa: E402
 EFF, RTR, ERR = 1 << 31, 1 << 30, 1 << 29
 BRS = 1
 SO_SNDBUFFORCE, SO_RCVBUFFORCE, SO_TIMESTAMPNS, CAN_RAW_ERR_FILTER = 32, 33, 35, 2
+N_SLCAN, SIOCGIFNAME = 17, 0x8910
+RECEIVERS = Path("/proc/net/can/rcvlist_all")
 UPLOAD = bytes.fromhex("4000100000000000")
 CEILING = 0.9
+# In frame times, what the README promises: for PDOs tied to SYNC, and on canrig's other machines
+MOST_DELAY = 1
+MOST_EVENT_DELAY = {"events": 1.1, "bursts": 2, "random": 12}
 # The longest classical frame with an 11-bit ID
 FRAME_BITS = 135
+# 0x601 with UPLOAD, and near enough any other 11-bit ID
+UPLOAD_BITS = 123
 
 # ns is when the frame ended on the bus; flags is None unless it is an FD frame.
 Frame = namedtuple("Frame", "id data ns flags")
+
+# What the first controller of each bus is. "slcan" is the kernel's driver, on a terminal
+# whose other end is can-utils' slcanpty and an ideal controller.
+ADAPTERS = {
+    "ideal": "",
+    "deep": "fifo=64",
+    "late": "fifo=10 completion_us=1000",
+    "early": "fifo=64 echo=early completion_us=125",
+    "silent": "fifo=64 echo=none",
+    "slcan": "fifo=3",
+}
+# Those whose echo proves that a frame has been on the bus
+TRUE_ECHO = "ideal", "deep", "late"
+# In real time the guest can stall for longer than any sensible age.
+PATIENT = "" if ktap.COUNTED else "max-age 60s"
 
 _loaded = None
 
@@ -52,25 +79,56 @@ def unload():
     _loaded = None
 
 
-def load(ports=4, fifo=1, buses=1):
+def load(ports=4, fifo=1, buses=1, adapter="ideal"):
     global _loaded
-    if _loaded != (ports, fifo, buses):
+    parameters = f"ports={ports} fifo={fifo} buses={buses} adapters=1 {ADAPTERS[adapter]}"
+    if _loaded != parameters:
         unload()
-        ktap.run(f"modprobe cansim ports={ports} fifo={fifo} buses={buses}")
-        _loaded = ports, fifo, buses
+        ktap.run(f"modprobe cansim {parameters}")
+        _loaded = parameters
 
 
-def bus(bitrate=250000, options="fd off", ports=4, fifo=1, buses=1):
+def _put_slcan_before(dev, bitrate):
+    """Until the test ends, dev is an slcan device, and its controller is behind the terminal."""
+    ktap.run("modprobe slcan")
+    batch("ip", [f"link set {dev} down", f"link set {dev} name x{dev}", f"link set x{dev} up"])
+    ktap.defer(unload)
+    adapter = ktap.spawn(f"chrt -f 45 stdbuf -oL slcanpty /dev/ptmx x{dev}")
+    line = os.open(adapter.stdout.readline().split()[-1], os.O_RDWR | os.O_NOCTTY)
+    ktap.defer(os.close, line)
+    tty.setraw(line)
+    fcntl.ioctl(line, termios.TIOCSETD, struct.pack("i", N_SLCAN))
+    name = fcntl.ioctl(line, SIOCGIFNAME, bytes(16)).rstrip(b"\0").decode()
+    batch("ip", [f"link set {name} name {dev}",
+                 f"link set {dev} up txqueuelen 1000 type can bitrate {bitrate}"])
+    # The adapter hears the bus once it has read the command to open.
+    ktap.wait_for(lambda: f"({'x' + dev}: no entry)" not in RECEIVERS.read_text(), "slcanpty")
+
+
+def bus(bitrate=250000, options="fd off", ports=4, fifo=1, buses=1, adapter="ideal"):
     """Bring cansim0 and its neighbours up with an empty queue of 1000 frames each."""
-    load(ports, fifo, buses)
+    load(ports, fifo, buses, adapter)
     batch("ip", (f"link set cansim{n} {words}" for n in range(ports * buses) for words in (
         "down", f"up txqueuelen 1000 type can bitrate {bitrate} restart-ms 0 {options}")))
+    for n in range(buses if adapter == "slcan" else 0):
+        _put_slcan_before(f"cansim{n * ports}", bitrate)
+
+
+@contextlib.contextmanager
+def standstill(dev="cansim1"):
+    """Nobody acknowledges on this device's bus."""
+    with open(f"/sys/class/net/{dev}/cansim/ack", "wb", buffering=0) as switch:
+        switch.write(b"0")
+        try:
+            yield
+        finally:
+            switch.write(b"1")
 
 
 def shape(arguments="", dev="cansim0"):
     """Shape a device until the test ends."""
     ktap.defer(ktap.run, f"ringctl can unshape {dev} --now", None)
-    ktap.run(f"ringctl can shape {dev} {arguments}")
+    ktap.run(f"ringctl can shape {dev} {PATIENT} {arguments}")
 
 
 def stats(dev="cansim0"):
@@ -128,13 +186,32 @@ class Port(socket.socket):
             return frames
 
 
+def broadcast(dev, ids, period_us, data=UPLOAD):
+    """Have the kernel's broadcast manager send each ID until the socket is closed."""
+    manager = socket.socket(socket.AF_CAN, socket.SOCK_DGRAM, socket.CAN_BCM)
+    ktap.defer(manager.close)
+    manager.connect((dev,))
+    for can_id in ids:
+        head = struct.pack("3I4l2I", socket.CAN_BCM_TX_SETUP,
+                           socket.CAN_BCM_SETTIMER | socket.CAN_BCM_STARTTIMER, 0, 0, 0,
+                           *divmod(period_us, 10**6), can_id, 1)
+        manager.send(head + bytes(-len(head) % 8) + pack(can_id, data))
+    return manager
+
+
+def keep_busy(dev, percent, bitrate, ids=range(0x181, 0x187)):
+    """Load the bus with bursts of these IDs."""
+    return broadcast(dev, ids, len(ids) * UPLOAD_BITS * 10**8 // (percent * bitrate))
+
+
 class Run:
     """One run of canrig on the bus as it is set up. step is the load of the second half."""
 
-    def __init__(self, work, bitrate, cycle_us, load, cycles=100, step=None, reply_us=100):
+    def __init__(self, work, bitrate, cycle_us, load, cycles=100, step=None, reply_us=100,
+                 machine="sync"):
         vars(self).update(json.loads(ktap.run([
             os.path.join(HERE, "canrig"), work, bitrate, cycle_us, cycles, reply_us, load,
-            step or load]).stdout))
+            step or load, machine]).stdout))
         self.cycle_us = cycle_us
         self.cycle_bits = bitrate * cycle_us / 10**6
         self.frame_ns = FRAME_BITS * 10**9 / bitrate
@@ -148,6 +225,11 @@ class Run:
 
     def sync_delay(self, calm):
         return (self.sync_p99_ns - calm.sync_p99_ns) / self.frame_ns
+
+    def event_delay(self, calm, percentile=100):
+        """The same for the event-driven PDO: each from its write(), beside its twin in calm."""
+        added = sorted(mine - base for mine, base in zip(self.event_ns, calm.event_ns))
+        return added[(len(added) - 1) * percentile // 100] / self.frame_ns
 
     def share(self, first=0, end=None):
         """How much of the room SDO got in those cycles."""

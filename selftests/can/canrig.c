@@ -5,6 +5,7 @@
  * The gateway (cansim0) sends SYNC and its RPDOs each cycle, and runs an SDO
  * client that always wants more. Slaves answer SYNC with TPDOs (cansim1 and
  * cansim2), whose IDs interleave with the RPDOs', and serve SDO (cansim3).
+ * Other machines differ from that as enum machine says.
  */
 #include <err.h>
 #include <errno.h>
@@ -40,7 +41,23 @@
 #define WARM_UP_NS	(SECOND / 8)
 #define TIMEOUT_NS	(SECOND / 2)
 
-enum workload { NONE, SCAN, POLL, BLOCK, WORKLOADS };
+#define BURST_FRAMES	8
+#define EVENT_ID	0x101
+#define MAX_EVENTS	4096
+#define READ_NODE	3
+#define READ_MARK	0x18
+
+/* READ is a scan beside a client that reads a node now and then; CLUSTERS see is_answered(). */
+enum workload { NONE, SCAN, POLL, BLOCK, READ, CLUSTERS, WORKLOADS };
+
+enum machine {
+	SYNC,
+	PEER,	/* another node sends SYNC and the RPDOs */
+	EVENTS,	/* the gateway also sends a PDO at random times */
+	BURSTS,	/* that PDO and no SYNC; a peer sends bursts of eight by a timer */
+	RANDOM,	/* or at random times */
+	MACHINES,
+};
 
 struct pdo_set {
 	int count;
@@ -48,12 +65,14 @@ struct pdo_set {
 };
 
 static enum workload workload;
+static enum machine machine;
 static int64_t bitrate, cycle_ns, reply_delay_ns, start_ns;
 /* Cycles count from 0; those from first_cycle on are recorded. */
 static int first_cycle, step_cycle, end_cycle;
 static struct pdo_set before_step, after_step;
 static atomic_bool stop_client;
-static long sdo_accepted, sdo_refused;
+static long sdo_accepted, sdo_refused, load_percent, bursts, events;
+static int64_t event_ns[MAX_EVENTS], first_round_ns, worst_read_ns;
 
 static int64_t to_ns(struct timespec time)
 {
@@ -157,9 +176,9 @@ static const struct pdo_set *pdos_of(int cycle)
 	return cycle < step_cycle ? &before_step : &after_step;
 }
 
-static struct pdo_set fit_pdos(long load_percent)
+static struct pdo_set fit_pdos(long percent)
 {
-	int64_t left = bitrate * cycle_ns / SECOND * load_percent / 100 - frame_bits(sync_frame(9));
+	int64_t left = bitrate * cycle_ns / SECOND * percent / 100 - frame_bits(sync_frame(9));
 	struct pdo_set set = { .last_len = CAN_MAX_DLEN };
 	const int typical_cycle = 77, shortest_bits = 64;
 
@@ -174,7 +193,7 @@ static struct pdo_set fit_pdos(long load_percent)
 
 static void run_gateway(void)
 {
-	int fd = open_port("cansim0", 0, -1);
+	int fd = open_port(machine == PEER ? "cansim2" : "cansim0", 0, -1);
 
 	for (int cycle = 0; cycle < end_cycle; cycle++) {
 		sleep_until(start_ns + cycle * cycle_ns);
@@ -183,6 +202,47 @@ static void run_gateway(void)
 			put(fd, pdo_frame(pdos_of(cycle), number, cycle), MSG_DONTWAIT);
 	}
 	sleep_until(start_ns + end_cycle * cycle_ns);
+}
+
+/* From 0 to twice @mean_ns, and the same in every run */
+static int64_t random_ns(unsigned int *seed, int64_t mean_ns)
+{
+	return 2 * mean_ns * (rand_r(seed) % 1000) / 1000;
+}
+
+static void run_bursts(void)
+{
+	const struct pdo_set burst = { BURST_FRAMES, CAN_MAX_DLEN };
+	int64_t length_ns = frame_bits(pdo_frame(&burst, 0, 77)) * BURST_FRAMES * SECOND / bitrate;
+	int64_t pause_ns = length_ns * 100 / load_percent - length_ns;
+	int fd = open_port("cansim1", 0, -1);
+	unsigned int seed = 1;
+
+	for (int64_t ns = start_ns; cycle_at(ns) < end_cycle;
+	     ns += length_ns + (machine == RANDOM ? random_ns(&seed, pause_ns) : pause_ns)) {
+		sleep_until(ns);
+		for (int number = 0; number < BURST_FRAMES; number++)
+			put(fd, pdo_frame(&burst, number, cycle_at(ns)), 0);
+		bursts += cycle_at(ns) >= first_cycle;
+	}
+}
+
+static void *run_events(void *unused)
+{
+	int64_t ns = start_ns + first_cycle * cycle_ns + cycle_ns / 2;
+	int fd = open_port("cansim0", 0, -1);
+	unsigned int seed = 2;
+
+	for (; cycle_at(ns) < end_cycle - 1 && events < MAX_EVENTS; events++) {
+		struct can_frame frame = pdo_frame(&before_step, 0, events);
+
+		frame.can_id = EVENT_ID;
+		sleep_until(ns);
+		event_ns[events] = ns;
+		put(fd, frame, MSG_DONTWAIT);
+		ns += cycle_ns / 2 + random_ns(&seed, cycle_ns / 2);
+	}
+	return unused;
 }
 
 static void *run_slaves(void *unused)
@@ -202,11 +262,13 @@ static void *run_slaves(void *unused)
 	return unused;
 }
 
-/* In a scan every fourth node is there, the last one too. */
+/* In a scan a quarter of the nodes are there, spread out or in fours; the last one too. */
 static bool is_answered(const struct can_frame *request)
 {
 	if (workload == BLOCK)
 		return request->data[0] == BLOCK_SEGMENTS;
+	if (workload == CLUSTERS)
+		return request->can_id % 16 >= 12;
 	return workload == POLL || request->can_id % 4 == 3;
 }
 
@@ -214,7 +276,7 @@ static void *run_servers(void *unused)
 {
 	struct pollfd port = { open_port("cansim3", SDO_REQUEST, 0x780), POLLIN, 0 };
 	struct can_frame frame = { .len = 8, .data = { 0x43, 0x00, 0x10, 0, 0x92, 0x01, 0x02 } };
-	struct { canid_t id; int64_t due_ns; } replies[MAX_REPLIES];
+	struct { canid_t id; uint8_t mark; int64_t due_ns; } replies[MAX_REPLIES];
 	unsigned int first = 0, end = 0;
 
 	for (;;) {
@@ -224,11 +286,13 @@ static void *run_servers(void *unused)
 		struct can_frame request;
 
 		if (wait_ns <= 0) {
+			frame.data[1] = replies[first % MAX_REPLIES].mark;
 			frame.can_id = replies[first++ % MAX_REPLIES].id;
 			put(port.fd, frame, 0);
 		} else if (ppoll(&port, 1, &wait, NULL) > 0 && take(port.fd, &request) &&
 			   is_answered(&request)) {
 			replies[end % MAX_REPLIES].id = request.can_id - SDO_REQUEST + SDO_REPLY;
+			replies[end % MAX_REPLIES].mark = request.data[1];
 			replies[end++ % MAX_REPLIES].due_ns = now_ns() + reply_delay_ns;
 		}
 	}
@@ -236,10 +300,10 @@ static void *run_servers(void *unused)
 }
 
 /* A blocking write, which is tried again if the queue refuses it. */
-static void request(int fd, int node, int command)
+static void request(int fd, int node, int command, int mark)
 {
 	struct can_frame frame = {
-		.can_id = SDO_REQUEST + node, .len = 8, .data = { command, 0x00, 0x10 }
+		.can_id = SDO_REQUEST + node, .len = 8, .data = { command, mark, 0x10 }
 	};
 
 	if (workload == BLOCK)
@@ -248,7 +312,7 @@ static void request(int fd, int node, int command)
 		sdo_refused++;
 		sleep_until(now_ns() + 4 * frame_bits(frame) * SECOND / bitrate);
 	}
-	sdo_accepted++;
+	__atomic_add_fetch(&sdo_accepted, 1, __ATOMIC_RELAXED);
 }
 
 /* One round of the workload, which a timeout ends early */
@@ -258,10 +322,10 @@ static void run_round(int fd)
 	struct can_frame reply;
 
 	for (int i = 1; i <= count; i++)
-		request(fd, workload == BLOCK ? 1 : i, workload == BLOCK ? i : 0x40);
+		request(fd, workload == BLOCK ? 1 : i, workload == BLOCK ? i : 0x40, 0);
 	while (!stop_client && take(fd, &reply)) {
 		if (workload == POLL)
-			request(fd, reply.can_id - SDO_REPLY, 0x40);
+			request(fd, reply.can_id - SDO_REPLY, 0x40, 0);
 		else if (workload == BLOCK || reply.can_id == SDO_REPLY + NODES)
 			break;
 	}
@@ -272,8 +336,35 @@ static void *run_client(void *unused)
 	int fd = open_port("cansim0", SDO_REPLY, 0x780);
 
 	sleep_until(start_ns + first_cycle * cycle_ns + cycle_ns / 3);
-	while (workload != NONE && !stop_client)
+	while (workload != NONE && !stop_client) {
+		int64_t began_ns = now_ns();
+
 		run_round(fd);
+		if (!first_round_ns && !stop_client)
+			first_round_ns = now_ns() - began_ns;
+	}
+	return unused;
+}
+
+/* The reads begin once the scan has had the node's answer. */
+static void *run_reader(void *unused)
+{
+	int fd = open_port("cansim0", SDO_REPLY + READ_NODE, CAN_SFF_MASK);
+	struct can_frame reply;
+	unsigned int seed = 3;
+
+	while (!stop_client && !take(fd, &reply))
+		continue;
+	while (!stop_client) {
+		int64_t began_ns = now_ns();
+
+		request(fd, READ_NODE, 0x40, READ_MARK);
+		while (take(fd, &reply) && reply.data[1] != READ_MARK)
+			continue;
+		if (now_ns() - began_ns > worst_read_ns)
+			worst_read_ns = now_ns() - began_ns;
+		sleep_until(now_ns() + random_ns(&seed, cycle_ns));
+	}
 	return unused;
 }
 
@@ -299,6 +390,7 @@ static pthread_t start(void *(*run)(void *), int priority)
 static struct {
 	int64_t pdo_worst_ns[MAX_PDOS];
 	int64_t sync_ns[MAX_CYCLES];
+	int64_t event_ns[MAX_EVENTS];
 	int64_t cyclic_bits[MAX_CYCLES];
 	int64_t sdo_bits[MAX_CYCLES];
 	long cyclic_frames;
@@ -315,6 +407,12 @@ static void note_frame(const struct can_frame *frame, int64_t ns)
 		record.requests += frame->can_id >= SDO_REQUEST;
 		if (cycle_at(ns) < end_cycle)
 			record.sdo_bits[cycle_at(ns)] += frame_bits(*frame);
+		return;
+	}
+	if (frame->can_id == EVENT_ID) {
+		record.event_ns[cycle % MAX_EVENTS] = ns - event_ns[cycle % MAX_EVENTS];
+		record.cyclic_bits[cycle_at(event_ns[cycle % MAX_EVENTS])] += frame_bits(*frame);
+		record.cyclic_frames++;
 		return;
 	}
 	if (cycle < first_cycle || cycle >= end_cycle)
@@ -347,13 +445,16 @@ static void print_list(const char *key, const int64_t *values, int from, int to)
 
 static void print_record(void)
 {
-	long expected = 0;
+	long expected = events + bursts * BURST_FRAMES;
 
-	for (int cycle = first_cycle; cycle < end_cycle; cycle++)
+	for (int cycle = first_cycle; cycle < end_cycle && machine < BURSTS; cycle++)
 		expected += 1 + pdos_of(cycle)->count;
 	printf("{");
 	print_list("pdo_worst_ns", record.pdo_worst_ns, 0, before_step.count);
 	print_list("sync_ns", record.sync_ns, first_cycle, end_cycle);
+	print_list("event_ns", record.event_ns, 0, events);
+	printf("\"round_ns\": %lld, \"read_ns\": %lld, ", (long long)first_round_ns,
+	       (long long)worst_read_ns);
 	print_list("cyclic_bits", record.cyclic_bits, first_cycle, end_cycle);
 	print_list("sdo_bits", record.sdo_bits, first_cycle, end_cycle);
 	printf("\"cyclic_lost\": %ld, \"sdo_lost\": %ld, \"enobufs\": %ld}\n",
@@ -370,23 +471,35 @@ static long argument(const char *text, long most)
 	return value;
 }
 
+static int choice(const char *word, const char *const *names, int count)
+{
+	for (int i = 0; i < count; i++)
+		if (!strcmp(word, names[i]))
+			return i;
+	errx(2, "'%s' is unknown", word);
+}
+
 static void parse_arguments(int argc, char **argv)
 {
-	static const char *const names[WORKLOADS] = { "none", "scan", "poll", "block" };
+	static const char *const workloads[] = {
+		"none", "scan", "poll", "block", "read", "clusters"
+	};
+	static const char *const machines[] = { "sync", "peer", "events", "bursts", "random" };
 
-	while (argc > 1 && workload < WORKLOADS && strcmp(argv[1], names[workload]) != 0)
-		workload++;
-	if (argc != 8 || workload == WORKLOADS)
-		errx(2, "usage: canrig none|scan|poll|block BITRATE CYCLE_US CYCLES REPLY_DELAY_US "
-			"LOAD_PERCENT SECOND_HALF_LOAD_PERCENT");
+	if (argc != 9)
+		errx(2, "usage: canrig WORKLOAD BITRATE CYCLE_US CYCLES REPLY_DELAY_US "
+			"LOAD_PERCENT SECOND_HALF_LOAD_PERCENT MACHINE");
+	workload = choice(argv[1], workloads, WORKLOADS);
 	bitrate = argument(argv[2], 1000000);
 	cycle_ns = argument(argv[3], 1000000) * 1000;
 	first_cycle = WARM_UP_NS / cycle_ns + 4;
 	end_cycle = first_cycle + argument(argv[4], MAX_CYCLES - first_cycle);
 	step_cycle = (first_cycle + end_cycle) / 2;
 	reply_delay_ns = argument(argv[5], 1000000) * 1000;
-	before_step = fit_pdos(argument(argv[6], 100));
+	load_percent = argument(argv[6], 100);
+	before_step = fit_pdos(load_percent);
 	after_step = fit_pdos(argument(argv[7], 100));
+	machine = choice(argv[8], machines, MACHINES);
 }
 
 int main(int argc, char **argv)
@@ -406,7 +519,14 @@ int main(int argc, char **argv)
 	start(run_slaves, 30);
 	start(run_servers, 20);
 	client = start(run_client, 10);
-	run_gateway();
+	if (workload == READ)
+		start(run_reader, 15);
+	if (machine >= EVENTS)
+		start(run_events, 35);
+	if (machine >= BURSTS)
+		run_bursts();
+	else
+		run_gateway();
 	stop_client = true;
 	pthread_join(client, NULL);
 	/* Reading the record must not hold up the last replies. */

@@ -9,14 +9,12 @@ import random
 import socket
 import subprocess
 import time
-from pathlib import Path
 
-from canlib import (BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, UPLOAD, Port, bus, in_order, ktap,
-                    timed, timed_equal, unload)
+from canlib import (BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RECEIVERS, RTR, UPLOAD, Port, bus, in_order,
+                    ktap, standstill, timed, timed_equal, unload)
 
 CAN_ERR_BUSOFF, CAN_ERR_RESTARTED = 0x40, 0x100
 LEAD = 0, UPLOAD
-RECEIVERS = Path("/proc/net/can/rcvlist_all")
 
 
 def link(dev):
@@ -123,6 +121,33 @@ def test_the_echo_comes_when_the_frame_has_been_sent():
     ktap.equal(sender.pending(), [], "own frames")
 
 
+def echo_delays_us(adapter):
+    """From the end of each of three frames on the bus to its echo"""
+    bus(125000, adapter=adapter)
+    sender, neighbour, remote = Port("cansim0"), Port("cansim0"), Port("cansim1")
+    sender.put_all([1, 2, 3])
+    return [(echo.ns - frame.ns) // 1000 for echo, frame in zip(neighbour.take(3), remote.take(3))]
+
+
+def test_the_echo_can_be_late_early_or_the_can_core_s():
+    ktap.equal(echo_delays_us("late"), [1000] * 3)
+    for adapter, echoes in ("early", True), ("silent", False):
+        delays = echo_delays_us(adapter)
+        timed(delays[0] < -800 and delays[2] < -2700, delays)
+        ktap.equal("ECHO" in link("cansim0")["flags"], echoes)
+
+
+@ktap.for_each(["deep", "early"])
+def test_nothing_goes_while_nobody_acknowledges(adapter):
+    bus(1000000, adapter=adapter)
+    sender, neighbour, remote = Port("cansim0"), Port("cansim0"), Port("cansim1")
+    with standstill():
+        sender.put_all(range(100))
+        time.sleep(0.1)
+        ktap.equal((remote.pending(), len(neighbour.pending())), ([], 64 * (adapter == "early")))
+    ktap.equal(remote.ids(100), list(range(100)))
+
+
 def test_a_controller_that_is_set_differently_hears_nothing():
     bus(250000, "dbitrate 1000000 fd on", fifo=3)
     for dev, words in ("cansim1", "bitrate 125000"), ("cansim2", "bitrate 250000 fd off"):
@@ -163,7 +188,7 @@ def test_buses_are_separate():
 
 def test_bad_parameters_are_refused():
     unload()
-    for parameter in "fifo=0", "ports=129", "buses=17":
+    for parameter in "fifo=0", "ports=129", "buses=17", "echo=soon", "completion_us=1000001":
         assert subprocess.run(["modprobe", "cansim", parameter], capture_output=True).returncode
     assert "ports must be from 1 to 128" in ktap.run("dmesg").stdout
 

@@ -57,7 +57,8 @@ def test_tc_and_ringctl_agree():
     bus()
     shape()
     words = ("ceiling 72.5% trickle 3% plan 50kbit sync-id 0x081 limit 99 sdo-limit 500 "
-             "max-wait 250ms heartbeat-wait 1500us sdo 0x6c0-0x6cf,0x00000001-0x00000002")
+             "max-wait 250ms heartbeat-wait 1500us sdo 0x6c0-0x6cf,0x00000001-0x00000002 "
+             "order id max-age 70ms sdo-gap 2ms")
     ktap.run(f"tc qdisc change dev cansim0 root canshape {words}")
     text = ktap.run("tc -s qdisc show dev cansim0").stdout
     assert words in text and "planned_percent 20.0" in text, text
@@ -88,6 +89,7 @@ def test_bad_settings_name_their_cause_and_change_nothing():
             ("bitrate 125k", "another bit rate", 1), ("limit 70000", "65536", 1),
             ("sdo 0x6c0-0x701", "heartbeats", 1), ("sdo 0x6c5-0x6c0", "must rise", 1),
             ("sync-id 0x601", "outside NMT, SDO", 1), ("max-wait", "needs a value", 2),
+            ("order random", "fifo", 2), ("max-age 1ms", "2 ms", 1), ("sdo-gap 11s", "10 s", 1),
             ("cieling 5", "neither a setting nor a file", 2), ("5:gone.eds", "No such file", 1)):
         ktap.refused(f"can shape cansim0 sdo-limit 9 {settings}", cause, status=status)
     for attributes in [(3, b"\1")], [(99, bytes(4))], [(11, bytes(12))], [(11, bytes(8 * 17))]:

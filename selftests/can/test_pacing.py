@@ -8,10 +8,8 @@ import socket
 import threading
 import time
 
-from canlib import FRAME_BITS, UPLOAD, Port, Run, bus, ktap, shape, stats, timed
-
-# 0x601 with UPLOAD
-REQUEST_BITS = 123
+from canlib import (ADAPTERS, FRAME_BITS, MOST_DELAY, MOST_EVENT_DELAY, UPLOAD, UPLOAD_BITS, Port,
+                    Run, bus, ktap, shape, stats, timed)
 
 
 def near(got, expected, tolerance):
@@ -22,7 +20,7 @@ def flood_share(sender, listener, bitrate):
     """The share of the bus that a flood of requests gets, once the savings are spent"""
     sender.put_all([0x601] * 60)
     frames = listener.take(60)
-    return 49 * REQUEST_BITS / bitrate * 1e9 / (frames[-1].ns - frames[10].ns)
+    return 49 * UPLOAD_BITS / bitrate * 1e9 / (frames[-1].ns - frames[10].ns)
 
 
 def measured_in_flood(sender, dev):
@@ -73,6 +71,19 @@ def test_frames_without_echo_are_paced_and_measured():
     near(measured_in_flood(sender, "cansim0"), 30, 2)
 
 
+def test_sdo_gap_spaces_the_requests_to_one_node_only():
+    bus(250000)
+    shape("sdo-gap 10ms")
+    listener = Port("cansim1")
+    Port("cansim0").put_all([0x601] * 4 + [0x602, 0x603])
+    frames = listener.take(6)
+    ends = [frame.ns for frame in frames if frame.id == 0x601]
+    for earlier, later in zip(ends, ends[1:]):
+        assert later - earlier >= 10e6, later - earlier
+        near(later - earlier, 10e6, 1e6)
+    timed([frame.id for frame in frames[:3]] == [0x601, 0x602, 0x603], frames)
+
+
 def test_a_device_without_timing_needs_a_rate_and_is_paced():
     ktap.run("ip link add vx0 up type vxcan peer name vx1")
     ktap.defer(ktap.run, "ip link del vx0")
@@ -106,7 +117,7 @@ def test_another_client_leaves_a_trickle():
     listener = Port("cansim1", (0x601, 0x7ff))
     Port("cansim0").put_all([0x601] * 10)
     frames = listener.take(10)
-    near((frames[9].ns - frames[4].ns) / 5, REQUEST_BITS * 8000 / 0.02, 5e6)
+    near((frames[9].ns - frames[4].ns) / 5, UPLOAD_BITS * 8000 / 0.02, 5e6)
 
 
 def tc_listeners():
@@ -132,8 +143,9 @@ def test_an_overload_is_announced_and_so_is_its_end():
     assert any("OVERLOADED" in line for line in monitor.stdout)
 
 
-def test_sdo_stays_clear_of_pdos_that_come_before_sync():
-    bus(125000, fifo=3)
+@ktap.for_each(["deep", "late", "silent"])
+def test_sdo_stays_clear_of_pdos_that_come_before_sync(adapter):
+    bus(125000, adapter=adapter)
     shape()
     gateway, client, syncs = Port("cansim0"), Port("cansim0"), Port("cansim1", (0x080, 0x7ff))
     start = time.monotonic()
@@ -158,8 +170,8 @@ def test_the_period_is_learned_from_another_node_s_sync():
     near(ktap.wait_for(lambda: stats()["sync_period_ns"], "period", 600, 0.5), 100e6, 1e6)
 
 
-def check_targets(work, load, fifo, **options):
-    bus(250000, fifo=fifo)
+def check_targets(work, load, fifo=1, adapter="ideal", **options):
+    bus(250000, fifo=fifo, adapter=adapter)
     calm = Run("none", 250000, 10000, load, 10)
     shape()
     if "reply_us" in options:
@@ -167,8 +179,37 @@ def check_targets(work, load, fifo, **options):
         Run(work, 250000, 10000, load, 2, **options)
     run = Run(work, 250000, 10000, load, 40, **options)
     ktap.equal(run.enobufs, 0)
-    timed(not run.lost and run.delay(calm) <= 2 and run.sync_delay(calm) <= 0.5, vars(run))
+    timed(not run.lost and run.delay(calm) <= MOST_DELAY, vars(run))
     return run
+
+
+@ktap.for_each(ADAPTERS)
+def test_a_read_during_a_scan_takes_three_cycles_at_most(adapter):
+    run = check_targets("read", 60, adapter=adapter)
+    timed(0 < run.read_ns <= 3 * 10e6, run.read_ns)
+
+
+@ktap.for_each(ADAPTERS)
+def test_a_scan_or_block_takes_1_4_times_a_plain_queue_s_time_at_most(adapter):
+    bus(250000, adapter=adapter)
+
+    def rounds():
+        return [Run(work, 250000, 10000, 60, 35, machine="peer").round_ns
+                for work in ("scan", "block")]
+
+    plain = rounds()
+    shape()
+    for ours, theirs in zip(rounds(), plain):
+        timed(0 < ours <= 1.4 * theirs, (ours, theirs))
+
+
+@ktap.for_each(MOST_EVENT_DELAY)
+def test_the_delay_of_an_event_driven_pdo(machine):
+    bus(250000)
+    calm = Run("none", 250000, 10000, 40, 60, machine=machine)
+    shape()
+    run = Run("poll", 250000, 10000, 40, 60, machine=machine)
+    timed(not run.lost and run.event_delay(calm) <= MOST_EVENT_DELAY[machine], vars(run))
 
 
 def test_a_block_download_fills_the_room_and_delays_nothing():

@@ -7,8 +7,8 @@ import errno
 import socket
 import time
 
-from canlib import (BRS, EFF, RTR, UPLOAD, Port, bus, in_order, ktap, pack, shape, stats, timed,
-                    timed_equal)
+from canlib import (ADAPTERS, BRS, EFF, RTR, UPLOAD, Port, bus, in_order, ktap, pack, shape,
+                    standstill, stats, timed, timed_equal)
 
 SYNC, NMT = 0x080, 0x000
 SCAN = range(0x601, 0x680)
@@ -33,9 +33,19 @@ def accepted(port, ids):
     return len(ids)
 
 
-def test_cyclic_frames_leave_first_and_by_id():
-    bus(50000)
+@ktap.for_each(ADAPTERS)
+def test_cyclic_frames_leave_first_and_as_written(adapter):
+    bus(50000, adapter=adapter)
     shape()
+    cyclic = [0x7e5, 0x701, 0x681, 0x202, 0x201 << 18 | EFF, SYNC, 0x201, 0x100, NMT, 0x081]
+    got = order_of([0x601, 0x581, *cyclic])
+    ktap.equal([can_id for can_id in got if can_id in cyclic], cyclic)
+    timed_equal(got[-2:], [0x601, 0x581])
+
+
+def test_order_id_sorts_cyclic_frames():
+    bus(50000)
+    shape("order id")
     extended = 0x201 << 18 | EFF
     in_order(order_of([0x601, 0x7e5, 0x701, 0x681, 0x581, 0x202, extended, 0x201, 0x100, 0x081]),
              [0x081, 0x100, 0x201, extended, 0x202, 0x681, 0x701, 0x7e5, 0x601, 0x581])
@@ -53,16 +63,16 @@ def test_frames_of_one_id_keep_their_order():
     ktap.equal(*(sorted(frames, key=lambda frame: frame[0] & ~RTR) for frames in (got, sent)))
 
 
-def test_no_pdo_crosses_sync_or_nmt():
+def test_order_id_moves_no_pdo_across_sync_or_nmt():
     bus(50000)
-    shape()
+    shape("order id")
     in_order(order_of([0x302, 0x301, SYNC, 0x402, 0x201, NMT, SYNC, NMT, 0x182, 0x181]),
              [0x301, 0x302, SYNC, 0x201, 0x402, NMT, SYNC, NMT, 0x181, 0x182])
 
 
 def test_sync_id_and_sdo_ranges_can_be_set():
     bus(50000)
-    shape("sync-id 0x0f0 sdo 0x140-0x14f,0x00000010")
+    shape("order id sync-id 0x0f0 sdo 0x140-0x14f,0x00000010")
     in_order(order_of([0x14f, 0x10 | EFF, 0x301, 0x0f0, 0x302, SYNC, 0x150]),
              [0x301, 0x0f0, SYNC, 0x150, 0x302, 0x14f, 0x10 | EFF])
 
@@ -96,7 +106,7 @@ def test_fd_frames_are_classed_by_id_and_garbage_is_harmless():
 
 def test_a_flood_starves_neither_heartbeat_nor_sdo():
     bus(125000)
-    shape()
+    shape("order id")
     sender, listener = Port("cansim0"), Port("cansim1")
     sender.put_all([0x201] * 3 + [0x701] + [0x601] * 50 + [0x201] * 600)
     frames = listener.take(600)
@@ -168,6 +178,17 @@ def test_one_socket_with_the_smallest_buffer_still_sends_pdos():
     while neighbour.get().id != 0x602:
         pass
     ktap.equal(stack.pending(), [])
+
+
+def test_max_age_off_keeps_all_through_a_standstill():
+    bus(250000)
+    shape("max-age off")
+    listener, ids = Port("cansim1"), [0x202, 0x201] * 20 + [0x601]
+    with standstill():
+        Port("cansim0").put_all(ids)
+        time.sleep(0.3)
+    ktap.equal(sorted(listener.ids(len(ids))), sorted(ids))
+    ktap.equal((stats()["standstills"], stats()["age_limit_ns"]), (0, 0))
 
 
 def test_max_wait_refuses_what_would_be_late():

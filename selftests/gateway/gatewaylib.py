@@ -30,8 +30,8 @@ class Gateway(ringlib.Ring):
     """
 
     def __init__(self, slaves=3, at=(2,), bitrate=BITRATE, can="fd off", fifo=1, settings="",
-                 **kwargs):
-        canlib.bus(bitrate, can, ports=2, fifo=fifo, buses=len(at))
+                 adapter="ideal", **kwargs):
+        canlib.bus(bitrate, can, ports=2, fifo=fifo, buses=len(at), adapter=adapter)
         super().__init__(slaves, settings=f"{TIMING} {settings}", maxima=16, **kwargs)
         self.at = at
         defer(run, ["ip", "-force", "-batch", "-"], None, input="".join(
@@ -61,6 +61,37 @@ class Gateway(ringlib.Ring):
     def both_ways(self):
         return [flow for bus in range(len(self.at))
                 for flow in (f"rcan{bus}:cansim{2 * bus + 1}", f"cansim{2 * bus + 1}:rcan{bus}")]
+
+
+def routes(adapters=canlib.ADAPTERS, ways=("shaper", "ring", "ring+shaper")):
+    """Names for Route. Real time is slow, and there each adapter takes one of the ways."""
+    return [f"{way},{adapter}" for n, adapter in enumerate(adapters) for m, way in enumerate(ways)
+            if COUNTED or m == n % len(ways)]
+
+
+class Route:
+    """How a program on dev reaches the machine at cansim1, by the adapter cansim0."""
+
+    def __init__(self, name, bitrate=250000, age=""):
+        way, self.adapter = name.split(",")
+        self.bitrate = bitrate if COUNTED else BITRATE
+        self.shaped = "shaper" in way
+        age = f"max-age {age}" if age else canlib.PATIENT
+        if "ring" in way:
+            self.dev = "rcan0"
+            self.ring = Gateway(1, at=(1,), bitrate=self.bitrate, adapter=self.adapter).connect(age)
+        else:
+            self.dev, self.ring = "cansim0", None
+            canlib.bus(self.bitrate, ports=2, adapter=self.adapter)
+        if self.shaped:
+            canlib.shape(age)
+
+    def count(self, what):
+        """Of the frames that were expired or refused"""
+        if self.ring:
+            return self.ring.bus()[f"tx_{what}"]
+        return sum(count for one in canlib.stats()["classes"].values()
+                   for key, count in one.items() if key.startswith(what))
 
 
 def link(device):

@@ -61,6 +61,55 @@ def test_device_is_a_can_device_with_the_remote_bit_rate():
     equal(ringctl("can buses s2")["buses"][0]["state"], "connected")
 
 
+def test_the_usual_ip_link_settings_are_taken_when_the_rate_matches():
+    ring = Gateway().connect()
+    run("ip link set rcan0 down")
+    run(f"ip link set rcan0 type can bitrate {BITRATE // 2}", 2)
+    run(f"ip link set rcan0 up type can bitrate {BITRATE} restart-ms 100")
+    equal(link("rcan0")["linkinfo"]["info_data"]["restart_ms"], 100)
+    run("ip link set rcan0 down")
+    run("ip link set rcan0 up type can restart-ms 0")
+
+    Path("/sys/class/net/cansim0/cansim/bus_off").write_text("1")
+    ring.await_bus(controller="bus-off")
+    run("ip link set rcan0 type can restart", None)
+    wait_for(lambda: "LOWER_UP" not in link("rcan0")["flags"], "loss of carrier")
+    run("ip link set cansim0 type can restart")
+    wait_for(lambda: link("rcan0")["operstate"] == "UP", "carrier")
+    machine = Port("cansim1")
+    Port("rcan0").put(0x181)
+    equal(machine.ids(1), [0x181])
+
+
+def test_listen_only_shows_and_what_is_not_carried_is_counted():
+    ring = Gateway().connect()
+    master, machine = Port("rcan0"), Port("cansim1")
+    run("ip link set cansim0 down")
+    wait_for(lambda: link("rcan0")["operstate"] == "DOWN", "no carrier")
+    master.put(0x201)
+    equal(ring.losses(), {"tx_failed": 1})
+
+    run("ip link set cansim0 up type can listen-only on")
+    defer(run, "ip link set cansim0 type can listen-only off")
+    defer(run, "ip link set cansim0 down")
+    ring.await_bus(listen_only=True, state="connected")
+    wait_for(lambda: link("rcan0")["operstate"] == "UP", "carrier")
+    assert "LISTEN-ONLY" in link("rcan0")["linkinfo"]["info_data"]["ctrlmode"]
+    assert "listen-only" in run("ringctl can buses m").stdout
+    master.put(0x202)
+    machine.put(0x181)
+    equal(master.ids(1), [0x181])
+    equal(ring.losses(), {"tx_failed": 2})
+
+
+def test_a_shaper_on_the_master_is_told_where_it_belongs():
+    Gateway().connect()
+    assert "belongs on slave 2, with 'ringctl can shape cansim0'" in run(
+        "ringctl can shape rcan0").stderr
+    equal(run("ringctl can shape cansim1").stderr, "")
+    run("ringctl can unshape cansim1")
+
+
 def test_echo_comes_once_the_frame_was_on_the_bus_and_before_its_answer():
     Gateway().connect()
     master, watcher, machine, local = Port("rcan0"), Port("rcan0"), Port("cansim1"), Port("cansim0")

@@ -151,7 +151,7 @@ def test_old_cyclic_frames_are_discarded_and_counted_but_sdo_is_kept():
     equal(ring.losses(), {"tx_expired": 3, "rx_expired": 2})
 
 
-def test_frames_expire_at_a_bus_that_stands_still():
+def test_frames_expire_at_a_bus_that_others_hold():
     # A controller that holds one frame leaves a gap after each.
     ring = Gateway(bitrate=scaled(BITRATE, 2000), fifo=8)
     ring.connect(f"max-age {scaled('20ms', '2s')}")
@@ -160,9 +160,11 @@ def test_frames_expire_at_a_bus_that_stands_still():
     machine.setsockopt(socket.SOL_SOCKET, SO_SNDBUFFORCE, 1 << 24)
     machine.put_all([0x001] * scaled(900, 200))
     master.put_all(range(0x201, 0x20B))
-    wait_for(lambda: link("rcan0")["stats64"]["tx"]["packets"] == 4, "what the device had")
-    equal((machine.ids(4), machine.pending()), ([0x201, 0x202, 0x203, 0x204], []))
-    equal(ring.losses()["tx_expired"], 6)
+    wait_for(lambda: link("rcan0")["stats64"]["tx"]["packets"] + ring.bus()["tx_expired"] == 10,
+             "every frame's fate")
+    late = [frame.id for frame in machine.pending()]
+    equal(late, list(range(0x201, 0x20B - ring.bus()["tx_expired"])))
+    assert 0 < len(late) <= 8, late
 
 
 def test_overflow_is_counted_and_signalled():

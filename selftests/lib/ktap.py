@@ -2,6 +2,7 @@
 """Run a file's test_* functions and report them in KTAP."""
 
 import contextlib
+import functools
 import json
 import os
 import shlex
@@ -95,6 +96,26 @@ def wait_for(condition, what, seconds=20, step=0.01):
         time.sleep(step)
 
 
+def for_each(values):
+    """Make a test of one argument into a test for each of the values."""
+    def mark(test):
+        test.values = list(values)
+        return test
+    return mark
+
+
+def _cases(namespace):
+    for name, test in namespace.items():
+        if not name.startswith("test_"):
+            continue
+        name = name[len("test_"):]
+        if hasattr(test, "values"):
+            yield from ((f"{name}[{value}]", functools.partial(test, value))
+                        for value in test.values)
+        else:
+            yield name, test
+
+
 def _run_one(test):
     try:
         with scope():
@@ -116,8 +137,8 @@ def main(namespace, modules=()):
             print(f"1..0 # SKIP needs root and the module {module}")
             sys.exit(KSFT_SKIP)
 
-    tests = [(name[len("test_"):], test) for name, test in namespace.items()
-             if name.startswith("test_") and any(part in name for part in sys.argv[1:] or [""])]
+    tests = [(name, test) for name, test in _cases(namespace)
+             if any(part in name for part in sys.argv[1:] or [""])]
     print(f"1..{len(tests)}", flush=True)
     failed = False
     for number, (name, test) in enumerate(tests, 1):
