@@ -1,12 +1,15 @@
-#!/usr/bin/python3
+#!/usr/bin/python3 -B
 # SPDX-License-Identifier: GPL-2.0
 """canshape beside the stock qdiscs. Documentation/canshape-benchmark.rst has the method.
 
-usage: can.py INSTALLED_CAN_TESTS [PART_OF_A_CASE_NAME]...
+usage: can.py INSTALLED_CAN_TESTS [steady|steps|adapters|events]...
 """
 
 import itertools
 import sys
+
+from ringbench import publish, run_benchmark, target
+from ktap import scope
 
 sys.path.insert(0, sys.argv[1])
 import canlib  # noqa: E402
@@ -36,7 +39,7 @@ def tbf_burst(bitrate, frames_per_second, load):
     return int(frames_per_second * CYCLE_US[bitrate] / 10**6 * load / 100) + 2
 
 
-def measure(qdisc, work, bitrate, load, cycles=CYCLES, step=None):
+def measure(qdisc, work, bitrate, load, cycles=CYCLES, **options):
     with open("/sys/class/net/cansim0/tx_queue_len", "w") as length:
         length.write("10" if qdisc == "pfifo-10" else "1000")
     kind = "pfifo_fast" if qdisc.startswith("pfifo") else qdisc
@@ -44,60 +47,103 @@ def measure(qdisc, work, bitrate, load, cycles=CYCLES, step=None):
         f"qdisc add dev cansim0 root {kind}"]
     canlib.batch("tc", ["qdisc replace dev cansim0 root pfifo", "qdisc del dev cansim0 root",
                         *lines])
-    return canlib.Run(work, bitrate, CYCLE_US[bitrate], load, cycles, step)
+    return canlib.Run(work, bitrate, CYCLE_US[bitrate], load, cycles, **options)
 
 
-def wanted(name):
-    return all(part in name for part in sys.argv[2:])
+def summary(qdisc, cases):
+    """cases has a run and its calm twin for each."""
+    shares = [run.share() for run, _ in cases]
+    return [qdisc, sum(bool(run.lost) for run, _ in cases),
+            sum(bool(run.enobufs) for run, _ in cases),
+            f"{max(run.delay(calm) for run, calm in cases):.1f}",
+            f"{max(run.sync_delay(calm) for run, calm in cases):.2f}",
+            f"{min(shares) * 100:.0f} to {max(shares):.0%}"]
 
 
-def misses_of(run, calm):
-    checks = {"frames lost": run.lost, "ENOBUFS": run.enobufs, "delay": run.delay(calm) > 2,
-              "SYNC": run.sync_delay(calm) > 0.5, "share": run.share() < 0.8}
-    return [name for name, missed in checks.items() if missed]
+def is_sound(run, calm):
+    return not run.lost and not run.enobufs and run.delay(calm) <= canlib.MOST_DELAY
 
 
-def steady_cases():
-    """Yield the targets that canshape misses."""
-    print(f"{'':25}" + "".join(f"| {qdisc:24}" for qdisc in QDISCS))
-    print(f"{'case':25}" + "| lost delay   sync room " * len(QDISCS))
+def steady():
+    cases = {qdisc: [] for qdisc in QDISCS}
     for fifo, bitrate, load in itertools.product(FIFOS, CYCLE_US, LOADS):
-        names = {work: f"{bitrate // 1000}k-{load}%-fifo{fifo}-{work}" for work in WORKS}
-        if not any(map(wanted, names.values())):
-            continue
         canlib.bus(bitrate, fifo=fifo)
         calm = measure("pfifo-1000", "none", bitrate, load)
-        for work in (work for work in WORKS if wanted(names[work])):
-            runs = [measure(qdisc, work, bitrate, load) for qdisc in QDISCS]
-            print(f"{names[work]:25}" + "".join(
-                f"|{run.lost:5}{'*' if run.enobufs else ' '}{run.delay(calm):5.1f}"
-                f"{run.sync_delay(calm):7.2f}{run.share():5.0%} " for run in runs), flush=True)
-            yield from (f"{names[work]}: {miss}" for miss in misses_of(runs[0], calm))
+        for work, qdisc in itertools.product(WORKS, QDISCS):
+            cases[qdisc].append((measure(qdisc, work, bitrate, load), calm))
+    publish("can-qdiscs", ["Qdisc", "Cases with loss", "With ENOBUFS", "Worst delay",
+                           "Worst SYNC delay", "Share of the room"],
+            [summary(*item) for item in cases.items()])
+    ours = cases["canshape"]
+    target("no loss, no ENOBUFS and a frame's delay at most", all(is_sound(*c) for c in ours))
+    target("SYNC is half a frame late at most", all(r.sync_delay(c) <= 0.5 for r, c in ours))
+    target("SDO gets 80% of the room", all(run.share() >= 0.8 for run, _ in ours))
 
 
-def step_cases():
-    print(f"\n{'share before, after':25}" + "".join(f"| {qdisc:11}" for qdisc in QDISCS))
+def steps():
+    rows, ours = [], []
     for bitrate, (load, step) in itertools.product(CYCLE_US, STEPS):
-        name = f"{bitrate // 1000}k-step-{load}%-{step}%"
-        if not wanted(name):
-            continue
         canlib.bus(bitrate)
         shares = [measure(qdisc, "poll", bitrate, load, step=step,
                           cycles=800000 // CYCLE_US[bitrate]).step_shares() for qdisc in QDISCS]
-        print(f"{name:25}" + "".join(f"|{old:5.0%}{new:6.0%} " for old, new in shares), flush=True)
-        if not 0.8 <= shares[0][1] <= 1.2:
-            yield f"{name}: share"
+        rows.append([f"{bitrate // 1000}k", f"{load} to {step}%",
+                     *(f"{old:.0%}, {new:.0%}" for old, new in shares)])
+        ours.append(shares[0][1])
+    publish("can-steps", ["Rate", "Load", *QDISCS], rows)
+    target("the share is back 200 ms after a step", all(0.8 <= share <= 1.2 for share in ours))
+
+
+def on_adapter(adapter, bitrate, load=60):
+    """Whether all runs were sound, the worst delay, a read's cycles, and the two slowdowns"""
+    def slowdown(work):
+        ours, plain = (measure(qdisc, work, bitrate, load, 35, machine="peer").round_ns
+                       for qdisc in ("canshape", "pfifo-1000"))
+        return ours / plain if ours else float("inf")
+
+    with scope():
+        canlib.bus(bitrate, adapter=adapter)
+        calm = measure("pfifo-1000", "none", bitrate, load)
+        runs = [measure("canshape", work, bitrate, load) for work in ("read", *WORKS)]
+        return (all(is_sound(run, calm) for run in runs), max(run.delay(calm) for run in runs),
+                runs[0].read_ns / 1000 / CYCLE_US[bitrate], slowdown("scan"), slowdown("block"))
+
+
+def adapters():
+    cases = {case: on_adapter(*case) for case in itertools.product(canlib.ADAPTERS, CYCLE_US)}
+    publish("can-adapters", ["Adapter", "Rate", "Worst delay", "Read in a scan", "Scan", "Block"],
+            [[adapter, f"{bitrate // 1000}k", f"{delay:.1f}", f"{read:.1f}", f"{scan:.2f}",
+              f"{block:.2f}"] for (adapter, bitrate), (_, delay, read, scan, block)
+             in cases.items()])
+    target("on every adapter, no loss and a frame's delay at most",
+           all(case[0] for case in cases.values()))
+    target("a read in a scan takes three cycles at most",
+           all(0 < case[2] <= 3 for case in cases.values()))
+    for bitrate in CYCLE_US:
+        target(f"at {bitrate // 1000} kbit/s, scans and blocks take 1.4 times as long at most",
+               all(max(cases[adapter, bitrate][3:]) <= 1.4 for adapter in canlib.ADAPTERS))
+
+
+def events():
+    bitrate, load, cycles, rows = 250000, 40, 200, []
+    for machine, adapter in itertools.product(canlib.MOST_EVENT_DELAY, canlib.ADAPTERS):
+        with scope():
+            canlib.bus(bitrate, adapter=adapter)
+            calm = measure("pfifo-1000", "none", bitrate, load, cycles, machine=machine)
+            runs = [[measure(qdisc, work, bitrate, load, cycles, machine=machine) for work in WORKS]
+                    for qdisc in ("canshape", "prio+tbf", "pfifo-1000")]
+        delays = [[max(run.event_delay(calm, percentile) for run in mine)
+                   for percentile in (90, 100)] for mine in runs]
+        rows.append([machine, adapter, *(f"{p90:.1f}, {worst:.1f}" for p90, worst in delays)])
+        if adapter == "ideal":
+            most = canlib.MOST_EVENT_DELAY[machine]
+            target(f"{machine}: {most} frame times at most", delays[0][1] <= most)
+    publish("can-events", ["Machine", "Adapter", "canshape", "prio+tbf", "pfifo-1000"], rows)
 
 
 def main():
-    print("CAN shaper, emulated under the instruction-counted clock\n"
-          "lost: frames; * marks ENOBUFS for the blocking SDO client\n"
-          "delay, sync: frame times beyond the run with no SDO (any frame's worst; SYNC's p99)\n"
-          "room: SDO's share of it; above 100% the bus is over the ceiling\n")
-    misses = [*steady_cases(), *step_cases()]
-    print("\ncanshape misses:\n  " + "\n  ".join(misses) if misses else
-          "\ncanshape meets every target.")
-    return bool(misses)
+    for part in steady, steps, adapters, events:
+        if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
+            part()
 
 
-sys.exit(main())
+run_benchmark(main)

@@ -102,6 +102,33 @@ def buses():
     target("they add at most two cycles at p99", ours["p99_ns"] - base["p99_ns"] <= 2e6)
 
 
+def frames_a_second(device):
+    """A blocking writer's, with falling IDs"""
+    ids, machine = list(range(0x208, 0x200, -1)) * 200, canlib.Port("cansim1")
+    canlib.Port(device, only=(0, 0x7ff)).put_all(ids)
+    frames = machine.take(len(ids))
+    return (len(ids) - 1) * 1e9 / (frames[-1].ns - frames[0].ns)
+
+
+def adapters():
+    rows, shares = [], []
+    for adapter in canlib.ADAPTERS:
+        with scope():
+            Gateway(1, at=[1], bitrate=BITRATE, adapter=adapter).connect()
+            # Without an echo, nothing holds a local writer back.
+            run("ip link set cansim0 txqueuelen 2000")
+            rates = [frames_a_second("cansim0"), frames_a_second("rcan0")]
+            result = start_flows(["rcan0:cansim1"] * 7, 6, 400, BITRATE, CANFLOW)()
+            canlib.shape()
+            rates.append(frames_a_second("rcan0"))
+        shares.append(min(rates[1:]) / rates[0])
+        rows.append([adapter, *(f"{rate:,.0f}" for rate in rates),
+                     result["lost"] + result["refused"], f"{result['p99_ns'] / 1e6:.2f}"])
+    publish("gateway-adapters", ["Adapter", "Local", "Remote", "Remote, shaped", "Lost at 42%",
+                                 "p99 at 42%"], rows)
+    target("a remote writer gets 90% of a local one's rate", min(shares) >= 0.9)
+
+
 def flood(sender, receiver, broken=False):
     with scene():
         ring = Ring(8, settings="link-rate 100mbit", maxima=16)
@@ -128,6 +155,7 @@ def flood(sender, receiver, broken=False):
 
 def main():
     buses()
+    adapters()
     rows = [flood(0, 1), flood(0, 4), flood(4, 0), flood(2, 6), flood(0, 4, broken=True)]
     publish("gateway-tcp", ["Flood", "Mbit/s", "Lost cycles", "Round trip without",
                             "Added p50", "p99", "max"], rows)
