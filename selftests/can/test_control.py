@@ -89,7 +89,7 @@ def test_bad_settings_name_their_cause_and_change_nothing():
             ("bitrate 125k", "another bit rate", 1), ("limit 70000", "65536", 1),
             ("sdo 0x6c0-0x701", "heartbeats", 1), ("sdo 0x6c5-0x6c0", "must rise", 1),
             ("sync-id 0x601", "outside NMT, SDO", 1), ("max-wait", "needs a value", 2),
-            ("order random", "fifo", 2), ("max-age 1ms", "2 ms", 1), ("sdo-gap 11s", "10 s", 1),
+            ("order random", "fifo", 2), ("max-age 1ms", "2ms", 1), ("sdo-gap 11s", "10s", 1),
             ("cieling 5", "neither a setting nor a file", 2), ("5:gone.eds", "No such file", 1)):
         ktap.refused(f"can shape cansim0 sdo-limit 9 {settings}", cause, status=status)
     for attributes in [(3, b"\1")], [(99, bytes(4))], [(11, bytes(12))], [(11, bytes(8 * 17))]:

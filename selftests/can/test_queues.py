@@ -35,7 +35,8 @@ def accepted(port, ids):
 
 @ktap.for_each(ADAPTERS)
 def test_cyclic_frames_leave_first_and_as_written(adapter):
-    bus(50000, adapter=adapter)
+    # All of them have left before SDO's trickle is due.
+    bus(125000, adapter=adapter)
     shape()
     cyclic = [0x7e5, 0x701, 0x681, 0x202, 0x201 << 18 | EFF, SYNC, 0x201, 0x100, NMT, 0x081]
     got = order_of([0x601, 0x581, *cyclic])

@@ -110,16 +110,14 @@ def test_slow_bus_blocks_a_writer_and_discards_nothing():
 def test_many_writers_are_refused_before_frames_would_expire():
     ring = Gateway(bitrate=scaled(125000, BITRATE)).connect()
     machine, taken, refused = Port("cansim1"), 0, 0
-    for port in [Port("rcan0") for _ in range(scaled(40, 100))]:
-        for _ in range(scaled(10, 20)):
-            try:
-                port.put(0x181, bytes(8))
-                taken += 1
-            except OSError as error:
-                equal(error.errno, errno.ENOBUFS)
-                refused += 1
-        if refused > 20:
-            break
+    # A socket's first frame cannot be held back.
+    for port in [Port("rcan0", only=(0, 0x7FF)) for _ in range(200)]:
+        try:
+            port.put(0x181, bytes(8))
+            taken += 1
+        except OSError as error:
+            equal(error.errno, errno.ENOBUFS)
+            refused += 1
     equal(ring.bus()["tx_refused"], refused)
     timed(refused, "nothing was refused")
     if COUNTED:
