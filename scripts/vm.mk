@@ -22,16 +22,16 @@ stage:
 # The layout of the kernel's own kselftest-install, from its lib.mk and runner.
 install-selftests: tools
 	@selftests/vm/fetch-source
-	@mkdir -p $(INSTALL_PATH)/lib $(COLLECTIONS:%=$(OUT)/selftests/%)
+	@mkdir -p $(INSTALL_PATH) $(COLLECTIONS:%=$(OUT)/selftests/%)
 	@cp -r $(addprefix $(LINUX)/tools/testing/selftests/,kselftest run_kselftest.sh) \
 		$(INSTALL_PATH)
-	@cp selftests/lib/*.py $(INSTALL_PATH)/lib
 	+@for c in $(COLLECTIONS); do \
 		set -- -s -C selftests/$$c LINUX=$(LINUX) OUT=$(abspath $(OUT)) \
 			OUTPUT=$(abspath $(OUT))/selftests/$$c COLLECTION=$$c; \
 		$(MAKE) "$$@" install INSTALL_PATH=$(abspath $(INSTALL_PATH))/$$c >&2 && \
 		$(MAKE) "$$@" emit_tests || exit; \
 	done >$(INSTALL_PATH)/kselftest-list.txt
+	@for c in $(filter-out lib,$(COLLECTIONS)); do ln -sfn ../lib $(INSTALL_PATH)/$$c/lib; done
 
 selftests: stage
 	@selftests/vm/install-packages test
@@ -54,9 +54,8 @@ test-debug:
 SOAK_CYCLES ?= 1000000
 soak: selftests
 	@$(VM_ENV) selftests/vm/run --counted --timeout 7200 \
-		env RINGBUS_SOAK_CYCLES=$(SOAK_CYCLES) $(OUT)/kselftest/ring/soak.py
+		env RINGBUS_SOAK_CYCLES=$(SOAK_CYCLES) $(OUT)/kselftest/ring/test_soak.py
 
-# Each selftests/bench/*.mk adds a phony bench-NAME to BENCHES.
 .PHONY: $(BENCHES)
 $(BENCHES): selftests
 bench: $(if $(BENCH),$(BENCH:%=bench-%),$(BENCHES))

@@ -2,17 +2,15 @@
 # SPDX-License-Identifier: GPL-2.0
 """canshape beside the stock qdiscs. Documentation/canshape-benchmark.rst has the method.
 
-usage: can.py INSTALLED_CAN_TESTS [steady|steps|adapters|events]...
+usage: can.py [steady|steps|adapters|events]...
 """
 
 import itertools
 import sys
 
-from ringbench import publish, run_benchmark, target
-from ktap import scope
-
-sys.path.insert(0, sys.argv[1])
-import canlib  # noqa: E402
+from lib import canlib
+from lib.benchlib import publish, run_benchmark, target
+from lib.ktap import scope
 
 CYCLE_US = {125000: 20000, 250000: 10000, 1000000: 4000}
 LOADS, FIFOS, WORKS = (30, 60, 85), (1, 3), ("scan", "poll", "block")
@@ -142,7 +140,7 @@ def events():
 
 def main():
     for part in steady, steps, adapters, events:
-        if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()
 
 

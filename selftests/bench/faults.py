@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """The cycles that each fault costs, at every link of an eight-slave ring."""
 
-from ringbench import loaded_ring, publish, run_benchmark, scene, target
-from ktap import run
+from lib.benchlib import loaded_ring, publish, run_benchmark, scene, target
+from lib.ktap import run
 
 LAYOUTS = {"groups off": "groups off", "3 groups": "groups 3",
            "3 groups, shared": "groups 3 group-form shared"}

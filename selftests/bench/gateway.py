@@ -7,15 +7,13 @@ import sys
 import time
 from pathlib import Path
 
-from ringbench import publish, run_benchmark, scene, target
-from ktap import defer, run, scope, spawn
-from ringlib import Ring, batch
+from lib import canlib
+from lib.benchlib import publish, run_benchmark, scene, target
+from lib.gatewaylib import Gateway, Host, new_namespace, start_flows, transfer
+from lib.ktap import defer, run, scope, spawn
+from lib.ringlib import Ring, batch
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "gateway"))
-
-from gatewaylib import Gateway, Host, canlib, new_namespace, start_flows, transfer  # noqa: E402
-
-TOOLS, CANFLOW = Path(sys.argv[1]), sys.argv[2]
+TOOLS = Path(sys.argv[1])
 BITRATE, PERCENT_EACH_WAY, RUN_MS = 1000000, 45, 1000
 WIRE = "rate 100mbit 24 delay 5us"
 
@@ -28,10 +26,10 @@ def measure(near, buses):
     """The flows' result, and the instructions that each frame took of the CPU."""
     flows = [flow for bus in range(buses) for flow in (f"{near(bus)}:cansim{2 * bus + 1}",
                                                        f"cansim{2 * bus + 1}:{near(bus)}")]
-    result = start_flows(flows, PERCENT_EACH_WAY, RUN_MS, BITRATE, CANFLOW)()
+    result = start_flows(flows, PERCENT_EACH_WAY, RUN_MS, BITRATE)()
     if result["p99_ns"] > 50e6:
         return result
-    running = start_flows(flows, PERCENT_EACH_WAY, 400, BITRATE, CANFLOW)
+    running = start_flows(flows, PERCENT_EACH_WAY, 400, BITRATE)
     busy = stolen()
     running()
     return {**result, "instructions": busy / (result["sent"] * 1000 / RUN_MS)}
@@ -118,7 +116,7 @@ def adapters():
             # Without an echo, nothing holds a local writer back.
             run("ip link set cansim0 txqueuelen 2000")
             rates = [frames_a_second("cansim0"), frames_a_second("rcan0")]
-            result = start_flows(["rcan0:cansim1"] * 7, 6, 400, BITRATE, CANFLOW)()
+            result = start_flows(["rcan0:cansim1"] * 7, 6, 400, BITRATE)()
             canlib.shape()
             rates.append(frames_a_second("rcan0"))
         shares.append(min(rates[1:]) / rates[0])

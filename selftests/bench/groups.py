@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """What groups gain on links with real rates, and how well the planner knows it."""
 
-from ringbench import OUT, loaded_ring, publish, round_trip, run_benchmark, scene, target
-from ktap import ringctl
+from lib.benchlib import OUT, loaded_ring, publish, round_trip, run_benchmark, scene, target
+from lib.ktap import ringctl
 
 COUNTS = [*range(1, 13), 14, 16, 20]
 

@@ -8,11 +8,11 @@ import sys
 import time
 from pathlib import Path
 
-from ringbench import loaded_ring, publish, round_trip, run_benchmark, scene, target
-import genl
-from ktap import ringctl, run, spawn, wait_for
-from protocol import Tap
-from ringlib import add_cables, batch
+from lib import genl
+from lib.benchlib import loaded_ring, publish, round_trip, run_benchmark, scene, target
+from lib.ktap import ringctl, run, spawn, wait_for
+from lib.protocol import Tap
+from lib.ringlib import add_cables, batch
 
 PARAMETERS = Path("/sys/module/ringbench/parameters")
 TOOLS = Path(sys.argv[2])

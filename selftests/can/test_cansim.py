@@ -10,8 +10,9 @@ import socket
 import subprocess
 import time
 
-from canlib import (BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RECEIVERS, RTR, UPLOAD, Port, bus, in_order,
-                    ktap, standstill, timed, timed_equal, unload)
+from lib import ktap
+from lib.canlib import (BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RECEIVERS, RTR, UPLOAD, Port, bus,
+                        in_order, standstill, timed, timed_equal, unload)
 
 CAN_ERR_BUSOFF, CAN_ERR_RESTARTED = 0x40, 0x100
 LEAD = 0, UPLOAD

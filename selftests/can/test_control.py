@@ -9,7 +9,8 @@ import socket
 import struct
 import tempfile
 
-from canlib import EFF, Port, batch, bus, ktap, shape, stats, unload
+from lib import ktap
+from lib.canlib import EFF, Port, batch, bus, shape, stats, unload
 
 NODE = """[1800sub1]\nDefaultValue=$NODEID+0x180\n[1800sub2]\nDefaultValue=1
 [1A00sub0]\nDefaultValue=1\n[1A00sub1]\nDefaultValue=0x60640020\n[1005]\nDefaultValue=0x90\n"""

@@ -14,12 +14,11 @@ import tempfile
 import time
 from pathlib import Path
 
-import canlib
-from canlib import Port, ktap
+from lib import canlib, ktap
+from lib.canlib import Port
+from lib.ktap import HELPERS
 
-HERE = Path(canlib.HERE)
-PLACES = HERE, HERE / "../../Documentation/samples"
-SAMPLE = next(place / "io.eds" for place in PLACES if (place / "io.eds").exists())
+SAMPLE = HELPERS / "io.eds"
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
 PATIENCE = "" if ktap.COUNTED else "--timeout 4s"

@@ -8,8 +8,9 @@ import socket
 import threading
 import time
 
-from canlib import (ADAPTERS, FRAME_BITS, MOST_DELAY, MOST_EVENT_DELAY, UPLOAD, UPLOAD_BITS, Port,
-                    Run, bus, ktap, shape, stats, timed)
+from lib import ktap
+from lib.canlib import (ADAPTERS, FRAME_BITS, MOST_DELAY, MOST_EVENT_DELAY, UPLOAD, UPLOAD_BITS,
+                        Port, Run, bus, shape, stats, timed)
 
 
 def near(got, expected, tolerance):

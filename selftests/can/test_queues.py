@@ -7,8 +7,9 @@ import errno
 import socket
 import time
 
-from canlib import (ADAPTERS, BRS, EFF, RTR, UPLOAD, Port, bus, in_order, ktap, pack, shape,
-                    standstill, stats, timed, timed_equal)
+from lib import ktap
+from lib.canlib import (ADAPTERS, BRS, EFF, RTR, UPLOAD, Port, bus, in_order, pack, shape,
+                        standstill, stats, timed, timed_equal)
 
 SYNC, NMT = 0x080, 0x000
 SCAN = range(0x601, 0x680)

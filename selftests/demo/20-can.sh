@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The same scan of a running CANopen machine, without and with the shaper.
 here=$(dirname "$0")
+export PYTHONPATH=$here/..
 
 say "CAN: a scan of 127 nodes while a machine runs at 250 kbit/s"
 modprobe cansim ports=2

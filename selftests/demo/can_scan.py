@@ -2,12 +2,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """Run a SYNC cycle on cansim0, scan the bus meanwhile, and tell what cansim1 heard."""
 
-import os
-import sys
 import time
 
-sys.path.insert(0, os.path.join(os.path.dirname(__file__), "..", "can"))
-from canlib import UPLOAD, Port  # noqa: E402
+from lib.canlib import UPLOAD, Port
 
 CYCLE_NS, CYCLES, SCAN_CYCLE = 10**7, 30, 12
 CONTROL = [0x080, 0x201, 0x202, 0x203, 0x204]

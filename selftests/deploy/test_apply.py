@@ -11,12 +11,13 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from deploylib import BITRATE, SUITE, canlib, genl, link, ringlib
-from ktap import COUNTED, defer, equal, main, refused, ringctl, run, spawn, wait_for
+from lib import canlib, genl, ringlib
+from lib.gatewaylib import BITRATE, link
+from lib.ktap import COUNTED, HELPERS, defer, equal, main, refused, ringctl, run, spawn, wait_for
 
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
-for sample in *ringlib.SAMPLES.glob("drive-*.xml"), SUITE / "can/io.eds":
+for sample in *ringlib.SAMPLES.glob("drive-*.xml"), HELPERS / "io.eds":
     shutil.copy(sample, FOLDER.name)
 
 TIMING = "" if COUNTED else "cycle = 200ms\nwatchdog = 60s\nwait = 60s\n"

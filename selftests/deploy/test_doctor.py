@@ -7,8 +7,8 @@ import json
 import platform
 from pathlib import Path
 
-from deploylib import Gateway
-from ktap import defer, equal, main, require_guest, ringctl, run
+from lib.gatewaylib import Gateway
+from lib.ktap import defer, equal, main, require_guest, ringctl, run
 
 CPUS = "/sys/devices/system/cpu"
 

@@ -7,10 +7,11 @@ import json
 import os
 import signal
 
-from deploylib import Gateway, ringlib, start_flows
-from canlib import timed
-from ktap import equal, main, refused, ringctl, run, spawn, wait_for
-from ringlib import SHORT_WATCHDOG, scaled
+from lib import ringlib
+from lib.canlib import timed
+from lib.gatewaylib import Gateway, start_flows
+from lib.ktap import equal, main, refused, ringctl, run, spawn, wait_for
+from lib.ringlib import SHORT_WATCHDOG, scaled
 
 
 def picture():

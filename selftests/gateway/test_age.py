@@ -7,11 +7,11 @@ import errno
 import struct
 import time
 
-from gatewaylib import Route, routes, start_flows
-from canlib import (ADAPTERS, TRUE_ECHO, UPLOAD_BITS, Port, broadcast, keep_busy, standstill, stats,
-                    timed)
-from ktap import equal, for_each, main, wait_for
-from ringlib import scaled
+from lib.canlib import (ADAPTERS, TRUE_ECHO, UPLOAD_BITS, Port, broadcast, keep_busy, standstill,
+                        stats, timed)
+from lib.gatewaylib import Route, routes, start_flows
+from lib.ktap import equal, for_each, main, wait_for
+from lib.ringlib import scaled
 
 NMT, STOP = 0x000, b"\2\0"
 # The default, at 250 kbit/s

@@ -11,11 +11,12 @@ from pathlib import Path
 
 import can
 
-from gatewaylib import BITRATE, HERE, Gateway, link
-import genl
-from canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, Port, load
-from ktap import COUNTED, defer, equal, main, refused, ringctl, run, scope, spawn, wait_for
-from ringlib import scaled
+from lib import genl
+from lib.canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, Port, load
+from lib.gatewaylib import BITRATE, Gateway, link
+from lib.ktap import (COUNTED, HELPERS, defer, equal, main, refused, ringctl, run, scope, spawn,
+                      wait_for)
+from lib.ringlib import scaled
 
 ESI, FDF = 2, 4
 
@@ -179,7 +180,7 @@ def test_ringctl_and_can_utils_work_on_it():
     run("ringctl can shape cansim0")
     defer(run, "ringctl can unshape cansim0 --now")
     for node in 1, 2:
-        spawn(["ringctl", "can", "node", "cansim1", node, HERE.parent / "can/io.eds"]
+        spawn(["ringctl", "can", "node", "cansim1", node, HELPERS / "io.eds"]
               ).stdout.readline()
     timeout = "" if COUNTED else "--timeout 10s"
     equal([node["id"] for node in ringctl(f"can scan rcan0 {timeout}")["nodes"]], [1, 2])

@@ -10,12 +10,12 @@ import socket
 import struct
 import time
 
-from gatewaylib import BITRATE, Gateway, link, start_flows
-import genl
-from canlib import CAN_RAW_ERR_FILTER, ERR, SO_SNDBUFFORCE, Port, shape, stats, timed
-from ktap import COUNTED, equal, main, ringctl, run, wait_for
-from protocol import CAN, SLOT, Tap, inject
-from ringlib import SHORT_WATCHDOG, batch, scaled
+from lib import genl
+from lib.canlib import CAN_RAW_ERR_FILTER, ERR, SO_SNDBUFFORCE, Port, shape, stats, timed
+from lib.gatewaylib import BITRATE, Gateway, link, start_flows
+from lib.ktap import COUNTED, equal, main, ringctl, run, wait_for
+from lib.protocol import CAN, SLOT, Tap, inject
+from lib.ringlib import SHORT_WATCHDOG, batch, scaled
 
 # In real time the guest can stall for longer than any sensible age.
 PATIENT = scaled("", "max-age 60s")

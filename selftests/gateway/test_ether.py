@@ -7,12 +7,12 @@ import random
 import socket
 import struct
 
-from gatewaylib import TIMING, Host, link, transfer
-import genl
-from canlib import timed
-from ktap import defer, equal, ringctl, run, wait_for
-from protocol import SLOT, Tap
-from ringlib import SAMPLES, Ring, batch, main, scaled
+from lib import genl
+from lib.canlib import timed
+from lib.gatewaylib import TIMING, Host, link, transfer
+from lib.ktap import defer, equal, ringctl, run, wait_for
+from lib.protocol import SLOT, Tap
+from lib.ringlib import SAMPLES, Ring, batch, main, scaled
 
 PROTOCOL = 0x88B7
 BROADCAST = b"\xff" * 6

@@ -7,10 +7,10 @@ import random
 import socket
 import struct
 
-from gatewaylib import Route, routes
-from canlib import EFF, Port, broadcast, keep_busy
-from ktap import defer, equal, for_each, main, run
-from ringlib import scaled
+from lib.canlib import EFF, Port, broadcast, keep_busy
+from lib.gatewaylib import Route, routes
+from lib.ktap import defer, equal, for_each, main, run
+from lib.ringlib import scaled
 
 PGN = 0xef00
 SOL_CAN_ISOTP, CAN_ISOTP_RECV_FC = 106, 2

@@ -6,10 +6,7 @@ import os
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "ring"))
-
-import ringlib  # noqa: E402
-import ktap  # noqa: E402
+from lib import ktap, ringlib
 
 OUT = Path("/run/out")
 _missed = []

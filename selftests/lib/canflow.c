@@ -21,7 +21,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "../lib/stamped.h"
+#include "stamped.h"
 #include "can_timing.h"
 
 #define SECOND		1000000000LL

@@ -7,15 +7,13 @@ import json
 import os
 import socket
 import struct
-import sys
 import termios
 import tty
 from collections import namedtuple
 from pathlib import Path
 
-HERE = os.path.dirname(os.path.abspath(__file__))
-sys.path.insert(0, os.path.join(HERE, "..", "lib"))
-import ktap  # noqa: E402
+from lib import ktap
+from lib.ktap import HELPERS
 
 EFF, RTR, ERR = 1 << 31, 1 << 30, 1 << 29
 BRS = 1
@@ -210,7 +208,7 @@ class Run:
     def __init__(self, work, bitrate, cycle_us, load, cycles=100, step=None, reply_us=100,
                  machine="sync"):
         vars(self).update(json.loads(ktap.run([
-            os.path.join(HERE, "canrig"), work, bitrate, cycle_us, cycles, reply_us, load,
+            HELPERS / "canrig", work, bitrate, cycle_us, cycles, reply_us, load,
             step or load, machine]).stdout))
         self.cycle_us = cycle_us
         self.cycle_bits = bitrate * cycle_us / 10**6

@@ -4,14 +4,11 @@
 
 import socket
 import struct
-import sys
-from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "gateway"))
-
-from gatewaylib import Gateway, canlib, genl, ringlib  # noqa: E402
-from ktap import ringctl, run, scope, wait_for  # noqa: E402
-from protocol import Tap  # noqa: E402
+from lib import canlib, genl, ringlib
+from lib.gatewaylib import Gateway
+from lib.ktap import ringctl, run, scope, wait_for
+from lib.protocol import Tap
 
 
 def broadcast(*payloads):

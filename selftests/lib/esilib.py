@@ -3,14 +3,10 @@
 
 import csv
 import re
-import sys
 import tempfile
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-
-from ktap import Skip, ringctl, scope  # noqa: E402
+from lib.ktap import TOP, Skip, ringctl, scope
 
 CORPUS = TOP.parent / "shared/corpus/esi"
 FIXED = TOP / "tools/examples/drive-fixed.xml"

@@ -5,19 +5,13 @@ import contextlib
 import json
 import os
 import socket
-import sys
 import threading
 import time
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
-sys.path[:0] = [str(HERE.parent / "ring"), str(HERE.parent / "can")]
-
-import canlib  # noqa: E402
-import genl  # noqa: E402
-import ringlib  # noqa: E402
-from ktap import COUNTED, defer, ringctl, run, spawn, wait_for  # noqa: E402
-from ringlib import CLONE_NEWNET, batch, libc  # noqa: E402
+from lib import canlib, genl, ringlib
+from lib.ktap import COUNTED, HELPERS, defer, ringctl, run, spawn, wait_for
+from lib.ringlib import CLONE_NEWNET, batch, libc
 
 # A record holds one cycle of a bus, so the long cycles of real time need a slow one.
 BITRATE = 500000 if COUNTED else 20000
@@ -98,9 +92,9 @@ def link(device):
     return json.loads(run(f"ip -json -details -statistics link show dev {device}").stdout)[0]
 
 
-def start_flows(flows, percent, ms, bitrate=BITRATE, program=HERE / "canflow"):
+def start_flows(flows, percent, ms, bitrate=BITRATE):
     """Returns a function that waits for canflow's result."""
-    child = spawn([program, bitrate, percent, ms, *flows])
+    child = spawn([HELPERS / "canflow", bitrate, percent, ms, *flows])
     assert child.stdout.readline() == "ready\n"
     return lambda: json.loads(child.stdout.readline())
 

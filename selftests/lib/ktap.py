@@ -11,8 +11,12 @@ import subprocess
 import sys
 import time
 import traceback
+from pathlib import Path
 
 KSFT_SKIP = 4
+# This folder, which once installed has the compiled helpers too; and for host tests the checkout
+HELPERS = Path(__file__).resolve().parent
+TOP = HELPERS.parents[1]
 
 # An instruction takes a nanosecond here, so timing is exact and may be asserted.
 COUNTED = bool(os.environ.get("RINGBUS_COUNTED"))

@@ -5,7 +5,7 @@ import ctypes
 import os
 from ctypes import byref, c_size_t, c_uint16, c_uint32, c_void_p
 
-from ktap import defer
+from lib.ktap import defer
 
 lib = ctypes.CDLL("libringbus.so.0")
 

@@ -5,7 +5,7 @@ import socket
 import struct
 from dataclasses import dataclass, replace
 
-from ktap import defer
+from lib.ktap import defer
 
 ETHERTYPE, ETH_P_ALL, SO_RCVBUFFORCE = 0x88B5, 3, 33
 CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL, CAN, SLOT = range(1, 9)

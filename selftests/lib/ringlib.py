@@ -8,17 +8,12 @@ import json
 import os
 import select
 import shutil
-import sys
 import time
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "lib"))
+from lib import genl, ktap
+from lib.ktap import COUNTED, DEBUGGING, HELPERS, defer, ringctl, run, spawn, wait_for
 
-import genl  # noqa: E402
-import ktap  # noqa: E402
-from ktap import COUNTED, DEBUGGING, defer, ringctl, run, spawn, wait_for  # noqa: E402
-
-HERE = Path(__file__).resolve().parent
 PREFIX = Path(shutil.which("ringctl") or "/usr/bin/ringctl").resolve().parents[1]
 EXAMPLES, SAMPLES = PREFIX / "libexec/ringbus", PREFIX / "share/doc/ringbus/examples"
 CLONE_NEWNET = 0x40000000
@@ -227,7 +222,7 @@ class Ring:
     def exchange(self, mode, cycles, size=64):
         """Run checking applications on all nodes; the result is the fewest good records of any."""
         priority = [] if mode == "racing" else ["chrt", "-f", "40"]
-        return int(run([*priority, HERE / "exchange", mode, cycles, size, self.master,
+        return int(run([*priority, HELPERS / "exchange", mode, cycles, size, self.master,
                         *map(self.slave, self.ids)]).stdout)
 
     def _senders(self, cable, how):

@@ -8,10 +8,10 @@ import os
 import socket
 from pathlib import Path
 
-from ringlib import Ring, add_cables, main
-import genl
-from ktap import Skip, defer, equal, note, run
-from library import App
+from lib import genl
+from lib.ktap import Skip, defer, equal, note, run
+from lib.library import App
+from lib.ringlib import Ring, add_cables, main
 
 FAILSLAB = Path("/sys/kernel/debug/failslab")
 FAIL_NTH = "/proc/thread-self/fail-nth"

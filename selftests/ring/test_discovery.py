@@ -5,10 +5,10 @@
 
 import random
 
-from ringlib import Monitor, Ring, add_cables, batch, cycle, main, scaled
-import genl
-from ktap import equal, refused, ringctl, run
-from protocol import REQUEST, RESPONSE, Tap
+from lib import genl
+from lib.ktap import equal, refused, ringctl, run
+from lib.protocol import REQUEST, RESPONSE, Tap
+from lib.ringlib import Monitor, Ring, add_cables, batch, cycle, main, scaled
 
 MANY = scaled(250, 25)
 

@@ -6,11 +6,11 @@
 import random
 import time
 
-from ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, cycle, main, scaled
-import genl
-from ktap import COUNTED, equal, ringctl, run, wait_for
-from protocol import (CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID, Frame, Tap,
-                      capture_cycle, inject, record)
+from lib import genl
+from lib.ktap import COUNTED, equal, ringctl, run, wait_for
+from lib.protocol import (CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID, Frame,
+                          Tap, capture_cycle, inject, record)
+from lib.ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, cycle, main, scaled
 
 
 def dropped(device):

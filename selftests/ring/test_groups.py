@@ -7,9 +7,9 @@ import itertools
 import re
 from pathlib import Path
 
-from ringlib import Ring, cycle, main, pattern, scaled
-import genl
-from ktap import COUNTED, defer, equal, ringctl, run, wait_for
+from lib import genl
+from lib.ktap import COUNTED, defer, equal, ringctl, run, wait_for
+from lib.ringlib import Ring, cycle, main, pattern, scaled
 
 SLOW_LINKS = "rate 100mbit 24 delay 5us"
 TRACING = Path("/sys/kernel/tracing")

@@ -5,8 +5,8 @@
 
 from pathlib import Path
 
-from ringlib import main
-from ktap import equal, require_guest, run
+from lib.ktap import equal, require_guest, run
+from lib.ringlib import main
 
 
 def host_requests():

@@ -3,9 +3,9 @@
 # guest: counted
 """Slaves and masters that come, go and reboot while the ring runs."""
 
-from ringlib import Monitor, Ring, add_cables, batch, main
-import genl
-from ktap import COUNTED, equal, refused, ringctl, run, wait_for
+from lib import genl
+from lib.ktap import COUNTED, equal, refused, ringctl, run, wait_for
+from lib.ringlib import Monitor, Ring, add_cables, batch, main
 
 PATIENT = "watchdog 30s"
 

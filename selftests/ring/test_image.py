@@ -15,10 +15,10 @@ import socket
 import struct
 import time
 
-from ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main, scaled
-import genl
-from ktap import COUNTED, defer, equal, refused, ringctl, spawn, wait_for
-from library import App
+from lib import genl
+from lib.ktap import COUNTED, defer, equal, refused, ringctl, spawn, wait_for
+from lib.library import App
+from lib.ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main, scaled
 
 IOC_ATTACH, IOC_CLAIM, OUTBOX_SIZE = 0xC010B940, 0x4004B941, 16 + 4 * 1416
 SAFE, OPERATIONAL, RUNNING = 1, 2, 5

@@ -8,10 +8,10 @@ import random
 import threading
 from pathlib import Path
 
-from ringlib import HERE, Ring, add_cables, batch, cycle, main
-import genl
-from ktap import defer, equal, ringctl, run, spawn, wait_for
-from library import App
+from lib import genl
+from lib.ktap import HELPERS, defer, equal, ringctl, run, spawn, wait_for
+from lib.library import App
+from lib.ringlib import Ring, add_cables, batch, cycle, main
 
 BUSY = cycle(2, 30)
 
@@ -88,7 +88,7 @@ def test_deleted_namespace_under_traffic():
 
 def test_reconfiguration_ports_and_mappings_race_the_traffic():
     ring = Ring(4, settings=BUSY).start()
-    checker = spawn([HERE / "exchange", "paced", 10**9, 64, "m", "s1", "s2"])
+    checker = spawn([HELPERS / "exchange", "paced", 10**9, 64, "m", "s1", "s2"])
     u32 = genl.u32
 
     def regroup(dice):

@@ -9,12 +9,12 @@ import struct
 import tempfile
 from pathlib import Path
 
-from ringlib import EXAMPLES, SAMPLES, Monitor, Ring, main
-import genl
-from genl import NESTED, attr, refusal, u32
-from ktap import defer, equal, refused, ringctl, run, spawn, wait_for
-from library import App
-from protocol import MAIL, Frame, Tap, inject
+from lib import genl
+from lib.genl import NESTED, attr, refusal, u32
+from lib.ktap import defer, equal, refused, ringctl, run, spawn, wait_for
+from lib.library import App
+from lib.protocol import MAIL, Frame, Tap, inject
+from lib.ringlib import EXAMPLES, SAMPLES, Monitor, Ring, main
 
 FIXED, FLEXIBLE = SAMPLES / "drive-fixed.xml", SAMPLES / "drive-flexible.xml"
 IDENTIFY, ADMIT, UPLOAD, DOWNLOAD = 1, 2, 4, 5

@@ -7,10 +7,10 @@ import os
 import random
 import socket
 
-from ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main, scaled
-import genl
-from genl import attr, refusal, u32
-from ktap import defer, equal, ringctl, run
+from lib import genl
+from lib.genl import attr, refusal, u32
+from lib.ktap import defer, equal, ringctl, run
+from lib.ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main, scaled
 
 NOBODY = "setpriv --reuid 65534 --regid 65534 --clear-groups"
 

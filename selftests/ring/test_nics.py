@@ -8,10 +8,10 @@ import json
 import os
 import subprocess
 
-from ringlib import Ring, batch, cycle, main, pattern
-import genl
-from ktap import defer, equal, require_guest, ringctl, run, spawn, wait_for
-from protocol import capture_cycle
+from lib import genl
+from lib.ktap import defer, equal, require_guest, ringctl, run, spawn, wait_for
+from lib.protocol import capture_cycle
+from lib.ringlib import Ring, batch, cycle, main, pattern
 
 HOME = os.open("/proc/self/ns/net", os.O_RDONLY)
 HOME_PATH = f"/proc/{os.getpid()}/fd/{HOME}"

@@ -5,10 +5,10 @@
 
 import time
 
-from ringlib import CYCLE_S, SHORT_WATCHDOG, Monitor, Ring, command_for, main, scaled
-import genl
-from ktap import COUNTED, equal, note, refused, ringctl, run, wait_for
-from library import App
+from lib import genl
+from lib.ktap import COUNTED, equal, note, refused, ringctl, run, wait_for
+from lib.library import App
+from lib.ringlib import CYCLE_S, SHORT_WATCHDOG, Monitor, Ring, command_for, main, scaled
 
 WAYS = {"carrier": 1, "both": 5, "forward": 5, "backward": 5}
 SAFE = 1

@@ -7,9 +7,9 @@ import json
 import os
 from pathlib import Path
 
-from ringlib import Ring, add_cables, batch, main
-import genl
-from ktap import COUNTED, equal, refused, ringctl, run, wait_for
+from lib import genl
+from lib.ktap import COUNTED, equal, refused, ringctl, run, wait_for
+from lib.ringlib import Ring, add_cables, batch, main
 
 
 def links():

@@ -6,9 +6,9 @@
 import os
 import random
 
-from ringlib import HERE, Ring, main
-import genl
-from ktap import COUNTED, equal, note, run, spawn
+from lib import genl
+from lib.ktap import COUNTED, HELPERS, equal, note, run, spawn
+from lib.ringlib import Ring, main
 
 CYCLES = int(os.environ.get("RINGBUS_SOAK_CYCLES", 20_000 if COUNTED else 500))
 NOISE = ["loss 2%", "duplicate 5%", "delay 1500us reorder 95%", "delay 1200us"]
@@ -38,7 +38,7 @@ def faults(ring, dice):
 def test_no_wrong_byte_is_ever_valid():
     dice = random.Random(int(os.environ.get("RINGBUS_SOAK_SEED", 1)))
     ring = Ring(6, flipped=[2, 3]).start()
-    checker = spawn(["chrt", "-f", "40", HERE / "exchange", "paced", CYCLES, 64, "m",
+    checker = spawn(["chrt", "-f", "40", HELPERS / "exchange", "paced", CYCLES, 64, "m",
                      *map(ring.slave, ring.ids)])
     count = 0
     while checker.poll() is None:

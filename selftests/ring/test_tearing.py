@@ -3,7 +3,8 @@
 # guest: smp
 """Applications that publish and read without pause on two CPUs never see a torn record."""
 
-from ringlib import DEBUGGING, Ring, cycle, main
+from lib.ktap import DEBUGGING
+from lib.ringlib import Ring, cycle, main
 
 
 def test_no_torn_record():

@@ -3,8 +3,8 @@
 # guest: counted
 """Every record of every cycle arrives, with sizes that change at random."""
 
-from ringlib import Ring, main
-from ktap import COUNTED, equal
+from lib.ktap import COUNTED, equal
+from lib.ringlib import Ring, main
 
 
 def exchange(ring, cycles, size):

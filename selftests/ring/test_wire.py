@@ -3,10 +3,10 @@
 # guest: counted
 """The bytes on every link."""
 
-from ringlib import Ring, command_for, cycle, feedback_of, main, pattern
-from ktap import equal, ringctl, run
-from protocol import (FEEDBACK, RESPONSE_END, RESPONSE_START, SERVE_BACK, SHARED, TAKE_TAIL, TURNED,
-                      VALID, capture_cycle, record)
+from lib.ktap import equal, ringctl, run
+from lib.protocol import (FEEDBACK, RESPONSE_END, RESPONSE_START, SERVE_BACK, SHARED, TAKE_TAIL,
+                          TURNED, VALID, capture_cycle, record)
+from lib.ringlib import Ring, command_for, cycle, feedback_of, main, pattern
 
 TAPPED = cycle(10, 400)
 

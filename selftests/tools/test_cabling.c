@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "ring/cabling.h"
-#include "unit.h"
+#include "lib/unit.h"
 
 static struct ringbus_cabling cabling;
 

@@ -5,13 +5,11 @@
 import csv
 import itertools
 import json
-import sys
 import tempfile
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-import ktap  # noqa: E402
+from lib import ktap
+from lib.ktap import TOP
 
 DRIVE = TOP / "Documentation/samples/drive.eds"
 CORPUS = TOP.parent / "shared/corpus/eds"

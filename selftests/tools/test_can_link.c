@@ -5,7 +5,7 @@
 #include "canopen/change.h"
 #include "canopen/link.h"
 #include "canopen/poller.h"
-#include "fake_bus.h"
+#include "lib/fake_bus.h"
 
 static struct link_request request;
 static struct {

@@ -3,14 +3,12 @@
 """What the commissioning commands do without a bus: logs, files and arguments."""
 
 import json
-import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-import ktap  # noqa: E402
+from lib import ktap
+from lib.ktap import TOP
 
 IO = TOP / "Documentation/samples/io.eds"
 LOG = TOP / "Documentation/samples/link.log"

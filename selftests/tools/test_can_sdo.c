@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "canopen/scan.h"
-#include "fake_bus.h"
+#include "lib/fake_bus.h"
 
 static uint8_t room[4096];
 

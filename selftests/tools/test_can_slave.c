@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The simulated slave, seen from the wire. */
-#include "fake_bus.h"
+#include "lib/fake_bus.h"
 
 static void answers(const char *request, const char *expected)
 {

@@ -4,13 +4,8 @@
 
 import re
 import shlex
-import sys
-from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-
-from ktap import equal, main, run  # noqa: E402
+from lib.ktap import TOP, equal, main, run
 
 
 def complete(line):

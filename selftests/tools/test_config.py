@@ -2,14 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """Reading a node's description, which needs no module."""
 
-import sys
 import tempfile
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-
-from ktap import equal, main, refused, ringctl, run  # noqa: E402
+from lib.ktap import TOP, equal, main, refused, ringctl, run
 
 FOLDER = tempfile.TemporaryDirectory()
 PATH = Path(FOLDER.name, "n.conf")

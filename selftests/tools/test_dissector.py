@@ -4,15 +4,11 @@
 
 import functools
 import struct
-import sys
 import tempfile
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path[:0] = [str(TOP / "selftests/lib"), str(TOP / "selftests/ring")]
-
-from ktap import equal, main, run  # noqa: E402
-from protocol import CAN, CYCLE, Frame, record  # noqa: E402
+from lib.ktap import TOP, equal, main, run
+from lib.protocol import CAN, CYCLE, Frame, record
 
 FOLDER = tempfile.TemporaryDirectory()
 FIELDS = ("type cycle session flags.take_tail flags.broken record.id record.feedback record.data "
@@ -33,7 +29,7 @@ def dissect(path):
 def capture():
     """The frames as the suite's own parser reads them, and as tshark does."""
     run([TOP / "selftests/vm/run", "--counted", "--timeout", "1800", "--out", FOLDER.name,
-         TOP / "selftests/tools/capture.py"])
+         "env", f"PYTHONPATH={TOP}/selftests", TOP / "selftests/lib/capture.py"])
     path = Path(FOLDER.name, "ring.pcap")
     data, frames = path.read_bytes()[24:], []
     while data:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The doctor's cures for what no emulated card has. */
 #include "ringctl/doctor.h"
-#include "unit.h"
+#include "lib/unit.h"
 
 int failure(const char *format __maybe_unused, ...)
 {

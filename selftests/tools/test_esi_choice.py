@@ -6,9 +6,9 @@ import itertools
 import json
 import random
 
-from esilib import (CORPUS, FIXED, FLEXIBLE, TWO_AXES, choose, corpus_rows, dictionary, drive,
-                    entries, indices, objects, pdo, save, split)
-from ktap import equal, main, refused, run
+from lib.esilib import (CORPUS, FIXED, FLEXIBLE, TWO_AXES, choose, corpus_rows, dictionary, drive,
+                        entries, indices, objects, pdo, save, split)
+from lib.ktap import equal, main, refused, run
 
 RX = pdo(0x1600, "6040 607a 60ff 6071", "Fixed Sm")
 TX = pdo(0x1a00, "6041 6064", "Fixed Sm")

@@ -5,8 +5,8 @@
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from esilib import FIXED, FLEXIBLE, TWO_AXES, choose, drive, pdo, save
-from ktap import equal, main, run
+from lib.esilib import FIXED, FLEXIBLE, TWO_AXES, choose, drive, pdo, save
+from lib.ktap import equal, main, run
 
 # The types as the IgH master's ecrt.h lays them out.
 ECRT_H = """

@@ -6,9 +6,9 @@ import json
 import os
 import resource
 
-from esilib import (CORPUS, FIXED, FLEXIBLE, TOP, TWO_AXES, choose, corpus_rows, device, dictionary,
-                    document, drive, indices, objects, pdo, save)
-from ktap import equal, main, note, refused, ringctl, run
+from lib.esilib import (CORPUS, FIXED, FLEXIBLE, TOP, TWO_AXES, choose, corpus_rows, device,
+                        dictionary, document, drive, indices, objects, pdo, save)
+from lib.ktap import equal, main, note, refused, ringctl, run
 
 PDOS = pdo(0x1600, "6040 607a", "Fixed Sm") + pdo(0x1a00, "6041 6064", "Fixed Sm")
 

@@ -4,7 +4,7 @@
 #include "ring/can/budget.h"
 #include "ring/can/item.h"
 #include "ring/ether/turn.h"
-#include "unit.h"
+#include "lib/unit.h"
 
 UNIT_TEST(items_are_as_the_protocol_says)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ring/histogram.h"
-#include "unit.h"
+#include "lib/unit.h"
 
 static struct ringbus_histogram histogram;
 

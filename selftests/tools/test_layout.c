@@ -4,7 +4,7 @@
  * codec: every record arrives once at the right node, and no frame outgrows the MTU.
  */
 #include "ring/plan.h"
-#include "unit.h"
+#include "lib/unit.h"
 
 #define ROUNDS 3000
 

@@ -5,7 +5,7 @@
 
 #include "ring/pdo.h"
 #include "ringctl/device.h"
-#include "unit.h"
+#include "lib/unit.h"
 
 #define SIGNAL(pdo, index, bits) { (pdo), (index), 0, (bits), 0, (pdo) >= 0x1a00, "" }
 #define TAKES(...)								\

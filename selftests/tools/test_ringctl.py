@@ -2,13 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """What ringctl does before it asks the driver anything."""
 
-import sys
-from pathlib import Path
-
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-
-from ktap import equal, main, refused, ringctl, run  # noqa: E402
+from lib.ktap import TOP, equal, main, refused, ringctl, run
 
 COMMANDS = "add set del scan start stop write read show stats monitor plan".split()
 

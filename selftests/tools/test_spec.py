@@ -4,17 +4,13 @@
 
 import os
 import re
-import sys
 import tempfile
 from pathlib import Path
 
 import jsonschema
 import yaml
 
-TOP = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(TOP / "selftests/lib"))
-
-from ktap import equal, main, run  # noqa: E402
+from lib.ktap import TOP, equal, main, run
 
 BUILD = Path(os.environ.get("BUILD", TOP / "build"))
 CACHE = Path(os.environ.get("RINGBUS_CACHE", TOP / ".cache"))

@@ -4,29 +4,32 @@ RING_BENCH_TOOLS := $(OUT)/bench/relay $(OUT)/bench/stolen $(OUT)/bench/canrelay
 RING_BENCH_KMOD = $(abspath $(OUT))/bench/kmod-$(KERNEL)
 
 PROGRAMS += $(RING_BENCH_TOOLS)
-BENCHES += bench-hop bench-groups bench-faults bench-gateway
+BENCHES += bench-hop bench-groups bench-faults bench-gateway bench-can
 
 $(RING_BENCH_TOOLS): $(OUT)/bench/%: $(OUT)/obj/selftests/bench/%.o
 
 # The guest writes each table where the documents include it from.
-ring_bench = $(VM_ENV) selftests/vm/run --counted --timeout 1800 --out Documentation/results \
-	selftests/bench/$(1).py
+run_bench = $(VM_ENV) selftests/vm/run --counted --timeout 3600 --out Documentation/results \
+	env PYTHONPATH=$(abspath $(OUT))/kselftest selftests/bench/$(1).py
 
 bench-hop: KDIR = $(VM_KDIR)
 bench-hop:
 	@$(MAKE) $(RING_BENCH_TOOLS)
 	$(call link_tree,$(RING_BENCH_KMOD),$(wildcard selftests/bench/kmod/*))
 	+$(Q)$(KBUILD) M=$(RING_BENCH_KMOD) modules
-	@$(call ring_bench,hop) $(RING_BENCH_KMOD)/ringbench.ko $(abspath $(OUT))/bench
+	@$(call run_bench,hop) $(RING_BENCH_KMOD)/ringbench.ko $(abspath $(OUT))/bench
 
 bench-groups:
 	@selftests/vm/install-packages bench
-	@$(call ring_bench,groups)
+	@$(call run_bench,groups)
 	@cd Documentation/results && gnuplot ../../selftests/bench/groups.gnuplot && rm groups.dat
 
 bench-faults:
-	@$(call ring_bench,faults)
+	@$(call run_bench,faults)
 
 bench-gateway:
 	@$(MAKE) $(RING_BENCH_TOOLS)
-	@$(call ring_bench,gateway) $(abspath $(OUT))/bench $(abspath $(OUT))/kselftest/gateway/canflow
+	@$(call run_bench,gateway) $(abspath $(OUT))/bench
+
+bench-can:
+	@$(call run_bench,can) $(CAN_CASES)
