@@ -35,9 +35,11 @@ install-selftests: tools
 
 selftests: stage
 	@selftests/vm/install-packages test
+	@selftests/release/build-releases
 	@rm -rf $(abspath $(OUT))/kselftest
 	@$(MAKE) $(PARALLEL) install-selftests host-tests INSTALL_PATH=$(abspath $(OUT))/kselftest
 	@/usr/bin/python3 -m compileall -q $(OUT)/kselftest
+	@ln -s $(CACHE)/releases $(OUT)/kselftest/releases
 
 demo: stage
 	@$(VM_ENV) selftests/vm/run --counted selftests/demo/run
