@@ -12,7 +12,8 @@ import time
 
 from lib import ktap
 from lib.canlib import (BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RECEIVERS, RTR, UPLOAD, Port, bus,
-                        in_order, standstill, timed, timed_equal, unload)
+                        in_order, standstill, timed_equal, unload)
+from lib.ktap import timed
 
 CAN_ERR_BUSOFF, CAN_ERR_RESTARTED = 0x40, 0x100
 LEAD = 0, UPLOAD

@@ -126,7 +126,7 @@ def test_one_producer_is_heard_by_two_slaves_and_a_silent_master():
     ktap.equal(sniffer.pending(), [])
     ktap.equal([each["node"] for each in (seen["producer"], *seen["consumers"])], [1, 2, 3])
     ktap.equal([(each["name"], each["value"]) for each in seen["values"]], [("Position", -5)])
-    if ktap.COUNTED:
+    if ktap.can_time():
         assert 45 < seen["rate_hz"] <= 100 and seen["age_ns"] < 210e6, seen
     ktap.equal([machine.read(node, 0x2100) for node in (2, 3)], [2**32 - 5] * 2)
 
@@ -175,7 +175,7 @@ def test_a_link_takes_half_the_frames_of_a_relay():
     ktap.note(f"relayed: {relay_frames:g} frames, {relay_us:.0f} us; "
               f"linked: {link_frames:g} frame, {link_us:.0f} us")
     ktap.equal((relay_frames, link_frames), (2, 1))
-    if ktap.COUNTED:
+    if ktap.can_time():
         assert link_us < 0.6 * relay_us
 
 
@@ -223,7 +223,7 @@ def test_a_scan_works_behind_a_full_queue_and_a_slow_shaper():
     ktap.run("tc qdisc replace dev cansim0 root pfifo limit 10")
     flood = ktap.spawn("cangen cansim0 -I 7F0 -L 8 -g 0.3 -i -n 1000")
     ktap.wait_for(lambda: json.loads(ktap.run("tc -j -s qdisc show dev cansim0").stdout)[0]["drops"]
-                  or not ktap.COUNTED, "full queue")
+                  or not ktap.can_time(), "full queue")
     screen, terminal = pty.openpty()
     scan(PATIENCE, stderr=terminal)
     assert b"scanning: " in os.read(screen, 4096)

@@ -10,7 +10,8 @@ import time
 
 from lib import ktap
 from lib.canlib import (ADAPTERS, FRAME_BITS, MOST_DELAY, MOST_EVENT_DELAY, UPLOAD, UPLOAD_BITS,
-                        Port, Run, bus, shape, stats, timed)
+                        Port, Run, bus, shape, stats)
+from lib.ktap import timed
 
 
 def near(got, expected, tolerance):

@@ -9,7 +9,8 @@ import time
 
 from lib import ktap
 from lib.canlib import (ADAPTERS, BRS, EFF, RTR, UPLOAD, Port, bus, in_order, pack, shape,
-                        standstill, stats, timed, timed_equal)
+                        standstill, stats, timed_equal)
+from lib.ktap import timed
 
 SYNC, NMT = 0x080, 0x000
 SCAN = range(0x601, 0x680)

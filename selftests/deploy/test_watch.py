@@ -8,9 +8,8 @@ import os
 import signal
 
 from lib import ringlib
-from lib.canlib import timed
 from lib.gatewaylib import Gateway, start_flows
-from lib.ktap import equal, main, refused, ringctl, run, spawn, wait_for
+from lib.ktap import equal, main, refused, ringctl, run, spawn, timed, wait_for
 from lib.ringlib import SHORT_WATCHDOG, scaled
 
 

@@ -8,9 +8,9 @@ import struct
 import time
 
 from lib.canlib import (ADAPTERS, TRUE_ECHO, UPLOAD_BITS, Port, broadcast, keep_busy, standstill,
-                        stats, timed)
+                        stats)
 from lib.gatewaylib import Route, routes, start_flows
-from lib.ktap import equal, for_each, main, wait_for
+from lib.ktap import equal, for_each, main, timed, wait_for
 from lib.ringlib import scaled
 
 NMT, STOP = 0x000, b"\2\0"

@@ -14,8 +14,8 @@ import can
 from lib import genl
 from lib.canlib import BRS, CAN_RAW_ERR_FILTER, EFF, ERR, RTR, Port, load
 from lib.gatewaylib import BITRATE, Gateway, link
-from lib.ktap import (COUNTED, HELPERS, defer, equal, main, refused, ringctl, run, scope, spawn,
-                      wait_for)
+from lib.ktap import (COUNTED, HELPERS, can_time, defer, equal, main, refused, ringctl, run, scope,
+                      spawn, wait_for)
 from lib.ringlib import scaled
 
 ESI, FDF = 2, 4
@@ -186,7 +186,7 @@ def test_ringctl_and_can_utils_work_on_it():
     equal([node["id"] for node in ringctl(f"can scan rcan0 {timeout}")["nodes"]], [1, 2])
     run(f"ringctl can sdo rcan0 1 write 0x2001 i16 -7 {timeout}")
     equal(ringctl(f"can sdo rcan0 1 read 0x2001 {timeout}")["data"], "f9ff")
-    if COUNTED:
+    if can_time():
         equal(ringctl("can link rcan0 1:tpdo2 2:rpdo2 --max-pdo 4")["cob_id"], 0x681)
         equal(ringctl("can shape rcan0")["bitrate"], BITRATE)
         equal(len(ringctl("can scan rcan0")["nodes"]), 2)
@@ -277,7 +277,7 @@ def test_planner_refuses_what_the_cycle_cannot_carry_and_says_what_would():
     assert 1300 < ringctl("can import m 2 rcan0 budget auto")["record_bytes"] <= 1400
     equal(advice("set m cycle 1s"), shorter)
     ringctl("can unimport m rcan0")
-    if COUNTED:
+    if can_time():
         ring.set("cycle 200us watchdog 100ms link-rate 100mbit")
         alone = ring.show()["plan"]["safe_cycle_ns"]
         ring.set("cycle 60us")

@@ -11,9 +11,9 @@ import struct
 import time
 
 from lib import genl
-from lib.canlib import CAN_RAW_ERR_FILTER, ERR, SO_SNDBUFFORCE, Port, shape, stats, timed
+from lib.canlib import CAN_RAW_ERR_FILTER, ERR, SO_SNDBUFFORCE, Port, shape, stats
 from lib.gatewaylib import BITRATE, Gateway, link, start_flows
-from lib.ktap import COUNTED, equal, main, ringctl, run, wait_for
+from lib.ktap import can_time, equal, main, ringctl, run, timed, wait_for
 from lib.protocol import CAN, SLOT, Tap, inject
 from lib.ringlib import SHORT_WATCHDOG, batch, scaled
 
@@ -31,11 +31,12 @@ def assert_whole(result):
     equal((result["lost"], result["refused"], result["disordered"]), (0, 0, 0))
 
 
-def test_loaded_buses_lose_nothing_and_add_two_cycles_at_most():
+def test_loaded_buses_lose_nothing_and_add_1_1_ms():
     ring = Gateway(at=(1, 3)).connect(PATIENT)
     result = start_flows(ring.both_ways(), LOAD, scaled(300, 2000))()
     assert_whole(result)
-    timed(result["p99_ns"] < 2_000_000, result)
+    # A frame takes 0.3 ms on the bus itself, and may wait for one more.
+    timed(result["p99_ns"] < 1_100_000 + 2 * 135e9 / BITRATE, result)
 
 
 def test_nothing_is_lost_or_repeated_across_cuts():
@@ -120,7 +121,7 @@ def test_many_writers_are_refused_before_frames_would_expire():
             refused += 1
     equal(ring.bus()["tx_refused"], refused)
     timed(refused, "nothing was refused")
-    if COUNTED:
+    if can_time():
         machine.take(taken)
         equal(ring.losses(), {"tx_refused": refused})
 

@@ -8,9 +8,8 @@ import socket
 import struct
 
 from lib import genl
-from lib.canlib import timed
 from lib.gatewaylib import TIMING, Host, link, transfer
-from lib.ktap import defer, equal, ringctl, run, wait_for
+from lib.ktap import defer, equal, ringctl, run, timed, wait_for
 from lib.protocol import SLOT, Tap
 from lib.ringlib import SAMPLES, Ring, batch, main, scaled
 
@@ -129,7 +128,7 @@ def test_flood_loses_no_cycle_even_at_a_break():
         ring.stats(reset=True)
         for sender, receiver in hosts, reversed(hosts):
             seconds = transfer(sender, receiver, data)
-            timed(8 * len(data) / seconds > 5e6, f"{seconds} s")
+            timed(8 * len(data) / seconds > 19e6, f"{seconds} s")
         timed(ring.lost() == 0, ring.stats())
 
 

@@ -51,13 +51,8 @@ PATIENT = "" if ktap.COUNTED else "max-age 60s"
 _loaded = None
 
 
-def timed(condition, what):
-    """Assert what depends on the speed of the guest, where that speed is known."""
-    assert condition or not ktap.COUNTED, what
-
-
 def timed_equal(got, expected):
-    timed(got == expected, f"got {got!r}, expected {expected!r}")
+    ktap.timed(got == expected, f"got {got!r}, expected {expected!r}")
 
 
 def in_order(got, expected):

@@ -4,6 +4,7 @@
 The numbers are written out, because released ones may never change.
 """
 
+import errno
 import functools
 import os
 import socket
@@ -72,9 +73,16 @@ def family():
     return number(parse(replies[0][4:])[1])
 
 
+def ifindex(device):
+    try:
+        return socket.if_nametoindex(device)
+    except OSError:
+        raise Refused(errno.ENODEV, f"there is no device {device}") from None
+
+
 def request(command, device, attrs=b"", flags=0):
     if device:
-        attrs = u32(1, socket.if_nametoindex(device)) + attrs
+        attrs = u32(1, ifindex(device)) + attrs
     replies, _ = talk(NETLINK_GENERIC, family(), flags, bytes([command, 1, 0, 0]) + attrs)
     return [parse(reply[4:]) for reply in replies]
 

@@ -22,7 +22,10 @@ TOP = HELPERS.parents[1]
 COUNTED = bool(os.environ.get("RINGBUS_COUNTED"))
 DEBUGGING = os.path.exists("/proc/lockdep_stats")
 
+UNTIMED = "its timing needs the counted clock; the rest held"
+
 _cleanups = contextlib.ExitStack()
+_unchecked = set()
 
 
 class Skip(Exception):
@@ -52,6 +55,18 @@ def note(text):
 
 def equal(got, expected, what="value"):
     assert got == expected, f"{what}: got {got!r}, expected {expected!r}"
+
+
+def can_time():
+    """Whether timing can be checked. If not, the test goes on, and is a skip at best."""
+    if not COUNTED:
+        _unchecked.add(UNTIMED)
+    return COUNTED
+
+
+def timed(condition, what):
+    """Assert what depends on the speed of the guest."""
+    assert not can_time() or condition, what
 
 
 def _words(command):
@@ -121,6 +136,7 @@ def _cases(namespace):
 
 
 def _run_one(test):
+    _unchecked.clear()
     try:
         with scope():
             test()
@@ -129,7 +145,7 @@ def _run_one(test):
     except Exception:
         note(traceback.format_exc())
         return "not ok", ""
-    return "ok", ""
+    return "ok", "".join(f" # SKIP {reason}" for reason in _unchecked)
 
 
 def main(namespace, modules=()):

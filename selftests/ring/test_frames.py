@@ -7,7 +7,7 @@ import random
 import time
 
 from lib import genl
-from lib.ktap import COUNTED, equal, ringctl, run, wait_for
+from lib.ktap import can_time, equal, ringctl, run, wait_for
 from lib.protocol import (CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID, Frame,
                           Tap, capture_cycle, inject, record)
 from lib.ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, cycle, main, scaled
@@ -99,7 +99,7 @@ def test_orphan_frames_do_not_feed_the_watchdog():
         inject("c0a", last, last.but(generation=(last.generation + 1) % 65536))
         return not genl.read("s1")[1]
     wait_for(replay_until_safe, "safe state", step=0.002)
-    if COUNTED:
+    if can_time():
         assert time.monotonic() - stopped < 0.11
     # Nor does even a new cycle number revive a slave that the master has not admitted.
     inject("c0a", last.but(cycle=last.cycle + 1))

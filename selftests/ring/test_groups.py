@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from lib import genl
-from lib.ktap import COUNTED, defer, equal, ringctl, run, wait_for
+from lib.ktap import COUNTED, can_time, defer, equal, ringctl, run, wait_for
 from lib.ringlib import Ring, cycle, main, pattern, scaled
 
 SLOW_LINKS = "rate 100mbit 24 delay 5us"
@@ -25,7 +25,7 @@ def every_layout(line):
         ring.set(f"groups {groups} group-form {form} direction {direction} take {take}")
         ring.load(lambda id: pattern(id, (id * salt) % 65, salt),
                   lambda id: pattern(id, (id + 9 * salt) % 65, -salt))
-    if COUNTED:
+    if can_time():
         equal(ring.lost(), lost, "cycles lost to regrouping")
 
 
@@ -69,6 +69,18 @@ def round_trip(ring):
     return ring.stats()["rtt_ns"]["p50"]
 
 
+def test_32_slaves_take_1_2_ms_in_groups_and_3_5_as_a_chain():
+    if not can_time():
+        return
+    ring = Ring(32, maxima=32, settings="cycle 5ms groups off link-rate 100mbit")
+    ring.netem(SLOW_LINKS)
+    ring.start().load(lambda id: bytes(32), lambda id: bytes(32))
+    equal(round(round_trip(ring) / 1e6, 1), 3.5)
+    ring.set("groups auto")
+    ring.await_cycles(50)
+    assert round_trip(ring) <= 1.2e6
+
+
 def test_auto_groups_slow_links_within_50_cycles_and_loses_none():
     ring = Ring(12, maxima=100)
     ring.set(f"cycle {'3ms' if COUNTED else '100ms'} groups off link-rate 100mbit")
@@ -78,7 +90,7 @@ def test_auto_groups_slow_links_within_50_cycles_and_loses_none():
     ring.set("groups auto")
     ring.await_cycles(50)
     settled = ring.show()
-    if COUNTED:
+    if can_time():
         equal(ring.lost(), 0, f"cycles lost (and {lost} before)")
         grouped = round_trip(ring)
         assert grouped < chain / 2, (grouped, chain)
@@ -99,7 +111,7 @@ def test_costs_hold_while_sizes_change():
             ring.await_cycles(1 + id % 3)
             hops.append(genl.hop_ns("m"))
     assert min(hops) > 0
-    if COUNTED:
+    if can_time():
         # The links' delay, and what the CPU takes.
         assert 6000 < min(hops) and max(hops) < 20000, hops
 
@@ -118,7 +130,7 @@ def test_short_cycle_gets_a_warning_with_a_time_that_survives_a_break():
         run("ringctl stop m")
     warning = run("ringctl set m cycle 1500us").stderr
     safe = re.search(r"too short.* can meet (\d+us)", warning)[1]
-    if COUNTED:
+    if can_time():
         equal(run(f"ringctl set m cycle {safe}").stderr, "")
         ring.cut(0, "carrier")
         ring.await_topology("line")

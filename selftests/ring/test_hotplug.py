@@ -4,7 +4,7 @@
 """Slaves and masters that come, go and reboot while the ring runs."""
 
 from lib import genl
-from lib.ktap import COUNTED, equal, refused, ringctl, run, wait_for
+from lib.ktap import COUNTED, can_time, equal, refused, ringctl, run, wait_for
 from lib.ringlib import Monitor, Ring, add_cables, batch, main
 
 PATIENT = "watchdog 30s"
@@ -34,7 +34,7 @@ def test_added_slave_is_taken_in():
     ringctl("write m 9 99")
     wait_for(lambda: genl.read("new") == (b"\x99", True), "command")
     ring.await_data()
-    if COUNTED:
+    if can_time():
         assert ring.lost() - lost <= 1
 
 
@@ -45,7 +45,7 @@ def test_slave_added_to_the_end_of_a_line():
     ringctl("add new slave 3 xb")
     ring.await_operational([3])
     ring.await_data()
-    if COUNTED:
+    if can_time():
         equal(ring.lost(), 0)
 
 
@@ -127,7 +127,7 @@ def intruder(node, event, cause):
     ring.await_cycles(1500 if COUNTED else 50)
     ring.await_data()
     equal(order(ring), [(id, "operational") for id in ring.ids])
-    if COUNTED:
+    if can_time():
         assert ring.lost() - lost <= 1
 
 

@@ -16,7 +16,7 @@ import struct
 import time
 
 from lib import genl
-from lib.ktap import COUNTED, defer, equal, refused, ringctl, spawn, wait_for
+from lib.ktap import can_time, defer, equal, refused, ringctl, spawn, wait_for
 from lib.library import App
 from lib.ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main, scaled
 
@@ -51,7 +51,7 @@ def test_examples_move_the_axes():
     master = spawn(f"{EXAMPLES}/master m 50")
     lines = master.communicate()[0].splitlines()
     equal([line.split(":")[0] for line in lines], ["slave 3", "slave 1"])
-    if COUNTED:
+    if can_time():
         equal(lines, ["slave 3: target 150, actual 144", "slave 1: target 50, actual 48"])
 
 
@@ -91,7 +91,7 @@ def test_descriptor_signals_each_cycle():
             assert select.select([app.fd()], [], [], 20)[0]
             assert app.wait(0) >= 1
             cycles.append(app.read(id)[2].cycle)
-        if COUNTED:
+        if can_time():
             equal(cycles, list(range(cycles[0], cycles[0] + 5)))
             equal(app.wait(0), 0)
 
@@ -113,7 +113,7 @@ def test_hung_application_turns_invalid_after_the_watchdog_time():
     child.send_signal(signal.SIGSTOP)
     stopped = time.monotonic()
     wait_for(lambda: not genl.read("m", 1)[1], "invalid feedback", step=0.001)
-    if COUNTED:
+    if can_time():
         assert 0.095 < time.monotonic() - stopped < 0.106, time.monotonic() - stopped
     child.send_signal(signal.SIGCONT)
     wait_for(lambda: genl.read("m", 1)[1], "feedback again")
@@ -129,17 +129,23 @@ def test_scribbling_harms_nobody_else():
         outboxes.append(mmap.mmap(fd, OUTBOX_SIZE, offset=(slot + 1) << 20))
         defer(outboxes[-1].close)
     epoch = mmap.mmap(attach("s2"), 4096, prot=mmap.PROT_READ)[8:12]
+
+    def forge(serial, length):
+        for at in range(16, OUTBOX_SIZE, 1416):
+            outboxes[1][at:at + 12] = struct.pack("I4sHH", serial, epoch, length, 1)
+
+    forge(1000, 64)
+    wait_for(lambda: genl.read("m", 2) == (bytes(64), True), "a sound record, written by hand")
     lost = ring.lost()
     for round in range(scaled(60, 12)):
         for outbox in outboxes:
             outbox[:] = dice.choice([b"\xff" * OUTBOX_SIZE, dice.randbytes(OUTBOX_SIZE)])
         # Every field right but the length.
-        for at in range(16, OUTBOX_SIZE, 1416):
-            outboxes[1][at:at + 12] = struct.pack("I4sHH", round, epoch, 65 + round * 1000, 1)
+        forge(round, 65 + round * 1000)
         ring.await_cycles(2)
         equal((genl.read("s2")[1], genl.read("m", 2)[1]), (False, False))
     ring.await_data(ids=[1, 3])
-    if COUNTED:
+    if can_time():
         equal(ring.lost(), lost)
 
 
@@ -165,7 +171,7 @@ def test_slave_goes_safe_at_the_watchdog_time_and_stays_without_command():
     genl.request(genl.STOP, "m")
     stopped = time.monotonic()
     wait_for(lambda: slave.state(0) == SAFE, "safe state", step=0.001)
-    if COUNTED:
+    if can_time():
         assert 0.097 < time.monotonic() - stopped < 0.103, time.monotonic() - stopped
     equal(genl.read("s1"), (bytes(len(command_for(1))), False))
     equal(genl.read("m", 1)[1], False)

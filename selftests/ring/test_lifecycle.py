@@ -3,9 +3,12 @@
 # guest: smp
 """Things that vanish under traffic leave nothing behind, whatever else is going on."""
 
+import contextlib
 import os
 import random
-import threading
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from errno import EBUSY, ENETDOWN, ENODEV, ENOENT, ENOLINK, ESTALE, ETIMEDOUT
 from pathlib import Path
 
 from lib import genl
@@ -26,24 +29,27 @@ def nothing_is_left():
     wait_for(lambda: leftovers() == (0, 0), "clean-up", seconds=60, step=0.1)
 
 
-def race(rounds, *actions):
-    """Run the actions side by side. Refusals are expected; the kernel must stay sound."""
-    done = [0] * len(actions)
-
+def race(rounds, refusals, *actions):
+    """Run the actions side by side. Each must succeed at times, and fail only with refusals."""
     def repeat(index):
-        dice = random.Random(index)
+        dice, done = random.Random(index), 0
         for _ in range(rounds):
             try:
                 actions[index](dice)
-                done[index] += 1
-            except OSError:
-                pass
-    threads = [threading.Thread(target=repeat, args=(i,)) for i in range(len(actions))]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    assert all(done), f"an action never succeeded: {done}"
+                done += 1
+            except OSError as error:
+                if error.errno not in refusals:
+                    raise
+        assert done, f"{actions[index].__name__} never succeeded"
+
+    with ThreadPoolExecutor(len(actions)) as pool:
+        list(pool.map(repeat, range(len(actions))))
+
+
+def check(result):
+    """Of a call of the library"""
+    if result < 0:
+        raise OSError(-result, os.strerror(-result))
 
 
 def test_deleted_port_becomes_a_break():
@@ -101,10 +107,9 @@ def test_reconfiguration_ports_and_mappings_race_the_traffic():
 
     def map_and_close(dice):
         device, id = dice.choice([("m", 3), ("m", 4), ("s4", 0)])
-        app = App(device)
-        app.claim(id)
-        app.publish(id, b"racing")
-        app.close()
+        with contextlib.closing(App(device)) as app:
+            check(app.claim(id))
+            check(app.publish(id, b"racing"))
 
     def meddle(dice):
         genl.request(genl.SLAVE_GET, "m", flags=genl.DUMP)
@@ -116,7 +121,7 @@ def test_reconfiguration_ports_and_mappings_race_the_traffic():
         genl.request(dice.choice([genl.STOP, genl.SCAN]), "m")
         genl.request(genl.START, "m")
 
-    race(25, regroup, replug, map_and_close, meddle, restart)
+    race(25, {ENOENT, ESTALE, ETIMEDOUT}, regroup, replug, map_and_close, meddle, restart)
     equal(checker.poll(), None, "status of the application that checks the records")
     checker.kill()
     checker.wait()
@@ -128,20 +133,22 @@ def test_deletion_races_requests_and_applications():
     ring = Ring(2, settings=BUSY)
 
     def recreate(dice):
-        run("ip link del dev m", None)
-        run(f"ringctl add m master {ring.master_ports} {BUSY}", None)
+        run("ip link del dev m")
+        run(f"ringctl add m master {ring.master_ports} {BUSY}")
+
+    def await_master():
+        wait_for(lambda: "m" in dict(socket.if_nameindex()).values(), "the master")
 
     def use(dice):
-        for _ in range(8):
-            try:
-                app = App("m")
-                app.claim(1)
-                genl.request(genl.START, "m")
-                app.wait(10)
-                app.close()
-                genl.write("m", 2, b"x")
-            except OSError:
-                pass
+        await_master()
+        with contextlib.closing(App("m")) as app:
+            check(app.claim(2))
+            check(app.wait(10))
+
+    def start(dice):
+        await_master()
+        genl.request(genl.START, "m")
+        genl.write("m", 1, b"x")
 
     def change_role(dice):
         for _ in range(4):
@@ -150,7 +157,8 @@ def test_deletion_races_requests_and_applications():
             genl.request(genl.NODE_SET, "s2", genl.u32(4, 2))
             genl.set_up("s2", True)
 
-    race(8, recreate, use, change_role)
+    race(16, {EBUSY, ENETDOWN, ENODEV, ENOENT, ENOLINK, ETIMEDOUT}, recreate, use, start,
+         change_role)
     ring.start().load()
 
 

@@ -6,11 +6,11 @@
 import time
 
 from lib import genl
-from lib.ktap import COUNTED, equal, note, refused, ringctl, run, wait_for
+from lib.ktap import COUNTED, can_time, equal, note, refused, ringctl, run, timed, wait_for
 from lib.library import App
 from lib.ringlib import CYCLE_S, SHORT_WATCHDOG, Monitor, Ring, command_for, main, scaled
 
-WAYS = {"carrier": 1, "both": 5, "forward": 5, "backward": 5}
+WAYS = {"carrier": 1, "both": 4, "forward": 4, "backward": 4}
 SAFE = 1
 PERCENT = scaled(1, 8)
 
@@ -25,12 +25,12 @@ def cut_in_turn(settings, cables, ways=WAYS):
         for how in ways:
             on_cut, on_heal = ring.cut_and_heal(cable, how)
             worst[how] = max(worst[how], on_cut)
-            if COUNTED:
+            if can_time():
                 assert on_cut <= WAYS[how] and not on_heal, (cable, how, on_cut, on_heal)
     note(f"most cycles lost: {worst}")
     # No slave ever left the operational state, so no command was voided.
     ring.await_data()
-    if COUNTED:
+    if can_time():
         equal(monitor.events(event="state"), [])
         for event in "break", "healed":
             equal([event["link"] for event in monitor.events(event=event)],
@@ -73,7 +73,7 @@ def test_flapping_link_is_held_out():
             healed = time.monotonic()
             ring.await_cycles(250 if COUNTED else 10)
         ring.await_topology("ring")
-        if COUNTED:
+        if can_time():
             assert time.monotonic() - healed < 2
             assert ring.lost() - lost <= WAYS[how]
             equal(len(monitor.events(event="break")), 1)
@@ -89,7 +89,7 @@ def test_second_cut_while_the_first_is_held_out_loses_no_slave():
     ring.cut(4, "carrier")
     wait_for(lambda: ring.show()["breaks"] == [[4, 5]], "the break to move")
     ring.await_data()
-    if COUNTED:
+    if can_time():
         assert ring.lost() - lost <= 1
 
 
@@ -101,7 +101,7 @@ def two_breaks(first, second):
     ring.cut(4, second)
     cut = time.monotonic()
     wait_for(lambda: slave.state(0) == SAFE, "safe state", step=0.001)
-    if COUNTED:
+    if can_time():
         # Where commands still get through, the master first has to find that out.
         assert time.monotonic() - cut < (0.107 if second == "forward" else 0.102)
     wait_for(lambda: [id for id, state in ring.states().items() if state == "missing"] == [3, 4],
@@ -112,7 +112,7 @@ def two_breaks(first, second):
     lost = ring.lost()
     ring.await_cycles(50)
     ring.await_data(ids=[1, 2, 5, 6])
-    if COUNTED:
+    if can_time():
         equal(ring.lost(), lost)
 
     ring.heal(2, first)
@@ -131,7 +131,7 @@ def test_two_silent_links_of_which_one_still_carries_commands():
 
 def test_line_rides_through_a_short_cut_and_reports_a_long_one():
     ring = Ring(3, line=True, settings="watchdog 30s").start().load()
-    if COUNTED:
+    if can_time():
         ring.cut(1, "carrier")
         ring.await_cycles(4)
         ring.heal(1, "carrier")
@@ -165,14 +165,14 @@ def impaired(options, cycles=3000):
     equal(stats["worst_link"], [3, 4])
     link, = (link for link in stats["links"] if (link["from"], link["to"]) == (3, 4))
     equal(set(ring.states().values()), {"operational"})
-    assert good > 0.95 * cycles or not COUNTED
+    timed(good > 0.95 * cycles, good)
     return stats, link
 
 
 def test_lossy_link_is_named():
     stats, link = impaired(f"loss {PERCENT}%")
     assert link["lost"] and not link["duplicate"] and not link["malformed"], link
-    if COUNTED:
+    if can_time():
         equal(len(stats["links"]), 1)
         assert 10 < stats["lost_cycles"] <= link["lost"] < 70, (stats["lost_cycles"], link)
 
@@ -181,7 +181,7 @@ def test_duplicates_are_counted_and_cost_no_cycle():
     stats, link = impaired(f"duplicate {PERCENT}%")
     assert link["duplicate"] and not link["malformed"], link
     assert ringctl("stats s4")["dropped"]["duplicate"]
-    if COUNTED:
+    if can_time():
         equal((stats["lost_cycles"], link["lost"]), (0, 0))
 
 
@@ -191,7 +191,7 @@ def test_reordered_frames_are_late_and_not_delivered():
     stats, link = impaired(f"delay {delay_ms:g}ms reorder {100 - PERCENT}%")
     assert link["late"] and not link["duplicate"], link
     assert ringctl("stats s4")["dropped"]["stale"]
-    if COUNTED:
+    if can_time():
         equal(link["lost"], 0)
 
 
@@ -205,7 +205,7 @@ def test_late_feedback_is_counted_apart_and_never_valid():
     for _ in range(20):
         ring.await_cycles(2)
         # In real time a cycle that begins late gives the one before it long enough.
-        assert not genl.read("m", 2)[1] or not COUNTED
+        timed(not genl.read("m", 2)[1], "late feedback was taken")
     stats = ring.stats()
     assert min(stats["slaves"][1]["late"], stats["dropped"]["late"]) >= scaled(30, 1), stats
     equal(stats["slaves"][1]["duplicate"], 0)

@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 
 from lib import genl
-from lib.ktap import COUNTED, equal, refused, ringctl, run, wait_for
+from lib.ktap import COUNTED, can_time, equal, refused, ringctl, run, wait_for
 from lib.ringlib import Ring, add_cables, batch, main
 
 
@@ -162,7 +162,7 @@ def test_statistics():
     rtt, buckets = stats["rtt_ns"], stats["rtt_histogram"]
     assert 0 < rtt["min"] <= rtt["p50"] <= rtt["p99"] <= rtt["max"], rtt
     assert buckets[0]["min_ns"] <= rtt["min"] and rtt["max"] <= buckets[-1]["max_ns"]
-    if COUNTED:
+    if can_time():
         equal(stats["lost_cycles"], 0)
         equal(sum(bucket["count"] for bucket in buckets), stats["cycles"])
     after = ring.stats()

@@ -3,7 +3,7 @@
 # guest: counted
 """Every record of every cycle arrives, with sizes that change at random."""
 
-from lib.ktap import COUNTED, equal
+from lib.ktap import COUNTED, can_time, equal
 from lib.ringlib import Ring, main
 
 
@@ -12,7 +12,7 @@ def exchange(ring, cycles, size):
     cycles = cycles if COUNTED else 80
     ring.start().stats(reset=True)
     good = ring.exchange("lockstep" if COUNTED else "paced", cycles, size)
-    if COUNTED:
+    if can_time():
         equal((good, ring.lost()), (cycles, 0))
     assert good > cycles / 4
 

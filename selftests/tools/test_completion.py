@@ -17,6 +17,10 @@ def complete(line):
         _ringctl; echo "${{COMPREPLY[*]}}" """]).stdout.split()
 
 
+def commands():
+    return re.findall(r"^  ((?:can |esi )?\w+)  ", run("ringctl --help").stdout, re.MULTILINE)
+
+
 def test_commands():
     equal(complete("st"), ["start", "stats", "stop"])
     equal(complete("-j can un"), ["unexport", "unimport", "unlink", "unshape"])
@@ -44,8 +48,12 @@ def test_keywords_settings_values_and_options():
 
 def test_manual_has_every_command_and_function():
     pages = "".join(page.read_text() for page in TOP.glob("Documentation/man/ringctl*.8"))
-    for name in re.findall(r"^  ((?:can |esi )?\w+)  ", run("ringctl --help").stdout, re.MULTILINE):
-        assert re.search(rf"(\\fB|\.BR? )(ringctl )?(can |esi )?{name.split()[-1]}\b", pages), name
+    entries = re.sub(r'\\f[BIRP]|\.B[IR]? |"|ringctl ', "", pages).splitlines()
+    names = commands()
+    assert len(names) > 30
+    for name in names:
+        assert any(re.match(rf"{name}\b", entry) and re.match(r"\.(TP|TQ|SY|SS|br|SH)", before)
+                   for before, entry in zip(entries, entries[1:])), name
     library = (TOP / "Documentation/man/libringbus.3").read_text()
     for name in re.findall(r"\t(ringbus_\w+);",
                            (TOP / "tools/libringbus/libringbus.map").read_text()):

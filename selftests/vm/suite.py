@@ -32,6 +32,7 @@ class Job:
     label: str
     command: list[str]
     programs: int = 0  # how many kselftest programs a guest must report on
+    timed: bool = False  # on the counted clock
     totals: Counter[str] = field(default_factory=Counter)
     failures: list[str] = field(default_factory=list)
 
@@ -40,7 +41,7 @@ class Job:
         self.failures.append(f"[{self.label}] {what}")
 
     def count(self, line: str) -> None:
-        """Count a case. In a guest a skip fails, since it has all that tests need."""
+        """Count a case. A guest has all that tests need, except perhaps the counted clock."""
         match = RESULT.match(line)
         if not match:
             return
@@ -48,7 +49,8 @@ class Job:
         program = self.programs and not match[1]
         if program:
             self.totals["programs"] += 1
-        if match[2] == "not ok" or (skipped and self.programs):
+        excused = not self.programs or (not self.timed and "the counted clock" in line)
+        if match[2] == "not ok" or (skipped and not excused):
             self.fail(line)
         elif not program:
             self.totals["skipped" if skipped else "passed"] += 1
@@ -84,7 +86,7 @@ def guest_job(guest: str, number: int, tests: list[str], timeout: int) -> Job:
     command.append(str(SUITE / "run_kselftest.sh"))
     for test in tests:
         command += ["-t", test]
-    return Job(f"{guest} {number}", command, len(tests))
+    return Job(f"{guest} {number}", command, len(tests), guest == "counted")
 
 
 def plan(args: argparse.Namespace) -> list[Job]:
