@@ -7,8 +7,8 @@
  * A longer cycle makes the records longer, and a shorter one leaves them less
  * time, so the cycles that can carry a set of buses form a range.
  */
-#include "budget.h"
-#include "item.h"
+#include "can_budget.h"
+#include "can_item.h"
 
 /* The shortest classical frame, which fills a record fastest. */
 #define SHORTEST_BITS		47

@@ -3,8 +3,6 @@
 #ifndef RINGBUS_CAN_WIRE_H
 #define RINGBUS_CAN_WIRE_H
 
-#include "ring/wire.h"
-
 /* The master has no more frames than this unconfirmed in one lane. */
 #define RINGBUS_LANE_WINDOW	256
 

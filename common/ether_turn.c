@@ -4,7 +4,7 @@
  * slot costs its whole length at every hop, and a short one wastes the wire on
  * headers; so each size is tried, and the one that carries most wins.
  */
-#include "turn.h"
+#include "ether_turn.h"
 
 #define SLOT_HEADERS (sizeof(struct ringbus_hdr) + sizeof(struct ringbus_slot))
 

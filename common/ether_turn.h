@@ -2,7 +2,7 @@
 #ifndef RINGBUS_TURN_H
 #define RINGBUS_TURN_H
 
-#include "ring/plan.h"
+#include "plan.h"
 
 /* The room for pieces in the shortest slot, and the most slots one way in a turn. */
 #define RINGBUS_SLOT_MIN	72U

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* PDO lists: their form on the wire, and whether a device can hold them. */
+#include "layout.h"
 #include "pdo.h"
 
 /* Indices below this name data types, and in a mapping stand for padding. */

@@ -2,7 +2,7 @@
 #ifndef RINGBUS_PDO_H
 #define RINGBUS_PDO_H
 
-#include "layout.h"
+#include "wire.h"
 
 /* A kind of device, and what its records hold: the command's signals, then the feedback's. */
 struct ringbus_lists {

@@ -39,7 +39,7 @@ lint-checkpatch:
 # only what it says of the project's files counts.
 lint-kernel: KDIR = $(VM_KDIR)
 lint-kernel:
-	$(call link_tree,$(LINT_DIR)/modules,Kbuild kernel uapi)
+	$(call link_tree,$(LINT_DIR)/modules,Kbuild common kernel uapi)
 	+$(Q)$(KBUILD) M=$(LINT_DIR)/modules W=1 KCFLAGS=-Werror C=2 \
 		CHECK=$(abspath scripts/run-sparse) CF=-D__CHECK_ENDIAN__ modules
 

@@ -24,7 +24,7 @@ check-kdir:
 		echo "'make tools' and 'make demo' need none."; exit 1; } >&2
 
 modules: check-kdir
-	$(call link_tree,$(MODULE_DIR),Kbuild kernel uapi)
+	$(call link_tree,$(MODULE_DIR),Kbuild common kernel uapi)
 	+$(Q)$(KBUILD) M=$(MODULE_DIR) modules
 
 install-modules: modules

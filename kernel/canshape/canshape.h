@@ -12,8 +12,8 @@
 #include "can_adapter.h"
 #include "can_backlog.h"
 #include "can_origin.h"
-#include "can_timing.h"
-#include "canopen_ids.h"
+#include "common/can_timing.h"
+#include "common/canopen_ids.h"
 
 #define CANSHAPE_FLOWS		256
 #define CANSHAPE_SLOTS		256
@@ -357,7 +357,7 @@ void canshape_sync_seen(struct canshape_sync *s, u64 end_ns, u32 length_ns);
 u32 canshape_sync_period_ns(const struct canshape_sync *s, u64 now);
 u64 canshape_sync_next_gap(const struct canshape_sync *s, u64 now, u32 length_ns, u64 exchange_ns);
 
-/* burst.c */
+/* cycle_start.c */
 bool canshape_starts_cycle(struct canshape *q, canid_t id, u64 end_ns);
 void canshape_burst_heard(struct canshape *q, const struct canshape_frame *frame, u64 end_ns);
 

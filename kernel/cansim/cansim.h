@@ -7,7 +7,7 @@
 #include <linux/list.h>
 #include <linux/spinlock.h>
 
-#include "can_timing.h"
+#include "common/can_timing.h"
 
 /* When the driver hears that a frame is done */
 enum cansim_echo {

@@ -1,28 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Attaching Ethernet devices to a node, and following what becomes of them. */
-#include <linux/ethtool.h>
 #include <linux/if_arp.h>
 #include <linux/rtnetlink.h>
 
-#include "master.h"
-#include "slave.h"
+#include "attach.h"
+#include "core/link.h"
+#include "core/port.h"
+#include "fastpath.h"
+#include "master/master.h"
+#include "slave/slave.h"
 
 static struct ringbus_port *port_of(const struct net_device *dev)
 {
 	if (rtnl_dereference(dev->rx_handler) != ringbus_handle_frame)
 		return NULL;
 	return rtnl_dereference(dev->rx_handler_data);
-}
-
-unsigned int ringbus_ports_mtu(const struct ringbus_node *node)
-{
-	unsigned int side, mtu = RINGBUS_MTU_MAX;
-
-	for (side = 0; side < RINGBUS_PORTS; side++)
-		if (node->ports[side].dev)
-			mtu = min(mtu, READ_ONCE(node->ports[side].dev->mtu));
-	/* A smaller one is about to be refused. */
-	return max_t(unsigned int, mtu, RINGBUS_MTU_MIN);
 }
 
 static int check_mtu(struct ringbus_node *node, const struct net_device *dev,
@@ -42,20 +34,6 @@ static int check_mtu(struct ringbus_node *node, const struct net_device *dev,
 	NL_SET_ERR_MSG_FMT(extack, "%s has an MTU of %u, and the ring needs %u",
 			   dev->name, dev->mtu, needed);
 	return -EINVAL;
-}
-
-static void read_rate(struct ringbus_port *port)
-{
-	struct ethtool_link_ksettings link;
-	u64 rate_bps = 0;
-
-	if (netif_running(port->dev) && !__ethtool_get_link_ksettings(port->dev, &link) &&
-	    link.base.speed != (u32)SPEED_UNKNOWN)
-		rate_bps = link.base.speed * 1000000ULL;
-
-	spin_lock_bh(&port->node->lock);
-	port->rate_bps = rate_bps;
-	spin_unlock_bh(&port->node->lock);
 }
 
 static int check_port(struct ringbus_node *node, struct net_device *dev,
@@ -103,7 +81,7 @@ int ringbus_port_attach(struct net_device *dev, struct net_device *port_dev,
 	port->carrier_downs = atomic_read(&port_dev->carrier_down_count);
 	ringbus_link_trust(port);
 	spin_unlock_bh(&node->lock);
-	read_rate(port);
+	ringbus_port_read_rate(port);
 	return 0;
 }
 
@@ -136,7 +114,7 @@ static int ringbus_port_event(struct notifier_block *nb, unsigned long event, vo
 	switch (event) {
 	case NETDEV_UP:
 	case NETDEV_CHANGE:
-		read_rate(port);
+		ringbus_port_read_rate(port);
 		break;
 	case NETDEV_CHANGEMTU:
 		return notifier_from_errno(check_mtu(port->node, dev,

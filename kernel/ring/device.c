@@ -3,14 +3,17 @@
 #include <linux/etherdevice.h>
 #include <net/rtnetlink.h>
 
-#include "can/export.h"
-#include "master.h"
-#include "slave.h"
+#include "attach.h"
+#include "device.h"
+#include "master/can/import.h"
+#include "slave/can/export.h"
+#include "slave/ether.h"
 
 struct role {
 	struct ringbus_master *master;
 	struct ringbus_slave *slave;
 	struct ringbus_image *image;
+	const u32 *cycle;
 };
 
 static void role_free(struct role *role)
@@ -30,10 +33,12 @@ static int role_alloc(struct role *role, struct ringbus_node *node, u16 id)
 		role->slave = ringbus_slave_new(node, role->image);
 	else
 		role->master = ringbus_master_new(node, role->image);
-	if (role->slave || role->master)
-		return 0;
-	role_free(role);
-	return -ENOMEM;
+	if (!role->slave && !role->master) {
+		role_free(role);
+		return -ENOMEM;
+	}
+	role->cycle = id ? &role->slave->cycle : &role->master->cycle;
+	return 0;
 }
 
 static void role_swap(struct role *role, struct ringbus_node *node, u16 id)
@@ -45,6 +50,7 @@ static void role_swap(struct role *role, struct ringbus_node *node, u16 id)
 	swap(node->master, role->master);
 	swap(node->slave, role->slave);
 	swap(node->image, role->image);
+	swap(node->cycle, role->cycle);
 	node->id = id;
 	spin_unlock_bh(&node->lock);
 }
@@ -72,10 +78,7 @@ enum ringbus_state ringbus_node_state(const struct ringbus_node *node)
 {
 	lockdep_assert_held(&node->lock);
 
-	if (node->master)
-		return node->master->running ? RINGBUS_STATE_RUNNING : RINGBUS_STATE_STOPPED;
-	return node->slave->phase == RINGBUS_PHASE_OPERATIONAL ? RINGBUS_STATE_OPERATIONAL :
-								 RINGBUS_STATE_SAFE;
+	return node->master ? ringbus_master_state(node->master) : ringbus_slave_state(node->slave);
 }
 
 bool ringbus_node_in_service(struct ringbus_node *node)
@@ -198,15 +201,6 @@ static const struct net_device_ops ringbus_netdev_ops = {
 	.ndo_del_slave = ringbus_port_detach,
 };
 
-static const struct device_type ringbus_type = {
-	.name = RINGBUS_LINK_KIND,
-};
-
-struct ringbus_node *ringbus_node_from_dev(struct net_device *dev)
-{
-	return dev && dev->netdev_ops == &ringbus_netdev_ops ? netdev_priv(dev) : NULL;
-}
-
 static void ringbus_dev_setup(struct net_device *dev)
 {
 	struct ringbus_node *node = netdev_priv(dev);
@@ -214,7 +208,7 @@ static void ringbus_dev_setup(struct net_device *dev)
 
 	ether_setup(dev);
 	eth_hw_addr_random(dev);
-	SET_NETDEV_DEVTYPE(dev, &ringbus_type);
+	SET_NETDEV_DEVTYPE(dev, &ringbus_device_type);
 	dev->netdev_ops = &ringbus_netdev_ops;
 	dev->needs_free_netdev = true;
 	dev->priv_destructor = ringbus_dev_free;

@@ -10,8 +10,11 @@
  */
 #include <linux/if_vlan.h>
 
-#include "slave.h"
-#include "trace.h"
+#include "core/link.h"
+#include "core/trace.h"
+#include "fastpath.h"
+#include "receive.h"
+#include "slave/slave.h"
 
 #define AT(field)	offsetof(struct ringbus_hdr, field)
 #define HEADERS_LEN	(ETH_HLEN + sizeof(struct ringbus_hdr))

@@ -3,21 +3,18 @@
 #include <linux/random.h>
 #include <net/rtnetlink.h>
 
-#include "can/export.h"
-#include "image.h"
-#include "netlink.h"
-#include "node.h"
-
-#define CREATE_TRACE_POINTS
-#include "trace.h"
-
-u32 ringbus_host_id __ro_after_init;
+#include "attach.h"
+#include "core/event.h"
+#include "device.h"
+#include "netlink/family.h"
+#include "slave/can/export.h"
 
 static int __init ringbus_init(void)
 {
 	int err;
 
 	ringbus_host_id = get_random_u32();
+	ringbus_event_family = &ringbus_family;
 
 	err = genl_register_family(&ringbus_family);
 	if (err)

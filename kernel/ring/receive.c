@@ -3,9 +3,12 @@
  * The way in for every frame that the fast path leaves. A handler that returns
  * RINGBUS_ACCEPT has sent or freed the buffer; any other verdict drops it here.
  */
-#include "can/export.h"
-#include "master.h"
-#include "slave.h"
+#include "core/link.h"
+#include "master/master.h"
+#include "receive.h"
+#include "slave/can/to_bus.h"
+#include "slave/relay.h"
+#include "slave/serve.h"
 
 /* A packet tap shares the buffer, and many cards deliver it in pages. */
 static struct sk_buff *make_private(struct sk_buff *skb)

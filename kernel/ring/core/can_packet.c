@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CAN frames as socket buffers. */
-#include "packet.h"
+#include "common/can_item.h"
+#include "core/can_packet.h"
 
 /* Whether it is a classical or an FD frame. A packet socket can send any bytes at all. */
 bool ringbus_can_is_frame(const struct sk_buff *skb)

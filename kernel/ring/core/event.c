@@ -1,10 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Events go to a netlink multicast group, and never to the kernel log. */
-#include "master.h"
-#include "netlink.h"
-#include "slave.h"
+#include "core/event.h"
 
 #define EVENT_SIZE 192
+
+const struct genl_family *ringbus_event_family __ro_after_init;
+
+int ringbus_put_cable(struct sk_buff *skb, int type, const struct ringbus_cable *cable)
+{
+	struct nlattr *nest = nla_nest_start(skb, type);
+
+	if (!nest || nla_put_u32(skb, RINGBUS_A_LINK_FROM, cable->from) ||
+	    nla_put_u32(skb, RINGBUS_A_LINK_TO, cable->to))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
 
 /* NULL if nobody listens, or if memory is short; then listeners are told that they lost one. */
 static struct sk_buff *event_new(struct ringbus_node *node, enum ringbus_event event)
@@ -14,27 +25,26 @@ static struct sk_buff *event_new(struct ringbus_node *node, enum ringbus_event e
 
 	lockdep_assert_held(&node->lock);
 
-	if (!genl_has_listeners(&ringbus_family, net, 0))
+	if (!genl_has_listeners(ringbus_event_family, net, 0))
 		return NULL;
 	skb = genlmsg_new(EVENT_SIZE, GFP_ATOMIC | __GFP_NOWARN);
 	if (!skb) {
-		genl_set_err(&ringbus_family, net, 0, 0, -ENOBUFS);
+		genl_set_err(ringbus_event_family, net, 0, 0, -ENOBUFS);
 		return NULL;
 	}
 	/* EVENT_SIZE has room for any event, so no put can fail. */
-	genlmsg_put(skb, 0, 0, &ringbus_family, 0, RINGBUS_CMD_EVENT_NTF);
+	genlmsg_put(skb, 0, 0, ringbus_event_family, 0, RINGBUS_CMD_EVENT_NTF);
 	nla_put_u32(skb, RINGBUS_A_EVENT_IFINDEX, node->dev->ifindex);
 	nla_put_string(skb, RINGBUS_A_EVENT_IFNAME, node->dev->name);
 	nla_put_u32(skb, RINGBUS_A_EVENT_TYPE, event);
-	nla_put_u32(skb, RINGBUS_A_EVENT_CYCLE,
-		    node->master ? node->master->cycle : node->slave->cycle);
+	nla_put_u32(skb, RINGBUS_A_EVENT_CYCLE, *node->cycle);
 	return skb;
 }
 
 static void event_send(struct ringbus_node *node, struct sk_buff *skb)
 {
 	nlmsg_end(skb, (struct nlmsghdr *)skb->data);
-	genlmsg_multicast_netns(&ringbus_family, dev_net(node->dev), skb, 0, 0, GFP_ATOMIC);
+	genlmsg_multicast_netns(ringbus_event_family, dev_net(node->dev), skb, 0, 0, GFP_ATOMIC);
 }
 
 void ringbus_event_state(struct ringbus_node *node, unsigned int id, enum ringbus_state state)

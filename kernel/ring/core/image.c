@@ -10,8 +10,9 @@
 #include <linux/rtnetlink.h>
 #include <linux/vmalloc.h>
 
-#include "master.h"
-#include "slave.h"
+#include "core/image.h"
+#include "core/node.h"
+#include "core/source.h"
 
 /* Guards the links between files, images and nodes. Nests inside RTNL and op_lock. */
 static DEFINE_MUTEX(image_mutex);
@@ -48,8 +49,9 @@ void ringbus_inbox_invalidate(struct ringbus_inbox_slot *slot)
 
 struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int slots)
 {
-	struct ringbus_image *image = kzalloc(sizeof(*image), GFP_KERNEL_ACCOUNT);
+	struct ringbus_image *image;
 
+	image = kzalloc(struct_size(image, sources, slots), GFP_KERNEL_ACCOUNT);
 	if (!image)
 		return NULL;
 	image->inbox = vmalloc_user(array_size(slots, sizeof(*image->inbox)));
@@ -78,11 +80,6 @@ void ringbus_image_put(struct ringbus_image *image)
 		kref_put(&image->ref, image_free);
 }
 
-static struct ringbus_source *source_of(struct ringbus_node *node, unsigned int slot)
-{
-	return node->master ? &node->master->peers[slot].command : &node->slave->feedback;
-}
-
 /* Part the image from its node. Without @force, only if no application has it. */
 int ringbus_image_retire(struct ringbus_image *image, bool force)
 {
@@ -96,7 +93,7 @@ int ringbus_image_retire(struct ringbus_image *image, bool force)
 	}
 	spin_lock_bh(&node->lock);
 	for (slot = 0; slot < image->slots; slot++) {
-		source_of(node, slot)->outbox = NULL;
+		image->sources[slot]->outbox = NULL;
 		ringbus_inbox_invalidate(&image->inbox[slot]);
 		WRITE_ONCE(image->inbox[slot].state, RINGBUS_STATE_MISSING);
 	}
@@ -167,7 +164,7 @@ static int claim_locked(struct client *client, u32 slot, struct ringbus_outbox *
 	if (slot >= client->image->slots || (node->master && !slot))
 		return -EINVAL;
 
-	source = source_of(node, slot);
+	source = client->image->sources[slot];
 	spin_lock_bh(&node->lock);
 	if (!source->outbox) {
 		ringbus_source_connect(source, outbox);
@@ -290,7 +287,7 @@ static int image_open(struct inode *inode, struct file *file)
 static void unclaim(struct ringbus_node *node, unsigned int slot)
 {
 	spin_lock_bh(&node->lock);
-	ringbus_source_connect(source_of(node, slot), NULL);
+	ringbus_source_connect(node->image->sources[slot], NULL);
 	spin_unlock_bh(&node->lock);
 }
 

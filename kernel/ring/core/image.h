@@ -6,7 +6,7 @@
 #include <linux/miscdevice.h>
 #include <linux/wait.h>
 
-#include "frame.h"
+#include "common/frame.h"
 
 /**
  * struct ringbus_image - the part of a node that applications see
@@ -17,6 +17,7 @@
  * @ticks: counts the times that applications were woken
  * @wait: where they sleep
  * @inbox: written under the node's lock, and mapped read-only
+ * @sources: what the node sends, by slot; its role owns them
  */
 struct ringbus_image {
 	struct kref ref;
@@ -26,6 +27,7 @@ struct ringbus_image {
 	unsigned int ticks;
 	wait_queue_head_t wait;
 	struct ringbus_inbox_slot *inbox;
+	struct ringbus_source *sources[];
 };
 
 extern struct miscdevice ringbus_image_device;

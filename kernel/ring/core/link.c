@@ -4,7 +4,8 @@
  * Hellos find out whether it works both ways, which carrier does not tell; they
  * are sent only when the master's probes ask, so a sound ring pays nothing.
  */
-#include "node.h"
+#include "core/link.h"
+#include "core/port.h"
 
 /* One hello can be lost on a link that is still of use. */
 #define HELLOS_TO_FAIL	2

@@ -2,7 +2,7 @@
 /* Frames as socket buffers. */
 #include <linux/etherdevice.h>
 
-#include "node.h"
+#include "core/packet.h"
 
 /* A frame with an empty body. If memory is short, that is counted and NULL returned. */
 struct sk_buff *ringbus_packet_new(struct ringbus_node *node, enum ringbus_frame_type type,

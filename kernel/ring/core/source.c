@@ -4,10 +4,14 @@
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
-#include "source.h"
+#include "core/source.h"
 
-void ringbus_source_init(struct ringbus_source *source, struct ringbus_inbox_slot *slot)
+void ringbus_source_init(struct ringbus_source *source, struct ringbus_image *image,
+			 unsigned int index)
 {
+	struct ringbus_inbox_slot *slot = &image->inbox[index];
+
+	image->sources[index] = source;
 	/* A random epoch makes stray writes to an outbox read as invalid. */
 	*source = (struct ringbus_source){ .slot = slot, .epoch = get_random_u32() };
 	slot->epoch = source->epoch;

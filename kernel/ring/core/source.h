@@ -2,7 +2,7 @@
 #ifndef RINGBUS_SOURCE_H
 #define RINGBUS_SOURCE_H
 
-#include "image.h"
+#include "core/image.h"
 
 /**
  * struct ringbus_source - where a node gets a record that it sends
@@ -28,7 +28,8 @@ struct ringbus_source {
 	struct ringbus_inbox_slot *slot;
 };
 
-void ringbus_source_init(struct ringbus_source *source, struct ringbus_inbox_slot *slot);
+void ringbus_source_init(struct ringbus_source *source, struct ringbus_image *image,
+			 unsigned int index);
 void ringbus_source_set(struct ringbus_source *source, u8 *value, u16 len);
 void ringbus_source_connect(struct ringbus_source *source, struct ringbus_outbox *outbox);
 void ringbus_source_void(struct ringbus_source *source, bool keep_value);

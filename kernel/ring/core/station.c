@@ -6,7 +6,8 @@
  */
 #include <linux/etherdevice.h>
 
-#include "station.h"
+#include "core/packet.h"
+#include "core/station.h"
 
 /* A frame that waits holds on to its socket, and with that to a namespace. */
 #define WAIT_MAX_JIFFIES	(3 * HZ)

@@ -7,7 +7,8 @@
 
 #include <linux/tracepoint.h>
 
-#include "node.h"
+#include "core/packet.h"
+#include "core/port.h"
 
 DECLARE_EVENT_CLASS(ringbus_frame,
 		    TP_PROTO(const struct ringbus_port *port, const struct ringbus_hdr *hdr),
@@ -56,6 +57,6 @@ TRACE_EVENT(ringbus_miss,
 #endif
 
 #undef TRACE_INCLUDE_PATH
-#define TRACE_INCLUDE_PATH .
+#define TRACE_INCLUDE_PATH core
 #define TRACE_INCLUDE_FILE trace
 #include <trace/define_trace.h>

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The master's part in the cycle: sending commands, and judging what comes back. */
-#include "master.h"
-#include "trace.h"
+#include "core/trace.h"
+#include "master/can/records.h"
+#include "master/cycle.h"
+#include "master/cycle_layout.h"
+#include "master/ether/grant.h"
 
 #define RETRIES_MAX		2
 /* Time for a survey to find another way to a slave that one arm has lost. */

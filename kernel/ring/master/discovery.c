@@ -4,7 +4,9 @@
  * each slave start a list, and the longest list at a port is its arm. A known
  * ring is first re-checked with one flag: that slave answers both ways.
  */
-#include "master.h"
+#include "core/link.h"
+#include "core/port.h"
+#include "master/discovery.h"
 
 /* Behind a link that is silent but has carrier, only time tells that no more will come. */
 #define QUIET_NS	(100 * NSEC_PER_MSEC)

@@ -4,7 +4,8 @@
  * which is repeated until it is answered. While the ring runs, one request
  * leaves each cycle, and the slaves take turns.
  */
-#include "master.h"
+#include "master/mailbox.h"
+#include "master/master.h"
 
 #define REPEAT_NS		(20 * NSEC_PER_MSEC)
 #define COUNTERS_INTERVAL_NS	(20 * NSEC_PER_MSEC)

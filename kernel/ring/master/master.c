@@ -4,8 +4,16 @@
 #include <linux/random.h>
 #include <linux/sched/task.h>
 
-#include "master.h"
-#include "netlink.h"
+#include "core/event.h"
+#include "master/can/planning.h"
+#include "master/can/records.h"
+#include "master/catalog.h"
+#include "master/cycle.h"
+#include "master/cycle_layout.h"
+#include "master/discovery.h"
+#include "master/ether/grant.h"
+#include "master/master.h"
+#include "master/thread.h"
 
 const struct ringbus_settings ringbus_default_settings = {
 	.cycle_ns = NSEC_PER_MSEC,
@@ -34,7 +42,7 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 	ringbus_switch_init(&master->ether, node->dev);
 	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
 		master->peers[id].id = id;
-		ringbus_source_init(&master->peers[id].command, &master->inbox[id]);
+		ringbus_source_init(&master->peers[id].command, image, id);
 	}
 	return master;
 }
@@ -163,8 +171,8 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	master->stale_layout = true;
 	master->retry = false;
 	ringbus_survey_reset(master);
-	WRITE_ONCE(master->inbox->state, ringbus_node_state(node));
-	ringbus_event_state(node, 0, ringbus_node_state(node));
+	WRITE_ONCE(master->inbox->state, ringbus_master_state(master));
+	ringbus_event_state(node, 0, ringbus_master_state(master));
 	if (!thread) {
 		ringbus_peers_stop(master);
 		ringbus_gateway_stop(master);

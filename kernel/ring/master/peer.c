@@ -7,8 +7,10 @@
  * Nothing restarts by surprise: if the slave was missing, safe or rebooted in
  * between, its admission voids the command that it had.
  */
-#include "master.h"
-#include "netlink.h"
+#include "core/event.h"
+#include "master/catalog.h"
+#include "master/cycle_layout.h"
+#include "master/peer.h"
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 

@@ -12,8 +12,11 @@
  */
 #include <linux/ctype.h>
 
-#include "master.h"
-#include "netlink.h"
+#include "core/event.h"
+#include "core/link.h"
+#include "core/port.h"
+#include "master/cycle.h"
+#include "master/survey.h"
 
 #define ROUTINE_CLOSED_NS	(128 * NSEC_PER_MSEC)
 #define ROUTINE_OPEN_NS		(20 * NSEC_PER_MSEC)

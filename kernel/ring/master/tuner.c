@@ -8,7 +8,9 @@
  * to be slower is never tried. Planning takes too long for the cycle thread, so
  * it runs in a work item, on a copy of the roster.
  */
-#include "master.h"
+#include "master/can/planning.h"
+#include "master/cycle_layout.h"
+#include "master/tuner.h"
 
 #define SAMPLES			4
 #define TRIALS_MAX		7

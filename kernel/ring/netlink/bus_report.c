@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Describing exported and imported buses over netlink. */
-#include "export.h"
-#include "import.h"
-#include "ring/netlink.h"
+#include "master/can/planning.h"
+#include "master/cycle_layout.h"
+#include "netlink/bus_report.h"
+#include "netlink/report.h"
+#include "slave/can/export.h"
 
 static_assert(RINGBUS_A_BUS_TX_REFUSED + RINGBUS_RX_DROPPED == RINGBUS_A_BUS_RX_DROPPED);
 

@@ -2,10 +2,10 @@
 /* Exporting and importing CAN buses over netlink. A request that fails leaves all as it was. */
 #include <linux/rtnetlink.h>
 
-#include "can_timing.h"
-#include "export.h"
-#include "import.h"
-#include "ring/netlink.h"
+#include "master/can/planning.h"
+#include "netlink/bus_settings.h"
+#include "netlink/family.h"
+#include "slave/can/export.h"
 
 #define PAIR_LEN (2 * sizeof(u32))
 

@@ -3,7 +3,7 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 
-#include "describe.h"
+#include "netlink/description.h"
 
 /* A slave checks lists in its receive path, so what it checks them against is bounded. */
 #define PDOS_MAX	1024

@@ -6,9 +6,16 @@
 #include <linux/module.h>
 #include <linux/rtnetlink.h>
 
-#include "describe.h"
-#include "master.h"
-#include "netlink.h"
+#include "master/master.h"
+#include "netlink/bus_report.h"
+#include "netlink/bus_settings.h"
+#include "netlink/description.h"
+#include "netlink/family.h"
+#include "netlink/lists.h"
+#include "netlink/record.h"
+#include "netlink/report.h"
+#include "netlink/settings.h"
+#include "netlink/stats.h"
 
 /* The caller drops the reference to the node's device. */
 struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifindex,

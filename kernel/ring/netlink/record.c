@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading and writing single records over netlink, for use without an application. */
-#include "master.h"
-#include "netlink.h"
-#include "slave.h"
+#include "master/master.h"
+#include "netlink/family.h"
+#include "netlink/record.h"
+#include "slave/slave.h"
 
 /* The slot of the process image that a request is about. */
 static int slot_of(const struct ringbus_node *node, struct genl_info *info)

@@ -3,20 +3,14 @@
 #include <linux/rtnetlink.h>
 #include <net/sock.h>
 
-#include "describe.h"
-#include "master.h"
-#include "netlink.h"
-
-int ringbus_put_cable(struct sk_buff *skb, int type, const struct ringbus_cable *cable)
-{
-	struct nlattr *nest = nla_nest_start(skb, type);
-
-	if (!nest || nla_put_u32(skb, RINGBUS_A_LINK_FROM, cable->from) ||
-	    nla_put_u32(skb, RINGBUS_A_LINK_TO, cable->to))
-		return -EMSGSIZE;
-	nla_nest_end(skb, nest);
-	return 0;
-}
+#include "core/event.h"
+#include "device.h"
+#include "master/master.h"
+#include "netlink/description.h"
+#include "netlink/family.h"
+#include "netlink/report.h"
+#include "netlink/settings.h"
+#include "netlink/stats.h"
 
 static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 {

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A node's settings over netlink. A request is checked whole before any of it applies. */
-#include "master.h"
-#include "netlink.h"
-#include "slave.h"
+#include "core/port.h"
+#include "device.h"
+#include "master/master.h"
+#include "netlink/description.h"
+#include "netlink/family.h"
+#include "netlink/settings.h"
+#include "slave/slave.h"
 
 #define CYCLE_MAX_NS		NSEC_PER_SEC
 
-const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_LISTS_TAG + 1] = {
+const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_MAX + 1] = {
 	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RINGBUS_A_NODE_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
 	[RINGBUS_A_NODE_ETHERTYPE] = { .type = NLA_U32 },
@@ -26,6 +30,30 @@ const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_LISTS_TAG + 1] = 
 	[RINGBUS_A_NODE_GROUP_FORM] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUP_FORM_SHARED),
 	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
 	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
+};
+
+#define PLAIN(attr, member)							\
+	{ RINGBUS_A_NODE_##attr, offsetof(struct ringbus_settings, member),	\
+	  sizeof_field(struct ringbus_settings, member) }
+
+/* What only a master has. Those with a size are copied as they are, in both directions. */
+static const struct master_setting {
+	u16 type;
+	u16 offset;
+	u16 size;
+} master_settings[] = {
+	PLAIN(CYCLE_NS, cycle_ns),
+	PLAIN(WATCHDOG_NS, watchdog_ns),
+	PLAIN(LINK_RATE_BPS, link_rate_bps),
+	PLAIN(DIRECTION, direction),
+	PLAIN(TAKE, take),
+	PLAIN(PRIORITY, priority),
+	PLAIN(CPU, cpu),
+	PLAIN(GROUP_FORM, group_form),
+	PLAIN(GROUPING, grouping),
+	{ RINGBUS_A_NODE_GROUP_COUNT },
+	{ RINGBUS_A_NODE_GROUP_LIST },
+	{}
 };
 
 /* The node as the request would leave it. Whatever @description it ends with is freed. */
@@ -81,7 +109,6 @@ static int parse_groups(struct ringbus_settings *settings, struct genl_info *inf
 	}
 	if (!grouping)
 		return 0;
-	settings->grouping = wanted;
 	settings->group_count = u32_or(count, 0);
 	memset(settings->group_of, 0, sizeof(settings->group_of));
 	return list ? parse_group_list(settings->group_of, list, info->extack) : 0;
@@ -90,6 +117,7 @@ static int parse_groups(struct ringbus_settings *settings, struct genl_info *inf
 static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 {
 	struct netlink_ext_ack *extack = info->extack;
+	const struct master_setting *setting;
 	struct nlattr **attrs = info->attrs;
 
 	if (attrs[RINGBUS_A_NODE_COMMAND_MAX] || attrs[RINGBUS_A_NODE_FEEDBACK_MAX] ||
@@ -97,14 +125,9 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 		NL_SET_ERR_MSG(extack, "command-max, feedback-max and esi are set on each slave");
 		return -EINVAL;
 	}
-	to->cycle_ns = u64_or(attrs[RINGBUS_A_NODE_CYCLE_NS], to->cycle_ns);
-	to->watchdog_ns = u64_or(attrs[RINGBUS_A_NODE_WATCHDOG_NS], to->watchdog_ns);
-	to->link_rate_bps = u64_or(attrs[RINGBUS_A_NODE_LINK_RATE_BPS], to->link_rate_bps);
-	to->direction = u32_or(attrs[RINGBUS_A_NODE_DIRECTION], to->direction);
-	to->take = u32_or(attrs[RINGBUS_A_NODE_TAKE], to->take);
-	to->group_form = u32_or(attrs[RINGBUS_A_NODE_GROUP_FORM], to->group_form);
-	to->priority = u32_or(attrs[RINGBUS_A_NODE_PRIORITY], to->priority);
-	to->cpu = u32_or(attrs[RINGBUS_A_NODE_CPU], to->cpu);
+	for (setting = master_settings; setting->type; setting++)
+		if (attrs[setting->type])
+			nla_memcpy((u8 *)to + setting->offset, attrs[setting->type], setting->size);
 
 	if (to->cycle_ns < RINGBUS_CYCLE_MIN_NS || to->cycle_ns > CYCLE_MAX_NS)
 		NL_SET_ERR_MSG(extack, "the cycle time must be from 50us to 1s");
@@ -149,12 +172,13 @@ static int parse_device(struct proposal *to, struct nlattr **attrs, unsigned int
 
 static int parse_slave(struct proposal *to, struct ringbus_node *node, struct genl_info *info)
 {
-	unsigned int type, needed, mtu = ringbus_ports_mtu(node);
+	unsigned int needed, mtu = ringbus_ports_mtu(node);
+	const struct master_setting *setting;
 	struct nlattr **attrs = info->attrs;
 
-	for (type = RINGBUS_A_NODE_CYCLE_NS; type <= RINGBUS_A_NODE_GROUP_FORM; type++) {
-		if (attrs[type]) {
-			NL_SET_ERR_MSG_ATTR(info->extack, attrs[type],
+	for (setting = master_settings; setting->type; setting++) {
+		if (attrs[setting->type]) {
+			NL_SET_ERR_MSG_ATTR(info->extack, attrs[setting->type],
 					    "this node is a slave: set that on its master");
 			return -EINVAL;
 		}
@@ -292,18 +316,13 @@ static int put_group_list(struct sk_buff *skb, const u8 *group_of)
 
 static int put_master(struct sk_buff *skb, const struct ringbus_settings *from)
 {
-	if (nla_put_u64_64bit(skb, RINGBUS_A_NODE_CYCLE_NS, from->cycle_ns, RINGBUS_A_NODE_PAD) ||
-	    nla_put_u64_64bit(skb, RINGBUS_A_NODE_WATCHDOG_NS, from->watchdog_ns,
-			      RINGBUS_A_NODE_PAD) ||
-	    nla_put_u64_64bit(skb, RINGBUS_A_NODE_LINK_RATE_BPS, from->link_rate_bps,
-			      RINGBUS_A_NODE_PAD) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_DIRECTION, from->direction) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_TAKE, from->take) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_PRIORITY, from->priority) ||
-	    nla_put_s32(skb, RINGBUS_A_NODE_CPU, from->cpu) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_GROUP_FORM, from->group_form) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_GROUPING, from->grouping))
-		return -EMSGSIZE;
+	const struct master_setting *setting;
+
+	for (setting = master_settings; setting->type; setting++)
+		if (setting->size &&
+		    nla_put_64bit(skb, setting->type, setting->size, (u8 *)from + setting->offset,
+				  RINGBUS_A_NODE_PAD))
+			return -EMSGSIZE;
 	if (from->grouping == RINGBUS_GROUPING_COUNT)
 		return nla_put_u32(skb, RINGBUS_A_NODE_GROUP_COUNT, from->group_count);
 	return from->grouping == RINGBUS_GROUPING_LIST ? put_group_list(skb, from->group_of) : 0;

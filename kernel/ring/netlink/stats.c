@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A node's statistics over netlink. */
-#include "master.h"
-#include "netlink.h"
+#include "core/link.h"
+#include "master/master.h"
+#include "netlink/family.h"
+#include "netlink/stats.h"
 
 static_assert(RINGBUS_A_PORT_FRAMES + RINGBUS_C_CARRIER_LOSSES == RINGBUS_A_PORT_CARRIER_LOSSES);
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A slave's Ethernet frames: it asks in its feedback, and sends only in the slots it is granted. */
-#include "ring/slave.h"
-#include "turn.h"
+#include "common/ether_turn.h"
+#include "core/port.h"
+#include "slave/ether.h"
 
 void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
 {

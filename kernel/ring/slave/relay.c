@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A slave's part in all but the cycle: discovery, probes and the mailbox. */
-#include "can/export.h"
-#include "slave.h"
+#include "core/link.h"
+#include "slave/can/export.h"
+#include "slave/can/serve.h"
+#include "slave/ether.h"
+#include "slave/relay.h"
 
 static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb,
 				 struct ringbus_burst *burst)

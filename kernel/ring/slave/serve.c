@@ -3,8 +3,10 @@
  * A slave's part in the cycle, in every form. The frame tells the slave all it
  * needs to know of the layout, so the master can change that in any cycle.
  */
-#include "slave.h"
-#include "trace.h"
+#include "core/trace.h"
+#include "slave/relay.h"
+#include "slave/serve.h"
+#include "slave/slave.h"
 
 static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		 const struct ringbus_record *command, u64 now_ns)

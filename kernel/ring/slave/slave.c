@@ -9,10 +9,11 @@
  */
 #include <linux/random.h>
 
-#include "can/export.h"
-#include "layout.h"
-#include "netlink.h"
-#include "slave.h"
+#include "common/layout.h"
+#include "core/event.h"
+#include "core/port.h"
+#include "slave/can/export.h"
+#include "slave/slave.h"
 
 static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 {
@@ -29,7 +30,7 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 		ringbus_exports_close(node);
 		ringbus_station_flush(&slave->station);
 	}
-	state = ringbus_node_state(node);
+	state = ringbus_slave_state(slave);
 	if (state == slave->slot->state)
 		return;
 	WRITE_ONCE(slave->slot->state, state);
@@ -166,7 +167,7 @@ struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbu
 	slave->slot->command_max = slave->command_max;
 	slave->slot->feedback_max = slave->feedback_max;
 	slave->slot->state = RINGBUS_STATE_SAFE;
-	ringbus_source_init(&slave->feedback, slave->slot);
+	ringbus_source_init(&slave->feedback, image, 0);
 	ringbus_station_init(&slave->station, node->dev);
 	hrtimer_setup(&slave->watchdog, watchdog_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 	return slave;

@@ -2,10 +2,10 @@
 #ifndef RINGBUS_SLAVE_H
 #define RINGBUS_SLAVE_H
 
-#include "describe.h"
-#include "ether/station.h"
-#include "node.h"
-#include "source.h"
+#include "core/node.h"
+#include "core/source.h"
+#include "core/station.h"
+#include "slave/description.h"
 
 /* Only an operational slave has a command; users see the other two as "safe". */
 enum ringbus_phase {
@@ -94,7 +94,6 @@ struct ringbus_slave {
 	struct hrtimer watchdog;
 };
 
-/* slave.c */
 struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image);
 void ringbus_slave_stop(struct ringbus_slave *slave);
 void ringbus_slave_free(struct ringbus_slave *slave);
@@ -107,6 +106,12 @@ bool ringbus_slave_download(struct ringbus_slave *slave, u32 nonce,
 			    const struct ringbus_wire_lists *wire, size_t len);
 void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us);
 void ringbus_slave_go_safe(struct ringbus_slave *slave);
+
+static inline enum ringbus_state ringbus_slave_state(const struct ringbus_slave *slave)
+{
+	return slave->phase == RINGBUS_PHASE_OPERATIONAL ? RINGBUS_STATE_OPERATIONAL :
+							   RINGBUS_STATE_SAFE;
+}
 
 static inline bool ringbus_slave_starved(const struct ringbus_slave *slave, u64 now_ns)
 {
@@ -136,41 +141,6 @@ static __always_inline struct ringbus_record ringbus_slave_feedback(struct ringb
 	if (unlikely(node->ports[RINGBUS_PORT_A].news || node->ports[RINGBUS_PORT_B].news))
 		feedback.flags |= RINGBUS_R_NEWS;
 	return feedback;
-}
-
-/* serve.c */
-enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_burst *burst);
-
-/* ether/slot.c */
-void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb);
-enum ringbus_verdict ringbus_slot_receive(struct ringbus_port *in, struct sk_buff *skb,
-					  struct ringbus_burst *burst);
-
-/* relay.c */
-enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_burst *burst);
-
-static inline struct ringbus_port *ringbus_turn_early(struct ringbus_port *in,
-						      struct ringbus_hdr *hdr)
-{
-	ringbus_set_flag(hdr, RINGBUS_F_TURNED | RINGBUS_F_BROKEN |
-			      (in->other->dev ? 0 : RINGBUS_F_END));
-	hdr->turn = cpu_to_be16(in->node->id);
-	return in;
-}
-
-/* Count the hop and choose the way out, turning the frame if need be. NULL if there is none. */
-static inline struct ringbus_port *ringbus_route(struct ringbus_port *in, struct ringbus_hdr *hdr)
-{
-	be16_add_cpu(&hdr->hop_limit, -1);
-	if (ringbus_flag(hdr, RINGBUS_F_TURNED))
-		return ringbus_port_has_link(in->other) ? in->other : NULL;
-	if (be16_to_cpu(hdr->turn) == in->node->id) {
-		ringbus_set_flag(hdr, RINGBUS_F_TURNED);
-		return in;
-	}
-	return likely(ringbus_port_has_link(in->other)) ? in->other : ringbus_turn_early(in, hdr);
 }
 
 #endif

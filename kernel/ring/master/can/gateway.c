@@ -7,7 +7,9 @@
 #include <linux/ctype.h>
 #include <linux/random.h>
 
-#include "import.h"
+#include "master/can/gateway.h"
+#include "master/can/planning.h"
+#include "master/can/txqueue.h"
 
 #define POLL_NS (200 * NSEC_PER_MSEC)
 

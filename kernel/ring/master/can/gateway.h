@@ -2,11 +2,24 @@
 #ifndef RINGBUS_GATEWAY_H
 #define RINGBUS_GATEWAY_H
 
-#include "budget.h"
-#include "ring/node.h"
+#include <linux/mutex.h>
+#include <linux/netlink.h>
+
+#include "common/can_budget.h"
 
 struct ringbus_import;
+struct ringbus_master;
 struct ringbus_peer;
+
+/* A bus's way into the cycle; see gateway.c. */
+enum ringbus_stage {
+	RINGBUS_STAGE_UNKNOWN,	/* its slave has yet to be asked */
+	RINGBUS_STAGE_ABSENT,
+	RINGBUS_STAGE_PLANNING,
+	RINGBUS_STAGE_REFUSED,
+	RINGBUS_STAGE_OPENING,
+	RINGBUS_STAGE_OPEN,
+};
 
 /**
  * struct ringbus_gateway - the master's share in its slaves' CAN buses
@@ -42,7 +55,6 @@ struct ringbus_gateway {
 	struct ringbus_plan plan;
 };
 
-/* gateway.c */
 void ringbus_gateway_init(struct ringbus_gateway *gateway);
 void ringbus_gateway_listed(struct ringbus_master *master, struct ringbus_peer *peer,
 			    const void *list, size_t len);
@@ -53,19 +65,9 @@ void ringbus_gateway_poll(struct ringbus_master *master);
 bool ringbus_gateway_settled(struct ringbus_master *master, unsigned int id);
 void ringbus_gateway_warn(struct ringbus_master *master, struct netlink_ext_ack *extack);
 
-/* planning.c */
-u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process, u64 safe_ns);
-int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
-				struct netlink_ext_ack *extack);
-
-/* convoy.c */
-void ringbus_convoy_lay_out(struct ringbus_master *master);
-void ringbus_convoy_send(struct ringbus_master *master, struct ringbus_burst *burst);
-enum ringbus_verdict ringbus_convoy_receive(struct ringbus_master *master,
-					    const struct ringbus_hdr *hdr,
-					    struct ringbus_burst *burst);
-
-/* import.c */
-void ringbus_imports_unregister(struct ringbus_master *master, struct list_head *head);
+void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage stage);
+void ringbus_import_changed(struct ringbus_import *import);
+void ringbus_import_ask(struct ringbus_import *import);
+int ringbus_import_verdict(const struct ringbus_import *import, struct netlink_ext_ack *extack);
 
 #endif

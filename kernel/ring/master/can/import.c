@@ -4,7 +4,9 @@
 #include <linux/rtnetlink.h>
 #include <net/sch_generic.h>
 
-#include "import.h"
+#include "core/can_packet.h"
+#include "master/can/import.h"
+#include "master/can/txqueue.h"
 
 #define RECEIVED_MAX 4096
 

@@ -2,19 +2,11 @@
 #ifndef RINGBUS_IMPORT_H
 #define RINGBUS_IMPORT_H
 
-#include "can_backlog.h"
-#include "packet.h"
-#include "ring/master.h"
+#include <linux/can/dev.h>
 
-/* A bus's way into the cycle; see gateway.c. */
-enum ringbus_stage {
-	RINGBUS_STAGE_UNKNOWN,	/* its slave has yet to be asked */
-	RINGBUS_STAGE_ABSENT,
-	RINGBUS_STAGE_PLANNING,
-	RINGBUS_STAGE_REFUSED,
-	RINGBUS_STAGE_OPENING,
-	RINGBUS_STAGE_OPEN,
-};
+#include "can_backlog.h"
+#include "common/can_item.h"
+#include "master/master.h"
 
 /**
  * struct ringbus_import_options - what a user can set
@@ -112,23 +104,6 @@ struct ringbus_import {
 #define ringbus_for_each_import(import, master) \
 	list_for_each_entry(import, &(master)->gateway.imports, link)
 
-/* gateway.c */
-void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage stage);
-void ringbus_import_changed(struct ringbus_import *import);
-void ringbus_import_ask(struct ringbus_import *import);
-int ringbus_import_verdict(const struct ringbus_import *import, struct netlink_ext_ack *extack);
-
-/* planning.c */
-struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import);
-unsigned int ringbus_imports_in_order(struct ringbus_master *master, struct ringbus_bus_load *loads,
-				      struct ringbus_import **members,
-				      bool (*wanted)(const struct ringbus_import *import));
-int ringbus_gateway_check_options(struct ringbus_import *import,
-				  struct ringbus_import_options *options,
-				  struct netlink_ext_ack *extack);
-void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack);
-
-/* import.c */
 struct ringbus_import *ringbus_import_from_dev(struct net_device *dev);
 struct ringbus_import *ringbus_import_register(struct ringbus_node *node, const char *name,
 					       unsigned int id, struct netlink_ext_ack *extack);
@@ -136,16 +111,6 @@ void ringbus_import_adopt_info(struct ringbus_import *import, const struct ringb
 void ringbus_import_set_controller(struct ringbus_import *import, enum can_state state);
 void ringbus_import_count_dropped(struct ringbus_import *import);
 void ringbus_import_deliver(struct ringbus_import *import, struct sk_buff *skb);
-
-/* lanes.c */
-bool ringbus_lanes_queue(struct ringbus_import *import, struct sk_buff *skb);
-void ringbus_lanes_heard(struct ringbus_import *import, const struct sk_buff *skb);
-void ringbus_lanes_flush(struct ringbus_import *import);
-void ringbus_lanes_abandon(struct ringbus_import *import);
-unsigned int ringbus_lanes_write(struct ringbus_import *import, struct ringbus_can_order *order,
-				 u8 *to, unsigned int room);
-void ringbus_lanes_acknowledge(struct ringbus_import *import,
-			       const struct ringbus_can_report *report);
-void ringbus_lanes_settle(struct ringbus_import *import, const struct ringbus_item *item);
+void ringbus_imports_unregister(struct ringbus_master *master, struct list_head *head);
 
 #endif

@@ -2,7 +2,11 @@
 /* The master's frames of CAN records, which follow each cycle's process data. */
 #include <linux/can/error.h>
 
-#include "import.h"
+#include "core/can_packet.h"
+#include "master/can/planning.h"
+#include "master/can/records.h"
+#include "master/can/txqueue.h"
+#include "master/ether/grant.h"
 
 /* The default maximum age is the shaper's, or this if longer. A break costs five cycles at most. */
 #define DEFAULT_AGE_CYCLES	20

@@ -7,7 +7,10 @@
  * A cyclic frame's age counts from the last time that the bus was seen to move,
  * if that is after it was written. So it never expires for the frames before it.
  */
-#include "import.h"
+#include "common/can_timing.h"
+#include "common/canopen_ids.h"
+#include "core/can_packet.h"
+#include "master/can/txqueue.h"
 
 #define FRAMES_MAX		16384
 /* As many SDO frames as a scan or a block has are held at no cost to their socket. */

@@ -5,8 +5,8 @@
  * cycle. The plan is only as good as the planner's costs, so a window bounds the
  * bytes too: it grows while slots come back in time and shrinks when they do not.
  */
-#include "ring/master.h"
-#include "turn.h"
+#include "common/ether_turn.h"
+#include "master/ether/grant.h"
 
 #define WINDOW_MIN	(2 * RINGBUS_SLOT_MIN)
 #define WINDOW_MAX	(RINGBUS_TURN_SLOTS * ETH_DATA_LEN)

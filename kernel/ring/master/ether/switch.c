@@ -7,7 +7,8 @@
 #include <linux/jhash.h>
 #include <linux/random.h>
 
-#include "ring/master.h"
+#include "master/ether/switch.h"
+#include "master/master.h"
 
 /* A storm of broadcasts must leave room for a slave's own frames. */
 #define FLOOD_FRAMES (RINGBUS_STATION_FRAMES / 4)

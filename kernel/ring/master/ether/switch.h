@@ -2,7 +2,9 @@
 #ifndef RINGBUS_SWITCH_H
 #define RINGBUS_SWITCH_H
 
-#include "station.h"
+#include "core/station.h"
+
+struct ringbus_master;
 
 #define RINGBUS_ADDRESS_SETS	256
 #define RINGBUS_ADDRESS_WAYS	4
@@ -64,16 +66,8 @@ static inline void ringbus_switch_mark_due(struct ringbus_switch *ether, unsigne
 	ether->busy = true;
 }
 
-/* switch.c */
 void ringbus_switch_init(struct ringbus_switch *ether, struct net_device *dev);
 void ringbus_switch_stop(struct ringbus_switch *ether);
 void ringbus_switch_forward(struct ringbus_master *master, unsigned int from, struct sk_buff *skb);
-
-/* grant.c */
-void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id);
-void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_burst *burst);
-void ringbus_grant_slots(struct ringbus_master *master, struct ringbus_burst *burst);
-enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
-					   const struct ringbus_hdr *hdr);
 
 #endif

@@ -7,8 +7,13 @@
 #include <net/sch_generic.h>
 
 #include "can_origin.h"
-#include "export.h"
-#include "ring/slave.h"
+#include "core/can_packet.h"
+#include "core/packet.h"
+#include "slave/can/export.h"
+#include "slave/can/fate.h"
+#include "slave/can/to_bus.h"
+#include "slave/can/to_master.h"
+#include "slave/slave.h"
 
 void ringbus_export_describe(const struct ringbus_export *export, struct ringbus_bus_info *info)
 {

@@ -7,8 +7,12 @@
 #ifndef RINGBUS_EXPORT_H
 #define RINGBUS_EXPORT_H
 
-#include "packet.h"
-#include "ring/node.h"
+#include <linux/can/dev.h>
+
+#include "can_adapter.h"
+#include "common/can_item.h"
+#include "common/can_timing.h"
+#include "core/node.h"
 
 #define RINGBUS_INTAKE_ITEMS 2048
 
@@ -92,7 +96,6 @@ struct ringbus_export {
 	struct ringbus_intake intake;
 };
 
-/* export.c */
 extern struct notifier_block ringbus_export_notifier;
 
 int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
@@ -105,31 +108,5 @@ bool ringbus_export_is_connected(struct ringbus_export *export, u64 now_ns);
 void ringbus_export_close(struct ringbus_export *export);
 void ringbus_exports_close(struct ringbus_node *node);
 enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct sk_buff *reply);
-
-/* serve.c */
-enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_buff *skb,
-					   struct ringbus_burst *burst);
-
-/* outlet.c */
-void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can_order *order,
-			 struct ringbus_cursor items);
-void ringbus_outlet_init(struct ringbus_export *export);
-void ringbus_outlet_pump(struct ringbus_node *node);
-
-/* fate.c */
-void ringbus_fate_sent(struct ringbus_export *export, const struct sk_buff *sent, u64 now_ns);
-void ringbus_fate_heard(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
-void ringbus_fate_make_way(struct ringbus_export *export, const struct sk_buff *skb);
-void ringbus_fate_settle(struct ringbus_export *export, u64 now_ns);
-bool ringbus_fate_is_open(const struct ringbus_export *export);
-
-/* intake.c */
-void ringbus_intake_frame(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
-void ringbus_intake_skip(struct ringbus_export *export);
-bool ringbus_intake_can_confirm(const struct ringbus_export *export);
-void ringbus_intake_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,
-			    enum ringbus_lane lane, u16 number);
-void ringbus_intake_acknowledge(struct ringbus_intake *intake, u32 ack);
-unsigned int ringbus_intake_write(struct ringbus_export *export, u8 *to, unsigned int room);
 
 #endif

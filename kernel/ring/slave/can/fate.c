@@ -9,7 +9,9 @@
  */
 #include "can_backlog.h"
 #include "can_origin.h"
-#include "export.h"
+#include "core/can_packet.h"
+#include "slave/can/fate.h"
+#include "slave/can/to_master.h"
 
 static u64 max_age_ns(const struct ringbus_export *export)
 {

@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A slave's part in a frame of CAN records: as in the cycle, but with a record for each bus. */
-#include "export.h"
-#include "ring/slave.h"
+#include "core/port.h"
+#include "slave/can/fate.h"
+#include "slave/can/serve.h"
+#include "slave/can/to_bus.h"
+#include "slave/can/to_master.h"
+#include "slave/slave.h"
 
 static bool is_as_described(const struct ringbus_export *export,
 			    const struct ringbus_bus_info *info)

@@ -8,7 +8,10 @@
 #include <net/sch_generic.h>
 
 #include "can_origin.h"
-#include "export.h"
+#include "core/can_packet.h"
+#include "slave/can/fate.h"
+#include "slave/can/to_bus.h"
+#include "slave/can/to_master.h"
 
 /* Places that are taken in a plain qdisc while the slave's own frames keep it busy */
 #define PLAIN_HANDED_MAX 4

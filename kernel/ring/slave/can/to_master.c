@@ -4,7 +4,8 @@
  * the fate of the master's own, in one sequence, so that the master sees them in
  * the order of the bus. The master takes all at once, so none holds up another.
  */
-#include "export.h"
+#include "core/can_packet.h"
+#include "slave/can/to_master.h"
 
 /* Each of the master's frames is sure of a place for its fate. */
 #define FRAMES_MAX (RINGBUS_INTAKE_ITEMS - RINGBUS_LANES * RINGBUS_LANE_WINDOW - 2)

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_CORE_PACKET_H
+#define RINGBUS_CORE_PACKET_H
+
+#include "core/node.h"
+
+/* Work put off until the node's lock is released: frames to send, applications to wake. */
+struct ringbus_burst {
+	struct sk_buff *head;
+	struct sk_buff **tail;
+	struct ringbus_image *wake;
+	bool pump;	/* for ringbus_receive(): CAN frames wait for their bus */
+};
+
+/* Make a received frame fit to be sent on. */
+static inline void ringbus_packet_recycle(struct sk_buff *skb)
+{
+	__skb_push(skb, ETH_HLEN);
+	skb->ip_summed = CHECKSUM_NONE;
+	skb_clear_tstamp(skb);
+}
+
+/* In this driver, skb->data is at the Ethernet header. */
+struct sk_buff *ringbus_packet_new(struct ringbus_node *node, enum ringbus_frame_type type,
+				   unsigned int headroom, unsigned int body_room);
+struct sk_buff *ringbus_packet_reply(struct ringbus_node *node, const struct ringbus_hdr *request,
+				     enum ringbus_frame_type type, unsigned int body_room);
+void *ringbus_packet_put(struct sk_buff *skb, unsigned int len);
+int ringbus_packet_make_room(struct sk_buff *skb, unsigned int headroom, unsigned int tailroom);
+struct sk_buff *ringbus_packet_new_list(struct ringbus_node *node, enum ringbus_frame_type type,
+					const struct ringbus_hdr *request);
+
+static inline struct ringbus_hdr *ringbus_hdr(const struct sk_buff *skb)
+{
+	return (struct ringbus_hdr *)(skb->data + ETH_HLEN);
+}
+
+static inline void ringbus_burst_init(struct ringbus_burst *burst)
+{
+	burst->head = NULL;
+	burst->tail = &burst->head;
+	burst->wake = NULL;
+	burst->pump = false;
+}
+
+/* Address a frame to a port that is attached. */
+static inline void ringbus_packet_stamp(struct sk_buff *skb, struct ringbus_port *port)
+{
+	lockdep_assert_held(&port->node->lock);
+
+	ringbus_hdr(skb)->link_seq = cpu_to_be16(port->tx_seq++);
+	skb_set_network_header(skb, ETH_HLEN);
+	skb->priority = TC_PRIO_CONTROL;
+	skb->dev = port->dev;
+}
+
+static inline void ringbus_send(struct ringbus_burst *burst, struct ringbus_port *port,
+				struct sk_buff *skb)
+{
+	ringbus_packet_stamp(skb, port);
+	skb->next = NULL;
+	*burst->tail = skb;
+	burst->tail = &skb->next;
+}
+
+/* Call under RCU with softirqs off, once the node's lock is released. */
+static inline void ringbus_burst_run(struct ringbus_burst *burst)
+{
+	struct sk_buff *skb, *next;
+
+	skb_list_walk_safe(burst->head, skb, next) {
+		skb_mark_not_on_list(skb);
+		dev_queue_xmit(skb);
+	}
+	if (burst->wake)
+		ringbus_image_wake(burst->wake);
+}
+
+/*
+ * The node's lock for code that sends from outside the receive path. RCU keeps
+ * a port that is detached meanwhile alive until its frames are sent.
+ */
+static inline void ringbus_lock(struct ringbus_node *node, struct ringbus_burst *burst)
+	__acquires(&node->lock)
+{
+	ringbus_burst_init(burst);
+	local_bh_disable();
+	rcu_read_lock();
+	spin_lock(&node->lock);
+}
+
+static inline void ringbus_unlock(struct ringbus_node *node, struct ringbus_burst *burst)
+	__releases(&node->lock)
+{
+	spin_unlock(&node->lock);
+	ringbus_burst_run(burst);
+	rcu_read_unlock();
+	local_bh_enable();
+}
+
+#endif

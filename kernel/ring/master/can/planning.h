@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_MASTER_CAN_PLANNING_H
+#define RINGBUS_MASTER_CAN_PLANNING_H
+
+#include "master/can/import.h"
+
+u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process, u64 safe_ns);
+int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
+				struct netlink_ext_ack *extack);
+struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import);
+unsigned int ringbus_imports_in_order(struct ringbus_master *master, struct ringbus_bus_load *loads,
+				      struct ringbus_import **members,
+				      bool (*wanted)(const struct ringbus_import *import));
+int ringbus_gateway_check_options(struct ringbus_import *import,
+				  struct ringbus_import_options *options,
+				  struct netlink_ext_ack *extack);
+void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack);
+
+#endif

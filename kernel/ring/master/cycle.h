@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_MASTER_CYCLE_H
+#define RINGBUS_MASTER_CYCLE_H
+
+#include "master/master.h"
+
+void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_burst *burst);
+void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_burst *burst);
+void ringbus_cycle_request_retry(struct ringbus_master *master);
+enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
+					   struct ringbus_burst *burst);
+
+#endif

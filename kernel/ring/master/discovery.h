@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_MASTER_DISCOVERY_H
+#define RINGBUS_MASTER_DISCOVERY_H
+
+#include "master/master.h"
+
+int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack);
+enum ringbus_verdict ringbus_discovery_receive(struct ringbus_port *in, const struct sk_buff *skb);
+
+#endif

@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_MASTER_SURVEY_H
+#define RINGBUS_MASTER_SURVEY_H
+
+#include "common/cabling.h"
+#include "core/packet.h"
+
+/* A device's name, a space, and its address in brackets. */
+#define RINGBUS_RIVAL_LEN (IFNAMSIZ + 3 * ETH_ALEN + 2)
+
+/**
+ * struct ringbus_survey - finding out the cabling: by discovery, or by probes while running
+ * @round: the number of the latest requests or probes
+ * @first_round: what comes back from an earlier one is out of date
+ * @results: counts the rounds that were completed, and discovery's responses
+ * @arms: what has come back for each port
+ * @complete: and whether that is all
+ * @loop_len: slaves that a request from each port passed to reach the other; -1 if none did
+ * @rival: a second master at the end of each arm, or ""
+ * @conflicts: completed rounds in a row with a second master or a duplicate ID
+ * @duplicate_id: that ID, as reported to users; or 0
+ * @second_master: that master, likewise; or ""
+ * @awaited: a round of probes is out
+ * @chasing: one was lost, so the next follow at once and verify each link
+ * @tokens: how many more may do so
+ * @refilled_ns: when a token was last added
+ * @next_ns: when the next routine round is due
+ * @closed_ns: since when a ring that is held open has been whole; or 0
+ * @breaks: as last reported to users
+ * @break_count: entries in @breaks
+ */
+struct ringbus_survey {
+	u32 round;
+	u32 first_round;
+	unsigned int results;
+	struct ringbus_arm arms[RINGBUS_PORTS];
+	bool complete[RINGBUS_PORTS];
+	int loop_len[RINGBUS_PORTS];
+	char rival[RINGBUS_PORTS][RINGBUS_RIVAL_LEN];
+	unsigned int conflicts;
+	u16 duplicate_id;
+	char second_master[RINGBUS_RIVAL_LEN];
+	bool awaited;
+	bool chasing;
+	unsigned int tokens;
+	u64 refilled_ns;
+	u64 next_ns;
+	u64 closed_ns;
+	struct ringbus_cable breaks[RINGBUS_BREAKS_MAX];
+	unsigned int break_count;
+};
+
+void ringbus_survey_reset(struct ringbus_master *master);
+void ringbus_survey_publish(struct ringbus_master *master);
+void ringbus_survey_check_ports(struct ringbus_master *master);
+void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side,
+			unsigned int last_id);
+void ringbus_survey_tick(struct ringbus_master *master, bool silence, struct ringbus_burst *burst);
+enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
+					      enum ringbus_side side, const struct sk_buff *skb);
+enum ringbus_verdict ringbus_survey_receive(struct ringbus_port *in, const struct sk_buff *skb);
+void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int duplicate_id,
+				 const char *second_master);
+int ringbus_survey_refuse_conflict(const struct ringbus_survey *survey,
+				   struct netlink_ext_ack *extack);
+
+static inline bool ringbus_survey_is_current(const struct ringbus_survey *survey,
+					     const struct ringbus_hdr *hdr)
+{
+	u32 round = be32_to_cpu(hdr->cycle);
+
+	return (s32)(round - survey->first_round) >= 0 && (s32)(survey->round - round) >= 0;
+}
+
+static inline const char *ringbus_survey_rival(const struct ringbus_survey *survey)
+{
+	return survey->rival[*survey->rival[RINGBUS_PORT_A] ? RINGBUS_PORT_A : RINGBUS_PORT_B];
+}
+
+#endif
