@@ -24,7 +24,7 @@
 #include <unistd.h>
 
 #include "stamped.h"
-#include "can_timing.h"
+#include "common/can_timing.h"
 
 #define SECOND		1000000000LL
 #define SYNC_ID		0x080

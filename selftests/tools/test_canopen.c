@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "can_timing.h"
+#include "common/can_timing.h"
 #include "canopen/analysis.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))

@@ -48,12 +48,10 @@ def test_keywords_settings_values_and_options():
 
 def test_manual_has_every_command_and_function():
     pages = "".join(page.read_text() for page in TOP.glob("Documentation/man/ringctl*.8"))
-    entries = re.sub(r'\\f[BIRP]|\.B[IR]? |"|ringctl ', "", pages).splitlines()
-    names = commands()
-    assert len(names) > 30
-    for name in names:
-        assert any(re.match(rf"{name}\b", entry) and re.match(r"\.(TP|TQ|SY|SS|br|SH)", before)
-                   for before, entry in zip(entries, entries[1:])), name
+    plain = re.sub(r'\\f[BIRP]|\.B[IR]? |"', "", pages)
+    assert len(commands()) > 30
+    for name in commands():
+        assert re.search(rf"^(ringctl |\.T[PQ].*\n){name}\b", plain, re.MULTILINE), name
     library = (TOP / "Documentation/man/libringbus.3").read_text()
     for name in re.findall(r"\t(ringbus_\w+);",
                            (TOP / "tools/libringbus/libringbus.map").read_text()):

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codec and the budget of CAN buses, and the fitting of Ethernet slots. */
-#include "can_timing.h"
+#include "common/can_timing.h"
 #include "ring/can/budget.h"
 #include "ring/can/item.h"
 #include "ring/ether/turn.h"

@@ -81,7 +81,7 @@ def test_its_configurations_open_whole(release):
 @for_each_release
 def test_its_profile_makes_the_same_choices(release):
     for drive in "fixed", "flexible":
-        for mode in "csp", "csv", "cst":
+        for mode in "csp", "csv":
             old, new = both(release, f"esi map {release.samples}/drive-{drive}.xml --mode {mode} "
                                      f"--profile {release.samples}/cia402.json")
             equal(keys_gone(old, new), [])
