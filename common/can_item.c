@@ -76,19 +76,19 @@ void ringbus_item_unpack(void *frame, const struct ringbus_item *item)
 	ringbus_copy(cfd->data, item->data, data_len(item));
 }
 
-enum ringbus_lane ringbus_rules_lane(const struct ringbus_rules *rules, canid_t id)
+enum ringbus_class ringbus_rules_class(const struct ringbus_rules *rules, canid_t id)
 {
 	unsigned int i;
 
 	if (id & CAN_ERR_FLAG)
-		return RINGBUS_LANE_CYCLIC;
+		return RINGBUS_CLASS_CYCLIC;
 	id &= id & CAN_EFF_FLAG ? CAN_EFF_FLAG | CAN_EFF_MASK : CAN_SFF_MASK;
 	if (id >= CANOPEN_SDO_REPLY && id <= CANOPEN_SDO_LAST)
-		return RINGBUS_LANE_SDO;
+		return RINGBUS_CLASS_SDO;
 	for (i = 0; i < rules->range_count; i++)
 		if (id >= rules->ranges[i][0] && id <= rules->ranges[i][1])
-			return RINGBUS_LANE_SDO;
-	return RINGBUS_LANE_CYCLIC;
+			return RINGBUS_CLASS_SDO;
+	return RINGBUS_CLASS_CYCLIC;
 }
 
 /* As on a raw socket, a frame passes if any filter lets it. Error frames always do. */

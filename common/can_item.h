@@ -31,14 +31,14 @@ static inline enum ringbus_item_kind ringbus_item_kind(const struct ringbus_item
 	return item->flags & RINGBUS_ITEM_KIND;
 }
 
-static inline enum ringbus_lane ringbus_item_lane(const struct ringbus_item *item)
+static inline enum ringbus_class ringbus_item_class(const struct ringbus_item *item)
 {
-	return item->flags & RINGBUS_ITEM_SDO ? RINGBUS_LANE_SDO : RINGBUS_LANE_CYCLIC;
+	return item->flags & RINGBUS_ITEM_SDO ? RINGBUS_CLASS_SDO : RINGBUS_CLASS_CYCLIC;
 }
 
-static inline u8 ringbus_lane_flag(enum ringbus_lane lane)
+static inline u8 ringbus_class_flag(enum ringbus_class class)
 {
-	return lane == RINGBUS_LANE_SDO ? RINGBUS_ITEM_SDO : 0;
+	return class == RINGBUS_CLASS_SDO ? RINGBUS_ITEM_SDO : 0;
 }
 
 unsigned int ringbus_item_size(const struct ringbus_item *item);
@@ -47,7 +47,7 @@ bool ringbus_items_ok(struct ringbus_cursor cursor);
 void ringbus_item_pack(struct ringbus_item *item, const void *frame, bool fd);
 void ringbus_item_unpack(void *frame, const struct ringbus_item *item);
 
-enum ringbus_lane ringbus_rules_lane(const struct ringbus_rules *rules, canid_t id);
+enum ringbus_class ringbus_rules_class(const struct ringbus_rules *rules, canid_t id);
 bool ringbus_rules_pass(const struct ringbus_rules *rules, canid_t id);
 unsigned int ringbus_setup_len(const struct ringbus_rules *rules);
 void ringbus_setup_write(struct ringbus_can_setup *setup, const struct ringbus_rules *rules);

@@ -3,16 +3,16 @@
 #ifndef RINGBUS_CAN_WIRE_H
 #define RINGBUS_CAN_WIRE_H
 
-/* The master has no more frames than this unconfirmed in one lane. */
-#define RINGBUS_LANE_WINDOW	256
+/* The master has no more frames than this unconfirmed in one class. */
+#define RINGBUS_CLASS_WINDOW	256
 
 /* A frame's age does not count its way along the ring, so a record held up for longer is void. */
 #define RINGBUS_LAG_MAX_CYCLES	4
 
-enum ringbus_lane {
-	RINGBUS_LANE_CYCLIC,
-	RINGBUS_LANE_SDO,
-	RINGBUS_LANES,
+enum ringbus_class {
+	RINGBUS_CLASS_CYCLIC,
+	RINGBUS_CLASS_SDO,
+	RINGBUS_CLASSES,
 };
 
 #define RINGBUS_BUS_FD		0x01
@@ -41,7 +41,7 @@ struct ringbus_bus_list {
 struct ringbus_can_order {
 	__be32 token;			/* names the connection */
 	__be32 ack;			/* the slave's next item that the master lacks */
-	__be16 first[RINGBUS_LANES];	/* the number of each lane's first item here */
+	__be16 first[RINGBUS_CLASSES];	/* the number of each class's first item here */
 	__be16 room;			/* the most that the slave's record may hold */
 	u8 flags;
 	u8 revision;			/* counts the changes of the set-up */
@@ -66,7 +66,7 @@ static_assert(sizeof(struct ringbus_can_setup) == 29, "wire format");
 struct ringbus_can_report {
 	__be32 token;
 	__be32 first;			/* the number of the first item here */
-	__be16 ack[RINGBUS_LANES];	/* the next item that the slave lacks in each lane */
+	__be16 ack[RINGBUS_CLASSES];	/* the next item that the slave lacks in each class */
 	u8 controller;			/* an enum can_state */
 	u8 flags;
 	u8 revision;			/* of the set-up that the slave has */
@@ -87,7 +87,7 @@ enum ringbus_item_kind {
 };
 
 #define RINGBUS_ITEM_KIND	0x0f
-#define RINGBUS_ITEM_SDO	0x10	/* its lane */
+#define RINGBUS_ITEM_SDO	0x10	/* its class */
 #define RINGBUS_ITEM_FD		0x20
 #define RINGBUS_ITEM_BRS	0x40
 #define RINGBUS_ITEM_ESI	0x80

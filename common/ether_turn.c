@@ -6,7 +6,7 @@
  */
 #include "ether_turn.h"
 
-#define SLOT_HEADERS (sizeof(struct ringbus_hdr) + sizeof(struct ringbus_slot))
+#define SLOT_HEADERS (sizeof(struct ringbus_hdr) + sizeof(struct ringbus_ether_slot))
 
 /* Slots of @size or less: one each way, and as many more as are wanted and fit. */
 static struct ringbus_turn fill(const struct ringbus_costs *costs, unsigned int depth,
@@ -64,7 +64,7 @@ struct ringbus_turn ringbus_turn_fit(const struct ringbus_costs *costs, unsigned
 	unsigned int size, most = min_t(unsigned int, mtu, ETH_DATA_LEN) - SLOT_HEADERS;
 	struct ringbus_turn best = {}, turn;
 
-	for (size = RINGBUS_SLOT_MIN; size < 2 * most; size *= 2) {
+	for (size = RINGBUS_ETHER_SLOT_MIN; size < 2 * most; size *= 2) {
 		turn = fill(costs, depth, min(size, most), demand, free_ns);
 		if (turn.done_ns > free_ns)
 			break;
@@ -78,7 +78,8 @@ struct ringbus_turn ringbus_turn_fit(const struct ringbus_costs *costs, unsigned
 /* One shortest slot each way, however long that takes. */
 struct ringbus_turn ringbus_turn_least(const struct ringbus_costs *costs, unsigned int depth)
 {
-	static const unsigned int demand[RINGBUS_WAYS] = { RINGBUS_SLOT_MIN, RINGBUS_SLOT_MIN };
+	static const unsigned int demand[RINGBUS_WAYS] = { RINGBUS_ETHER_SLOT_MIN,
+							   RINGBUS_ETHER_SLOT_MIN };
 
-	return fill(costs, depth, RINGBUS_SLOT_MIN, demand, 0);
+	return fill(costs, depth, RINGBUS_ETHER_SLOT_MIN, demand, 0);
 }

@@ -5,7 +5,7 @@
 #include "plan.h"
 
 /* The room for pieces in the shortest slot, and the most slots one way in a turn. */
-#define RINGBUS_SLOT_MIN	72U
+#define RINGBUS_ETHER_SLOT_MIN	72U
 #define RINGBUS_TURN_SLOTS	32U
 
 enum ringbus_way {

@@ -29,8 +29,8 @@ enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr)
 	case RINGBUS_T_MAIL:
 		needed = sizeof(struct ringbus_mail);
 		break;
-	case RINGBUS_T_SLOT:
-		needed = sizeof(struct ringbus_slot);
+	case RINGBUS_T_ETHER:
+		needed = sizeof(struct ringbus_ether_slot);
 		break;
 	case RINGBUS_T_CAN:
 		if (hdr->slaves || ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL))

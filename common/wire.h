@@ -28,7 +28,7 @@ enum ringbus_frame_type {
 	RINGBUS_T_HELLO,
 	RINGBUS_T_MAIL,
 	RINGBUS_T_CAN,
-	RINGBUS_T_SLOT,
+	RINGBUS_T_ETHER,
 };
 
 /* The high byte of the flags means the same in every type. */
@@ -46,7 +46,7 @@ enum ringbus_frame_type {
 #define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
 #define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */
 #define RINGBUS_F_VERIFY	0x0001	/* RINGBUS_T_PROBE */
-#define RINGBUS_F_LAST		0x0001	/* RINGBUS_T_SLOT */
+#define RINGBUS_F_LAST		0x0001	/* RINGBUS_T_ETHER */
 
 /**
  * struct ringbus_hdr - what follows the Ethernet header in every frame
@@ -209,15 +209,15 @@ struct ringbus_counters {
 
 static_assert(sizeof(struct ringbus_counters) == 96, "wire format");
 
-/* RINGBUS_T_SLOT: this, and then pieces of Ethernet frames. */
-struct ringbus_slot {
+/* RINGBUS_T_ETHER: this, and then pieces of Ethernet frames. */
+struct ringbus_ether_slot {
 	__be16 index;		/* counts the frames to or from one slave in a cycle */
 	__be16 grant_frames;	/* to the slave: how many it may answer with */
 	__be16 grant_bytes;	/* and the room for pieces in each */
 	__be16 backlog;		/* from the slave: the bytes that it has left */
 } __packed;
 
-static_assert(sizeof(struct ringbus_slot) == 8, "wire format");
+static_assert(sizeof(struct ringbus_ether_slot) == 8, "wire format");
 
 struct ringbus_piece {
 	__be16 serial;

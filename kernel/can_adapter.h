@@ -123,7 +123,7 @@ static inline void canadapter_learn(struct canadapter *adapter, struct sk_buff *
 		canadapter_shift(adapter, skb, late_ns - adapter->latency_ns);
 		return;
 	}
-	/* Frames that are not yet heard can make an echo seem later, but nothing makes it earlier. */
+	/* Frames not yet heard can make an echo seem later, but nothing makes it earlier. */
 	adapter->latency_ns += ((s32)late_ns - (s32)adapter->latency_ns) /
 			       (late_ns > adapter->latency_ns ? 8 : 2);
 	if (canadapter_is_prompt(adapter, canadapter_cb(skb)))

@@ -5,9 +5,9 @@
  *
  * The backlog is reckoned in the time that it will take to drain: its time on the
  * bus, stretched by as much as frames have lately been, or by the load of the
- * nodes that win against it if that is more. A source may have as much waiting as
- * there is still room for, so a flood stops half way and lets a light source in.
- * A socket is held back through its send buffer. Other sources, such as the
+ * nodes that win against it if that is more. A sender may have as much waiting as
+ * there is still room for, so a flood stops half way and lets a light sender in.
+ * A socket is held back through its send buffer. Other senders, such as the
  * broadcast manager and J1939, are told apart by identifier, and refused.
  */
 #ifndef _CAN_BACKLOG_H
@@ -33,7 +33,7 @@
 /**
  * struct canbacklog - frames other than SDO that wait for one bus; under its user's lock
  * @length_ns: their time on the bus
- * @source_ns: the same, by a hash of the identifier
+ * @sender_ns: the same, by a hash of the identifier
  * @band: the lowest priority among them, since there were none
  * @heard_ns: other nodes' recent time on the bus, by the first bits of the identifier
  * @halved_ns: when @heard_ns was last halved
@@ -44,7 +44,7 @@
  */
 struct canbacklog {
 	u64 length_ns;
-	u64 source_ns[BIT(CANBACKLOG_SOURCE_BITS)];
+	u64 sender_ns[BIT(CANBACKLOG_SOURCE_BITS)];
 	u32 band;
 	u64 heard_ns[BIT(CANBACKLOG_BAND_BITS)];
 	u64 halved_ns;
@@ -66,9 +66,9 @@ static inline u32 canbacklog_band(canid_t id)
 	return cantime_rank(id) >> (32 - CANBACKLOG_BAND_BITS);
 }
 
-static inline u64 *canbacklog_source(struct canbacklog *backlog, canid_t id)
+static inline u64 *canbacklog_sender(struct canbacklog *backlog, canid_t id)
 {
-	return &backlog->source_ns[hash_32(id, CANBACKLOG_SOURCE_BITS)];
+	return &backlog->sender_ns[hash_32(id, CANBACKLOG_SOURCE_BITS)];
 }
 
 static inline void canbacklog_forget(struct canbacklog *backlog, u64 now)
@@ -155,20 +155,20 @@ static inline bool canbacklog_admit(struct canbacklog *backlog, struct sk_buff *
 		canbacklog_charge(skb, cost_ns, room_ns);
 		return true;
 	}
-	own_ns = *canbacklog_source(backlog, id) * stretch / CANBACKLOG_ONE;
+	own_ns = *canbacklog_sender(backlog, id) * stretch / CANBACKLOG_ONE;
 	return !all_ns || own_ns + cost_ns <= room_ns;
 }
 
 static inline void canbacklog_add(struct canbacklog *backlog, canid_t id, u32 length_ns)
 {
 	backlog->length_ns += length_ns;
-	*canbacklog_source(backlog, id) += length_ns;
+	*canbacklog_sender(backlog, id) += length_ns;
 }
 
 static inline void canbacklog_remove(struct canbacklog *backlog, canid_t id, u32 length_ns)
 {
 	backlog->length_ns -= length_ns;
-	*canbacklog_source(backlog, id) -= length_ns;
+	*canbacklog_sender(backlog, id) -= length_ns;
 }
 
 /* A frame has gone to the bus that, with nothing before it, could have gone at @ready_ns. */

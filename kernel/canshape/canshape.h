@@ -124,21 +124,21 @@ struct canshape_sync {
 };
 
 /**
- * struct canshape_burst - other nodes' frames in a row, which stand for SYNC on a bus without
+ * struct canshape_anchor - other nodes' frames in a row, which stand for SYNC on a bus without
  * @end_ns: when the last one ended
  * @first_id: the identifier of the first
  * @frames: how many there have been
- * @anchor_id: what the cycle is learned from, if it is not SYNC
- * @anchor_frames: the length of the burst that began with it; or 0
- * @anchor_ns: when that frame, or else SYNC, was last seen
+ * @id: what the cycle is learned from, if it is not SYNC
+ * @length: the length of the burst that began with it; or 0
+ * @seen_ns: when that frame, or else SYNC, was last seen
  */
-struct canshape_burst {
+struct canshape_anchor {
 	u64 end_ns;
 	canid_t first_id;
 	u32 frames;
-	canid_t anchor_id;
-	u32 anchor_frames;
-	u64 anchor_ns;
+	canid_t id;
+	u32 length;
+	u64 seen_ns;
 };
 
 /**
@@ -237,7 +237,7 @@ struct canshape_sdo {
  * @classes: counts and delays
  * @load: the measured load
  * @sync: the learned cycle
- * @burst: what it is learned from without SYNC
+ * @anchor: what it is learned from without SYNC
  * @flows: the SDO queues
  * @sdo: their pace
  * @watchdog: ends a wait for the adapter or for the pace
@@ -266,7 +266,7 @@ struct canshape {
 	struct canshape_class classes[__TC_CANSHAPE_CLASSES];
 	struct canshape_load load;
 	struct canshape_sync sync;
-	struct canshape_burst burst;
+	struct canshape_anchor anchor;
 	struct canshape_flows flows;
 	struct canshape_sdo sdo;
 	struct qdisc_watchdog watchdog;
@@ -359,7 +359,7 @@ u64 canshape_sync_next_gap(const struct canshape_sync *s, u64 now, u32 length_ns
 
 /* cycle_start.c */
 bool canshape_starts_cycle(struct canshape *q, canid_t id, u64 end_ns);
-void canshape_burst_heard(struct canshape *q, const struct canshape_frame *frame, u64 end_ns);
+void canshape_anchor_heard(struct canshape *q, const struct canshape_frame *frame, u64 end_ns);
 
 /* tap.c */
 void canshape_tap_open(struct canshape *q);

@@ -14,45 +14,45 @@ static bool anchor_has_lapsed(const struct canshape *q, u64 now)
 {
 	u64 lapse_ns = q->sync.period_ns ? (u64)q->sync.period_ns * LAPSE_PERIODS : LAPSE_NS;
 
-	return !q->burst.anchor_ns || now > q->burst.anchor_ns + lapse_ns;
+	return !q->anchor.seen_ns || now > q->anchor.seen_ns + lapse_ns;
 }
 
 /* Whether a frame that ended at @end_ns begins a cycle */
 bool canshape_starts_cycle(struct canshape *q, canid_t id, u64 end_ns)
 {
-	struct canshape_burst *burst = &q->burst;
+	struct canshape_anchor *anchor = &q->anchor;
 
 	if (id == q->config.sync_id) {
-		if (burst->anchor_frames)
+		if (anchor->length)
 			q->sync = (struct canshape_sync){};
-		burst->anchor_frames = 0;
-	} else if (!burst->anchor_frames || id != burst->anchor_id) {
+		anchor->length = 0;
+	} else if (!anchor->length || id != anchor->id) {
 		return false;
 	}
-	burst->anchor_ns = end_ns;
+	anchor->seen_ns = end_ns;
 	return true;
 }
 
 /* Another node's frame, and not SDO */
-void canshape_burst_heard(struct canshape *q, const struct canshape_frame *frame, u64 end_ns)
+void canshape_anchor_heard(struct canshape *q, const struct canshape_frame *frame, u64 end_ns)
 {
-	struct canshape_burst *burst = &q->burst;
+	struct canshape_anchor *anchor = &q->anchor;
 
 	/* One frame of ours may come between two of a burst. */
-	if (end_ns - frame->length_ns > burst->end_ns + q->full_frame_ns + q->full_frame_ns / 4) {
-		burst->first_id = frame->id;
-		burst->frames = 0;
+	if (end_ns - frame->length_ns > anchor->end_ns + q->full_frame_ns + q->full_frame_ns / 4) {
+		anchor->first_id = frame->id;
+		anchor->frames = 0;
 	}
-	burst->end_ns = end_ns;
-	if (++burst->frames < MIN_BURST_FRAMES || burst->first_id == q->config.sync_id)
+	anchor->end_ns = end_ns;
+	if (++anchor->frames < MIN_BURST_FRAMES || anchor->first_id == q->config.sync_id)
 		return;
-	if (burst->anchor_frames && burst->first_id == burst->anchor_id) {
-		burst->anchor_frames = max(burst->anchor_frames, burst->frames);
+	if (anchor->length && anchor->first_id == anchor->id) {
+		anchor->length = max(anchor->length, anchor->frames);
 	} else if (anchor_has_lapsed(q, end_ns) ||
-		   (burst->anchor_frames && burst->frames > 2 * burst->anchor_frames)) {
-		burst->anchor_id = burst->first_id;
-		burst->anchor_frames = burst->frames;
-		burst->anchor_ns = end_ns;
+		   (anchor->length && anchor->frames > 2 * anchor->length)) {
+		anchor->id = anchor->first_id;
+		anchor->length = anchor->frames;
+		anchor->seen_ns = end_ns;
 		q->sync = (struct canshape_sync){};
 	}
 }

@@ -71,7 +71,8 @@ void canshape_flows_enqueue(struct canshape *q, struct sk_buff *skb)
 	spare_send_buffer(q, flow, skb);
 	if (skb_queue_empty(&flow->frames) || (urgent && !flow->urgent)) {
 		flow->urgent = urgent;
-		list_move_tail(&flow->turn, &flows->turns[urgent ? CANSHAPE_URGENT : CANSHAPE_BULK]);
+		list_move_tail(&flow->turn,
+			       &flows->turns[urgent ? CANSHAPE_URGENT : CANSHAPE_BULK]);
 	}
 	__skb_queue_tail(&flow->frames, skb);
 }
@@ -108,7 +109,8 @@ struct sk_buff *canshape_flow_pop(struct canshape_flow *flow)
 struct sk_buff *canshape_flows_serve(struct canshape *q, struct canshape_flow *flow)
 {
 	flow->urgent &= skb_queue_len(&flow->frames) <= URGENT_FLOW_FRAMES;
-	list_move_tail(&flow->turn, &q->flows.turns[flow->urgent ? CANSHAPE_URGENT : CANSHAPE_BULK]);
+	list_move_tail(&flow->turn,
+		       &q->flows.turns[flow->urgent ? CANSHAPE_URGENT : CANSHAPE_BULK]);
 	q->flows.served++;
 	return canshape_flow_pop(flow);
 }

@@ -233,7 +233,7 @@ static int put_stats(struct sk_buff *skb, const struct canshape *q, u64 now)
 	    nla_put_u32(skb, TCA_CANSHAPE_STATS_ROOM_PPM, canshape_sdo_share_ppm(q)) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_GAP_NS, canshape_sdo_gap_ns(q)) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_SYNC_PERIOD_NS,
-			  q->burst.anchor_frames ? 0 : canshape_sync_period_ns(&q->sync, now)) ||
+			  q->anchor.length ? 0 : canshape_sync_period_ns(&q->sync, now)) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_REPLY_DELAY_NS, q->sdo.reply_delay_ns) ||
 	    nla_put_u32(skb, TCA_CANSHAPE_STATS_OVERLOADED, q->load.overloaded) ||
 	    put_stats_u64(skb, TCA_CANSHAPE_STATS_OVERLOADS, q->load.overloads) ||

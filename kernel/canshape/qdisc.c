@@ -147,8 +147,9 @@ static bool admit(struct canshape *q, struct sk_buff *skb)
 		class->refused_wait++;
 		return false;
 	}
-	if (!sdo && q->max_age_ns && !canbacklog_admit(&q->backlog, skb, frame->id, frame->length_ns,
-						       q->max_age_ns, frame->queued_ns)) {
+	if (!sdo && q->max_age_ns &&
+	    !canbacklog_admit(&q->backlog, skb, frame->id, frame->length_ns, q->max_age_ns,
+			      frame->queued_ns)) {
 		class->refused_age++;
 		return false;
 	}

@@ -14,7 +14,7 @@
 /* The least that the trickle waits for an idle moment before it takes one */
 #define MIN_PATIENCE_NS		(20 * NSEC_PER_MSEC)
 /* SDO that we could not pace holds ours back for this long at most. */
-#define MAX_DEBT_NS		(100 * NSEC_PER_MSEC)
+#define MAX_OVERDRAFT_NS		(100 * NSEC_PER_MSEC)
 /* What is assumed of the servers until they have been heard, and the most that is learned */
 #define FIRST_REPLY_DELAY_NS	(250 * NSEC_PER_USEC)
 #define MAX_REPLY_DELAY_NS	(10 * NSEC_PER_MSEC)
@@ -70,17 +70,17 @@ static void earn(const struct canshape *q, s64 *account_ns, u32 ppm, u64 now)
 	*account_ns = min_t(s64, *account_ns + share_of(elapsed_ns, ppm), most_ns);
 }
 
-/* Debt beyond @max_debt_ns and one exchange is forgiven. */
-static void pay(const struct canshape *q, s64 *account_ns, u32 length_ns, s64 max_debt_ns)
+/* An overdraft beyond @max_overdraft_ns and one exchange is forgiven. */
+static void pay(const struct canshape *q, s64 *account_ns, u32 length_ns, s64 max_overdraft_ns)
 {
-	s64 least_ns = -(max_debt_ns + length_ns + q->full_frame_ns);
+	s64 least_ns = -(max_overdraft_ns + length_ns + q->full_frame_ns);
 
 	*account_ns = max(*account_ns - length_ns, min(*account_ns, least_ns));
 }
 
 static void charge(struct canshape *q, u32 length_ns, bool ours)
 {
-	pay(q, &q->sdo.room_ns, length_ns, share_of(MAX_DEBT_NS, canshape_room_ppm(q)));
+	pay(q, &q->sdo.room_ns, length_ns, share_of(MAX_OVERDRAFT_NS, canshape_room_ppm(q)));
 	if (ours)
 		pay(q, &q->sdo.trickle_ns, length_ns, 0);
 }
@@ -194,7 +194,8 @@ void canshape_sdo_seen(struct canshape *q, const struct canshape_frame *frame, u
 	flow = canshape_flow_of(q, frame->id - CANOPEN_SDO_REPLY + CANOPEN_SDO_REQUEST);
 	charge(q, frame->length_ns, flow->asked_ns);
 	if (flow->asked_ns)
-		learn_reply_delay(q, least_reply_delay(q, flow->asked_ns, end_ns - frame->length_ns),
+		learn_reply_delay(q,
+				  least_reply_delay(q, flow->asked_ns, end_ns - frame->length_ns),
 				  now - frame->length_ns - flow->asked_ns, now);
 	stop_awaiting(q, flow);
 	if (!flow->answers)
@@ -312,7 +313,8 @@ static bool reply_is_ready(const struct canshape *q, u64 now)
 	const struct canshape_flow *flow;
 
 	list_for_each_entry(flow, &q->sdo.awaiting, awaiting)
-		if (q->sdo.timed && flow->answers && ready_ns(q, flow) <= now + q->full_frame_ns / 4)
+		if (q->sdo.timed && flow->answers &&
+		    ready_ns(q, flow) <= now + q->full_frame_ns / 4)
 			return true;
 	return false;
 }

@@ -36,7 +36,7 @@ void canshape_tap_sent(struct canshape *q, struct sk_buff *skb, u64 now)
 		.length_ns = frame->length_ns,
 		.rank = cantime_rank(frame->id),
 		.sharers = canadapter_clones(clone) - 1,
-		/* A device without a queue has no adapter, or is an imported bus and minds its own. */
+		/* A device without a queue has no adapter, or is imported and minds its own. */
 		.awaited = dev->flags & IFF_ECHO && !(dev->priv_flags & IFF_NO_QUEUE),
 	}, now);
 	canshape_sent_cb(clone)->id = frame->id;
@@ -84,7 +84,7 @@ static void hear_other_node(struct canshape *q, const struct sk_buff *skb, u64 n
 	if (frame.class == TC_CANSHAPE_SDO)
 		canshape_sdo_seen(q, &frame, end_ns, now);
 	else
-		canshape_burst_heard(q, &frame, end_ns);
+		canshape_anchor_heard(q, &frame, end_ns);
 	count_frame(q, &frame, now, end_ns);
 	q->last_heard_ns = end_ns;
 }

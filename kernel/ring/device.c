@@ -184,7 +184,7 @@ static netdev_tx_t ringbus_dev_xmit(struct sk_buff *skb, struct net_device *dev)
 	else if (node->master)
 		ringbus_switch_forward(node->master, 0, skb);
 	else
-		ringbus_slot_xmit(node->slave, skb);
+		ringbus_slave_ether_xmit(node->slave, skb);
 	spin_unlock(&node->lock);
 	return NETDEV_TX_OK;
 }

@@ -23,7 +23,7 @@ static struct sk_buff *make_private(struct sk_buff *skb)
 }
 
 static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *skb,
-				     struct ringbus_burst *burst)
+				     struct ringbus_deferred *later)
 {
 	const struct ringbus_hdr *hdr = (const void *)skb->data;
 	struct ringbus_node *node = port->node;
@@ -43,12 +43,12 @@ static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *
 	ringbus_packet_recycle(skb);
 
 	if (unlikely(hdr->type == RINGBUS_T_HELLO))
-		return ringbus_link_hello(port, skb, burst);
+		return ringbus_link_hello(port, skb, later);
 	if (node->master)
-		return ringbus_master_receive(port, skb, burst);
+		return ringbus_master_receive(port, skb, later);
 	if (likely(hdr->type == RINGBUS_T_CYCLE))
-		return ringbus_slave_receive(port, skb, burst);
-	return ringbus_relay_receive(port, skb, burst);
+		return ringbus_slave_receive(port, skb, later);
+	return ringbus_relay_receive(port, skb, later);
 }
 
 static void drop(struct ringbus_port *port, struct sk_buff *skb, enum ringbus_verdict verdict)
@@ -65,19 +65,19 @@ rx_handler_result_t ringbus_receive(struct ringbus_port *port, struct sk_buff *s
 {
 	struct ringbus_node *node = port->node;
 	enum ringbus_verdict verdict;
-	struct ringbus_burst burst;
+	struct ringbus_deferred later;
 
 	if (skb_shared(skb) || skb_cloned(skb) || skb_is_nonlinear(skb))
 		skb = make_private(skb);
 
-	ringbus_burst_init(&burst);
+	ringbus_deferred_init(&later);
 	spin_lock(&node->lock);
-	verdict = likely(skb) ? dispatch(port, skb, &burst) : RINGBUS_DROP_NO_MEMORY;
+	verdict = likely(skb) ? dispatch(port, skb, &later) : RINGBUS_DROP_NO_MEMORY;
 	if (unlikely(verdict))
 		drop(port, skb, verdict);
 	spin_unlock(&node->lock);
-	ringbus_burst_run(&burst);
-	if (unlikely(burst.pump))
-		ringbus_outlet_pump(node);
+	ringbus_deferred_run(&later);
+	if (unlikely(later.pump))
+		ringbus_to_bus_pump(node);
 	return RX_HANDLER_CONSUMED;
 }

@@ -15,7 +15,7 @@ static void repack(const struct ringbus_item *item, const struct ringbus_rules *
 	ringbus_item_pack(again, frame, fd);
 	assert(again->len == item->len && again->id == item->id);
 	assert(!memcmp(again->data, item->data, ringbus_item_size(item) - sizeof(*item)));
-	assert(ringbus_rules_lane(rules, be32_to_cpu(item->id)) < RINGBUS_LANES);
+	assert(ringbus_rules_class(rules, be32_to_cpu(item->id)) < RINGBUS_CLASSES);
 	assert(ringbus_rules_pass(rules, be32_to_cpu(item->id)) || rules->filter_count);
 	free(again);
 	free(frame);

@@ -52,8 +52,8 @@ UNIT_TEST(sdo_is_the_predefined_channels_and_the_ranges)
 				   CAN_ERR_FLAG | 0x601 };
 
 	for (int i = 0; i < 5; i++) {
-		assert_int_equal(ringbus_rules_lane(&rules, sdo[i]), RINGBUS_LANE_SDO);
-		assert_int_equal(ringbus_rules_lane(&rules, cyclic[i]), RINGBUS_LANE_CYCLIC);
+		assert_int_equal(ringbus_rules_class(&rules, sdo[i]), RINGBUS_CLASS_SDO);
+		assert_int_equal(ringbus_rules_class(&rules, cyclic[i]), RINGBUS_CLASS_CYCLIC);
 	}
 }
 

@@ -115,7 +115,7 @@ local ITEM = layout("item.", {
     { "id", 4, "ID", base.HEX },
 })
 local ITEM_FLAGS = flags("item.", 1, {
-    { "sdo", 0x10, "SDO lane" }, { "fd", 0x20, "FD" }, { "brs", 0x40, "BRS" },
+    { "sdo", 0x10, "SDO class" }, { "fd", 0x20, "FD" }, { "brs", 0x40, "BRS" },
     { "esi", 0x80, "ESI" },
 })
 local SLOT_HEAD = layout("slot.", {

@@ -13,8 +13,8 @@
  * @queued_ns: when this node got it
  * @expires_ns: on a slave, when it is too old for a bus that stands still
  * @length_ns: on a master, about how long it will hold the bus; 0 once it is out of the backlog
- * @number: its place in its lane
- * @lane: on a slave, an enum ringbus_lane
+ * @number: its place in its class
+ * @class: on a slave, an enum ringbus_class
  * @told: on a slave, the master has its fate
  */
 struct ringbus_can_cb {
@@ -27,7 +27,7 @@ struct ringbus_can_cb {
 		};
 	};
 	u16 number;
-	u8 lane;
+	u8 class;
 	bool told;
 };
 

@@ -67,7 +67,7 @@ void ringbus_link_trust(struct ringbus_port *port)
 }
 
 /* Whether a probe may pass. A link in doubt gets a hello, and with @verify any link does. */
-bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_burst *burst)
+bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_deferred *later)
 {
 	struct sk_buff *skb;
 
@@ -83,7 +83,7 @@ bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_bu
 
 	skb = ringbus_packet_new(port->node, RINGBUS_T_HELLO, 0, 0);
 	if (skb) {
-		ringbus_send(burst, port, skb);
+		ringbus_send(later, port, skb);
 		if (port->alive)
 			port->unanswered++;
 	}
@@ -91,7 +91,7 @@ bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_bu
 }
 
 enum ringbus_verdict ringbus_link_hello(struct ringbus_port *port, struct sk_buff *skb,
-					struct ringbus_burst *burst)
+					struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 
@@ -100,7 +100,7 @@ enum ringbus_verdict ringbus_link_hello(struct ringbus_port *port, struct sk_buf
 		consume_skb(skb);
 	} else {
 		ringbus_set_flag(hdr, RINGBUS_F_TURNED);
-		ringbus_send(burst, port, skb);
+		ringbus_send(later, port, skb);
 	}
 	return RINGBUS_ACCEPT;
 }

@@ -5,7 +5,7 @@
 #include "core/node.h"
 
 /* Work put off until the node's lock is released: frames to send, applications to wake. */
-struct ringbus_burst {
+struct ringbus_deferred {
 	struct sk_buff *head;
 	struct sk_buff **tail;
 	struct ringbus_image *wake;
@@ -35,12 +35,12 @@ static inline struct ringbus_hdr *ringbus_hdr(const struct sk_buff *skb)
 	return (struct ringbus_hdr *)(skb->data + ETH_HLEN);
 }
 
-static inline void ringbus_burst_init(struct ringbus_burst *burst)
+static inline void ringbus_deferred_init(struct ringbus_deferred *later)
 {
-	burst->head = NULL;
-	burst->tail = &burst->head;
-	burst->wake = NULL;
-	burst->pump = false;
+	later->head = NULL;
+	later->tail = &later->head;
+	later->wake = NULL;
+	later->pump = false;
 }
 
 /* Address a frame to a port that is attached. */
@@ -54,46 +54,46 @@ static inline void ringbus_packet_stamp(struct sk_buff *skb, struct ringbus_port
 	skb->dev = port->dev;
 }
 
-static inline void ringbus_send(struct ringbus_burst *burst, struct ringbus_port *port,
+static inline void ringbus_send(struct ringbus_deferred *later, struct ringbus_port *port,
 				struct sk_buff *skb)
 {
 	ringbus_packet_stamp(skb, port);
 	skb->next = NULL;
-	*burst->tail = skb;
-	burst->tail = &skb->next;
+	*later->tail = skb;
+	later->tail = &skb->next;
 }
 
 /* Call under RCU with softirqs off, once the node's lock is released. */
-static inline void ringbus_burst_run(struct ringbus_burst *burst)
+static inline void ringbus_deferred_run(struct ringbus_deferred *later)
 {
 	struct sk_buff *skb, *next;
 
-	skb_list_walk_safe(burst->head, skb, next) {
+	skb_list_walk_safe(later->head, skb, next) {
 		skb_mark_not_on_list(skb);
 		dev_queue_xmit(skb);
 	}
-	if (burst->wake)
-		ringbus_image_wake(burst->wake);
+	if (later->wake)
+		ringbus_image_wake(later->wake);
 }
 
 /*
  * The node's lock for code that sends from outside the receive path. RCU keeps
  * a port that is detached meanwhile alive until its frames are sent.
  */
-static inline void ringbus_lock(struct ringbus_node *node, struct ringbus_burst *burst)
+static inline void ringbus_lock(struct ringbus_node *node, struct ringbus_deferred *later)
 	__acquires(&node->lock)
 {
-	ringbus_burst_init(burst);
+	ringbus_deferred_init(later);
 	local_bh_disable();
 	rcu_read_lock();
 	spin_lock(&node->lock);
 }
 
-static inline void ringbus_unlock(struct ringbus_node *node, struct ringbus_burst *burst)
+static inline void ringbus_unlock(struct ringbus_node *node, struct ringbus_deferred *later)
 	__releases(&node->lock)
 {
 	spin_unlock(&node->lock);
-	ringbus_burst_run(burst);
+	ringbus_deferred_run(later);
 	rcu_read_unlock();
 	local_bh_enable();
 }

@@ -88,10 +88,11 @@ void ringbus_station_queue(struct ringbus_station *station, struct sk_buff *skb)
 }
 
 /* Write a slot's body, with up to @room bytes of pieces, into an empty frame. */
-struct ringbus_slot *ringbus_station_fill(struct ringbus_station *station, struct sk_buff *skb,
-					  unsigned int index, unsigned int room)
+struct ringbus_ether_slot *ringbus_station_fill(struct ringbus_station *station,
+						struct sk_buff *skb, unsigned int index,
+						unsigned int room)
 {
-	struct ringbus_slot *slot = ringbus_packet_put(skb, sizeof(*slot));
+	struct ringbus_ether_slot *slot = ringbus_packet_put(skb, sizeof(*slot));
 	struct ringbus_piece *piece;
 
 	slot->index = cpu_to_be16(index);
@@ -161,7 +162,7 @@ enum ringbus_verdict ringbus_station_take(struct ringbus_station *station,
 					  struct sk_buff_head *whole)
 {
 	const u8 *end = (const u8 *)hdr + ringbus_frame_len(hdr);
-	const struct ringbus_slot *slot = ringbus_body(hdr);
+	const struct ringbus_ether_slot *slot = ringbus_body(hdr);
 	u32 behind = station->cycle - be32_to_cpu(hdr->cycle);
 	const u8 *at = (const u8 *)(slot + 1);
 	u16 index = be16_to_cpu(slot->index);

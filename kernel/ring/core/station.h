@@ -44,8 +44,9 @@ void ringbus_station_init(struct ringbus_station *station, struct net_device *de
 void ringbus_station_flush(struct ringbus_station *station);
 void ringbus_station_queue(struct ringbus_station *station, struct sk_buff *skb);
 unsigned int ringbus_station_backlog(struct ringbus_station *station);
-struct ringbus_slot *ringbus_station_fill(struct ringbus_station *station, struct sk_buff *skb,
-					  unsigned int index, unsigned int room);
+struct ringbus_ether_slot *ringbus_station_fill(struct ringbus_station *station,
+						struct sk_buff *skb, unsigned int index,
+						unsigned int room);
 enum ringbus_verdict ringbus_station_take(struct ringbus_station *station,
 					  const struct ringbus_hdr *hdr,
 					  struct sk_buff_head *whole);

@@ -36,7 +36,7 @@ static noinline u8 *write_commands(struct ringbus_master *master, unsigned int f
 }
 
 static void send_frame(struct ringbus_master *master, const struct ringbus_layout_frame *frame,
-		       struct ringbus_burst *burst)
+		       struct ringbus_deferred *later)
 {
 	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
 	struct ringbus_port *port = &master->node->ports[frame->side];
@@ -65,15 +65,15 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	hdr->length = cpu_to_be16(skb->len - ETH_HLEN);
 
 	trace_ringbus_send(port, hdr);
-	ringbus_send(burst, port, skb);
+	ringbus_send(later, port, skb);
 }
 
-static void send_frames(struct ringbus_master *master, struct ringbus_burst *burst)
+static void send_frames(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	unsigned int i;
 
 	for (i = 0; i < master->layout.frame_count; i++)
-		send_frame(master, &master->layout.frames[i], burst);
+		send_frame(master, &master->layout.frames[i], later);
 	for (i = 0; i < master->group_count; i++) {
 		master->groups[i].pending = master->groups[i].count;
 		master->groups[i].cycles++;
@@ -96,7 +96,7 @@ static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 n
 }
 
 /* Close a cycle that is lost. Returns whether a slave was silent that should be in reach. */
-static bool judge_lost(struct ringbus_master *master, struct ringbus_burst *burst)
+static bool judge_lost(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	u64 now_ns = ktime_get_ns();
 	bool silence = false;
@@ -113,21 +113,21 @@ static bool judge_lost(struct ringbus_master *master, struct ringbus_burst *burs
 		silence |= peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
 		miss(master, peer, now_ns);
 	}
-	burst->wake = ringbus_image_tick(master->node->image);
+	later->wake = ringbus_image_tick(master->node->image);
 	return silence;
 }
 
-void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_burst *burst)
+void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	bool silence = false;
 
 	lockdep_assert_held(&master->node->lock);
 
 	if (master->started_ns && (master->pending || !master->expected))
-		silence = judge_lost(master, burst);
+		silence = judge_lost(master, later);
 	ringbus_survey_check_ports(master);
 	if (master->stale_layout)
-		ringbus_schedule_cycles(master);
+		ringbus_layout_cycles(master);
 
 	master->node->stats.cycles++;
 	master->cycle++;
@@ -135,13 +135,13 @@ void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_burst *bu
 	master->cycle_bytes = 0;
 	master->retries = 0;
 	master->started_ns = ktime_get_ns();
-	send_frames(master, burst);
+	send_frames(master, later);
 
 	/* These follow the cycle's frames, so they never delay one on a link. */
-	ringbus_convoy_send(master, burst);
-	ringbus_survey_tick(master, silence, burst);
-	ringbus_mailbox_run(master, master->started_ns, burst);
-	ringbus_grant_tick(master, burst);
+	ringbus_can_records_send(master, later);
+	ringbus_survey_tick(master, silence, later);
+	ringbus_mailbox_run(master, master->started_ns, later);
+	ringbus_grant_tick(master, later);
 }
 
 /* A break has been found, so the slaves behind it may yet be served in this cycle. */
@@ -153,14 +153,14 @@ void ringbus_cycle_request_retry(struct ringbus_master *master)
 	wake_up_process(master->thread);
 }
 
-void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_burst *burst)
+void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	if (!master->pending)
 		return;
 	master->retries++;
 	ringbus_survey_check_ports(master);
-	ringbus_schedule_retry(master);
-	send_frames(master, burst);
+	ringbus_layout_retry(master);
+	send_frames(master, later);
 }
 
 static noinline void take_news(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -230,7 +230,7 @@ static void complete_group(struct ringbus_group *group, u32 rtt_ns)
 
 /* @fresh records of the group of @last have just been stored. */
 static void account(struct ringbus_master *master, const struct ringbus_peer *last,
-		    unsigned int fresh, struct ringbus_burst *burst)
+		    unsigned int fresh, struct ringbus_deferred *later)
 {
 	u32 rtt_ns = min_t(u64, ktime_get_ns() - master->started_ns, U32_MAX);
 	struct ringbus_group *group = &master->groups[last->group];
@@ -245,13 +245,13 @@ static void account(struct ringbus_master *master, const struct ringbus_peer *la
 		return;
 	ringbus_histogram_add(&master->rtt, rtt_ns);
 	ringbus_tuner_sample(master, rtt_ns);
-	ringbus_grant_slots(master, burst);
-	burst->wake = ringbus_image_tick(master->node->image);
+	ringbus_grant_ether(master, later);
+	later->wake = ringbus_image_tick(master->node->image);
 }
 
 static noinline enum ringbus_verdict receive_current(struct ringbus_master *master,
 						     const struct ringbus_hdr *hdr,
-						     struct ringbus_burst *burst)
+						     struct ringbus_deferred *later)
 {
 	struct ringbus_cursor cursor = ringbus_records(hdr);
 	u16 generation = be16_to_cpu(hdr->generation);
@@ -287,12 +287,12 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 		}
 	}
 	if (last)
-		account(master, last, fresh, burst);
+		account(master, last, fresh, later);
 	return verdict;
 }
 
 enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
-					   struct ringbus_burst *burst)
+					   struct ringbus_deferred *later)
 {
 	struct ringbus_master *master = in->node->master;
 	u32 age = master->cycle - be32_to_cpu(hdr->cycle);
@@ -306,7 +306,7 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 	if (unlikely(!master->started_ns))
 		return RINGBUS_ACCEPT;
 
-	verdict = likely(!age) ? receive_current(master, hdr, burst) : receive_late(master, hdr);
+	verdict = likely(!age) ? receive_current(master, hdr, later) : receive_late(master, hdr);
 	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
 		ringbus_survey_cut(master, ringbus_port_side(in), be16_to_cpu(hdr->turn));
 	return verdict;

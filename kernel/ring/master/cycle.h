@@ -4,10 +4,10 @@
 
 #include "master/master.h"
 
-void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_burst *burst);
-void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_burst *burst);
+void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_deferred *later);
+void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_deferred *later);
 void ringbus_cycle_request_retry(struct ringbus_master *master);
 enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
-					   struct ringbus_burst *burst);
+					   struct ringbus_deferred *later);
 
 #endif

@@ -11,7 +11,7 @@ static bool takes_part(const struct ringbus_master *master, const struct ringbus
 }
 
 /* Frames pass every slave in reach, whether or not it takes part. */
-unsigned int ringbus_schedule_mtu(struct ringbus_master *master)
+unsigned int ringbus_cycle_mtu(struct ringbus_master *master)
 {
 	unsigned int position, mtu = ringbus_ports_mtu(master->node);
 
@@ -63,7 +63,7 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	roster->count = 0;
 	roster->length = cabling->count;
 	roster->reach_a = cabling->reach[RINGBUS_PORT_A];
-	roster->mtu = ringbus_schedule_mtu(master);
+	roster->mtu = ringbus_cycle_mtu(master);
 	roster->closed = cabling->closed;
 	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE;
 	roster->grouped = settings->grouping != RINGBUS_GROUPING_OFF;
@@ -88,7 +88,7 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 }
 
 /* What the next layout would be made from. */
-void ringbus_schedule_roster(struct ringbus_master *master, struct ringbus_roster *roster)
+void ringbus_cycle_roster(struct ringbus_master *master, struct ringbus_roster *roster)
 {
 	fill_roster(master, roster, false);
 }
@@ -121,7 +121,7 @@ static void lay_out(struct ringbus_master *master, bool retry)
 }
 
 /* Lay out the cycles from the next one on. */
-void ringbus_schedule_cycles(struct ringbus_master *master)
+void ringbus_layout_cycles(struct ringbus_master *master)
 {
 	unsigned int id;
 
@@ -140,12 +140,12 @@ void ringbus_schedule_cycles(struct ringbus_master *master)
 			peer->heard_ns = ktime_get_ns();
 		}
 	}
-	ringbus_convoy_lay_out(master);
+	ringbus_can_records_lay_out(master);
 	wake_up(&master->progress);
 }
 
 /* Lay out what is left of this cycle. */
-void ringbus_schedule_retry(struct ringbus_master *master)
+void ringbus_layout_retry(struct ringbus_master *master)
 {
 	lay_out(master, true);
 }
@@ -184,8 +184,8 @@ static int check_list(const struct ringbus_cabling *cabling, const u8 *group_of,
 }
 
 /* Whether the groups that a user chose suit the slaves that are there. */
-int ringbus_schedule_check(const struct ringbus_cabling *cabling,
-			   const struct ringbus_settings *settings, struct netlink_ext_ack *extack)
+int ringbus_check_groups(const struct ringbus_cabling *cabling,
+			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack)
 {
 	if (settings->grouping == RINGBUS_GROUPING_LIST)
 		return check_list(cabling, settings->group_of, extack);

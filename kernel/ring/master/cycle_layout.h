@@ -4,11 +4,11 @@
 
 #include "master/master.h"
 
-unsigned int ringbus_schedule_mtu(struct ringbus_master *master);
-void ringbus_schedule_roster(struct ringbus_master *master, struct ringbus_roster *roster);
-void ringbus_schedule_cycles(struct ringbus_master *master);
-void ringbus_schedule_retry(struct ringbus_master *master);
-int ringbus_schedule_check(const struct ringbus_cabling *cabling,
-			   const struct ringbus_settings *settings, struct netlink_ext_ack *extack);
+unsigned int ringbus_cycle_mtu(struct ringbus_master *master);
+void ringbus_cycle_roster(struct ringbus_master *master, struct ringbus_roster *roster);
+void ringbus_layout_cycles(struct ringbus_master *master);
+void ringbus_layout_retry(struct ringbus_master *master);
+int ringbus_check_groups(const struct ringbus_cabling *cabling,
+			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack);
 
 #endif

@@ -15,7 +15,7 @@
 #define CARRIER_POLLS	30
 
 static void send_request(struct ringbus_master *master, enum ringbus_side side, unsigned int id,
-			 struct ringbus_burst *burst)
+			 struct ringbus_deferred *later)
 {
 	struct ringbus_request *request;
 	struct ringbus_hdr *hdr;
@@ -34,7 +34,7 @@ static void send_request(struct ringbus_master *master, enum ringbus_side side, 
 	} else {
 		memset(request->flagged, 0xff, sizeof(request->flagged));
 	}
-	ringbus_send(burst, &master->node->ports[side], skb);
+	ringbus_send(later, &master->node->ports[side], skb);
 }
 
 static bool arm_done(const struct ringbus_survey *survey, enum ringbus_side side)
@@ -77,19 +77,19 @@ static int ask(struct ringbus_master *master, unsigned int id,
 	struct ringbus_survey *survey = &master->survey;
 	struct ringbus_node *node = master->node;
 	unsigned int side, results;
-	struct ringbus_burst burst;
+	struct ringbus_deferred later;
 	bool finished;
 	int err;
 
-	ringbus_lock(node, &burst);
+	ringbus_lock(node, &later);
 	for (side = 0; side < RINGBUS_PORTS; side++) {
 		ringbus_link_trust(&node->ports[side]);
 		if (!ringbus_port_has_link(&node->ports[side]))
 			survey->complete[side] = true;
 		else if (id ? side == RINGBUS_PORT_A : !arm_done(survey, side))
-			send_request(master, side, id, &burst);
+			send_request(master, side, id, &later);
 	}
-	ringbus_unlock(node, &burst);
+	ringbus_unlock(node, &later);
 
 	do {
 		spin_lock_bh(&node->lock);
@@ -152,7 +152,7 @@ static int adopt(struct ringbus_master *master, bool forget, struct netlink_ext_
 		return -EIO;
 	}
 	ringbus_survey_set_conflict(master, ringbus_arms_duplicate(arms),
-				    ringbus_survey_rival(survey));
+				    ringbus_survey_other_master(survey));
 	err = ringbus_survey_refuse_conflict(survey, extack);
 	if (err)
 		return err;

@@ -53,7 +53,7 @@ static void put_download(struct sk_buff *skb, const struct ringbus_peer *peer)
 }
 
 static void send_request(struct ringbus_master *master, struct ringbus_peer *peer,
-			 struct ringbus_burst *burst)
+			 struct ringbus_deferred *later)
 {
 	struct ringbus_port *port = &master->node->ports[peer->mailbox.side];
 	bool download = peer->mailbox.op == RINGBUS_MAIL_DOWNLOAD;
@@ -72,11 +72,11 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 		put_download(skb, peer);
 	else if (mail->op == RINGBUS_MAIL_ADMIT)
 		put_admission(skb, peer, master->cycle);
-	ringbus_send(burst, port, skb);
+	ringbus_send(later, port, skb);
 }
 
 static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op, u64 now_ns,
-		struct ringbus_burst *burst)
+		struct ringbus_deferred *later)
 {
 	struct ringbus_mailbox *mailbox = &peer->mailbox;
 	enum ringbus_side side = ringbus_peer_side(master, peer);
@@ -90,11 +90,11 @@ static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op,
 			.sent_ns = now_ns,
 		};
 	mailbox->due_ns = now_ns + REPEAT_NS;
-	send_request(master, peer, burst);
+	send_request(master, peer, later);
 }
 
 /* Send at most one request. */
-void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_burst *burst)
+void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later)
 {
 	unsigned int id;
 
@@ -107,7 +107,7 @@ void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringb
 		if (!op) {
 			__clear_bit(id, master->mail_due);
 		} else if (now_ns >= peer->mailbox.due_ns) {
-			ask(master, peer, op, now_ns, burst);
+			ask(master, peer, op, now_ns, later);
 			master->mail_next = (id + 1) % (1 + RINGBUS_ID_MAX);
 			return;
 		}
@@ -123,7 +123,7 @@ static bool replied(struct ringbus_master *master, unsigned int replies)
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack)
 {
 	u64 progress_ns = ktime_get_ns();
-	struct ringbus_burst burst;
+	struct ringbus_deferred later;
 	unsigned int id, replies;
 	int err;
 
@@ -132,11 +132,11 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	while (true) {
 		unsigned int before;
 
-		ringbus_lock(master->node, &burst);
-		ringbus_mailbox_run(master, ktime_get_ns(), &burst);
+		ringbus_lock(master->node, &later);
+		ringbus_mailbox_run(master, ktime_get_ns(), &later);
 		id = find_first_bit(master->mail_due, 1 + RINGBUS_ID_MAX);
 		before = master->mail_replies;
-		ringbus_unlock(master->node, &burst);
+		ringbus_unlock(master->node, &later);
 		if (id > RINGBUS_ID_MAX)
 			return 0;
 

@@ -20,7 +20,7 @@ struct ringbus_mailbox {
 	u64 due_ns;
 };
 
-void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_burst *burst);
+void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later);
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack);
 enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 					     const struct ringbus_hdr *hdr);

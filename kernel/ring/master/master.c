@@ -211,7 +211,7 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 	master->unprivileged = !privileged;
 	set_admitting(master, true);
 	err = find_slaves(master, false, extack) ?:
-	      ringbus_schedule_check(&master->cabling, &master->settings, extack);
+	      ringbus_check_groups(&master->cabling, &master->settings, extack);
 	thread = err ? ERR_PTR(err) : ringbus_thread_new(master, extack);
 	if (IS_ERR(thread)) {
 		set_admitting(master, false);
@@ -265,7 +265,7 @@ static int check_groups(struct ringbus_master *master, const struct ringbus_sett
 	    find_slaves(master, false, NULL))
 		return 0;
 	spin_lock_bh(&master->node->lock);
-	err = ringbus_schedule_check(&master->cabling, settings, extack);
+	err = ringbus_check_groups(&master->cabling, settings, extack);
 	spin_unlock_bh(&master->node->lock);
 	return err;
 }
@@ -341,8 +341,8 @@ struct sk_buff *ringbus_master_packet(struct ringbus_master *master, enum ringbu
 }
 
 /* Let a second master's search end here, and tell it who this one is. */
-static void answer_rival(struct ringbus_port *in, const struct ringbus_hdr *hdr,
-			 struct ringbus_burst *burst)
+static void answer_other_master(struct ringbus_port *in, const struct ringbus_hdr *hdr,
+				struct ringbus_deferred *later)
 {
 	struct sk_buff *skb;
 
@@ -353,33 +353,33 @@ static void answer_rival(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 	if (!skb)
 		return;
 	ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_MASTER);
-	ringbus_send(burst, in, skb);
+	ringbus_send(later, in, skb);
 }
 
 /* Every frame ends at the master. */
 enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_buff *skb,
-					    struct ringbus_burst *burst)
+					    struct ringbus_deferred *later)
 {
 	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	struct ringbus_master *master = in->node->master;
 	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
 
 	if (unlikely(hdr->session != master->session)) {
-		answer_rival(in, hdr, burst);
+		answer_other_master(in, hdr, later);
 		return RINGBUS_DROP_FOREIGN;
 	}
 
 	switch (hdr->type) {
 	case RINGBUS_T_CYCLE:
-		verdict = ringbus_cycle_receive(in, hdr, burst);
+		verdict = ringbus_cycle_receive(in, hdr, later);
 		break;
 	case RINGBUS_T_MAIL:
 		verdict = ringbus_mailbox_receive(master, hdr);
 		break;
 	case RINGBUS_T_CAN:
-		verdict = ringbus_convoy_receive(master, hdr, burst);
+		verdict = ringbus_can_records_receive(master, hdr, later);
 		break;
-	case RINGBUS_T_SLOT:
+	case RINGBUS_T_ETHER:
 		verdict = ringbus_grant_receive(master, hdr);
 		break;
 	case RINGBUS_T_REQUEST:

@@ -193,7 +193,7 @@ int ringbus_master_wait(struct ringbus_master *master,
 			bool (*done)(struct ringbus_master *master, unsigned int argument),
 			unsigned int argument, u64 timeout_ns, struct netlink_ext_ack *extack);
 enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_buff *skb,
-					    struct ringbus_burst *burst);
+					    struct ringbus_deferred *later);
 struct sk_buff *ringbus_master_packet(struct ringbus_master *master, enum ringbus_frame_type type,
 				      unsigned int turn, u32 cycle, unsigned int body_room);
 

@@ -133,7 +133,7 @@ void ringbus_peer_uploaded(struct ringbus_master *master, struct ringbus_peer *p
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_NO_LISTS);
 	} else if (ringbus_lists_equal(peer->lists, &master->uploaded)) {
 		set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
-	} else if (ringbus_lists_mtu(peer->lists) > ringbus_schedule_mtu(master)) {
+	} else if (ringbus_lists_mtu(peer->lists) > ringbus_cycle_mtu(master)) {
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_MTU);
 	} else {
 		peer->keep_value = false;

@@ -31,7 +31,7 @@ static void clear_arm(struct ringbus_survey *survey, enum ringbus_side side, boo
 	survey->arms[side].count = 0;
 	survey->arms[side].closed = false;
 	survey->arms[side].ends = false;
-	survey->rival[side][0] = '\0';
+	survey->other_master[side][0] = '\0';
 	survey->loop_len[side] = -1;
 	survey->complete[side] = complete;
 }
@@ -185,7 +185,7 @@ static void take_arms(struct ringbus_master *master, bool conflict)
 static void conclude_round(struct ringbus_master *master)
 {
 	struct ringbus_survey *survey = &master->survey;
-	const char *rival = ringbus_survey_rival(survey);
+	const char *other_master = ringbus_survey_other_master(survey);
 	unsigned int duplicate_id;
 
 	if (!survey->complete[RINGBUS_PORT_A] || !survey->complete[RINGBUS_PORT_B] ||
@@ -196,11 +196,11 @@ static void conclude_round(struct ringbus_master *master)
 
 	/* Two arms seen at different moments can overlap, so believe it the second time. */
 	duplicate_id = ringbus_arms_duplicate(survey->arms);
-	survey->conflicts = duplicate_id || *rival ? min(survey->conflicts + 1, 2U) : 0;
+	survey->conflicts = duplicate_id || *other_master ? min(survey->conflicts + 1, 2U) : 0;
 	if (survey->conflicts == 1)
 		return;
 
-	ringbus_survey_set_conflict(master, duplicate_id, rival);
+	ringbus_survey_set_conflict(master, duplicate_id, other_master);
 	take_arms(master, survey->conflicts);
 	survey->awaited = false;
 	survey->chasing = false;
@@ -209,14 +209,14 @@ static void conclude_round(struct ringbus_master *master)
 }
 
 static void send_probe(struct ringbus_master *master, enum ringbus_side side,
-		       struct ringbus_burst *burst)
+		       struct ringbus_deferred *later)
 {
 	struct ringbus_port *port = &master->node->ports[side];
 	struct ringbus_survey *survey = &master->survey;
 	struct ringbus_hdr *hdr;
 	struct sk_buff *skb;
 
-	if (!ringbus_link_test(port, survey->chasing, burst)) {
+	if (!ringbus_link_test(port, survey->chasing, later)) {
 		clear_arm(survey, side, true);
 		return;
 	}
@@ -227,11 +227,12 @@ static void send_probe(struct ringbus_master *master, enum ringbus_side side,
 	hdr->flags = cpu_to_be16(survey->chasing ? RINGBUS_F_VERIFY : 0);
 	hdr->session = master->session;
 	hdr->cycle = cpu_to_be32(survey->round);
-	ringbus_send(burst, port, skb);
+	ringbus_send(later, port, skb);
 }
 
 /* Once a cycle. @silence: a slave that should be in reach did not answer the last. */
-void ringbus_survey_tick(struct ringbus_master *master, bool silence, struct ringbus_burst *burst)
+void ringbus_survey_tick(struct ringbus_master *master, bool silence,
+			 struct ringbus_deferred *later)
 {
 	struct ringbus_survey *survey = &master->survey;
 	u64 now_ns = master->started_ns, period_ns;
@@ -259,17 +260,18 @@ void ringbus_survey_tick(struct ringbus_master *master, bool silence, struct rin
 	survey->chasing |= silence;
 	survey->awaited = true;
 	survey->round++;
-	send_probe(master, RINGBUS_PORT_A, burst);
-	send_probe(master, RINGBUS_PORT_B, burst);
+	send_probe(master, RINGBUS_PORT_A, later);
+	send_probe(master, RINGBUS_PORT_B, later);
 	conclude_round(master);
 }
 
-static void name_rival(char *to, const struct sk_buff *skb)
+static void name_other_master(char *to, const struct sk_buff *skb)
 {
 	const struct ringbus_list *list = ringbus_body(ringbus_hdr(skb));
 	const struct ethhdr *eth = (const void *)skb->data;
 
-	snprintf(to, RINGBUS_RIVAL_LEN, "%.*s (%pM)", IFNAMSIZ - 1, list->origin, eth->h_source);
+	snprintf(to, RINGBUS_MASTER_NAME_LEN, "%.*s (%pM)", IFNAMSIZ - 1, list->origin,
+		 eth->h_source);
 	for (; *to; to++)
 		if (!isascii(*to) || !isprint(*to))
 			*to = '?';
@@ -296,9 +298,9 @@ enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 	arm->closed = !ringbus_flag(hdr, RINGBUS_F_TURNED);
 	arm->ends = ringbus_flag(hdr, RINGBUS_F_END);
 	if (response && ringbus_flag(hdr, RINGBUS_F_MASTER))
-		name_rival(survey->rival[side], skb);
+		name_other_master(survey->other_master[side], skb);
 	else if (!response)
-		survey->rival[side][0] = '\0';
+		survey->other_master[side][0] = '\0';
 	return RINGBUS_ACCEPT;
 }
 

@@ -6,7 +6,7 @@
 #include "core/packet.h"
 
 /* A device's name, a space, and its address in brackets. */
-#define RINGBUS_RIVAL_LEN (IFNAMSIZ + 3 * ETH_ALEN + 2)
+#define RINGBUS_MASTER_NAME_LEN (IFNAMSIZ + 3 * ETH_ALEN + 2)
 
 /**
  * struct ringbus_survey - finding out the cabling: by discovery, or by probes while running
@@ -16,7 +16,7 @@
  * @arms: what has come back for each port
  * @complete: and whether that is all
  * @loop_len: slaves that a request from each port passed to reach the other; -1 if none did
- * @rival: a second master at the end of each arm, or ""
+ * @other_master: a second master at the end of each arm, or ""
  * @conflicts: completed rounds in a row with a second master or a duplicate ID
  * @duplicate_id: that ID, as reported to users; or 0
  * @second_master: that master, likewise; or ""
@@ -36,10 +36,10 @@ struct ringbus_survey {
 	struct ringbus_arm arms[RINGBUS_PORTS];
 	bool complete[RINGBUS_PORTS];
 	int loop_len[RINGBUS_PORTS];
-	char rival[RINGBUS_PORTS][RINGBUS_RIVAL_LEN];
+	char other_master[RINGBUS_PORTS][RINGBUS_MASTER_NAME_LEN];
 	unsigned int conflicts;
 	u16 duplicate_id;
-	char second_master[RINGBUS_RIVAL_LEN];
+	char second_master[RINGBUS_MASTER_NAME_LEN];
 	bool awaited;
 	bool chasing;
 	unsigned int tokens;
@@ -55,7 +55,8 @@ void ringbus_survey_publish(struct ringbus_master *master);
 void ringbus_survey_check_ports(struct ringbus_master *master);
 void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side,
 			unsigned int last_id);
-void ringbus_survey_tick(struct ringbus_master *master, bool silence, struct ringbus_burst *burst);
+void ringbus_survey_tick(struct ringbus_master *master, bool silence,
+			 struct ringbus_deferred *later);
 enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 					      enum ringbus_side side, const struct sk_buff *skb);
 enum ringbus_verdict ringbus_survey_receive(struct ringbus_port *in, const struct sk_buff *skb);
@@ -72,9 +73,10 @@ static inline bool ringbus_survey_is_current(const struct ringbus_survey *survey
 	return (s32)(round - survey->first_round) >= 0 && (s32)(survey->round - round) >= 0;
 }
 
-static inline const char *ringbus_survey_rival(const struct ringbus_survey *survey)
+static inline const char *ringbus_survey_other_master(const struct ringbus_survey *survey)
 {
-	return survey->rival[*survey->rival[RINGBUS_PORT_A] ? RINGBUS_PORT_A : RINGBUS_PORT_B];
+	return survey->other_master[*survey->other_master[RINGBUS_PORT_A] ? RINGBUS_PORT_A :
+									    RINGBUS_PORT_B];
 }
 
 #endif

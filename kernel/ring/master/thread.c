@@ -24,21 +24,21 @@ static u64 skip_past(struct ringbus_master *master, u64 deadline_ns, u64 time_ns
 /* Send what is due, and return the next deadline. */
 static u64 run_once(struct ringbus_master *master, u64 deadline_ns)
 {
-	struct ringbus_burst burst;
+	struct ringbus_deferred later;
 	u64 cycle_ns, now_ns;
 
-	ringbus_lock(master->node, &burst);
+	ringbus_lock(master->node, &later);
 	if (ktime_get_ns() >= deadline_ns) {
-		ringbus_cycle_begin(master, &burst);
+		ringbus_cycle_begin(master, &later);
 		/* A cycle that began late still gets half its time to come back. */
 		cycle_ns = master->settings.cycle_ns;
 		deadline_ns = skip_past(master, deadline_ns + cycle_ns,
 					master->started_ns + cycle_ns / 2);
 	} else if (master->retry) {
-		ringbus_cycle_retry(master, &burst);
+		ringbus_cycle_retry(master, &later);
 	}
 	WRITE_ONCE(master->retry, false);
-	ringbus_unlock(master->node, &burst);
+	ringbus_unlock(master->node, &later);
 
 	/* If sending took longer than a cycle, others must still get the CPU. */
 	now_ns = ktime_get_ns();

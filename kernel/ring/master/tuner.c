@@ -96,7 +96,7 @@ static struct step take_step(struct ringbus_master *master)
 	struct step step;
 
 	spin_lock_bh(&master->node->lock);
-	ringbus_schedule_roster(master, &tuner->plan.roster);
+	ringbus_cycle_roster(master, &tuner->plan.roster);
 	update_costs(master);
 	tuner->plan.costs = tuner->costs;
 	step = (struct step){
@@ -208,7 +208,7 @@ void ringbus_tuner_replan(struct ringbus_master *master)
 
 	spin_lock_bh(&master->node->lock);
 	if (!master->running)
-		ringbus_schedule_cycles(master);
+		ringbus_layout_cycles(master);
 	spin_unlock_bh(&master->node->lock);
 }
 

@@ -60,7 +60,7 @@ static int put_verdict(struct sk_buff *skb, const struct ringbus_import *import)
 	return nla_put_u32(skb, RINGBUS_A_BUS_AGE_LIMIT_MS, import->rules.max_age_ms) ?:
 	       nla_put_u32(skb, RINGBUS_A_BUS_RECORD_BYTES,
 			   ringbus_bus_record(&load, master->settings.cycle_ns,
-					      ringbus_schedule_mtu(master)));
+					      ringbus_cycle_mtu(master)));
 }
 
 static int put_import(struct sk_buff *skb, const struct ringbus_import *import)

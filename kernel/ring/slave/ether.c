@@ -4,7 +4,7 @@
 #include "core/port.h"
 #include "slave/ether.h"
 
-void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
+void ringbus_slave_ether_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
 {
 	lockdep_assert_held(&slave->node->lock);
 
@@ -18,21 +18,21 @@ void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
 
 /* At least one slot goes back, since the master times its turns by the last. */
 static void use_grant(struct ringbus_port *in, const struct ringbus_hdr *hdr,
-		      struct ringbus_burst *burst)
+		      struct ringbus_deferred *later)
 {
-	const struct ringbus_slot *grant = ringbus_body(hdr);
+	const struct ringbus_ether_slot *grant = ringbus_body(hdr);
 	struct ringbus_station *station = &in->node->slave->station;
 	unsigned int slots = min_t(u16, be16_to_cpu(grant->grant_frames), RINGBUS_TURN_SLOTS);
 	unsigned int room = min_t(unsigned int, be16_to_cpu(grant->grant_bytes),
 				  ringbus_ports_mtu(in->node) - sizeof(*hdr) - sizeof(*grant));
-	struct ringbus_slot *slot;
+	struct ringbus_ether_slot *slot;
 	struct sk_buff *skb;
 	unsigned int index = 0;
 	bool last;
 
 	ringbus_station_backlog(station);
 	do {
-		skb = ringbus_packet_reply(in->node, hdr, RINGBUS_T_SLOT, sizeof(*slot) + room);
+		skb = ringbus_packet_reply(in->node, hdr, RINGBUS_T_ETHER, sizeof(*slot) + room);
 		if (!skb)
 			return;
 		ringbus_hdr(skb)->turn = hdr->turn;
@@ -41,12 +41,12 @@ static void use_grant(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 		last = ++index >= slots || !station->bytes;
 		if (last)
 			ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_LAST);
-		ringbus_send(burst, in, skb);
+		ringbus_send(later, in, skb);
 	} while (!last);
 }
 
-enum ringbus_verdict ringbus_slot_receive(struct ringbus_port *in, struct sk_buff *skb,
-					  struct ringbus_burst *burst)
+enum ringbus_verdict ringbus_slave_ether_receive(struct ringbus_port *in, struct sk_buff *skb,
+						 struct ringbus_deferred *later)
 {
 	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	struct ringbus_slave *slave = in->node->slave;
@@ -67,7 +67,7 @@ enum ringbus_verdict ringbus_slot_receive(struct ringbus_port *in, struct sk_buf
 	if (verdict)
 		return verdict;
 	if (ringbus_flag(hdr, RINGBUS_F_LAST))
-		use_grant(in, hdr, burst);
+		use_grant(in, hdr, later);
 	consume_skb(skb);
 	return RINGBUS_ACCEPT;
 }

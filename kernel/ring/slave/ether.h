@@ -5,8 +5,8 @@
 #include "core/packet.h"
 #include "slave/slave.h"
 
-void ringbus_slot_xmit(struct ringbus_slave *slave, struct sk_buff *skb);
-enum ringbus_verdict ringbus_slot_receive(struct ringbus_port *in, struct sk_buff *skb,
-					  struct ringbus_burst *burst);
+void ringbus_slave_ether_xmit(struct ringbus_slave *slave, struct sk_buff *skb);
+enum ringbus_verdict ringbus_slave_ether_receive(struct ringbus_port *in, struct sk_buff *skb,
+						 struct ringbus_deferred *later);
 
 #endif

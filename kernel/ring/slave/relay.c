@@ -7,11 +7,11 @@
 #include "slave/relay.h"
 
 static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb,
-				 struct ringbus_burst *burst)
+				 struct ringbus_deferred *later)
 {
 	if (!out)
 		return RINGBUS_DROP_NO_LINK;
-	ringbus_send(burst, out, skb);
+	ringbus_send(later, out, skb);
 	return RINGBUS_ACCEPT;
 }
 
@@ -26,7 +26,7 @@ static enum ringbus_verdict sign_list(struct ringbus_node *node, struct sk_buff 
 }
 
 static void respond(struct ringbus_port *out, const struct ringbus_hdr *request,
-		    struct ringbus_burst *burst)
+		    struct ringbus_deferred *later)
 {
 	struct sk_buff *skb = ringbus_packet_new_list(out->node, RINGBUS_T_RESPONSE, request);
 
@@ -35,11 +35,11 @@ static void respond(struct ringbus_port *out, const struct ringbus_hdr *request,
 	sign_list(out->node, skb);
 	if (!ringbus_port_has_link(out->other))
 		ringbus_turn_early(out, ringbus_hdr(skb));
-	ringbus_send(burst, out, skb);
+	ringbus_send(later, out, skb);
 }
 
 static enum ringbus_verdict receive_request(struct ringbus_port *in, struct sk_buff *skb,
-					    struct ringbus_burst *burst)
+					    struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	u64 key = (u64)be32_to_cpu(hdr->session) << 32 | be32_to_cpu(hdr->cycle);
@@ -53,20 +53,20 @@ static enum ringbus_verdict receive_request(struct ringbus_port *in, struct sk_b
 	ringbus_link_trust(in->other);
 
 	if (ringbus_map_test(request->flagged, in->node->id)) {
-		respond(in, hdr, burst);
+		respond(in, hdr, later);
 		if (onward && ringbus_flag(hdr, RINGBUS_F_BOTH_WAYS))
-			respond(in->other, hdr, burst);
+			respond(in->other, hdr, later);
 	}
 	be16_add_cpu(&hdr->hop_limit, -1);
 	if (onward)
-		ringbus_send(burst, in->other, skb);
+		ringbus_send(later, in->other, skb);
 	else
 		consume_skb(skb);
 	return RINGBUS_ACCEPT;
 }
 
 static enum ringbus_verdict receive_probe(struct ringbus_port *in, struct sk_buff *skb,
-					  struct ringbus_burst *burst)
+					  struct ringbus_deferred *later)
 {
 	enum ringbus_verdict verdict;
 	struct ringbus_hdr *hdr;
@@ -76,9 +76,9 @@ static enum ringbus_verdict receive_probe(struct ringbus_port *in, struct sk_buf
 		return verdict;
 	hdr = ringbus_hdr(skb);
 	be16_add_cpu(&hdr->hop_limit, -1);
-	if (ringbus_link_test(in->other, ringbus_flag(hdr, RINGBUS_F_VERIFY), burst))
-		return pass(in->other, skb, burst);
-	return pass(ringbus_turn_early(in, hdr), skb, burst);
+	if (ringbus_link_test(in->other, ringbus_flag(hdr, RINGBUS_F_VERIFY), later))
+		return pass(in->other, skb, later);
+	return pass(ringbus_turn_early(in, hdr), skb, later);
 }
 
 static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
@@ -165,7 +165,7 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 }
 
 static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff *skb,
-					struct ringbus_burst *burst)
+					struct ringbus_deferred *later)
 {
 	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	const struct ringbus_mail *request = ringbus_body(hdr);
@@ -183,14 +183,14 @@ static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff 
 		mail = ringbus_body(ringbus_hdr(reply));
 		mail->op = request->op;
 		mail->status = status;
-		ringbus_send(burst, in, reply);
+		ringbus_send(later, in, reply);
 	}
 	consume_skb(skb);
 	return RINGBUS_ACCEPT;
 }
 
 enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_burst *burst)
+					   struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	bool outbound = !ringbus_flag(hdr, RINGBUS_F_TURNED);
@@ -198,7 +198,7 @@ enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_bu
 
 	switch (hdr->type) {
 	case RINGBUS_T_REQUEST:
-		return receive_request(in, skb, burst);
+		return receive_request(in, skb, later);
 	case RINGBUS_T_RESPONSE:
 		verdict = sign_list(in->node, skb);
 		if (verdict)
@@ -206,21 +206,21 @@ enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_bu
 		break;
 	case RINGBUS_T_PROBE:
 		if (outbound)
-			return receive_probe(in, skb, burst);
+			return receive_probe(in, skb, later);
 		break;
 	case RINGBUS_T_MAIL:
 		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
-			return answer_mail(in, skb, burst);
+			return answer_mail(in, skb, later);
 		break;
 	case RINGBUS_T_CAN:
-		verdict = outbound ? ringbus_exports_serve(in->node, skb, burst) : RINGBUS_ACCEPT;
+		verdict = outbound ? ringbus_exports_serve(in->node, skb, later) : RINGBUS_ACCEPT;
 		if (verdict)
 			return verdict;
 		break;
-	case RINGBUS_T_SLOT:
+	case RINGBUS_T_ETHER:
 		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
-			return ringbus_slot_receive(in, skb, burst);
+			return ringbus_slave_ether_receive(in, skb, later);
 		break;
 	}
-	return pass(ringbus_route(in, ringbus_hdr(skb)), skb, burst);
+	return pass(ringbus_route(in, ringbus_hdr(skb)), skb, later);
 }

@@ -6,7 +6,7 @@
 #include "core/port.h"
 
 enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_burst *burst);
+					   struct ringbus_deferred *later);
 
 static inline struct ringbus_port *ringbus_turn_early(struct ringbus_port *in,
 						      struct ringbus_hdr *hdr)

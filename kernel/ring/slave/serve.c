@@ -23,7 +23,7 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 
 static enum ringbus_verdict take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 					 const struct ringbus_record *command,
-					 struct ringbus_burst *burst)
+					 struct ringbus_deferred *later)
 {
 	s32 ahead = be32_to_cpu(hdr->cycle) - slave->cycle;
 	u64 now_ns = ktime_get_ns();
@@ -41,7 +41,7 @@ static enum ringbus_verdict take_command(struct ringbus_slave *slave, const stru
 		return RINGBUS_DROP_MALFORMED;
 	if (likely(ahead > 0)) {
 		feed(slave, hdr, command, now_ns);
-		burst->wake = ringbus_image_tick(slave->node->image);
+		later->wake = ringbus_image_tick(slave->node->image);
 	} else if (ahead < 0 || slave->phase != RINGBUS_PHASE_OPERATIONAL) {
 		return RINGBUS_DROP_STALE;
 	} else if ((s16)(be16_to_cpu(hdr->generation) - be16_to_cpu(slave->generation)) <= 0) {
@@ -95,32 +95,32 @@ static struct ringbus_port *route(struct ringbus_port *in, struct ringbus_hdr *h
 }
 
 static enum ringbus_verdict forward(struct ringbus_port *out, struct sk_buff *skb,
-				    struct ringbus_burst *burst)
+				    struct ringbus_deferred *later)
 {
 	trace_ringbus_forward(out, ringbus_hdr(skb));
-	ringbus_send(burst, out, skb);
+	ringbus_send(later, out, skb);
 	return RINGBUS_ACCEPT;
 }
 
 /* Add what is owed if @skb is the group's response, and pass any other untouched. */
-static enum ringbus_verdict pay_debt(struct ringbus_port *out, struct sk_buff *skb)
+static enum ringbus_verdict add_owed(struct ringbus_port *out, struct sk_buff *skb)
 {
-	struct ringbus_debt *debt = &out->node->slave->debt;
+	struct ringbus_owed_feedback *owed = &out->node->slave->owed;
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 
-	if (!debt->due || ringbus_flag(hdr, RINGBUS_F_RESPONSE_END) ||
-	    hdr->session != debt->session || hdr->cycle != debt->cycle ||
-	    hdr->generation != debt->generation || be16_to_cpu(hdr->position) != debt->near)
+	if (!owed->due || ringbus_flag(hdr, RINGBUS_F_RESPONSE_END) ||
+	    hdr->session != owed->session || hdr->cycle != owed->cycle ||
+	    hdr->generation != owed->generation || be16_to_cpu(hdr->position) != owed->near)
 		return RINGBUS_ACCEPT;
-	debt->due = false;
-	if (debt->closes)
+	owed->due = false;
+	if (owed->closes)
 		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_END);
 	return give_feedback(out, skb, 0);
 }
 
 static enum ringbus_verdict start_response(struct ringbus_port *home,
 					   const struct ringbus_hdr *control,
-					   struct ringbus_burst *burst)
+					   struct ringbus_deferred *later)
 {
 	bool tail = ringbus_flag(control, RINGBUS_F_TAKE_TAIL);
 	unsigned int room = ringbus_ports_mtu(home->node);
@@ -136,21 +136,21 @@ static enum ringbus_verdict start_response(struct ringbus_port *home,
 	hdr = ringbus_hdr(skb);
 	ringbus_set_flag(hdr, RINGBUS_F_SHARED | RINGBUS_F_RESPONSE_START |
 			      (tail ? RINGBUS_F_TAKE_TAIL : 0));
-	hdr->position = cpu_to_be16(home->node->slave->debt.near);
+	hdr->position = cpu_to_be16(home->node->slave->owed.near);
 
-	verdict = pay_debt(home, skb);
+	verdict = add_owed(home, skb);
 	if (verdict) {
 		kfree_skb(skb);
 		return verdict;
 	}
 	trace_ringbus_send(home, ringbus_hdr(skb));
-	ringbus_send(burst, home, skb);
+	ringbus_send(later, home, skb);
 	return RINGBUS_ACCEPT;
 }
 
 /* Take the command from a shared frame; the group's far member also starts its response. */
 static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct ringbus_hdr *hdr,
-					struct ringbus_burst *burst)
+					struct ringbus_deferred *later)
 {
 	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK), far;
 	struct ringbus_slave *slave = home->node->slave;
@@ -165,7 +165,7 @@ static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct 
 	position = be16_to_cpu(hdr->position) + index;
 	if (position >= slaves)
 		return RINGBUS_DROP_MALFORMED;
-	verdict = take_command(slave, hdr, &command, burst);
+	verdict = take_command(slave, hdr, &command, later);
 	if (verdict)
 		return verdict;
 
@@ -175,7 +175,7 @@ static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct 
 		near++;
 	while (!back && near && !ringbus_starts_group(hdr, near))
 		near--;
-	slave->debt = (struct ringbus_debt){
+	slave->owed = (struct ringbus_owed_feedback){
 		.session = hdr->session,
 		.cycle = hdr->cycle,
 		.generation = hdr->generation,
@@ -183,7 +183,7 @@ static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct 
 		.closes = near == position,
 		.due = true,
 	};
-	return far ? start_response(home, hdr, burst) : RINGBUS_ACCEPT;
+	return far ? start_response(home, hdr, later) : RINGBUS_ACCEPT;
 }
 
 /* Send a copy at once. The node's lock is released meanwhile, so a port may go. */
@@ -191,22 +191,22 @@ static void relay_first(struct ringbus_port *out, const struct sk_buff *skb)
 	__must_hold(&out->node->lock)
 {
 	struct sk_buff *copy = skb_copy(skb, GFP_ATOMIC | __GFP_NOWARN);
-	struct ringbus_burst burst;
+	struct ringbus_deferred later;
 
 	if (!copy) {
 		out->node->stats.drops[RINGBUS_DROP_NO_MEMORY]++;
 		return;
 	}
-	ringbus_burst_init(&burst);
-	forward(out, copy, &burst);
+	ringbus_deferred_init(&later);
+	forward(out, copy, &later);
 	spin_unlock(&out->node->lock);
-	ringbus_burst_run(&burst);
+	ringbus_deferred_run(&later);
 	spin_lock(&out->node->lock);
 }
 
 static enum ringbus_verdict receive_shared(struct ringbus_port *in, struct ringbus_port *out,
 					   bool serves, struct sk_buff *skb,
-					   struct ringbus_burst *burst)
+					   struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);
@@ -214,16 +214,16 @@ static enum ringbus_verdict receive_shared(struct ringbus_port *in, struct ringb
 	enum ringbus_verdict verdict;
 
 	if (ringbus_flag(hdr, RINGBUS_F_RESPONSE_START))
-		return pay_debt(out, skb) ?: forward(out, skb, burst);
+		return add_owed(out, skb) ?: forward(out, skb, later);
 	if (!serves)
-		return forward(out, skb, burst);
+		return forward(out, skb, later);
 
 	/* After its last slave, the frame has nothing to tell but a break. */
 	if (back || out != in || ringbus_flag(hdr, RINGBUS_F_BROKEN))
 		relay_first(out, skb);
 	if (!in->node->active || !home->dev)
 		return RINGBUS_DROP_NO_LINK;
-	verdict = take_shared(home, hdr, burst);
+	verdict = take_shared(home, hdr, later);
 	if (!verdict)
 		consume_skb(skb);
 	return verdict;
@@ -244,7 +244,7 @@ static void forecast(struct ringbus_port *in, const struct ringbus_hdr *arrived,
 }
 
 enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_burst *burst)
+					   struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb), arrived = *hdr;
 	struct ringbus_node *node = in->node;
@@ -258,16 +258,16 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 	if (unlikely(!out))
 		return RINGBUS_DROP_NO_LINK;
 	if (ringbus_flag(hdr, RINGBUS_F_SHARED))
-		return receive_shared(in, out, serves, skb, burst);
+		return receive_shared(in, out, serves, skb, later);
 	if (!serves || ringbus_flag(hdr, RINGBUS_F_RESPONSE_END))
-		return forward(out, skb, burst);
+		return forward(out, skb, later);
 
 	cursor = ringbus_records(hdr);
 	if (unlikely(!ringbus_next_record(&cursor, &command)))
 		return RINGBUS_DROP_MALFORMED;
 	if (!ringbus_is_command_for(&command, node->id))
-		return forward(out, skb, burst);
-	verdict = take_command(node->slave, hdr, &command, burst);
+		return forward(out, skb, later);
+	verdict = take_command(node->slave, hdr, &command, later);
 	if (unlikely(verdict))
 		return verdict;
 
@@ -276,5 +276,5 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 	if (verdict)
 		return verdict;
 	forecast(in, &arrived, skb);
-	return forward(out, skb, burst);
+	return forward(out, skb, later);
 }

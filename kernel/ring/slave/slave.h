@@ -15,15 +15,15 @@ enum ringbus_phase {
 };
 
 /**
- * struct ringbus_debt - feedback that a slave owes its group's response to a shared frame
+ * struct ringbus_owed_feedback - feedback that a slave owes its group's response to a shared frame
  * @session: of that frame
  * @cycle: likewise
  * @generation: likewise
  * @near: the position of the group's near member, which names the response
  * @closes: this slave is that member
- * @due: not paid yet
+ * @due: not sent yet
  */
-struct ringbus_debt {
+struct ringbus_owed_feedback {
 	__be32 session;
 	__be32 cycle;
 	__be16 generation;
@@ -65,7 +65,7 @@ struct ringbus_forecast {
  * @description: the device that it stands for, or NULL; replaced under op_lock too
  * @feedback: what the slave sends
  * @forecast: what it expects
- * @debt: what it has yet to send
+ * @owed: what it has yet to send
  * @station: its Ethernet frames
  * @station_session: the master that last granted it a slot
  * @watchdog: runs while operational, at most once a watchdog time
@@ -88,7 +88,7 @@ struct ringbus_slave {
 	struct ringbus_description *description;
 	struct ringbus_source feedback;
 	struct ringbus_forecast forecast;
-	struct ringbus_debt debt;
+	struct ringbus_owed_feedback owed;
 	struct ringbus_station station;
 	__be32 station_session;
 	struct hrtimer watchdog;

@@ -34,7 +34,7 @@ void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage 
 
 	if (stage != RINGBUS_STAGE_OPEN) {
 		ringbus_import_set_controller(import, CAN_STATE_STOPPED);
-		ringbus_lanes_flush(import);
+		ringbus_txqueue_flush(import);
 		import->token = cpu_to_be32(++master->gateway.token);
 		import->answered = master->cycle;
 		import->expected = 0;

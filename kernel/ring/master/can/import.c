@@ -109,7 +109,7 @@ static int import_stop(struct net_device *dev)
 
 	napi_disable(&import->napi);
 	spin_lock_bh(&import->node->lock);
-	ringbus_lanes_abandon(import);
+	ringbus_txqueue_abandon(import);
 	spin_unlock_bh(&import->node->lock);
 	skb_queue_purge(&import->received);
 	return 0;
@@ -144,7 +144,7 @@ static netdev_tx_t import_xmit(struct sk_buff *skb, struct net_device *dev)
 
 	spin_lock(&import->node->lock);
 	taken = import->controller < CAN_STATE_BUS_OFF && ringbus_can_is_frame(skb) &&
-		ringbus_lanes_queue(import, skb);
+		ringbus_txqueue_queue(import, skb);
 	if (!taken) {
 		import->counters[RINGBUS_TX_REFUSED]++;
 		dev->stats.tx_dropped++;
@@ -211,7 +211,7 @@ struct ringbus_import *ringbus_import_from_dev(struct net_device *dev)
 static void import_setup(struct net_device *dev, struct ringbus_node *node, unsigned int id)
 {
 	struct ringbus_import *import = netdev_priv(dev);
-	unsigned int lane;
+	unsigned int class;
 
 	dev_net_set(dev, dev_net(node->dev));
 	compat_pin_netns(dev);
@@ -232,9 +232,9 @@ static void import_setup(struct net_device *dev, struct ringbus_node *node, unsi
 	import->can.data_bitrate_const_cnt = ARRAY_SIZE(import->settable[1]);
 	import->can.ctrlmode_supported = CAN_CTRLMODE_CC_LEN8_DLC;
 	import->can.do_set_mode = import_set_mode;
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		__skb_queue_head_init(&import->queues[lane].waiting);
-		__skb_queue_head_init(&import->queues[lane].flying);
+	for (class = 0; class < RINGBUS_CLASSES; class++) {
+		__skb_queue_head_init(&import->queues[class].waiting);
+		__skb_queue_head_init(&import->queues[class].flying);
 	}
 	skb_queue_head_init(&import->received);
 	netif_napi_add(dev, &import->napi, import_poll);

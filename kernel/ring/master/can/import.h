@@ -19,13 +19,13 @@ struct ringbus_import_options {
 };
 
 /**
- * struct ringbus_queue - one lane of frames for the remote bus
+ * struct ringbus_txqueue - one class of frames for the remote bus
  * @waiting: not yet sent to the slave
  * @flying: sent, and their fate is not known
  * @next: the number for the next to be sent
  * @ack: the first number that the slave lacks
  */
-struct ringbus_queue {
+struct ringbus_txqueue {
 	struct sk_buff_head waiting;
 	struct sk_buff_head flying;
 	u16 next;
@@ -64,7 +64,7 @@ enum ringbus_bus_counter {
  * @answered: the cycle of the slave's latest report
  * @expected: the number of its next item
  * @controller: the state of its CAN controller
- * @queues: by lane
+ * @queues: by class
  * @backlog: how long the cyclic ones will take
  * @moved_ns: when a frame was last known to have been on the bus
  * @counters: by enum ringbus_bus_counter
@@ -93,7 +93,7 @@ struct ringbus_import {
 	u32 answered;
 	u32 expected;
 	enum can_state controller;
-	struct ringbus_queue queues[RINGBUS_LANES];
+	struct ringbus_txqueue queues[RINGBUS_CLASSES];
 	struct canbacklog backlog;
 	u64 moved_ns;
 	u64 counters[RINGBUS_BUS_COUNTERS];

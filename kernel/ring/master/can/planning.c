@@ -60,7 +60,7 @@ static void take_stock(struct ringbus_master *master)
 
 	lockdep_assert_held(&gateway->plan_lock);
 
-	ringbus_schedule_roster(master, &gateway->plan.roster);
+	ringbus_cycle_roster(master, &gateway->plan.roster);
 	gateway->budget.count = ringbus_imports_in_order(master, gateway->budget.loads, NULL,
 							 is_accepted);
 }

@@ -39,7 +39,7 @@ static bool is_carried(const struct ringbus_import *import)
 }
 
 /* The process data has just been laid out. */
-void ringbus_convoy_lay_out(struct ringbus_master *master)
+void ringbus_can_records_lay_out(struct ringbus_master *master)
 {
 	struct ringbus_gateway *gateway = &master->gateway;
 	struct ringbus_roster *roster = &gateway->roster;
@@ -77,11 +77,11 @@ static unsigned int write_order(struct ringbus_import *import, struct ringbus_ca
 		ringbus_setup_write(setup, &import->rules);
 		len += ringbus_setup_len(&import->rules);
 	}
-	return len + ringbus_lanes_write(import, order, (u8 *)order + len, room - len);
+	return len + ringbus_txqueue_write(import, order, (u8 *)order + len, room - len);
 }
 
 static void send_frame(struct ringbus_master *master, const struct ringbus_layout_frame *frame,
-		       struct ringbus_burst *burst)
+		       struct ringbus_deferred *later)
 {
 	struct ringbus_port *port = &master->node->ports[frame->side];
 	struct ringbus_gateway *gateway = &master->gateway;
@@ -108,18 +108,18 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 		skb_put(skb, ringbus_record_size(len));
 	}
 	ringbus_hdr(skb)->length = cpu_to_be16(skb->len - ETH_HLEN);
-	ringbus_send(burst, port, skb);
+	ringbus_send(later, port, skb);
 	gateway->pending++;
 }
 
-void ringbus_convoy_send(struct ringbus_master *master, struct ringbus_burst *burst)
+void ringbus_can_records_send(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	struct ringbus_gateway *gateway = &master->gateway;
 	unsigned int i;
 
 	gateway->pending = 0;
 	for (i = 0; i < gateway->layout.frame_count; i++)
-		send_frame(master, &gateway->layout.frames[i], burst);
+		send_frame(master, &gateway->layout.frames[i], later);
 	ringbus_gateway_poll(master);
 }
 
@@ -138,7 +138,7 @@ static void receive_frame(struct ringbus_import *import, const struct ringbus_it
 	if (!(ringbus_can_id(skb) & CAN_ERR_FLAG)) {
 		dev->stats.rx_packets++;
 		dev->stats.rx_bytes += can_skb_get_data_len(skb);
-		ringbus_lanes_heard(import, skb);
+		ringbus_txqueue_heard(import, skb);
 	}
 	ringbus_import_deliver(import, skb);
 }
@@ -175,7 +175,7 @@ static void take_item(struct ringbus_import *import, const struct ringbus_item *
 	case RINGBUS_ITEM_SENT:
 	case RINGBUS_ITEM_FAILED:
 	case RINGBUS_ITEM_EXPIRED:
-		ringbus_lanes_settle(import, item);
+		ringbus_txqueue_settle(import, item);
 		break;
 	case RINGBUS_ITEM_STALE:
 		count_expired(import, 1);
@@ -203,7 +203,7 @@ static void take_report(struct ringbus_import *import, const struct ringbus_can_
 	if (import->stage != RINGBUS_STAGE_OPEN)
 		ringbus_import_set_stage(import, RINGBUS_STAGE_OPEN);
 	import->confirmed = report->revision;
-	ringbus_lanes_acknowledge(import, report);
+	ringbus_txqueue_acknowledge(import, report);
 	ringbus_import_set_controller(import, min_t(u8, report->controller, CAN_STATE_SLEEPING));
 
 	if ((s32)(number - import->expected) > 0) {
@@ -241,9 +241,9 @@ static enum ringbus_verdict receive_record(struct ringbus_master *master, u32 cy
 	return RINGBUS_ACCEPT;
 }
 
-enum ringbus_verdict ringbus_convoy_receive(struct ringbus_master *master,
-					    const struct ringbus_hdr *hdr,
-					    struct ringbus_burst *burst)
+enum ringbus_verdict ringbus_can_records_receive(struct ringbus_master *master,
+						 const struct ringbus_hdr *hdr,
+						 struct ringbus_deferred *later)
 {
 	struct ringbus_cursor cursor = ringbus_records(hdr);
 	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
@@ -258,6 +258,6 @@ enum ringbus_verdict ringbus_convoy_receive(struct ringbus_master *master,
 		if (record.flags & RINGBUS_R_FEEDBACK)
 			verdict = receive_record(master, cycle, &record);
 	if (cycle == master->cycle && master->gateway.pending && !--master->gateway.pending)
-		ringbus_grant_slots(master, burst);
+		ringbus_grant_ether(master, later);
 	return verdict;
 }

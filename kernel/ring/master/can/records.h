@@ -4,10 +4,10 @@
 
 #include "master/master.h"
 
-void ringbus_convoy_lay_out(struct ringbus_master *master);
-void ringbus_convoy_send(struct ringbus_master *master, struct ringbus_burst *burst);
-enum ringbus_verdict ringbus_convoy_receive(struct ringbus_master *master,
-					    const struct ringbus_hdr *hdr,
-					    struct ringbus_burst *burst);
+void ringbus_can_records_lay_out(struct ringbus_master *master);
+void ringbus_can_records_send(struct ringbus_master *master, struct ringbus_deferred *later);
+enum ringbus_verdict ringbus_can_records_receive(struct ringbus_master *master,
+						 const struct ringbus_hdr *hdr,
+						 struct ringbus_deferred *later);
 
 #endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The master's frames for a remote bus, from their sender until the slave tells
- * their fate. Cyclic and SDO frames have a lane each, so neither waits for the
+ * their fate. Cyclic and SDO frames have a class each, so neither waits for the
  * other. They wait here and not in a qdisc, where their age would be unknown.
  *
  * A cyclic frame's age counts from the last time that the bus was seen to move,
@@ -14,14 +14,14 @@
 
 #define FRAMES_MAX		16384
 /* As many SDO frames as a scan or a block has are held at no cost to their socket. */
-#define FREE_SDO_FRAMES		RINGBUS_LANE_WINDOW
+#define FREE_SDO_FRAMES		RINGBUS_CLASS_WINDOW
 /* A sender must be able to keep the bus busy until the slave has confirmed a frame. */
 #define BACKLOG_MIN_CYCLES	20
 /* A frame that meets no other is confirmed within this long, also by a slow adapter. */
 #define CONFIRM_CYCLES		3
 #define CONFIRM_NS		(2 * NSEC_PER_MSEC)
 
-static unsigned int queued(const struct ringbus_queue *queue)
+static unsigned int queued(const struct ringbus_txqueue *queue)
 {
 	return skb_queue_len(&queue->waiting) + skb_queue_len(&queue->flying);
 }
@@ -69,18 +69,18 @@ static void leave_backlog(struct ringbus_import *import, struct sk_buff *skb)
 	ringbus_can_cb(skb)->length_ns = 0;
 }
 
-/* Returns false, and leaves the frame to the caller, if its lane is full. */
-bool ringbus_lanes_queue(struct ringbus_import *import, struct sk_buff *skb)
+/* Returns false, and leaves the frame to the caller, if its class is full. */
+bool ringbus_txqueue_queue(struct ringbus_import *import, struct sk_buff *skb)
 {
-	enum ringbus_lane lane = ringbus_rules_lane(&import->rules, ringbus_can_id(skb));
-	struct ringbus_queue *queue = &import->queues[lane];
+	enum ringbus_class class = ringbus_rules_class(&import->rules, ringbus_can_id(skb));
+	struct ringbus_txqueue *queue = &import->queues[class];
 
 	*ringbus_can_cb(skb) = (struct ringbus_can_cb){ .queued_ns = ktime_get_ns() };
 	if (queued(queue) >= FRAMES_MAX ||
-	    (lane == RINGBUS_LANE_CYCLIC && !join_backlog(import, skb)))
+	    (class == RINGBUS_CLASS_CYCLIC && !join_backlog(import, skb)))
 		return false;
 	/* Held SDO frames must not use up the buffer of a socket that also sends PDOs. */
-	if (lane == RINGBUS_LANE_SDO && skb->destructor == sock_wfree &&
+	if (class == RINGBUS_CLASS_SDO && skb->destructor == sock_wfree &&
 	    queued(queue) < FREE_SDO_FRAMES)
 		skb_orphan_partial(skb);
 	__skb_queue_tail(&queue->waiting, skb);
@@ -88,7 +88,7 @@ bool ringbus_lanes_queue(struct ringbus_import *import, struct sk_buff *skb)
 }
 
 /* @skb has come from the bus. */
-void ringbus_lanes_heard(struct ringbus_import *import, const struct sk_buff *skb)
+void ringbus_txqueue_heard(struct ringbus_import *import, const struct sk_buff *skb)
 {
 	canbacklog_heard(&import->backlog, ringbus_can_id(skb), rough_length_ns(import, skb),
 			 import->node->master->started_ns);
@@ -111,21 +111,21 @@ static void discard_all(struct ringbus_import *import, struct sk_buff_head *list
 }
 
 /* The device is going down. What the slave may have already keeps its number. */
-void ringbus_lanes_abandon(struct ringbus_import *import)
+void ringbus_txqueue_abandon(struct ringbus_import *import)
 {
-	struct ringbus_queue *queue;
+	struct ringbus_txqueue *queue;
 
-	for (queue = import->queues; queue < import->queues + RINGBUS_LANES; queue++)
+	for (queue = import->queues; queue < import->queues + RINGBUS_CLASSES; queue++)
 		discard_all(import, &queue->waiting);
 }
 
 /* The connection has ended. */
-void ringbus_lanes_flush(struct ringbus_import *import)
+void ringbus_txqueue_flush(struct ringbus_import *import)
 {
-	struct ringbus_queue *queue;
+	struct ringbus_txqueue *queue;
 
-	ringbus_lanes_abandon(import);
-	for (queue = import->queues; queue < import->queues + RINGBUS_LANES; queue++) {
+	ringbus_txqueue_abandon(import);
+	for (queue = import->queues; queue < import->queues + RINGBUS_CLASSES; queue++) {
 		discard_all(import, &queue->flying);
 		queue->next = 0;
 		queue->ack = 0;
@@ -139,7 +139,7 @@ struct space {
 	u64 now_ns;
 };
 
-static bool put(const struct ringbus_import *import, struct space *space, enum ringbus_lane lane,
+static bool put(const struct ringbus_import *import, struct space *space, enum ringbus_class class,
 		const struct sk_buff *skb)
 {
 	u64 expires_ns = expiry_ns(import, skb);
@@ -151,8 +151,8 @@ static bool put(const struct ringbus_import *import, struct space *space, enum r
 	size = ringbus_item_size(item);
 	if (size > space->room)
 		return false;
-	item->flags |= ringbus_lane_flag(lane);
-	if (lane == RINGBUS_LANE_CYCLIC && expires_ns > space->now_ns)
+	item->flags |= ringbus_class_flag(class);
+	if (class == RINGBUS_CLASS_CYCLIC && expires_ns > space->now_ns)
 		item->value = cpu_to_be16(min_t(u64, div_u64(expires_ns - space->now_ns,
 							     NSEC_PER_MSEC), U16_MAX));
 	ringbus_copy(space->to, bytes, size);
@@ -164,7 +164,7 @@ static bool put(const struct ringbus_import *import, struct space *space, enum r
 /* A frame that is stuck in the adapter must not hold its sender, or anybody else, back. */
 static void expire_cyclic(struct ringbus_import *import, u64 now_ns)
 {
-	struct ringbus_queue *queue = &import->queues[RINGBUS_LANE_CYCLIC];
+	struct ringbus_txqueue *queue = &import->queues[RINGBUS_CLASS_CYCLIC];
 	struct sk_buff *skb;
 
 	while ((skb = skb_peek(&queue->waiting)) && now_ns >= expiry_ns(import, skb))
@@ -179,20 +179,21 @@ static void expire_cyclic(struct ringbus_import *import, u64 now_ns)
 	}
 }
 
-static void write_lane(struct ringbus_import *import, enum ringbus_lane lane, struct space *space)
+static void write_class(struct ringbus_import *import, enum ringbus_class class,
+			struct space *space)
 {
-	struct ringbus_queue *queue = &import->queues[lane];
+	struct ringbus_txqueue *queue = &import->queues[class];
 	u16 unacknowledged = queue->next - queue->ack;
 	struct sk_buff *skb;
 
 	if (unacknowledged)
 		skb_queue_walk(&queue->flying, skb)
 			if ((u16)(ringbus_can_cb(skb)->number - queue->ack) < unacknowledged &&
-			    !put(import, space, lane, skb))
+			    !put(import, space, class, skb))
 				return;
 	while ((skb = skb_peek(&queue->waiting)) &&
-	       skb_queue_len(&queue->flying) < RINGBUS_LANE_WINDOW &&
-	       put(import, space, lane, skb)) {
+	       skb_queue_len(&queue->flying) < RINGBUS_CLASS_WINDOW &&
+	       put(import, space, class, skb)) {
 		__skb_unlink(skb, &queue->waiting);
 		ringbus_can_cb(skb)->number = queue->next++;
 		__skb_queue_tail(&queue->flying, skb);
@@ -200,28 +201,28 @@ static void write_lane(struct ringbus_import *import, enum ringbus_lane lane, st
 }
 
 /* Write what the slave lacks, cyclic frames first. Returns the bytes. */
-unsigned int ringbus_lanes_write(struct ringbus_import *import, struct ringbus_can_order *order,
-				 u8 *to, unsigned int room)
+unsigned int ringbus_txqueue_write(struct ringbus_import *import, struct ringbus_can_order *order,
+				   u8 *to, unsigned int room)
 {
 	struct space space = { to, room, import->node->master->started_ns };
-	unsigned int lane;
+	unsigned int class;
 
 	expire_cyclic(import, space.now_ns);
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		order->first[lane] = cpu_to_be16(import->queues[lane].ack);
-		write_lane(import, lane, &space);
+	for (class = 0; class < RINGBUS_CLASSES; class++) {
+		order->first[class] = cpu_to_be16(import->queues[class].ack);
+		write_class(import, class, &space);
 	}
 	return room - space.room;
 }
 
-void ringbus_lanes_acknowledge(struct ringbus_import *import,
-			       const struct ringbus_can_report *report)
+void ringbus_txqueue_acknowledge(struct ringbus_import *import,
+				 const struct ringbus_can_report *report)
 {
-	unsigned int lane;
+	unsigned int class;
 
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		struct ringbus_queue *queue = &import->queues[lane];
-		u16 ack = be16_to_cpu(report->ack[lane]);
+	for (class = 0; class < RINGBUS_CLASSES; class++) {
+		struct ringbus_txqueue *queue = &import->queues[class];
+		u16 ack = be16_to_cpu(report->ack[class]);
 
 		if ((u16)(ack - queue->ack) <= (u16)(queue->next - queue->ack))
 			queue->ack = ack;
@@ -261,7 +262,7 @@ static void count_sent(struct ringbus_import *import, struct sk_buff *skb)
 /* The bus stands still. The SDO frames that the slave has had no room for are as old as its own. */
 static void expire_sdo(struct ringbus_import *import)
 {
-	struct sk_buff_head *waiting = &import->queues[RINGBUS_LANE_SDO].waiting;
+	struct sk_buff_head *waiting = &import->queues[RINGBUS_CLASS_SDO].waiting;
 	u64 patience_ns = canbacklog_patience_ns(CANOPEN_SDO_REQUEST, max_age_ns(import));
 	struct sk_buff *skb;
 
@@ -271,9 +272,9 @@ static void expire_sdo(struct ringbus_import *import)
 }
 
 /* The slave has told the fate of a frame, which it can only know of one that it took. */
-void ringbus_lanes_settle(struct ringbus_import *import, const struct ringbus_item *item)
+void ringbus_txqueue_settle(struct ringbus_import *import, const struct ringbus_item *item)
 {
-	struct ringbus_queue *queue = &import->queues[ringbus_item_lane(item)];
+	struct ringbus_txqueue *queue = &import->queues[ringbus_item_class(item)];
 	enum ringbus_item_kind fate = ringbus_item_kind(item);
 	u16 number = be16_to_cpu(item->value);
 	struct sk_buff *skb;
@@ -292,7 +293,7 @@ void ringbus_lanes_settle(struct ringbus_import *import, const struct ringbus_it
 				fate == RINGBUS_ITEM_EXPIRED ? RINGBUS_TX_EXPIRED :
 							       RINGBUS_TX_FAILED);
 		}
-		if (fate == RINGBUS_ITEM_EXPIRED && ringbus_item_lane(item) == RINGBUS_LANE_SDO)
+		if (fate == RINGBUS_ITEM_EXPIRED && ringbus_item_class(item) == RINGBUS_CLASS_SDO)
 			expire_sdo(import);
 		return;
 	}

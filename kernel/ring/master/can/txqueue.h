@@ -4,14 +4,14 @@
 
 #include "master/can/import.h"
 
-bool ringbus_lanes_queue(struct ringbus_import *import, struct sk_buff *skb);
-void ringbus_lanes_heard(struct ringbus_import *import, const struct sk_buff *skb);
-void ringbus_lanes_flush(struct ringbus_import *import);
-void ringbus_lanes_abandon(struct ringbus_import *import);
-unsigned int ringbus_lanes_write(struct ringbus_import *import, struct ringbus_can_order *order,
-				 u8 *to, unsigned int room);
-void ringbus_lanes_acknowledge(struct ringbus_import *import,
-			       const struct ringbus_can_report *report);
-void ringbus_lanes_settle(struct ringbus_import *import, const struct ringbus_item *item);
+bool ringbus_txqueue_queue(struct ringbus_import *import, struct sk_buff *skb);
+void ringbus_txqueue_heard(struct ringbus_import *import, const struct sk_buff *skb);
+void ringbus_txqueue_flush(struct ringbus_import *import);
+void ringbus_txqueue_abandon(struct ringbus_import *import);
+unsigned int ringbus_txqueue_write(struct ringbus_import *import, struct ringbus_can_order *order,
+				   u8 *to, unsigned int room);
+void ringbus_txqueue_acknowledge(struct ringbus_import *import,
+				 const struct ringbus_can_report *report);
+void ringbus_txqueue_settle(struct ringbus_import *import, const struct ringbus_item *item);
 
 #endif

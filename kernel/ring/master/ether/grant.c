@@ -8,7 +8,7 @@
 #include "common/ether_turn.h"
 #include "master/ether/grant.h"
 
-#define WINDOW_MIN	(2 * RINGBUS_SLOT_MIN)
+#define WINDOW_MIN	(2 * RINGBUS_ETHER_SLOT_MIN)
 #define WINDOW_MAX	(RINGBUS_TURN_SLOTS * ETH_DATA_LEN)
 /* Granted to a slave that has not said how much it has. */
 #define FIRST_GRANT	256U
@@ -23,7 +23,7 @@ void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id)
 }
 
 /* A cycle has begun. Each looks after one slave, for what no feedback would prompt. */
-void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_burst *burst)
+void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	struct ringbus_switch *ether = &master->ether;
 	const struct ringbus_peer *peer;
@@ -39,20 +39,20 @@ void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_burst *bur
 	ringbus_station_backlog(&ether->spokes[peer->id].station);
 	if (peer->state == RINGBUS_STATE_UNSUPPORTED)
 		ringbus_grant_request(ether, peer->id);
-	ringbus_grant_slots(master, burst);
+	ringbus_grant_ether(master, later);
 }
 
 static void send_turn(struct ringbus_master *master, unsigned int id, struct ringbus_port *port,
-		      const struct ringbus_turn *turn, struct ringbus_burst *burst)
+		      const struct ringbus_turn *turn, struct ringbus_deferred *later)
 {
 	struct ringbus_spoke *spoke = &master->ether.spokes[id];
 	unsigned int index = 0, room = turn->bytes[RINGBUS_TO_SLAVE];
-	struct ringbus_slot *slot;
+	struct ringbus_ether_slot *slot;
 	struct sk_buff *skb;
 	bool last;
 
 	do {
-		skb = ringbus_master_packet(master, RINGBUS_T_SLOT, id, master->cycle,
+		skb = ringbus_master_packet(master, RINGBUS_T_ETHER, id, master->cycle,
 					    sizeof(*slot) + room);
 		if (!skb)
 			return;
@@ -63,7 +63,7 @@ static void send_turn(struct ringbus_master *master, unsigned int id, struct rin
 			slot->grant_frames = cpu_to_be16(turn->slots[RINGBUS_TO_MASTER]);
 			slot->grant_bytes = cpu_to_be16(turn->bytes[RINGBUS_TO_MASTER]);
 		}
-		ringbus_send(burst, port, skb);
+		ringbus_send(later, port, skb);
 	} while (!last);
 
 	spoke->wanted = 0;
@@ -79,7 +79,7 @@ struct allowance {
 
 /* Returns false if the slave has to wait for another cycle. */
 static bool give_turn(struct ringbus_master *master, const struct ringbus_peer *peer,
-		      struct allowance *left, struct ringbus_burst *burst)
+		      struct allowance *left, struct ringbus_deferred *later)
 {
 	enum ringbus_side side = ringbus_peer_side(master, peer);
 	unsigned int depth = ringbus_peer_depth(master, peer, side);
@@ -106,14 +106,14 @@ static bool give_turn(struct ringbus_master *master, const struct ringbus_peer *
 			return false;
 	}
 	if (master->node->ports[side].dev)
-		send_turn(master, peer->id, &master->node->ports[side], &turn, burst);
+		send_turn(master, peer->id, &master->node->ports[side], &turn, later);
 	left->free_ns -= min(left->free_ns, turn.busy_ns);
 	left->bytes -= min(left->bytes, turn.carried);
 	return true;
 }
 
 static void give_turns(struct ringbus_master *master, struct allowance left,
-		       struct ringbus_burst *burst)
+		       struct ringbus_deferred *later)
 {
 	struct ringbus_switch *ether = &master->ether;
 	unsigned int id, first = ether->next;
@@ -121,8 +121,8 @@ static void give_turns(struct ringbus_master *master, struct allowance left,
 	for_each_set_bit_wrap(id, ether->due, 1 + RINGBUS_ID_MAX, first) {
 		const struct ringbus_peer *peer = &master->peers[id];
 
-		if (left.bytes < RINGBUS_SLOT_MIN ||
-		    (peer->reachable && !give_turn(master, peer, &left, burst)))
+		if (left.bytes < RINGBUS_ETHER_SLOT_MIN ||
+		    (peer->reachable && !give_turn(master, peer, &left, later)))
 			break;
 		if (!ringbus_station_backlog(&ether->spokes[id].station))
 			__clear_bit(id, ether->due);
@@ -130,12 +130,12 @@ static void give_turns(struct ringbus_master *master, struct allowance left,
 		if (ether->next == first || !test_bit(id, ether->due))
 			ether->next = (id + 1) % (1 + RINGBUS_ID_MAX);
 	}
-	ether->throttled = left.bytes < RINGBUS_SLOT_MIN;
+	ether->throttled = left.bytes < RINGBUS_ETHER_SLOT_MIN;
 	ether->busy = !bitmap_empty(ether->due, 1 + RINGBUS_ID_MAX);
 }
 
 /* Called whenever a part of the cycle is back. */
-void ringbus_grant_slots(struct ringbus_master *master, struct ringbus_burst *burst)
+void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	u64 now_ns, end_ns = master->started_ns + master->settings.cycle_ns;
 	struct ringbus_switch *ether = &master->ether;
@@ -156,12 +156,12 @@ void ringbus_grant_slots(struct ringbus_master *master, struct ringbus_burst *bu
 	ether->granted_ns = now_ns;
 	ether->planned_ns = end_ns - now_ns - (end_ns - now_ns) / RESERVE_SHARE;
 	left = (struct allowance){ ether->planned_ns, ether->window };
-	give_turns(master, left, burst);
+	give_turns(master, left, later);
 }
 
 static void end_turn(struct ringbus_switch *ether, unsigned int id, const struct ringbus_hdr *hdr)
 {
-	const struct ringbus_slot *slot = ringbus_body(hdr);
+	const struct ringbus_ether_slot *slot = ringbus_body(hdr);
 	struct ringbus_spoke *spoke = &ether->spokes[id];
 	u64 used_ns;
 
@@ -204,7 +204,7 @@ enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
 		ringbus_switch_forward(master, id, frame);
 	if (verdict)
 		return verdict;
-	spoke->received += ringbus_body_len(hdr) - sizeof(struct ringbus_slot);
+	spoke->received += ringbus_body_len(hdr) - sizeof(struct ringbus_ether_slot);
 	if (ringbus_flag(hdr, RINGBUS_F_LAST))
 		end_turn(&master->ether, id, hdr);
 	return RINGBUS_ACCEPT;

@@ -52,24 +52,24 @@ bool ringbus_export_is_shaped(const struct ringbus_export *export)
 /* Nothing that waits may reach the machine or the master by a later connection. */
 void ringbus_export_close(struct ringbus_export *export)
 {
-	struct ringbus_outlet *outlet;
+	struct ringbus_to_bus *queue;
 	struct sk_buff *skb;
 
 	lockdep_assert_held(&export->node->lock);
 
-	for (outlet = export->outlets; outlet < export->outlets + RINGBUS_LANES; outlet++) {
-		__skb_queue_purge(&outlet->waiting);
-		skb_queue_walk(&outlet->handed, skb)
+	for (queue = export->to_bus; queue < export->to_bus + RINGBUS_CLASSES; queue++) {
+		__skb_queue_purge(&queue->waiting);
+		skb_queue_walk(&queue->handed, skb)
 			canorigin_recall(skb);
-		__skb_queue_purge(&outlet->handed);
-		outlet->next = 0;
+		__skb_queue_purge(&queue->handed);
+		queue->next = 0;
 	}
 	__skb_queue_purge(&export->adapter.held);
 	export->handing = NULL;
 	export->standing = false;
-	export->intake.first = 0;
-	export->intake.end = 0;
-	export->intake.overflows = 0;
+	export->to_master.first = 0;
+	export->to_master.end = 0;
+	export->to_master.overflows = 0;
 	export->open = false;
 }
 
@@ -108,7 +108,7 @@ enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct 
 static void hear_outgoing(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
 {
 	if (canorigin_is_routed(skb))
-		ringbus_intake_frame(export, skb, now_ns);
+		ringbus_to_master_frame(export, skb, now_ns);
 	ringbus_fate_sent(export, skb, now_ns);
 }
 
@@ -116,7 +116,7 @@ static void hear_incoming(struct ringbus_export *export, const struct sk_buff *s
 {
 	ringbus_fate_heard(export, skb, now_ns);
 	if (!canorigin_is_routed(skb) && !canorigin_is_gateway(skb))
-		ringbus_intake_frame(export, skb, now_ns);
+		ringbus_to_master_frame(export, skb, now_ns);
 }
 
 static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packet_type *tap,
@@ -133,7 +133,7 @@ static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packe
 		/* Nobody is listening. */
 	} else if (!ringbus_can_is_frame(skb)) {
 		if (!outgoing)
-			ringbus_intake_skip(export);
+			ringbus_to_master_skip(export);
 	} else if (outgoing) {
 		hear_outgoing(export, skb, now_ns);
 	} else {
@@ -143,7 +143,7 @@ static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packe
 	spin_unlock(&node->lock);
 	consume_skb(skb);
 	if (pump)
-		ringbus_outlet_pump(node);
+		ringbus_to_bus_pump(node);
 	return NET_RX_SUCCESS;
 }
 
@@ -187,7 +187,7 @@ int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,
 	}
 	export->node = node;
 	export->dev = dev;
-	ringbus_outlet_init(export);
+	ringbus_to_bus_init(export);
 	export->tap.type = htons(ETH_P_ALL);
 	export->tap.dev = dev;
 	export->tap.func = tap_receive;

@@ -14,16 +14,16 @@
 #include "common/can_timing.h"
 #include "core/node.h"
 
-#define RINGBUS_INTAKE_ITEMS 2048
+#define RINGBUS_TO_MASTER_ITEMS 2048
 
 /**
- * struct ringbus_outlet - one lane of the master's frames, on their way to the bus
+ * struct ringbus_to_bus - one class of the master's frames, on their way to the bus
  * @waiting: not yet given to the device
  * @handed: the device's qdisc has a clone of each
  * @next: the number of the next frame to take from the master
  * @blocked: the device's queue was full; until the next record
  */
-struct ringbus_outlet {
+struct ringbus_to_bus {
 	struct sk_buff_head waiting;
 	struct sk_buff_head handed;
 	u16 next;
@@ -31,23 +31,23 @@ struct ringbus_outlet {
 };
 
 /* An item for the master. With @expires_ns 0 it never grows too old. */
-struct ringbus_intake_item {
+struct ringbus_to_master_item {
 	u64 expires_ns;
 	u8 bytes[RINGBUS_ITEM_MAX];
 };
 
 /**
- * struct ringbus_intake - what happened on the bus, in order, until the master has it
+ * struct ringbus_to_master - what happened on the bus, in order, until the master has it
  * @first: the number of the oldest item
  * @end: that of the next
  * @overflows: frames that found no room since the last item
  * @items: by number
  */
-struct ringbus_intake {
+struct ringbus_to_master {
 	u32 first;
 	u32 end;
 	u32 overflows;
-	struct ringbus_intake_item items[RINGBUS_INTAKE_ITEMS];
+	struct ringbus_to_master_item items[RINGBUS_TO_MASTER_ITEMS];
 };
 
 /**
@@ -64,14 +64,14 @@ struct ringbus_intake {
  * @info: the bus as the master has budgeted for it
  * @rules: from the master
  * @rate: its bit times
- * @outlets: by lane
- * @last_lane: that was handed a frame
+ * @to_bus: by class
+ * @last_class: that was handed a frame
  * @handing: the frame that the pump is giving to the device, with the lock released
  * @adapter: the master's frames that the driver has been given
  * @moved_ns: when the controller last made progress, or had nothing to do
  * @standing: that was the maximum age ago
  * @timer: runs the pump when only time can tell that there is work for it
- * @intake: for the master
+ * @to_master: for the master
  */
 struct ringbus_export {
 	struct list_head link;
@@ -86,14 +86,14 @@ struct ringbus_export {
 	struct ringbus_bus_info info;
 	struct ringbus_rules rules;
 	struct cantime_rate rate;
-	struct ringbus_outlet outlets[RINGBUS_LANES];
-	enum ringbus_lane last_lane;
+	struct ringbus_to_bus to_bus[RINGBUS_CLASSES];
+	enum ringbus_class last_class;
 	struct sk_buff *handing;
 	struct canadapter adapter;
 	u64 moved_ns;
 	bool standing;
 	struct hrtimer timer;
-	struct ringbus_intake intake;
+	struct ringbus_to_master to_master;
 };
 
 extern struct notifier_block ringbus_export_notifier;

@@ -26,7 +26,8 @@ static u32 length_ns(const struct ringbus_export *export, const struct sk_buff *
 static void confirm(struct ringbus_export *export, const struct sk_buff *skb,
 		    enum ringbus_item_kind fate)
 {
-	ringbus_intake_confirm(export, fate, ringbus_can_cb(skb)->lane, ringbus_can_cb(skb)->number);
+	ringbus_to_master_confirm(export, fate, ringbus_can_cb(skb)->class,
+				  ringbus_can_cb(skb)->number);
 }
 
 static void give_up(struct ringbus_export *export, struct sk_buff_head *queue, struct sk_buff *skb,
@@ -42,7 +43,7 @@ static void give_up(struct ringbus_export *export, struct sk_buff_head *queue, s
 void ringbus_fate_sent(struct ringbus_export *export, const struct sk_buff *sent, u64 now_ns)
 {
 	bool echoes = export->dev->flags & IFF_ECHO;
-	struct ringbus_outlet *outlet;
+	struct ringbus_to_bus *queue;
 	struct sk_buff *skb;
 
 	/* A driver that takes a frame has room, which is all that can be known without an echo. */
@@ -50,13 +51,13 @@ void ringbus_fate_sent(struct ringbus_export *export, const struct sk_buff *sent
 		export->moved_ns = now_ns;
 	if (!canorigin_is_gateway(sent))
 		return;
-	for (outlet = export->outlets; outlet < export->outlets + RINGBUS_LANES; outlet++) {
-		skb_queue_walk(&outlet->handed, skb) {
+	for (queue = export->to_bus; queue < export->to_bus + RINGBUS_CLASSES; queue++) {
+		skb_queue_walk(&queue->handed, skb) {
 			if (skb->head != sent->head)
 				continue;
 			if (skb == export->handing)
 				export->handing = NULL;
-			__skb_unlink(skb, &outlet->handed);
+			__skb_unlink(skb, &queue->handed);
 			canadapter_take(&export->adapter, skb, (struct canadapter_frame){
 				.length_ns = length_ns(export, skb),
 				.rank = cantime_rank(ringbus_can_id(skb)),
@@ -130,17 +131,17 @@ static void settle_adapter(struct ringbus_export *export, u64 now_ns)
 	}
 }
 
-static void settle_outlet(struct ringbus_export *export, struct ringbus_outlet *outlet)
+static void settle_queue(struct ringbus_export *export, struct ringbus_to_bus *queue)
 {
 	bool up = netif_running(export->dev) && netif_carrier_ok(export->dev);
 	struct sk_buff *skb;
 
 	/* A qdisc that drops what it has accepted does so for its age. */
-	while ((skb = skb_peek(&outlet->handed)) && !skb_cloned(skb) && skb != export->handing)
-		give_up(export, &outlet->handed, skb,
+	while ((skb = skb_peek(&queue->handed)) && !skb_cloned(skb) && skb != export->handing)
+		give_up(export, &queue->handed, skb,
 			up ? RINGBUS_ITEM_EXPIRED : RINGBUS_ITEM_FAILED);
-	while (!up && (skb = skb_peek(&outlet->waiting)))
-		give_up(export, &outlet->waiting, skb, RINGBUS_ITEM_FAILED);
+	while (!up && (skb = skb_peek(&queue->waiting)))
+		give_up(export, &queue->waiting, skb, RINGBUS_ITEM_FAILED);
 }
 
 static void drop_stale_from(struct ringbus_export *export, struct sk_buff_head *queue,
@@ -162,12 +163,12 @@ static void drop_stale_from(struct ringbus_export *export, struct sk_buff_head *
 /* Only the shaper gives frames back. */
 static void drop_stale(struct ringbus_export *export, u64 patience_ns, u64 now_ns)
 {
-	struct ringbus_outlet *outlet;
+	struct ringbus_to_bus *queue;
 
-	for (outlet = export->outlets; outlet < export->outlets + RINGBUS_LANES; outlet++) {
+	for (queue = export->to_bus; queue < export->to_bus + RINGBUS_CLASSES; queue++) {
 		if (ringbus_export_is_shaped(export))
-			drop_stale_from(export, &outlet->handed, patience_ns, now_ns);
-		drop_stale_from(export, &outlet->waiting, patience_ns, now_ns);
+			drop_stale_from(export, &queue->handed, patience_ns, now_ns);
+		drop_stale_from(export, &queue->waiting, patience_ns, now_ns);
 	}
 }
 
@@ -182,10 +183,10 @@ void ringbus_fate_make_way(struct ringbus_export *export, const struct sk_buff *
 /* Whether any of the master's frames has yet to meet its fate */
 bool ringbus_fate_is_open(const struct ringbus_export *export)
 {
-	const struct ringbus_outlet *outlet;
+	const struct ringbus_to_bus *queue;
 
-	for (outlet = export->outlets; outlet < export->outlets + RINGBUS_LANES; outlet++)
-		if (!skb_queue_empty(&outlet->waiting) || !skb_queue_empty(&outlet->handed))
+	for (queue = export->to_bus; queue < export->to_bus + RINGBUS_CLASSES; queue++)
+		if (!skb_queue_empty(&queue->waiting) || !skb_queue_empty(&queue->handed))
 			return true;
 	return !skb_queue_empty(&export->adapter.held);
 }
@@ -193,7 +194,7 @@ bool ringbus_fate_is_open(const struct ringbus_export *export)
 /* The shaper holds SDO frames by choice. */
 static bool has_work(const struct ringbus_export *export)
 {
-	const struct ringbus_outlet *cyclic = &export->outlets[RINGBUS_LANE_CYCLIC];
+	const struct ringbus_to_bus *cyclic = &export->to_bus[RINGBUS_CLASS_CYCLIC];
 
 	if (netif_queue_stopped(export->dev) || !skb_queue_empty(&export->adapter.held))
 		return true;
@@ -204,13 +205,13 @@ static bool has_work(const struct ringbus_export *export)
 void ringbus_fate_settle(struct ringbus_export *export, u64 now_ns)
 {
 	bool was_standing = export->standing;
-	unsigned int lane;
+	unsigned int class;
 
 	lockdep_assert_held(&export->node->lock);
 
 	settle_adapter(export, now_ns);
-	for (lane = 0; lane < RINGBUS_LANES; lane++)
-		settle_outlet(export, &export->outlets[lane]);
+	for (class = 0; class < RINGBUS_CLASSES; class++)
+		settle_queue(export, &export->to_bus[class]);
 	if (!has_work(export))
 		export->moved_ns = now_ns;
 

@@ -85,9 +85,9 @@ static struct ringbus_export *take_order(struct ringbus_node *node, const struct
 		ringbus_setup_read(&export->rules, setup);
 		export->revision = order->revision;
 	}
-	ringbus_intake_acknowledge(&export->intake, be32_to_cpu(order->ack));
+	ringbus_to_master_acknowledge(&export->to_master, be32_to_cpu(order->ack));
 	ringbus_fate_settle(export, now_ns);
-	ringbus_outlet_take(export, order, items);
+	ringbus_to_bus_take(export, order, items);
 	return export;
 }
 
@@ -95,20 +95,20 @@ static struct ringbus_export *take_order(struct ringbus_node *node, const struct
 static unsigned int write_report(struct ringbus_export *export, __be32 token,
 				 struct ringbus_can_report *report, unsigned int room)
 {
-	unsigned int lane;
+	unsigned int class;
 
 	*report = (struct ringbus_can_report){ .token = token };
 	if (!export) {
 		report->flags = RINGBUS_REPORT_CLOSED;
 		return sizeof(*report);
 	}
-	report->first = cpu_to_be32(export->intake.first);
-	for (lane = 0; lane < RINGBUS_LANES; lane++)
-		report->ack[lane] = cpu_to_be16(export->outlets[lane].next);
+	report->first = cpu_to_be32(export->to_master.first);
+	for (class = 0; class < RINGBUS_CLASSES; class++)
+		report->ack[class] = cpu_to_be16(export->to_bus[class].next);
 	report->controller = ringbus_export_controller(export);
 	report->revision = export->revision;
 	return sizeof(*report) +
-	       ringbus_intake_write(export, (u8 *)(report + 1), room - sizeof(*report));
+	       ringbus_to_master_write(export, (u8 *)(report + 1), room - sizeof(*report));
 }
 
 /* Replace the record of @len bytes at the head by a report of up to @room at the tail. */
@@ -168,7 +168,7 @@ static enum ringbus_verdict serve_record(struct ringbus_node *node, struct sk_bu
 
 /* Serve this slave's records, if they are next. The caller routes the frame. */
 enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_buff *skb,
-					   struct ringbus_burst *burst)
+					   struct ringbus_deferred *later)
 {
 	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
 
@@ -180,7 +180,7 @@ enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_
 		    !ringbus_is_command_for(&record, node->id))
 			break;
 		verdict = serve_record(node, skb, &record);
-		burst->pump = true;
+		later->pump = true;
 	}
 	return verdict;
 }

@@ -5,6 +5,6 @@
 #include "core/packet.h"
 
 enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_buff *skb,
-					   struct ringbus_burst *burst);
+					   struct ringbus_deferred *later);
 
 #endif

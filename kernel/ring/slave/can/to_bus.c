@@ -18,13 +18,14 @@
 
 static void queue(struct ringbus_export *export, const struct ringbus_item *item)
 {
-	enum ringbus_lane lane = ringbus_item_lane(item);
-	struct ringbus_outlet *outlet = &export->outlets[lane];
-	u32 life_ms = lane == RINGBUS_LANE_SDO ? export->rules.max_age_ms : be16_to_cpu(item->value);
+	enum ringbus_class class = ringbus_item_class(item);
+	struct ringbus_to_bus *queue = &export->to_bus[class];
+	u32 life_ms = class == RINGBUS_CLASS_SDO ? export->rules.max_age_ms :
+						   be16_to_cpu(item->value);
 	struct sk_buff *skb;
 
-	if (lane == RINGBUS_LANE_CYCLIC && !life_ms) {
-		ringbus_intake_confirm(export, RINGBUS_ITEM_EXPIRED, lane, outlet->next++);
+	if (class == RINGBUS_CLASS_CYCLIC && !life_ms) {
+		ringbus_to_master_confirm(export, RINGBUS_ITEM_EXPIRED, class, queue->next++);
 		return;
 	}
 	skb = ringbus_can_unpack(export->dev, item);
@@ -34,30 +35,30 @@ static void queue(struct ringbus_export *export, const struct ringbus_item *item
 	*ringbus_can_cb(skb) = (struct ringbus_can_cb){
 		.queued_ns = export->served_ns,
 		.expires_ns = export->served_ns + (u64)life_ms * NSEC_PER_MSEC,
-		.number = outlet->next++,
-		.lane = lane,
+		.number = queue->next++,
+		.class = class,
 	};
 	ringbus_fate_make_way(export, skb);
-	__skb_queue_tail(&outlet->waiting, skb);
+	__skb_queue_tail(&queue->waiting, skb);
 }
 
-void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can_order *order,
+void ringbus_to_bus_take(struct ringbus_export *export, const struct ringbus_can_order *order,
 			 struct ringbus_cursor items)
 {
 	const struct ringbus_item *item;
-	u16 numbers[RINGBUS_LANES];
-	unsigned int lane;
+	u16 numbers[RINGBUS_CLASSES];
+	unsigned int class;
 
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		numbers[lane] = be16_to_cpu(order->first[lane]);
-		export->outlets[lane].blocked = false;
+	for (class = 0; class < RINGBUS_CLASSES; class++) {
+		numbers[class] = be16_to_cpu(order->first[class]);
+		export->to_bus[class].blocked = false;
 	}
 	while ((item = ringbus_next_item(&items))) {
-		lane = ringbus_item_lane(item);
+		class = ringbus_item_class(item);
 		/* What is not taken now is not acknowledged, and comes again. */
 		if (ringbus_item_kind(item) == RINGBUS_ITEM_FRAME &&
-		    numbers[lane]++ == export->outlets[lane].next &&
-		    ringbus_intake_can_confirm(export))
+		    numbers[class]++ == export->to_bus[class].next &&
+		    ringbus_to_master_can_confirm(export))
 			queue(export, item);
 	}
 }
@@ -67,38 +68,39 @@ static u64 last_sdo_gone_ns(const struct ringbus_export *export)
 {
 	const struct sk_buff *skb;
 
-	if (!skb_queue_empty(&export->outlets[RINGBUS_LANE_SDO].handed))
+	if (!skb_queue_empty(&export->to_bus[RINGBUS_CLASS_SDO].handed))
 		return U64_MAX;
 	skb_queue_reverse_walk(&export->adapter.held, skb)
-		if (ringbus_can_cb(skb)->lane == RINGBUS_LANE_SDO)
+		if (ringbus_can_cb(skb)->class == RINGBUS_CLASS_SDO)
 			return canadapter_gone_ns(&export->adapter, skb);
 	return 0;
 }
 
 static bool plain_qdisc_has_room(const struct ringbus_export *export)
 {
-	unsigned int lane, ours = 0;
+	unsigned int class, ours = 0;
 
-	for (lane = 0; lane < RINGBUS_LANES; lane++)
-		ours += skb_queue_len(&export->outlets[lane].handed);
+	for (class = 0; class < RINGBUS_CLASSES; class++)
+		ours += skb_queue_len(&export->to_bus[class].handed);
 	if (!ours && !netif_queue_stopped(export->dev))
 		return true;
-	return ours < PLAIN_HANDED_MAX && qdisc_qlen_sum(rcu_dereference(export->dev->qdisc)) > ours;
+	return ours < PLAIN_HANDED_MAX &&
+	       qdisc_qlen_sum(rcu_dereference(export->dev->qdisc)) > ours;
 }
 
-/* When a lane's next frame may be handed, or should be looked at again if that is not @now_ns */
-static u64 turn_ns(const struct ringbus_export *export, enum ringbus_lane lane, u64 now_ns)
+/* When a class's next frame may be handed, or should be looked at again if that is not @now_ns */
+static u64 turn_ns(const struct ringbus_export *export, enum ringbus_class class, u64 now_ns)
 {
 	u32 frame_ns = cantime_nominal_ns(cantime_worst_bits(false, CAN_MAX_DLEN), export->rate);
-	const struct ringbus_outlet *outlet = &export->outlets[lane];
+	const struct ringbus_to_bus *queue = &export->to_bus[class];
 	u64 at_ns;
 
-	if (outlet->blocked || skb_queue_empty(&outlet->waiting))
+	if (queue->blocked || skb_queue_empty(&queue->waiting))
 		return U64_MAX;
 	if (ringbus_export_is_shaped(export))
 		return now_ns;
 	at_ns = canadapter_ready_ns(&export->adapter, frame_ns, now_ns);
-	if (lane == RINGBUS_LANE_SDO)
+	if (class == RINGBUS_CLASS_SDO)
 		at_ns = max(at_ns, last_sdo_gone_ns(export));
 	if (at_ns <= now_ns && !plain_qdisc_has_room(export))
 		return canadapter_poll_ns(&export->adapter, frame_ns, now_ns);
@@ -106,15 +108,15 @@ static u64 turn_ns(const struct ringbus_export *export, enum ringbus_lane lane, 
 }
 
 /* The node's lock is released meanwhile: the device's transmit path takes it. */
-static void hand(struct ringbus_export *export, enum ringbus_lane lane)
+static void hand(struct ringbus_export *export, enum ringbus_class class)
 	__must_hold(&export->node->lock)
 {
-	struct ringbus_outlet *outlet = &export->outlets[lane];
-	struct sk_buff *skb = __skb_dequeue(&outlet->waiting);
+	struct ringbus_to_bus *queue = &export->to_bus[class];
+	struct sk_buff *skb = __skb_dequeue(&queue->waiting);
 	struct sk_buff *clone = skb_clone(skb, GFP_ATOMIC | __GFP_NOWARN);
 	int err = -ENOMEM;
 
-	__skb_queue_tail(&outlet->handed, skb);
+	__skb_queue_tail(&queue->handed, skb);
 	export->handing = skb;
 	if (clone) {
 		spin_unlock(&export->node->lock);
@@ -122,20 +124,20 @@ static void hand(struct ringbus_export *export, enum ringbus_lane lane)
 		spin_lock(&export->node->lock);
 	}
 	if (err && export->handing) {
-		__skb_unlink(skb, &outlet->handed);
+		__skb_unlink(skb, &queue->handed);
 		if (err == -ENOBUFS || err == -ENOMEM) {
-			__skb_queue_head(&outlet->waiting, skb);
-			outlet->blocked = true;
+			__skb_queue_head(&queue->waiting, skb);
+			queue->blocked = true;
 		} else {
-			ringbus_intake_confirm(export, RINGBUS_ITEM_FAILED, lane,
-					       ringbus_can_cb(skb)->number);
+			ringbus_to_master_confirm(export, RINGBUS_ITEM_FAILED, class,
+						  ringbus_can_cb(skb)->number);
 			kfree_skb(skb);
 		}
 	}
 	export->handing = NULL;
 }
 
-/* The lanes take turns, so that neither starves. */
+/* The classes take turns, so that neither starves. */
 static bool hand_one(struct ringbus_export *export)
 	__must_hold(&export->node->lock)
 {
@@ -143,13 +145,13 @@ static bool hand_one(struct ringbus_export *export)
 	unsigned int i;
 
 	ringbus_fate_settle(export, now_ns);
-	for (i = 0; i < RINGBUS_LANES; i++) {
-		enum ringbus_lane lane = (export->last_lane + 1 + i) % RINGBUS_LANES;
-		u64 at_ns = turn_ns(export, lane, now_ns);
+	for (i = 0; i < RINGBUS_CLASSES; i++) {
+		enum ringbus_class class = (export->last_class + 1 + i) % RINGBUS_CLASSES;
+		u64 at_ns = turn_ns(export, class, now_ns);
 
 		if (at_ns <= now_ns) {
-			export->last_lane = lane;
-			hand(export, lane);
+			export->last_class = class;
+			hand(export, class);
 			return true;
 		}
 		next_ns = min(next_ns, at_ns);
@@ -171,7 +173,7 @@ static bool hand_next(struct ringbus_node *node)
 }
 
 /* Call under RCU with softirqs off. One CPU at a time sends, which keeps the order. */
-void ringbus_outlet_pump(struct ringbus_node *node)
+void ringbus_to_bus_pump(struct ringbus_node *node)
 {
 	spin_lock(&node->lock);
 	if (!node->pumping) {
@@ -186,18 +188,18 @@ void ringbus_outlet_pump(struct ringbus_node *node)
 static enum hrtimer_restart turn_due(struct hrtimer *timer)
 {
 	rcu_read_lock();
-	ringbus_outlet_pump(container_of(timer, struct ringbus_export, timer)->node);
+	ringbus_to_bus_pump(container_of(timer, struct ringbus_export, timer)->node);
 	rcu_read_unlock();
 	return HRTIMER_NORESTART;
 }
 
-void ringbus_outlet_init(struct ringbus_export *export)
+void ringbus_to_bus_init(struct ringbus_export *export)
 {
-	unsigned int lane;
+	unsigned int class;
 
-	for (lane = 0; lane < RINGBUS_LANES; lane++) {
-		__skb_queue_head_init(&export->outlets[lane].waiting);
-		__skb_queue_head_init(&export->outlets[lane].handed);
+	for (class = 0; class < RINGBUS_CLASSES; class++) {
+		__skb_queue_head_init(&export->to_bus[class].waiting);
+		__skb_queue_head_init(&export->to_bus[class].handed);
 	}
 	__skb_queue_head_init(&export->adapter.held);
 	hrtimer_setup(&export->timer, turn_due, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);

@@ -4,9 +4,9 @@
 
 #include "slave/can/export.h"
 
-void ringbus_outlet_take(struct ringbus_export *export, const struct ringbus_can_order *order,
+void ringbus_to_bus_take(struct ringbus_export *export, const struct ringbus_can_order *order,
 			 struct ringbus_cursor items);
-void ringbus_outlet_init(struct ringbus_export *export);
-void ringbus_outlet_pump(struct ringbus_node *node);
+void ringbus_to_bus_init(struct ringbus_export *export);
+void ringbus_to_bus_pump(struct ringbus_node *node);
 
 #endif

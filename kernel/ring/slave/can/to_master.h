@@ -4,12 +4,12 @@
 
 #include "slave/can/export.h"
 
-void ringbus_intake_frame(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
-void ringbus_intake_skip(struct ringbus_export *export);
-bool ringbus_intake_can_confirm(const struct ringbus_export *export);
-void ringbus_intake_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,
-			    enum ringbus_lane lane, u16 number);
-void ringbus_intake_acknowledge(struct ringbus_intake *intake, u32 ack);
-unsigned int ringbus_intake_write(struct ringbus_export *export, u8 *to, unsigned int room);
+void ringbus_to_master_frame(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
+void ringbus_to_master_skip(struct ringbus_export *export);
+bool ringbus_to_master_can_confirm(const struct ringbus_export *export);
+void ringbus_to_master_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,
+			       enum ringbus_class class, u16 number);
+void ringbus_to_master_acknowledge(struct ringbus_to_master *queue, u32 ack);
+unsigned int ringbus_to_master_write(struct ringbus_export *export, u8 *to, unsigned int room);
 
 #endif
