@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 # Static checks. Any warning fails.
 
-SOURCES = $(shell find uapi kernel tools selftests scripts .ci -type f -not -name '*.pyc')
+SOURCES = $(shell find uapi common kernel tools selftests scripts .ci -type f -not -name '*.pyc')
 C_FILES = $(filter %.c %.h,$(SOURCES))
-KERNEL_FILES = $(filter uapi/% kernel/%,$(C_FILES))
+KERNEL_FILES = $(filter common/% kernel/%,$(C_FILES))
 # Modules that only the tests load live in a folder named kmod.
 USER_C_FILES = $(shell find tools selftests -name '*.c' -not -path '*/kmod/*')
 SHELL_FILES = $(filter %.sh %.bash,$(SOURCES)) $(shell grep -lE '^\#!/bin/(bash|sh|busybox)' $(SOURCES))
 LINT_DIR = $(abspath $(BUILD))/lint
-LINTS := checkpatch kernel kernel-doc compiler tidy shell python lua docs man
+LINTS := checkpatch kernel kernel-doc compiler layers tidy shell python lua docs man
 
 .PHONY: lint $(LINTS:%=lint-%)
 lint:
@@ -18,22 +18,23 @@ lint:
 	@$(MAKE) $(PARALLEL) -k -O $(LINTS:%=lint-%)
 	@echo "lint: clean"
 
-# The kernel's own names, such as struct Qdisc, are known only inside its tree.
-CHECKPATCH = $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
+# The kernel's own names, such as struct Qdisc, are known only inside its tree. Without a
+# git folder, checkpatch leaves no list of ours behind.
+CHECKPATCH = GIT_DIR=/nonexistent $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
 	--show-types --ignore CAMELCASE -f
 # Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
 USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO
 USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,MACRO_ARG_REUSE
 # These exist to test kernel versions, and to define the kernel's names on the host.
-SHIMS := kernel/compat.h kernel/ring/portable.h
+SHIMS := kernel/compat.h common/portable.h
 SHIM_IGNORES := LINUX_VERSION_CODE,CONSTANT_COMPARISON,MACRO_WITH_FLOW_CONTROL
 SHIM_IGNORES := $(SHIM_IGNORES),PREFER_DEFINED_ATTRIBUTE_MACRO
 # $(call checkpatch,FILES,OPTIONS)
 checkpatch = printf '%s\n' $(1) | xargs -P$(shell nproc) -n16 $(CHECKPATCH) $(2)
 lint-checkpatch:
-	$(Q)$(call checkpatch,$(filter-out $(SHIMS),$(filter kernel/%,$(C_FILES))))
+	$(Q)$(call checkpatch,$(filter-out $(SHIMS),$(KERNEL_FILES)))
 	$(Q)$(call checkpatch,$(SHIMS),--ignore $(SHIM_IGNORES))
-	$(Q)$(call checkpatch,$(filter-out kernel/%,$(C_FILES)),--ignore $(USER_IGNORES))
+	$(Q)$(call checkpatch,$(filter-out $(KERNEL_FILES),$(C_FILES)),--ignore $(USER_IGNORES))
 
 # Debian's sparse predates this kernel's headers and complains about them, so
 # only what it says of the project's files counts.
@@ -45,10 +46,14 @@ lint-kernel:
 
 lint-kernel-doc:
 	$(Q)$(LINUX)/scripts/kernel-doc -none -Werror $(KERNEL_FILES) \
-		$(filter tools/%.h,$(C_FILES))
+		$(filter uapi/% tools/%.h,$(C_FILES))
 
 lint-compiler:
-	+$(Q)$(MAKE) -s BUILD=$(LINT_DIR) CFLAGS='-O2 -Werror' $(USER_C_FILES:%.c=$(LINT_DIR)/obj/%.o)
+	+$(Q)$(MAKE) -s BUILD=$(LINT_DIR) CFLAGS='-O2 -Werror' \
+		$(patsubst %.c,$(LINT_DIR)/obj/%.o,$(USER_C_FILES) $(wildcard common/*.c))
+
+lint-layers: lint-kernel lint-compiler
+	$(Q)scripts/check_layers.py $(LINT_DIR)/modules $(LINT_DIR)/obj
 
 lint-tidy:
 	$(Q)printf '%s\n' $(USER_C_FILES) | xargs -P$(shell nproc) -I{} \

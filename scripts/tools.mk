@@ -5,7 +5,6 @@
 #   PROGRAMS       linked from their prerequisites
 #   INSTALL_TOOLS  phony targets that 'make install' runs
 #   HOST_TESTS     cmocka programs, linked from objects built with sanitizers
-#   PKGS           pkg-config names
 
 ifeq ($(origin CC),default)
 CC := $(CROSS_COMPILE)gcc
@@ -17,7 +16,7 @@ OUT := $(BUILD)$(if $(CROSS_COMPILE),/$(notdir $(CROSS_COMPILE:-=)))
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
 TOOL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
-	-DRINGBUS_VERSION='"$(VERSION)"' -Iuapi -Ikernel -Itools -Itools/libringbus \
+	-DRINGBUS_VERSION='"$(VERSION)"' -I. -Iuapi -Itools -Itools/libringbus \
 	-Iselftests $(PKG_CFLAGS) $(CPPFLAGS)
 TOOL_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes -fPIC $(CFLAGS)
 TOOL_LIBS = -Wl,--as-needed $(PKG_LIBS) -lm $(LDLIBS)
@@ -30,6 +29,13 @@ PKG_LIBS = $(eval PKG_LIBS := $$(shell $(PKG_CONFIG) --libs $(PKGS)))$(PKG_LIBS)
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 test_objects = $(patsubst %.c,$(OUT)/sanitized/%.o,$(1))
 
+# The layers below ringctl's commands. A program links them all, and takes what it needs.
+LIBRARY_SOURCES := $(wildcard common/*.c $(addprefix tools/,util/*.c libringbus/signals.c \
+	libringbus/admin/*.c canopen/*.c canopen/*/*.c esi/*.c apply/*.c doctor/*.c))
+LIBRARIES := $(OUT)/obj/libraries.a
+TEST_LIBRARIES := $(OUT)/sanitized/libraries.a
+PKGS := libnl-3.0 libnl-genl-3.0 libnl-route-3.0 json-c libxml-2.0
+
 include $(sort $(wildcard tools/*/build.mk)) $(sort $(wildcard selftests/*/*.mk))
 
 $(OUT)/obj/%.o: %.c
@@ -41,6 +47,14 @@ $(OUT)/sanitized/%.o: %.c
 	$(call say,CC)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(TOOL_CPPFLAGS) $(TOOL_CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+$(LIBRARIES): $(call objects,$(LIBRARY_SOURCES))
+$(TEST_LIBRARIES): $(call test_objects,$(LIBRARY_SOURCES))
+# Files of different folders share names, so members are appended and never replaced.
+$(LIBRARIES) $(TEST_LIBRARIES):
+	$(call say,AR)
+	@rm -f $@
+	$(Q)$(CROSS_COMPILE)ar qcs $@ $^
 
 $(PROGRAMS):
 	$(call say,LD)

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any sequence of lists and cuts from the wire must leave the master a sound picture. */
+#include "common/cabling.h"
+#include "common/portable.h"
 #include "fuzz.h"
-#include "ring/cabling.h"
 
 struct input {
 	const uint8_t *data;

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any file must be read or refused with a reason, and any frames in it decoded. */
-#include "canopen/canlog.h"
-#include "canopen/observer.h"
+#include "canopen/client/observer.h"
+#include "canopen/file/canlog.h"
 #include "fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct observer observer = {};
-	struct co_error err = {};
+	struct error err = {};
 	struct canlog log = {};
 	bool refused = canlog_parse(&log, "log", data, size, size % 2 ? "can0" : NULL, &err);
 
@@ -18,7 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		struct message message;
 
 		assert(entry->frame.len <= CAN_MAX_DLEN && entry->line);
-		observer_feed(&observer, &entry->frame, entry->ns, &message, &err);
+		observer_feed(&observer, &entry->frame, entry->ns, &message);
 		assert(message.value_size <= SDO_EXPEDITED_MAX);
 		assert(message.node <= CO_MAX_NODE || message.kind == MESSAGE_NMT);
 		track = observer_track(&observer, entry->frame.can_id);

@@ -2,13 +2,13 @@
 /* Any bytes as a node's description. */
 #include <string.h>
 
+#include "apply/config.h"
 #include "fuzz.h"
-#include "ringctl/config.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct config config;
-	struct co_error err;
+	struct error err = {};
 	bool read = !config_parse(&config, "fuzz", data, size, &err);
 
 	assert(read || !strncmp(err.text, "fuzz", 4));

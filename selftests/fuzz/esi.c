@@ -45,7 +45,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	static const char *const modes[] = { "csp", "csv", ESI_MODE_DEFAULT };
 	static struct esi_request request;
 	const struct esi_device *device;
-	struct esi_error error;
+	struct error error = {};
 	struct esi_file *file;
 
 	request.profile = request.profile ?: esi_profile_read(NULL, &error);

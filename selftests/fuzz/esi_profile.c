@@ -6,7 +6,7 @@
 static void try_modes(const struct esi_profile *profile, struct esi_file *file)
 {
 	struct esi_request request = { .profile = profile };
-	struct esi_error error;
+	struct error error = {};
 
 	assert(file);
 	for (size_t i = 0; i < profile->mode_count && i < 4; i++) {
@@ -23,12 +23,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		"tools/examples/drive-flexible.xml",
 		"selftests/tools/esi/two-axes.xml",
 	};
-	static struct esi_file *files[ESI_COUNT(paths)];
+	static struct esi_file *files[ARRAY_SIZE(paths)];
 	struct esi_profile *profile;
-	struct esi_error error;
+	struct error error = {};
 
 	profile = esi_profile_parse("fuzz", data, size, &error);
-	for (size_t i = 0; profile && i < ESI_COUNT(paths); i++) {
+	for (size_t i = 0; profile && i < ARRAY_SIZE(paths); i++) {
 		files[i] = files[i] ?: esi_read(paths[i], &error);
 		try_modes(profile, files[i]);
 	}

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any bytes as a received frame, through all that a slave or the master does with one. */
+#include "common/frame.h"
+#include "common/portable.h"
+#include "common/wire.h"
 #include "fuzz.h"
-#include "ring/frame.h"
 
 static unsigned int count_records(const struct ringbus_hdr *hdr)
 {

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any bytes as the set-up and the items of a CAN bus's record. */
+#include "common/can_item.h"
+#include "common/can_wire.h"
+#include "common/frame.h"
 #include "fuzz.h"
-#include "ring/can/item.h"
 
 /* A frame must survive the way to a SocketCAN frame and back. */
 static void repack(const struct ringbus_item *item, const struct ringbus_rules *rules)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any bytes as PDO lists from the mailbox, offered to a small device. */
+#include "common/pdo.h"
 #include "fuzz.h"
-#include "ring/pdo.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -5,9 +5,8 @@
  */
 #include <string.h>
 
-#include "canopen/array.h"
-#include "canopen/sdo_client.h"
-#include "canopen/slave.h"
+#include "canopen/client/sdo_client.h"
+#include "canopen/sim/slave.h"
 #include "fuzz.h"
 
 static const char file[] =
@@ -109,7 +108,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct run run = { .input = data, .left = size };
 	static struct eds *eds;
-	struct co_error err;
+	struct error err = {};
 
 	eds = eds ?: eds_parse("fuzz", file, strlen(file), 1, &err);
 	run.slave = slave_create(eds, &err);

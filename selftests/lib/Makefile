@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 # What the tests share. The top Makefile sets LINUX, the kernel's source, and OUT, the build folder.
 
-CFLAGS += -O2 -g -Wall -Wextra -D_GNU_SOURCE= -I../../uapi -I../../kernel -I../../tools/libringbus
+CFLAGS += -O2 -g -Wall -Wextra -D_GNU_SOURCE= -I../.. -I../../uapi -I../../tools/libringbus
 LDLIBS += -Wl,--as-needed -L$(OUT)/lib -lringbus -pthread
 
 TEST_FILES := $(wildcard *.py) ../../Documentation/samples/io.eds
 TEST_GEN_FILES := canflow canrig exchange
-LOCAL_HDRS := ../../kernel/can_timing.h stamped.h
+LOCAL_HDRS := ../../common/can_timing.h stamped.h
 
 include $(LINUX)/tools/testing/selftests/lib.mk

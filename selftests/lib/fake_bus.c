@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "canopen/canlog.h"
-#include "canopen/text.h"
+#include "canopen/file/canlog.h"
 #include "fake_bus.h"
+#include "util/text.h"
 
 #ifndef SOURCE_TREE
 #define SOURCE_TREE ""
@@ -19,7 +19,7 @@ static uint64_t fake_now(struct port *port __attribute__((unused)))
 }
 
 static int fake_enqueue(struct port *port __attribute__((unused)), const struct can_frame *frame,
-			struct co_error *err __attribute__((unused)))
+			struct error *err __attribute__((unused)))
 {
 	if (bus.queued || (bus.refusals && bus.refusals--))
 		return 0;
@@ -53,7 +53,7 @@ static const struct can_frame *arbitrate(struct slave **sender, uint64_t *next_n
 
 static enum port_event fake_receive(struct port *port __attribute__((unused)),
 				    struct can_frame *frame, uint64_t until_ns,
-				    struct co_error *err __attribute__((unused)))
+				    struct error *err __attribute__((unused)))
 {
 	struct slave *sender;
 	struct can_frame wire;
@@ -86,14 +86,11 @@ static enum port_event fake_receive(struct port *port __attribute__((unused)),
 	return arrives ? PORT_FRAME : PORT_NOTHING;
 }
 
-static void __attribute__((format(printf, 1, 2))) fake_warn(const char *format, ...)
+static void fake_tell(struct error *err __maybe_unused, bool fault __maybe_unused, const char *text)
 {
 	size_t len = strlen(bus.warnings);
-	va_list args;
 
-	va_start(args, format);
-	vsnprintf(bus.warnings + len, sizeof(bus.warnings) - len, format, args);
-	va_end(args);
+	snprintf(bus.warnings + len, sizeof(bus.warnings) - len, "%s", text);
 }
 
 int fake_setup(void **state __attribute__((unused)))
@@ -101,7 +98,8 @@ int fake_setup(void **state __attribute__((unused)))
 	memset(&bus, 0, sizeof(bus));
 	bus.port = (struct port){ "can0", fake_enqueue, fake_receive, fake_now };
 	bus.master = (struct master){ .port = &bus.port, .err = &bus.err, .stop = &bus.stop,
-				      .timeout_ns = 100 * CO_MS, .warn = fake_warn };
+				      .timeout_ns = 100 * CO_MS };
+	bus.err.tell = fake_tell;
 	return 0;
 }
 

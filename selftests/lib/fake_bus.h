@@ -11,9 +11,8 @@
 
 #include <cmocka.h>
 
-#include "canopen/array.h"
-#include "canopen/master.h"
-#include "canopen/slave.h"
+#include "canopen/client/master.h"
+#include "canopen/sim/slave.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 #define BUS_TEST(name) cmocka_unit_test_setup_teardown(name, fake_setup, fake_teardown)
@@ -26,7 +25,7 @@
 struct fake_bus {
 	struct port port;
 	struct master master;
-	struct co_error err;
+	struct error err;
 	atomic_bool stop;
 	char warnings[8192];
 	uint64_t now_ns;

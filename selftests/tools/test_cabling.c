@@ -2,7 +2,8 @@
 /* The master's picture of the cables. Slaves are single digits here, to read at a glance. */
 #include <stdio.h>
 
-#include "ring/cabling.h"
+#include "common/cabling.h"
+#include "common/portable.h"
 #include "lib/unit.h"
 
 static struct ringbus_cabling cabling;

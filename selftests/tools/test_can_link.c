@@ -2,9 +2,9 @@
 /* Links between simulated slaves: the plan, the writes, and the rollback from every fault. */
 #include <stdio.h>
 
-#include "canopen/change.h"
-#include "canopen/link.h"
-#include "canopen/poller.h"
+#include "canopen/client/change.h"
+#include "canopen/client/link.h"
+#include "canopen/client/poller.h"
 #include "lib/fake_bus.h"
 
 static struct link_request request;
@@ -30,8 +30,8 @@ static void name_ends(const char *names)
 
 static int commission(void)
 {
-	struct roster roster = { .master = &bus.master };
-	struct survey before = {}, after = {};
+	struct bus_nodes bus_nodes = { .master = &bus.master };
+	struct pdo_table before = {}, after = {};
 	struct pdo_ref refs[LINK_MAX_ENDS];
 	struct change change = {};
 	int result;
@@ -44,17 +44,20 @@ static int commission(void)
 		refs[i] = request.ends[i].ref;
 		change.store[refs[i].node] = options.save;
 	}
-	result = roster_call(&roster, refs, request.count, true) ?:
-		 survey_read(&before, &bus.master, roster.answers, options.max_pdo ?: 2, refs,
-			     request.count) ?:
+	result = bus_nodes_find(&bus_nodes, refs, request.count, true) ?:
+		 pdo_table_read(&before, &bus.master, bus_nodes.answers, options.max_pdo ?: 2, refs,
+				request.count) ?:
 		 (options.unlink ?
 		  unlink_plan(refs, request.count, options.defaults, &bus.master, &before, &after) :
-		  link_plan(&request, &roster, &before, &after)) ?:
-		 change_plan(&change, &before, &after, &bus.err) ?: change_apply(&change, &roster);
-	assert_int_equal(roster_release(&roster), 0);
+		  link_plan(&request, &bus_nodes, &before, &after));
+	if (!result) {
+		change_plan(&change, &before, &after);
+		result = change_apply(&change, &bus_nodes);
+	}
+	assert_int_equal(bus_nodes_release(&bus_nodes), 0);
 	change_free(&change);
-	survey_free(&before);
-	survey_free(&after);
+	pdo_table_free(&before);
+	pdo_table_free(&after);
 	return result;
 }
 

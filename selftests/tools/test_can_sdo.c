@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "canopen/scan.h"
+#include "canopen/client/scan.h"
 #include "lib/fake_bus.h"
 
 static uint8_t room[4096];

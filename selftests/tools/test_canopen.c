@@ -9,8 +9,8 @@
 
 #include <cmocka.h>
 
+#include "canopen/file/analysis.h"
 #include "common/can_timing.h"
-#include "canopen/analysis.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 
@@ -71,7 +71,7 @@ TEST(fd_frames_have_two_phases)
 
 TEST(compact_forms_are_written_out)
 {
-	struct co_error err;
+	struct error err = {};
 	struct eds *eds = eds_parse("file", compact_file, strlen(compact_file), 0, &err);
 	struct pdo pdo;
 
@@ -93,7 +93,7 @@ TEST(compact_forms_are_written_out)
 TEST(names_in_windows_1252_become_utf_8)
 {
 	static const char file[] = "[2000]\nParameterName=\x80 \xb0\x81\n";
-	struct co_error err;
+	struct error err = {};
 	struct eds *eds = eds_parse("file", file, strlen(file), 0, &err);
 
 	assert_non_null(eds);
@@ -104,15 +104,18 @@ TEST(names_in_windows_1252_become_utf_8)
 /* Returns whether the file could be used. */
 static bool analyse(const char *data, size_t size)
 {
+	struct node_traffic traffic = {};
 	struct schedule schedule = { .sync_ns = 1000000 };
-	struct co_error err = {};
+	struct error err = {};
 	struct eds *eds = eds_parse("file", data, size, 0, &err);
-	bool usable = eds && !schedule_build(&schedule, &eds, 1, &err);
+	bool usable = eds && !node_traffic_read(&traffic, eds, &err) &&
+		      !schedule_build(&schedule, &traffic, 1, &err);
 
 	for (size_t i = 0; usable && i < schedule.count; i++)
 		worst_response_ns(&schedule, i, 125000, 0);
 	if (!usable)
 		assert_memory_equal(err.text, "file:", 5);
+	free(traffic.pdos);
 	schedule_free(&schedule);
 	eds_free(eds);
 	return usable;

@@ -35,6 +35,15 @@ def test_files_as_editors_save_them():
             equal(read(text.replace("\n", newline).encode(encoding)), plain)
 
 
+def test_a_number_as_in_an_esi_file_is_no_comment():
+    equal(read(MASTER + "priority = #x1f #x2\n")[0]["entries"][2]["value"], "#x1f")
+
+
+def test_a_decimal_can_id_gets_a_warning_with_its_line():
+    PATH.write_text("[can c]\nsync-id = 80\n")
+    assert "n.conf:2: sync-id 80 is decimal" in run(f"ringctl apply --check {PATH}").stderr
+
+
 def test_faults_name_the_line_and_the_cause():
     for text, line, cause in (
             ("role = master\n", 1, "before any section"), ("[ring r\n", 1, "lacks its ]"),

@@ -1,21 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The doctor's cures for what no emulated card has. */
-#include "ringctl/doctor.h"
+#include "doctor/port.h"
 #include "lib/unit.h"
-
-int failure(const char *format __maybe_unused, ...)
-{
-	abort();
-}
 
 static void assert_cure(struct port_facts facts, const char *cure)
 {
-	json_object *findings = json_object_new_array();
+	struct findings findings = {};
 
-	judge_port(findings, "eth0", &facts);
-	assert_int_equal(list_len(findings), !!*cure);
-	assert_string_equal(get_string(list_at(findings, 0), "cure"), cure);
-	json_object_put(findings);
+	judge_port(&findings, "eth0", &facts);
+	assert_int_equal(findings.count, !!*cure);
+	assert_string_equal(findings.count ? findings.all->cure : "", cure);
+	free(findings.all);
 }
 
 UNIT_TEST(sound_port_has_no_finding)

@@ -3,7 +3,11 @@
  * Random rings, laid out by the driver's code and walked hop by hop with its
  * codec: every record arrives once at the right node, and no frame outgrows the MTU.
  */
-#include "ring/plan.h"
+#include "common/frame.h"
+#include "common/layout.h"
+#include "common/plan.h"
+#include "common/portable.h"
+#include "common/wire.h"
 #include "lib/unit.h"
 
 #define ROUNDS 3000

@@ -3,8 +3,10 @@
 #include <glob.h>
 #include <netlink/attr.h>
 
-#include "ring/pdo.h"
-#include "ringctl/device.h"
+#include "apply/esi_device.h"
+#include "common/pdo.h"
+#include "common/wire.h"
+#include "esi/profile.h"
 #include "lib/unit.h"
 
 #define SIGNAL(pdo, index, bits) { (pdo), (index), 0, (bits), 0, (pdo) >= 0x1a00, "" }
@@ -104,7 +106,7 @@ static const void *array_in(struct nl_msg *message, int type, size_t size, unsig
 static bool try_choice(const struct esi_device *device, const struct esi_request *request)
 {
 	struct nl_msg *slave = nlmsg_alloc_size(1 << 18), *master = nlmsg_alloc_size(1 << 18);
-	struct esi_error error;
+	struct error error = {};
 	struct esi_choice *choice = esi_choose(device, request, &error);
 	bool tried = choice && !put_choice(master, choice) && !put_device(slave, device);
 	const struct ringbus_signal *signals;
@@ -132,7 +134,7 @@ static bool try_choice(const struct esi_device *device, const struct esi_request
 UNIT_TEST(every_device_takes_the_lists_chosen_for_it)
 {
 	static const char *const modes[] = { "csp", "csv", "cst", "default" };
-	struct esi_error error;
+	struct error error = {};
 	struct esi_profile *profile = esi_profile_read(NULL, &error);
 	unsigned int tried = 0;
 	glob_t paths;

@@ -4,6 +4,7 @@
 
 from lib.ktap import TOP, equal, main, refused, ringctl, run
 
+EDS, DRIVE = TOP / "Documentation/samples/io.eds", TOP / "tools/examples/drive-fixed.xml"
 COMMANDS = "add set del scan start stop write read show stats monitor plan".split()
 
 
@@ -20,7 +21,7 @@ def test_usage_errors():
     for arguments, cause in (
             ("", "usage:"), ("frobnicate", "unknown command 'frobnicate'"),
             ("start", "too few"), ("start a b", "unexpected argument 'b'"),
-            ("stats --reset", "too few"), ("scan a --dit", "unexpected argument '--dit'"),
+            ("stats --reset", "too few"), ("scan a --dit", "'--dit'; did you mean '--dot'?"),
             ("add r boss p0", "master or slave"), ("add r slave 0 p0", "from 1 to 255"),
             ("add r slave 256 p0", "from 1 to 255"), ("add r slave -1 p0", "from 1 to 255"),
             ("add r slave 1", "needs a port"), ("add r master p0 p0", "both ports"),
@@ -35,6 +36,48 @@ def test_usage_errors():
             ("write r 1 abc", "two digits a byte"), ("write r 1 zz", "not hex"),
             ("write r 1 " + "00" * 1401, "the limit is 1400"), ("read r x", "slave ID 'x'")):
         refused(arguments, cause, status=2)
+
+
+def test_a_mistake_blames_its_own_word_and_gets_a_suggestion():
+    for arguments, cause in (
+            ("strat r", "did you mean 'start'?"), ("can shpae c", "did you mean 'can shape'?"),
+            ("cna scan c", "did you mean 'can scan'?"), ("doc", "did you mean 'doctor'?"),
+            ("set r cycel 1ms", "'cycel'; did you mean 'cycle'?"),
+            ("can shape c ceilling 5", "did you mean 'ceiling'?"),
+            ("can link c 1:tpdo1 --dry", "did you mean '--dry-run'?"),
+            ("stats r --reset=yes", "--reset takes no value"),
+            ("add r master p0 cycle=1ms", "'cycle=1ms' is no setting: write it as 'cycle 1ms'"),
+            ("add r master p0 p1 cycle=1ms", "'cycle=1ms'"),
+            ("add r slave 1 p0 p1 cycel=1ms", "unknown setting 'cycel=1ms'"),
+            ("add r master p0 p1 cycle 1ms prio 5", "unknown setting 'prio'")):
+        refused(arguments, cause, status=2)
+    assert "did you mean" not in run("ringctl frobnicate", 2).stderr
+
+
+def test_every_spelling_of_an_option_means_the_same():
+    plain = ringctl("plan 4 buses 1 bitrate 250k")
+    for words in ("4 --buses 1 --bitrate=250k", "'#x4' -buses 1 BITRATE 250k",
+                  "--slaves=0x4 ---buses 1 --Bitrate 250k"):
+        equal(ringctl(f"plan {words}"), plain)
+    load = ringctl(f"can load --bitrate 250k --ceiling 80 --sync 10ms 1:{EDS}")
+    equal(ringctl(f"can load --bitrate=250k '#x1:{EDS}' --ceiling=80 --sync=10ms"), load)
+    equal(load["ceiling_percent"], 80)
+    drive = ringctl(f"esi map {DRIVE} --mode csp")
+    equal(ringctl(f"esi map --MODE=csp --product '#x{drive['device']['product_code']:x}' {DRIVE}"),
+          drive)
+    for command in "can shape none", "can link none 1:tpdo1 2:rpdo1", "can unlink none 1:tpdo1":
+        refused(f"{command} --bitrate=250k --ceiling 80 --sync=1ms", "none")
+    for arguments in "set none --cycle=1ms --priority '#x10'", "set cycle cycle 1ms":
+        refused(arguments, "no such device")
+    refused("can sdo none 1 write '#x2001' i16 -12", "none")
+
+
+def test_a_can_id_without_0x_is_decimal_and_shown_in_hex():
+    for arguments, shown in (("can link none 1:tpdo1 2:rpdo1 --cob-id 390", "0x186"),
+                             ("can shape none sync-id 80", "0x050"),
+                             ("can import none 1 c filter 385", "0x181")):
+        refused(arguments, f"is decimal, and so {shown}")
+    assert "decimal" not in run("ringctl can shape none sync-id 0x80", 1).stderr
 
 
 def test_unknown_device_is_a_failure():

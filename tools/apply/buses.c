@@ -1,103 +1,85 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Making a node's exports and imports those of its description. */
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-#include "apply.h"
-#include "can_bus.h"
-#include "gateway.h"
+#include "buses.h"
+#include "can.h"
+#include "canopen/shaper/shaper.h"
+#include "import_options.h"
+#include "ring.h"
+#include "util/parse.h"
+#include "util/pool.h"
+#include "util/waiting.h"
 
 #define POLL_US 20000
 
 /* A bus on a node, as it was or as it is to be. */
 struct held_bus {
 	struct node node;
-	struct import import;
+	struct ring_bus bus;
 	struct netdev dev;
-	struct shaper_options shaper;
+	struct shaper_state shaper;
 };
 
-static void read_pairs(uint32_t (*pairs)[2], size_t *count, json_object *list)
-{
-	json_object *pair;
-
-	for (*count = 0; *count < RINGBUS_RULES_MAX && (pair = list_at(list, *count)); ++*count)
-		for (int i = 0; i < 2; i++)
-			pairs[*count][i] = json_object_get_uint64(list_at(pair, i));
-}
-
 /* What a description leaves out has its default. */
-static void give_all_options(struct import *import)
+static void give_all_options(struct ring_bus *import)
 {
-	for (int type = RINGBUS_A_BUS_MAX_AGE_MS; type <= RINGBUS_A_BUS_SDO_RANGES; type++)
-		import->given[type] = true;
+	for (size_t i = 0; i < IMPORT_OPTIONS; i++)
+		import->given[import_options[i].type] = true;
 	import->deferred = true;
 }
 
-static struct held_bus *remember(const struct description *all, json_object *bus)
+static struct held_bus *remember(struct description *all, const struct ring_bus *bus)
 {
-	struct held_bus *held = checked(calloc(1, sizeof(*held)));
-	struct import *import = &held->import;
+	struct held_bus *held = pool_alloc(all->pool, 1, sizeof(*held));
 
-	json_object_get(bus);
-	held->node = (struct node){ all->ring->old_dev.name, all->ring->old_dev.ifindex };
-	import->name = get_string(bus, "name");
-	import->id = get_uint(bus, "slave");
-	import->remote = get(bus, "bus") ? get_string(bus, "bus") : NULL;
-	import->max_age_ms = get_uint(bus, "max_age_ms");
-	import->budget_bps = get_uint(bus, "budget_bps");
-	read_pairs(import->filters, &import->filter_count, get(bus, "filters"));
-	read_pairs(import->ranges, &import->range_count, get(bus, "sdo_ranges"));
-	give_all_options(import);
+	held->node = node_of(&all->ring->old);
+	held->bus = *bus;
+	give_all_options(&held->bus);
 	return held;
 }
 
-static int remove_held(void *context)
+static int remove_held(void *context, struct error *err)
 {
 	const struct held_bus *held = context;
 
-	return remove_bus(&held->node, held->import.name);
+	return remove_bus(&held->node, held->bus.name, err);
 }
 
-static int restore_options(void *context)
+static int restore_options(void *context, struct error *err)
 {
 	const struct held_bus *held = context;
 
-	return import_bus(&held->node, &held->import);
+	return import_bus(&held->node, &held->bus, err);
 }
 
-static int restore_import(void *context)
+static int restore_import(void *context, struct error *err)
 {
 	const struct held_bus *held = context;
 	struct netdev dev;
 
-	return restore_options(context) ?: netdev_get(held->import.name, &dev) ?:
-	       netdev_set_up(&dev, held->dev.up) ?:
-	       (held->dev.shaped ? set_shaper(dev.name, &held->shaper) : EXIT_OK);
+	return restore_options(context, err) ?: netdev_get(held->bus.name, &dev, err) ?:
+	       netdev_set_up(&dev, held->dev.up, err) ?:
+	       (held->dev.shaped ? shaper_set_up(dev.name, &held->shaper.options, err) : 0);
 }
 
-static bool is_same_bus(const struct import *wanted, json_object *bus)
+static bool is_wanted(const struct description *all, const struct ring_bus *bus)
 {
-	return wanted->id == get_uint(bus, "slave") &&
-	       (!wanted->remote || !strcmp(wanted->remote, get_string(bus, "bus")));
-}
+	const struct part *part = find_part(all, PART_IMPORT, bus->name);
 
-static bool is_wanted(const struct description *all, json_object *bus)
-{
-	const struct part *part = find_part(all, PART_IMPORT, get_string(bus, "name"));
-
-	if (!get(bus, "slave"))
-		return is_exported(all, get_string(bus, "name"));
+	if (!bus->id)
+		return is_exported(all, bus->name);
 	return part && !all->ring->rebuild &&
-	       is_same_bus(&((struct held_bus *)part->state)->import, bus);
+	       stands_for(bus, &((struct held_bus *)part->state)->bus);
 }
 
 /* A new import may need its name, its bus or its room in the cycle. */
 static bool is_in_the_way(const struct description *all, bool new_cycle)
 {
 	for_each_part(part, all, PART_IMPORT) {
-		json_object *old = find_bus(all->ring->old_buses, part->section->name);
+		const struct ring_bus *old = bus_named(&all->ring->old_buses, part->section->name);
 
 		if (!old || !is_wanted(all, old))
 			return true;
@@ -105,80 +87,77 @@ static bool is_in_the_way(const struct description *all, bool new_cycle)
 	return new_cycle || all->ring->rebuild;
 }
 
-/* Remove the buses that the description lacks: at the end, unless they are in the way. */
-int retire_buses(struct description *all, bool new_cycle)
+int retire_buses(struct description *all, bool new_cycle, struct error *err)
 {
-	json_object *bus;
-
-	for (size_t i = 0; (bus = list_at(all->ring->old_buses, i)); i++) {
-		bool imported = get(bus, "slave");
+	for (size_t i = 0; i < all->ring->old_buses.count; i++) {
+		const struct ring_bus *bus = &all->ring->old_buses.all[i];
 		struct held_bus *held;
 
-		if (is_wanted(all, bus) || (!imported && all->ring->rebuild))
+		if (is_wanted(all, bus) || (!bus->id && all->ring->rebuild))
 			continue;
 		held = remember(all, bus);
-		changed("%s %s", imported ? "deleted" : "stopped exporting", held->import.name);
-		if (!imported || !is_in_the_way(all, new_cycle)) {
-			on_success(remove_held, held);
+		changed(&all->journal, "%s %s", bus->id ? "deleted" : "stopped exporting",
+			bus->name);
+		if (!bus->id || !is_in_the_way(all, new_cycle)) {
+			on_success(&all->journal, remove_held, held);
 			continue;
 		}
-		if (netdev_get(held->import.name, &held->dev) ||
-		    (held->dev.shaped && get_shaper(held->dev.name, &held->shaper)) ||
-		    remove_held(held)) {
-			free(held);
-			return EXIT_FAILED;
-		}
-		on_failure(restore_import, held);
+		if (netdev_get(bus->name, &held->dev, err) ||
+		    (held->dev.shaped && shaper_look(bus->name, &held->shaper, err)) ||
+		    remove_held(held, err))
+			return -1;
+		on_failure(&all->journal, restore_import, held);
 	}
-	return EXIT_OK;
+	return 0;
 }
 
-int apply_export(struct description *all, const char *name)
+int apply_export(struct description *all, const char *name, struct error *err)
 {
 	struct held_bus *held;
 
-	if (find_bus(all->ring->old_buses, name))
-		return EXIT_OK;
-	if (export_bus(&all->ring->new.node, name))
-		return EXIT_FAILED;
-	held = checked(calloc(1, sizeof(*held)));
+	if (bus_named(&all->ring->old_buses, name))
+		return 0;
+	if (export_bus(&all->ring->new.node, name, err))
+		return -1;
+	held = pool_alloc(all->pool, 1, sizeof(*held));
 	held->node = all->ring->new.node;
-	held->import.name = name;
-	on_failure(remove_held, held);
-	changed("exported %s", name);
-	return EXIT_OK;
+	snprintf(held->bus.name, sizeof(held->bus.name), "%s", name);
+	on_failure(&all->journal, remove_held, held);
+	changed(&all->journal, "exported %s", name);
+	return 0;
 }
 
-static int read_import(struct description *all, struct part *part)
+static int read_import(struct description *all, struct part *part, struct error *err)
 {
-	struct import *import = &((struct held_bus *)part->state)->import;
-	int status = need_role(all, true) ?: check_device_name(part->section->name);
+	struct ring_bus *import = &((struct held_bus *)part->state)->bus;
+	int result = need_role(all, true, err) ?: check_device_name(part->section->name, err);
 	const struct entry *entry;
 
-	import->name = part->section->name;
-	for (size_t i = 0; !status && (entry = visit_entry(all, part, i)); i++) {
+	snprintf(import->name, sizeof(import->name), "%s", part->section->name);
+	for (size_t i = 0; !result && (entry = visit_entry(all, part, i)); i++) {
 		if (!strcmp(entry->key, "slave"))
-			status = parse_number("slave", entry->value, 1, RINGBUS_ID_MAX,
-					      &import->id);
+			result = parse_number("slave", entry->value, 1, RINGBUS_ID_MAX, &import->id,
+					      err);
 		else
-			status = parse_import_option(import, entry->key, entry->value);
+			result = parse_import_option(import, entry->key, entry->value, err);
 	}
-	if (!status && !import->id)
-		return failure("the section needs slave = ID");
+	if (!result && !import->id)
+		return fail_with(err, "the section needs slave = ID");
 	give_all_options(import);
-	return status;
+	return result;
 }
 
-static int check_import(struct description *all, struct part *part)
+static int check_import(struct description *all, struct part *part, struct error *err)
 {
 	const char *name = part->section->name;
+	const struct ring_bus *old = bus_named(&all->ring->old_buses, name);
 
-	if (if_nametoindex(name) && !get(find_bus(all->ring->old_buses, name), "slave"))
-		return failure("%s: a device of that name exists already", name);
-	return EXIT_OK;
+	if (if_nametoindex(name) && !(old && old->id))
+		return fail_with(err, "%s: a device of that name exists already", name);
+	return 0;
 }
 
-static bool same_options(const struct import *a, const struct import *b)
+static bool same_options(const struct ring_bus *a, const struct ring_bus *b)
 {
 	return a->max_age_ms == b->max_age_ms && a->budget_bps == b->budget_bps &&
 	       a->filter_count == b->filter_count && a->range_count == b->range_count &&
@@ -186,65 +165,44 @@ static bool same_options(const struct import *a, const struct import *b)
 	       !memcmp(a->ranges, b->ranges, sizeof(a->ranges));
 }
 
-static int change_import(struct held_bus *old, const struct held_bus *new)
+static int apply_import(struct description *all, struct part *part, struct error *err)
 {
-	bool same = same_options(&old->import, &new->import);
-	int status = same ? EXIT_OK : import_bus(&new->node, &new->import);
-
-	if (same || status) {
-		free(old);
-		return status;
-	}
-	on_failure(restore_options, old);
-	changed("changed the settings of %s", new->import.name);
-	return EXIT_OK;
-}
-
-static int add_import(struct held_bus *new)
-{
-	if (import_bus(&new->node, &new->import))
-		return EXIT_FAILED;
-	on_failure(remove_held, new);
-	changed("imported %s", new->import.name);
-	return EXIT_OK;
-}
-
-static int apply_import(struct description *all, struct part *part)
-{
-	json_object *bus = find_bus(all->ring->old_buses, part->section->name);
+	const struct ring_bus *old = bus_named(&all->ring->old_buses, part->section->name);
+	bool kept = old && is_wanted(all, old);
 	struct held_bus *new = part->state;
-	int status;
 
 	new->node = all->ring->new.node;
-	if (bus && is_wanted(all, bus))
-		status = change_import(remember(all, bus), new);
-	else
-		status = add_import(new);
-	return status ?: netdev_get(new->import.name, &new->dev) ?: bring_up(&new->dev);
+	if (!kept || !same_options(old, &new->bus)) {
+		if (import_bus(&new->node, &new->bus, err))
+			return -1;
+		on_failure(&all->journal, kept ? restore_options : remove_held,
+			   kept ? remember(all, old) : new);
+		changed(&all->journal, "%s %s", kept ? "changed the settings of" : "imported",
+			new->bus.name);
+	}
+	return netdev_get(new->bus.name, &new->dev, err) ?: bring_up(all, &new->dev, err);
 }
 
-/* If @name is an import, wait as long as for the ring until its bus is connected. */
-int await_import(struct description *all, const char *name)
+int await_import(struct description *all, const char *name, struct error *err)
 {
-	uint64_t end_ns;
-
 	if (!find_part(all, PART_IMPORT, name))
-		return EXIT_OK;
-	for (end_ns = monotonic_ns() + all->ring->wait_ns;; usleep(POLL_US)) {
-		json_object *buses;
-		int status = get_buses(&all->ring->new.node, &buses);
-		bool connected = !strcmp(get_string(find_bus(buses, name), "state"), "connected");
+		return 0;
+	for (uint64_t end_ns = monotonic_ns() + all->ring->wait_ns;; usleep(POLL_US)) {
+		struct bus_list buses;
+		int result = list_buses(&all->ring->new.node, &buses, err);
+		bool connected = bus_named(&buses, name) && bus_named(&buses, name)->connected;
 
-		json_object_put(buses);
-		if (status || connected)
-			return status;
+		free(buses.all);
+		if (result || connected)
+			return result;
 		if (interrupted || monotonic_ns() >= end_ns)
-			return failure("%s is not connected: is its slave there, and exporting?",
-				       name);
+			return fail_with(err,
+					 "%s is not connected: is its slave there, and exporting?",
+					 name);
 	}
 }
 
 const struct part_ops import_ops = {
 	"import", "[import NAME]", 1, sizeof(struct held_bus), NULL, read_import, check_import,
-	apply_import
+	apply_import, NULL
 };

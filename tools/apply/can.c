@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A description's [can DEVICE] sections: bit timing, the shaper and the export. */
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "apply.h"
+#include "buses.h"
 #include "can.h"
-#include "gateway.h"
+#include "canopen/shaper/options.h"
+#include "canopen/shaper/shaper.h"
+#include "ring.h"
+#include "util/parse.h"
+#include "util/pool.h"
 
 #define KEYS "bitrate, dbitrate, restart-ms, export, shape, node, sync, event-rate " \
 	     "and what 'ringctl can shape --help' lists"
@@ -19,7 +22,7 @@ struct can_part {
 	bool shape;
 	struct shaper_options shaper;
 	struct netdev old;
-	struct shaper_options old_shaper;
+	struct shaper_state old_shaper;
 };
 
 /* The kernel's, as tc-canshape(8) gives them. The others are off. */
@@ -40,114 +43,113 @@ bool is_exported(const struct description *all, const char *name)
 	return part && ((struct can_part *)part->state)->export;
 }
 
-static int read_schedule_entry(struct schedule_args *schedule, const struct entry *entry)
+static int read_node(struct bus_files *bus, const char *word, struct error *err)
 {
-	char option[16], *argv[] = { option, entry->value };
 	struct eds *eds;
-	int at = 0;
 
-	if (strcmp(entry->key, "node") != 0) {
-		snprintf(option, sizeof(option), "--%s", entry->key);
-		return take_schedule_arg(schedule, ARRAY_SIZE(argv), argv, &at);
-	}
-	/* So that a fault in the file is reported with this line. */
-	if (load_node_file(entry->value, &eds))
-		return EXIT_FAILED;
+	/* So that a fault in the file is told with this line. */
+	if (load_node_file(word, &eds, err))
+		return -1;
 	eds_free(eds);
-	return take_schedule_arg(schedule, 1, argv + 1, &at);
+	return bus_files_add(bus, word, err);
 }
 
 /* Sets *@shaping if the entry is for the shaper. */
-static int read_entry(struct can_part *can, struct schedule_args *schedule,
-		      const struct entry *entry, bool *shaping)
+static int read_entry(struct can_part *can, struct bus_files *bus,
+		      const struct entry *entry, bool *shaping, struct error *err)
 {
 	int type = shaper_keyword_type(entry->key);
 	uint64_t number = 0;
 	int status;
 
 	if (!strcmp(entry->key, "export"))
-		return parse_switch(entry, &can->export);
+		return parse_switch(entry->key, entry->value, &can->export, err);
 	if (!strcmp(entry->key, "restart-ms")) {
-		status = parse_number(entry->key, entry->value, 0, UINT32_MAX, &number);
+		status = parse_number(entry->key, entry->value, 0, UINT32_MAX, &number, err);
 		can->timing.restart_ms = number;
 		can->has_restart = true;
 		return status;
 	}
 	if (type == TCA_CANSHAPE_BITRATE || type == TCA_CANSHAPE_DATA_BITRATE)
-		return parse_shaper_option(type, entry->value, &can->shaper);
+		return parse_shaper_option(type, entry->value, &can->shaper, err);
 	*shaping = true;
 	if (type)
-		return parse_shaper_option(type, entry->value, &can->shaper);
-	if (!strcmp(entry->key, "node") || !strcmp(entry->key, "sync") ||
-	    !strcmp(entry->key, "event-rate"))
-		return read_schedule_entry(schedule, entry);
-	return unknown_key(entry, KEYS);
+		return parse_shaper_option(type, entry->value, &can->shaper, err);
+	if (!strcmp(entry->key, "node"))
+		return read_node(bus, entry->value, err);
+	if (!strcmp(entry->key, "sync"))
+		return bus_files_set_sync(bus, entry->key, entry->value, err);
+	if (!strcmp(entry->key, "event-rate"))
+		return bus_files_add_rate(bus, entry->key, entry->value, err);
+	return unknown_key(entry, KEYS, err);
 }
 
-static int read_can(struct description *all, struct part *part)
+static int read_can(struct description *all, struct part *part, struct error *err)
 {
-	static struct schedule_args schedule;
+	struct bus_files *bus = pool_alloc(all->pool, 1, sizeof(*bus));
 	bool shaping = false, has_shape = false;
 	struct can_part *can = part->state;
 	const struct entry *entry;
 	int status;
 
 	can->name = part->section->name;
-	memset(&schedule, 0, sizeof(schedule));
-	status = check_device_name(can->name);
+	status = error_tell(err, check_device_name(can->name, err));
 	for (size_t i = 0; (entry = visit_entry(all, part, i)); i++) {
 		if (!strcmp(entry->key, "shape")) {
 			has_shape = true;
-			status |= parse_switch(entry, &can->shape);
+			status |= error_tell(err, parse_switch(entry->key, entry->value,
+							       &can->shape, err));
 		} else {
-			status |= read_entry(can, &schedule, entry, &shaping);
+			status |= error_tell(err, read_entry(can, bus, entry, &shaping, err));
 		}
 	}
-	if (status || (can->export && need_role(all, false)) || add_plan(&schedule, &can->shaper))
-		return EXIT_FAILED;
+	if (status || (can->export && need_role(all, false, err)) ||
+	    shaper_plan(bus, &can->shaper, err))
+		return -1;
 
 	can->shape |= shaping && !has_shape;
 	can->timing.bitrate = can->shaper.value[TCA_CANSHAPE_BITRATE];
 	can->timing.data_bitrate = can->shaper.value[TCA_CANSHAPE_DATA_BITRATE];
 	if (can->timing.data_bitrate && !can->timing.bitrate)
-		return failure("dbitrate needs a bitrate beside it");
+		return fail_with(err, "dbitrate needs a bitrate beside it");
 	if (find_part(all, PART_IMPORT, can->name) && (can->timing.bitrate || can->has_restart))
-		return failure("%s is imported: its timing is set on its slave", can->name);
+		return fail_with(err, "%s is imported: its timing is set on its slave", can->name);
 	for (int type = 1; type <= TCA_CANSHAPE_MAX; type++)
 		if (!can->shaper.given[type])
 			shaper_set(&can->shaper, type, shaper_defaults[type]);
-	return EXIT_OK;
+	return 0;
 }
 
-static int check_can(struct description *all, struct part *part)
+static int check_can(struct description *all, struct part *part, struct error *err)
 {
 	struct can_part *can = part->state;
 	struct netdev *dev = &can->old;
 
 	if (find_part(all, PART_IMPORT, can->name))
-		return EXIT_OK;
-	if (netdev_get(can->name, dev))
-		return EXIT_FAILED;
+		return 0;
+	if (netdev_get(can->name, dev, err))
+		return -1;
 	if (!dev->is_can)
-		return failure("%s is not a CAN device", can->name);
+		return fail_with(err, "%s is not a CAN device", can->name);
 	if ((dev->has_timing || can->shape) && !dev->timing.bitrate && !can->timing.bitrate)
-		return failure("%s has no bit rate: the section needs bitrate = RATE", can->name);
-	return EXIT_OK;
+		return fail_with(err, "%s has no bit rate: the section needs bitrate = RATE",
+				 can->name);
+	return 0;
 }
 
-static int retime(const char *name, const struct can_timing *timing, bool up)
+static int retime(const char *name, const struct can_timing *timing, bool up, struct error *err)
 {
 	struct netdev dev;
 
-	return netdev_get(name, &dev) ?: netdev_set_up(&dev, false) ?:
-	       netdev_set_timing(&dev, timing) ?: netdev_set_up(&dev, up);
+	return netdev_get(name, &dev, err) ?: netdev_set_up(&dev, false, err) ?:
+	       netdev_set_timing(&dev, timing, err) ?: netdev_set_up(&dev, up, err);
 }
 
-static int restore_timing(void *context)
+static int restore_timing(void *context, struct error *err)
 {
 	const struct can_part *can = context;
 
-	return retime(can->name, &can->old.timing, can->old.up);
+	return retime(can->name, &can->old.timing, can->old.up, err);
 }
 
 /* A controller's clock may not divide into the rate exactly. */
@@ -156,13 +158,13 @@ static bool is_near(uint32_t has, uint32_t wanted)
 	return llabs((long long)has - wanted) * 100 <= wanted;
 }
 
-static int apply_timing(struct can_part *can)
+static int apply_timing(struct description *all, struct can_part *can, struct error *err)
 {
 	const struct can_timing *old = &can->old.timing;
 	struct can_timing new = can->timing;
 
 	if (!can->old.has_timing)
-		return bring_up(&can->old);
+		return bring_up(all, &can->old, err);
 	shaper_set(&can->shaper, TCA_CANSHAPE_BITRATE, 0);
 	shaper_set(&can->shaper, TCA_CANSHAPE_DATA_BITRATE, 0);
 	if (!can->has_restart)
@@ -171,22 +173,22 @@ static int apply_timing(struct can_part *can)
 	    (is_near(old->bitrate, new.bitrate) && is_near(old->data_bitrate, new.data_bitrate)))
 		new = (struct can_timing){ old->bitrate, old->data_bitrate, new.restart_ms };
 	if (!memcmp(&new, old, sizeof(new)))
-		return bring_up(&can->old);
-	on_failure(restore_timing, can);
-	changed("set the timing of %s", can->name);
-	return retime(can->name, &new, true);
+		return bring_up(all, &can->old, err);
+	on_failure(&all->journal, restore_timing, can);
+	changed(&all->journal, "set the timing of %s", can->name);
+	return retime(can->name, &new, true, err);
 }
 
-static int unshape(void *context)
+static int unshape(void *context, struct error *err)
 {
-	return remove_shaper(((struct can_part *)context)->name);
+	return shaper_set_up(((struct can_part *)context)->name, NULL, err);
 }
 
-static int restore_shaper(void *context)
+static int restore_shaper(void *context, struct error *err)
 {
 	const struct can_part *can = context;
 
-	return set_shaper(can->name, &can->old_shaper);
+	return shaper_set_up(can->name, &can->old_shaper.options, err);
 }
 
 static bool same_shaper(const struct shaper_options *a, const struct shaper_options *b)
@@ -198,39 +200,41 @@ static bool same_shaper(const struct shaper_options *a, const struct shaper_opti
 	       !memcmp(a->ranges, b->ranges, a->range_count * sizeof(*a->ranges));
 }
 
-static int apply_shaper(struct can_part *can)
+static int apply_shaper(struct description *all, struct can_part *can, struct error *err)
 {
 	bool shaped = can->old.shaped;
 
 	if (!can->shape && shaped) {
-		on_success(unshape, can);
-		changed("removed the shaper from %s", can->name);
+		on_success(&all->journal, unshape, can);
+		changed(&all->journal, "removed the shaper from %s", can->name);
 	}
 	if (!can->shape)
-		return EXIT_OK;
-	if (shaped && get_shaper(can->name, &can->old_shaper))
-		return EXIT_FAILED;
-	if (shaped && same_shaper(&can->old_shaper, &can->shaper))
-		return EXIT_OK;
-	if (set_shaper(can->name, &can->shaper))
-		return EXIT_FAILED;
-	warn_if_imported(can->name);
-	on_failure(shaped ? restore_shaper : unshape, can);
-	changed("%s %s", shaped ? "changed the shaper of" : "shaped", can->name);
-	return EXIT_OK;
+		return 0;
+	if (shaped && shaper_look(can->name, &can->old_shaper, err))
+		return -1;
+	if (shaped && same_shaper(&can->old_shaper.options, &can->shaper))
+		return 0;
+	if (shaper_set_up(can->name, &can->shaper, err))
+		return -1;
+	warn_if_imported(can->name, err);
+	on_failure(&all->journal, shaped ? restore_shaper : unshape, can);
+	changed(&all->journal, "%s %s", shaped ? "changed the shaper of" : "shaped", can->name);
+	return 0;
 }
 
-static int apply_can(struct description *all, struct part *part)
+static int apply_can(struct description *all, struct part *part, struct error *err)
 {
 	struct can_part *can = part->state;
 
 	/* The shaper needs an imported bus's bit rate. */
-	return (can->shape ? await_import(all, can->name) : EXIT_OK) ?:
-	       netdev_get(can->name, &can->old) ?: apply_timing(can) ?: apply_shaper(can) ?:
-	       (can->export ? apply_export(all, can->name) : EXIT_OK);
+	return (can->shape ? await_import(all, can->name, err) : 0) ?:
+		       netdev_get(can->name, &can->old, err)	    ?:
+		       apply_timing(all, can, err)		    ?:
+		       apply_shaper(all, can, err)		    ?:
+		       (can->export ? apply_export(all, can->name, err) : 0);
 }
 
 const struct part_ops can_ops = {
 	"can", "[can DEVICE]", 1, sizeof(struct can_part), " node event-rate ", read_can, check_can,
-	apply_can
+	apply_can, NULL
 };

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "canopen/array.h"
-#include "canopen/ini.h"
-#include "canopen/text.h"
 #include "config.h"
+#include "util/array.h"
+#include "util/ini.h"
+#include "util/parse.h"
+#include "util/text.h"
 
 #define SPACE " \t"
 
@@ -37,6 +39,9 @@ static char *bare_value(char *value)
 		*end = '\0';
 		return value + 1;
 	}
+	/* A value that is copied from an ESI file is no comment. */
+	if (has_hex_prefix(value) && isxdigit((unsigned char)value[2]))
+		end += 2;
 	while (*end && !(strchr("#;", *end) && (end == value || strchr(SPACE, end[-1]))))
 		end++;
 	while (end > value && strchr(SPACE, end[-1]))
@@ -59,31 +64,21 @@ static void plain_spaces(char *text)
 	*to = '\0';
 }
 
-static int add_section(struct config *config, struct ini_line *line, struct co_error *err)
+static void add_section(struct config *config, struct ini_line *line)
 {
-	struct section *sections = co_grow(config->sections, config->count, sizeof(*sections), err);
 	char *name = line->name + strcspn(line->name, SPACE);
 
-	if (!sections)
-		return -1;
-	config->sections = sections;
 	if (*name)
 		*name++ = '\0';
-	sections[config->count++] = (struct section){
+	*array_push(NULL, config->sections, config->count) = (struct section){
 		.line = line->number, .kind = lower(line->name), .name = name + strspn(name, SPACE)
 	};
-	return 0;
 }
 
-static int add_entry(struct section *section, struct ini_line *line, struct co_error *err)
+static void add_entry(struct section *section, struct ini_line *line)
 {
-	struct entry *entries = co_grow(section->entries, section->count, sizeof(*entries), err);
-
-	if (!entries)
-		return -1;
-	section->entries = entries;
-	entries[section->count++] = (struct entry){ line->number, lower(line->name), line->value };
-	return 0;
+	*array_push(NULL, section->entries, section->count) =
+		(struct entry){ line->number, lower(line->name), line->value };
 }
 
 static const char *problem_of(const struct config *config, struct ini_line *line)
@@ -107,7 +102,7 @@ static const char *problem_of(const struct config *config, struct ini_line *line
 }
 
 int config_parse(struct config *config, const char *path, const void *data, size_t size,
-		 struct co_error *err)
+		 struct error *err)
 {
 	struct ini_line line = {};
 	char *rest;
@@ -120,17 +115,18 @@ int config_parse(struct config *config, const char *path, const void *data, size
 		const char *problem = problem_of(config, &line);
 
 		if (problem)
-			return co_fail(err, "%s:%u: %s", path, line.number, problem);
-		if (line.kind == INI_SECTION ? add_section(config, &line, err) :
-		    add_entry(&config->sections[config->count - 1], &line, err))
-			return -1;
+			return fail_with(err, "%s:%u: %s", path, line.number, problem);
+		if (line.kind == INI_SECTION)
+			add_section(config, &line);
+		else
+			add_entry(&config->sections[config->count - 1], &line);
 	}
 	if (!config->count)
-		return co_fail(err, "%s describes nothing: it has no section", path);
+		return fail_with(err, "%s describes nothing: it has no section", path);
 	return 0;
 }
 
-int config_read(struct config *config, const char *path, struct co_error *err)
+int config_read(struct config *config, const char *path, struct error *err)
 {
 	size_t size;
 	void *data = text_read_file(path, CONFIG_BYTES_MAX, &size, err);

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A node's description as sections and entries. What they mean is apply's business. */
-#ifndef RINGCTL_CONFIG_H
-#define RINGCTL_CONFIG_H
+#ifndef APPLY_CONFIG_H
+#define APPLY_CONFIG_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "canopen/error.h"
+#include "util/error.h"
 
 #define CONFIG_BYTES_MAX (1 << 20)
 
@@ -46,8 +46,8 @@ struct config {
 
 /* 0 or -1. Either way, config_free() releases what @config has. @path is for messages. */
 int config_parse(struct config *config, const char *path, const void *data, size_t size,
-		 struct co_error *err);
-int config_read(struct config *config, const char *path, struct co_error *err);
+		 struct error *err);
+int config_read(struct config *config, const char *path, struct error *err);
 void config_free(struct config *config);
 
 /* Cut the next word, up to a space or a comma, out of *@text. NULL at the end. */

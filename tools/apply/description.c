@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From a file's sections to the parts of a node's description. This needs no machine. */
-#include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-#include "apply.h"
+#include "description.h"
+#include "util/parse.h"
+#include "util/pool.h"
 
 #define FORMAT 1
 
@@ -14,45 +13,35 @@ const struct part_ops *const part_kinds[PART_KINDS] = {
 	&ring_ops, &lists_ops, &import_ops, &can_ops, &link_ops
 };
 
-void at_line(const struct description *all, unsigned int line)
+static void tell_with_line(struct error *err, bool fault, const char *text)
 {
-	static char place[PATH_MAX + 16];
+	struct description *all = container_of(err, struct description, err);
 
-	snprintf(place, sizeof(place), "%s:%u", all->path, line);
-	set_error_place(place);
+	if (all->line)
+		text = pool_format(all->pool, "%s:%u: %s", all->path, all->line, text);
+	if (all->caller->tell)
+		all->caller->tell(all->caller, fault, text);
 }
 
-struct entry *visit_entry(const struct description *all, const struct part *part, size_t index)
+struct entry *visit_entry(struct description *all, const struct part *part, size_t index)
 {
 	struct section *section = part->section;
 
-	at_line(all, index < section->count ? section->entries[index].line : section->line);
+	all->line = index < section->count ? section->entries[index].line : section->line;
 	return index < section->count ? &section->entries[index] : NULL;
 }
 
-int parse_switch(const struct entry *entry, bool *on)
+int unknown_key(const struct entry *entry, const char *known, struct error *err)
 {
-	static const char *const words[] = { "no", "yes", "off", "on", "false", "true", "0", "1" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		if (!strcasecmp(entry->value, words[i])) {
-			*on = i % 2;
-			return EXIT_OK;
-		}
-	}
-	return failure("%s '%s' is neither yes nor no", entry->key, entry->value);
+	return fail_with(err, "unknown key '%s': this section takes %s", entry->key, known);
 }
 
-int unknown_key(const struct entry *entry, const char *known)
-{
-	return failure("unknown key '%s': this section takes %s", entry->key, known);
-}
-
-int need_role(const struct description *all, bool master)
+int need_role(const struct description *all, bool master, struct error *err)
 {
 	if (all->ring && !all->ring->new.id == master)
-		return EXIT_OK;
-	return failure("this needs a [ring] section with role = %s", master ? "master" : "slave");
+		return 0;
+	return fail_with(err, "this needs a [ring] section with role = %s",
+			 master ? "master" : "slave");
 }
 
 struct part *next_part(const struct description *all, struct part *part, enum part_kind kind)
@@ -82,7 +71,7 @@ static int count_words(const char *text)
 	return count;
 }
 
-static int check_keys(const struct description *all, const struct part *part)
+static int check_keys(struct description *all, const struct part *part, struct error *err)
 {
 	const struct entry *entry, *first = part->section->entries;
 	char spaced[64];
@@ -93,13 +82,13 @@ static int check_keys(const struct description *all, const struct part *part)
 			continue;
 		for (const struct entry *other = first; other < entry; other++)
 			if (!strcmp(other->key, entry->key))
-				return failure("%s was given already, on line %u", entry->key,
-					       other->line);
+				return fail_with(err, "%s was given already, on line %u",
+						 entry->key, other->line);
 	}
-	return EXIT_OK;
+	return 0;
 }
 
-static int add_part(struct description *all, struct section *section)
+static int add_part(struct description *all, struct section *section, struct error *err)
 {
 	struct part *part = &all->parts[all->count];
 	const struct part_ops *ops;
@@ -108,62 +97,90 @@ static int add_part(struct description *all, struct section *section)
 	while (part->kind < PART_KINDS && strcmp(part_kinds[part->kind]->name, section->kind) != 0)
 		part->kind++;
 	if (part->kind == PART_KINDS)
-		return failure("unknown section '%s': use ring, lists, can, import or link",
-			       section->kind);
+		return fail_with(err, "unknown section '%s': use ring, lists, can, import or link",
+				 section->kind);
 	ops = part_kinds[part->kind];
 	if (count_words(section->name) != ops->words)
-		return failure("this section's heading is %s", ops->form);
+		return fail_with(err, "this section's heading is %s", ops->form);
 	for_each_part(other, all, part->kind)
 		if (part->kind == PART_RING ||
 		    (ops->words && !strcmp(other->section->name, section->name)))
-			return failure("line %u has such a section already", other->section->line);
-	part->state = checked(calloc(1, ops->size));
+			return fail_with(err, "line %u has such a section already",
+					 other->section->line);
+	part->state = pool_alloc(all->pool, 1, ops->size);
 	all->count++;
-	return check_keys(all, part);
+	return check_keys(all, part, err);
 }
 
 /* A later format may mean anything by the rest of the file. */
-static int check_format(const struct description *all, const struct section *section)
+static int check_format(struct description *all, const struct section *section, struct error *err)
 {
 	uint64_t format;
 
 	for (size_t i = 0; i < section->count; i++) {
 		const struct entry *entry = &section->entries[i];
 
-		at_line(all, entry->line);
+		all->line = entry->line;
 		if (strcmp(entry->key, "format") != 0)
-			return unknown_key(entry, "format");
-		if (parse_number("format", entry->value, 1, UINT32_MAX, &format))
-			return EXIT_FAILED;
+			return unknown_key(entry, "format", err);
+		if (parse_number("format", entry->value, 1, UINT32_MAX, &format, err))
+			return -1;
 		if (format > FORMAT)
-			return failure("format %s needs a later ringctl; this one reads %d",
-				       entry->value, FORMAT);
+			return fail_with(err, "format %s needs a later ringctl; this one reads %d",
+					 entry->value, FORMAT);
 	}
-	return EXIT_OK;
+	return 0;
 }
 
-/* Every section with a fault is reported, unless the others depend on it. */
-int read_description(struct description *all, struct config *config)
+/* Every section with a fault is told of, unless the others depend on it. */
+static int read_parts(struct description *all, struct config *config, struct error *err)
 {
 	struct section *section, *end = config->sections + config->count;
-	int status = EXIT_OK;
+	int result = 0;
 
-	all->parts = checked(calloc(config->count, sizeof(*all->parts)));
 	for (section = config->sections; section < end; section++)
-		if (!strcmp(section->kind, "ringbus") && check_format(all, section))
-			return EXIT_FAILED;
+		if (!strcmp(section->kind, "ringbus") && check_format(all, section, err))
+			return error_tell(err, -1);
 	for (section = config->sections; section < end; section++) {
-		at_line(all, section->line);
+		all->line = section->line;
 		if (strcmp(section->kind, "ringbus") != 0)
-			status |= add_part(all, section);
+			result |= error_tell(err, add_part(all, section, err));
 	}
 	for (enum part_kind kind = 0; kind < PART_KINDS; kind++) {
-		if (status && kind <= PART_RING + 1)
+		if (result && kind <= PART_RING + 1)
 			break;
 		for_each_part(part, all, kind) {
-			at_line(all, part->section->line);
-			status |= part_kinds[kind]->read(all, part);
+			all->line = part->section->line;
+			result |= error_tell(err, part_kinds[kind]->read(all, part, err));
 		}
 	}
-	return status ? EXIT_FAILED : EXIT_OK;
+	return result;
+}
+
+struct description *description_read(struct config *config, const char *path, struct error *err)
+{
+	struct pool *pool = pool_new();
+	struct description *all = pool_alloc(pool, 1, sizeof(*all));
+
+	all->path = path;
+	all->err.tell = tell_with_line;
+	all->caller = err;
+	all->pool = pool;
+	all->journal.pool = pool;
+	all->parts = pool_alloc(pool, config->count, sizeof(*all->parts));
+	if (!read_parts(all, config, &all->err))
+		return all;
+	description_free(all);
+	*err->text = '\0';
+	return NULL;
+}
+
+void description_free(struct description *all)
+{
+	if (!all)
+		return;
+	for (const struct part *part = all->parts; part < all->parts + all->count; part++)
+		if (part_kinds[part->kind]->free)
+			part_kinds[part->kind]->free(part->state);
+	pool_free(all->pool);
 }

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A device of an ESI file, and lists chosen for it, as the driver takes them. */
+#include <limits.h>
 #include <linux/ringbus.h>
 #include <netlink/attr.h>
+#include <stdio.h>
 #include <string.h>
 
-#include "device.h"
-#include "ringctl.h"
+#include "esi_device.h"
+#include "util/parse.h"
 
 #define ATTR_MAX (UINT16_MAX - 64)
 
@@ -186,4 +188,45 @@ const char *put_device(struct nl_msg *request, const struct esi_device *device)
 	if (!problem)
 		nla_nest_end(request, nest);
 	return problem;
+}
+
+/* A colon that no number follows is part of the name. */
+static void split_selector(char *path, struct esi_selector *selector)
+{
+	for (int i = 0; i < 2; i++) {
+		char *colon = strrchr(path, ':');
+		const char *end = colon ? colon + 1 : "";
+		uint64_t number;
+
+		if (!colon || !scan_number(&end, 10, &number) || *end || number > UINT32_MAX)
+			return;
+		*colon = '\0';
+		*selector = (struct esi_selector){ true, i, number, selector->product_code };
+	}
+}
+
+int put_device_file(struct nl_msg *request, const char *text, struct error *err)
+{
+	const struct esi_device *device;
+	struct esi_selector selector = {};
+	struct esi_file *file;
+	const char *problem;
+	char path[PATH_MAX];
+
+	if (!strcmp(text, "none")) {
+		nla_put(request, RINGBUS_A_NODE_DEVICE | NLA_F_NESTED, 0, NULL);
+		return 0;
+	}
+	snprintf(path, sizeof(path), "%s", text);
+	split_selector(path, &selector);
+	file = esi_read(path, err);
+	if (!file)
+		return -1;
+	device = esi_pick(file, &selector, err);
+	problem = device ? put_device(request, device) : NULL;
+	esi_free(file);
+	if (!device)
+		return fail_with(err, "%s\nHere, name the device as FILE:PRODUCT[:REVISION].",
+				 err->text);
+	return problem ? fail_with(err, "%s: %s", path, problem) : 0;
 }

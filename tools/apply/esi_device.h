@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGCTL_DEVICE_H
-#define RINGCTL_DEVICE_H
+#ifndef APPLY_ESI_DEVICE_H
+#define APPLY_ESI_DEVICE_H
 
 #include <netlink/msg.h>
 
@@ -9,5 +9,7 @@
 /* Each adds a RINGBUS_A_NODE_DEVICE, or returns why the ring cannot carry the device. */
 const char *put_device(struct nl_msg *request, const struct esi_device *device);
 const char *put_choice(struct nl_msg *request, const struct esi_choice *choice);
+/* The same for FILE[:PRODUCT[:REVISION]], or none. */
+int put_device_file(struct nl_msg *request, const char *text, struct error *err);
 
 #endif

@@ -1,87 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What ringctl apply has changed, and how to take that back or complete it. */
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
+#include "journal.h"
+#include "util/array.h"
+#include "util/pool.h"
 
-#include "apply.h"
-#include "can_bus.h"
-
-struct note {
-	journal_step *step;
-	void *context;
-	struct note *next;
-};
-
-/* The latest undo is first, and the latest finish last. */
-static struct note *undos, *finishes, **finishes_end = &finishes;
-static json_object *changes;
-
-static struct note *new_note(journal_step *step, void *context, struct note *next)
+void changed(struct journal *journal, const char *format, ...)
 {
-	struct note *note = checked(malloc(sizeof(*note)));
-
-	*note = (struct note){ step, context, next };
-	return note;
-}
-
-void on_failure(journal_step *undo, void *context)
-{
-	undos = new_note(undo, context, undos);
-}
-
-void on_success(journal_step *finish, void *context)
-{
-	*finishes_end = new_note(finish, context, NULL);
-	finishes_end = &(*finishes_end)->next;
-}
-
-void changed(const char *format, ...)
-{
-	char text[256];
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
+	*array_push(journal->pool, journal->changes.lines, journal->changes.count) =
+		pool_vformat(journal->pool, format, args);
 	va_end(args);
-	changes = changes ?: checked(json_object_new_array());
-	json_object_array_add(changes, json_object_new_string(text));
 }
 
-/* One step's failure is no reason to leave the others out. */
-static int run_all(const struct note *note)
+void on_failure(struct journal *journal, journal_step *undo, void *context)
 {
-	int status = EXIT_OK;
-
-	for (; note; note = note->next)
-		status |= note->step(note->context);
-	return status ? EXIT_FAILED : EXIT_OK;
+	*array_push(journal->pool, journal->undos, journal->undo_count) =
+		(struct journal_entry){ undo, context };
 }
 
-static void print_changes(json_object *doc)
+void on_success(struct journal *journal, journal_step *finish, void *context)
 {
-	json_object *list = get(doc, "changes");
-
-	if (!list_len(list))
-		puts("nothing to change");
-	for (size_t i = 0; i < list_len(list); i++)
-		puts(json_object_get_string(list_at(list, i)));
+	*array_push(journal->pool, journal->finishes, journal->finish_count) =
+		(struct journal_entry){ finish, context };
 }
 
-int close_journal(int status)
+static int run(const struct journal_entry *entry, struct error *err)
 {
-	json_object *doc;
+	return error_tell(err, entry->step(entry->context, err));
+}
 
-	set_error_place(NULL);
-	interrupted = false;
-	if (status && !undos)
-		return failure("nothing was changed");
-	if (status)
-		return failure(run_all(undos) ? "the old set-up could not be restored in full" :
-						"the old set-up has been restored");
-	status = run_all(finishes);
-	doc = json_object_new_object();
-	json_object_object_add(doc, "changes", changes ?: json_object_new_array());
-	output(doc, print_changes);
-	return status;
+int journal_undo(const struct journal *journal, struct error *err)
+{
+	int result = 0;
+
+	for (size_t i = journal->undo_count; i--;)
+		result |= run(&journal->undos[i], err);
+	return result;
+}
+
+int journal_finish(const struct journal *journal, struct error *err)
+{
+	int result = 0;
+
+	for (size_t i = 0; i < journal->finish_count; i++)
+		result |= run(&journal->finishes[i], err);
+	return result;
 }

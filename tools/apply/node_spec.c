@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "blueprint.h"
+#include "node_spec.h"
 
 /* Attaching would silently take a port away from its bridge or ring. */
-int check_ports(struct blueprint *new, unsigned int owner)
+int check_ports(struct node_spec *new, unsigned int owner, struct error *err)
 {
 	for (int i = 0; i < new->port_count; i++) {
 		const char *name = new->port_names[i];
@@ -10,52 +10,52 @@ int check_ports(struct blueprint *new, unsigned int owner)
 		char other[IF_NAMESIZE];
 
 		if (!if_nametoindex(name))
-			return failure("%s: no such port; 'ip link' lists them", name);
-		if (netdev_get(name, port))
-			return EXIT_FAILED;
+			return fail_with(err, "%s: no such port; 'ip link' lists them", name);
+		if (netdev_get(name, port, err))
+			return -1;
 		if (port->master && port->master != owner)
-			return failure("%s already belongs to %s; "
-				       "'ip link set %s nomaster' frees it", name,
-				       if_indextoname(port->master, other) ?: "another device",
-				       name);
+			return fail_with(err, "%s already belongs to %s; "
+					 "'ip link set %s nomaster' frees it", name,
+					 if_indextoname(port->master, other) ?: "another device",
+					 name);
 	}
-	return EXIT_OK;
+	return 0;
 }
 
-static int assemble(const struct blueprint *new)
+static int assemble(const struct node_spec *new, struct error *err)
 {
 	const struct netdev *port, *end = new->ports + new->port_count;
 	struct netdev dev;
-	int status = netdev_get(new->node.name, &dev) ?:
-		     send_attributes(&new->node, RINGBUS_CMD_NODE_SET, new->settings);
+	int status = netdev_get(new->node.name, &dev, err) ?:
+		     driver_tell(&new->node, RINGBUS_CMD_NODE_SET, new->settings, err);
 
 	for (port = new->ports; !status && port < end; port++)
-		status = netdev_set_master(port, dev.ifindex);
-	status = status ?: netdev_set_up(&dev, true);
+		status = netdev_set_master(port, dev.ifindex, err);
+	status = status ?: netdev_set_up(&dev, true, err);
 	for (port = new->ports; !status && port < end; port++)
-		status = netdev_set_up(port, true);
+		status = netdev_set_up(port, true, err);
 	return status;
 }
 
-int dismantle_node(const struct blueprint *new)
+int dismantle_node(const struct node_spec *new, struct error *err)
 {
 	struct netdev dev;
-	int status = netdev_get(new->node.name, &dev) ?: netdev_delete(&dev);
+	int status = netdev_get(new->node.name, &dev, err) ?: netdev_delete(&dev, err);
 
 	for (int i = 0; i < new->port_count; i++)
-		status |= netdev_set_up(&new->ports[i], new->ports[i].up);
+		status |= netdev_set_up(&new->ports[i], new->ports[i].up, err);
 	return status;
 }
 
-int build_node(struct blueprint *new)
+int build_node(struct node_spec *new, struct error *err)
 {
-	int status = netdev_create_node(new->node.name, new->id) ?:
-		     find_node(new->node.name, &new->node);
+	int status = netdev_create_node(new->node.name, new->id, err) ?:
+		     find_node(new->node.name, &new->node, err);
 
 	if (status)
 		return status;
-	status = assemble(new);
+	status = assemble(new, err);
 	if (status)
-		dismantle_node(new);
+		dismantle_node(new, &(struct error){});
 	return status;
 }

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Building a node. Functions that return an int give an exit status. */
-#ifndef RINGCTL_BLUEPRINT_H
-#define RINGCTL_BLUEPRINT_H
+/* Building a node. */
+#ifndef APPLY_NODE_SPEC_H
+#define APPLY_NODE_SPEC_H
 
-#include "netdev.h"
+#include "libringbus/admin/request.h"
+#include "util/netdev.h"
 
 /**
- * struct blueprint - a node that is to be made
+ * struct node_spec - a node that is to be made
  * @node: its name; and its index, once it is
  * @id: 0 for a master
  * @port_count: of @port_names and @ports
@@ -14,7 +15,7 @@
  * @ports: as check_ports() found them
  * @settings: attributes for RINGBUS_CMD_NODE_SET
  */
-struct blueprint {
+struct node_spec {
 	struct node node;
 	uint64_t id;
 	int port_count;
@@ -24,10 +25,10 @@ struct blueprint {
 };
 
 /* The ports must exist, and belong to no device but the one with the index @owner. */
-int check_ports(struct blueprint *new, unsigned int owner);
+int check_ports(struct node_spec *new, unsigned int owner, struct error *err);
 /* Make the node and bring all up; if that fails, nothing is left. */
-int build_node(struct blueprint *new);
+int build_node(struct node_spec *new, struct error *err);
 /* Delete a node that was built, and leave its ports as they were found. */
-int dismantle_node(const struct blueprint *new);
+int dismantle_node(const struct node_spec *new, struct error *err);
 
 #endif

@@ -5,14 +5,16 @@
  * name, until the new one has worked.
  */
 #include <errno.h>
-#include <linux/genetlink.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "apply.h"
-#include "can_bus.h"
-#include "gateway.h"
+#include "buses.h"
+#include "read_ring.h"
+#include "ring.h"
+#include "settings.h"
+#include "util/waiting.h"
 
 #define RETRY_NS	250000000
 #define FNV_BASIS	0xcbf29ce484222325ULL
@@ -20,21 +22,12 @@
 
 static struct nlattr *old_attr(const struct ring_part *ring, int type)
 {
-	return nlmsg_find_attr(nlmsg_hdr(ring->old_attrs), GENL_HDRLEN, type);
-}
-
-static struct nlattr *new_attr(const struct ring_part *ring, int type)
-{
-	return nlmsg_find_attr(nlmsg_hdr(ring->new.settings), 0, type);
+	return reply_attr(*ring->found.all, type);
 }
 
 static bool differs(const struct ring_part *ring, int type)
 {
-	const struct nlattr *old = old_attr(ring, type), *new = new_attr(ring, type);
-
-	if (!old || !new)
-		return old != new;
-	return nla_len(old) != nla_len(new) || nla_memcmp(old, nla_data(new), nla_len(new));
+	return setting_differs(*ring->found.all, ring->new.settings, type);
 }
 
 /* The driver keeps this with the lists, and so tells later whether they are the same. */
@@ -55,224 +48,191 @@ static bool has_tag(const struct ring_part *ring, uint64_t tag)
 	       nla_get_u64(old_attr(ring, RINGBUS_A_NODE_LISTS_TAG)) == tag;
 }
 
-static int keep_reply(struct nlmsghdr *reply, void *context)
+static bool has_same_ports(const struct ring_part *ring)
 {
-	struct ring_part *ring = context;
+	return !strcmp(ring->old.ports[0], ring->new.port_names[0]) &&
+	       !strcmp(ring->old.ports[1], ring->new.port_names[1] ?: "");
+}
 
-	ring->old_attrs = checked(nlmsg_convert(reply));
-	ring->old = decode(reply, node_fields);
+static int check_ring(struct description *all __maybe_unused, struct part *part, struct error *err)
+{
+	struct ring_part *ring = part->state;
+	struct node_spec *new = &ring->new;
+
+	if (!has_driver())
+		return fail_with(err, "the ringbus module is not loaded: run 'modprobe ringbus'");
+	if (!if_nametoindex(new->node.name))
+		return check_ports(new, 0, err);
+	if (find_node(new->node.name, &new->node, err) ||
+	    netdev_get(new->node.name, &ring->old_dev, err) ||
+	    driver_ask(&new->node, RINGBUS_CMD_NODE_GET, NULL, &ring->found, err) ||
+	    list_buses(&new->node, &ring->old_buses, err) ||
+	    check_ports(new, new->node.ifindex, err))
+		return -1;
+	ring->old = node_info_of(*ring->found.all);
+	ring->rebuild = ring->old.id != new->id || differs(ring, RINGBUS_A_NODE_ETHERTYPE) ||
+			!has_same_ports(ring);
 	return 0;
 }
 
-static bool has_same_ports(const struct ring_part *ring)
-{
-	return !strcmp(get_string(ring->old, "port_a"), ring->new.port_names[0]) &&
-	       !strcmp(get_string(ring->old, "port_b"), ring->new.port_names[1] ?: "");
-}
-
-static int check_ring(struct description *all __maybe_unused, struct part *part)
-{
-	struct ring_part *ring = part->state;
-	struct blueprint *new = &ring->new;
-	json_object *nodes;
-	int status;
-
-	/* This loads the module. */
-	status = get_nodes(&nodes);
-	json_object_put(nodes);
-	if (status || !if_nametoindex(new->node.name))
-		return status ?: check_ports(new, 0);
-
-	status = find_node(new->node.name, &new->node) ?:
-		 netdev_get(new->node.name, &ring->old_dev) ?:
-		 request_verdict(&new->node,
-				 ringbus_channel_talk(generic_channel(),
-						      new_request(&new->node, RINGBUS_CMD_NODE_GET),
-						      keep_reply, ring)) ?:
-		 get_buses(&new->node, &ring->old_buses) ?: check_ports(new, new->node.ifindex);
-	if (!status)
-		ring->rebuild = get_uint(ring->old, "id") != new->id ||
-				differs(ring, RINGBUS_A_NODE_ETHERTYPE) || !has_same_ports(ring);
-	return status;
-}
-
-static bool was_running(const struct ring_part *ring)
-{
-	return !strcmp(get_string(ring->old, "state"), "running");
-}
-
 /* Links take seconds to come up, and slaves longer to boot. */
-static int start_ring(const struct node *node, uint64_t wait_ns)
+static int start_ring(const struct node *node, uint64_t wait_ns, struct error *err)
 {
-	int err;
-
 	for (uint64_t end_ns = monotonic_ns() + wait_ns;; usleep(RETRY_NS / 1000)) {
-		err = ringbus_channel_talk(generic_channel(), new_request(node, RINGBUS_CMD_START),
-					   NULL, NULL);
-		if (!err || err == -EPERM || interrupted || monotonic_ns() >= end_ns)
-			return request_verdict(node, err);
+		int result = driver_tell(node, RINGBUS_CMD_START, NULL, err);
+
+		if (!result || err->number == EPERM || interrupted || monotonic_ns() >= end_ns)
+			return result;
 	}
 }
 
-static int move_old_ports(const struct ring_part *ring, unsigned int master)
+static int move_old_ports(const struct ring_part *ring, unsigned int master, struct error *err)
 {
-	static const char *const keys[] = { "port_a", "port_b" };
-	int status = EXIT_OK;
 	struct netdev port;
 
-	for (size_t i = 0; i < ARRAY_SIZE(keys) && !status; i++)
-		if (get(ring->old, keys[i]))
-			status = netdev_get(get_string(ring->old, keys[i]), &port) ?:
-				 netdev_set_master(&port, master);
-	return status;
+	for (size_t i = 0; i < ARRAY_SIZE(ring->old.ports); i++)
+		if (*ring->old.ports[i] && (netdev_get(ring->old.ports[i], &port, err) ||
+					    netdev_set_master(&port, master, err)))
+			return -1;
+	return 0;
 }
 
-static int bring_back(void *context)
+static int bring_back(void *context, struct error *err)
 {
 	const struct ring_part *ring = context;
 	const struct netdev *old = &ring->old_dev;
 
-	return netdev_rename(old, old->name) ?: move_old_ports(ring, old->ifindex) ?:
-	       netdev_set_up(old, old->up) ?:
-	       (was_running(ring) ? start_ring(&(struct node){ old->name, old->ifindex },
-					       ring->wait_ns) : EXIT_OK);
+	return netdev_rename(old, old->name, err) ?: move_old_ports(ring, old->ifindex, err) ?:
+	       netdev_set_up(old, old->up, err) ?:
+	       (ring->old.running ? start_ring(&(struct node){ old->name, old->ifindex },
+					       ring->wait_ns, err) : 0);
 }
 
-static int delete_old(void *context)
+static int delete_old(void *context, struct error *err)
 {
-	return netdev_delete(&((struct ring_part *)context)->old_dev);
+	return netdev_delete(&((struct ring_part *)context)->old_dev, err);
 }
 
-static int set_aside(struct ring_part *ring)
+static int set_aside(struct description *all, struct ring_part *ring, struct error *err)
 {
 	char name[IF_NAMESIZE];
 
-	if (netdev_set_up(&ring->old_dev, false))
-		return EXIT_FAILED;
-	on_failure(bring_back, ring);
-	on_success(delete_old, ring);
-	json_object_put(ring->old_buses);
-	ring->old_buses = NULL;
+	if (netdev_set_up(&ring->old_dev, false, err))
+		return -1;
+	on_failure(&all->journal, bring_back, ring);
+	on_success(&all->journal, delete_old, ring);
+	ring->old_buses.count = 0;
 	snprintf(name, sizeof(name), "old%u", ring->old_dev.ifindex);
-	return netdev_rename(&ring->old_dev, name) ?: move_old_ports(ring, 0);
+	return netdev_rename(&ring->old_dev, name, err) ?: move_old_ports(ring, 0, err);
 }
 
-static int dismantle(void *context)
+static int dismantle(void *context, struct error *err)
 {
-	return dismantle_node(context);
+	return dismantle_node(context, err);
 }
 
-static int build(struct ring_part *ring)
+static int build(struct description *all, struct ring_part *ring, struct error *err)
 {
-	struct blueprint *new = &ring->new;
+	struct node_spec *new = &ring->new;
 
 	if (new->id)
 		put_tag(new->settings);
-	if ((ring->old && set_aside(ring)) || build_node(new))
-		return EXIT_FAILED;
-	on_failure(dismantle, new);
-	changed("%s %s", ring->old ? "rebuilt" : "created", new->node.name);
-	if (!list_len(ring->devices))
-		return EXIT_OK;
-	put_tag(ring->lists);
-	changed("gave %s its PDO lists", new->node.name);
-	return send_attributes(&new->node, RINGBUS_CMD_LISTS_SET, ring->lists);
+	if ((ring->found.count && set_aside(all, ring, err)) || build_node(new, err))
+		return -1;
+	on_failure(&all->journal, dismantle, new);
+	changed(&all->journal, "%s %s", ring->found.count ? "rebuilt" : "created", new->node.name);
+	if (!ring->lists.loaded)
+		return 0;
+	put_tag(ring->lists.attributes);
+	changed(&all->journal, "gave %s its PDO lists", new->node.name);
+	return lists_send(&ring->lists, &new->node, err);
 }
 
-#define for_each_master_setting(type) \
-	for (int (type) = RINGBUS_A_NODE_CYCLE_NS; (type) <= RINGBUS_A_NODE_GROUP_FORM; (type)++)
-
-static int restore_settings(void *context)
+static int restore_settings(void *context, struct error *err)
 {
 	const struct ring_part *ring = context;
-	struct nl_msg *request = new_request(&ring->new.node, RINGBUS_CMD_NODE_SET);
+	struct nl_msg *attributes = new_attributes();
+	int result;
 
-	for_each_master_setting(type) {
-		const struct nlattr *old = old_attr(ring, type);
-
-		if (old)
-			nla_put(request, type, nla_len(old), nla_data(old));
-	}
-	return send_request(&ring->new.node, request, NULL, NULL);
+	copy_master_settings(*ring->found.all, attributes);
+	result = driver_tell(&ring->new.node, RINGBUS_CMD_NODE_SET, attributes, err);
+	nlmsg_free(attributes);
+	return result;
 }
 
-static int change_master(struct ring_part *ring)
+static int change_master(struct description *all, struct ring_part *ring, struct error *err)
 {
-	bool any = false;
-
-	for_each_master_setting(type)
-		any |= differs(ring, type);
-	if (!any)
-		return EXIT_OK;
-	if (send_attributes(&ring->new.node, RINGBUS_CMD_NODE_SET, ring->new.settings))
-		return EXIT_FAILED;
-	on_failure(restore_settings, ring);
-	changed("changed the settings of %s", ring->new.node.name);
-	return EXIT_OK;
+	if (!master_settings_differ(*ring->found.all, ring->new.settings))
+		return 0;
+	if (driver_tell(&ring->new.node, RINGBUS_CMD_NODE_SET, ring->new.settings, err))
+		return -1;
+	on_failure(&all->journal, restore_settings, ring);
+	changed(&all->journal, "changed the settings of %s", ring->new.node.name);
+	return 0;
 }
 
-static int put_down(void *context)
+static int put_down(void *context, struct error *err)
 {
-	return netdev_set_up(context, false);
+	return netdev_set_up(context, false, err);
 }
 
-int bring_up(struct netdev *dev)
+int bring_up(struct description *all, struct netdev *dev, struct error *err)
 {
 	if (dev->up)
-		return EXIT_OK;
-	if (netdev_set_up(dev, true))
-		return EXIT_FAILED;
-	on_failure(put_down, dev);
-	changed("brought %s up", dev->name);
-	return EXIT_OK;
+		return 0;
+	if (netdev_set_up(dev, true, err))
+		return -1;
+	on_failure(&all->journal, put_down, dev);
+	changed(&all->journal, "brought %s up", dev->name);
+	return 0;
 }
 
-static int change(struct ring_part *ring)
+static int change(struct description *all, struct ring_part *ring, struct error *err)
 {
-	int status = bring_up(&ring->old_dev);
+	int status = bring_up(all, &ring->old_dev, err);
 
 	for (int i = 0; !status && i < ring->new.port_count; i++)
-		status = bring_up(&ring->new.ports[i]);
-	return status ?: ring->new.id ? EXIT_OK : change_master(ring);
+		status = bring_up(all, &ring->new.ports[i], err);
+	return status ?: ring->new.id ? 0 : change_master(all, ring, err);
 }
 
-static int stop(void *context)
+static int stop(void *context, struct error *err)
 {
-	return send_command(context, RINGBUS_CMD_STOP);
+	return driver_tell(context, RINGBUS_CMD_STOP, NULL, err);
 }
 
-static int apply_ring(struct description *all, struct part *part)
+static int apply_ring(struct description *all, struct part *part, struct error *err)
 {
 	struct ring_part *ring = part->state;
-	bool anew = !ring->old || ring->rebuild, running = !anew && was_running(ring);
+	bool anew = !ring->found.count || ring->rebuild, running = !anew && ring->old.running;
 	struct node *node = &ring->new.node;
 
-	if ((ring->old && retire_buses(all, differs(ring, RINGBUS_A_NODE_CYCLE_NS))) ||
-	    (anew ? build(ring) : change(ring)))
-		return EXIT_FAILED;
+	if ((ring->found.count && retire_buses(all, differs(ring, RINGBUS_A_NODE_CYCLE_NS), err)) ||
+	    (anew ? build(all, ring, err) : change(all, ring, err)))
+		return -1;
 	if (ring->start == running)
-		return EXIT_OK;
-	if (ring->start && start_ring(node, ring->wait_ns))
-		return EXIT_FAILED;
+		return 0;
+	if (ring->start && start_ring(node, ring->wait_ns, err))
+		return -1;
 	if (ring->start)
-		on_failure(stop, node);
+		on_failure(&all->journal, stop, node);
 	else
-		on_success(stop, node);
-	changed("%s %s", ring->start ? "started" : "stopped", node->name);
-	return EXIT_OK;
+		on_success(&all->journal, stop, node);
+	changed(&all->journal, "%s %s", ring->start ? "started" : "stopped", node->name);
+	return 0;
 }
 
 /* The driver raises the maxima to what a device's lists need. */
 static bool slave_differs(const struct ring_part *ring, uint64_t tag)
 {
 	static const int maxima[] = { RINGBUS_A_NODE_COMMAND_MAX, RINGBUS_A_NODE_FEEDBACK_MAX };
-	bool has_device = nla_len(new_attr(ring, RINGBUS_A_NODE_DEVICE));
+	bool has_device = nla_len(setting_in(ring->new.settings, RINGBUS_A_NODE_DEVICE));
 
 	if (has_device ? !has_tag(ring, tag) : !!old_attr(ring, RINGBUS_A_NODE_DEVICE))
 		return true;
 	for (size_t i = 0; i < ARRAY_SIZE(maxima); i++) {
 		uint32_t old = nla_get_u32(old_attr(ring, maxima[i]));
-		uint32_t new = nla_get_u32(new_attr(ring, maxima[i]));
+		uint32_t new = nla_get_u32(setting_in(ring->new.settings, maxima[i]));
 
 		if (has_device ? old < new : old != new)
 			return true;
@@ -281,30 +241,41 @@ static bool slave_differs(const struct ring_part *ring, uint64_t tag)
 }
 
 /* The driver does not give a device or lists back, but takes new ones whole or not at all. */
-int apply_ring_last(struct description *all)
+int apply_ring_last(struct description *all, struct error *err)
 {
 	struct ring_part *ring = all->ring;
 	const struct node *node = &ring->new.node;
 	uint64_t tag;
 
 	if (!ring->new.id)
-		check_cycle(node);
-	if (!ring->old || ring->rebuild)
-		return EXIT_OK;
+		check_cycle(node, err);
+	if (!ring->found.count || ring->rebuild)
+		return 0;
 	if (ring->new.id) {
 		if (!slave_differs(ring, put_tag(ring->new.settings)))
-			return EXIT_OK;
-		changed("changed the settings of %s", node->name);
-		return send_attributes(node, RINGBUS_CMD_NODE_SET, ring->new.settings);
+			return 0;
+		changed(&all->journal, "changed the settings of %s", node->name);
+		return driver_tell(node, RINGBUS_CMD_NODE_SET, ring->new.settings, err);
 	}
-	tag = put_tag(ring->lists);
-	if (list_len(ring->devices) ? has_tag(ring, tag) :
+	tag = put_tag(ring->lists.attributes);
+	if (ring->lists.loaded ? has_tag(ring, tag) :
 				      !old_attr(ring, RINGBUS_A_NODE_LISTS_TAG))
-		return EXIT_OK;
-	changed("replaced the PDO lists of %s", node->name);
-	return send_attributes(node, RINGBUS_CMD_LISTS_SET, ring->lists);
+		return 0;
+	changed(&all->journal, "replaced the PDO lists of %s", node->name);
+	return lists_send(&ring->lists, node, err);
+}
+
+static void free_ring(void *state)
+{
+	struct ring_part *ring = state;
+
+	nlmsg_free(ring->new.settings);
+	lists_free(&ring->lists);
+	replies_free(&ring->found);
+	free(ring->old_buses.all);
 }
 
 const struct part_ops ring_ops = {
-	"ring", "[ring NAME]", 1, sizeof(struct ring_part), NULL, read_ring, check_ring, apply_ring
+	"ring", "[ring NAME]", 1, sizeof(struct ring_part), NULL, read_ring, check_ring, apply_ring,
+	free_ring
 };

@@ -1,334 +1,153 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A node's settings as users type them. The driver judges the values. */
-#include <ctype.h>
 #include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "device.h"
-#include "ring.h"
+#include "esi_device.h"
+#include "groups.h"
+#include "settings.h"
+#include "util/parse.h"
 
-const char settings_help[] =
-	"Settings of a master:\n"
-	"  cycle TIME                  50us to 1s (1ms)\n"
-	"  watchdog TIME               a slave goes safe after this long without a cycle;\n"
-	"                              two cycles to 60s (100ms)\n"
-	"  direction forward|reverse   which end is served first (forward)\n"
-	"  take head|tail              the end that slaves take commands from (head)\n"
-	"  groups auto|off|COUNT|LIST  LIST is like 1-3,4-6,7; join other IDs with +,\n"
-	"                              as in 9+2-4,7 (auto)\n"
-	"  group-form separate|shared  a frame for each group, or one for several (separate)\n"
-	"  link-rate RATE|auto         for the planner; auto asks the ports (auto)\n"
-	"  priority 1-99               SCHED_FIFO priority of the cycle thread (49)\n"
-	"  cpu NUMBER|any              where that thread runs (any)\n"
-	"Settings of a slave:\n"
-	"  command-max BYTES           0 to 1400 (64)\n"
-	"  feedback-max BYTES          0 to 1400 (64)\n"
-	"  esi FILE[:PRODUCT[:REV]]    the device that it stands for, with that identity\n"
-	"                              and those PDOs; or none (none)\n"
-	"Settings of any node, while the ring is stopped:\n"
-	"  ethertype NUMBER            the same on all nodes (0x88b5)\n"
-	"  id NUMBER                   1 to 255 for a slave; 0 makes the node a master\n";
-
-enum role { MASTER = 1, SLAVE, EITHER };
-
-/* @usual is the driver's default. */
-struct setting {
-	const char *name;
-	enum role role;
-	const char *usual;
-	int (*put)(struct nl_msg *request, const struct setting *setting, const char *text);
-	int type;
-	unsigned int min;
-	unsigned int max;
-	const struct words *words;
+const struct setting node_settings[] = {
+	{ "cycle", "cycle_ns", OF_MASTER, SETTING_TIME, { RINGBUS_A_NODE_CYCLE_NS }, "1ms",
+	  "TIME", .help = "50us to 1s" },
+	{ "watchdog", "watchdog_ns", OF_MASTER, SETTING_TIME, { RINGBUS_A_NODE_WATCHDOG_NS },
+	  "100ms", "TIME",
+	  .help = "a slave goes safe after this long without a cycle;\ntwo cycles to 60s" },
+	{ "direction", "direction", OF_MASTER, SETTING_WORD, { RINGBUS_A_NODE_DIRECTION },
+	  "forward", "forward|reverse", "which end is served first",
+	  .words = WORDS("forward", "reverse") },
+	{ "take", "take", OF_MASTER, SETTING_WORD, { RINGBUS_A_NODE_TAKE }, "head", "head|tail",
+	  "the end that slaves take commands from", .words = WORDS("head", "tail") },
+	{ "groups", NULL, OF_MASTER, SETTING_GROUPS,
+	  { RINGBUS_A_NODE_GROUPING, RINGBUS_A_NODE_GROUP_COUNT, RINGBUS_A_NODE_GROUP_LIST },
+	  "auto", "auto|off|COUNT|LIST",
+	  .help = "LIST is like 1-3,4-6,7; join other IDs with +,\nas in 9+2-4,7" },
+	{ "group-form", "group_form", OF_MASTER, SETTING_WORD, { RINGBUS_A_NODE_GROUP_FORM },
+	  "separate", "separate|shared", "a frame for each group, or one for several",
+	  .words = WORDS("separate", "shared") },
+	{ "link-rate", "link_rate_bps", OF_MASTER, SETTING_RATE, { RINGBUS_A_NODE_LINK_RATE_BPS },
+	  "auto", "RATE|auto", .help = "for the planner; auto asks the ports" },
+	{ "priority", "priority", OF_MASTER, SETTING_NUMBER, { RINGBUS_A_NODE_PRIORITY }, "49",
+	  "1-99", "SCHED_FIFO priority of the cycle thread", .min = 1, .max = 99 },
+	{ "cpu", "cpu", OF_MASTER, SETTING_CPU, { RINGBUS_A_NODE_CPU }, "any", "NUMBER|any",
+	  "where that thread runs", .max = INT_MAX },
+	{ "command-max", "command_max", OF_SLAVE, SETTING_NUMBER, { RINGBUS_A_NODE_COMMAND_MAX },
+	  "64", "BYTES", "0 to 1400", .max = RINGBUS_RECORD_MAX },
+	{ "feedback-max", "feedback_max", OF_SLAVE, SETTING_NUMBER, { RINGBUS_A_NODE_FEEDBACK_MAX },
+	  "64", "BYTES", "0 to 1400", .max = RINGBUS_RECORD_MAX },
+	{ "esi", NULL, OF_SLAVE, SETTING_DEVICE, { RINGBUS_A_NODE_DEVICE }, "none",
+	  "FILE[:PRODUCT[:REV]]",
+	  .help = "the device that it stands for, with that identity\nand those PDOs; or none" },
+	{ "ethertype", "ethertype", OF_EITHER, SETTING_NUMBER, { RINGBUS_A_NODE_ETHERTYPE },
+	  "0x88b5", "NUMBER", "the same on all nodes", .max = UINT16_MAX },
+	{ "id", "id", OF_EITHER, SETTING_NUMBER, { RINGBUS_A_NODE_ID }, NULL, "NUMBER",
+	  "1 to 255 for a slave; 0 makes the node a master", .max = RINGBUS_ID_MAX },
+	{}
 };
 
-static bool scan_id(const char **text, unsigned long *id)
+const struct setting *find_setting(const char *name)
 {
-	char *end;
-
-	if (!isdigit((unsigned char)**text))
-		return false;
-	*id = strtoul(*text, &end, 10);
-	*text = end;
-	return *id >= 1 && *id <= RINGBUS_ID_MAX;
-}
-
-/* "4", "4-6" or "6-4". */
-static bool scan_range(const char **text, unsigned long *low, unsigned long *high)
-{
-	unsigned long first, last;
-
-	if (!scan_id(text, &first))
-		return false;
-	last = first;
-	if (**text == '-') {
-		++*text;
-		if (!scan_id(text, &last))
-			return false;
-	}
-	*low = first < last ? first : last;
-	*high = first < last ? last : first;
-	return true;
-}
-
-static int parse_group_list(const char *list, struct groups *groups)
-{
-	unsigned int group_of[1 + RINGBUS_ID_MAX] = {}, group = 1;
-	unsigned long id, high;
-	const char *text = list;
-
-	groups->grouping = RINGBUS_GROUPING_LIST;
-	do {
-		if (!scan_range(&text, &id, &high) || !strchr(",+", *text))
-			return usage_error("groups '%s' is not auto, off, a count, "
-					   "or a list like 1-3,4-6,7",
-					   list);
-		for (; id <= high; id++) {
-			if (group_of[id])
-				return usage_error("groups '%s' names slave %lu twice", list, id);
-			group_of[id] = group;
-		}
-		if (*text == '+')
-			continue;
-		/* In order of ID, as the driver gives them back. */
-		for (id = 1; id <= RINGBUS_ID_MAX; id++)
-			if (group_of[id] == group)
-				groups->ids[groups->count++] = id;
-		groups->ids[groups->count++] = 0;
-		group++;
-	} while (*text++);
-	return EXIT_OK;
-}
-
-int parse_groups(const char *text, struct groups *groups)
-{
-	uint64_t count;
-
-	*groups = (struct groups){ .grouping = RINGBUS_GROUPING_AUTO };
-	if (!strcmp(text, "auto"))
-		return EXIT_OK;
-	groups->grouping = RINGBUS_GROUPING_OFF;
-	if (!strcmp(text, "off"))
-		return EXIT_OK;
-	if (text[strspn(text, "0123456789")])
-		return parse_group_list(text, groups);
-	if (parse_number("groups", text, 1, RINGBUS_ID_MAX, &count))
-		return EXIT_USAGE;
-	groups->grouping = RINGBUS_GROUPING_COUNT;
-	groups->count = count;
-	return EXIT_OK;
-}
-
-static int put_groups(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	struct groups groups;
-
-	if (parse_groups(text, &groups))
-		return EXIT_USAGE;
-	nla_put_u32(request, setting->type, groups.grouping);
-	if (groups.grouping == RINGBUS_GROUPING_COUNT)
-		nla_put_u32(request, RINGBUS_A_NODE_GROUP_COUNT, groups.count);
-	if (groups.grouping == RINGBUS_GROUPING_LIST)
-		nla_put(request, RINGBUS_A_NODE_GROUP_LIST, groups.count * sizeof(*groups.ids),
-			groups.ids);
-	return EXIT_OK;
-}
-
-static int put_number(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	uint64_t value;
-
-	if (parse_number(setting->name, text, setting->min, setting->max, &value))
-		return EXIT_USAGE;
-	nla_put_u32(request, setting->type, value);
-	return EXIT_OK;
-}
-
-static int put_cpu(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	if (strcmp(text, "any") != 0)
-		return put_number(request, setting, text);
-	nla_put_s32(request, setting->type, -1);
-	return EXIT_OK;
-}
-
-static int put_time(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	uint64_t ns;
-
-	if (parse_time(setting->name, text, &ns))
-		return EXIT_USAGE;
-	nla_put_u64(request, setting->type, ns);
-	return EXIT_OK;
-}
-
-static int put_rate(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	uint64_t bps = 0;
-
-	if (strcmp(text, "auto") != 0 && parse_rate(setting->name, text, &bps))
-		return EXIT_USAGE;
-	nla_put_u64(request, setting->type, bps);
-	return EXIT_OK;
-}
-
-static int put_word(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	unsigned int index;
-
-	if (parse_word(setting->name, text, setting->words->names, setting->words->count, &index))
-		return EXIT_USAGE;
-	nla_put_u32(request, setting->type, index);
-	return EXIT_OK;
-}
-
-/* FILE[:PRODUCT[:REVISION]]. A colon that no number follows is part of the name. */
-static void split_selector(char *path, struct esi_selector *selector)
-{
-	for (int i = 0; i < 2; i++) {
-		char *end, *colon = strrchr(path, ':');
-		unsigned long long number;
-
-		if (!colon || !isdigit((unsigned char)colon[1]))
-			return;
-		number = strtoull(colon + 1, &end, strncasecmp(colon + 1, "0x", 2) ? 10 : 16);
-		if (*end || number > UINT32_MAX)
-			return;
-		*colon = '\0';
-		*selector = (struct esi_selector){ true, i, number, selector->product_code };
-	}
-}
-
-static int put_esi(struct nl_msg *request, const struct setting *setting, const char *text)
-{
-	const struct esi_device *device = NULL;
-	struct esi_selector selector = {};
-	const char *problem = NULL;
-	struct esi_error error;
-	struct esi_file *file;
-	char path[PATH_MAX];
-
-	if (!strcmp(text, "none")) {
-		nla_put(request, setting->type | NLA_F_NESTED, 0, NULL);
-		return EXIT_OK;
-	}
-	snprintf(path, sizeof(path), "%s", text);
-	split_selector(path, &selector);
-	file = esi_read(path, &error);
-	if (file)
-		device = esi_pick(file, &selector, &error);
-	if (device)
-		problem = put_device(request, device);
-	esi_free(file);
-	if (!device)
-		return failure("%s%s", error.text,
-			       file ? "\nHere, name the device as FILE:PRODUCT[:REVISION]." : "");
-	return problem ? failure("%s: %s", path, problem) : EXIT_OK;
-}
-
-static const struct setting settings[] = {
-	{ "cycle", MASTER, "1ms", put_time, .type = RINGBUS_A_NODE_CYCLE_NS },
-	{ "watchdog", MASTER, "100ms", put_time, .type = RINGBUS_A_NODE_WATCHDOG_NS },
-	{ "direction", MASTER, "forward", put_word, RINGBUS_A_NODE_DIRECTION,
-	  .words = &direction_words },
-	{ "take", MASTER, "head", put_word, RINGBUS_A_NODE_TAKE, .words = &take_words },
-	{ "groups", MASTER, "auto", put_groups, .type = RINGBUS_A_NODE_GROUPING },
-	{ "group-form", MASTER, "separate", put_word, RINGBUS_A_NODE_GROUP_FORM,
-	  .words = &group_form_words },
-	{ "link-rate", MASTER, "auto", put_rate, .type = RINGBUS_A_NODE_LINK_RATE_BPS },
-	{ "priority", MASTER, "49", put_number, RINGBUS_A_NODE_PRIORITY, .min = 1, .max = 99 },
-	{ "cpu", MASTER, "any", put_cpu, RINGBUS_A_NODE_CPU, .max = INT_MAX },
-	{ "command-max", SLAVE, "64", put_number, RINGBUS_A_NODE_COMMAND_MAX,
-	  .max = RINGBUS_RECORD_MAX },
-	{ "feedback-max", SLAVE, "64", put_number, RINGBUS_A_NODE_FEEDBACK_MAX,
-	  .max = RINGBUS_RECORD_MAX },
-	{ "esi", SLAVE, "none", put_esi, .type = RINGBUS_A_NODE_DEVICE },
-	{ "ethertype", EITHER, "0x88b5", put_number, RINGBUS_A_NODE_ETHERTYPE, .max = UINT16_MAX },
-	{ "id", EITHER, NULL, put_number, RINGBUS_A_NODE_ID, .max = RINGBUS_ID_MAX },
-};
-
-static const struct setting *find_setting(const char *name)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
-		if (!strcmp(name, settings[i].name))
-			return &settings[i];
+	for_each_setting(setting)
+		if (!strcmp(name, setting->name))
+			return setting;
 	return NULL;
 }
 
-bool is_setting(const char *name)
+struct nlattr *setting_in(struct nl_msg *attributes, int type)
 {
-	return find_setting(name);
+	return nlmsg_find_attr(nlmsg_hdr(attributes), 0, type);
 }
 
-int put_setting_of_role(struct nl_msg *request, const char *name, const char *text, bool master)
+static int put_groups(struct nl_msg *attributes, const char *text, struct error *err)
 {
-	const struct setting *setting = find_setting(name);
+	struct groups groups;
 
-	if (!(setting->role & (master ? MASTER : SLAVE)))
-		return failure("%s is a setting of a %s", name, master ? "slave" : "master");
-	return setting->put(request, setting, text);
+	if (parse_groups(text, &groups, err))
+		return -1;
+	nla_put_u32(attributes, RINGBUS_A_NODE_GROUPING, groups.grouping);
+	if (groups.grouping == RINGBUS_GROUPING_COUNT)
+		nla_put_u32(attributes, RINGBUS_A_NODE_GROUP_COUNT, groups.count);
+	if (groups.grouping == RINGBUS_GROUPING_LIST)
+		nla_put(attributes, RINGBUS_A_NODE_GROUP_LIST, groups.count * sizeof(*groups.ids),
+			groups.ids);
+	return 0;
 }
 
-void put_default_settings(struct nl_msg *request, bool master)
+static int parse_value(const struct setting *s, const char *text, uint64_t *value,
+		       struct error *err)
 {
-	for (const struct setting *s = settings; s < settings + ARRAY_SIZE(settings); s++)
-		if (s->usual && s->role & (master ? MASTER : SLAVE) &&
-		    !nlmsg_find_attr(nlmsg_hdr(request), 0, s->type))
-			s->put(request, s, s->usual);
+	unsigned int index;
+
+	*value = s->kind == SETTING_CPU ? (uint32_t)-1 : 0;
+	if (s->kind == SETTING_TIME)
+		return parse_time(s->name, text, value, err);
+	if (s->kind == SETTING_RATE)
+		return strcmp(text, "auto") ? parse_rate(s->name, text, value, err) : 0;
+	if (s->kind == SETTING_CPU && !strcmp(text, "any"))
+		return 0;
+	if (s->kind != SETTING_WORD)
+		return parse_number(s->name, text, s->min, s->max, value, err);
+	if (parse_word(s->name, text, s->words.names, s->words.count, &index, err))
+		return -1;
+	*value = index;
+	return 0;
 }
 
-int parse_settings(int argc, char **argv, struct nl_msg *request)
+int put_setting(struct nl_msg *attributes, const struct setting *setting, const char *text,
+		struct error *err)
 {
-	bool given[ARRAY_SIZE(settings)] = {};
+	uint64_t value;
 
-	for (int i = 0; i < argc; i += 2) {
-		const struct setting *setting = find_setting(argv[i]);
-		int status;
+	if (setting_in(attributes, *setting->types))
+		return bad_usage(err, "%s is given twice", setting->name);
+	if (setting->kind == SETTING_GROUPS)
+		return put_groups(attributes, text, err);
+	if (setting->kind == SETTING_DEVICE)
+		return put_device_file(attributes, text, err);
+	if (parse_value(setting, text, &value, err))
+		return -1;
+	if (setting->kind == SETTING_TIME || setting->kind == SETTING_RATE)
+		nla_put_u64(attributes, *setting->types, value);
+	else
+		nla_put_u32(attributes, *setting->types, value);
+	return 0;
+}
 
-		if (!setting)
-			return usage_error("unknown setting '%s'; 'ringctl set --help' lists them",
-					   argv[i]);
-		if (i + 1 == argc)
-			return usage_error("%s needs a value", argv[i]);
-		if (given[setting - settings])
-			return usage_error("%s is given twice", argv[i]);
-		given[setting - settings] = true;
-		status = setting->put(request, setting, argv[i + 1]);
-		if (status)
-			return status;
+void put_default_settings(struct nl_msg *attributes, enum setting_role role)
+{
+	struct error given_already = {};
+
+	for_each_setting(setting)
+		if (setting->usual && setting->role & role)
+			put_setting(attributes, setting, setting->usual, &given_already);
+}
+
+bool setting_differs(struct nl_msg *old, struct nl_msg *attributes, int type)
+{
+	const struct nlattr *was = reply_attr(old, type), *is = setting_in(attributes, type);
+
+	if (!was || !is)
+		return was != is;
+	return nla_len(was) != nla_len(is) || nla_memcmp(was, nla_data(is), nla_len(is));
+}
+
+bool master_settings_differ(struct nl_msg *old, struct nl_msg *attributes)
+{
+	for_each_setting(s)
+		for (size_t i = 0; i < ARRAY_SIZE(s->types) && s->types[i]; i++)
+			if (s->role == OF_MASTER && setting_differs(old, attributes, s->types[i]))
+				return true;
+	return false;
+}
+
+void copy_master_settings(struct nl_msg *old, struct nl_msg *attributes)
+{
+	for_each_setting(s) {
+		for (size_t i = 0; i < ARRAY_SIZE(s->types) && s->types[i]; i++) {
+			const struct nlattr *was = reply_attr(old, s->types[i]);
+
+			if (s->role == OF_MASTER && was)
+				nla_put(attributes, s->types[i], nla_len(was), nla_data(was));
+		}
 	}
-	return EXIT_OK;
-}
-
-bool warn_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns)
-{
-	if (cycle_ns >= safe_cycle_ns)
-		return false;
-	warning("a cycle of %s is too short: with the largest records and the worst break, "
-		"this ring can meet %lluus",
-		time_text(cycle_ns).s, (unsigned long long)(safe_cycle_ns + 999) / 1000);
-	return true;
-}
-
-/* Each measurement moves the prediction a little. A time that was just named must hold. */
-bool cycle_is_short(json_object *node)
-{
-	uint64_t cycle_ns = get_uint(node, "cycle_ns");
-
-	return cycle_ns + cycle_ns / 32 < get_uint(get(node, "plan"), "safe_cycle_ns");
-}
-
-int check_cycle(const struct node *node)
-{
-	json_object *doc = NULL;
-	int status = get_node(node, &doc);
-
-	if (cycle_is_short(doc))
-		warn_short_cycle(get_uint(doc, "cycle_ns"),
-				 get_uint(get(doc, "plan"), "safe_cycle_ns"));
-	json_object_put(doc);
-	return status;
 }

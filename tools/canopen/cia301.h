@@ -3,7 +3,7 @@
 #ifndef CANOPEN_CIA301_H
 #define CANOPEN_CIA301_H
 
-#include "pdo.h"
+#include "canopen/file/pdo.h"
 
 #define CO_NODES		(CO_MAX_NODE + 1)	/* the size of an array by node ID */
 #define CO_MS			1000000ULL

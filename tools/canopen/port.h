@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "error.h"
+#include "util/error.h"
 
 /* A full queue gives no sign when it has room again, so a sender tries this often. */
 #define PORT_RETRY_NS 1000000
@@ -28,18 +28,18 @@ enum port_event {
  */
 struct port {
 	const char *name;
-	int (*send)(struct port *port, const struct can_frame *frame, struct co_error *err);
+	int (*send)(struct port *port, const struct can_frame *frame, struct error *err);
 	enum port_event (*receive)(struct port *port, struct can_frame *frame, uint64_t until_ns,
-				   struct co_error *err);
+				   struct error *err);
 	uint64_t (*now)(struct port *port);
 };
 
 /* @dev must outlive the port. Without @echo there is no PORT_ECHO. */
-struct port *socket_open(const char *dev, bool echo, struct co_error *err);
+struct port *socket_open(const char *dev, bool echo, struct error *err);
 void socket_close(struct port *port);
 
 /* Keep other processes that ask the same off this device, until it is closed. */
-int socket_claim(struct port *port, struct co_error *err);
+int socket_claim(struct port *port, struct error *err);
 
 /* The controller's, or 0 if it has none */
 uint32_t socket_bitrate(struct port *port);

@@ -2,7 +2,6 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "array.h"
 #include "sdo.h"
 #include "value.h"
 

@@ -33,14 +33,14 @@ static struct socket_port *to_socket(struct port *port)
 	return (struct socket_port *)port;
 }
 
-static int failed(const struct port *port, struct co_error *err)
+static int failed(const struct port *port, struct error *err)
 {
 	if (errno == ENETDOWN)
-		return co_fail(err, "%s is down: 'ip link set %s up' brings it up", port->name,
-			       port->name);
+		return fail_with(err, "%s is down: 'ip link set %s up' brings it up", port->name,
+				 port->name);
 	if (errno == ENODEV)
-		return co_fail(err, "%s is not a CAN device, or has gone", port->name);
-	return co_fail(err, "%s: %s", port->name, strerror(errno));
+		return fail_with(err, "%s is not a CAN device, or has gone", port->name);
+	return fail_with(err, "%s: %s", port->name, strerror(errno));
 }
 
 static uint64_t socket_now(struct port *port __attribute__((unused)))
@@ -51,7 +51,7 @@ static uint64_t socket_now(struct port *port __attribute__((unused)))
 	return now.tv_sec * 1000000000ULL + now.tv_nsec;
 }
 
-static int socket_send(struct port *port, const struct can_frame *frame, struct co_error *err)
+static int socket_send(struct port *port, const struct can_frame *frame, struct error *err)
 {
 	if (send(to_socket(port)->fd, frame, sizeof(*frame), 0) >= 0)
 		return 1;
@@ -59,7 +59,7 @@ static int socket_send(struct port *port, const struct can_frame *frame, struct 
 }
 
 static enum port_event socket_receive(struct port *port, struct can_frame *frame,
-				      uint64_t until_ns, struct co_error *err)
+				      uint64_t until_ns, struct error *err)
 {
 	struct pollfd readable = { .fd = to_socket(port)->fd, .events = POLLIN };
 	struct iovec iov = { .iov_base = frame, .iov_len = sizeof(*frame) };
@@ -95,14 +95,14 @@ static int attach(struct socket_port *sock, int echo)
 	return pending ? -1 : 0;
 }
 
-struct port *socket_open(const char *dev, bool echo, struct co_error *err)
+struct port *socket_open(const char *dev, bool echo, struct error *err)
 {
 	int ifindex = if_nametoindex(dev);
 	struct socket_port *sock = ifindex ? malloc(sizeof(*sock)) : NULL;
 
 	if (!sock) {
-		co_set_error(err, "%s: %s", dev, ifindex ? "out of memory" :
-			     "no such device: 'ip link show type can' lists them");
+		error_set(err, "%s: %s", dev, ifindex ? "out of memory" :
+			  "no such device: 'ip link show type can' lists them");
 		return NULL;
 	}
 	*sock = (struct socket_port){ { dev, socket_send, socket_receive, socket_now },
@@ -128,7 +128,7 @@ void socket_close(struct port *port)
 }
 
 /* An abstract name belongs to the device's namespace, needs no rights and dies with us. */
-int socket_claim(struct port *port, struct co_error *err)
+int socket_claim(struct port *port, struct error *err)
 {
 	struct sockaddr_un name = { .sun_family = AF_UNIX };
 	struct socket_port *sock = to_socket(port);
@@ -138,8 +138,8 @@ int socket_claim(struct port *port, struct co_error *err)
 	if (sock->claim >= 0 && !bind(sock->claim, (struct sockaddr *)&name, sizeof(name)))
 		return 0;
 	if (errno == EADDRINUSE)
-		return co_fail(err, "another ringctl is changing links on %s: wait for it",
-			       port->name);
+		return fail_with(err, "another ringctl is changing links on %s: wait for it",
+				 port->name);
 	return failed(port, err);
 }
 

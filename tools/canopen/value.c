@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "util/parse.h"
 #include "value.h"
 
 static const struct value_type types[] = {
@@ -55,7 +56,7 @@ static const struct value_type *value_type_by_code(unsigned int code)
 const struct value_type *value_type_of(const struct eds *eds, const struct eds_entry *entry)
 {
 	const struct eds_field *field = &entry->fields[EDS_DATA_TYPE];
-	struct co_error ignored;
+	struct error ignored = {};
 	uint64_t code;
 
 	if (!field->text || eds_number(eds, field, UINT16_MAX, &code, &ignored))
@@ -104,9 +105,9 @@ static bool parse_real(size_t size, const char *text, uint64_t *raw)
 bool value_parse(const struct value_type *type, const char *text, uint64_t *raw)
 {
 	unsigned int bits = type->kind == VALUE_BOOL ? 1 : 8 * type->size;
-	bool negative = *text == '-', hex = !strncasecmp(text + negative, "0x", 2);
+	bool negative = *text == '-', hex = has_hex_prefix(text + negative);
 	uint64_t number, max = low_bits(UINT64_MAX, bits);
-	char *end;
+	const char *end = text + negative;
 
 	if (type->kind == VALUE_REAL)
 		return parse_real(type->size, text, raw);
@@ -115,10 +116,10 @@ bool value_parse(const struct value_type *type, const char *text, uint64_t *raw)
 	else if (negative)
 		return false;
 
-	errno = 0;
-	number = strtoull(text + negative, &end, hex ? 16 : 10);
+	if (!scan_number(&end, 10, &number) || *end || number > max)
+		return false;
 	*raw = low_bits(negative ? -number : number, bits);
-	return isdigit((unsigned char)text[negative]) && !*end && !errno && number <= max;
+	return true;
 }
 
 int64_t value_signed(uint64_t raw, unsigned int bits)

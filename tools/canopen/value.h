@@ -3,7 +3,7 @@
 #ifndef CANOPEN_VALUE_H
 #define CANOPEN_VALUE_H
 
-#include "eds.h"
+#include "canopen/file/eds.h"
 
 enum value_kind {
 	VALUE_BOOL,

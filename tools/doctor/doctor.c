@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* ringctl doctor: what spoils the cycle time on this machine, and the cure for each. */
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "doctor.h"
-#include "gateway.h"
-#include "netdev.h"
+#include "host.h"
+#include "libringbus/admin/buses.h"
+#include "port.h"
+#include "util/netdev.h"
 
-static void check_port(json_object *findings, const char *port, json_object *node)
+static void check_port(struct findings *findings, const char *port, const struct node_info *node)
 {
 	struct port_facts facts;
 
@@ -17,122 +18,84 @@ static void check_port(json_object *findings, const char *port, json_object *nod
 	check_interrupts(findings, port, node);
 }
 
-static void check_node(json_object *findings, json_object *node)
+static void check_node(struct findings *findings, const struct node_info *node)
 {
-	if (get(node, "port_a"))
-		check_port(findings, get_string(node, "port_a"), node);
-	if (get(node, "port_b"))
-		check_port(findings, get_string(node, "port_b"), node);
+	for (size_t i = 0; i < ARRAY_SIZE(node->ports); i++)
+		if (*node->ports[i])
+			check_port(findings, node->ports[i], node);
 	if (cycle_is_short(node))
-		add_finding(findings, "cycle", get_string(node, "name"),
+		add_finding(findings, "cycle", node->name,
 			    "the cycle is too short for the largest records and the worst break",
-			    "ringctl set %s cycle %lluus", get_string(node, "name"),
-			    (get_uint(get(node, "plan"), "safe_cycle_ns") + 999) / 1000);
+			    "ringctl set %s cycle %lluus", node->name,
+			    (unsigned long long)(node->safe_cycle_ns + 999) / 1000);
 }
 
-static void check_shaper(json_object *findings, const struct netdev *dev)
+/* An imported bus is shaped on its slave. */
+static void check_shaper(struct findings *findings, const struct netdev *dev)
 {
-	if (dev->is_can && !dev->shaped)
+	struct node_info master;
+	struct ring_bus bus;
+
+	if (!dev->shaped && !find_import(dev->name, &master, &bus))
 		add_finding(findings, "shaper", dev->name,
 			    "with no shaper, SDO traffic can delay and drop control frames",
 			    "ringctl can shape %s%s", dev->name,
 			    dev->timing.bitrate ? "" : " bitrate 1mbit");
 }
 
-/* An imported bus is shaped on its slave. */
-static bool is_imported(json_object *nodes, const char *name)
-{
-	bool found = false;
-
-	for (size_t i = 0; i < list_len(nodes) && !found; i++) {
-		json_object *buses = NULL;
-		struct node node;
-
-		if (!find_node(get_string(list_at(nodes, i), "name"), &node) &&
-		    !get_buses(&node, &buses))
-			found = get(find_bus(buses, name), "slave");
-		json_object_put(buses);
-	}
-	return found;
-}
-
-static int check_can_devices(json_object *findings, json_object *nodes)
+static int check_can_devices(struct findings *findings, struct error *err)
 {
 	struct if_nameindex *all = checked(if_nameindex());
-	int status = EXIT_OK;
 	struct netdev dev;
+	int result = 0;
 
-	for (const struct if_nameindex *one = all; !status && one->if_name; one++) {
-		status = netdev_get(one->if_name, &dev);
-		if (!status && dev.up && dev.has_timing && !is_imported(nodes, dev.name))
+	for (const struct if_nameindex *one = all; !result && one->if_name; one++) {
+		result = netdev_get(one->if_name, &dev, err);
+		if (!result && dev.up && dev.has_timing)
 			check_shaper(findings, &dev);
 	}
 	if_freenameindex(all);
-	return status;
+	return result;
 }
 
-static json_object *node_of(json_object *nodes, const char *key, const char *name)
+static const struct node_info *node_at(const struct node_list *nodes, unsigned int ifindex)
 {
-	for (size_t i = 0; i < list_len(nodes); i++)
-		if (!strcmp(get_string(list_at(nodes, i), key), name))
-			return list_at(nodes, i);
+	for (size_t i = 0; i < nodes->count; i++)
+		if (nodes->all[i].ifindex == ifindex)
+			return &nodes->all[i];
 	return NULL;
 }
 
-/* @name is a node, a CAN device, or a port whether or not a node has it yet. */
-static int check_device(json_object *findings, json_object *nodes, const char *name)
+/* A port is checked whether or not a node has it yet. */
+static int check_device(struct findings *findings, const struct node_list *nodes, const char *name,
+			struct error *err)
 {
 	struct netdev dev;
 
-	if (netdev_get(name, &dev))
-		return EXIT_FAILED;
-	if (node_of(nodes, "name", name)) {
-		check_node(findings, node_of(nodes, "name", name));
-		return check_can_devices(findings, nodes);
+	if (netdev_get(name, &dev, err))
+		return -1;
+	if (node_at(nodes, dev.ifindex)) {
+		check_node(findings, node_at(nodes, dev.ifindex));
+		return check_can_devices(findings, err);
 	}
-	if (!dev.is_can)
-		check_port(findings, name,
-			   node_of(nodes, "port_a", name) ?: node_of(nodes, "port_b", name));
-	else if (!is_imported(nodes, name))
+	if (dev.is_can)
 		check_shaper(findings, &dev);
-	return EXIT_OK;
+	else
+		check_port(findings, name, node_at(nodes, dev.master));
+	return 0;
 }
 
-static void print_findings(json_object *doc)
+int doctor_examine(const char *device, struct findings *findings, struct error *err)
 {
-	json_object *finding;
+	struct node_list nodes = {};
+	int result = has_driver() ? list_nodes(&nodes, err) : 0;
 
-	if (!list_len(get(doc, "findings")))
-		puts("nothing found that would spoil the cycle time");
-	for (size_t i = 0; (finding = list_at(get(doc, "findings"), i)); i++)
-		printf("%s%s%s\n    %s\n", get_string(finding, "device"),
-		       get(finding, "device") ? ": " : "", get_string(finding, "problem"),
-		       get_string(finding, "cure"));
-}
-
-static int doctor(int argc, char **argv)
-{
-	json_object *doc = json_object_new_object(), *findings = put_array(doc, "findings");
-	json_object *nodes = NULL;
-	int status = has_driver() ? get_nodes(&nodes) : EXIT_OK;
-	bool sound;
-
-	for (size_t i = 0; !argc && i < list_len(nodes); i++)
-		check_node(findings, list_at(nodes, i));
-	status = status ?: argc ? check_device(findings, nodes, argv[0]) :
-				  check_can_devices(findings, nodes);
+	for (size_t i = 0; !device && i < nodes.count; i++)
+		check_node(findings, &nodes.all[i]);
+	result = result ?: device ? check_device(findings, &nodes, device, err) :
+				    check_can_devices(findings, err);
 	check_idle_states(findings);
 	check_preemption(findings);
-	json_object_put(nodes);
-	sound = !list_len(findings);
-	return conclude(status, doc, print_findings) ?: sound ? EXIT_OK : EXIT_FAILED;
+	free(nodes.all);
+	return result;
 }
-
-static const struct command doctor_commands[] = {
-	{ "doctor", "[DEV]", "Find what spoils the cycle time here, and print the cure for each",
-	  "DEV is a node, a port or a CAN device; the default is all nodes and CAN devices.\n"
-	  "This changes nothing, and exits with 1 if it finds anything. Run it as root: the\n"
-	  "kernel tells others less.\n", 0, 1, doctor },
-};
-
-COMMAND_FAMILY(doctor_commands, 32)

@@ -11,7 +11,8 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "doctor.h"
+#include "host.h"
+#include "util/format.h"
 
 #define IDLE_LATENCY_MAX_US	10
 #define CPUS			"/sys/devices/system/cpu"
@@ -42,7 +43,7 @@ static long number_in(const char *text)
 	return strtol(text, NULL, 10);
 }
 
-static void check_thread(json_object *findings, const char *port, long irq, int above)
+static void check_thread(struct findings *findings, const char *port, long irq, int above)
 {
 	glob_t tasks = {};
 	char prefix[32];
@@ -62,13 +63,14 @@ static void check_thread(json_object *findings, const char *port, long irq, int 
 	globfree(&tasks);
 }
 
-static void check_irq(json_object *findings, const char *port, long irq, json_object *node)
+static void check_irq(struct findings *findings, const char *port, long irq,
+		      const struct node_info *node)
 {
 	struct text allowed = line_of("/proc/irq/%ld/smp_affinity_list", irq);
-	int cpu = get(node, "cpu") ? json_object_get_int(get(node, "cpu")) : -1;
+	int cpu = node ? node->cpu : -1;
 	long now = number_in(line_of("/proc/irq/%ld/effective_affinity_list", irq).s);
 
-	check_thread(findings, port, irq, get_uint(node, "priority") ?: USUAL_PRIORITY);
+	check_thread(findings, port, irq, node && node->priority ? node->priority : USUAL_PRIORITY);
 	if (strpbrk(allowed.s, ",-") || (*allowed.s && cpu >= 0 && number_in(allowed.s) != cpu))
 		add_finding(findings, "irq-affinity", port,
 			    cpu < 0 ? "its interrupt can move between CPUs" :
@@ -77,7 +79,7 @@ static void check_irq(json_object *findings, const char *port, long irq, json_ob
 }
 
 /* A PCI card lists its interrupts; a virtio card's parent does; others have them by name. */
-void check_interrupts(json_object *findings, const char *port, json_object *node)
+void check_interrupts(struct findings *findings, const char *port, const struct node_info *node)
 {
 	static const char *const places[] = {
 		"/sys/class/net/%s/device/msi_irqs/*", "/sys/class/net/%s/device/../msi_irqs/*",
@@ -106,7 +108,7 @@ void check_interrupts(json_object *findings, const char *port, json_object *node
 	globfree(&found);
 }
 
-void check_idle_states(json_object *findings)
+void check_idle_states(struct findings *findings)
 {
 	bool reported[64] = {};
 	glob_t states = {};
@@ -140,7 +142,7 @@ static const char *flavour(const char *machine)
 	return strncmp(machine, "arm", 3) ? "686-pae" : "armmp";
 }
 
-void check_preemption(json_object *findings)
+void check_preemption(struct findings *findings)
 {
 	struct utsname system;
 

@@ -3,33 +3,13 @@
 #include <ifaddrs.h>
 #include <net/if.h>
 #include <linux/sockios.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "doctor.h"
-
-void add_finding(json_object *findings, const char *check, const char *device, const char *problem,
-		 const char *cure, ...)
-{
-	json_object *finding = push_object(findings);
-	char command[256];
-	va_list args;
-
-	va_start(args, cure);
-	vsnprintf(command, sizeof(command), cure, args);
-	va_end(args);
-	put_string(finding, "check", check);
-	if (device)
-		put_string(finding, "device", device);
-	else
-		put_null(finding, "device");
-	put_string(finding, "problem", problem);
-	put_string(finding, "cure", command);
-}
+#include "port.h"
 
 /* Every ethtool structure starts with its command. The ioctl needs no option in the kernel. */
 static bool ask(int fd, const char *port, uint32_t command, void *answer)
@@ -59,7 +39,7 @@ void read_port_facts(const char *port, struct port_facts *facts)
 }
 
 /* A driver refuses the whole command for one option that it lacks, so name only those set. */
-void judge_port(json_object *findings, const char *port, const struct port_facts *facts)
+void judge_port(struct findings *findings, const char *port, const struct port_facts *facts)
 {
 	const struct ethtool_coalesce *c = &facts->coalesce;
 
@@ -87,7 +67,7 @@ void judge_port(json_object *findings, const char *port, const struct port_facts
 			    "ethtool -s %s duplex full", port);
 }
 
-void check_addresses(json_object *findings, const char *port)
+void check_addresses(struct findings *findings, const char *port)
 {
 	bool ipv4 = false, ipv6 = false;
 	struct ifaddrs *all;

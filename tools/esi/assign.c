@@ -12,7 +12,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "draft.h"
+#include "builder.h"
+#include "notes.h"
+#include "util/array.h"
+#include "util/pool.h"
 
 #define CANDIDATES_MAX	512	/* all the indices that one direction has */
 #define VISITS_MAX	65536
@@ -26,7 +29,7 @@ struct candidate {
 	struct esi_pdo *pdo;
 	uint64_t meets;
 	uint64_t meets_first;	/* with the first of the alternatives */
-	struct set rivals;
+	struct set excluders;
 };
 
 /* All that the rest of a search depends on, but for the room that is left. */
@@ -48,7 +51,7 @@ struct visit {
 enum { AUXILIARY, OPTIONAL, SMALL, FIRST_CHOICES, FEW_PDOS, DEFAULT_PDOS, CRITERIA };
 
 struct search {
-	struct esi_draft *draft;
+	struct esi_builder *builder;
 	struct candidate *candidates;
 	size_t candidate_count;
 	uint64_t roles[ESI_OTHER];
@@ -79,7 +82,7 @@ static void rate(const struct search *s, uint64_t met, uint64_t first, long meri
 {
 	merit[AUXILIARY] = __builtin_popcountll(met & s->roles[ESI_AUXILIARY]);
 	merit[OPTIONAL] = __builtin_popcountll(met & s->roles[ESI_OPTIONAL]);
-	merit[SMALL] = -(long)s->draft->bits;
+	merit[SMALL] = -(long)s->builder->bits;
 	merit[FEW_PDOS] = -(long)s->depth;
 	merit[DEFAULT_PDOS] = 0;
 	for (size_t i = 0; i < s->depth; i++)
@@ -115,24 +118,24 @@ static void toggle(struct set *set, size_t i)
 	set->words[i / 64] ^= 1ULL << i % 64;
 }
 
-/* Fill in the rivals, and return the candidates that go with the list so far. */
+/* Fill in the excluders, and return the candidates that go with the list so far. */
 static struct set find_clashes(struct search *s)
 {
-	struct esi_task *task = s->draft->task;
+	struct esi_task *task = s->builder->task;
 	struct set alive = {};
 
 	for (size_t i = 0; i < s->candidate_count && task->effort >= 0; i++) {
 		struct candidate *candidate = &s->candidates[i];
 		bool fits = true;
 
-		task->effort -= s->draft->pdo_count;
-		for_each_pdo(pdo, s->draft)
+		task->effort -= s->builder->pdo_count;
+		for_each_pdo(pdo, s->builder)
 			fits = fits && !(pdo->assigned && clash(task, candidate->pdo, pdo));
 		if (fits)
 			toggle(&alive, i);
 		for (size_t j = 0; j < s->candidate_count; j++)
 			if (clash(task, candidate->pdo, s->candidates[j].pdo))
-				toggle(&candidate->rivals, j);
+				toggle(&candidate->excluders, j);
 	}
 	return alive;
 }
@@ -157,10 +160,10 @@ static uint64_t narrow(const struct search *s, struct state *state, uint64_t for
 
 static bool seen_before(struct search *s, const struct state *state, long default_pdos)
 {
-	struct visit now = { *state, s->draft->bits, s->depth + 1, default_pdos }, *before;
+	struct visit now = { *state, s->builder->bits, s->depth + 1, default_pdos }, *before;
 	uint64_t hash = state->met;
 
-	for (size_t i = 0; i < ESI_COUNT(state->alive.words); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(state->alive.words); i++)
 		hash = (hash ^ hash >> 32 ^ state->alive.words[i]) * 0x9e3779b97f4a7c15;
 	before = &s->visits[(hash >> 32) % s->visit_count];
 	if (before->depth && !memcmp(&before->state, state, sizeof(*state)) &&
@@ -185,12 +188,12 @@ static void keep_if_best(struct search *s, const long merit[CRITERIA])
 static void explore(struct search *s, struct state at, uint64_t forgone)
 {
 	uint64_t open = narrow(s, &at, forgone), next = open & -open;
-	struct esi_draft *draft = s->draft;
+	struct esi_builder *builder = s->builder;
 	long merit[CRITERIA];
 
-	draft->task->effort -= 32 + s->candidate_count;
+	builder->task->effort -= 32 + s->candidate_count;
 	rate(s, at.met | open, at.met_first, merit);
-	if (draft->task->effort < 0 || (s->roles[ESI_ESSENTIAL] & ~at.met & ~open) ||
+	if (builder->task->effort < 0 || (s->roles[ESI_ESSENTIAL] & ~at.met & ~open) ||
 	    (s->found && compare(merit, s->best_merit, SMALL + 1) < 0))
 		return;
 	if (!open) {
@@ -199,21 +202,21 @@ static void explore(struct search *s, struct state at, uint64_t forgone)
 	}
 	if (seen_before(s, &at, merit[DEFAULT_PDOS]))
 		return;
-	for (size_t i = 0; i < s->candidate_count && draft->assigned < s->max_assigned; i++) {
+	for (size_t i = 0; i < s->candidate_count && builder->assigned < s->max_assigned; i++) {
 		const struct candidate *candidate = &s->candidates[i];
 		struct state with;
 
 		if (!(candidate->meets & next) || !has(&at.alive, i) ||
-		    draft->bits + candidate->pdo->bits > s->max_bits)
+		    builder->bits + candidate->pdo->bits > s->max_bits)
 			continue;
 		with.met = at.met | candidate->meets;
 		with.met_first = at.met_first | candidate->meets_first;
-		for (size_t n = 0; n < ESI_COUNT(with.alive.words); n++)
-			with.alive.words[n] = at.alive.words[n] & ~candidate->rivals.words[n];
+		for (size_t n = 0; n < ARRAY_SIZE(with.alive.words); n++)
+			with.alive.words[n] = at.alive.words[n] & ~candidate->excluders.words[n];
 		s->path[s->depth++] = candidate;
-		esi_draft_set(draft, candidate->pdo, true);
+		esi_builder_set(builder, candidate->pdo, true);
 		explore(s, with, forgone);
-		esi_draft_set(draft, candidate->pdo, false);
+		esi_builder_set(builder, candidate->pdo, false);
 		s->depth--;
 	}
 	explore(s, at, forgone | next);
@@ -222,19 +225,19 @@ static void explore(struct search *s, struct state at, uint64_t forgone)
 /* An axis takes more than its share of what is left only if it must. */
 static void search(struct search *s, uint64_t met, unsigned int axes_left)
 {
-	struct esi_draft *draft = s->draft;
-	unsigned int limit = draft->task->device->max_assigned[draft->dir];
-	unsigned int pdos_left = limit > draft->assigned ? limit - draft->assigned : 0;
+	struct esi_builder *builder = s->builder;
+	unsigned int limit = builder->task->device->max_assigned[builder->dir];
+	unsigned int pdos_left = limit > builder->assigned ? limit - builder->assigned : 0;
 	struct state start = { .met = met, .alive = find_clashes(s) };
 
 	s->visit_count = 1 + 16 * s->candidate_count * s->candidate_count;
 	if (s->visit_count > VISITS_MAX)
 		s->visit_count = VISITS_MAX;
-	for (; axes_left && !s->found && draft->bits <= draft->max_bits; axes_left--) {
-		s->max_assigned = draft->assigned + pdos_left / axes_left;
-		s->max_bits = draft->bits + (draft->max_bits - draft->bits) / axes_left;
-		s->visits = esi_checked(calloc(s->visit_count, sizeof(*s->visits)));
-		draft->task->effort -= s->visit_count;
+	for (; axes_left && !s->found && builder->bits <= builder->max_bits; axes_left--) {
+		s->max_assigned = builder->assigned + pdos_left / axes_left;
+		s->max_bits = builder->bits + (builder->max_bits - builder->bits) / axes_left;
+		s->visits = checked(calloc(s->visit_count, sizeof(*s->visits)));
+		builder->task->effort -= s->visit_count;
 		explore(s, start, 0);
 		free(s->visits);
 	}
@@ -243,97 +246,98 @@ static void search(struct search *s, uint64_t met, unsigned int axes_left)
 /* Returns what the list meets already. */
 static uint64_t gather(struct search *s, unsigned int axis)
 {
-	struct esi_draft *draft = s->draft;
+	struct esi_builder *builder = s->builder;
 	uint64_t met = 0;
 
-	for (size_t i = 0; i < draft->want_count; i++)
-		s->roles[draft->wants[i].role] |= 1ULL << i;
-	for_each_pdo(pdo, draft) {
+	for (size_t i = 0; i < builder->want_count; i++)
+		s->roles[builder->wants[i].role] |= 1ULL << i;
+	for_each_pdo(pdo, builder) {
 		struct candidate candidate = { .pdo = pdo };
 
-		for (size_t i = 0; i < draft->want_count && draft->task->effort >= 0; i++) {
-			if (!esi_meets(draft->task, pdo, &draft->wants[i], axis))
+		for (size_t i = 0; i < builder->want_count && builder->task->effort >= 0; i++) {
+			if (!esi_meets(builder->task, pdo, &builder->wants[i], axis))
 				continue;
 			candidate.meets |= 1ULL << i;
-			if (esi_holds(draft->task, pdo, draft->wants[i].any, axis))
+			if (esi_holds(builder->task, pdo, builder->wants[i].any, axis))
 				candidate.meets_first |= 1ULL << i;
 		}
 		s->reachable |= candidate.meets;
 		if (pdo->assigned)
 			met |= candidate.meets;
 		else if (candidate.meets && s->candidate_count == CANDIDATES_MAX)
-			draft->task->effort = -1;
+			builder->task->effort = -1;
 		else if (candidate.meets)
-			*esi_push(draft->pool, s->candidates, s->candidate_count) = candidate;
+			*array_push(builder->pool, s->candidates, s->candidate_count) = candidate;
 	}
 	return met;
 }
 
-static const char *name_wants(struct esi_draft *draft, uint64_t wants, unsigned int axis)
+static const char *name_wants(struct esi_builder *builder, uint64_t wants, unsigned int axis)
 {
 	const char *list = NULL;
 
-	for (size_t i = 0; i < draft->want_count; i++)
+	for (size_t i = 0; i < builder->want_count; i++)
 		if (wants & 1ULL << i)
-			list = esi_draft_name(draft, list, &draft->wants[i], axis);
+			list = esi_builder_name(builder, list, &builder->wants[i], axis);
 	return list;
 }
 
 static void explain(const struct search *s, uint64_t met, unsigned int axis)
 {
-	struct esi_draft *draft = s->draft;
+	struct esi_builder *builder = s->builder;
 	uint64_t all = s->roles[ESI_AUXILIARY] | s->roles[ESI_OPTIONAL];
 
-	if (draft->task->device->pdo_assign)
-		esi_note(draft->pool, &draft->reasons,
+	if (builder->task->device->pdo_assign)
+		esi_note(builder->pool, &builder->reasons,
 			 "fixed mapping: of the assignments that hold %s%s, this has the most "
 			 "auxiliary objects (%ld), then the most optional ones (%ld), "
 			 "then the fewest bits",
-			 esi_draft_essentials(draft, axis), esi_draft_limit(draft),
+			 esi_builder_essentials(builder, axis), esi_builder_limit(builder),
 			 s->best_merit[AUXILIARY], s->best_merit[OPTIONAL]);
 	else
-		esi_note(draft->pool, &draft->reasons,
+		esi_note(builder->pool, &builder->reasons,
 			 "fixed mapping: the device has one assignment, and it holds %s",
-			 esi_draft_essentials(draft, axis));
+			 esi_builder_essentials(builder, axis));
 	if (s->reachable & ~met)
-		esi_note(draft->pool, &draft->reasons, "only in PDOs that cannot be added: %s",
-			 name_wants(draft, s->reachable & ~met, axis));
+		esi_note(builder->pool, &builder->reasons, "only in PDOs that cannot be added: %s",
+			 name_wants(builder, s->reachable & ~met, axis));
 	if (all & ~s->reachable)
-		esi_note(draft->pool, &draft->reasons, "in no PDO that can be assigned: %s",
-			 name_wants(draft, all & ~s->reachable, axis));
+		esi_note(builder->pool, &builder->reasons, "in no PDO that can be assigned: %s",
+			 name_wants(builder, all & ~s->reachable, axis));
 }
 
-static bool assign_axis(struct esi_draft *draft, unsigned int axis)
+static bool assign_axis(struct esi_builder *builder, unsigned int axis)
 {
-	struct search s = { .draft = draft };
+	struct search s = { .builder = builder };
 	uint64_t met = gather(&s, axis), missing = s.roles[ESI_ESSENTIAL] & ~s.reachable;
 
 	if (missing) {
-		draft->obstacle = esi_format(draft->pool, "%s lacks %s", esi_dir_name(draft->dir),
-					     name_wants(draft, missing, axis));
+		builder->obstacle = pool_format(builder->pool, "%s lacks %s",
+						esi_dir_name(builder->dir),
+						name_wants(builder, missing, axis));
 		return false;
 	}
-	search(&s, met, draft->task->end_axis - axis);
+	search(&s, met, builder->task->end_axis - axis);
 	if (!s.found) {
-		draft->obstacle = esi_format(draft->pool,
-					     "no %s assignment that it allows holds %s%s",
-					     esi_dir_name(draft->dir),
-					     esi_draft_essentials(draft, axis),
-					     esi_draft_limit(draft));
+		builder->obstacle = pool_format(builder->pool,
+						"no %s assignment that it allows holds %s%s",
+						esi_dir_name(builder->dir),
+						esi_builder_essentials(builder, axis),
+						esi_builder_limit(builder));
 		return false;
 	}
 	for (size_t i = 0; i < s.best_depth; i++) {
-		esi_draft_set(draft, s.best[i]->pdo, true);
+		esi_builder_set(builder, s.best[i]->pdo, true);
 		met |= s.best[i]->meets;
 	}
 	explain(&s, met, axis);
 	return true;
 }
 
-bool esi_assign(struct esi_draft *draft)
+bool esi_assign(struct esi_builder *builder)
 {
-	for_each_axis(axis, draft->task)
-		if (!assign_axis(draft, axis))
+	for_each_axis(axis, builder->task)
+		if (!assign_axis(builder, axis))
 			return false;
 	return true;
 }

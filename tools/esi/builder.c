@@ -2,19 +2,21 @@
 /* The rules that every list keeps, however it is made. */
 #include <limits.h>
 
-#include "draft.h"
+#include "builder.h"
+#include "notes.h"
+#include "util/pool.h"
 
-void esi_draft_set(struct esi_draft *draft, struct esi_pdo *pdo, bool assigned)
+void esi_builder_set(struct esi_builder *builder, struct esi_pdo *pdo, bool assigned)
 {
 	int change = assigned - pdo->assigned;
 
-	draft->assigned += change;
-	draft->bits += change * pdo->bits;
+	builder->assigned += change;
+	builder->bits += change * pdo->bits;
 	pdo->assigned = assigned;
 }
 
-void esi_draft_start(struct esi_draft *draft, struct esi_task *task, enum esi_dir dir,
-		     struct esi_pool *pool)
+void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum esi_dir dir,
+		       struct pool *pool)
 {
 	const struct esi_device *device = task->device;
 	bool free_choice = task->mode && device->pdo_assign;
@@ -22,27 +24,27 @@ void esi_draft_start(struct esi_draft *draft, struct esi_task *task, enum esi_di
 
 	if (task->size && (!bytes || task->size < bytes))
 		bytes = task->size;
-	*draft = (struct esi_draft){
+	*builder = (struct esi_builder){
 		.task = task,
 		.pool = pool,
 		.dir = dir,
 		.wants = task->mode ? task->mode->wants[dir] : NULL,
 		.want_count = task->mode ? task->mode->want_count[dir] : 0,
-		.pdos = esi_alloc(pool, device->pdo_count, sizeof(*draft->pdos)),
+		.pdos = pool_alloc(pool, device->pdo_count, sizeof(*builder->pdos)),
 		.max_bits = bytes ? bytes * 8 : INT_MAX,
 	};
 	task->effort -= 16 * device->pdo_count;
 	for (size_t i = 0; i < device->pdo_count; i++) {
 		const struct esi_pdo *from = &device->pdos[i];
-		struct esi_pdo *pdo = &draft->pdos[draft->pdo_count];
+		struct esi_pdo *pdo = &builder->pdos[builder->pdo_count];
 
 		if (from->dir != dir || !task->present[from->module] ||
 		    (!free_choice && !from->has_sm))
 			continue;
-		draft->pdo_count++;
+		builder->pdo_count++;
 		*pdo = *from;
 		pdo->assigned = false;
-		esi_draft_set(draft, pdo, !free_choice || pdo->mandatory);
+		esi_builder_set(builder, pdo, !free_choice || pdo->mandatory);
 	}
 }
 
@@ -61,56 +63,56 @@ bool esi_exclusive(struct esi_task *task, const struct esi_pdo *a, const struct 
 }
 
 /* Whether the device lets @pdo join the list. */
-bool esi_draft_admits(struct esi_draft *draft, const struct esi_pdo *pdo)
+bool esi_builder_admits(struct esi_builder *builder, const struct esi_pdo *pdo)
 {
-	struct esi_task *task = draft->task;
+	struct esi_task *task = builder->task;
 
-	if (draft->assigned >= task->device->max_assigned[draft->dir])
+	if (builder->assigned >= task->device->max_assigned[builder->dir])
 		return false;
-	task->effort -= draft->pdo_count;
-	for_each_pdo(other, draft)
+	task->effort -= builder->pdo_count;
+	for_each_pdo(other, builder)
 		if (task->effort < 0 || (other->assigned && esi_exclusive(task, pdo, other)))
 			return false;
 	return true;
 }
 
-bool esi_draft_meets(struct esi_draft *draft, const struct esi_want *want, unsigned int axis)
+bool esi_builder_meets(struct esi_builder *builder, const struct esi_want *want, unsigned int axis)
 {
-	if (draft->task->effort < 0)
+	if (builder->task->effort < 0)
 		return false;
-	draft->task->effort -= draft->pdo_count;
-	for_each_pdo(pdo, draft)
-		if (pdo->assigned && esi_meets(draft->task, pdo, want, axis))
+	builder->task->effort -= builder->pdo_count;
+	for_each_pdo(pdo, builder)
+		if (pdo->assigned && esi_meets(builder->task, pdo, want, axis))
 			return true;
 	return false;
 }
 
-const char *esi_draft_name(struct esi_draft *draft, const char *list, const struct esi_want *want,
-			   unsigned int axis)
+const char *esi_builder_name(struct esi_builder *builder, const char *list,
+			     const struct esi_want *want, unsigned int axis)
 {
 	const char *name = NULL;
 
 	for (const struct esi_object *any = want->any; any < want->any + want->count; any++)
-		name = esi_join(draft->pool, name, " or ",
-				esi_address(draft->pool, esi_axis_index(draft->task, any, axis),
+		name = esi_join(builder->pool, name, " or ",
+				esi_address(builder->pool, esi_axis_index(builder->task, any, axis),
 					    any->subindex));
-	draft->task->effort -= 100 * want->count;
-	return esi_join(draft->pool, list, ", ", name);
+	builder->task->effort -= 100 * want->count;
+	return esi_join(builder->pool, list, ", ", name);
 }
 
-const char *esi_draft_essentials(struct esi_draft *draft, unsigned int axis)
+const char *esi_builder_essentials(struct esi_builder *builder, unsigned int axis)
 {
 	const char *list = NULL;
 
-	for_each_want(want, draft)
+	for_each_want(want, builder)
 		if (want->role == ESI_ESSENTIAL)
-			list = esi_draft_name(draft, list, want, axis);
+			list = esi_builder_name(builder, list, want, axis);
 	return list ?: "what it must";
 }
 
-const char *esi_draft_limit(struct esi_draft *draft)
+const char *esi_builder_limit(struct esi_builder *builder)
 {
-	if (draft->max_bits == INT_MAX)
+	if (builder->max_bits == INT_MAX)
 		return "";
-	return esi_format(draft->pool, " within %u bytes", draft->max_bits / 8);
+	return pool_format(builder->pool, " within %u bytes", builder->max_bits / 8);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A list in the making. */
-#ifndef ESI_DRAFT_H
-#define ESI_DRAFT_H
+#ifndef ESI_BUILDER_H
+#define ESI_BUILDER_H
 
 #include "profile.h"
 
@@ -36,7 +36,7 @@ struct esi_task {
 };
 
 /**
- * struct esi_draft - the state of one direction
+ * struct esi_builder - the state of one direction
  * @task: what it is for
  * @pool: for all that is made here
  * @dir: the direction
@@ -51,9 +51,9 @@ struct esi_task {
  * @reasons: likewise
  * @obstacle: why there is no list
  */
-struct esi_draft {
+struct esi_builder {
 	struct esi_task *task;
-	struct esi_pool *pool;
+	struct pool *pool;
 	enum esi_dir dir;
 	const struct esi_want *wants;
 	size_t want_count;
@@ -67,16 +67,16 @@ struct esi_draft {
 	const char *obstacle;
 };
 
-#define for_each_pdo(pdo, draft) \
-	for (struct esi_pdo *(pdo) = (draft)->pdos; \
-	     (pdo) < (draft)->pdos + (draft)->pdo_count; (pdo)++)
+#define for_each_pdo(pdo, builder) \
+	for (struct esi_pdo *(pdo) = (builder)->pdos; \
+	     (pdo) < (builder)->pdos + (builder)->pdo_count; (pdo)++)
 
 #define for_each_axis(axis, task) \
 	for (unsigned int (axis) = (task)->first_axis; (axis) < (task)->end_axis; (axis)++)
 
-#define for_each_want(want, draft)					\
-	for (const struct esi_want *(want) = (draft)->wants;		\
-	     (want) && (want) < (draft)->wants + (draft)->want_count; (want)++)
+#define for_each_want(want, builder)					\
+	for (const struct esi_want *(want) = (builder)->wants;		\
+	     (want) && (want) < (builder)->wants + (builder)->want_count; (want)++)
 
 enum esi_match {
 	ESI_MATCH_NONE,
@@ -95,25 +95,25 @@ bool esi_meets(struct esi_task *task, const struct esi_pdo *pdo, const struct es
 	       unsigned int axis);
 bool esi_find_mappable(struct esi_task *task, enum esi_dir dir, const struct esi_want *want,
 		       unsigned int axis, struct esi_entry *entry);
-const char *esi_address(struct esi_pool *pool, unsigned int index, unsigned int subindex);
+const char *esi_address(struct pool *pool, unsigned int index, unsigned int subindex);
 
-/* draft.c: a draft starts with the PDOs that cannot be left out. */
-void esi_draft_start(struct esi_draft *draft, struct esi_task *task, enum esi_dir dir,
-		     struct esi_pool *pool);
-void esi_draft_set(struct esi_draft *draft, struct esi_pdo *pdo, bool assigned);
+/* builder.c: a builder starts with the PDOs that cannot be left out. */
+void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum esi_dir dir,
+		       struct pool *pool);
+void esi_builder_set(struct esi_builder *builder, struct esi_pdo *pdo, bool assigned);
 bool esi_exclusive(struct esi_task *task, const struct esi_pdo *a, const struct esi_pdo *b);
-bool esi_draft_admits(struct esi_draft *draft, const struct esi_pdo *pdo);
-bool esi_draft_meets(struct esi_draft *draft, const struct esi_want *want, unsigned int axis);
+bool esi_builder_admits(struct esi_builder *builder, const struct esi_pdo *pdo);
+bool esi_builder_meets(struct esi_builder *builder, const struct esi_want *want, unsigned int axis);
 
 /* Add @want to a list in words, which starts as NULL. */
-const char *esi_draft_name(struct esi_draft *draft, const char *list, const struct esi_want *want,
-			   unsigned int axis);
-const char *esi_draft_essentials(struct esi_draft *draft, unsigned int axis);
-const char *esi_draft_limit(struct esi_draft *draft);
+const char *esi_builder_name(struct esi_builder *builder, const char *list,
+			     const struct esi_want *want, unsigned int axis);
+const char *esi_builder_essentials(struct esi_builder *builder, unsigned int axis);
+const char *esi_builder_limit(struct esi_builder *builder);
 
-/* Each completes a draft, or fails. Only esi_remap() may name no obstacle. */
-bool esi_remap(struct esi_draft *draft);
-bool esi_assign(struct esi_draft *draft);
+/* Each completes a builder, or fails. Only esi_remap() may name no obstacle. */
+bool esi_remap(struct esi_builder *builder);
+bool esi_assign(struct esi_builder *builder);
 
 /* writes.c */
 void esi_plan_writes(const struct esi_task *task, struct esi_choice *choice);

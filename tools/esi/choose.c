@@ -2,8 +2,11 @@
 /* The choice as a whole: the axes, a module for each, and then the two lists. */
 #include <string.h>
 
-#include "draft.h"
-#include "source.h"
+#include "builder.h"
+#include "element.h"
+#include "notes.h"
+#include "util/array.h"
+#include "util/pool.h"
 
 /* Under a second's work, and far more than any real device takes. */
 #define EFFORT_MAX 100000000
@@ -54,38 +57,38 @@ static void find_axes(struct esi_task *task)
 		try_axis(task, axis * task->profile->axis_increment);
 }
 
-static bool draft_list(struct esi_task *task, enum esi_dir dir, struct esi_pool *pool,
-		       struct esi_draft *draft)
+static bool draft_list(struct esi_task *task, enum esi_dir dir, struct pool *pool,
+		       struct esi_builder *builder)
 {
 	const char *obstacle;
 
-	esi_draft_start(draft, task, dir, pool);
+	esi_builder_start(builder, task, dir, pool);
 	if (!task->mode) {
-		esi_note(pool, &draft->reasons, "the vendor's default assignment");
-		if (draft->bits > draft->max_bits)
-			draft->obstacle = esi_format(pool, "its %u %s bits do not fit%s",
-						     draft->bits, esi_dir_name(dir),
-						     esi_draft_limit(draft));
-		return !draft->obstacle;
+		esi_note(pool, &builder->reasons, "the vendor's default assignment");
+		if (builder->bits > builder->max_bits)
+			builder->obstacle = pool_format(pool, "its %u %s bits do not fit%s",
+							builder->bits, esi_dir_name(dir),
+							esi_builder_limit(builder));
+		return !builder->obstacle;
 	}
-	if (esi_remap(draft))
+	if (esi_remap(builder))
 		return true;
 
-	obstacle = draft->obstacle;
-	esi_draft_start(draft, task, dir, pool);
+	obstacle = builder->obstacle;
+	esi_builder_start(builder, task, dir, pool);
 	if (obstacle)
-		esi_note(pool, &draft->reasons, "%s", obstacle);
-	if (esi_assign(draft))
+		esi_note(pool, &builder->reasons, "%s", obstacle);
+	if (esi_assign(builder))
 		return true;
-	draft->obstacle = obstacle ?: draft->obstacle;
+	builder->obstacle = obstacle ?: builder->obstacle;
 	return false;
 }
 
-static bool draft_lists(struct esi_task *task, struct esi_pool *pool, struct esi_draft *drafts)
+static bool draft_lists(struct esi_task *task, struct pool *pool, struct esi_builder *builders)
 {
-	bool rx = draft_list(task, ESI_RX, pool, &drafts[ESI_RX]);
+	bool rx = draft_list(task, ESI_RX, pool, &builders[ESI_RX]);
 
-	return draft_list(task, ESI_TX, pool, &drafts[ESI_TX]) && rx;
+	return draft_list(task, ESI_TX, pool, &builders[ESI_TX]) && rx;
 }
 
 /* In order of weight; more is better. */
@@ -95,20 +98,20 @@ enum { USABLE, ESSENTIAL, AUXILIARY, OPTIONAL, SMALL, SETS_MODE, IS_DEFAULT, CRI
 static void rate_modules(struct esi_task *task, unsigned int module, long merit[CRITERIA])
 {
 	const struct esi_device *device = task->device;
-	struct esi_pool *pool = esi_pool_new();
+	struct pool *pool = pool_new();
 	unsigned int axis = task->first_axis;
-	struct esi_draft drafts[ESI_DIRS];
+	struct esi_builder builders[ESI_DIRS];
 	struct esi_entry entry;
 
 	memset(merit, 0, CRITERIA * sizeof(*merit));
-	merit[USABLE] = draft_lists(task, pool, drafts);
-	for (struct esi_draft *draft = drafts; draft < drafts + ESI_DIRS; draft++) {
-		merit[SMALL] -= draft->bits;
-		for_each_want(want, draft) {
+	merit[USABLE] = draft_lists(task, pool, builders);
+	for (struct esi_builder *builder = builders; builder < builders + ESI_DIRS; builder++) {
+		merit[SMALL] -= builder->bits;
+		for_each_want(want, builder) {
 			if (want->role == ESI_ESSENTIAL)
-				merit[ESSENTIAL] += esi_find_mappable(task, draft->dir, want, axis,
-								      &entry);
-			else if (esi_draft_meets(draft, want, axis))
+				merit[ESSENTIAL] += esi_find_mappable(task, builder->dir, want,
+								      axis, &entry);
+			else if (esi_builder_meets(builder, want, axis))
 				merit[want->role == ESI_AUXILIARY ? AUXILIARY : OPTIONAL]++;
 		}
 	}
@@ -117,7 +120,7 @@ static void rate_modules(struct esi_task *task, unsigned int module, long merit[
 		if (device->inits[i].module == module)
 			merit[SETS_MODE] |= esi_init_selects(task, &device->inits[i], axis);
 	merit[IS_DEFAULT] = device->modules[module - 1].is_default;
-	esi_pool_free(pool);
+	pool_free(pool);
 }
 
 static bool is_better(const long *a, const long *b)
@@ -190,24 +193,24 @@ static void choose_module(struct esi_task *task, unsigned int axis)
 		plug(task, device->modules[best - 1].slot, best);
 }
 
-static bool attempt(struct esi_task *task, struct esi_pool *pool, struct esi_draft *drafts)
+static bool attempt(struct esi_task *task, struct pool *pool, struct esi_builder *builders)
 {
 	task->present[0] = true;
 	for (size_t i = 0; i < task->device->module_count; i++)
 		task->present[i + 1] = task->device->modules[i].is_default;
 	for_each_axis(axis, task)
 		choose_module(task, axis);
-	return draft_lists(task, pool, drafts);
+	return draft_lists(task, pool, builders);
 }
 
-static const char *obstacles(struct esi_pool *pool, const struct esi_draft *drafts)
+static const char *obstacles(struct pool *pool, const struct esi_builder *builders)
 {
-	const char *rx = drafts[ESI_RX].obstacle, *tx = drafts[ESI_TX].obstacle;
+	const char *rx = builders[ESI_RX].obstacle, *tx = builders[ESI_TX].obstacle;
 
 	return tx ? esi_join(pool, rx, "; ", tx) : rx;
 }
 
-static void remark_on(struct esi_draft *draft, const struct esi_entry *entry,
+static void remark_on(struct esi_builder *builder, const struct esi_entry *entry,
 		      const struct esi_object *object, struct esi_choice *choice)
 {
 	const char *address = esi_address(choice->pool, entry->index, object->subindex);
@@ -215,68 +218,68 @@ static void remark_on(struct esi_draft *draft, const struct esi_entry *entry,
 	if (entry->subindex != object->subindex)
 		esi_note(choice->pool, &choice->notes,
 			 "the file gives %s %s the subindex %u; it is taken for that object",
-			 esi_dir_name(draft->dir), address, entry->subindex);
+			 esi_dir_name(builder->dir), address, entry->subindex);
 	else
 		esi_note(choice->pool, &choice->notes, "the file gives %s %s %u bits, not %u",
-			 esi_dir_name(draft->dir), address, entry->bits, object->bits);
+			 esi_dir_name(builder->dir), address, entry->bits, object->bits);
 }
 
 /* An alternative does not count beside an earlier one. */
-static bool fulfils(struct esi_draft *draft, const struct esi_entry *entry,
+static bool fulfils(struct esi_builder *builder, const struct esi_entry *entry,
 		    const struct esi_want *want, unsigned int axis, struct esi_choice *choice)
 {
 	struct esi_want earlier = *want;
 
 	for (earlier.count = 0; earlier.count < want->count; earlier.count++) {
 		const struct esi_object *object = &want->any[earlier.count];
-		enum esi_match match = esi_match(draft->task, object, axis, entry);
+		enum esi_match match = esi_match(builder->task, object, axis, entry);
 
-		if (!match || esi_draft_meets(draft, &earlier, axis))
+		if (!match || esi_builder_meets(builder, &earlier, axis))
 			continue;
 		if (match == ESI_MATCH_LOOSE)
-			remark_on(draft, entry, object, choice);
+			remark_on(builder, entry, object, choice);
 		return true;
 	}
 	return false;
 }
 
-static enum esi_role find_role(struct esi_draft *draft, const struct esi_entry *entry,
+static enum esi_role find_role(struct esi_builder *builder, const struct esi_entry *entry,
 			       struct esi_choice *choice)
 {
-	for_each_want(want, draft)
-		for_each_axis(axis, draft->task)
-			if (fulfils(draft, entry, want, axis, choice))
+	for_each_want(want, builder)
+		for_each_axis(axis, builder->task)
+			if (fulfils(builder, entry, want, axis, choice))
 				return want->role;
 	return ESI_OTHER;
 }
 
-static void add_to_list(struct esi_draft *draft, const struct esi_pdo *from,
+static void add_to_list(struct esi_builder *builder, const struct esi_pdo *from,
 			struct esi_choice *choice)
 {
-	struct esi_list *list = &choice->lists[draft->dir];
-	struct esi_pdo *pdo = esi_push(choice->pool, list->pdos, list->pdo_count);
+	struct esi_list *list = &choice->lists[builder->dir];
+	struct esi_pdo *pdo = array_push(choice->pool, list->pdos, list->pdo_count);
 
 	*pdo = *from;
-	pdo->entries = esi_copy(choice->pool, from->entries, from->entry_count,
-				sizeof(*from->entries));
+	pdo->entries = pool_copy(choice->pool, from->entries, from->entry_count,
+				 sizeof(*from->entries));
 	for (size_t i = 0; i < pdo->entry_count; i++)
-		pdo->entries[i].role = find_role(draft, &pdo->entries[i], choice);
-	if (pdo->mandatory && draft->task->mode && choice->device->pdo_assign)
+		pdo->entries[i].role = find_role(builder, &pdo->entries[i], choice);
+	if (pdo->mandatory && builder->task->mode && choice->device->pdo_assign)
 		esi_note(choice->pool, &list->reasons, "0x%04x is mandatory", pdo->index);
 }
 
-static void finish_list(struct esi_draft *draft, struct esi_choice *choice)
+static void finish_list(struct esi_builder *builder, struct esi_choice *choice)
 {
-	choice->lists[draft->dir] = (struct esi_list){
-		.remapped = draft->remapped, .bits = draft->bits, .reasons = draft->reasons
+	choice->lists[builder->dir] = (struct esi_list){
+		.remapped = builder->remapped, .bits = builder->bits, .reasons = builder->reasons
 	};
 	for (unsigned int sm = 0; sm < ESI_SM_COUNT; sm++)
-		for_each_pdo(pdo, draft)
+		for_each_pdo(pdo, builder)
 			if (pdo->assigned && pdo->sm == sm)
-				add_to_list(draft, pdo, choice);
+				add_to_list(builder, pdo, choice);
 }
 
-static void finish(struct esi_task *task, struct esi_draft *drafts, struct esi_choice *choice)
+static void finish(struct esi_task *task, struct esi_builder *builders, struct esi_choice *choice)
 {
 	const struct esi_device *device = task->device;
 
@@ -285,53 +288,54 @@ static void finish(struct esi_task *task, struct esi_draft *drafts, struct esi_c
 		esi_note(choice->pool, &choice->notes, "%s", device->notes.lines[i]);
 	for (size_t i = 0; i < device->module_count; i++)
 		if (task->present[i + 1])
-			*esi_push(choice->pool, choice->modules, choice->module_count) =
+			*array_push(choice->pool, choice->modules, choice->module_count) =
 				device->modules[i];
 	if (device->has_slots && !choice->module_count)
 		esi_note(choice->pool, &choice->notes,
 			 "its slots are taken as empty: the lists lack the PDOs of any module");
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
-		finish_list(&drafts[dir], choice);
+		finish_list(&builders[dir], choice);
 	esi_plan_writes(task, choice);
 }
 
-static bool check_size(const struct esi_task *task, struct esi_error *error)
+static int check_size(const struct esi_task *task, struct error *error)
 {
 	const struct esi_device *device = task->device;
 
 	if (task->size > ESI_SIZE_MAX)
-		return esi_fail(error, "the size must be %d bytes or less", ESI_SIZE_MAX);
+		return fail_with(error, "the size must be %d bytes or less", ESI_SIZE_MAX);
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
 		if (task->mode && device->pdo_config && device->max_bytes[dir] &&
 		    task->size > device->max_bytes[dir])
-			return esi_fail(error, "%s takes at most %u %s bytes: use a smaller --size",
-					device->name, device->max_bytes[dir], esi_dir_name(dir));
-	return true;
+			return fail_with(error,
+					 "%s takes at most %u %s bytes: use a smaller --size",
+					 device->name, device->max_bytes[dir], esi_dir_name(dir));
+	return 0;
 }
 
-static bool choose(struct esi_task *task, struct esi_choice *choice, struct esi_error *error)
+static int choose(struct esi_task *task, struct esi_choice *choice, struct error *error)
 {
-	struct esi_draft drafts[ESI_DIRS];
+	struct esi_builder builders[ESI_DIRS];
 	bool ok;
 
 	if (task->mode)
 		find_axes(task);
 	task->end_axis = task->shift_count;
-	while (!(ok = attempt(task, choice->pool, drafts)) && task->end_axis > 1 &&
+	while (!(ok = attempt(task, choice->pool, builders)) && task->end_axis > 1 &&
 	       task->effort >= 0)
 		esi_note(choice->pool, &choice->notes, "axis %u is left out: %s", task->end_axis--,
-			 obstacles(choice->pool, drafts));
+			 obstacles(choice->pool, builders));
 	if (ok)
-		finish(task, drafts, choice);
+		finish(task, builders, choice);
 	if (task->effort < 0)
-		return esi_fail(error, "%s has too many combinations of PDOs to search",
-				task->device->name);
-	return ok || esi_fail(error, "mode %s is not supported by %s: %s", choice->mode,
-			      task->device->name, obstacles(choice->pool, drafts));
+		return fail_with(error, "%s has too many combinations of PDOs to search",
+				 task->device->name);
+	return ok ? 0 : fail_with(error, "mode %s is not supported by %s: %s", choice->mode,
+				  task->device->name, obstacles(choice->pool, builders));
 }
 
 struct esi_choice *esi_choose(const struct esi_device *device, const struct esi_request *request,
-			      struct esi_error *error)
+			      struct error *error)
 {
 	const struct esi_profile *profile = request->profile;
 	struct esi_task task = {
@@ -342,28 +346,28 @@ struct esi_choice *esi_choose(const struct esi_device *device, const struct esi_
 		.effort = EFFORT_MAX,
 	};
 	struct esi_choice *choice;
-	struct esi_pool *pool;
+	struct pool *pool;
 
-	if (!esi_profile_has_mode(profile, request->mode, error) || !check_size(&task, error))
+	if (esi_check_mode(profile, request->mode, error) || check_size(&task, error))
 		return NULL;
 	for (size_t i = 0; i < device->profile_count; i++)
 		task.declares_profile |= device->profiles[i] == profile->device_profile;
 	task.declares_other = device->profile_count && !task.declares_profile;
 
-	pool = esi_pool_new();
-	task.present = esi_alloc(pool, device->module_count + 1, sizeof(*task.present));
-	choice = esi_alloc(pool, 1, sizeof(*choice));
+	pool = pool_new();
+	task.present = pool_alloc(pool, device->module_count + 1, sizeof(*task.present));
+	choice = pool_alloc(pool, 1, sizeof(*choice));
 	choice->pool = pool;
 	choice->device = device;
-	choice->mode = esi_format(pool, "%s", request->mode);
-	if (choose(&task, choice, error))
+	choice->mode = pool_format(pool, "%s", request->mode);
+	if (!choose(&task, choice, error))
 		return choice;
-	esi_pool_free(pool);
+	pool_free(pool);
 	return NULL;
 }
 
 void esi_choice_free(struct esi_choice *choice)
 {
 	if (choice)
-		esi_pool_free(choice->pool);
+		pool_free(choice->pool);
 }

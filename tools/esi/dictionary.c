@@ -7,7 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "source.h"
+#include "element.h"
+#include "util/array.h"
+#include "util/pool.h"
 
 #define SUBINDICES 256
 
@@ -39,7 +41,7 @@ static struct data_type *find_type(xmlHashTable *types, const xmlNode *parent, c
 static void declare_type(struct esi_xml *xml, xmlHashTable *types, const xmlNode *node)
 {
 	const xmlNode *array = esi_xml_child(node, "ArrayInfo");
-	struct data_type *type = esi_alloc(xml->pool, 1, sizeof(*type));
+	struct data_type *type = pool_alloc(xml->pool, 1, sizeof(*type));
 	const char *name = esi_xml_field(node, "Name");
 
 	type->code = esi_type_code(name) ?: esi_type_code(esi_xml_field(node, "BaseType"));
@@ -88,22 +90,22 @@ static void read_member(struct esi_xml *xml, xmlHashTable *types, const xmlNode 
 	} else {
 		return;
 	}
-	*esi_push(xml->pool, record->members, record->member_count) = member;
+	*array_push(xml->pool, record->members, record->member_count) = member;
 	if (member.first + member.count - 1 > record->last_subindex)
 		record->last_subindex = member.first + member.count - 1;
 }
 
 static void read_object(struct esi_xml *xml, xmlHashTable *types, const xmlNode *node,
-			struct esi_source *source)
+			struct esi_element *element)
 {
 	const struct data_type *type = find_type(types, node, "Type");
 	const xmlNode *index = esi_xml_child(node, "Index");
-	struct esi_source_object *object;
+	struct esi_element_object *object;
 	uint32_t number;
 
 	if (!esi_scan_number(esi_xml_text(index), false, UINT16_MAX, &number))
 		return;
-	object = esi_push(xml->pool, source->objects, source->object_count);
+	object = array_push(xml->pool, element->objects, element->object_count);
 	object->index = esi_read_index(xml, index);
 	object->whole = read_value(xml, node, type);
 	if (type) {
@@ -113,7 +115,7 @@ static void read_object(struct esi_xml *xml, xmlHashTable *types, const xmlNode 
 	}
 }
 
-void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_source *source)
+void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_element *element)
 {
 	const xmlNode *list = esi_xml_child(node, "DataTypes");
 	xmlHashTable *types;
@@ -121,7 +123,7 @@ void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_so
 
 	for_each_child(child, list, "DataType")
 		count++;
-	types = esi_checked(xmlHashCreate(count));
+	types = checked(xmlHashCreate(count));
 	for_each_child(child, list, "DataType")
 		declare_type(xml, types, child);
 	for_each_child(child, list, "DataType") {
@@ -134,28 +136,28 @@ void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_so
 				read_member(xml, types, item, record);
 	}
 	for_each_child(child, esi_xml_child(node, "Objects"), "Object")
-		read_object(xml, types, child, source);
+		read_object(xml, types, child, element);
 	xmlHashFree(types, NULL);
 }
 
 static int by_index(const void *a, const void *b)
 {
-	const struct esi_source_object *left = a, *right = b;
+	const struct esi_element_object *left = a, *right = b;
 
 	return left->index.base - right->index.base;
 }
 
-void esi_sort_dictionary(struct esi_source *source)
+void esi_sort_dictionary(struct esi_element *element)
 {
-	if (source->object_count)
-		qsort(source->objects, source->object_count, sizeof(*source->objects), by_index);
+	if (element->object_count)
+		qsort(element->objects, element->object_count, sizeof(*element->objects), by_index);
 }
 
-const struct esi_source_object *esi_look_up(const struct esi_source *source, uint16_t index)
+const struct esi_element_object *esi_look_up(const struct esi_element *element, uint16_t index)
 {
-	struct esi_source_object key = { .index.base = index };
+	struct esi_element_object key = { .index.base = index };
 
-	if (!source->object_count)
+	if (!element->object_count)
 		return NULL;
-	return bsearch(&key, source->objects, source->object_count, sizeof(key), by_index);
+	return bsearch(&key, element->objects, element->object_count, sizeof(key), by_index);
 }

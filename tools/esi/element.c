@@ -3,7 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "source.h"
+#include "element.h"
+#include "util/array.h"
+#include "util/pool.h"
 
 #define ENTRIES_MAX	4096
 
@@ -44,7 +46,7 @@ static bool writes_bare_hex(const xmlNode *node)
 	return false;
 }
 
-static void read_entry(struct esi_xml *xml, const xmlNode *node, struct esi_source_entry *to)
+static void read_entry(struct esi_xml *xml, const xmlNode *node, struct esi_element_entry *to)
 {
 	const xmlNode *index = required(xml, node, "Index");
 	uint32_t hex;
@@ -64,10 +66,10 @@ static void read_entry(struct esi_xml *xml, const xmlNode *node, struct esi_sour
 }
 
 static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
-		     struct esi_source_pdo *to)
+		     struct esi_element_pdo *to)
 {
 	struct esi_pdo *pdo = &to->pdo;
-	struct esi_source_entry entry;
+	struct esi_element_entry entry;
 
 	to->index = esi_read_index(xml, required(xml, node, "Index"));
 	pdo->dir = dir;
@@ -79,27 +81,28 @@ static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
 	for_each_child(child, node, "Exclude") {
 		struct esi_index other = esi_read_index(xml, child);
 
-		*esi_push(xml->pool, to->excludes, pdo->exclude_count) = other;
+		*array_push(xml->pool, to->excludes, pdo->exclude_count) = other;
 	}
 	for_each_child(child, node, "Entry") {
 		read_entry(xml, child, &entry);
 		pdo->bits += entry.entry.bits;
 		if (entry.entry.bits)
-			*esi_push(xml->pool, to->entries, pdo->entry_count) = entry;
+			*array_push(xml->pool, to->entries, pdo->entry_count) = entry;
 	}
 	if (pdo->entry_count > ENTRIES_MAX)
 		esi_xml_fail(xml, node, "a PDO has more than %d entries", ENTRIES_MAX);
 }
 
-static void read_profile_number(struct esi_xml *xml, const xmlNode *node, struct esi_source *source)
+static void read_profile_number(struct esi_xml *xml, const xmlNode *node,
+				struct esi_element *element)
 {
 	uint32_t number;
 
 	if (esi_scan_number(esi_xml_field(node, "ProfileNo"), false, UINT32_MAX, &number) && number)
-		*esi_push(xml->pool, source->profiles, source->profile_count) = number & 0xffff;
+		*array_push(xml->pool, element->profiles, element->profile_count) = number & 0xffff;
 }
 
-static void read_init(struct esi_xml *xml, const xmlNode *node, struct esi_source_init *to)
+static void read_init(struct esi_xml *xml, const xmlNode *node, struct esi_element_init *to)
 {
 	to->index = esi_read_index(xml, esi_xml_child(node, "Index"));
 	to->init.subindex = esi_xml_number(xml, esi_xml_child(node, "SubIndex"), UINT8_MAX);
@@ -111,37 +114,37 @@ static const xmlNode *find_coe(const xmlNode *node)
 	return esi_xml_child(esi_xml_child(node, "Mailbox"), "CoE");
 }
 
-static struct esi_source *read_source(struct esi_xml *xml, const xmlNode *node)
+static struct esi_element *read_element(struct esi_xml *xml, const xmlNode *node)
 {
-	struct esi_source *source = esi_alloc(xml->pool, 1, sizeof(*source));
+	struct esi_element *element = pool_alloc(xml->pool, 1, sizeof(*element));
 	const char *type = esi_xml_field(node, "Type");
 
 	xml->bare_hex = writes_bare_hex(node);
-	source->name = type ? esi_xml_string(xml, type) : esi_xml_name(xml, node);
+	element->name = type ? esi_xml_string(xml, type) : esi_xml_name(xml, node);
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
 		for_each_child(pdo, node, pdo_tags[dir])
 			read_pdo(xml, pdo, dir,
-				 esi_push(xml->pool, source->pdos, source->pdo_count));
+				 array_push(xml->pool, element->pdos, element->pdo_count));
 	for_each_child(init, find_coe(node), "InitCmd")
-		read_init(xml, init, esi_push(xml->pool, source->inits, source->init_count));
+		read_init(xml, init, array_push(xml->pool, element->inits, element->init_count));
 	for_each_child(profile, node, "Profile") {
-		read_profile_number(xml, profile, source);
+		read_profile_number(xml, profile, element);
 		for_each_child(channel, profile, "ChannelInfo")
-			read_profile_number(xml, channel, source);
-		esi_read_dictionary(xml, esi_xml_child(profile, "Dictionary"), source);
+			read_profile_number(xml, channel, element);
+		esi_read_dictionary(xml, esi_xml_child(profile, "Dictionary"), element);
 	}
-	esi_sort_dictionary(source);
-	return source;
+	esi_sort_dictionary(element);
+	return element;
 }
 
-struct esi_source *esi_read_module(struct esi_xml *xml, const xmlNode *node)
+struct esi_element *esi_read_module(struct esi_xml *xml, const xmlNode *node)
 {
-	struct esi_source *source = read_source(xml, node);
+	struct esi_element *element = read_element(xml, node);
 	const xmlNode *type = esi_xml_child(node, "Type");
 
-	source->ident = esi_xml_number_attribute(xml, type, "ModuleIdent", UINT32_MAX);
-	source->class = esi_xml_string(xml, esi_xml_attribute(type, "ModuleClass"));
-	return source;
+	element->ident = esi_xml_number_attribute(xml, type, "ModuleIdent", UINT32_MAX);
+	element->class = esi_xml_string(xml, esi_xml_attribute(type, "ModuleClass"));
+	return element;
 }
 
 static uint16_t read_increment(struct esi_xml *xml, const xmlNode *slot, const char *name)
@@ -161,62 +164,62 @@ static void read_slot(struct esi_xml *xml, const xmlNode *node, struct esi_slot 
 	slot->by_group.pdo = read_increment(xml, node, "SlotGroupPdoIncrement");
 	slot->by_group.index = read_increment(xml, node, "SlotGroupIndexIncrement");
 	for_each_child(ident, node, "ModuleIdent") {
-		offer = esi_push(xml->pool, slot->offers, slot->offer_count);
+		offer = array_push(xml->pool, slot->offers, slot->offer_count);
 		offer->ident = esi_xml_number(xml, ident, UINT32_MAX);
 		offer->is_default = esi_xml_flag(xml, ident, "Default");
 	}
 	for_each_child(class, node, "ModuleClass") {
-		offer = esi_push(xml->pool, slot->offers, slot->offer_count);
+		offer = array_push(xml->pool, slot->offers, slot->offer_count);
 		offer->class = esi_xml_string(xml, esi_xml_field(class, "Class"));
 	}
 }
 
 static void read_sync_manager(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
-			      struct esi_source *source)
+			      struct esi_element *element)
 {
 	const char *kind = dir == ESI_RX ? "Outputs" : "Inputs";
 	unsigned int number = 0, found = 0;
 
-	source->sm[dir] = 2 + dir;
+	element->sm[dir] = 2 + dir;
 	for_each_child(sm, node, "Sm") {
 		if (number < ESI_SM_COUNT &&
 		    !strncasecmp(esi_xml_text(sm) ?: "", kind, strlen(kind)) && !found++) {
-			source->sm[dir] = number;
-			source->max_bytes[dir] = esi_xml_number_attribute(xml, sm, "MaxSize",
-									  UINT16_MAX);
+			element->sm[dir] = number;
+			element->max_bytes[dir] = esi_xml_number_attribute(xml, sm, "MaxSize",
+									   UINT16_MAX);
 		}
 		number++;
 	}
 	if (found > 1)
-		source->max_bytes[dir] = 0;
+		element->max_bytes[dir] = 0;
 }
 
 void esi_read_device(struct esi_xml *xml, const xmlNode *node, struct esi_device *device)
 {
 	const xmlNode *type = esi_xml_child(node, "Type"), *slots = esi_xml_child(node, "Slots");
-	struct esi_source *source = read_source(xml, node);
+	struct esi_element *element = read_element(xml, node);
 	const xmlNode *coe = find_coe(node);
 
 	if (!type)
 		esi_xml_fail(xml, node, "Device has no Type");
-	device->source = source;
-	device->name = source->name;
+	device->element = element;
+	device->name = element->name;
 	device->product_code = esi_xml_number_attribute(xml, type, "ProductCode", UINT32_MAX);
 	device->revision = esi_xml_number_attribute(xml, type, "RevisionNo", UINT32_MAX);
 	device->has_slots = slots;
 	device->coe = coe;
 	device->pdo_assign = esi_xml_flag(xml, coe, "PdoAssign");
 	device->pdo_config = esi_xml_flag(xml, coe, "PdoConfig");
-	for (size_t i = 0; i < source->pdo_count; i++) {
-		const struct esi_pdo *pdo = &source->pdos[i].pdo;
+	for (size_t i = 0; i < element->pdo_count; i++) {
+		const struct esi_pdo *pdo = &element->pdos[i].pdo;
 
 		device->own_pdos[pdo->dir]++;
 		if (pdo->has_sm)
 			device->default_bits[pdo->dir] += pdo->bits;
 	}
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
-		read_sync_manager(xml, node, dir, source);
-	source->wants_module_list = esi_xml_flag(xml, slots, "DownloadModuleIdentList");
+		read_sync_manager(xml, node, dir, element);
+	element->wants_module_list = esi_xml_flag(xml, slots, "DownloadModuleIdentList");
 	for_each_child(slot, slots, "Slot")
-		read_slot(xml, slot, esi_push(xml->pool, source->slots, source->slot_count));
+		read_slot(xml, slot, array_push(xml->pool, element->slots, element->slot_count));
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A Device or a Module as the file has it, before modules are put into slots. */
-#ifndef ESI_SOURCE_H
-#define ESI_SOURCE_H
+#ifndef ESI_ELEMENT_H
+#define ESI_ELEMENT_H
 
 #include "xml.h"
 
@@ -20,20 +20,20 @@ struct esi_index {
 	bool by_group;
 };
 
-struct esi_source_entry {
+struct esi_element_entry {
 	struct esi_index index;
 	struct esi_entry entry;
 };
 
 /* @pdo lacks its index, entries and excludes, but has their counts. */
-struct esi_source_pdo {
+struct esi_element_pdo {
 	struct esi_index index;
 	struct esi_pdo pdo;
-	struct esi_source_entry *entries;
+	struct esi_element_entry *entries;
 	struct esi_index *excludes;
 };
 
-struct esi_source_init {
+struct esi_element_init {
 	struct esi_index index;
 	struct esi_init init;
 };
@@ -49,7 +49,7 @@ struct esi_member {
 };
 
 /* An object of the dictionary: a variable, or a record or array with @members. */
-struct esi_source_object {
+struct esi_element_object {
 	struct esi_index index;
 	struct esi_member whole;
 	const struct esi_member *members;
@@ -78,13 +78,13 @@ struct esi_slot {
 	size_t offer_count;
 };
 
-struct esi_source {
+struct esi_element {
 	const char *name;
-	struct esi_source_pdo *pdos;
+	struct esi_element_pdo *pdos;
 	size_t pdo_count;
-	struct esi_source_object *objects;	/* sorted by index */
+	struct esi_element_object *objects;	/* sorted by index */
 	size_t object_count;
-	struct esi_source_init *inits;
+	struct esi_element_init *inits;
 	size_t init_count;
 	uint32_t *profiles;
 	size_t profile_count;
@@ -102,15 +102,15 @@ struct esi_source {
 	bool resolved;
 };
 
-/* source.c */
+/* element.c */
 void esi_read_device(struct esi_xml *xml, const xmlNode *node, struct esi_device *device);
-struct esi_source *esi_read_module(struct esi_xml *xml, const xmlNode *node);
+struct esi_element *esi_read_module(struct esi_xml *xml, const xmlNode *node);
 struct esi_index esi_read_index(struct esi_xml *xml, const xmlNode *node);
 
 /* dictionary.c */
-void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_source *source);
-void esi_sort_dictionary(struct esi_source *source);
-const struct esi_source_object *esi_look_up(const struct esi_source *source, uint16_t index);
+void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_element *element);
+void esi_sort_dictionary(struct esi_element *element);
+const struct esi_element_object *esi_look_up(const struct esi_element *element, uint16_t index);
 
 /* names.c */
 uint16_t esi_type_code(const char *text);

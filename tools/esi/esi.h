@@ -2,7 +2,7 @@
 /*
  * EtherCAT Slave Information files, and the choice of process data from them.
  *
- * A function that can fail returns NULL and fills its &struct esi_error. Text is
+ * A function that can fail returns NULL and fills its &struct error. Text is
  * UTF-8 without control characters, and never NULL. Running out of memory ends
  * the program.
  */
@@ -14,6 +14,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "util/error.h"
+
 #define ESI_FILE_MAX		(256 << 20)	/* bytes, with the files that it refers to */
 #define ESI_DEPTH_MAX		64		/* nested elements */
 #define ESI_AXES_MAX		8
@@ -22,13 +24,9 @@
 /* The mode that takes the vendor's assignment. No profile defines it. */
 #define ESI_MODE_DEFAULT	"default"
 
-struct esi_pool;
+struct pool;
 struct esi_profile;
-struct esi_source;
-
-struct esi_error {
-	char text[4096];
-};
+struct esi_element;
 
 /* Things that the user should know, a sentence each. */
 struct esi_notes {
@@ -179,7 +177,7 @@ struct esi_module {
  * @has_slots: it takes modules
  * @own_pdos: how many PDOs it has without them
  * @default_bits: the size of its own assigned PDOs, without those of modules
- * @source: private. The members below are filled by esi_resolve() and esi_pick()
+ * @element: private. The members below are filled by esi_resolve() and esi_pick()
  * @max_assigned: the most PDOs in a list, 255 if the file is silent
  * @max_bytes: the largest list, 0 if the file is silent
  * @wants_module_list: the master must write the chosen modules to 0xf030
@@ -207,7 +205,7 @@ struct esi_device {
 	bool has_slots;
 	unsigned int own_pdos[ESI_DIRS];
 	unsigned int default_bits[ESI_DIRS];
-	struct esi_source *source;
+	struct esi_element *element;
 
 	unsigned int max_assigned[ESI_DIRS];
 	unsigned int max_bytes[ESI_DIRS];
@@ -240,19 +238,19 @@ struct esi_file {
 	struct esi_device *devices;
 	size_t device_count;
 	struct esi_notes notes;
-	struct esi_source **modules;
+	struct esi_element **modules;
 	size_t module_count;
-	struct esi_pool *pool;
+	struct pool *pool;
 };
 
 /* Errors read "FILE:LINE: cause". esi_parse() follows no InfoReference. */
-struct esi_file *esi_read(const char *path, struct esi_error *error);
+struct esi_file *esi_read(const char *path, struct error *error);
 struct esi_file *esi_parse(const char *name, const void *data, size_t size,
-			   struct esi_error *error);
+			   struct error *error);
 void esi_free(struct esi_file *file);
 
 /* Fill in the PDOs, objects and modules of devices[@i]. It may be called again. */
-const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct esi_error *error);
+const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct error *error);
 
 struct esi_selector {
 	bool by_product;
@@ -265,17 +263,17 @@ bool esi_selects(const struct esi_selector *selector, const struct esi_device *d
 
 /* The one device selected, resolved. With none or several, the error lists the choices. */
 const struct esi_device *esi_pick(struct esi_file *file, const struct esi_selector *selector,
-				  struct esi_error *error);
+				  struct error *error);
 
 /* A NULL @path gives the built-in profile for CiA 402. */
-struct esi_profile *esi_profile_read(const char *path, struct esi_error *error);
+struct esi_profile *esi_profile_read(const char *path, struct error *error);
 struct esi_profile *esi_profile_parse(const char *name, const void *data, size_t size,
-				      struct esi_error *error);
+				      struct error *error);
 void esi_profile_free(struct esi_profile *profile);
 
 /* If not, the error lists the modes. */
-bool esi_profile_has_mode(const struct esi_profile *profile, const char *mode,
-			  struct esi_error *error);
+int esi_check_mode(const struct esi_profile *profile, const char *mode,
+		   struct error *error);
 
 /**
  * struct esi_request - what to choose
@@ -337,12 +335,12 @@ struct esi_choice {
 	struct esi_write *writes;
 	size_t write_count;
 	struct esi_notes notes;
-	struct esi_pool *pool;
+	struct pool *pool;
 };
 
 /* The error reads like "mode csp is not supported by NAME: rx lacks 0x607a". */
 struct esi_choice *esi_choose(const struct esi_device *device, const struct esi_request *request,
-			      struct esi_error *error);
+			      struct error *error);
 void esi_choice_free(struct esi_choice *choice);
 
 /* C for the IgH master, XML for linuxcnc-ethercat, and a line for each SDO write. */

@@ -6,8 +6,11 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "source.h"
-#include "text.h"
+#include "element.h"
+#include "notes.h"
+#include "util/array.h"
+#include "util/pool.h"
+#include "util/text.h"
 
 #define REFERENCES_MAX	256
 #define CHOICES_SHOWN	40
@@ -43,7 +46,7 @@ static void read_root(struct reader *reader, const xmlNode *root)
 	for_each_child(node, root, "InfoReference") {
 		const char *path = esi_xml_string(xml, esi_xml_text(node));
 
-		*esi_push(file->pool, reader->references, reader->reference_count) = path;
+		*array_push(file->pool, reader->references, reader->reference_count) = path;
 	}
 	if (reader->reference_count > REFERENCES_MAX)
 		esi_xml_fail(xml, root, "more than %d InfoReference elements", REFERENCES_MAX);
@@ -55,14 +58,14 @@ static bool on_element(struct esi_xml *xml, const xmlNode *node)
 	struct esi_file *file = reader->file;
 
 	if (esi_xml_is(node, "Module") && esi_xml_is(node->parent, "Modules")) {
-		*esi_push(file->pool, file->modules, file->module_count) =
+		*array_push(file->pool, file->modules, file->module_count) =
 			esi_read_module(xml, node);
 		return true;
 	}
 	if (esi_xml_is(node, "Device") && esi_xml_is(node->parent, "Devices")) {
 		if (!reader->modules_only)
 			esi_read_device(xml, node,
-					esi_push(file->pool, file->devices, file->device_count));
+					array_push(file->pool, file->devices, file->device_count));
 		return true;
 	}
 	if (!reader->modules_only && node->parent->type == XML_DOCUMENT_NODE)
@@ -70,7 +73,7 @@ static bool on_element(struct esi_xml *xml, const xmlNode *node)
 	return false;
 }
 
-static struct reader new_reader(struct esi_file *file, const char *name, struct esi_error *error)
+static struct reader new_reader(struct esi_file *file, const char *name, struct error *error)
 {
 	return (struct reader){
 		.xml = { .name = name, .pool = file->pool, .notes = &file->notes, .error = error,
@@ -80,9 +83,9 @@ static struct reader new_reader(struct esi_file *file, const char *name, struct 
 }
 
 /* The references come from Windows, where case does not matter. */
-static const char *find_in(struct esi_pool *pool, const char *folder, const char *name)
+static const char *find_in(struct pool *pool, const char *folder, const char *name)
 {
-	const char *path = esi_format(pool, "%s/%s", folder, name);
+	const char *path = pool_format(pool, "%s/%s", folder, name);
 	const struct dirent *entry;
 	struct stat status;
 	DIR *dir;
@@ -92,7 +95,7 @@ static const char *find_in(struct esi_pool *pool, const char *folder, const char
 		return path;
 	while ((entry = readdir(dir)))
 		if (!strcasecmp(entry->d_name, name))
-			path = esi_format(pool, "%s/%s", folder, entry->d_name);
+			path = pool_format(pool, "%s/%s", folder, entry->d_name);
 	closedir(dir);
 	return path;
 }
@@ -100,13 +103,13 @@ static const char *find_in(struct esi_pool *pool, const char *folder, const char
 /* NULL if the reference leads out of the file's folder. */
 static const char *locate(struct esi_file *file, const char *reference)
 {
-	char *rest = esi_format(file->pool, "%s", reference), *part;
+	char *rest = pool_format(file->pool, "%s", reference), *part;
 	const char *slash = strrchr(file->name, '/'), *path = ".";
 
 	if (strspn(reference, "/\\") || strchr(reference, ':'))
 		return NULL;
 	if (slash)
-		path = esi_format(file->pool, "%.*s", (int)(slash - file->name), file->name);
+		path = pool_format(file->pool, "%.*s", (int)(slash - file->name), file->name);
 	while ((part = strsep(&rest, "/\\"))) {
 		if (!strcmp(part, ".."))
 			return NULL;
@@ -116,77 +119,77 @@ static const char *locate(struct esi_file *file, const char *reference)
 	return path;
 }
 
-static bool follow(struct esi_file *file, const char *reference, size_t *room,
-		   struct esi_error *error)
+static int follow(struct esi_file *file, const char *reference, size_t *room,
+		   struct error *error)
 {
 	const char *path = locate(file, reference);
 	struct reader reader = new_reader(file, path, error);
-	struct esi_text bytes;
 	struct stat status;
-	bool ok;
+	size_t size;
+	void *data;
+	int result;
 
 	if (!path || stat(path, &status) || !S_ISREG(status.st_mode)) {
 		esi_note(file->pool, &file->notes,
 			 "%s: InfoReference '%s' is no file in or below its folder: "
 			 "modules may be missing",
 			 file->name, reference);
-		return true;
+		return 0;
 	}
-	if (!esi_load(path, *room, &bytes, error))
-		return false;
-	*room -= bytes.len;
+	data = text_read_file(path, *room, &size, error);
+	if (!data)
+		return -1;
+	*room -= size;
 	reader.modules_only = true;
-	ok = esi_xml_parse(&reader.xml, bytes.data, bytes.len);
-	free(bytes.data);
-	return ok;
+	result = esi_xml_parse(&reader.xml, data, size);
+	free(data);
+	return result;
 }
 
 static struct esi_file *parse(const char *name, const void *data, size_t size, bool on_disk,
-			      struct esi_error *error)
+			      struct error *error)
 {
-	struct esi_pool *pool = esi_pool_new();
-	struct esi_file *file = esi_alloc(pool, 1, sizeof(*file));
+	struct pool *pool = pool_new();
+	struct esi_file *file = pool_alloc(pool, 1, sizeof(*file));
 	size_t room = ESI_FILE_MAX - size;
 	struct reader reader;
-	bool ok;
+	int result;
 
 	file->pool = pool;
-	file->name = esi_format(pool, "%s", name);
+	file->name = pool_format(pool, "%s", name);
 	reader = new_reader(file, name, error);
 	if (size > ESI_FILE_MAX)
-		ok = esi_fail(error, "%s: larger than the limit of %d MiB", name,
+		result = fail_with(error, "%s: larger than the limit of %d MiB", name,
 			      ESI_FILE_MAX >> 20);
 	else
-		ok = esi_xml_parse(&reader.xml, data, size);
-	for (size_t i = 0; ok && on_disk && i < reader.reference_count; i++)
-		ok = follow(file, reader.references[i], &room, error);
-	if (ok)
+		result = esi_xml_parse(&reader.xml, data, size);
+	for (size_t i = 0; !result && on_disk && i < reader.reference_count; i++)
+		result = follow(file, reader.references[i], &room, error);
+	if (!result)
 		return file;
-	esi_pool_free(pool);
+	pool_free(pool);
 	return NULL;
 }
 
-struct esi_file *esi_parse(const char *name, const void *data, size_t size, struct esi_error *error)
+struct esi_file *esi_parse(const char *name, const void *data, size_t size, struct error *error)
 {
 	return parse(name, data, size, false, error);
 }
 
-struct esi_file *esi_read(const char *path, struct esi_error *error)
+struct esi_file *esi_read(const char *path, struct error *error)
 {
-	struct esi_text bytes;
-	struct esi_file *file;
+	size_t size;
+	void *data = text_read_file(path, ESI_FILE_MAX, &size, error);
+	struct esi_file *file = data ? parse(path, data, size, true, error) : NULL;
 
-	if (!esi_load(path, ESI_FILE_MAX, &bytes, error))
-		return NULL;
-	file = parse(path, bytes.data, bytes.len, true, error);
-	free(bytes.data);
+	free(data);
 	return file;
 }
 
 void esi_free(struct esi_file *file)
 {
 	if (file)
-		esi_pool_free(file->pool);
+		pool_free(file->pool);
 }
 
 bool esi_selects(const struct esi_selector *selector, const struct esi_device *device)
@@ -196,7 +199,7 @@ bool esi_selects(const struct esi_selector *selector, const struct esi_device *d
 }
 
 static void list_choices(const struct esi_file *file, const struct esi_selector *selector,
-			 struct esi_error *error)
+			 struct error *error)
 {
 	size_t count = 0;
 
@@ -204,16 +207,16 @@ static void list_choices(const struct esi_file *file, const struct esi_selector 
 		const struct esi_device *device = &file->devices[i];
 
 		if (esi_selects(selector, device) && count++ < CHOICES_SHOWN)
-			esi_extend_error(error, "\n  --product 0x%08x --revision 0x%08x  %s",
-					 device->product_code, device->revision, device->name);
+			error_append(error, "\n  --product 0x%08x --revision 0x%08x  %s",
+				     device->product_code, device->revision, device->name);
 	}
 	if (count > CHOICES_SHOWN)
-		esi_extend_error(error, "\n  and %zu more, which 'ringctl esi list' shows",
-				 count - CHOICES_SHOWN);
+		error_append(error, "\n  and %zu more, which 'ringctl esi list' shows",
+			     count - CHOICES_SHOWN);
 }
 
 const struct esi_device *esi_pick(struct esi_file *file, const struct esi_selector *selector,
-				  struct esi_error *error)
+				  struct error *error)
 {
 	const struct esi_device *first = NULL;
 	bool ambiguous = false;
@@ -230,12 +233,12 @@ const struct esi_device *esi_pick(struct esi_file *file, const struct esi_select
 			     device->revision != first->revision;
 	}
 	if (!first) {
-		esi_set_error(error, "%s: no such device; choose one of:", file->name);
+		error_set(error, "%s: no such device; choose one of:", file->name);
 		list_choices(file, &(struct esi_selector){}, error);
 		return NULL;
 	}
 	if (ambiguous) {
-		esi_set_error(error, "%s: %zu devices match; choose one:", file->name, count);
+		error_set(error, "%s: %zu devices match; choose one:", file->name, count);
 		list_choices(file, selector, error);
 		return NULL;
 	}

@@ -2,7 +2,7 @@
 /* C tables for the IgH EtherCAT master's ecrt_slave_config_pdos(). */
 #include <string.h>
 
-#include "layout.h"
+#include "syncs.h"
 
 struct tables {
 	FILE *out;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A configuration for linuxcnc-ethercat's generic driver. */
-#include "layout.h"
+#include "syncs.h"
 
 /* With "lcec.0." and the address, a pin stays within HAL's 47 characters. */
 #define SLAVE_NAME_MAX	10

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Whether what a device has is the object that the profile means. */
-#include "draft.h"
+#include "builder.h"
+#include "util/pool.h"
 
 #define PROFILE_AREA 0x6000
 
@@ -73,9 +74,9 @@ bool esi_find_mappable(struct esi_task *task, enum esi_dir dir, const struct esi
 	return best;
 }
 
-const char *esi_address(struct esi_pool *pool, unsigned int index, unsigned int subindex)
+const char *esi_address(struct pool *pool, unsigned int index, unsigned int subindex)
 {
 	if (subindex)
-		return esi_format(pool, "0x%04x:%u", index, subindex);
-	return esi_format(pool, "0x%04x", index);
+		return pool_format(pool, "0x%04x:%u", index, subindex);
+	return pool_format(pool, "0x%04x", index);
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "source.h"
+#include "element.h"
 
 static const struct {
 	uint16_t code;
@@ -40,7 +40,7 @@ uint16_t esi_type_code(const char *text)
 
 	if (!len)
 		return ESI_TYPE_UNKNOWN;
-	for (size_t i = 0; i < ESI_COUNT(types); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
 		for (const char *const *name = types[i].spellings; *name; name++)
 			if (!strncasecmp(text, *name, len) && !(*name)[len])
 				return types[i].code;
@@ -51,7 +51,7 @@ uint16_t esi_type_code(const char *text)
 
 const char *esi_type_name(uint16_t type)
 {
-	for (size_t i = 0; i < ESI_COUNT(types); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
 		if (types[i].code == type)
 			return types[i].name;
 	return "";

@@ -7,6 +7,7 @@
 
 #include "profile.h"
 #include "text.h"
+#include "util/array.h"
 
 #define PROFILE_VERSION	1
 #define PROFILE_MAX	(1 << 20)
@@ -19,26 +20,26 @@ EMBED(esi_cia402, "tools/esi/cia402.json");
 
 struct reader {
 	const char *name;
-	struct esi_pool *pool;
-	struct esi_error *error;
+	struct pool *pool;
+	struct error *error;
 };
 
-static bool reject(struct reader *r, const char *path, json_object *value, const char *expected)
+static int reject(struct reader *r, const char *path, json_object *value, const char *expected)
 {
 	const char *text = json_object_to_json_string_ext(value, JSON_C_TO_STRING_NOSLASHESCAPE);
 
-	return esi_fail(r->error, "%s: %s must be %s, not %s", r->name, path, expected,
-			value ? esi_printable(r->pool, text) : "null or absent");
+	return fail_with(r->error, "%s: %s must be %s, not %s", r->name, path, expected,
+			 value ? esi_printable(r->pool, text) : "null or absent");
 }
 
 static const char *below(struct reader *r, const char *path, const char *key)
 {
-	return esi_format(r->pool, "%s.%s", path, key);
+	return pool_format(r->pool, "%s.%s", path, key);
 }
 
 /* A misspelt key must not pass for an absent one. */
-static bool check_keys(struct reader *r, const char *path, json_object *obj,
-		       const char *const *keys)
+static int check_keys(struct reader *r, const char *path, json_object *obj,
+		      const char *const *keys)
 {
 	struct json_object_iter member;
 
@@ -51,14 +52,14 @@ static bool check_keys(struct reader *r, const char *path, json_object *obj,
 			key++;
 		if (*key || !strcmp(member.key, "comment"))
 			continue;
-		esi_set_error(r->error, "%s: %s has the unknown key '%s'; it may have", r->name,
-			      path, esi_printable(r->pool, member.key));
+		error_set(r->error, "%s: %s has the unknown key '%s'; it may have", r->name,
+			  path, esi_printable(r->pool, member.key));
 		for (key = keys; *key; key++)
-			esi_extend_error(r->error, " %s,", *key);
-		esi_extend_error(r->error, " comment");
-		return false;
+			error_append(r->error, " %s,", *key);
+		error_append(r->error, " comment");
+		return -1;
 	}
-	return true;
+	return 0;
 }
 
 /* Read a number at *@text and step past it. */
@@ -85,8 +86,8 @@ static const char *string_of(json_object *value)
 	return json_object_is_type(value, json_type_string) ? json_object_get_string(value) : "";
 }
 
-static bool read_integer(struct reader *r, const char *path, json_object *value, int64_t min,
-			 int64_t max, uint32_t *result)
+static int read_integer(struct reader *r, const char *path, json_object *value, int64_t min,
+			int64_t max, uint32_t *result)
 {
 	int64_t number = json_object_get_int64(value);
 	bool ok = json_object_is_type(value, json_type_int);
@@ -98,14 +99,14 @@ static bool read_integer(struct reader *r, const char *path, json_object *value,
 		ok = true;
 	}
 	if (!ok || number < min || number > max)
-		return reject(r, path, value, esi_format(r->pool, "a number from %lld to %lld",
-							 (long long)min, (long long)max));
+		return reject(r, path, value, pool_format(r->pool, "a number from %lld to %lld",
+							  (long long)min, (long long)max));
 	*result = number;
-	return true;
+	return 0;
 }
 
-static bool read_object(struct reader *r, const char *path, json_object *value,
-			struct esi_object *object)
+static int read_object(struct reader *r, const char *path, json_object *value,
+		       struct esi_object *object)
 {
 	unsigned long index, subindex = 0, bits = 0;
 	const char *text = string_of(value);
@@ -114,32 +115,32 @@ static bool read_object(struct reader *r, const char *path, json_object *value,
 	    !scan_after(&text, ':', 0, &subindex) || !scan_after(&text, '/', 1, &bits) || *text)
 		return reject(r, path, value, "INDEX[:SUBINDEX][/BITS], like \"0x60fe:1/32\"");
 	*object = (struct esi_object){ index, subindex, bits };
-	return true;
+	return 0;
 }
 
-static bool read_want(struct reader *r, const char *path, json_object *value, struct esi_want *want)
+static int read_want(struct reader *r, const char *path, json_object *value, struct esi_want *want)
 {
 	bool several = json_object_is_type(value, json_type_array);
 
 	want->count = several ? json_object_array_length(value) : 1;
 	if (!want->count || want->count > ESI_ALTERNATIVES_MAX)
-		return reject(r, path, value, esi_format(r->pool, "from 1 to %d alternatives",
-							 ESI_ALTERNATIVES_MAX));
+		return reject(r, path, value, pool_format(r->pool, "from 1 to %d alternatives",
+							  ESI_ALTERNATIVES_MAX));
 	for (size_t i = 0; i < want->count; i++)
-		if (!read_object(r, path, several ? json_object_array_get_idx(value, i) : value,
-				 &want->any[i]))
-			return false;
-	return true;
+		if (read_object(r, path, several ? json_object_array_get_idx(value, i) : value,
+				&want->any[i]))
+			return -1;
+	return 0;
 }
 
-static bool read_direction(struct reader *r, const char *path, json_object *obj, enum esi_dir dir,
-			   struct esi_mode *mode)
+static int read_direction(struct reader *r, const char *path, json_object *obj, enum esi_dir dir,
+			  struct esi_mode *mode)
 {
 	static const char *const roles[] = { "essential", "auxiliary", "optional", NULL };
 	json_object *list;
 
-	if (!check_keys(r, path, obj, roles))
-		return false;
+	if (check_keys(r, path, obj, roles))
+		return -1;
 	for (enum esi_role role = 0; role < ESI_OTHER; role++) {
 		const char *where = below(r, path, roles[role]);
 
@@ -151,34 +152,34 @@ static bool read_direction(struct reader *r, const char *path, json_object *obj,
 			struct esi_want want = { .role = role };
 
 			if (mode->want_count[dir] == ESI_WANTS_MAX)
-				return esi_fail(r->error, "%s: %s names more than %d objects",
-						r->name, path, ESI_WANTS_MAX);
-			if (!read_want(r, esi_format(r->pool, "%s[%zu]", where, i),
-				       json_object_array_get_idx(list, i), &want))
-				return false;
-			*esi_push(r->pool, mode->wants[dir], mode->want_count[dir]) = want;
+				return fail_with(r->error, "%s: %s names more than %d objects",
+						 r->name, path, ESI_WANTS_MAX);
+			if (read_want(r, pool_format(r->pool, "%s[%zu]", where, i),
+				      json_object_array_get_idx(list, i), &want))
+				return -1;
+			*array_push(r->pool, mode->wants[dir], mode->want_count[dir]) = want;
 		}
 	}
-	return true;
+	return 0;
 }
 
-static bool read_select(struct reader *r, const char *path, json_object *obj, struct esi_mode *mode)
+static int read_select(struct reader *r, const char *path, json_object *obj, struct esi_mode *mode)
 {
 	static const char *const keys[] = { "object", "value", NULL };
 	json_object *object = json_object_object_get(obj, "object");
 	unsigned int bits;
 
-	if (!check_keys(r, path, obj, keys) ||
-	    !read_object(r, below(r, path, "object"), object, &mode->select))
-		return false;
+	if (check_keys(r, path, obj, keys) ||
+	    read_object(r, below(r, path, "object"), object, &mode->select))
+		return -1;
 	bits = mode->select.bits;
 	if (bits != 8 && bits != 16 && bits != 32)
 		return reject(r, below(r, path, "object"), object, "of /8, /16 or /32 bits");
-	if (!read_integer(r, below(r, path, "value"), json_object_object_get(obj, "value"),
-			  -(1LL << (bits - 1)), (1LL << bits) - 1, &mode->value))
-		return false;
+	if (read_integer(r, below(r, path, "value"), json_object_object_get(obj, "value"),
+			 -(1LL << (bits - 1)), (1LL << bits) - 1, &mode->value))
+		return -1;
 	mode->value &= UINT32_MAX >> (32 - bits);
-	return true;
+	return 0;
 }
 
 static bool is_mode_name(const char *name)
@@ -189,7 +190,7 @@ static bool is_mode_name(const char *name)
 	return *name && strlen(name) <= 32 && strcmp(name, ESI_MODE_DEFAULT) != 0;
 }
 
-static bool read_mode(struct reader *r, const char *name, json_object *obj, struct esi_mode *mode)
+static int read_mode(struct reader *r, const char *name, json_object *obj, struct esi_mode *mode)
 {
 	static const char *const keys[] = { "rx", "tx", "select", NULL };
 	const char *path = below(r, "modes", esi_printable(r->pool, name));
@@ -197,33 +198,35 @@ static bool read_mode(struct reader *r, const char *name, json_object *obj, stru
 	json_object *value;
 
 	if (!is_mode_name(name))
-		return esi_fail(r->error,
-				"%s: %s: use up to 32 letters, digits, - and _, and not '%s'",
-				r->name, path, ESI_MODE_DEFAULT);
-	mode->name = esi_format(r->pool, "%s", name);
-	if (!check_keys(r, path, obj, keys))
-		return false;
+		return fail_with(r->error,
+				 "%s: %s: use up to 32 letters, digits, - and _, and not '%s'",
+				 r->name, path, ESI_MODE_DEFAULT);
+	mode->name = pool_format(r->pool, "%s", name);
+	if (check_keys(r, path, obj, keys))
+		return -1;
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
 		if (json_object_object_get_ex(obj, keys[dir], &value) &&
-		    !read_direction(r, below(r, path, keys[dir]), value, dir, mode))
-			return false;
+		    read_direction(r, below(r, path, keys[dir]), value, dir, mode))
+			return -1;
 		has_essential |= mode->want_count[dir] && mode->wants[dir]->role == ESI_ESSENTIAL;
 	}
 	if (!has_essential)
-		return esi_fail(r->error, "%s: %s has no essential object", r->name, path);
-	return !json_object_object_get_ex(obj, "select", &value) ||
-	       read_select(r, below(r, path, "select"), value, mode);
+		return fail_with(r->error, "%s: %s has no essential object", r->name, path);
+	if (!json_object_object_get_ex(obj, "select", &value))
+		return 0;
+	return read_select(r, below(r, path, "select"), value, mode);
 }
 
-static bool read_setting(struct reader *r, json_object *obj, const char *key, uint32_t *result)
+static int read_setting(struct reader *r, json_object *obj, const char *key, uint32_t *result)
 {
 	json_object *value;
 
-	return !json_object_object_get_ex(obj, key, &value) ||
-	       read_integer(r, key, value, 1, UINT16_MAX, result);
+	if (!json_object_object_get_ex(obj, key, &value))
+		return 0;
+	return read_integer(r, key, value, 1, UINT16_MAX, result);
 }
 
-static bool read_profile(struct reader *r, json_object *obj, struct esi_profile *profile)
+static int read_profile(struct reader *r, json_object *obj, struct esi_profile *profile)
 {
 	static const char *const keys[] = {
 		"version", "device_profile", "axis_increment", "modes", NULL
@@ -232,87 +235,87 @@ static bool read_profile(struct reader *r, json_object *obj, struct esi_profile 
 	uint32_t version = PROFILE_VERSION;
 	struct json_object_iter mode;
 
-	if (!read_setting(r, obj, "version", &version))
-		return false;
+	if (read_setting(r, obj, "version", &version))
+		return -1;
 	if (version != PROFILE_VERSION)
-		return esi_fail(r->error, "%s: version %u needs a newer ringctl; this one reads %d",
-				r->name, version, PROFILE_VERSION);
-	if (!check_keys(r, "the profile", obj, keys) ||
-	    !read_setting(r, obj, "device_profile", &profile->device_profile) ||
-	    !read_setting(r, obj, "axis_increment", &profile->axis_increment))
-		return false;
+		return fail_with(r->error,
+				 "%s: version %u needs a newer ringctl; this one reads %d", r->name,
+				 version, PROFILE_VERSION);
+	if (check_keys(r, "the profile", obj, keys) ||
+	    read_setting(r, obj, "device_profile", &profile->device_profile) ||
+	    read_setting(r, obj, "axis_increment", &profile->axis_increment))
+		return -1;
 	if (!json_object_is_type(modes, json_type_object) || !json_object_object_length(modes))
 		return reject(r, "modes", modes, "a JSON object with a member for each mode");
 	json_object_object_foreachC(modes, mode)
-		if (!read_mode(r, mode.key, mode.val,
-			       esi_push(r->pool, profile->modes, profile->mode_count)))
-			return false;
-	return true;
+		if (read_mode(r, mode.key, mode.val,
+			      array_push(r->pool, profile->modes, profile->mode_count)))
+			return -1;
+	return 0;
 }
 
-static bool read_text(struct reader *r, const struct esi_text *text, struct esi_profile *profile)
+static int read_text(struct reader *r, const struct file_text *text, struct esi_profile *profile)
 {
-	json_tokener *tokener = esi_checked(json_tokener_new());
+	json_tokener *tokener = checked(json_tokener_new());
 	json_object *obj = json_tokener_parse_ex(tokener, text->data, text->len + 1);
 	enum json_tokener_error cause = json_tokener_get_error(tokener);
 	size_t end = json_tokener_get_parse_end(tokener);
-	bool ok;
+	int result;
 
 	if (cause || end < text->len)
-		ok = esi_fail(r->error, "%s:%u: not JSON: %s", r->name,
-			      esi_line_at(text->data, end < text->len ? end : text->len),
-			      cause ? json_tokener_error_desc(cause) : "text after the end");
+		result = fail_with(r->error, "%s:%u: not JSON: %s", r->name,
+				   text_line_at(text->data, end < text->len ? end : text->len),
+				   cause ? json_tokener_error_desc(cause) : "text after the end");
 	else
-		ok = read_profile(r, obj, profile);
+		result = read_profile(r, obj, profile);
 	json_object_put(obj);
 	json_tokener_free(tokener);
-	return ok;
+	return result;
 }
 
 struct esi_profile *esi_profile_parse(const char *name, const void *data, size_t size,
-				      struct esi_error *error)
+				      struct error *error)
 {
 	struct reader r = { .name = name, .error = error };
 	struct esi_profile *profile;
-	unsigned int guessed_line;
-	struct esi_text text;
-	bool ok;
+	struct file_text text;
+	int result;
 
 	if (size > PROFILE_MAX) {
-		esi_set_error(error, "%s: larger than the limit of 1 MiB", name);
+		error_set(error, "%s: larger than the limit of 1 MiB", name);
 		return NULL;
 	}
-	if (!esi_decode(name, data, size, &text, &guessed_line, error))
+	if (text_decode_as("UTF-8", name, data, size, &text, error))
 		return NULL;
-	r.pool = esi_pool_new();
-	profile = esi_alloc(r.pool, 1, sizeof(*profile));
+	r.pool = pool_new();
+	profile = pool_alloc(r.pool, 1, sizeof(*profile));
 	profile->pool = r.pool;
-	ok = read_text(&r, &text, profile);
+	result = read_text(&r, &text, profile);
 	free(text.data);
-	if (ok)
+	if (!result)
 		return profile;
-	esi_pool_free(r.pool);
+	pool_free(r.pool);
 	return NULL;
 }
 
-struct esi_profile *esi_profile_read(const char *path, struct esi_error *error)
+struct esi_profile *esi_profile_read(const char *path, struct error *error)
 {
 	struct esi_profile *profile;
-	struct esi_text bytes;
+	size_t size;
+	void *data;
 
 	if (!path)
 		return esi_profile_parse("cia402.json", esi_cia402, strlen(esi_cia402), error);
-	if (!esi_load(path, PROFILE_MAX, &bytes, error))
-		return NULL;
-	profile = esi_profile_parse(path, bytes.data, bytes.len, error);
-	free(bytes.data);
+	data = text_read_file(path, PROFILE_MAX, &size, error);
+	profile = data ? esi_profile_parse(path, data, size, error) : NULL;
+	free(data);
 	return profile;
 }
 
 void esi_profile_free(struct esi_profile *profile)
 {
 	if (profile)
-		esi_pool_free(profile->pool);
+		pool_free(profile->pool);
 }
 
 const struct esi_mode *esi_find_mode(const struct esi_profile *profile, const char *name)
@@ -323,14 +326,15 @@ const struct esi_mode *esi_find_mode(const struct esi_profile *profile, const ch
 	return NULL;
 }
 
-bool esi_profile_has_mode(const struct esi_profile *profile, const char *mode,
-			  struct esi_error *error)
+int esi_check_mode(const struct esi_profile *profile, const char *mode,
+		   struct error *error)
 {
 	if (!strcmp(mode, ESI_MODE_DEFAULT) || esi_find_mode(profile, mode))
-		return true;
-	esi_set_error(error, "unknown mode '%s': use", mode);
+		return 0;
+	error_set(error, "unknown mode '%s': use", mode);
 	for (size_t i = 0; i < profile->mode_count; i++)
-		esi_extend_error(error, "%s %s", i ? "," : "", profile->modes[i].name);
-	esi_extend_error(error, " or %s", ESI_MODE_DEFAULT);
-	return false;
+		error_append(error, "%s %s", i ? "," : "", profile->modes[i].name);
+	error_append(error, " or %s", ESI_MODE_DEFAULT);
+	error->usage = true;
+	return -1;
 }

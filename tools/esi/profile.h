@@ -2,7 +2,7 @@
 #ifndef ESI_PROFILE_H
 #define ESI_PROFILE_H
 
-#include "pool.h"
+#include "esi.h"
 
 #define ESI_WANTS_MAX		64	/* a bit each in a uint64_t */
 #define ESI_ALTERNATIVES_MAX	8
@@ -35,7 +35,7 @@ struct esi_profile {
 	uint32_t axis_increment;
 	struct esi_mode *modes;
 	size_t mode_count;
-	struct esi_pool *pool;
+	struct pool *pool;
 };
 
 extern const char esi_cia402[] __attribute__((visibility("hidden")));

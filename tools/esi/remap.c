@@ -5,74 +5,76 @@
  * optional ones that fit. The last of these PDOs takes the padding, and the axes
  * for which none is left.
  */
-#include "draft.h"
+#include "builder.h"
+#include "notes.h"
+#include "util/pool.h"
 
 /* The most whole bytes in the eight-bit length of a mapping entry. */
 #define PADDING_MAX_BITS 248
 
 struct remap {
-	struct esi_draft *draft;
+	struct esi_builder *builder;
 	struct esi_pdo *targets[ESI_AXES_MAX];
 	struct esi_pdo *last;
 	const char *absent;
 	const char *no_room;
 };
 
-static unsigned int padding_bits(const struct esi_draft *draft, unsigned int bits)
+static unsigned int padding_bits(const struct esi_builder *builder, unsigned int bits)
 {
-	return draft->task->size ? draft->task->size * 8 - bits : -bits % 8;
+	return builder->task->size ? builder->task->size * 8 - bits : -bits % 8;
 }
 
 /* Whether a list of @bits, with @count entries in @last, is small enough to be padded. */
-static bool can_pad(const struct esi_draft *draft, unsigned int bits, const struct esi_pdo *last,
-		    size_t count)
+static bool can_pad(const struct esi_builder *builder, unsigned int bits,
+		    const struct esi_pdo *last, size_t count)
 {
-	return bits <= draft->max_bits &&
-	       count + (padding_bits(draft, bits) + PADDING_MAX_BITS - 1) / PADDING_MAX_BITS <=
+	return bits <= builder->max_bits &&
+	       count + (padding_bits(builder, bits) + PADDING_MAX_BITS - 1) / PADDING_MAX_BITS <=
 	       last->max_entries;
 }
 
-static bool serves(struct esi_draft *draft, const struct esi_pdo *pdo, unsigned int axis)
+static bool serves(struct esi_builder *builder, const struct esi_pdo *pdo, unsigned int axis)
 {
-	for_each_want(want, draft)
-		if (want->role == ESI_ESSENTIAL && esi_meets(draft->task, pdo, want, axis))
+	for_each_want(want, builder)
+		if (want->role == ESI_ESSENTIAL && esi_meets(builder->task, pdo, want, axis))
 			return true;
 	return false;
 }
 
 /* Devices tie PDOs to axes without saying so. What a PDO holds now is the best clue. */
-static bool suits(struct esi_draft *draft, const struct esi_pdo *pdo, unsigned int axis)
+static bool suits(struct esi_builder *builder, const struct esi_pdo *pdo, unsigned int axis)
 {
-	if (serves(draft, pdo, axis))
+	if (serves(builder, pdo, axis))
 		return true;
-	for (unsigned int other = 1; !axis && other < draft->task->shift_count; other++)
-		if (serves(draft, pdo, other))
+	for (unsigned int other = 1; !axis && other < builder->task->shift_count; other++)
+		if (serves(builder, pdo, other))
 			return false;
 	return !axis;
 }
 
 /* @pdo is not in the list, so the objects that are there need no room in it. */
-static bool has_room(struct esi_draft *draft, const struct esi_pdo *pdo, unsigned int axis)
+static bool has_room(struct esi_builder *builder, const struct esi_pdo *pdo, unsigned int axis)
 {
-	struct esi_task *task = draft->task;
-	unsigned int bits = draft->bits;
+	struct esi_task *task = builder->task;
+	unsigned int bits = builder->bits;
 	struct esi_entry entry;
 	size_t count = 0;
 
-	for_each_want(want, draft) {
-		if (want->role == ESI_ESSENTIAL && !esi_draft_meets(draft, want, axis) &&
-		    esi_find_mappable(task, draft->dir, want, axis, &entry)) {
+	for_each_want(want, builder) {
+		if (want->role == ESI_ESSENTIAL && !esi_builder_meets(builder, want, axis) &&
+		    esi_find_mappable(task, builder->dir, want, axis, &entry)) {
 			bits += entry.bits;
 			count++;
 		}
 	}
 	return axis + 1 < task->end_axis ? count <= pdo->max_entries :
-					   can_pad(draft, bits, pdo, count);
+					   can_pad(builder, bits, pdo, count);
 }
 
 static bool is_target(const struct remap *r, const struct esi_pdo *pdo)
 {
-	for_each_axis(axis, r->draft->task)
+	for_each_axis(axis, r->builder->task)
 		if (r->targets[axis] == pdo)
 			return true;
 	return false;
@@ -80,32 +82,32 @@ static bool is_target(const struct remap *r, const struct esi_pdo *pdo)
 
 static bool claim_target(struct remap *r, unsigned int axis, bool choosy)
 {
-	struct esi_draft *draft = r->draft;
+	struct esi_builder *builder = r->builder;
 
-	for_each_pdo(pdo, draft) {
+	for_each_pdo(pdo, builder) {
 		bool kept = pdo->assigned;
 
-		if (pdo->fixed || is_target(r, pdo) || draft->task->effort < 0 ||
-		    (choosy && !suits(draft, pdo, axis)))
+		if (pdo->fixed || is_target(r, pdo) || builder->task->effort < 0 ||
+		    (choosy && !suits(builder, pdo, axis)))
 			continue;
-		esi_draft_set(draft, pdo, false);
-		if ((kept || esi_draft_admits(draft, pdo)) && has_room(draft, pdo, axis)) {
-			pdo->entries = esi_alloc(draft->pool, pdo->max_entries,
-						 sizeof(*pdo->entries));
+		esi_builder_set(builder, pdo, false);
+		if ((kept || esi_builder_admits(builder, pdo)) && has_room(builder, pdo, axis)) {
+			pdo->entries = pool_alloc(builder->pool, pdo->max_entries,
+						  sizeof(*pdo->entries));
 			pdo->entry_count = 0;
 			pdo->bits = 0;
-			esi_draft_set(draft, pdo, true);
+			esi_builder_set(builder, pdo, true);
 			r->targets[axis] = pdo;
 			r->last = pdo;
 			return true;
 		}
-		esi_draft_set(draft, pdo, kept);
+		esi_builder_set(builder, pdo, kept);
 	}
 	return false;
 }
 
 /* Objects of odd sizes go last, where they put no other off its byte border. */
-static void insert(struct esi_draft *draft, struct esi_pdo *pdo, const struct esi_entry *entry)
+static void insert(struct esi_builder *builder, struct esi_pdo *pdo, const struct esi_entry *entry)
 {
 	bool goes_first = !esi_is_padding(entry) && entry->bits % 8 == 0;
 	size_t at = pdo->entry_count++;
@@ -114,29 +116,29 @@ static void insert(struct esi_draft *draft, struct esi_pdo *pdo, const struct es
 		pdo->entries[at] = pdo->entries[at - 1];
 	pdo->entries[at] = *entry;
 	pdo->bits += entry->bits;
-	draft->bits += entry->bits;
+	builder->bits += entry->bits;
 }
 
 static bool place(struct remap *r, const struct esi_want *want, unsigned int axis)
 {
 	struct esi_pdo *pdo = r->targets[axis];
 	size_t last_count = r->last->entry_count + (pdo == r->last ? 1 : 0);
-	struct esi_draft *draft = r->draft;
+	struct esi_builder *builder = r->builder;
 	struct esi_entry entry;
 
-	if (esi_draft_meets(draft, want, axis))
+	if (esi_builder_meets(builder, want, axis))
 		return true;
-	if (!esi_find_mappable(draft->task, draft->dir, want, axis, &entry)) {
-		r->absent = esi_draft_name(draft, r->absent, want, axis);
+	if (!esi_find_mappable(builder->task, builder->dir, want, axis, &entry)) {
+		r->absent = esi_builder_name(builder, r->absent, want, axis);
 		return false;
 	}
 	if (pdo->entry_count == pdo->max_entries ||
 	    (want->role != ESI_ESSENTIAL &&
-	     !can_pad(draft, draft->bits + entry.bits, r->last, last_count))) {
-		r->no_room = esi_draft_name(draft, r->no_room, want, axis);
+	     !can_pad(builder, builder->bits + entry.bits, r->last, last_count))) {
+		r->no_room = esi_builder_name(builder, r->no_room, want, axis);
 		return false;
 	}
-	insert(draft, pdo, &entry);
+	insert(builder, pdo, &entry);
 	return true;
 }
 
@@ -145,8 +147,8 @@ static bool place_role(struct remap *r, enum esi_role role)
 {
 	bool all = true;
 
-	for_each_want(want, r->draft)
-		for_each_axis(axis, r->draft->task)
+	for_each_want(want, r->builder)
+		for_each_axis(axis, r->builder->task)
 			if (want->role == role)
 				all &= place(r, want, axis);
 	return all;
@@ -155,85 +157,86 @@ static bool place_role(struct remap *r, enum esi_role role)
 static void pad(struct remap *r)
 {
 	struct esi_entry padding = { .role = ESI_OTHER, .name = "" };
-	unsigned int bits = padding_bits(r->draft, r->draft->bits);
+	unsigned int bits = padding_bits(r->builder, r->builder->bits);
 
 	if (bits)
-		esi_note(r->draft->pool, &r->draft->reasons, "padded with %u bits to %u bytes",
-			 bits, (r->draft->bits + bits) / 8);
+		esi_note(r->builder->pool, &r->builder->reasons, "padded with %u bits to %u bytes",
+			 bits, (r->builder->bits + bits) / 8);
 	for (; bits; bits -= padding.bits) {
 		padding.bits = bits < PADDING_MAX_BITS ? bits : PADDING_MAX_BITS;
-		insert(r->draft, r->last, &padding);
+		insert(r->builder, r->last, &padding);
 	}
 }
 
 static void explain(const struct remap *r)
 {
-	struct esi_draft *draft = r->draft;
+	struct esi_builder *builder = r->builder;
 
-	for_each_axis(axis, draft->task)
-		esi_note(draft->pool, &draft->reasons,
+	for_each_axis(axis, builder->task)
+		esi_note(builder->pool, &builder->reasons,
 			 "changeable mapping: 0x%04x is the first PDO with room for %s; "
 			 "its limit is %u entries",
-			 r->targets[axis]->index, esi_draft_essentials(draft, axis),
+			 r->targets[axis]->index, esi_builder_essentials(builder, axis),
 			 r->targets[axis]->max_entries);
 	if (r->no_room)
-		esi_note(draft->pool, &draft->reasons, "no room%s for %s", esi_draft_limit(draft),
-			 r->no_room);
+		esi_note(builder->pool, &builder->reasons, "no room%s for %s",
+			 esi_builder_limit(builder), r->no_room);
 	if (r->absent)
-		esi_note(draft->pool, &draft->reasons, "the file gives no sign of a mappable %s",
-			 r->absent);
+		esi_note(builder->pool, &builder->reasons,
+			 "the file gives no sign of a mappable %s", r->absent);
 }
 
-static bool lacks_essentials(struct esi_draft *draft)
+static bool lacks_essentials(struct esi_builder *builder)
 {
 	const char *missing = NULL;
 	struct esi_entry entry;
 
-	for_each_axis(axis, draft->task)
-		for_each_want(want, draft)
+	for_each_axis(axis, builder->task)
+		for_each_want(want, builder)
 			if (want->role == ESI_ESSENTIAL &&
-			    !esi_find_mappable(draft->task, draft->dir, want, axis, &entry))
-				missing = esi_draft_name(draft, missing, want, axis);
+			    !esi_find_mappable(builder->task, builder->dir, want, axis, &entry))
+				missing = esi_builder_name(builder, missing, want, axis);
 	if (missing)
-		draft->obstacle = esi_format(draft->pool, "%s lacks %s", esi_dir_name(draft->dir),
-					     missing);
+		builder->obstacle = pool_format(builder->pool, "%s lacks %s",
+						esi_dir_name(builder->dir), missing);
 	return missing;
 }
 
-static bool no_room(struct esi_draft *draft, unsigned int axis)
+static bool no_room(struct esi_builder *builder, unsigned int axis)
 {
-	draft->obstacle = esi_format(draft->pool, "no changeable %s PDO has room for %s%s%s",
-				     esi_dir_name(draft->dir), esi_draft_essentials(draft, axis),
-				     draft->task->size ? " and any padding" : "",
-				     esi_draft_limit(draft));
+	builder->obstacle = pool_format(builder->pool, "no changeable %s PDO has room for %s%s%s",
+					esi_dir_name(builder->dir),
+					esi_builder_essentials(builder, axis),
+					builder->task->size ? " and any padding" : "",
+					esi_builder_limit(builder));
 	return false;
 }
 
-bool esi_remap(struct esi_draft *draft)
+bool esi_remap(struct esi_builder *builder)
 {
-	struct esi_task *task = draft->task;
-	struct remap r = { .draft = draft };
+	struct esi_task *task = builder->task;
+	struct remap r = { .builder = builder };
 	bool changeable = false;
 
-	for_each_pdo(pdo, draft)
+	for_each_pdo(pdo, builder)
 		changeable |= !pdo->fixed;
-	if (!changeable || !task->device->pdo_config || !draft->want_count ||
-	    lacks_essentials(draft))
+	if (!changeable || !task->device->pdo_config || !builder->want_count ||
+	    lacks_essentials(builder))
 		return false;
 	for_each_axis(axis, task) {
 		if (claim_target(&r, axis, true) || claim_target(&r, axis, false))
 			continue;
 		if (!r.last)
-			return no_room(draft, axis);
+			return no_room(builder, axis);
 		r.targets[axis] = r.last;
 	}
 	if (!r.last || !place_role(&r, ESI_ESSENTIAL) ||
-	    !can_pad(draft, draft->bits, r.last, r.last->entry_count))
-		return no_room(draft, task->end_axis - 1);
+	    !can_pad(builder, builder->bits, r.last, r.last->entry_count))
+		return no_room(builder, task->end_axis - 1);
 	place_role(&r, ESI_AUXILIARY);
 	place_role(&r, ESI_OPTIONAL);
 	explain(&r);
 	pad(&r);
-	draft->remapped = true;
+	builder->remapped = true;
 	return true;
 }

@@ -3,7 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "source.h"
+#include "element.h"
+#include "notes.h"
+#include "util/array.h"
+#include "util/pool.h"
 
 #define SLOTS_MAX		255
 #define ASSIGNED_MAX		255
@@ -15,14 +18,14 @@
 
 struct resolver {
 	const struct esi_file *file;
-	struct esi_pool *pool;
+	struct pool *pool;
 	struct esi_device *device;
 	size_t items;
 	size_t comparisons;
 	bool out_of_range;
 
 	/* What is being added, and where */
-	const struct esi_source *source;
+	const struct esi_element *element;
 	const struct esi_slot *slot;
 	unsigned int position;
 	unsigned int module;
@@ -53,10 +56,10 @@ static void add_object(struct resolver *r, enum esi_dir dir, const struct esi_en
 	struct esi_device *device = r->device;
 
 	if (!esi_is_padding(entry) && entry->bits && r->items++ < ITEMS_MAX)
-		*esi_push(r->pool, device->objects[dir], device->object_count[dir]) = *entry;
+		*array_push(r->pool, device->objects[dir], device->object_count[dir]) = *entry;
 }
 
-static void add_member(struct resolver *r, const struct esi_source_object *object,
+static void add_member(struct resolver *r, const struct esi_element_object *object,
 		       const struct esi_member *member, unsigned int dirs)
 {
 	r->comparisons++;
@@ -79,7 +82,7 @@ static void add_member(struct resolver *r, const struct esi_source_object *objec
 }
 
 /* A record's own flags speak for its members only if none of them has any. */
-static void add_dictionary_object(struct resolver *r, const struct esi_source_object *object)
+static void add_dictionary_object(struct resolver *r, const struct esi_element_object *object)
 {
 	unsigned int inherited = object->whole.dirs;
 
@@ -95,33 +98,33 @@ static void add_dictionary_object(struct resolver *r, const struct esi_source_ob
 	}
 }
 
-static unsigned int capacity(const struct esi_source *source, uint16_t index)
+static unsigned int capacity(const struct esi_element *element, uint16_t index)
 {
-	const struct esi_source_object *object = esi_look_up(source, index);
+	const struct esi_element_object *object = esi_look_up(element, index);
 
 	return object ? object->last_subindex : 0;
 }
 
-static void add_pdo(struct resolver *r, const struct esi_source_pdo *from)
+static void add_pdo(struct resolver *r, const struct esi_element_pdo *from)
 {
 	struct esi_device *device = r->device;
-	struct esi_pdo *pdo = esi_push(r->pool, device->pdos, device->pdo_count);
+	struct esi_pdo *pdo = array_push(r->pool, device->pdos, device->pdo_count);
 
 	*pdo = from->pdo;
 	pdo->index = place(r, from->index, true);
 	pdo->module = r->module;
 	pdo->assigned = pdo->has_sm && (!r->module || device->modules[r->module - 1].is_default);
 	if (!pdo->has_sm)
-		pdo->sm = device->source->sm[pdo->dir];
-	pdo->max_entries = capacity(device->source, pdo->index) ?:
-			   capacity(r->source, from->index.base) ?: ENTRIES_ASSUMED;
+		pdo->sm = device->element->sm[pdo->dir];
+	pdo->max_entries = capacity(device->element, pdo->index) ?:
+			   capacity(r->element, from->index.base) ?: ENTRIES_ASSUMED;
 	if (pdo->fixed || pdo->max_entries < pdo->entry_count)
 		pdo->max_entries = pdo->entry_count;
 
-	pdo->excludes = esi_alloc(r->pool, pdo->exclude_count, sizeof(*pdo->excludes));
+	pdo->excludes = pool_alloc(r->pool, pdo->exclude_count, sizeof(*pdo->excludes));
 	for (size_t i = 0; i < pdo->exclude_count; i++)
 		pdo->excludes[i] = place(r, from->excludes[i], true);
-	pdo->entries = esi_alloc(r->pool, pdo->entry_count, sizeof(*pdo->entries));
+	pdo->entries = pool_alloc(r->pool, pdo->entry_count, sizeof(*pdo->entries));
 	for (size_t i = 0; i < pdo->entry_count; i++) {
 		pdo->entries[i] = from->entries[i].entry;
 		pdo->entries[i].index = place(r, from->entries[i].index, false);
@@ -170,29 +173,30 @@ static void reconcile(struct resolver *r, enum esi_dir dir, size_t first)
 	esi_note(r->pool, &device->notes,
 		 "the Mandatory %s PDOs of %s cannot all be assigned, "
 		 "so they count as alternatives",
-		 esi_dir_name(dir), r->source->name);
+		 esi_dir_name(dir), r->element->name);
 }
 
-static void add_source(struct resolver *r, const struct esi_source *source)
+static void add_element(struct resolver *r, const struct esi_element *element)
 {
 	struct esi_device *device = r->device;
 	size_t first = device->pdo_count;
 
-	r->source = source;
-	r->items += 1 + source->init_count + source->profile_count;
-	for (size_t i = 0; i < source->pdo_count && !exhausted(r); i++)
-		add_pdo(r, &source->pdos[i]);
-	for (size_t i = 0; i < source->object_count && !exhausted(r); i++)
-		add_dictionary_object(r, &source->objects[i]);
+	r->element = element;
+	r->items += 1 + element->init_count + element->profile_count;
+	for (size_t i = 0; i < element->pdo_count && !exhausted(r); i++)
+		add_pdo(r, &element->pdos[i]);
+	for (size_t i = 0; i < element->object_count && !exhausted(r); i++)
+		add_dictionary_object(r, &element->objects[i]);
 	if (exhausted(r))
 		return;
-	for (size_t i = 0; i < source->profile_count; i++)
-		*esi_push(r->pool, device->profiles, device->profile_count) = source->profiles[i];
-	for (size_t i = 0; i < source->init_count; i++) {
-		struct esi_init *init = esi_push(r->pool, device->inits, device->init_count);
-		struct esi_index index = source->inits[i].index;
+	for (size_t i = 0; i < element->profile_count; i++)
+		*array_push(r->pool, device->profiles,
+			    device->profile_count) = element->profiles[i];
+	for (size_t i = 0; i < element->init_count; i++) {
+		struct esi_init *init = array_push(r->pool, device->inits, device->init_count);
+		struct esi_index index = element->inits[i].index;
 
-		*init = source->inits[i].init;
+		*init = element->inits[i].init;
 		init->index = place(r, index, esi_is_mapping_index(index.base));
 		init->module = r->module;
 	}
@@ -200,25 +204,25 @@ static void add_source(struct resolver *r, const struct esi_source *source)
 		reconcile(r, dir, first);
 }
 
-static void add_module(struct resolver *r, const struct esi_source *source, bool is_default)
+static void add_module(struct resolver *r, const struct esi_element *element, bool is_default)
 {
 	struct esi_device *device = r->device;
 
-	*esi_push(r->pool, device->modules, device->module_count) = (struct esi_module){
-		.ident = source->ident,
-		.name = source->name,
+	*array_push(r->pool, device->modules, device->module_count) = (struct esi_module){
+		.ident = element->ident,
+		.name = element->name,
 		.slot = r->position,
 		.index_shift = r->position * r->slot->by_slot.index,
 		.is_default = is_default,
 	};
 	r->module = device->module_count;
-	add_source(r, source);
+	add_element(r, element);
 }
 
 static void add_offer(struct resolver *r, const struct esi_offer *offer, bool is_default)
 {
 	for (size_t i = 0; i < r->file->module_count && !exhausted(r); i++) {
-		const struct esi_source *module = r->file->modules[i];
+		const struct esi_element *module = r->file->modules[i];
 
 		r->comparisons++;
 		if (offer->class && !strcmp(offer->class, module->class)) {
@@ -291,37 +295,37 @@ static void sort_objects(struct esi_device *device, enum esi_dir dir)
 
 static void set_limits(struct esi_device *device, enum esi_dir dir)
 {
-	const struct esi_source *source = device->source;
+	const struct esi_element *element = device->element;
 
-	device->max_assigned[dir] = capacity(source, ESI_ASSIGN_INDEX + source->sm[dir]) ?:
+	device->max_assigned[dir] = capacity(element, ESI_ASSIGN_INDEX + element->sm[dir]) ?:
 				    ASSIGNED_MAX;
-	if (device->default_bits[dir] <= source->max_bytes[dir] * 8)
-		device->max_bytes[dir] = source->max_bytes[dir];
+	if (device->default_bits[dir] <= element->max_bytes[dir] * 8)
+		device->max_bytes[dir] = element->max_bytes[dir];
 }
 
-const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct esi_error *error)
+const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct error *error)
 {
 	struct esi_device device = file->devices[i];
 	struct resolver r = { .file = file, .pool = file->pool, .device = &device };
-	struct esi_source *source = device.source;
+	struct esi_element *element = device.element;
 
-	if (source->resolved)
+	if (element->resolved)
 		return &file->devices[i];
-	device.wants_module_list = source->wants_module_list;
+	device.wants_module_list = element->wants_module_list;
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
 		set_limits(&device, dir);
-	add_source(&r, source);
-	for (size_t slot = 0; slot < source->slot_count; slot++)
-		add_slot(&r, &source->slots[slot]);
+	add_element(&r, element);
+	for (size_t slot = 0; slot < element->slot_count; slot++)
+		add_slot(&r, &element->slots[slot]);
 	if (exhausted(&r) || r.out_of_range) {
-		esi_set_error(error, "%s: %s: %s", file->name, device.name,
-			      r.out_of_range ? "its slots' increments take an index past 0xffff" :
-					       "too many objects and entries in it and its slots");
+		error_set(error, "%s: %s: %s", file->name, device.name,
+			  r.out_of_range ? "its slots' increments take an index past 0xffff" :
+					   "too many objects and entries in it and its slots");
 		return NULL;
 	}
 	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
 		sort_objects(&device, dir);
-	source->resolved = true;
+	element->resolved = true;
 	file->devices[i] = device;
 	return &file->devices[i];
 }

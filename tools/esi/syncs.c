@@ -2,7 +2,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "layout.h"
+#include "syncs.h"
 
 #define PIECE_BITS 240
 

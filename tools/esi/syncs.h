@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A choice as an EtherCAT master sees it. */
-#ifndef ESI_LAYOUT_H
-#define ESI_LAYOUT_H
+#ifndef ESI_SYNCS_H
+#define ESI_SYNCS_H
 
-#include "source.h"
+#include "element.h"
 
 /* A sync manager and the run of a list's PDOs that it gets, which may be empty. */
 struct esi_sync {

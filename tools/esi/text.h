@@ -3,26 +3,14 @@
 #ifndef ESI_TEXT_H
 #define ESI_TEXT_H
 
-#include "pool.h"
+#include "util/pool.h"
+#include "util/text.h"
 
-/* The caller frees @data. */
-struct esi_text {
-	char *data;
-	size_t len;
-};
-
-bool esi_load(const char *path, size_t limit, struct esi_text *bytes, struct esi_error *error);
-
-/*
- * Returns a string of valid UTF-8, with any XML declaration blanked and the lines
- * where they were. @guessed_line is where a guess at the encoding began to matter, or 0.
- */
-bool esi_decode(const char *name, const void *data, size_t size, struct esi_text *text,
-		unsigned int *guessed_line, struct esi_error *error);
-
-unsigned int esi_line_at(const char *data, size_t offset);
+/* As text_decode(), with any XML declaration blanked and the lines where they were. */
+int esi_decode(const char *name, const void *data, size_t size, struct file_text *text,
+	       struct error *error);
 
 /* A copy that is safe to print: trimmed, on one line and of bounded length. */
-const char *esi_printable(struct esi_pool *pool, const char *utf8);
+const char *esi_printable(struct pool *pool, const char *utf8);
 
 #endif

@@ -6,8 +6,11 @@
 #include <string.h>
 #include <strings.h>
 
-#include "draft.h"
-#include "layout.h"
+#include "builder.h"
+#include "notes.h"
+#include "syncs.h"
+#include "util/array.h"
+#include "util/pool.h"
 
 #define MODULE_LIST_INDEX	0xf030
 #define INITS_SHOWN		16
@@ -15,7 +18,7 @@
 static void add(struct esi_choice *choice, uint16_t index, uint8_t subindex, uint8_t bytes,
 		uint32_t value, const char *purpose)
 {
-	*esi_push(choice->pool, choice->writes, choice->write_count) =
+	*array_push(choice->pool, choice->writes, choice->write_count) =
 		(struct esi_write){ index, subindex, bytes, value, purpose };
 }
 
@@ -75,7 +78,7 @@ static void write_mode(const struct esi_task *task, unsigned int axis, struct es
 
 	if (choice->device->coe && index <= UINT16_MAX)
 		add(choice, index, mode->select.subindex, mode->select.bits / 8, mode->value,
-		    esi_format(choice->pool, "mode %s", mode->name));
+		    pool_format(choice->pool, "mode %s", mode->name));
 	for (size_t i = 0; i < list->pdo_count; i++)
 		for (size_t n = 0; n < list->pdos[i].entry_count; n++)
 			if (esi_match(task, &mode->select, axis, &list->pdos[i].entries[n]))
@@ -104,7 +107,7 @@ bool esi_init_selects(const struct esi_task *task, const struct esi_init *init, 
 static void remark_on_inits(const struct esi_task *task, struct esi_choice *choice)
 {
 	const struct esi_device *device = choice->device;
-	struct esi_pool *pool = choice->pool;
+	struct pool *pool = choice->pool;
 	const char *list = NULL;
 	size_t count = 0;
 
@@ -119,8 +122,8 @@ static void remark_on_inits(const struct esi_task *task, struct esi_choice *choi
 			is_mode |= sets_mode(task, init, axis);
 			agrees |= esi_init_selects(task, init, axis);
 		}
-		text = esi_format(pool, "%s = %s", esi_address(pool, init->index, init->subindex),
-				  init->data);
+		text = pool_format(pool, "%s = %s", esi_address(pool, init->index, init->subindex),
+				   init->data);
 		if (is_mode && !agrees)
 			esi_note(pool, &choice->notes,
 				 "the file's start-up write %s sets another mode, and is replaced",

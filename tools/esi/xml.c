@@ -11,6 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "notes.h"
 #include "text.h"
 #include "xml.h"
 
@@ -24,8 +25,8 @@
 static void fail_at(struct esi_xml *xml, long line, const char *cause)
 {
 	if (!xml->failed)
-		esi_set_error(xml->error, "%s:%ld: %s", xml->name, line,
-			      esi_printable(xml->pool, cause));
+		error_set(xml->error, "%s:%ld: %s", xml->name, line,
+			  esi_printable(xml->pool, cause));
 	xml->failed = true;
 }
 
@@ -76,8 +77,8 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, 
 	struct esi_xml *xml = parser->_private;
 
 	if (parser->nodeNr >= ESI_DEPTH_MAX)
-		refuse(parser, esi_format(xml->pool, "elements are nested more than %d deep",
-					  ESI_DEPTH_MAX));
+		refuse(parser, pool_format(xml->pool, "elements are nested more than %d deep",
+					   ESI_DEPTH_MAX));
 	else if (xmlDictSize(parser->dict) > NAMES_MAX || parser->nsNr > 2 * ATTRIBUTES_MAX)
 		refuse(parser, "too many different names for an ESI file");
 	else
@@ -112,15 +113,15 @@ static void check_attributes(struct esi_xml *xml, const char *text)
 		if (*at == '<') {
 			count = 0;
 		} else if ((next == '"' || next == '\'') && ++count > ATTRIBUTES_MAX) {
-			fail_at(xml, esi_line_at(text, at - text), "too many attributes");
+			fail_at(xml, text_line_at(text, at - text), "too many attributes");
 			return;
 		}
 	}
 }
 
-static void parse_text(struct esi_xml *xml, const struct esi_text *text)
+static void parse_text(struct esi_xml *xml, const struct file_text *text)
 {
-	xmlParserCtxt *parser = esi_checked(xmlCreateMemoryParserCtxt(text->data, text->len));
+	xmlParserCtxt *parser = checked(xmlCreateMemoryParserCtxt(text->data, text->len));
 
 	xmlCtxtUseOptions(parser, XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_NODICT |
 			  XML_PARSE_BIG_LINES | XML_PARSE_COMPACT | XML_PARSE_IGNORE_ENC);
@@ -138,24 +139,23 @@ static void parse_text(struct esi_xml *xml, const struct esi_text *text)
 	xmlFreeParserCtxt(parser);
 }
 
-bool esi_xml_parse(struct esi_xml *xml, const void *data, size_t size)
+int esi_xml_parse(struct esi_xml *xml, const void *data, size_t size)
 {
-	unsigned int guessed_line;
-	struct esi_text text;
+	struct file_text text;
 
-	if (!esi_decode(xml->name, data, size, &text, &guessed_line, xml->error))
-		return false;
-	if (guessed_line)
+	if (esi_decode(xml->name, data, size, &text, xml->error))
+		return -1;
+	if (text.guessed_line)
 		esi_note(xml->pool, xml->notes,
 			 "%s:%u: not in the encoding that it declares; names are read as Latin-1",
-			 xml->name, guessed_line);
+			 xml->name, text.guessed_line);
 	if (!text.len)
 		fail_at(xml, 1, "the file is empty");
 	check_attributes(xml, text.data);
 	if (!xml->failed)
 		parse_text(xml, &text);
 	free(text.data);
-	return !xml->failed;
+	return xml->failed ? -1 : 0;
 }
 
 bool esi_xml_is(const xmlNode *node, const char *name)

@@ -5,7 +5,7 @@
 
 #include <libxml/tree.h>
 
-#include "pool.h"
+#include "esi.h"
 
 /**
  * struct esi_xml - one document being read
@@ -19,16 +19,16 @@
  */
 struct esi_xml {
 	const char *name;
-	struct esi_pool *pool;
+	struct pool *pool;
 	struct esi_notes *notes;
-	struct esi_error *error;
+	struct error *error;
 	bool failed;
 	bool bare_hex;
 	bool (*element)(struct esi_xml *xml, const xmlNode *node);
 };
 
-bool esi_xml_parse(struct esi_xml *xml, const void *data, size_t size);
-void esi_xml_fail(struct esi_xml *xml, const xmlNode *node, const char *format, ...) ESI_PRINTF(3);
+int esi_xml_parse(struct esi_xml *xml, const void *data, size_t size);
+void esi_xml_fail(struct esi_xml *xml, const xmlNode *node, const char *format, ...) __printf(3, 4);
 
 /* All of these take NULL for a node or a text that is absent. */
 bool esi_xml_is(const xmlNode *node, const char *name);

@@ -2,9 +2,8 @@
 
 SONAME := libringbus.so.0
 LIBRINGBUS := $(OUT)/lib/libringbus.so
-LIBRINGBUS_OBJECTS := $(call objects,$(wildcard tools/libringbus/*.c))
+LIBRINGBUS_OBJECTS := $(call objects,$(wildcard tools/libringbus/*.c) tools/util/channel.c)
 
-PKGS += libnl-genl-3.0
 TOOLS += $(LIBRINGBUS)
 INSTALL_TOOLS += install-libringbus
 
@@ -16,9 +15,6 @@ $(OUT)/lib/$(SONAME): $(LIBRINGBUS_OBJECTS) tools/libringbus/libringbus.map
 
 $(LIBRINGBUS): $(OUT)/lib/$(SONAME)
 	@ln -sf $(SONAME) $@
-
-# ringctl uses the parts that the library does not export.
-$(OUT)/bin/ringctl: $(call objects,$(addprefix tools/libringbus/,channel.c signals.c))
 
 install-libringbus: $(LIBRINGBUS)
 	$(Q)install -Dm644 $(OUT)/lib/$(SONAME) $(DESTDIR)$(LIBDIR)/libringbus.so.$(VERSION)

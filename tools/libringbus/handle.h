@@ -2,8 +2,8 @@
 #ifndef LIBRINGBUS_HANDLE_H
 #define LIBRINGBUS_HANDLE_H
 
-#include "channel.h"
 #include "ringbus.h"
+#include "util/channel.h"
 
 struct ringbus_claim {
 	struct ringbus_outbox *outbox;

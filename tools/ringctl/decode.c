@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "ring.h"
+#include "apply/settings.h"
+#include "decode.h"
 
 static void decode_attrs(struct json_object *obj, struct nlattr *head, int len,
 			 const struct field *fields);
@@ -147,5 +148,23 @@ json_object *decode(struct nlmsghdr *message, const struct field *fields)
 
 	decode_attrs(obj, nlmsg_attrdata(message, GENL_HDRLEN), nlmsg_attrlen(message, GENL_HDRLEN),
 		     fields);
+	return obj;
+}
+
+json_object *decode_node(struct nlmsghdr *message)
+{
+	static const enum field_kind kinds[] = {
+		[SETTING_NUMBER] = FIELD_U32, [SETTING_CPU] = FIELD_S32, [SETTING_TIME] = FIELD_U64,
+		[SETTING_RATE] = FIELD_U64, [SETTING_WORD] = FIELD_WORD,
+	};
+	json_object *obj = decode(message, node_fields);
+
+	for_each_setting(s) {
+		struct nlattr *attr = nlmsg_find_attr(message, GENL_HDRLEN, *s->types);
+
+		if (s->key && attr)
+			decode_field(obj, &(struct field){ 0, kinds[s->kind], s->key, &s->words },
+				     attr);
+	}
 	return obj;
 }

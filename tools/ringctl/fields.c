@@ -1,16 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The JSON name of each netlink attribute. Scripts rely on these: add, but never rename. */
-#include "ring.h"
-
-#define WORDS(...) {								\
-	(const char *const[]){ __VA_ARGS__ },					\
-	sizeof((const char *const[]){ __VA_ARGS__ }) / sizeof(char *)		\
-}
+#include "apply/settings.h"
+#include "fields.h"
 
 /* In the order of the enums of linux/ringbus.h. */
-const struct words direction_words = WORDS("forward", "reverse");
-const struct words take_words = WORDS("head", "tail");
-const struct words group_form_words = WORDS("separate", "shared");
 static const struct words grouping_words = WORDS("auto", "off", "count", "list");
 static const struct words topology_words = WORDS("unknown", "ring", "line", "split");
 static const struct words state_words =
@@ -41,26 +34,15 @@ static const struct field plan_fields[] = {
 	{}
 };
 
+/* Besides those in the table of settings */
 const struct field node_fields[] = {
 	{ RINGBUS_A_NODE_IFNAME, FIELD_STRING, "name", NULL },
-	{ RINGBUS_A_NODE_ID, FIELD_U32, "id", NULL },
 	{ RINGBUS_A_NODE_STATE, FIELD_WORD, "state", &state_words },
 	{ RINGBUS_A_NODE_PORT_A, FIELD_DEVICE, "port_a", NULL },
 	{ RINGBUS_A_NODE_PORT_B, FIELD_DEVICE, "port_b", NULL },
-	{ RINGBUS_A_NODE_ETHERTYPE, FIELD_U32, "ethertype", NULL },
-	{ RINGBUS_A_NODE_COMMAND_MAX, FIELD_U32, "command_max", NULL },
-	{ RINGBUS_A_NODE_FEEDBACK_MAX, FIELD_U32, "feedback_max", NULL },
-	{ RINGBUS_A_NODE_CYCLE_NS, FIELD_U64, "cycle_ns", NULL },
-	{ RINGBUS_A_NODE_WATCHDOG_NS, FIELD_U64, "watchdog_ns", NULL },
-	{ RINGBUS_A_NODE_DIRECTION, FIELD_WORD, "direction", &direction_words },
-	{ RINGBUS_A_NODE_TAKE, FIELD_WORD, "take", &take_words },
-	{ RINGBUS_A_NODE_PRIORITY, FIELD_U32, "priority", NULL },
-	{ RINGBUS_A_NODE_CPU, FIELD_S32, "cpu", NULL },
-	{ RINGBUS_A_NODE_LINK_RATE_BPS, FIELD_U64, "link_rate_bps", NULL },
 	{ RINGBUS_A_NODE_GROUPING, FIELD_WORD, "grouping", &grouping_words },
 	{ RINGBUS_A_NODE_GROUP_COUNT, FIELD_U32, "group_count", NULL },
 	{ RINGBUS_A_NODE_GROUP_LIST, FIELD_GROUPS, "group_list", NULL },
-	{ RINGBUS_A_NODE_GROUP_FORM, FIELD_WORD, "group_form", &group_form_words },
 	{ RINGBUS_A_NODE_TOPOLOGY, FIELD_WORD, "topology", &topology_words },
 	{ RINGBUS_A_NODE_REACH_A, FIELD_U32, "reach_a", NULL },
 	{ RINGBUS_A_NODE_BREAK, FIELD_CABLES, "breaks", NULL },

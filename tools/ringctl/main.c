@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Find the command that the arguments name, and run it. */
 #include <errno.h>
-#include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
+#include "output.h"
 #include "ringctl.h"
+#include "util/suggest.h"
+
+#define EXIT_USAGE 2
 
 static struct family *families;
 static const struct command *current;
-static const char *error_place;
 
 void register_family(struct family *family)
 {
@@ -35,58 +37,13 @@ static void print_forms(FILE *to, const struct command *command)
 	} while (*form++);
 }
 
-uint64_t monotonic_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000000000ULL + now.tv_nsec;
-}
-
-void set_error_place(const char *place)
-{
-	error_place = place;
-}
-
-static void __printf(2, 0) complain(bool fatal, const char *format, va_list args)
+static void tell(struct error *err __maybe_unused, bool fault, const char *text)
 {
 	fflush(stdout);
-	fprintf(stderr, "ringctl: %s%s%s", error_place ?: "", error_place ? ": " : "",
-		fatal ? "" : "warning: ");
-	vfprintf(stderr, format, args);
-	fputc('\n', stderr);
+	fprintf(stderr, "ringctl: %s%s\n", fault ? "" : "warning: ", text);
 }
 
-int usage_error(const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	complain(true, format, args);
-	va_end(args);
-	if (current && !error_place)
-		print_forms(stderr, current);
-	return EXIT_USAGE;
-}
-
-int failure(const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	complain(true, format, args);
-	va_end(args);
-	return EXIT_FAILED;
-}
-
-void warning(const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	complain(false, format, args);
-	va_end(args);
-}
+struct error cause = { .tell = tell };
 
 /* How many leading arguments agree with the words of @name, and whether all words did. */
 static int match(const char *name, int argc, char **argv, bool *whole)
@@ -136,27 +93,49 @@ static const struct command *find_command(int argc, char **argv, int *words)
 	return NULL;
 }
 
+/* The word at @words names no command. Compare it, and the one after, with each name. */
+static void refuse_command(int argc, char **argv, int words)
+{
+	char typed[2][64];
+	struct suggestion alone = { .typed = typed[0] }, pair = { .typed = typed[1] };
+
+	snprintf(typed[0], sizeof(*typed), "%s%s%s", words ? argv[0] : "", words ? " " : "",
+		 argv[words]);
+	snprintf(typed[1], sizeof(*typed), "%s %s", argv[0], argc > 1 ? argv[1] : "");
+	for (const struct family *f = families; f; f = f->next) {
+		for (const struct command *c = f->commands; c < f->commands + f->count; c++) {
+			suggest(&alone, c->name);
+			if (strchr(c->name, ' '))
+				suggest(&pair, c->name);
+		}
+	}
+	error_set(&cause, "unknown command '%s'", argv[words]);
+	append_suggestion(&cause, pair.best ? &pair : &alone);
+	error_tell(&cause, -1);
+}
+
 static int dispatch(int argc, char **argv, bool help)
 {
 	int words;
 
 	if (argc == 1 && !strcmp(argv[0], "--version")) {
 		puts("ringctl " RINGBUS_VERSION);
-		return EXIT_OK;
+		return 0;
 	}
 	current = find_command(argc, argv, &words);
 	if (!current) {
 		if (words < argc)
-			usage_error("unknown command '%s'", argv[words]);
+			refuse_command(argc, argv, words);
 		help = help && words == argc;
 		print_commands(help ? stdout : stderr, words, argv);
-		return help ? EXIT_OK : EXIT_USAGE;
+		cause.usage = true;
+		return help ? 0 : -1;
 	}
 	if (help) {
 		print_forms(stdout, current);
 		printf("\n%s.\n%s%s", current->summary, current->help ? "\n" : "",
 		       current->help ?: "");
-		return EXIT_OK;
+		return 0;
 	}
 	argc -= words;
 	argv += words;
@@ -186,6 +165,11 @@ int main(int argc, char **argv)
 
 	status = dispatch(kept, argv, help);
 	if (fflush(stdout) || ferror(stdout))
-		return failure("cannot write the output: %s", strerror(errno));
-	return status;
+		status = failure("cannot write the output: %s", strerror(errno));
+	if (status >= 0)
+		return status;
+	error_tell(&cause, status);
+	if (cause.usage && current)
+		print_forms(stderr, current);
+	return cause.usage ? EXIT_USAGE : EXIT_FAILURE;
 }

@@ -3,16 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "ringctl.h"
+#include "output.h"
 
 bool json_output;
-
-void *checked(void *allocated)
-{
-	if (!allocated)
-		exit(failure("out of memory"));
-	return allocated;
-}
 
 void output(json_object *doc, void (*as_text)(json_object *doc))
 {
@@ -145,25 +138,37 @@ json_object *list_at(json_object *array, size_t i)
 	return i < list_len(array) ? json_object_array_get_idx(array, i) : NULL;
 }
 
-/* Four significant digits in the largest of four units, each 1000 times the last. */
-static struct text scaled_text(uint64_t value, const char *const units[4])
+void put_real(json_object *obj, const char *key, double value)
 {
-	double scaled = (double)value;
 	struct text text;
-	int unit;
 
-	for (unit = 0; unit < 3 && scaled >= 1000; unit++)
-		scaled /= 1000;
-	snprintf(text.s, sizeof(text.s), scaled < 1000 ? "%.4g%s" : "%.0f%s", scaled, units[unit]);
+	snprintf(text.s, sizeof(text.s), "%.12g", value);
+	put(obj, key, json_object_new_double_s(value, text.s));
+}
+
+void put_optional(json_object *obj, const char *key, int64_t value)
+{
+	if (value < 0)
+		put_null(obj, key);
+	else
+		put_uint(obj, key, value);
+}
+
+double get_real(json_object *obj, const char *key)
+{
+	return json_object_get_double(get(obj, key));
+}
+
+struct text optional_text(json_object *obj, const char *key)
+{
+	struct text text = { "-" };
+
+	if (get(obj, key))
+		snprintf(text.s, sizeof(text.s), "%llu", get_uint(obj, key));
 	return text;
 }
 
-struct text time_text(uint64_t ns)
+struct text optional_time_text(json_object *obj, const char *key)
 {
-	return scaled_text(ns, (const char *const[]){ "ns", "us", "ms", "s" });
-}
-
-struct text rate_text(uint64_t bps)
-{
-	return scaled_text(bps, (const char *const[]){ "bit", "kbit", "mbit", "gbit" });
+	return get(obj, key) ? time_text(get_uint(obj, key)) : (struct text){ "-" };
 }

@@ -12,8 +12,7 @@ INSTALL_TOOLS += install-tc-plugin
 
 # tc exports functions with the names of some of ours, and would win.
 $(TC_PLUGIN): private override LDFLAGS += -shared -Wl,--version-script=tools/tc/exports.map
-$(TC_PLUGIN): $(call objects,tools/tc/q_canshape.c tools/canopen/shaper_attrs.c \
-	tools/ringctl/can_options.c tools/ringctl/parse.c)
+$(TC_PLUGIN): $(call objects,tools/tc/q_canshape.c) $(LIBRARIES)
 
 install-tc-plugin: $(TC_PLUGIN)
 	$(Q)install -Dm644 -t $(DESTDIR)$(TC_LIB_DIR) $<

@@ -4,26 +4,15 @@
 #include <linux/rtnetlink.h>
 #include <netlink/attr.h>
 #include <netlink/msg.h>
-#include <stdarg.h>
 #include <string.h>
 
-#include "ringctl/can.h"
+#include "canopen/shaper/options.h"
 #include "tc_abi.h"
 
-/* How that code reports; tc only needs to know that it failed. */
-int usage_error(const char *format, ...)
+static void tell(struct error *err __maybe_unused, bool fault, const char *text)
 {
-	va_list args;
-
-	va_start(args, format);
-	fputs(TC_CANSHAPE_KIND ": ", stderr);
-	vfprintf(stderr, format, args);
-	fputc('\n', stderr);
-	va_end(args);
-	return EXIT_USAGE;
+	fprintf(stderr, TC_CANSHAPE_KIND ": %s%s\n", fault ? "" : "warning: ", text);
 }
-
-int failure(const char *format, ...) __attribute__((alias("usage_error")));
 
 static int add_options(struct nlmsghdr *request, const struct shaper_options *options)
 {
@@ -45,20 +34,21 @@ static int parse(const struct tc_plugin *self __attribute__((unused)), int argc,
 		 struct nlmsghdr *request, const char *dev __attribute__((unused)))
 {
 	struct shaper_options options = {};
+	struct error err = { .tell = tell };
 
 	for (int i = 0; i < argc; i += 2) {
 		int type = shaper_keyword_type(argv[i]);
 
 		if (!type) {
 			if (strcmp(argv[i], "help") != 0)
-				usage_error("unknown option '%s'", argv[i]);
+				error_tell(&err, bad_usage(&err, "unknown option '%s'", argv[i]));
 			fputs("Usage: ... canshape [OPTION VALUE]...\n" SHAPER_KEYWORD_HELP,
 			      stderr);
 			return -1;
 		}
 		if (i + 1 == argc)
-			return -usage_error("%s needs a value", argv[i]);
-		if (parse_shaper_option(type, argv[i + 1], &options))
+			return error_tell(&err, bad_usage(&err, "%s needs a value", argv[i]));
+		if (error_tell(&err, parse_shaper_option(type, argv[i + 1], &options, &err)))
 			return -1;
 	}
 	return add_options(request, &options);

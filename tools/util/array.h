@@ -1,28 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef CANOPEN_ARRAY_H
-#define CANOPEN_ARRAY_H
+#ifndef UTIL_ARRAY_H
+#define UTIL_ARRAY_H
 
-#include <stdlib.h>
+#include "base.h"
 
-#include "error.h"
+struct pool;
 
-#ifndef ARRAY_SIZE
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#endif
+/* Make room for item number @count. The capacity is the count, rounded up to a power of two. */
+void *array_grow(struct pool *pool, void *array, size_t count, size_t size);
 
 /*
- * Make room for item number @count of an array that only ever grows by one.
- * Returns the array, which may have moved, or NULL with the old one intact.
+ * Append a zeroed item to an array that only this has filled, and point to it. The
+ * array may move. It lives in @pool, or with NULL on the heap.
  */
-static inline void *co_grow(void *array, size_t count, size_t item_size, struct co_error *err)
-{
-	/* The capacity is the next power of two. */
-	if (count & (count - 1))
-		return array;
-	array = reallocarray(array, count ? 2 * count : 1, item_size);
-	if (!array)
-		co_set_error(err, "out of memory");
-	return array;
-}
+#define array_push(pool, array, count) ({					\
+	(array) = array_grow(pool, array, count, sizeof(typeof(*(array))));	\
+	&(array)[(count)++];							\
+})
 
 #endif

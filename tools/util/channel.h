@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1 */
-/* Netlink requests with the kernel's own error text. For libringbus and ringctl; not exported. */
-#ifndef LIBRINGBUS_CHANNEL_H
-#define LIBRINGBUS_CHANNEL_H
+/* Netlink requests with the kernel's own error text. libringbus links it without exporting it. */
+#ifndef UTIL_CHANNEL_H
+#define UTIL_CHANNEL_H
 
 #include <netlink/attr.h>
 #include <netlink/msg.h>

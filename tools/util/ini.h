@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef CANOPEN_INI_H
-#define CANOPEN_INI_H
+#ifndef UTIL_INI_H
+#define UTIL_INI_H
 
 #include <stdbool.h>
 

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "netdev.h"
-
 #include <errno.h>
 #include <linux/can/netlink.h>
 #include <linux/canshape.h>
+#include <linux/ringbus.h>
 #include <linux/rtnetlink.h>
 #include <net/if_arp.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "channel.h"
+#include "netdev.h"
 
 /* A message has room for a page, so none of the puts in this file can fail. */
 static struct nl_msg *link_request(int type, int flags, struct ifinfomsg link)
 {
-	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+	struct nl_msg *request = checked(nlmsg_alloc_simple(type, flags));
 
-	if (!request || nlmsg_append(request, &link, sizeof(link), NLMSG_ALIGNTO))
-		exit(failure("out of memory"));
+	nlmsg_append(request, &link, sizeof(link), NLMSG_ALIGNTO);
 	return request;
 }
 
@@ -24,14 +24,25 @@ static struct nl_msg *request_about(const struct netdev *dev, int type)
 	return link_request(type, 0, (struct ifinfomsg){ .ifi_index = dev->ifindex });
 }
 
-static int verdict(const char *name, int err)
+static int talk(const char *name, struct nl_msg *request, ringbus_reader *reader, void *context,
+		struct error *err)
 {
-	return err ? failure("%s: %s", name, route_channel()->message) : EXIT_OK;
+	static struct ringbus_channel channel;
+	int result = channel.sock ? 0 : ringbus_channel_open(&channel, NETLINK_ROUTE);
+
+	if (result)
+		nlmsg_free(request);
+	result = result ?: ringbus_channel_talk(&channel, request, reader, context);
+	if (!result)
+		return 0;
+	error_set(err, "%s: %s", name, channel.message);
+	err->number = -result;
+	return -1;
 }
 
-static int send_about(const struct netdev *dev, struct nl_msg *request)
+static int send_about(const struct netdev *dev, struct nl_msg *request, struct error *err)
 {
-	return verdict(dev->name, ringbus_channel_talk(route_channel(), request, NULL, NULL));
+	return talk(dev->name, request, NULL, NULL, err);
 }
 
 static struct nlattr *nested(const struct nlattr *nest, int type)
@@ -77,21 +88,19 @@ static int read_link(struct nlmsghdr *reply, void *context)
 	return 0;
 }
 
-int netdev_get(const char *name, struct netdev *dev)
+int netdev_get(const char *name, struct netdev *dev, struct error *err)
 {
 	*dev = (struct netdev){ .ifindex = if_nametoindex(name) };
 	if (!dev->ifindex)
-		return failure("%s: no such device; 'ip link' lists them", name);
-	return verdict(name, ringbus_channel_talk(route_channel(), request_about(dev, RTM_GETLINK),
-						  read_link, dev));
+		return fail_with(err, "%s: no such device; 'ip link' lists them", name);
+	return talk(name, request_about(dev, RTM_GETLINK), read_link, dev, err);
 }
 
-int netdev_create_node(const char *name, unsigned int id)
+int netdev_create_node(const char *name, unsigned int id, struct error *err)
 {
 	struct nl_msg *request = link_request(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL,
 					      (struct ifinfomsg){});
 	struct nlattr *info, *data;
-	int err;
 
 	nla_put_string(request, IFLA_IFNAME, name);
 	info = nla_nest_start(request, IFLA_LINKINFO);
@@ -101,20 +110,21 @@ int netdev_create_node(const char *name, unsigned int id)
 	nla_nest_end(request, data);
 	nla_nest_end(request, info);
 
-	err = ringbus_channel_talk(route_channel(), request, NULL, NULL);
-	if (err == -EEXIST)
-		return failure("%s: a device of that name exists already", name);
-	if (err == -EOPNOTSUPP)
-		return failure("the ringbus module is not loaded: run 'modprobe ringbus'");
-	return verdict(name, err);
+	if (!talk(name, request, NULL, NULL, err))
+		return 0;
+	if (err->number == EEXIST)
+		return fail_with(err, "%s: a device of that name exists already", name);
+	if (err->number == EOPNOTSUPP)
+		return fail_with(err, "the ringbus module is not loaded: run 'modprobe ringbus'");
+	return -1;
 }
 
-int netdev_delete(const struct netdev *dev)
+int netdev_delete(const struct netdev *dev, struct error *err)
 {
-	return send_about(dev, request_about(dev, RTM_DELLINK));
+	return send_about(dev, request_about(dev, RTM_DELLINK), err);
 }
 
-int netdev_set_up(const struct netdev *dev, bool up)
+int netdev_set_up(const struct netdev *dev, bool up, struct error *err)
 {
 	struct ifinfomsg link = {
 		.ifi_index = dev->ifindex,
@@ -122,27 +132,27 @@ int netdev_set_up(const struct netdev *dev, bool up)
 		.ifi_change = IFF_UP,
 	};
 
-	return send_about(dev, link_request(RTM_SETLINK, 0, link));
+	return send_about(dev, link_request(RTM_SETLINK, 0, link), err);
 }
 
-int netdev_set_master(const struct netdev *dev, unsigned int master)
+int netdev_set_master(const struct netdev *dev, unsigned int master, struct error *err)
 {
 	struct nl_msg *request = request_about(dev, RTM_SETLINK);
 
 	nla_put_u32(request, IFLA_MASTER, master);
-	return send_about(dev, request);
+	return send_about(dev, request, err);
 }
 
-int netdev_rename(const struct netdev *dev, const char *name)
+int netdev_rename(const struct netdev *dev, const char *name, struct error *err)
 {
 	struct nl_msg *request = request_about(dev, RTM_SETLINK);
 
 	nla_put_string(request, IFLA_IFNAME, name);
-	return send_about(dev, request);
+	return send_about(dev, request, err);
 }
 
 /* A rate that stays as it is keeps the sample point that a user may have set. */
-int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing)
+int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing, struct error *err)
 {
 	struct can_ctrlmode mode = { CAN_CTRLMODE_FD, timing->data_bitrate ? CAN_CTRLMODE_FD : 0 };
 	struct can_bittiming nominal = { .bitrate = timing->bitrate };
@@ -163,5 +173,5 @@ int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing)
 		nla_put_u32(request, IFLA_CAN_RESTART_MS, timing->restart_ms);
 	nla_nest_end(request, data);
 	nla_nest_end(request, info);
-	return send_about(dev, request);
+	return send_about(dev, request, err);
 }

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Network devices over rtnetlink. Functions that return an int give an exit status. */
-#ifndef RINGCTL_NETDEV_H
-#define RINGCTL_NETDEV_H
+/* Network devices over rtnetlink. */
+#ifndef UTIL_NETDEV_H
+#define UTIL_NETDEV_H
 
 #include <net/if.h>
 
-#include "ring.h"
+#include "error.h"
 
 /**
  * struct can_timing - how a CAN controller is set
@@ -45,14 +45,14 @@ struct netdev {
 	uint64_t bytes;
 };
 
-int netdev_get(const char *name, struct netdev *dev);
-int netdev_create_node(const char *name, unsigned int id);
-int netdev_delete(const struct netdev *dev);
-int netdev_set_up(const struct netdev *dev, bool up);
+int netdev_get(const char *name, struct netdev *dev, struct error *err);
+int netdev_create_node(const char *name, unsigned int id, struct error *err);
+int netdev_delete(const struct netdev *dev, struct error *err);
+int netdev_set_up(const struct netdev *dev, bool up, struct error *err);
 /* A @master of 0 releases the device. */
-int netdev_set_master(const struct netdev *dev, unsigned int master);
+int netdev_set_master(const struct netdev *dev, unsigned int master, struct error *err);
 /* These two need the device down. */
-int netdev_rename(const struct netdev *dev, const char *name);
-int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing);
+int netdev_rename(const struct netdev *dev, const char *name, struct error *err);
+int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing, struct error *err);
 
 #endif

@@ -1,35 +1,53 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Values as users type them. */
 #include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <net/if.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "ringctl.h"
+#include "format.h"
+#include "parse.h"
 
 struct unit {
 	const char *name;
 	uint64_t scale;
 };
 
-static bool has_hex_prefix(const char *text)
+bool has_hex_prefix(const char *text)
 {
-	return !strncasecmp(text, "0x", 2);
+	return !strncasecmp(text, "0x", 2) || !strncasecmp(text, "#x", 2);
 }
 
-int parse_number(const char *what, const char *text, uint64_t min, uint64_t max, uint64_t *value)
+bool scan_number(const char **text, int base, uint64_t *value)
 {
+	const char *digits = *text;
 	char *end;
 
+	if (has_hex_prefix(digits)) {
+		digits += 2;
+		base = 16;
+	}
+	if (!(base == 16 ? isxdigit : isdigit)((unsigned char)*digits) || has_hex_prefix(digits))
+		return false;
 	errno = 0;
-	*value = strtoull(text, &end, has_hex_prefix(text) ? 16 : 10);
-	if (!isdigit((unsigned char)*text) || *end || errno || *value < min || *value > max)
-		return usage_error("%s '%s' is not a number from %" PRIu64 " to %" PRIu64,
-				   what, text, min, max);
-	return EXIT_OK;
+	*value = strtoull(digits, &end, base);
+	*text = end;
+	return !errno;
+}
+
+int parse_number(const char *what, const char *text, uint64_t min, uint64_t max, uint64_t *value,
+		 struct error *err)
+{
+	const char *end = text;
+
+	*value = 0;
+	if (!scan_number(&end, 10, value) || *end || *value < min || *value > max)
+		return bad_usage(err, "%s '%s' is not a number from %" PRIu64 " to %" PRIu64,
+				 what, text, min, max);
+	return 0;
 }
 
 /* Read a decimal number and its unit exactly; the result must be whole. */
@@ -58,19 +76,19 @@ static bool scan_scaled(const char *text, const struct unit *unit, uint64_t *val
 	return digits % divisor == 0;
 }
 
-int parse_time(const char *what, const char *text, uint64_t *ns)
+int parse_time(const char *what, const char *text, uint64_t *ns, struct error *err)
 {
 	static const struct unit units[] = {
 		{ "ns", 1 }, { "us", 1000 }, { "ms", 1000000 }, { "s", 1000000000 }, {}
 	};
 
 	if (!scan_scaled(text, units, ns))
-		return usage_error("%s '%s' is not a time: write it like 250us, 1.5ms or 2s",
-				   what, text);
-	return EXIT_OK;
+		return bad_usage(err, "%s '%s' is not a time: write it like 250us, 1.5ms or 2s",
+				 what, text);
+	return 0;
 }
 
-int parse_rate(const char *what, const char *text, uint64_t *bps)
+int parse_rate(const char *what, const char *text, uint64_t *bps, struct error *err)
 {
 	static const struct unit units[] = {
 		{ "", 1 }, { "bit", 1 }, { "k", 1000 }, { "kbit", 1000 },
@@ -79,13 +97,14 @@ int parse_rate(const char *what, const char *text, uint64_t *bps)
 	};
 
 	if (!scan_scaled(text, units, bps) || !*bps)
-		return usage_error("%s '%s' is not a rate: write it like 250000, 250k or 100mbit",
-				   what, text);
-	return EXIT_OK;
+		return bad_usage(err,
+				 "%s '%s' is not a rate: write it like 250000, 250k or 100mbit",
+				 what, text);
+	return 0;
 }
 
 int parse_word(const char *what, const char *text, const char *const *words, size_t count,
-	       unsigned int *index)
+	       unsigned int *index, struct error *err)
 {
 	char choices[256] = "";
 
@@ -93,41 +112,64 @@ int parse_word(const char *what, const char *text, const char *const *words, siz
 		size_t len = strlen(choices);
 
 		if (!strcasecmp(text, words[*index]))
-			return EXIT_OK;
+			return 0;
 		snprintf(choices + len, sizeof(choices) - len, "%s%s",
 			 !*index ? "" : *index + 1 < count ? ", " : " or ", words[*index]);
 	}
-	return usage_error("%s '%s' is unknown: use %s", what, text, choices);
+	return bad_usage(err, "%s '%s' is unknown: use %s", what, text, choices);
 }
 
-int parse_hex(const char *what, const char *text, uint8_t *data, size_t size, size_t *len)
+int parse_hex(const char *what, const char *text, uint8_t *data, size_t size, size_t *len,
+	      struct error *err)
 {
 	const char *digits = text + (has_hex_prefix(text) ? 2 : 0);
 	size_t count = strlen(digits);
 
 	if (strspn(digits, "0123456789abcdefABCDEF") != count || count % 2)
-		return usage_error("%s '%s' is not hex: write two digits a byte, like 0a0b",
-				   what, text);
+		return bad_usage(err, "%s '%s' is not hex: write two digits a byte, like 0a0b",
+				 what, text);
 	*len = count / 2;
 	if (*len > size)
-		return usage_error("%s has %zu bytes; the limit is %zu", what, *len, size);
+		return bad_usage(err, "%s has %zu bytes; the limit is %zu", what, *len, size);
 	for (size_t i = 0; i < *len; i++) {
 		char pair[3] = { digits[2 * i], digits[2 * i + 1] };
 
 		data[i] = strtoul(pair, NULL, 16);
 	}
-	return EXIT_OK;
+	return 0;
 }
 
-int parse_device_and_flag(int argc, char **argv, const char *flag, const char **device, bool *set)
+/* As in can-utils, eight hex digits make an identifier a 29-bit one, however small. */
+int parse_can_id(const char *what, const char *text, canid_t *id, struct error *err)
 {
-	bool flag_first = !strcmp(argv[0], flag);
+	bool eight_digits = has_hex_prefix(text) && strlen(text) == 10;
+	uint64_t number;
 
-	*device = argv[flag_first];
-	*set = argc == 2;
-	if (!*device)
-		return usage_error("too few arguments");
-	if (*set && !flag_first && strcmp(argv[1], flag) != 0)
-		return usage_error("unexpected argument '%s'", argv[1]);
-	return EXIT_OK;
+	if (parse_number(what, text, 0, CAN_EFF_MASK, &number, err))
+		return -1;
+	*id = number | (number > CAN_SFF_MASK || eight_digits ? CAN_EFF_FLAG : 0);
+	if (!has_hex_prefix(text))
+		warn_of(err, "%s %s is decimal, and so %s; for hex, write 0x%s", what, text,
+			can_id_text(*id).s, text);
+	return 0;
+}
+
+int parse_switch(const char *what, const char *text, bool *on, struct error *err)
+{
+	static const char *const words[] = { "no", "yes", "off", "on", "false", "true", "0", "1" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		if (!strcasecmp(text, words[i])) {
+			*on = i % 2;
+			return 0;
+		}
+	}
+	return bad_usage(err, "%s '%s' is neither yes nor no", what, text);
+}
+
+int check_device_name(const char *name, struct error *err)
+{
+	if (*name && strlen(name) < IF_NAMESIZE && !strpbrk(name, "/:% \t\n"))
+		return 0;
+	return bad_usage(err, "'%s' cannot name a device: use up to 15 letters and digits", name);
 }

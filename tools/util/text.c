@@ -10,9 +10,19 @@
 
 #include "text.h"
 
-#define BOM "\xef\xbb\xbf"
+static const struct mark {
+	const char *bytes;
+	size_t len;
+	const char *encoding;
+} marks[] = {
+	{ "\xff\xfe\0\0", 4, "UTF-32LE" },
+	{ "\0\0\xfe\xff", 4, "UTF-32BE" },
+	{ "\xff\xfe", 2, "UTF-16LE" },
+	{ "\xfe\xff", 2, "UTF-16BE" },
+	{ "\xef\xbb\xbf", 3, "UTF-8" },
+};
 
-void *text_read_file(const char *path, size_t limit, size_t *size, struct co_error *err)
+void *text_read_file(const char *path, size_t limit, size_t *size, struct error *err)
 {
 	FILE *file = fopen(path, "rbe");
 	/* Pages that the file does not fill are never touched. */
@@ -21,10 +31,10 @@ void *text_read_file(const char *path, size_t limit, size_t *size, struct co_err
 	*size = data ? fread(data, 1, limit + 1, file) : 0;
 	if (!data || ferror(file) || *size > limit) {
 		if (*size > limit)
-			co_set_error(err, "%s: the file is larger than the limit of %zu MiB", path,
-				     limit >> 20);
+			error_set(err, "%s: larger than the limit of %zu MiB", path,
+				  limit >> 20);
 		else
-			co_set_error(err, "%s: %s", path, strerror(errno));
+			error_set(err, "%s: %s", path, strerror(errno));
 		free(data);
 		data = NULL;
 	}
@@ -33,76 +43,99 @@ void *text_read_file(const char *path, size_t limit, size_t *size, struct co_err
 	return data;
 }
 
-/* Without a mark, UTF-16 shows by the zero byte in its first, ASCII, character. */
-static const char *utf16_kind(const uint8_t *data, size_t size)
+unsigned int text_line_at(const char *data, size_t offset)
 {
-	if (size < 2)
-		return NULL;
-	if ((data[0] == 0xff && data[1] == 0xfe) || (data[0] && !data[1]))
-		return "UTF-16LE";
-	if ((data[0] == 0xfe && data[1] == 0xff) || (!data[0] && data[1]))
-		return "UTF-16BE";
-	return NULL;
+	unsigned int line = 1;
+
+	while (offset--)
+		line += *data++ == '\n';
+	return line;
 }
 
-/* Returns the length, or -1. If @lenient, a byte that stands for nothing becomes '?'. */
-static ssize_t convert(const char *encoding, bool lenient, const void *data, size_t size,
-		       char *text, size_t room)
+/* Returns 0, -ENOENT for an unknown encoding, or the line of the first bad byte. */
+static int convert(const char *encoding, const char *data, size_t size, struct file_text *text)
 {
 	iconv_t converter = iconv_open("UTF-8", encoding);
-	char *in = (char *)data, *out = text;
+	size_t room = size + 16, left;
+	char *in = (char *)data, *out;
+	int result = 0;
 
 	if ((intptr_t)converter == -1)
-		return -1;
-	while (iconv(converter, &in, &size, &out, &room) == (size_t)-1 && lenient && room) {
-		*out++ = '?';
-		room--;
-		in++;
-		size--;
+		return -ENOENT;
+	*text = (struct file_text){};
+	for (; size || !text->data; room *= 2) {
+		text->data = checked(realloc(text->data, room + 1));
+		out = text->data + text->len;
+		left = room - text->len;
+		errno = 0;
+		if (size)
+			iconv(converter, &in, &size, &out, &left);
+		text->len = out - text->data;
+		*out = '\0';
+		if (size && errno != E2BIG) {
+			result = text_line_at(text->data, text->len);
+			break;
+		}
 	}
 	iconv_close(converter);
-	return size ? -1 : out - text;
+	if (result)
+		free(text->data);
+	return result;
 }
 
-static int to_utf8(const char *name, const void *data, size_t size, char *text, size_t room,
-		   struct co_error *err)
+/* Without a mark, UTF-16 shows by the zero byte in its first, ASCII, character. */
+static struct mark find_mark(const char *data, size_t size)
 {
-	const char *wide = utf16_kind(data, size);
-	ssize_t len = convert(wide ?: "UTF-8", false, data, size, text, room);
+	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
+		if (size >= marks[i].len && !memcmp(data, marks[i].bytes, marks[i].len))
+			return marks[i];
+	if (size < 2 || !data[0] == !data[1])
+		return (struct mark){};
+	return (struct mark){ .encoding = data[0] ? "UTF-16LE" : "UTF-16BE" };
+}
 
-	if (len < 0 && !wide)
-		len = convert("WINDOWS-1252", true, data, size, text, room);
-	if (len < 0)
-		return co_fail(err, "%s: cannot decode it as %s: save it as UTF-8", name,
-			       wide ?: "Windows-1252");
-	/* Files read out of a device come padded with zeros; DOS ends them with ^Z. */
-	while (len && (!text[len - 1] || text[len - 1] == '\x1a'))
-		len--;
-	text[len] = '\0';
-	if (strlen(text) != (size_t)len)
-		return co_fail(err, "%s: not text in UTF-8, UTF-16 or Windows-1252", name);
+/* Only names suffer from a wrong guess, so a guess serves better than a refusal. */
+static int convert_or_guess(const char *encoding, const char *data, size_t size,
+			    struct file_text *text)
+{
+	int line = convert(encoding, data, size, text);
+
+	if (line)
+		line = convert("UTF-8", data, size, text);
+	if (line && convert("CP1252", data, size, text) && convert("ISO-8859-1", data, size, text))
+		return line;
+	text->guessed_line = line;
 	return 0;
 }
 
-char *text_decode(const char *name, const void *data, size_t size, struct co_error *err)
+int text_decode_as(const char *encoding, const char *name, const void *data, size_t size,
+		   struct file_text *text, struct error *err)
 {
-	size_t room = 3 * size, mark = strlen(BOM);
-	char *text = malloc(room + 1);
+	struct mark mark = find_mark(data, size);
+	bool wide = mark.encoding && strcmp(mark.encoding, "UTF-8") != 0;
+	int line;
 
-	if (!text) {
-		co_set_error(err, "out of memory");
-		return NULL;
-	}
-	/* Some files have UTF-8's mark and then bytes of a code page. */
-	if (size >= mark && !memcmp(data, BOM, mark)) {
-		data = (const char *)data + mark;
-		size -= mark;
-	}
-	if (to_utf8(name, data, size, text, room, err)) {
-		free(text);
-		return NULL;
-	}
-	if (!strncmp(text, BOM, mark))
-		memmove(text, text + mark, strlen(text + mark) + 1);
-	return text;
+	encoding = mark.encoding ?: encoding;
+	line = (wide ? convert : convert_or_guess)(encoding, (const char *)data + mark.len,
+						   size - mark.len, text);
+	if (line)
+		return fail_with(err, "%s:%d: not valid %s: save it as UTF-8", name, line,
+				 encoding);
+
+	/* Files read out of a device are padded, and DOS ended them with ^Z. */
+	while (text->len && (!text->data[text->len - 1] || text->data[text->len - 1] == '\x1a'))
+		text->data[--text->len] = '\0';
+	if (strlen(text->data) == text->len)
+		return 0;
+	error_set(err, "%s:%u: a zero byte: this is not a text file", name,
+		  text_line_at(text->data, strlen(text->data)));
+	free(text->data);
+	return -1;
+}
+
+char *text_decode(const char *name, const void *data, size_t size, struct error *err)
+{
+	struct file_text text;
+
+	return text_decode_as("UTF-8", name, data, size, &text, err) ? NULL : text.data;
 }

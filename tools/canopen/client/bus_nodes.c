@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <sys/param.h>
 
-#include "roster.h"
+#include "bus_nodes.h"
 #include "scan.h"
 
 /* NMT has no confirmation, so a node gets a moment to obey. */
@@ -43,8 +43,8 @@ static int borrow_heartbeat(struct master *m, unsigned int node)
 		status = master_listen(m, node, BORROWED_HEARTBEAT_MS * CO_MS + m->timeout_ns) ?:
 			 master_run(m, &off, 1, NULL);
 		if (!status && off.outcome != SDO_DONE)
-			status = co_fail(m->err, "node %u: writing 0x%04x:0 back to 0: %s", node,
-					 off.index, sdo_reason(&off).s);
+			status = fail_with(m->err, "node %u: writing 0x%04x:0 back to 0: %s", node,
+					   off.index, sdo_reason(&off).s);
 	}
 	m->unstoppable = false;
 	return status;
@@ -70,22 +70,22 @@ static int find_state(struct master *m, unsigned int node)
 	return (guard_ms && factor ? 0 : guard(m, node)) ?: borrow_heartbeat(m, node);
 }
 
-static int enter_preop(struct roster *r, unsigned int node, enum nmt_state state)
+static int enter_preop(struct bus_nodes *r, unsigned int node, enum nmt_state state)
 {
 	r->boots[node] = r->master->boots[node];
 	if (state == NMT_PREOP)
 		return 0;
 	if (state != NMT_OPERATIONAL && state != NMT_STOPPED) {
-		r->master->warn("node %u does not tell its NMT state, "
-				"so it stays in whichever it has",
-				node);
+		warn_of(r->master->err, "node %u does not tell its NMT state, "
+			"so it stays in whichever it has",
+			node);
 		return 0;
 	}
 	r->owed[node] = state;
 	return master_nmt(r->master, node, NMT_ENTER_PREOP);
 }
 
-static int call_again(struct roster *r, unsigned int node, bool wake)
+static int call_again(struct bus_nodes *r, unsigned int node, bool wake)
 {
 	struct sdo_transfer probe = sdo_reading(node, CO_DEVICE_TYPE, 0);
 	struct master *m = r->master;
@@ -93,9 +93,9 @@ static int call_again(struct roster *r, unsigned int node, bool wake)
 	if (master_listen(m, node, m->timeout_ns) || (wake && guard(m, node)))
 		return -1;
 	if (m->states[node] == NMT_STOPPED && !wake)
-		return co_fail(m->err, "node %u is stopped and cannot be read: "
-			       "try 'ringctl can nmt %s %u preop'",
-			       node, m->port->name, node);
+		return fail_with(m->err, "node %u is stopped and cannot be read: "
+				 "try 'ringctl can nmt %s %u preop'",
+				 node, m->port->name, node);
 	if (m->states[node] == NMT_STOPPED &&
 	    (enter_preop(r, node, NMT_STOPPED) || master_listen(m, 0, NMT_SETTLE_NS)))
 		return -1;
@@ -104,13 +104,14 @@ static int call_again(struct roster *r, unsigned int node, bool wake)
 		return -1;
 	r->answers[node] = probe.outcome != SDO_SILENT;
 	if (!r->answers[node])
-		return co_fail(m->err,
-			       "node %u does not answer: 'ringctl can scan %s' lists those that do",
-			       node, m->port->name);
+		return fail_with(
+			m->err,
+			"node %u does not answer: 'ringctl can scan %s' lists those that do", node,
+			m->port->name);
 	return 0;
 }
 
-int roster_call(struct roster *r, const struct pdo_ref *needed, size_t count, bool wake)
+int bus_nodes_find(struct bus_nodes *r, const struct pdo_ref *needed, size_t count, bool wake)
 {
 	struct master *m = r->master;
 
@@ -121,12 +122,13 @@ int roster_call(struct roster *r, const struct pdo_ref *needed, size_t count, bo
 			return -1;
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
 		if (!r->answers[node] && m->states[node])
-			m->warn("node %u is %s and answers no SDO, so its PDOs are not known", node,
+			warn_of(m->err,
+				"node %u is %s and answers no SDO, so its PDOs are not known", node,
 				nmt_state_name(m->states[node]));
 	return 0;
 }
 
-int roster_hold(struct roster *r, const bool *nodes)
+int bus_nodes_hold(struct bus_nodes *r, const bool *nodes)
 {
 	struct master *m = r->master;
 
@@ -134,33 +136,33 @@ int roster_hold(struct roster *r, const bool *nodes)
 		if (nodes[node] && !r->owed[node] && find_state(m, node))
 			return -1;
 	if (master_interrupted(m))
-		return co_fail(m->err, "interrupted");
+		return fail_with(m->err, "interrupted");
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
 		if (nodes[node] && !r->owed[node] && enter_preop(r, node, m->states[node]))
 			return -1;
 	return master_listen(m, 0, NMT_SETTLE_NS);
 }
 
-bool roster_rebooted(const struct roster *r, unsigned int node)
+bool bus_nodes_rebooted(const struct bus_nodes *r, unsigned int node)
 {
 	return r->boots[node] != r->master->boots[node];
 }
 
-int roster_release(struct roster *r)
+int bus_nodes_release(struct bus_nodes *r)
 {
 	struct master *m = r->master;
-	struct co_error cause = *m->err;
+	struct error cause = *m->err;
 	int status = 0;
 
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
 		enum nmt_state state = r->owed[node];
 
 		r->owed[node] = NMT_UNKNOWN;
-		if (state == NMT_OPERATIONAL && roster_rebooted(r, node)) {
-			m->warn("node %u has rebooted, so it is not started again", node);
+		if (state == NMT_OPERATIONAL && bus_nodes_rebooted(r, node)) {
+			warn_of(m->err, "node %u has rebooted, so it is not started again", node);
 		} else if (state &&
 			   master_nmt(m, node, state == NMT_STOPPED ? NMT_STOP : NMT_START)) {
-			m->warn("node %u could not be made %s again: %s", node,
+			warn_of(m->err, "node %u could not be made %s again: %s", node,
 				nmt_state_name(state), m->err->text);
 			status = -1;
 		}

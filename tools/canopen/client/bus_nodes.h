@@ -1,18 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The nodes on a bus, and the NMT states of those that we take into configuration mode. */
-#ifndef CANOPEN_ROSTER_H
-#define CANOPEN_ROSTER_H
+#ifndef CANOPEN_BUS_NODES_H
+#define CANOPEN_BUS_NODES_H
 
 #include "master.h"
 
 /**
- * struct roster - set @master, and zero the rest; each array is by node ID
+ * struct bus_nodes - set @master, and zero the rest; each array is by node ID
  * @master: the way to the bus
  * @answers: the node serves SDO
  * @owed: the state that it must get back, or NMT_UNKNOWN
  * @boots: its count of boot-ups when it was held
  */
-struct roster {
+struct bus_nodes {
 	struct master *master;
 	bool answers[CO_NODES];
 	uint8_t owed[CO_NODES];
@@ -23,13 +23,13 @@ struct roster {
  * Scan the bus, and fail unless the nodes of the @needed PDOs answer. One that is
  * stopped serves no SDO: with @wake it is held, and otherwise that is a failure.
  */
-int roster_call(struct roster *r, const struct pdo_ref *needed, size_t count, bool wake);
+int bus_nodes_find(struct bus_nodes *r, const struct pdo_ref *needed, size_t count, bool wake);
 
 /* Find out the @nodes' states, and only then put them all into pre-operational. */
-int roster_hold(struct roster *r, const bool *nodes);
-bool roster_rebooted(const struct roster *r, unsigned int node);
+int bus_nodes_hold(struct bus_nodes *r, const bool *nodes);
+bool bus_nodes_rebooted(const struct bus_nodes *r, unsigned int node);
 
 /* Give each held node its state back. Call this whatever has failed; it warns of its own. */
-int roster_release(struct roster *r);
+int bus_nodes_release(struct bus_nodes *r);
 
 #endif

@@ -3,8 +3,8 @@
 #ifndef CANOPEN_CHANGE_H
 #define CANOPEN_CHANGE_H
 
-#include "roster.h"
-#include "survey.h"
+#include "bus_nodes.h"
+#include "pdo_table.h"
 
 enum step_kind {
 	STEP_WRITE,
@@ -47,11 +47,11 @@ struct change {
 };
 
 /* The writes that turn @before into @after, which must be a copy of it that has been edited. */
-int change_plan(struct change *change, const struct survey *before, const struct survey *after,
-		struct co_error *err);
+void change_plan(struct change *change, const struct pdo_table *before,
+		 const struct pdo_table *after);
 void change_free(struct change *change);
 
 /* Hold the nodes, write, read back and store; or else roll back. The caller releases them. */
-int change_apply(struct change *change, struct roster *roster);
+int change_apply(struct change *change, struct bus_nodes *bus_nodes);
 
 #endif

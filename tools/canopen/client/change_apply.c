@@ -14,7 +14,7 @@
 
 struct attempt {
 	struct change *change;
-	struct roster *roster;
+	struct bus_nodes *bus_nodes;
 	struct master *master;
 	size_t begun;
 	bool stored[CO_NODES];
@@ -49,8 +49,8 @@ static int get(struct master *m, const struct step *step, const char *doing, uin
 	*value = sdo_number(&t, step->size);
 	if (t.outcome == SDO_DONE)
 		return 0;
-	return co_fail(m->err, "node %u: %s 0x%04x:%u (%s, %s): %s", t.node, doing, t.index, t.sub,
-		       pdo_name(step->pdo).s, step->what, sdo_reason(&t).s);
+	return fail_with(m->err, "node %u: %s 0x%04x:%u (%s, %s): %s", t.node, doing, t.index,
+			 t.sub, pdo_name(step->pdo).s, step->what, sdo_reason(&t).s);
 }
 
 static int put(struct master *m, const struct step *step, uint32_t value)
@@ -62,9 +62,9 @@ static int put(struct master *m, const struct step *step, uint32_t value)
 		return -1;
 	if (t.outcome == SDO_DONE)
 		return 0;
-	return co_fail(m->err, "node %u: writing 0x%04x:%u = 0x%0*x (%s, %s): %s", t.node, t.index,
-		       t.sub, 2 * step->size, value, pdo_name(step->pdo).s, step->what,
-		       sdo_reason(&t).s);
+	return fail_with(m->err, "node %u: writing 0x%04x:%u = 0x%0*x (%s, %s): %s", t.node,
+			 t.index, t.sub, 2 * step->size, value, pdo_name(step->pdo).s, step->what,
+			 sdo_reason(&t).s);
 }
 
 static int check(struct master *m, const struct step *step, uint32_t wanted)
@@ -75,9 +75,9 @@ static int check(struct master *m, const struct step *step, uint32_t wanted)
 		return -1;
 	if (agrees(step, got, wanted))
 		return 0;
-	return co_fail(m->err, "node %u: 0x%04x:%u (%s, %s) reads back as 0x%0*x, not 0x%0*x",
-		       step->pdo.node, step->index, step->sub, pdo_name(step->pdo).s, step->what,
-		       2 * step->size, got, 2 * step->size, wanted);
+	return fail_with(m->err, "node %u: 0x%04x:%u (%s, %s) reads back as 0x%0*x, not 0x%0*x",
+			 step->pdo.node, step->index, step->sub, pdo_name(step->pdo).s, step->what,
+			 2 * step->size, got, 2 * step->size, wanted);
 }
 
 /* The nearest step to the same object, looking one way, or NULL */
@@ -99,8 +99,8 @@ static int reach_store(struct master *m, unsigned int node, bool write)
 		return -1;
 	if (t.outcome == SDO_DONE || (!write && t.abort == SDO_E_WRITE_ONLY))
 		return 0;
-	return co_fail(m->err, "node %u cannot store its parameters: %s 0x%04x:1: %s", node,
-		       write ? "writing" : "reading", CO_STORE, sdo_reason(&t).s);
+	return fail_with(m->err, "node %u cannot store its parameters: %s 0x%04x:1: %s", node,
+			 write ? "writing" : "reading", CO_STORE, sdo_reason(&t).s);
 }
 
 /* What can fail without a write does so here, while the nodes still run. */
@@ -126,15 +126,15 @@ static int prepare(struct attempt *a)
 		nodes[node] |= change->store[node];
 		any |= nodes[node];
 	}
-	return any ? roster_hold(a->roster, nodes) : 0;
+	return any ? bus_nodes_hold(a->bus_nodes, nodes) : 0;
 }
 
 static int may_go_on(struct attempt *a, unsigned int node)
 {
 	if (master_interrupted(a->master))
-		return co_fail(a->master->err, "interrupted");
-	if (roster_rebooted(a->roster, node))
-		return co_fail(a->master->err, "node %u rebooted during the change", node);
+		return fail_with(a->master->err, "interrupted");
+	if (bus_nodes_rebooted(a->bus_nodes, node))
+		return fail_with(a->master->err, "node %u rebooted during the change", node);
 	return 0;
 }
 
@@ -200,7 +200,7 @@ static void undo_step(struct attempt *a, const struct step *step)
 	for (int i = 0; i < UNDO_TRIES; i++)
 		if (!undo(a->master, step) || step->kind == STEP_SPARE)
 			return;
-	a->master->warn("cannot roll back: %s", a->master->err->text);
+	warn_of(a->master->err, "cannot roll back: %s", a->master->err->text);
 	a->damaged[step->pdo.node] = true;
 }
 
@@ -219,41 +219,46 @@ static bool roll_back(struct attempt *a)
 		if (!a->damaged[step->pdo.node])
 			undo_step(a, step);
 		if (a->damaged[step->pdo.node])
-			m->warn("left to do: ringctl can sdo %s %u write 0x%04x:%u u%u 0x%0*x",
+			warn_of(m->err,
+				"left to do: ringctl can sdo %s %u write 0x%04x:%u u%u 0x%0*x",
 				m->port->name, step->pdo.node, step->index, step->sub,
 				8 * step->size, 2 * step->size, step->old);
 	}
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
 		if (a->damaged[node]) {
-			m->warn("node %u may be half set up, so its NMT state is not restored",
+			warn_of(m->err,
+				"node %u may be half set up, so its NMT state is not restored",
 				node);
-			a->roster->owed[node] = NMT_UNKNOWN;
+			a->bus_nodes->owed[node] = NMT_UNKNOWN;
 			whole = false;
 		} else if (a->stored[node] && reach_store(m, node, true)) {
-			m->warn("%s; check what it holds after its next reset", m->err->text);
+			warn_of(m->err, "%s; check what it holds after its next reset",
+				m->err->text);
 		}
 	}
 	return whole;
 }
 
-int change_apply(struct change *change, struct roster *roster)
+int change_apply(struct change *change, struct bus_nodes *bus_nodes)
 {
-	struct attempt a = { .change = change, .roster = roster, .master = roster->master };
-	struct co_error cause;
+	struct attempt a = { .change = change,
+			     .bus_nodes = bus_nodes,
+			     .master = bus_nodes->master };
+	struct error cause = {};
 	int status = prepare(&a);
 
 	if (status) {
 		cause = *a.master->err;
-		return co_fail(a.master->err, "%s; nothing was changed", cause.text);
+		return fail_with(a.master->err, "%s; nothing was changed", cause.text);
 	}
 	a.master->unstoppable = true;
 	status = advance(&a);
 	if (status) {
 		cause = *a.master->err;
 		if (roll_back(&a))
-			co_set_error(a.master->err, "%s; every node was rolled back", cause.text);
+			error_set(a.master->err, "%s; every node was rolled back", cause.text);
 		else
-			co_set_error(a.master->err, "%s; the rollback is incomplete", cause.text);
+			error_set(a.master->err, "%s; the rollback is incomplete", cause.text);
 	}
 	a.master->unstoppable = false;
 	return status;

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "array.h"
 #include "change.h"
+#include "util/array.h"
 
 static const struct {
 	uint8_t sub;
@@ -16,28 +16,22 @@ static const struct {
 	{ PDO_EVENT_TIMER, 2, "event timer" },
 };
 
-static int add(struct change *change, const struct step *step, struct co_error *err)
+static void add(struct change *change, const struct step *step)
 {
-	struct step *steps = co_grow(change->steps, change->count, sizeof(*steps), err);
-
-	if (!steps)
-		return -1;
-	change->steps = steps;
-	steps[change->count++] = *step;
-	return 0;
+	*array_push(NULL, change->steps, change->count) = *step;
 }
 
-static int add_parameter(struct change *change, struct pdo_ref ref, uint8_t sub, uint8_t size,
-			 uint32_t value, const char *what, struct co_error *err)
+static void add_parameter(struct change *change, struct pdo_ref ref, uint8_t sub, uint8_t size,
+			  uint32_t value, const char *what)
 {
 	struct step step = { .pdo = ref, .index = pdo_communication_index(ref.dir, ref.number),
 			     .sub = sub, .size = size, .value = value, .what = what };
 
-	return add(change, &step, err);
+	add(change, &step);
 }
 
-static int add_mapping(struct change *change, struct pdo_ref ref, const struct mapping *old,
-		       const struct mapping *new, struct co_error *err)
+static void add_mapping(struct change *change, struct pdo_ref ref, const struct mapping *old,
+			const struct mapping *new)
 {
 	struct step count = { .pdo = ref, .index = pdo_mapping_index(ref.dir, ref.number),
 			      .size = 1, .what = "clear the mapping" };
@@ -45,42 +39,36 @@ static int add_mapping(struct change *change, struct pdo_ref ref, const struct m
 			      .what = "mapping entry" };
 	int used = mapping_bits(old) == EDS_NONE ? 0 : old->count;
 
-	if (add(change, &count, err))
-		return -1;
+	add(change, &count);
 	for (int i = 0; i < new->count || i < used; i++) {
 		entry.kind = i >= new->count ? STEP_KEEP : i < used ? STEP_WRITE : STEP_SPARE;
 		entry.sub = i + 1;
 		entry.value = new->entries[i];
-		if (add(change, &entry, err))
-			return -1;
+		add(change, &entry);
 	}
 	count.value = new->count;
 	count.what = "mapping count";
-	return add(change, &count, err);
+	add(change, &count);
 }
 
-static int switch_off(struct change *change, const struct live_pdo *old, struct co_error *err)
+static void switch_off(struct change *change, const struct live_pdo *old)
 {
-	return add_parameter(change, old->ref, PDO_COB_ID, 4,
-			     old->parameters[PDO_COB_ID] | COB_ID_INVALID, "switch off", err);
+	add_parameter(change, old->ref, PDO_COB_ID, 4, old->parameters[PDO_COB_ID] | COB_ID_INVALID,
+		      "switch off");
 }
 
-static int set_up(struct change *change, const struct live_pdo *old, const struct live_pdo *new,
-		  struct co_error *err)
+static void set_up(struct change *change, const struct live_pdo *old, const struct live_pdo *new)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(parameters); i++) {
 		uint8_t sub = parameters[i].sub;
 
-		if (new->parameters[sub] != old->parameters[sub] &&
-		    add_parameter(change, new->ref, sub, parameters[i].size, new->parameters[sub],
-				  parameters[i].what, err))
-			return -1;
+		if (new->parameters[sub] != old->parameters[sub])
+			add_parameter(change, new->ref, sub, parameters[i].size,
+				      new->parameters[sub], parameters[i].what);
 	}
-	if (!mapping_same(&old->mapping, &new->mapping) &&
-	    add_mapping(change, new->ref, &old->mapping, &new->mapping, err))
-		return -1;
-	return add_parameter(change, new->ref, PDO_COB_ID, 4, new->parameters[PDO_COB_ID],
-			     "new COB-ID", err);
+	if (!mapping_same(&old->mapping, &new->mapping))
+		add_mapping(change, new->ref, &old->mapping, &new->mapping);
+	add_parameter(change, new->ref, PDO_COB_ID, 4, new->parameters[PDO_COB_ID], "new COB-ID");
 }
 
 static bool differs(const struct live_pdo *old, const struct live_pdo *new)
@@ -90,8 +78,8 @@ static bool differs(const struct live_pdo *old, const struct live_pdo *new)
 }
 
 /* The producer goes off first and on last, so no consumer hears data of another layout. */
-int change_plan(struct change *change, const struct survey *before, const struct survey *after,
-		struct co_error *err)
+void change_plan(struct change *change, const struct pdo_table *before,
+		 const struct pdo_table *after)
 {
 	static const enum pdo_dir passes[] = { PDO_TX, PDO_RX, PDO_RX, PDO_TX };
 
@@ -101,11 +89,12 @@ int change_plan(struct change *change, const struct survey *before, const struct
 
 			if (old->ref.dir != passes[pass] || !differs(old, new))
 				continue;
-			if (pass < 2 ? switch_off(change, old, err) : set_up(change, old, new, err))
-				return -1;
+			if (pass < 2)
+				switch_off(change, old);
+			else
+				set_up(change, old, new);
 		}
 	}
-	return 0;
 }
 
 void change_free(struct change *change)

@@ -6,39 +6,39 @@
 
 struct plan {
 	const struct link_request *request;
-	const struct roster *roster;
+	const struct bus_nodes *bus_nodes;
 	struct master *master;
-	const struct survey *before;
+	const struct pdo_table *before;
 	const struct live_pdo *producer;	/* in @before */
 	canid_t id;
 };
 
 struct live_pdo *link_find_end(const struct link_request *request, struct pdo_ref ref)
 {
-	const struct survey ends = { request->count, (struct live_pdo *)request->ends };
+	const struct pdo_table ends = { request->count, (struct live_pdo *)request->ends };
 
-	return survey_find(&ends, ref);
+	return pdo_table_find(&ends, ref);
 }
 
-int link_add_end(struct link_request *request, struct pdo_ref ref, struct co_error *err)
+int link_add_end(struct link_request *request, struct pdo_ref ref, struct error *err)
 {
 	if (!request->count && ref.dir != PDO_TX)
-		return co_fail(err, "%s cannot produce: name a TPDO first", pdo_name(ref).s);
+		return fail_with(err, "%s cannot produce: name a TPDO first", pdo_name(ref).s);
 	if (request->count && ref.dir != PDO_RX)
-		return co_fail(err,
-			       "%s is a second producer: give each a link and an RPDO of its own",
-			       pdo_name(ref).s);
+		return fail_with(err,
+				 "%s is a second producer: give each a link and an RPDO of its own",
+				 pdo_name(ref).s);
 	for (size_t i = 0; i < request->count; i++)
 		if (request->ends[i].ref.node == ref.node)
-			return co_fail(err, "%s and %s are on one node, which %s",
-				       pdo_name(request->ends[i].ref).s, pdo_name(ref).s,
-				       i ? "takes a frame only once" :
-					   "does not hear its own frames");
+			return fail_with(err, "%s and %s are on one node, which %s",
+					 pdo_name(request->ends[i].ref).s, pdo_name(ref).s,
+					 i ? "takes a frame only once" :
+					     "does not hear its own frames");
 	request->ends[request->count++] = live_blank(ref);
 	return 0;
 }
 
-int link_check_id(canid_t id, struct co_error *err)
+int link_check_id(canid_t id, struct error *err)
 {
 	const char *owner = id == CO_ID_NMT ? "NMT" : id == CO_ID_SYNC ? "SYNC" :
 			    id == CO_ID_TIME ? "TIME" : NULL;
@@ -47,17 +47,17 @@ int link_check_id(canid_t id, struct co_error *err)
 		owner = "SDO";
 	if (id > CO_ID_HEARTBEAT && id <= CAN_SFF_MASK)
 		owner = "error control and LSS";
-	return owner ? co_fail(err, ID_FORMAT " is kept for %s: choose another", id, owner) : 0;
+	return owner ? fail_with(err, ID_FORMAT " is kept for %s: choose another", id, owner) : 0;
 }
 
-static struct live_pdo *need(const struct survey *survey, struct pdo_ref ref, struct co_error *err)
+static struct live_pdo *need(const struct pdo_table *table, struct pdo_ref ref, struct error *err)
 {
-	struct live_pdo *pdo = survey_find(survey, ref);
+	struct live_pdo *pdo = pdo_table_find(table, ref);
 
 	if (!pdo)
-		co_set_error(err, "%s does not exist: node %u has no object 0x%04x:1",
-			     pdo_name(ref).s, ref.node,
-			     pdo_communication_index(ref.dir, ref.number));
+		error_set(err, "%s does not exist: node %u has no object 0x%04x:1",
+			  pdo_name(ref).s, ref.node,
+			  pdo_communication_index(ref.dir, ref.number));
 	return pdo;
 }
 
@@ -76,7 +76,7 @@ static const struct live_pdo *holder(const struct plan *p, canid_t id, bool dorm
 {
 	const struct live_pdo *pdo;
 
-	survey_for_each(p->before, pdo)
+	pdo_table_for_each(p->before, pdo)
 		if (live_id(pdo) == id && (dormant || live_is_on(pdo)) && !is_end(p, pdo) &&
 		    !hears_producer(p, pdo))
 			return pdo;
@@ -95,21 +95,23 @@ static int check_forced_id(const struct plan *p)
 	struct master *m = p->master;
 
 	if (other)
-		return co_fail(m->err, ID_FORMAT " is in use by %s: choose another, or unlink that",
-			       BARE(p->id), pdo_name(other->ref).s);
-	if (p->roster->answers[node])
-		return co_fail(m->err,
-			       ID_FORMAT " carries the emergencies of node %u: choose another",
-			       p->id, node);
+		return fail_with(m->err,
+				 ID_FORMAT " is in use by %s: choose another, or unlink that",
+				 BARE(p->id), pdo_name(other->ref).s);
+	if (p->bus_nodes->answers[node])
+		return fail_with(m->err,
+				 ID_FORMAT " carries the emergencies of node %u: choose another",
+				 p->id, node);
 	if (is_sent_by_another(p, p->id))
-		return co_fail(m->err, ID_FORMAT " is in use: something on the bus is sending it",
-			       p->id);
+		return fail_with(m->err, ID_FORMAT " is in use: something on the bus is sending it",
+				 p->id);
 	other = holder(p, p->id, true);
 	if (other)
-		m->warn("%s is off but holds " ID_FORMAT " too: do not switch it on",
+		warn_of(m->err, "%s is off but holds " ID_FORMAT " too: do not switch it on",
 			pdo_name(other->ref).s, BARE(p->id));
 	if (co_id_is_restricted(p->id))
-		m->warn("CiA 301 restricts " ID_FORMAT ": a conforming node refuses it", p->id);
+		warn_of(m->err, "CiA 301 restricts " ID_FORMAT ": a conforming node refuses it",
+			p->id);
 	return 0;
 }
 
@@ -122,14 +124,14 @@ static int choose_id(struct plan *p)
 		return check_forced_id(p);
 	/* More consumers join the link that there is. */
 	p->id = old;
-	if (survey_is_link(p->before, p->producer) && old != pdo_predefined_id(p->producer->ref) &&
-	    !holder(p, old, false))
+	if (pdo_table_is_link(p->before, p->producer) &&
+	    old != pdo_predefined_id(p->producer->ref) && !holder(p, old, false))
 		return 0;
 	for (p->id = LINK_ID_FIRST; p->id <= LINK_ID_LAST; p->id++)
 		if (!holder(p, p->id, true) && !is_sent_by_another(p, p->id))
 			return 0;
-	return co_fail(p->master->err, "no COB-ID from 0x%x to 0x%x is free: give --cob-id",
-		       LINK_ID_FIRST, LINK_ID_LAST);
+	return fail_with(p->master->err, "no COB-ID from 0x%x to 0x%x is free: give --cob-id",
+			 LINK_ID_FIRST, LINK_ID_LAST);
 }
 
 static void set_id(struct live_pdo *pdo, canid_t id, bool on)
@@ -149,20 +151,20 @@ static void edit(struct live_pdo *pdo, const struct live_pdo *wish, canid_t id)
 		pdo->mapping = wish->mapping;
 }
 
-static int check_usable(const struct live_pdo *pdo, struct co_error *err)
+static int check_usable(const struct live_pdo *pdo, struct error *err)
 {
 	int bits = mapping_bits(&pdo->mapping);
 
 	if (bits == EDS_NONE)
-		return co_fail(err, "the mapping of %s is %s, so its length cannot be checked",
-			       pdo_name(pdo->ref).s,
-			       pdo->mapping.count == EDS_NONE ? "unreadable" : "multiplexed");
+		return fail_with(err, "the mapping of %s is %s, so its length cannot be checked",
+				 pdo_name(pdo->ref).s,
+				 pdo->mapping.count == EDS_NONE ? "unreadable" : "multiplexed");
 	if (!bits)
-		return co_fail(err, "%s maps nothing: give --map %s=OBJECT/BITS,...",
-			       pdo_name(pdo->ref).s, pdo_name(pdo->ref).s);
+		return fail_with(err, "%s maps nothing: give --map %s=OBJECT/BITS,...",
+				 pdo_name(pdo->ref).s, pdo_name(pdo->ref).s);
 	if (bits > PDO_MAX_BITS)
-		return co_fail(err, "%s maps %d bits, and a frame holds %d", pdo_name(pdo->ref).s,
-			       bits, PDO_MAX_BITS);
+		return fail_with(err, "%s maps %d bits, and a frame holds %d", pdo_name(pdo->ref).s,
+				 bits, PDO_MAX_BITS);
 	return 0;
 }
 
@@ -190,14 +192,16 @@ static int check_fit(struct master *m, const struct live_pdo *producer,
 	if (check_usable(consumer, m->err))
 		return -1;
 	if (taken > sent)
-		return co_fail(m->err, "the lengths do not fit: %s sends %d bits and %s needs %d; "
-			       "change one with --map",
-			       pdo_name(producer->ref).s, sent, pdo_name(consumer->ref).s, taken);
+		return fail_with(m->err,
+				 "the lengths do not fit: %s sends %d bits and %s needs %d; "
+				 "change one with --map",
+				 pdo_name(producer->ref).s, sent, pdo_name(consumer->ref).s, taken);
 	if (taken < sent)
-		m->warn("%s takes only the first %d of %d bits; some nodes report that as an error",
+		warn_of(m->err,
+			"%s takes only the first %d of %d bits; some nodes report that as an error",
 			pdo_name(consumer->ref).s, taken, sent);
 	if (!lines_up(&producer->mapping, &consumer->mapping))
-		m->warn("the objects of %s do not line up with those of %s",
+		warn_of(m->err, "the objects of %s do not line up with those of %s",
 			pdo_name(consumer->ref).s, pdo_name(producer->ref).s);
 	return 0;
 }
@@ -208,14 +212,15 @@ static int check_consumer_is_free(const struct plan *p, const struct live_pdo *c
 
 	if (!live_is_on(consumer) || hears_producer(p, consumer))
 		return 0;
-	source = survey_user(p->before, PDO_TX, live_id(consumer));
+	source = pdo_table_user(p->before, PDO_TX, live_id(consumer));
 	if (source)
-		return co_fail(p->master->err, "%s already hears %s, and two producers never share "
-			       "an ID: use another RPDO, or unlink this one",
-			       pdo_name(consumer->ref).s, pdo_name(source->ref).s);
+		return fail_with(p->master->err,
+				 "%s already hears %s, and two producers never share "
+				 "an ID: use another RPDO, or unlink this one",
+				 pdo_name(consumer->ref).s, pdo_name(source->ref).s);
 	if (live_id(consumer) != p->id)
-		p->master->warn("%s no longer takes what the master sends on " ID_FORMAT,
-				pdo_name(consumer->ref).s, BARE(live_id(consumer)));
+		warn_of(p->master->err, "%s no longer takes what the master sends on " ID_FORMAT,
+			pdo_name(consumer->ref).s, BARE(live_id(consumer)));
 	return 0;
 }
 
@@ -225,47 +230,49 @@ static int check_bystanders(const struct plan *p, const struct live_pdo *produce
 	canid_t old = live_id(p->producer);
 	const struct live_pdo *pdo;
 
-	survey_for_each(p->before, pdo) {
+	pdo_table_for_each(p->before, pdo) {
 		if (!hears_producer(p, pdo) || is_end(p, pdo))
 			continue;
 		if (old != p->id)
-			p->master->warn("%s no longer hears %s: name it too to keep it",
-					pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
+			warn_of(p->master->err, "%s no longer hears %s: name it too to keep it",
+				pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
 		else if (!mapping_same(&producer->mapping, &p->producer->mapping))
-			return co_fail(p->master->err, "%s hears %s too, "
-				       "and its data would change: name it as well, or unlink it",
-				       pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
+			return fail_with(p->master->err, "%s hears %s too, "
+					 "and its data would change: name it as well, or unlink it",
+					 pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
 		for (size_t i = 1; i < p->request->count && old == p->id; i++)
 			if (p->request->ends[i].ref.node == pdo->ref.node)
-				return co_fail(p->master->err, "%s already hears %s, "
-					       "and a node takes a frame only once",
-					       pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
+				return fail_with(p->master->err, "%s already hears %s, "
+						 "and a node takes a frame only once",
+						 pdo_name(pdo->ref).s, pdo_name(producer->ref).s);
 	}
 	if (live_is_on(p->producer) && old != p->id &&
-	    (old == pdo_predefined_id(producer->ref) || !survey_is_link(p->before, p->producer)))
-		p->master->warn("taking over %s: a master that was receiving it on " ID_FORMAT
-				" must now listen to " ID_FORMAT,
-				pdo_name(producer->ref).s, BARE(old), BARE(p->id));
+	    (old == pdo_predefined_id(producer->ref) || !pdo_table_is_link(p->before, p->producer)))
+		warn_of(p->master->err,
+			"taking over %s: a master that was receiving it on " ID_FORMAT
+			" must now listen to " ID_FORMAT,
+			pdo_name(producer->ref).s, BARE(old), BARE(p->id));
 	return 0;
 }
 
-int link_plan(const struct link_request *request, const struct roster *roster,
-	      const struct survey *before, struct survey *after)
+int link_plan(const struct link_request *request, const struct bus_nodes *bus_nodes,
+	      const struct pdo_table *before, struct pdo_table *after)
 {
-	struct plan p = { .request = request, .roster = roster, .master = roster->master,
+	struct plan p = { .request = request, .bus_nodes = bus_nodes, .master = bus_nodes->master,
 			  .before = before };
-	struct co_error *err = p.master->err;
+	struct error *err = p.master->err;
 	struct live_pdo *producer;
 
 	p.producer = need(before, request->ends[0].ref, err);
 	if (!p.producer)
 		return -1;
-	if (request->count == 1 && !survey_is_link(before, p.producer))
-		return co_fail(err, "%s is not linked yet: name its consumers",
-			       pdo_name(p.producer->ref).s);
-	if (choose_id(&p) || survey_copy(after, before, err))
+	if (request->count == 1 && !pdo_table_is_link(before, p.producer))
+		return fail_with(err, "%s is not linked yet: name its consumers",
+				 pdo_name(p.producer->ref).s);
+	if (choose_id(&p))
 		return -1;
-	producer = survey_find(after, p.producer->ref);
+	pdo_table_copy(after, before);
+	producer = pdo_table_find(after, p.producer->ref);
 	edit(producer, &request->ends[0], p.id);
 	if (check_usable(producer, err))
 		return -1;
@@ -283,7 +290,7 @@ int link_plan(const struct link_request *request, const struct roster *roster,
 	return check_bystanders(&p, producer);
 }
 
-static int release(struct survey *after, struct live_pdo *pdo, bool defaults, struct co_error *err)
+static int release(struct pdo_table *after, struct live_pdo *pdo, bool defaults, struct error *err)
 {
 	canid_t id = pdo_predefined_id(pdo->ref);
 	const struct live_pdo *other;
@@ -291,17 +298,17 @@ static int release(struct survey *after, struct live_pdo *pdo, bool defaults, st
 	set_id(pdo, id, false);
 	if (!defaults || !id)
 		return 0;
-	other = survey_user(after, PDO_TX, id);
+	other = pdo_table_user(after, PDO_TX, id);
 	if (other)
-		return co_fail(err, "%s cannot return to " ID_FORMAT ", which %s sends: "
-			       "leave out --defaults",
-			       pdo_name(pdo->ref).s, id, pdo_name(other->ref).s);
+		return fail_with(err, "%s cannot return to " ID_FORMAT ", which %s sends: "
+				 "leave out --defaults",
+				 pdo_name(pdo->ref).s, id, pdo_name(other->ref).s);
 	set_id(pdo, id, true);
 	return 0;
 }
 
-static int release_link(struct survey *after, struct live_pdo *producer, bool defaults,
-			struct co_error *err)
+static int release_link(struct pdo_table *after, struct live_pdo *producer, bool defaults,
+			struct error *err)
 {
 	canid_t id = live_id(producer);
 	struct live_pdo *pdo;
@@ -309,35 +316,34 @@ static int release_link(struct survey *after, struct live_pdo *producer, bool de
 	/* On its predefined identifier it still serves the master. */
 	if (id != pdo_predefined_id(producer->ref) && release(after, producer, defaults, err))
 		return -1;
-	survey_for_each(after, pdo)
+	pdo_table_for_each(after, pdo)
 		if (live_uses(pdo, PDO_RX, id) && release(after, pdo, defaults, err))
 			return -1;
 	return 0;
 }
 
-static bool is_linked(const struct survey *survey, const struct live_pdo *pdo)
+static bool is_linked(const struct pdo_table *table, const struct live_pdo *pdo)
 {
 	if (pdo->ref.dir == PDO_TX)
-		return survey_is_link(survey, pdo);
+		return pdo_table_is_link(table, pdo);
 	return live_is_on(pdo) && (live_id(pdo) != pdo_predefined_id(pdo->ref) ||
-				   survey_user(survey, PDO_TX, live_id(pdo)));
+				   pdo_table_user(table, PDO_TX, live_id(pdo)));
 }
 
 int unlink_plan(const struct pdo_ref *refs, size_t count, bool defaults, struct master *m,
-		const struct survey *before, struct survey *after)
+		const struct pdo_table *before, struct pdo_table *after)
 {
-	if (survey_copy(after, before, m->err))
-		return -1;
+	pdo_table_copy(after, before);
 	for (size_t i = 0; i < count; i++) {
 		const struct live_pdo *old = need(before, refs[i], m->err);
-		struct live_pdo *pdo = survey_find(after, refs[i]);
+		struct live_pdo *pdo = pdo_table_find(after, refs[i]);
 
 		if (!old)
 			return -1;
 		if (!is_linked(before, old))
-			return co_fail(m->err,
-				       "%s is not linked: 'ringctl can links %s' lists the links",
-				       pdo_name(refs[i]).s, m->port->name);
+			return fail_with(m->err,
+					 "%s is not linked: 'ringctl can links %s' lists the links",
+					 pdo_name(refs[i]).s, m->port->name);
 		if (live_uses(pdo, refs[i].dir, live_id(old)) &&
 		    (refs[i].dir == PDO_TX ? release_link : release)(after, pdo, defaults, m->err))
 			return -1;

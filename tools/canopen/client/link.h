@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Planning direct links between slaves: edits to a survey, checked against the whole bus. */
+/* Planning direct links between slaves: edits to a PDO table, checked against the whole bus. */
 #ifndef CANOPEN_LINK_H
 #define CANOPEN_LINK_H
 
-#include "roster.h"
-#include "survey.h"
+#include "bus_nodes.h"
+#include "pdo_table.h"
 
 #define LINK_MAX_ENDS CO_NODES
 
@@ -21,24 +21,24 @@ struct link_request {
 };
 
 /* Add an end that changes nothing, or fail if it cannot belong with the others. */
-int link_add_end(struct link_request *request, struct pdo_ref ref, struct co_error *err);
+int link_add_end(struct link_request *request, struct pdo_ref ref, struct error *err);
 struct live_pdo *link_find_end(const struct link_request *request, struct pdo_ref ref);
 
 /* Fails for an identifier that no PDO can have on any bus. */
-int link_check_id(canid_t id, struct co_error *err);
+int link_check_id(canid_t id, struct error *err);
 
 /*
- * These two make @after an edited copy of @before. Of the roster's master they
+ * These two make @after an edited copy of @before. Of the nodes' master they
  * use what it has overheard, its error and its warnings; they send nothing.
  */
-int link_plan(const struct link_request *request, const struct roster *roster,
-	      const struct survey *before, struct survey *after);
+int link_plan(const struct link_request *request, const struct bus_nodes *bus_nodes,
+	      const struct pdo_table *before, struct pdo_table *after);
 
 /*
  * Release a TPDO with all that hear it, or an RPDO alone. Each gets its predefined
  * identifier, and is switched off unless @defaults is set.
  */
 int unlink_plan(const struct pdo_ref *refs, size_t count, bool defaults, struct master *m,
-		const struct survey *before, struct survey *after);
+		const struct pdo_table *before, struct pdo_table *after);
 
 #endif

@@ -107,9 +107,9 @@ static int expire(struct master *m, uint64_t now)
 			sdo_client_abort(m->active[node], SDO_E_TIMEOUT);
 	if (m->tx_state == TX_IDLE || now < m->tx_since_ns + MASTER_STALL_NS)
 		return 0;
-	return co_fail(m->err, "%s: a frame has not reached the wire in %llu s: %s", m->port->name,
-		       MASTER_STALL_NS / CO_MS / 1000,
-		       "check the cable, the bit rate and that another node is there");
+	return fail_with(m->err, "%s: a frame has not reached the wire in %llu s: %s",
+			 m->port->name, MASTER_STALL_NS / CO_MS / 1000,
+			 "check the cable, the bit rate and that another node is there");
 }
 
 static uint64_t next_wake(const struct master *m, uint64_t until_ns)
@@ -183,7 +183,7 @@ static int break_off(struct master *m)
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
 		while (m->active[node])
 			master_step(m, has_spoken(m, node) ? 0 : CO_NEVER);
-	return co_fail(m->err, "interrupted");
+	return fail_with(m->err, "interrupted");
 }
 
 /* Start the first of the node's transfers from @from on. Returns its place, or @count. */

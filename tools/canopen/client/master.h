@@ -12,8 +12,8 @@
 
 #include <stdatomic.h>
 
-#include "cia301.h"
-#include "port.h"
+#include "canopen/cia301.h"
+#include "canopen/port.h"
 #include "sdo_client.h"
 
 #define MASTER_TIMEOUT_NS	(1000 * CO_MS)
@@ -23,10 +23,9 @@
 /**
  * struct master - set the members up to @context, and zero the rest
  * @port: with echo
- * @err: where every failure of a call on this master goes
+ * @err: where every failure and warning of a call on this master goes
  * @timeout_ns: how long a server may take to answer
  * @stop: set to interrupt; may be NULL
- * @warn: takes what the user should know though nothing failed
  * @progress: told how far a batch is; may be NULL
  * @tap: sees each frame on the bus, ours too; may be NULL
  * @context: for @tap
@@ -41,10 +40,9 @@
  */
 struct master {
 	struct port *port;
-	struct co_error *err;
+	struct error *err;
 	uint64_t timeout_ns;
 	atomic_bool *stop;
-	void (*warn)(const char *format, ...) __attribute__((format(printf, 1, 2)));
 	void (*progress)(const char *what, size_t done, size_t total);
 	void (*tap)(void *context, const struct can_frame *frame, uint64_t now_ns);
 	void *context;

@@ -3,14 +3,15 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "array.h"
+#include "canopen/value.h"
 #include "observer.h"
+#include "util/array.h"
 
 void observer_free(struct observer *o)
 {
 	for (unsigned int node = 0; node < CO_NODES; node++)
 		eds_free(o->files[node]);
-	survey_free(&o->survey);
+	pdo_table_free(&o->table);
 	free(o->tracks);
 }
 
@@ -22,22 +23,13 @@ const struct track *observer_track(const struct observer *o, canid_t id)
 	return NULL;
 }
 
-static int count(struct observer *o, const struct can_frame *frame, uint64_t now_ns,
-		 struct co_error *err)
+static void count(struct observer *o, const struct can_frame *frame, uint64_t now_ns)
 {
 	struct track *track = (struct track *)observer_track(o, frame->can_id);
 
-	if (!track) {
-		track = co_grow(o->tracks, o->track_count, sizeof(*track), err);
-		if (!track)
-			return -1;
-		o->tracks = track;
-		track += o->track_count++;
-		track->frames = 0;
-	}
+	track = track ?: array_push(NULL, o->tracks, o->track_count);
 	track->last = *frame;
 	track->times_ns[track->frames++ % TRACK_TIMES] = now_ns;
-	return 0;
 }
 
 uint64_t track_last_ns(const struct track *track)
@@ -114,8 +106,7 @@ static void decode_sdo(struct message *message, bool reply, const uint8_t *data)
 }
 
 /* A write counts once the node has confirmed it. */
-static int follow_sdo(struct observer *o, const uint8_t *data, struct message *message,
-		      struct co_error *err)
+static void follow_sdo(struct observer *o, const uint8_t *data, struct message *message)
 {
 	bool reply = message->kind == MESSAGE_SDO_REPLY;
 	uint8_t *request = o->channels[message->node].request;
@@ -123,12 +114,12 @@ static int follow_sdo(struct observer *o, const uint8_t *data, struct message *m
 
 	if (follow_blocks(o, message->node, reply, data[0])) {
 		message->action = "segment";
-		return 0;
+		return;
 	}
 	decode_sdo(message, reply, data);
 	if (!reply) {
 		memcpy(request, data, SDO_LEN);
-		return 0;
+		return;
 	}
 	size = message->value_size;
 	if (data[0] == SDO_DOWNLOAD_TAKEN && SDO_COMMAND(request[0]) == SDO_DOWNLOAD &&
@@ -136,8 +127,9 @@ static int follow_sdo(struct observer *o, const uint8_t *data, struct message *m
 		data = request;
 		size = carried(request[0]);
 	}
-	return size ? survey_learn(&o->survey, message->node, message->index, message->sub,
-				   le_get(data + 4, size), err) : 0;
+	if (size)
+		pdo_table_learn(&o->table, message->node, message->index, message->sub,
+				le_get(data + 4, size));
 }
 
 static const char *nmt_command_name(uint8_t command)
@@ -161,7 +153,7 @@ static const char *nmt_command_name(uint8_t command)
 /* By what is known of the nodes, or else by the predefined connection set */
 static bool find_pdo(const struct observer *o, canid_t id, struct pdo_ref *ref)
 {
-	const struct live_pdo *pdo = survey_first_user(&o->survey, id);
+	const struct live_pdo *pdo = pdo_table_first_user(&o->table, id);
 
 	if (pdo) {
 		*ref = pdo->ref;
@@ -170,7 +162,7 @@ static bool find_pdo(const struct observer *o, canid_t id, struct pdo_ref *ref)
 	*ref = (struct pdo_ref){ id & CO_MAX_NODE, id & 0x80 ? PDO_TX : PDO_RX, (id - 0x80) >> 8 };
 	if (!ref->node || !ref->number || id != pdo_predefined_id(*ref))
 		return false;
-	pdo = survey_find(&o->survey, *ref);
+	pdo = pdo_table_find(&o->table, *ref);
 	return !pdo || pdo->parameters[PDO_COB_ID] == EDS_NONE;
 }
 
@@ -209,19 +201,18 @@ static struct message classify(const struct observer *o, const struct can_frame 
 	return m;
 }
 
-int observer_feed(struct observer *o, const struct can_frame *frame, uint64_t now_ns,
-		  struct message *message, struct co_error *err)
+void observer_feed(struct observer *o, const struct can_frame *frame, uint64_t now_ns,
+		   struct message *message)
 {
 	*message = classify(o, frame);
 	if (message->kind == MESSAGE_SDO_REQUEST || message->kind == MESSAGE_SDO_REPLY)
-		return follow_sdo(o, frame->data, message, err);
+		follow_sdo(o, frame->data, message);
 	if (message->kind != MESSAGE_PDO || frame->can_id & CAN_RTR_FLAG)
-		return 0;
+		return;
 	/* A PDO that only its identifier has told of is known from now on. */
-	if (!survey_user(&o->survey, message->pdo.dir, frame->can_id) &&
-	    survey_learn(&o->survey, message->node,
-			 pdo_communication_index(message->pdo.dir, message->pdo.number), PDO_COB_ID,
-			 frame->can_id, err))
-		return -1;
-	return count(o, frame, now_ns, err);
+	if (!pdo_table_user(&o->table, message->pdo.dir, frame->can_id))
+		pdo_table_learn(&o->table, message->node,
+				pdo_communication_index(message->pdo.dir, message->pdo.number),
+				PDO_COB_ID, frame->can_id);
+	count(o, frame, now_ns);
 }

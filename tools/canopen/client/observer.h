@@ -3,8 +3,7 @@
 #ifndef CANOPEN_OBSERVER_H
 #define CANOPEN_OBSERVER_H
 
-#include "survey.h"
-#include "value.h"
+#include "pdo_table.h"
 
 #define TRACK_TIMES 32
 
@@ -60,11 +59,11 @@ struct message {
 
 /**
  * struct observer - start with zeros
- * @survey: the PDOs; it follows every change that is seen to be made by SDO
+ * @table: the PDOs; it follows every change that is seen to be made by SDO
  * @files: each node's, or NULL; the observer frees them
  */
 struct observer {
-	struct survey survey;
+	struct pdo_table table;
 	struct eds *files[CO_NODES];
 	/* private: */
 	struct {
@@ -76,8 +75,8 @@ struct observer {
 	struct track *tracks;
 };
 
-int observer_feed(struct observer *o, const struct can_frame *frame, uint64_t now_ns,
-		  struct message *message, struct co_error *err);
+void observer_feed(struct observer *o, const struct can_frame *frame, uint64_t now_ns,
+		   struct message *message);
 void observer_free(struct observer *o);
 
 /* The PDO frames with that identifier, or NULL if none has come */

@@ -2,42 +2,28 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "array.h"
-#include "survey.h"
+#include "pdo_table.h"
+#include "util/array.h"
 
-void survey_free(struct survey *survey)
+void pdo_table_free(struct pdo_table *table)
 {
-	free(survey->pdos);
-	*survey = (struct survey){};
+	free(table->pdos);
+	*table = (struct pdo_table){};
 }
 
-static struct live_pdo *append(struct survey *survey, const struct live_pdo *pdo,
-			       struct co_error *err)
-{
-	struct live_pdo *pdos = co_grow(survey->pdos, survey->count, sizeof(*pdos), err);
-
-	if (!pdos)
-		return NULL;
-	survey->pdos = pdos;
-	pdos[survey->count] = *pdo;
-	return &pdos[survey->count++];
-}
-
-int survey_copy(struct survey *to, const struct survey *from, struct co_error *err)
+void pdo_table_copy(struct pdo_table *to, const struct pdo_table *from)
 {
 	const struct live_pdo *pdo;
 
-	survey_for_each(from, pdo)
-		if (!append(to, pdo, err))
-			return -1;
-	return 0;
+	pdo_table_for_each(from, pdo)
+		*array_push(NULL, to->pdos, to->count) = *pdo;
 }
 
-struct live_pdo *survey_find(const struct survey *survey, struct pdo_ref ref)
+struct live_pdo *pdo_table_find(const struct pdo_table *table, struct pdo_ref ref)
 {
 	struct live_pdo *pdo;
 
-	survey_for_each(survey, pdo)
+	pdo_table_for_each(table, pdo)
 		if (pdo_same(pdo->ref, ref))
 			return pdo;
 	return NULL;
@@ -52,20 +38,21 @@ struct live_pdo live_blank(struct pdo_ref ref)
 	return pdo;
 }
 
-int survey_learn(struct survey *survey, unsigned int node, uint16_t index, uint8_t sub,
-		 uint32_t value, struct co_error *err)
+void pdo_table_learn(struct pdo_table *table, unsigned int node, uint16_t index, uint8_t sub,
+		     uint32_t value)
 {
-	struct live_pdo blank, *pdo;
+	struct live_pdo *pdo;
 	struct pdo_ref ref;
 	bool mapping;
 
 	if (!pdo_of_index(node, index, &ref, &mapping) ||
 	    (mapping ? sub > PDO_MAX_OBJECTS : !sub || sub > PDO_EVENT_TIMER))
-		return 0;
-	blank = live_blank(ref);
-	pdo = survey_find(survey, ref) ?: append(survey, &blank, err);
-	if (!pdo)
-		return -1;
+		return;
+	pdo = pdo_table_find(table, ref);
+	if (!pdo) {
+		pdo = array_push(NULL, table->pdos, table->count);
+		*pdo = live_blank(ref);
+	}
 	if (mapping && sub)
 		pdo->mapping.entries[sub - 1] = value;
 	else if (mapping)
@@ -73,10 +60,9 @@ int survey_learn(struct survey *survey, unsigned int node, uint16_t index, uint8
 	else
 		pdo->parameters[sub] = sub == PDO_COB_ID ? value :
 				       sub == PDO_TYPE ? (uint8_t)value : (uint16_t)value;
-	return 0;
 }
 
-int survey_learn_file(struct survey *survey, const struct eds *eds, struct co_error *err)
+int pdo_table_learn_file(struct pdo_table *table, const struct eds *eds, struct error *err)
 {
 	for (const struct eds_entry *e = eds->entries; e < eds->entries + eds->count; e++) {
 		struct pdo_ref ref;
@@ -85,10 +71,10 @@ int survey_learn_file(struct survey *survey, const struct eds *eds, struct co_er
 
 		if (!pdo_of_index(eds->node, e->index, &ref, &mapping))
 			continue;
-		if (eds_value(eds, e->index, e->sub, UINT32_MAX, &value, err) ||
-		    (value != EDS_NONE &&
-		     survey_learn(survey, eds->node, e->index, e->sub, value, err)))
+		if (eds_value(eds, e->index, e->sub, UINT32_MAX, &value, err))
 			return -1;
+		if (value != EDS_NONE)
+			pdo_table_learn(table, eds->node, e->index, e->sub, value);
 	}
 	return 0;
 }
@@ -111,21 +97,21 @@ bool mapping_same(const struct mapping *a, const struct mapping *b)
 		!memcmp(a->entries, b->entries, a->count * sizeof(a->entries[0])));
 }
 
-struct live_pdo *survey_user(const struct survey *survey, enum pdo_dir dir, canid_t id)
+struct live_pdo *pdo_table_user(const struct pdo_table *table, enum pdo_dir dir, canid_t id)
 {
 	struct live_pdo *pdo;
 
-	survey_for_each(survey, pdo)
+	pdo_table_for_each(table, pdo)
 		if (live_uses(pdo, dir, id))
 			return pdo;
 	return NULL;
 }
 
-bool survey_is_link(const struct survey *survey, const struct live_pdo *pdo)
+bool pdo_table_is_link(const struct pdo_table *table, const struct live_pdo *pdo)
 {
 	canid_t id = live_id(pdo);
 
 	return live_uses(pdo, PDO_TX, id) &&
 	       ((id >= LINK_ID_FIRST && id <= LINK_ID_LAST_FORCED) ||
-		survey_user(survey, PDO_RX, id));
+		pdo_table_user(table, PDO_RX, id));
 }

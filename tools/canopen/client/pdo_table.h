@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The PDOs of a whole bus, as learnt from its nodes, from files or from SDO traffic. */
-#ifndef CANOPEN_SURVEY_H
-#define CANOPEN_SURVEY_H
+#ifndef CANOPEN_PDO_TABLE_H
+#define CANOPEN_PDO_TABLE_H
 
+#include "canopen/file/schedule.h"
 #include "master.h"
-#include "schedule.h"
 
 /**
  * struct mapping - what a PDO carries
@@ -29,26 +29,26 @@ struct live_pdo {
 };
 
 /**
- * struct survey - start with zeros
+ * struct pdo_table - start with zeros
  * @count: of @pdos
  * @pdos: in the order in which they became known
  */
-struct survey {
+struct pdo_table {
 	size_t count;
 	struct live_pdo *pdos;
 };
 
-#define survey_for_each(survey, pdo) \
-	for (size_t i_ = 0; i_ < (survey)->count && ((pdo) = &(survey)->pdos[i_]); i_++)
+#define pdo_table_for_each(table, pdo) \
+	for (size_t i_ = 0; i_ < (table)->count && ((pdo) = &(table)->pdos[i_]); i_++)
 
-void survey_free(struct survey *survey);
-int survey_copy(struct survey *to, const struct survey *from, struct co_error *err);
-struct live_pdo *survey_find(const struct survey *survey, struct pdo_ref ref);
+void pdo_table_free(struct pdo_table *table);
+void pdo_table_copy(struct pdo_table *to, const struct pdo_table *from);
+struct live_pdo *pdo_table_find(const struct pdo_table *table, struct pdo_ref ref);
 
 /* Take note of an object's value, if it is a PDO's parameter. This may move @pdos. */
-int survey_learn(struct survey *survey, unsigned int node, uint16_t index, uint8_t sub,
-		 uint32_t value, struct co_error *err);
-int survey_learn_file(struct survey *survey, const struct eds *eds, struct co_error *err);
+void pdo_table_learn(struct pdo_table *table, unsigned int node, uint16_t index, uint8_t sub,
+		     uint32_t value);
+int pdo_table_learn_file(struct pdo_table *table, const struct eds *eds, struct error *err);
 
 /* The length, or EDS_NONE if it is not known or the PDO is multiplexed */
 int mapping_bits(const struct mapping *mapping);
@@ -73,30 +73,30 @@ static inline bool live_uses(const struct live_pdo *pdo, enum pdo_dir dir, canid
 }
 
 /* The first PDO that is switched on and uses @id, or NULL */
-struct live_pdo *survey_user(const struct survey *survey, enum pdo_dir dir, canid_t id);
+struct live_pdo *pdo_table_user(const struct pdo_table *table, enum pdo_dir dir, canid_t id);
 
 /* Its producer, or else a consumer */
-static inline struct live_pdo *survey_first_user(const struct survey *survey, canid_t id)
+static inline struct live_pdo *pdo_table_first_user(const struct pdo_table *table, canid_t id)
 {
-	return survey_user(survey, PDO_TX, id) ?: survey_user(survey, PDO_RX, id);
+	return pdo_table_user(table, PDO_TX, id) ?: pdo_table_user(table, PDO_RX, id);
 }
 
 /* Whether this is a TPDO that an RPDO hears, or that has an identifier of the links' range */
-bool survey_is_link(const struct survey *survey, const struct live_pdo *pdo);
+bool pdo_table_is_link(const struct pdo_table *table, const struct live_pdo *pdo);
 
 #define LINK_ID_FIRST		0x681
 #define LINK_ID_LAST		0x6df
 #define LINK_ID_LAST_FORCED	0x6ff
 
 /*
- * survey_read.c. Read the COB-IDs of PDOs 1 to @max_pdo of the @nodes, and those of
+ * Read the COB-IDs of PDOs 1 to @max_pdo of the @nodes, and those of
  * the @wanted. Then read the rest of each PDO that is wanted or switched on.
  */
-int survey_read(struct survey *survey, struct master *m, const bool *nodes, unsigned int max_pdo,
-		const struct pdo_ref *wanted, size_t wanted_count);
+int pdo_table_read(struct pdo_table *table, struct master *m, const bool *nodes,
+		   unsigned int max_pdo, const struct pdo_ref *wanted, size_t wanted_count);
 
-/* survey_load.c. The @nodes' cyclic frames, with the PDOs of @survey and the rest from the bus. */
-int survey_schedule(const struct survey *survey, struct master *m, const bool *nodes,
-		    struct schedule *schedule);
+/* The @nodes' cyclic frames, with the PDOs of @table and the rest from the bus. */
+int pdo_table_schedule(const struct pdo_table *table, struct master *m, const bool *nodes,
+		       struct schedule *schedule);
 
 #endif

@@ -1,91 +1,65 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The load of a live bus: each node is written out as a DCF, and judged like any file. */
+/* The load of a live bus: what its PDO table lacks is read from the nodes. */
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "array.h"
-#include "survey.h"
+#include "pdo_table.h"
+#include "util/array.h"
 
-static const struct {
-	uint16_t index;
-	uint8_t size;
-} timing_objects[] = {
-	{ CO_SYNC_COB_ID, 4 }, { CO_SYNC_PERIOD_US, 4 }, { CO_GUARD_TIME_MS, 2 },
-	{ CO_HEARTBEAT_MS, 2 }, { CO_SYNC_OVERFLOW, 1 },
-};
-
-static void describe(FILE *file, uint16_t index, uint8_t sub, int64_t value)
+static int read_object(struct master *m, unsigned int node, uint16_t index, size_t size,
+		       int64_t *value)
 {
-	if (value != EDS_NONE)
-		fprintf(file, "[%xsub%x]\nParameterValue=%u\n", index, sub, (uint32_t)value);
-}
+	struct sdo_transfer t = sdo_reading(node, index, 0);
 
-static void describe_pdo(FILE *file, const struct live_pdo *pdo)
-{
-	uint16_t index = pdo_mapping_index(pdo->ref.dir, pdo->ref.number);
-
-	for (int sub = PDO_COB_ID; sub <= PDO_EVENT_TIMER; sub++)
-		describe(file, pdo_communication_index(pdo->ref.dir, pdo->ref.number), sub,
-			 pdo->parameters[sub]);
-	describe(file, index, 0, pdo->mapping.count);
-	for (int i = 0; i < pdo->mapping.count && i < PDO_MAX_OBJECTS; i++)
-		describe(file, index, i + 1, pdo->mapping.entries[i]);
-}
-
-static int describe_node(FILE *file, const struct survey *survey, struct master *m,
-			 unsigned int node)
-{
-	const struct live_pdo *pdo;
-
-	describe(file, CO_DEVICE_TYPE, 0, 0);
-	for (size_t i = 0; i < ARRAY_SIZE(timing_objects); i++) {
-		struct sdo_transfer t = sdo_reading(node, timing_objects[i].index, 0);
-
-		if (master_run(m, &t, 1, NULL))
-			return -1;
-		if (t.outcome == SDO_DONE)
-			describe(file, t.index, 0, sdo_number(&t, timing_objects[i].size));
-	}
-	/* A PDO that maps nothing is never sent. */
-	survey_for_each(survey, pdo)
-		if (pdo->ref.node == node && live_is_on(pdo) && pdo->mapping.count)
-			describe_pdo(file, pdo);
+	if (master_run(m, &t, 1, NULL))
+		return -1;
+	*value = t.outcome == SDO_DONE ? (int64_t)sdo_number(&t, size) : EDS_NONE;
 	return 0;
 }
 
-static struct eds *as_file(const struct survey *survey, struct master *m, unsigned int node)
+static struct pdo summarise(const struct live_pdo *pdo)
 {
-	char *text = NULL, name[16];
-	struct eds *eds = NULL;
-	size_t size;
-	FILE *file = open_memstream(&text, &size);
-	int status = file ? describe_node(file, survey, m, node) : 0;
-
-	snprintf(name, sizeof(name), "node %u", node);
-	if (!file || fclose(file))
-		co_set_error(m->err, "out of memory");
-	else if (!status)
-		eds = eds_parse(name, text, size, node, m->err);
-	free(text);
-	return eds;
+	return (struct pdo){
+		.dir = pdo->ref.dir,
+		.number = pdo->ref.number,
+		.cob_id = pdo->parameters[PDO_COB_ID],
+		.transmission_type = pdo->parameters[PDO_TYPE],
+		.inhibit_100us = pdo->parameters[PDO_INHIBIT],
+		.event_timer_ms = pdo->parameters[PDO_EVENT_TIMER],
+		.mapped_bits = mapping_bits(&pdo->mapping),
+	};
 }
 
-int survey_schedule(const struct survey *survey, struct master *m, const bool *nodes,
-		    struct schedule *schedule)
+static int read_traffic(struct node_traffic *to, const struct pdo_table *table, struct master *m,
+			unsigned int node)
 {
-	struct eds *files[CO_MAX_NODE];
-	size_t count = 0;
-	int status = 0;
+	const struct live_pdo *pdo;
 
-	for (unsigned int node = 1; node <= CO_MAX_NODE && !status; node++) {
-		if (!nodes[node])
-			continue;
-		files[count] = as_file(survey, m, node);
-		status = files[count++] ? 0 : -1;
-	}
-	if (!status)
-		status = schedule_build(schedule, files, count, m->err);
+	to->node = node;
+	snprintf(to->name, sizeof(to->name), "node %u", node);
+	/* A PDO that maps nothing is never sent. */
+	pdo_table_for_each(table, pdo)
+		if (pdo->ref.node == node && live_is_on(pdo) && pdo->mapping.count)
+			*array_push(NULL, to->pdos, to->pdo_count) = summarise(pdo);
+	return read_object(m, node, CO_SYNC_COB_ID, 4, &to->sync_cob_id) ?:
+	       read_object(m, node, CO_SYNC_PERIOD_US, 4, &to->sync_period_us) ?:
+	       read_object(m, node, CO_GUARD_TIME_MS, 2, &to->guard_ms) ?:
+	       read_object(m, node, CO_HEARTBEAT_MS, 2, &to->heartbeat_ms) ?:
+	       read_object(m, node, CO_SYNC_OVERFLOW, 1, &to->sync_overflow);
+}
+
+int pdo_table_schedule(const struct pdo_table *table, struct master *m, const bool *nodes,
+		       struct schedule *schedule)
+{
+	struct node_traffic traffic[CO_MAX_NODE] = {};
+	size_t count = 0;
+	int result = 0;
+
+	for (unsigned int node = 1; node <= CO_MAX_NODE && !result; node++)
+		if (nodes[node])
+			result = read_traffic(&traffic[count++], table, m, node);
+	result = result ?: schedule_build(schedule, traffic, count, m->err);
 	while (count)
-		eds_free(files[--count]);
-	return status;
+		free(traffic[--count].pdos);
+	return result;
 }

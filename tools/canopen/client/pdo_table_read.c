@@ -2,26 +2,18 @@
 /* Reading the PDOs from the nodes, in rounds: COB-IDs, then parameters, then mappings. */
 #include <stdlib.h>
 
-#include "array.h"
-#include "survey.h"
+#include "pdo_table.h"
+#include "util/array.h"
 
 struct round {
 	struct master *master;
 	size_t count;
 	struct sdo_transfer *reads;
-	bool failed;
 };
 
 static void ask(struct round *round, unsigned int node, uint16_t index, uint8_t sub)
 {
-	struct sdo_transfer *reads = co_grow(round->reads, round->count, sizeof(*reads),
-					     round->master->err);
-
-	round->failed |= !reads;
-	if (!reads)
-		return;
-	round->reads = reads;
-	reads[round->count++] = sdo_reading(node, index, sub);
+	*array_push(NULL, round->reads, round->count) = sdo_reading(node, index, sub);
 }
 
 /* Nodes say in many ways that they lack an object, but these mean "not now". */
@@ -32,24 +24,25 @@ static bool is_absent(const struct sdo_transfer *t)
 	       t->abort != SDO_E_STATE;
 }
 
-static int take(struct survey *survey, struct master *m, struct sdo_transfer *t)
+static int take(struct pdo_table *table, struct master *m, struct sdo_transfer *t)
 {
 	/* Another client's request can cost us one. */
 	if (t->outcome != SDO_DONE && !is_absent(t) && master_run(m, t, 1, NULL))
 		return -1;
 	if (t->outcome == SDO_DONE)
-		return survey_learn(survey, t->node, t->index, t->sub, sdo_number(t, 4), m->err);
-	return is_absent(t) ? 0 : co_fail(m->err, "node %u: reading 0x%04x:%u: %s", t->node,
-					  t->index, t->sub, sdo_reason(t).s);
+		pdo_table_learn(table, t->node, t->index, t->sub, sdo_number(t, 4));
+	else if (!is_absent(t))
+		return fail_with(m->err, "node %u: reading 0x%04x:%u: %s", t->node, t->index,
+				 t->sub, sdo_reason(t).s);
+	return 0;
 }
 
-static int play(struct round *round, struct survey *survey, const char *what)
+static int play(struct round *round, struct pdo_table *table, const char *what)
 {
-	int status = round->failed ? -1 :
-		     master_run(round->master, round->reads, round->count, what);
+	int status = master_run(round->master, round->reads, round->count, what);
 
 	for (size_t i = 0; i < round->count && !status; i++)
-		status = take(survey, round->master, &round->reads[i]);
+		status = take(table, round->master, &round->reads[i]);
 	free(round->reads);
 	*round = (struct round){ .master = round->master };
 	return status;
@@ -72,8 +65,8 @@ static void ask_parameters(struct round *round, struct pdo_ref ref)
 	ask(round, ref.node, pdo_mapping_index(ref.dir, ref.number), 0);
 }
 
-int survey_read(struct survey *survey, struct master *m, const bool *nodes, unsigned int max_pdo,
-		const struct pdo_ref *wanted, size_t wanted_count)
+int pdo_table_read(struct pdo_table *table, struct master *m, const bool *nodes,
+		   unsigned int max_pdo, const struct pdo_ref *wanted, size_t wanted_count)
 {
 	struct round round = { .master = m };
 	const struct live_pdo *pdo;
@@ -85,18 +78,18 @@ int survey_read(struct survey *survey, struct master *m, const bool *nodes, unsi
 	for (size_t i = 0; i < wanted_count; i++)
 		if (nodes[wanted[i].node] && wanted[i].number > max_pdo)
 			ask_cob_id(&round, wanted[i]);
-	if (play(&round, survey, "finding PDOs"))
+	if (play(&round, table, "finding PDOs"))
 		return -1;
 
-	survey_for_each(survey, pdo)
+	pdo_table_for_each(table, pdo)
 		if (live_is_on(pdo) || pdo_is_among(pdo->ref, wanted, wanted_count))
 			ask_parameters(&round, pdo->ref);
-	if (play(&round, survey, "reading parameters"))
+	if (play(&round, table, "reading parameters"))
 		return -1;
 
-	survey_for_each(survey, pdo)
+	pdo_table_for_each(table, pdo)
 		for (int i = 0; mapping_bits(&pdo->mapping) >= 0 && i < pdo->mapping.count; i++)
 			ask(&round, pdo->ref.node, pdo_mapping_index(pdo->ref.dir, pdo->ref.number),
 			    i + 1);
-	return play(&round, survey, "reading mappings");
+	return play(&round, table, "reading mappings");
 }

@@ -55,7 +55,7 @@ int scan_identities(struct master *m, struct scan_node *nodes)
 		return -1;
 	reads = calloc(CO_MAX_NODE * READS, sizeof(*reads));
 	if (!reads)
-		return co_fail(m->err, "out of memory");
+		return fail_with(m->err, "out of memory");
 	for (unsigned int id = 0; id <= CO_MAX_NODE; id++) {
 		nodes[id].answers = answers[id];
 		nodes[id].name_len = -1;

@@ -3,8 +3,8 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "canopen/value.h"
 #include "sdo_client.h"
-#include "value.h"
 
 struct sdo_transfer sdo_reading(unsigned int node, uint16_t index, uint8_t sub)
 {

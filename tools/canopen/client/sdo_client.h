@@ -3,7 +3,7 @@
 #ifndef CANOPEN_SDO_CLIENT_H
 #define CANOPEN_SDO_CLIENT_H
 
-#include "sdo.h"
+#include "canopen/sdo.h"
 
 enum sdo_outcome {
 	SDO_PENDING,

@@ -6,7 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "text.h"
+#include "util/array.h"
+#include "util/text.h"
 #include "watchlist.h"
 
 #define MAX_BYTES	(1 << 20)
@@ -17,7 +18,7 @@ struct path {
 	char s[PATH_MAX + sizeof(STAGED)];
 };
 
-static int find_path(struct watchlist *list, const char *dev, struct co_error *err)
+static int find_path(struct watchlist *list, const char *dev, struct error *err)
 {
 	const char *base = getenv("RINGBUS_STATE_DIR"), *below = "";
 
@@ -28,38 +29,31 @@ static int find_path(struct watchlist *list, const char *dev, struct co_error *e
 	}
 	if (snprintf(list->path, sizeof(list->path), "%s%s/%s.monitor", base ?: "/var/lib/ringbus",
 		     base ? below : "", dev) >= (int)sizeof(list->path))
-		return co_fail(err, "the name of the state folder is too long");
+		return fail_with(err, "the name of the state folder is too long");
 	return 0;
 }
 
-static int append(struct watchlist *list, struct pdo_ref ref, struct co_error *err)
+static void append(struct watchlist *list, struct pdo_ref ref)
 {
-	struct pdo_ref *refs = reallocarray(list->refs, list->count + 1, sizeof(*refs));
-
-	if (!refs)
-		return co_fail(err, "out of memory");
-	list->refs = refs;
-	refs[list->count++] = ref;
-	return 0;
+	*array_push(NULL, list->refs, list->count) = ref;
 }
 
-static int parse(struct watchlist *list, const char *text, struct co_error *err)
+static int parse(struct watchlist *list, const char *text, struct error *err)
 {
 	for (size_t len; *(text += strspn(text, SPACE)); text += len) {
 		struct pdo_ref ref;
 
 		len = strcspn(text, SPACE);
 		if (!pdo_parse_name(text, len, &ref))
-			return co_fail(err, "%s: '%.*s' is not a PDO like 1:tpdo1: "
-				       "mend or delete the file",
-				       list->path, len < 60 ? (int)len : 60, text);
-		if (append(list, ref, err))
-			return -1;
+			return fail_with(err, "%s: '%.*s' is not a PDO like 1:tpdo1: "
+					 "mend or delete the file",
+					 list->path, len < 60 ? (int)len : 60, text);
+		append(list, ref);
 	}
 	return 0;
 }
 
-int watchlist_load(struct watchlist *list, const char *dev, struct co_error *err)
+int watchlist_load(struct watchlist *list, const char *dev, struct error *err)
 {
 	char *data, *text;
 	size_t size;
@@ -96,19 +90,16 @@ void watchlist_remove(struct watchlist *list, struct pdo_ref ref)
 	list->count = kept;
 }
 
-int watchlist_set(struct watchlist *list, const struct survey *survey, struct pdo_ref producer,
-		  struct co_error *err)
+void watchlist_set(struct watchlist *list, const struct pdo_table *table, struct pdo_ref producer)
 {
-	canid_t id = live_id(survey_find(survey, producer));
+	canid_t id = live_id(pdo_table_find(table, producer));
 	const struct live_pdo *pdo;
 
 	watchlist_remove(list, producer);
-	if (append(list, producer, err))
-		return -1;
-	survey_for_each(survey, pdo)
-		if (live_uses(pdo, PDO_RX, id) && append(list, pdo->ref, err))
-			return -1;
-	return 0;
+	append(list, producer);
+	pdo_table_for_each(table, pdo)
+		if (live_uses(pdo, PDO_RX, id))
+			append(list, pdo->ref);
 }
 
 static struct path staged_path(const struct watchlist *list)
@@ -119,13 +110,13 @@ static struct path staged_path(const struct watchlist *list)
 	return path;
 }
 
-static int cannot_save(const struct watchlist *list, struct co_error *err)
+static int cannot_save(const struct watchlist *list, struct error *err)
 {
-	return co_fail(err, "cannot save %s: %s; RINGBUS_STATE_DIR can name another folder",
-		       list->path, strerror(errno));
+	return fail_with(err, "cannot save %s: %s; RINGBUS_STATE_DIR can name another folder",
+			 list->path, strerror(errno));
 }
 
-int watchlist_stage(struct watchlist *list, struct co_error *err)
+int watchlist_stage(struct watchlist *list, struct error *err)
 {
 	struct path path = staged_path(list);
 	FILE *file;
@@ -146,7 +137,7 @@ int watchlist_stage(struct watchlist *list, struct co_error *err)
 	return fclose(file) || failed ? cannot_save(list, err) : 0;
 }
 
-int watchlist_commit(struct watchlist *list, struct co_error *err)
+int watchlist_commit(struct watchlist *list, struct error *err)
 {
 	if (list->staged && rename(staged_path(list).s, list->path))
 		return cannot_save(list, err);

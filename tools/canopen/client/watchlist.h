@@ -5,7 +5,7 @@
 
 #include <limits.h>
 
-#include "survey.h"
+#include "pdo_table.h"
 
 /**
  * struct watchlist - start with zeros
@@ -22,16 +22,15 @@ struct watchlist {
 };
 
 /* A device without a file has an empty list. */
-int watchlist_load(struct watchlist *list, const char *dev, struct co_error *err);
+int watchlist_load(struct watchlist *list, const char *dev, struct error *err);
 bool watchlist_has(const struct watchlist *list, struct pdo_ref ref);
 void watchlist_remove(struct watchlist *list, struct pdo_ref ref);
-/* List a producer with the consumers that it has in @survey. */
-int watchlist_set(struct watchlist *list, const struct survey *survey, struct pdo_ref producer,
-		  struct co_error *err);
+/* List a producer with the consumers that it has in @table. */
+void watchlist_set(struct watchlist *list, const struct pdo_table *table, struct pdo_ref producer);
 
 /* Saving takes two steps, so that a full disk is known before any node is changed. */
-int watchlist_stage(struct watchlist *list, struct co_error *err);
-int watchlist_commit(struct watchlist *list, struct co_error *err);
+int watchlist_stage(struct watchlist *list, struct error *err);
+int watchlist_commit(struct watchlist *list, struct error *err);
 /* This discards what is staged. */
 void watchlist_free(struct watchlist *list);
 

@@ -5,7 +5,6 @@
  * push those back, so every instance in the busy period has to be looked at.
  */
 #include "analysis.h"
-#include "array.h"
 
 /* A busy period that holds more frames than this is treated as endless. */
 #define MAX_BUSY_FRAMES 100000

@@ -12,9 +12,9 @@
 #include <strings.h>
 #include <time.h>
 
-#include "array.h"
 #include "canlog.h"
-#include "text.h"
+#include "util/array.h"
+#include "util/text.h"
 
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
 #define DIGITS		"0123456789"
@@ -229,7 +229,7 @@ struct reader {
 	struct canlog *log;
 	const char *name;
 	const char *dev;
-	struct co_error *err;
+	struct error *err;
 	char first_dev[32];
 	uint64_t first_ns;
 	uint64_t last_ns;
@@ -241,7 +241,7 @@ static int keep(struct reader *r, const struct line *line)
 {
 	bool foreign = r->dev && strcasecmp(line->dev, r->dev) != 0;
 	struct canlog *log = r->log;
-	struct log_frame *frames;
+	struct log_frame *frame;
 
 	if (!*r->first_dev) {
 		snprintf(r->first_dev, sizeof(r->first_dev), "%s", line->dev);
@@ -251,19 +251,15 @@ static int keep(struct reader *r, const struct line *line)
 	r->last_ns = line->entry.ns;
 	r->canview |= line->canview;
 	if (!r->dev && strcasecmp(line->dev, r->first_dev) != 0)
-		return co_fail(r->err,
-			       "%s:%u: the log has both %s and %s: name the device to decode",
-			       r->name, line->entry.line, r->first_dev, line->dev);
-	frames = co_grow(log->frames, log->count, sizeof(*frames), r->err);
-	if (!frames)
-		return -1;
-	log->frames = frames;
-	frames[log->count] = line->entry;
+		return fail_with(r->err,
+				 "%s:%u: the log has both %s and %s: name the device to decode",
+				 r->name, line->entry.line, r->first_dev, line->dev);
+	frame = array_push(NULL, log->frames, log->count);
+	*frame = line->entry;
 	/* The others stay until the times are worked out. */
 	if (foreign || line->fd)
-		frames[log->count].line = 0;
+		frame->line = 0;
 	log->fd_frames += line->fd && !foreign;
-	log->count++;
 	return 0;
 }
 
@@ -315,7 +311,7 @@ static int read_lines(struct reader *r, char *text)
 		line.rest += strspn(line.rest, BLANKS);
 		fault = read_line(&line);
 		if (fault)
-			return co_fail(r->err, "%s:%u: %s", r->name, number, fault);
+			return fail_with(r->err, "%s:%u: %s", r->name, number, fault);
 		after_error = line.entry.frame.can_id & CAN_ERR_FLAG;
 		if (keep(r, &line))
 			return -1;
@@ -325,13 +321,13 @@ static int read_lines(struct reader *r, char *text)
 	if (r->log->count)
 		return 0;
 	if (r->dev && *r->first_dev && !r->log->fd_frames)
-		return co_fail(r->err, "%s: no frame is of %s; the first is of %s", r->name, r->dev,
-			       r->first_dev);
-	return co_fail(r->err, "%s: the log has no classical CAN frame", r->name);
+		return fail_with(r->err, "%s: no frame is of %s; the first is of %s", r->name,
+				 r->dev, r->first_dev);
+	return fail_with(r->err, "%s: the log has no classical CAN frame", r->name);
 }
 
 int canlog_parse(struct canlog *log, const char *name, const void *data, size_t size,
-		 const char *dev, struct co_error *err)
+		 const char *dev, struct error *err)
 {
 	struct reader reader = { .log = log, .name = name, .dev = dev, .err = err };
 	char *text = text_decode(name, data, size, err);
@@ -341,7 +337,7 @@ int canlog_parse(struct canlog *log, const char *name, const void *data, size_t 
 	return status;
 }
 
-int canlog_load(struct canlog *log, const char *path, const char *dev, struct co_error *err)
+int canlog_load(struct canlog *log, const char *path, const char *dev, struct error *err)
 {
 	size_t size;
 	void *data = text_read_file(path, CANLOG_MAX_BYTES, &size, err);

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "error.h"
+#include "util/error.h"
 
 #define CANLOG_MAX_BYTES	(256 << 20)
 #define CANLOG_NO_TIME		UINT64_MAX
@@ -37,9 +37,9 @@ struct canlog {
 };
 
 /* Take the frames of @dev. If that is NULL, the log must be of one device. */
-int canlog_load(struct canlog *log, const char *path, const char *dev, struct co_error *err);
+int canlog_load(struct canlog *log, const char *path, const char *dev, struct error *err);
 int canlog_parse(struct canlog *log, const char *name, const void *data, size_t size,
-		 const char *dev, struct co_error *err);
+		 const char *dev, struct error *err);
 void canlog_free(struct canlog *log);
 
 #endif

@@ -3,10 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "array.h"
-#include "eds_draft.h"
+#include "eds.h"
+#include "eds_sections.h"
 #include "pdo.h"
-#include "text.h"
+#include "util/array.h"
+#include "util/text.h"
 
 #define UNSIGNED8	"0x0005"
 #define UNSIGNED16	"0x0006"
@@ -30,11 +31,11 @@ static const char *const predefined_ids[][4] = {
 };
 
 /* A field that is missing counts as 0. */
-static int count_in(struct draft *draft, const struct eds_field *field, uint64_t max,
+static int count_in(struct eds_sections *sections, const struct eds_field *field, uint64_t max,
 		    uint64_t *value)
 {
 	*value = 0;
-	return field->text ? eds_number(draft->eds, field, max, value, draft->err) : 0;
+	return field->text ? eds_number(sections->eds, field, max, value, sections->err) : 0;
 }
 
 static void imply(struct eds_entry *entry, enum eds_key key, const char *text)
@@ -43,10 +44,10 @@ static void imply(struct eds_entry *entry, enum eds_key key, const char *text)
 		entry->fields[key] = (struct eds_field){ .text = text };
 }
 
-static int imply_sub(struct draft *draft, uint16_t index, uint8_t sub, const char *name,
+static int imply_sub(struct eds_sections *sections, uint16_t index, uint8_t sub, const char *name,
 		     const char *type, const char *value)
 {
-	struct eds_entry *entry = draft_sub(draft, index, sub);
+	struct eds_entry *entry = eds_sections_sub(sections, index, sub);
 
 	if (!entry)
 		return -1;
@@ -59,7 +60,8 @@ static int imply_sub(struct draft *draft, uint16_t index, uint8_t sub, const cha
 	return 0;
 }
 
-static int imply_pdo(struct draft *draft, enum pdo_dir dir, unsigned int n, unsigned int mask)
+static int imply_pdo(struct eds_sections *sections, enum pdo_dir dir, unsigned int n,
+		     unsigned int mask)
 {
 	static const char *const highest[] = { "1", "2", "3", "4", "5", "6" };
 	const char *id = n <= 4 ? predefined_ids[dir][n - 1] : "0x80000000";
@@ -70,53 +72,55 @@ static int imply_pdo(struct draft *draft, enum pdo_dir dir, unsigned int n, unsi
 		if (!(mask >> i & 1))
 			continue;
 		last = highest[i];
-		if (imply_sub(draft, index, i + 1, pdo_subs[i].name, pdo_subs[i].type,
+		if (imply_sub(sections, index, i + 1, pdo_subs[i].name, pdo_subs[i].type,
 			      i ? NULL : id))
 			return -1;
 	}
-	return imply_sub(draft, index, 0, "Highest subindex", UNSIGNED8, last);
+	return imply_sub(sections, index, 0, "Highest subindex", UNSIGNED8, last);
 }
 
 /* With CompactPDO, PDOs that DeviceInfo counts but no section describes take the free places. */
-static int imply_pdos(struct draft *draft, enum pdo_dir dir, enum draft_setting count_setting)
+static int imply_pdos(struct eds_sections *sections, enum pdo_dir dir,
+		      enum eds_setting count_setting)
 {
 	uint64_t mask, declared;
 	int missing;
 
-	if (count_in(draft, &draft->settings[DRAFT_COMPACT_PDO], UINT8_MAX, &mask))
+	if (count_in(sections, &sections->settings[EDS_FILE_COMPACT_PDO], UINT8_MAX, &mask))
 		return -1;
 	if (!mask)
 		return 0;
-	if (count_in(draft, &draft->settings[count_setting], PDO_MAX, &declared))
+	if (count_in(sections, &sections->settings[count_setting], PDO_MAX, &declared))
 		return -1;
 
 	missing = declared;
 	for (unsigned int n = 1; n <= PDO_MAX; n++)
-		missing -= draft->objects[pdo_communication_index(dir, n)] ||
-			   draft->objects[pdo_mapping_index(dir, n)];
+		missing -= sections->objects[pdo_communication_index(dir, n)] ||
+			   sections->objects[pdo_mapping_index(dir, n)];
 	for (unsigned int n = 1; n <= PDO_MAX; n++) {
-		const struct draft_object *object = draft->objects[pdo_communication_index(dir, n)];
+		const struct eds_object *object =
+			sections->objects[pdo_communication_index(dir, n)];
 
 		if (object && object->subs[0] && !object->subs[0]->compact)
 			continue;
-		if (!object && !draft->objects[pdo_mapping_index(dir, n)] && missing-- <= 0)
+		if (!object && !sections->objects[pdo_mapping_index(dir, n)] && missing-- <= 0)
 			continue;
-		if (imply_pdo(draft, dir, n, mask))
+		if (imply_pdo(sections, dir, n, mask))
 			return -1;
 	}
 	return 0;
 }
 
 /* CompactSubObj=N stands for N subs like the head, and a subindex 0 that holds N. */
-static int expand_array(struct draft *draft, uint16_t index, const struct eds_entry *head)
+static int expand_array(struct eds_sections *sections, uint16_t index, const struct eds_entry *head)
 {
 	const struct eds_field *size = &head->fields[EDS_COMPACT_SUB_OBJ];
 	uint64_t count;
 
-	if (count_in(draft, size, UINT8_MAX, &count))
+	if (count_in(sections, size, UINT8_MAX, &count))
 		return -1;
 	for (unsigned int sub = 1; sub <= count; sub++) {
-		struct eds_entry *entry = draft_sub(draft, index, sub);
+		struct eds_entry *entry = eds_sections_sub(sections, index, sub);
 
 		if (!entry)
 			return -1;
@@ -124,50 +128,47 @@ static int expand_array(struct draft *draft, uint16_t index, const struct eds_en
 			if (!entry->fields[key].text)
 				entry->fields[key] = head->fields[key];
 	}
-	return count ? imply_sub(draft, index, 0, "Highest subindex", UNSIGNED8, size->text) : 0;
+	return count ? imply_sub(sections, index, 0, "Highest subindex", UNSIGNED8, size->text) : 0;
 }
 
-static int add_entry(struct draft *draft, uint16_t index, uint8_t sub, const struct eds_entry *from)
+static void add_entry(struct eds *eds, uint16_t index, uint8_t sub, const struct eds_entry *from)
 {
-	struct eds *eds = draft->eds;
-	struct eds_entry *entries = co_grow(eds->entries, eds->count, sizeof(*entries), draft->err);
+	struct eds_entry *entry = array_push(NULL, eds->entries, eds->count);
 
-	if (!entries)
+	*entry = *from;
+	entry->index = index;
+	entry->sub = sub;
+}
+
+static int add_object(struct eds_sections *sections, uint16_t index)
+{
+	const struct eds_object *object = sections->objects[index];
+	size_t before = sections->eds->count;
+
+	if (expand_array(sections, index, &object->head))
 		return -1;
-	eds->entries = entries;
-	entries[eds->count] = *from;
-	entries[eds->count].index = index;
-	entries[eds->count++].sub = sub;
+	for (unsigned int sub = 0; sub < EDS_SUBS; sub++)
+		if (object->subs[sub])
+			add_entry(sections->eds, index, sub, object->subs[sub]);
+	if (sections->eds->count == before)
+		add_entry(sections->eds, index, 0, &object->head);
 	return 0;
 }
 
-static int add_object(struct draft *draft, uint16_t index)
+static int find_node(struct eds_sections *sections)
 {
-	const struct draft_object *object = draft->objects[index];
-	size_t before = draft->eds->count;
-
-	if (expand_array(draft, index, &object->head))
-		return -1;
-	for (unsigned int sub = 0; sub < EDS_SUBS; sub++)
-		if (object->subs[sub] && add_entry(draft, index, sub, object->subs[sub]))
-			return -1;
-	return draft->eds->count == before ? add_entry(draft, index, 0, &object->head) : 0;
-}
-
-static int find_node(struct draft *draft)
-{
-	const struct eds_field *field = &draft->settings[DRAFT_NODE_ID];
+	const struct eds_field *field = &sections->settings[EDS_FILE_NODE_ID];
 	uint64_t node;
 
-	if (draft->eds->node)
+	if (sections->eds->node)
 		return 0;
-	if (count_in(draft, field, UINT64_MAX, &node))
+	if (count_in(sections, field, UINT64_MAX, &node))
 		return -1;
 	if (node == NO_NODE_YET)
 		return 0;
-	if (count_in(draft, field, CO_MAX_NODE, &node))
+	if (count_in(sections, field, CO_MAX_NODE, &node))
 		return -1;
-	draft->eds->node = node;
+	sections->eds->node = node;
 	return 0;
 }
 
@@ -176,44 +177,46 @@ static int compare_indexes(const void *a, const void *b)
 	return *(const uint16_t *)a - *(const uint16_t *)b;
 }
 
-static int build(struct draft *draft)
+static int build(struct eds_sections *sections)
 {
-	if (draft_read(draft) || find_node(draft) || imply_pdos(draft, PDO_RX, DRAFT_RX_PDOS) ||
-	    imply_pdos(draft, PDO_TX, DRAFT_TX_PDOS))
+	if (eds_sections_read(sections) || find_node(sections) ||
+	    imply_pdos(sections, PDO_RX, EDS_FILE_RX_PDOS) ||
+	    imply_pdos(sections, PDO_TX, EDS_FILE_TX_PDOS))
 		return -1;
-	qsort(draft->indexes, draft->index_count, sizeof(draft->indexes[0]), compare_indexes);
-	for (size_t i = 0; i < draft->index_count; i++)
-		if (add_object(draft, draft->indexes[i]))
+	qsort(sections->indexes, sections->index_count, sizeof(sections->indexes[0]),
+	      compare_indexes);
+	for (size_t i = 0; i < sections->index_count; i++)
+		if (add_object(sections, sections->indexes[i]))
 			return -1;
-	if (!draft->eds->count)
-		return co_fail(draft->err, "%s: not an EDS or DCF: no section like [1000]",
-			       draft->eds->name);
+	if (!sections->eds->count)
+		return fail_with(sections->err, "%s: not an EDS or DCF: no section like [1000]",
+				 sections->eds->name);
 	return 0;
 }
 
-static int fill(struct eds *eds, const void *data, size_t size, struct co_error *err)
+static int fill(struct eds *eds, const void *data, size_t size, struct error *err)
 {
-	struct draft *draft;
+	struct eds_sections *sections;
 	int status;
 
 	if (size > EDS_MAX_BYTES)
-		return co_fail(err, "%s: larger than the limit of %d MiB", eds->name,
-			       EDS_MAX_BYTES >> 20);
+		return fail_with(err, "%s: larger than the limit of %d MiB", eds->name,
+				 EDS_MAX_BYTES >> 20);
 	eds->text = text_decode(eds->name, data, size, err);
 	if (!eds->text)
 		return -1;
-	draft = calloc(1, sizeof(*draft));
-	if (!draft)
-		return co_fail(err, "out of memory");
-	draft->eds = eds;
-	draft->err = err;
-	status = build(draft);
-	draft_free(draft);
+	sections = calloc(1, sizeof(*sections));
+	if (!sections)
+		return fail_with(err, "out of memory");
+	sections->eds = eds;
+	sections->err = err;
+	status = build(sections);
+	eds_sections_free(sections);
 	return status;
 }
 
 struct eds *eds_parse(const char *name, const void *data, size_t size, unsigned int node,
-		      struct co_error *err)
+		      struct error *err)
 {
 	struct eds *eds = calloc(1, sizeof(*eds));
 
@@ -222,14 +225,14 @@ struct eds *eds_parse(const char *name, const void *data, size_t size, unsigned 
 		eds->name = strdup(name);
 	}
 	if (!eds || !eds->name)
-		co_set_error(err, "out of memory");
+		error_set(err, "out of memory");
 	else if (!fill(eds, data, size, err))
 		return eds;
 	eds_free(eds);
 	return NULL;
 }
 
-struct eds *eds_load(const char *path, unsigned int node, struct co_error *err)
+struct eds *eds_load(const char *path, unsigned int node, struct error *err)
 {
 	size_t size;
 	void *data = text_read_file(path, EDS_MAX_BYTES, &size, err);

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "error.h"
+#include "util/error.h"
 
 #define EDS_MAX_BYTES	(16 << 20)
 #define EDS_MAX_ENTRIES	(1 << 18)
@@ -73,9 +73,9 @@ struct eds {
  * are checked only when they are asked for, so that a vendor's slip in one
  * object does not lock the user out of the others.
  */
-struct eds *eds_load(const char *path, unsigned int node, struct co_error *err);
+struct eds *eds_load(const char *path, unsigned int node, struct error *err);
 struct eds *eds_parse(const char *name, const void *data, size_t size, unsigned int node,
-		      struct co_error *err);
+		      struct error *err);
 void eds_free(struct eds *eds);
 
 const struct eds_entry *eds_find(const struct eds *eds, uint16_t index, uint8_t sub);
@@ -86,10 +86,10 @@ const struct eds_field *eds_value_field(const struct eds_entry *entry);
 
 /* Read decimal, hex and octal numbers and $NODEID, joined by '+', up to @max. */
 int eds_number(const struct eds *eds, const struct eds_field *field, uint64_t max, uint64_t *value,
-	       struct co_error *err);
+	       struct error *err);
 
 /* An entry's value from 0 to @max, or EDS_NONE if it has none or does not exist. */
 int eds_value(const struct eds *eds, uint16_t index, uint8_t sub, uint32_t max, int64_t *value,
-	      struct co_error *err);
+	      struct error *err);
 
 #endif

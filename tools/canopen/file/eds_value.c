@@ -81,23 +81,24 @@ static const char *add_up(const char *text, unsigned int node, uint64_t *sum)
 }
 
 int eds_number(const struct eds *eds, const struct eds_field *field, uint64_t max, uint64_t *value,
-	       struct co_error *err)
+	       struct error *err)
 {
 	const char *fault = add_up(field->text, eds->node, value);
 
 	if (fault && !field->line)
-		return co_fail(err, "%s: the implied value '%s' %s", eds->name, field->text, fault);
+		return fail_with(err, "%s: the implied value '%s' %s", eds->name, field->text,
+				 fault);
 	if (fault)
-		return co_fail(err, "%s:%u: '%.60s' %s", eds->name, field->line, field->text,
-			       fault);
+		return fail_with(err, "%s:%u: '%.60s' %s", eds->name, field->line, field->text,
+				 fault);
 	if (*value > max)
-		return co_fail(err, "%s:%u: '%.60s' is out of range: the most here is %" PRIu64,
-			       eds->name, field->line, field->text, max);
+		return fail_with(err, "%s:%u: '%.60s' is out of range: the most here is %" PRIu64,
+				 eds->name, field->line, field->text, max);
 	return 0;
 }
 
 int eds_value(const struct eds *eds, uint16_t index, uint8_t sub, uint32_t max, int64_t *value,
-	      struct co_error *err)
+	      struct error *err)
 {
 	const struct eds_entry *entry = eds_find(eds, index, sub);
 	uint64_t number;

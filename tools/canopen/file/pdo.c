@@ -5,7 +5,7 @@
 #define MPDO_SOURCE_ADDRESSED	0xfe
 #define MPDO_BITS		64
 
-static int read_mapping(const struct eds *eds, uint16_t index, int64_t *bits, struct co_error *err)
+static int read_mapping(const struct eds *eds, uint16_t index, int64_t *bits, struct error *err)
 {
 	int64_t count, object, sum = 0;
 	uint64_t checked;
@@ -39,12 +39,13 @@ static int read_mapping(const struct eds *eds, uint16_t index, int64_t *bits, st
 }
 
 int pdo_read(const struct eds *eds, enum pdo_dir dir, unsigned int number, struct pdo *pdo,
-	     struct co_error *err)
+	     struct error *err)
 {
 	uint16_t index = pdo_communication_index(dir, number);
 
 	if (!eds_has_object(eds, index))
 		return 0;
+	*pdo = (struct pdo){ .dir = dir, .number = number };
 	if (eds_value(eds, index, 1, UINT32_MAX, &pdo->cob_id, err) ||
 	    eds_value(eds, index, 2, UINT8_MAX, &pdo->transmission_type, err) ||
 	    eds_value(eds, index, 3, UINT16_MAX, &pdo->inhibit_100us, err) ||

@@ -19,6 +19,8 @@ enum pdo_dir {
 
 /**
  * struct pdo - one PDO's parameters; each is EDS_NONE where the file has no value
+ * @dir: which it is
+ * @number: likewise
  * @cob_id: with its flag bits
  * @transmission_type: 0 to 255
  * @inhibit_100us: the least time between two of it
@@ -26,6 +28,8 @@ enum pdo_dir {
  * @mapped_bits: the length of its data
  */
 struct pdo {
+	enum pdo_dir dir;
+	unsigned int number;
 	int64_t cob_id;
 	int64_t transmission_type;
 	int64_t inhibit_100us;
@@ -58,6 +62,6 @@ static inline canid_t cob_id_to_can_id(uint32_t cob_id)
 
 /* Returns 1, or 0 if the node has no such PDO, or -1. */
 int pdo_read(const struct eds *eds, enum pdo_dir dir, unsigned int number, struct pdo *pdo,
-	     struct co_error *err);
+	     struct error *err);
 
 #endif

@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "array.h"
-#include "can_timing.h"
+#include "canopen/cia301.h"
+#include "common/can_timing.h"
 #include "schedule.h"
+#include "util/array.h"
 
-#define OBJECT_SYNC_ID		0x1005
-#define OBJECT_SYNC_PERIOD_US	0x1006
-#define OBJECT_GUARD_TIME_MS	0x100c
-#define OBJECT_HEARTBEAT_MS	0x1017
-#define OBJECT_SYNC_COUNTER	0x1019
 #define SYNC_PRODUCER		0x40000000
 #define DEFAULT_SYNC_ID		0x080
 #define ERROR_CONTROL_ID	0x700
@@ -53,10 +50,10 @@ static void merge(struct frame *known, const struct frame *frame)
 		known->len = frame->len > old.len ? frame->len : old.len;
 	}
 	if (frame->kind != FRAME_RPDO && frame->node != old.node)
-		known->rival = known->node == old.node ? frame->node : old.node;
+		known->second_sender = known->node == old.node ? frame->node : old.node;
 }
 
-static int add(struct schedule *schedule, const struct frame *frame, struct co_error *err)
+static int add(struct schedule *schedule, const struct frame *frame, struct error *err)
 {
 	struct frame *frames = schedule->frames;
 	size_t at = 0;
@@ -68,14 +65,12 @@ static int add(struct schedule *schedule, const struct frame *frame, struct co_e
 		return 0;
 	}
 	if (schedule->count == SCHEDULE_MAX_FRAMES)
-		return co_fail(err, "the files describe more frames than the limit of %d",
-			       SCHEDULE_MAX_FRAMES);
-	frames = co_grow(frames, schedule->count, sizeof(*frames), err);
-	if (!frames)
-		return -1;
-	memmove(&frames[at + 1], &frames[at], (schedule->count++ - at) * sizeof(*frames));
+		return fail_with(err, "the files describe more frames than the limit of %d",
+				 SCHEDULE_MAX_FRAMES);
+	array_push(NULL, schedule->frames, schedule->count);
+	frames = schedule->frames;
+	memmove(&frames[at + 1], &frames[at], (schedule->count - 1 - at) * sizeof(*frames));
 	frames[at] = *frame;
-	schedule->frames = frames;
 	return 0;
 }
 
@@ -100,38 +95,58 @@ static void set_pdo_period(struct frame *frame, const struct pdo *pdo, uint64_t 
 	}
 }
 
-static int add_pdo(struct schedule *schedule, const struct eds *eds, enum pdo_dir dir,
-		   unsigned int number, struct co_error *err)
+int node_traffic_read(struct node_traffic *to, const struct eds *eds, struct error *err)
 {
-	char letter = dir == PDO_TX ? 'T' : 'R';
-	struct frame frame;
-	struct pdo pdo;
-	int found = pdo_read(eds, dir, number, &pdo, err);
+	*to = (struct node_traffic){ .node = eds->node };
+	snprintf(to->name, sizeof(to->name), "%s", eds->name);
+	if (eds_value(eds, CO_SYNC_COB_ID, 0, UINT32_MAX, &to->sync_cob_id, err) ||
+	    eds_value(eds, CO_SYNC_PERIOD_US, 0, UINT32_MAX, &to->sync_period_us, err) ||
+	    eds_value(eds, CO_SYNC_OVERFLOW, 0, UINT8_MAX, &to->sync_overflow, err) ||
+	    eds_value(eds, CO_GUARD_TIME_MS, 0, UINT32_MAX, &to->guard_ms, err) ||
+	    eds_value(eds, CO_HEARTBEAT_MS, 0, UINT32_MAX, &to->heartbeat_ms, err))
+		return -1;
+	for (unsigned int i = 0; i < 2 * PDO_MAX; i++) {
+		struct pdo pdo;
+		int found = pdo_read(eds, i % 2 ? PDO_RX : PDO_TX, 1 + i / 2, &pdo, err);
 
-	if (found <= 0)
-		return found;
-	if (pdo.cob_id == EDS_NONE)
-		return co_fail(err, "%s: %cPDO %u has no COB-ID: give [%04Xsub1] a value",
-			       eds->name, letter, number, pdo_communication_index(dir, number));
-	if (!pdo_is_valid(&pdo))
+		if (found < 0)
+			return -1;
+		if (found)
+			*array_push(NULL, to->pdos, to->pdo_count) = pdo;
+	}
+	return 0;
+}
+
+static int add_pdo(struct schedule *schedule, const struct node_traffic *from,
+		   const struct pdo *pdo, struct error *err)
+{
+	char letter = pdo->dir == PDO_TX ? 'T' : 'R';
+	struct frame frame;
+
+	if (pdo->cob_id == EDS_NONE)
+		return fail_with(err, "%s: %cPDO %u has no COB-ID: give [%04Xsub1] a value",
+				 from->name, letter, pdo->number,
+				 pdo_communication_index(pdo->dir, pdo->number));
+	if (!pdo_is_valid(pdo))
 		return 0;
-	if (pdo.mapped_bits > 8 * CAN_MAX_DLEN)
-		return co_fail(err, "%s: %cPDO %u maps %d bits, and a classical CAN frame holds 64",
-			       eds->name, letter, number, (int)pdo.mapped_bits);
+	if (pdo->mapped_bits > 8 * CAN_MAX_DLEN)
+		return fail_with(err,
+				 "%s: %cPDO %u maps %d bits, and a classical CAN frame holds 64",
+				 from->name, letter, pdo->number, (int)pdo->mapped_bits);
 
 	frame = (struct frame){
-		.id = cob_id_to_can_id(pdo.cob_id),
-		.kind = dir == PDO_TX ? FRAME_TPDO : FRAME_RPDO,
-		.node = eds->node,
-		.number = number,
-		.type = pdo.transmission_type,
-		.len = pdo.mapped_bits == EDS_NONE ? CAN_MAX_DLEN : (pdo.mapped_bits + 7) / 8,
-		.len_assumed = pdo.mapped_bits == EDS_NONE,
+		.id = cob_id_to_can_id(pdo->cob_id),
+		.kind = pdo->dir == PDO_TX ? FRAME_TPDO : FRAME_RPDO,
+		.node = from->node,
+		.number = pdo->number,
+		.type = pdo->transmission_type,
+		.len = pdo->mapped_bits == EDS_NONE ? CAN_MAX_DLEN : (pdo->mapped_bits + 7) / 8,
+		.len_assumed = pdo->mapped_bits == EDS_NONE,
 	};
-	set_pdo_period(&frame, &pdo, schedule->sync_ns);
+	set_pdo_period(&frame, pdo, schedule->sync_ns);
 	if (add(schedule, &frame, err))
 		return -1;
-	if (dir == PDO_RX || !is_on_request(frame.type))
+	if (pdo->dir == PDO_RX || !is_on_request(frame.type))
 		return 0;
 	frame.id |= CAN_RTR_FLAG;
 	frame.kind = FRAME_PDO_REQUEST;
@@ -141,20 +156,18 @@ static int add_pdo(struct schedule *schedule, const struct eds *eds, enum pdo_di
 }
 
 /* A node that sends heartbeats is not guarded. */
-static int add_error_control(struct schedule *schedule, const struct eds *eds, struct co_error *err)
+static int add_error_control(struct schedule *schedule, const struct node_traffic *from,
+			     struct error *err)
 {
-	struct frame frame = { .id = ERROR_CONTROL_ID + eds->node, .node = eds->node, .len = 1,
+	struct frame frame = { .id = ERROR_CONTROL_ID + from->node, .node = from->node, .len = 1,
 			       .type = EDS_NONE };
-	int64_t heartbeat_ms, guard_ms;
+	int64_t heartbeat_ms = from->heartbeat_ms, guard_ms = from->guard_ms;
 
-	if (eds_value(eds, OBJECT_HEARTBEAT_MS, 0, UINT32_MAX, &heartbeat_ms, err) ||
-	    eds_value(eds, OBJECT_GUARD_TIME_MS, 0, UINT32_MAX, &guard_ms, err))
-		return -1;
 	if (heartbeat_ms <= 0 && guard_ms <= 0)
 		return 0;
-	if (!eds->node)
-		return co_fail(err, "%s: its error control needs a node ID: name it as NODE:FILE",
-			       eds->name);
+	if (!from->node)
+		return fail_with(err, "%s: its error control needs a node ID: name it as NODE:FILE",
+				 from->name);
 
 	frame.kind = heartbeat_ms > 0 ? FRAME_HEARTBEAT : FRAME_GUARD_REPLY;
 	frame.period_ns = (heartbeat_ms > 0 ? heartbeat_ms : guard_ms) * 1000000;
@@ -170,42 +183,35 @@ static int add_error_control(struct schedule *schedule, const struct eds *eds, s
 }
 
 /* Any node's file may say how SYNC looks, but only its producer's says when it comes. */
-static int read_sync(const struct eds *eds, struct frame *sync, bool *have_producer,
-		     struct co_error *err)
+static void note_sync(const struct node_traffic *from, struct frame *sync, bool *have_producer)
 {
-	int64_t cob_id, period_us, counter;
+	int64_t cob_id = from->sync_cob_id, period_us = from->sync_period_us;
 	bool producer;
 
-	if (eds_value(eds, OBJECT_SYNC_ID, 0, UINT32_MAX, &cob_id, err) ||
-	    eds_value(eds, OBJECT_SYNC_PERIOD_US, 0, UINT32_MAX, &period_us, err) ||
-	    eds_value(eds, OBJECT_SYNC_COUNTER, 0, UINT8_MAX, &counter, err))
-		return -1;
-	if (counter > 1)
+	if (from->sync_overflow > 1)
 		sync->len = 1;
 	if (cob_id == EDS_NONE || !cob_id_to_can_id(cob_id) || *have_producer)
-		return 0;
+		return;
 
 	producer = cob_id & SYNC_PRODUCER && period_us > 0;
 	if (producer || !sync->id)
 		sync->id = cob_id_to_can_id(cob_id);
 	if (producer) {
-		sync->node = eds->node;
+		sync->node = from->node;
 		sync->period_ns = period_us * 1000;
 		sync->basis = "cycle period";
 		*have_producer = true;
 	}
-	return 0;
 }
 
-static int add_sync(struct schedule *schedule, struct eds *const *files, size_t count,
-		    struct co_error *err)
+static int add_sync(struct schedule *schedule, const struct node_traffic *nodes, size_t count,
+		    struct error *err)
 {
 	struct frame sync = { .kind = FRAME_SYNC, .type = EDS_NONE };
 	bool have_producer = false;
 
 	for (size_t i = 0; i < count; i++)
-		if (read_sync(files[i], &sync, &have_producer, err))
-			return -1;
+		note_sync(&nodes[i], &sync, &have_producer);
 	if (schedule->sync_ns) {
 		sync.period_ns = schedule->sync_ns;
 		sync.basis = "stated";
@@ -216,17 +222,16 @@ static int add_sync(struct schedule *schedule, struct eds *const *files, size_t 
 	return sync.period_ns ? add(schedule, &sync, err) : 0;
 }
 
-int schedule_build(struct schedule *schedule, struct eds *const *files, size_t count,
-		   struct co_error *err)
+int schedule_build(struct schedule *schedule, const struct node_traffic *nodes, size_t count,
+		   struct error *err)
 {
-	if (add_sync(schedule, files, count, err))
+	if (add_sync(schedule, nodes, count, err))
 		return -1;
-	for (size_t i = 0; i < count; i++) {
-		for (unsigned int number = 1; number <= PDO_MAX; number++)
-			if (add_pdo(schedule, files[i], PDO_TX, number, err) ||
-			    add_pdo(schedule, files[i], PDO_RX, number, err))
+	for (const struct node_traffic *from = nodes; from < nodes + count; from++) {
+		for (size_t i = 0; i < from->pdo_count; i++)
+			if (add_pdo(schedule, from, &from->pdos[i], err))
 				return -1;
-		if (add_error_control(schedule, files[i], err))
+		if (add_error_control(schedule, from, err))
 			return -1;
 	}
 	return 0;
@@ -239,7 +244,7 @@ void schedule_free(struct schedule *schedule)
 }
 
 int schedule_state_period(struct schedule *schedule, canid_t id, uint64_t period_ns,
-			  struct co_error *err)
+			  struct error *err)
 {
 	bool found = false;
 
@@ -254,7 +259,7 @@ int schedule_state_period(struct schedule *schedule, canid_t id, uint64_t period
 		found = true;
 	}
 	if (id && !found)
-		return co_fail(err, "no valid PDO in the files has ID 0x%03x", id & CAN_EFF_MASK);
+		return fail_with(err, "no valid PDO in the files has ID 0x%03x", id & CAN_EFF_MASK);
 	return 0;
 }
 

@@ -3,7 +3,7 @@
 #include <netlink/attr.h>
 #include <string.h>
 
-#include "shaper_attrs.h"
+#include "attrs.h"
 
 bool shaper_put_options(struct nl_msg *msg, const struct shaper_options *options)
 {

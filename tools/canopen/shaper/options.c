@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The names of the shaper's options and figures, and the values of the options. */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -7,7 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "can.h"
+#include "options.h"
+#include "util/parse.h"
 
 const struct shaper_keyword shaper_keywords[TCA_CANSHAPE_MAX + 1] = {
 	[TCA_CANSHAPE_BITRATE] = { "bitrate", "bitrate", UNIT_RATE, true },
@@ -78,52 +78,36 @@ int shaper_keyword_type(const char *word)
 	return 0;
 }
 
-/* As in can-utils, eight hex digits make an identifier a 29-bit one, however small. */
-int parse_can_id(const char *what, const char *text, canid_t *id)
-{
-	bool eight_digits = !strncasecmp(text, "0x", 2) && strlen(text) == 10;
-	uint64_t number;
-
-	if (parse_number(what, text, 0, CAN_EFF_MASK, &number))
-		return EXIT_USAGE;
-	*id = number | (number > CAN_SFF_MASK || eight_digits ? CAN_EFF_FLAG : 0);
-	return EXIT_OK;
-}
-
-struct text can_id_text(canid_t id)
-{
-	struct text text;
-
-	snprintf(text.s, sizeof(text.s), "0x%0*x", id & CAN_EFF_FLAG ? 8 : 3, id & CAN_EFF_MASK);
-	return text;
-}
-
-static int parse_range(const char *what, char *text, struct shaper_options *options)
+static int parse_range(const char *what, char *text, struct shaper_options *options,
+		       struct error *err)
 {
 	struct tc_canshape_range *range = &options->ranges[options->range_count];
 	const char *first = strsep(&text, "-");
 
 	if (options->range_count == TC_CANSHAPE_MAX_RANGES)
-		return usage_error("%s takes at most %d ranges", what, TC_CANSHAPE_MAX_RANGES);
-	if (parse_can_id(what, first, &range->first) ||
-	    parse_can_id(what, text ?: first, &range->last))
-		return EXIT_USAGE;
+		return bad_usage(err, "%s takes at most %d ranges", what, TC_CANSHAPE_MAX_RANGES);
+	if (parse_can_id(what, first, &range->first, err))
+		return -1;
+	range->last = range->first;
+	if (text && parse_can_id(what, text, &range->last, err))
+		return -1;
 	options->range_count++;
-	return EXIT_OK;
+	return 0;
 }
 
-static int parse_ranges(const char *what, const char *text, struct shaper_options *options)
+static int parse_ranges(const char *what, const char *text, struct shaper_options *options,
+			struct error *err)
 {
-	char *copy = strdup(text), *rest = copy;
-	int status = copy ? EXIT_OK : failure("out of memory");
+	char *copy = checked(strdup(text)), *rest = copy;
+	int status = 0;
 
 	while (!status && rest)
-		status = parse_range(what, strsep(&rest, ","), options);
+		status = parse_range(what, strsep(&rest, ","), options, err);
 	free(copy);
 	return status;
 }
 
-static int parse_ppm(const char *what, const char *text, uint64_t *ppm)
+static int parse_ppm(const char *what, const char *text, uint64_t *ppm, struct error *err)
 {
 	size_t len = strspn(text, "0123456789.");
 	char *end;
@@ -131,61 +115,64 @@ static int parse_ppm(const char *what, const char *text, uint64_t *ppm)
 
 	if (!len || end != text + len || (*end && strcmp(end, "%") != 0) || percent <= 0 ||
 	    percent > 100)
-		return usage_error("%s '%s' is not a percentage above 0 and up to 100", what, text);
+		return bad_usage(err, "%s '%s' is not a percentage above 0 and up to 100", what,
+				 text);
 	*ppm = llround(percent * (TC_CANSHAPE_PPM / 100.0));
-	return EXIT_OK;
+	return 0;
 }
 
 static int parse_value(const struct shaper_keyword *keyword, const char *text, uint64_t *value,
-		       struct shaper_options *options)
+		       struct shaper_options *options, struct error *err)
 {
 	unsigned int order;
 	canid_t id;
 
 	switch (keyword->unit) {
 	case UNIT_RATE:
-		return parse_rate(keyword->name, text, value);
+		return parse_rate(keyword->name, text, value, err);
 	case UNIT_PERCENT:
-		return parse_ppm(keyword->name, text, value);
+		return parse_ppm(keyword->name, text, value, err);
 	case UNIT_ID:
-		if (parse_can_id(keyword->name, text, &id))
-			return EXIT_USAGE;
+		if (parse_can_id(keyword->name, text, &id, err))
+			return -1;
 		*value = id;
-		return EXIT_OK;
+		return 0;
 	case UNIT_ORDER:
-		if (parse_word(keyword->name, text, order_names, ARRAY_SIZE(order_names), &order))
-			return EXIT_USAGE;
+		if (parse_word(keyword->name, text, order_names, ARRAY_SIZE(order_names), &order,
+			       err))
+			return -1;
 		*value = order;
-		return EXIT_OK;
+		return 0;
 	case UNIT_AGE:
 	case UNIT_TIME:
 		*value = TC_CANSHAPE_AGE_AUTO;
 		if (keyword->unit == UNIT_AGE && !strcmp(text, "auto"))
-			return EXIT_OK;
-		if (parse_time(keyword->name, text, value))
-			return EXIT_USAGE;
+			return 0;
+		if (parse_time(keyword->name, text, value, err))
+			return -1;
 		*value = *value / 1000 + !!(*value % 1000);
-		return EXIT_OK;
+		return 0;
 	case UNIT_RANGES:
-		return parse_ranges(keyword->name, text, options);
+		return parse_ranges(keyword->name, text, options, err);
 	default:
-		return parse_number(keyword->name, text, 1, UINT32_MAX, value);
+		return parse_number(keyword->name, text, 1, UINT32_MAX, value, err);
 	}
 }
 
-int parse_shaper_option(int type, const char *text, struct shaper_options *options)
+int parse_shaper_option(int type, const char *text, struct shaper_options *options,
+			struct error *err)
 {
 	const struct shaper_keyword *keyword = &shaper_keywords[type];
 	bool off = keyword->zero_is_off && !strcmp(text, "off");
 	uint64_t value = 0;
-	int status = off ? EXIT_OK : parse_value(keyword, text, &value, options);
+	int status = off ? 0 : parse_value(keyword, text, &value, options, err);
 
 	if (status)
 		return status;
 	if (value > UINT32_MAX)
-		return usage_error("%s '%s' is too large", keyword->name, text);
+		return bad_usage(err, "%s '%s' is too large", keyword->name, text);
 	shaper_set(options, type, value);
-	return EXIT_OK;
+	return 0;
 }
 
 const char *shaper_value_word(enum option_unit unit, uint32_t value)

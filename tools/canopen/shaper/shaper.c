@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <math.h>
 #include <net/if.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
@@ -8,13 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "libringbus/channel.h"
 #include "shaper.h"
+#include "util/channel.h"
 
 struct shaper {
 	char dev[IF_NAMESIZE];
 	int ifindex;
-	struct co_error *err;
+	struct error *err;
 	struct ringbus_channel requests;
 	struct ringbus_channel events;
 };
@@ -29,7 +30,7 @@ struct reading {
 
 static int verdict(struct shaper *shaper, const struct ringbus_channel *channel, int err)
 {
-	return err ? co_fail(shaper->err, "%s: %s", shaper->dev, channel->message) : 0;
+	return err ? fail_with(shaper->err, "%s: %s", shaper->dev, channel->message) : 0;
 }
 
 static int open_channel(struct shaper *shaper, struct ringbus_channel *channel)
@@ -37,14 +38,14 @@ static int open_channel(struct shaper *shaper, struct ringbus_channel *channel)
 	return verdict(shaper, channel, ringbus_channel_open(channel, NETLINK_ROUTE));
 }
 
-struct shaper *shaper_open(const char *dev, struct co_error *err)
+struct shaper *shaper_open(const char *dev, struct error *err)
 {
 	int ifindex = if_nametoindex(dev);
 	struct shaper *shaper = ifindex ? calloc(1, sizeof(*shaper)) : NULL;
 
 	if (!shaper) {
-		co_set_error(err, "%s: %s", dev, ifindex ? "out of memory" :
-			     "no such device: 'ip link' lists them");
+		error_set(err, "%s: %s", dev, ifindex ? "out of memory" :
+			  "no such device: 'ip link' lists them");
 		return NULL;
 	}
 	snprintf(shaper->dev, sizeof(shaper->dev), "%s", dev);
@@ -101,12 +102,12 @@ static int request(struct reading *reading, int type, int flags,
 	    nla_put_string(msg, TCA_KIND, TC_CANSHAPE_KIND) ||
 	    (options && !shaper_put_options(msg, options))) {
 		nlmsg_free(msg);
-		return co_fail(shaper->err, "out of memory");
+		return fail_with(shaper->err, "out of memory");
 	}
 	err = ringbus_channel_talk(&shaper->requests, msg, on_message, reading);
 	if (err == -ENOENT && type == RTM_NEWQDISC)
-		return co_fail(shaper->err, "%s: the kernel has no canshape qdisc: "
-			       "install or load sch_canshape.ko", shaper->dev);
+		return fail_with(shaper->err, "%s: the kernel has no canshape qdisc: "
+				 "install or load sch_canshape.ko", shaper->dev);
 	return verdict(shaper, &shaper->requests, err);
 }
 
@@ -132,8 +133,8 @@ int shaper_query(struct shaper *shaper, struct shaper_state *state)
 	if (request(&reading, RTM_GETQDISC, NLM_F_DUMP, NULL))
 		return -1;
 	if (!reading.found)
-		return co_fail(shaper->err, "%s is not shaped: 'ringctl can shape %s' does that",
-			       shaper->dev, shaper->dev);
+		return fail_with(shaper->err, "%s is not shaped: 'ringctl can shape %s' does that",
+				 shaper->dev, shaper->dev);
 	return 0;
 }
 
@@ -142,7 +143,7 @@ int shaper_subscribe(struct shaper *shaper)
 	if (open_channel(shaper, &shaper->events))
 		return -1;
 	if (nl_socket_add_membership(shaper->events.sock, RTNLGRP_TC))
-		return co_fail(shaper->err, "%s: cannot listen for events", shaper->dev);
+		return fail_with(shaper->err, "%s: cannot listen for events", shaper->dev);
 	return 0;
 }
 
@@ -155,6 +156,44 @@ int shaper_next_event(struct shaper *shaper, struct shaper_state *state)
 			    ringbus_channel_listen(&shaper->events, on_message, &reading)))
 			return -1;
 	if (reading.removed)
-		return co_fail(shaper->err, "%s: the shaper was removed", shaper->dev);
+		return fail_with(shaper->err, "%s: the shaper was removed", shaper->dev);
 	return 0;
+}
+
+int shaper_plan(const struct bus_files *bus, struct shaper_options *options, struct error *err)
+{
+	struct schedule schedule;
+	int status;
+
+	if (!bus->file_count && !bus->sync_ns && !bus->rate_count)
+		return 0;
+	if (options->given[TCA_CANSHAPE_PLAN_BPS])
+		return bad_usage(err, "give either 'plan' or the files and times that make one");
+	status = load_schedule(bus, &schedule, err);
+	if (status)
+		return status;
+	shaper_set(options, TCA_CANSHAPE_PLAN_BPS,
+		   fmin(round(schedule_bits_per_second(&schedule)), UINT32_MAX));
+	if (schedule.sync_id && !options->given[TCA_CANSHAPE_SYNC_ID])
+		shaper_set(options, TCA_CANSHAPE_SYNC_ID, schedule.sync_id);
+	schedule_free(&schedule);
+	return 0;
+}
+
+int shaper_set_up(const char *dev, const struct shaper_options *options, struct error *err)
+{
+	struct shaper *shaper = shaper_open(dev, err);
+	int result = !shaper ? -1 : options ? shaper_apply(shaper, options) : shaper_remove(shaper);
+
+	shaper_close(shaper);
+	return result;
+}
+
+int shaper_look(const char *dev, struct shaper_state *state, struct error *err)
+{
+	struct shaper *shaper = shaper_open(dev, err);
+	int result = shaper ? shaper_query(shaper, state) : -1;
+
+	shaper_close(shaper);
+	return result;
 }

@@ -3,8 +3,8 @@
 #ifndef CANOPEN_SHAPER_H
 #define CANOPEN_SHAPER_H
 
-#include "error.h"
-#include "shaper_attrs.h"
+#include "attrs.h"
+#include "canopen/file/bus_files.h"
 
 struct shaper;
 
@@ -19,7 +19,7 @@ struct shaper_state {
 };
 
 /* The device need not be shaped yet. Failures of this and later calls go to @err. */
-struct shaper *shaper_open(const char *dev, struct co_error *err);
+struct shaper *shaper_open(const char *dev, struct error *err);
 void shaper_close(struct shaper *shaper);
 
 /* Set the shaper up in place of the root qdisc, or change it and keep its frames. */
@@ -37,5 +37,12 @@ int shaper_query(struct shaper *shaper, struct shaper_state *state);
  */
 int shaper_subscribe(struct shaper *shaper);
 int shaper_next_event(struct shaper *shaper, struct shaper_state *state);
+
+/* Each opens the device for one call. Without @options, the first removes the shaper. */
+int shaper_set_up(const char *dev, const struct shaper_options *options, struct error *err);
+int shaper_look(const char *dev, struct shaper_state *state, struct error *err);
+
+/* Make the load of @bus, unless that is empty, the planned one. */
+int shaper_plan(const struct bus_files *bus, struct shaper_options *options, struct error *err);
 
 #endif

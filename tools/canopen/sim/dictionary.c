@@ -6,10 +6,9 @@
 #include <strings.h>
 #include <sys/param.h>
 
-#include "array.h"
+#include "canopen/file/pdo.h"
+#include "canopen/sdo.h"
 #include "dictionary.h"
-#include "pdo.h"
-#include "sdo.h"
 
 uint32_t object_set(struct object *object, enum object_copy copy, const void *data, size_t size)
 {
@@ -57,7 +56,7 @@ uint32_t object_check(const struct object *object, const uint8_t *data, size_t s
 
 /* Files give a real's bit pattern in hex, and may give a signed number's in any base. */
 static int read_number(const struct eds *eds, const struct eds_field *field,
-		       const struct value_type *type, uint64_t *raw, struct co_error *err)
+		       const struct value_type *type, uint64_t *raw, struct error *err)
 {
 	char word[64];
 
@@ -66,8 +65,8 @@ static int read_number(const struct eds *eds, const struct eds_field *field,
 	snprintf(word, sizeof(word), "%.*s", (int)strcspn(field->text, " \t;"), field->text);
 	if (value_parse(type, word, raw))
 		return 0;
-	return co_fail(err, "%s:%u: '%.60s' is not a value of the type %s", eds->name, field->line,
-		       field->text, type->name);
+	return fail_with(err, "%s:%u: '%.60s' is not a value of the type %s", eds->name,
+			 field->line, field->text, type->name);
 }
 
 /* Octets are written in hex. What is not hex stands for its own characters. */
@@ -89,7 +88,7 @@ static uint32_t set_octets(struct object *object, const char *text)
 }
 
 static int read_value(struct object *object, const struct eds *eds, const struct eds_field *field,
-		      struct co_error *err)
+		      struct error *err)
 {
 	const char *text = field->text ?: "";
 	uint8_t bytes[sizeof(uint64_t)];
@@ -106,13 +105,13 @@ static int read_value(struct object *object, const struct eds *eds, const struct
 		le_put(bytes, sizeof(bytes), raw);
 		code = object_set(object, COPY_FILE, bytes, object->type->size);
 	}
-	return code ? co_fail(err, "out of memory") : 0;
+	return code ? fail_with(err, "out of memory") : 0;
 }
 
 /* A limit that its type cannot hold limits nothing, and neither do two that are both 0. */
 static void read_limits(struct object *object, const struct eds *eds, const struct eds_entry *entry)
 {
-	struct co_error ignored;
+	struct error ignored = {};
 
 	for (int i = 0; i < 2 && object->type->size; i++) {
 		const struct eds_field *field = &entry->fields[i ? EDS_HIGH_LIMIT : EDS_LOW_LIMIT];
@@ -127,7 +126,7 @@ static void read_limits(struct object *object, const struct eds *eds, const stru
 }
 
 static int read_access(struct object *object, const struct eds *eds, const struct eds_entry *entry,
-		       struct co_error *err)
+		       struct error *err)
 {
 	static const struct {
 		const char *name;
@@ -154,12 +153,12 @@ static int read_access(struct object *object, const struct eds *eds, const struc
 		object->mappable[PDO_TX] = mappable && kinds[i].tx;
 		return 0;
 	}
-	return co_fail(err,
-		       "%s:%u: '%.60s' is not an access type: use ro, wo, rw, rwr, rww or const",
-		       eds->name, access->line, text);
+	return fail_with(err,
+			 "%s:%u: '%.60s' is not an access type: use ro, wo, rw, rwr, rww or const",
+			 eds->name, access->line, text);
 }
 
-int dictionary_load(struct dictionary *dict, const struct eds *eds, struct co_error *err)
+int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error *err)
 {
 	dict->objects = calloc(eds->count, sizeof(*dict->objects));
 	dict->count = dict->objects ? eds->count : 0;
@@ -177,7 +176,7 @@ int dictionary_load(struct dictionary *dict, const struct eds *eds, struct co_er
 	}
 	if (!dict->objects || dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_STORED) ||
 	    dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_LIVE))
-		return co_fail(err, "out of memory");
+		return fail_with(err, "out of memory");
 	return 0;
 }
 

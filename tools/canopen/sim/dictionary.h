@@ -3,7 +3,7 @@
 #ifndef CANOPEN_DICTIONARY_H
 #define CANOPEN_DICTIONARY_H
 
-#include "value.h"
+#include "canopen/value.h"
 
 /* The most that a string or domain holds */
 #define OBJECT_MAX_BYTES (1 << 20)
@@ -54,7 +54,7 @@ struct dictionary {
 	struct object *objects;
 };
 
-int dictionary_load(struct dictionary *dict, const struct eds *eds, struct co_error *err);
+int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error *err);
 void dictionary_free(struct dictionary *dict);
 
 /* NULL if there is none; then @abort, unless it is NULL, gets the code that says why. */

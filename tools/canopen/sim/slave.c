@@ -4,8 +4,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "array.h"
 #include "slave.h"
+#include "util/array.h"
 
 #define COMMUNICATION_FIRST	0x1000
 #define COMMUNICATION_LAST	0x1fff
@@ -57,39 +57,31 @@ void slave_power_on(struct slave *s, uint64_t now_ns)
 	boot(s, 0, UINT16_MAX);
 }
 
-static int list_pdos(struct slave *s, struct co_error *err)
+static void list_pdos(struct slave *s)
 {
 	for (const struct object *o = s->dict.objects; o < s->dict.objects + s->dict.count; o++) {
-		struct slave_pdo *pdos;
 		struct pdo_ref ref;
 		bool mapping;
 
 		if (!pdo_of_index(s->id, o->index, &ref, &mapping) || mapping ||
 		    o->sub != PDO_COB_ID)
 			continue;
-		pdos = co_grow(s->pdos, s->pdo_count, sizeof(*pdos), err);
-		if (!pdos)
-			return -1;
-		s->pdos = pdos;
-		pdos[s->pdo_count++] = (struct slave_pdo){ .ref = ref };
+		array_push(NULL, s->pdos, s->pdo_count)->ref = ref;
 	}
-	return 0;
 }
 
-struct slave *slave_create(const struct eds *eds, struct co_error *err)
+struct slave *slave_create(const struct eds *eds, struct error *err)
 {
-	struct slave *s = calloc(1, sizeof(*s));
+	struct slave *s = checked(calloc(1, sizeof(*s)));
 
-	if (s) {
-		s->id = eds->node;
-		s->server.buffer = malloc(OBJECT_MAX_BYTES);
+	s->id = eds->node;
+	s->server.buffer = checked(malloc(OBJECT_MAX_BYTES));
+	if (dictionary_load(&s->dict, eds, err)) {
+		slave_free(s);
+		return NULL;
 	}
-	if (!s || !s->server.buffer)
-		co_set_error(err, "out of memory");
-	else if (!dictionary_load(&s->dict, eds, err) && !list_pdos(s, err))
-		return s;
-	slave_free(s);
-	return NULL;
+	list_pdos(s);
+	return s;
 }
 
 void slave_free(struct slave *s)
@@ -247,7 +239,7 @@ uint64_t slave_tick(struct slave *s, uint64_t now_ns)
 	return MIN(MIN(sync_ns, pdo_ns), MIN(heartbeat_ns, sdo_ns));
 }
 
-int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct co_error *err)
+int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct error *err)
 {
 	slave_power_on(s, port->now(port));
 	while (!*stop) {

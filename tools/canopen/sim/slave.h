@@ -5,10 +5,10 @@
 
 #include <stdatomic.h>
 
-#include "cia301.h"
+#include "canopen/cia301.h"
+#include "canopen/port.h"
+#include "canopen/sdo.h"
 #include "dictionary.h"
-#include "port.h"
-#include "sdo.h"
 
 #define SLAVE_QUEUE 1024
 
@@ -96,7 +96,7 @@ struct slave {
 };
 
 /* A node with the file's node ID */
-struct slave *slave_create(const struct eds *eds, struct co_error *err);
+struct slave *slave_create(const struct eds *eds, struct error *err);
 void slave_free(struct slave *s);
 
 void slave_power_on(struct slave *s, uint64_t now_ns);
@@ -109,7 +109,7 @@ const struct can_frame *slave_peek(const struct slave *s);
 void slave_pop(struct slave *s);
 
 /* Do all of the above on a port, until it fails or @stop is set. */
-int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct co_error *err);
+int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct error *err);
 
 /* Between the slave's own files. A uint32_t is an abort code, or 0. */
 void slave_emit(struct slave *s, canid_t id, const uint8_t *data, size_t len);

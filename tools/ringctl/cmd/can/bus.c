@@ -1,29 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opening a bus for a command: interrupts, progress and errors. */
-#include <signal.h>
+/* Opening a bus for a command: interrupts and progress. */
 #include <stdio.h>
 #include <unistd.h>
 
-#include "can_bus.h"
+#include "bus.h"
+#include "ringctl/ringctl.h"
+#include "util/parse.h"
+#include "util/waiting.h"
 
 #define PROGRESS_STEPS 20
-
-atomic_bool interrupted;
-
-static void on_signal(int number __maybe_unused)
-{
-	interrupted = true;
-}
-
-/* No signal that a user or a closed terminal sends may cut a rollback short. */
-void catch_interrupts(void)
-{
-	static const int signals[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE };
-	const struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
-
-	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
-		sigaction(signals[i], &action, NULL);
-}
 
 /* Few updates, and none for a short batch: the terminal may be a serial line. */
 static void show_progress(const char *what, size_t done, size_t total)
@@ -40,26 +25,19 @@ static void show_progress(const char *what, size_t done, size_t total)
 	shown = done == total ? 0 : step;
 }
 
-int bus_open(struct bus *bus, const char *dev)
+int take_pdo_number(const char *name, const char *text, void *to)
 {
-	struct master *m = &bus->master;
-
-	bus->max_pdo = bus->max_pdo ?: PDO_MAX;
-	m->timeout_ns = m->timeout_ns ?: MASTER_TIMEOUT_NS;
-	m->err = &bus->err;
-	m->stop = &interrupted;
-	m->warn = warning;
-	m->progress = isatty(STDERR_FILENO) ? show_progress : NULL;
-	m->port = socket_open(dev, true, m->err);
-	if (!m->port)
-		return failure("%s", bus->err.text);
-	catch_interrupts();
-	return EXIT_OK;
+	return parse_number(name, text, 1, PDO_MAX, to, &cause);
 }
 
-int bus_close(struct bus *bus, int result)
+void attend(struct client *client)
 {
-	socket_close(bus->master.port);
-	bus->master.port = NULL;
-	return result ? failure("%s", bus->err.text) : EXIT_OK;
+	client->master.progress = isatty(STDERR_FILENO) ? show_progress : NULL;
+	catch_interrupts();
+}
+
+int bus_open(struct client *client, const char *dev)
+{
+	attend(client);
+	return client_open(client, dev, &cause);
 }

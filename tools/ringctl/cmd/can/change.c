@@ -1,38 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <math.h>
 #include <stdio.h>
 
-#include "can_change.h"
+#include "canopen/shaper/options.h"
+#include "change.h"
+#include "load_options.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
 
-static int take_bitrate(const char *name, const char *text, void *to)
-{
-	return parse_rate(name, text, to);
-}
+/* What --dry-run and its options ask for, and the loads that it finds. */
+static struct {
+	bool wanted;
+	struct shaper_options bus;
+	struct bus_files files;
+	json_object *loads;
+} dry_run = { .bus.value[TCA_CANSHAPE_CEILING_PPM] = DEFAULT_CEILING_PPM };
 
-static int take_load_option(const char *name, const char *text, void *to)
-{
-	char *words[2];
-	int at = 0;
-
-	words[0] = (char *)name;
-	words[1] = (char *)text;
-	return take_schedule_arg(to, ARRAY_SIZE(words), words, &at);
-}
-
-int take_change_options(struct change_job *job, const struct can_option *own, int *argc,
+int take_change_options(struct change_job *job, const struct option_spec *own, int *argc,
 			char **argv, int max)
 {
-	const struct can_option options[] = {
-		{ "--dry-run", &job->dry_run, NULL, NULL },
+	const struct option_spec options[] = {
+		{ "--dry-run", &dry_run.wanted, NULL, NULL },
 		{ "--save", &job->save, NULL, NULL },
-		{ "--bitrate", NULL, take_bitrate, &job->bitrate },
-		{ "--sync", NULL, take_load_option, &job->load },
-		{ "--event-rate", NULL, take_load_option, &job->load },
-		MAX_PDO_OPTION(&job->bus),
-		TIMEOUT_OPTION(&job->bus),
+		LOAD_OPTIONS(&dry_run.bus),
+		SCHEDULE_OPTIONS(&dry_run.files),
+		MAX_PDO_OPTION(&job->client),
+		TIMEOUT_OPTION(&job->client),
 		{ .to = (void *)own }
 	};
 
 	return take_options(options, argc, argv, 2, max);
+}
+
+bool is_dry_run(void)
+{
+	return dry_run.wanted;
 }
 
 static void put_write(json_object *list, const struct step *step)
@@ -60,17 +62,21 @@ static void put_writes(json_object *list, const struct change *change)
 			put_write(list, &store);
 }
 
-static int put_load(json_object *obj, struct change_job *job, const struct survey *survey)
+static int put_load(json_object *obj, struct change_job *job, const struct pdo_table *table)
 {
-	struct schedule schedule = { .sync_ns = job->load.sync_ns };
-	int result = survey_schedule(survey, &job->bus.master, job->roster.answers, &schedule);
+	struct schedule schedule = { .sync_ns = dry_run.files.sync_ns };
+	int result = pdo_table_schedule(table, &job->client.master, job->bus_nodes.answers,
+					&schedule);
+	uint32_t bitrate = dry_run.bus.value[TCA_CANSHAPE_BITRATE] ?:
+			   socket_bitrate(job->client.master.port);
+	double ceiling = ppm_to_percent(dry_run.bus.value[TCA_CANSHAPE_CEILING_PPM]);
 	double frames = 0, bits;
 	json_object *unbounded;
 
 	/* An identifier may exist only before the change, or only after it. */
-	for (size_t i = 0; i < job->load.rate_count; i++)
-		schedule_state_period(&schedule, job->load.rates[i].id,
-				      job->load.rates[i].period_ns, &(struct co_error){});
+	for (size_t i = 0; i < dry_run.files.rate_count; i++)
+		schedule_state_period(&schedule, dry_run.files.rates[i].id,
+				      dry_run.files.rates[i].period_ns, &(struct error){});
 	unbounded = put_array(obj, "unbounded");
 	for (size_t i = 0; i < schedule.count; i++) {
 		frames += frame_per_second(&schedule.frames[i]);
@@ -80,23 +86,26 @@ static int put_load(json_object *obj, struct change_job *job, const struct surve
 	bits = schedule_bits_per_second(&schedule);
 	put_real(obj, "frames_per_second", frames);
 	put_real(obj, "bits_per_second", bits);
-	if (job->bitrate)
-		put_real(obj, "load_percent", 100 * bits / job->bitrate);
-	else
+	if (bitrate) {
+		put_real(obj, "load_percent", 100 * bits / bitrate);
+		put_real(obj, "sdo_room_percent", fmax(ceiling - 100 * bits / bitrate, 0));
+	} else {
 		put_null(obj, "load_percent");
+		put_null(obj, "sdo_room_percent");
+	}
 	schedule_free(&schedule);
 	return result;
 }
 
-static int put_loads(json_object *obj, struct change_job *job)
+static int preview(struct change_job *job)
 {
-	const struct master *m = &job->bus.master;
+	const struct master *m = &job->client.master;
 
-	job->bitrate = job->bitrate ?: socket_bitrate(m->port);
-	if (!job->load.sync_ns && m->syncs > 2)
-		job->load.sync_ns = (m->last_sync_ns - m->first_sync_ns) / (m->syncs - 1);
-	return put_load(put_object(obj, "before"), job, &job->before) ?:
-	       put_load(put_object(obj, "after"), job, &job->after);
+	dry_run.loads = json_object_new_object();
+	if (!dry_run.files.sync_ns && m->syncs > 2)
+		dry_run.files.sync_ns = (m->last_sync_ns - m->first_sync_ns) / (m->syncs - 1);
+	return put_load(put_object(dry_run.loads, "before"), job, &job->before) ?:
+	       put_load(put_object(dry_run.loads, "after"), job, &job->after);
 }
 
 static void print_load(json_object *loads, const char *when)
@@ -106,7 +115,8 @@ static void print_load(json_object *loads, const char *when)
 	printf("load %-6s  %.1f frames/s, %.0f bit/s", when, get_real(load, "frames_per_second"),
 	       get_real(load, "bits_per_second"));
 	if (get(load, "load_percent"))
-		printf(", %.1f%%", get_real(load, "load_percent"));
+		printf(", %.1f%%, with %.1f%% for SDO", get_real(load, "load_percent"),
+		       get_real(load, "sdo_room_percent"));
 	for (size_t i = 0; i < list_len(unbounded); i++)
 		printf("%s %s", i ? "" : "; unbounded and left out:",
 		       cob_id_text(list_at(unbounded, i)).s);
@@ -132,64 +142,23 @@ void print_dry_run(json_object *doc)
 	puts("dry run: nothing was written");
 }
 
-static int carry_out(struct change_job *job, struct change *change, json_object *doc)
-{
-	struct master *m = &job->bus.master;
-
-	if ((!job->dry_run && socket_claim(m->port, m->err)) ||
-	    watchlist_load(&job->watchlist, m->port->name, m->err) ||
-	    roster_call(&job->roster, job->named, job->count, !job->dry_run) ||
-	    survey_read(&job->before, m, job->roster.answers, job->bus.max_pdo, job->named,
-			job->count) ||
-	    job->plan(job) || change_plan(change, &job->before, &job->after, m->err))
-		return -1;
-	for (size_t i = 0; i < job->count; i++)
-		change->store[job->named[i].node] = job->save;
-	for (size_t i = 0; i < change->count; i++)
-		change->store[change->steps[i].pdo.node] = job->save;
-	job->written = change->count || !job->only_if_needed;
-
-	if (doc) {
-		job->describe(job, doc);
-		put_bool(doc, "dry_run", job->dry_run);
-		put_writes(put_array(doc, "writes"), change);
-	}
-	if (job->dry_run)
-		return put_loads(put_object(doc, "load"), job);
-	if (job->watchlist_edited && watchlist_stage(&job->watchlist, m->err))
-		return -1;
-	return (job->written ? change_apply(change, &job->roster) : 0) ?:
-	       watchlist_commit(&job->watchlist, m->err);
-}
-
-int perform_change(struct change_job *job, const char *dev, json_object *doc)
-{
-	struct change change = {};
-	int result;
-
-	if (bus_open(&job->bus, dev))
-		return EXIT_FAILED;
-	job->roster.master = &job->bus.master;
-	result = carry_out(job, &change, doc);
-	if (roster_release(&job->roster) && !result)
-		result = co_fail(&job->bus.err,
-				 "the change was made, but not every node has its state back");
-	change_free(&change);
-	watchlist_free(&job->watchlist);
-	return bus_close(&job->bus, result);
-}
-
-void release_change(struct change_job *job)
-{
-	survey_free(&job->before);
-	survey_free(&job->after);
-}
-
-int run_change(struct change_job *job, const char *dev, void (*as_text)(json_object *doc))
+int run_change(struct change_job *job, const char *dev,
+	       void (*describe)(struct change_job *job, json_object *doc),
+	       void (*as_text)(json_object *doc))
 {
 	json_object *doc = json_object_new_object();
-	int status = perform_change(job, dev, doc);
+	int status;
 
-	release_change(job);
+	job->preview = dry_run.wanted ? preview : NULL;
+	attend(&job->client);
+	status = change_job_run(job, dev, &cause);
+	if (!status) {
+		describe(job, doc);
+		put_bool(doc, "dry_run", dry_run.wanted);
+		put_writes(put_array(doc, "writes"), &job->change);
+	}
+	if (dry_run.loads)
+		json_object_object_add(doc, "load", dry_run.loads);
+	change_job_free(job);
 	return conclude(status, doc, as_text);
 }

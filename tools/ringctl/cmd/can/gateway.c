@@ -1,115 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
 /* ringctl can export, unexport, import, unimport and buses */
-#include <net/if.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "can.h"
-#include "gateway.h"
+#include "apply/import_options.h"
+#include "ringctl/options.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
+#include "util/parse.h"
 
-int get_buses(const struct node *node, json_object **list)
-{
-	return dump(node, RINGBUS_CMD_BUS_GET, bus_fields, list);
-}
-
-json_object *find_bus(json_object *list, const char *name)
-{
-	for (size_t i = 0; i < list_len(list); i++)
-		if (!strcmp(get_string(list_at(list, i), "name"), name))
-			return list_at(list, i);
-	return NULL;
-}
-
-static void warn_if_among(json_object *buses, const char *ring, const char *name)
-{
-	json_object *bus = find_bus(buses, name);
-
-	if (get(bus, "slave"))
-		warning("%s is imported over %s, and a shaper here cannot keep SDO out of the "
-			"controller: it belongs on slave %llu, with 'ringctl can shape %s'", name,
-			ring, get_uint(bus, "slave"), get_string(bus, "bus") ?: "CANDEV");
-}
-
-void warn_if_imported(const char *name)
-{
-	json_object *nodes = NULL, *doc;
-
-	if (!has_driver() || get_nodes(&nodes))
-		return;
-	for (size_t i = 0; (doc = list_at(nodes, i)); i++) {
-		json_object *buses = NULL;
-		struct node node;
-
-		if (is_master(doc) && !find_node(get_string(doc, "name"), &node) &&
-		    !get_buses(&node, &buses))
-			warn_if_among(buses, node.name, name);
-		json_object_put(buses);
-	}
-	json_object_put(nodes);
-}
-
-static int send_about_device(const struct node *node, int command, const char *name,
-			     const struct import *options)
-{
-	unsigned int ifindex = if_nametoindex(name);
-	struct nl_msg *request;
-
-	if (!ifindex)
-		return failure("%s: no such device; 'ip link' lists them", name);
-	request = new_request(node, command);
-	nla_put_u32(request, RINGBUS_A_BUS_DEVICE, ifindex);
-	if (options)
-		put_import_options(request, options);
-	return send_request(node, request, NULL, NULL);
-}
-
-int export_bus(const struct node *node, const char *name)
-{
-	return send_about_device(node, RINGBUS_CMD_BUS_SET, name, NULL);
-}
-
-int remove_bus(const struct node *node, const char *name)
-{
-	return send_about_device(node, RINGBUS_CMD_BUS_DEL, name, NULL);
-}
-
-static int create_import(const struct node *node, const struct import *import)
-{
-	struct nl_msg *request = new_request(node, RINGBUS_CMD_BUS_SET);
-
-	nla_put_string(request, RINGBUS_A_BUS_NAME, import->name);
-	nla_put_u32(request, RINGBUS_A_BUS_ID, import->id);
-	if (import->remote)
-		nla_put_string(request, RINGBUS_A_BUS_REMOTE, import->remote);
-	if (import->deferred)
-		nla_put_flag(request, RINGBUS_A_BUS_DEFERRED);
-	put_import_options(request, import);
-	return send_request(node, request, NULL, NULL);
-}
-
-int import_bus(const struct node *node, const struct import *import)
-{
-	json_object *buses, *bus;
-	int status = get_buses(node, &buses);
-
-	bus = find_bus(buses, import->name);
-	if (!status && !bus)
-		status = create_import(node, import);
-	else if (!status &&
-		 (get_uint(bus, "slave") != import->id ||
-		  (import->remote && strcmp(import->remote, get_string(bus, "bus")) != 0)))
-		status = failure("%s stands for another bus: 'ringctl can unimport %s %s' frees it",
-				 import->name, node->name, import->name);
-	else if (!status)
-		status = send_about_device(node, RINGBUS_CMD_BUS_SET, import->name, import);
-	json_object_put(buses);
-	return status;
-}
+static const char import_help[] =
+	"  bus CANDEV           which of the slave's buses (the first not yet imported)\n"
+	"  max-age TIME|auto    drop what waits after a standstill this long; 2ms to 60s\n"
+	"                       (auto: the longest of 100ms, 20 cycles and 100 frames)\n"
+	"  filter LIST|off      the frames that the master gets: ID, ID:MASK, or ID~MASK\n"
+	"                       for all but those; joined by commas (off)\n"
+	"  sdo ID[-ID],...|off  identifiers that carry SDO besides 0x580-0x67f (off)\n"
+	"  budget RATE|auto     the bit rate that the cycle makes room for (the bus's)\n"
+	"  --deferred           succeed even if the slave or its bus is not there yet\n"
+	"\nOn a device that is imported already, what is left out keeps its value.\n";
 
 static int find_role(const char *name, bool master, struct node *node)
 {
 	json_object *doc = NULL;
-	int status = find_node(name, node) ?: get_node(node, &doc);
+	int status = find_node(name, node, &cause) ?: get_node(node, &doc);
 
 	if (!status && is_master(doc) != master)
 		status = failure("%s is a %s: slaves export buses, and their master imports them",
@@ -132,30 +46,32 @@ static int can_export(int argc __maybe_unused, char **argv)
 {
 	struct node node;
 
-	return find_role(argv[0], false, &node) ?: export_bus(&node, argv[1]) ?:
+	return find_role(argv[0], false, &node) ?: export_bus(&node, argv[1], &cause) ?:
 	       output_bus(&node, argv[1]);
+}
+
+static int take_import_option(const char *name, const char *text, void *to)
+{
+	return parse_import_option(to, name, text, &cause);
 }
 
 static int can_import(int argc, char **argv)
 {
-	struct import import = {};
+	struct ring_bus import = {};
+	struct option_spec specs[IMPORT_OPTIONS + 2] = {
+		[IMPORT_OPTIONS] = { "--deferred", &import.deferred, NULL, NULL }
+	};
 	struct node node;
-	int status, kept = 0;
 
-	for (int i = 0; i < argc; i++) {
-		if (!strcmp(argv[i], "--deferred"))
-			import.deferred = true;
-		else
-			argv[kept++] = argv[i];
-	}
-	if (kept < 3)
-		return usage_error("too few arguments");
-	import.name = argv[2];
-	status = parse_number("slave ID", argv[1], 1, RINGBUS_ID_MAX, &import.id) ?:
-		 check_device_name(import.name);
-	for (int i = 3; !status && i < kept; i += 2)
-		status = parse_import_option(&import, argv[i], i + 1 < kept ? argv[i + 1] : NULL);
-	return status ?: find_role(argv[0], true, &node) ?: import_bus(&node, &import) ?:
+	for (size_t i = 0; i < IMPORT_OPTIONS; i++)
+		specs[i] = (struct option_spec){ import_options[i].name, NULL, take_import_option,
+						 &import };
+	if (take_options(specs, &argc, argv, 3, 3) ||
+	    parse_number("slave ID", argv[1], 1, RINGBUS_ID_MAX, &import.id, &cause) ||
+	    check_device_name(argv[2], &cause))
+		return -1;
+	snprintf(import.name, sizeof(import.name), "%s", argv[2]);
+	return find_role(argv[0], true, &node) ?: import_bus(&node, &import, &cause) ?:
 	       output_bus(&node, import.name);
 }
 
@@ -163,7 +79,7 @@ static int withdraw(char **argv, bool master)
 {
 	struct node node;
 
-	return find_role(argv[0], master, &node) ?: remove_bus(&node, argv[1]) ?:
+	return find_role(argv[0], master, &node) ?: remove_bus(&node, argv[1], &cause) ?:
 	       acknowledge(&node);
 }
 
@@ -237,7 +153,7 @@ static int can_buses(int argc __maybe_unused, char **argv)
 {
 	json_object *doc = json_object_new_object(), *buses = NULL;
 	struct node node;
-	int status = find_node(argv[0], &node) ?: get_buses(&node, &buses);
+	int status = find_node(argv[0], &node, &cause) ?: get_buses(&node, &buses);
 
 	json_object_object_add(doc, "buses", buses);
 	return conclude(status, doc, print_buses);

@@ -1,172 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0
 /* ringctl can link */
-#include <ctype.h>
 #include <stdio.h>
-#include <string.h>
 
-#include "can_link.h"
+#include "canopen/client/link_job.h"
+#include "change.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
+
+#define SETTINGS_MAX (2 * LINK_MAX_ENDS + 3)
+
+/* Settings name the link's ends, so they wait until those are known. */
+struct settings {
+	size_t count;
+	const char *names[SETTINGS_MAX];
+	const char *texts[SETTINGS_MAX];
+};
 
 static int take_setting(const char *name, const char *text, void *to)
 {
-	struct link_job *job = to;
+	struct settings *settings = to;
 
-	if (job->setting_count == MAX_LINK_SETTINGS)
+	if (settings->count == SETTINGS_MAX)
 		return usage_error("too many options");
-	job->settings[job->setting_count].name = name;
-	job->settings[job->setting_count++].text = text;
-	return EXIT_OK;
-}
-
-static int take_cob_id(const char *name, const char *text, void *to)
-{
-	struct co_error err;
-
-	if (parse_can_id(name, text, to))
-		return EXIT_USAGE;
-	return link_check_id(*(canid_t *)to, &err) ? usage_error("%s %s", name, err.text) : EXIT_OK;
-}
-
-/* INDEX[:SUB]/BITS, or the entry's eight hex digits */
-static int parse_entry(const char *text, size_t len, uint32_t *entry)
-{
-	const char *slash = memchr(text, '/', len), *last = slash ? slash + 1 : text;
-	struct text number;
-	uint64_t value;
-	uint16_t index;
-	uint8_t sub;
-
-	snprintf(number.s, sizeof(number.s), "%.*s", (int)(text + len - last), last);
-	if (slash) {
-		if (parse_object(text, slash - text, &index, &sub) ||
-		    parse_number("--map's length in bits", number.s, 1, PDO_MAX_BITS, &value))
-			return EXIT_USAGE;
-		value |= (uint32_t)index << 16 | sub << 8;
-	} else if (len != 10 || !value_parse(value_type_by_name("u32"), number.s, &value) ||
-		   !MAP_BITS(value) || tolower(text[1]) != 'x') {
-		return usage_error("--map's entry '%.*s' is not like 0x6041:0/16 or 0x60410010",
-				   (int)len, text);
-	}
-	*entry = value;
-	return EXIT_OK;
-}
-
-static int parse_mapping(const char *text, struct mapping *mapping)
-{
-	mapping->count = 0;
-	do {
-		size_t len = strcspn(text, ",");
-
-		if (parse_entry(text, len, &mapping->entries[mapping->count++]))
-			return EXIT_USAGE;
-		if (mapping_bits(mapping) + (text[len] == ',') > PDO_MAX_BITS)
-			return usage_error("--map has more than the %d bits of a frame",
-					   PDO_MAX_BITS);
-		text += len;
-	} while (*text++);
-	return EXIT_OK;
-}
-
-static int parse_units(const char *name, const char *text, uint64_t unit_ns, int64_t *units)
-{
-	uint64_t ns = 0;
-
-	if (strcmp(text, "0") != 0 && parse_time(name, text, &ns))
-		return EXIT_USAGE;
-	if (ns % unit_ns || ns / unit_ns > UINT16_MAX)
-		return usage_error("%s '%s' is not a multiple of %s up to %d times that", name,
-				   text, time_text(unit_ns).s, UINT16_MAX);
-	*units = ns / unit_ns;
-	return EXIT_OK;
-}
-
-static int parse_transmission(const char *text, struct live_pdo *end)
-{
-	uint64_t type = !strcmp(text, "sync") ? 1 : UINT8_MAX;
-
-	if (strcmp(text, "sync") != 0 && strcmp(text, "event") != 0 &&
-	    parse_number("--type", text, 0, UINT8_MAX, &type))
-		return EXIT_USAGE;
-	if (!pdo_type_is_legal(end->ref.dir, type))
-		return usage_error("--type %s is reserved for %s: use 0 to 240, 254 or 255", text,
-				   pdo_name(end->ref).s);
-	end->parameters[PDO_TYPE] = type;
-	return EXIT_OK;
-}
-
-static int apply_setting(struct link_request *request, const char *name, const char *text)
-{
-	const char *equals = strchr(text, '=');
-	struct live_pdo *end = request->ends;
-	struct pdo_ref ref;
-
-	if (equals) {
-		if (parse_pdo(text, equals - text, &ref))
-			return EXIT_USAGE;
-		end = link_find_end(request, ref);
-		if (!end)
-			return usage_error("%s names %s, which is not in this link", name,
-					   pdo_name(ref).s);
-		text = equals + 1;
-	}
-	if (!strcmp(name, "--map"))
-		return parse_mapping(text, &end->mapping);
-	if (!strcmp(name, "--type"))
-		return parse_transmission(text, end);
-	if (end != request->ends)
-		return usage_error("%s is a setting of the producer", name);
-	if (!strcmp(name, "--inhibit"))
-		return parse_units(name, text, CO_MS / 10, &end->parameters[PDO_INHIBIT]);
-	return parse_units(name, text, CO_MS, &end->parameters[PDO_EVENT_TIMER]);
-}
-
-static bool asks_nothing_of_nodes(const struct link_job *job)
-{
-	return job->request.count == 1 && !job->setting_count && !job->request.id &&
-	       !job->change.save;
-}
-
-static int parse_ends(struct link_job *job, int argc, char **argv)
-{
-	struct co_error err;
-	struct pdo_ref ref;
-
-	if (job->monitor && job->no_monitor)
-		return usage_error("give --monitor or --no-monitor, not both");
-	for (int i = 0; i < argc; i++) {
-		if (parse_pdo(argv[i], strlen(argv[i]), &ref))
-			return EXIT_USAGE;
-		if (link_add_end(&job->request, ref, &err))
-			return usage_error("%s", err.text);
-		job->change.named[job->change.count++] = ref;
-	}
-	if (asks_nothing_of_nodes(job) && !job->monitor && !job->no_monitor)
-		return usage_error("name at least one consumer, like 2:rpdo1");
-	for (size_t i = 0; i < job->setting_count; i++)
-		if (apply_setting(&job->request, job->settings[i].name, job->settings[i].text))
-			return EXIT_USAGE;
-	return EXIT_OK;
-}
-
-static int plan(struct change_job *change)
-{
-	struct link_job *job = (struct link_job *)change;
-	struct watchlist *list = &change->watchlist;
-	bool listed = watchlist_has(list, change->named[0]);
-
-	if (link_plan(&job->request, &change->roster, &change->before, &change->after))
-		return -1;
-	job->was_monitored = listed;
-	job->monitor |= listed && !job->no_monitor;
-	change->watchlist_edited = listed || job->monitor;
-	watchlist_remove(list, change->named[0]);
-	return job->monitor ? watchlist_set(list, &change->after, change->named[0],
-					    &change->bus.err) : 0;
+	settings->names[settings->count] = name;
+	settings->texts[settings->count++] = text;
+	return 0;
 }
 
 static void describe(struct change_job *change, json_object *doc)
 {
-	put_link(doc, &change->after, survey_find(&change->after, change->named[0]));
-	put_bool(doc, "monitor", ((struct link_job *)change)->monitor);
+	put_link(doc, &change->after, pdo_table_find(&change->after, change->named[0]));
+	put_bool(doc, "monitor", container_of(change, struct link_job, change)->monitor);
 }
 
 static void print_linked(json_object *doc)
@@ -186,53 +50,51 @@ static void print_linked(json_object *doc)
 static int stop_monitoring(struct change_job *job, const char *dev)
 {
 	struct watchlist *list = &job->watchlist;
-	struct co_error *err = &job->bus.err;
 	json_object *doc;
 	int result;
 
-	if (bus_open(&job->bus, dev))
-		return EXIT_FAILED;
-	result = socket_claim(job->bus.master.port, err) ?: watchlist_load(list, dev, err);
-	if (!result && !job->dry_run && watchlist_has(list, job->named[0])) {
+	if (bus_open(&job->client, dev))
+		return -1;
+	result = socket_claim(job->client.master.port, &cause) ?: watchlist_load(list, dev, &cause);
+	if (!result && !is_dry_run() && watchlist_has(list, job->named[0])) {
 		watchlist_remove(list, job->named[0]);
-		result = watchlist_stage(list, err) ?: watchlist_commit(list, err);
+		result = watchlist_stage(list, &cause) ?: watchlist_commit(list, &cause);
 	}
 	watchlist_free(list);
 	doc = json_object_new_object();
 	put_pdo_ref(put_object(doc, "producer"), job->named[0]);
 	put_bool(doc, "monitor", false);
-	return conclude(bus_close(&job->bus, result), doc, NULL);
-}
-
-int parse_link(struct link_job *job, int argc, char **argv)
-{
-	const struct can_option options[] = {
-		{ "--cob-id", NULL, take_cob_id, &job->request.id },
-		{ "--monitor", &job->monitor, NULL, NULL },
-		{ "--no-monitor", &job->no_monitor, NULL, NULL },
-		{ "--map", NULL, take_setting, job },
-		{ "--type", NULL, take_setting, job },
-		{ "--inhibit", NULL, take_setting, job },
-		{ "--event-timer", NULL, take_setting, job },
-		{}
-	};
-
-	job->change.plan = plan;
-	job->change.describe = describe;
-	return take_change_options(&job->change, options, &argc, argv, ANY_ARGS) ?:
-	       parse_ends(job, argc - 1, argv + 1);
+	return conclude(client_close(&job->client, result), doc, NULL);
 }
 
 static int can_link(int argc, char **argv)
 {
+	static struct settings settings;
 	static struct link_job job;
-	int status = parse_link(&job, argc, argv);
+	const struct option_spec options[] = {
+		{ "--cob-id", NULL, take_setting, &settings },
+		{ "--monitor", &job.monitor, NULL, NULL },
+		{ "--no-monitor", &job.no_monitor, NULL, NULL },
+		{ "--map", NULL, take_setting, &settings },
+		{ "--type", NULL, take_setting, &settings },
+		{ "--inhibit", NULL, take_setting, &settings },
+		{ "--event-timer", NULL, take_setting, &settings },
+		{}
+	};
+	int status = take_change_options(&job.change, options, &argc, argv, ANY_ARGS);
 
+	if (!status && job.monitor && job.no_monitor)
+		return usage_error("give --monitor or --no-monitor, not both");
+	for (int i = 1; !status && i < argc; i++)
+		status = link_job_add_end(&job, argv[i], &cause);
+	for (size_t i = 0; !status && i < settings.count; i++)
+		status = link_job_set(&job, settings.names[i], settings.texts[i], &cause);
 	if (status)
 		return status;
-	if (job.no_monitor && asks_nothing_of_nodes(&job))
-		return stop_monitoring(&job.change, argv[0]);
-	return run_change(&job.change, argv[0], print_linked);
+	if (job.request.count > 1 || settings.count || job.change.save || job.monitor)
+		return run_change(&job.change, argv[0], describe, print_linked);
+	return job.no_monitor ? stop_monitoring(&job.change, argv[0]) :
+				usage_error("name at least one consumer, like 2:rpdo1");
 }
 
 static const struct command link_commands[] = {

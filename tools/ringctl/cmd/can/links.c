@@ -2,7 +2,11 @@
 /* ringctl can links */
 #include <stdio.h>
 
-#include "can_bus.h"
+#include "bus.h"
+#include "canopen/client/bus_nodes.h"
+#include "canopen/client/watchlist.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
 
 static void print_links(json_object *doc)
 {
@@ -47,17 +51,17 @@ static void print_graph(json_object *doc)
 }
 
 /* The first RPDO on an identifier of the links' range that nothing sends */
-static bool is_orphan(const struct survey *survey, const struct live_pdo *pdo)
+static bool is_orphan(const struct pdo_table *table, const struct live_pdo *pdo)
 {
 	canid_t id = live_id(pdo);
 
 	return id >= LINK_ID_FIRST && id <= LINK_ID_LAST_FORCED &&
-	       survey_user(survey, PDO_RX, id) == pdo && !survey_user(survey, PDO_TX, id);
+	       pdo_table_user(table, PDO_RX, id) == pdo && !pdo_table_user(table, PDO_TX, id);
 }
 
-static void warn_of_faults(const struct survey *survey, const struct live_pdo *pdo)
+static void warn_of_faults(const struct pdo_table *table, const struct live_pdo *pdo)
 {
-	const struct live_pdo *producer = survey_user(survey, PDO_TX, live_id(pdo));
+	const struct live_pdo *producer = pdo_table_user(table, PDO_TX, live_id(pdo));
 
 	if (!live_is_on(pdo) || !producer || producer == pdo)
 		return;
@@ -70,21 +74,21 @@ static void warn_of_faults(const struct survey *survey, const struct live_pdo *p
 			pdo_name(producer->ref).s);
 }
 
-static void put_links(json_object *list, const struct survey *survey,
+static void put_links(json_object *list, const struct pdo_table *table,
 		      const struct watchlist *watched)
 {
 	const struct live_pdo *pdo;
 
-	survey_for_each(survey, pdo) {
+	pdo_table_for_each(table, pdo) {
 		const struct live_pdo none = live_blank(pdo->ref);
 		const struct live_pdo *source = pdo->ref.dir == PDO_TX ? pdo : &none;
 		json_object *link;
 
-		warn_of_faults(survey, pdo);
-		if (!survey_is_link(survey, pdo) && !is_orphan(survey, pdo))
+		warn_of_faults(table, pdo);
+		if (!pdo_table_is_link(table, pdo) && !is_orphan(table, pdo))
 			continue;
 		link = push_object(list);
-		put_link(link, survey, pdo);
+		put_link(link, table, pdo);
 		put_bool(link, "monitor", source == pdo && watchlist_has(watched, pdo->ref));
 		put_optional(link, "transmission_type", source->parameters[PDO_TYPE]);
 		put_optional(link, "inhibit_100us", source->parameters[PDO_INHIBIT]);
@@ -97,11 +101,11 @@ static void put_links(json_object *list, const struct survey *survey,
 static int can_links(int argc, char **argv)
 {
 	struct watchlist watched = {};
-	struct survey survey = {};
-	struct bus bus = {};
-	struct roster roster = { .master = &bus.master };
+	struct pdo_table table = {};
+	struct client bus = {};
+	struct bus_nodes bus_nodes = { .master = &bus.master };
 	bool dot = false;
-	const struct can_option options[] = {
+	const struct option_spec options[] = {
 		{ "--dot", &dot, NULL, NULL }, MAX_PDO_OPTION(&bus), TIMEOUT_OPTION(&bus), {}
 	};
 	int status = take_options(options, &argc, argv, 1, 1) ?: bus_open(&bus, argv[0]);
@@ -109,14 +113,14 @@ static int can_links(int argc, char **argv)
 
 	if (status)
 		return status;
-	status = bus_close(&bus, watchlist_load(&watched, argv[0], &bus.err) ?:
-				 roster_call(&roster, NULL, 0, false) ?:
-				 survey_read(&survey, &bus.master, roster.answers, bus.max_pdo,
-					     NULL, 0));
+	status = client_close(&bus, watchlist_load(&watched, argv[0], &cause)	       ?:
+					    bus_nodes_find(&bus_nodes, NULL, 0, false) ?:
+					    pdo_table_read(&table, &bus.master, bus_nodes.answers,
+							   bus.max_pdo, NULL, 0));
 	doc = json_object_new_object();
 	if (!status)
-		put_links(put_array(doc, "links"), &survey, &watched);
-	survey_free(&survey);
+		put_links(put_array(doc, "links"), &table, &watched);
+	pdo_table_free(&table);
 	watchlist_free(&watched);
 	return conclude(status, doc, dot ? print_graph : print_links);
 }

@@ -4,11 +4,32 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "can.h"
-#include "can_timing.h"
-#include "canopen/analysis.h"
+#include "canopen/file/analysis.h"
+#include "canopen/shaper/options.h"
+#include "common/can_timing.h"
+#include "load_options.h"
+#include "ringctl/options.h"
+#include "ringctl/output.h"
+#include "ringctl/ringctl.h"
 
-#define DEFAULT_CEILING_PPM 900000
+static struct text frame_name(const struct frame *frame)
+{
+	static const char *const kinds[] = {
+		[FRAME_SYNC] = "sync",
+		[FRAME_TPDO] = "tpdo",
+		[FRAME_RPDO] = "rpdo",
+		[FRAME_PDO_REQUEST] = "request-tpdo",
+		[FRAME_HEARTBEAT] = "heartbeat",
+		[FRAME_GUARD_REQUEST] = "guard-request",
+		[FRAME_GUARD_REPLY] = "guard-reply",
+	};
+	struct text text;
+
+	/* A precision of 0 prints nothing for 0. */
+	snprintf(text.s, sizeof(text.s), "%.0u%s%s%.0u", frame->node, frame->node ? ":" : "",
+		 kinds[frame->kind], frame->number);
+	return text;
+}
 
 static void print_frame(json_object *frame)
 {
@@ -145,36 +166,27 @@ static int report(const struct schedule *schedule, uint32_t bitrate, uint32_t ce
 	}
 	put_bool(doc, "fits", fits);
 	output(doc, print_load);
-	return fits ? EXIT_OK : EXIT_FAILED;
+	return fits ? 0 : NEGATIVE_VERDICT;
 }
 
 static int can_load(int argc, char **argv)
 {
 	struct shaper_options options = { .value[TCA_CANSHAPE_CEILING_PPM] = DEFAULT_CEILING_PPM };
-	struct schedule_args args = {};
+	struct bus_files files = {};
+	const struct option_spec specs[] = { LOAD_OPTIONS(&options), SCHEDULE_OPTIONS(&files), {} };
 	struct schedule schedule;
-	int status = EXIT_OK;
-	const char *value;
 	uint32_t bitrate;
+	int status;
 
-	for (int i = 0; i < argc && !status; i++) {
-		int type = strncmp(argv[i], "--", 2) ? 0 : shaper_keyword_type(argv[i] + 2);
-
-		if (type == TCA_CANSHAPE_BITRATE || type == TCA_CANSHAPE_CEILING_PPM)
-			status = option_value(argc, argv, &i, &value) ?:
-				 parse_shaper_option(type, value, &options);
-		else
-			status = take_schedule_arg(&args, argc, argv, &i);
-	}
-	if (status)
-		return status;
+	if (take_options(specs, &argc, argv, 0, ANY_ARGS) || add_files(&files, argc, argv))
+		return -1;
 	bitrate = options.value[TCA_CANSHAPE_BITRATE];
 	if (bitrate < CANTIME_MIN_BITRATE || bitrate > CANTIME_MAX_BITRATE)
 		return usage_error("give --bitrate, from 1k to 20mbit");
-	if (!args.file_count)
+	if (!files.file_count)
 		return usage_error("give the EDS or DCF file of each node");
 
-	status = load_schedule(&args, &schedule) ?:
+	status = load_schedule(&files, &schedule, &cause) ?:
 		 report(&schedule, bitrate, options.value[TCA_CANSHAPE_CEILING_PPM]);
 	schedule_free(&schedule);
 	return status;

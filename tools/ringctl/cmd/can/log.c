@@ -2,8 +2,11 @@
 /* ringctl can monitor --log */
 #include <stdio.h>
 
-#include "can_bus.h"
-#include "canopen/canlog.h"
+#include "canopen/file/canlog.h"
+#include "log.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
+#include "watch.h"
 
 static const char *const kind_names[] = {
 	[MESSAGE_OTHER] = "other",
@@ -54,10 +57,10 @@ static void print_message(json_object *doc)
 static void put_details(json_object *doc, const struct observer *o, const struct can_frame *frame,
 			const struct message *message)
 {
-	const struct live_pdo *pdo = survey_find(&o->survey, message->pdo);
+	const struct live_pdo *pdo = pdo_table_find(&o->table, message->pdo);
 
 	if (message->kind == MESSAGE_PDO && pdo && !message->action) {
-		put_link(doc, &o->survey, pdo);
+		put_link(doc, &o->table, pdo);
 		put_mapped(doc, "values", &pdo->mapping, o->files[message->node], frame);
 	} else if (message->kind == MESSAGE_EMCY) {
 		put_uint(doc, "error_code", le_get(frame->data, 2));
@@ -100,21 +103,21 @@ static void show_summary(const struct observer *o, const struct canlog *log, uin
 	const struct live_pdo *pdo;
 
 	put_uint(doc, "frames", log->count);
-	survey_for_each(&o->survey, pdo) {
+	pdo_table_for_each(&o->table, pdo) {
 		canid_t id = live_id(pdo);
 
-		if (pdo == survey_first_user(&o->survey, id) && observer_track(o, id))
+		if (pdo == pdo_table_first_user(&o->table, id) && observer_track(o, id))
 			put_watched(push_object(links), o, pdo, end_ns);
 	}
 	output(doc, print_watched);
 }
 
-static int play(struct observer *o, const struct canlog *log, bool summary, struct co_error *err)
+static int play(struct observer *o, const struct canlog *log, bool summary)
 {
 	uint64_t now_ns = CO_NEVER;
 
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
-		if (o->files[node] && survey_learn_file(&o->survey, o->files[node], err))
+		if (o->files[node] && pdo_table_learn_file(&o->table, o->files[node], &cause))
 			return -1;
 	for (size_t i = 0; i < log->count; i++) {
 		const struct log_frame *entry = &log->frames[i];
@@ -122,8 +125,7 @@ static int play(struct observer *o, const struct canlog *log, bool summary, stru
 
 		if (entry->ns != CANLOG_NO_TIME)
 			now_ns = entry->ns;
-		if (observer_feed(o, &entry->frame, now_ns == CO_NEVER ? 0 : now_ns, &message, err))
-			return -1;
+		observer_feed(o, &entry->frame, now_ns == CO_NEVER ? 0 : now_ns, &message);
 		if (!summary)
 			show_frame(o, entry, &message);
 	}
@@ -135,11 +137,10 @@ static int play(struct observer *o, const struct canlog *log, bool summary, stru
 int decode_log(struct observer *o, const char *path, const char *dev, bool summary)
 {
 	struct canlog log = {};
-	struct co_error err;
-	int result = canlog_load(&log, path, dev, &err) ?: play(o, &log, summary, &err);
+	int result = canlog_load(&log, path, dev, &cause) ?: play(o, &log, summary);
 
 	if (!result && log.fd_frames)
 		warning("%zu CAN FD frames are left out", log.fd_frames);
 	canlog_free(&log);
-	return result ? failure("%s", err.text) : EXIT_OK;
+	return result;
 }

@@ -5,18 +5,25 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-#include "can_bus.h"
-#include "canopen/poller.h"
+#include "bus.h"
+#include "canopen/client/bus_nodes.h"
+#include "canopen/client/poller.h"
+#include "canopen/client/watchlist.h"
+#include "canopen/names.h"
+#include "log.h"
+#include "ringctl/ringctl.h"
+#include "util/waiting.h"
+#include "values.h"
+#include "watch.h"
 
 struct monitor {
-	struct bus bus;
+	struct client bus;
 	struct observer observer;
 	struct poller poller;
 	struct watchlist watched;
 	bool all;
 	uint64_t interval_ns;
 	uint64_t count;
-	int tap_result;
 };
 
 static int take_poll(const char *name, const char *text, void *to)
@@ -32,13 +39,8 @@ static int take_poll(const char *name, const char *text, void *to)
 		return usage_error("more than %d objects to poll", POLLER_MAX);
 	t = &poller->polls[poller->count++].transfer;
 	snprintf(node.s, sizeof(node.s), "%.*s", (int)(colon - text), text);
-	return parse_node(node.s, &t->node) ?:
-	       parse_object(colon + 1, strlen(colon + 1), &t->index, &t->sub);
-}
-
-static int take_count(const char *name, const char *text, void *to)
-{
-	return parse_number(name, text, 1, UINT32_MAX, to);
+	return parse_node(node.s, &t->node, &cause) ?:
+	       parse_object(colon + 1, strlen(colon + 1), &t->index, &t->sub, &cause);
 }
 
 static void tap(void *context, const struct can_frame *frame, uint64_t now_ns)
@@ -46,13 +48,13 @@ static void tap(void *context, const struct can_frame *frame, uint64_t now_ns)
 	struct monitor *mon = context;
 	struct message message;
 
-	mon->tap_result |= observer_feed(&mon->observer, frame, now_ns, &message, &mon->bus.err);
+	observer_feed(&mon->observer, frame, now_ns, &message);
 }
 
 /* The list says which PDOs to ask about; only the nodes say what those are now. */
 static int read_listed(struct monitor *mon)
 {
-	struct survey *survey = &mon->observer.survey;
+	struct pdo_table *table = &mon->observer.table;
 	const struct watchlist *list = &mon->watched;
 	struct master *m = &mon->bus.master;
 	struct sdo_transfer probes[CO_NODES];
@@ -72,12 +74,12 @@ static int read_listed(struct monitor *mon)
 			warning("node %u does not answer, so its PDOs are left out",
 				probes[i].node);
 	}
-	if (survey_read(survey, m, nodes, 0, list->refs, list->count))
+	if (pdo_table_read(table, m, nodes, 0, list->refs, list->count))
 		return -1;
 	for (size_t i = 0; i < list->count; i++) {
-		const struct live_pdo *pdo = survey_find(survey, list->refs[i]);
+		const struct live_pdo *pdo = pdo_table_find(table, list->refs[i]);
 
-		if (pdo && pdo->ref.dir == PDO_TX && !survey_is_link(survey, pdo))
+		if (pdo && pdo->ref.dir == PDO_TX && !pdo_table_is_link(table, pdo))
 			warning("%s is no longer linked: was its node reset without --save?",
 				pdo_name(pdo->ref).s);
 	}
@@ -89,11 +91,11 @@ static int read_listed(struct monitor *mon)
 
 static int read_all(struct monitor *mon)
 {
-	struct roster roster = { .master = &mon->bus.master };
+	struct bus_nodes bus_nodes = { .master = &mon->bus.master };
 
-	return roster_call(&roster, NULL, 0, false) ?:
-	       survey_read(&mon->observer.survey, roster.master, roster.answers, mon->bus.max_pdo,
-			   NULL, 0);
+	return bus_nodes_find(&bus_nodes, NULL, 0, false) ?:
+		       pdo_table_read(&mon->observer.table, bus_nodes.master, bus_nodes.answers,
+				      mon->bus.max_pdo, NULL, 0);
 }
 
 static void put_poll(json_object *obj, const struct poll *poll, const struct eds *eds,
@@ -133,7 +135,7 @@ static void report(const struct monitor *mon, uint64_t now_ns)
 	const struct observer *o = &mon->observer;
 	const struct live_pdo *pdo;
 
-	survey_for_each(&o->survey, pdo) {
+	pdo_table_for_each(&o->table, pdo) {
 		bool listed = watchlist_has(&mon->watched, pdo->ref);
 		json_object *link;
 
@@ -154,7 +156,7 @@ static void report(const struct monitor *mon, uint64_t now_ns)
 static int reload_list(struct monitor *mon)
 {
 	watchlist_free(&mon->watched);
-	return watchlist_load(&mon->watched, mon->bus.master.port->name, &mon->bus.err);
+	return watchlist_load(&mon->watched, mon->bus.master.port->name, &cause);
 }
 
 static int watch(struct monitor *mon)
@@ -170,7 +172,7 @@ static int watch(struct monitor *mon)
 	for (uint64_t shown = 0; !mon->count || shown < mon->count; shown++) {
 		/* A stalled reader of our output gets no burst of old reports afterwards. */
 		next_ns = MAX(next_ns + mon->interval_ns, master_now(m) + mon->interval_ns / 2);
-		if (poller_run(&mon->poller, m, next_ns) || mon->tap_result || reload_list(mon))
+		if (poller_run(&mon->poller, m, next_ns) || reload_list(mon))
 			return -1;
 		if (interrupted)
 			break;
@@ -184,12 +186,12 @@ static int can_monitor(int argc, char **argv)
 	static struct monitor mon = { .interval_ns = 500 * CO_MS };
 	bool summary = false, live = false, has_dev;
 	const char *log = NULL;
-	const struct can_option options[] = {
+	const struct option_spec options[] = {
 		{ "--all", &mon.all, NULL, NULL },
-		{ "--interval", &live, take_time, &mon.interval_ns },
+		{ "--interval", &live, take_duration, &mon.interval_ns },
 		{ "--count", &live, take_count, &mon.count },
 		{ "--poll", &live, take_poll, &mon.poller },
-		{ "--poll-interval", &live, take_time, &mon.poller.period_ns },
+		{ "--poll-interval", &live, take_duration, &mon.poller.period_ns },
 		{ "--log", NULL, take_text, &log },
 		{ "--summary", &summary, NULL, NULL },
 		MAX_PDO_OPTION(&mon.bus),
@@ -214,7 +216,7 @@ static int can_monitor(int argc, char **argv)
 	if (!status && log)
 		status = decode_log(&mon.observer, log, has_dev ? argv[0] : NULL, summary);
 	else if (!status)
-		status = bus_open(&mon.bus, argv[0]) ?: bus_close(&mon.bus, watch(&mon));
+		status = bus_open(&mon.bus, argv[0]) ?: client_close(&mon.bus, watch(&mon));
 	observer_free(&mon.observer);
 	watchlist_free(&mon.watched);
 	return status;

@@ -2,8 +2,11 @@
 /* ringctl can node */
 #include <stdio.h>
 
-#include "can_bus.h"
-#include "canopen/slave.h"
+#include "canopen/names.h"
+#include "canopen/sim/slave.h"
+#include "ringctl/output.h"
+#include "ringctl/ringctl.h"
+#include "util/waiting.h"
 
 static void print_ready(json_object *doc)
 {
@@ -11,7 +14,7 @@ static void print_ready(json_object *doc)
 	       get_uint(doc, "objects"));
 }
 
-static int serve(struct slave *slave, struct port *port, struct co_error *err)
+static int serve(struct slave *slave, struct port *port)
 {
 	json_object *doc = json_object_new_object();
 
@@ -19,7 +22,7 @@ static int serve(struct slave *slave, struct port *port, struct co_error *err)
 	put_uint(doc, "node", slave->id);
 	put_uint(doc, "objects", slave->dict.count);
 	output(doc, print_ready);
-	if (slave_serve(slave, port, &interrupted, err))
+	if (slave_serve(slave, port, &interrupted, &cause))
 		return -1;
 	if (slave->overruns)
 		warning("%llu frames were dropped because the bus did not take them in time",
@@ -30,22 +33,21 @@ static int serve(struct slave *slave, struct port *port, struct co_error *err)
 static int can_node(int argc __maybe_unused, char **argv)
 {
 	struct slave *slave;
-	struct co_error err;
 	struct port *port;
 	unsigned int node;
 	struct eds *eds;
 	int result;
 
-	if (parse_node(argv[1], &node))
-		return EXIT_USAGE;
-	eds = eds_load(argv[2], node, &err);
-	slave = eds ? slave_create(eds, &err) : NULL;
+	if (parse_node(argv[1], &node, &cause))
+		return -1;
+	eds = eds_load(argv[2], node, &cause);
+	slave = eds ? slave_create(eds, &cause) : NULL;
 	eds_free(eds);
-	port = slave ? socket_open(argv[0], false, &err) : NULL;
-	result = port ? serve(slave, port, &err) : -1;
+	port = slave ? socket_open(argv[0], false, &cause) : NULL;
+	result = port ? serve(slave, port) : -1;
 	socket_close(port);
 	slave_free(slave);
-	return result ? failure("%s", err.text) : EXIT_OK;
+	return result;
 }
 
 static const struct command simulator_commands[] = {

@@ -2,7 +2,9 @@
 /* ringctl can pdos */
 #include <stdio.h>
 
-#include "can.h"
+#include "canopen/file/bus_files.h"
+#include "ringctl/output.h"
+#include "ringctl/ringctl.h"
 
 static void print_pdos(json_object *doc)
 {
@@ -43,23 +45,22 @@ static void put_pdo(json_object *obj, enum pdo_dir dir, unsigned int number, con
 static int put_pdos(json_object *list, const struct eds *eds, enum pdo_dir dir)
 {
 	for (unsigned int number = 1; number <= PDO_MAX; number++) {
-		struct co_error err;
 		struct pdo pdo;
-		int found = pdo_read(eds, dir, number, &pdo, &err);
+		int found = pdo_read(eds, dir, number, &pdo, &cause);
 
 		if (found < 0)
-			return failure("%s", err.text);
+			return -1;
 		if (found)
 			put_pdo(push_object(list), dir, number, &pdo);
 	}
-	return EXIT_OK;
+	return 0;
 }
 
 static int can_pdos(int argc __attribute__((unused)), char **argv)
 {
 	json_object *doc, *list;
 	struct eds *eds;
-	int status = load_node_file(argv[0], &eds);
+	int status = load_node_file(argv[0], &eds, &cause);
 
 	if (status)
 		return status;

@@ -2,8 +2,10 @@
 /* ringctl can scan */
 #include <stdio.h>
 
-#include "can_bus.h"
-#include "canopen/scan.h"
+#include "bus.h"
+#include "canopen/client/scan.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
 
 static const char *const number_keys[SCAN_NUMBERS] = {
 	[SCAN_VENDOR] = "vendor_id",
@@ -55,11 +57,11 @@ static void put_node(json_object *obj, unsigned int id, const struct scan_node *
 static int can_scan(int argc, char **argv)
 {
 	static struct scan_node nodes[CO_NODES];
-	struct bus bus = {};
-	const struct can_option options[] = { TIMEOUT_OPTION(&bus), {} };
+	struct client bus = {};
+	const struct option_spec options[] = { TIMEOUT_OPTION(&bus), {} };
 	json_object *doc, *list;
 	int status = take_options(options, &argc, argv, 1, 1) ?: bus_open(&bus, argv[0]) ?:
-		     bus_close(&bus, scan_identities(&bus.master, nodes));
+		     client_close(&bus, scan_identities(&bus.master, nodes));
 
 	if (status)
 		return status;
@@ -68,7 +70,7 @@ static int can_scan(int argc, char **argv)
 	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
 		if (nodes[id].answers || bus.master.states[id])
 			put_node(push_object(list), id, &nodes[id], bus.master.states[id]);
-	return conclude(EXIT_OK, doc, print_nodes);
+	return conclude(0, doc, print_nodes);
 }
 
 static const struct command scan_commands[] = {

@@ -5,13 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "can_bus.h"
-#include "canopen/text.h"
+#include "bus.h"
+#include "canopen/names.h"
+#include "ringctl/ringctl.h"
+#include "util/parse.h"
+#include "util/text.h"
+#include "values.h"
 
 #define MAX_OBJECT_BYTES (64 << 20)
 
 struct sdo_job {
-	struct bus bus;
+	struct client bus;
 	struct sdo_transfer transfer;
 	const struct value_type *type;
 	const char *output;
@@ -23,26 +27,24 @@ static int parse_data(struct sdo_job *job, const char *type, const char *text)
 	uint64_t raw;
 
 	if (!strcmp(type, "file")) {
-		t->data = text_read_file(text, MAX_OBJECT_BYTES, &t->size, &job->bus.err);
-		return t->data ? EXIT_OK : failure("%s", job->bus.err.text);
+		t->data = text_read_file(text, MAX_OBJECT_BYTES, &t->size, &cause);
+		return t->data ? 0 : -1;
 	}
-	if (parse_type(type, &job->type))
-		return EXIT_USAGE;
+	if (parse_type(type, &job->type, &cause))
+		return -1;
 	if (job->type->size) {
 		if (!value_parse(job->type, text, &raw))
 			return usage_error("'%s' is not a value that the type %s can hold", text,
 					   type);
 		t->size = job->type->size;
 		le_put(t->small, t->size, raw);
-		return EXIT_OK;
+		return 0;
 	}
-	t->data = (uint8_t *)strdup(text);
+	t->data = checked(strdup(text));
 	t->size = strlen(text);
-	if (!t->data)
-		return failure("out of memory");
 	if (job->type->kind == VALUE_TEXT)
-		return EXIT_OK;
-	return parse_hex("the value", text, t->data, t->size, &t->size);
+		return 0;
+	return parse_hex("the value", text, t->data, t->size, &t->size, &cause);
 }
 
 static int parse_transfer(struct sdo_job *job, int argc, char **argv)
@@ -51,9 +53,10 @@ static int parse_transfer(struct sdo_job *job, int argc, char **argv)
 	struct sdo_transfer *t = &job->transfer;
 	unsigned int verb;
 
-	if (parse_node(argv[1], &t->node) || parse_word("the action", argv[2], verbs, 2, &verb) ||
-	    parse_object(argv[3], strlen(argv[3]), &t->index, &t->sub))
-		return EXIT_USAGE;
+	if (parse_node(argv[1], &t->node, &cause) ||
+	    parse_word("the action", argv[2], verbs, 2, &verb, &cause) ||
+	    parse_object(argv[3], strlen(argv[3]), &t->index, &t->sub, &cause))
+		return -1;
 	t->write = verb;
 	if (t->write && job->output)
 		return usage_error("--output goes with read");
@@ -62,11 +65,11 @@ static int parse_transfer(struct sdo_job *job, int argc, char **argv)
 				   usage_error("write needs a type and a value, like u16 100");
 	if (argc == 6)
 		return usage_error("unexpected argument '%s'", argv[5]);
-	if (argc == 5 && parse_type(argv[4], &job->type))
-		return EXIT_USAGE;
+	if (argc == 5 && parse_type(argv[4], &job->type, &cause))
+		return -1;
 	t->size = MAX_OBJECT_BYTES;
-	t->data = malloc(t->size);
-	return t->data ? EXIT_OK : failure("out of memory");
+	t->data = checked(malloc(t->size));
+	return 0;
 }
 
 static int transfer(struct sdo_job *job)
@@ -77,12 +80,13 @@ static int transfer(struct sdo_job *job)
 	if (master_run(&job->bus.master, t, 1, NULL))
 		return -1;
 	if (t->outcome != SDO_DONE)
-		return co_fail(&job->bus.err, "node %u: %s 0x%04x:%u: %s", t->node,
-			       t->write ? "writing" : "reading", t->index, t->sub, sdo_reason(t).s);
+		return fail_with(&cause, "node %u: %s 0x%04x:%u: %s", t->node,
+				 t->write ? "writing" : "reading", t->index, t->sub,
+				 sdo_reason(t).s);
 	/* A node need not say how many of an expedited reply's four bytes count. */
 	if (size && t->size != size && (t->size != SDO_EXPEDITED_MAX || size > t->size))
-		return co_fail(&job->bus.err, "node %u: 0x%04x:%u has %zu bytes, and %s has %zu",
-			       t->node, t->index, t->sub, t->size, job->type->name, size);
+		return fail_with(&cause, "node %u: 0x%04x:%u has %zu bytes, and %s has %zu",
+				 t->node, t->index, t->sub, t->size, job->type->name, size);
 	return 0;
 }
 
@@ -93,7 +97,7 @@ static int save(const char *path, const struct sdo_transfer *t)
 
 	if (!file || fclose(file) || !written)
 		return failure("%s: %s", path, strerror(errno));
-	return EXIT_OK;
+	return 0;
 }
 
 /* Without a type: a number if the size is a number's, and text if it looks like text. */
@@ -137,21 +141,21 @@ static int report(const struct sdo_job *job)
 			put_null(doc, "type");
 		put_value(doc, type, t->data, t->size);
 	}
-	return conclude(job->output ? save(job->output, t) : EXIT_OK, doc,
+	return conclude(job->output ? save(job->output, t) : 0, doc,
 			shown ? print_read : NULL);
 }
 
 static int can_sdo(int argc, char **argv)
 {
 	struct sdo_job job = {};
-	const struct can_option options[] = {
+	const struct option_spec options[] = {
 		{ "--block", &job.transfer.block, NULL, NULL },
 		{ "--output", NULL, take_text, &job.output },
 		TIMEOUT_OPTION(&job.bus),
 		{}
 	};
 	int status = take_options(options, &argc, argv, 4, 6) ?: parse_transfer(&job, argc, argv) ?:
-		     bus_open(&job.bus, argv[0]) ?: bus_close(&job.bus, transfer(&job)) ?:
+		     bus_open(&job.bus, argv[0]) ?: client_close(&job.bus, transfer(&job)) ?:
 		     report(&job);
 
 	free(job.transfer.data);
@@ -165,15 +169,15 @@ static int can_nmt(int argc __maybe_unused, char **argv)
 		NMT_START, NMT_STOP, NMT_ENTER_PREOP, NMT_RESET_NODE, NMT_RESET_COMMUNICATION,
 	};
 	unsigned int node = 0, word;
-	struct bus bus = {};
+	struct client bus = {};
 	json_object *doc;
 	int status;
 
-	if ((strcmp(argv[1], "all") != 0 && parse_node(argv[1], &node)) ||
-	    parse_word("the command", argv[2], words, ARRAY_SIZE(words), &word))
-		return EXIT_USAGE;
+	if ((strcmp(argv[1], "all") != 0 && parse_node(argv[1], &node, &cause)) ||
+	    parse_word("the command", argv[2], words, ARRAY_SIZE(words), &word, &cause))
+		return -1;
 	status = bus_open(&bus, argv[0]) ?:
-		 bus_close(&bus, master_nmt(&bus.master, node, commands[word]));
+		 client_close(&bus, master_nmt(&bus.master, node, commands[word]));
 	doc = json_object_new_object();
 	put_uint(doc, "node", node);
 	put_string(doc, "command", words[word]);

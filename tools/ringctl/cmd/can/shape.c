@@ -5,8 +5,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "can.h"
-#include "gateway.h"
+#include "canopen/shaper/options.h"
+#include "canopen/shaper/shaper.h"
+#include "libringbus/admin/buses.h"
+#include "load_options.h"
+#include "ringctl/options.h"
+#include "ringctl/output.h"
+#include "ringctl/ringctl.h"
 
 /* unshape stops waiting for a queue that has not shrunk for this long. */
 #define DRAIN_PATIENCE_MS	2000
@@ -81,8 +86,9 @@ static void print_stats(json_object *doc)
 	       sync_ns ? time_text(sync_ns).s : "unknown",
 	       time_text(get_uint(doc, "reply_delay_ns")).s,
 	       time_text(get_uint(doc, "echo_delay_ns")).s, get_uint(doc, "overloads"));
-	printf("order %s, max-age %s, standstills %llu\n\n", get_string(get(doc, "options"), "order"),
-	       age_ns ? time_text(age_ns).s : "off", get_uint(doc, "standstills"));
+	printf("order %s, max-age %s, standstills %llu\n\n",
+	       get_string(get(doc, "options"), "order"), age_ns ? time_text(age_ns).s : "off",
+	       get_uint(doc, "standstills"));
 	printf("%-9s %10s %6s %6s %8s %7s %7s %10s %9s\n", "CLASS", "SENT", "QUEUED", "FULL",
 	       "TOO-LATE", "EXPIRED", "FLUSHED", "MEAN-DELAY", "MAX-DELAY");
 	for (int id = 0; id < __TC_CANSHAPE_CLASSES; id++) {
@@ -98,97 +104,48 @@ static void print_stats(json_object *doc)
 	}
 }
 
-int add_plan(const struct schedule_args *args, struct shaper_options *options)
-{
-	struct schedule schedule;
-	int status;
-
-	if (!args->file_count && !args->sync_ns && !args->rate_count)
-		return EXIT_OK;
-	if (options->given[TCA_CANSHAPE_PLAN_BPS])
-		return usage_error("give either 'plan' or the files and times that make one");
-	status = load_schedule(args, &schedule);
-	if (status)
-		return status;
-	shaper_set(options, TCA_CANSHAPE_PLAN_BPS,
-		   fmin(round(schedule_bits_per_second(&schedule)), UINT32_MAX));
-	if (schedule.sync_id && !options->given[TCA_CANSHAPE_SYNC_ID])
-		shaper_set(options, TCA_CANSHAPE_SYNC_ID, schedule.sync_id);
-	schedule_free(&schedule);
-	return EXIT_OK;
-}
-
 static int parse_shape(int argc, char **argv, struct shaper_options *options)
 {
-	struct schedule_args args = {};
-	int status = EXIT_OK;
-	const char *value;
+	struct bus_files files = {};
+	const struct option_spec schedule_specs[] = { SCHEDULE_OPTIONS(&files), {} };
+	struct option_spec specs[TCA_CANSHAPE_MAX + 1] = {
+		[TCA_CANSHAPE_MAX].to = (void *)schedule_specs
+	};
 
-	for (int i = 0; i < argc && !status; i++) {
-		int type = shaper_keyword_type(argv[i]);
-
-		if (type)
-			status = option_value(argc, argv, &i, &value) ?:
-				 parse_shaper_option(type, value, options);
-		else if (argv[i][0] != '-' && !strpbrk(argv[i], ":./") && access(argv[i], F_OK))
-			status = usage_error("'%s' is neither a setting nor a file", argv[i]);
-		else
-			status = take_schedule_arg(&args, argc, argv, &i);
+	for (int type = 1; type <= TCA_CANSHAPE_MAX; type++)
+		specs[type - 1] = (struct option_spec){ shaper_keywords[type].name, NULL,
+							take_shaper_option, options };
+	if (take_options(specs, &argc, argv, 1, ANY_ARGS))
+		return -1;
+	for (int i = 1; i < argc; i++) {
+		if (argv[i][0] != '-' && !strpbrk(argv[i], ":./") && access(argv[i], F_OK)) {
+			unknown_setting(specs, argv[i]);
+			return usage_error("'%s' is neither a setting nor a file%s", argv[i],
+					   strrchr(cause.text, ';'));
+		}
 	}
-	return status ?: add_plan(&args, options);
-}
-
-/* Set @options and get @state, where given. With neither, remove the shaper. */
-static int call_shaper(const char *dev, const struct shaper_options *options,
-		       struct shaper_state *state)
-{
-	struct co_error err;
-	struct shaper *shaper = shaper_open(dev, &err);
-	bool failed = !shaper || (options && shaper_apply(shaper, options)) ||
-		      (state && shaper_query(shaper, state)) ||
-		      (!options && !state && shaper_remove(shaper));
-
-	shaper_close(shaper);
-	return failed ? failure("%s", err.text) : EXIT_OK;
-}
-
-int get_shaper(const char *dev, struct shaper_options *options)
-{
-	struct shaper_state state = {};
-	int status = call_shaper(dev, NULL, &state);
-
-	*options = state.options;
-	return status;
-}
-
-int set_shaper(const char *dev, const struct shaper_options *options)
-{
-	return call_shaper(dev, options, NULL);
-}
-
-int remove_shaper(const char *dev)
-{
-	return call_shaper(dev, NULL, NULL);
+	return add_files(&files, argc - 1, argv + 1) ?: shaper_plan(&files, options, &cause);
 }
 
 static int can_shape(int argc, char **argv)
 {
 	struct shaper_options options = {};
 	struct shaper_state state = {};
-	int status = parse_shape(argc - 1, argv + 1, &options) ?:
-		     call_shaper(argv[0], &options, &state);
+	int status = parse_shape(argc, argv, &options)		      ?:
+		     shaper_set_up(argv[0], &options, &cause) ?:
+		     shaper_look(argv[0], &state, &cause);
 	uint64_t planned_ppm;
 
 	if (status)
 		return status;
 
-	warn_if_imported(argv[0]);
+	warn_if_imported(argv[0], &cause);
 	planned_ppm = state.stats.value[TCA_CANSHAPE_STATS_PLANNED_PPM];
 	if (planned_ppm > state.options.value[TCA_CANSHAPE_CEILING_PPM])
 		warning("the plan of %.1f%% is above the ceiling: SDO gets only its trickle",
 			ppm_to_percent(planned_ppm));
 	output(state_document(argv[0], &state), NULL);
-	return EXIT_OK;
+	return 0;
 }
 
 static uint64_t queued(const struct shaper_state *state)
@@ -217,14 +174,14 @@ static int drain(struct shaper *shaper, struct shaper_state *state)
 	return 0;
 }
 
-static int unshape(struct shaper *shaper, const char *dev, bool at_once, struct co_error *err)
+static int unshape(struct shaper *shaper, const char *dev, bool at_once)
 {
 	struct shaper_state state;
 	json_object *doc;
 
 	if (shaper_query(shaper, &state) || (!at_once && drain(shaper, &state)) ||
 	    shaper_remove(shaper))
-		return failure("%s", err->text);
+		return -1;
 	if (queued(&state))
 		warning("%s still held %llu frames, which were discarded", dev,
 			(unsigned long long)queued(&state));
@@ -232,37 +189,35 @@ static int unshape(struct shaper *shaper, const char *dev, bool at_once, struct 
 	put_string(doc, "dev", dev);
 	put_uint(doc, "discarded", queued(&state));
 	output(doc, NULL);
-	return EXIT_OK;
+	return 0;
 }
 
-static int show_stats(struct shaper *shaper, const char *dev, bool follow, struct co_error *err)
+static int show_stats(struct shaper *shaper, const char *dev, bool follow)
 {
 	struct shaper_state state;
 
 	if ((follow && shaper_subscribe(shaper)) || shaper_query(shaper, &state))
-		return failure("%s", err->text);
+		return -1;
 	do {
 		output(state_document(dev, &state), follow ? print_summary : print_stats);
 		if (!follow || ferror(stdout))
-			return EXIT_OK;
+			return 0;
 	} while (!shaper_next_event(shaper, &state));
-	return failure("%s", err->text);
+	return -1;
 }
 
 /* Run a command whose arguments are a device and perhaps @flag. */
 static int with_shaper(int argc, char **argv, const char *flag,
-		       int (*run)(struct shaper *, const char *, bool, struct co_error *))
+		       int (*run)(struct shaper *, const char *, bool))
 {
 	struct shaper *shaper;
-	struct co_error err;
-	const char *dev;
+	int status;
 	bool set;
-	int status = parse_device_and_flag(argc, argv, flag, &dev, &set);
 
-	if (status)
-		return status;
-	shaper = shaper_open(dev, &err);
-	status = shaper ? run(shaper, dev, set, &err) : failure("%s", err.text);
+	if (take_device_and_flag(argc, argv, flag, &set))
+		return -1;
+	shaper = shaper_open(argv[0], &cause);
+	status = shaper ? run(shaper, argv[0], set) : -1;
 	shaper_close(shaper);
 	return status;
 }

@@ -3,7 +3,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "can_change.h"
+#include "canopen/names.h"
+#include "change.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
 
 struct unlink_job {
 	struct change_job change;
@@ -18,7 +21,7 @@ static int plan(struct change_job *job)
 		watchlist_remove(&job->watchlist, job->named[i]);
 	job->watchlist_edited = job->watchlist.count != listed;
 	return unlink_plan(job->named, job->count, ((struct unlink_job *)job)->defaults,
-			   &job->bus.master, &job->before, &job->after);
+			   &job->client.master, &job->before, &job->after);
 }
 
 static void describe(struct change_job *job, json_object *doc)
@@ -55,16 +58,17 @@ static void print_released(json_object *doc)
 
 static int can_unlink(int argc, char **argv)
 {
-	static struct unlink_job job = { .change = { .plan = plan, .describe = describe } };
-	const struct can_option options[] = {
+	static struct unlink_job job = { .change = { .plan = plan } };
+	const struct option_spec options[] = {
 		{ "--defaults", &job.defaults, NULL, NULL },
 		{}
 	};
 	int status = take_change_options(&job.change, options, &argc, argv, 1 + LINK_MAX_ENDS);
 
 	for (int i = 1; i < argc && !status; i++)
-		status = parse_pdo(argv[i], strlen(argv[i]), &job.change.named[job.change.count++]);
-	return status ?: run_change(&job.change, argv[0], print_released);
+		status = parse_pdo(argv[i], strlen(argv[i]), &job.change.named[job.change.count++],
+				   &cause);
+	return status ?: run_change(&job.change, argv[0], describe, print_released);
 }
 
 static const struct command unlink_commands[] = {

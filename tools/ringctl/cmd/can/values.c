@@ -5,14 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "can_bus.h"
+#include "values.h"
 
 void put_escaped(json_object *obj, const char *key, const void *data, size_t size)
 {
-	char *text = value_escape(data, size);
+	char *text = checked(value_escape(data, size));
 
-	if (!text)
-		exit(failure("out of memory"));
 	put_string(obj, key, text);
 	free(text);
 }
@@ -101,7 +99,7 @@ void put_cob_id(json_object *obj, canid_t id)
 	put_uint(obj, "cob_id", (id & CAN_EFF_MASK) | (id & CAN_EFF_FLAG ? COB_ID_EXTENDED : 0));
 }
 
-void put_link(json_object *obj, const struct survey *survey, const struct live_pdo *producer)
+void put_link(json_object *obj, const struct pdo_table *table, const struct live_pdo *producer)
 {
 	const struct live_pdo *pdo;
 	json_object *consumers;
@@ -112,7 +110,7 @@ void put_link(json_object *obj, const struct survey *survey, const struct live_p
 	else
 		put_null(obj, "producer");
 	consumers = put_array(obj, "consumers");
-	survey_for_each(survey, pdo)
+	pdo_table_for_each(table, pdo)
 		if (live_uses(pdo, PDO_RX, live_id(producer)))
 			put_pdo_ref(push_object(consumers), pdo->ref);
 }

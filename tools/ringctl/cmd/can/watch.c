@@ -2,13 +2,16 @@
 /* The table of PDOs that a live monitor and a log's summary share. */
 #include <stdio.h>
 
-#include "can_bus.h"
+#include "canopen/file/bus_files.h"
+#include "ringctl/ringctl.h"
+#include "values.h"
+#include "watch.h"
 
 int load_observer_files(struct observer *o, char **words, int count)
 {
 	for (int i = 0; i < count; i++) {
 		struct eds *eds;
-		int status = load_node_file(words[i], &eds);
+		int status = load_node_file(words[i], &eds, &cause);
 
 		if (status)
 			return status;
@@ -22,7 +25,7 @@ int load_observer_files(struct observer *o, char **words, int count)
 		}
 		o->files[eds->node] = eds;
 	}
-	return EXIT_OK;
+	return 0;
 }
 
 void put_watched(json_object *obj, const struct observer *o, const struct live_pdo *producer,
@@ -31,7 +34,7 @@ void put_watched(json_object *obj, const struct observer *o, const struct live_p
 	const struct track *track = observer_track(o, live_id(producer));
 	double rate = track ? track_rate(track, now_ns) : -1;
 
-	put_link(obj, &o->survey, producer);
+	put_link(obj, &o->table, producer);
 	put_uint(obj, "frames", track ? track->frames : 0);
 	if (rate < 0)
 		put_null(obj, "rate_hz");

@@ -1,85 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Giving a master PDO lists for the devices of some ESI files. */
+/* ringctl esi load and unload */
 #include <stdio.h>
 
-#include "device.h"
-#include "esi_options.h"
-#include "ring.h"
+#include "apply/lists.h"
+#include "choice.h"
+#include "ringctl/cmd/ring/show.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
 
-static json_object *push_device(json_object *list, const struct esi_device *device)
+static json_object *describe(const struct master_lists *lists)
 {
-	json_object *obj = push_object(list);
+	json_object *doc = json_object_new_object();
+	json_object *loaded = put_array(doc, "devices"), *skipped = put_array(doc, "skipped");
 
-	put_string(obj, "name", device->name);
-	put_uint(obj, "vendor_id", device->vendor_id);
-	put_uint(obj, "product_code", device->product_code);
-	put_uint(obj, "revision", device->revision);
-	return obj;
-}
+	for (size_t i = 0; i < lists->count; i++) {
+		const struct listed_device *device = &lists->devices[i];
+		json_object *obj = push_object(device->skipped ? skipped : loaded);
 
-static bool is_loaded(const struct esi_load *load, const struct esi_device *device)
-{
-	json_object *other;
-
-	for (size_t i = 0; (other = list_at(load->devices, i)); i++)
-		if (get_uint(other, "vendor_id") == device->vendor_id &&
-		    get_uint(other, "product_code") == device->product_code &&
-		    get_uint(other, "revision") == device->revision)
-			return true;
-	return false;
-}
-
-/* Returns NULL, or why the device gets no lists. */
-static const char *load_device(struct esi_load *load, struct esi_file *file, size_t i,
-			       struct esi_error *error)
-{
-	const struct esi_device *device = esi_resolve(file, i, error);
-	struct esi_choice *choice = device ? esi_choose(device, &load->options.request, error) :
-					     NULL;
-	const char *problem;
-
-	if (!choice)
-		return error->text;
-	problem = is_loaded(load, device) ? "an earlier device has the same identity" :
-					    put_choice(load->request, choice);
-	if (!problem) {
-		json_object *obj = push_device(load->devices, device);
-
-		put_uint(obj, "rx_bits", choice->lists[ESI_RX].bits);
-		put_uint(obj, "tx_bits", choice->lists[ESI_TX].bits);
-	}
-	esi_choice_free(choice);
-	return problem;
-}
-
-/* A file often has devices that cannot do the mode, but one with no other is a mistake. */
-int load_esi_file(struct esi_load *load, const char *path)
-{
-	size_t loaded = list_len(load->devices), skipped = list_len(load->skipped);
-	struct esi_error error;
-	struct esi_file *file = esi_read(path, &error);
-
-	if (!file)
-		return failure("%s", error.text);
-	warn_esi_notes(&file->notes);
-	for (size_t i = 0; i < file->device_count; i++) {
-		const char *problem;
-
-		if (!esi_selects(&load->options.selector, &file->devices[i]))
+		put_string(obj, "name", device->name);
+		put_uint(obj, "vendor_id", device->vendor_id);
+		put_uint(obj, "product_code", device->product_code);
+		put_uint(obj, "revision", device->revision);
+		if (device->skipped) {
+			put_string(obj, "reason", device->skipped);
 			continue;
-		problem = load_device(load, file, i, &error);
-		if (problem)
-			put_string(push_device(load->skipped, &file->devices[i]), "reason",
-				   problem);
+		}
+		put_uint(obj, "rx_bits", device->bits[ESI_RX]);
+		put_uint(obj, "tx_bits", device->bits[ESI_TX]);
 	}
-	esi_free(file);
-
-	if (list_len(load->devices) > loaded)
-		return EXIT_OK;
-	if (list_len(load->skipped) == skipped)
-		return failure("%s: no device has that product code and revision", path);
-	return failure("%s: no device gets lists: %s", path,
-		       get_string(list_at(load->skipped, skipped), "reason"));
+	return doc;
 }
 
 static void print_load(json_object *doc)
@@ -97,36 +46,28 @@ static void print_load(json_object *doc)
 
 static int load_lists(int argc, char **argv)
 {
-	json_object *doc;
+	struct esi_options options;
+	struct master_lists lists;
 	struct node node;
-	struct esi_load load;
-	int status = parse_esi_options(argc, argv, false, &load.options);
+	int status = take_esi_options(&options, NULL, &argc, argv) ?:
+		     argc < 2 ? usage_error("name a master and at least one file") :
+				find_node(argv[0], &node, &cause);
 
-	if (status)
-		return status;
-	doc = json_object_new_object();
-	load.devices = put_array(doc, "devices");
-	load.skipped = put_array(doc, "skipped");
-	load.request = NULL;
-	status = load.options.argc < 2 ? usage_error("name a master and at least one file") :
-					 find_node(argv[0], &node);
-	if (!status)
-		load.request = new_request(&node, RINGBUS_CMD_LISTS_SET);
-	for (int i = 1; !status && i < load.options.argc; i++)
-		status = load_esi_file(&load, argv[i]);
-	if (status)
-		nlmsg_free(load.request);
-	else
-		status = send_request(&node, load.request, NULL, NULL);
-	release_esi_options(&load.options);
-	return conclude(status, doc, print_load);
+	lists_init(&lists);
+	for (int i = 1; !status && i < argc; i++)
+		status = lists_add_file(&lists, argv[i], &options, &cause);
+	status = conclude(status ?: lists_send(&lists, &node, &cause), describe(&lists),
+			  print_load);
+	lists_free(&lists);
+	esi_options_free(&options);
+	return status;
 }
 
 static int unload_lists(int argc __maybe_unused, char **argv)
 {
 	struct node node;
 
-	return find_node(argv[0], &node) ?: send_command(&node, RINGBUS_CMD_LISTS_SET) ?:
+	return find_node(argv[0], &node, &cause) ?: send_command(&node, RINGBUS_CMD_LISTS_SET) ?:
 	       acknowledge(&node);
 }
 

@@ -3,14 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "esi_options.h"
-#include "ringctl.h"
-
-enum option { MODE, PRODUCT, REVISION, SIZE, PROFILE, FORMAT, OPTIONS };
-
-static const char *const option_names[OPTIONS] = {
-	"--mode", "--product", "--revision", "--size", "--profile", "--format",
-};
+#include "choice.h"
+#include "esi/notes.h"
+#include "ringctl/output.h"
+#include "ringctl/ringctl.h"
+#include "util/parse.h"
 
 static const char *const format_names[] = { "table", "igh", "lcec", "sdo" };
 
@@ -26,82 +23,7 @@ static const char map_help[] =
 	"                   lcec: XML for linuxcnc-ethercat\n"
 	"                   sdo: the writes that set the device up, in order\n";
 
-static int collect_options(int argc, char **argv, size_t known, const char **values, int *others)
-{
-	unsigned int option;
-
-	for (int i = 0; i < argc; i++) {
-		const char *equals = strchr(argv[i], '=');
-		char name[32];
-
-		if (strncmp(argv[i], "--", 2) != 0) {
-			argv[(*others)++] = argv[i];
-			continue;
-		}
-		snprintf(name, sizeof(name), "%.*s", (int)strcspn(argv[i], "="), argv[i]);
-		if (parse_word("the option", name, option_names, known, &option))
-			return EXIT_USAGE;
-		if (values[option])
-			return usage_error("%s is given twice", name);
-		if (!equals && i + 1 == argc)
-			return usage_error("%s needs a value", name);
-		values[option] = equals ? equals + 1 : argv[++i];
-	}
-	return EXIT_OK;
-}
-
-static int parse_optional(const char **values, enum option option, uint32_t min, uint32_t max,
-			  uint32_t *result)
-{
-	uint64_t number = 0;
-
-	if (values[option] && parse_number(option_names[option], values[option], min, max, &number))
-		return EXIT_USAGE;
-	*result = number;
-	return EXIT_OK;
-}
-
-int parse_esi_options(int argc, char **argv, bool with_format, struct esi_options *options)
-{
-	const char *values[OPTIONS] = {};
-	struct esi_error error;
-
-	*options = (struct esi_options){};
-	if (collect_options(argc, argv, with_format ? OPTIONS : FORMAT, values, &options->argc) ||
-	    parse_optional(values, PRODUCT, 0, UINT32_MAX, &options->selector.product_code) ||
-	    parse_optional(values, REVISION, 0, UINT32_MAX, &options->selector.revision) ||
-	    parse_optional(values, SIZE, 1, ESI_SIZE_MAX, &options->request.size))
-		return EXIT_USAGE;
-	if (!values[MODE])
-		return usage_error("say which mode with --mode: csp, csv, cst or default");
-	options->selector.by_product = values[PRODUCT];
-	options->selector.by_revision = values[REVISION];
-	options->format = values[FORMAT];
-	options->request.mode = values[MODE];
-
-	options->profile = esi_profile_read(values[PROFILE], &error);
-	if (!options->profile)
-		return failure("%s", error.text);
-	options->request.profile = options->profile;
-	if (esi_profile_has_mode(options->profile, values[MODE], &error))
-		return EXIT_OK;
-	release_esi_options(options);
-	return usage_error("%s", error.text);
-}
-
-void release_esi_options(struct esi_options *options)
-{
-	esi_profile_free(options->profile);
-	*options = (struct esi_options){};
-}
-
-void warn_esi_notes(const struct esi_notes *notes)
-{
-	for (size_t i = 0; i < notes->count; i++)
-		warning("%s", notes->lines[i]);
-}
-
-static void put_device(json_object *obj, const struct esi_device *device)
+static void put_identity(json_object *obj, const struct esi_device *device)
 {
 	put_uint(obj, "vendor_id", device->vendor_id);
 	put_uint(obj, "product_code", device->product_code);
@@ -133,21 +55,20 @@ static void print_devices(json_object *doc)
 static int list_devices(int argc __maybe_unused, char **argv)
 {
 	json_object *doc, *devices;
-	struct esi_error error;
 	struct esi_file *file;
 
 	if (!strncmp(argv[0], "--", 2))
 		return usage_error("unexpected argument '%s'", argv[0]);
-	file = esi_read(argv[0], &error);
+	file = esi_read(argv[0], &cause);
 	if (!file)
-		return failure("%s", error.text);
-	warn_esi_notes(&file->notes);
+		return -1;
+	esi_warn_of_notes(&file->notes, &cause);
 	doc = json_object_new_object();
 	devices = put_array(doc, "devices");
 	for (size_t i = 0; i < file->device_count; i++)
-		put_device(push_object(devices), &file->devices[i]);
+		put_identity(push_object(devices), &file->devices[i]);
 	esi_free(file);
-	return conclude(EXIT_OK, doc, print_devices);
+	return conclude(0, doc, print_devices);
 }
 
 static void push_notes(json_object *array, const struct esi_notes *notes)
@@ -197,7 +118,7 @@ static json_object *describe(const struct esi_choice *choice)
 {
 	json_object *doc = json_object_new_object(), *array, *row;
 
-	put_device(put_object(doc, "device"), choice->device);
+	put_identity(put_object(doc, "device"), choice->device);
 	put_string(doc, "mode", choice->mode);
 	put_uint(doc, "axes", choice->axis_count);
 	array = put_array(doc, "modules");
@@ -275,7 +196,7 @@ static int put_export(json_object *doc, const struct esi_choice *choice, unsigne
 	char *text = NULL;
 	size_t len;
 	FILE *out = open_memstream(&text, &len);
-	int status = EXIT_OK;
+	int status = 0;
 
 	if (out)
 		exporters[format](out, choice);
@@ -291,26 +212,25 @@ static int map_file(const char *path, const struct esi_options *options, unsigne
 {
 	const struct esi_device *device;
 	struct esi_choice *choice;
-	struct esi_error error;
 	struct esi_file *file;
 	json_object *doc;
 	int status;
 
-	file = esi_read(path, &error);
+	file = esi_read(path, &cause);
 	if (!file)
-		return failure("%s", error.text);
-	device = esi_pick(file, &options->selector, &error);
-	warn_esi_notes(&file->notes);
-	choice = device ? esi_choose(device, &options->request, &error) : NULL;
+		return -1;
+	device = esi_pick(file, &options->selector, &cause);
+	esi_warn_of_notes(&file->notes, &cause);
+	choice = device ? esi_choose(device, &options->request, &cause) : NULL;
 	if (choice) {
-		warn_esi_notes(&choice->notes);
+		esi_warn_of_notes(&choice->notes, &cause);
 		doc = describe(choice);
 		status = format ? conclude(put_export(doc, choice, format), doc, print_export) :
-				  conclude(EXIT_OK, doc, print_table);
+				  conclude(0, doc, print_table);
 	} else {
 		if (device)
-			warn_esi_notes(&device->notes);
-		status = failure("%s", error.text);
+			esi_warn_of_notes(&device->notes, &cause);
+		status = -1;
 	}
 	esi_choice_free(choice);
 	esi_free(file);
@@ -319,22 +239,20 @@ static int map_file(const char *path, const struct esi_options *options, unsigne
 
 static int map_device(int argc, char **argv)
 {
+	const char *format_name = "table";
+	const struct option_spec own[] = { { "--format", NULL, take_text, &format_name }, {} };
 	struct esi_options options;
+	int status = take_esi_options(&options, own, &argc, argv);
 	unsigned int format;
-	int status;
 
-	status = parse_esi_options(argc, argv, true, &options);
-	if (status)
-		return status;
-	if (!options.argc)
-		status = usage_error("say which ESI file");
-	else if (options.argc > 1)
-		status = usage_error("unexpected argument '%s'", argv[1]);
-	else
-		status = parse_word("--format", options.format ?: "table", format_names,
-				    ARRAY_SIZE(format_names), &format) ?:
-			 map_file(argv[0], &options, format);
-	release_esi_options(&options);
+	if (!status && argc != 1)
+		status = argc ? usage_error("unexpected argument '%s'", argv[1]) :
+				usage_error("say which ESI file");
+	status = status ?:
+		 parse_word("--format", format_name, format_names, ARRAY_SIZE(format_names),
+			    &format, &cause) ?:
+		 map_file(argv[0], &options, format);
+	esi_options_free(&options);
 	return status;
 }
 

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading and writing single records, as bytes or by object. */
 #include <errno.h>
-#include <linux/genetlink.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "ring.h"
+#include "ringctl/decode.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
+#include "signals.h"
+#include "util/parse.h"
 
 struct record {
 	struct node node;
@@ -20,40 +23,57 @@ struct record {
 
 static int name_record(struct record *record, const char *device, const char *id)
 {
-	return (id ? parse_number("slave ID", id, 1, RINGBUS_ID_MAX, &record->id) : EXIT_OK) ?:
-	       find_node(device, &record->node);
+	return (id ? parse_number("slave ID", id, 1, RINGBUS_ID_MAX, &record->id, &cause) : 0) ?:
+	       find_node(device, &record->node, &cause);
 }
 
-static struct nl_msg *record_request(const struct record *record, int command)
+static struct nl_msg *record_request(const struct record *record)
 {
-	struct nl_msg *request = new_request(&record->node, command);
+	struct nl_msg *request = new_attributes();
 
 	if (record->id)
 		nla_put_u32(request, RINGBUS_A_RECORD_ID, record->id);
 	return request;
 }
 
-static int read_reply(struct nlmsghdr *reply, void *context)
+static int send_record(const struct record *record, const uint8_t *data, const uint8_t *mask,
+		       size_t len)
 {
-	struct nlattr *signals = nlmsg_find_attr(reply, GENL_HDRLEN, RINGBUS_A_RECORD_SIGNALS);
-	struct record *record = context;
+	struct nl_msg *request = record_request(record);
+	int status;
+
+	nla_put(request, RINGBUS_A_RECORD_DATA, len, data);
+	if (mask)
+		nla_put(request, RINGBUS_A_RECORD_MASK, len, mask);
+	status = driver_tell(&record->node, RINGBUS_CMD_RECORD_SET, request, &cause);
+	nlmsg_free(request);
+	return status;
+}
+
+static void read_reply(struct record *record, struct nl_msg *reply)
+{
+	struct nlattr *signals = reply_attr(reply, RINGBUS_A_RECORD_SIGNALS);
 
 	json_object_put(record->doc);
-	record->doc = decode(reply, record_fields);
-	record->len = nla_memcpy(record->data,
-				 nlmsg_find_attr(reply, GENL_HDRLEN, RINGBUS_A_RECORD_DATA),
+	record->doc = decode(nlmsg_hdr(reply), record_fields);
+	record->len = nla_memcpy(record->data, reply_attr(reply, RINGBUS_A_RECORD_DATA),
 				 sizeof(record->data));
 	record->signals.all = signals ? record->list : NULL;
 	record->signals.count = nla_memcpy(record->list, signals, sizeof(record->list)) /
 				sizeof(*record->list);
-	return 0;
 }
 
 static int fetch(struct record *record)
 {
-	return ringbus_channel_talk(generic_channel(),
-				    record_request(record, RINGBUS_CMD_RECORD_GET), read_reply,
-				    record);
+	struct nl_msg *request = record_request(record);
+	struct replies replies = {};
+	int status = driver_ask(&record->node, RINGBUS_CMD_RECORD_GET, request, &replies, &cause);
+
+	if (!status)
+		read_reply(record, *replies.all);
+	replies_free(&replies);
+	nlmsg_free(request);
+	return status;
 }
 
 static int learn_role(struct record *record)
@@ -69,11 +89,12 @@ static int learn_role(struct record *record)
 /* A master learns a slave's lists when it finds the slave. */
 static int fetch_signals(struct record *record)
 {
-	int err = fetch(record), status = learn_role(record);
+	bool unknown = fetch(record) ? cause.number == ENOENT : !record->signals.all;
+	int status = learn_role(record);
 
-	if (!status && record->on_master && (err == -ENOENT || (!err && !record->signals.all)))
+	if (!status && record->on_master && unknown)
 		status = send_command(&record->node, RINGBUS_CMD_SCAN);
-	status = status ?: request_verdict(&record->node, fetch(record));
+	status = status ?: fetch(record);
 	if (!status && !record->signals.all)
 		return failure("%s: the slave has no PDO lists; see 'ringctl esi load --help'",
 			       record->node.name);
@@ -84,9 +105,7 @@ static int write_objects(struct record *record, int count, char **texts)
 {
 	uint8_t data[RINGBUS_RECORD_MAX] = {}, mask[RINGBUS_RECORD_MAX] = {};
 	struct assignment assignments[count];
-	struct nl_msg *request;
-	int status = EXIT_OK;
-	size_t len;
+	int status = 0;
 
 	for (int i = 0; i < count; i++)
 		status = status ?: parse_assignment(texts[i], &assignments[i]);
@@ -94,22 +113,23 @@ static int write_objects(struct record *record, int count, char **texts)
 	for (int i = 0; i < count; i++)
 		status = status ?: assign(&assignments[i], &record->signals, !record->on_master,
 					  data, mask);
-	if (status)
-		return status;
-
-	len = ringbus_signals_len(&record->signals, !record->on_master);
-	request = record_request(record, RINGBUS_CMD_RECORD_SET);
-	nla_put(request, RINGBUS_A_RECORD_DATA, len, data);
-	nla_put(request, RINGBUS_A_RECORD_MASK, len, mask);
-	return send_request(&record->node, request, NULL, NULL);
+	return status ?: send_record(record, data, mask,
+				     ringbus_signals_len(&record->signals, !record->on_master));
 }
 
 static int write_bytes(struct record *record)
 {
-	struct nl_msg *request = record_request(record, RINGBUS_CMD_RECORD_SET);
+	size_t len = record->len, wanted;
 
-	nla_put(request, RINGBUS_A_RECORD_DATA, record->len, record->data);
-	return send_request(&record->node, request, NULL, NULL);
+	if (send_record(record, record->data, NULL, len))
+		return -1;
+	if (fetch(record) || !record->signals.all || learn_role(record))
+		return 0;
+	wanted = ringbus_signals_len(&record->signals, !record->on_master);
+	if (len < wanted)
+		warning("the slave's %s list has %zu bytes, and this write only %zu",
+			record->on_master ? "command" : "feedback", wanted, len);
+	return 0;
 }
 
 static int write_record(int argc, char **argv)
@@ -121,8 +141,8 @@ static int write_record(int argc, char **argv)
 	if (!objects && argc > 3)
 		return usage_error("unexpected argument '%s'", argv[3]);
 	if (!objects && parse_hex("the data", argv[first], record.data, sizeof(record.data),
-				  &record.len))
-		return EXIT_USAGE;
+				  &record.len, &cause))
+		return -1;
 	status = name_record(&record, argv[0], first == 2 ? argv[1] : NULL) ?:
 		 (objects ? write_objects(&record, argc - first, argv + first) :
 			    write_bytes(&record));
@@ -142,8 +162,7 @@ static void print_record(json_object *doc)
 static int read_record(int argc, char **argv)
 {
 	struct record record = {};
-	int status = name_record(&record, argv[0], argc == 2 ? argv[1] : NULL) ?:
-		     request_verdict(&record.node, fetch(&record));
+	int status = name_record(&record, argv[0], argc == 2 ? argv[1] : NULL) ?: fetch(&record);
 
 	if (!status && record.signals.all) {
 		status = learn_role(&record);

@@ -5,7 +5,10 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "ring.h"
+#include "ringctl/decode.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
+#include "show.h"
 
 static void print_event(json_object *doc)
 {
@@ -49,24 +52,26 @@ static int read_event(struct nlmsghdr *message, void *context)
 
 static int monitor(int argc, char **argv)
 {
-	struct ringbus_channel *channel = generic_channel();
+	struct ringbus_channel channel;
 	struct node node = {};
 	json_object *doc = NULL;
 	int err;
 
-	if (argc && (find_node(argv[0], &node) || get_node(&node, &doc)))
-		return EXIT_FAILED;
+	if (argc && (find_node(argv[0], &node, &cause) || get_node(&node, &doc)))
+		return -1;
 	json_object_put(doc);
 
-	for (err = ringbus_channel_subscribe(channel); !err;) {
-		err = ringbus_channel_listen(channel, read_event, &node);
+	err = ringbus_channel_open(&channel, NETLINK_GENERIC) ?:
+	      ringbus_channel_subscribe(&channel);
+	while (!err) {
+		err = ringbus_channel_listen(&channel, read_event, &node);
 		if (err == -ENOBUFS) {
 			doc = json_object_new_object();
 			put_string(doc, "event", "events-lost");
 			err = report(doc);
 		}
 	}
-	return failure("%s", channel->message);
+	return failure("%s", channel.message);
 }
 
 static const struct command monitor_commands[] = {

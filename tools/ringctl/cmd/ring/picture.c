@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A ring as text: its nodes in cable order, in rows that run to and fro. */
+#include <linux/ringbus.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "picture.h"
-#include "ring.h"
 
 #define BOX	11
 #define CABLE	3

@@ -3,12 +3,22 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "can_timing.h"
-#include "ring.h"
-#include "ring/can/budget.h"
-#include "ring/can/wire.h"
+#include "apply/groups.h"
+#include "apply/settings.h"
+#include "common/can_budget.h"
+#include "common/can_timing.h"
+#include "common/can_wire.h"
+#include "common/frame.h"
+#include "common/layout.h"
+#include "common/plan.h"
+#include "common/wire.h"
+#include "libringbus/admin/nodes.h"
+#include "ringctl/options.h"
+#include "ringctl/ringctl.h"
+#include "show.h"
+#include "util/parse.h"
 
-enum option {
+enum plan_option {
 	SLAVES, COMMAND, FEEDBACK, LINK_RATE, TOPOLOGY, DIRECTION, GROUPS, GROUP_FORM, CYCLE, MTU,
 	HOP, HOP_CPU, SHARED_CPU, BUSES, BITRATE, DATA_BITRATE, OPTIONS
 };
@@ -37,27 +47,28 @@ static const char plan_help[] =
 
 static int collect_options(int argc, char **argv, const char **values)
 {
-	unsigned int option;
-	int i = 0;
+	struct option_spec specs[OPTIONS + 1] = {};
+	int leading = !!strspn(argv[0], "0123456789");
 
-	if (strspn(argv[0], "0123456789"))
-		values[SLAVES] = argv[i++];
-	for (; i < argc; i += 2) {
-		if (parse_word("the option", argv[i] + strspn(argv[i], "-"), option_names, OPTIONS,
-			       &option))
-			return EXIT_USAGE;
-		if (i + 1 == argc)
-			return usage_error("%s needs a value", argv[i]);
-		values[option] = argv[i + 1];
-	}
-	return values[SLAVES] ? EXIT_OK : usage_error("say how many slaves there are");
+	for (int i = 0; i < OPTIONS; i++)
+		specs[i] = (struct option_spec){ option_names[i], NULL, take_text, &values[i] };
+	/* Here a name may have capitals, and any number of dashes. */
+	for (int i = 0; i < argc; i++)
+		for (int option = 0; option < OPTIONS; option++)
+			if (!strcasecmp(argv[i] + strspn(argv[i], "-"), option_names[option]))
+				argv[i] = (char *)option_names[option];
+	values[SLAVES] = leading ? argv[0] : NULL;
+	if (take_options(specs, &argc, argv, leading, leading))
+		return -1;
+	return values[SLAVES] ? 0 : usage_error("say how many slaves there are");
 }
 
-static int parse_choice(const char **values, enum option option, const char *const *words,
+static int parse_choice(const char **values, enum plan_option option, const char *const *words,
 			bool *second)
 {
 	unsigned int index = 0;
-	int status = parse_word(option_names[option], values[option] ?: words[0], words, 2, &index);
+	int status = parse_word(option_names[option], values[option] ?: words[0], words, 2, &index,
+				&cause);
 
 	*second = index;
 	return status;
@@ -67,13 +78,13 @@ static int parse_costs(const char **values, struct ringbus_costs *costs)
 {
 	uint64_t link_bps, hop_ns, frame_ns;
 
-	if (parse_rate("link-rate", values[LINK_RATE] ?: "100mbit", &link_bps) ||
-	    parse_time("hop", values[HOP] ?: "20us", &hop_ns) ||
+	if (parse_rate("link-rate", values[LINK_RATE] ?: "100mbit", &link_bps, &cause) ||
+	    parse_time("hop", values[HOP] ?: "20us", &hop_ns, &cause) ||
 	    parse_choice(values, SHARED_CPU, (const char *[]){ "off", "on" }, &costs->shared_cpu))
-		return EXIT_USAGE;
+		return -1;
 	frame_ns = hop_ns / 4;
-	if (values[HOP_CPU] && parse_time("hop-cpu", values[HOP_CPU], &frame_ns))
-		return EXIT_USAGE;
+	if (values[HOP_CPU] && parse_time("hop-cpu", values[HOP_CPU], &frame_ns, &cause))
+		return -1;
 	if (link_bps < RINGBUS_LINK_MIN_BPS || link_bps > RINGBUS_LINK_MAX_BPS)
 		return usage_error("link-rate must be from 100kbit to 1000gbit");
 	if (hop_ns > RINGBUS_HOP_MAX_NS || frame_ns > hop_ns)
@@ -81,7 +92,7 @@ static int parse_costs(const char **values, struct ringbus_costs *costs)
 	costs->link_bps = link_bps;
 	costs->hop_ns = hop_ns;
 	costs->frame_ns = frame_ns;
-	return EXIT_OK;
+	return 0;
 }
 
 static int parse_roster(const char **values, struct ringbus_roster *roster)
@@ -89,14 +100,19 @@ static int parse_roster(const char **values, struct ringbus_roster *roster)
 	uint64_t slaves, command, feedback, mtu;
 	bool line;
 
-	if (parse_number("slaves", values[SLAVES], 1, RINGBUS_ID_MAX, &slaves) ||
-	    parse_number("command", values[COMMAND] ?: "64", 0, RINGBUS_RECORD_MAX, &command) ||
-	    parse_number("feedback", values[FEEDBACK] ?: "64", 0, RINGBUS_RECORD_MAX, &feedback) ||
-	    parse_number("mtu", values[MTU] ?: "1500", RINGBUS_MTU_MIN, RINGBUS_MTU_MAX, &mtu) ||
+	if (parse_number("slaves", values[SLAVES], 1, RINGBUS_ID_MAX, &slaves, &cause) ||
+	    parse_number("command", values[COMMAND] ?: "64", 0, RINGBUS_RECORD_MAX, &command,
+			 &cause) ||
+	    parse_number("feedback", values[FEEDBACK] ?: "64", 0, RINGBUS_RECORD_MAX, &feedback,
+			 &cause) ||
+	    parse_number("mtu", values[MTU] ?: "1500", RINGBUS_MTU_MIN, RINGBUS_MTU_MAX, &mtu,
+			 &cause) ||
 	    parse_choice(values, TOPOLOGY, (const char *[]){ "ring", "line" }, &line) ||
-	    parse_choice(values, DIRECTION, direction_words.names, &roster->reverse) ||
-	    parse_choice(values, GROUP_FORM, group_form_words.names, &roster->shared))
-		return EXIT_USAGE;
+	    parse_choice(values, DIRECTION, find_setting("direction")->words.names,
+			 &roster->reverse) ||
+	    parse_choice(values, GROUP_FORM, find_setting("group-form")->words.names,
+			 &roster->shared))
+		return -1;
 	if (ringbus_mtu_for(max(command, feedback)) > mtu)
 		return failure("such records need an MTU of %u",
 			       ringbus_mtu_for(max(command, feedback)));
@@ -111,7 +127,7 @@ static int parse_roster(const char **values, struct ringbus_roster *roster)
 			.id = i + 1, .position = i, .command_max = command, .feedback_max = feedback
 		};
 	ringbus_roster_assume_full(roster);
-	return EXIT_OK;
+	return 0;
 }
 
 static int label_by_list(struct ringbus_roster *roster, const struct groups *groups)
@@ -127,7 +143,7 @@ static int label_by_list(struct ringbus_roster *roster, const struct groups *gro
 			return failure("slave %u is out of place: the groups go in order of ID",
 				       groups->ids[i]);
 	}
-	return named < roster->count ? failure("the groups miss slave %u", named + 1) : EXIT_OK;
+	return named < roster->count ? failure("the groups miss slave %u", named + 1) : 0;
 }
 
 static int label_groups(struct ringbus_plan *plan, const char *text)
@@ -135,8 +151,8 @@ static int label_groups(struct ringbus_plan *plan, const char *text)
 	struct groups groups;
 	u64 rtt_ns;
 
-	if (parse_groups(text, &groups))
-		return EXIT_USAGE;
+	if (parse_groups(text, &groups, &cause))
+		return -1;
 	plan->roster.grouped = groups.grouping != RINGBUS_GROUPING_OFF;
 	if (groups.grouping == RINGBUS_GROUPING_LIST)
 		return label_by_list(&plan->roster, &groups);
@@ -146,21 +162,21 @@ static int label_groups(struct ringbus_plan *plan, const char *text)
 		return failure("%u groups are too many for %u slaves", groups.count,
 			       plan->roster.count);
 	ringbus_roster_split(&plan->roster, groups.count, true);
-	return EXIT_OK;
+	return 0;
 }
 
-static int parse_bus_rate(const char **values, enum option option, u32 *bitrate)
+static int parse_bus_rate(const char **values, enum plan_option option, u32 *bitrate)
 {
 	uint64_t bps;
 
 	if (!values[option])
-		return EXIT_OK;
-	if (parse_rate(option_names[option], values[option], &bps))
-		return EXIT_USAGE;
+		return 0;
+	if (parse_rate(option_names[option], values[option], &bps, &cause))
+		return -1;
 	if (bps < CANTIME_MIN_BITRATE || bps > CANTIME_MAX_BITRATE)
 		return usage_error("%s must be from 1kbit to 20mbit", option_names[option]);
 	*bitrate = bps;
-	return EXIT_OK;
+	return 0;
 }
 
 static int parse_buses(const char **values, unsigned int slaves, struct ringbus_budget *budget)
@@ -173,16 +189,16 @@ static int parse_buses(const char **values, unsigned int slaves, struct ringbus_
 	uint64_t count;
 
 	if (parse_number("buses", values[BUSES] ?: "0", 0,
-			 min(slaves * RINGBUS_EXPORTS_MAX, RINGBUS_IMPORTS_MAX), &count) ||
+			 min(slaves * RINGBUS_EXPORTS_MAX, RINGBUS_IMPORTS_MAX), &count, &cause) ||
 	    parse_bus_rate(values, BITRATE, &load.bitrate) ||
 	    parse_bus_rate(values, DATA_BITRATE, &load.data_bitrate))
-		return EXIT_USAGE;
+		return -1;
 	for (budget->count = 0; budget->count < count; budget->count++) {
 		load.id = DIV_ROUND_UP((budget->count + 1) * slaves, count);
 		load.position = load.id - 1;
 		budget->loads[budget->count] = load;
 	}
-	return EXIT_OK;
+	return 0;
 }
 
 /* The buses' records grow with the cycle, so without one they are sized for the shortest. */
@@ -206,7 +222,7 @@ static int put_buses(json_object *doc, struct ringbus_budget *budget, struct rin
 	put_uint(buses, "record_bytes",
 		 ringbus_bus_record(budget->loads, cycle_ns, plan->roster.mtu));
 	put_uint(buses, "frames", plan->layout.frame_count);
-	return EXIT_OK;
+	return 0;
 }
 
 static void put_layout(json_object *doc, const struct ringbus_plan *plan)
@@ -265,7 +281,7 @@ static int plan_ring(int argc, char **argv)
 	int status;
 
 	status = collect_options(argc, argv, values) ?: parse_costs(values, &plan.costs) ?:
-		 (values[CYCLE] ? parse_time("cycle", values[CYCLE], &cycle_ns) : EXIT_OK) ?:
+		 (values[CYCLE] ? parse_time("cycle", values[CYCLE], &cycle_ns, &cause) : 0) ?:
 		 parse_roster(values, &plan.roster) ?:
 		 parse_buses(values, plan.roster.count, &budget) ?:
 		 label_groups(&plan, values[GROUPS] ?: "auto");
@@ -286,7 +302,10 @@ static int plan_ring(int argc, char **argv)
 		return conclude(status, doc, print_plan);
 	}
 	output(doc, print_plan);
-	return warn_short_cycle(cycle_ns, safe_cycle_ns) ? EXIT_FAILED : EXIT_OK;
+	if (cycle_ns >= safe_cycle_ns)
+		return 0;
+	warn_of_short_cycle(cycle_ns, safe_cycle_ns, &cause);
+	return NEGATIVE_VERDICT;
 }
 
 static const struct command plan_commands[] = {

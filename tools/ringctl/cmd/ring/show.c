@@ -3,7 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "ring.h"
+#include "apply/settings.h"
+#include "ringctl/options.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
+#include "show.h"
 
 static unsigned int id_at(json_object *ids, size_t i)
 {
@@ -74,16 +78,25 @@ static void print_breaks(json_object *doc)
 		printf("  break between %s\n", cable_text(list_at(get(doc, "breaks"), i)).s);
 }
 
+/* Those that are left to the driver are left out. */
+static void print_settings(json_object *doc, enum setting_role role)
+{
+	putchar(' ');
+	for_each_setting(s) {
+		int64_t value = s->key ? json_object_get_int64(get(doc, s->key)) : -1;
+
+		if (s->role != role || value < 0 || (s->kind == SETTING_RATE && !value))
+			continue;
+		printf(" %s %s", s->name, s->kind == SETTING_TIME ? time_text(value).s :
+		       s->kind == SETTING_RATE ? rate_text(value).s : get_string(doc, s->key));
+	}
+}
+
 static void print_master(json_object *doc)
 {
 	json_object *plan = get(doc, "plan"), *slaves = get(doc, "slaves");
 
-	printf("  cycle %s watchdog %s direction %s take %s group-form %s priority %llu",
-	       time_text(get_uint(doc, "cycle_ns")).s, time_text(get_uint(doc, "watchdog_ns")).s,
-	       get_string(doc, "direction"), get_string(doc, "take"), get_string(doc, "group_form"),
-	       get_uint(doc, "priority"));
-	if (json_object_get_int(get(doc, "cpu")) >= 0)
-		printf(" cpu %llu", get_uint(doc, "cpu"));
+	print_settings(doc, OF_MASTER);
 	printf("\n  topology %s frames %llu groups (%s) ", get_string(doc, "topology"),
 	       get_uint(doc, "frames"), get_string(doc, "grouping"));
 	print_groups(get(doc, "groups"));
@@ -125,8 +138,7 @@ static void print_node(json_object *doc)
 	       get(doc, "port_b") ? get_string(doc, "port_b") : "-", get_uint(doc, "ethertype"));
 	if (is_master(doc))
 		return print_master(doc);
-	printf("  command-max %llu feedback-max %llu", get_uint(doc, "command_max"),
-	       get_uint(doc, "feedback_max"));
+	print_settings(doc, OF_SLAVE);
 	print_device(doc);
 }
 
@@ -155,7 +167,7 @@ int describe_node(const struct node *node, json_object *doc)
 
 	put_string(doc, "role", is_master(doc) ? "master" : "slave");
 	if (!is_master(doc))
-		return EXIT_OK;
+		return 0;
 	status = get_groups(node, &groups) ?: get_slaves(node, &slaves);
 	put_breaks(doc, doc);
 	list = put_array(doc, "groups");
@@ -177,7 +189,7 @@ static int show_all(void)
 
 	json_object_object_add(doc, "nodes", nodes);
 	for (size_t i = 0; !status && i < list_len(nodes); i++)
-		status = find_node(get_string(list_at(nodes, i), "name"), &node) ?:
+		status = find_node(get_string(list_at(nodes, i), "name"), &node, &cause) ?:
 			 describe_node(&node, list_at(nodes, i));
 	return conclude(status, doc, print_nodes);
 }
@@ -190,7 +202,8 @@ static int show(int argc, char **argv)
 
 	if (!argc)
 		return show_all();
-	status = find_node(argv[0], &node) ?: get_node(&node, &doc) ?: describe_node(&node, doc);
+	status = find_node(argv[0], &node, &cause) ?: get_node(&node, &doc)	   ?:
+		 describe_node(&node, doc);
 	return conclude(status, doc, print_node);
 }
 
@@ -241,16 +254,15 @@ static void print_dot(json_object *doc)
 static int scan(int argc, char **argv)
 {
 	json_object *doc, *master = NULL, *slaves = NULL, *found;
-	const char *device;
 	struct node node;
 	int status;
 	bool dot;
 
-	if (parse_device_and_flag(argc, argv, "--dot", &device, &dot))
-		return EXIT_USAGE;
+	if (take_device_and_flag(argc, argv, "--dot", &dot))
+		return -1;
 	if (dot && json_output)
 		return usage_error("--dot and --json exclude each other");
-	status = find_node(device, &node) ?: send_command(&node, RINGBUS_CMD_SCAN) ?:
+	status = find_node(argv[0], &node, &cause) ?: send_command(&node, RINGBUS_CMD_SCAN) ?:
 		 get_node(&node, &master) ?: get_slaves(&node, &slaves);
 
 	doc = json_object_new_object();

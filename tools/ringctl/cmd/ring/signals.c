@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The signals of a record as users type and read them. */
-#include <ctype.h>
-#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +7,9 @@
 
 #include "canopen/value.h"
 #include "esi/esi.h"
-#include "ring.h"
+#include "ringctl/ringctl.h"
+#include "signals.h"
+#include "util/parse.h"
 
 static bool is_real(const struct ringbus_place *place)
 {
@@ -70,20 +70,20 @@ void print_signals(json_object *list)
 /* INDEX[:SUB]=VALUE. The index is hex, with or without 0x, as in every drive's manual. */
 int parse_assignment(char *text, struct assignment *assignment)
 {
-	char *end, *equals = strchr(text, '=');
+	char *equals = strchr(text, '=');
 	uint64_t subindex = 0;
+	const char *end = text;
 
-	assignment->index = strtoul(text, &end, 16);
-	if (!equals || !isxdigit((unsigned char)*text) || assignment->index > UINT16_MAX ||
-	    (end != equals && *end != ':'))
+	if (!equals || !scan_number(&end, 16, &assignment->index) ||
+	    assignment->index > UINT16_MAX || (end != equals && *end != ':'))
 		return usage_error("'%s' is not like 0x607a=1000 or 0x60fe:1=3", text);
 	*equals = '\0';
 	assignment->object = text;
 	assignment->value = equals + 1;
-	if (end != equals && parse_number("the subindex", end + 1, 0, UINT8_MAX, &subindex))
-		return EXIT_USAGE;
+	if (end != equals && parse_number("the subindex", end + 1, 0, UINT8_MAX, &subindex, &cause))
+		return -1;
 	assignment->subindex = subindex;
-	return EXIT_OK;
+	return 0;
 }
 
 static int parse_real(const struct assignment *assignment, unsigned int bits, int64_t *raw)
@@ -95,7 +95,7 @@ static int parse_real(const struct assignment *assignment, unsigned int bits, in
 		return failure("%s takes a %u-bit real number, not '%s'", assignment->object, bits,
 			       assignment->value);
 	*raw = (int64_t)pattern;
-	return EXIT_OK;
+	return 0;
 }
 
 static int parse_integer(const struct assignment *assignment, const struct ringbus_place *place,
@@ -103,18 +103,15 @@ static int parse_integer(const struct assignment *assignment, const struct ringb
 {
 	bool is_signed = ringbus_type_is_signed(place->type), negative = *assignment->value == '-';
 	uint64_t magnitude, max = UINT64_MAX >> (64 - place->bits) >> is_signed;
-	const char *digits = assignment->value + negative;
-	char *end;
+	const char *end = assignment->value + negative;
 
-	errno = 0;
-	magnitude = strtoull(digits, &end, strncasecmp(digits, "0x", 2) ? 10 : 16);
-	if (!isdigit((unsigned char)*digits) || *end || errno ||
+	if (!scan_number(&end, 10, &magnitude) || *end ||
 	    magnitude > (negative ? (is_signed ? max + 1 : 0) : max))
 		return failure("%s takes a whole number from %lld to %llu, not '%s'",
 			       assignment->object, is_signed ? -(long long)max - 1 : 0,
 			       (unsigned long long)max, assignment->value);
 	*raw = (int64_t)(negative ? -magnitude : magnitude);
-	return EXIT_OK;
+	return 0;
 }
 
 /* Put the value into @record, and ones at the same place into @mask. */
@@ -135,8 +132,8 @@ int assign(const struct assignment *assignment, const struct ringbus_signals *si
 			       place.bits);
 	if (is_real(&place) ? parse_real(assignment, place.bits, &raw) :
 			      parse_integer(assignment, &place, &raw))
-		return EXIT_FAILED;
+		return -1;
 	ringbus_put(record, &place, raw);
 	ringbus_put(mask, &place, -1);
-	return EXIT_OK;
+	return 0;
 }

@@ -3,7 +3,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "ring.h"
+#include "ringctl/options.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
+#include "show.h"
 
 #define HISTOGRAM_ROWS	10
 #define BAR_WIDTH	40
@@ -161,13 +164,12 @@ static void print_stats(json_object *doc)
 static int stats(int argc, char **argv)
 {
 	json_object *doc = NULL;
-	const char *device;
 	struct node node;
 	int status;
 	bool reset;
 
-	status = parse_device_and_flag(argc, argv, "--reset", &device, &reset) ?:
-		 find_node(device, &node) ?: get_stats(&node, &doc);
+	status = take_device_and_flag(argc, argv, "--reset", &reset) ?:
+		 find_node(argv[0], &node, &cause) ?: get_stats(&node, &doc);
 	if (!status && get(doc, "rtt_ns"))
 		status = add_ring(&node, doc);
 	if (!status && reset)

@@ -6,10 +6,13 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "can_bus.h"
-#include "gateway.h"
-#include "netdev.h"
 #include "picture.h"
+#include "ringctl/options.h"
+#include "ringctl/query.h"
+#include "ringctl/ringctl.h"
+#include "show.h"
+#include "util/netdev.h"
+#include "util/waiting.h"
 
 #define SECOND_NS	1000000000ULL
 /* A classical frame with an 11-bit ID, and a usual share of stuff bits. */
@@ -28,13 +31,13 @@ static int put_traffic(json_object *obj, json_object *before, double seconds)
 {
 	struct netdev dev;
 
-	if (netdev_get(get_string(obj, "name"), &dev))
-		return EXIT_FAILED;
+	if (netdev_get(get_string(obj, "name"), &dev, &cause))
+		return -1;
 	put_uint(obj, "traffic_frames", dev.frames);
 	put_uint(obj, "traffic_bytes", dev.bytes);
 	put_real(obj, "frames_per_second", per_second(obj, before, "traffic_frames", seconds));
 	put_real(obj, "bytes_per_second", per_second(obj, before, "traffic_bytes", seconds));
-	return EXIT_OK;
+	return 0;
 }
 
 static void put_load(json_object *bus)
@@ -128,23 +131,18 @@ static void print_top(json_object *doc)
 		print_bus(list_at(get(doc, "buses"), i));
 }
 
-static int take_count(const char *name, const char *text, void *to)
-{
-	return parse_number(name, text, 1, UINT32_MAX, to);
-}
-
 static int top(int argc, char **argv)
 {
 	uint64_t interval_ns = SECOND_NS, count = UINT64_MAX;
-	const struct can_option options[] = {
-		{ "--interval", NULL, take_time, &interval_ns },
+	const struct option_spec options[] = {
+		{ "--interval", NULL, take_duration, &interval_ns },
 		{ "--count", NULL, take_count, &count },
 		{}
 	};
 	json_object *before = NULL, *doc = NULL;
 	struct node node;
-	int status = take_options(options, &argc, argv, 1, 1) ?: find_node(argv[0], &node) ?:
-		     take_sample(&node, NULL, &before);
+	int status = take_options(options, &argc, argv, 1, 1)  ?:
+		     find_node(argv[0], &node, &cause) ?: take_sample(&node, NULL, &before);
 	/* Rates need two samples, but the first picture should not keep a user waiting. */
 	uint64_t wait_ns = interval_ns < SECOND_NS / 5 ? interval_ns : SECOND_NS / 5;
 

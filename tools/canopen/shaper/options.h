@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the CAN commands share. Functions that return an int give an exit status. */
-#ifndef RINGCTL_CAN_H
-#define RINGCTL_CAN_H
+/* The names of the shaper's options and figures, and the values of the options. */
+#ifndef CANOPEN_SHAPER_OPTIONS_H
+#define CANOPEN_SHAPER_OPTIONS_H
 
-#include "canopen/schedule.h"
-#include "canopen/shaper.h"
-#include "ringctl.h"
+#include "attrs.h"
+#include "util/error.h"
+#include "util/format.h"
 
-/* can_options.c, which tc's plugin uses too */
 enum option_unit {
 	UNIT_RATE,
 	UNIT_PERCENT,	/* kept in parts per million */
@@ -74,64 +73,10 @@ static inline double ppm_to_percent(uint64_t ppm)
 
 /* The type that a keyword stands for, or 0 */
 int shaper_keyword_type(const char *word);
-int parse_shaper_option(int type, const char *text, struct shaper_options *options);
-int parse_can_id(const char *what, const char *text, canid_t *id);
-struct text can_id_text(canid_t id);
+int parse_shaper_option(int type, const char *text, struct shaper_options *options,
+			struct error *err);
 /* NULL unless the value is a word, in JSON too */
 const char *shaper_value_word(enum option_unit unit, uint32_t value);
 struct text shaper_value_text(enum option_unit unit, uint32_t value);
-
-/* can_files.c */
-#define SCHEDULE_USAGE "[--sync TIME] [--event-rate [ID=]HZ]..."
-#define SCHEDULE_HELP									\
-	"  [NODE:]FILE          a node's EDS or DCF; a DCF may name the node itself\n"	\
-	"  --sync TIME          the SYNC period, unless a file's node produces SYNC\n"	\
-	"  --event-rate HZ      frames a second of each PDO that nothing else bounds\n"	\
-	"  --event-rate ID=HZ   the same for the PDO with that identifier\n"
-
-#define MAX_SCHEDULE_ARGS 512
-
-/**
- * struct schedule_args - the arguments that describe a bus; start with zeros
- * @sync_ns: from --sync
- * @file_count: of @files
- * @files: each a [NODE:]FILE
- * @rate_count: of @rates
- * @rates: from --event-rate
- * @rates.id: 0 for all PDOs without a bound
- * @rates.period_ns: the rate as a period
- */
-struct schedule_args {
-	uint64_t sync_ns;
-	size_t file_count;
-	const char *files[MAX_SCHEDULE_ARGS];
-	size_t rate_count;
-	struct {
-		canid_t id;
-		uint64_t period_ns;
-	} rates[MAX_SCHEDULE_ARGS];
-};
-
-int load_node_file(const char *word, struct eds **eds);
-/* The value that follows argv[*@at], which moves on to it */
-int option_value(int argc, char **argv, int *at, const char **value);
-int take_schedule_arg(struct schedule_args *args, int argc, char **argv, int *at);
-int load_schedule(const struct schedule_args *args, struct schedule *schedule);
-struct text frame_name(const struct frame *frame);
-
-/* can_shape.c. The first makes a schedule, if there is one, the planned load. */
-int add_plan(const struct schedule_args *args, struct shaper_options *options);
-int get_shaper(const char *dev, struct shaper_options *options);
-int set_shaper(const char *dev, const struct shaper_options *options);
-int remove_shaper(const char *dev);
-
-/* can_output.c */
-void put_real(json_object *obj, const char *key, double value);
-/* null if @value is negative */
-void put_optional(json_object *obj, const char *key, int64_t value);
-double get_real(json_object *obj, const char *key);
-/* A whole number or a time, or "-" for null */
-struct text optional_text(json_object *obj, const char *key);
-struct text optional_time_text(json_object *obj, const char *key);
 
 #endif

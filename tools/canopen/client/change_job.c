@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "change_job.h"
+
+static int carry_out(struct change_job *job)
+{
+	struct master *m = &job->client.master;
+	struct change *change = &job->change;
+
+	if ((!job->preview && socket_claim(m->port, m->err)) ||
+	    watchlist_load(&job->watchlist, m->port->name, m->err) ||
+	    bus_nodes_find(&job->bus_nodes, job->named, job->count, !job->preview) ||
+	    pdo_table_read(&job->before, m, job->bus_nodes.answers, job->client.max_pdo, job->named,
+			   job->count) ||
+	    job->plan(job))
+		return -1;
+	change_plan(change, &job->before, &job->after);
+	for (size_t i = 0; i < job->count; i++)
+		change->store[job->named[i].node] = job->save;
+	for (size_t i = 0; i < change->count; i++)
+		change->store[change->steps[i].pdo.node] = job->save;
+	if (job->preview)
+		return job->preview(job);
+
+	job->written = change->count || !job->only_if_needed;
+	if (job->watchlist_edited && watchlist_stage(&job->watchlist, m->err))
+		return -1;
+	return (job->written ? change_apply(change, &job->bus_nodes) : 0) ?:
+	       watchlist_commit(&job->watchlist, m->err);
+}
+
+int change_job_run(struct change_job *job, const char *dev, struct error *err)
+{
+	int result;
+
+	if (client_open(&job->client, dev, err))
+		return -1;
+	job->bus_nodes.master = &job->client.master;
+	result = carry_out(job);
+	if (bus_nodes_release(&job->bus_nodes) && !result)
+		result = fail_with(err,
+				   "the change was made, but not every node has its state back");
+	watchlist_free(&job->watchlist);
+	return client_close(&job->client, result);
+}
+
+void change_job_free(struct change_job *job)
+{
+	pdo_table_free(&job->before);
+	pdo_table_free(&job->after);
+	change_free(&job->change);
+}

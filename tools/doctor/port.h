@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef DOCTOR_PORT_H
+#define DOCTOR_PORT_H
+
+#include <linux/ethtool.h>
+
+#include "findings.h"
+
+/**
+ * struct port_facts - a port's settings; what its driver does not tell is zero
+ * @coalesce: of its interrupts
+ * @eee: Energy-Efficient Ethernet
+ * @pause: flow control
+ * @gro: receive offload is on
+ * @half_duplex: its link is up, and that
+ */
+struct port_facts {
+	struct ethtool_coalesce coalesce;
+	struct ethtool_eee eee;
+	struct ethtool_pauseparam pause;
+	bool gro;
+	bool half_duplex;
+};
+
+void read_port_facts(const char *port, struct port_facts *facts);
+void judge_port(struct findings *findings, const char *port, const struct port_facts *facts);
+void check_addresses(struct findings *findings, const char *port);
+
+#endif

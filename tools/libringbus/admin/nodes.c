@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "nodes.h"
+#include "util/array.h"
+#include "util/format.h"
+
+struct node_info node_info_of(struct nl_msg *reply)
+{
+	const struct nlattr *plan = reply_attr(reply, RINGBUS_A_NODE_PLAN), *safe = NULL;
+	const struct nlattr *cpu = reply_attr(reply, RINGBUS_A_NODE_CPU);
+	struct node_info info = {
+		.ifindex = reply_number(reply, RINGBUS_A_NODE_IFINDEX),
+		.id = reply_number(reply, RINGBUS_A_NODE_ID),
+		.running = reply_number(reply, RINGBUS_A_NODE_STATE) == RINGBUS_STATE_RUNNING,
+		.cycle_ns = reply_number(reply, RINGBUS_A_NODE_CYCLE_NS),
+		.cpu = cpu ? nla_get_s32(cpu) : -1,
+		.priority = reply_number(reply, RINGBUS_A_NODE_PRIORITY),
+	};
+
+	nla_strlcpy(info.name, reply_attr(reply, RINGBUS_A_NODE_IFNAME), sizeof(info.name));
+	if_indextoname(reply_number(reply, RINGBUS_A_NODE_PORT_A), info.ports[0]);
+	if_indextoname(reply_number(reply, RINGBUS_A_NODE_PORT_B), info.ports[1]);
+	if (plan)
+		safe = nla_find(nla_data(plan), nla_len(plan), RINGBUS_A_PLAN_SAFE_CYCLE_NS);
+	info.safe_cycle_ns = safe ? nla_get_u64(safe) : 0;
+	return info;
+}
+
+int get_node_info(const struct node *node, struct node_info *info, struct error *err)
+{
+	struct replies replies = {};
+	int result = driver_ask(node, RINGBUS_CMD_NODE_GET, NULL, &replies, err);
+
+	*info = result ? (struct node_info){} : node_info_of(*replies.all);
+	replies_free(&replies);
+	return result;
+}
+
+int list_nodes(struct node_list *list, struct error *err)
+{
+	struct replies replies = {};
+	int result = driver_dump(NULL, RINGBUS_CMD_NODE_GET, &replies, err);
+
+	*list = (struct node_list){};
+	for (size_t i = 0; i < replies.count; i++)
+		*array_push(NULL, list->all, list->count) = node_info_of(replies.all[i]);
+	replies_free(&replies);
+	return result;
+}
+
+/* Each measurement moves the prediction a little. A time that was just named must hold. */
+bool cycle_is_short(const struct node_info *info)
+{
+	return info->cycle_ns + info->cycle_ns / 32 < info->safe_cycle_ns;
+}
+
+void warn_of_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns, struct error *err)
+{
+	warn_of(err, "a cycle of %s is too short: with the largest records and the worst break, "
+		"this ring can meet %lluus",
+		time_text(cycle_ns).s, (unsigned long long)(safe_cycle_ns + 999) / 1000);
+}
+
+int check_cycle(const struct node *node, struct error *err)
+{
+	struct node_info info;
+	int result = get_node_info(node, &info, err);
+
+	if (cycle_is_short(&info))
+		warn_of_short_cycle(info.cycle_ns, info.safe_cycle_ns, err);
+	return result;
+}

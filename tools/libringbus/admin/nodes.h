@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the driver says of its nodes. */
+#ifndef LIBRINGBUS_ADMIN_NODES_H
+#define LIBRINGBUS_ADMIN_NODES_H
+
+#include "request.h"
+
+/**
+ * struct node_info - a node at one moment
+ * @name: of its device
+ * @ifindex: likewise
+ * @id: 0 on a master
+ * @running: a master sends cycles
+ * @ports: A and B; "" where there is none
+ * @cycle_ns: a master's
+ * @safe_cycle_ns: the shortest that its plan allows, or 0
+ * @cpu: of its thread, or -1
+ * @priority: of that thread; 0 on a slave
+ */
+struct node_info {
+	char name[IF_NAMESIZE];
+	unsigned int ifindex;
+	unsigned int id;
+	bool running;
+	char ports[2][IF_NAMESIZE];
+	uint64_t cycle_ns;
+	uint64_t safe_cycle_ns;
+	int cpu;
+	unsigned int priority;
+};
+
+/* The caller frees @all. */
+struct node_list {
+	size_t count;
+	struct node_info *all;
+};
+
+struct node_info node_info_of(struct nl_msg *reply);
+int get_node_info(const struct node *node, struct node_info *info, struct error *err);
+int list_nodes(struct node_list *list, struct error *err);
+
+static inline struct node node_of(const struct node_info *info)
+{
+	return (struct node){ info->name, info->ifindex };
+}
+
+bool cycle_is_short(const struct node_info *info);
+void warn_of_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns, struct error *err);
+/* Warn if the node's cycle is short. */
+int check_cycle(const struct node *node, struct error *err);
+
+#endif

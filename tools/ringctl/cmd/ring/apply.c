@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ringctl apply */
+#include <errno.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "apply/apply.h"
+#include "ringctl/options.h"
+#include "ringctl/output.h"
+#include "ringctl/ringctl.h"
+#include "util/waiting.h"
+
+/* Before the readers cut the values up. */
+static json_object *echo(const struct config *config)
+{
+	json_object *doc = json_object_new_object(), *sections = put_array(doc, "sections");
+
+	for (size_t n = 0; n < config->count; n++) {
+		json_object *section = push_object(sections), *entries;
+		const struct section *s = &config->sections[n];
+
+		put_string(section, "kind", s->kind);
+		put_string(section, "name", s->name);
+		entries = put_array(section, "entries");
+		for (size_t i = 0; i < s->count; i++) {
+			json_object *entry = push_object(entries);
+
+			put_string(entry, "key", s->entries[i].key);
+			put_string(entry, "value", s->entries[i].value);
+		}
+	}
+	return doc;
+}
+
+static void print_echo(json_object *doc)
+{
+	json_object *section, *entry;
+
+	for (size_t i = 0; (section = list_at(get(doc, "sections"), i)); i++) {
+		const char *name = get_string(section, "name");
+
+		printf("%s[%s%s%s]\n", i ? "\n" : "", get_string(section, "kind"), *name ? " " : "",
+		       name);
+		for (size_t j = 0; (entry = list_at(get(section, "entries"), j)); j++)
+			printf("%s = %s\n", get_string(entry, "key"), get_string(entry, "value"));
+	}
+}
+
+/* The files that it names are relative to it. */
+static int enter_folder(const char *path)
+{
+	char *copy = checked(strdup(path));
+	int status = chdir(dirname(copy)) ? failure("%s: %s", copy, strerror(errno)) : 0;
+
+	free(copy);
+	return status;
+}
+
+static void print_changes(json_object *doc)
+{
+	json_object *list = get(doc, "changes");
+
+	if (!list_len(list))
+		puts("nothing to change");
+	for (size_t i = 0; i < list_len(list); i++)
+		puts(json_object_get_string(list_at(list, i)));
+}
+
+static int carry_out(struct description *description)
+{
+	struct changes changes;
+	json_object *doc, *list;
+	int status;
+
+	catch_interrupts();
+	status = description_apply(description, &changes, &cause);
+	if (status && !changes.count)
+		return status;
+	doc = json_object_new_object();
+	list = put_array(doc, "changes");
+	for (size_t i = 0; i < changes.count; i++)
+		json_object_array_add(list, json_object_new_string(changes.lines[i]));
+	output(doc, print_changes);
+	return status;
+}
+
+static int apply(int argc, char **argv)
+{
+	struct description *description = NULL;
+	struct config config;
+	json_object *doc;
+	bool only_check;
+	int status;
+
+	if (take_device_and_flag(argc, argv, "--check", &only_check))
+		return -1;
+	status = config_read(&config, argv[0], &cause) ?: enter_folder(argv[0]);
+	doc = echo(&config);
+	if (!error_tell(&cause, status))
+		description = description_read(&config, argv[0], &cause);
+	if (only_check) {
+		status = conclude(description ? 0 : -1, doc, print_echo);
+	} else {
+		json_object_put(doc);
+		status = description ? carry_out(description) : failure("nothing was changed");
+	}
+	description_free(description);
+	config_free(&config);
+	return status;
+}
+
+static const struct command apply_commands[] = {
+	{ "apply", "FILE [--check]", "Make this node what a file describes, or leave it as it was",
+	  "ringbus.conf(5) has the format. --check reads the file and those that it names,\n"
+	  "prints it without its comments, and looks at no device.\n", 1, 2, apply },
+};
+
+COMMAND_FAMILY(apply_commands, 12)

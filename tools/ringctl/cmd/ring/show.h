@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGCTL_CMD_RING_SHOW_H
+#define RINGCTL_CMD_RING_SHOW_H
+
+#include "libringbus/admin/request.h"
+#include "ringctl/output.h"
+
+int describe_node(const struct node *node, json_object *doc);
+struct text product_text(json_object *device);
+void print_groups(json_object *groups);
+void print_ids(json_object *ids);
+struct text cable_text(json_object *cable);
+
+#endif

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGCTL_CMD_RING_SIGNALS_H
+#define RINGCTL_CMD_RING_SIGNALS_H
+
+#include "libringbus/signals.h"
+#include "ringctl/output.h"
+
+struct assignment {
+	const char *object;
+	const char *value;
+	uint64_t index;
+	unsigned int subindex;
+};
+
+void put_signals(json_object *doc, const struct ringbus_signals *signals, bool feedback,
+		 const uint8_t *record, size_t len);
+void print_signals(json_object *list);
+int parse_assignment(char *text, struct assignment *assignment);
+int assign(const struct assignment *assignment, const struct ringbus_signals *signals,
+	   bool feedback, uint8_t *record, uint8_t *mask);
+
+#endif
