@@ -20,7 +20,7 @@ lint:
 
 # The kernel's own names, such as struct Qdisc, are known only inside its tree. Without a
 # git folder, checkpatch leaves no list of ours behind.
-CHECKPATCH = GIT_DIR=/nonexistent $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
+CHECKPATCH = env GIT_DIR=/nonexistent $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
 	--show-types --ignore CAMELCASE -f
 # Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
 USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO

@@ -5,8 +5,10 @@ import contextlib
 import fcntl
 import json
 import os
+import re
 import socket
 import struct
+import tempfile
 import termios
 import tty
 from collections import namedtuple
@@ -83,11 +85,17 @@ def load(ports=4, fifo=1, buses=1, adapter="ideal"):
 
 def _put_slcan_before(dev, bitrate):
     """Until the test ends, dev is an slcan device, and its controller is behind the terminal."""
-    ktap.run("modprobe slcan")
+    # slcan would not wait for slcanpty to load its protocol.
+    ktap.run("modprobe -a slcan can_raw")
     batch("ip", [f"link set {dev} down", f"link set {dev} name x{dev}", f"link set x{dev} up"])
     ktap.defer(unload)
-    adapter = ktap.spawn(f"chrt -f 45 stdbuf -oL slcanpty /dev/ptmx x{dev}")
-    line = os.open(adapter.stdout.readline().split()[-1], os.O_RDWR | os.O_NOCTTY)
+    # It prints every frame, and would stop at a full pipe.
+    log = tempfile.TemporaryFile()
+    ktap.defer(log.close)
+    ktap.spawn(f"chrt -f 45 stdbuf -oL slcanpty /dev/ptmx x{dev}", stdout=log)
+    terminal = ktap.wait_for(lambda: re.search(rb"(/dev/pts/\d+)\n", os.pread(log.fileno(), 99, 0)),
+                             "slcanpty's terminal")[1]
+    line = os.open(terminal, os.O_RDWR | os.O_NOCTTY)
     ktap.defer(os.close, line)
     tty.setraw(line)
     fcntl.ioctl(line, termios.TIOCSETD, struct.pack("i", N_SLCAN))

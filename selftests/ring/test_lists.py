@@ -132,6 +132,25 @@ def test_new_mode_while_running_voids_the_command():
     equal(genl.read("s1")[1], False)
 
 
+def test_lists_that_stop_running_slaves_get_a_warning():
+    ring = drives(FIXED, FLEXIBLE, None).start()
+    warnings = run(f"ringctl esi load m {FIXED} --mode csp").stderr
+    equal(sorted(re.findall(r"slave (\d) was running.*: (no lists|it stands for no)", warnings)),
+          [("2", "no lists"), ("3", "it stands for no")])
+    equal(ring.states(), {1: "operational", 2: "unsupported", 3: "unsupported"})
+    equal(run(f"ringctl esi load m {FIXED} --mode csv").stderr, "")
+
+
+def test_write_shorter_than_the_list_gets_a_warning():
+    ring = drives(FIXED)
+    sizes = load(FIXED)["devices"][0]
+    ring.start()
+    for record, size in ("m 1", sizes["rx_bits"] // 8), ("s1", sizes["tx_bits"] // 8):
+        warning = run(f"ringctl write {record} 00").stderr
+        assert f"has {size} bytes, and this write only 1" in warning, warning
+        equal(run(f"ringctl write {record} {'00' * size}").stderr, "")
+
+
 def test_old_or_damaged_download_changes_nothing():
     ring = drives(FLEXIBLE)
     load(FLEXIBLE, mode="csv")

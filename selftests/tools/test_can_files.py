@@ -102,7 +102,7 @@ def test_what_is_no_usable_file_is_refused():
     ktap.refused("can pdos 5:/dev/zero", "limit of 16 MiB")
     ktap.refused(f"can pdos 5:{FOLDER.name}", "directory")
     ktap.refused(f"can pdos 5:{saved('')}", "not an EDS")
-    ktap.refused(f"can pdos 5:{saved(b'PK34' + bytes(9) + b'x')}", "not text")
+    ktap.refused(f"can pdos 5:{saved(b'PK34' + bytes(9) + b'x')}", "not a text file")
     swollen = saved("".join(f"[{index:X}]\nCompactSubObj=254\n" for index in range(0x2000, 0x9000)))
     ktap.refused(f"can pdos 5:{swollen}", "limit of 262144")
     ktap.refused(f"can load --bitrate 1m 5:{saved(pdo(0x1800, 1, 1, 9))}", "TPDO 1 maps 72 bits")

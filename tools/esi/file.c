@@ -119,8 +119,7 @@ static const char *locate(struct esi_file *file, const char *reference)
 	return path;
 }
 
-static int follow(struct esi_file *file, const char *reference, size_t *room,
-		   struct error *error)
+static int follow(struct esi_file *file, const char *reference, size_t *room, struct error *error)
 {
 	const char *path = locate(file, reference);
 	struct reader reader = new_reader(file, path, error);
@@ -160,7 +159,7 @@ static struct esi_file *parse(const char *name, const void *data, size_t size, b
 	reader = new_reader(file, name, error);
 	if (size > ESI_FILE_MAX)
 		result = fail_with(error, "%s: larger than the limit of %d MiB", name,
-			      ESI_FILE_MAX >> 20);
+				   ESI_FILE_MAX >> 20);
 	else
 		result = esi_xml_parse(&reader.xml, data, size);
 	for (size_t i = 0; !result && on_disk && i < reader.reference_count; i++)

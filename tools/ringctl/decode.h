@@ -5,8 +5,8 @@
 #include "fields.h"
 #include "output.h"
 
-json_object *decode(struct nlmsghdr *message, const struct field *fields);
+struct json_object *decode(struct nlmsghdr *message, const struct field *fields);
 /* With its settings */
-json_object *decode_node(struct nlmsghdr *message);
+struct json_object *decode_node(struct nlmsghdr *message);
 
 #endif

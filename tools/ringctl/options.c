@@ -84,7 +84,7 @@ static int take_option(const struct syntax *syntax, int index, int count, char *
 		return usage_error("'%s' is no setting: write it as '%s %s'", word, spec->name,
 				   equals + 1);
 	words[at] = checked(malloc(strlen(word) + 3));
-	stpcpy(stpcpy(stpcpy(words[at], "--"), syntax->longs[index].name), equals ?: "");
+	stpcpy(stpcpy(stpcpy(words[at], "--"), spec->name + strspn(spec->name, "-")), equals ?: "");
 	found = getopt_long(count, words, "+:", syntax->longs, NULL);
 	free(words[at]);
 	words[at] = word;

@@ -52,9 +52,8 @@ char *pool_vformat(struct pool *pool, const char *format, va_list args)
 {
 	char *text, *copy;
 
-	if (vasprintf(&text, format, args) < 0)
-		text = NULL;
-	copy = pool_copy(pool, text, strlen(checked(text)) + 1, 1);
+	text = checked(vasprintf(&text, format, args) < 0 ? NULL : text);
+	copy = pool_copy(pool, text, strlen(text) + 1, 1);
 	free(text);
 	return copy;
 }

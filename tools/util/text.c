@@ -10,6 +10,8 @@
 
 #include "text.h"
 
+#define GUESSED_ENCODING "CP1252"
+
 static const struct mark {
 	const char *bytes;
 	size_t len;
@@ -25,14 +27,17 @@ static const struct mark {
 void *text_read_file(const char *path, size_t limit, size_t *size, struct error *err)
 {
 	FILE *file = fopen(path, "rbe");
-	/* Pages that the file does not fill are never touched. */
-	char *data = file ? malloc(limit + 1) : NULL;
+	size_t room = 0;
+	char *data = NULL;
 
-	*size = data ? fread(data, 1, limit + 1, file) : 0;
-	if (!data || ferror(file) || *size > limit) {
+	for (*size = 0; file && *size == room && room <= limit;) {
+		room = room < limit / 2 ? 2 * room + 4096 : limit + 1;
+		data = checked(realloc(data, room));
+		*size += fread(data + *size, 1, room - *size, file);
+	}
+	if (!file || ferror(file) || *size > limit) {
 		if (*size > limit)
-			error_set(err, "%s: larger than the limit of %zu MiB", path,
-				  limit >> 20);
+			error_set(err, "%s: larger than the limit of %zu MiB", path, limit >> 20);
 		else
 			error_set(err, "%s: %s", path, strerror(errno));
 		free(data);
@@ -52,7 +57,10 @@ unsigned int text_line_at(const char *data, size_t offset)
 	return line;
 }
 
-/* Returns 0, -ENOENT for an unknown encoding, or the line of the first bad byte. */
+/*
+ * Returns 0, -ENOENT for an unknown encoding, or the line of the first bad byte. In
+ * GUESSED_ENCODING, a byte that stands for nothing becomes '?'.
+ */
 static int convert(const char *encoding, const char *data, size_t size, struct file_text *text)
 {
 	iconv_t converter = iconv_open("UTF-8", encoding);
@@ -68,8 +76,16 @@ static int convert(const char *encoding, const char *data, size_t size, struct f
 		out = text->data + text->len;
 		left = room - text->len;
 		errno = 0;
-		if (size)
-			iconv(converter, &in, &size, &out, &left);
+		while (size && iconv(converter, &in, &size, &out, &left) == (size_t)-1 &&
+		       errno == EILSEQ && !strcmp(encoding, GUESSED_ENCODING)) {
+			errno = E2BIG;
+			if (!left)
+				break;
+			*out++ = '?';
+			left--;
+			in++;
+			size--;
+		}
 		text->len = out - text->data;
 		*out = '\0';
 		if (size && errno != E2BIG) {
@@ -102,7 +118,7 @@ static int convert_or_guess(const char *encoding, const char *data, size_t size,
 
 	if (line)
 		line = convert("UTF-8", data, size, text);
-	if (line && convert("CP1252", data, size, text) && convert("ISO-8859-1", data, size, text))
+	if (line && convert(GUESSED_ENCODING, data, size, text))
 		return line;
 	text->guessed_line = line;
 	return 0;

@@ -32,9 +32,7 @@ const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_MAX + 1] = {
 	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
 };
 
-#define PLAIN(attr, member)							\
-	{ RINGBUS_A_NODE_##attr, offsetof(struct ringbus_settings, member),	\
-	  sizeof_field(struct ringbus_settings, member) }
+#define AT(member) offsetof(struct ringbus_settings, member)
 
 /* What only a master has. Those with a size are copied as they are, in both directions. */
 static const struct master_setting {
@@ -42,15 +40,15 @@ static const struct master_setting {
 	u16 offset;
 	u16 size;
 } master_settings[] = {
-	PLAIN(CYCLE_NS, cycle_ns),
-	PLAIN(WATCHDOG_NS, watchdog_ns),
-	PLAIN(LINK_RATE_BPS, link_rate_bps),
-	PLAIN(DIRECTION, direction),
-	PLAIN(TAKE, take),
-	PLAIN(PRIORITY, priority),
-	PLAIN(CPU, cpu),
-	PLAIN(GROUP_FORM, group_form),
-	PLAIN(GROUPING, grouping),
+	{ RINGBUS_A_NODE_CYCLE_NS, AT(cycle_ns), sizeof(u64) },
+	{ RINGBUS_A_NODE_WATCHDOG_NS, AT(watchdog_ns), sizeof(u64) },
+	{ RINGBUS_A_NODE_LINK_RATE_BPS, AT(link_rate_bps), sizeof(u64) },
+	{ RINGBUS_A_NODE_DIRECTION, AT(direction), sizeof(u32) },
+	{ RINGBUS_A_NODE_TAKE, AT(take), sizeof(u32) },
+	{ RINGBUS_A_NODE_PRIORITY, AT(priority), sizeof(u32) },
+	{ RINGBUS_A_NODE_CPU, AT(cpu), sizeof(u32) },
+	{ RINGBUS_A_NODE_GROUP_FORM, AT(group_form), sizeof(u32) },
+	{ RINGBUS_A_NODE_GROUPING, AT(grouping), sizeof(u32) },
 	{ RINGBUS_A_NODE_GROUP_COUNT },
 	{ RINGBUS_A_NODE_GROUP_LIST },
 	{}

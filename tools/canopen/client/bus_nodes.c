@@ -104,10 +104,8 @@ static int call_again(struct bus_nodes *r, unsigned int node, bool wake)
 		return -1;
 	r->answers[node] = probe.outcome != SDO_SILENT;
 	if (!r->answers[node])
-		return fail_with(
-			m->err,
-			"node %u does not answer: 'ringctl can scan %s' lists those that do", node,
-			m->port->name);
+		return fail_with(m->err, "node %u does not answer: "
+				 "'ringctl can scan %s' lists those that do", node, m->port->name);
 	return 0;
 }
 

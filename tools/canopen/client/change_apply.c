@@ -241,16 +241,14 @@ static bool roll_back(struct attempt *a)
 
 int change_apply(struct change *change, struct bus_nodes *bus_nodes)
 {
-	struct attempt a = { .change = change,
-			     .bus_nodes = bus_nodes,
-			     .master = bus_nodes->master };
-	struct error cause = {};
+	struct attempt a = {
+		.change = change, .bus_nodes = bus_nodes, .master = bus_nodes->master
+	};
+	struct error cause;
 	int status = prepare(&a);
 
-	if (status) {
-		cause = *a.master->err;
-		return fail_with(a.master->err, "%s; nothing was changed", cause.text);
-	}
+	if (status)
+		return fail_with(a.master->err, "%s; nothing was changed", a.master->err->text);
 	a.master->unstoppable = true;
 	status = advance(&a);
 	if (status) {

@@ -16,7 +16,7 @@ void pdo_table_copy(struct pdo_table *to, const struct pdo_table *from)
 	const struct live_pdo *pdo;
 
 	pdo_table_for_each(from, pdo)
-		*array_push(NULL, to->pdos, to->count) = *pdo;
+		array_push(NULL, to->pdos, to->count)[0] = *pdo;
 }
 
 struct live_pdo *pdo_table_find(const struct pdo_table *table, struct pdo_ref ref)

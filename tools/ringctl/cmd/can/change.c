@@ -22,8 +22,10 @@ int take_change_options(struct change_job *job, const struct option_spec *own, i
 	const struct option_spec options[] = {
 		{ "--dry-run", &dry_run.wanted, NULL, NULL },
 		{ "--save", &job->save, NULL, NULL },
-		LOAD_OPTIONS(&dry_run.bus),
-		SCHEDULE_OPTIONS(&dry_run.files),
+		SHAPER_OPTION("--bitrate", &dry_run.bus),
+		SHAPER_OPTION("--ceiling", &dry_run.bus),
+		SYNC_OPTION(&dry_run.files),
+		EVENT_RATE_OPTION(&dry_run.files),
 		MAX_PDO_OPTION(&job->client),
 		TIMEOUT_OPTION(&job->client),
 		{ .to = (void *)own }

@@ -23,9 +23,9 @@ bool is_dry_run(void);
 
 /* @describe says in the document what the change is about. */
 int run_change(struct change_job *job, const char *dev,
-	       void (*describe)(struct change_job *job, json_object *doc),
-	       void (*as_text)(json_object *doc));
+	       void (*describe)(struct change_job *job, struct json_object *doc),
+	       void (*as_text)(struct json_object *doc));
 /* The writes and the load of a dry run */
-void print_dry_run(json_object *doc);
+void print_dry_run(struct json_object *doc);
 
 #endif

@@ -173,7 +173,10 @@ static int can_load(int argc, char **argv)
 {
 	struct shaper_options options = { .value[TCA_CANSHAPE_CEILING_PPM] = DEFAULT_CEILING_PPM };
 	struct bus_files files = {};
-	const struct option_spec specs[] = { LOAD_OPTIONS(&options), SCHEDULE_OPTIONS(&files), {} };
+	const struct option_spec specs[] = {
+		SHAPER_OPTION("--bitrate", &options), SHAPER_OPTION("--ceiling", &options),
+		SYNC_OPTION(&files), EVENT_RATE_OPTION(&files), {}
+	};
 	struct schedule schedule;
 	uint32_t bitrate;
 	int status;

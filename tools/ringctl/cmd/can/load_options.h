@@ -14,12 +14,9 @@
 
 #define DEFAULT_CEILING_PPM 900000
 
-#define SCHEDULE_OPTIONS(files) \
-	{ "--sync", NULL, take_sync, files }, { "--event-rate", NULL, take_event_rate, files }
-/* For a command that takes no other of the shaper's settings */
-#define LOAD_OPTIONS(shaper) \
-	{ "--bitrate", NULL, take_shaper_option, shaper }, \
-	{ "--ceiling", NULL, take_shaper_option, shaper }
+#define SYNC_OPTION(files) { "--sync", NULL, take_sync, files }
+#define EVENT_RATE_OPTION(files) { "--event-rate", NULL, take_event_rate, files }
+#define SHAPER_OPTION(name, options) { name, NULL, take_shaper_option, options }
 
 int take_sync(const char *name, const char *text, void *to);
 int take_event_rate(const char *name, const char *text, void *to);

@@ -107,7 +107,9 @@ static void print_stats(json_object *doc)
 static int parse_shape(int argc, char **argv, struct shaper_options *options)
 {
 	struct bus_files files = {};
-	const struct option_spec schedule_specs[] = { SCHEDULE_OPTIONS(&files), {} };
+	const struct option_spec schedule_specs[] = {
+		SYNC_OPTION(&files), EVENT_RATE_OPTION(&files), {}
+	};
 	struct option_spec specs[TCA_CANSHAPE_MAX + 1] = {
 		[TCA_CANSHAPE_MAX].to = (void *)schedule_specs
 	};

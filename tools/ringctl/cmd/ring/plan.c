@@ -48,7 +48,7 @@ static const char plan_help[] =
 static int collect_options(int argc, char **argv, const char **values)
 {
 	struct option_spec specs[OPTIONS + 1] = {};
-	int leading = !!strspn(argv[0], "0123456789");
+	int leading = strspn(argv[0], "0123456789") || has_hex_prefix(argv[0]);
 
 	for (int i = 0; i < OPTIONS; i++)
 		specs[i] = (struct option_spec){ option_names[i], NULL, take_text, &values[i] };

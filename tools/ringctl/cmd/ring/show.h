@@ -5,10 +5,10 @@
 #include "libringbus/admin/request.h"
 #include "ringctl/output.h"
 
-int describe_node(const struct node *node, json_object *doc);
-struct text product_text(json_object *device);
-void print_groups(json_object *groups);
-void print_ids(json_object *ids);
-struct text cable_text(json_object *cable);
+int describe_node(const struct node *node, struct json_object *doc);
+struct text product_text(struct json_object *device);
+void print_groups(struct json_object *groups);
+void print_ids(struct json_object *ids);
+struct text cable_text(struct json_object *cable);
 
 #endif
