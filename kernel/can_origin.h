@@ -7,17 +7,10 @@
 #ifndef _CAN_ORIGIN_H
 #define _CAN_ORIGIN_H
 
-#include <linux/netdevice.h>
-#include <linux/skbuff.h>
+#include "compat.h"
 
 /* With the index of the device that it is sent on; alone, the frame is recalled. */
 #define CANORIGIN_GATEWAY	BIT(31)
-
-/* cangw counts a frame's hops here. */
-static inline bool canorigin_is_routed(const struct sk_buff *skb)
-{
-	return skb->ip_summed == CHECKSUM_UNNECESSARY && skb->csum_start;
-}
 
 static inline u32 canorigin_of(const struct sk_buff *skb)
 {
@@ -27,21 +20,21 @@ static inline u32 canorigin_of(const struct sk_buff *skb)
 /* For a frame that is about to be sent */
 static inline void canorigin_mark(struct sk_buff *skb, bool gateway)
 {
-	if (!skb->sk && !canorigin_is_routed(skb) && !canorigin_of(skb))
+	if (!skb->sk && !compat_can_is_routed(skb) && !canorigin_of(skb))
 		WRITE_ONCE(skb_shinfo(skb)->tskey,
 			   skb->dev->ifindex | (gateway ? CANORIGIN_GATEWAY : 0));
 }
 
 static inline bool canorigin_is_gateway(const struct sk_buff *skb)
 {
-	return !skb->sk && !canorigin_is_routed(skb) &&
+	return !skb->sk && !compat_can_is_routed(skb) &&
 	       canorigin_of(skb) == (skb->dev->ifindex | CANORIGIN_GATEWAY);
 }
 
 /* Whether a frame that a device delivers was sent on that device. */
 static inline bool canorigin_is_local(const struct sk_buff *skb)
 {
-	return skb->sk || canorigin_is_routed(skb) ||
+	return skb->sk || compat_can_is_routed(skb) ||
 	       (canorigin_of(skb) & ~CANORIGIN_GATEWAY) == skb->dev->ifindex;
 }
 

@@ -1,17 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Every difference between the supported kernels. The rest of the source is
- * written for the newest. RINGBUS_HAVE_* come from probes in the top Kbuild,
- * for what changed within a stable series.
+ * written for the newest. RINGBUS_HAVE_* come from probes in the top Kbuild.
  */
 #ifndef RINGBUS_COMPAT_H
 #define RINGBUS_COMPAT_H
 
+#include <linux/can/can-ml.h>
+#include <linux/can/dev.h>
 #include <linux/hrtimer.h>
 #include <linux/mm.h>
 #include <linux/netdevice.h>
 #include <linux/netlink.h>
-#include <linux/version.h>
 #include <net/genetlink.h>
 #include <net/pkt_sched.h>
 
@@ -44,11 +44,11 @@ static inline __printf(2, 3) void compat_extack_printf(struct netlink_ext_ack *e
 #define NL_SET_ERR_MSG_FMT compat_extack_printf
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
+#ifndef RINGBUS_HAVE_genl_split_ops
 #define genl_split_ops genl_ops
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+#ifndef RINGBUS_HAVE_vm_flags_clear
 static inline void vm_flags_clear(struct vm_area_struct *vma, vm_flags_t flags)
 {
 	vma->vm_flags &= ~flags;
@@ -57,14 +57,14 @@ static inline void vm_flags_clear(struct vm_area_struct *vma, vm_flags_t flags)
 
 static inline struct nlattr **compat_dump_attrs(struct netlink_callback *cb)
 {
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0)
+#ifndef RINGBUS_HAVE_genl_info_dump
 	return genl_dumpit_info(cb)->attrs;
 #else
 	return genl_info_dump(cb)->attrs;
 #endif
 }
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+#ifndef RINGBUS_HAVE_hrtimer_setup
 static inline void hrtimer_setup(struct hrtimer *timer,
 				 enum hrtimer_restart (*function)(struct hrtimer *),
 				 clockid_t clock, enum hrtimer_mode mode)
@@ -77,7 +77,7 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 /* Keep a device in its network namespace. */
 static inline void compat_pin_netns(struct net_device *dev)
 {
-#if defined(RINGBUS_HAVE_NETNS_IMMUTABLE)
+#if defined(RINGBUS_HAVE_netns_immutable)
 	dev->netns_immutable = true;
 #elif defined(NETIF_F_NETNS_LOCAL)
 	dev->features |= NETIF_F_NETNS_LOCAL;
@@ -86,8 +86,41 @@ static inline void compat_pin_netns(struct net_device *dev)
 #endif
 }
 
+/* What has the data phase's members of a struct can_priv. */
+#ifdef RINGBUS_HAVE_data_bittiming_params
+#define compat_can_fd(can) (&(can)->fd)
+#else
+#define compat_can_fd(can) (can)
+#endif
+
+/* Where it is gone, the CAN core sets a device's least and greatest MTU. */
+#ifndef RINGBUS_HAVE_can_change_mtu
+#define can_change_mtu NULL
+#endif
+
+/* Tell sockets whether they may send CAN FD frames. */
+static inline void compat_can_offer_fd(struct net_device *dev, bool fd)
+{
+	WRITE_ONCE(dev->mtu, fd ? CANFD_MTU : CAN_MTU);
+#ifdef RINGBUS_HAVE_can_set_cap
+	can_set_cap(dev, CAN_CAP_CC | (fd ? CAN_CAP_FD : 0));
+#endif
+}
+
+/* Whether cangw has counted a hop of this frame. */
+static inline bool compat_can_is_routed(const struct sk_buff *skb)
+{
+#ifdef RINGBUS_HAVE_can_skb_ext_find
+	const struct can_skb_ext *ext = skb_ext_find(skb, SKB_EXT_CAN);
+
+	return ext && ext->can_gw_hops;
+#else
+	return skb->ip_summed == CHECKSUM_UNNECESSARY && skb->csum_start;
+#endif
+}
+
 /* Define rtnl_link_ops.newlink as NAME, by way of HANDLER(dev, data). */
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 15, 0)
+#ifndef RINGBUS_HAVE_rtnl_newlink_params
 #define COMPAT_NEWLINK(name, handler)							\
 	static int name(struct net *net, struct net_device *dev, struct nlattr **tb,	\
 			struct nlattr **data, struct netlink_ext_ack *extack)		\

@@ -25,9 +25,9 @@ CHECKPATCH = env GIT_DIR=/nonexistent $(LINUX)/scripts/checkpatch.pl --strict --
 # Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
 USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO
 USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,MACRO_ARG_REUSE
-# These exist to test kernel versions, and to define the kernel's names on the host.
+# These exist to hide the differences between kernels, and to define the kernel's names on the host.
 SHIMS := kernel/compat.h common/portable.h
-SHIM_IGNORES := LINUX_VERSION_CODE,CONSTANT_COMPARISON,MACRO_WITH_FLOW_CONTROL
+SHIM_IGNORES := MACRO_WITH_FLOW_CONTROL
 SHIM_IGNORES := $(SHIM_IGNORES),PREFER_DEFINED_ATTRIBUTE_MACRO
 # $(call checkpatch,FILES,OPTIONS)
 checkpatch = printf '%s\n' $(1) | xargs -P$(shell nproc) -n16 $(CHECKPATCH) $(2)

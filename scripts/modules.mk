@@ -8,7 +8,7 @@ MODULE_DIR = $(abspath $(OUT))/modules-$(KRELEASE)
 
 # BTF is optional for a module, and needs pahole.
 KBUILD = $(MAKE) $(if $(Q),-s) -C $(KDIR) \
-	$(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
+	$(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_PAHOLE_VERSION=0)
 
 # $(call link_tree,FOLDER,SOURCES)
 define link_tree

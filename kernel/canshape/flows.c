@@ -157,7 +157,7 @@ int canshape_flows_init(struct canshape_flows *flows)
 
 	for (i = 0; i < CANSHAPE_TURNS; i++)
 		INIT_LIST_HEAD(&flows->turns[i]);
-	flows->all = kvcalloc(CANSHAPE_FLOWS, sizeof(*flows->all), GFP_KERNEL);
+	flows->all = kvcalloc(CANSHAPE_FLOWS, sizeof(*flows->all), GFP_KERNEL_ACCOUNT);
 	if (!flows->all)
 		return -ENOMEM;
 	for (i = 0; i < CANSHAPE_FLOWS; i++) {

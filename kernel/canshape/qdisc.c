@@ -80,7 +80,8 @@ u32 canshape_controller_bitrate(const struct canshape *q, bool data)
 
 	if (!can)
 		return 0;
-	bitrate = data ? READ_ONCE(can->data_bittiming.bitrate) : READ_ONCE(can->bittiming.bitrate);
+	bitrate = data ? READ_ONCE(compat_can_fd(can)->data_bittiming.bitrate) :
+			 READ_ONCE(can->bittiming.bitrate);
 	return bitrate >= CANTIME_MIN_BITRATE && bitrate != U32_MAX ? bitrate : 0;
 }
 

@@ -7,6 +7,7 @@
 #include <linux/netdevice.h>
 
 #include "cansim.h"
+#include "compat.h"
 
 #define CANSIM_MAX_BUSES	16
 #define CANSIM_MAX_PORTS	128
@@ -69,7 +70,8 @@ static int cansim_open(struct net_device *dev)
 	err = open_candev(dev);
 	if (err)
 		return err;
-	port->rate = cantime_rate(port->can.bittiming.bitrate, port->can.data_bittiming.bitrate);
+	port->rate = cantime_rate(port->can.bittiming.bitrate,
+				  compat_can_fd(&port->can)->data_bittiming.bitrate);
 	cansim_join(port);
 	return 0;
 }
@@ -169,7 +171,7 @@ static int __init add_device(struct cansim_bus *bus, enum cansim_echo kind, u32 
 	INIT_LIST_HEAD(&port->node);
 	port->can.clock.freq = CANSIM_CLOCK_HZ;
 	port->can.bittiming_const = &cansim_bittiming;
-	port->can.data_bittiming_const = &cansim_bittiming;
+	compat_can_fd(&port->can)->data_bittiming_const = &cansim_bittiming;
 	port->can.do_set_mode = cansim_set_mode;
 	port->can.ctrlmode_supported = CAN_CTRLMODE_FD | CAN_CTRLMODE_LISTENONLY |
 				       CAN_CTRLMODE_CC_LEN8_DLC;

@@ -114,7 +114,7 @@ static int ringbus_port_event(struct notifier_block *nb, unsigned long event, vo
 	switch (event) {
 	case NETDEV_UP:
 	case NETDEV_CHANGE:
-		ringbus_port_read_rate(port);
+		schedule_work(&port->node->rate_work);
 		break;
 	case NETDEV_CHANGEMTU:
 		return notifier_from_errno(check_mtu(port->node, dev,

@@ -4,6 +4,7 @@
 #include <net/rtnetlink.h>
 
 #include "attach.h"
+#include "core/port.h"
 #include "device.h"
 #include "master/can/import.h"
 #include "slave/can/export.h"
@@ -151,6 +152,7 @@ static void ringbus_dev_free(struct net_device *dev)
 	struct ringbus_node *node = netdev_priv(dev);
 	struct role role = {};
 
+	cancel_work_sync(&node->rate_work);
 	role_swap(&role, node, node->id);
 	role_free(&role);
 }
@@ -218,6 +220,7 @@ static void ringbus_dev_setup(struct net_device *dev)
 	spin_lock_init(&node->lock);
 	mutex_init(&node->op_lock);
 	INIT_LIST_HEAD(&node->exports);
+	INIT_WORK(&node->rate_work, ringbus_ports_rate_work);
 	node->dev = dev;
 	node->ethertype = htons(RINGBUS_ETHERTYPE);
 	for (side = 0; side < RINGBUS_PORTS; side++) {

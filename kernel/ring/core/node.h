@@ -73,6 +73,7 @@ struct ringbus_stats {
  * @stats: what a user can reset
  * @exports: the CAN buses that a slave offers. Written under RTNL and @lock.
  * @pumping: a CPU is handing their frames to the CAN devices
+ * @rate_work: reads the ports' rates anew; takes RTNL
  *
  * @id, @ethertype, @master, @slave, @image and @cycle are written under RTNL and
  * both locks, so any of the three lets them be read.
@@ -92,6 +93,7 @@ struct ringbus_node {
 	struct ringbus_stats stats;
 	struct list_head exports;
 	bool pumping;
+	struct work_struct rate_work;
 };
 
 /* The same on every node that this kernel runs. */

@@ -218,7 +218,7 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 		return PTR_ERR(thread);
 	}
 	set_running(master, thread);
-	wake_up_process(thread);
+	kthread_unpark(thread);
 
 	err = ringbus_master_wait(master, all_in_service, 0, ringbus_patience_ns(master), extack);
 	if (err == -ETIMEDOUT)

@@ -84,7 +84,7 @@ int ringbus_thread_place(struct task_struct *thread, const struct ringbus_master
 	return 0;
 }
 
-/* The thread is not woken yet, and the caller has a reference to it. */
+/* The thread is parked, and the caller has a reference to it. */
 struct task_struct *ringbus_thread_new(struct ringbus_master *master,
 				       struct netlink_ext_ack *extack)
 {
@@ -96,6 +96,8 @@ struct task_struct *ringbus_thread_new(struct ringbus_master *master,
 		NL_SET_ERR_MSG(extack, "cannot create the cycle thread");
 		return thread;
 	}
+	/* When first woken, a thread may reset its own affinity. Parking gets it past that. */
+	kthread_park(thread);
 	err = ringbus_thread_place(thread, master, &master->settings, extack);
 	if (err) {
 		kthread_stop(thread);

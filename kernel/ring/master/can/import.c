@@ -28,9 +28,9 @@ void ringbus_import_adopt_info(struct ringbus_import *import, const struct ringb
 		import->settable[i][1] = DIV_ROUND_CLOSEST(import->bitrates[i], 1000) * 1000;
 	}
 	WRITE_ONCE(can->bittiming.bitrate, import->bitrates[0]);
-	WRITE_ONCE(can->data_bittiming.bitrate, import->bitrates[1]);
+	WRITE_ONCE(compat_can_fd(can)->data_bittiming.bitrate, import->bitrates[1]);
 	WRITE_ONCE(can->ctrlmode, modes);
-	WRITE_ONCE(can->dev->mtu, fd ? CANFD_MTU : CAN_MTU);
+	compat_can_offer_fd(can->dev, fd);
 }
 
 /* Carrier is on while the slave is connected and its controller is on the bus. */
@@ -228,8 +228,8 @@ static void import_setup(struct net_device *dev, struct ringbus_node *node, unsi
 	/* A script may set what the bus has, and a restart delay, which is not used. */
 	import->can.bitrate_const = import->settable[0];
 	import->can.bitrate_const_cnt = ARRAY_SIZE(import->settable[0]);
-	import->can.data_bitrate_const = import->settable[1];
-	import->can.data_bitrate_const_cnt = ARRAY_SIZE(import->settable[1]);
+	compat_can_fd(&import->can)->data_bitrate_const = import->settable[1];
+	compat_can_fd(&import->can)->data_bitrate_const_cnt = ARRAY_SIZE(import->settable[1]);
 	import->can.ctrlmode_supported = CAN_CTRLMODE_CC_LEN8_DLC;
 	import->can.do_set_mode = import_set_mode;
 	for (class = 0; class < RINGBUS_CLASSES; class++) {

@@ -29,7 +29,9 @@ void ringbus_export_describe(const struct ringbus_export *export, struct ringbus
 	if (READ_ONCE(export->dev->mtu) < CANFD_MTU)
 		return;
 	info->flags |= RINGBUS_BUS_FD;
-	info->data_bitrate = cpu_to_be32(can ? READ_ONCE(can->data_bittiming.bitrate) : 0);
+	if (can)
+		info->data_bitrate =
+			cpu_to_be32(READ_ONCE(compat_can_fd(can)->data_bittiming.bitrate));
 }
 
 enum can_state ringbus_export_controller(const struct ringbus_export *export)
@@ -107,7 +109,7 @@ enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct 
 /* cangw asks for no echo unless it is told to, so its frames count when the driver gets them. */
 static void hear_outgoing(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
 {
-	if (canorigin_is_routed(skb))
+	if (compat_can_is_routed(skb))
 		ringbus_to_master_frame(export, skb, now_ns);
 	ringbus_fate_sent(export, skb, now_ns);
 }
@@ -115,7 +117,7 @@ static void hear_outgoing(struct ringbus_export *export, const struct sk_buff *s
 static void hear_incoming(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
 {
 	ringbus_fate_heard(export, skb, now_ns);
-	if (!canorigin_is_routed(skb) && !canorigin_is_gateway(skb))
+	if (!compat_can_is_routed(skb) && !canorigin_is_gateway(skb))
 		ringbus_to_master_frame(export, skb, now_ns);
 }
 
