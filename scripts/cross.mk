@@ -19,19 +19,28 @@ cross_make = selftests/vm/install-packages run test $(1) && \
 		CC='$(TRIPLET_$(1))-gcc --sysroot=$(cross_root)' PKG_CONFIG=pkg-config \
 		KDIR=$(CACHE)/kernel-6.1-$(1)/build
 
-.PHONY: cross $(CROSS_ARCHES:%=cross-%) test-32
+.PHONY: cross $(CROSS_ARCHES:%=cross-%) test-32 test-arm64
 cross: $(CROSS_ARCHES:%=cross-%)
 
 $(CROSS_ARCHES:%=cross-%): cross-%:
 	+@$(call cross_make,$*) CFLAGS='-O2 -g -Werror' all
 	@echo "$*: modules and tools are in $(BUILD)/$(TRIPLET_$*)"
 
-# i386 aligns 64-bit members more loosely than ARM, so it is the harder test of the uapi.
-test-32: BUILD_32 = $(abspath $(BUILD))/$(TRIPLET_i386)
-test-32:
-	@rm -rf $(BUILD_32)/stage-6.1-i386 $(BUILD_32)/kselftest
-	+@$(call cross_make,i386) install DESTDIR=$(BUILD_32)/stage-6.1-i386 PREFIX=/usr \
-		TC_LIB_DIR=/usr/lib/i386-linux-gnu/tc
-	+@$(call cross_make,i386) install-selftests
-	@KERNEL=6.1-i386 BUILD=$(BUILD_32) selftests/vm/suite.py \
+# $(call cross_test,ARCH): the ring, CAN and gateway tests in a guest of that architecture.
+cross_build = $(abspath $(BUILD))/$(TRIPLET_$(1))
+define cross_test
+	@rm -rf $(cross_build)/stage-6.1-$(1) $(cross_build)/kselftest
+	+@$(cross_make) install DESTDIR=$(cross_build)/stage-6.1-$(1) PREFIX=/usr \
+		TC_LIB_DIR=/usr/lib/$(subst i686,i386,$(TRIPLET_$(1)))/tc
+	+@$(cross_make) install-selftests
+	@/usr/bin/python3 -m compileall -q $(cross_build)/kselftest
+	@KERNEL=6.1-$(1) BUILD=$(cross_build) selftests/vm/suite.py \
 		$(addprefix --only ,$(or $(TESTS),ring: can: gateway:))
+endef
+
+# i386 aligns 64-bit members more loosely than ARM, so it is the harder test of the uapi.
+test-32:
+	$(call cross_test,i386)
+
+test-arm64:
+	$(call cross_test,arm64)

@@ -2,9 +2,9 @@
 # Everything that runs in the guest. The guest gets what 'make install' gives a
 # user, by way of a staging folder.
 
-KERNEL ?= 6.12
+KERNEL ?= $(if $(KERNEL_IMAGE),own,6.12)
 CACHE := $(abspath $(or $(RINGBUS_CACHE),.cache))
-LINUX := $(CACHE)/source/linux
+LINUX ?= $(CACHE)/source/linux
 VM_KDIR := $(CACHE)/kernel-$(KERNEL)/build
 STAGE := $(abspath $(BUILD))/stage-$(KERNEL)
 INSTALL_PATH ?= $(abspath $(OUT))/kselftest
@@ -15,7 +15,7 @@ COLLECTIONS := $(patsubst selftests/%/Makefile,%,$(wildcard selftests/*/Makefile
 .PHONY: stage install-selftests selftests demo shell test test-debug soak bench
 stage:
 	@selftests/vm/install-packages run
-	@selftests/vm/fetch-kernel $(KERNEL)
+	@KDIR=$(KDIR) selftests/vm/fetch-kernel $(KERNEL)
 	@rm -rf $(STAGE)
 	@$(MAKE) $(PARALLEL) install KDIR=$(VM_KDIR) DESTDIR=$(STAGE) PREFIX=/usr
 
