@@ -49,6 +49,11 @@ static inline __printf(2, 3) void compat_extack_printf(struct netlink_ext_ack *e
 #endif
 
 #ifndef RINGBUS_HAVE_vm_flags_clear
+static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
+{
+	vma->vm_flags |= flags;
+}
+
 static inline void vm_flags_clear(struct vm_area_struct *vma, vm_flags_t flags)
 {
 	vma->vm_flags &= ~flags;

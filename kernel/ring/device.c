@@ -180,6 +180,12 @@ static netdev_tx_t ringbus_dev_xmit(struct sk_buff *skb, struct net_device *dev)
 {
 	struct ringbus_node *node = netdev_priv(dev);
 
+	/* pktgen keeps a reference even so. */
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (!skb) {
+		dev_core_stats_tx_dropped_inc(dev);
+		return NETDEV_TX_OK;
+	}
 	spin_lock(&node->lock);
 	if (!node->active || skb->len < ETH_HLEN || skb->len > RINGBUS_ETHER_MAX)
 		ringbus_ether_drop(dev, skb);
@@ -214,6 +220,8 @@ static void ringbus_dev_setup(struct net_device *dev)
 	dev->netdev_ops = &ringbus_netdev_ops;
 	dev->needs_free_netdev = true;
 	dev->priv_destructor = ringbus_dev_free;
+	/* Frames are queued, so a sender cannot use one again. */
+	dev->priv_flags &= ~IFF_TX_SKB_SHARING;
 	dev->priv_flags |= IFF_NO_QUEUE | IFF_DISABLE_NETPOLL;
 	compat_pin_netns(dev);
 

@@ -47,6 +47,23 @@ void ringbus_inbox_invalidate(struct ringbus_inbox_slot *slot)
 	ringbus_inbox_commit(slot);
 }
 
+/* As vmalloc_user(), which charges no cgroup. */
+static void *alloc_mappable(size_t size)
+{
+	return __vmalloc(PAGE_ALIGN(size), GFP_KERNEL_ACCOUNT | __GFP_ZERO);
+}
+
+static int map_pages(struct vm_area_struct *vma, void *pages, size_t size)
+{
+	unsigned long offset, len = vma->vm_end - vma->vm_start;
+	int err = len > PAGE_ALIGN(size) ? -EINVAL : 0;
+
+	for (offset = 0; offset < len && !err; offset += PAGE_SIZE)
+		err = vm_insert_page(vma, vma->vm_start + offset, vmalloc_to_page(pages + offset));
+	vm_flags_set(vma, VM_DONTEXPAND | VM_DONTDUMP);
+	return err;
+}
+
 struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int slots)
 {
 	struct ringbus_image *image;
@@ -54,7 +71,7 @@ struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int 
 	image = kzalloc(struct_size(image, sources, slots), GFP_KERNEL_ACCOUNT);
 	if (!image)
 		return NULL;
-	image->inbox = vmalloc_user(array_size(slots, sizeof(*image->inbox)));
+	image->inbox = alloc_mappable(array_size(slots, sizeof(*image->inbox)));
 	if (!image->inbox) {
 		kfree(image);
 		return NULL;
@@ -185,7 +202,7 @@ static int claim(struct file *file, u32 __user *argument)
 		return -EBADF;
 	if (get_user(slot, argument))
 		return -EFAULT;
-	outbox = vmalloc_user(sizeof(*outbox));
+	outbox = alloc_mappable(sizeof(*outbox));
 	if (!outbox)
 		return -ENOMEM;
 
@@ -222,7 +239,7 @@ static int image_mmap(struct file *file, struct vm_area_struct *vma)
 		if (vma->vm_flags & VM_WRITE)
 			return -EPERM;
 		vm_flags_clear(vma, VM_MAYWRITE);
-		return remap_vmalloc_range(vma, image->inbox, 0);
+		return map_pages(vma, image->inbox, image->slots * sizeof(*image->inbox));
 	}
 	if (vma->vm_pgoff % stride || slot >= image->slots || !(vma->vm_flags & VM_SHARED))
 		return -EINVAL;
@@ -230,7 +247,7 @@ static int image_mmap(struct file *file, struct vm_area_struct *vma)
 	mutex_lock(&image_mutex);
 	outbox = client->outboxes[slot];
 	mutex_unlock(&image_mutex);
-	return outbox ? remap_vmalloc_range(vma, outbox, 0) : -EACCES;
+	return outbox ? map_pages(vma, outbox, sizeof(*outbox)) : -EACCES;
 }
 
 static __poll_t readiness(struct client *client, struct ringbus_image *image)

@@ -60,7 +60,8 @@ struct ringbus_stats {
  * @lock: guards all that frames, timers and the cycle thread touch, in the
  *	node, its ports and its role. Frames are sent after it is released.
  * @op_lock: serialises what a user asks of the node and may wait for: changing
- *	settings, scanning, starting and stopping. Nests inside RTNL.
+ *	settings, scanning, starting and stopping. Nests inside RTNL; there it is
+ *	only tried, or taken once its holder has been told to stop waiting.
  * @dev: the net_device
  * @active: frames are handled: @dev is up and its role is not being changed
  * @id: 0 on a master
@@ -75,8 +76,8 @@ struct ringbus_stats {
  * @pumping: a CPU is handing their frames to the CAN devices
  * @rate_work: reads the ports' rates anew; takes RTNL
  *
- * @id, @ethertype, @master, @slave, @image and @cycle are written under RTNL and
- * both locks, so any of the three lets them be read.
+ * @id, @master, @slave, @image and @cycle are written under RTNL and both locks,
+ * so any of the three lets them be read. @ethertype is written under both locks.
  */
 struct ringbus_node {
 	spinlock_t lock;	/* the state that frames change */

@@ -2,6 +2,7 @@
 /* The master's life: scanning, starting and stopping, as users ask for them. */
 #include <linux/kthread.h>
 #include <linux/random.h>
+#include <linux/rtnetlink.h>
 #include <linux/sched/task.h>
 
 #include "core/event.h"
@@ -83,6 +84,7 @@ int ringbus_master_wait(struct ringbus_master *master,
 	int err = 0;
 
 	lockdep_assert_held(&master->node->op_lock);
+	lockdep_assert(!lockdep_rtnl_is_held());
 
 	add_wait_queue(&master->progress, &wait);
 	while (!err) {

@@ -91,8 +91,7 @@ static bool rules_in_force(struct ringbus_master *master, unsigned int id)
 	return !master->stale_layout && ringbus_gateway_settled(master, id);
 }
 
-/* Take the bus as far as it goes now. With @deferred it may wait for its slave. */
-static int await_verdict(struct ringbus_import *import, bool deferred,
+static int reach_verdict(struct ringbus_import *import, bool deferred,
 			 struct netlink_ext_ack *extack)
 {
 	struct ringbus_master *master = import->node->master;
@@ -114,7 +113,25 @@ static int await_verdict(struct ringbus_import *import, bool deferred,
 	return err;
 }
 
-/* The connection goes on, so no frame is lost. */
+/*
+ * Take the bus as far as it goes now. With @deferred it may wait for its slave.
+ * This waits for the wire, so the caller holds the device and no lock.
+ */
+static int await_verdict(struct ringbus_import *import, bool deferred,
+			 struct netlink_ext_ack *extack)
+{
+	int err = -ENODEV;
+
+	mutex_lock(&import->node->op_lock);
+	if (list_empty_careful(&import->link))
+		NL_SET_ERR_MSG(extack, "the bus has been unimported meanwhile");
+	else
+		err = reach_verdict(import, deferred, extack);
+	mutex_unlock(&import->node->op_lock);
+	return err;
+}
+
+/* The connection goes on, so no frame is lost. Returns 1 if there is a change to await. */
 static int change_import(struct ringbus_import *import, struct genl_info *info)
 {
 	struct ringbus_master *master = import->node->master;
@@ -133,8 +150,7 @@ static int change_import(struct ringbus_import *import, struct genl_info *info)
 	ringbus_gateway_reconsider(master);
 	ringbus_import_changed(import);
 	spin_unlock_bh(&master->node->lock);
-	await_verdict(import, true, info->extack);
-	return 0;
+	return 1;
 }
 
 static int check_new_import(struct ringbus_master *master, const struct ringbus_import *new,
@@ -176,13 +192,14 @@ static int attach_import(struct ringbus_import *import, struct genl_info *info)
 		ringbus_import_ask(import);
 	}
 	spin_unlock_bh(&node->lock);
-	return err ?: await_verdict(import, info->attrs[RINGBUS_A_BUS_DEFERRED], info->extack);
+	return err;
 }
 
 /* The CAN core registers a device only outside RTNL, so the node is checked after that. */
 static int add_import(struct ringbus_node *node, struct genl_info *info)
 {
 	struct ringbus_import *import;
+	struct net_device *dev;
 	int err;
 
 	if (!info->attrs[RINGBUS_A_BUS_ID] || info->attrs[RINGBUS_A_BUS_DEVICE]) {
@@ -194,15 +211,20 @@ static int add_import(struct ringbus_node *node, struct genl_info *info)
 	if (IS_ERR(import))
 		return PTR_ERR(import);
 
+	dev = import->can.dev;
+	dev_hold(dev);
 	err = ringbus_lock_settings(node, info->extack);
-	if (err) {
-		unregister_candev(import->can.dev);
-		return err;
+	if (!err) {
+		err = attach_import(import, info);
+		ringbus_unlock_settings(node);
 	}
-	err = attach_import(import, info);
-	if (err)
-		unregister_netdevice(import->can.dev);
-	ringbus_unlock_settings(node);
+	err = err ?: await_verdict(import, info->attrs[RINGBUS_A_BUS_DEFERRED], info->extack);
+
+	rtnl_lock();
+	if (err && dev->reg_state == NETREG_REGISTERED)
+		unregister_netdevice(dev);
+	dev_put(dev);
+	rtnl_unlock();
 	return err;
 }
 
@@ -251,8 +273,14 @@ static int with_device(struct genl_info *info,
 		return err;
 	dev = named_device(info);
 	err = dev ? act(node, dev, info) : -ENODEV;
+	if (err > 0)
+		dev_hold(dev);
 	ringbus_unlock_settings(node);
-	return err;
+	if (err <= 0)
+		return err;
+	await_verdict(netdev_priv(dev), true, info->extack);
+	dev_put(dev);
+	return 0;
 }
 
 int ringbus_bus_set_doit(struct sk_buff *skb, struct genl_info *info)

@@ -40,17 +40,28 @@ struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifin
 	return ERR_PTR(-ENODEV);
 }
 
-/* RTNL keeps the ports, their MTUs and the role as they were checked. */
+/*
+ * Take RTNL, which keeps the ports, their MTUs and the role as they were checked,
+ * and op_lock. Its holder may be waiting for the wire, so never wait for it under
+ * RTNL; and a caller that is to wait for the wire releases RTNL first.
+ */
 int ringbus_lock_settings(struct ringbus_node *node, struct netlink_ext_ack *extack)
 {
 	rtnl_lock();
-	if (node->dev->reg_state != NETREG_REGISTERED) {
+	while (!mutex_trylock(&node->op_lock)) {
 		rtnl_unlock();
-		NL_SET_ERR_MSG(extack, "the device is being deleted");
-		return -ENODEV;
+		if (mutex_lock_killable(&node->op_lock)) {
+			NL_SET_ERR_MSG(extack, "interrupted");
+			return -EINTR;
+		}
+		mutex_unlock(&node->op_lock);
+		rtnl_lock();
 	}
-	mutex_lock(&node->op_lock);
-	return 0;
+	if (node->dev->reg_state == NETREG_REGISTERED)
+		return 0;
+	ringbus_unlock_settings(node);
+	NL_SET_ERR_MSG(extack, "the device is being deleted");
+	return -ENODEV;
 }
 
 void ringbus_unlock_settings(struct ringbus_node *node)

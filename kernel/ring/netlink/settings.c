@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A node's settings over netlink. A request is checked whole before any of it applies. */
+#include <linux/rtnetlink.h>
+
 #include "core/port.h"
 #include "device.h"
 #include "master/master.h"
@@ -247,31 +249,15 @@ static void apply_slave(struct proposal *from, struct ringbus_slave *slave)
 	ringbus_slave_set_maxima(slave, from->command_max, from->feedback_max);
 }
 
-static int apply(struct proposal *from, struct ringbus_node *node,
-		 struct netlink_ext_ack *extack)
+static void apply_to_role(struct proposal *from, struct ringbus_node *node)
 {
-	int err = 0;
-
-	/* A new role has no slaves to check its settings against, so only one step can fail. */
-	if (from->id != node->id) {
-		err = ringbus_node_set_id(node, from->id, extack);
-		if (!err && node->master) {
-			spin_lock_bh(&node->lock);
-			node->master->settings = from->master;
-			spin_unlock_bh(&node->lock);
-		}
-	} else if (node->master) {
-		err = ringbus_master_configure(node->master, &from->master, extack);
-	}
-	if (err)
-		return err;
-
 	spin_lock_bh(&node->lock);
 	WRITE_ONCE(node->ethertype, htons(from->ethertype));
 	if (node->slave)
 		apply_slave(from, node->slave);
+	else
+		node->master->settings = from->master;
 	spin_unlock_bh(&node->lock);
-	return 0;
 }
 
 int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
@@ -283,7 +269,21 @@ int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 	err = ringbus_lock_settings(node, info->extack);
 	if (err)
 		return err;
-	err = parse(&proposal, node, info) ?: apply(&proposal, node, info->extack);
+	err = parse(&proposal, node, info);
+	if (!err && !proposal.id && node->master) {
+		rtnl_unlock();
+		err = ringbus_master_configure(node->master, &proposal.master, info->extack);
+		if (!err)
+			apply_to_role(&proposal, node);
+		mutex_unlock(&node->op_lock);
+		return err;
+	}
+
+	/* A new role has no slaves to check its settings against, so only one step can fail. */
+	if (!err && proposal.id != node->id)
+		err = ringbus_node_set_id(node, proposal.id, info->extack);
+	if (!err)
+		apply_to_role(&proposal, node);
 	ringbus_unlock_settings(node);
 	kvfree(proposal.description);
 	return err;
