@@ -51,12 +51,12 @@ static unsigned int wire_bytes(unsigned int len)
 /* The time on the wire of a frame with @len bytes after its Ethernet header. */
 u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len)
 {
-	return div64_u64(wire_bytes(len) * byte_ps(costs), 1000);
+	return div64_u64(wire_bytes(len + costs->overhead) * byte_ps(costs), 1000);
 }
 
 static u64 wire_ns(const struct model *model, unsigned int len)
 {
-	return div64_u64(wire_bytes(len) * model->byte_ps, 1000);
+	return div64_u64(wire_bytes(len + model->plan->costs.overhead) * model->byte_ps, 1000);
 }
 
 /* How closely frames of this length can follow each other. */

@@ -20,6 +20,9 @@
 
 #define RINGBUS_WATCHDOG_MAX_US	60000000
 
+/* A locally administered group address. */
+#define RINGBUS_MULTICAST	{ 0x03, 0x72, 0x69, 0x6e, 0x67, 0x00 }
+
 enum ringbus_frame_type {
 	RINGBUS_T_CYCLE = 1,
 	RINGBUS_T_REQUEST,
@@ -137,6 +140,7 @@ struct ringbus_mail {
 } __packed;
 
 #define RINGBUS_FEATURE_DEVICE	0x00000001	/* the slave has PDO lists */
+#define RINGBUS_FEATURE_MULTICAST 0x00000002	/* its cards take RINGBUS_MULTICAST */
 
 /* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. */
 struct ringbus_identity {

@@ -67,14 +67,15 @@ int ringbus_port_attach(struct net_device *dev, struct net_device *port_dev,
 		return err;
 	port = &node->ports[node->ports[RINGBUS_PORT_A].dev ? RINGBUS_PORT_B : RINGBUS_PORT_A];
 
-	err = netdev_master_upper_dev_link(port_dev, dev, NULL, NULL, extack);
+	err = dev_mc_add(port_dev, ringbus_multicast);
 	if (err)
 		return err;
+	err = netdev_master_upper_dev_link(port_dev, dev, NULL, NULL, extack);
+	if (err)
+		goto leave_group;
 	err = netdev_rx_handler_register(port_dev, ringbus_handle_frame, port);
-	if (err) {
-		netdev_upper_dev_unlink(port_dev, dev);
-		return err;
-	}
+	if (err)
+		goto unlink;
 
 	spin_lock_bh(&node->lock);
 	port->dev = port_dev;
@@ -83,6 +84,12 @@ int ringbus_port_attach(struct net_device *dev, struct net_device *port_dev,
 	spin_unlock_bh(&node->lock);
 	ringbus_port_read_rate(port);
 	return 0;
+
+unlink:
+	netdev_upper_dev_unlink(port_dev, dev);
+leave_group:
+	dev_mc_del(port_dev, ringbus_multicast);
+	return err;
 }
 
 int ringbus_port_detach(struct net_device *dev, struct net_device *port_dev)
@@ -95,11 +102,14 @@ int ringbus_port_detach(struct net_device *dev, struct net_device *port_dev)
 	spin_lock_bh(&port->node->lock);
 	port->dev = NULL;
 	port->rate_bps = 0;
+	port->overhead = 0;
+	port->foreign = 0;
 	spin_unlock_bh(&port->node->lock);
 
 	/* Its grace period also covers the frames that are about to be sent. */
 	netdev_rx_handler_unregister(port_dev);
 	netdev_upper_dev_unlink(port_dev, dev);
+	dev_mc_del(port_dev, ringbus_multicast);
 	return 0;
 }
 

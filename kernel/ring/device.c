@@ -233,6 +233,8 @@ static void ringbus_dev_setup(struct net_device *dev)
 	node->ethertype = htons(RINGBUS_ETHERTYPE);
 	for (side = 0; side < RINGBUS_PORTS; side++) {
 		node->ports[side].node = node;
+		atomic_set(&node->ports[side].unsent, -1);
+		__skb_queue_head_init(&node->ports[side].waiting);
 		node->ports[side].other = &node->ports[!side];
 	}
 }

@@ -126,7 +126,7 @@ rx_handler_result_t ringbus_handle_frame(struct sk_buff **pskb)
 	struct ringbus_image *wake = NULL;
 
 	if (unlikely(!is_ours(node, skb)))
-		return RX_HANDLER_PASS;
+		return ringbus_receive_other(in, skb);
 	if (unlikely(!is_editable(skb) || skb->len < sizeof(*hdr) ||
 		     ringbus_frame_len(hdr) != skb->len))
 		return ringbus_receive(in, skb);
@@ -144,8 +144,14 @@ rx_handler_result_t ringbus_handle_frame(struct sk_buff **pskb)
 	ringbus_packet_recycle(skb);
 	ringbus_packet_stamp(skb, in->other);
 	trace_ringbus_forward(in->other, ringbus_hdr(skb));
-	spin_unlock(&node->lock);
-	dev_queue_xmit(skb);
+	if (likely(ringbus_port_claim(in->other))) {
+		spin_unlock(&node->lock);
+		dev_queue_xmit(skb);
+		ringbus_port_release(in->other);
+	} else {
+		ringbus_port_leave(in->other, skb);
+		spin_unlock(&node->lock);
+	}
 	if (wake)
 		ringbus_image_wake(wake);
 	return RX_HANDLER_CONSUMED;

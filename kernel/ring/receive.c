@@ -81,3 +81,20 @@ rx_handler_result_t ringbus_receive(struct ringbus_port *port, struct sk_buff *s
 		ringbus_to_bus_pump(node);
 	return RX_HANDLER_CONSUMED;
 }
+
+/* A frame that is not this ring's. If it looks like another's, the doctor wants to know. */
+rx_handler_result_t ringbus_receive_other(struct ringbus_port *port, const struct sk_buff *skb)
+{
+	struct ringbus_hdr buffer;
+	const struct ringbus_hdr *hdr = skb_header_pointer(skb, 0, sizeof(buffer), &buffer);
+
+	if (!hdr || hdr->version != RINGBUS_WIRE_VERSION || !hdr->type ||
+	    hdr->type > RINGBUS_T_ETHER || ringbus_frame_len(hdr) < sizeof(*hdr) ||
+	    ringbus_frame_len(hdr) > skb->len || be16_to_cpu(hdr->hop_limit) > RINGBUS_HOP_LIMIT)
+		return RX_HANDLER_PASS;
+	spin_lock(&port->node->lock);
+	port->foreign = skb->protocol;
+	port->foreign_at = port->counters[RINGBUS_C_FRAMES];
+	spin_unlock(&port->node->lock);
+	return RX_HANDLER_PASS;
+}

@@ -12,6 +12,7 @@ CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL, CAN, SLOT = range(1, 9)
 TURNED, BROKEN = 0x8000, 0x4000
 TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END = 1, 2, 4, 8, 16
 FEEDBACK, VALID = 0x8000, 0x4000
+BROADCAST, MULTICAST = b"\xff" * 6, bytes.fromhex("0372696e6700")
 HEADER = struct.Struct(">BBHHHHHIIHHHI")
 
 
@@ -50,7 +51,7 @@ class Frame:
         fields = list(vars(self).values())[:13]
         fields[2] = HEADER.size + len(self.body) if self.length is None else self.length
         fields[8] %= 1 << 32
-        return (b"\xff" * 6 + b"\2\0\0\0\0\1" + struct.pack(">H", ETHERTYPE)
+        return (BROADCAST + b"\2\0\0\0\0\1" + struct.pack(">H", ETHERTYPE)
                 + HEADER.pack(*fields) + self.body)
 
     @property
@@ -92,7 +93,7 @@ class Tap:
                 data, address = self.sock.recvfrom(10000)
             except BlockingIOError:
                 return captured
-            if address[1:3] == (ETHERTYPE, socket.PACKET_BROADCAST):
+            if address[1] == ETHERTYPE and address[2] != socket.PACKET_OUTGOING:
                 captured.append(data)
 
 

@@ -166,6 +166,9 @@ attribute-sets:
           it gave none. A reply has it while the node holds any. In lists-set it names the
           whole set, so all other lists go.
         type: u64
+      - name: foreign-ethertype
+        doc: That of another ring, which a port has heard since it last heard this one.
+        type: u32
   - name: link
     attributes:
       - name: from
@@ -555,13 +558,13 @@ operations:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device, lists-tag]
+            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype]
       dump:
         reply:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device, lists-tag]
+            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype]
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node

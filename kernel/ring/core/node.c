@@ -7,6 +7,8 @@
 
 u32 ringbus_host_id __ro_after_init;
 
+const u8 ringbus_multicast[ETH_ALEN] __aligned(2) = RINGBUS_MULTICAST;
+
 const struct device_type ringbus_device_type = {
 	.name = RINGBUS_LINK_KIND,
 };

@@ -18,6 +18,8 @@
  * @node: the owner
  * @other: the node's other port
  * @tx_seq: the next link_seq to send
+ * @unsent: below 0, or the frames in @waiting while a CPU sends on the port; see packet.h
+ * @waiting: frames that have their numbers, and that CPU is to send
  * @rx_seq: the highest link_seq received
  * @rx_missing: bit n is set if @rx_seq - n has not come
  * @unanswered: hellos sent since the last answer
@@ -26,6 +28,9 @@
  * @carrier_downs: the device's count of carrier losses when last looked at
  * @request: the last discovery request received, to stop one that circles
  * @rate_bps: from ethtool; 0 if unknown
+ * @overhead: the bytes that MACsec adds to each frame
+ * @foreign: the EtherType of the last frame that was another ring's
+ * @foreign_at: how many of this ring's had come by then
  * @counters: by enum ringbus_counter; never reset
  * @baseline: @counters when the statistics were last reset
  *
@@ -35,6 +40,8 @@ struct ringbus_port {
 	struct net_device *dev;
 	struct ringbus_node *node;
 	struct ringbus_port *other;
+	atomic_t unsent;
+	struct sk_buff_head waiting;
 	u16 tx_seq;
 	u16 rx_seq;
 	u32 rx_missing;
@@ -44,6 +51,9 @@ struct ringbus_port {
 	u32 carrier_downs;
 	u64 request;
 	u64 rate_bps;
+	u8 overhead;
+	__be16 foreign;
+	u64 foreign_at;
 	u64 counters[RINGBUS_COUNTERS];
 	u64 baseline[RINGBUS_COUNTERS];
 };
@@ -99,6 +109,7 @@ struct ringbus_node {
 
 /* The same on every node that this kernel runs. */
 extern u32 ringbus_host_id;
+extern const u8 ringbus_multicast[ETH_ALEN];
 extern const struct device_type ringbus_device_type;
 
 /* NULL if @dev is, or is not a node. */

@@ -48,13 +48,16 @@ static void mark_as_reply(struct ringbus_hdr *hdr, const struct ringbus_hdr *req
 	hdr->generation = request->generation;
 }
 
+/* To the same address as @request, which is still in its frame. */
 struct sk_buff *ringbus_packet_reply(struct ringbus_node *node, const struct ringbus_hdr *request,
 				     enum ringbus_frame_type type, unsigned int body_room)
 {
 	struct sk_buff *skb = ringbus_packet_new(node, type, 0, body_room);
 
-	if (skb)
-		mark_as_reply(ringbus_hdr(skb), request);
+	if (!skb)
+		return NULL;
+	memcpy(skb->data, (const u8 *)request - ETH_HLEN, ETH_ALEN);
+	mark_as_reply(ringbus_hdr(skb), request);
 	return skb;
 }
 

@@ -2,12 +2,13 @@
 #ifndef RINGBUS_CORE_PACKET_H
 #define RINGBUS_CORE_PACKET_H
 
-#include "core/node.h"
+#include "core/port.h"
 
 /* Work put off until the node's lock is released: frames to send, applications to wake. */
 struct ringbus_deferred {
 	struct sk_buff *head;
 	struct sk_buff **tail;
+	struct ringbus_port *claimed[RINGBUS_PORTS];
 	struct ringbus_image *wake;
 	bool pump;	/* for ringbus_receive(): CAN frames wait for their bus */
 };
@@ -39,6 +40,8 @@ static inline void ringbus_deferred_init(struct ringbus_deferred *later)
 {
 	later->head = NULL;
 	later->tail = &later->head;
+	later->claimed[RINGBUS_PORT_A] = NULL;
+	later->claimed[RINGBUS_PORT_B] = NULL;
 	later->wake = NULL;
 	later->pump = false;
 }
@@ -52,12 +55,41 @@ static inline void ringbus_packet_stamp(struct sk_buff *skb, struct ringbus_port
 	skb_set_network_header(skb, ETH_HLEN);
 	skb->priority = TC_PRIO_CONTROL;
 	skb->dev = port->dev;
+	/* A card with several queues is to pick the same one whichever CPU sends. */
+	skb_record_rx_queue(skb, 0);
+#ifdef CONFIG_XPS
+	skb->sender_cpu = 1;
+#endif
+}
+
+/*
+ * Frames get their numbers under the node's lock, and leave after it. So that they
+ * leave in that order, one CPU at a time has a claim on a port. Another that fails
+ * to get it leaves one frame with ringbus_port_leave(), before it releases the lock.
+ * A second lock would deadlock when tc turns a frame back to its sender.
+ */
+static inline bool ringbus_port_claim(struct ringbus_port *port)
+{
+	return atomic_inc_and_test(&port->unsent);
+}
+
+static inline void ringbus_port_release(struct ringbus_port *port)
+{
+	if (unlikely(!atomic_add_negative(-1, &port->unsent)))
+		ringbus_port_send_waiting(port);
 }
 
 static inline void ringbus_send(struct ringbus_deferred *later, struct ringbus_port *port,
 				struct sk_buff *skb)
 {
+	struct ringbus_port **claimed = &later->claimed[ringbus_port_side(port)];
+
 	ringbus_packet_stamp(skb, port);
+	if (!*claimed && !ringbus_port_claim(port)) {
+		ringbus_port_leave(port, skb);
+		return;
+	}
+	*claimed = port;
 	skb->next = NULL;
 	*later->tail = skb;
 	later->tail = &skb->next;
@@ -72,6 +104,10 @@ static inline void ringbus_deferred_run(struct ringbus_deferred *later)
 		skb_mark_not_on_list(skb);
 		dev_queue_xmit(skb);
 	}
+	if (later->claimed[RINGBUS_PORT_A])
+		ringbus_port_release(later->claimed[RINGBUS_PORT_A]);
+	if (later->claimed[RINGBUS_PORT_B])
+		ringbus_port_release(later->claimed[RINGBUS_PORT_B]);
 	if (later->wake)
 		ringbus_image_wake(later->wake);
 }

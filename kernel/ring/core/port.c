@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the Ethernet devices of a node can carry. */
+/* The Ethernet devices of a node: what they can carry, and the frames that wait for them. */
 #include <linux/ethtool.h>
 #include <linux/rtnetlink.h>
 
 #include "core/port.h"
+
+/* The security tag with its channel identifier, and the integrity check value. */
+#define MACSEC_OVERHEAD	32
+#define WAITING_MAX	1024
 
 unsigned int ringbus_ports_mtu(const struct ringbus_node *node)
 {
@@ -43,6 +47,7 @@ void ringbus_port_read_rate(struct ringbus_port *port)
 
 	spin_lock_bh(&port->node->lock);
 	port->rate_bps = rate_bps;
+	port->overhead = card == port->dev ? 0 : MACSEC_OVERHEAD;
 	spin_unlock_bh(&port->node->lock);
 }
 
@@ -56,4 +61,28 @@ void ringbus_ports_rate_work(struct work_struct *work)
 		if (node->ports[side].dev)
 			ringbus_port_read_rate(&node->ports[side]);
 	rtnl_unlock();
+}
+
+/* If the sender is held up for long, the oldest frames are lost as on the link. */
+void ringbus_port_leave(struct ringbus_port *port, struct sk_buff *skb)
+{
+	lockdep_assert_held(&port->node->lock);
+
+	if (skb_queue_len(&port->waiting) >= WAITING_MAX)
+		kfree_skb(__skb_dequeue(&port->waiting));
+	__skb_queue_tail(&port->waiting, skb);
+}
+
+/* The caller's RCU section began before these frames came, so it keeps their device. */
+void ringbus_port_send_waiting(struct ringbus_port *port)
+{
+	struct sk_buff *skb;
+
+	do {
+		spin_lock(&port->node->lock);
+		skb = __skb_dequeue(&port->waiting);
+		spin_unlock(&port->node->lock);
+		if (skb)
+			dev_queue_xmit(skb);
+	} while (!atomic_add_negative(-1, &port->unsent));
 }

@@ -6,6 +6,8 @@
 
 unsigned int ringbus_ports_mtu(const struct ringbus_node *node);
 void ringbus_port_read_rate(struct ringbus_port *port);
+void ringbus_port_leave(struct ringbus_port *port, struct sk_buff *skb);
+void ringbus_port_send_waiting(struct ringbus_port *port);
 void ringbus_ports_rate_work(struct work_struct *work);
 
 static inline enum ringbus_side ringbus_port_side(const struct ringbus_port *port)

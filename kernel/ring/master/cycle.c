@@ -53,6 +53,7 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	if (!skb)
 		return;
 
+	ringbus_master_address(master, skb);
 	hdr = ringbus_hdr(skb);
 	hdr->flags = cpu_to_be16(tail ? RINGBUS_F_TAKE_TAIL : 0);
 	hdr->session = master->session;

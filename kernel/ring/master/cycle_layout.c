@@ -24,6 +24,17 @@ unsigned int ringbus_cycle_mtu(struct ringbus_master *master)
 	return mtu;
 }
 
+static bool all_take_multicast(struct ringbus_master *master)
+{
+	unsigned int position;
+
+	for (position = 0; position < master->cabling.count; position++)
+		if (ringbus_peer_at(master, position)->reachable &&
+		    !ringbus_peer_at(master, position)->multicast)
+			return false;
+	return true;
+}
+
 static bool fits(const struct ringbus_peer *peer, unsigned int mtu)
 {
 	return ringbus_mtu_for(max(peer->command_max, peer->feedback_max)) <= mtu;
@@ -102,6 +113,7 @@ static void lay_out(struct ringbus_master *master, bool retry)
 
 	fill_roster(master, roster, retry);
 	ringbus_layout_build(&master->layout, roster);
+	master->multicast = all_take_multicast(master);
 	master->generation++;
 	master->stale_layout = retry;
 

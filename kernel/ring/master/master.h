@@ -59,6 +59,7 @@ struct ringbus_served {
  * @running: cycles are being sent
  * @admitting: slaves are to be admitted: the master is running or about to
  * @unprivileged: started from a user namespace, so @thread gets no real-time priority
+ * @multicast: every slave in reach of @layout takes the ring's group address
  * @stale_layout: the next cycle needs a new one
  * @retry: the thread is to send this cycle's unanswered commands again
  * @retries: how often it has in this cycle
@@ -100,6 +101,7 @@ struct ringbus_master {
 	bool running;
 	bool admitting;
 	bool unprivileged;
+	bool multicast;
 	bool stale_layout;
 	bool retry;
 	u8 retries;
@@ -159,6 +161,16 @@ static inline unsigned int ringbus_peer_depth(const struct ringbus_master *maste
 					      enum ringbus_side side)
 {
 	return side == RINGBUS_PORT_A ? peer->position + 1 : master->cabling.count - peer->position;
+}
+
+/*
+ * Some switch chips throttle broadcasts, so a cycle's frames avoid them if they can.
+ * Probes and mail do not, since they must reach a slave that is not known yet.
+ */
+static inline void ringbus_master_address(const struct ringbus_master *master, struct sk_buff *skb)
+{
+	if (master->multicast)
+		memcpy(skb->data, ringbus_multicast, ETH_ALEN);
 }
 
 /* Whether a frame is of a cycle to come, or of one that is a watchdog time old. */

@@ -14,6 +14,12 @@
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 
+static void set_multicast(struct ringbus_master *master, struct ringbus_peer *peer, bool multicast)
+{
+	master->stale_layout |= multicast != peer->multicast;
+	peer->multicast = multicast;
+}
+
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
 			    enum ringbus_state state)
 {
@@ -25,6 +31,7 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 		return;
 	if (state == RINGBUS_STATE_MISSING) {
 		peer->restarted = true;
+		set_multicast(master, peer, false);
 		ringbus_station_flush(&master->ether.spokes[peer->id].station);
 	}
 	if (state != RINGBUS_STATE_SAFE)
@@ -89,6 +96,7 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	if (peer->identified && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
 		peer->restarted = true;
 
+	set_multicast(master, peer, be32_to_cpu(identity->features) & RINGBUS_FEATURE_MULTICAST);
 	peer->boot_id = be32_to_cpu(identity->boot_id);
 	peer->nonce = be32_to_cpu(identity->nonce);
 	peer->host_id = be32_to_cpu(identity->host_id);

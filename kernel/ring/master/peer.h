@@ -31,6 +31,7 @@ struct ringbus_peer_stats {
  * @reachable: one of the master's ports leads to it
  * @expected: this cycle is lost without its feedback
  * @identified: the identity below has been read at least once
+ * @multicast: it has offered RINGBUS_FEATURE_MULTICAST since it was last missing
  * @restarted: its command is to be void from its next admission on
  * @keep_value: but for a value set while the ring was stopped
  * @has_news: its counters are to be fetched
@@ -66,6 +67,7 @@ struct ringbus_peer {
 	bool reachable;
 	bool expected;
 	bool identified;
+	bool multicast;
 	bool restarted;
 	bool keep_value;
 	bool has_news;

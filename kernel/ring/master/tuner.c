@@ -39,6 +39,7 @@ static u64 link_rate(const struct ringbus_master *master)
 
 static void update_costs(struct ringbus_master *master)
 {
+	const struct ringbus_port *ports = master->node->ports;
 	struct ringbus_tuner *tuner = &master->tuner;
 	struct ringbus_costs *costs = &tuner->costs;
 	const struct ringbus_roster *roster = &tuner->plan.roster;
@@ -46,6 +47,7 @@ static void update_costs(struct ringbus_master *master)
 	u64 wire_ns;
 	u32 lone_ns;
 
+	costs->overhead = max(ports[RINGBUS_PORT_A].overhead, ports[RINGBUS_PORT_B].overhead);
 	costs->shared_cpu = true;
 	for (i = 0; i < roster->count; i++)
 		if (master->peers[roster->members[i].id].host_id != ringbus_host_id)

@@ -52,13 +52,26 @@ static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
 	return master->tuner.safe_cycle_ns ? put_plan(skb, &master->tuner) : 0;
 }
 
+/* Of another ring, if a port has heard that one since it last heard this one. */
+static int put_foreign_ethertype(struct sk_buff *skb, const struct ringbus_node *node)
+{
+	const struct ringbus_port *port;
+
+	for (port = node->ports; port < node->ports + RINGBUS_PORTS; port++)
+		if (port->dev && port->foreign && port->foreign != node->ethertype &&
+		    port->foreign_at == port->counters[RINGBUS_C_FRAMES])
+			return nla_put_u32(skb, RINGBUS_A_NODE_FOREIGN_ETHERTYPE,
+					   ntohs(port->foreign));
+	return 0;
+}
+
 static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *unused)
 {
 	unsigned int side;
 
 	if (nla_put_string(skb, RINGBUS_A_NODE_IFNAME, node->dev->name) ||
 	    nla_put_u32(skb, RINGBUS_A_NODE_STATE, ringbus_node_state(node)) ||
-	    ringbus_put_settings(skb, node))
+	    ringbus_put_settings(skb, node) || put_foreign_ethertype(skb, node))
 		return -EMSGSIZE;
 	for (side = 0; side < RINGBUS_PORTS; side++) {
 		const struct net_device *port = node->ports[side].dev;

@@ -14,6 +14,7 @@ struct node_info node_info_of(struct nl_msg *reply)
 		.cycle_ns = reply_number(reply, RINGBUS_A_NODE_CYCLE_NS),
 		.cpu = cpu ? nla_get_s32(cpu) : -1,
 		.priority = reply_number(reply, RINGBUS_A_NODE_PRIORITY),
+		.foreign_ethertype = reply_number(reply, RINGBUS_A_NODE_FOREIGN_ETHERTYPE),
 	};
 
 	nla_strlcpy(info.name, reply_attr(reply, RINGBUS_A_NODE_IFNAME), sizeof(info.name));

@@ -16,6 +16,7 @@
  * @safe_cycle_ns: the shortest that its plan allows, or 0
  * @cpu: of its thread, or -1
  * @priority: of that thread; 0 on a slave
+ * @foreign_ethertype: of another ring that its ports hear, or 0
  */
 struct node_info {
 	char name[IF_NAMESIZE];
@@ -27,6 +28,7 @@ struct node_info {
 	uint64_t safe_cycle_ns;
 	int cpu;
 	unsigned int priority;
+	unsigned int foreign_ethertype;
 };
 
 /* The caller frees @all. */
