@@ -10,7 +10,7 @@ import struct
 from lib import genl
 from lib.gatewaylib import TIMING, Host, link, transfer
 from lib.ktap import defer, equal, ringctl, run, timed, wait_for
-from lib.protocol import SLOT, Tap
+from lib.protocol import SLOT, Frame, Tap, inject
 from lib.ringlib import SAMPLES, Ring, batch, main, scaled
 
 PROTOCOL = 0x88B7
@@ -185,6 +185,16 @@ def test_unsupported_slave_can_still_be_reached():
     run(f"ringctl esi load m {SAMPLES}/drive-fixed.xml --mode csp")
     equal(ring.start().states(), {1: "unsupported", 2: "unsupported"})
     assert_broadcasts_arrive_once(ring, stations(ring))
+
+
+def test_pieces_that_do_not_join_make_no_frame():
+    Ring(1, line=True)
+    node = Station("s1")
+    frame = (BROADCAST + bytes(6) + struct.pack(">H", PROTOCOL)).ljust(60, b"x")
+    for serial, second in (1, 10), (2, 30):
+        pieces = [struct.pack(">4H", serial, 60, at, 30) + frame[at:at + 30] for at in (0, second)]
+        inject("c0a", Frame(type=SLOT, turn=1, cycle=serial, body=bytes(8) + b"".join(pieces)))
+    equal((node.take(1), node.pending()), ([frame[14:]], []))
 
 
 main(globals())

@@ -4,12 +4,14 @@
 """Frames that must not be believed."""
 
 import random
+import select
+import struct
 import time
 
 from lib import genl
-from lib.ktap import can_time, equal, ringctl, run, wait_for
-from lib.protocol import (CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID, Frame,
-                          Tap, capture_cycle, inject, record)
+from lib.ktap import can_time, equal, for_each, ringctl, run, spawn, wait_for
+from lib.protocol import (BROKEN, CYCLE, FEEDBACK, MAIL, PROBE, REQUEST, RESPONSE, TURNED, VALID,
+                          Frame, Tap, capture_cycle, inject, record)
 from lib.ringlib import SHORT_WATCHDOG, Ring, add_cables, command_for, cycle, main, scaled
 
 
@@ -156,6 +158,62 @@ def test_mutated_frames():
         run(f"ip link set s{id} up")
     ringctl("scan m")
     ring.start().load()
+
+
+def test_predicted_frame_with_too_long_a_command_is_dropped():
+    _, last = paused_ring()
+    # Among these sizes are buffers with the room at the tail that the fast path needs.
+    sizes = range(65, 400, 16)
+    for n, size in enumerate(sizes):
+        inject("c0a", last.but(cycle=last.cycle + 1, link_seq=(last.link_seq + 9 + n) % 65536,
+                               body=record(1, VALID, bytes(size))))
+    equal((dropped("s1"), genl.read("s1")), ({"malformed": len(sizes)}, (command_for(1), True)))
+
+
+def test_feedback_over_the_slaves_maximum_is_dropped():
+    ring = Ring(1, line=True, settings="cycle 1s watchdog 60s").start()
+    genl.set_up("s1", False)
+
+    def answer(size):
+        tap = Tap("c0b")
+        ring.await_cycles(1)
+        inject("c0b", tap.frames()[-1].but(flags=TURNED,
+                                           body=record(1, FEEDBACK | VALID, bytes(size))))
+        return genl.read("m", 1) == (bytes(size), True)
+    equal((answer(65), dropped("m").get("malformed")), (False, 1))
+    assert answer(64)
+
+
+def test_admission_needs_the_slaves_present_nonce():
+    Ring(1, line=True)
+
+    def mail(body):
+        tap = Tap("c0a")
+        inject("c0a", Frame(type=MAIL, turn=1, session=7, body=body))
+        time.sleep(0.1)
+        return tap.frames(MAIL)[0].body
+    boot_id, nonce = struct.unpack_from(">II", mail(b"\1\0"), 2)
+    equal([mail(b"\2\0" + struct.pack(">4I", boot_id, nonce ^ wrong, 0, 0))[1]
+           for wrong in (1, 0)], [2, 0])
+
+
+@for_each([1400, 1401])
+def test_slave_that_claims_too_large_a_record_is_unsupported(size):
+    add_cables(["c0"])
+    genl.set_up("c0b", True)
+    ringctl("add m master c0a")
+    tap, scan = Tap("c0b"), spawn("ringctl scan m")
+    while scan.poll() is None:
+        if not select.select([tap.sock], [], [], 0.05)[0]:
+            continue
+        asked = Frame.parse(tap.sock.recv(2000))
+        if asked.type == REQUEST:
+            inject("c0b", asked.but(type=RESPONSE, flags=TURNED | BROKEN, turn=1,
+                                    body=bytes(16) + b"\0\1"))
+        elif asked.type == MAIL and not asked.flags:
+            identity = struct.pack(">4I3H", 1, 2, 3, 0, size, 8, 9000)
+            inject("c0b", asked.but(flags=TURNED, body=asked.body[:2] + identity))
+    equal(ringctl("show m")["slaves"][0]["state"], "safe" if size == 1400 else "unsupported")
 
 
 main(globals())

@@ -224,4 +224,25 @@ def test_role_stays_while_an_application_has_the_node():
     equal(ringctl("show s1")["id"], 1)
 
 
+def test_longer_watchdog_does_not_revive_a_hung_applications_record():
+    ring = Ring(1, settings=SHORT_WATCHDOG).start()
+    master = App("m")
+    master.claim(1)
+    keep_publishing(master, 1, b"old", "s1")
+    wait_for(lambda: not genl.read("s1")[1], "invalid command")
+    ring.set("watchdog 60s")
+    ring.await_cycles(3)
+    equal(genl.read("s1")[1], False)
+
+
+def test_the_device_checks_what_the_library_would():
+    Ring(1)
+    fd = attach("m")
+    equal(error_of(fcntl.ioctl, fd, IOC_CLAIM, struct.pack("I", 0)), errno.EINVAL)
+    equal(error_of(mmap.mmap, fd, 1 << 21, prot=mmap.PROT_READ), errno.EINVAL)
+    with open("/dev/ringbus", "rb") as file:
+        flagged = struct.pack("4I", socket.if_nametoindex("m"), 1, 0, 0)
+        equal(error_of(fcntl.ioctl, file, IOC_ATTACH, flagged), errno.EINVAL)
+
+
 main(globals())

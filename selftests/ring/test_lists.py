@@ -247,4 +247,18 @@ def test_example_drives_are_enabled_and_moved():
     assert "slave 2: moved from 5000 to -1000" in run(f"{EXAMPLES}/motion m -6000").stdout
 
 
+def test_download_that_comes_late_is_refused():
+    ring = drives(FLEXIBLE)
+    load(FLEXIBLE, mode="cst")
+    tap = Tap("c0b")
+    ring.start()
+    old = next(frame for frame in tap.frames(MAIL) if frame.body[0] == DOWNLOAD)
+    load(FLEXIBLE, mode="csv")
+    ring.await_operational()
+    ringctl("stop m")
+    before, answers = objects("s1"), Tap("c0a")
+    inject("c0a", old)
+    equal((objects("s1"), [frame.body[1] for frame in answers.frames(MAIL)]), (before, [2]))
+
+
 main(globals())

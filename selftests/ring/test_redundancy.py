@@ -222,4 +222,16 @@ def test_faults_leave_the_kernel_log_quiet():
     equal(ringbus_lines(), before)
 
 
+def test_each_loss_of_carrier_is_counted_at_both_ends():
+    ring = Ring(2).start()
+    ring.stats(reset=True)
+    ring.cut(1, "carrier")
+    ring.await_topology("split")
+    ring.heal(1, "carrier")
+    ring.await_topology("ring")
+    wait_for(lambda: {(link["from"], link["to"]): link["carrier_losses"]
+                      for link in ring.stats()["links"] if link["carrier_losses"]}
+             == {(1, 2): 1, (2, 1): 1}, "counted losses", step=0.1)
+
+
 main(globals())

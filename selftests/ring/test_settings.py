@@ -169,4 +169,11 @@ def test_statistics():
     equal((after["cycles"], after["rtt_ns"]["max"], after["rtt_histogram"]), (0, 0, []))
 
 
+def test_records_must_fit_the_slaves_own_ports():
+    Ring(1)
+    run("ip link set c0b mtu 600")
+    ringctl("set s1 feedback-max 502")
+    refused("set s1 feedback-max 503", "need an MTU of 601")
+
+
 main(globals())

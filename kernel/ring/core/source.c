@@ -77,7 +77,7 @@ const struct ringbus_image_record *ringbus_source_published(struct ringbus_sourc
 	if (READ_ONCE(record->epoch) != source->epoch ||
 	    READ_ONCE(record->flags) != RINGBUS_IMAGE_VALID)
 		return NULL;
-	if (now_ns < source->published_ns + watchdog_ns)
+	if (source->published_ns && now_ns < source->published_ns + watchdog_ns)
 		return record;
 	/* A longer watchdog time must not revive it. */
 	source->published_ns = 0;
