@@ -7,6 +7,7 @@ import contextlib
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 from pathlib import Path
@@ -216,6 +217,15 @@ def test_links_are_made_once_and_taken_back():
     fails(f"[link cansim0 2:tpdo2]\nto = 1:rpdo2\nmonitor = yes\n{PATIENCE}"
           f"[link cansim0 1:tpdo2]\nto = 2:rpdo2\ncob-id = 0x190\n{PATIENCE}{BAD_LINK}", "restored")
     equal(links(), [(1, 0x681, False)])
+
+
+def test_only_root_can_keep_apply_out():
+    cables()
+    with socket.socket(socket.AF_UNIX) as name:
+        name.bind("\0ringbus/apply".ljust(108, "\0"))
+        assert apply(SLAVE)
+    lock = Path("/run/ringbus-apply.lock").stat()
+    equal((lock.st_uid, lock.st_mode & 0o777), (0, 0o600))
 
 
 main(globals(), ["ringbus", "veth", "cansim"])

@@ -1,28 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/un.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "apply.h"
 #include "ring.h"
 #include "util/waiting.h"
 
-/* Returns the descriptor that keeps others out. An abstract name belongs to the namespace. */
-static int exclude_others(struct error *err)
-{
-	static const struct sockaddr_un name = { AF_UNIX, "\0ringbus/apply" };
-	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+#define LOCK_FILE "/run/ringbus-apply.lock"
 
-	if (fd >= 0 && !bind(fd, (const struct sockaddr *)&name, sizeof(name)))
-		return fd;
-	error_set(err, "%s",
-		  errno == EADDRINUSE ? "another 'ringctl apply' is at work: wait for it" :
-					strerror(errno));
-	if (fd >= 0)
-		close(fd);
-	return -1;
+/*
+ * Keep others out until *@fd is closed. Only root can open the file, and each
+ * network namespace locks a byte of its own. Whoever administers a namespace
+ * without being root goes on without it.
+ */
+static int exclude_others(int *fd, struct error *err)
+{
+	struct flock byte = { .l_type = F_WRLCK, .l_len = 1 };
+	struct stat net;
+
+	*fd = open(LOCK_FILE, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
+	if (*fd < 0) {
+		warn_of(err, "%s: %s, so nothing keeps a second 'ringctl apply' out", LOCK_FILE,
+			strerror(errno));
+		return 0;
+	}
+	if (!stat("/proc/self/ns/net", &net))
+		byte.l_start = (off_t)(net.st_ino & INT32_MAX);
+	if (!fcntl(*fd, F_OFD_SETLK, &byte))
+		return 0;
+	if (errno == EAGAIN || errno == EACCES)
+		return fail_with(err, "another 'ringctl apply' is at work: wait for it");
+	return fail_with(err, "%s: %s", LOCK_FILE, strerror(errno));
 }
 
 static int check_all(struct description *all, struct error *err)
@@ -70,9 +81,8 @@ int description_apply(struct description *all, struct changes *changes, struct e
 
 	all->caller = err;
 	all->line = 0;
-	lock = exclude_others(&all->err);
-	result = error_tell(&all->err,
-			    lock < 0 ? -1 : check_all(all, &all->err) ?: apply_all(all, &all->err));
+	result = error_tell(&all->err, exclude_others(&lock, &all->err) ?:
+			    check_all(all, &all->err) ?: apply_all(all, &all->err));
 	all->line = 0;
 	interrupted = false;
 	*changes = result ? (struct changes){} : all->journal.changes;
@@ -83,4 +93,9 @@ int description_apply(struct description *all, struct changes *changes, struct e
 	if (lock >= 0)
 		close(lock);
 	return result;
+}
+
+const char *description_node_to_fix(const struct description *all)
+{
+	return all->ring && all->ring->doctor_fix ? all->ring->new.node.name : NULL;
 }

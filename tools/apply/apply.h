@@ -22,6 +22,8 @@ struct changes {
  */
 struct description *description_read(struct config *config, const char *path, struct error *err);
 int description_apply(struct description *all, struct changes *changes, struct error *err);
+/* The node for which the file asks for the doctor's cures, or NULL. */
+const char *description_node_to_fix(const struct description *all);
 void description_free(struct description *all);
 
 #endif

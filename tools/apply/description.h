@@ -37,6 +37,7 @@ struct part {
  * struct ring_part - the state of [ring NAME], which the other parts build on
  * @new: the node as described
  * @start: a master is to run
+ * @doctor_fix: the doctor is to tune its ports and the host
  * @wait_ns: how long it may wait for its first slave
  * @lists: a master's
  * @found: the driver's reply about the node of that name; none if there was none
@@ -48,6 +49,7 @@ struct part {
 struct ring_part {
 	struct node_spec new;
 	bool start;
+	bool doctor_fix;
 	uint64_t wait_ns;
 	struct master_lists lists;
 	struct replies found;

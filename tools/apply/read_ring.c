@@ -8,7 +8,8 @@
 #include "settings.h"
 #include "util/parse.h"
 
-#define DEFAULT_WAIT_NS 10000000000ULL
+#define DEFAULT_WAIT_NS	10000000000ULL
+#define OTHER_KEYS	"doctor-fix and what 'ringctl set --help' lists"
 
 static int read_ports(struct node_spec *new, char *text, struct error *err)
 {
@@ -79,14 +80,15 @@ static int read_entry(struct ring_part *ring, const struct entry *entry, struct 
 	if (!strcmp(entry->key, "role") || !strcmp(entry->key, "id") ||
 	    !strcmp(entry->key, "ports"))
 		return 0;
+	if (!strcmp(entry->key, "doctor-fix"))
+		return parse_switch(entry->key, entry->value, &ring->doctor_fix, err);
 	if (master && !strcmp(entry->key, "start"))
 		return parse_switch(entry->key, entry->value, &ring->start, err);
 	if (master && !strcmp(entry->key, "wait"))
 		return parse_time("wait", entry->value, &ring->wait_ns, err);
 	if (!setting)
-		return unknown_key(entry, master ?
-				   "role, ports, start, wait and what 'ringctl set --help' lists" :
-				   "role, id, ports and what 'ringctl set --help' lists", err);
+		return unknown_key(entry, master ? "role, ports, start, wait, " OTHER_KEYS :
+						   "role, id, ports, " OTHER_KEYS, err);
 	if (!(setting->role & (master ? OF_MASTER : OF_SLAVE)))
 		return fail_with(err, "%s is a setting of a %s", entry->key,
 				 master ? "slave" : "master");

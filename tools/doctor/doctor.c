@@ -1,33 +1,58 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "doctor.h"
 #include "host.h"
+#include "interrupts.h"
 #include "libringbus/admin/buses.h"
 #include "port.h"
+#include "sysfs.h"
 #include "util/netdev.h"
 
+/* The link's settings belong to the port or to a device under it; the interrupt to the last. */
 static void check_port(struct findings *findings, const char *port, const struct node_info *node)
 {
+	struct text device, lower = { "" };
 	struct port_facts facts;
+	unsigned int known = 0;
 
-	read_port_facts(port, &facts);
-	judge_port(findings, port, &facts);
 	check_addresses(findings, port);
-	check_interrupts(findings, port, node);
+	if (!strcmp(line_of("/sys/class/net/%s/uevent", port).s, "DEVTYPE=macsec"))
+		check_addresses(findings, lower_of(port).s);
+	snprintf(lower.s, sizeof(lower.s), "%s", port);
+	do {
+		device = lower;
+		read_port_facts(device.s, &facts);
+		judge_port(findings, device.s, &facts);
+		known |= facts.known;
+		lower = lower_of(device.s);
+	} while (*lower.s);
+	note_unknown_facts(findings, device.s, known);
+	check_interrupts(findings, device.s, node);
 }
 
 static void check_node(struct findings *findings, const struct node_info *node)
 {
+	struct text name = shell_word(node->name);
+
 	for (size_t i = 0; i < ARRAY_SIZE(node->ports); i++)
 		if (*node->ports[i])
 			check_port(findings, node->ports[i], node);
+	if (node->foreign_ethertype)
+		add_finding(findings, "ethertype", node->name,
+			    "its ports hear a ring with another EtherType; all nodes need the same",
+			    "ringctl set %s ethertype 0x%04x", name.s,
+			    node->foreign_ethertype)->level = CURE_BY_HAND;
+	if (!node->id && !node->safe_cycle_ns)
+		add_unchecked(findings, "cycle", node->name,
+			      "the safe cycle is not known until the ring has been scanned");
 	if (cycle_is_short(node))
 		add_finding(findings, "cycle", node->name,
 			    "the cycle is too short for the largest records and the worst break",
-			    "ringctl set %s cycle %lluus", node->name,
-			    (unsigned long long)(node->safe_cycle_ns + 999) / 1000);
+			    "ringctl set %s cycle %lluus", name.s,
+			    (unsigned long long)(node->safe_cycle_ns + 999) / 1000)->level = CURE_SET_UP;
 }
 
 /* An imported bus is shaped on its slave. */
@@ -39,8 +64,9 @@ static void check_shaper(struct findings *findings, const struct netdev *dev)
 	if (!dev->shaped && !find_import(dev->name, &master, &bus))
 		add_finding(findings, "shaper", dev->name,
 			    "with no shaper, SDO traffic can delay and drop control frames",
-			    "ringctl can shape %s%s", dev->name,
-			    dev->timing.bitrate ? "" : " bitrate 1mbit");
+			    "ringctl can shape %s%s", shell_word(dev->name).s,
+			    dev->timing.bitrate ? "" : " bitrate 1mbit")->level =
+			dev->timing.bitrate ? CURE_SET_UP : CURE_BY_HAND;
 }
 
 static int check_can_devices(struct findings *findings, struct error *err)
@@ -88,14 +114,23 @@ static int check_device(struct findings *findings, const struct node_list *nodes
 int doctor_examine(const char *device, struct findings *findings, struct error *err)
 {
 	struct node_list nodes = {};
-	int result = has_driver() ? list_nodes(&nodes, err) : 0;
+	struct utsname system;
+	int result = 0;
 
+	if (has_driver())
+		result = list_nodes(&nodes, err);
+	else
+		add_finding(findings, "module", NULL,
+			    "the ringbus module does not load: it may not be built for this kernel",
+			    "apt install linux-headers-$(uname -r) && dkms autoinstall && "
+			    "modprobe ringbus")->level = CURE_BY_HAND;
 	for (size_t i = 0; !device && i < nodes.count; i++)
 		check_node(findings, &nodes.all[i]);
 	result = result ?: device ? check_device(findings, &nodes, device, err) :
 				    check_can_devices(findings, err);
 	check_idle_states(findings);
-	check_preemption(findings);
+	if (!uname(&system))
+		judge_preemption(findings, &system);
 	free(nodes.all);
 	return result;
 }

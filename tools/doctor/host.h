@@ -2,12 +2,11 @@
 #ifndef DOCTOR_HOST_H
 #define DOCTOR_HOST_H
 
-#include "findings.h"
-#include "libringbus/admin/nodes.h"
+#include <sys/utsname.h>
 
-/* @node is the port's, or NULL. */
-void check_interrupts(struct findings *findings, const char *port, const struct node_info *node);
+#include "findings.h"
+
 void check_idle_states(struct findings *findings);
-void check_preemption(struct findings *findings);
+void judge_preemption(struct findings *findings, const struct utsname *system);
 
 #endif

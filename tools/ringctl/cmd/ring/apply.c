@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "apply/apply.h"
+#include "doctor/doctor.h"
 #include "ringctl/options.h"
 #include "ringctl/output.h"
 #include "ringctl/ringctl.h"
@@ -69,6 +70,21 @@ static void print_changes(json_object *doc)
 		puts(json_object_get_string(list_at(list, i)));
 }
 
+/* The node works without its cures, so one that fails is only a warning. */
+static void apply_cures(const char *node, json_object *changes)
+{
+	struct findings cured = {}, left = {};
+
+	error_tell(&cause, doctor_fix(node, CURE_TUNING, &cured, &left, &cause));
+	for (size_t i = 0; i < cured.count; i++)
+		json_object_array_add(changes, json_object_new_string(cured.all[i].cure));
+	for (size_t i = 0; i < left.count; i++)
+		if (left.all[i].level == CURE_TUNING)
+			warn_of(&cause, "not cured: %s %s", left.all[i].device, left.all[i].problem);
+	free(cured.all);
+	free(left.all);
+}
+
 static int carry_out(struct description *description)
 {
 	struct changes changes;
@@ -83,6 +99,8 @@ static int carry_out(struct description *description)
 	list = put_array(doc, "changes");
 	for (size_t i = 0; i < changes.count; i++)
 		json_object_array_add(list, json_object_new_string(changes.lines[i]));
+	if (!status && description_node_to_fix(description))
+		apply_cures(description_node_to_fix(description), list);
 	output(doc, print_changes);
 	return status;
 }
