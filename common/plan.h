@@ -14,15 +14,15 @@
  * @link_bps: the rate of every link
  * @hop_ns: the delay of one hop, less the frame's time on the wire
  * @frame_ns: the part of @hop_ns for which the frame keeps a CPU busy
- * @overhead: the bytes that the links add to a frame, beyond Ethernet's own
  * @shared_cpu: one CPU runs all the nodes
+ * @overhead: the bytes that the links add to a frame, beyond Ethernet's own
  */
 struct ringbus_costs {
 	u64 link_bps;
 	u32 hop_ns;
 	u32 frame_ns;
-	u8 overhead;
 	bool shared_cpu;
+	u8 overhead;
 };
 
 /* A ring to reason about. @layout is scratch space. */

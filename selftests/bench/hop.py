@@ -6,13 +6,14 @@ import re
 import struct
 import sys
 import time
+from itertools import product
 from pathlib import Path
 
 from lib import genl
 from lib.benchlib import loaded_ring, publish, round_trip, run_benchmark, scene, target
 from lib.ktap import ringctl, run, spawn, wait_for
 from lib.protocol import Tap
-from lib.ringlib import add_cables, batch
+from lib.ringlib import Ring, add_cables, batch
 
 PARAMETERS = Path("/sys/module/ringbench/parameters")
 TOOLS = Path(sys.argv[2])
@@ -69,11 +70,36 @@ def time_ring(slaves, size=8, settings=""):
         return round_trip(ring, 60), ring.show()["frames"]
 
 
+class SealedRing(Ring):
+    """Its ports are MACsec devices. How they got their keys makes no odds to a frame."""
+
+    def make_cables(self):
+        super().make_cables()
+        lines = []
+        for cable, (side, sci, peer) in product(range(self.cables), (("a", 1, 2), ("b", 2, 1))):
+            port, key = self.end(cable, side), f"sa 0 pn 1 on key 01 {'5a' * 16}"
+            lines += [f"link set c{cable}{side} up",
+                      f"link add link c{cable}{side} {port} type macsec sci {sci} encrypt on "
+                      "replay on window 0", f"macsec add {port} tx {key}",
+                      f"macsec add {port} rx sci {peer}", f"macsec add {port} rx sci {peer} {key}"]
+        batch("ip", lines)
+
+    def end(self, cable, side):
+        return f"sec{cable}{side}"
+
+
+def time_sealed_ring(slaves):
+    with scene():
+        ring = SealedRing(slaves, settings="cycle 50ms watchdog 1s groups off", maxima=8).start()
+        return round_trip(ring.load(lambda id: bytes(8), lambda id: bytes(8)))
+
+
 def compare():
     times = {name: (time_peer(build, FEW), time_peer(build, MANY)) for name, build in (
         ("bare rx_handler (the floor)", floor), ("tc mirred", mirred), ("bridge", bridge),
         ("HSR", hsr), ("AF_PACKET relay, SCHED_FIFO", relay))}
     times["**ringbus**"] = time_ring(FEW)[0], time_ring(MANY)[0]
+    times["ringbus over MACsec"] = time_sealed_ring(FEW), time_sealed_ring(MANY)
     costs = {
         name: ((many - few) / (MANY - FEW), many / MANY)
         for name, (few, many) in times.items()

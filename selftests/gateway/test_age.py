@@ -4,13 +4,16 @@
 """Nothing is dropped while the controller moves, and nothing replayed once it has stood still."""
 
 import errno
+import socket
 import struct
 import time
 
-from lib.canlib import (ADAPTERS, TRUE_ECHO, UPLOAD_BITS, Port, broadcast, keep_busy, standstill,
-                        stats)
-from lib.gatewaylib import Route, routes, start_flows
-from lib.ktap import equal, for_each, main, timed, wait_for
+from lib import genl
+from lib.canlib import (ADAPTERS, SO_SNDBUFFORCE, TRUE_ECHO, UPLOAD_BITS, Port, broadcast,
+                        keep_busy, standstill, stats)
+from lib.gatewaylib import Gateway, Route, routes, start_flows
+from lib.ktap import equal, for_each, main, ringctl, timed, wait_for
+from lib.protocol import CAN, Tap
 from lib.ringlib import scaled
 
 NMT, STOP = 0x000, b"\2\0"
@@ -156,6 +159,54 @@ def test_a_late_echo_leaves_nine_tenths_of_the_local_rate(name):
         ids = list(ids) * scaled(100, 3)
         remote, local = frames_a_second("rcan0", ids), frames_a_second("cansim0", ids)
         timed(remote >= 0.9 * local > 0.8 * route.bitrate / UPLOAD_BITS, (remote, local))
+
+
+def test_requests_beyond_the_rings_window_expire_at_the_master():
+    route = Route("ring,ideal", age=SHORT_AGE)
+    sender, count = Port(route.dev), 450
+    sender.setsockopt(socket.SOL_SOCKET, SO_SNDBUFFORCE, 1 << 22)
+    with standstill():
+        sender.put_all([0x601] * count)
+        time.sleep(1.5 * SHORT_AGE_S)
+        timed(route.count("expired") >= count - most_held("ideal"), route.count("expired"))
+
+
+def test_an_echo_takes_no_more_room_for_having_waited():
+    route = Route("shaper,ideal", age=scaled("10ms", ""))
+    sender, listener, machine = Port(route.dev, only=(0, 0x7ff)), Port(route.dev), Port("cansim1")
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 40000)
+    sender.put_all([0x201] * 50)
+    machine.take(50)
+    time.sleep(0.1)
+    equal(len(listener.pending()), 50)
+
+
+def test_the_shaper_sends_nothing_of_a_connection_that_has_ended():
+    route = Route("ring+shaper,ideal", age="30s")
+    machine = Port("cansim1")
+
+    def queued():
+        return sum(one["queued"] for one in stats()["classes"].values())
+    with standstill():
+        Port(route.dev).put_all([0x201, 0x601] * 10)
+        wait_for(queued, "frames in the shaper")
+        ringctl("can unexport s1 cansim0")
+    wait_for(lambda: not queued(), "empty shaper")
+    Port("cansim0").put(0x202)
+    equal(len(until(machine, 0x202)[0]), 1, "what the controller held")
+
+
+def test_a_set_point_that_is_too_old_for_the_next_cycle_stays_off_the_ring():
+    ring = Gateway(1, at=(1,), bitrate=20000, settings="cycle 300ms watchdog 60s")
+    ring.connect("max-age 50ms")
+    sender, tap = Port("rcan0"), Tap("c0b")
+    cycles = genl.cycles("m")[0]
+    wait_for(lambda: genl.cycles("m")[0] > cycles, "a cycle")
+    sender.put(0x201, b"too late")
+    ring.await_cycles(3)
+    records = [frame.body for frame in tap.frames(CAN)]
+    assert records
+    timed(ring.losses() == {"tx_expired": 1} and b"too late" not in b"".join(records), records)
 
 
 main(globals(), ["ringbus", "veth", "cansim", "can-bcm"])

@@ -241,4 +241,11 @@ def test_mutated_records_and_slots():
     assert_whole(start_flows(ring.both_ways(), LOAD, scaled(50, 2000))())
 
 
+def test_reports_that_overlap_deliver_each_frame_once():
+    ring = Gateway(1, at=(1,), line=True).connect(PATIENT)
+    # The slave's reports come late, so it repeats what the master has not acknowledged.
+    run(f"tc qdisc add dev c0b root netem loss 10% delay {scaled('900us 700us', '150ms 100ms')}")
+    assert_whole(start_flows(ring.both_ways(), scaled(20, LOAD), scaled(600, 5000))())
+
+
 main(globals(), ["ringbus", "veth", "cansim"])

@@ -83,8 +83,8 @@ class Tap:
     def frames(self, kind=CYCLE):
         return [Frame.parse(data) for data in self.packets() if data[15] == kind]
 
-    def packets(self):
-        """End the capture."""
+    def packets(self, leaving=False):
+        """End the capture, and give the frames that came, or those that left."""
         captured = []
         # From here on it gets only a protocol that nobody sends.
         self.sock.bind((self.sock.getsockname()[0], 0x88B6))
@@ -93,7 +93,7 @@ class Tap:
                 data, address = self.sock.recvfrom(10000)
             except BlockingIOError:
                 return captured
-            if address[1] == ETHERTYPE and address[2] != socket.PACKET_OUTGOING:
+            if address[1] == ETHERTYPE and (address[2] == socket.PACKET_OUTGOING) == leaving:
                 captured.append(data)
 
 

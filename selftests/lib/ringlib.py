@@ -53,9 +53,9 @@ def enter_namespace():
 def main(namespace):
     def isolated(test):
         @functools.wraps(test)
-        def wrapper():
+        def wrapper(*args):
             enter_namespace()
-            test()
+            test(*args)
         return wrapper
 
     ktap.main({name: isolated(test) for name, test in namespace.items()

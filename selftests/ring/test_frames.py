@@ -171,17 +171,17 @@ def test_predicted_frame_with_too_long_a_command_is_dropped():
 
 
 def test_feedback_over_the_slaves_maximum_is_dropped():
-    ring = Ring(1, line=True, settings="cycle 1s watchdog 60s").start()
+    ring = Ring(1, line=True, settings="cycle 1s watchdog 60s groups off").start()
     genl.set_up("s1", False)
+    tap = Tap("c0b")
+    cycles = genl.cycles(ring.master)[0]
+    wait_for(lambda: genl.cycles(ring.master)[0] > cycles, "a cycle")
+    unanswered = tap.frames()[-1]
 
     def answer(size):
-        tap = Tap("c0b")
-        ring.await_cycles(1)
-        inject("c0b", tap.frames()[-1].but(flags=TURNED,
-                                           body=record(1, FEEDBACK | VALID, bytes(size))))
+        inject("c0b", unanswered.but(flags=TURNED, body=record(1, FEEDBACK | VALID, bytes(size))))
         return genl.read("m", 1) == (bytes(size), True)
-    equal((answer(65), dropped("m").get("malformed")), (False, 1))
-    assert answer(64)
+    equal([answer(65), answer(64), dropped("m").get("malformed")], [False, True, 1])
 
 
 def test_admission_needs_the_slaves_present_nonce():

@@ -177,4 +177,12 @@ def test_rmmod_under_traffic():
     ringctl("del m")
 
 
+def test_the_cycle_thread_runs_on_its_cpu_from_the_start():
+    for cpu in 1, 0:
+        ring = Ring(1, settings=f"cpu {cpu}", prefix=f"cpu{cpu}").start()
+        stat, = run(["sh", "-c", f"grep -hs '(ringbus/{ring.master})' /proc/[0-9]*/stat"],
+                    None).stdout.splitlines()
+        equal((os.sched_getaffinity(int(stat.split()[0])), int(stat.split()[38])), ({cpu}, cpu))
+
+
 main(globals())

@@ -249,7 +249,7 @@ def test_example_drives_are_enabled_and_moved():
 
 def test_download_that_comes_late_is_refused():
     ring = drives(FLEXIBLE)
-    load(FLEXIBLE, mode="cst")
+    load(FLEXIBLE, mode="csp")
     tap = Tap("c0b")
     ring.start()
     old = next(frame for frame in tap.frames(MAIL) if frame.body[0] == DOWNLOAD)
@@ -259,6 +259,14 @@ def test_download_that_comes_late_is_refused():
     before, answers = objects("s1"), Tap("c0a")
     inject("c0a", old)
     equal((objects("s1"), [frame.body[1] for frame in answers.frames(MAIL)]), (before, [2]))
+
+
+def test_first_lists_void_a_command_that_was_written_without_them():
+    ring = drives(FIXED).start().load()
+    load(FIXED, mode="default")
+    ring.await_operational()
+    ring.await_cycles(3)
+    equal(genl.read("s1")[1], False)
 
 
 main(globals())

@@ -7,11 +7,12 @@ import itertools
 import json
 import os
 import subprocess
+import sys
 
 from lib import genl
 from lib.ktap import defer, equal, require_guest, ringctl, run, spawn, wait_for
-from lib.protocol import capture_cycle
-from lib.ringlib import Ring, batch, cycle, main, pattern
+from lib.protocol import MAIL, Frame, Tap, capture_cycle
+from lib.ringlib import Ring, add_cables, batch, cycle, main, pattern
 
 HOME = os.open("/proc/self/ns/net", os.O_RDONLY)
 HOME_PATH = f"/proc/{os.getpid()}/fd/{HOME}"
@@ -78,6 +79,35 @@ def test_short_long_and_tapped_frames_in_every_layout():
     genl.set_up("c1a", False)
     ring.await_topology("split")
     ring.load()
+
+
+def test_two_cpus_send_a_links_frames_in_order():
+    """Mail makes a slave send from one CPU, while the other sends through it."""
+    add_cables(["in", "out"])
+    ringctl("add s slave 1 inb outa")
+    batch("ip", ["link set ina up", "link set outb up"])
+    tap, count = Tap("outa"), 1500
+    flood = """import socket, sys
+sock = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+sock.bind((sys.argv[1], 0))
+print(flush=True)
+input()
+for _ in range(int(sys.argv[3])):
+    sock.send(bytes.fromhex(sys.argv[2]))"""
+    senders = [spawn(["taskset", "-c", cpu, sys.executable, "-c", flood, device, frame.pack().hex(),
+                      count], stdin=subprocess.PIPE)
+               for cpu, device, frame in ((0, "ina", Frame(type=77)),
+                                          (1, "outb", Frame(type=MAIL, turn=1, body=b"\1\0")))]
+    for sender in senders:
+        sender.stdout.readline()
+    for sender in senders:
+        print(file=sender.stdin, flush=True)
+    equal([sender.wait() for sender in senders], [0, 0])
+    frames = [Frame.parse(data) for data in tap.packets(leaving=True)]
+    turns = sum(a.type != b.type for a, b in zip(frames, frames[1:]))
+    assert turns > 10, f"the CPUs took only {turns} turns"
+    equal([(a.link_seq, b.link_seq) for a, b in zip(frames, frames[1:])
+           if b.link_seq <= a.link_seq], [])
 
 
 main(globals())

@@ -176,4 +176,11 @@ def test_records_must_fit_the_slaves_own_ports():
     refused("set s1 feedback-max 503", "need an MTU of 601")
 
 
+def test_a_card_whose_frames_another_device_takes_is_no_port():
+    add_cables(["c"])
+    ringctl("add m master cb")
+    run("ip link add link ca type macsec")
+    assert "ca already belongs" in run("ip link set ca master m", 2).stderr
+
+
 main(globals())

@@ -3,9 +3,10 @@
 # guest: counted
 """The bytes on every link."""
 
-from lib.ktap import equal, ringctl, run
-from lib.protocol import (FEEDBACK, RESPONSE_END, RESPONSE_START, SERVE_BACK, SHARED, TAKE_TAIL,
-                          TURNED, VALID, capture_cycle, record)
+from lib.ktap import equal, for_each, ringctl, run
+from lib.protocol import (BROADCAST, CYCLE, FEEDBACK, MULTICAST, PROBE, RESPONSE_END,
+                          RESPONSE_START, SERVE_BACK, SHARED, TAKE_TAIL, TURNED, VALID, Tap,
+                          capture_cycle, record)
 from lib.ringlib import Ring, command_for, cycle, feedback_of, main, pattern
 
 TAPPED = cycle(10, 400)
@@ -113,6 +114,23 @@ def test_another_ethertype():
     equal(ringctl("scan m")["slaves"], [{"id": 1}])
     ringctl("set s2 ethertype 0x88b6")
     ring.start().load()
+
+
+@for_each(["groups off", "groups 2 take tail", "groups 2 group-form shared"])
+def test_cycles_go_to_the_group_address_and_probes_to_all(layout):
+    ring = Ring(4, settings=layout).start()
+    taps = [Tap(ring.end(cable, side)) for cable in range(ring.cables) for side in "ab"]
+    ring.await_cycles(3)
+    ringctl("scan m")
+    seen = {(data[15], data[:6]) for tap in taps for data in tap.packets()}
+    equal({pair for pair in seen if pair[0] in (CYCLE, PROBE)},
+          {(CYCLE, MULTICAST), (PROBE, BROADCAST)})
+
+    def joined():
+        return MULTICAST.hex(":") in run("ip maddress show dev c0a").stdout
+    assert joined()
+    ringctl("del m")
+    assert not joined()
 
 
 main(globals())

@@ -86,4 +86,10 @@ def test_faults_of_several_sections_come_at_once():
                  .stderr.splitlines()), ["5", "6", "8"])
 
 
+def test_a_file_cannot_steer_the_terminal_through_a_message():
+    PATH.write_text("[ring r]\nrole = \x1b[2Jboss\n")
+    said = run(f"ringctl apply --check {PATH}", 1).stderr
+    assert "?[2Jboss" in said and "\x1b" not in said, repr(said)
+
+
 main(globals())

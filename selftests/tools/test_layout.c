@@ -272,7 +272,7 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 
 		make_even_ring(1 + roll(40), roll(200));
 		plan.costs = (struct ringbus_costs){ 100000000, 5000 + roll(20000), roll(5000),
-						     roll(1) };
+						     roll(1), 0 };
 		plan.roster.grouped = true;
 		plan.roster.shared = roll(1);
 		plan.roster.reverse = roll(1);
@@ -292,7 +292,7 @@ UNIT_TEST(a_fit_explains_the_measurement)
 		make_even_ring(32, 32);
 		plan.roster.grouped = true;
 		ringbus_roster_split(&plan.roster, 8, true);
-		plan.costs = (struct ringbus_costs){ 100000000, 8000, 4000, true };
+		plan.costs = (struct ringbus_costs){ 100000000, 8000, 4000, true, 0 };
 		ringbus_plan_fit(&plan, measured_ns);
 		assert_in_range(ringbus_plan_rtt(&plan), measured_ns * 95 / 100,
 				measured_ns * 105 / 100);

@@ -35,6 +35,7 @@ static void check_port(struct findings *findings, const char *port, const struct
 
 static void check_node(struct findings *findings, const struct node_info *node)
 {
+	unsigned long long safe_us = (node->safe_cycle_ns + 999) / 1000;
 	struct text name = shell_word(node->name);
 
 	for (size_t i = 0; i < ARRAY_SIZE(node->ports); i++)
@@ -51,8 +52,7 @@ static void check_node(struct findings *findings, const struct node_info *node)
 	if (cycle_is_short(node))
 		add_finding(findings, "cycle", node->name,
 			    "the cycle is too short for the largest records and the worst break",
-			    "ringctl set %s cycle %lluus", name.s,
-			    (unsigned long long)(node->safe_cycle_ns + 999) / 1000)->level = CURE_SET_UP;
+			    "ringctl set %s cycle %lluus", name.s, safe_us)->level = CURE_SET_UP;
 }
 
 /* An imported bus is shaped on its slave. */

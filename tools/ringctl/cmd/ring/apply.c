@@ -80,7 +80,8 @@ static void apply_cures(const char *node, json_object *changes)
 		json_object_array_add(changes, json_object_new_string(cured.all[i].cure));
 	for (size_t i = 0; i < left.count; i++)
 		if (left.all[i].level == CURE_TUNING)
-			warn_of(&cause, "not cured: %s %s", left.all[i].device, left.all[i].problem);
+			warn_of(&cause, "not cured: %s %s", left.all[i].device,
+				left.all[i].problem);
 	free(cured.all);
 	free(left.all);
 }
