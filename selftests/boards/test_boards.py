@@ -118,9 +118,9 @@ class Machine:
         self.check_all()
         equal({to for cable in CABLES for kind, to in cable.seen.copy()
                if kind in (CYCLE, CAN, SLOT)}, {address})
-        for number, silent in (1, True), (0, False):
+        for number, silent, topology in (1, True, "split"), (0, False, "line"):
             with self.cut(number, silent):
-                self.await_state("split")
+                self.await_state(topology)
                 self.check_all()
             self.await_state("ring")
 
@@ -128,7 +128,7 @@ class Machine:
         """The slave comes back without its command, and the other runs on."""
         self.slaves[id].pull_the_plug()
         states = ["missing" if other == id else "operational" for other in self.slaves]
-        self.await_state("split", states)
+        self.await_state("line", states)
         self.check_records(3 - id)
         self.slaves[id].power_on(stage)
         self.slaves[id].await_boot()

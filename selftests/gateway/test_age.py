@@ -197,7 +197,7 @@ def test_the_shaper_sends_nothing_of_a_connection_that_has_ended():
 
 
 def test_a_set_point_that_is_too_old_for_the_next_cycle_stays_off_the_ring():
-    ring = Gateway(1, at=(1,), bitrate=20000, settings="cycle 300ms watchdog 60s")
+    ring = Gateway(1, at=(1,), bitrate=20000, settings="cycle 200ms watchdog 60s")
     ring.connect("max-age 50ms")
     sender, tap = Port("rcan0"), Tap("c0b")
     cycles = genl.cycles("m")[0]
