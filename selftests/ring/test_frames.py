@@ -136,8 +136,10 @@ def test_mutated_frames():
     for settings in ("take tail", "group-form shared", "take head direction reverse", "groups off"):
         ring.set(settings)
         ring.await_operational()
-        cycles = [frame for way in capture_cycle(ring) for frames in way for frame in frames]
-        assert cycles and all(frame.type == CYCLE for frame in cycles)
+        # The last round's frames may still cost the slaves their place for some cycles.
+        cycles = wait_for(lambda: [frame for way in capture_cycle(ring) for frames in way
+                                   for frame in frames], "cycle with frames")
+        assert all(frame.type == CYCLE for frame in cycles)
         for _ in range(scaled(30, 8)):
             now = ringctl("read s1")["cycle"] if dice.random() < 0.1 else 0
             frames = []
