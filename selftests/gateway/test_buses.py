@@ -85,6 +85,8 @@ def test_the_usual_ip_link_settings_are_taken_when_the_rate_matches():
 def test_listen_only_shows_and_what_is_not_carried_is_counted():
     ring = Gateway().connect()
     master, machine = Port("rcan0"), Port("cansim1")
+    # On 6.1 the state can lag behind the carrier by a second.
+    wait_for(lambda: link("rcan0")["operstate"] == "UP", "carrier")
     run("ip link set cansim0 down")
     wait_for(lambda: link("rcan0")["operstate"] == "DOWN", "no carrier")
     master.put(0x201)

@@ -3,6 +3,8 @@
 """The Wireshark dissector, on what a ring sends in the guest."""
 
 import functools
+import os
+import shutil
 import struct
 import tempfile
 from pathlib import Path
@@ -19,8 +21,13 @@ FIELDS = ("type cycle session flags.take_tail flags.broken record.id record.feed
 
 def dissect(path):
     options = [word for name in FIELDS for word in ("-e", f"ringbus.{name}")]
-    done = run(["tshark", "-n", "-X", f"lua_script:{TOP}/tools/wireshark/ringbus.lua", "-r", path,
-                "-T", "fields", *options, "-e", "_ws.col.Info"])
+    # Wireshark 4.4 loads no script for root.
+    nobody = {} if os.geteuid() else {"user": 65534, "group": 65534, "extra_groups": []}
+    script = Path(shutil.copy(TOP / "tools/wireshark/ringbus.lua", FOLDER.name))
+    for one in script.parent, script, path:
+        one.chmod(0o755)
+    done = run(["tshark", "-n", "-X", f"lua_script:{script}", "-r", path, "-T", "fields", *options,
+                "-e", "_ws.col.Info"], env={**os.environ, "HOME": FOLDER.name}, **nobody)
     assert "Lua" not in done.stderr, done.stderr
     return [dict(zip(FIELDS + ["info"], line.split("\t"))) for line in done.stdout.splitlines()]
 
