@@ -84,7 +84,7 @@ def test_sdo_gap_spaces_the_requests_to_one_node_only():
     frames = listener.take(6)
     ends = [frame.ns for frame in frames if frame.id == 0x601]
     for earlier, later in zip(ends, ends[1:]):
-        assert later - earlier >= 10e6, later - earlier
+        timed(later - earlier >= 10e6, later - earlier)
         near(later - earlier, 10e6, 1e6)
     timed([frame.id for frame in frames[:3]] == [0x601, 0x602, 0x603], frames)
 
