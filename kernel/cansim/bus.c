@@ -230,7 +230,7 @@ int cansim_bus_off(struct cansim_port *port)
 		skb = alloc_can_err_skb(dev, &cf);
 		if (skb) {
 			cf->can_id |= CAN_ERR_BUSOFF;
-			netif_rx(skb);
+			cansim_deliver(port, skb);
 		}
 	}
 	spin_unlock_bh(&port->bus->lock);

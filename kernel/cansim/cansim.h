@@ -43,6 +43,8 @@ struct cansim_slot {
  * @echo: the kind of adapter that it is
  * @completion_ns: how late its driver hears of a frame
  * @timer: fires at the next completion
+ * @napi: passes @received up, on one CPU at a time
+ * @received: frames and echoes, in the order of the bus; it has a lock of its own
  * @first: the oldest slot of @fifo
  * @count: how many slots are in use; one is free again once it is both sent and completed
  * @sent: how many of those have been on the bus
@@ -57,6 +59,8 @@ struct cansim_port {
 	enum cansim_echo echo;
 	u32 completion_ns;
 	struct hrtimer timer;
+	struct napi_struct napi;
+	struct sk_buff_head received;
 	unsigned int first;
 	unsigned int count;
 	unsigned int sent;
@@ -95,6 +99,7 @@ static inline struct cansim_slot *cansim_slot_at(struct cansim_port *port, unsig
 void cansim_fifo_init(struct cansim_port *port);
 struct cansim_slot *cansim_fifo_add(struct cansim_port *port, struct sk_buff *skb);
 void cansim_fifo_sent(struct cansim_port *port, ktime_t end);
+void cansim_deliver(struct cansim_port *port, struct sk_buff *skb);
 void cansim_fifo_receive(struct cansim_port *port, struct sk_buff *skb);
 void cansim_fifo_clear(struct cansim_port *port);
 

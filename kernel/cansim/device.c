@@ -72,6 +72,7 @@ static int cansim_open(struct net_device *dev)
 		return err;
 	port->rate = cantime_rate(port->can.bittiming.bitrate,
 				  compat_can_fd(&port->can)->data_bittiming.bitrate);
+	napi_enable(&port->napi);
 	cansim_join(port);
 	return 0;
 }
@@ -82,6 +83,8 @@ static int cansim_stop(struct net_device *dev)
 
 	cansim_leave(port);
 	hrtimer_cancel(&port->timer);
+	napi_disable(&port->napi);
+	skb_queue_purge(&port->received);
 	close_candev(dev);
 	return 0;
 }

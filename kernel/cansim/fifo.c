@@ -5,6 +5,8 @@
 #include "cansim.h"
 #include "compat.h"
 
+#define RECEIVED_MAX 4096
+
 static unsigned int index_of(const struct cansim_port *port, const struct cansim_slot *slot)
 {
 	return slot - port->fifo;
@@ -16,27 +18,56 @@ static void free_first(struct cansim_port *port)
 	port->count--;
 }
 
-static void deliver_behind(struct cansim_slot *slot)
+/* The bus runs on any CPU, and netif_rx() would let one's frames pass another's. */
+void cansim_deliver(struct cansim_port *port, struct sk_buff *skb)
+{
+	if (skb_queue_len_lockless(&port->received) >= RECEIVED_MAX) {
+		port->can.dev->stats.rx_fifo_errors++;
+		kfree_skb(skb);
+		return;
+	}
+	skb_queue_tail(&port->received, skb);
+	napi_schedule(&port->napi);
+}
+
+static int poll_received(struct napi_struct *napi, int budget)
+{
+	struct cansim_port *port = container_of(napi, struct cansim_port, napi);
+	struct sk_buff *skb;
+	int done = 0;
+
+	for (; done < budget && (skb = skb_dequeue(&port->received)); done++)
+		netif_receive_skb(skb);
+	if (done < budget)
+		napi_complete_done(napi, done);
+	return done;
+}
+
+static void deliver_behind(struct cansim_port *port, struct cansim_slot *slot)
 {
 	struct sk_buff *skb;
 
 	while ((skb = __skb_dequeue(&slot->behind)))
-		netif_rx(skb);
+		cansim_deliver(port, skb);
 }
 
 static void report(struct cansim_port *port, struct cansim_slot *slot)
 {
-	struct sk_buff *echo = port->can.echo_skb[index_of(port, slot)];
+	struct sk_buff **echo = &port->can.echo_skb[index_of(port, slot)];
 	struct net_device *dev = port->can.dev;
 
 	dev->stats.tx_packets++;
-	if (echo) {
-		echo->tstamp = ktime_mono_to_real(slot->completion);
-		dev->stats.tx_bytes += can_get_echo_skb(dev, index_of(port, slot), NULL);
-	} else if (!(slot->frame.can_id & CAN_RTR_FLAG)) {
+	if (!(slot->frame.can_id & CAN_RTR_FLAG))
 		dev->stats.tx_bytes += slot->frame.len;
+	if (*echo && (*echo)->pkt_type == PACKET_LOOPBACK) {
+		(*echo)->pkt_type = PACKET_BROADCAST;
+		(*echo)->tstamp = ktime_mono_to_real(slot->completion);
+		cansim_deliver(port, *echo);
+	} else {
+		consume_skb(*echo);
 	}
-	deliver_behind(slot);
+	*echo = NULL;
+	deliver_behind(port, slot);
 }
 
 static void catch_up(struct cansim_port *port, ktime_t now)
@@ -119,7 +150,7 @@ void cansim_fifo_receive(struct cansim_port *port, struct sk_buff *skb)
 	if (port->echo == CANSIM_ECHO_BUS && port->completed < port->sent)
 		__skb_queue_tail(&cansim_slot_at(port, port->sent - 1)->behind, skb);
 	else
-		netif_rx(skb);
+		cansim_deliver(port, skb);
 }
 
 void cansim_fifo_clear(struct cansim_port *port)
@@ -130,7 +161,7 @@ void cansim_fifo_clear(struct cansim_port *port)
 	dev->stats.tx_aborted_errors += port->count - port->sent;
 	while (port->count) {
 		can_free_echo_skb(dev, port->first, NULL);
-		deliver_behind(cansim_slot_at(port, 0));
+		deliver_behind(port, cansim_slot_at(port, 0));
 		free_first(port);
 	}
 	port->sent = 0;
@@ -143,5 +174,7 @@ void cansim_fifo_init(struct cansim_port *port)
 
 	for (i = 0; i < port->can.echo_skb_max; i++)
 		__skb_queue_head_init(&port->fifo[i].behind);
+	skb_queue_head_init(&port->received);
+	netif_napi_add(port->can.dev, &port->napi, poll_received);
 	hrtimer_setup(&port->timer, completion_due, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 }
