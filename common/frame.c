@@ -71,3 +71,17 @@ int ringbus_frame_find_command(const struct ringbus_hdr *hdr, unsigned int id,
 			return index;
 	return -1;
 }
+
+/* Take the first record, of @taken bytes, out of a shared frame. Returns where @hdr is now. */
+struct ringbus_hdr *ringbus_frame_remove(struct ringbus_hdr *hdr, unsigned int taken)
+{
+	unsigned int prefix = ringbus_prefix_len(be16_to_cpu(hdr->slaves));
+	u8 *from = (u8 *)hdr - ETH_HLEN;
+
+	hdr->length = cpu_to_be16(ringbus_frame_len(hdr) - taken);
+	hdr->position = cpu_to_be16(be16_to_cpu(hdr->position) + 1);
+	if (ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL))
+		return hdr;
+	memmove(from + taken, from, ETH_HLEN + prefix);
+	return (struct ringbus_hdr *)((u8 *)hdr + taken);
+}

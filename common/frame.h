@@ -39,6 +39,7 @@ struct ringbus_cursor {
 };
 
 enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr);
+struct ringbus_hdr *ringbus_frame_remove(struct ringbus_hdr *hdr, unsigned int taken);
 bool ringbus_frame_records_ok(const struct ringbus_hdr *hdr);
 int ringbus_frame_find_command(const struct ringbus_hdr *hdr, unsigned int id,
 			       struct ringbus_record *record);
@@ -102,6 +103,16 @@ static inline bool ringbus_ends_group(const struct ringbus_hdr *hdr, unsigned in
 	return position < slaves && ringbus_map_test(starts + ringbus_map_len(slaves), position);
 }
 
+/* Whether the frame is all there, with no more after it than a card adds. */
+static inline bool ringbus_frame_fills(const struct ringbus_hdr *hdr, unsigned int received)
+{
+	/* Some cards leave a checksum on, or pad as if for a VLAN tag. */
+	const unsigned int slack = ETH_FCS_LEN + 4, padded = ETH_ZLEN - ETH_HLEN;
+	unsigned int len = ringbus_frame_len(hdr);
+
+	return len >= sizeof(*hdr) && len <= received && received <= max(len, padded) + slack;
+}
+
 /**
  * ringbus_frame_check() - decide whether a received frame is safe to read
  * @hdr: what follows the Ethernet header
@@ -114,8 +125,6 @@ static inline bool ringbus_ends_group(const struct ringbus_hdr *hdr, unsigned in
 static inline enum ringbus_verdict ringbus_frame_check(const struct ringbus_hdr *hdr,
 						       unsigned int received)
 {
-	/* Some cards leave a checksum on, or pad as if for a VLAN tag. */
-	const unsigned int slack = ETH_FCS_LEN + 4, padded = ETH_ZLEN - ETH_HLEN;
 	unsigned int len, slaves;
 
 	if (received < sizeof(*hdr))
@@ -127,7 +136,7 @@ static inline enum ringbus_verdict ringbus_frame_check(const struct ringbus_hdr 
 		return RINGBUS_DROP_TRUNCATED;
 	if (len < sizeof(*hdr))
 		return RINGBUS_DROP_MALFORMED;
-	if (received > max(len, padded) + slack || len > RINGBUS_MTU_MAX)
+	if (!ringbus_frame_fills(hdr, received) || len > RINGBUS_MTU_MAX)
 		return RINGBUS_DROP_OVERLONG;
 	if (!hdr->hop_limit)
 		return RINGBUS_DROP_LOOPING;
@@ -150,6 +159,17 @@ static inline struct ringbus_cursor ringbus_records(const struct ringbus_hdr *hd
 	};
 }
 
+/* All of a record but where its data is. */
+static __always_inline void ringbus_read_tag(const struct ringbus_tag *tag,
+					     struct ringbus_record *record)
+{
+	unsigned int flags_len = be16_to_cpu(tag->flags_len);
+
+	record->id = be16_to_cpu(tag->id);
+	record->flags = flags_len & ~RINGBUS_R_LEN;
+	record->len = flags_len & RINGBUS_R_LEN;
+}
+
 /* False when no whole record is left; if @cursor is not then empty, the frame is malformed. */
 static __always_inline bool ringbus_next_record(struct ringbus_cursor *cursor,
 						struct ringbus_record *record)
@@ -161,10 +181,7 @@ static __always_inline bool ringbus_next_record(struct ringbus_cursor *cursor,
 	if (left < sizeof(*tag))
 		return false;
 	tag = (const void *)(cursor->tail ? cursor->end - sizeof(*tag) : cursor->start);
-	size = be16_to_cpu(tag->flags_len);
-	record->id = be16_to_cpu(tag->id);
-	record->flags = size & ~RINGBUS_R_LEN;
-	record->len = size & RINGBUS_R_LEN;
+	ringbus_read_tag(tag, record);
 	size = sizeof(*tag) + record->len;
 	if (size > left)
 		return false;

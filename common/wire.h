@@ -45,6 +45,7 @@ enum ringbus_frame_type {
 #define RINGBUS_F_SHARED	0x0004
 #define RINGBUS_F_RESPONSE_START 0x0008
 #define RINGBUS_F_RESPONSE_END	0x0010
+#define RINGBUS_F_SHRINK	0x0020	/* slaves remove their commands from a shared frame */
 
 #define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
 #define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */
@@ -141,6 +142,7 @@ struct ringbus_mail {
 
 #define RINGBUS_FEATURE_DEVICE	0x00000001	/* the slave has PDO lists */
 #define RINGBUS_FEATURE_MULTICAST 0x00000002	/* its cards take RINGBUS_MULTICAST */
+#define RINGBUS_FEATURE_SHRINK	0x00000004	/* it obeys RINGBUS_F_SHRINK */
 
 /* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. */
 struct ringbus_identity {

@@ -7,6 +7,9 @@
  * matches the last needs no checking again, and leaves with a copy of the header
  * that the last left with. A short cut changes nothing until it is sure; every
  * other case, and every error, is left to ringbus_receive().
+ *
+ * Other slaves' records are not touched. They stay in their pages if a card
+ * delivers them so, and move only if the buffer lacks room for the feedback.
  */
 #include <linux/if_vlan.h>
 
@@ -19,15 +22,45 @@
 #define AT(field)	offsetof(struct ringbus_hdr, field)
 #define HEADERS_LEN	(ETH_HLEN + sizeof(struct ringbus_hdr))
 
+/* Slaves take from the frame's @tail; some of it is @paged. The usual form is compiled apart. */
+struct form {
+	bool tail;
+	bool paged;
+};
+
+static __always_inline struct form form_of(const struct sk_buff *skb)
+{
+	return (struct form){
+		.tail = ringbus_flag((void *)skb->data, RINGBUS_F_TAKE_TAIL),
+		.paged = skb_is_nonlinear(skb),
+	};
+}
+
 static __always_inline bool is_ours(const struct ringbus_node *node, const struct sk_buff *skb)
 {
 	return skb->protocol == READ_ONCE(node->ethertype) && !skb_vlan_tag_present(skb) &&
 	       !skb_is_gso(skb) && skb_headroom(skb) >= ETH_HLEN;
 }
 
-static __always_inline bool is_editable(const struct sk_buff *skb)
+/* Bring the header within reach, and drop any padding. */
+static noinline bool tidy(struct sk_buff *skb)
 {
-	return !skb_shared(skb) && !skb_cloned(skb) && !skb_is_nonlinear(skb);
+	const struct ringbus_hdr *hdr;
+
+	if (!pskb_may_pull(skb, sizeof(*hdr)))
+		return false;
+	hdr = (void *)skb->data;
+	return ringbus_frame_fills(hdr, skb->len) && !pskb_trim(skb, ringbus_frame_len(hdr));
+}
+
+static __always_inline bool is_editable(struct sk_buff *skb)
+{
+	const struct ringbus_hdr *hdr = (void *)skb->data;
+
+	if (unlikely(skb_shared(skb) || skb_cloned(skb)))
+		return false;
+	return likely(skb_headlen(skb) >= sizeof(*hdr) && ringbus_frame_len(hdr) == skb->len) ||
+	       tidy(skb);
 }
 
 static __always_inline bool agree(const void *a, const void *b, size_t from, size_t to)
@@ -49,111 +82,206 @@ static __always_inline bool is_predicted(const struct ringbus_slave *slave,
 
 static __always_inline void write_headers(u8 *to, const struct ringbus_forecast *forecast)
 {
+	unsigned int maps_len = forecast->prefix - sizeof(struct ringbus_hdr);
+
 	__builtin_memcpy(to, forecast->left, HEADERS_LEN);
-	ringbus_copy(to + HEADERS_LEN, forecast->left + HEADERS_LEN,
-		     forecast->prefix - sizeof(struct ringbus_hdr));
+	if (maps_len)
+		ringbus_copy(to + HEADERS_LEN, forecast->left + HEADERS_LEN, maps_len);
 }
 
-static __always_inline bool serve_predicted(struct ringbus_node *node, struct ringbus_port *in,
-					    struct sk_buff *skb)
+/* The record at the end that slaves take from, without its data. False if there is none. */
+static __always_inline bool peek(struct ringbus_slave *slave, const struct sk_buff *skb,
+				 unsigned int prefix, struct form form,
+				 struct ringbus_record *record)
 {
-	struct ringbus_slave *slave = node->slave;
-	struct ringbus_record command, feedback;
-	struct ringbus_cursor cursor;
-	struct ringbus_hdr *hdr;
-	unsigned int len;
-	u64 now_ns;
+	unsigned int at = form.tail ? skb->len - sizeof(struct ringbus_tag) : prefix;
+	const struct ringbus_tag *tag = (const void *)(skb->data + at);
 
-	if (unlikely(!is_predicted(slave, in, (void *)skb->data)))
+	if (unlikely(skb->len < prefix + sizeof(*tag)))
 		return false;
-	now_ns = ktime_get_ns();
-	if (unlikely(ringbus_slave_starved(slave, now_ns) || skb->len < slave->forecast.prefix))
-		return false;
-	cursor = (struct ringbus_cursor){
-		.start = skb->data + slave->forecast.prefix,
-		.end = skb->data + skb->len,
-	};
-	if (unlikely(!ringbus_next_record(&cursor, &command) ||
-		     !ringbus_is_command_for(&command, node->id) ||
-		     command.len > slave->command_max))
-		return false;
-	len = skb->len - command.len;
-	if (unlikely(len + slave->feedback_max > READ_ONCE(in->other->dev->mtu) ||
-		     skb->end - skb->tail < ringbus_record_size(slave->feedback_max)))
-		return false;
-
-	ringbus_slave_feed(slave, node, &command, slave->cycle + 1, now_ns);
-	hdr = (void *)(cursor.start - slave->forecast.prefix);
-	write_headers((u8 *)hdr - ETH_HLEN, &slave->forecast);
-	feedback = ringbus_slave_feedback(slave, node);
-	ringbus_write_record((u8 *)cursor.end, false, &feedback);
-	len += feedback.len;
-
-	hdr->length = cpu_to_be16(len);
-	hdr->cycle = cpu_to_be32(slave->cycle);
-	skb->data = (u8 *)hdr;
-	skb->len = len;
-	skb_set_tail_pointer(skb, len);
-	return true;
-}
-
-/* A frame of another group, or one on its way back. */
-static noinline bool pass_untouched(const struct ringbus_node *node, struct sk_buff *skb)
-{
-	struct ringbus_hdr *hdr = (void *)skb->data;
-	struct ringbus_record first;
-	struct ringbus_cursor cursor;
-
-	if (!node->active || hdr->type != RINGBUS_T_CYCLE || be16_to_cpu(hdr->turn) == node->id ||
-	    ringbus_flag(hdr, RINGBUS_F_SERVE_BACK | RINGBUS_F_SHARED) ||
-	    ringbus_frame_check(hdr, skb->len))
-		return false;
-	if (!ringbus_flag(hdr, RINGBUS_F_TURNED | RINGBUS_F_RESPONSE_END)) {
-		cursor = ringbus_records(hdr);
-		if (!ringbus_next_record(&cursor, &first) || first.id == node->id)
+	if (form.paged) {
+		tag = skb_header_pointer(skb, at, sizeof(*tag), slave->bounce);
+		if (!tag)
 			return false;
 	}
-	be16_add_cpu(&hdr->hop_limit, -1);
-	return true;
+	ringbus_read_tag(tag, record);
+	return prefix + ringbus_record_size(record->len) <= skb->len;
+}
+
+/* Make the command readable, and what stays before the other records writable. */
+static __always_inline bool reach(struct ringbus_slave *slave, struct sk_buff *skb,
+				  struct form form, struct ringbus_record *command)
+{
+	unsigned int prefix = slave->forecast.prefix, size = ringbus_record_size(command->len);
+
+	if (form.paged && !pskb_may_pull(skb, form.tail ? prefix : prefix + size))
+		return false;
+	if (form.tail)
+		command->data = skb_header_pointer(skb, skb->len - size, command->len,
+						   slave->bounce);
+	else
+		command->data = skb->data + prefix + sizeof(struct ringbus_tag);
+	return !form.tail || command->data;
+}
+
+/* Take @taken bytes from one end, and return room for @added at the other; NULL without memory. */
+static __always_inline u8 *swap_ends(struct sk_buff *skb, unsigned int prefix, struct form form,
+				     unsigned int taken, unsigned int added)
+{
+	u8 *room = skb_tail_pointer(skb);
+
+	if (form.tail) {
+		if (unlikely(pskb_trim(skb, skb->len - taken)))
+			return NULL;
+		if (unlikely(skb_headroom(skb) < ETH_HLEN + added) &&
+		    ringbus_packet_make_room(skb, ETH_HLEN + added, 0))
+			return NULL;
+		return __skb_push(skb, added) + prefix;
+	}
+	skb->data += taken;
+	skb->len -= taken;
+	if (unlikely(form.paged || skb->end - skb->tail < added))
+		return ringbus_packet_append(skb, added);
+	skb->tail += added;
+	skb->len += added;
+	return room;
+}
+
+enum outcome {
+	LEFT_ALONE,
+	SERVED,
+	SPOILT,	/* the command was taken, but memory is short for the feedback */
+};
+
+static __always_inline enum outcome serve_predicted(struct ringbus_node *node, struct sk_buff *skb,
+						    struct form form)
+{
+	struct ringbus_slave *slave = node->slave;
+	const struct ringbus_forecast *forecast = &slave->forecast;
+	struct ringbus_record command, feedback;
+	struct ringbus_hdr *hdr;
+	u64 now_ns;
+	u8 *room;
+
+	now_ns = ktime_get_ns();
+	if (unlikely(ringbus_slave_starved(slave, now_ns) ||
+		     !ringbus_port_has_link(forecast->out) ||
+		     !peek(slave, skb, forecast->prefix, form, &command) ||
+		     !ringbus_is_command_for(&command, node->id) ||
+		     command.len > slave->command_max ||
+		     skb->len - command.len + slave->feedback_max >
+		     READ_ONCE(forecast->out->dev->mtu) || !reach(slave, skb, form, &command)))
+		return LEFT_ALONE;
+
+	ringbus_slave_feed(slave, node, &command, slave->cycle + 1, now_ns);
+	feedback = ringbus_slave_feedback(slave, node);
+	room = swap_ends(skb, forecast->prefix, form, ringbus_record_size(command.len),
+			 ringbus_record_size(feedback.len));
+	if (unlikely(!room))
+		return SPOILT;
+	ringbus_write_record(room, form.tail, &feedback);
+	write_headers(skb->data - ETH_HLEN, forecast);
+	hdr = (void *)skb->data;
+	hdr->length = cpu_to_be16(skb->len);
+	hdr->cycle = cpu_to_be32(slave->cycle);
+	return SERVED;
+}
+
+static noinline enum outcome serve_any_form(struct ringbus_node *node, struct sk_buff *skb)
+{
+	return serve_predicted(node, skb, form_of(skb));
+}
+
+static bool may_serve(struct ringbus_node *node, const struct sk_buff *skb)
+{
+	const struct ringbus_hdr *hdr = (void *)skb->data;
+	unsigned int prefix = ringbus_prefix_len(be16_to_cpu(hdr->slaves));
+	struct ringbus_record first;
+
+	if (ringbus_flag(hdr, RINGBUS_F_RESPONSE_END))
+		return false;
+	if (ringbus_flag(hdr, RINGBUS_F_SHARED))
+		return skb->len > prefix;
+	if (ringbus_flag(hdr, RINGBUS_F_TURNED) != ringbus_flag(hdr, RINGBUS_F_SERVE_BACK))
+		return false;
+	return !peek(node->slave, skb, prefix, form_of(skb), &first) || first.id == node->id;
+}
+
+/* A frame that is for other slaves, or on its way back. */
+static __always_inline bool passes(struct ringbus_node *node, const struct sk_buff *skb)
+{
+	const struct ringbus_hdr *hdr = (void *)skb->data;
+	bool turned = ringbus_flag(hdr, RINGBUS_F_TURNED);
+
+	if (!node->active || (!turned && be16_to_cpu(hdr->turn) == node->id))
+		return false;
+	if (likely(hdr->type == RINGBUS_T_CYCLE))
+		return !ringbus_frame_check(hdr, skb->len) && !may_serve(node, skb);
+	return (hdr->type == RINGBUS_T_ETHER || (hdr->type == RINGBUS_T_CAN && turned)) &&
+	       !ringbus_frame_check(hdr, skb->len);
+}
+
+/* Call under the node's lock, which this releases. */
+static __always_inline void send_on(struct ringbus_port *out, struct sk_buff *skb)
+	__releases(&out->node->lock)
+{
+	ringbus_packet_recycle(skb);
+	ringbus_packet_stamp(skb, out);
+	if (trace_ringbus_forward_enabled() && ringbus_hdr(skb)->type == RINGBUS_T_CYCLE)
+		trace_ringbus_forward(out, ringbus_hdr(skb));
+	if (likely(ringbus_port_claim(out))) {
+		spin_unlock(&out->node->lock);
+		dev_queue_xmit(skb);
+		ringbus_port_release(out);
+	} else {
+		ringbus_port_leave(out, skb);
+		spin_unlock(&out->node->lock);
+	}
 }
 
 rx_handler_result_t ringbus_handle_frame(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
 	struct ringbus_port *in = rcu_dereference(skb->dev->rx_handler_data);
-	const struct ringbus_hdr *hdr = (void *)skb->data;
 	struct ringbus_node *node = in->node;
-	struct ringbus_image *wake = NULL;
+	struct ringbus_image *wake;
+	struct ringbus_hdr *hdr;
+	enum outcome outcome;
 
 	if (unlikely(!is_ours(node, skb)))
 		return ringbus_receive_other(in, skb);
-	if (unlikely(!is_editable(skb) || skb->len < sizeof(*hdr) ||
-		     ringbus_frame_len(hdr) != skb->len))
+	if (unlikely(!is_editable(skb)))
 		return ringbus_receive(in, skb);
 
+	hdr = (void *)skb->data;
 	spin_lock(&node->lock);
-	if (unlikely(!node->slave || !ringbus_link_in_order(in, hdr) ||
-		     !ringbus_port_has_link(in->other)))
+	if (unlikely(!node->slave || !ringbus_link_in_order(in, hdr)))
 		goto unusual;
-	if (serve_predicted(node, in, skb))
-		wake = ringbus_image_tick(node->image);
-	else if (!pass_untouched(node, skb))
-		goto unusual;
-
-	ringbus_link_count_next(in);
-	ringbus_packet_recycle(skb);
-	ringbus_packet_stamp(skb, in->other);
-	trace_ringbus_forward(in->other, ringbus_hdr(skb));
-	if (likely(ringbus_port_claim(in->other))) {
-		spin_unlock(&node->lock);
-		dev_queue_xmit(skb);
-		ringbus_port_release(in->other);
-	} else {
-		ringbus_port_leave(in->other, skb);
-		spin_unlock(&node->lock);
+	if (!is_predicted(node->slave, in, hdr)) {
+		if (unlikely(!ringbus_port_has_link(in->other) || !passes(node, skb)))
+			goto unusual;
+		ringbus_link_count_next(in);
+		be16_add_cpu(&hdr->hop_limit, -1);
+		send_on(in->other, skb);
+		return RX_HANDLER_CONSUMED;
 	}
-	if (wake)
-		ringbus_image_wake(wake);
+
+	if (unlikely(form_of(skb).tail || form_of(skb).paged))
+		outcome = serve_any_form(node, skb);
+	else
+		outcome = serve_predicted(node, skb, (struct form){});
+	if (unlikely(outcome == LEFT_ALONE))
+		goto unusual;
+	ringbus_link_count_next(in);
+	wake = ringbus_image_tick(node->image);
+	if (likely(outcome == SERVED)) {
+		send_on(node->slave->forecast.out, skb);
+	} else {
+		node->stats.drops[RINGBUS_DROP_NO_MEMORY]++;
+		spin_unlock(&node->lock);
+		kfree_skb(skb);
+	}
+	ringbus_image_wake(wake);
 	return RX_HANDLER_CONSUMED;
 
 unusual:

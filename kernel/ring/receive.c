@@ -22,7 +22,7 @@ static struct sk_buff *make_private(struct sk_buff *skb)
 	return copy;
 }
 
-static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *skb,
+static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *skb, bool tapped,
 				     struct ringbus_deferred *later)
 {
 	const struct ringbus_hdr *hdr = (const void *)skb->data;
@@ -47,7 +47,7 @@ static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *
 	if (node->master)
 		return ringbus_master_receive(port, skb, later);
 	if (likely(hdr->type == RINGBUS_T_CYCLE))
-		return ringbus_slave_receive(port, skb, later);
+		return ringbus_slave_receive(port, skb, tapped, later);
 	return ringbus_relay_receive(port, skb, later);
 }
 
@@ -63,16 +63,17 @@ static void drop(struct ringbus_port *port, struct sk_buff *skb, enum ringbus_ve
 
 rx_handler_result_t ringbus_receive(struct ringbus_port *port, struct sk_buff *skb)
 {
+	bool tapped = skb_shared(skb) || skb_cloned(skb);
 	struct ringbus_node *node = port->node;
 	enum ringbus_verdict verdict;
 	struct ringbus_deferred later;
 
-	if (skb_shared(skb) || skb_cloned(skb) || skb_is_nonlinear(skb))
+	if (tapped || skb_is_nonlinear(skb))
 		skb = make_private(skb);
 
 	ringbus_deferred_init(&later);
 	spin_lock(&node->lock);
-	verdict = likely(skb) ? dispatch(port, skb, &later) : RINGBUS_DROP_NO_MEMORY;
+	verdict = likely(skb) ? dispatch(port, skb, tapped, &later) : RINGBUS_DROP_NO_MEMORY;
 	if (unlikely(verdict))
 		drop(port, skb, verdict);
 	spin_unlock(&node->lock);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A second implementation of the wire format, from Documentation/protocol.rst."""
 
+import mmap
 import socket
 import struct
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from lib.ktap import defer
 ETHERTYPE, ETH_P_ALL, SO_RCVBUFFORCE = 0x88B5, 3, 33
 CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL, CAN, SLOT = range(1, 9)
 TURNED, BROKEN = 0x8000, 0x4000
-TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END = 1, 2, 4, 8, 16
+TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END, SHRINK = 1, 2, 4, 8, 16, 32
 FEEDBACK, VALID = 0x8000, 0x4000
 BROADCAST, MULTICAST = b"\xff" * 6, bytes.fromhex("0372696e6700")
 HEADER = struct.Struct(">BBHHHHHIIHHHI")
@@ -71,13 +72,13 @@ class Frame:
 
 
 class Tap:
-    """The frames that arrive at a device from now on."""
+    """The frames that arrive at a device from now on. Of one protocol, only those left over."""
 
-    def __init__(self, device):
+    def __init__(self, device, protocol=ETH_P_ALL):
         self.sock = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
         defer(self.sock.close)
         self.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 1 << 22)
-        self.sock.bind((device, ETH_P_ALL))
+        self.sock.bind((device, protocol))
         self.sock.setblocking(False)
 
     def frames(self, kind=CYCLE):
@@ -103,6 +104,19 @@ def inject(device, *frames):
         sock.bind((device, 0))
         for frame in frames:
             sock.send(frame if isinstance(frame, bytes) else frame.pack())
+
+
+def inject_paged(device, frame):
+    """As inject(), but all after the Ethernet header is in pages, as from an igc or r8152."""
+    sol_packet, tx_ring, send_request, data_at, data = 263, 13, 1, 32, frame.pack()
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0) as sock:
+        sock.setsockopt(sol_packet, 10, 1)  # PACKET_VERSION, TPACKET_V2
+        sock.setsockopt(sol_packet, tx_ring, struct.pack("4I", mmap.PAGESIZE, 1, mmap.PAGESIZE, 1))
+        sock.bind((device, 0))
+        with mmap.mmap(sock.fileno(), mmap.PAGESIZE) as slot:
+            slot[data_at:data_at + len(data)] = data
+            slot[:8] = struct.pack("2I", send_request, len(data))
+            sock.send(b"")
 
 
 def capture_cycle(ring):

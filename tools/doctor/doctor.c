@@ -33,6 +33,20 @@ static void check_port(struct findings *findings, const char *port, const struct
 	check_interrupts(findings, device.s, node);
 }
 
+static void check_fast_path(struct findings *findings, const struct node_info *node)
+{
+	if (node->slow_tapped)
+		add_finding(findings, "fast-path", node->name,
+			    "frames miss the fast path: a capture or mirror on a port has them copied",
+			    "ss --packet --processes # lists the captures: end those on its ports")
+			->level = CURE_BY_HAND;
+	if (node->slow_shared)
+		add_finding(findings, "fast-path", node->name,
+			    "frames miss the fast path: the master sends shared frames",
+			    "ringctl set ring0 group-form separate # on the master")
+			->level = CURE_BY_HAND;
+}
+
 static void check_node(struct findings *findings, const struct node_info *node)
 {
 	unsigned long long safe_us = (node->safe_cycle_ns + 999) / 1000;
@@ -41,6 +55,7 @@ static void check_node(struct findings *findings, const struct node_info *node)
 	for (size_t i = 0; i < ARRAY_SIZE(node->ports); i++)
 		if (*node->ports[i])
 			check_port(findings, node->ports[i], node);
+	check_fast_path(findings, node);
 	if (node->foreign_ethertype)
 		add_finding(findings, "ethertype", node->name,
 			    "its ports hear a ring with another EtherType; all nodes need the same",

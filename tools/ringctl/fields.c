@@ -99,6 +99,13 @@ const struct field record_fields[] = {
 	{}
 };
 
+static const struct field slow_fields[] = {
+	{ RINGBUS_A_SLOW_TAPPED, FIELD_U64, "tapped", NULL },
+	{ RINGBUS_A_SLOW_SHARED, FIELD_U64, "shared", NULL },
+	{ RINGBUS_A_SLOW_UNFORESEEN, FIELD_U64, "unforeseen", NULL },
+	{}
+};
+
 static const struct field drop_fields[] = {
 	{ RINGBUS_A_DROP_TRUNCATED, FIELD_U64, "truncated", NULL },
 	{ RINGBUS_A_DROP_OVERLONG, FIELD_U64, "overlong", NULL },
@@ -124,6 +131,7 @@ const struct field stats_fields[] = {
 	{ RINGBUS_A_STATS_RTT_MAX_NS, FIELD_U32, "rtt_ns.max", NULL },
 	{ RINGBUS_A_STATS_RTT_HISTOGRAM, FIELD_BUCKETS, "rtt_histogram", NULL },
 	{ RINGBUS_A_STATS_DROPS, FIELD_NEST, "dropped", drop_fields },
+	{ RINGBUS_A_STATS_SLOW, FIELD_NEST, "slow_path", slow_fields },
 	{ RINGBUS_A_STATS_PORT_A, FIELD_NEST, "port_a", port_fields },
 	{ RINGBUS_A_STATS_PORT_B, FIELD_NEST, "port_b", port_fields },
 	{}

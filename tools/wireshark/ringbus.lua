@@ -55,7 +55,7 @@ local TYPE_FLAGS = {
     [CYCLE] = flags("flags.", 2, {
         { "take_tail", 0x01, "Take tail" }, { "serve_back", 0x02, "Serve back" },
         { "shared", 0x04, "Shared" }, { "response_start", 0x08, "Response start" },
-        { "response_end", 0x10, "Response end" },
+        { "response_end", 0x10, "Response end" }, { "shrink", 0x20, "Shrink" },
     }),
     [REQUEST] = flags("flags.", 2, { { "both_ways", 0x01, "Both ways" } }),
     [RESPONSE] = flags("flags.", 2, { { "master", 0x01, "Master" } }),

@@ -169,6 +169,12 @@ attribute-sets:
       - name: foreign-ethertype
         doc: That of another ring, which a port has heard since it last heard this one.
         type: u32
+      - name: slow-tapped
+        doc: In a slave's latest cycle, a frame missed the fast path for that reason.
+        type: flag
+      - name: slow-shared
+        doc: Likewise.
+        type: flag
   - name: link
     attributes:
       - name: from
@@ -368,6 +374,23 @@ attribute-sets:
       - name: port-b
         type: nest
         nested-attributes: port
+      - name: slow
+        doc: A slave's cycle frames that missed the fast path.
+        type: nest
+        nested-attributes: slow
+  - name: slow
+    attributes:
+      - name: pad
+        type: pad
+      - name: tapped
+        doc: Something else held the buffer too, such as a capture, so it was copied.
+        type: u64
+      - name: shared
+        doc: A shared frame with commands, or a response that was not complete.
+        type: u64
+      - name: unforeseen
+        doc: The first of a new layout, one after a loss or at a break, or a bad one.
+        type: u64
   - name: drop
     attributes:
       - name: pad
@@ -558,13 +581,15 @@ operations:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype]
+            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
+            slow-tapped, slow-shared]
       dump:
         reply:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype]
+            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
+            slow-tapped, slow-shared]
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node
@@ -635,7 +660,7 @@ operations:
           attributes: [ifindex]
         reply:
           attributes: [ifindex, cycles, lost-cycles, overruns, rtt-min-ns, rtt-p50-ns, rtt-p99-ns,
-            rtt-max-ns, rtt-histogram, drops, port-a, port-b]
+            rtt-max-ns, rtt-histogram, drops, port-a, port-b, slow]
     - name: stats-reset
       doc: Reset them, and those of a master's slaves and groups.
       attribute-set: stats

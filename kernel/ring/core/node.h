@@ -63,6 +63,7 @@ struct ringbus_stats {
 	u64 lost_cycles;
 	u64 overruns;
 	u64 drops[RINGBUS_A_DROP_MAX + 1];
+	u64 slow[RINGBUS_A_SLOW_MAX + 1];
 };
 
 /**

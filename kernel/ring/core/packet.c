@@ -96,10 +96,36 @@ int ringbus_packet_make_room(struct sk_buff *skb, unsigned int headroom, unsigne
 
 	if (lack_head <= 0 && lack_tail <= 0)
 		return 0;
-	if (lack_head + lack_tail > 0)
+	if (lack_head + lack_tail > 0 || skb_is_nonlinear(skb))
 		return pskb_expand_head(skb, ALIGN(max(lack_head, 0), NET_SKB_PAD),
 					max(lack_tail, 0), GFP_ATOMIC | __GFP_NOWARN);
 	memmove(skb->data + shift, skb->data, skb->len);
 	skb_reserve(skb, shift);
 	return 0;
+}
+
+static void *append_fragment(struct sk_buff *skb, unsigned int len)
+{
+	void *data = netdev_alloc_frag(len);
+	struct page *page;
+
+	if (!data)
+		return NULL;
+	/* Over a virtual link it may still be charged to a socket, at its old size. */
+	skb_orphan(skb);
+	page = virt_to_head_page(data);
+	skb_add_rx_frag(skb, skb_shinfo(skb)->nr_frags, page, data - page_address(page), len,
+			SKB_DATA_ALIGN(len));
+	return data;
+}
+
+/* As skb_put(), for a received frame that is in pages or lacks room. NULL if memory is short. */
+void *ringbus_packet_append(struct sk_buff *skb, unsigned int len)
+{
+	if (skb_is_nonlinear(skb) && !skb_has_frag_list(skb) && !skb_zcopy(skb) &&
+	    skb_shinfo(skb)->nr_frags < MAX_SKB_FRAGS)
+		return append_fragment(skb, len);
+	if (skb_linearize(skb) || ringbus_packet_make_room(skb, ETH_HLEN, len))
+		return NULL;
+	return __skb_put(skb, len);
 }

@@ -28,6 +28,7 @@ struct sk_buff *ringbus_packet_reply(struct ringbus_node *node, const struct rin
 				     enum ringbus_frame_type type, unsigned int body_room);
 void *ringbus_packet_put(struct sk_buff *skb, unsigned int len);
 int ringbus_packet_make_room(struct sk_buff *skb, unsigned int headroom, unsigned int tailroom);
+void *ringbus_packet_append(struct sk_buff *skb, unsigned int len);
 struct sk_buff *ringbus_packet_new_list(struct ringbus_node *node, enum ringbus_frame_type type,
 					const struct ringbus_hdr *request);
 

@@ -11,6 +11,7 @@
 #include "netlink/report.h"
 #include "netlink/settings.h"
 #include "netlink/stats.h"
+#include "slave/slave.h"
 
 static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 {
@@ -65,6 +66,16 @@ static int put_foreign_ethertype(struct sk_buff *skb, const struct ringbus_node 
 	return 0;
 }
 
+static int put_slowness(struct sk_buff *skb, const struct ringbus_slave *slave)
+{
+	if ((ringbus_slave_is_slowed(slave, RINGBUS_A_SLOW_TAPPED) &&
+	     nla_put_flag(skb, RINGBUS_A_NODE_SLOW_TAPPED)) ||
+	    (ringbus_slave_is_slowed(slave, RINGBUS_A_SLOW_SHARED) &&
+	     nla_put_flag(skb, RINGBUS_A_NODE_SLOW_SHARED)))
+		return -EMSGSIZE;
+	return 0;
+}
+
 static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *unused)
 {
 	unsigned int side;
@@ -79,7 +90,7 @@ static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl
 		if (port && nla_put_u32(skb, RINGBUS_A_NODE_PORT_A + side, port->ifindex))
 			return -EMSGSIZE;
 	}
-	return node->master ? put_ring(skb, node->master) : 0;
+	return node->master ? put_ring(skb, node->master) : put_slowness(skb, node->slave);
 }
 
 int ringbus_node_get_doit(struct sk_buff *skb, struct genl_info *info)

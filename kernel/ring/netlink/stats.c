@@ -24,15 +24,18 @@ int ringbus_put_counters(struct sk_buff *skb, int type, const u64 *counters, con
 	return 0;
 }
 
-static int put_drops(struct sk_buff *skb, const u64 *drops)
+static_assert((int)RINGBUS_A_DROP_PAD == (int)RINGBUS_A_SLOW_PAD);
+
+/* A nest of @counts, which are indexed by their attributes. */
+static int put_reasons(struct sk_buff *skb, int nest_type, const u64 *counts, unsigned int last)
 {
-	struct nlattr *nest = nla_nest_start(skb, RINGBUS_A_STATS_DROPS);
+	struct nlattr *nest = nla_nest_start(skb, nest_type);
 	unsigned int type;
 
 	if (!nest)
 		return -EMSGSIZE;
-	for (type = RINGBUS_A_DROP_PAD + 1; type <= RINGBUS_A_DROP_MAX; type++)
-		if (nla_put_u64_64bit(skb, type, drops[type], RINGBUS_A_DROP_PAD))
+	for (type = RINGBUS_A_DROP_PAD + 1; type <= last; type++)
+		if (nla_put_u64_64bit(skb, type, counts[type], RINGBUS_A_DROP_PAD))
 			return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -74,7 +77,7 @@ static int fill_stats(struct sk_buff *skb, struct ringbus_node *node, struct gen
 	if (put_u64(skb, RINGBUS_A_STATS_CYCLES, node->stats.cycles) ||
 	    put_u64(skb, RINGBUS_A_STATS_LOST_CYCLES, node->stats.lost_cycles) ||
 	    put_u64(skb, RINGBUS_A_STATS_OVERRUNS, node->stats.overruns) ||
-	    put_drops(skb, node->stats.drops))
+	    put_reasons(skb, RINGBUS_A_STATS_DROPS, node->stats.drops, RINGBUS_A_DROP_MAX))
 		return -EMSGSIZE;
 	for (side = 0; side < RINGBUS_PORTS; side++) {
 		struct ringbus_port *port = &node->ports[side];
@@ -84,7 +87,9 @@ static int fill_stats(struct sk_buff *skb, struct ringbus_node *node, struct gen
 					 port->baseline))
 			return -EMSGSIZE;
 	}
-	return node->master ? put_rtt(skb, &node->master->rtt) : 0;
+	if (node->master)
+		return put_rtt(skb, &node->master->rtt);
+	return put_reasons(skb, RINGBUS_A_STATS_SLOW, node->stats.slow, RINGBUS_A_SLOW_MAX);
 }
 
 int ringbus_stats_get_doit(struct sk_buff *skb, struct genl_info *info)

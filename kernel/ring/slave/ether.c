@@ -12,8 +12,6 @@ void ringbus_slave_ether_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
 	if (slave->phase != RINGBUS_PHASE_OPERATIONAL)
 		skb_orphan(skb);
 	ringbus_station_queue(&slave->station, skb);
-	/* The fast path does not look for a backlog. */
-	slave->forecast.in = NULL;
 }
 
 /* At least one slot goes back, since the master times its turns by the last. */

@@ -89,7 +89,7 @@ static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
 	identity->boot_id = cpu_to_be32(slave->boot_id);
 	identity->nonce = cpu_to_be32(slave->nonce);
 	identity->host_id = cpu_to_be32(ringbus_host_id);
-	identity->features = cpu_to_be32(RINGBUS_FEATURE_MULTICAST |
+	identity->features = cpu_to_be32(RINGBUS_FEATURE_MULTICAST | RINGBUS_FEATURE_SHRINK |
 					 (slave->description ? RINGBUS_FEATURE_DEVICE : 0));
 	identity->command_max = cpu_to_be16(slave->command_max);
 	identity->feedback_max = cpu_to_be16(slave->feedback_max);

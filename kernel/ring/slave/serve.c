@@ -53,6 +53,14 @@ static enum ringbus_verdict take_command(struct ringbus_slave *slave, const stru
 	return RINGBUS_ACCEPT;
 }
 
+/* The codec has moved the frame within its buffer. */
+static void resize(struct sk_buff *skb, struct ringbus_hdr *hdr)
+{
+	skb->data = (u8 *)hdr - ETH_HLEN;
+	skb->len = ETH_HLEN + ringbus_frame_len(hdr);
+	skb_set_tail_pointer(skb, skb->len);
+}
+
 /* Remove @taken bytes of command from the frame, and add this slave's feedback. */
 static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_buff *skb,
 					  unsigned int taken)
@@ -67,16 +75,14 @@ static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_bu
 
 	if (node->slave->phase == RINGBUS_PHASE_OPERATIONAL)
 		feedback = ringbus_slave_feedback(node->slave, node);
-	if (ringbus_station_backlog(&node->slave->station))
+	else if (ringbus_station_backlog(&node->slave->station))
 		feedback.flags |= RINGBUS_R_BACKLOG;
 	added = ringbus_record_size(feedback.len);
 	if (skb->len - taken + added > ETH_HLEN + READ_ONCE(out->dev->mtu))
 		return RINGBUS_DROP_OVERLONG;
 	if (ringbus_packet_make_room(skb, tail ? added : 0, tail ? 0 : added))
 		return RINGBUS_DROP_NO_MEMORY;
-	skb->data = (u8 *)ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback) - ETH_HLEN;
-	skb->len += added - taken;
-	skb_set_tail_pointer(skb, skb->len);
+	resize(skb, ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback));
 	return RINGBUS_ACCEPT;
 }
 
@@ -118,9 +124,8 @@ static enum ringbus_verdict add_owed(struct ringbus_port *out, struct sk_buff *s
 	return give_feedback(out, skb, 0);
 }
 
-static enum ringbus_verdict start_response(struct ringbus_port *home,
-					   const struct ringbus_hdr *control,
-					   struct ringbus_deferred *later)
+static void start_response(struct ringbus_port *home, const struct ringbus_hdr *control,
+			   struct ringbus_deferred *later)
 {
 	bool tail = ringbus_flag(control, RINGBUS_F_TAKE_TAIL);
 	unsigned int room = ringbus_ports_mtu(home->node);
@@ -130,7 +135,7 @@ static enum ringbus_verdict start_response(struct ringbus_port *home,
 
 	skb = ringbus_packet_reply(home->node, control, RINGBUS_T_CYCLE, room);
 	if (!skb)
-		return RINGBUS_ACCEPT;
+		return;
 	if (tail)
 		ringbus_packet_make_room(skb, room, 0);
 	hdr = ringbus_hdr(skb);
@@ -140,26 +145,26 @@ static enum ringbus_verdict start_response(struct ringbus_port *home,
 
 	verdict = add_owed(home, skb);
 	if (verdict) {
+		home->node->stats.drops[verdict]++;
 		kfree_skb(skb);
-		return verdict;
+		return;
 	}
 	trace_ringbus_send(home, ringbus_hdr(skb));
 	ringbus_send(later, home, skb);
-	return RINGBUS_ACCEPT;
 }
 
-/* Take the command from a shared frame; the group's far member also starts its response. */
-static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct ringbus_hdr *hdr,
-					struct ringbus_deferred *later)
+/* Take the command from a shared frame, if it has one. The group's @far member must respond. */
+static enum ringbus_verdict take_shared(struct ringbus_node *node, const struct ringbus_hdr *hdr,
+					bool *far, struct ringbus_deferred *later)
 {
-	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK), far;
-	struct ringbus_slave *slave = home->node->slave;
+	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);
+	struct ringbus_slave *slave = node->slave;
 	unsigned int position, near, slaves = be16_to_cpu(hdr->slaves);
 	struct ringbus_record command;
 	enum ringbus_verdict verdict;
 	int index;
 
-	index = ringbus_frame_find_command(hdr, home->node->id, &command);
+	index = ringbus_frame_find_command(hdr, node->id, &command);
 	if (index < 0)
 		return RINGBUS_ACCEPT;
 	position = be16_to_cpu(hdr->position) + index;
@@ -169,7 +174,7 @@ static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct 
 	if (verdict)
 		return verdict;
 
-	far = back ? ringbus_starts_group(hdr, position) : ringbus_ends_group(hdr, position);
+	*far = back ? ringbus_starts_group(hdr, position) : ringbus_ends_group(hdr, position);
 	near = position;
 	while (back && near + 1 < slaves && !ringbus_ends_group(hdr, near))
 		near++;
@@ -183,7 +188,7 @@ static enum ringbus_verdict take_shared(struct ringbus_port *home, const struct 
 		.closes = near == position,
 		.due = true,
 	};
-	return far ? start_response(home, hdr, later) : RINGBUS_ACCEPT;
+	return RINGBUS_ACCEPT;
 }
 
 /* Send a copy at once. The node's lock is released meanwhile, so a port may go. */
@@ -204,14 +209,28 @@ static void relay_first(struct ringbus_port *out, const struct sk_buff *skb)
 	spin_lock(&out->node->lock);
 }
 
+/* The size of the slave's command if it is to be removed from this shared frame, or 0. */
+static unsigned int removable(const struct ringbus_hdr *hdr, unsigned int id)
+{
+	struct ringbus_cursor cursor = ringbus_records(hdr);
+	struct ringbus_record first;
+
+	if (!ringbus_flag(hdr, RINGBUS_F_SHRINK) || !ringbus_next_record(&cursor, &first) ||
+	    !ringbus_is_command_for(&first, id))
+		return 0;
+	return ringbus_record_size(first.len);
+}
+
 static enum ringbus_verdict receive_shared(struct ringbus_port *in, struct ringbus_port *out,
 					   bool serves, struct sk_buff *skb,
 					   struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
-	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);
+	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK), relays, far = false;
 	struct ringbus_port *home = back ? out : in;
+	struct ringbus_node *node = in->node;
 	enum ringbus_verdict verdict;
+	unsigned int taken;
 
 	if (ringbus_flag(hdr, RINGBUS_F_RESPONSE_START))
 		return add_owed(out, skb) ?: forward(out, skb, later);
@@ -219,32 +238,57 @@ static enum ringbus_verdict receive_shared(struct ringbus_port *in, struct ringb
 		return forward(out, skb, later);
 
 	/* After its last slave, the frame has nothing to tell but a break. */
-	if (back || out != in || ringbus_flag(hdr, RINGBUS_F_BROKEN))
+	relays = back || out != in || ringbus_flag(hdr, RINGBUS_F_BROKEN);
+	taken = relays ? removable(hdr, node->id) : 0;
+	if (relays && !taken)
 		relay_first(out, skb);
-	if (!in->node->active || !home->dev)
+	if (!node->active || !home->dev)
 		return RINGBUS_DROP_NO_LINK;
-	verdict = take_shared(home, hdr, later);
-	if (!verdict)
+	verdict = take_shared(node, hdr, &far, later);
+	if (verdict)
+		return verdict;
+	if (taken) {
+		hdr = ringbus_frame_remove(hdr, taken);
+		resize(skb, hdr);
+		forward(out, skb, later);
+	}
+	/* What is forwarded does not leave before the node's lock is released. */
+	if (far)
+		start_response(home, hdr, later);
+	if (!taken)
 		consume_skb(skb);
-	return verdict;
+	return RINGBUS_ACCEPT;
 }
 
-static void forecast(struct ringbus_port *in, const struct ringbus_hdr *arrived,
-		     const struct sk_buff *skb)
+static void forecast(struct ringbus_port *in, struct ringbus_port *out,
+		     const struct ringbus_hdr *arrived, const struct sk_buff *skb)
 {
 	struct ringbus_forecast *next = &in->node->slave->forecast;
 
-	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL || in->node->slave->station.bytes ||
-	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_TAKE_TAIL | RINGBUS_F_TURNED))
+	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL ||
+	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_BROKEN))
 		return;
 	next->in = in;
+	next->out = out;
 	next->prefix = ringbus_prefix_len(be16_to_cpu(arrived->slaves));
 	next->arrived = *arrived;
 	memcpy(next->left, skb->data, ETH_HLEN + next->prefix);
 }
 
+static void count_slow(struct ringbus_node *node, const struct ringbus_hdr *hdr, bool tapped)
+{
+	unsigned int reason = RINGBUS_A_SLOW_UNFORESEEN;
+
+	if (tapped)
+		reason = RINGBUS_A_SLOW_TAPPED;
+	else if (ringbus_flag(hdr, RINGBUS_F_SHARED))
+		reason = RINGBUS_A_SLOW_SHARED;
+	node->stats.slow[reason]++;
+	node->slave->slowed_in[reason] = be32_to_cpu(hdr->cycle);
+}
+
 enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_deferred *later)
+					   bool tapped, struct ringbus_deferred *later)
 {
 	struct ringbus_hdr *hdr = ringbus_hdr(skb), arrived = *hdr;
 	struct ringbus_node *node = in->node;
@@ -254,6 +298,7 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 	struct ringbus_port *out;
 	bool serves;
 
+	count_slow(node, hdr, tapped);
 	out = route(in, hdr, &serves);
 	if (unlikely(!out))
 		return RINGBUS_DROP_NO_LINK;
@@ -275,6 +320,6 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 	verdict = give_feedback(out, skb, ringbus_record_size(command.len));
 	if (verdict)
 		return verdict;
-	forecast(in, &arrived, skb);
+	forecast(in, out, &arrived, skb);
 	return forward(out, skb, later);
 }

@@ -5,6 +5,6 @@
 #include "core/packet.h"
 
 enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
-					   struct ringbus_deferred *later);
+					   bool tapped, struct ringbus_deferred *later);
 
 #endif

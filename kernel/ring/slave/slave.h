@@ -35,12 +35,14 @@ struct ringbus_owed_feedback {
 /**
  * struct ringbus_forecast - the frame that last served the slave, for fastpath.c
  * @in: the port that it came in by; NULL if the next one is not to be predicted
+ * @out: the port that it left by
  * @prefix: its bytes before the records, without the Ethernet header
  * @arrived: its header as it came
  * @left: all before its records, as it left
  */
 struct ringbus_forecast {
 	struct ringbus_port *in;
+	struct ringbus_port *out;
 	unsigned int prefix;
 	struct ringbus_hdr arrived;
 	u8 left[ETH_HLEN + sizeof(struct ringbus_hdr) + 2 * RINGBUS_MAP_BYTES];
@@ -69,6 +71,8 @@ struct ringbus_forecast {
  * @station: its Ethernet frames
  * @station_session: the master that last granted it a slot
  * @watchdog: runs while operational, at most once a watchdog time
+ * @slowed_in: by reason, the last cycle with a frame that missed the fast path
+ * @bounce: where the fast path reads what lies in a frame's pages
  */
 struct ringbus_slave {
 	struct ringbus_node *node;
@@ -92,6 +96,8 @@ struct ringbus_slave {
 	struct ringbus_station station;
 	__be32 station_session;
 	struct hrtimer watchdog;
+	u32 slowed_in[RINGBUS_A_SLOW_MAX + 1];
+	u8 bounce[RINGBUS_RECORD_MAX];
 };
 
 struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image);
@@ -118,6 +124,13 @@ static inline bool ringbus_slave_starved(const struct ringbus_slave *slave, u64 
 	return now_ns - slave->fed_ns >= slave->watchdog_ns;
 }
 
+/* Whether frames miss the fast path for that reason at present. */
+static inline bool ringbus_slave_is_slowed(const struct ringbus_slave *slave, unsigned int reason)
+{
+	return slave->phase == RINGBUS_PHASE_OPERATIONAL && slave->slowed_in[reason] &&
+	       slave->cycle - slave->slowed_in[reason] + 1 <= 2;
+}
+
 /* Take the command of a new cycle. */
 static __always_inline void ringbus_slave_feed(struct ringbus_slave *slave,
 					       struct ringbus_node *node,
@@ -140,6 +153,8 @@ static __always_inline struct ringbus_record ringbus_slave_feedback(struct ringb
 			     slave->watchdog_ns);
 	if (unlikely(node->ports[RINGBUS_PORT_A].news || node->ports[RINGBUS_PORT_B].news))
 		feedback.flags |= RINGBUS_R_NEWS;
+	if (unlikely(slave->station.bytes) && ringbus_station_backlog(&slave->station))
+		feedback.flags |= RINGBUS_R_BACKLOG;
 	return feedback;
 }
 

@@ -15,6 +15,8 @@ struct node_info node_info_of(struct nl_msg *reply)
 		.cpu = cpu ? nla_get_s32(cpu) : -1,
 		.priority = reply_number(reply, RINGBUS_A_NODE_PRIORITY),
 		.foreign_ethertype = reply_number(reply, RINGBUS_A_NODE_FOREIGN_ETHERTYPE),
+		.slow_tapped = reply_attr(reply, RINGBUS_A_NODE_SLOW_TAPPED),
+		.slow_shared = reply_attr(reply, RINGBUS_A_NODE_SLOW_SHARED),
 	};
 
 	nla_strlcpy(info.name, reply_attr(reply, RINGBUS_A_NODE_IFNAME), sizeof(info.name));

@@ -17,6 +17,8 @@
  * @cpu: of its thread, or -1
  * @priority: of that thread; 0 on a slave
  * @foreign_ethertype: of another ring that its ports hear, or 0
+ * @slow_tapped: a slave's frames miss the fast path, because something else holds them too
+ * @slow_shared: or because they are shared frames
  */
 struct node_info {
 	char name[IF_NAMESIZE];
@@ -29,6 +31,8 @@ struct node_info {
 	int cpu;
 	unsigned int priority;
 	unsigned int foreign_ethertype;
+	bool slow_tapped;
+	bool slow_shared;
 };
 
 /* The caller frees @all. */

@@ -159,6 +159,8 @@ static void print_stats(json_object *doc)
 	print_counts("port A:", get(doc, "port_a"));
 	print_counts("port B:", get(doc, "port_b"));
 	print_counts("dropped frames:", get(doc, "dropped"));
+	if (get(doc, "slow_path"))
+		print_counts("frames that missed the fast path:", get(doc, "slow_path"));
 }
 
 static int stats(int argc, char **argv)
