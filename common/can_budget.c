@@ -9,6 +9,7 @@
  */
 #include "can_budget.h"
 #include "can_item.h"
+#include "grouping.h"
 
 /* The shortest classical frame, which fills a record fastest. */
 #define SHORTEST_BITS		47
@@ -59,8 +60,11 @@ void ringbus_budget_enrol(struct ringbus_roster *roster, const struct ringbus_bu
 	unsigned int i;
 
 	roster->count = count;
+	roster->spare_groups = 0;
+	roster->watchful = false;
 	roster->grouped = false;
-	/* They follow the process data round a ring, and are served on the way out of a line. */
+	roster->shared = false;
+	/* They go the process data's ways on a ring, and are served on the way out of a line. */
 	roster->reverse &= roster->closed;
 	for (i = 0; i < count; i++) {
 		u16 bytes = ringbus_bus_record(&loads[i], cycle_ns, roster->mtu);
@@ -98,15 +102,15 @@ static bool records_fit(const struct ringbus_budget *budget, unsigned int mtu, u
 u64 ringbus_budget_safe_cycle(struct ringbus_budget *budget, struct ringbus_plan *plan,
 			      u64 cycle_ns)
 {
-	u64 rtt_ns, behind_ns, last_ns;
+	u64 behind_ns, last_ns;
 
 	if (!budget->count)
 		return budget->process_safe_ns;
 	ringbus_budget_enrol(&plan->roster, budget->loads, budget->count, cycle_ns);
-	budget->groups = ringbus_plan_best(plan, NULL, &rtt_ns);
+	budget->groups = ringbus_plan_even_groups(plan);
 	if (!records_fit(budget, plan->roster.mtu, cycle_ns))
 		return U64_MAX;
-	ringbus_roster_split(&plan->roster, budget->groups, true);
+	ringbus_roster_split(&plan->roster, budget->groups);
 
 	/* They leave behind the process data, and cannot overtake it. */
 	behind_ns = budget->process_busy_ns + ringbus_plan_safe_cycle(plan);

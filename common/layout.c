@@ -13,53 +13,37 @@ struct run {
 	u32 feedback;
 };
 
-/* The master's port by which the member's frame leaves. */
-enum ringbus_side ringbus_member_side(const struct ringbus_roster *roster,
-				      const struct ringbus_member *member)
+/*
+ * Groups that a user chose keep the frames of wire format 1. Those of "auto" are
+ * the planner's to make short, and only a shared frame cannot do without bitmaps.
+ */
+void ringbus_roster_set_form(struct ringbus_roster *roster, enum ringbus_grouping grouping,
+			     bool shared, bool can_shrink)
 {
-	if (roster->closed)
-		return roster->reverse ? RINGBUS_PORT_B : RINGBUS_PORT_A;
-	return member->position < roster->reach_a ? RINGBUS_PORT_A : RINGBUS_PORT_B;
+	bool automatic = grouping == RINGBUS_GROUPING_AUTO;
+
+	roster->both_ways = automatic;
+	roster->watchful = automatic;
+	roster->shared = shared && grouping != RINGBUS_GROUPING_OFF;
+	roster->shrinking = automatic && can_shrink;
+	roster->grouped = automatic ? shared : grouping != RINGBUS_GROUPING_OFF;
+	roster->spare_groups = 0;
 }
 
-/* Hops from that port to the member. */
-unsigned int ringbus_member_depth(const struct ringbus_roster *roster,
-				  const struct ringbus_member *member)
-{
-	if (ringbus_member_side(roster, member) == RINGBUS_PORT_A)
-		return member->position + 1;
-	return roster->length - member->position;
-}
-
-/* A break divides a group. */
-bool ringbus_same_group(const struct ringbus_roster *roster, const struct ringbus_member *a,
-			const struct ringbus_member *b)
-{
-	return a->label == b->label &&
-	       ringbus_member_side(roster, a) == ringbus_member_side(roster, b);
-}
-
-static u32 weight(const struct ringbus_member *member, bool by_maxima)
-{
-	if (by_maxima)
-		return ringbus_record_size(max(member->command_max, member->feedback_max));
-	return ringbus_record_size(max(member->command_len, member->feedback_len));
-}
-
-/* Label the members so that they form @groups groups of about equal bytes. */
-void ringbus_roster_split(struct ringbus_roster *roster, unsigned int groups, bool by_maxima)
+/* Label the members so that they form @groups groups of about equal declared size. */
+void ringbus_roster_split(struct ringbus_roster *roster, unsigned int groups)
 {
 	unsigned int i, count = roster->count;
 	u32 left = 0;
 
 	for (i = 0; i < count; i++)
-		left += weight(&roster->members[i], by_maxima);
+		left += ringbus_member_room(&roster->members[i]);
 	for (i = 0, groups = min(groups, count); groups; groups--) {
 		u32 taken = 0;
 
 		do {
 			roster->members[i].label = groups;
-			taken += weight(&roster->members[i++], by_maxima);
+			taken += ringbus_member_room(&roster->members[i++]);
 		} while (count - i >= groups && taken * groups < left);
 		left -= taken;
 	}
@@ -86,13 +70,14 @@ static void serve_range(struct ringbus_layout *layout, unsigned int from, unsign
 
 static void order_service(struct ringbus_layout *layout, const struct ringbus_roster *roster)
 {
+	bool back = ringbus_serves_back(roster);
 	unsigned int on_a = 0;
 
 	while (on_a < roster->count &&
-	       (roster->closed || roster->members[on_a].position < roster->reach_a))
+	       ringbus_member_side(roster, &roster->members[on_a]) == RINGBUS_PORT_A)
 		on_a++;
-	serve_range(layout, 0, on_a, roster->reverse);
-	serve_range(layout, on_a, roster->count, !roster->reverse);
+	serve_range(layout, 0, on_a, back);
+	serve_range(layout, on_a, roster->count, !back);
 }
 
 static const struct ringbus_member *served(const struct ringbus_layout *layout,
@@ -134,6 +119,7 @@ static void add_run(struct ringbus_layout *layout, const struct ringbus_roster *
 	enum ringbus_side side = ringbus_member_side(roster, served(layout, roster, run->first));
 	struct ringbus_layout_frame *frame = layout->frames + layout->frame_count;
 	unsigned int last = run->first + run->count - 1;
+	const struct ringbus_member *far;
 
 	if (layout->flags & RINGBUS_F_SHARED && layout->frame_count && frame[-1].side == side &&
 	    frame[-1].command_room + run->commands <= room) {
@@ -146,22 +132,58 @@ static void add_run(struct ringbus_layout *layout, const struct ringbus_roster *
 	frame->command_room += run->commands;
 	if (!(layout->flags & RINGBUS_F_SHARED))
 		frame->feedback_room = run->feedback;
-	if (!roster->closed)
-		frame->turn = served(layout, roster, roster->reverse ? frame->first : last)->id;
+	far = served(layout, roster, layout->flags & RINGBUS_F_SERVE_BACK ? frame->first : last);
+	frame->depth = ringbus_member_depth(roster, far, side);
+	if (!ringbus_all_go_round(roster))
+		frame->turn = far->id;
 	ringbus_map_set(layout->starts, run->first);
 	ringbus_map_set(layout->ends, last);
 }
 
-static void reverse_frames(struct ringbus_layout *layout)
+/* On a whole ring, some of port A's frames are not turned after all. */
+static void send_round(struct ringbus_layout *layout, const struct ringbus_roster *roster)
 {
-	unsigned int i, count = layout->frame_count;
+	struct ringbus_layout_frame *frame = layout->frames, *end = frame + layout->frame_count;
 
-	for (i = 0; i < count / 2; i++) {
-		struct ringbus_layout_frame frame = layout->frames[i];
+	for (; frame < end && frame->side == RINGBUS_PORT_A; frame++) {
+		bool farthest = frame + 1 == end || frame[1].side != RINGBUS_PORT_A;
 
-		layout->frames[i] = layout->frames[count - 1 - i];
-		layout->frames[count - 1 - i] = frame;
+		if (2 * frame->depth > roster->length || (farthest && roster->watchful))
+			frame->turn = 0;
 	}
+}
+
+static unsigned int way(const struct ringbus_layout_frame *frame)
+{
+	return frame->turn ? frame->depth : RINGBUS_ID_MAX;
+}
+
+/* The frame with the longest way to go leaves first. This only has to merge two ports' lists. */
+static void sort_far_first(struct ringbus_layout *layout)
+{
+	struct ringbus_layout_frame *frames = layout->frames, frame;
+	unsigned int i, j, count = layout->frame_count;
+
+	for (i = 0; i < count / 2 && !(layout->flags & RINGBUS_F_SERVE_BACK); i++) {
+		frame = frames[i];
+		frames[i] = frames[count - 1 - i];
+		frames[count - 1 - i] = frame;
+	}
+	for (i = 1; i < count; i++) {
+		frame = frames[i];
+		for (j = i; j && way(&frames[j - 1]) < way(&frame); j--)
+			frames[j] = frames[j - 1];
+		frames[j] = frame;
+	}
+}
+
+static u16 flags_of(const struct ringbus_roster *roster)
+{
+	u16 flags = roster->shared ? RINGBUS_F_SHARED : 0;
+
+	if (ringbus_serves_back(roster))
+		return flags | RINGBUS_F_SERVE_BACK;
+	return flags && roster->shrinking ? flags | RINGBUS_F_SHRINK : flags;
 }
 
 /* The roster's MTU must be ringbus_mtu_for() its largest record, or more. */
@@ -174,8 +196,7 @@ void ringbus_layout_build(struct ringbus_layout *layout, const struct ringbus_ro
 	layout->count = roster->count;
 	layout->map_bits = roster->grouped ? roster->count : 0;
 	layout->frame_count = 0;
-	layout->flags = (roster->grouped && roster->shared ? RINGBUS_F_SHARED : 0) |
-			(roster->reverse && !roster->closed ? RINGBUS_F_SERVE_BACK : 0);
+	layout->flags = flags_of(roster);
 	memset(layout->starts, 0, sizeof(layout->starts));
 	memset(layout->ends, 0, sizeof(layout->ends));
 	order_service(layout, roster);
@@ -186,9 +207,10 @@ void ringbus_layout_build(struct ringbus_layout *layout, const struct ringbus_ro
 		add_run(layout, roster, &run, room);
 	}
 
-	/* On a line, the frame with the longest way to go leaves first. */
-	if (!roster->closed && !roster->reverse)
-		reverse_frames(layout);
+	if (roster->closed && roster->both_ways)
+		send_round(layout, roster);
+	if (!ringbus_all_go_round(roster))
+		sort_far_first(layout);
 }
 
 /* Fill in what the layout decides of a cycle frame. Returns where its records go. */

@@ -2,61 +2,54 @@
 /*
  * The cost model. Each hop stores and forwards, so it costs the frame's time
  * on the wire and a fixed delay. Frames follow each other through the hops as
- * through a pipeline: a response is home after the frames sent before it have
- * left, its own trip, and the responses queued behind it. Where all nodes
- * share one CPU, the work of every frame at every hop is a second bound.
+ * through a pipeline, and none overtakes: a response is home after the frames
+ * sent before it have left and it has made its own trip, but not before those of
+ * nearer groups. Where all nodes share one CPU, the work of every frame at every
+ * hop is a second bound.
  */
 #include "plan.h"
 
-/* Preamble, checksum and the gap between frames. */
-#define WIRE_OVERHEAD		24
 #define SAFETY_MARGIN_PERCENT	10
 #define BREAKS_TRIED		64U
 #define SHARE_WHOLE		256
 
-/* One response: its trip from the master and back, and its turn on the last link. */
+/* One response's way from the master and back. */
 struct trip {
 	u64 ns;
-	u64 last_ns;
 	unsigned int hops;
 };
 
-/* The trips by one of the master's ports. */
-struct pipeline {
-	u64 sent_ns;		/* when the next frame can leave */
-	u64 in_order_ns;	/* when all are home, if none overtakes */
-	u64 latest_ns;		/* when the slowest is home, if none is in its way */
-	u64 earliest_ns;	/* when the first reaches the last link */
-	u64 last_link_ns;	/* how long all of them keep that link busy */
+/* Responses that come in by one link, one behind the other. */
+struct arrivals {
+	u64 home_ns;	/* when the last is in */
+	u64 busy_ns;	/* how long all of them keep that link busy */
 };
 
 struct model {
 	const struct ringbus_plan *plan;
 	u64 byte_ps;
-	struct pipeline ports[RINGBUS_PORTS];
+	u64 master_free_ns;
+	u64 port_free_ns[RINGBUS_PORTS];
+	struct arrivals turned[RINGBUS_PORTS];
+	struct arrivals round;
 	unsigned int hops;
 	unsigned int longest_hops;
 };
 
-static u64 byte_ps(const struct ringbus_costs *costs)
+u64 ringbus_byte_ps(const struct ringbus_costs *costs)
 {
 	return div64_u64(8000000000000ULL, costs->link_bps);
-}
-
-static unsigned int wire_bytes(unsigned int len)
-{
-	return max(ETH_HLEN + len, (unsigned int)ETH_ZLEN) + WIRE_OVERHEAD;
 }
 
 /* The time on the wire of a frame with @len bytes after its Ethernet header. */
 u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len)
 {
-	return div64_u64(wire_bytes(len + costs->overhead) * byte_ps(costs), 1000);
+	return div64_u64(ringbus_wire_bytes(costs, len) * ringbus_byte_ps(costs), 1000);
 }
 
 static u64 wire_ns(const struct model *model, unsigned int len)
 {
-	return div64_u64(wire_bytes(len + model->plan->costs.overhead) * model->byte_ps, 1000);
+	return div64_u64(ringbus_wire_bytes(&model->plan->costs, len) * model->byte_ps, 1000);
 }
 
 /* How closely frames of this length can follow each other. */
@@ -79,9 +72,10 @@ static const struct ringbus_member *served(const struct model *model, unsigned i
 	return &model->plan->roster.members[model->plan->layout.served[index]];
 }
 
-static unsigned int depth(const struct model *model, unsigned int index)
+static unsigned int depth(const struct model *model, const struct ringbus_layout_frame *frame,
+			  unsigned int index)
 {
-	return ringbus_member_depth(&model->plan->roster, served(model, index));
+	return ringbus_member_depth(&model->plan->roster, served(model, index), frame->side);
 }
 
 static unsigned int distance(unsigned int a, unsigned int b)
@@ -89,124 +83,133 @@ static unsigned int distance(unsigned int a, unsigned int b)
 	return a > b ? a - b : b - a;
 }
 
-static void arrive(struct model *model, struct pipeline *pipe, struct trip *trip, unsigned int len)
+static struct arrivals in_turn(struct arrivals first, struct arrivals second)
 {
-	u64 home_ns = pipe->sent_ns + trip->ns;
-
-	trip->last_ns = spacing_ns(model, len);
-	if (!pipe->last_link_ns || home_ns - trip->last_ns < pipe->earliest_ns)
-		pipe->earliest_ns = home_ns - trip->last_ns;
-	pipe->last_link_ns += trip->last_ns;
-	pipe->latest_ns = max(pipe->latest_ns, home_ns);
-	pipe->in_order_ns = max(pipe->in_order_ns + trip->last_ns, home_ns);
-	model->longest_hops = max(model->longest_hops, trip->hops);
+	return (struct arrivals){
+		.home_ns = max(first.home_ns + second.busy_ns, second.home_ns),
+		.busy_ns = first.busy_ns + second.busy_ns,
+	};
 }
 
-static void follow_in_place(struct model *model, const struct ringbus_layout_frame *frame,
-			    unsigned int len)
+static struct arrivals arrive(struct model *model, const struct trip *trip, unsigned int len)
 {
-	const struct ringbus_roster *roster = &model->plan->roster;
+	model->longest_hops = max(model->longest_hops, trip->hops);
+	return (struct arrivals){ .home_ns = trip->ns, .busy_ns = spacing_ns(model, len) };
+}
+
+static struct arrivals follow_in_place(struct model *model,
+				       const struct ringbus_layout_frame *frame, struct trip trip,
+				       unsigned int len)
+{
 	unsigned int i, at = 0;
-	struct trip trip = {};
 
 	for (i = frame->first; i < frame->first + frame->count; i++) {
-		travel(model, &trip, distance(at, depth(model, i)), len);
-		at = depth(model, i);
+		travel(model, &trip, distance(at, depth(model, frame, i)), len);
+		at = depth(model, frame, i);
 		len += served(model, i)->feedback_len - served(model, i)->command_len;
 	}
-	travel(model, &trip, roster->closed ? roster->length + 1 - at : at, len);
-	arrive(model, &model->ports[frame->side], &trip, len);
+	travel(model, &trip, frame->turn ? at : model->plan->roster.length + 1 - at, len);
 	model->hops += trip.hops;
+	return arrive(model, &trip, len);
 }
 
-/* A group's response starts when the shared frame reaches its far member. */
-static void follow_response(struct model *model, const struct ringbus_layout_frame *frame,
-			    unsigned int shared_len, unsigned int first, unsigned int last)
+/* A group's response, from its far member on. @trip is the shared frame's up to there. */
+static struct arrivals follow_response(struct model *model,
+				       const struct ringbus_layout_frame *frame, struct trip trip,
+				       unsigned int first, unsigned int last)
 {
 	bool back = model->plan->layout.flags & RINGBUS_F_SERVE_BACK;
-	unsigned int i, at = depth(model, back ? first : last), len = ringbus_prefix_len(0);
-	struct trip trip = {};
+	unsigned int i, at = depth(model, frame, back ? first : last), len = ringbus_prefix_len(0);
 
-	travel(model, &trip, back ? 2 * depth(model, frame->first) - at : at, shared_len);
 	model->hops += at;
 	for (i = 0; i <= last - first; i++) {
 		unsigned int index = back ? first + i : last - i;
 
-		travel(model, &trip, at - depth(model, index), len);
-		at = depth(model, index);
+		travel(model, &trip, at - depth(model, frame, index), len);
+		at = depth(model, frame, index);
 		len += ringbus_record_size(served(model, index)->feedback_len);
 	}
 	travel(model, &trip, at, len);
-	arrive(model, &model->ports[frame->side], &trip, len);
+	return arrive(model, &trip, len);
 }
 
-static void follow_shared(struct model *model, const struct ringbus_layout_frame *frame,
-			  unsigned int len)
+static struct arrivals follow_shared(struct model *model, const struct ringbus_layout_frame *frame,
+				     struct trip trip, unsigned int len)
 {
-	const struct ringbus_roster *roster = &model->plan->roster;
-	unsigned int i, first = frame->first, end = frame->first + frame->count;
+	const struct ringbus_layout *layout = &model->plan->layout;
+	unsigned int i, at = 0, first = frame->first;
+	bool back = layout->flags & RINGBUS_F_SERVE_BACK;
+	struct arrivals responses = {};
+	struct trip to_far = {};
 
-	for (i = first; i < end; i++) {
-		if (ringbus_map_test(model->plan->layout.ends, i)) {
-			follow_response(model, frame, len, first, i);
-			first = i + 1;
-		}
+	for (i = first; i < frame->first + frame->count; i++) {
+		travel(model, &trip, distance(at, depth(model, frame, i)), len);
+		at = depth(model, frame, i);
+		if (layout->flags & RINGBUS_F_SHRINK)
+			len -= ringbus_record_size(served(model, i)->command_len);
+		if (!back || i == first)
+			to_far = trip;
+		if (!ringbus_map_test(layout->ends, i))
+			continue;
+		responses = in_turn(responses, follow_response(model, frame, to_far, first, i));
+		first = i + 1;
 	}
-	if (roster->closed)
-		model->hops += roster->length + 1;
+	if (frame->turn)
+		model->hops += back ? 2 * frame->depth : frame->depth;
 	else
-		model->hops += roster->reverse ? 2 * depth(model, frame->first) :
-						 depth(model, end - 1);
+		model->hops += model->plan->roster.length + 1;
+	return responses;
 }
 
 static void follow(struct model *model, const struct ringbus_layout_frame *frame)
 {
 	const struct ringbus_layout *layout = &model->plan->layout;
+	struct arrivals *turned = &model->turned[frame->side], own;
 	unsigned int i, len = ringbus_prefix_len(layout->map_bits);
+	bool shared = layout->flags & RINGBUS_F_SHARED;
+	struct trip trip = {};
 
 	for (i = frame->first; i < frame->first + frame->count; i++)
 		len += ringbus_record_size(served(model, i)->command_len);
-	if (layout->flags & RINGBUS_F_SHARED)
-		follow_shared(model, frame, len);
+	trip.ns = max(model->master_free_ns, model->port_free_ns[frame->side]);
+	model->master_free_ns += model->plan->costs.frame_ns;
+	model->port_free_ns[frame->side] = trip.ns + spacing_ns(model, len);
+
+	own = shared ? follow_shared(model, frame, trip, len) :
+		       follow_in_place(model, frame, trip, len);
+	if (!shared && !frame->turn)
+		model->round = in_turn(model->round, own);
+	else if (ringbus_all_go_round(&model->plan->roster))
+		*turned = in_turn(*turned, own);
 	else
-		follow_in_place(model, frame, len);
-	model->ports[frame->side].sent_ns += spacing_ns(model, len);
+		*turned = in_turn(own, *turned);
 }
 
 /*
  * Waiting for the links and waiting for the CPU overlap, but not perfectly
- * when they are about equal. This is close to the 3-norm of the two.
+ * when they are about equal. This is within 2% of the root of their squares.
  */
 static u64 overlap(u64 a, u64 b)
 {
-	u64 large = max(a, b), small = min(a, b), ratio;
+	u64 large = max(a, b), small = min(a, b);
 
-	if (!large)
-		return 0;
-	ratio = div64_u64(small << 8, large);
-	return large + ((small * ratio * ratio) >> 18);
+	return large ? large + ((small * div64_u64(small << 8, large) * 7) >> 12) : 0;
 }
 
 /* Lay the roster out as it is labelled, and predict the round trip. */
 u64 ringbus_plan_rtt(struct ringbus_plan *plan)
 {
-	struct model model = { .plan = plan, .byte_ps = byte_ps(&plan->costs) };
-	u64 rtt_ns = 0, own_ns, all_ns;
+	struct model model = { .plan = plan, .byte_ps = ringbus_byte_ps(&plan->costs) };
+	u64 rtt_ns, own_ns, all_ns;
 	unsigned int i;
 
-	cond_resched();
+	ringbus_give_way();
 	ringbus_layout_build(&plan->layout, &plan->roster);
 	for (i = 0; i < plan->layout.frame_count; i++)
 		follow(&model, &plan->layout.frames[i]);
 
-	for (i = 0; i < RINGBUS_PORTS; i++) {
-		const struct pipeline *pipe = &model.ports[i];
-
-		if (plan->roster.closed && !(plan->layout.flags & RINGBUS_F_SHARED))
-			rtt_ns = max(rtt_ns, pipe->in_order_ns);
-		rtt_ns = max(rtt_ns, pipe->latest_ns);
-		rtt_ns = max(rtt_ns, pipe->earliest_ns + pipe->last_link_ns);
-	}
+	rtt_ns = in_turn(model.turned[RINGBUS_PORT_B], model.round).home_ns;
+	rtt_ns = max(rtt_ns, model.turned[RINGBUS_PORT_A].home_ns);
 	if (!plan->costs.shared_cpu)
 		return rtt_ns;
 
@@ -218,6 +221,7 @@ u64 ringbus_plan_rtt(struct ringbus_plan *plan)
 /*
  * The worst break is mostly next to the master, where it leaves one line of
  * full length. But one that divides a group adds a frame, so try others too.
+ * This leaves the roster labelled with its spare groups, if it has any.
  */
 u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 {
@@ -226,6 +230,9 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 	unsigned int i, length = roster->length, steps = min(length, BREAKS_TRIED);
 
 	if (roster->closed) {
+		unsigned int reach_a = roster->reach_a;
+
+		ringbus_roster_split(roster, roster->spare_groups);
 		roster->closed = false;
 		for (i = 0; i <= steps; i++) {
 			roster->reach_a = i ? i * length / steps : 0;
@@ -233,6 +240,7 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 			worst_ns = max(worst_ns, rtt_ns);
 		}
 		roster->closed = true;
+		roster->reach_a = reach_a;
 	}
 	return (div64_u64(worst_ns * (100 + SAFETY_MARGIN_PERCENT), 100 * 1000) + 1) * 1000;
 }
@@ -241,7 +249,7 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 u64 ringbus_plan_busy(struct ringbus_plan *plan)
 {
 	const struct ringbus_layout *layout = &plan->layout;
-	struct model model = { .plan = plan, .byte_ps = byte_ps(&plan->costs) };
+	struct model model = { .plan = plan, .byte_ps = ringbus_byte_ps(&plan->costs) };
 	u64 link_ns = 0, cpu_ns;
 	unsigned int i;
 
@@ -252,37 +260,6 @@ u64 ringbus_plan_busy(struct ringbus_plan *plan)
 					  layout->frames[i].feedback_room));
 	cpu_ns = (u64)layout->frame_count * (plan->roster.length + 1) * plan->costs.frame_ns;
 	return plan->costs.shared_cpu ? max(link_ns, cpu_ns) : link_ns;
-}
-
-/**
- * ringbus_plan_best() - find the group count with the shortest round trip
- * @plan: the ring; its labels are overwritten
- * @tried: a bitmap of counts to leave out, or NULL
- * @rtt_ns: set to the prediction for the result
- *
- * Return: the count, or 0 if none is left.
- */
-unsigned int ringbus_plan_best(struct ringbus_plan *plan, const u8 *tried, u64 *rtt_ns)
-{
-	unsigned int count, best = 0;
-
-	*rtt_ns = 0;
-	for (count = 1; count <= plan->roster.count; count += 1 + count / 12) {
-		u64 predicted_ns;
-
-		if (tried && ringbus_map_test(tried, count))
-			continue;
-		ringbus_roster_split(&plan->roster, count, false);
-		predicted_ns = ringbus_plan_rtt(plan);
-		/* Each further frame costs every node CPU time, so it has to earn 1%. */
-		if (!best || predicted_ns * 101 < *rtt_ns * 100) {
-			best = count;
-			*rtt_ns = predicted_ns;
-		} else if (predicted_ns > 2 * *rtt_ns) {
-			break;
-		}
-	}
-	return best;
 }
 
 static u64 predict(struct ringbus_plan *plan, u32 hop_ns, u32 cpu_share)

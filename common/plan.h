@@ -32,11 +32,20 @@ struct ringbus_plan {
 	struct ringbus_layout layout;
 };
 
+/* All that a frame with @len bytes after its Ethernet header takes of the wire. */
+static inline unsigned int ringbus_wire_bytes(const struct ringbus_costs *costs, unsigned int len)
+{
+	const unsigned int preamble_checksum_and_gap = 24;
+
+	return max(ETH_HLEN + len + costs->overhead, (unsigned int)ETH_ZLEN) +
+	       preamble_checksum_and_gap;
+}
+
+u64 ringbus_byte_ps(const struct ringbus_costs *costs);
 u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len);
 u64 ringbus_plan_rtt(struct ringbus_plan *plan);
 u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan);
 u64 ringbus_plan_busy(struct ringbus_plan *plan);
-unsigned int ringbus_plan_best(struct ringbus_plan *plan, const u8 *tried, u64 *rtt_ns);
 void ringbus_plan_fit(struct ringbus_plan *plan, u64 measured_ns);
 
 #endif

@@ -13,6 +13,8 @@
 #ifdef __KERNEL__
 
 #include <linux/build_bug.h>
+#include <linux/delay.h>
+#include <linux/interrupt.h>
 #include <linux/limits.h>
 #include <linux/math.h>
 #include <linux/math64.h>
@@ -21,6 +23,19 @@
 #include <linux/string.h>
 #include <linux/time64.h>
 #include <asm/byteorder.h>
+
+/* Planning takes long. Frames that were left to ksoftirqd meanwhile must not wait for its end. */
+static inline void ringbus_give_way(void)
+{
+	bool frames_wait;
+
+	preempt_disable();
+	frames_wait = local_softirq_pending();
+	preempt_enable();
+	if (frames_wait)
+		usleep_range(20, 40);
+	cond_resched();
+}
 
 #else
 
@@ -47,7 +62,7 @@ typedef __u64 u64;
 #define max_t(type, a, b)	max((type)(a), (type)(b))
 #define div64_u64(n, d)		((u64)(n) / (d))
 #define OPTIMIZER_HIDE_VAR(v)	((void)(v))
-#define cond_resched()		((void)0)
+#define ringbus_give_way()	((void)0)
 
 #define be16_to_cpu		be16toh
 #define be32_to_cpu		be32toh

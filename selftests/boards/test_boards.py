@@ -8,7 +8,7 @@ import tempfile
 
 from lib.boardlib import Board, Cable
 from lib.ktap import defer, equal, main, wait_for
-from lib.protocol import BROADCAST, CAN, CYCLE, MULTICAST, SLOT
+from lib.protocol import BROADCAST, CAN, CYCLE, MULTICAST, SHARED, SHRINK, SLOT
 from lib.releaselib import for_each_release
 
 FOLDER = tempfile.TemporaryDirectory()
@@ -116,13 +116,22 @@ class Machine:
         for cable in CABLES:
             cable.seen = set()
         self.check_all()
-        equal({to for cable in CABLES for kind, to in cable.seen.copy()
+        equal({to for cable in CABLES for kind, to, _ in cable.seen.copy()
                if kind in (CYCLE, CAN, SLOT)}, {address})
         for number, silent, topology in (1, True, "split"), (0, False, "line"):
             with self.cut(number, silent):
                 self.await_state(topology)
                 self.check_all()
             self.await_state("ring")
+
+    def check_shared_frames(self, flags):
+        self.master.ringctl("set ring0 group-form shared")
+        self.check_all()
+        for cable in CABLES:
+            cable.seen = set()
+        self.check_records(2)
+        seen = {low for cable in CABLES for kind, _, low in cable.seen.copy() if kind == CYCLE}
+        equal(max(low & (SHARED | SHRINK) for low in seen), flags)
 
     def reset(self, id, stage=None):
         """The slave comes back without its command, and the other runs on."""
@@ -143,6 +152,7 @@ def test_todays_nodes():
     machine = Machine(0)
     machine.live_through_faults(MULTICAST)
     machine.reset(1)
+    machine.check_shared_frames(SHARED | SHRINK)
 
 
 @for_each_release
@@ -153,6 +163,7 @@ def test_released_slave(release):
     machine.await_state("ring")
     machine.reset(2, release.folder / "stage-6.12")
     machine.live_through_faults(BROADCAST)
+    machine.check_shared_frames(SHARED)
 
 
 @for_each_release

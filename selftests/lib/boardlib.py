@@ -37,7 +37,7 @@ class Cable(threading.Thread):
             for sock in select.select(self.far, [], [])[0]:
                 frame = sock.recv(65536)
                 if frame[12:14] == b"\x88\xb5":
-                    self.seen.add((frame[15], frame[:6]))
+                    self.seen.add((frame[15], frame[:6], frame[19]))
                 # The other board may be off.
                 with contextlib.suppress(OSError):
                     if self.whole:

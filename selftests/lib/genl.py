@@ -137,6 +137,10 @@ def topology(device):
     return ("unknown", "ring", "line", "split")[number(request(NODE_GET, device)[0][22])]
 
 
+def cycle_ns(device):
+    return number(request(NODE_GET, device)[0][8])
+
+
 def hop_ns(device):
     return number(parse(request(NODE_GET, device)[0][26])[3])
 

@@ -201,6 +201,18 @@ class Ring:
             batch("tc", [f"qdisc change dev {end} root netem loss 0%"
                          for end in self._senders(cable, how)])
 
+    def mend(self, cable, how):
+        """Heal a cable, and wait until the ring is whole."""
+        self.heal(cable, how)
+        if COUNTED:
+            # Slow cycles pass most of the time for which the link is held out more cheaply.
+            cycle_ns = genl.cycle_ns(self.master)
+            self.await_cycles(45_000_000 // cycle_ns)
+            genl.set_cycle(self.master, 20_000_000)
+            time.sleep(0.85)
+            genl.set_cycle(self.master, cycle_ns)
+        self.await_topology("ring")
+
     def cut_and_heal(self, cable, how):
         """The cycles lost to the cut, and those lost to its healing."""
         before = self.lost()
@@ -208,14 +220,7 @@ class Ring:
         wait_for(lambda: genl.last_break(self.master) == self.link(cable), f"break at {cable}")
         self.await_cycles(10)
         broken = self.lost()
-        self.heal(cable, how)
-        if COUNTED:
-            # Slow cycles pass most of the time for which the link is held out more cheaply.
-            self.await_cycles(45)
-            genl.set_cycle(self.master, 20_000_000)
-            time.sleep(0.85)
-            genl.set_cycle(self.master, 1_000_000)
-        self.await_topology("ring")
+        self.mend(cable, how)
         self.await_cycles(10)
         return broken - before, self.lost() - broken
 

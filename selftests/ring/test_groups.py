@@ -70,7 +70,7 @@ def round_trip(ring):
     return ring.stats()["rtt_ns"]["p50"]
 
 
-def test_32_slaves_take_1_2_ms_in_groups_and_3_5_as_a_chain():
+def test_32_slaves_take_0_8_ms_in_groups_and_3_5_as_a_chain():
     if not can_time():
         return
     ring = Ring(32, maxima=32, settings="cycle 5ms groups off link-rate 100mbit")
@@ -81,10 +81,10 @@ def test_32_slaves_take_1_2_ms_in_groups_and_3_5_as_a_chain():
     ring.await_cycles(50)
     grouped = round_trip(ring)
     note(f"{chain} ns as a chain, {grouped} in groups")
-    assert 2 * grouped < chain
+    assert 3 * grouped < chain
     # The README's figures are of this kernel. Others take more instructions for a hop.
     if os.uname().release.startswith("6.12.") and "PREEMPT_RT" not in os.uname().version:
-        assert round(chain / 1e6, 1) == 3.5 and grouped <= 1.2e6
+        assert round(chain / 1e6, 1) == 3.5 and 4.3 * grouped <= chain
 
 
 def test_auto_groups_slow_links_within_50_cycles_and_loses_none():

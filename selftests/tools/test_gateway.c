@@ -144,6 +144,29 @@ UNIT_TEST(far_slave_gets_shorter_slots)
 	assert_int_equal(ringbus_turn_fit(&costs, 100, 1500, demand, 700000).slots[0], 0);
 }
 
+UNIT_TEST(buses_take_the_short_way_where_both_ports_send)
+{
+	static const struct ringbus_bus_load loads[] = {
+		{ .id = 2, .position = 1 }, { .id = 15, .position = 14 }
+	};
+	static struct ringbus_plan plan;
+
+	plan.roster = (struct ringbus_roster){
+		.length = 16, .reach_a = 8, .mtu = 1500, .closed = true
+	};
+	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, true, true);
+	ringbus_budget_enrol(&plan.roster, loads, 2, 1000000);
+	ringbus_layout_build(&plan.layout, &plan.roster);
+	assert_int_equal(plan.layout.flags, 0);
+	assert_int_equal(plan.layout.frame_count, 2);
+	for (unsigned int i = 0; i < 2; i++) {
+		const struct ringbus_layout_frame *frame = &plan.layout.frames[i];
+
+		assert_int_equal(frame->turn, loads[frame->side].id);
+		assert_int_equal(frame->depth, 2);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -153,6 +176,7 @@ int main(void)
 		cmocka_unit_test(record_holds_half_as_much_again_as_any_traffic),
 		cmocka_unit_test(advice_can_be_followed),
 		cmocka_unit_test(turn_ends_in_time_and_meets_the_demand_if_it_can),
+		cmocka_unit_test(buses_take_the_short_way_where_both_ports_send),
 		cmocka_unit_test(far_slave_gets_shorter_slots),
 	};
 

@@ -4,6 +4,7 @@
  * codec: every record arrives once at the right node, and no frame outgrows the MTU.
  */
 #include "common/frame.h"
+#include "common/grouping.h"
 #include "common/layout.h"
 #include "common/plan.h"
 #include "common/portable.h"
@@ -52,12 +53,14 @@ static void make_roster(struct ringbus_roster *roster)
 	unsigned int largest =
 		roll(min(mtu - ringbus_mtu_for(0), (unsigned int)RINGBUS_RECORD_MAX));
 	unsigned int label = 0, group_len = roll(20);
+	enum ringbus_grouping grouping = roll(RINGBUS_GROUPING_LIST);
 
 	*roster = (struct ringbus_roster){
 		.length = 1 + roll(roll(3) ? 15 : RINGBUS_ID_MAX - 1), .mtu = mtu,
-		.closed = roll(1), .reverse = roll(1), .grouped = roll(3), .shared = roll(1),
+		.closed = roll(1), .reverse = roll(1),
 	};
-	roster->reach_a = roster->closed ? roster->length : roll(roster->length);
+	ringbus_roster_set_form(roster, grouping, roll(1), roll(1));
+	roster->reach_a = ringbus_all_go_round(roster) ? roster->length : roll(roster->length);
 	memset(by_id, 0, sizeof(by_id));
 	memset(by_position, 0, sizeof(by_position));
 
@@ -69,7 +72,7 @@ static void make_roster(struct ringbus_roster *roster)
 			continue;
 		while (by_id[id])
 			id = id % RINGBUS_ID_MAX + 1;
-		label += roster->grouped && !roll(group_len);
+		label += grouping != RINGBUS_GROUPING_OFF && !roll(group_len);
 		*member = (struct ringbus_member){
 			.id = id, .position = position, .label = label,
 			.command_max = some_of(largest), .feedback_max = some_of(largest),
@@ -128,15 +131,16 @@ static struct ringbus_hdr *serve_in_place(struct ringbus_hdr *hdr,
 }
 
 /* @response_len is that of the response that the slaves served so far are filling. */
-static void serve_shared(const struct ringbus_hdr *hdr, const struct ringbus_member *member,
-			 unsigned int *response_len)
+static struct ringbus_hdr *serve_shared(struct ringbus_hdr *hdr,
+					const struct ringbus_member *member,
+					unsigned int *response_len)
 {
 	struct ringbus_record command;
 	int index = ringbus_frame_find_command(hdr, member->id, &command);
 	unsigned int position = be16_to_cpu(hdr->position) + index;
 
 	if (index < 0)
-		return;
+		return hdr;
 	assert_record(&command, command_for(member));
 	commands_taken[member->id]++;
 	assert_int_equal(ringbus_starts_group(hdr, position), !*response_len);
@@ -146,6 +150,10 @@ static void serve_shared(const struct ringbus_hdr *hdr, const struct ringbus_mem
 	feedback_stored[member->id]++;
 	if (ringbus_ends_group(hdr, position))
 		*response_len = 0;
+	if (!ringbus_flag(hdr, RINGBUS_F_SHRINK))
+		return hdr;
+	assert_int_equal(index, 0);
+	return ringbus_frame_remove(hdr, ringbus_record_size(command.len));
 }
 
 static const struct ringbus_member *at_depth(enum ringbus_side side, unsigned int depth)
@@ -159,8 +167,8 @@ static unsigned int way_out(const struct ringbus_layout_frame *frame)
 	const struct ringbus_roster *roster = &plan.roster;
 	unsigned int depth = 0;
 
-	assert_int_equal(!frame->turn, roster->closed);
-	if (roster->closed)
+	assert_true(frame->turn ? !ringbus_all_go_round(roster) : roster->closed);
+	if (!frame->turn)
 		return roster->length;
 	while (!at_depth(frame->side, depth) || at_depth(frame->side, depth)->id != frame->turn)
 		depth++;
@@ -196,7 +204,7 @@ static void walk(const struct ringbus_layout_frame *frame, bool tail)
 							       back ? hops - 1 - hop : hop);
 
 		if (member && ringbus_flag(hdr, RINGBUS_F_SHARED))
-			serve_shared(hdr, member, &response_len);
+			hdr = serve_shared(hdr, member, &response_len);
 		else if (member)
 			hdr = serve_in_place(hdr, member);
 		assert_sound(hdr);
@@ -257,7 +265,7 @@ UNIT_TEST(a_split_gives_exactly_that_many_groups)
 
 		make_roster(&plan.roster);
 		wanted = roll(plan.roster.count + 2) + 1;
-		ringbus_roster_split(&plan.roster, wanted, roll(1));
+		ringbus_roster_split(&plan.roster, wanted);
 		for (unsigned int i = 0; i < plan.roster.count; i++)
 			groups += !i ||
 				  plan.roster.members[i].label != plan.roster.members[i - 1].label;
@@ -273,10 +281,9 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 		make_even_ring(1 + roll(40), roll(200));
 		plan.costs = (struct ringbus_costs){ 100000000, 5000 + roll(20000), roll(5000),
 						     roll(1), 0 };
-		plan.roster.grouped = true;
-		plan.roster.shared = roll(1);
+		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, roll(1), false);
 		plan.roster.reverse = roll(1);
-		ringbus_roster_split(&plan.roster, 1 + roll(10), true);
+		ringbus_roster_split(&plan.roster, 1 + roll(10));
 		safe_ns = ringbus_plan_safe_cycle(&plan);
 		plan.roster.closed = false;
 		for (unsigned int at = 0; at <= plan.roster.length; at++) {
@@ -291,11 +298,124 @@ UNIT_TEST(a_fit_explains_the_measurement)
 	for (u64 measured_ns = 700000; measured_ns < 9000000; measured_ns += 100000) {
 		make_even_ring(32, 32);
 		plan.roster.grouped = true;
-		ringbus_roster_split(&plan.roster, 8, true);
+		ringbus_roster_split(&plan.roster, 8);
 		plan.costs = (struct ringbus_costs){ 100000000, 8000, 4000, true, 0 };
 		ringbus_plan_fit(&plan, measured_ns);
 		assert_in_range(ringbus_plan_rtt(&plan), measured_ns * 95 / 100,
 				measured_ns * 105 / 100);
+	}
+}
+
+/* Mostly short records, and a few long ones. */
+static void make_uneven_ring(unsigned int slaves)
+{
+	make_even_ring(slaves, 0);
+	for (unsigned int i = 0; i < slaves; i++) {
+		plan.roster.members[i].command_max = roll(roll(3) ? 40 : 600);
+		plan.roster.members[i].feedback_max = roll(roll(3) ? 40 : 600);
+	}
+	ringbus_roster_assume_full(&plan.roster);
+	plan.roster.closed = roll(1);
+	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, roll(1), roll(1));
+	plan.costs = (struct ringbus_costs){ roll(1) ? 100000000 : 1000000000, 5000 + roll(20000),
+					     roll(5000), roll(1), 0 };
+}
+
+/* Each group has to earn 1%. */
+static double best_of_all_divisions(void)
+{
+	struct ringbus_roster *roster = &plan.roster;
+	unsigned int least = roster->closed ? 1 : roster->count;
+	double best = 1e18;
+
+	for (unsigned int cuts = 0; cuts < BIT(roster->count - 1); cuts++) {
+		for (unsigned int i = 0; i < roster->count; i++)
+			roster->members[i].label = __builtin_popcount(cuts & (BIT(i) - 1));
+		for (unsigned int at = least; at <= roster->count; at++) {
+			roster->reach_a = at;
+			if (at == roster->count || cuts & BIT(at - 1))
+				best = min(best, (101. + __builtin_popcount(cuts)) *
+						 ringbus_plan_rtt(&plan));
+		}
+	}
+	return best;
+}
+
+UNIT_TEST(the_division_is_on_average_within_1_percent_of_the_best_there_is)
+{
+	const int rounds = 300;
+	double excess = 0;
+
+	for (int round = 0; round < rounds; round++) {
+		struct ringbus_division division;
+		u64 rtt_ns;
+
+		make_uneven_ring(2 + roll(7));
+		rtt_ns = ringbus_plan_division(&plan, NULL, 0, &division);
+		assert_true(ringbus_division_apply(&division, &plan.roster));
+		assert_int_equal(ringbus_plan_rtt(&plan), rtt_ns);
+		excess += rtt_ns * (100. + division.count) / best_of_all_divisions() - 1;
+	}
+	assert_true(excess / rounds < 0.01);
+}
+
+UNIT_TEST(a_division_holds_for_its_own_cabling_alone)
+{
+	struct ringbus_division division;
+
+	make_even_ring(32, 32);
+	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false, false);
+	plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0 };
+	ringbus_plan_division(&plan, NULL, 0, &division);
+	assert_in_range(division.reach_a, 15, 19);
+	plan.roster.closed = false;
+	assert_false(ringbus_division_apply(&division, &plan.roster));
+
+	plan.roster.reach_a = 5;
+	ringbus_plan_division(&plan, NULL, 0, &division);
+	assert_true(ringbus_division_apply(&division, &plan.roster));
+	plan.roster.reach_a = 6;
+	assert_false(ringbus_division_apply(&division, &plan.roster));
+	plan.roster.reach_a = 5;
+	plan.roster.length++;
+	assert_false(ringbus_division_apply(&division, &plan.roster));
+}
+
+UNIT_TEST(one_frame_of_auto_goes_round_a_whole_ring_and_leaves_first)
+{
+	for (int round = 0; round < ROUNDS / 10; round++) {
+		struct ringbus_division division;
+
+		make_uneven_ring(1 + roll(60));
+		plan.roster.closed = true;
+		plan.roster.reverse = roll(1);
+		ringbus_plan_division(&plan, NULL, 0, &division);
+		ringbus_division_apply(&division, &plan.roster);
+		ringbus_layout_build(&plan.layout, &plan.roster);
+		assert_int_equal(plan.layout.frames->turn, 0);
+		assert_int_equal(plan.layout.frames->side, RINGBUS_PORT_A);
+	}
+}
+
+UNIT_TEST(auto_is_as_safe_as_the_best_even_groups)
+{
+	for (unsigned int slaves = 4; slaves <= 64; slaves *= 2) {
+		struct ringbus_division division;
+		u64 auto_ns, even_ns = U64_MAX;
+
+		make_even_ring(slaves, 32);
+		plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0 };
+		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, false, false);
+		for (unsigned int count = 1; count <= slaves; count++) {
+			ringbus_roster_split(&plan.roster, count);
+			even_ns = min(even_ns, ringbus_plan_safe_cycle(&plan));
+		}
+		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false, false);
+		plan.roster.spare_groups = ringbus_plan_even_groups(&plan);
+		ringbus_plan_division(&plan, NULL, 0, &division);
+		ringbus_division_apply(&division, &plan.roster);
+		auto_ns = ringbus_plan_safe_cycle(&plan);
+		assert_in_range(auto_ns, even_ns * 9 / 10, even_ns * 103 / 100);
 	}
 }
 
@@ -307,6 +427,10 @@ int main(void)
 		cmocka_unit_test(a_split_gives_exactly_that_many_groups),
 		cmocka_unit_test(no_break_is_slower_than_the_safe_cycle),
 		cmocka_unit_test(a_fit_explains_the_measurement),
+		cmocka_unit_test(the_division_is_on_average_within_1_percent_of_the_best_there_is),
+		cmocka_unit_test(a_division_holds_for_its_own_cabling_alone),
+		cmocka_unit_test(one_frame_of_auto_goes_round_a_whole_ring_and_leaves_first),
+		cmocka_unit_test(auto_is_as_safe_as_the_best_even_groups),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

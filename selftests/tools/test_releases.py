@@ -71,6 +71,13 @@ def both(release, arguments):
 
 
 @for_each_release
+def test_a_cycle_that_it_found_safe_still_is(release):
+    for words in "8 buses 3", "16 buses 1", "32", "16 direction reverse", "16 group-form shared":
+        old, new = both(release, f"plan {words} bitrate 500k hop 10us")
+        assert new["safe_cycle_ns"] <= old["safe_cycle_ns"] * 33 / 32, (words, old, new)
+
+
+@for_each_release
 def test_its_configurations_open_whole(release):
     files = [*release.samples.glob("*.conf"), *release.source.glob("selftests/**/format-*/*.conf")]
     assert len(files) >= 4

@@ -88,7 +88,8 @@ def test_plan_of_one_frame_is_its_hops_added_up():
     # 14 + 30 + 4 x (4 + 20) bytes and 24 more on the wire are 13.12 us at 100 Mbit/s.
     chain = "plan 4 command 20 feedback 20 groups off hop 10us"
     plan = ringctl(chain)
-    equal((plan["rtt_ns"], plan["frames"]), (5 * 23120, [{"slaves": [1, 2, 3, 4], "bytes": 140}]))
+    equal(plan["rtt_ns"], 5 * 23120)
+    equal(plan["frames"], [{"slaves": [1, 2, 3, 4], "bytes": 140, "port": "A", "turn": None}])
     equal(plan["safe_cycle_ns"], 204000)  # 8 hops and 10%
     equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 23120)
     equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11312)
@@ -105,6 +106,16 @@ def test_plan_picks_groups_only_where_they_pay():
     auto, off = ringctl(ring), ringctl(ring + " groups off")
     assert len(auto["groups"]) > 4 and auto["rtt_ns"] * 4 < off["rtt_ns"], auto
     equal(len(ringctl(ring + " link-rate 100gbit hop-cpu 5us shared-cpu on")["groups"]), 1)
+
+
+def test_plan_sends_from_both_ports_of_a_ring():
+    # Slave 2's frame goes round in 4 hops of 14 + 30 + 204 + 24 bytes, which is 21.76 us.
+    plan = ringctl("plan 3 command 200 feedback 200 hop 10us")
+    equal([(frame["slaves"], frame["port"], frame["turn"]) for frame in plan["frames"]],
+          [([2], "A", None), ([3], "B", 3), ([1], "A", 1)])
+    equal(plan["rtt_ns"], 4 * 31760)
+    text = run("ringctl plan 3 command 200 feedback 200 hop 10us").stdout
+    assert "port A round the ring" in text and "port B to slave 3 and back" in text, text
 
 
 def test_plan_counts_can_buses():

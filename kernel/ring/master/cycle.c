@@ -73,6 +73,7 @@ static void send_frames(struct ringbus_master *master, struct ringbus_deferred *
 {
 	unsigned int i;
 
+	master->round_awaited = master->roster.closed && master->layout.frame_count;
 	for (i = 0; i < master->layout.frame_count; i++)
 		send_frame(master, &master->layout.frames[i], later);
 	for (i = 0; i < master->group_count; i++) {
@@ -126,6 +127,8 @@ void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_deferred 
 
 	if (master->started_ns && (master->pending || !master->expected))
 		silence = judge_lost(master, later);
+	/* A shared frame crosses links that no feedback does. */
+	silence |= master->round_awaited;
 	ringbus_survey_check_ports(master);
 	if (master->stale_layout)
 		ringbus_layout_cycles(master);
@@ -307,6 +310,8 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 	if (unlikely(!master->started_ns))
 		return RINGBUS_ACCEPT;
 
+	if (!age && !ringbus_flag(hdr, RINGBUS_F_TURNED))
+		master->round_awaited = false;
 	verdict = likely(!age) ? receive_current(master, hdr, later) : receive_late(master, hdr);
 	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
 		ringbus_survey_cut(master, ringbus_port_side(in), be16_to_cpu(hdr->turn));

@@ -24,13 +24,13 @@ unsigned int ringbus_cycle_mtu(struct ringbus_master *master)
 	return mtu;
 }
 
-static bool all_take_multicast(struct ringbus_master *master)
+static bool all_offer(struct ringbus_master *master, u32 feature)
 {
 	unsigned int position;
 
 	for (position = 0; position < master->cabling.count; position++)
 		if (ringbus_peer_at(master, position)->reachable &&
-		    !ringbus_peer_at(master, position)->multicast)
+		    !(ringbus_peer_at(master, position)->features & feature))
 			return false;
 	return true;
 }
@@ -47,11 +47,12 @@ static void label_groups(struct ringbus_master *master, struct ringbus_roster *r
 
 	switch (settings->grouping) {
 	case RINGBUS_GROUPING_AUTO:
-		ringbus_roster_split(roster, master->tuner.groups, false);
+		if (!ringbus_division_apply(&master->tuner.division, roster))
+			ringbus_roster_split(roster, master->tuner.spare_groups);
 		break;
 	case RINGBUS_GROUPING_COUNT:
 		/* A count that the user chose gives the same groups whatever the traffic. */
-		ringbus_roster_split(roster, settings->group_count, true);
+		ringbus_roster_split(roster, settings->group_count);
 		break;
 	case RINGBUS_GROUPING_LIST:
 		/* A slave that was plugged in since joins its neighbour's group. */
@@ -77,8 +78,9 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	roster->mtu = ringbus_cycle_mtu(master);
 	roster->closed = cabling->closed;
 	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE;
-	roster->grouped = settings->grouping != RINGBUS_GROUPING_OFF;
-	roster->shared = settings->group_form == RINGBUS_GROUP_FORM_SHARED;
+	ringbus_roster_set_form(roster, settings->grouping,
+				settings->group_form == RINGBUS_GROUP_FORM_SHARED,
+				all_offer(master, RINGBUS_FEATURE_SHRINK));
 
 	for (position = 0; position < cabling->count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
@@ -113,7 +115,7 @@ static void lay_out(struct ringbus_master *master, bool retry)
 
 	fill_roster(master, roster, retry);
 	ringbus_layout_build(&master->layout, roster);
-	master->multicast = all_take_multicast(master);
+	master->multicast = all_offer(master, RINGBUS_FEATURE_MULTICAST);
 	master->generation++;
 	master->stale_layout = retry;
 

@@ -171,6 +171,7 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	master->pending = 0;
 	master->started_ns = 0;
 	master->stale_layout = true;
+	master->round_awaited = false;
 	master->retry = false;
 	ringbus_survey_reset(master);
 	WRITE_ONCE(master->inbox->state, ringbus_master_state(master));

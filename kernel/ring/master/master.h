@@ -61,6 +61,7 @@ struct ringbus_served {
  * @unprivileged: started from a user namespace, so @thread gets no real-time priority
  * @multicast: every slave in reach of @layout takes the ring's group address
  * @stale_layout: the next cycle needs a new one
+ * @round_awaited: this cycle sent a frame round the ring, and none has come round
  * @retry: the thread is to send this cycle's unanswered commands again
  * @retries: how often it has in this cycle
  * @session: tells this master's frames from any other's
@@ -103,6 +104,7 @@ struct ringbus_master {
 	bool unprivileged;
 	bool multicast;
 	bool stale_layout;
+	bool round_awaited;
 	bool retry;
 	u8 retries;
 	__be32 session;

@@ -14,10 +14,10 @@
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 
-static void set_multicast(struct ringbus_master *master, struct ringbus_peer *peer, bool multicast)
+static void set_features(struct ringbus_master *master, struct ringbus_peer *peer, u32 features)
 {
-	master->stale_layout |= multicast != peer->multicast;
-	peer->multicast = multicast;
+	master->stale_layout |= features != peer->features;
+	peer->features = features;
 }
 
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -31,7 +31,7 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 		return;
 	if (state == RINGBUS_STATE_MISSING) {
 		peer->restarted = true;
-		set_multicast(master, peer, false);
+		set_features(master, peer, 0);
 		ringbus_station_flush(&master->ether.spokes[peer->id].station);
 	}
 	if (state != RINGBUS_STATE_SAFE)
@@ -96,7 +96,7 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	if (peer->identified && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
 		peer->restarted = true;
 
-	set_multicast(master, peer, be32_to_cpu(identity->features) & RINGBUS_FEATURE_MULTICAST);
+	set_features(master, peer, be32_to_cpu(identity->features));
 	peer->boot_id = be32_to_cpu(identity->boot_id);
 	peer->nonce = be32_to_cpu(identity->nonce);
 	peer->host_id = be32_to_cpu(identity->host_id);
@@ -120,7 +120,7 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 
 	if (list_empty(&master->catalog))
 		set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
-	else if (be32_to_cpu(identity->features) & RINGBUS_FEATURE_DEVICE)
+	else if (peer->features & RINGBUS_FEATURE_DEVICE)
 		set_setup(master, peer, RINGBUS_SETUP_LISTS_UNKNOWN);
 	else
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_NO_DEVICE);

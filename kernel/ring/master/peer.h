@@ -31,7 +31,6 @@ struct ringbus_peer_stats {
  * @reachable: one of the master's ports leads to it
  * @expected: this cycle is lost without its feedback
  * @identified: the identity below has been read at least once
- * @multicast: it has offered RINGBUS_FEATURE_MULTICAST since it was last missing
  * @restarted: its command is to be void from its next admission on
  * @keep_value: but for a value set while the ring was stopped
  * @has_news: its counters are to be fetched
@@ -50,6 +49,7 @@ struct ringbus_peer_stats {
  * @boot_id: likewise
  * @nonce: likewise
  * @host_id: likewise
+ * @features: those that it has offered since it was last missing
  * @reason: why it is unsupported, if it is
  * @has_product: it has told its @product
  * @product: the kind of device that it stands for
@@ -67,7 +67,6 @@ struct ringbus_peer {
 	bool reachable;
 	bool expected;
 	bool identified;
-	bool multicast;
 	bool restarted;
 	bool keep_value;
 	bool has_news;
@@ -86,6 +85,7 @@ struct ringbus_peer {
 	u32 boot_id;
 	u32 nonce;
 	u32 host_id;
+	u32 features;
 	enum ringbus_reason reason;
 	bool has_product;
 	struct ringbus_product product;

@@ -2,9 +2,9 @@
 /*
  * Choosing the groups for "auto", and predicting the safe cycle time.
  *
- * The model proposes a count, a few cycles measure it, and the measurement
- * corrects the model. That repeats while the model expects an untried count to
- * do as well as the best so far; then the best stays. A count that is expected
+ * The model proposes a division, a few cycles measure it, and the measurement
+ * corrects the model. That repeats while the model expects an untried one to
+ * do as well as the best so far; then the best stays. A division that is expected
  * to be slower is never tried. Planning takes too long for the cycle thread, so
  * it runs in a work item, on a copy of the roster.
  */
@@ -13,7 +13,6 @@
 #include "master/tuner.h"
 
 #define SAMPLES			4
-#define TRIALS_MAX		7
 #define TRIAL_MARGIN_PERCENT	3
 #define SIZE_CHECK_CYCLES	16
 #define SIZE_CHANGE_MIN		64
@@ -25,7 +24,8 @@ struct step {
 	bool restart;
 	bool measure;
 	u32 measured_ns;
-	unsigned int groups;
+	struct ringbus_division division;
+	unsigned int spare_groups;
 };
 
 static u64 link_rate(const struct ringbus_master *master)
@@ -105,7 +105,8 @@ static struct step take_step(struct ringbus_master *master)
 		.automatic = master->settings.grouping == RINGBUS_GROUPING_AUTO,
 		.restart = tuner->restart,
 		.measured_ns = tuner->restart ? 0 : tuner->measured_ns,
-		.groups = tuner->groups,
+		.division = tuner->division,
+		.spare_groups = tuner->spare_groups,
 	};
 	if (step.measured_ns)
 		recall_sizes(master, &tuner->plan.roster);
@@ -116,26 +117,28 @@ static struct step take_step(struct ringbus_master *master)
 
 static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 {
-	unsigned int next;
+	struct ringbus_plan *plan = &tuner->plan;
+	struct ringbus_division next;
 	u64 rtt_ns;
 
 	if (step->restart) {
-		memset(tuner->tried, 0, sizeof(tuner->tried));
 		tuner->trials = 0;
-	} else {
-		ringbus_map_set(tuner->tried, step->groups);
-		if (!tuner->trials++ || step->measured_ns < tuner->best_ns) {
-			tuner->best = step->groups;
+	} else if (tuner->trials < RINGBUS_TRIALS_MAX) {
+		if (!tuner->trials || step->measured_ns < tuner->best_ns) {
+			tuner->best = tuner->trials;
 			tuner->best_ns = step->measured_ns;
 		}
+		tuner->tried[tuner->trials++] = step->division;
 	}
 
-	next = ringbus_plan_best(&tuner->plan, tuner->tried, &rtt_ns);
+	rtt_ns = ringbus_plan_division(plan, tuner->tried, tuner->trials, &next);
 	step->measure = step->restart ||
-			(next && tuner->trials < TRIALS_MAX &&
+			(next.count && tuner->trials < RINGBUS_TRIALS_MAX &&
 			 rtt_ns * 100 < tuner->best_ns * (100ULL + TRIAL_MARGIN_PERCENT));
-	step->groups = max(step->measure ? next : tuner->best, 1U);
-	ringbus_roster_split(&tuner->plan.roster, step->groups, false);
+	step->division = step->measure ? next : tuner->tried[tuner->best];
+	step->spare_groups = ringbus_plan_even_groups(plan);
+	plan->roster.spare_groups = step->spare_groups;
+	ringbus_division_apply(&step->division, &plan->roster);
 }
 
 static u32 roster_bytes(const struct ringbus_roster *roster)
@@ -162,7 +165,7 @@ static void tuner_work(struct work_struct *work)
 	if (step.measured_ns && plan->roster.count)
 		ringbus_plan_fit(plan, step.measured_ns);
 	step.measure = step.restart;
-	if (step.automatic)
+	if (step.automatic && plan->roster.count)
 		choose_groups(tuner, &step);
 	rtt_ns = ringbus_plan_rtt(plan);
 	ringbus_roster_assume_full(&plan->roster);
@@ -170,9 +173,11 @@ static void tuner_work(struct work_struct *work)
 	safe_cycle_ns = ringbus_gateway_plan(master, plan, safe_cycle_ns);
 
 	spin_lock_bh(&master->node->lock);
-	if (step.automatic && (step.groups != tuner->groups || step.restart))
+	if (step.automatic &&
+	    (step.restart || !ringbus_same_division(&step.division, &tuner->division)))
 		master->stale_layout = true;
-	tuner->groups = step.groups;
+	tuner->division = step.division;
+	tuner->spare_groups = step.spare_groups;
 	tuner->costs = plan->costs;
 	tuner->rtt_ns = rtt_ns;
 	tuner->safe_cycle_ns = safe_cycle_ns;
@@ -185,7 +190,7 @@ static void tuner_work(struct work_struct *work)
 void ringbus_tuner_init(struct ringbus_tuner *tuner)
 {
 	INIT_WORK(&tuner->work, tuner_work);
-	tuner->groups = 1;
+	tuner->spare_groups = 1;
 }
 
 /* The ring has changed. A stopped one is planned for when a user next asks something of it. */

@@ -4,7 +4,9 @@
 
 #include <linux/workqueue.h>
 
-#include "common/plan.h"
+#include "common/grouping.h"
+
+#define RINGBUS_TRIALS_MAX 7
 
 struct ringbus_master;
 
@@ -15,7 +17,8 @@ struct ringbus_master;
  * @lone_hop_ns: a hop of a lone short frame, wire included, as the mailbox timed it
  * @timed_hop_ns: what that was when @costs were last derived from it
  * @costs: the model's parameters
- * @groups: the count that "auto" stands for
+ * @division: the groups that "auto" stands for
+ * @spare_groups: the count that it stands for on any other cabling, until that is planned for
  * @samples_left: cycles still to measure; 0 while not measuring
  * @measured_ns: their shortest round trip
  * @peak_bytes: the most that one of the latest cycles carried
@@ -23,9 +26,9 @@ struct ringbus_master;
  * @rtt_ns: the prediction for the present sizes
  * @safe_cycle_ns: for the largest sizes and the worst break
  * @plan: from here on, only @work touches the fields
- * @tried: the counts measured so far
+ * @tried: the divisions measured so far
  * @trials: how many
- * @best: the best of them
+ * @best: the best of them, as an index
  * @best_ns: its round trip
  */
 struct ringbus_tuner {
@@ -34,7 +37,8 @@ struct ringbus_tuner {
 	u32 lone_hop_ns;
 	u32 timed_hop_ns;
 	struct ringbus_costs costs;
-	u16 groups;
+	struct ringbus_division division;
+	u16 spare_groups;
 	u16 samples_left;
 	u32 measured_ns;
 	u32 peak_bytes;
@@ -42,7 +46,7 @@ struct ringbus_tuner {
 	u64 rtt_ns;
 	u64 safe_cycle_ns;
 	struct ringbus_plan plan;
-	u8 tried[RINGBUS_MAP_BYTES];
+	struct ringbus_division tried[RINGBUS_TRIALS_MAX];
 	u16 trials;
 	u16 best;
 	u32 best_ns;

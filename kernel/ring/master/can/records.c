@@ -52,7 +52,7 @@ void ringbus_can_records_lay_out(struct ringbus_master *master)
 	count = ringbus_imports_in_order(master, gateway->loads, gateway->members, is_carried);
 	memcpy(roster, &master->roster, offsetof(struct ringbus_roster, members));
 	ringbus_budget_enrol(roster, gateway->loads, count, cycle_ns);
-	ringbus_roster_split(roster, gateway->groups, true);
+	ringbus_roster_split(roster, gateway->groups);
 	ringbus_layout_build(&gateway->layout, roster);
 }
 

@@ -9,6 +9,7 @@
 #include "common/can_timing.h"
 #include "common/can_wire.h"
 #include "common/frame.h"
+#include "common/grouping.h"
 #include "common/layout.h"
 #include "common/plan.h"
 #include "common/wire.h"
@@ -146,22 +147,31 @@ static int label_by_list(struct ringbus_roster *roster, const struct groups *gro
 	return named < roster->count ? failure("the groups miss slave %u", named + 1) : 0;
 }
 
+static void label_by_plan(struct ringbus_plan *plan)
+{
+	struct ringbus_division division;
+
+	plan->roster.spare_groups = ringbus_plan_even_groups(plan);
+	ringbus_plan_division(plan, NULL, 0, &division);
+	ringbus_division_apply(&division, &plan->roster);
+}
+
 static int label_groups(struct ringbus_plan *plan, const char *text)
 {
 	struct groups groups;
-	u64 rtt_ns;
 
 	if (parse_groups(text, &groups, &cause))
 		return -1;
-	plan->roster.grouped = groups.grouping != RINGBUS_GROUPING_OFF;
+	ringbus_roster_set_form(&plan->roster, groups.grouping, plan->roster.shared, true);
 	if (groups.grouping == RINGBUS_GROUPING_LIST)
 		return label_by_list(&plan->roster, &groups);
-	if (groups.grouping == RINGBUS_GROUPING_AUTO)
-		groups.count = ringbus_plan_best(plan, NULL, &rtt_ns);
 	if (groups.count > plan->roster.count)
 		return failure("%u groups are too many for %u slaves", groups.count,
 			       plan->roster.count);
-	ringbus_roster_split(&plan->roster, groups.count, true);
+	if (groups.grouping == RINGBUS_GROUPING_AUTO)
+		label_by_plan(plan);
+	else
+		ringbus_roster_split(&plan->roster, groups.count);
 	return 0;
 }
 
@@ -233,7 +243,7 @@ static void put_layout(json_object *doc, const struct ringbus_plan *plan)
 	json_object *ids = NULL;
 
 	for (unsigned int i = 0; i < plan->roster.count; i++) {
-		if (!i || members[i].label != members[i - 1].label)
+		if (!i || !ringbus_same_group(&plan->roster, &members[i - 1], &members[i]))
 			ids = push_array(groups);
 		push_uint(ids, members[i].id);
 	}
@@ -246,6 +256,11 @@ static void put_layout(json_object *doc, const struct ringbus_plan *plan)
 			push_uint(ids, members[layout->served[i]].id);
 		put_uint(obj, "bytes",
 			 ETH_HLEN + ringbus_prefix_len(layout->map_bits) + frame->command_room);
+		put_string(obj, "port", frame->side == RINGBUS_PORT_A ? "A" : "B");
+		if (frame->turn)
+			put_uint(obj, "turn", frame->turn);
+		else
+			put_null(obj, "turn");
 	}
 }
 
@@ -259,7 +274,11 @@ static void print_plan(json_object *doc)
 	for (size_t i = 0; (frame = list_at(get(doc, "frames"), i)); i++) {
 		printf("frame %zu: %llu bytes as sent, slaves ", i + 1, get_uint(frame, "bytes"));
 		print_ids(get(frame, "slaves"));
-		putchar('\n');
+		printf("; from port %s ", get_string(frame, "port"));
+		if (get(frame, "turn"))
+			printf("to slave %llu and back\n", get_uint(frame, "turn"));
+		else
+			puts("round the ring");
 	}
 	if (buses)
 		printf("CAN: %llu buses of up to %llu bytes each in a cycle of %s; frames %llu\n",
@@ -276,7 +295,7 @@ static int plan_ring(int argc, char **argv)
 	const char *values[OPTIONS] = {};
 	uint64_t cycle_ns = UINT64_MAX, safe_cycle_ns;
 	struct ringbus_budget budget = {};
-	struct ringbus_plan plan = {};
+	struct ringbus_plan plan = {}, broken;
 	json_object *doc;
 	int status;
 
@@ -289,7 +308,8 @@ static int plan_ring(int argc, char **argv)
 		return status;
 
 	doc = json_object_new_object();
-	safe_cycle_ns = ringbus_plan_safe_cycle(&plan);
+	broken = plan;
+	safe_cycle_ns = ringbus_plan_safe_cycle(&broken);
 	put_uint(doc, "rtt_ns", ringbus_plan_rtt(&plan));
 	put_uint(doc, "safe_cycle_ns", safe_cycle_ns);
 	put_uint(doc, "hop_ns", plan.costs.hop_ns);
@@ -297,7 +317,7 @@ static int plan_ring(int argc, char **argv)
 	put_layout(doc, &plan);
 	if (budget.count) {
 		budget.process_safe_ns = safe_cycle_ns;
-		budget.process_busy_ns = ringbus_plan_busy(&plan);
+		budget.process_busy_ns = ringbus_plan_busy(&broken);
 		status = put_buses(doc, &budget, &plan, values[CYCLE] ? cycle_ns : 0);
 		return conclude(status, doc, print_plan);
 	}
