@@ -136,6 +136,9 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 			(next.count && tuner->trials < RINGBUS_TRIALS_MAX &&
 			 rtt_ns * 100 < tuner->best_ns * (100ULL + TRIAL_MARGIN_PERCENT));
 	step->division = step->measure ? next : tuner->tried[tuner->best];
+	/* What is predicted from here on is to follow from the division that stays. */
+	if (!step->measure && ringbus_division_apply(&step->division, &plan->roster))
+		ringbus_plan_fit(plan, tuner->best_ns);
 	step->spare_groups = ringbus_plan_even_groups(plan);
 	plan->roster.spare_groups = step->spare_groups;
 	ringbus_division_apply(&step->division, &plan->roster);
