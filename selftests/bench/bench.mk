@@ -1,23 +1,24 @@
 # SPDX-License-Identifier: GPL-2.0
 
-RING_BENCH_TOOLS := $(OUT)/bench/relay $(OUT)/bench/stolen $(OUT)/bench/canrelay
+RING_BENCH_TOOLS := $(addprefix $(OUT)/bench/,relay stolen canrelay sleeper)
 RING_BENCH_KMOD = $(abspath $(OUT))/bench/kmod-$(KERNEL)
 
 PROGRAMS += $(RING_BENCH_TOOLS)
-BENCHES += bench-hop bench-groups bench-faults bench-gateway bench-can
+BENCHES += bench-hop bench-cards bench-groups bench-faults bench-gateway bench-can
 
 $(RING_BENCH_TOOLS): $(OUT)/bench/%: $(OUT)/obj/selftests/bench/%.o
 
 # The guest writes each table where the documents include it from.
-run_bench = $(VM_ENV) selftests/vm/run --counted --timeout 3600 --out Documentation/results \
+run_bench = $(VM_ENV) selftests/vm/run --counted --timeout 3600 --out Documentation/results $(2) \
 	env PYTHONPATH=$(abspath $(OUT))/kselftest selftests/bench/$(1).py
 
-bench-hop: KDIR = $(VM_KDIR)
-bench-hop:
+bench-hop bench-cards: KDIR = $(VM_KDIR)
+bench-cards: GUEST_CARDS = --nics
+bench-hop bench-cards: bench-%:
 	@$(MAKE) $(RING_BENCH_TOOLS)
 	$(call link_tree,$(RING_BENCH_KMOD),$(wildcard selftests/bench/kmod/*))
 	+$(Q)$(KBUILD) M=$(RING_BENCH_KMOD) modules
-	@$(call run_bench,hop) $(RING_BENCH_KMOD)/ringbench.ko $(abspath $(OUT))/bench
+	@$(call run_bench,$*,$(GUEST_CARDS)) $(RING_BENCH_KMOD)/ringbench.ko $(abspath $(OUT))/bench
 
 bench-groups:
 	@selftests/vm/install-packages bench

@@ -5,17 +5,18 @@
 from lib.benchlib import loaded_ring, publish, run_benchmark, scene, target
 from lib.ktap import run
 
-LAYOUTS = {"groups off": "groups off", "3 groups": "groups 3",
+LAYOUTS = {"auto": "link-rate 100mbit", "groups off": "groups off", "3 groups": "groups 3",
            "3 groups, shared": "groups 3 group-form shared"}
 CUTS = {"carrier": ("Carrier drops", 1), "both": ("Silent both ways", 5),
-        "forward": ("Silent in the frames' direction", 5), "backward": ("Silent against it", 5)}
+        "forward": ("Silent away from port A", 5),
+        "backward": ("Silent towards it", 5)}
 NOISE = {"1% loss": "loss 1%", "1% duplication": "duplicate 1%",
          "1% held back 1.5 cycles": "delay 1500us reorder 99%"}
 
 
 def start(layout):
-    # The delay keeps frames on the cables for a third of each cycle, so that cuts can hit them.
-    return loaded_ring(8, 8, layout, "delay 35us")
+    # The delay keeps frames on the cables for about a third of each cycle, so that cuts can hit them.
+    return loaded_ring(8, 32, layout, "rate 100mbit 24 delay 25us")
 
 
 def cuts(layout):

@@ -2,19 +2,22 @@
 # SPDX-License-Identifier: GPL-2.0
 """What groups gain on links with real rates, and how well the planner knows it."""
 
+import os
+import subprocess
+
 from lib.benchlib import OUT, loaded_ring, publish, round_trip, run_benchmark, scene, target
 from lib.ktap import ringctl
 
 COUNTS = [*range(1, 13), 14, 16, 20]
+RINGS = [(32, 32), (20, 68), (26, 52), (40, 32)]
 
 
 def ms(ns):
     return f"{ns / 1e6:.3f}"
 
 
-def start(slaves, size, rate, line=False, settings=""):
-    return loaded_ring(slaves, size,
-                       f"cycle 50ms watchdog 1s groups off link-rate {rate} {settings}",
+def start(slaves, size, rate, line=False):
+    return loaded_ring(slaves, size, f"cycle 50ms watchdog 1s groups off link-rate {rate}",
                        f"rate {rate} 24 delay 5us", line)
 
 
@@ -23,71 +26,111 @@ def with_groups(ring, groups):
     return round_trip(ring, 6)
 
 
-def with_auto(ring):
-    ring.set("groups auto")
+def with_auto(ring, form="separate"):
+    ring.set(f"groups auto group-form {form}")
     ring.await_cycles(48)
-    return round_trip(ring), len(ring.show()["groups"])
+    return round_trip(ring)
 
 
-def sweep(slaves, size, rate="100mbit", line=False, settings=""):
+def planned(slaves, size, words):
+    return ringctl(f"plan {slaves} command {size} feedback {size} {words}")["rtt_ns"]
+
+
+def predict(costs, slaves, words):
+    return planned(slaves, 32, f"{words} link-rate 100mbit hop {costs['hop_ns']}ns "
+                   f"hop-cpu {costs['hop_cpu_ns']}ns shared-cpu on")
+
+
+def measure(slaves, size, rate="100mbit", line=False):
+    """A row for each form, and the costs that the ring found."""
+    name = f"{'Line' if line else 'Ring'}, {slaves} x {size} B{', 1 Gbit/s' * (rate == '1gbit')}"
+    ideal = f"link-rate {rate} topology {'line' if line else 'ring'} hop 5us hop-cpu 0ns"
+    cases = []
     with scene():
-        ring = start(slaves, size, rate, line, settings)
+        ring = start(slaves, size, rate, line)
         off = round_trip(ring)
-        auto, count = with_auto(ring)
-        plan = ring.show()["plan"]
-        fixed = {count: with_groups(ring, count) for count in sorted({*COUNTS, slaves})}
-        return {"off": off, "auto": auto, "count": count, "fixed": fixed, "plan": plan}
+        for form in "separate", "shared":
+            auto, shown = with_auto(ring, form), ring.show()
+            cases.append({"name": name, "off": off, "auto": auto, "gain": off / auto,
+                          "sizes": [len(group) for group in shown["groups"]],
+                          "limit": planned(slaves, size, f"{ideal} group-form {form}"),
+                          "costs": shown["plan"]})
+    return cases
 
 
-def predict(plan, slaves, groups):
-    return ringctl(f"plan {slaves} command 32 feedback 32 groups {groups} link-rate 100mbit "
-                   f"hop {plan['hop_ns']}ns hop-cpu {plan['hop_cpu_ns']}ns shared-cpu on")
+def tabulate(name, cases):
+    publish(name, ["Slaves and records", "off", "auto", "Predicted", "off / auto", "Limit",
+                   "Group sizes"],
+            [[case["name"], ms(case["off"]), ms(case["auto"]), ms(case["costs"]["rtt_ns"]),
+              f"{case['gain']:.2f}", ms(case["limit"]), " ".join(map(str, case["sizes"]))]
+             for case in cases])
 
 
 def compare():
-    cases = {"32 x 32 B": sweep(32, 32), "20 x 68 B": sweep(20, 68), "26 x 52 B": sweep(26, 52),
-             "40 x 32 B": sweep(40, 32), "32 x 32 B, 1 Gbit/s": sweep(32, 32, "1gbit"),
-             "32 x 32 B, line": sweep(32, 32, line=True),
-             "32 x 32 B, shared frames": sweep(32, 32, settings="group-form shared")}
-    rows = []
-    for name, case in cases.items():
-        best = min(case["fixed"], key=case["fixed"].get)
-        case["gain"] = case["off"] / case["auto"]
-        case["excess"] = case["auto"] / case["fixed"][best]
-        rows.append([name, ms(case["off"]), f"{ms(case['auto'])} ({case['count']})",
-                     f"{ms(case['fixed'][best])} ({best})", ms(case["fixed"][max(case["fixed"])]),
-                     f"{case['gain']:.2f}"])
-    publish("groups", [
-        "Slaves and records", "off", "auto (groups)", "Best count", "A frame a slave", "off / auto"
-    ], rows)
-    rings = list(cases.values())[:4]
-    target("auto is at least 2.4 times as fast as off", all(case["gain"] >= 2.4 for case in rings))
-    target("auto is within 10% of the best count", all(case["excess"] <= 1.1 for case in rings))
-    return rings[0]
+    rings = [measure(slaves, size) for slaves, size in RINGS]
+    line, fast = measure(32, 32, line=True), measure(32, 32, "1gbit")
+    separate, shared = zip(*rings, line, fast)
+    tabulate("groups", separate)
+    tabulate("groups-shared", shared)
+    target("auto is at least 4.3 times as fast as off on the ring of 32",
+           rings[0][0]["gain"] >= 4.3)
+    target("and 4.2 times on the line", line[0]["gain"] >= 4.2)
+    target("and 4.0 times on each ring", all(case["gain"] >= 4 for case, _ in rings))
+    target("shared frames reach 2.5 on each ring", all(case["gain"] >= 2.5 for _, case in rings))
+    target("each ring predicts its own round trip within 10%",
+           all(abs(case["costs"]["rtt_ns"] / case["auto"] - 1) <= 0.1
+               for case in separate + shared))
+    return rings[0][0]
 
 
-def check_planner(plan):
+def plot(case):
+    with scene():
+        ring = start(32, 32, "100mbit")
+        points = [f"{count} {ms(with_groups(ring, count))} "
+                  f"{ms(predict(case['costs'], 32, f'groups {count}'))}" for count in [*COUNTS, 32]]
+    (OUT / "groups.dat").write_text("\n".join(points) +
+                                    f"\n\n\n{len(case['sizes'])} {ms(case['auto'])}\n")
+
+
+def check_planner(costs):
     """The costs come from the ring of 32 alone."""
     rows, errors = [], []
     for slaves in 8, 16, 32, 64, 128:
         with scene():
             ring = start(slaves, 32, "100mbit")
-            for groups in "off", len(predict(plan, slaves, "auto")["groups"]):
-                measured = with_groups(ring, groups)
-                predicted = predict(plan, slaves, groups)["rtt_ns"]
-                errors.append(predicted / measured - 1)
-                rows.append([slaves, groups, ms(predicted), ms(measured), f"{errors[-1]:+.1%}"])
-    publish("planner", ["Slaves", "Groups", "Predicted", "Measured", "Error"], rows)
-    target("predictions are within 15%", max(map(abs, errors)) <= 0.15)
+            times = {"off": round_trip(ring), 4: with_groups(ring, 4), "auto": with_auto(ring)}
+        rows.append([slaves])
+        for groups, measured in times.items():
+            errors.append(predict(costs, slaves, f"groups {groups}") / measured - 1)
+            rows[-1].append(f"{ms(measured)} {errors[-1]:+.1%}")
+    publish("planner", ["Slaves", "groups off", "groups 4", "groups auto"], rows)
+    target("predictions are within 10%", max(map(abs, errors)) <= 0.1)
+
+
+def time_planner():
+    """The CPU time that 'ringctl plan' takes for the groups, the safe cycle and printing them."""
+    def took(words):
+        def once():
+            child = subprocess.Popen(f"ringctl plan {words}".split(), stdout=subprocess.DEVNULL)
+            _, status, usage = os.wait4(child.pid, 0)
+            assert not status
+            return 1e9 * (usage.ru_utime + usage.ru_stime)
+        return min(once() for _ in range(3))
+
+    empty = took("1")
+    times = {words: took(f"255 command 32 feedback 32 {words}") - empty
+             for words in ("topology ring", "topology line", "group-form shared",
+                           "shared-cpu on")}
+    publish("planning", ["255 slaves, with", "Planning, ms"],
+            [[f"``{words}``", f"{ns / 1e6:.1f}"] for words, ns in times.items()])
+    target("planning for 255 slaves takes under 10 ms", max(times.values()) < 10e6)
 
 
 def main():
     case = compare()
-    points = [f"{count} {ms(ns)} {ms(predict(case['plan'], 32, count)['rtt_ns'])}"
-              for count, ns in case["fixed"].items()]
-    (OUT / "groups.dat").write_text("\n".join(points) +
-                                    f"\n\n\n{case['count']} {ms(case['auto'])}\n")
-    check_planner(case["plan"])
+    time_planner()
+    check_planner(case["costs"])
+    plot(case)
 
 
 run_benchmark(main)

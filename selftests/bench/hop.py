@@ -12,37 +12,21 @@ from pathlib import Path
 from lib import genl
 from lib.benchlib import loaded_ring, publish, round_trip, run_benchmark, scene, target
 from lib.ktap import ringctl, run, spawn, wait_for
-from lib.protocol import Tap
-from lib.ringlib import Ring, add_cables, batch
+from lib.pinglib import bridge, chain, floor, ping, take_over
+from lib.ringlib import EXAMPLES, Ring, batch
 
-PARAMETERS = Path("/sys/module/ringbench/parameters")
 TOOLS = Path(sys.argv[2])
 FEW, MANY = 8, 32
+REAL_TIME = ["chrt", "-f", "40"]
 # As long as the ring's frame for 32 slaves, and for no node on the way, so that all only forward.
 FRAME = bytes.fromhex("0200000000fe 020000000001 88b5").ljust(14 + 30 + 8 + 32 * 12, b"\0")
 HSR_FRAME = FRAME[:12] + struct.pack(">HHH", 0x892F, len(FRAME) - 14, 0) + FRAME[12:-6]
-
-
-def ping(hops, frame):
-    (PARAMETERS / "ping").write_text(f"c0a c{hops}b {frame.hex()}")
-    return int((PARAMETERS / "ping").read_text())
-
-
-def floor(pairs):
-    for pair in pairs:
-        (PARAMETERS / "forward").write_text(" ".join(pair))
 
 
 def mirred(pairs):
     batch("tc", [line for at, to in pairs for line in (
         f"qdisc add dev {at} ingress",
         f"filter add dev {at} ingress matchall action mirred egress redirect dev {to}")])
-
-
-def bridge(pairs):
-    batch("ip", [line for at, to in pairs for line in (
-        f"link add b{at} up type bridge mcast_snooping 0", f"link set {at} master b{at}",
-        f"link set {to} master b{at}")])
 
 
 def hsr(pairs):
@@ -57,16 +41,13 @@ def relay(pairs):
 
 def time_peer(build, hops):
     with scene():
-        add_cables(f"c{n}" for n in range(hops + 1))
-        batch("ip", [f"link set c{n}{side} up" for n in range(hops + 1) for side in "ab"])
-        wait_for(lambda: run("ip link").stdout.count("state UP") == 2 * hops + 2, "carrier")
-        build([(f"c{n}b", f"c{n + 1}a") for n in range(hops)])
-        return ping(hops, HSR_FRAME if build is hsr else FRAME)
+        build(chain(hops))
+        return ping("c0a", f"c{hops}b", HSR_FRAME if build is hsr else FRAME)[0]
 
 
-def time_ring(slaves, size=8, settings=""):
+def time_ring(slaves, size=8):
     with scene():
-        ring = loaded_ring(slaves, size, f"cycle 5ms {settings}")
+        ring = loaded_ring(slaves, size, "cycle 5ms groups off")
         return round_trip(ring, 60), ring.show()["frames"]
 
 
@@ -133,14 +114,45 @@ def master_cost(slaves):
     """All the CPU time of a cycle, less that of the same frame passing the slaves alone."""
     with scene():
         idle = stolen()
-        ring = loaded_ring(slaves, 8, "cycle 1ms watchdog 60s")
+        ring = loaded_ring(slaves, 8, "cycle 1ms watchdog 60s groups off")
         cycle = (stolen() - idle) / 1000
-        tap = Tap("c0b")
-        ring.await_cycles(2)
-        address = bytes.fromhex(run("ip -br link show dev m").stdout.split()[2].replace(":", ""))
-        ringctl("del m")
-        frame = tap.frames()[0].but(cycle=ringctl("read s1")["cycle"]).pack()
-        return cycle - ping(slaves, frame[:6] + address + frame[12:]) * slaves / (slaves + 1)
+        alone = ping("c0a", f"c{slaves}b", take_over(ring).pack())[0]
+        return cycle - alone * slaves / (slaves + 1)
+
+
+def await_sleepers(children):
+    def asleep(child):
+        """In read(), after chrt has become the program."""
+        process = Path(f"/proc/{child.pid}")
+        return (process / "syscall").read_text().startswith("0 ") and (
+            process / "comm").read_text() != "chrt\n"
+    wait_for(lambda: all(map(asleep, children)), "sleeping applications", step=0.1)
+    # One that is still reading its libraries looks the same.
+    time.sleep(1)
+
+
+def wake_ups():
+    """What it adds to a hop to have an application run, until it is asleep again."""
+    def settled(frame):
+        return ping("c0a", f"c{MANY}b", frame)[1] / MANY
+
+    with scene():
+        floor(chain(MANY))
+        bare = -settled(FRAME)
+    with scene():
+        await_sleepers([spawn([*REAL_TIME, TOOLS / "sleeper", *pair]) for pair in chain(MANY)])
+        bare += settled(FRAME)
+    with scene():
+        ring = loaded_ring(MANY, 4, "cycle 5ms watchdog 60s groups off")
+        frame = take_over(ring)
+        ours = -settled(frame.pack())
+        await_sleepers([spawn([*REAL_TIME, EXAMPLES / "slave", f"s{id}"]) for id in ring.ids])
+        ours += settled(frame.but(cycle=ringctl("read s1")["cycle"]).pack())
+    publish("wake", ["Application", "Adds to a hop", "Against the eventfd"],
+            [["``read()`` of an eventfd, and nothing else", f"{bare:,.0f}", "1.00"],
+             ["**examples/slave.c**: wait, read and publish", f"{ours:,.0f}",
+              f"{ours / bare:.2f}"]])
+    target("an application costs at most 1.15 times a bare wake-up", ours <= 1.15 * bare)
 
 
 def memory(id, count=40):
@@ -160,6 +172,7 @@ def main():
     with scene():
         sizes = {"slave": memory(1, 200), "master": memory(0, 20)}
     compare()
+    wake_ups()
     scale()
     rows = [[f"Master's instructions a cycle, {slaves} slaves", f"{master_cost(slaves):,.0f}"]
             for slaves in (FEW, MANY)]

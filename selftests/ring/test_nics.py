@@ -4,39 +4,14 @@
 """A ring over emulated e1000 and virtio-net cards, which pad, page and leave no room."""
 
 import itertools
-import json
-import os
 import subprocess
 import sys
 
 from lib import genl
-from lib.ktap import defer, equal, require_guest, ringctl, run, spawn, wait_for
+from lib.cardlib import CardRing
+from lib.ktap import equal, ringctl, run, spawn, wait_for
 from lib.protocol import MAIL, Frame, Tap, capture_cycle
-from lib.ringlib import Ring, add_cables, batch, cycle, main, pattern
-
-HOME = os.open("/proc/self/ns/net", os.O_RDONLY)
-HOME_PATH = f"/proc/{os.getpid()}/fd/{HOME}"
-
-
-class CardRing(Ring):
-    """The runner cables card 52:54:00:00:0N:00 to 52:54:00:00:0N:01."""
-
-    def make_cables(self):
-        require_guest("the emulated cards")
-        run("modprobe -a e1000 virtio_net")
-        at_home = ["nsenter", f"--net={HOME_PATH}", "ip"]
-        cards = {
-            link.get("address"): link["ifname"]
-            for link in json.loads(run(at_home + ["-j", "link"]).stdout)
-        }
-        ends = {self.end(cable, side): f"52:54:00:00:0{cable}:0{index}"
-                for cable in range(4) for index, side in enumerate("ab")}
-        run(
-            at_home + ["-batch", "-"],
-            input="".join(f"link set {cards[mac]} netns {os.getpid()} name {name}\n"
-                          for name, mac in ends.items()))
-        defer(batch, "ip", [f"link set {name} netns {HOME_PATH} name {cards[mac]}"
-                            for name, mac in ends.items()])
+from lib.ringlib import add_cables, batch, cycle, main, pattern
 
 
 def card_ring():
