@@ -15,7 +15,7 @@ NOISE = {"1% loss": "loss 1%", "1% duplication": "duplicate 1%",
 
 
 def start(layout):
-    # The delay keeps frames on the cables for about a third of each cycle, so that cuts can hit them.
+    # The delay keeps frames on the cables for a third of each cycle, so that cuts can hit them.
     return loaded_ring(8, 32, layout, "rate 100mbit 24 delay 25us")
 
 

@@ -6,6 +6,7 @@
 from lib import genl
 from lib.ktap import can_time, equal, for_each, timed, wait_for
 from lib.protocol import SHRINK, TURNED, VALID, capture_cycle, record
+from lib.library import App
 from lib.ringlib import Monitor, Ring, cycle, main, pattern, scaled
 
 SIZE = 100
@@ -102,6 +103,8 @@ def test_the_safe_cycle_holds_from_the_moment_of_a_break():
     safe_ns = ring.show()["plan"]["safe_cycle_ns"]
     for cable in 0, 24:
         ring.stats(reset=True)
+        # Between two cycles: one that the cut hits is tried twice, and takes longer.
+        App("m").wait(-1)
         ring.cut(cable, "carrier")
         ring.await_topology("line")
         ring.await_cycles(50)

@@ -328,7 +328,7 @@ static double best_of_all_divisions(void)
 	unsigned int least = roster->closed ? 1 : roster->count;
 	double best = 1e18;
 
-	for (unsigned int cuts = 0; cuts < BIT(roster->count - 1); cuts++) {
+	for (unsigned int cuts = 0; cuts < BIT(roster->count) / 2; cuts++) {
 		for (unsigned int i = 0; i < roster->count; i++)
 			roster->members[i].label = __builtin_popcount(cuts & (BIT(i) - 1));
 		for (unsigned int at = least; at <= roster->count; at++) {
