@@ -127,6 +127,7 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 		if (!tuner->trials || step->measured_ns < tuner->best_ns) {
 			tuner->best = tuner->trials;
 			tuner->best_ns = step->measured_ns;
+			tuner->best_costs = plan->costs;
 		}
 		tuner->tried[tuner->trials++] = step->division;
 	}
@@ -137,8 +138,8 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 			 rtt_ns * 100 < tuner->best_ns * (100ULL + TRIAL_MARGIN_PERCENT));
 	step->division = step->measure ? next : tuner->tried[tuner->best];
 	/* What is predicted from here on is to follow from the division that stays. */
-	if (!step->measure && ringbus_division_apply(&step->division, &plan->roster))
-		ringbus_plan_fit(plan, tuner->best_ns);
+	if (!step->measure)
+		plan->costs = tuner->best_costs;
 	step->spare_groups = ringbus_plan_even_groups(plan);
 	plan->roster.spare_groups = step->spare_groups;
 	ringbus_division_apply(&step->division, &plan->roster);
@@ -184,7 +185,9 @@ static void tuner_work(struct work_struct *work)
 	tuner->costs = plan->costs;
 	tuner->rtt_ns = rtt_ns;
 	tuner->safe_cycle_ns = safe_cycle_ns;
-	tuner->tuned_bytes = bytes;
+	/* Trials compare only while the sizes stay as they were at the first. */
+	if (!step.automatic || tuner->trials <= 1)
+		tuner->tuned_bytes = bytes;
 	tuner->measured_ns = 0;
 	tuner->samples_left = step.measure ? SAMPLES : 0;
 	spin_unlock_bh(&master->node->lock);

@@ -22,7 +22,7 @@ struct ringbus_master;
  * @samples_left: cycles still to measure; 0 while not measuring
  * @measured_ns: their shortest round trip
  * @peak_bytes: the most that one of the latest cycles carried
- * @tuned_bytes: what a cycle carried at the last planning
+ * @tuned_bytes: what a cycle carried when the trials began
  * @rtt_ns: the prediction for the present sizes
  * @safe_cycle_ns: for the largest sizes and the worst break
  * @plan: from here on, only @work touches the fields
@@ -30,6 +30,7 @@ struct ringbus_master;
  * @trials: how many
  * @best: the best of them, as an index
  * @best_ns: its round trip
+ * @best_costs: those that explain that
  */
 struct ringbus_tuner {
 	struct work_struct work;
@@ -50,6 +51,7 @@ struct ringbus_tuner {
 	u16 trials;
 	u16 best;
 	u32 best_ns;
+	struct ringbus_costs best_costs;
 };
 
 void ringbus_tuner_init(struct ringbus_tuner *tuner);
