@@ -156,8 +156,15 @@ enum ringbus_topology ringbus_cabling_topology(const struct ringbus_cabling *cab
 	return RINGBUS_TOPOLOGY_LINE;
 }
 
-static struct ringbus_cable cable_before(const struct ringbus_cabling *cabling,
-					 unsigned int position)
+bool ringbus_same_cabling(const struct ringbus_cabling *a, const struct ringbus_cabling *b)
+{
+	return a->count == b->count && a->closed == b->closed &&
+	       !memcmp(a->reach, b->reach, sizeof(a->reach)) &&
+	       !memcmp(a->order, b->order, a->count * sizeof(*a->order));
+}
+
+struct ringbus_cable ringbus_cable_before(const struct ringbus_cabling *cabling,
+					  unsigned int position)
 {
 	return (struct ringbus_cable){
 		.from = position ? cabling->order[position - 1] : 0,
@@ -176,10 +183,27 @@ unsigned int ringbus_cabling_breaks(const struct ringbus_cabling *cabling,
 		return 0;
 	/* A line is driven from one port, and its far end is no break. */
 	if (!cabling->meant_closed) {
-		breaks[0] = cable_before(cabling, cabling->reach[RINGBUS_PORT_B] ? end_b : end_a);
+		breaks[0] = ringbus_cable_before(cabling,
+						 cabling->reach[RINGBUS_PORT_B] ? end_b : end_a);
 		return 1;
 	}
-	breaks[0] = cable_before(cabling, end_a);
-	breaks[1] = cable_before(cabling, end_b);
+	breaks[0] = ringbus_cable_before(cabling, end_a);
+	breaks[1] = ringbus_cable_before(cabling, end_b);
 	return end_a == end_b ? 1 : 2;
+}
+
+/* Whether frames now cross a cable that is plugged in at either end of @cable. */
+bool ringbus_cabling_uses(const struct ringbus_cabling *cabling, const struct ringbus_cable *cable)
+{
+	unsigned int position;
+
+	for (position = 0; position <= cabling->count; position++) {
+		struct ringbus_cable here = ringbus_cable_before(cabling, position);
+
+		if ((here.from == cable->from || here.to == cable->to) &&
+		    (cabling->closed || position < cabling->reach[RINGBUS_PORT_A] ||
+		     position + cabling->reach[RINGBUS_PORT_B] > cabling->count))
+			return true;
+	}
+	return false;
 }

@@ -54,5 +54,14 @@ bool ringbus_cabling_reaches(const struct ringbus_cabling *cabling, unsigned int
 enum ringbus_topology ringbus_cabling_topology(const struct ringbus_cabling *cabling);
 unsigned int ringbus_cabling_breaks(const struct ringbus_cabling *cabling,
 				    struct ringbus_cable *breaks);
+bool ringbus_same_cabling(const struct ringbus_cabling *a, const struct ringbus_cabling *b);
+struct ringbus_cable ringbus_cable_before(const struct ringbus_cabling *cabling,
+					  unsigned int position);
+bool ringbus_cabling_uses(const struct ringbus_cabling *cabling, const struct ringbus_cable *cable);
+
+static inline bool ringbus_same_cable(const struct ringbus_cable *a, const struct ringbus_cable *b)
+{
+	return a->from == b->from && a->to == b->to;
+}
 
 #endif

@@ -38,6 +38,7 @@ struct ringbus_member {
  * @grouped: frames carry group bitmaps
  * @shared: several groups share a frame
  * @shrinking: which loses each command on the way
+ * @any_order: the slaves answer a cycle's tries in whichever order they come
  * @members: in cable order from port A
  */
 struct ringbus_roster {
@@ -53,6 +54,7 @@ struct ringbus_roster {
 	bool grouped;
 	bool shared;
 	bool shrinking;
+	bool any_order;
 	struct ringbus_member members[RINGBUS_ID_MAX];
 };
 

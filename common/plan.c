@@ -196,12 +196,23 @@ static u64 overlap(u64 a, u64 b)
 	return large ? large + ((small * div64_u64(small << 8, large) * 7) >> 12) : 0;
 }
 
-/* Lay the roster out as it is labelled, and predict the round trip. */
-u64 ringbus_plan_rtt(struct ringbus_plan *plan)
+/* A time on the links, if one CPU also has the work of @hops, @own_hops of them on that way. */
+u64 ringbus_share_cpu(const struct ringbus_costs *costs, u64 links_ns, unsigned int own_hops,
+		      unsigned int hops)
+{
+	u64 own_ns = min((u64)own_hops * costs->frame_ns, links_ns);
+
+	if (!costs->shared_cpu)
+		return links_ns;
+	return own_ns + overlap(links_ns - own_ns, (u64)hops * costs->frame_ns - own_ns);
+}
+
+/* Lay the roster out as it is labelled, and predict the round trip beside other frames' hops. */
+u64 ringbus_plan_rtt_beside(struct ringbus_plan *plan, unsigned int other_hops)
 {
 	struct model model = { .plan = plan, .byte_ps = ringbus_byte_ps(&plan->costs) };
-	u64 rtt_ns, own_ns, all_ns;
 	unsigned int i;
+	u64 rtt_ns;
 
 	ringbus_give_way();
 	ringbus_layout_build(&plan->layout, &plan->roster);
@@ -210,12 +221,13 @@ u64 ringbus_plan_rtt(struct ringbus_plan *plan)
 
 	rtt_ns = in_turn(model.turned[RINGBUS_PORT_B], model.round).home_ns;
 	rtt_ns = max(rtt_ns, model.turned[RINGBUS_PORT_A].home_ns);
-	if (!plan->costs.shared_cpu)
-		return rtt_ns;
+	return ringbus_share_cpu(&plan->costs, rtt_ns, model.longest_hops, model.hops + other_hops);
+}
 
-	own_ns = min((u64)model.longest_hops * plan->costs.frame_ns, rtt_ns);
-	all_ns = (u64)model.hops * plan->costs.frame_ns;
-	return own_ns + overlap(rtt_ns - own_ns, all_ns - own_ns);
+/* With 10% to spare, in whole microseconds. */
+u64 ringbus_with_margin(u64 ns)
+{
+	return (div64_u64(ns * (100 + SAFETY_MARGIN_PERCENT), 100 * 1000) + 1) * 1000;
 }
 
 /*
@@ -242,7 +254,7 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 		roster->closed = true;
 		roster->reach_a = reach_a;
 	}
-	return (div64_u64(worst_ns * (100 + SAFETY_MARGIN_PERCENT), 100 * 1000) + 1) * 1000;
+	return ringbus_with_margin(worst_ns);
 }
 
 /* How long the frames, at their largest, can keep others from a link or a shared CPU. */

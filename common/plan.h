@@ -16,6 +16,7 @@
  * @frame_ns: the part of @hop_ns for which the frame keeps a CPU busy
  * @shared_cpu: one CPU runs all the nodes
  * @overhead: the bytes that the links add to a frame, beyond Ethernet's own
+ * @plain_ns: if not 0, the CPU time of a plain frame as measured; @frame_ns is only fitted
  */
 struct ringbus_costs {
 	u64 link_bps;
@@ -23,6 +24,7 @@ struct ringbus_costs {
 	u32 frame_ns;
 	bool shared_cpu;
 	u8 overhead;
+	u32 plain_ns;
 };
 
 /* A ring to reason about. @layout is scratch space. */
@@ -43,9 +45,17 @@ static inline unsigned int ringbus_wire_bytes(const struct ringbus_costs *costs,
 
 u64 ringbus_byte_ps(const struct ringbus_costs *costs);
 u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len);
-u64 ringbus_plan_rtt(struct ringbus_plan *plan);
+u64 ringbus_share_cpu(const struct ringbus_costs *costs, u64 links_ns, unsigned int own_hops,
+		      unsigned int hops);
+u64 ringbus_with_margin(u64 ns);
+u64 ringbus_plan_rtt_beside(struct ringbus_plan *plan, unsigned int other_hops);
 u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan);
 u64 ringbus_plan_busy(struct ringbus_plan *plan);
 void ringbus_plan_fit(struct ringbus_plan *plan, u64 measured_ns);
+
+static inline u64 ringbus_plan_rtt(struct ringbus_plan *plan)
+{
+	return ringbus_plan_rtt_beside(plan, 0);
+}
 
 #endif

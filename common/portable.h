@@ -42,6 +42,7 @@ static inline void ringbus_give_way(void)
 #include <assert.h>
 #include <endian.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 

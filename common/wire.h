@@ -91,8 +91,9 @@ static_assert(sizeof(struct ringbus_hdr) == 30, "wire format");
 #define RINGBUS_R_FEEDBACK	0x8000
 #define RINGBUS_R_VALID		0x4000
 #define RINGBUS_R_JOIN		0x2000	/* the slave waits to be admitted */
-#define RINGBUS_R_NEWS		0x1000	/* its error counters have changed */
+#define RINGBUS_R_NEWS		0x1000	/* its counters or its application have changed */
 #define RINGBUS_R_BACKLOG	0x0800	/* it has Ethernet frames to send */
+#define RINGBUS_R_MARK		0x3800	/* in a command instead: changes when it is set anew */
 #define RINGBUS_R_LEN		0x07ff
 
 /* A tag precedes its record's data, or follows it under RINGBUS_F_TAKE_TAIL. */
@@ -143,6 +144,8 @@ struct ringbus_mail {
 #define RINGBUS_FEATURE_DEVICE	0x00000001	/* the slave has PDO lists */
 #define RINGBUS_FEATURE_MULTICAST 0x00000002	/* its cards take RINGBUS_MULTICAST */
 #define RINGBUS_FEATURE_SHRINK	0x00000004	/* it obeys RINGBUS_F_SHRINK */
+#define RINGBUS_FEATURE_APPLICATION 0x00000008	/* it reads marks, and tells of its application */
+#define RINGBUS_FEATURE_ANY_ORDER 0x00000010	/* it answers a try of an older generation too */
 
 /* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. */
 struct ringbus_identity {
@@ -156,6 +159,9 @@ struct ringbus_identity {
 } __packed;
 
 static_assert(sizeof(struct ringbus_identity) == 22, "wire format");
+
+/* What may follow that: the name of the port with the smallest MTU. */
+#define RINGBUS_PORT_NAME_LEN	16
 
 /* The request of RINGBUS_MAIL_ADMIT. */
 struct ringbus_admission {
@@ -214,6 +220,18 @@ struct ringbus_counters {
 } __packed;
 
 static_assert(sizeof(struct ringbus_counters) == 96, "wire format");
+
+/* What follows that with RINGBUS_FEATURE_APPLICATION. */
+struct ringbus_application_news {
+	__be32 restart;		/* if not 0, commands are withheld until this is acknowledged */
+	u8 state;		/* an enum ringbus_application */
+} __packed;
+
+/* The request of RINGBUS_MAIL_COUNTERS then: no command after @cycle is older than @restart. */
+struct ringbus_restart_ack {
+	__be32 restart;
+	__be32 cycle;
+} __packed;
 
 /* RINGBUS_T_ETHER: this, and then pieces of Ethernet frames. */
 struct ringbus_ether_slot {

@@ -86,6 +86,19 @@ def test_a_file_sets_a_node_up_and_then_changes_nothing():
     equal(set_up(), before)
 
 
+def test_the_watchdog_follows_the_cycle_unless_it_is_set():
+    cables()
+    master = "[ring m]\nrole = master\nports = c0a c1b\nstart = no\ncycle = 50ms\nexpect = 2,1\n"
+    apply(master)
+    equal((ringctl("show m")["watchdog_ns"], ringctl("show m")["expect"]), (400_000_000, [2, 1]))
+    equal(apply(master), [])
+    short = save(master + "watchdog = 200ms\n")
+    assert "one of 250000us holds" in run(f"ringctl apply {short}").stderr
+    equal(apply(master), ["changed the settings of m"])
+    fails(master + "watchdog = 1s\n" + BAD_LINK, "has been restored")
+    equal(ringctl("show m")["watchdog_auto"], True)
+
+
 def test_defaults_are_the_kernels():
     cables()
     ringctl("add s1 slave 1 c0b c1a")

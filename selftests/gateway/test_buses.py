@@ -316,7 +316,7 @@ def test_mutated_messages():
 def test_namespace_takes_its_buses_along():
     script = """ip link add pa type veth peer name pb; ip link add name can0 up type vcan
         ringctl add m master pa cycle 200ms watchdog 60s; ringctl add s slave 1 pb
-        ringctl start m; ringctl can export s can0; ringctl can import m 1 rcan
+        ringctl start m >&2; ringctl can export s can0; ringctl can import m 1 rcan
         ip link set rcan up; cansend rcan 181#00; cansend can0 182#00; echo done"""
     equal(run(["unshare", "--net", "sh", "-ec", script]).stdout, "done\n")
     wait_for(lambda: "ringbus/m" not in run("sh -c 'cat /proc/[0-9]*/comm'", None).stdout,

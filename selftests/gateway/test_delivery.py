@@ -58,7 +58,7 @@ def test_nothing_is_lost_or_repeated_on_a_bad_link():
     for end in "c0a", "c2a":
         run(f"tc qdisc add dev {end} root netem loss 5% duplicate 5% delay 1200us reorder 90%")
     assert_whole(start_flows(ring.both_ways(), LOAD, scaled(600, 5000))())
-    timed(ring.lost() > 50, "the link was sound")
+    timed(sum(link["lost"] for link in ring.stats()["links"]) > 50, "the links were sound")
 
 
 def test_cyclic_frames_keep_their_order_under_the_shaper():

@@ -12,7 +12,7 @@ ETHERTYPE, ETH_P_ALL, SO_RCVBUFFORCE = 0x88B5, 3, 33
 CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL, CAN, SLOT = range(1, 9)
 TURNED, BROKEN = 0x8000, 0x4000
 TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END, SHRINK = 1, 2, 4, 8, 16, 32
-FEEDBACK, VALID = 0x8000, 0x4000
+FEEDBACK, VALID, MARK = 0x8000, 0x4000, 0x3800
 BROADCAST, MULTICAST = b"\xff" * 6, bytes.fromhex("0372696e6700")
 HEADER = struct.Struct(">BBHHHHHIIHHHI")
 
@@ -64,7 +64,15 @@ class Frame:
 
     @property
     def records(self):
-        return self.body[2 * ((self.slaves + 7) // 8):]
+        """Without the commands' marks, which depend on how often those were written."""
+        data, done = bytearray(self.body[2 * ((self.slaves + 7) // 8):]), 0
+        while done + 4 <= len(data):
+            at = len(data) - done - 2 if self.flags & TAKE_TAIL else done + 2
+            bits, = struct.unpack_from(">H", data, at)
+            if not bits & FEEDBACK:
+                struct.pack_into(">H", data, at, bits & ~MARK)
+            done += 4 + (bits & 0x7FF)
+        return bytes(data)
 
     @property
     def ids(self):

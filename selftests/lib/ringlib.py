@@ -201,6 +201,11 @@ class Ring:
             batch("tc", [f"qdisc change dev {end} root netem loss 0%"
                          for end in self._senders(cable, how)])
 
+    def hold(self, id, delay):
+        """Delay all that a slave sends, in order."""
+        batch("tc", [f"qdisc change dev {port} root netem delay {delay} rate 10gbit"
+                     for port in self.ports(self.ids.index(id))])
+
     def mend(self, cable, how):
         """Heal a cable, and wait until the ring is whole."""
         self.heal(cable, how)

@@ -17,7 +17,7 @@ from lib.protocol import MAIL, Frame, Tap, inject
 from lib.ringlib import EXAMPLES, SAMPLES, Monitor, Ring, main
 
 FIXED, FLEXIBLE = SAMPLES / "drive-fixed.xml", SAMPLES / "drive-flexible.xml"
-IDENTIFY, ADMIT, UPLOAD, DOWNLOAD = 1, 2, 4, 5
+IDENTIFY, ADMIT, COUNTERS, UPLOAD, DOWNLOAD = range(1, 6)
 
 
 def drives(*files):
@@ -50,7 +50,7 @@ def values(arguments):
 def mail_during(action):
     tap = Tap("c0b")
     action()
-    operations = [frame.body[0] for frame in tap.frames(MAIL)]
+    operations = [frame.body[0] for frame in tap.frames(MAIL) if frame.body[0] != COUNTERS]
     # A request that is answered slowly is repeated.
     return [op for op, before in zip(operations, [0] + operations) if op != before]
 

@@ -51,7 +51,7 @@ def test_unprivileged_user_can_only_look():
 
 def test_user_namespace_runs_its_own_ring_without_real_time_priority():
     script = ("ip link add pa type veth peer name pb && ringctl add m master pa && "
-              "ringctl add s slave 1 pb && ringctl start m && "
+              "ringctl add s slave 1 pb && ringctl start m >&2 && "
               "cut -d' ' -f41 $(grep -l '(ringbus/m)' /proc/[0-9]*/stat) && ringctl stop m")
     done = run(NOBODY.split() + ["unshare", "-Urn", "sh", "-c", script])
     equal(int(done.stdout), os.SCHED_OTHER)

@@ -10,7 +10,7 @@ from lib.ktap import COUNTED, can_time, equal, note, refused, ringctl, run, time
 from lib.library import App
 from lib.ringlib import CYCLE_S, SHORT_WATCHDOG, Monitor, Ring, command_for, main, scaled
 
-WAYS = {"carrier": 1, "both": 4, "forward": 4, "backward": 4}
+WAYS = {"carrier": 1, "both": 3, "forward": 3, "backward": 3}
 SAFE = 1
 PERCENT = scaled(1, 8)
 
@@ -174,7 +174,7 @@ def test_lossy_link_is_named():
     assert link["lost"] and not link["duplicate"] and not link["malformed"], link
     if can_time():
         equal(len(stats["links"]), 1)
-        assert 10 < stats["lost_cycles"] <= link["lost"] < 70, (stats["lost_cycles"], link)
+        assert stats["lost_cycles"] <= 2 <= link["lost"] < 30, (stats["lost_cycles"], link)
 
 
 def test_duplicates_are_counted_and_cost_no_cycle():

@@ -33,7 +33,7 @@ def captured(slaves, settings, line=False):
 
 def test_first_and_last_frame_to_the_byte():
     out, _ = captured(2, "groups off watchdog 50s")
-    equal(out[0][0].body.hex(), "0001400410111213" "000240052021222324")
+    equal(out[0][0].body.hex(), "0001480410111213" "000248052021222324")
     equal(out[2][0].body.hex(), "0001c00898999a9b9c9d9e9f" "0002c007a8a9aaabacadae")
     first, last = out[0][0], out[2][0]
     equal((first.version, first.length, first.flags, first.turn, first.slaves), (1, 47, 0, 0, 0))

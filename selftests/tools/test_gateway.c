@@ -97,7 +97,7 @@ UNIT_TEST(advice_can_be_followed)
 		u64 cycle_ns = 50000ULL << roll(8), advised_ns;
 
 		plan.costs = (struct ringbus_costs){ 10000000ULL << roll(6), 10000, 3000,
-						     roll(1), 0 };
+						     roll(1), 0, 0 };
 		plan.roster = (struct ringbus_roster){ .length = 16, .mtu = 1500, .closed = true };
 		budget.count = 1 + roll(15);
 		for (unsigned int i = 0; i < budget.count; i++)
@@ -120,7 +120,8 @@ UNIT_TEST(advice_can_be_followed)
 UNIT_TEST(turn_ends_in_time_and_meets_the_demand_if_it_can)
 {
 	for (int round = 0; round < 5000; round++) {
-		const struct ringbus_costs costs = { 100000000, 1 + roll(20000), 0, false, 0 };
+		const struct ringbus_costs costs = { .link_bps = 100000000,
+						     .hop_ns = 1 + roll(20000) };
 		const unsigned int demand[] = { roll(5000), roll(5000) }, depth = 1 + roll(15);
 		unsigned int mtu = RINGBUS_MTU_MIN + roll(2000);
 		u64 free_ns = roll(2000000);
@@ -135,7 +136,7 @@ UNIT_TEST(turn_ends_in_time_and_meets_the_demand_if_it_can)
 
 UNIT_TEST(far_slave_gets_shorter_slots)
 {
-	const struct ringbus_costs costs = { 100000000, 5000, 1000, false, 0 };
+	const struct ringbus_costs costs = { 100000000, 5000, 1000, false, 0, 0 };
 	const unsigned int demand[] = { 30000, 0 };
 	struct ringbus_turn near = ringbus_turn_fit(&costs, 1, 1500, demand, 700000);
 	struct ringbus_turn far = ringbus_turn_fit(&costs, 12, 1500, demand, 700000);

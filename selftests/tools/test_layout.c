@@ -280,7 +280,7 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 
 		make_even_ring(1 + roll(40), roll(200));
 		plan.costs = (struct ringbus_costs){ 100000000, 5000 + roll(20000), roll(5000),
-						     roll(1), 0 };
+						     roll(1), 0, 0 };
 		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, roll(1), false);
 		plan.roster.reverse = roll(1);
 		ringbus_roster_split(&plan.roster, 1 + roll(10));
@@ -299,7 +299,7 @@ UNIT_TEST(a_fit_explains_the_measurement)
 		make_even_ring(32, 32);
 		plan.roster.grouped = true;
 		ringbus_roster_split(&plan.roster, 8);
-		plan.costs = (struct ringbus_costs){ 100000000, 8000, 4000, true, 0 };
+		plan.costs = (struct ringbus_costs){ 100000000, 8000, 4000, true, 0, 0 };
 		ringbus_plan_fit(&plan, measured_ns);
 		assert_in_range(ringbus_plan_rtt(&plan), measured_ns * 95 / 100,
 				measured_ns * 105 / 100);
@@ -318,7 +318,7 @@ static void make_uneven_ring(unsigned int slaves)
 	plan.roster.closed = roll(1);
 	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, roll(1), roll(1));
 	plan.costs = (struct ringbus_costs){ roll(1) ? 100000000 : 1000000000, 5000 + roll(20000),
-					     roll(5000), roll(1), 0 };
+					     roll(5000), roll(1), 0, 0 };
 }
 
 /* Each group has to earn 1%. */
@@ -365,7 +365,7 @@ UNIT_TEST(a_division_holds_for_its_own_cabling_alone)
 
 	make_even_ring(32, 32);
 	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false, false);
-	plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0 };
+	plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0, 0 };
 	ringbus_plan_division(&plan, NULL, 0, &division);
 	assert_in_range(division.reach_a, 15, 19);
 	plan.roster.closed = false;
@@ -404,7 +404,7 @@ UNIT_TEST(auto_is_as_safe_as_the_best_even_groups)
 		u64 auto_ns, even_ns = U64_MAX;
 
 		make_even_ring(slaves, 32);
-		plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0 };
+		plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0, 0 };
 		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, false, false);
 		for (unsigned int count = 1; count <= slaves; count++) {
 			ringbus_roster_split(&plan.roster, count);

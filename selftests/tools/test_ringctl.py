@@ -95,6 +95,18 @@ def test_plan_of_one_frame_is_its_hops_added_up():
     equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11312)
 
 
+def test_plan_gives_a_lossless_cycle_of_at_most_twice_the_safe_one():
+    for slaves in 3, 4, 5, 8, 20, 32, 100, 255:
+        for options in ("", "groups off", "groups 4", "group-form shared", "link-rate 1gbit",
+                        "command 0 feedback 0", "command 1400 feedback 1400"):
+            plan = ringctl(f"plan {slaves} {options}")
+            assert 1 <= plan["lossless_cycle_ns"] / plan["safe_cycle_ns"] <= 2, (slaves, options)
+    plan, busy = ringctl("plan 8"), ringctl("plan 8 buses 2")
+    assert plan["rtt_ns"] * 2.5 < plan["lossless_cycle_ns"] < busy["lossless_cycle_ns"], plan
+    assert "lossless cycle" in run("ringctl plan 8").stdout
+    equal(ringctl("plan 8 topology line")["lossless_cycle_ns"], None)
+
+
 def test_plan_pipelines_groups():
     # Frames of 14 + 30 + 2 + 2 x 24 + 24 bytes take 9.44 us; the second follows the first.
     plan = ringctl("plan 4 command 20 feedback 20 groups 1-2,3-4 hop 10us")

@@ -59,6 +59,14 @@ static uint64_t time_in(struct nl_msg *settings, int type)
 	return nla_get_u64(setting_in(settings, type));
 }
 
+/* One of 0 follows the cycle. */
+static bool watchdog_is_short(struct nl_msg *settings)
+{
+	uint64_t watchdog_ns = time_in(settings, RINGBUS_A_NODE_WATCHDOG_NS);
+
+	return watchdog_ns && watchdog_ns / 2 < time_in(settings, RINGBUS_A_NODE_CYCLE_NS);
+}
+
 /* The driver would refuse these too, but only once its node exists. */
 static int check_times(struct nl_msg *settings, const char *key, struct error *err)
 {
@@ -118,8 +126,7 @@ int read_ring(struct description *all, struct part *part, struct error *err)
 		return status;
 
 	put_default_settings(ring->new.settings, ring->new.id ? OF_SLAVE : OF_MASTER);
-	if (!ring->new.id && time_in(ring->new.settings, RINGBUS_A_NODE_WATCHDOG_NS) / 2 <
-			     time_in(ring->new.settings, RINGBUS_A_NODE_CYCLE_NS))
+	if (!ring->new.id && watchdog_is_short(ring->new.settings))
 		return fail_with(err, "the watchdog must last two cycles");
 	return 0;
 }

@@ -11,8 +11,11 @@ const struct setting node_settings[] = {
 	{ "cycle", "cycle_ns", OF_MASTER, SETTING_TIME, { RINGBUS_A_NODE_CYCLE_NS }, "1ms",
 	  "TIME", .help = "50us to 1s" },
 	{ "watchdog", "watchdog_ns", OF_MASTER, SETTING_TIME, { RINGBUS_A_NODE_WATCHDOG_NS },
-	  "100ms", "TIME",
-	  .help = "a slave goes safe after this long without a cycle;\ntwo cycles to 60s" },
+	  "auto", "TIME|auto", .automatic = RINGBUS_A_NODE_WATCHDOG_AUTO,
+	  .help = "a slave goes safe after this long without a cycle;\n"
+		  "two cycles to 60s; auto is 100ms or eight cycles" },
+	{ "expect", "expect", OF_MASTER, SETTING_ORDER, { RINGBUS_A_NODE_EXPECT }, "any",
+	  "LIST|any", .help = "the slaves that must be there, in cable order,\nlike 3,1,4-7" },
 	{ "direction", "direction", OF_MASTER, SETTING_WORD, { RINGBUS_A_NODE_DIRECTION },
 	  "forward", "forward|reverse", "which end is served first",
 	  .words = WORDS("forward", "reverse") },
@@ -73,12 +76,25 @@ static int put_groups(struct nl_msg *attributes, const char *text, struct error 
 	return 0;
 }
 
+static int put_order(struct nl_msg *attributes, const struct setting *s, const char *text,
+		     struct error *err)
+{
+	struct slave_order order;
+
+	if (parse_order(s->name, text, &order, err))
+		return -1;
+	nla_put(attributes, *s->types, order.count * sizeof(*order.ids), order.ids);
+	return 0;
+}
+
 static int parse_value(const struct setting *s, const char *text, uint64_t *value,
 		       struct error *err)
 {
 	unsigned int index;
 
 	*value = s->kind == SETTING_CPU ? (uint32_t)-1 : 0;
+	if (s->automatic && !strcmp(text, "auto"))
+		return 0;
 	if (s->kind == SETTING_TIME)
 		return parse_time(s->name, text, value, err);
 	if (s->kind == SETTING_RATE)
@@ -102,10 +118,14 @@ int put_setting(struct nl_msg *attributes, const struct setting *setting, const 
 		return bad_usage(err, "%s is given twice", setting->name);
 	if (setting->kind == SETTING_GROUPS)
 		return put_groups(attributes, text, err);
+	if (setting->kind == SETTING_ORDER)
+		return put_order(attributes, setting, text, err);
 	if (setting->kind == SETTING_DEVICE)
 		return put_device_file(attributes, text, err);
 	if (parse_value(setting, text, &value, err))
 		return -1;
+	if (setting->automatic && !value && strcmp(text, "auto") != 0)
+		return fail_with(err, "a %s time of 0 is too short", setting->name);
 	if (setting->kind == SETTING_TIME || setting->kind == SETTING_RATE)
 		nla_put_u64(attributes, *setting->types, value);
 	else
@@ -131,12 +151,27 @@ bool setting_differs(struct nl_msg *old, struct nl_msg *attributes, int type)
 	return nla_len(was) != nla_len(is) || nla_memcmp(was, nla_data(is), nla_len(is));
 }
 
+static bool is_automatic(struct nl_msg *old, const struct setting *s)
+{
+	return s->automatic && reply_attr(old, s->automatic);
+}
+
+static bool master_setting_differs(struct nl_msg *old, struct nl_msg *attributes,
+				   const struct setting *s)
+{
+	if (is_automatic(old, s))
+		return nla_get_u64(setting_in(attributes, *s->types));
+	for (size_t i = 0; i < ARRAY_SIZE(s->types) && s->types[i]; i++)
+		if (setting_differs(old, attributes, s->types[i]))
+			return true;
+	return false;
+}
+
 bool master_settings_differ(struct nl_msg *old, struct nl_msg *attributes)
 {
 	for_each_setting(s)
-		for (size_t i = 0; i < ARRAY_SIZE(s->types) && s->types[i]; i++)
-			if (s->role == OF_MASTER && setting_differs(old, attributes, s->types[i]))
-				return true;
+		if (s->role == OF_MASTER && master_setting_differs(old, attributes, s))
+			return true;
 	return false;
 }
 
@@ -146,7 +181,9 @@ void copy_master_settings(struct nl_msg *old, struct nl_msg *attributes)
 		for (size_t i = 0; i < ARRAY_SIZE(s->types) && s->types[i]; i++) {
 			const struct nlattr *was = reply_attr(old, s->types[i]);
 
-			if (s->role == OF_MASTER && was)
+			if (is_automatic(old, s))
+				nla_put_u64(attributes, s->types[i], 0);
+			else if (s->role == OF_MASTER && was)
 				nla_put(attributes, s->types[i], nla_len(was), nla_data(was));
 		}
 	}

@@ -21,6 +21,7 @@ enum setting_kind {
 	SETTING_RATE,	/* or auto */
 	SETTING_WORD,
 	SETTING_GROUPS,
+	SETTING_ORDER,
 	SETTING_DEVICE,
 };
 
@@ -46,6 +47,7 @@ struct words {
  * @help: lines that say what it does
  * @min: of a number
  * @max: likewise
+ * @automatic: a flag by which the driver says that it chose the time, as 0 or auto asks
  * @words: in the order of its enum in linux/ringbus.h
  */
 struct setting {
@@ -59,6 +61,7 @@ struct setting {
 	const char *help;
 	unsigned int min;
 	unsigned int max;
+	int automatic;
 	struct words words;
 };
 

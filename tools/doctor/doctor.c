@@ -68,6 +68,13 @@ static void check_node(struct findings *findings, const struct node_info *node)
 		add_finding(findings, "cycle", node->name,
 			    "the cycle is too short for the largest records and the worst break",
 			    "ringctl set %s cycle %lluus", name.s, safe_us)->level = CURE_SET_UP;
+	/* How long a machine may move without commands is for its builder to say. */
+	if (node->watchdog_ns < least_watchdog_ns(node))
+		add_finding(findings, "watchdog", node->name,
+			    "a single cable fault can trip the watchdog, and stop the machine",
+			    "ringctl set %s watchdog %lluus", name.s,
+			    (unsigned long long)(least_watchdog_ns(node) + 999) / 1000)->level =
+			CURE_BY_HAND;
 }
 
 /* An imported bus is shaped on its slave. */

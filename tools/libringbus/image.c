@@ -147,14 +147,15 @@ int ringbus_state(const struct ringbus *bus, unsigned int id)
 }
 
 /* The kernel writes the other record, so a second try is needed only if a cycle came meanwhile. */
-int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t size,
-		 struct ringbus_sample *sample)
+int ringbus_read_since(const struct ringbus *bus, unsigned int id, void *data, size_t size,
+		       struct ringbus_sample *sample, uint32_t *since)
 {
 	int slot = record_slot(bus, id);
 	uint32_t sequence;
 	size_t copied;
 
 	*sample = (struct ringbus_sample){};
+	*since = 0;
 	if (slot < 0)
 		return slot;
 	do {
@@ -163,6 +164,7 @@ int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t 
 		sequence = load(&bus->inbox[slot].sequence);
 		record = &bus->inbox[slot].records[sequence & 1];
 		sample->cycle = record->serial;
+		*since = record->since ?: record->serial;
 		sample->len = __atomic_load_n(&record->len, __ATOMIC_RELAXED);
 		sample->valid = record->flags & RINGBUS_IMAGE_VALID && sample->len <= size;
 		copied = sample->valid ? sample->len : 0;
@@ -172,6 +174,14 @@ int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t 
 
 	memset((uint8_t *)data + copied, 0, size - copied);
 	return sample->len > size ? -EMSGSIZE : 0;
+}
+
+int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t size,
+		 struct ringbus_sample *sample)
+{
+	uint32_t since;
+
+	return ringbus_read_since(bus, id, data, size, sample, &since);
 }
 
 /* The writer's half of Simpson's four-slot algorithm. */

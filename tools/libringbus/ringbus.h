@@ -85,8 +85,8 @@ int ringbus_claim(struct ringbus *bus, unsigned int id);
  * @bus: the node
  * @timeout_ms: 0 to only look, -1 for no limit
  *
- * A master's cycle is signalled when its last feedback is in or it is found to
- * be lost; a slave's when its command is in. This is the one system call of a
+ * A master's cycle is signalled when its last feedback is in or is no longer
+ * waited for; a slave's when its command is in. This is the one system call of a
  * real-time loop.
  *
  * Return: how many signals there were since the last call; 0 on timeout; -EINTR;
@@ -114,18 +114,37 @@ int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t 
 		 struct ringbus_sample *sample);
 
 /**
+ * ringbus_read_since() - as ringbus_read(), and tell a new command from a repeated one. Real-time.
+ * @bus: the node
+ * @id: as for ringbus_read()
+ * @data: likewise
+ * @size: likewise
+ * @sample: likewise
+ * @since: gets the first cycle that brought this command
+ *
+ * @since changes each time the master publishes, even the same bytes. For feedback,
+ * and under a master of the first release, it is the sample's cycle.
+ *
+ * Return: as ringbus_read().
+ */
+int ringbus_read_since(const struct ringbus *bus, unsigned int id, void *data, size_t size,
+		       struct ringbus_sample *sample, uint32_t *since);
+
+/**
  * ringbus_publish() - set a claimed record for the coming cycles. Real-time.
  * @bus: the node
  * @id: as for ringbus_claim()
  * @data: the record, or NULL to make it invalid
  * @len: its length
  *
- * The record turns invalid unless it is published again within the watchdog time.
+ * The record turns invalid unless it is published again within the watchdog time,
+ * and the application then counts as restarted.
  *
  * Return: -ESTALE, once and with nothing published, if the slave has been safe,
- * rebooted or replaced since the claim or the last call. Its command stays
- * invalid until the next call, so decide first whether it may move again. On a
- * slave it means new PDO lists. -EMSGSIZE if @len is over the slave's maximum,
+ * rebooted or replaced since the claim or the last call, or if its application or
+ * this one has restarted. Its command stays invalid until the next call, so decide
+ * first whether it may move again.
+ * On a slave it means new PDO lists. -EMSGSIZE if @len is over the slave's maximum,
  * -EPERM if the record is not claimed, -ENODEV once the node has been deleted.
  */
 int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size_t len);

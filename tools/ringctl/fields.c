@@ -9,9 +9,11 @@ static const struct words topology_words = WORDS("unknown", "ring", "line", "spl
 static const struct words state_words =
 	WORDS("missing", "safe", "operational", "unsupported", "stopped", "running");
 static const struct words event_words =
-	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master");
+	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master",
+	      "lossy", "order", "application", "lapsed");
 static const struct words reason_words =
-	WORDS("protocol", "mtu", "no-device", "no-lists", "lists-refused");
+	WORDS("protocol", "mtu", "no-device", "no-lists", "lists-refused", "unexpected");
+static const struct words application_words = WORDS("none", "running", "gone");
 static const struct words bus_state_words = WORDS("waiting", "absent", "refused", "connected");
 /* In the order of enum can_state. */
 static const struct words controller_words =
@@ -31,6 +33,7 @@ static const struct field plan_fields[] = {
 	{ RINGBUS_A_PLAN_SHARED_CPU, FIELD_FLAG, "shared_cpu", NULL },
 	{ RINGBUS_A_PLAN_RTT_NS, FIELD_U64, "rtt_ns", NULL },
 	{ RINGBUS_A_PLAN_SAFE_CYCLE_NS, FIELD_U64, "safe_cycle_ns", NULL },
+	{ RINGBUS_A_PLAN_LOSSLESS_CYCLE_NS, FIELD_U64, "lossless_cycle_ns", NULL },
 	{}
 };
 
@@ -51,6 +54,9 @@ const struct field node_fields[] = {
 	{ RINGBUS_A_NODE_DUPLICATE_ID, FIELD_U32, "duplicate_id", NULL },
 	{ RINGBUS_A_NODE_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
 	{ RINGBUS_A_NODE_DEVICE, FIELD_NEST, "device", device_fields },
+	{ RINGBUS_A_NODE_WATCHDOG_AUTO, FIELD_FLAG, "watchdog_auto", NULL },
+	{ RINGBUS_A_NODE_LOSSY, FIELD_CABLE, "lossy", NULL },
+	{ RINGBUS_A_NODE_APPLICATION, FIELD_WORD, "application", &application_words },
 	{}
 };
 
@@ -80,6 +86,10 @@ const struct field slave_fields[] = {
 	{ RINGBUS_A_SLAVE_SIDE_B, FIELD_NEST, "side_b", port_fields },
 	{ RINGBUS_A_SLAVE_DEVICE, FIELD_NEST, "device", device_fields },
 	{ RINGBUS_A_SLAVE_REASON, FIELD_WORD, "reason", &reason_words },
+	{ RINGBUS_A_SLAVE_APPLICATION, FIELD_WORD, "application", &application_words },
+	{ RINGBUS_A_SLAVE_MTU, FIELD_U32, "mtu.bytes", NULL },
+	{ RINGBUS_A_SLAVE_MTU_NODE, FIELD_U32, "mtu.node", NULL },
+	{ RINGBUS_A_SLAVE_MTU_PORT, FIELD_STRING, "mtu.port", NULL },
 	{}
 };
 
@@ -146,6 +156,7 @@ const struct field event_fields[] = {
 	{ RINGBUS_A_EVENT_TOPOLOGY, FIELD_WORD, "topology", &topology_words },
 	{ RINGBUS_A_EVENT_LINK, FIELD_CABLE, "link", NULL },
 	{ RINGBUS_A_EVENT_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
+	{ RINGBUS_A_EVENT_APPLICATION, FIELD_WORD, "application", &application_words },
 	{}
 };
 

@@ -63,8 +63,10 @@ local TYPE_FLAGS = {
     [SLOT] = flags("flags.", 2, { { "last", 0x01, "Last" } }),
 }
 local RECORD_FLAGS = flags("record.", 2, {
-    { "feedback", 0x8000, "Feedback" }, { "valid", 0x4000, "Valid" }, { "join", 0x2000, "Join" },
-    { "news", 0x1000, "News" }, { "backlog", 0x0800, "Backlog" },
+    { "feedback", 0x8000, "Feedback" }, { "valid", 0x4000, "Valid" },
+})
+local FEEDBACK_FLAGS = flags("record.", 2, {
+    { "join", 0x2000, "Join" }, { "news", 0x1000, "News" }, { "backlog", 0x0800, "Backlog" },
 })
 local MAIL_HEAD = layout("mail.", {
     { "op", 1, "Operation", base.DEC, OPERATIONS },
@@ -80,6 +82,11 @@ local ADMISSION = layout("admission.", {
     { "boot_id", 4, "Boot ID", base.HEX }, { "nonce", 4, "Nonce" }, { "cycle", 4, "Latest cycle" },
     { "features", 4, "Features", base.HEX },
 })
+local APPLICATION = layout("application.", {
+    { "restart", 4, "Restart to acknowledge" },
+    { "state", 1, "Application", base.DEC, { [0] = "none", "running", "gone" } },
+})
+local RESTART_ACK = layout("ack.", { { "restart", 4, "Restart" }, { "cycle", 4, "Voided in" } })
 local NONCE = layout("download.", { { "nonce", 4, "Nonce" } })
 local LISTS = layout("lists.", {
     { "vendor_id", 4, "Vendor ID", base.HEX }, { "product_code", 4, "Product code", base.HEX },
@@ -130,6 +137,8 @@ local PIECE = layout("piece.", {
 number("item.kind", 1, "Kind", base.DEC,
        { [0] = "frame", "sent", "failed", "expired", "stale", "overflow", "skipped" }, 0x0f)
 number("record.id", 2, "Slave")
+fields["identity.mtu_port"] = ProtoField.stringz("ringbus.identity.mtu_port", "Port of that MTU")
+number("record.mark", 2, "Mark", base.DEC, nil, 0x3800)
 number("record.len", 2, "Length", base.DEC, nil, 0x07ff)
 number("group_start", 2, "A group starts at")
 number("group_end", 2, "A group ends at")
@@ -262,6 +271,11 @@ local function add_records(tree, body, header)
 
         subtree:add(fields["record.id"], id)
         add_flags(subtree, RECORD_FLAGS, bits)
+        if is_feedback then
+            add_flags(subtree, FEEDBACK_FLAGS, bits)
+        else
+            subtree:add(fields["record.mark"], bits)
+        end
         subtree:add(fields["record.len"], bits)
         if header.type == CAN then
             add_can_record(subtree, record, is_feedback)
@@ -303,8 +317,14 @@ end
 local function add_reply(tree, body, operation)
     if operation == "identify" or operation == "admit" then
         body.members(tree, IDENTITY)
+        if body.left() >= 16 then
+            tree:add(fields["identity.mtu_port"], body.take(16))
+        end
     elseif operation == "counters" then
         add_counters(tree, body)
+        if body.left() >= 5 then
+            body.members(tree, APPLICATION)
+        end
     elseif operation == "upload" then
         add_lists(tree, body)
     elseif operation == "buses" then
@@ -324,6 +344,8 @@ local function add_mail(tree, body, header)
         add_reply(tree, body, operation)
     elseif not is_reply and operation == "admit" then
         body.members(tree, ADMISSION)
+    elseif not is_reply and operation == "counters" and body.left() >= 8 then
+        body.members(tree, RESTART_ACK)
     elseif not is_reply and operation == "download" then
         body.members(tree, NONCE)
         add_lists(tree, body)

@@ -44,6 +44,14 @@ enum ringbus_reason {
 	RINGBUS_REASON_NO_DEVICE,
 	RINGBUS_REASON_NO_LISTS,
 	RINGBUS_REASON_LISTS_REFUSED,
+	RINGBUS_REASON_UNEXPECTED,
+};
+
+/* Of the application that claimed a record. One that is gone has ended, or publishes no more. */
+enum ringbus_application {
+	RINGBUS_APPLICATION_NONE,
+	RINGBUS_APPLICATION_RUNNING,
+	RINGBUS_APPLICATION_GONE,
 };
 
 enum ringbus_topology {
@@ -90,6 +98,10 @@ enum ringbus_event {
 	RINGBUS_EVENT_REBOOTED,
 	RINGBUS_EVENT_DUPLICATE_ID,
 	RINGBUS_EVENT_SECOND_MASTER,
+	RINGBUS_EVENT_LOSSY,
+	RINGBUS_EVENT_ORDER,
+	RINGBUS_EVENT_APPLICATION,
+	RINGBUS_EVENT_LAPSED,
 };
 
 enum {
@@ -149,6 +161,10 @@ enum {
 	RINGBUS_A_NODE_FOREIGN_ETHERTYPE,
 	RINGBUS_A_NODE_SLOW_TAPPED,
 	RINGBUS_A_NODE_SLOW_SHARED,
+	RINGBUS_A_NODE_WATCHDOG_AUTO,
+	RINGBUS_A_NODE_EXPECT,
+	RINGBUS_A_NODE_LOSSY,
+	RINGBUS_A_NODE_APPLICATION,
 
 	__RINGBUS_A_NODE_MAX,
 	RINGBUS_A_NODE_MAX = (__RINGBUS_A_NODE_MAX - 1)
@@ -170,6 +186,7 @@ enum {
 	RINGBUS_A_PLAN_SHARED_CPU,
 	RINGBUS_A_PLAN_RTT_NS,
 	RINGBUS_A_PLAN_SAFE_CYCLE_NS,
+	RINGBUS_A_PLAN_LOSSLESS_CYCLE_NS,
 
 	__RINGBUS_A_PLAN_MAX,
 	RINGBUS_A_PLAN_MAX = (__RINGBUS_A_PLAN_MAX - 1)
@@ -193,6 +210,10 @@ enum {
 	RINGBUS_A_SLAVE_SIDE_B,
 	RINGBUS_A_SLAVE_DEVICE,
 	RINGBUS_A_SLAVE_REASON,
+	RINGBUS_A_SLAVE_APPLICATION,
+	RINGBUS_A_SLAVE_MTU,
+	RINGBUS_A_SLAVE_MTU_NODE,
+	RINGBUS_A_SLAVE_MTU_PORT,
 
 	__RINGBUS_A_SLAVE_MAX,
 	RINGBUS_A_SLAVE_MAX = (__RINGBUS_A_SLAVE_MAX - 1)
@@ -295,6 +316,7 @@ enum {
 	RINGBUS_A_EVENT_TOPOLOGY,
 	RINGBUS_A_EVENT_LINK,
 	RINGBUS_A_EVENT_SECOND_MASTER,
+	RINGBUS_A_EVENT_APPLICATION,
 
 	__RINGBUS_A_EVENT_MAX,
 	RINGBUS_A_EVENT_MAX = (__RINGBUS_A_EVENT_MAX - 1)
@@ -414,7 +436,9 @@ struct ringbus_rtt_bucket {
  * @epoch: in an outbox, the epoch that the application saw in the inbox
  * @len: bytes used in @data
  * @flags: RINGBUS_IMAGE_VALID
- * @reserved: zero
+ * @reserved: in an outbox, zero
+ * @since: in the inbox, the first cycle that brought this very command; if that
+ *	is not known, and for feedback, @serial
  * @data: the application's bytes
  */
 struct ringbus_image_record {
@@ -422,7 +446,10 @@ struct ringbus_image_record {
 	__u32 epoch;
 	__u16 len;
 	__u16 flags;
-	__u32 reserved;
+	union {
+		__u32 reserved;
+		__u32 since;
+	};
 	__u8 data[RINGBUS_RECORD_MAX];
 };
 

@@ -28,7 +28,10 @@ definitions:
     entries: [missing, safe, operational, unsupported, stopped, running]
   - name: reason
     type: enum
-    entries: [protocol, mtu, no-device, no-lists, lists-refused]
+    entries: [protocol, mtu, no-device, no-lists, lists-refused, unexpected]
+  - name: application
+    type: enum
+    entries: [none, running, gone]
   - name: topology
     type: enum
     entries: [unknown, ring, line, split]
@@ -49,7 +52,8 @@ definitions:
     entries: [waiting, absent, refused, connected]
   - name: event
     type: enum
-    entries: [state, topology, break, healed, rebooted, duplicate-id, second-master]
+    entries: [state, topology, break, healed, rebooted, duplicate-id, second-master, lossy,
+      order, application, lapsed]
 
 attribute-sets:
   - name: node
@@ -86,7 +90,8 @@ attribute-sets:
         doc: The cycle time, from 50 us to 1 s.
         type: u64
       - name: watchdog-ns
-        doc: The watchdog time, from two cycles to 60 s.
+        doc: The watchdog time, from two cycles to 60 s. In a request, 0 makes it follow the
+          cycle, as it does at first.
         type: u64
       - name: direction
         type: u32
@@ -175,6 +180,21 @@ attribute-sets:
       - name: slow-shared
         doc: Likewise.
         type: flag
+      - name: watchdog-auto
+        doc: The watchdog time is 100 ms, or eight cycles if that is longer.
+        type: flag
+      - name: expect
+        doc: The slaves that must be there, in cable order; empty for any.
+        type: binary
+        sub-type: u16
+      - name: lossy
+        doc: The cable that is held out for losing frames.
+        type: nest
+        nested-attributes: link
+      - name: application
+        doc: On a slave, the state of the one that claimed its feedback.
+        type: u32
+        enum: application
   - name: link
     attributes:
       - name: from
@@ -204,6 +224,9 @@ attribute-sets:
         type: u64
       - name: safe-cycle-ns
         doc: The shortest cycle for the largest records and the worst single break.
+        type: u64
+      - name: lossless-cycle-ns
+        doc: The shortest cycle that no single fault loses. Absent unless the ring is whole.
         type: u64
   - name: slave
     attributes:
@@ -260,6 +283,19 @@ attribute-sets:
         doc: Why it is unsupported.
         type: u32
         enum: reason
+      - name: application
+        doc: The state of the one that claimed its feedback, if the slave tells it.
+        type: u32
+        enum: application
+      - name: mtu
+        doc: With the reason mtu, the smallest on the ring.
+        type: u32
+      - name: mtu-node
+        doc: The ID of the node that has it.
+        type: u32
+      - name: mtu-port
+        doc: The name of the port, if that node tells it.
+        type: string
   - name: port
     attributes:
       - name: pad
@@ -443,7 +479,7 @@ attribute-sets:
         doc: The node's latest cycle.
         type: u32
       - name: id
-        doc: With state, rebooted and duplicate-id. 0 is the master.
+        doc: With state, rebooted, duplicate-id, order, application and lapsed. 0 is the master.
         type: u32
       - name: state
         type: u32
@@ -452,11 +488,14 @@ attribute-sets:
         type: u32
         enum: topology
       - name: link
-        doc: With break and healed.
+        doc: With break, healed and lossy.
         type: nest
         nested-attributes: link
       - name: second-master
         type: string
+      - name: application
+        type: u32
+        enum: application
   - name: device
     attributes:
       - name: vendor-id
@@ -582,14 +621,14 @@ operations:
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
             plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
-            slow-tapped, slow-shared]
+            slow-tapped, slow-shared, watchdog-auto, expect, lossy, application]
       dump:
         reply:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
             plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
-            slow-tapped, slow-shared]
+            slow-tapped, slow-shared, watchdog-auto, expect, lossy, application]
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node
@@ -598,7 +637,7 @@ operations:
         request:
           attributes: [ifindex, id, ethertype, command-max, feedback-max, cycle-ns, watchdog-ns,
             direction, take, priority, cpu, link-rate-bps, grouping, group-count, group-list,
-            group-form, device, lists-tag]
+            group-form, device, lists-tag, expect]
     - name: scan
       doc: Find the slaves, and wait for the result.
       attribute-set: node
@@ -628,7 +667,8 @@ operations:
           attributes: [ifindex]
         reply:
           attributes: [ifindex, id, state, position, reachable, boot-id, command-max, feedback-max,
-            lost, late, duplicate, restarts, side-a, side-b, device, reason]
+            lost, late, duplicate, restarts, side-a, side-b, device, reason, application, mtu,
+            mtu-node, mtu-port]
     - name: group-get
       doc: List a master's groups in cable order.
       attribute-set: group
@@ -672,7 +712,8 @@ operations:
       doc: Something has changed.
       attribute-set: event
       event:
-        attributes: [ifindex, ifname, type, cycle, id, state, topology, link, second-master]
+        attributes: [ifindex, ifname, type, cycle, id, state, topology, link, second-master,
+          application]
       mcgrp: events
     - name: lists-set
       doc: Give a master PDO lists, in place of any for the same devices. With no device,

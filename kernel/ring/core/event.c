@@ -47,15 +47,28 @@ static void event_send(struct ringbus_node *node, struct sk_buff *skb)
 	genlmsg_multicast_netns(ringbus_event_family, dev_net(node->dev), skb, 0, 0, GFP_ATOMIC);
 }
 
-void ringbus_event_state(struct ringbus_node *node, unsigned int id, enum ringbus_state state)
+static void event_of_node(struct ringbus_node *node, enum ringbus_event event, unsigned int id,
+			  int type, u32 value)
 {
-	struct sk_buff *skb = event_new(node, RINGBUS_EVENT_STATE);
+	struct sk_buff *skb = event_new(node, event);
 
 	if (!skb)
 		return;
 	nla_put_u32(skb, RINGBUS_A_EVENT_ID, id);
-	nla_put_u32(skb, RINGBUS_A_EVENT_STATE, state);
+	nla_put_u32(skb, type, value);
 	event_send(node, skb);
+}
+
+void ringbus_event_state(struct ringbus_node *node, unsigned int id, enum ringbus_state state)
+{
+	event_of_node(node, RINGBUS_EVENT_STATE, id, RINGBUS_A_EVENT_STATE, state);
+}
+
+void ringbus_event_application(struct ringbus_node *node, unsigned int id,
+			       enum ringbus_application application)
+{
+	event_of_node(node, RINGBUS_EVENT_APPLICATION, id, RINGBUS_A_EVENT_APPLICATION,
+		      application);
 }
 
 static void event_u32(struct ringbus_node *node, enum ringbus_event event, int type, u32 value)

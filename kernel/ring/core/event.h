@@ -18,6 +18,8 @@ void ringbus_event_slave(struct ringbus_node *node, enum ringbus_event event, un
 void ringbus_event_topology(struct ringbus_node *node, enum ringbus_topology topology);
 void ringbus_event_cable(struct ringbus_node *node, enum ringbus_event event,
 			 const struct ringbus_cable *cable);
+void ringbus_event_application(struct ringbus_node *node, unsigned int id,
+			       enum ringbus_application application);
 void ringbus_event_second_master(struct ringbus_node *node, const char *name);
 
 #endif

@@ -41,6 +41,7 @@ void ringbus_inbox_invalidate(struct ringbus_inbox_slot *slot)
 		return;
 	next = ringbus_inbox_begin(slot);
 	next->serial = last->serial;
+	next->since = last->serial;
 	next->flags = 0;
 	next->len = min_t(u16, last->len, RINGBUS_RECORD_MAX);
 	memset(next->data, 0, next->len);

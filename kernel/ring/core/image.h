@@ -8,6 +8,9 @@
 
 #include "common/frame.h"
 
+struct ringbus_node;
+struct ringbus_source;
+
 /**
  * struct ringbus_image - the part of a node that applications see
  * @ref: held by the node and by each file, which can outlive it
@@ -17,6 +20,7 @@
  * @ticks: counts the times that applications were woken
  * @wait: where they sleep
  * @inbox: written under the node's lock, and mapped read-only
+ * @application_changed: the role's; called under the node's lock
  * @sources: what the node sends, by slot; its role owns them
  */
 struct ringbus_image {
@@ -27,6 +31,7 @@ struct ringbus_image {
 	unsigned int ticks;
 	wait_queue_head_t wait;
 	struct ringbus_inbox_slot *inbox;
+	void (*application_changed)(struct ringbus_node *node, struct ringbus_source *source);
 	struct ringbus_source *sources[];
 };
 
@@ -72,11 +77,13 @@ static inline void ringbus_inbox_commit(struct ringbus_inbox_slot *slot)
 
 /* An invalid record carries no data. @from is within RINGBUS_RECORD_MAX. */
 static __always_inline void ringbus_inbox_store(struct ringbus_inbox_slot *slot,
-						const struct ringbus_record *from, u32 cycle)
+						const struct ringbus_record *from, u32 cycle,
+						u32 since)
 {
 	struct ringbus_image_record *to = ringbus_inbox_begin(slot);
 
 	to->serial = cycle;
+	to->since = since;
 	if (likely(from->flags & RINGBUS_R_VALID)) {
 		to->flags = RINGBUS_IMAGE_VALID;
 		to->len = from->len;

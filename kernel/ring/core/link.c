@@ -18,7 +18,8 @@ void ringbus_link_count_gap(struct ringbus_port *port, u16 seq)
 {
 	s16 ahead = seq - port->rx_seq;
 
-	if (!port->counters[RINGBUS_C_FRAMES]++ || ahead > GAP_MAX || ahead <= -WINDOW) {
+	/* A node that has been made anew counts from 0. */
+	if (!port->counters[RINGBUS_C_FRAMES]++ || !seq || ahead > GAP_MAX || ahead <= -WINDOW) {
 		port->rx_seq = seq;
 		port->rx_missing = 0;
 		return;

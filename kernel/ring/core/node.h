@@ -24,7 +24,7 @@
  * @rx_missing: bit n is set if @rx_seq - n has not come
  * @unanswered: hellos sent since the last answer
  * @alive: the neighbour is taken to hear us, and we it
- * @news: an error was counted that the master has not fetched
+ * @news: there is an error or a change that the master has not fetched
  * @carrier_downs: the device's count of carrier losses when last looked at
  * @request: the last discovery request received, to stop one that circles
  * @rate_bps: from ethtool; 0 if unknown

@@ -9,6 +9,17 @@
 #define MACSEC_OVERHEAD	32
 #define WAITING_MAX	1024
 
+/* The name of the port with the smaller MTU, or "" if there is no port. */
+const char *ringbus_ports_narrowest(const struct ringbus_node *node)
+{
+	const struct net_device *a = node->ports[RINGBUS_PORT_A].dev;
+	const struct net_device *b = node->ports[RINGBUS_PORT_B].dev;
+
+	if (a && (!b || READ_ONCE(a->mtu) <= READ_ONCE(b->mtu)))
+		return a->name;
+	return b ? b->name : "";
+}
+
 unsigned int ringbus_ports_mtu(const struct ringbus_node *node)
 {
 	unsigned int side, mtu = RINGBUS_MTU_MAX;

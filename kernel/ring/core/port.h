@@ -4,6 +4,7 @@
 
 #include "core/node.h"
 
+const char *ringbus_ports_narrowest(const struct ringbus_node *node);
 unsigned int ringbus_ports_mtu(const struct ringbus_node *node);
 void ringbus_port_read_rate(struct ringbus_port *port);
 void ringbus_port_leave(struct ringbus_port *port, struct sk_buff *skb);

@@ -13,7 +13,12 @@ void ringbus_source_init(struct ringbus_source *source, struct ringbus_image *im
 
 	image->sources[index] = source;
 	/* A random epoch makes stray writes to an outbox read as invalid. */
-	*source = (struct ringbus_source){ .slot = slot, .epoch = get_random_u32() };
+	*source = (struct ringbus_source){
+		.epoch = get_random_u32(),
+		.mark = RINGBUS_R_MARK,
+		.slot = slot,
+		.image = image,
+	};
 	slot->epoch = source->epoch;
 }
 
@@ -25,6 +30,29 @@ void ringbus_source_set(struct ringbus_source *source, u8 *value, u16 len)
 	source->value_len = len;
 }
 
+static void next_mark(struct ringbus_source *source)
+{
+	const u16 step = RINGBUS_R_LEN + 1;
+
+	source->mark = source->mark == RINGBUS_R_MARK ? step : source->mark + step;
+}
+
+static void set_application(struct ringbus_source *source, enum ringbus_application application)
+{
+	if (application == source->application)
+		return;
+	source->application = application;
+	source->image->application_changed(source->image->node, source);
+}
+
+/* As ringbus_source_set(), for a user who writes the record in place of an application. */
+void ringbus_source_write(struct ringbus_source *source, u8 *value, u16 len)
+{
+	ringbus_source_set(source, value, len);
+	next_mark(source);
+	set_application(source, RINGBUS_APPLICATION_NONE);
+}
+
 /* No earlier value may come back when the application ends, so it goes now. */
 void ringbus_source_connect(struct ringbus_source *source, struct ringbus_outbox *outbox)
 {
@@ -33,6 +61,7 @@ void ringbus_source_connect(struct ringbus_source *source, struct ringbus_outbox
 	source->serial = 0;
 	source->looked_ns = ktime_get_ns();
 	source->published_ns = source->looked_ns;
+	set_application(source, outbox ? RINGBUS_APPLICATION_RUNNING : RINGBUS_APPLICATION_GONE);
 }
 
 /* Nothing written so far is to be sent any more. */
@@ -66,16 +95,25 @@ const struct ringbus_image_record *ringbus_source_published(struct ringbus_sourc
 							    u64 now_ns, u64 watchdog_ns)
 {
 	const struct ringbus_image_record *record = latest(source->outbox);
+	bool in_force = READ_ONCE(record->epoch) == source->epoch;
 	u32 serial = READ_ONCE(record->serial);
 
 	if (serial != source->serial) {
 		source->serial = serial;
 		source->published_ns = source->looked_ns;
+		source->alive_ns = source->looked_ns;
+		next_mark(source);
+		if (in_force)
+			set_application(source, RINGBUS_APPLICATION_RUNNING);
 	}
+	/* It need not publish while no cycles run, or while it decides about a restart. */
+	if (!in_force || now_ns >= source->looked_ns + watchdog_ns)
+		source->alive_ns = now_ns;
 	source->looked_ns = now_ns;
+	if (unlikely(now_ns >= source->alive_ns + watchdog_ns))
+		set_application(source, RINGBUS_APPLICATION_GONE);
 
-	if (READ_ONCE(record->epoch) != source->epoch ||
-	    READ_ONCE(record->flags) != RINGBUS_IMAGE_VALID)
+	if (!in_force || READ_ONCE(record->flags) != RINGBUS_IMAGE_VALID)
 		return NULL;
 	if (source->published_ns && now_ns < source->published_ns + watchdog_ns)
 		return record;

@@ -13,7 +13,11 @@
  * @serial: of the published record last seen
  * @looked_ns: when @outbox was last looked at
  * @published_ns: the earliest time at which that record can have been published
+ * @alive_ns: since when the application has had to publish, and has not
+ * @application: the state of the one that last claimed it
+ * @mark: RINGBUS_R_MARK for the present record; never 0
  * @slot: where applications learn @epoch
+ * @image: which has that slot
  *
  * The node's lock guards all of it.
  */
@@ -25,12 +29,17 @@ struct ringbus_source {
 	u32 serial;
 	u64 looked_ns;
 	u64 published_ns;
+	u64 alive_ns;
+	enum ringbus_application application;
+	u16 mark;
 	struct ringbus_inbox_slot *slot;
+	struct ringbus_image *image;
 };
 
 void ringbus_source_init(struct ringbus_source *source, struct ringbus_image *image,
 			 unsigned int index);
 void ringbus_source_set(struct ringbus_source *source, u8 *value, u16 len);
+void ringbus_source_write(struct ringbus_source *source, u8 *value, u16 len);
 void ringbus_source_connect(struct ringbus_source *source, struct ringbus_outbox *outbox);
 void ringbus_source_void(struct ringbus_source *source, bool keep_value);
 const struct ringbus_image_record *ringbus_source_published(struct ringbus_source *source,

@@ -6,28 +6,31 @@
 #include "master/cycle_layout.h"
 #include "master/ether/grant.h"
 
-#define RETRIES_MAX		2
 /* Time for a survey to find another way to a slave that one arm has lost. */
 #define OUT_OF_REACH_NS		(50 * NSEC_PER_MSEC)
 #define OUT_OF_REACH_CYCLES	50
 
-static __always_inline u8 *write_command(struct ringbus_master *master, unsigned int index,
-					 u8 *to, bool tail)
+static __always_inline u8 *write_command(struct ringbus_master *master,
+					 const struct ringbus_served *served, u8 *to, bool tail)
 {
-	const struct ringbus_served *served = &master->served[index];
 	struct ringbus_peer *peer = served->peer;
 	struct ringbus_record command = { .id = peer->id };
 
 	ringbus_source_fetch(&peer->command, &command, served->command_max, master->started_ns,
 			     master->settings.watchdog_ns);
+	if (command.flags)
+		command.flags |= peer->command.mark & served->mark_mask;
 	peer->command_len = command.len;
 	master->cycle_bytes += command.len;
 	return ringbus_write_record(to, tail, &command);
 }
 
-static noinline u8 *write_commands(struct ringbus_master *master, unsigned int first,
-				   unsigned int end, u8 *to, bool tail)
+static noinline u8 *write_commands(struct ringbus_master *master,
+				   const struct ringbus_served *first, unsigned int count, u8 *to,
+				   bool tail)
 {
+	const struct ringbus_served *end = first + count;
+
 	while (tail && end > first)
 		to = write_command(master, --end, to, true);
 	while (first < end)
@@ -35,7 +38,9 @@ static noinline u8 *write_commands(struct ringbus_master *master, unsigned int f
 	return to;
 }
 
-static void send_frame(struct ringbus_master *master, const struct ringbus_layout_frame *frame,
+static void send_frame(struct ringbus_master *master, const struct ringbus_layout *layout,
+		       const struct ringbus_layout_frame *frame,
+		       const struct ringbus_served *served, u16 generation,
 		       struct ringbus_deferred *later)
 {
 	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
@@ -58,10 +63,10 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	hdr->flags = cpu_to_be16(tail ? RINGBUS_F_TAKE_TAIL : 0);
 	hdr->session = master->session;
 	hdr->cycle = cpu_to_be32(master->cycle);
-	hdr->generation = cpu_to_be16(master->generation);
+	hdr->generation = cpu_to_be16(generation);
 	hdr->watchdog_us = cpu_to_be32(div_u64(master->settings.watchdog_ns, NSEC_PER_USEC));
-	end = ringbus_layout_write_prefix(&master->layout, frame, hdr);
-	end = write_commands(master, frame->first, frame->first + frame->count, end, tail);
+	end = ringbus_layout_write_prefix(layout, frame, hdr);
+	end = write_commands(master, served + frame->first, frame->count, end, tail);
 	skb_put(skb, end - skb_tail_pointer(skb));
 	hdr->length = cpu_to_be16(skb->len - ETH_HLEN);
 
@@ -69,17 +74,33 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	ringbus_send(later, port, skb);
 }
 
-static void send_frames(struct ringbus_master *master, struct ringbus_deferred *later)
+void ringbus_cycle_send(struct ringbus_master *master, const struct ringbus_layout *layout,
+			const struct ringbus_served *served, u16 generation,
+			struct ringbus_deferred *later)
 {
 	unsigned int i;
 
-	master->round_awaited = master->roster.closed && master->layout.frame_count;
-	for (i = 0; i < master->layout.frame_count; i++)
-		send_frame(master, &master->layout.frames[i], later);
-	for (i = 0; i < master->group_count; i++) {
-		master->groups[i].pending = master->groups[i].count;
-		master->groups[i].cycles++;
-	}
+	for (i = 0; i < layout->frame_count; i++)
+		send_frame(master, layout, &layout->frames[i], served, generation, later);
+}
+
+static bool is_unanswered(const struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	return peer->expected && peer->answered != master->cycle;
+}
+
+/* Wake the applications, once a cycle. Feedback that has not come by now reads as invalid. */
+void ringbus_cycle_signal(struct ringbus_master *master, struct ringbus_deferred *later)
+{
+	unsigned int id;
+
+	if (master->signalled)
+		return;
+	master->signalled = true;
+	for (id = 1; unlikely(master->pending) && id <= RINGBUS_ID_MAX; id++)
+		if (is_unanswered(master, &master->peers[id]))
+			ringbus_inbox_invalidate(&master->inbox[id]);
+	later->wake = ringbus_image_tick(master->node->image);
 }
 
 static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 now_ns)
@@ -89,12 +110,21 @@ static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 n
 
 	trace_ringbus_miss(master->node, master->cycle, peer->id);
 	peer->stats.lost++;
-	ringbus_inbox_invalidate(&master->inbox[peer->id]);
 
 	if (!peer->reachable)
 		limit_ns = min(limit_ns / 2, grace_ns);
 	if (peer->setup == RINGBUS_SETUP_ADMITTED && now_ns - peer->heard_ns >= limit_ns)
 		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
+}
+
+static bool has_lost(const struct ringbus_master *master, const struct ringbus_group *group)
+{
+	unsigned int i;
+
+	for (i = group->first; i < group->first + group->count; i++)
+		if (is_unanswered(master, &master->peers[master->roster.members[i].id]))
+			return true;
+	return false;
 }
 
 /* Close a cycle that is lost. Returns whether a slave was silent that should be in reach. */
@@ -104,67 +134,64 @@ static bool judge_lost(struct ringbus_master *master, struct ringbus_deferred *l
 	bool silence = false;
 	unsigned int i;
 
+	ringbus_cycle_signal(master, later);
 	master->node->stats.lost_cycles++;
 	for (i = 0; i < master->group_count; i++)
-		master->groups[i].lost_cycles += !!master->groups[i].pending;
+		master->groups[i].lost_cycles += has_lost(master, &master->groups[i]);
 	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
 		struct ringbus_peer *peer = &master->peers[i];
 
-		if (!peer->expected || peer->answered == master->cycle)
+		if (!is_unanswered(master, peer))
 			continue;
 		silence |= peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
 		miss(master, peer, now_ns);
 	}
-	later->wake = ringbus_image_tick(master->node->image);
 	return silence;
 }
 
-void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_deferred *later)
+static void send_first_try(struct ringbus_master *master, struct ringbus_deferred *later)
 {
-	bool silence = false;
-
-	lockdep_assert_held(&master->node->lock);
-
-	if (master->started_ns && (master->pending || !master->expected))
-		silence = judge_lost(master, later);
-	/* A shared frame crosses links that no feedback does. */
-	silence |= master->round_awaited;
-	ringbus_survey_check_ports(master);
-	if (master->stale_layout)
-		ringbus_layout_cycles(master);
+	unsigned int i;
 
 	master->node->stats.cycles++;
 	master->cycle++;
 	master->pending = master->expected;
+	master->absent = master->expected - master->layout.count;
+	master->signalled = false;
+	master->round_awaited = master->roster.closed && master->layout.frame_count;
 	master->cycle_bytes = 0;
-	master->retries = 0;
 	master->started_ns = ktime_get_ns();
-	send_frames(master, later);
+	if (likely(!ringbus_recovery_begin_cycle(master, later)))
+		ringbus_cycle_send(master, &master->layout, master->served, master->generation,
+				   later);
+	for (i = 0; i < master->group_count; i++) {
+		master->groups[i].pending = master->groups[i].count;
+		master->groups[i].cycles++;
+	}
+}
+
+void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_deferred *later)
+{
+	bool whole = !ringbus_cycle_awaits(master), silence;
+
+	lockdep_assert_held(&master->node->lock);
+
+	/* A shared frame crosses links that no feedback does. */
+	silence = master->round_awaited;
+	silence |= ringbus_recovery_end_cycle(master);
+	if (master->started_ns && (master->pending || !master->expected))
+		silence |= judge_lost(master, later);
+	silence |= ringbus_lossy_tick(master) && master->recovery.roomy;
+	ringbus_survey_check_ports(master);
+	if (master->stale_layout)
+		ringbus_layout_cycles(master);
+	send_first_try(master, later);
 
 	/* These follow the cycle's frames, so they never delay one on a link. */
 	ringbus_can_records_send(master, later);
-	ringbus_survey_tick(master, silence, later);
+	ringbus_survey_tick(master, whole, silence, later);
 	ringbus_mailbox_run(master, master->started_ns, later);
 	ringbus_grant_tick(master, later);
-}
-
-/* A break has been found, so the slaves behind it may yet be served in this cycle. */
-void ringbus_cycle_request_retry(struct ringbus_master *master)
-{
-	if (!master->running || !master->pending || master->retries >= RETRIES_MAX)
-		return;
-	WRITE_ONCE(master->retry, true);
-	wake_up_process(master->thread);
-}
-
-void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_deferred *later)
-{
-	if (!master->pending)
-		return;
-	master->retries++;
-	ringbus_survey_check_ports(master);
-	ringbus_layout_retry(master);
-	send_frames(master, later);
 }
 
 static noinline void take_news(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -215,12 +242,12 @@ static enum ringbus_verdict receive_late(struct ringbus_master *master,
 
 		if (!peer || record.flags & RINGBUS_R_JOIN)
 			continue;
-		if (peer->answered == be32_to_cpu(hdr->cycle)) {
-			peer->stats.duplicate++;
-			verdict = RINGBUS_DROP_DUPLICATE;
-		} else {
+		if (peer->answered != be32_to_cpu(hdr->cycle)) {
 			peer->stats.late++;
 			heard(master, peer, record.flags);
+		} else if (peer->generation == be16_to_cpu(hdr->generation)) {
+			peer->stats.duplicate++;
+			verdict = RINGBUS_DROP_DUPLICATE;
 		}
 	}
 	return verdict;
@@ -234,7 +261,7 @@ static void complete_group(struct ringbus_group *group, u32 rtt_ns)
 
 /* @fresh records of the group of @last have just been stored. */
 static void account(struct ringbus_master *master, const struct ringbus_peer *last,
-		    unsigned int fresh, struct ringbus_deferred *later)
+		    unsigned int fresh)
 {
 	u32 rtt_ns = min_t(u64, ktime_get_ns() - master->started_ns, U32_MAX);
 	struct ringbus_group *group = &master->groups[last->group];
@@ -248,9 +275,8 @@ static void account(struct ringbus_master *master, const struct ringbus_peer *la
 	if (master->pending)
 		return;
 	ringbus_histogram_add(&master->rtt, rtt_ns);
-	ringbus_tuner_sample(master, rtt_ns);
-	ringbus_grant_ether(master, later);
-	later->wake = ringbus_image_tick(master->node->image);
+	if (likely(!master->recovery.tries))
+		ringbus_tuner_sample(master, rtt_ns);
 }
 
 static noinline enum ringbus_verdict receive_current(struct ringbus_master *master,
@@ -277,10 +303,12 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 			}
 		} else if (unlikely(record.flags & RINGBUS_R_JOIN)) {
 			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_SAFE);
+			master->absent++;
 		} else if (unlikely(record.len > peer->feedback_max)) {
 			verdict = RINGBUS_DROP_MALFORMED;
 		} else {
-			ringbus_inbox_store(peer->command.slot, &record, master->cycle);
+			ringbus_inbox_store(peer->command.slot, &record, master->cycle,
+					    master->cycle);
 			peer->answered = master->cycle;
 			peer->generation = generation;
 			peer->feedback_len = record.len;
@@ -291,7 +319,12 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 		}
 	}
 	if (last)
-		account(master, last, fresh, later);
+		account(master, last, fresh);
+	if (!ringbus_cycle_awaits(master)) {
+		ringbus_recovery_disarm(&master->recovery);
+		ringbus_grant_ether(master, later);
+		ringbus_cycle_signal(master, later);
+	}
 	return verdict;
 }
 

@@ -5,8 +5,10 @@
 #include "master/master.h"
 
 void ringbus_cycle_begin(struct ringbus_master *master, struct ringbus_deferred *later);
-void ringbus_cycle_retry(struct ringbus_master *master, struct ringbus_deferred *later);
-void ringbus_cycle_request_retry(struct ringbus_master *master);
+void ringbus_cycle_send(struct ringbus_master *master, const struct ringbus_layout *layout,
+			const struct ringbus_served *served, u16 generation,
+			struct ringbus_deferred *later);
+void ringbus_cycle_signal(struct ringbus_master *master, struct ringbus_deferred *later);
 enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 					   struct ringbus_deferred *later);
 

@@ -10,18 +10,29 @@ static bool takes_part(const struct ringbus_master *master, const struct ringbus
 	return peer->setup >= (master->running ? RINGBUS_SETUP_ADMITTED : RINGBUS_SETUP_IDENTIFIED);
 }
 
-/* Frames pass every slave in reach, whether or not it takes part. */
-unsigned int ringbus_cycle_mtu(struct ringbus_master *master)
+/* The slave in reach with the smallest MTU; NULL if the master's own is as small. */
+const struct ringbus_peer *ringbus_narrowest_peer(struct ringbus_master *master)
 {
 	unsigned int position, mtu = ringbus_ports_mtu(master->node);
+	const struct ringbus_peer *narrowest = NULL;
 
 	for (position = 0; position < master->cabling.count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
-		if (peer->reachable && peer->identified)
-			mtu = min_t(unsigned int, mtu, peer->mtu);
+		if (peer->reachable && peer->identified && peer->mtu < mtu) {
+			narrowest = peer;
+			mtu = peer->mtu;
+		}
 	}
-	return mtu;
+	return narrowest;
+}
+
+/* Frames pass every slave in reach, whether or not it takes part. */
+unsigned int ringbus_cycle_mtu(struct ringbus_master *master)
+{
+	const struct ringbus_peer *narrowest = ringbus_narrowest_peer(master);
+
+	return narrowest ? narrowest->mtu : ringbus_ports_mtu(master->node);
 }
 
 static bool all_offer(struct ringbus_master *master, u32 feature)
@@ -66,7 +77,8 @@ static void label_groups(struct ringbus_master *master, struct ringbus_roster *r
 	}
 }
 
-static void fill_roster(struct ringbus_master *master, struct ringbus_roster *roster, bool retry)
+static void fill_roster(struct ringbus_master *master, struct ringbus_roster *roster,
+			bool unanswered)
 {
 	const struct ringbus_settings *settings = &master->settings;
 	const struct ringbus_cabling *cabling = &master->cabling;
@@ -77,6 +89,7 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	roster->reach_a = cabling->reach[RINGBUS_PORT_A];
 	roster->mtu = ringbus_cycle_mtu(master);
 	roster->closed = cabling->closed;
+	roster->any_order = all_offer(master, RINGBUS_FEATURE_ANY_ORDER);
 	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE;
 	ringbus_roster_set_form(roster, settings->grouping,
 				settings->group_form == RINGBUS_GROUP_FORM_SHARED,
@@ -86,7 +99,7 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
 		if (!peer->reachable || !takes_part(master, peer) || !fits(peer, roster->mtu) ||
-		    (retry && (!peer->expected || peer->answered == master->cycle)))
+		    (unanswered && (!peer->expected || peer->answered == master->cycle)))
 			continue;
 		roster->members[roster->count++] = (struct ringbus_member){
 			.id = peer->id,
@@ -97,35 +110,55 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 			.feedback_len = peer->feedback_len,
 		};
 	}
-	label_groups(master, roster);
 }
 
 /* What the next layout would be made from. */
 void ringbus_cycle_roster(struct ringbus_master *master, struct ringbus_roster *roster)
 {
 	fill_roster(master, roster, false);
+	label_groups(master, roster);
 }
 
-static void lay_out(struct ringbus_master *master, bool retry)
+/* The slaves in reach that still owe this cycle their feedback, in no groups. */
+void ringbus_unanswered_roster(struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	fill_roster(master, roster, true);
+}
+
+void ringbus_list_served(struct ringbus_master *master, struct ringbus_served *served,
+			 const struct ringbus_layout *layout, const struct ringbus_roster *roster)
+{
+	unsigned int i;
+
+	for (i = 0; i < layout->count; i++) {
+		const struct ringbus_member *member = &roster->members[layout->served[i]];
+		struct ringbus_peer *peer = &master->peers[member->id];
+
+		served[i].peer = peer;
+		served[i].command_max = member->command_max;
+		served[i].mark_mask = peer->features & RINGBUS_FEATURE_APPLICATION ?
+				      RINGBUS_R_MARK : 0;
+	}
+}
+
+static void lay_out(struct ringbus_master *master)
 {
 	struct ringbus_roster *roster = &master->roster;
 	unsigned int i;
 
 	lockdep_assert_held(&master->node->lock);
 
-	fill_roster(master, roster, retry);
+	ringbus_cycle_roster(master, roster);
 	ringbus_layout_build(&master->layout, roster);
+	ringbus_list_served(master, master->served, &master->layout, roster);
 	master->multicast = all_offer(master, RINGBUS_FEATURE_MULTICAST);
 	master->generation++;
-	master->stale_layout = retry;
+	master->stale_layout = false;
 
 	master->group_count = 0;
 	for (i = 0; i < roster->count; i++) {
 		const struct ringbus_member *member = &roster->members[i];
-		const struct ringbus_member *served = &roster->members[master->layout.served[i]];
 
-		master->served[i].peer = &master->peers[served->id];
-		master->served[i].command_max = served->command_max;
 		if (!i || !ringbus_same_group(roster, member - 1, member))
 			master->groups[master->group_count++] =
 				(struct ringbus_group){ .first = i };
@@ -139,7 +172,7 @@ void ringbus_layout_cycles(struct ringbus_master *master)
 {
 	unsigned int id;
 
-	lay_out(master, false);
+	lay_out(master);
 	master->expected = 0;
 	for (id = 1; id <= RINGBUS_ID_MAX && master->running; id++) {
 		struct ringbus_peer *peer = &master->peers[id];
@@ -156,12 +189,6 @@ void ringbus_layout_cycles(struct ringbus_master *master)
 	}
 	ringbus_can_records_lay_out(master);
 	wake_up(&master->progress);
-}
-
-/* Lay out what is left of this cycle. */
-void ringbus_layout_retry(struct ringbus_master *master)
-{
-	lay_out(master, true);
 }
 
 static int check_list(const struct ringbus_cabling *cabling, const u8 *group_of,

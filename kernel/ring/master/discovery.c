@@ -170,6 +170,7 @@ static int adopt(struct ringbus_master *master, bool forget, struct netlink_ext_
 	if (ports[RINGBUS_PORT_A].dev && ports[RINGBUS_PORT_B].dev && !a->ends && !b->ends)
 		cabling->meant_closed = true;
 	ringbus_survey_publish(master);
+	ringbus_announce(master);
 	return 0;
 }
 

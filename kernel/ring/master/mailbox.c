@@ -8,7 +8,8 @@
 #include "master/master.h"
 
 #define REPEAT_NS		(20 * NSEC_PER_MSEC)
-#define COUNTERS_INTERVAL_NS	(20 * NSEC_PER_MSEC)
+/* Counters tell which link loses frames, so they are wanted soon. */
+#define COUNTERS_INTERVAL_NS	(4 * NSEC_PER_MSEC)
 #define SILENCE_MAX_NS		NSEC_PER_SEC
 
 /* What the slave is to be asked, or 0. */
@@ -28,7 +29,7 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 	case RINGBUS_SETUP_IDENTIFIED:
 		return master->admitting ? RINGBUS_MAIL_ADMIT : 0;
 	case RINGBUS_SETUP_ADMITTED:
-		return master->running && peer->has_news ? RINGBUS_MAIL_COUNTERS : 0;
+		return peer->has_news ? RINGBUS_MAIL_COUNTERS : 0;
 	default:
 		return 0;
 	}
@@ -41,6 +42,7 @@ static void put_admission(struct sk_buff *skb, const struct ringbus_peer *peer, 
 	admission->boot_id = cpu_to_be32(peer->boot_id);
 	admission->nonce = cpu_to_be32(peer->nonce);
 	admission->cycle = cpu_to_be32(cycle);
+	admission->features = cpu_to_be32(peer->features & RINGBUS_FEATURE_APPLICATION);
 }
 
 static void put_download(struct sk_buff *skb, const struct ringbus_peer *peer)
@@ -72,6 +74,8 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 		put_download(skb, peer);
 	else if (mail->op == RINGBUS_MAIL_ADMIT)
 		put_admission(skb, peer, master->cycle);
+	else if (mail->op == RINGBUS_MAIL_COUNTERS && peer->features & RINGBUS_FEATURE_APPLICATION)
+		memcpy(ringbus_packet_put(skb, sizeof(peer->ack)), &peer->ack, sizeof(peer->ack));
 	ringbus_send(later, port, skb);
 }
 
@@ -89,7 +93,7 @@ static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op,
 			.side = side,
 			.sent_ns = now_ns,
 		};
-	mailbox->due_ns = now_ns + REPEAT_NS;
+	mailbox->due_ns = now_ns + (op == RINGBUS_MAIL_COUNTERS ? COUNTERS_INTERVAL_NS : REPEAT_NS);
 	send_request(master, peer, later);
 }
 
@@ -119,6 +123,15 @@ static bool replied(struct ringbus_master *master, unsigned int replies)
 	return master->mail_replies != replies;
 }
 
+static void time_sending(struct ringbus_master *master, u64 since_ns)
+{
+	u32 send_ns = min_t(u64, ktime_get_ns() - since_ns, RINGBUS_HOP_MAX_NS);
+
+	spin_lock_bh(&master->node->lock);
+	master->tuner.send_ns = min_not_zero(master->tuner.send_ns, send_ns);
+	spin_unlock_bh(&master->node->lock);
+}
+
 /* On a stopped ring, ask one thing after another until nothing is left to ask. */
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack)
 {
@@ -127,21 +140,26 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	unsigned int id, replies;
 	int err;
 
-	/* Seven requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
+	/* Eight requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
 	replies = READ_ONCE(master->mail_replies);
 	while (true) {
+		u64 now_ns = ktime_get_ns();
 		unsigned int before;
+		bool sent;
 
 		ringbus_lock(master->node, &later);
-		ringbus_mailbox_run(master, ktime_get_ns(), &later);
+		ringbus_mailbox_run(master, now_ns, &later);
+		sent = later.head;
 		id = find_first_bit(master->mail_due, 1 + RINGBUS_ID_MAX);
 		before = master->mail_replies;
 		ringbus_unlock(master->node, &later);
 		if (id > RINGBUS_ID_MAX)
 			return 0;
+		if (sent)
+			time_sending(master, now_ns);
 
 		err = ringbus_master_wait(master, replied, before, REPEAT_NS, extack);
-		if (!err && before - replies < 8 * RINGBUS_ID_MAX)
+		if (!err && before - replies < 9 * RINGBUS_ID_MAX)
 			progress_ns = ktime_get_ns();
 		else if (err && err != -ETIMEDOUT)
 			return err;
@@ -152,16 +170,38 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	}
 }
 
-static void read_counters(struct ringbus_peer *peer, const struct ringbus_counters *counters)
+static void read_counters(struct ringbus_master *master, struct ringbus_peer *peer,
+			  const struct ringbus_counters *counters, size_t len)
 {
 	unsigned int side, i;
+	s64 lost[RINGBUS_PORTS];
 
-	for (side = 0; side < RINGBUS_PORTS; side++)
+	for (side = 0; side < RINGBUS_PORTS; side++) {
+		u64 *ours = peer->counters[side], before = ours[RINGBUS_C_LOST];
+
 		for (i = 0; i < RINGBUS_COUNTERS; i++)
-			peer->counters[side ^ peer->mailbox.side][i] =
-				be64_to_cpu(counters->ports[side][i]);
+			ours[i] = be64_to_cpu(counters->ports[side ^ peer->mailbox.side][i]);
+		lost[side] = ours[RINGBUS_C_LOST] - before;
+	}
 	peer->has_news = false;
+	peer->counters_wanted = false;
 	peer->mailbox = (struct ringbus_mailbox){ .due_ns = ktime_get_ns() + COUNTERS_INTERVAL_NS };
+	if (peer->features & RINGBUS_FEATURE_APPLICATION &&
+	    len >= sizeof(*counters) + sizeof(struct ringbus_application_news))
+		ringbus_peer_application(master, peer, (const void *)(counters + 1));
+	for (side = 0; side < RINGBUS_PORTS && peer->counted; side++)
+		ringbus_lossy_count(master, peer->position + side, lost[side]);
+	peer->counted = true;
+}
+
+static void read_mtu_port(struct ringbus_peer *peer, const struct ringbus_identity *identity,
+			  size_t len)
+{
+	*peer->mtu_port = '\0';
+	if (len < sizeof(*identity) + sizeof(peer->mtu_port))
+		return;
+	strscpy(peer->mtu_port, (const char *)(identity + 1), sizeof(peer->mtu_port));
+	ringbus_make_printable(peer->mtu_port);
 }
 
 /* On a stopped ring a request travels alone, which shows what one hop costs. */
@@ -188,6 +228,7 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 
 	switch (mail->op) {
 	case RINGBUS_MAIL_IDENTIFY:
+		read_mtu_port(peer, data, len);
 		ringbus_peer_identified(master, peer, data);
 		break;
 	case RINGBUS_MAIL_UPLOAD:
@@ -201,7 +242,7 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 		ringbus_peer_admitted(master, peer, data);
 		break;
 	case RINGBUS_MAIL_COUNTERS:
-		read_counters(peer, data);
+		read_counters(master, peer, data, len);
 		break;
 	case RINGBUS_MAIL_BUSES:
 		ringbus_gateway_listed(master, peer, data, len);

@@ -13,12 +13,14 @@
 #include "master/cycle_layout.h"
 #include "master/discovery.h"
 #include "master/ether/grant.h"
+#include "master/expect.h"
 #include "master/master.h"
 #include "master/thread.h"
 
 const struct ringbus_settings ringbus_default_settings = {
 	.cycle_ns = NSEC_PER_MSEC,
-	.watchdog_ns = 100 * NSEC_PER_MSEC,
+	.watchdog_ns = RINGBUS_WATCHDOG_AUTO_NS,
+	.watchdog_auto = true,
 	/* Below threaded interrupts, which must deliver one cycle before the next begins. */
 	.priority = MAX_RT_PRIO / 2 - 1,
 	.cpu = -1,
@@ -38,6 +40,8 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 	master->settings = ringbus_default_settings;
 	INIT_LIST_HEAD(&master->catalog);
 	init_waitqueue_head(&master->progress);
+	image->application_changed = ringbus_peer_commander_changed;
+	ringbus_recovery_init(&master->recovery);
 	ringbus_tuner_init(&master->tuner);
 	ringbus_gateway_init(&master->gateway);
 	ringbus_switch_init(&master->ether, node->dev);
@@ -132,7 +136,8 @@ static int find_slaves(struct ringbus_master *master, bool forget, struct netlin
 /* A healed or new link takes one round of probes to try, and the next to pass. */
 static bool surveyed(struct ringbus_master *master, unsigned int results)
 {
-	if (master->survey.results - results >= 3 && !master->survey.awaited)
+	if (master->survey.results - results >= 3 && !master->survey.awaited &&
+	    !master->survey.doubt_ns)
 		return true;
 	if (!master->survey.awaited)
 		master->survey.next_ns = 0;
@@ -169,11 +174,13 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	master->admitting = thread;
 	master->expected = 0;
 	master->pending = 0;
+	master->absent = 0;
 	master->started_ns = 0;
 	master->stale_layout = true;
 	master->round_awaited = false;
-	master->retry = false;
+	master->recovery.stage = RINGBUS_TRY_FIRST;
 	ringbus_survey_reset(master);
+	ringbus_lossy_reset(master);
 	WRITE_ONCE(master->inbox->state, ringbus_master_state(master));
 	ringbus_event_state(node, 0, ringbus_master_state(master));
 	if (!thread) {
@@ -214,6 +221,7 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 	master->unprivileged = !privileged;
 	set_admitting(master, true);
 	err = find_slaves(master, false, extack) ?:
+	      ringbus_expect_check(master, &master->settings, extack) ?:
 	      ringbus_check_groups(&master->cabling, &master->settings, extack);
 	thread = err ? ERR_PTR(err) : ringbus_thread_new(master, extack);
 	if (IS_ERR(thread)) {
@@ -273,6 +281,21 @@ static int check_groups(struct ringbus_master *master, const struct ringbus_sett
 	return err;
 }
 
+/* A stopped ring is checked when it starts. */
+static int check_expected(struct ringbus_master *master, const struct ringbus_settings *settings,
+			  struct netlink_ext_ack *extack)
+{
+	int err;
+
+	if (!master->thread ||
+	    !memcmp(settings->place_of, master->settings.place_of, sizeof(settings->place_of)))
+		return 0;
+	spin_lock_bh(&master->node->lock);
+	err = ringbus_expect_check(master, settings, extack);
+	spin_unlock_bh(&master->node->lock);
+	return err;
+}
+
 /* Take all of @settings, from the next cycle on, or none. */
 int ringbus_master_configure(struct ringbus_master *master, const struct ringbus_settings *settings,
 			     struct netlink_ext_ack *extack)
@@ -280,7 +303,7 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 	u64 timeout_ns = ringbus_patience_ns(master);
 	int err;
 
-	err = check_groups(master, settings, extack) ?:
+	err = check_groups(master, settings, extack) ?: check_expected(master, settings, extack) ?:
 	      ringbus_gateway_check_cycle(master, settings->cycle_ns, extack);
 	if (!err && master->thread)
 		err = ringbus_thread_place(master->thread, master, settings, extack);
@@ -327,6 +350,42 @@ int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 	if (reachable && !ringbus_mailbox_drain(master, NULL))
 		return 0;
 	return find_slaves(master, false, extack);
+}
+
+static bool is_counted(const struct ringbus_peer *peer)
+{
+	return peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
+}
+
+static bool counters_fetched(struct ringbus_master *master, unsigned int unused)
+{
+	unsigned int id;
+
+	for (id = 1; id <= RINGBUS_ID_MAX; id++)
+		if (is_counted(&master->peers[id]) && master->peers[id].counters_wanted)
+			return false;
+	return true;
+}
+
+/* Slaves tell only of errors, so their counts of frames are old until they are asked for. */
+void ringbus_master_fetch_counters(struct ringbus_master *master)
+{
+	unsigned int id;
+
+	spin_lock_bh(&master->node->lock);
+	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
+		if (!is_counted(&master->peers[id]))
+			continue;
+		master->peers[id].has_news = true;
+		master->peers[id].counters_wanted = true;
+		master->peers[id].mailbox.due_ns = 0;
+		__set_bit(id, master->mail_due);
+	}
+	spin_unlock_bh(&master->node->lock);
+	if (master->thread)
+		ringbus_master_wait(master, counters_fetched, 0, ringbus_patience_ns(master), NULL);
+	else
+		ringbus_mailbox_drain(master, NULL);
 }
 
 /* A frame of this master's with an empty body; NULL if memory is short. */

@@ -3,13 +3,23 @@
 #define RINGBUS_MASTER_H
 
 #include "common/histogram.h"
+#include "master/announce.h"
 #include "master/can/gateway.h"
 #include "master/ether/switch.h"
+#include "master/lossy.h"
 #include "master/peer.h"
+#include "master/recovery.h"
 #include "master/survey.h"
 #include "master/tuner.h"
 
-/* What a user can set on a master. @group_of has each ID's group in a list, or 0. */
+/* The default watchdog time, or this many cycles if that is longer. */
+#define RINGBUS_WATCHDOG_AUTO_NS	(100 * NSEC_PER_MSEC)
+#define RINGBUS_WATCHDOG_AUTO_CYCLES	8
+
+/*
+ * What a user can set on a master. By ID, @group_of has its group in a list and
+ * @place_of its place from 1 among the @expect_count that are expected; else 0.
+ */
 struct ringbus_settings {
 	u64 cycle_ns;
 	u64 watchdog_ns;
@@ -21,7 +31,10 @@ struct ringbus_settings {
 	u32 group_count;
 	u32 priority;
 	s32 cpu;
+	bool watchdog_auto;
+	u8 expect_count;
 	u8 group_of[1 + RINGBUS_ID_MAX];
+	u8 place_of[1 + RINGBUS_ID_MAX];
 };
 
 /**
@@ -44,12 +57,6 @@ struct ringbus_group {
 	u32 rtt_max_ns;
 };
 
-/* A slave's place in the layout, with the maximum that its frame has room for. */
-struct ringbus_served {
-	struct ringbus_peer *peer;
-	unsigned int command_max;
-};
-
 /**
  * struct ringbus_master - the master role
  * @node: the owner
@@ -62,13 +69,13 @@ struct ringbus_served {
  * @multicast: every slave in reach of @layout takes the ring's group address
  * @stale_layout: the next cycle needs a new one
  * @round_awaited: this cycle sent a frame round the ring, and none has come round
- * @retry: the thread is to send this cycle's unanswered commands again
- * @retries: how often it has in this cycle
+ * @signalled: applications have been woken for this cycle
  * @session: tells this master's frames from any other's
  * @cycle: the number of the latest
  * @generation: of @layout
  * @expected: slaves that take part
  * @pending: those whose feedback has not come in this cycle
+ * @absent: those of them that are not waited for, being out of reach or not admitted
  * @cycle_bytes: the data that it has carried
  * @started_ns: when it began
  * @mail_due: slaves with something to ask them
@@ -82,6 +89,9 @@ struct ringbus_served {
  * @uploaded: where a slave's lists are compared with them
  * @cabling: as last surveyed
  * @survey: how that is kept up to date
+ * @announced: what users have been told of it
+ * @lossy: links that lose frames
+ * @recovery: this cycle's further tries
  * @roster: what @layout was made from
  * @layout: the frames of a cycle
  * @served: its slaves, at hand for each cycle
@@ -105,13 +115,13 @@ struct ringbus_master {
 	bool multicast;
 	bool stale_layout;
 	bool round_awaited;
-	bool retry;
-	u8 retries;
+	bool signalled;
 	__be32 session;
 	u32 cycle;
 	u16 generation;
 	u16 expected;
 	u16 pending;
+	u16 absent;
 	u32 cycle_bytes;
 	u64 started_ns;
 	DECLARE_BITMAP(mail_due, 1 + RINGBUS_ID_MAX);
@@ -125,6 +135,9 @@ struct ringbus_master {
 	struct ringbus_lists uploaded;
 	struct ringbus_cabling cabling;
 	struct ringbus_survey survey;
+	struct ringbus_announced announced;
+	struct ringbus_lossy lossy;
+	struct ringbus_recovery recovery;
 	struct ringbus_roster roster;
 	struct ringbus_layout layout;
 	struct ringbus_served served[RINGBUS_ID_MAX];
@@ -139,6 +152,12 @@ struct ringbus_master {
 static inline enum ringbus_state ringbus_master_state(const struct ringbus_master *master)
 {
 	return master->running ? RINGBUS_STATE_RUNNING : RINGBUS_STATE_STOPPED;
+}
+
+/* Whether this cycle waits for any feedback. */
+static inline bool ringbus_cycle_awaits(const struct ringbus_master *master)
+{
+	return master->pending > master->absent;
 }
 
 static inline struct ringbus_peer *ringbus_peer_at(struct ringbus_master *master,
@@ -203,6 +222,7 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 			     struct netlink_ext_ack *extack);
 int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 			      struct netlink_ext_ack *extack);
+void ringbus_master_fetch_counters(struct ringbus_master *master);
 int ringbus_master_wait(struct ringbus_master *master,
 			bool (*done)(struct ringbus_master *master, unsigned int argument),
 			unsigned int argument, u64 timeout_ns, struct netlink_ext_ack *extack);

@@ -5,11 +5,13 @@
  * next cycle border. Whatever interrupts its service sends it back to the start.
  *
  * Nothing restarts by surprise: if the slave was missing, safe or rebooted in
- * between, its admission voids the command that it had.
+ * between, its admission voids the command that it had. So does the end of the
+ * application on either side.
  */
 #include "core/event.h"
 #include "master/catalog.h"
 #include "master/cycle_layout.h"
+#include "master/expect.h"
 #include "master/peer.h"
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
@@ -80,6 +82,8 @@ static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer
 {
 	peer->keep_value = false;
 	peer->has_product = false;
+	peer->application = RINGBUS_APPLICATION_NONE;
+	peer->ack = (struct ringbus_restart_ack){};
 	memset(peer->counters, 0, sizeof(peer->counters));
 	memset(peer->baseline, 0, sizeof(peer->baseline));
 	ringbus_event_slave(master->node, RINGBUS_EVENT_REBOOTED, peer->id);
@@ -115,6 +119,10 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	peer->identified = true;
 	WRITE_ONCE(slot->command_max, peer->command_max);
 	WRITE_ONCE(slot->feedback_max, peer->feedback_max);
+	if (!ringbus_expect_admits(master, peer)) {
+		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_UNEXPECTED);
+		return;
+	}
 	if (peer->state == RINGBUS_STATE_MISSING)
 		ringbus_peer_set_state(master, peer, RINGBUS_STATE_SAFE);
 
@@ -163,7 +171,42 @@ void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *p
 		peer->restarted = false;
 	}
 	peer->heard_ns = ktime_get_ns();
+	peer->has_news = true;
+	peer->counted = false;
 	set_setup(master, peer, RINGBUS_SETUP_ADMITTED);
+}
+
+static void set_application(struct ringbus_master *master, struct ringbus_peer *peer,
+			    enum ringbus_application application)
+{
+	if (application != peer->application)
+		ringbus_event_application(master->node, peer->id, application);
+	peer->application = application;
+}
+
+/* The slave has told of its application, which may be back already. */
+void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer *peer,
+			      const struct ringbus_application_news *news)
+{
+	if (news->restart && news->restart != peer->ack.restart) {
+		ringbus_source_void(&peer->command, peer->keep_value);
+		peer->ack.restart = news->restart;
+		peer->ack.cycle = cpu_to_be32(master->cycle);
+		peer->stats.restarts++;
+		peer->mailbox.due_ns = 0;
+		set_application(master, peer, RINGBUS_APPLICATION_GONE);
+	}
+	set_application(master, peer, min_t(u8, news->state, RINGBUS_APPLICATION_GONE));
+}
+
+/* Of the master's own application, for one slave's command. */
+void ringbus_peer_commander_changed(struct ringbus_node *node, struct ringbus_source *command)
+{
+	if (command->application != RINGBUS_APPLICATION_GONE)
+		return;
+	ringbus_source_void(command, false);
+	ringbus_event_slave(node, RINGBUS_EVENT_LAPSED,
+			    container_of(command, struct ringbus_peer, command)->id);
 }
 
 /* Bring every slave into line with the cabling. */

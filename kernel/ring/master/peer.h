@@ -34,6 +34,8 @@ struct ringbus_peer_stats {
  * @restarted: its command is to be void from its next admission on
  * @keep_value: but for a value set while the ring was stopped
  * @has_news: its counters are to be fetched
+ * @counters_wanted: a user waits for that
+ * @counted: they have been since its admission
  * @ask_buses: and so is its list of CAN buses
  * @position: in the cable order, while it is in that
  * @group: an index of &ringbus_master.groups, while @expected and @reachable
@@ -46,11 +48,14 @@ struct ringbus_peer_stats {
  * @command_max: from its identity
  * @feedback_max: likewise
  * @mtu: likewise
+ * @mtu_port: likewise, the port that has it; or ""
  * @boot_id: likewise
  * @nonce: likewise
  * @host_id: likewise
  * @features: those that it has offered since it was last missing
  * @reason: why it is unsupported, if it is
+ * @application: the state of its own, with RINGBUS_FEATURE_APPLICATION
+ * @ack: the last restart of that, and the cycle in which @command was voided for it
  * @has_product: it has told its @product
  * @product: the kind of device that it stands for
  * @lists: the catalog's for that kind, or NULL
@@ -70,6 +75,8 @@ struct ringbus_peer {
 	bool restarted;
 	bool keep_value;
 	bool has_news;
+	bool counters_wanted;
+	bool counted;
 	bool ask_buses;
 	u16 position;
 	u16 group;
@@ -82,11 +89,14 @@ struct ringbus_peer {
 	u16 command_max;
 	u16 feedback_max;
 	u16 mtu;
+	char mtu_port[RINGBUS_PORT_NAME_LEN];
 	u32 boot_id;
 	u32 nonce;
 	u32 host_id;
 	u32 features;
 	enum ringbus_reason reason;
+	enum ringbus_application application;
+	struct ringbus_restart_ack ack;
 	bool has_product;
 	struct ringbus_product product;
 	const struct ringbus_lists *lists;
@@ -95,6 +105,13 @@ struct ringbus_peer {
 	struct ringbus_peer_stats stats;
 	u64 counters[RINGBUS_PORTS][RINGBUS_COUNTERS];
 	u64 baseline[RINGBUS_PORTS][RINGBUS_COUNTERS];
+};
+
+/* A slave's place in a layout, with the maximum that its frame has room for. */
+struct ringbus_served {
+	struct ringbus_peer *peer;
+	u16 command_max;
+	u16 mark_mask;
 };
 
 void ringbus_peers_locate(struct ringbus_master *master);
@@ -112,5 +129,8 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 			     const struct ringbus_identity *identity);
 void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *peer,
 			   const struct ringbus_identity *identity);
+void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer *peer,
+			      const struct ringbus_application_news *news);
+void ringbus_peer_commander_changed(struct ringbus_node *node, struct ringbus_source *command);
 
 #endif

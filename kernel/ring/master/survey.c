@@ -9,18 +9,22 @@
  *
  * A ring that is whole again is driven as two lines until it has been steady
  * for a while. That reaches every slave just as well, so waiting costs nothing.
+ *
+ * Frames avoid a silent link at once, but a node that is only held up looks the
+ * same at first. So users hear of it only if it lasts.
  */
-#include <linux/ctype.h>
-
 #include "core/event.h"
 #include "core/link.h"
 #include "core/port.h"
-#include "master/cycle.h"
-#include "master/survey.h"
+#include "master/master.h"
 
 #define ROUTINE_CLOSED_NS	(128 * NSEC_PER_MSEC)
 #define ROUTINE_OPEN_NS		(20 * NSEC_PER_MSEC)
+#define ROUTINE_UNSURE_NS	(5 * NSEC_PER_MSEC)
 #define HOLD_OPEN_NS		NSEC_PER_SEC
+#define DOUBT_NS		(20 * NSEC_PER_MSEC)
+/* A break that was never announced is held for as long as counters take to come. */
+#define HOLD_UNTOLD_CYCLES	8
 
 /* Cycles that are lost for want of time must not be buried under probes. */
 #define TOKENS_MAX		8
@@ -52,60 +56,77 @@ void ringbus_survey_reset(struct ringbus_master *master)
 
 	disown_rounds(survey);
 	survey->chasing = false;
-	survey->conflicts = 0;
+	survey->guessed = false;
+	survey->doubt_ns = 0;
+	survey->conflict_ns = 0;
 	survey->tokens = TOKENS_MAX;
 	survey->next_ns = ktime_get_ns() + ROUTINE_OPEN_NS;
 }
 
-/* Send an event for each of @cables that is not among @others. */
-static void report_cables(struct ringbus_node *node, enum ringbus_event event,
-			  const struct ringbus_cable *cables, unsigned int count,
-			  const struct ringbus_cable *others, unsigned int other_count)
-{
-	unsigned int i, j;
-
-	for (i = 0; i < count; i++) {
-		for (j = 0; j < other_count; j++)
-			if (cables[i].from == others[j].from && cables[i].to == others[j].to)
-				break;
-		if (j == other_count)
-			ringbus_event_cable(node, event, &cables[i]);
-	}
-}
-
-/* The cabling has changed: tell the slaves' records, the schedule and the users. */
+/* The cabling has changed: tell the slaves' records and the layout. */
 void ringbus_survey_publish(struct ringbus_master *master)
 {
-	struct ringbus_cable breaks[RINGBUS_BREAKS_MAX] = {};
-	struct ringbus_survey *survey = &master->survey;
-	unsigned int count = ringbus_cabling_breaks(&master->cabling, breaks);
-
 	lockdep_assert_held(&master->node->lock);
-
-	report_cables(master->node, RINGBUS_EVENT_HEALED, survey->breaks, survey->break_count,
-		      breaks, count);
-	report_cables(master->node, RINGBUS_EVENT_BREAK, breaks, count,
-		      survey->breaks, survey->break_count);
-	memcpy(survey->breaks, breaks, sizeof(breaks));
-	survey->break_count = count;
-	ringbus_event_topology(master->node, ringbus_cabling_topology(&master->cabling));
 
 	ringbus_peers_locate(master);
 	master->stale_layout = true;
-	ringbus_tuner_restart(master);
+	ringbus_tuner_recable(master);
+}
+
+static void opened(struct ringbus_master *master)
+{
+	disown_rounds(&master->survey);
+	master->survey.chasing = true;
+	master->survey.guessed = false;
+	ringbus_survey_publish(master);
+	ringbus_recovery_cut(master);
+}
+
+bool ringbus_survey_seems_whole(const struct ringbus_master *master)
+{
+	return master->cabling.closed || master->survey.closed_ns || master->survey.guessed;
 }
 
 /* The link after slave @last_id behind @side has no carrier; with 0, the port's own. */
 void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side, unsigned int last_id)
 {
-	struct ringbus_survey *survey = &master->survey;
-
-	if (!ringbus_cabling_cut(&master->cabling, side, last_id, survey->closed_ns))
+	if (!ringbus_cabling_cut(&master->cabling, side, last_id,
+				 ringbus_survey_seems_whole(master)))
 		return;
-	disown_rounds(survey);
-	survey->chasing = true;
-	ringbus_survey_publish(master);
-	ringbus_cycle_request_retry(master);
+	opened(master);
+	ringbus_announce(master);
+}
+
+/* Whether every slave can be reached without any one link. */
+bool ringbus_survey_can_avoid(const struct ringbus_master *master)
+{
+	return master->announced.cabling.closed && ringbus_survey_seems_whole(master);
+}
+
+/* Then drive the ring as two lines, which end at the link before position @link. */
+void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link)
+{
+	struct ringbus_cabling *cabling = &master->cabling;
+
+	cabling->closed = false;
+	cabling->reach[RINGBUS_PORT_A] = link;
+	cabling->reach[RINGBUS_PORT_B] = cabling->count - link;
+	opened(master);
+}
+
+/* Likewise, until probes or counters know better. */
+void ringbus_survey_guess(struct ringbus_master *master, unsigned int link)
+{
+	ringbus_survey_avoid(master, link);
+	master->survey.guessed = true;
+}
+
+/* The link that is held out has not been steady after all. */
+void ringbus_survey_restart_hold(struct ringbus_master *master)
+{
+	if (master->survey.closed_ns)
+		master->survey.closed_ns = ktime_get_ns();
+	ringbus_lossy_restart_proof(&master->lossy);
 }
 
 void ringbus_survey_check_ports(struct ringbus_master *master)
@@ -149,59 +170,107 @@ int ringbus_survey_refuse_conflict(const struct ringbus_survey *survey,
 	return 0;
 }
 
-static bool same_cabling(const struct ringbus_cabling *a, const struct ringbus_cabling *b)
+/* Probes have gone round. Returns whether the ring is to stay open all the same. */
+static bool holds_open(struct ringbus_master *master, u64 now_ns)
 {
-	return a->count == b->count && a->closed == b->closed &&
-	       !memcmp(a->reach, b->reach, sizeof(a->reach)) &&
-	       !memcmp(a->order, b->order, a->count * sizeof(*a->order));
+	struct ringbus_survey *survey = &master->survey;
+
+	if (master->cabling.closed)
+		return false;
+	survey->closed_ns = survey->closed_ns ?: now_ns;
+	if (master->lossy.rounds_left)
+		return --master->lossy.rounds_left;
+	if (master->announced.cabling.closed)
+		return now_ns - survey->closed_ns < HOLD_UNTOLD_CYCLES * master->settings.cycle_ns;
+	return now_ns - survey->closed_ns < HOLD_OPEN_NS;
 }
 
-static void take_arms(struct ringbus_master *master, bool conflict)
+static bool is_announced(const struct ringbus_master *master)
+{
+	return ringbus_same_cabling(&master->announced.cabling, &master->cabling);
+}
+
+static void announce_if_sure(struct ringbus_master *master, bool whole, bool conflict, u64 now_ns)
+{
+	struct ringbus_survey *survey = &master->survey;
+	bool sure;
+
+	survey->doubt_ns = survey->doubt_ns ?: now_ns;
+	if (whole)
+		sure = master->cabling.closed || !master->announced.cabling.closed;
+	else
+		sure = conflict || now_ns - survey->doubt_ns >= DOUBT_NS;
+	if (sure && !is_announced(master))
+		ringbus_announce(master);
+	if (whole || is_announced(master))
+		survey->doubt_ns = 0;
+	if (!is_announced(master))
+		survey->next_ns = min(survey->next_ns, now_ns + ROUTINE_UNSURE_NS / 2);
+}
+
+static void take_arms(struct ringbus_master *master, bool conflict, u64 now_ns)
 {
 	struct ringbus_cabling *cabling = &master->cabling, before = *cabling;
 	struct ringbus_survey *survey = &master->survey;
-	bool whole = survey->arms->closed && !conflict, hold;
-	u64 now_ns = ktime_get_ns();
+	bool whole = survey->arms->closed && !conflict;
 
-	if (whole && !cabling->closed && !survey->closed_ns)
-		survey->closed_ns = now_ns;
-	hold = !cabling->closed && now_ns - survey->closed_ns < HOLD_OPEN_NS;
 	if (whole)
-		ringbus_cabling_close(cabling, survey->arms, hold);
+		ringbus_cabling_close(cabling, survey->arms, holds_open(master, now_ns));
 	else if (conflict)
 		ringbus_cabling_keep_known(cabling, survey->arms);
 	else
 		ringbus_cabling_open(cabling, survey->arms);
-	if (!whole || cabling->closed)
+	if (!whole || cabling->closed) {
 		survey->closed_ns = 0;
+		survey->guessed = false;
+		ringbus_lossy_restart_proof(&master->lossy);
+	}
 
-	if (same_cabling(&before, cabling))
+	announce_if_sure(master, whole, conflict, now_ns);
+	if (ringbus_same_cabling(&before, cabling))
 		return;
 	ringbus_survey_publish(master);
 	if (!whole && survey->chasing)
-		ringbus_cycle_request_retry(master);
+		ringbus_recovery_cut(master);
+}
+
+/* The longer arm's probe may take the whole cycle, so the first to be turned opens the ring. */
+static void open_at_end_of_arm(struct ringbus_master *master, enum ringbus_side side)
+{
+	const struct ringbus_arm *arm = &master->survey.arms[side];
+
+	if (!master->cabling.closed || !master->survey.complete[side] || arm->closed ||
+	    !ringbus_cabling_cut(&master->cabling, side, arm->count ? arm->ids[arm->count - 1] : 0,
+				 true))
+		return;
+	master->survey.guessed = true;
+	ringbus_survey_publish(master);
+	ringbus_recovery_cut(master);
 }
 
 static void conclude_round(struct ringbus_master *master)
 {
 	struct ringbus_survey *survey = &master->survey;
 	const char *other_master = ringbus_survey_other_master(survey);
+	u64 now_ns = ktime_get_ns();
 	unsigned int duplicate_id;
 
+	open_at_end_of_arm(master, RINGBUS_PORT_A);
+	open_at_end_of_arm(master, RINGBUS_PORT_B);
 	if (!survey->complete[RINGBUS_PORT_A] || !survey->complete[RINGBUS_PORT_B] ||
 	    !ringbus_arms_agree(survey->arms))
 		return;
 	survey->complete[RINGBUS_PORT_A] = false;
 	survey->complete[RINGBUS_PORT_B] = false;
 
-	/* Two arms seen at different moments can overlap, so believe it the second time. */
+	/* Two arms seen at different moments can overlap, so believe it only if it lasts. */
 	duplicate_id = ringbus_arms_duplicate(survey->arms);
-	survey->conflicts = duplicate_id || *other_master ? min(survey->conflicts + 1, 2U) : 0;
-	if (survey->conflicts == 1)
+	survey->conflict_ns = duplicate_id || *other_master ? survey->conflict_ns ?: now_ns : 0;
+	if (now_ns - survey->conflict_ns < DOUBT_NS)
 		return;
 
 	ringbus_survey_set_conflict(master, duplicate_id, other_master);
-	take_arms(master, survey->conflicts);
+	take_arms(master, survey->conflict_ns, now_ns);
 	survey->awaited = false;
 	survey->chasing = false;
 	survey->results++;
@@ -230,21 +299,56 @@ static void send_probe(struct ringbus_master *master, enum ringbus_side side,
 	ringbus_send(later, port, skb);
 }
 
-/* Once a cycle. @silence: a slave that should be in reach did not answer the last. */
-void ringbus_survey_tick(struct ringbus_master *master, bool silence,
+static u64 period_ns(const struct ringbus_master *master)
+{
+	u64 cycle_ns = master->settings.cycle_ns;
+
+	if (master->cabling.closed)
+		return max_t(u64, ROUTINE_CLOSED_NS, 4 * cycle_ns);
+	if (master->lossy.rounds_left && master->survey.closed_ns)
+		return max_t(u64, ROUTINE_UNSURE_NS, 2 * cycle_ns);
+	return max_t(u64, ROUTINE_OPEN_NS, 4 * cycle_ns);
+}
+
+static void send_round(struct ringbus_master *master, struct ringbus_deferred *later)
+{
+	struct ringbus_survey *survey = &master->survey;
+
+	if (survey->chasing && !survey->doubt_ns)
+		survey->doubt_ns = master->started_ns;
+	survey->next_ns = master->started_ns + period_ns(master);
+	survey->awaited = true;
+	survey->round++;
+	send_probe(master, RINGBUS_PORT_A, later);
+	send_probe(master, RINGBUS_PORT_B, later);
+	conclude_round(master);
+}
+
+/**
+ * ringbus_survey_tick() - send probes if they are due; once a cycle
+ * @master: the master
+ * @whole: the last cycle was not lost, so there is time for probes
+ * @silence: a frame has gone missing
+ * @later: takes the frames
+ */
+void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence,
 			 struct ringbus_deferred *later)
 {
 	struct ringbus_survey *survey = &master->survey;
-	u64 now_ns = master->started_ns, period_ns;
+	bool first_loss = !whole && !survey->losing;
+	u64 now_ns = master->started_ns;
 
-	if (survey->tokens < TOKENS_MAX && now_ns - survey->refilled_ns >= TOKEN_NS) {
+	survey->losing = !whole;
+	if (whole) {
+		survey->tokens = TOKENS_MAX;
+	} else if (survey->tokens < TOKENS_MAX && now_ns - survey->refilled_ns >= TOKEN_NS) {
 		survey->tokens++;
 		survey->refilled_ns = now_ns;
 	}
 	if (now_ns >= survey->next_ns) {
 		if (survey->awaited) {
 			survey->chasing = true;
-			survey->closed_ns = 0;
+			ringbus_survey_restart_hold(master);
 		} else {
 			survey->complete[RINGBUS_PORT_A] = false;
 			survey->complete[RINGBUS_PORT_B] = false;
@@ -254,15 +358,11 @@ void ringbus_survey_tick(struct ringbus_master *master, bool silence,
 	} else {
 		return;
 	}
-
-	period_ns = master->cabling.closed ? ROUTINE_CLOSED_NS : ROUTINE_OPEN_NS;
-	survey->next_ns = now_ns + max(period_ns, 4 * master->settings.cycle_ns);
 	survey->chasing |= silence;
-	survey->awaited = true;
-	survey->round++;
-	send_probe(master, RINGBUS_PORT_A, later);
-	send_probe(master, RINGBUS_PORT_B, later);
-	conclude_round(master);
+	send_round(master, later);
+	/* A link fails by two hellos, so with these the next round finds it. */
+	if (first_loss && silence)
+		send_round(master, later);
 }
 
 static void name_other_master(char *to, const struct sk_buff *skb)
@@ -272,9 +372,7 @@ static void name_other_master(char *to, const struct sk_buff *skb)
 
 	snprintf(to, RINGBUS_MASTER_NAME_LEN, "%.*s (%pM)", IFNAMSIZ - 1, list->origin,
 		 eth->h_source);
-	for (; *to; to++)
-		if (!isascii(*to) || !isprint(*to))
-			*to = '?';
+	ringbus_make_printable(to);
 }
 
 /* Make a probe's or a response's list the arm behind @side. */

@@ -2,6 +2,8 @@
 #ifndef RINGBUS_MASTER_SURVEY_H
 #define RINGBUS_MASTER_SURVEY_H
 
+#include <linux/ctype.h>
+
 #include "common/cabling.h"
 #include "core/packet.h"
 
@@ -17,17 +19,18 @@
  * @complete: and whether that is all
  * @loop_len: slaves that a request from each port passed to reach the other; -1 if none did
  * @other_master: a second master at the end of each arm, or ""
- * @conflicts: completed rounds in a row with a second master or a duplicate ID
+ * @conflict_ns: since when all rounds have had a second master or a duplicate ID; or 0
  * @duplicate_id: that ID, as reported to users; or 0
  * @second_master: that master, likewise; or ""
  * @awaited: a round of probes is out
  * @chasing: one was lost, so the next follow at once and verify each link
  * @tokens: how many more may do so
+ * @losing: the last cycle was lost
  * @refilled_ns: when a token was last added
  * @next_ns: when the next routine round is due
  * @closed_ns: since when a ring that is held open has been whole; or 0
- * @breaks: as last reported to users
- * @break_count: entries in @breaks
+ * @doubt_ns: since when something has been amiss that users are not told of yet; or 0
+ * @guessed: the ring was opened on a first sign, and no round has confirmed a break
  */
 struct ringbus_survey {
 	u32 round;
@@ -37,17 +40,18 @@ struct ringbus_survey {
 	bool complete[RINGBUS_PORTS];
 	int loop_len[RINGBUS_PORTS];
 	char other_master[RINGBUS_PORTS][RINGBUS_MASTER_NAME_LEN];
-	unsigned int conflicts;
+	u64 conflict_ns;
 	u16 duplicate_id;
 	char second_master[RINGBUS_MASTER_NAME_LEN];
 	bool awaited;
 	bool chasing;
 	unsigned int tokens;
+	bool losing;
 	u64 refilled_ns;
 	u64 next_ns;
 	u64 closed_ns;
-	struct ringbus_cable breaks[RINGBUS_BREAKS_MAX];
-	unsigned int break_count;
+	u64 doubt_ns;
+	bool guessed;
 };
 
 void ringbus_survey_reset(struct ringbus_master *master);
@@ -55,7 +59,12 @@ void ringbus_survey_publish(struct ringbus_master *master);
 void ringbus_survey_check_ports(struct ringbus_master *master);
 void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side,
 			unsigned int last_id);
-void ringbus_survey_tick(struct ringbus_master *master, bool silence,
+bool ringbus_survey_seems_whole(const struct ringbus_master *master);
+bool ringbus_survey_can_avoid(const struct ringbus_master *master);
+void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link);
+void ringbus_survey_guess(struct ringbus_master *master, unsigned int link);
+void ringbus_survey_restart_hold(struct ringbus_master *master);
+void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence,
 			 struct ringbus_deferred *later);
 enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 					      enum ringbus_side side, const struct sk_buff *skb);
@@ -64,6 +73,14 @@ void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int dup
 				 const char *second_master);
 int ringbus_survey_refuse_conflict(const struct ringbus_survey *survey,
 				   struct netlink_ext_ack *extack);
+
+/* Of a name that came in a frame. */
+static inline void ringbus_make_printable(char *text)
+{
+	for (; *text; text++)
+		if (!isascii(*text) || !isprint(*text))
+			*text = '?';
+}
 
 static inline bool ringbus_survey_is_current(const struct ringbus_survey *survey,
 					     const struct ringbus_hdr *hdr)

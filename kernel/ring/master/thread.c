@@ -28,17 +28,19 @@ static u64 run_once(struct ringbus_master *master, u64 deadline_ns)
 	u64 cycle_ns, now_ns;
 
 	ringbus_lock(master->node, &later);
+	/* The timer sets it without the lock, so it is cleared before the time is read. */
+	smp_store_mb(master->recovery.wanted, false);
 	if (ktime_get_ns() >= deadline_ns) {
 		ringbus_cycle_begin(master, &later);
 		/* A cycle that began late still gets half its time to come back. */
 		cycle_ns = master->settings.cycle_ns;
 		deadline_ns = skip_past(master, deadline_ns + cycle_ns,
 					master->started_ns + cycle_ns / 2);
-	} else if (master->retry) {
-		ringbus_cycle_retry(master, &later);
+	} else {
+		ringbus_recovery_run(master, &later);
 	}
-	WRITE_ONCE(master->retry, false);
 	ringbus_unlock(master->node, &later);
+	ringbus_recovery_start_timer(&master->recovery);
 
 	/* If sending took longer than a cycle, others must still get the CPU. */
 	now_ns = ktime_get_ns();
@@ -58,10 +60,11 @@ static int cycle_thread(void *data)
 	while (!kthread_should_stop()) {
 		deadline = run_once(master, deadline);
 		set_current_state(TASK_INTERRUPTIBLE);
-		if (!kthread_should_stop() && !READ_ONCE(master->retry))
+		if (!kthread_should_stop() && !READ_ONCE(master->recovery.wanted))
 			schedule_hrtimeout(&deadline, HRTIMER_MODE_ABS);
 		__set_current_state(TASK_RUNNING);
 	}
+	hrtimer_cancel(&master->recovery.timer);
 	return 0;
 }
 

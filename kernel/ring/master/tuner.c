@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Choosing the groups for "auto", and predicting the safe cycle time.
+ * Choosing the groups for "auto", and predicting the safe and the lossless cycle.
  *
  * The model proposes a division, a few cycles measure it, and the measurement
  * corrects the model. That repeats while the model expects an untried one to
@@ -26,6 +26,10 @@ struct step {
 	u32 measured_ns;
 	struct ringbus_division division;
 	unsigned int spare_groups;
+	u64 rtt_ns;
+	u64 safe_cycle_ns;
+	u64 lossless_cycle_ns;
+	struct ringbus_try_times times;
 };
 
 static u64 link_rate(const struct ringbus_master *master)
@@ -52,6 +56,8 @@ static void update_costs(struct ringbus_master *master)
 	for (i = 0; i < roster->count; i++)
 		if (master->peers[roster->members[i].id].host_id != ringbus_host_id)
 			costs->shared_cpu = false;
+	/* On the master's own CPU, receiving a frame is about as dear as sending it. */
+	costs->plain_ns = costs->shared_cpu ? 2 * tuner->send_ns : 0;
 
 	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != tuner->lone_hop_ns) {
 		costs->link_bps = link_rate(master);
@@ -63,9 +69,10 @@ static void update_costs(struct ringbus_master *master)
 	wire_ns = min_t(u64, ringbus_wire_ns(costs, 0), tuner->lone_hop_ns * 7ULL / 8);
 	lone_ns = max_t(u32, tuner->lone_hop_ns - wire_ns, 2);
 	if (costs->hop_ns < lone_ns / 2) {
+		tuner->fitted_ns = 0;
 		costs->hop_ns = lone_ns;
 		/* Until a trial tells. */
-		costs->frame_ns = lone_ns / 2;
+		costs->frame_ns = min_not_zero(lone_ns / 2, costs->plain_ns);
 	}
 }
 
@@ -145,6 +152,27 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 	ringbus_division_apply(&step->division, &plan->roster);
 }
 
+static void predict_cycles(struct ringbus_master *master, struct step *step)
+{
+	struct ringbus_tuner *tuner = &master->tuner;
+	struct ringbus_plan *plan = &tuner->plan;
+	u64 process_ns = 0;
+
+	step->rtt_ns = ringbus_plan_rtt(plan);
+	ringbus_roster_assume_full(&plan->roster);
+	if (plan->roster.count) {
+		step->times = ringbus_plan_tries(plan, step->spare_groups, &tuner->scratch);
+		process_ns = ringbus_plan_safe_cycle(plan);
+	}
+	step->safe_cycle_ns = ringbus_gateway_plan(master, plan, process_ns);
+	if (!process_ns)
+		return;
+	/* Further tries wait behind the buses' frames. */
+	step->times.first_ns += step->safe_cycle_ns - process_ns;
+	if (plan->roster.closed)
+		step->lossless_cycle_ns = max(ringbus_tries_ns(&step->times), step->safe_cycle_ns);
+}
+
 static u32 roster_bytes(const struct ringbus_roster *roster)
 {
 	unsigned int i;
@@ -162,7 +190,6 @@ static void tuner_work(struct work_struct *work)
 	struct ringbus_plan *plan = &tuner->plan;
 	struct step step = take_step(master);
 	u32 bytes = roster_bytes(&plan->roster);
-	u64 rtt_ns, safe_cycle_ns;
 
 	if (!step.restart && !step.measured_ns)
 		return;
@@ -171,10 +198,9 @@ static void tuner_work(struct work_struct *work)
 	step.measure = step.restart;
 	if (step.automatic && plan->roster.count)
 		choose_groups(tuner, &step);
-	rtt_ns = ringbus_plan_rtt(plan);
-	ringbus_roster_assume_full(&plan->roster);
-	safe_cycle_ns = plan->roster.count ? ringbus_plan_safe_cycle(plan) : 0;
-	safe_cycle_ns = ringbus_gateway_plan(master, plan, safe_cycle_ns);
+	else if (plan->roster.count)
+		step.spare_groups = ringbus_try_groups(plan, &tuner->scratch);
+	predict_cycles(master, &step);
 
 	spin_lock_bh(&master->node->lock);
 	if (step.automatic &&
@@ -183,8 +209,13 @@ static void tuner_work(struct work_struct *work)
 	tuner->division = step.division;
 	tuner->spare_groups = step.spare_groups;
 	tuner->costs = plan->costs;
-	tuner->rtt_ns = rtt_ns;
-	tuner->safe_cycle_ns = safe_cycle_ns;
+	tuner->rtt_ns = step.rtt_ns;
+	tuner->safe_cycle_ns = step.safe_cycle_ns;
+	tuner->lossless_cycle_ns = step.lossless_cycle_ns;
+	if (!tuner->restart) {
+		tuner->fitted_ns = step.measured_ns ?: tuner->fitted_ns;
+		tuner->times = tuner->fitted_ns ? step.times : (struct ringbus_try_times){};
+	}
 	/* Trials compare only while the sizes stay as they were at the first. */
 	if (!step.automatic || tuner->trials <= 1)
 		tuner->tuned_bytes = bytes;
@@ -210,6 +241,20 @@ void ringbus_tuner_restart(struct ringbus_master *master)
 		queue_work(system_highpri_wq, &master->tuner.work);
 }
 
+/* The cabling has, so feedback is not due when it was. */
+void ringbus_tuner_recable(struct ringbus_master *master)
+{
+	master->tuner.times = (struct ringbus_try_times){};
+	ringbus_tuner_restart(master);
+}
+
+/* No feedback is to count as overdue until the ring has been measured anew. */
+void ringbus_tuner_distrust(struct ringbus_master *master)
+{
+	master->tuner.fitted_ns = 0;
+	ringbus_tuner_recable(master);
+}
+
 /* Start again, and wait for the first plan. */
 void ringbus_tuner_replan(struct ringbus_master *master)
 {
@@ -225,7 +270,7 @@ void ringbus_tuner_replan(struct ringbus_master *master)
 	spin_unlock_bh(&master->node->lock);
 }
 
-/* A cycle has come back whole. */
+/* A cycle has come back whole at its first try. */
 void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns)
 {
 	struct ringbus_tuner *tuner = &master->tuner;
@@ -240,10 +285,13 @@ void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns)
 	}
 
 	tuner->peak_bytes = max(tuner->peak_bytes, master->cycle_bytes);
+	tuner->peak_ns = max(tuner->peak_ns, rtt_ns);
 	if (master->cycle % SIZE_CHECK_CYCLES)
 		return;
 	if (abs((s32)(tuner->peak_bytes - tuner->tuned_bytes)) >
-	    max_t(u32, tuner->tuned_bytes / 8, SIZE_CHANGE_MIN))
+	    max_t(u32, tuner->tuned_bytes / 8, SIZE_CHANGE_MIN) ||
+	    (!tuner->samples_left && tuner->peak_ns < tuner->fitted_ns / 2))
 		ringbus_tuner_restart(master);
 	tuner->peak_bytes = 0;
+	tuner->peak_ns = 0;
 }

@@ -5,6 +5,7 @@
 #include <linux/workqueue.h>
 
 #include "common/grouping.h"
+#include "common/tries.h"
 
 #define RINGBUS_TRIALS_MAX 7
 
@@ -14,18 +15,24 @@ struct ringbus_master;
  * struct ringbus_tuner - see tuner.c
  * @work: does the planning
  * @restart: what was measured no longer holds
+ * @fitted_ns: the round trip that @costs explain; 0 while they are a guess
  * @lone_hop_ns: a hop of a lone short frame, wire included, as the mailbox timed it
  * @timed_hop_ns: what that was when @costs were last derived from it
+ * @send_ns: the least that sending such a frame has kept the master busy
  * @costs: the model's parameters
  * @division: the groups that "auto" stands for
- * @spare_groups: the count that it stands for on any other cabling, until that is planned for
+ * @spare_groups: even groups that suit any break, until that is planned for
  * @samples_left: cycles still to measure; 0 while not measuring
  * @measured_ns: their shortest round trip
  * @peak_bytes: the most that one of the latest cycles carried
+ * @peak_ns: the longest that one took
  * @tuned_bytes: what a cycle carried when the trials began
  * @rtt_ns: the prediction for the present sizes
  * @safe_cycle_ns: for the largest sizes and the worst break
+ * @lossless_cycle_ns: with room for every try as well; 0 unless the ring is whole
+ * @times: of the tries; zeros until they can be trusted for this cabling
  * @plan: from here on, only @work touches the fields
+ * @scratch: for planning the tries
  * @tried: the divisions measured so far
  * @trials: how many
  * @best: the best of them, as an index
@@ -35,18 +42,24 @@ struct ringbus_master;
 struct ringbus_tuner {
 	struct work_struct work;
 	bool restart;
+	u32 fitted_ns;
 	u32 lone_hop_ns;
 	u32 timed_hop_ns;
+	u32 send_ns;
 	struct ringbus_costs costs;
 	struct ringbus_division division;
 	u16 spare_groups;
 	u16 samples_left;
 	u32 measured_ns;
 	u32 peak_bytes;
+	u32 peak_ns;
 	u32 tuned_bytes;
 	u64 rtt_ns;
 	u64 safe_cycle_ns;
+	u64 lossless_cycle_ns;
+	struct ringbus_try_times times;
 	struct ringbus_plan plan;
+	struct ringbus_try scratch;
 	struct ringbus_division tried[RINGBUS_TRIALS_MAX];
 	u16 trials;
 	u16 best;
@@ -56,6 +69,8 @@ struct ringbus_tuner {
 
 void ringbus_tuner_init(struct ringbus_tuner *tuner);
 void ringbus_tuner_restart(struct ringbus_master *master);
+void ringbus_tuner_recable(struct ringbus_master *master);
+void ringbus_tuner_distrust(struct ringbus_master *master);
 void ringbus_tuner_replan(struct ringbus_master *master);
 void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns);
 

@@ -115,7 +115,7 @@ static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsign
 	}
 	if (mask)
 		merge(value, mask, source, peer && peer->restarted && !peer->keep_value);
-	ringbus_source_set(source, value, len);
+	ringbus_source_write(source, value, len);
 	if (peer)
 		peer->keep_value = !node->master->running;
 	return 0;

@@ -5,7 +5,7 @@
 
 #include "core/event.h"
 #include "device.h"
-#include "master/master.h"
+#include "master/cycle_layout.h"
 #include "netlink/description.h"
 #include "netlink/family.h"
 #include "netlink/report.h"
@@ -26,7 +26,10 @@ static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 	    (costs->shared_cpu && nla_put_flag(skb, RINGBUS_A_PLAN_SHARED_CPU)) ||
 	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_RTT_NS, tuner->rtt_ns, RINGBUS_A_PLAN_PAD) ||
 	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_SAFE_CYCLE_NS, tuner->safe_cycle_ns,
-			      RINGBUS_A_PLAN_PAD))
+			      RINGBUS_A_PLAN_PAD) ||
+	    (tuner->lossless_cycle_ns &&
+	     nla_put_u64_64bit(skb, RINGBUS_A_PLAN_LOSSLESS_CYCLE_NS, tuner->lossless_cycle_ns,
+			       RINGBUS_A_PLAN_PAD)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -34,16 +37,21 @@ static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 
 static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
 {
+	const struct ringbus_cabling *cabling = &master->announced.cabling;
 	const struct ringbus_survey *survey = &master->survey;
-	unsigned int i;
+	struct ringbus_cable breaks[RINGBUS_BREAKS_MAX];
+	unsigned int i, count = ringbus_cabling_breaks(cabling, breaks);
 
-	if (nla_put_u32(skb, RINGBUS_A_NODE_TOPOLOGY, ringbus_cabling_topology(&master->cabling)) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_REACH_A, master->cabling.reach[RINGBUS_PORT_A]) ||
+	if (nla_put_u32(skb, RINGBUS_A_NODE_TOPOLOGY, ringbus_cabling_topology(cabling)) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_REACH_A, cabling->reach[RINGBUS_PORT_A]) ||
 	    nla_put_u32(skb, RINGBUS_A_NODE_FRAMES, master->layout.frame_count))
 		return -EMSGSIZE;
-	for (i = 0; i < survey->break_count; i++)
-		if (ringbus_put_cable(skb, RINGBUS_A_NODE_BREAK, &survey->breaks[i]))
+	for (i = 0; i < count; i++)
+		if (ringbus_put_cable(skb, RINGBUS_A_NODE_BREAK, &breaks[i]))
 			return -EMSGSIZE;
+	if (master->lossy.rounds_left &&
+	    ringbus_put_cable(skb, RINGBUS_A_NODE_LOSSY, &master->lossy.cable))
+		return -EMSGSIZE;
 	if (survey->duplicate_id &&
 	    nla_put_u32(skb, RINGBUS_A_NODE_DUPLICATE_ID, survey->duplicate_id))
 		return -EMSGSIZE;
@@ -66,9 +74,10 @@ static int put_foreign_ethertype(struct sk_buff *skb, const struct ringbus_node 
 	return 0;
 }
 
-static int put_slowness(struct sk_buff *skb, const struct ringbus_slave *slave)
+static int put_slave(struct sk_buff *skb, const struct ringbus_slave *slave)
 {
-	if ((ringbus_slave_is_slowed(slave, RINGBUS_A_SLOW_TAPPED) &&
+	if (nla_put_u32(skb, RINGBUS_A_NODE_APPLICATION, slave->feedback.application) ||
+	    (ringbus_slave_is_slowed(slave, RINGBUS_A_SLOW_TAPPED) &&
 	     nla_put_flag(skb, RINGBUS_A_NODE_SLOW_TAPPED)) ||
 	    (ringbus_slave_is_slowed(slave, RINGBUS_A_SLOW_SHARED) &&
 	     nla_put_flag(skb, RINGBUS_A_NODE_SLOW_SHARED)))
@@ -90,7 +99,7 @@ static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl
 		if (port && nla_put_u32(skb, RINGBUS_A_NODE_PORT_A + side, port->ifindex))
 			return -EMSGSIZE;
 	}
-	return node->master ? put_ring(skb, node->master) : put_slowness(skb, node->slave);
+	return node->master ? put_ring(skb, node->master) : put_slave(skb, node->slave);
 }
 
 int ringbus_node_get_doit(struct sk_buff *skb, struct genl_info *info)
@@ -196,6 +205,20 @@ static int put_identity(struct sk_buff *skb, const struct ringbus_peer *peer)
 	       nla_put_u32(skb, RINGBUS_A_SLAVE_FEEDBACK_MAX, peer->feedback_max);
 }
 
+static int put_reason(struct sk_buff *skb, struct ringbus_master *master,
+		      enum ringbus_reason reason)
+{
+	const struct ringbus_peer *narrowest = ringbus_narrowest_peer(master);
+	const char *port = narrowest ? narrowest->mtu_port : ringbus_ports_narrowest(master->node);
+	int err = nla_put_u32(skb, RINGBUS_A_SLAVE_REASON, reason);
+
+	if (err || reason != RINGBUS_REASON_MTU)
+		return err;
+	return nla_put_u32(skb, RINGBUS_A_SLAVE_MTU, ringbus_cycle_mtu(master)) ?:
+	       nla_put_u32(skb, RINGBUS_A_SLAVE_MTU_NODE, narrowest ? narrowest->id : 0) ?:
+	       (*port ? nla_put_string(skb, RINGBUS_A_SLAVE_MTU_PORT, port) : 0);
+}
+
 static int put_slave_u64(struct sk_buff *skb, int type, u64 value)
 {
 	return nla_put_u64_64bit(skb, type, value, RINGBUS_A_SLAVE_PAD);
@@ -217,7 +240,9 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	    (peer->has_product &&
 	     ringbus_put_product(skb, RINGBUS_A_SLAVE_DEVICE, &peer->product)) ||
 	    (peer->state == RINGBUS_STATE_UNSUPPORTED &&
-	     nla_put_u32(skb, RINGBUS_A_SLAVE_REASON, peer->reason)) ||
+	     put_reason(skb, node->master, peer->reason)) ||
+	    (peer->counted && peer->features & RINGBUS_FEATURE_APPLICATION &&
+	     nla_put_u32(skb, RINGBUS_A_SLAVE_APPLICATION, peer->application)) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LOST, peer->stats.lost) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE, peer->stats.late) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_DUPLICATE, peer->stats.duplicate) ||

@@ -32,6 +32,7 @@ const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_MAX + 1] = {
 	[RINGBUS_A_NODE_GROUP_FORM] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUP_FORM_SHARED),
 	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
 	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
+	[RINGBUS_A_NODE_EXPECT] = { .type = NLA_BINARY, .len = RINGBUS_ID_MAX * sizeof(u16) },
 };
 
 #define AT(member) offsetof(struct ringbus_settings, member)
@@ -53,6 +54,7 @@ static const struct master_setting {
 	{ RINGBUS_A_NODE_GROUPING, AT(grouping), sizeof(u32) },
 	{ RINGBUS_A_NODE_GROUP_COUNT },
 	{ RINGBUS_A_NODE_GROUP_LIST },
+	{ RINGBUS_A_NODE_EXPECT },
 	{}
 };
 
@@ -114,6 +116,29 @@ static int parse_groups(struct ringbus_settings *settings, struct genl_info *inf
 	return list ? parse_group_list(settings->group_of, list, info->extack) : 0;
 }
 
+/* IDs in cable order; none for any slaves. */
+static int parse_expect(struct ringbus_settings *settings, const struct nlattr *attr,
+			struct netlink_ext_ack *extack)
+{
+	const u16 *ids;
+	unsigned int i;
+
+	if (!attr)
+		return 0;
+	ids = nla_data(attr);
+	memset(settings->place_of, 0, sizeof(settings->place_of));
+	settings->expect_count = nla_len(attr) / sizeof(*ids);
+	for (i = 0; i < settings->expect_count; i++) {
+		if (!ids[i] || ids[i] > RINGBUS_ID_MAX || settings->place_of[ids[i]])
+			break;
+		settings->place_of[ids[i]] = i + 1;
+	}
+	if (i * sizeof(*ids) == nla_len(attr))
+		return 0;
+	NL_SET_ERR_MSG_ATTR(extack, attr, "expect takes IDs from 1 to 255, each once");
+	return -EINVAL;
+}
+
 static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 {
 	struct netlink_ext_ack *extack = info->extack;
@@ -128,6 +153,11 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 	for (setting = master_settings; setting->type; setting++)
 		if (attrs[setting->type])
 			nla_memcpy((u8 *)to + setting->offset, attrs[setting->type], setting->size);
+	if (attrs[RINGBUS_A_NODE_WATCHDOG_NS])
+		to->watchdog_auto = !to->watchdog_ns;
+	if (to->watchdog_auto)
+		to->watchdog_ns = max_t(u64, RINGBUS_WATCHDOG_AUTO_NS,
+					RINGBUS_WATCHDOG_AUTO_CYCLES * to->cycle_ns);
 
 	if (to->cycle_ns < RINGBUS_CYCLE_MIN_NS || to->cycle_ns > CYCLE_MAX_NS)
 		NL_SET_ERR_MSG(extack, "the cycle time must be from 50us to 1s");
@@ -144,7 +174,8 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 		 (to->cpu >= nr_cpu_ids || !cpu_online(to->cpu)))
 		NL_SET_ERR_MSG_FMT(extack, "CPU %d is not online", to->cpu);
 	else
-		return parse_groups(to, info);
+		return parse_groups(to, info) ?:
+		       parse_expect(to, attrs[RINGBUS_A_NODE_EXPECT], extack);
 	return -EINVAL;
 }
 
@@ -312,6 +343,20 @@ static int put_group_list(struct sk_buff *skb, const u8 *group_of)
 	return 0;
 }
 
+static int put_expect(struct sk_buff *skb, const struct ringbus_settings *from)
+{
+	struct nlattr *attr = nla_reserve(skb, RINGBUS_A_NODE_EXPECT,
+					  from->expect_count * sizeof(u16));
+	unsigned int id;
+
+	if (!attr)
+		return -EMSGSIZE;
+	for (id = 1; id <= RINGBUS_ID_MAX; id++)
+		if (from->place_of[id])
+			((u16 *)nla_data(attr))[from->place_of[id] - 1] = id;
+	return 0;
+}
+
 static int put_master(struct sk_buff *skb, const struct ringbus_settings *from)
 {
 	const struct master_setting *setting;
@@ -321,6 +366,9 @@ static int put_master(struct sk_buff *skb, const struct ringbus_settings *from)
 		    nla_put_64bit(skb, setting->type, setting->size, (u8 *)from + setting->offset,
 				  RINGBUS_A_NODE_PAD))
 			return -EMSGSIZE;
+	if ((from->watchdog_auto && nla_put_flag(skb, RINGBUS_A_NODE_WATCHDOG_AUTO)) ||
+	    put_expect(skb, from))
+		return -EMSGSIZE;
 	if (from->grouping == RINGBUS_GROUPING_COUNT)
 		return nla_put_u32(skb, RINGBUS_A_NODE_GROUP_COUNT, from->group_count);
 	return from->grouping == RINGBUS_GROUPING_LIST ? put_group_list(skb, from->group_of) : 0;

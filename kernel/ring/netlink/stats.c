@@ -127,6 +127,9 @@ int ringbus_stats_reset_doit(struct sk_buff *skb, struct genl_info *info)
 	struct ringbus_node *node = ringbus_info_node(info);
 	struct ringbus_port *port;
 
+	mutex_lock(&node->op_lock);
+	if (node->master)
+		ringbus_master_fetch_counters(node->master);
 	spin_lock_bh(&node->lock);
 	node->stats = (struct ringbus_stats){};
 	for (port = node->ports; port < node->ports + RINGBUS_PORTS; port++) {
@@ -136,5 +139,6 @@ int ringbus_stats_reset_doit(struct sk_buff *skb, struct genl_info *info)
 	if (node->master)
 		reset_master(node->master);
 	spin_unlock_bh(&node->lock);
+	mutex_unlock(&node->op_lock);
 	return 0;
 }

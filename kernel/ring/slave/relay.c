@@ -90,10 +90,13 @@ static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
 	identity->nonce = cpu_to_be32(slave->nonce);
 	identity->host_id = cpu_to_be32(ringbus_host_id);
 	identity->features = cpu_to_be32(RINGBUS_FEATURE_MULTICAST | RINGBUS_FEATURE_SHRINK |
+					 RINGBUS_FEATURE_APPLICATION | RINGBUS_FEATURE_ANY_ORDER |
 					 (slave->description ? RINGBUS_FEATURE_DEVICE : 0));
 	identity->command_max = cpu_to_be16(slave->command_max);
 	identity->feedback_max = cpu_to_be16(slave->feedback_max);
 	identity->mtu = cpu_to_be16(slave->mtu);
+	strscpy_pad(ringbus_packet_put(reply, RINGBUS_PORT_NAME_LEN),
+		    ringbus_ports_narrowest(slave->node), RINGBUS_PORT_NAME_LEN);
 }
 
 static void put_counters(struct ringbus_port *in, struct sk_buff *reply)
@@ -108,6 +111,20 @@ static void put_counters(struct ringbus_port *in, struct sk_buff *reply)
 		for (i = 0; i < RINGBUS_COUNTERS; i++)
 			counters->ports[side][i] = cpu_to_be64(port->counters[i]);
 	}
+}
+
+static void put_application(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
+			    struct sk_buff *reply)
+{
+	struct ringbus_application_news *news = ringbus_packet_put(reply, sizeof(*news));
+	const struct ringbus_mail *mail = ringbus_body(hdr);
+
+	if (hdr->session == slave->session &&
+	    ringbus_body_len(hdr) >= sizeof(*mail) + sizeof(struct ringbus_restart_ack))
+		ringbus_slave_acknowledged(slave, (const void *)mail->data);
+	news->restart = cpu_to_be32(slave->withholding ? slave->restarts : 0);
+	news->state = slave->feedback.application;
+	slave->node->ports->news |= slave->withholding;
 }
 
 static enum ringbus_mail_status upload(struct ringbus_slave *slave, struct sk_buff *reply)
@@ -154,6 +171,7 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 		return RINGBUS_MAIL_OK;
 	case RINGBUS_MAIL_COUNTERS:
 		put_counters(in, reply);
+		put_application(slave, hdr, reply);
 		return RINGBUS_MAIL_OK;
 	case RINGBUS_MAIL_UPLOAD:
 		return upload(slave, reply);
@@ -175,7 +193,8 @@ static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff 
 	struct sk_buff *reply;
 
 	reply = ringbus_packet_reply(in->node, hdr, RINGBUS_T_MAIL,
-				     sizeof(*mail) + sizeof(struct ringbus_counters));
+				     sizeof(*mail) + sizeof(struct ringbus_counters) +
+				     sizeof(struct ringbus_application_news));
 	if (reply) {
 		ringbus_hdr(reply)->turn = hdr->turn;
 		ringbus_packet_put(reply, sizeof(*mail));

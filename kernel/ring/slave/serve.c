@@ -12,11 +12,13 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		 const struct ringbus_record *command, u64 now_ns)
 {
 	bool operational = slave->phase == RINGBUS_PHASE_OPERATIONAL;
+	static const struct ringbus_record invalid;
 	u32 cycle = be32_to_cpu(hdr->cycle);
 
 	if (operational)
 		slave->node->stats.lost_cycles += cycle - slave->cycle - 1;
-	ringbus_slave_feed(slave, slave->node, command, cycle, now_ns);
+	ringbus_slave_feed(slave, slave->node, slave->withholding ? &invalid : command, cycle,
+			   now_ns);
 	if (!operational || hdr->watchdog_us != slave->watchdog_us)
 		ringbus_slave_operate(slave, hdr->watchdog_us);
 }
@@ -44,10 +46,10 @@ static enum ringbus_verdict take_command(struct ringbus_slave *slave, const stru
 		later->wake = ringbus_image_tick(slave->node->image);
 	} else if (ahead < 0 || slave->phase != RINGBUS_PHASE_OPERATIONAL) {
 		return RINGBUS_DROP_STALE;
-	} else if ((s16)(be16_to_cpu(hdr->generation) - be16_to_cpu(slave->generation)) <= 0) {
+	} else if (hdr->generation == slave->generation) {
 		return RINGBUS_DROP_DUPLICATE;
 	}
-	/* The same cycle in a newer layout is the master's second try, round a break. */
+	/* The same cycle in another generation is a further try of the master's. */
 	slave->generation = hdr->generation;
 	slave->forecast.in = NULL;
 	return RINGBUS_ACCEPT;
@@ -265,7 +267,7 @@ static void forecast(struct ringbus_port *in, struct ringbus_port *out,
 {
 	struct ringbus_forecast *next = &in->node->slave->forecast;
 
-	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL ||
+	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL || in->node->slave->withholding ||
 	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_BROKEN))
 		return;
 	next->in = in;

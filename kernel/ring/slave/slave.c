@@ -6,6 +6,10 @@
  * must name a nonce that changes whenever the slave goes safe. So the master
  * always learns of a safe state or a reboot before its next command counts, and
  * no delayed frame can set a machine going again.
+ *
+ * An application that ends or lapses is a restart too. But its node's CAN buses and
+ * Ethernet are to go on, so the slave only withholds commands until the master has
+ * voided the one that it had. For a master that cannot be told, it goes safe.
  */
 #include <linux/random.h>
 
@@ -26,6 +30,8 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 	slave->forecast.in = NULL;
 	if (phase == RINGBUS_PHASE_JOINING) {
 		slave->nonce++;
+		slave->withholding = false;
+		slave->mark = 0;
 		ringbus_inbox_invalidate(slave->slot);
 		ringbus_exports_close(node);
 		ringbus_station_flush(&slave->station);
@@ -41,6 +47,33 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 void ringbus_slave_go_safe(struct ringbus_slave *slave)
 {
 	set_phase(slave, RINGBUS_PHASE_JOINING);
+}
+
+static void application_changed(struct ringbus_node *node, struct ringbus_source *source)
+{
+	struct ringbus_slave *slave = node->slave;
+
+	ringbus_event_application(node, node->id, source->application);
+	if (slave->phase == RINGBUS_PHASE_JOINING)
+		return;
+	node->ports->news |= slave->heeded;
+	if (source->application != RINGBUS_APPLICATION_GONE)
+		return;
+	if (!slave->heeded) {
+		ringbus_slave_go_safe(slave);
+		return;
+	}
+	slave->restarts = slave->restarts + 1 ?: 1;
+	slave->withholding = true;
+	slave->forecast.in = NULL;
+	ringbus_inbox_invalidate(slave->slot);
+}
+
+void ringbus_slave_acknowledged(struct ringbus_slave *slave, const struct ringbus_restart_ack *ack)
+{
+	if (be32_to_cpu(ack->restart) == slave->restarts &&
+	    (s32)(slave->cycle - be32_to_cpu(ack->cycle)) >= 0)
+		slave->withholding = false;
 }
 
 static void arm_watchdog(struct ringbus_slave *slave)
@@ -84,6 +117,7 @@ bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
 	if (slave->phase != RINGBUS_PHASE_JOINING && session != slave->session)
 		ringbus_slave_go_safe(slave);
 
+	slave->heeded = be32_to_cpu(admission->features) & RINGBUS_FEATURE_APPLICATION;
 	/* A repeated admission must not make old cycles new again. */
 	if (slave->phase != RINGBUS_PHASE_OPERATIONAL) {
 		slave->session = session;
@@ -167,6 +201,7 @@ struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbu
 	slave->slot->command_max = slave->command_max;
 	slave->slot->feedback_max = slave->feedback_max;
 	slave->slot->state = RINGBUS_STATE_SAFE;
+	image->application_changed = application_changed;
 	ringbus_source_init(&slave->feedback, image, 0);
 	ringbus_station_init(&slave->station, node->dev);
 	hrtimer_setup(&slave->watchdog, watchdog_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);

@@ -64,6 +64,11 @@ struct ringbus_forecast {
  * @watchdog_us: from the last cycle
  * @watchdog_ns: the same time
  * @fed_ns: when that came
+ * @mark: of the last command; 0 if it had none
+ * @since: the cycle that first brought that command
+ * @heeded: its master acknowledges restarts of the application
+ * @withholding: one has not been acknowledged yet, so commands read as invalid
+ * @restarts: counts them
  * @description: the device that it stands for, or NULL; replaced under op_lock too
  * @feedback: what the slave sends
  * @forecast: what it expects
@@ -89,6 +94,11 @@ struct ringbus_slave {
 	__be32 watchdog_us;
 	u64 watchdog_ns;
 	u64 fed_ns;
+	u16 mark;
+	u32 since;
+	bool heeded;
+	bool withholding;
+	u32 restarts;
 	struct ringbus_description *description;
 	struct ringbus_source feedback;
 	struct ringbus_forecast forecast;
@@ -107,6 +117,7 @@ void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 
 unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave);
 bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
 			 const struct ringbus_admission *admission);
+void ringbus_slave_acknowledged(struct ringbus_slave *slave, const struct ringbus_restart_ack *ack);
 void ringbus_slave_lists_changed(struct ringbus_slave *slave);
 bool ringbus_slave_download(struct ringbus_slave *slave, u32 nonce,
 			    const struct ringbus_wire_lists *wire, size_t len);
@@ -137,10 +148,15 @@ static __always_inline void ringbus_slave_feed(struct ringbus_slave *slave,
 					       const struct ringbus_record *command, u32 cycle,
 					       u64 now_ns)
 {
+	u16 mark = command->flags & RINGBUS_R_MARK;
+
+	if (!mark || mark != slave->mark)
+		slave->since = cycle;
+	slave->mark = mark;
 	slave->cycle = cycle;
 	slave->fed_ns = now_ns;
 	node->stats.cycles++;
-	ringbus_inbox_store(slave->slot, command, cycle);
+	ringbus_inbox_store(slave->slot, command, cycle, slave->since);
 }
 
 /* The record that an operational slave sends. */

@@ -13,6 +13,7 @@
  * @running: a master sends cycles
  * @ports: A and B; "" where there is none
  * @cycle_ns: a master's
+ * @watchdog_ns: likewise
  * @safe_cycle_ns: the shortest that its plan allows, or 0
  * @cpu: of its thread, or -1
  * @priority: of that thread; 0 on a slave
@@ -27,6 +28,7 @@ struct node_info {
 	bool running;
 	char ports[2][IF_NAMESIZE];
 	uint64_t cycle_ns;
+	uint64_t watchdog_ns;
 	uint64_t safe_cycle_ns;
 	int cpu;
 	unsigned int priority;
@@ -50,9 +52,15 @@ static inline struct node node_of(const struct node_info *info)
 	return (struct node){ info->name, info->ifindex };
 }
 
+/* A fault can cost three cycles, and the next command may come late in the fourth. */
+static inline uint64_t least_watchdog_ns(const struct node_info *info)
+{
+	return 5 * info->cycle_ns;
+}
+
 bool cycle_is_short(const struct node_info *info);
 void warn_of_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns, struct error *err);
-/* Warn if the node's cycle is short. */
+/* Warn if the node's cycle or watchdog time is short. */
 int check_cycle(const struct node *node, struct error *err);
 
 #endif

@@ -8,7 +8,7 @@
 #include "master/can/txqueue.h"
 #include "master/ether/grant.h"
 
-/* The default maximum age is the shaper's, or this if longer. A break costs five cycles at most. */
+/* The default maximum age is the shaper's, or this if longer. A break costs a few cycles. */
 #define DEFAULT_AGE_CYCLES	20
 
 static u32 default_age_ms(const struct ringbus_import *import, u64 cycle_ns)

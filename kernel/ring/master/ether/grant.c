@@ -143,8 +143,8 @@ void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred 
 
 	lockdep_assert_held(&master->node->lock);
 
-	if (!ether->busy || ether->granted || master->pending || master->gateway.pending ||
-	    !master->tuner.costs.link_bps)
+	if (!ether->busy || ether->granted || ringbus_cycle_awaits(master) ||
+	    master->gateway.pending || !master->tuner.costs.link_bps)
 		return;
 	now_ns = ktime_get_ns();
 	if (now_ns >= end_ns)

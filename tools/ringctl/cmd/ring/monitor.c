@@ -12,6 +12,7 @@
 
 static void print_event(json_object *doc)
 {
+	static const char *const words[] = { "state", "topology", "second_master", "application" };
 	time_t seconds = (time_t)(get_uint(doc, "time_us") / 1000000);
 	char clock[16];
 
@@ -24,9 +25,9 @@ static void print_event(json_object *doc)
 		printf(" slave %llu", get_uint(doc, "id"));
 	if (get(doc, "link"))
 		printf(" between %s", cable_text(get(doc, "link")).s);
-	if (get(doc, "state") || get(doc, "topology") || get(doc, "second_master"))
-		printf(" %s%s%s", get_string(doc, "state"), get_string(doc, "topology"),
-		       get_string(doc, "second_master"));
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (get(doc, words[i]))
+			printf(" %s", get_string(doc, words[i]));
 	putchar('\n');
 }
 
@@ -76,8 +77,9 @@ static int monitor(int argc, char **argv)
 
 static const struct command monitor_commands[] = {
 	{ "monitor", "[DEV]", "Print events until interrupted",
-	  "Events: state, topology, break, healed, rebooted, duplicate-id, second-master, and\n"
-	  "events-lost if they came faster than they were read.\n", 0, 1, monitor },
+	  "Events: state, topology, break, healed, lossy, order, rebooted, application, lapsed,\n"
+	  "duplicate-id, second-master, and events-lost if they came faster than they were read.\n",
+	  0, 1, monitor },
 };
 
 COMMAND_FAMILY(monitor_commands, 30)

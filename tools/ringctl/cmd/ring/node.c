@@ -9,6 +9,7 @@
 #include "ringctl/options.h"
 #include "ringctl/query.h"
 #include "ringctl/ringctl.h"
+#include "show.h"
 #include "util/parse.h"
 
 #define SETTINGS_MAX 31
@@ -130,10 +131,14 @@ static int del(int argc __maybe_unused, char **argv)
 
 static int start(int argc __maybe_unused, char **argv)
 {
+	json_object *doc = json_object_new_object();
 	struct node node;
+	int status;
 
-	return find_node(argv[0], &node, &cause) ?: send_command(&node, RINGBUS_CMD_START) ?:
-	       check_cycle(&node, &cause) ?: acknowledge(&node);
+	put_string(doc, "name", argv[0]);
+	status = find_node(argv[0], &node, &cause) ?: send_command(&node, RINGBUS_CMD_START) ?:
+		 check_cycle(&node, &cause) ?: describe_cabling(&node, doc);
+	return conclude(status, doc, print_scan);
 }
 
 static int stop(int argc __maybe_unused, char **argv)
@@ -151,7 +156,7 @@ static const struct command node_commands[] = {
 	{ "set", "DEV SETTING VALUE [SETTING VALUE]...",
 	  "Change settings: all of those given, or none", settings_help, 2, ANY_ARGS, set },
 	{ "del", "DEV", "Delete a node and free its ports", NULL, 1, 1, del },
-	{ "start", "DEV", "Discover the slaves and run cycles", NULL, 1, 1, start },
+	{ "start", "DEV", "Discover the slaves, run cycles and print what was found", NULL, 1, 1, start },
 	{ "stop", "DEV", "End the cycles; the slaves go safe after the watchdog time", NULL,
 	  1, 1, stop },
 };

@@ -12,6 +12,7 @@
 #include "common/grouping.h"
 #include "common/layout.h"
 #include "common/plan.h"
+#include "common/tries.h"
 #include "common/wire.h"
 #include "libringbus/admin/nodes.h"
 #include "ringctl/options.h"
@@ -123,6 +124,7 @@ static int parse_roster(const char **values, struct ringbus_roster *roster)
 	roster->reach_a = slaves;
 	roster->mtu = mtu;
 	roster->closed = !line;
+	roster->any_order = true;
 	for (unsigned int i = 0; i < slaves; i++)
 		roster->members[i] = (struct ringbus_member){
 			.id = i + 1, .position = i, .command_max = command, .feedback_max = feedback
@@ -235,6 +237,29 @@ static int put_buses(json_object *doc, struct ringbus_budget *budget, struct rin
 	return 0;
 }
 
+/* As the driver has it, with the time that any buses add to the safe cycle. */
+static void put_lossless(json_object *doc, uint64_t tries_ns, uint64_t process_safe_ns)
+{
+	if (tries_ns)
+		put_uint(doc, "lossless_cycle_ns",
+			 max(tries_ns, process_safe_ns) + get_uint(doc, "safe_cycle_ns") -
+			 min(process_safe_ns, get_uint(doc, "safe_cycle_ns")));
+	else
+		put_null(doc, "lossless_cycle_ns");
+}
+
+/* 0 on a line, which no cycle protects. */
+static uint64_t time_tries(struct ringbus_plan *plan)
+{
+	static struct ringbus_try scratch;
+	struct ringbus_try_times times;
+
+	if (!plan->roster.closed)
+		return 0;
+	times = ringbus_plan_tries(plan, ringbus_try_groups(plan, &scratch), &scratch);
+	return ringbus_tries_ns(&times);
+}
+
 static void put_layout(json_object *doc, const struct ringbus_plan *plan)
 {
 	json_object *groups = put_array(doc, "groups"), *frames = put_array(doc, "frames");
@@ -288,12 +313,15 @@ static void print_plan(json_object *doc)
 	       time_text(get_uint(doc, "hop_ns")).s, time_text(get_uint(doc, "hop_cpu_ns")).s);
 	printf("shortest safe cycle %s, for the worst single break and 10%% to spare\n",
 	       time_text(get_uint(doc, "safe_cycle_ns")).s);
+	if (get(doc, "lossless_cycle_ns"))
+		printf("lossless cycle %s, in which no single fault costs a cycle\n",
+		       time_text(get_uint(doc, "lossless_cycle_ns")).s);
 }
 
 static int plan_ring(int argc, char **argv)
 {
 	const char *values[OPTIONS] = {};
-	uint64_t cycle_ns = UINT64_MAX, safe_cycle_ns;
+	uint64_t cycle_ns = UINT64_MAX, safe_cycle_ns, tries_ns;
 	struct ringbus_budget budget = {};
 	struct ringbus_plan plan = {}, broken;
 	json_object *doc;
@@ -308,6 +336,7 @@ static int plan_ring(int argc, char **argv)
 		return status;
 
 	doc = json_object_new_object();
+	tries_ns = time_tries(&plan);
 	broken = plan;
 	safe_cycle_ns = ringbus_plan_safe_cycle(&broken);
 	put_uint(doc, "rtt_ns", ringbus_plan_rtt(&plan));
@@ -319,18 +348,17 @@ static int plan_ring(int argc, char **argv)
 		budget.process_safe_ns = safe_cycle_ns;
 		budget.process_busy_ns = ringbus_plan_busy(&broken);
 		status = put_buses(doc, &budget, &plan, values[CYCLE] ? cycle_ns : 0);
-		return conclude(status, doc, print_plan);
 	}
-	output(doc, print_plan);
-	if (cycle_ns >= safe_cycle_ns)
-		return 0;
+	put_lossless(doc, tries_ns, safe_cycle_ns);
+	if (conclude(status, doc, print_plan) || budget.count || cycle_ns >= safe_cycle_ns)
+		return status;
 	warn_of_short_cycle(cycle_ns, safe_cycle_ns, &cause);
 	return NEGATIVE_VERDICT;
 }
 
 static const struct command plan_commands[] = {
 	{ "plan", "SLAVES [OPTION VALUE]...",
-	  "Predict a ring's layout, round trip and shortest safe cycle", plan_help,
+	  "Predict a ring's layout, round trip, and safe and lossless cycles", plan_help,
 	  1, ANY_ARGS, plan_ring },
 };
 

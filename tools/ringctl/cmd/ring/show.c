@@ -65,10 +65,20 @@ struct text product_text(json_object *device)
 /* End a slave's line. */
 static void print_device(json_object *slave)
 {
+	const char *application = get_string(slave, "application");
+	json_object *mtu = get(slave, "mtu");
+
 	if (get(slave, "device"))
 		printf("  device %s", product_text(get(slave, "device")).s);
-	if (get(slave, "reason"))
+	if (mtu)
+		printf("  (mtu: %llu at %s of %s%s)", get_uint(mtu, "bytes"),
+		       get(mtu, "port") ? get_string(mtu, "port") : "a port",
+		       get_uint(mtu, "node") ? "slave " : "the ",
+		       node_text(get_uint(mtu, "node")).s);
+	else if (get(slave, "reason"))
 		printf("  (%s)", get_string(slave, "reason"));
+	if (*application && strcmp(application, "none") != 0)
+		printf("  application %s", application);
 	putchar('\n');
 }
 
@@ -76,6 +86,9 @@ static void print_breaks(json_object *doc)
 {
 	for (size_t i = 0; i < list_len(get(doc, "breaks")); i++)
 		printf("  break between %s\n", cable_text(list_at(get(doc, "breaks"), i)).s);
+	if (get(doc, "lossy"))
+		printf("  the link between %s is held out for losing frames\n",
+		       cable_text(get(doc, "lossy")).s);
 }
 
 /* Those that are left to the driver are left out. */
@@ -85,7 +98,8 @@ static void print_settings(json_object *doc, enum setting_role role)
 	for_each_setting(s) {
 		int64_t value = s->key ? json_object_get_int64(get(doc, s->key)) : -1;
 
-		if (s->role != role || value < 0 || (s->kind == SETTING_RATE && !value))
+		if (s->role != role || value < 0 || (s->kind == SETTING_RATE && !value) ||
+		    s->kind == SETTING_ORDER)
 			continue;
 		printf(" %s %s", s->name, s->kind == SETTING_TIME ? time_text(value).s :
 		       s->kind == SETTING_RATE ? rate_text(value).s : get_string(doc, s->key));
@@ -97,19 +111,24 @@ static void print_master(json_object *doc)
 	json_object *plan = get(doc, "plan"), *slaves = get(doc, "slaves");
 
 	print_settings(doc, OF_MASTER);
+	if (list_len(get(doc, "expect"))) {
+		fputs(" expect ", stdout);
+		print_ids(get(doc, "expect"));
+	}
 	printf("\n  topology %s frames %llu groups (%s) ", get_string(doc, "topology"),
 	       get_uint(doc, "frames"), get_string(doc, "grouping"));
 	print_groups(get(doc, "groups"));
 	putchar('\n');
 	if (plan)
 		printf("  plan: link-rate %s hop %s hop-cpu %s shared-cpu %s; "
-		       "round trip %s, safe cycle %s\n",
+		       "round trip %s, safe cycle %s, lossless cycle %s\n",
 		       rate_text(get_uint(plan, "link_rate_bps")).s,
 		       time_text(get_uint(plan, "hop_ns")).s,
 		       time_text(get_uint(plan, "hop_cpu_ns")).s,
 		       get_bool(plan, "shared_cpu") ? "on" : "off",
 		       time_text(get_uint(plan, "rtt_ns")).s,
-		       time_text(get_uint(plan, "safe_cycle_ns")).s);
+		       time_text(get_uint(plan, "safe_cycle_ns")).s,
+		       optional_time_text(plan, "lossless_cycle_ns").s);
 	print_breaks(doc);
 	if (get(doc, "duplicate_id"))
 		printf("  duplicate slave ID %llu\n", get_uint(doc, "duplicate_id"));
@@ -160,7 +179,8 @@ static void put_breaks(json_object *doc, json_object *node)
 int describe_node(const struct node *node, json_object *doc)
 {
 	static const char *const slave_keys[] = {
-		"id", "state", "boot_id", "command_max", "feedback_max", "device", "reason", NULL
+		"id", "state", "boot_id", "command_max", "feedback_max", "device", "reason",
+		"application", "mtu", NULL
 	};
 	json_object *groups = NULL, *slaves = NULL, *list;
 	int status;
@@ -170,6 +190,8 @@ int describe_node(const struct node *node, json_object *doc)
 		return 0;
 	status = get_groups(node, &groups) ?: get_slaves(node, &slaves);
 	put_breaks(doc, doc);
+	if (get(doc, "plan") && !get(get(doc, "plan"), "lossless_cycle_ns"))
+		put_null(get(doc, "plan"), "lossless_cycle_ns");
 	list = put_array(doc, "groups");
 	for (size_t i = 0; i < list_len(groups); i++)
 		json_object_array_add(list, json_object_get(get(list_at(groups, i), "slaves")));
@@ -207,16 +229,43 @@ static int show(int argc, char **argv)
 	return conclude(status, doc, print_node);
 }
 
-static void print_scan(json_object *doc)
+/* The list is in order from port A, which a line may not use at all. */
+void print_scan(json_object *doc)
 {
-	json_object *slaves = get(doc, "slaves");
+	json_object *slaves = get(doc, "slaves"), *missing = get(doc, "missing");
+	bool from_b = !get_uint(doc, "reach_a");
+	size_t count = list_len(slaves);
 
-	printf("%s of %zu slave%s, from port A:", get_string(doc, "topology"), list_len(slaves),
-	       list_len(slaves) == 1 ? "" : "s");
-	for (size_t i = 0; i < list_len(slaves); i++)
-		printf(" %llu", get_uint(list_at(slaves, i), "id"));
+	printf("%s of %zu slave%s, from port %c:", get_string(doc, "topology"), count,
+	       count == 1 ? "" : "s", from_b ? 'B' : 'A');
+	for (size_t i = 0; i < count; i++)
+		printf(" %llu", get_uint(list_at(slaves, from_b ? count - 1 - i : i), "id"));
 	putchar('\n');
 	print_breaks(doc);
+	for (size_t i = 0; i < list_len(missing); i++)
+		printf("  slave %u is missing\n", id_at(missing, i));
+}
+
+/* Add what a master has found on its cables. */
+int describe_cabling(const struct node *node, json_object *doc)
+{
+	json_object *master = NULL, *slaves = NULL, *found, *missing;
+	int status = get_node(node, &master) ?: get_slaves(node, &slaves);
+
+	put_copy(doc, "topology", get(master, "topology"));
+	found = put_array(doc, "slaves");
+	missing = put_array(doc, "missing");
+	for (size_t i = 0; i < list_len(slaves); i++) {
+		if (get_bool(list_at(slaves, i), "reachable"))
+			put_uint(push_object(found), "id", get_uint(list_at(slaves, i), "id"));
+		else
+			push_uint(missing, get_uint(list_at(slaves, i), "id"));
+	}
+	put_copy(doc, "reach_a", get(master, "reach_a"));
+	put_breaks(doc, master);
+	json_object_put(master);
+	json_object_put(slaves);
+	return status;
 }
 
 static void print_edge(unsigned int from, unsigned int to, json_object *breaks)
@@ -253,7 +302,7 @@ static void print_dot(json_object *doc)
 
 static int scan(int argc, char **argv)
 {
-	json_object *doc, *master = NULL, *slaves = NULL, *found;
+	json_object *doc;
 	struct node node;
 	int status;
 	bool dot;
@@ -262,19 +311,9 @@ static int scan(int argc, char **argv)
 		return -1;
 	if (dot && json_output)
 		return usage_error("--dot and --json exclude each other");
-	status = find_node(argv[0], &node, &cause) ?: send_command(&node, RINGBUS_CMD_SCAN) ?:
-		 get_node(&node, &master) ?: get_slaves(&node, &slaves);
-
 	doc = json_object_new_object();
-	put_copy(doc, "topology", get(master, "topology"));
-	found = put_array(doc, "slaves");
-	for (size_t i = 0; i < list_len(slaves); i++)
-		if (get_bool(list_at(slaves, i), "reachable"))
-			put_uint(push_object(found), "id", get_uint(list_at(slaves, i), "id"));
-	put_copy(doc, "reach_a", get(master, "reach_a"));
-	put_breaks(doc, master);
-	json_object_put(master);
-	json_object_put(slaves);
+	status = find_node(argv[0], &node, &cause) ?: send_command(&node, RINGBUS_CMD_SCAN) ?:
+		 describe_cabling(&node, doc);
 	return conclude(status, doc, dot ? print_dot : print_scan);
 }
 

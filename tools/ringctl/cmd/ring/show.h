@@ -6,6 +6,8 @@
 #include "ringctl/output.h"
 
 int describe_node(const struct node *node, struct json_object *doc);
+int describe_cabling(const struct node *node, struct json_object *doc);
+void print_scan(struct json_object *doc);
 struct text product_text(struct json_object *device);
 void print_groups(struct json_object *groups);
 void print_ids(struct json_object *ids);

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Holding the ring to the slaves that a user expects, in their order on the cable. */
+#include "master/expect.h"
+
+/* From 1. A line that hangs on port B counts from there, as a scan prints it. */
+static unsigned int place(const struct ringbus_cabling *cabling, const struct ringbus_peer *peer)
+{
+	if (!cabling->meant_closed && !cabling->reach[RINGBUS_PORT_A])
+		return cabling->count - peer->position;
+	return peer->position + 1;
+}
+
+static bool out_of_order(const struct ringbus_master *master, const u8 *place_of,
+			 const struct ringbus_peer *peer)
+{
+	unsigned int id, found = place(&master->cabling, peer);
+
+	if (found == place_of[peer->id])
+		return false;
+	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
+		bool is_before = place(&master->cabling, &master->peers[id]) < found;
+		bool belongs_before = place_of[id] < place_of[peer->id];
+
+		if (place_of[id] && master->peers[id].reachable && is_before != belongs_before)
+			return true;
+	}
+	return false;
+}
+
+/* Whether the slaves in reach are those of @settings. */
+int ringbus_expect_check(const struct ringbus_master *master,
+			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack)
+{
+	const struct ringbus_peer *peer, *end = master->peers + 1 + RINGBUS_ID_MAX;
+	const u8 *place_of = settings->place_of;
+
+	if (!settings->expect_count)
+		return 0;
+	for (peer = master->peers + 1; peer < end; peer++) {
+		if (place_of[peer->id] && !peer->reachable) {
+			NL_SET_ERR_MSG_FMT(extack, "slave %u is expected, but absent", peer->id);
+			return -ENOLINK;
+		}
+	}
+	for (peer = master->peers + 1; peer < end; peer++) {
+		if (!peer->reachable)
+			continue;
+		if (!place_of[peer->id]) {
+			NL_SET_ERR_MSG_FMT(extack, "slave %u is on the ring, but not expected",
+					   peer->id);
+			return -EINVAL;
+		}
+		if (out_of_order(master, place_of, peer)) {
+			NL_SET_ERR_MSG_FMT(extack,
+					   "slave %u is out of place: it is number %u on the cable, not %u",
+					   peer->id, place(&master->cabling, peer),
+					   place_of[peer->id]);
+			return -EINVAL;
+		}
+	}
+	return 0;
+}
+
+/* While the ring runs, others may be absent. */
+bool ringbus_expect_admits(const struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	const u8 *place_of = master->settings.place_of;
+
+	return !master->settings.expect_count ||
+	       (place_of[peer->id] && !out_of_order(master, place_of, peer));
+}

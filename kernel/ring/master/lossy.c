@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Links that lose frames. The ports' counters name them. One that loses a second
+ * frame is held out as if it were cut, if the ring is whole without it. It returns
+ * once it has carried many probes with no loss, and twice as many each time.
+ */
+#include "core/event.h"
+#include "master/master.h"
+
+#define LOST_TO_FAIL	2
+#define PAUSE_NS	NSEC_PER_SEC
+/* After a first loss, probes cross the link each cycle for this long. */
+#define WATCH_NS	(50 * NSEC_PER_MSEC)
+/* At 5% loss, one proof in 28,000 succeeds. */
+#define PROOF_ROUNDS	200U
+#define STRIKES_MAX	8U
+#define PARDON_NS	(3600ULL * NSEC_PER_SEC)
+
+void ringbus_lossy_reset(struct ringbus_master *master)
+{
+	unsigned int side;
+
+	master->lossy = (struct ringbus_lossy){};
+	for (side = 0; side < RINGBUS_PORTS; side++)
+		master->lossy.seen[side] = master->node->ports[side].counters[RINGBUS_C_LOST];
+}
+
+void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy)
+{
+	if (lossy->rounds_left)
+		lossy->rounds_left = PROOF_ROUNDS << lossy->strikes;
+}
+
+static void hold_out(struct ringbus_master *master, unsigned int link, u64 now_ns)
+{
+	struct ringbus_lossy *lossy = &master->lossy;
+	bool again = lossy->held_ns && now_ns - lossy->held_ns < PARDON_NS &&
+		     ringbus_same_cable(&lossy->cable, &lossy->suspect);
+
+	lossy->strikes = again ? min(lossy->strikes + 1, STRIKES_MAX) : 0;
+	lossy->rounds_left = PROOF_ROUNDS << lossy->strikes;
+	lossy->cable = lossy->suspect;
+	lossy->held_ns = now_ns;
+	lossy->lost = 0;
+	ringbus_survey_avoid(master, link);
+	ringbus_announce(master);
+}
+
+/* The link before position @link has lost @frames more; or fewer, if they were only late. */
+void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 frames)
+{
+	struct ringbus_lossy *lossy = &master->lossy;
+	u64 now_ns = ktime_get_ns();
+	struct ringbus_cable cable;
+	bool avoidable;
+
+	lockdep_assert_held(&master->node->lock);
+
+	if (!frames || !master->running)
+		return;
+	if (!master->announced.cabling.closed && link == master->cabling.reach[RINGBUS_PORT_A]) {
+		ringbus_survey_restart_hold(master);
+		return;
+	}
+	cable = ringbus_cable_before(&master->cabling, link);
+	if (!ringbus_same_cable(&cable, &lossy->suspect) || now_ns - lossy->lost_ns > PAUSE_NS) {
+		lossy->suspect = cable;
+		lossy->lost = 0;
+		lossy->told = false;
+	}
+	frames = clamp_t(s64, frames, -lossy->lost, U16_MAX);
+	lossy->lost += frames;
+	lossy->lost_ns = now_ns;
+	if (lossy->lost < LOST_TO_FAIL)
+		return;
+
+	avoidable = ringbus_survey_can_avoid(master);
+	if (avoidable || !lossy->told)
+		ringbus_event_cable(master->node, RINGBUS_EVENT_LOSSY, &cable);
+	lossy->told = true;
+	if (avoidable)
+		hold_out(master, link, now_ns);
+}
+
+/* Once a cycle. Returns whether more frames would soon settle a doubt about a link. */
+bool ringbus_lossy_tick(struct ringbus_master *master)
+{
+	struct ringbus_lossy *lossy = &master->lossy;
+	unsigned int side;
+
+	for (side = 0; side < RINGBUS_PORTS; side++) {
+		u64 lost = master->node->ports[side].counters[RINGBUS_C_LOST];
+
+		if (likely(lost == lossy->seen[side]))
+			continue;
+		ringbus_lossy_count(master, side == RINGBUS_PORT_A ? 0 : master->cabling.count,
+				    lost - lossy->seen[side]);
+		lossy->seen[side] = lost;
+	}
+	return lossy->lost && master->cabling.closed &&
+	       master->started_ns < lossy->lost_ns + WATCH_NS;
+}

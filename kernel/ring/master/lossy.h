@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RINGBUS_MASTER_LOSSY_H
+#define RINGBUS_MASTER_LOSSY_H
+
+#include "common/cabling.h"
+
+struct ringbus_master;
+
+/**
+ * struct ringbus_lossy - see lossy.c
+ * @suspect: the link that last lost a frame
+ * @lost: how many it has, with no second's pause
+ * @lost_ns: when it last did
+ * @told: users know of it
+ * @cable: the link that was last held out
+ * @held_ns: when that began
+ * @strikes: how often it had been before
+ * @rounds_left: of probes that it has yet to carry without loss; 0 unless it is held out
+ * @seen: what the master's own ports had lost, when they were last looked at
+ */
+struct ringbus_lossy {
+	struct ringbus_cable suspect;
+	s64 lost;
+	u64 lost_ns;
+	bool told;
+	struct ringbus_cable cable;
+	u64 held_ns;
+	unsigned int strikes;
+	unsigned int rounds_left;
+	u64 seen[RINGBUS_PORTS];
+};
+
+void ringbus_lossy_reset(struct ringbus_master *master);
+void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 frames);
+bool ringbus_lossy_tick(struct ringbus_master *master);
+void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy);
+
+#endif
