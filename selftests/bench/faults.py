@@ -1,41 +1,33 @@
 #!/usr/bin/python3 -B
 # SPDX-License-Identifier: GPL-2.0
-"""The cycles that each fault costs, at every link of an eight-slave ring."""
+"""The cycles that each fault costs, at every link of a ring that also carries CAN and Ethernet."""
 
-from lib.benchlib import loaded_ring, publish, run_benchmark, scene, target
-from lib.ktap import run
+import random
 
-LAYOUTS = {"auto": "link-rate 100mbit", "groups off": "groups off", "3 groups": "groups 3",
-           "3 groups, shared": "groups 3 group-form shared"}
-CUTS = {"carrier": ("Carrier drops", 1), "both": ("Silent both ways", 5),
-        "forward": ("Silent away from port A", 5),
-        "backward": ("Silent towards it", 5)}
-NOISE = {"1% loss": "loss 1%", "1% duplication": "duplicate 1%",
-         "1% held back 1.5 cycles": "delay 1500us reorder 99%"}
+from lib import faultlib
+from lib.benchlib import publish, run_benchmark, target
+from lib.gatewaylib import Gateway
+from lib.ktap import run, scope
 
-
-def start(layout):
-    # The delay keeps frames on the cables for a third of each cycle, so that cuts can hit them.
-    return loaded_ring(8, 32, layout, "rate 100mbit 24 delay 25us")
+NETEM = "rate 100mbit 24 delay 25us"
+LAYOUTS = ["auto", "off"]
+NAMES = {"carrier": "Carrier drops", "both": "Silent both ways",
+         "forward": "Silent away from port A", "backward": "Silent towards it",
+         "crackle": "10% loss for 150 ms, then silent", "loss": "5% loss",
+         "vanish": "A slave falls silent", "unplug": "A slave is unplugged"}
 
 
-def cuts(layout):
-    with scene():
-        ring = start(layout)
-        return {
-            how: [ring.cut_and_heal(cable, how) for cable in range(ring.cables)]
-            for how in CUTS
-        }
-
-
-def noise(layout, options):
-    with scene():
-        ring = start(layout)
-        run(f"tc qdisc change dev c4a root netem {options}")
-        ring.stats(reset=True)
-        ring.await_cycles(5000)
-        stats = ring.stats()
-        return f"{stats['lost_cycles'] / stats['cycles']:.1%}"
+def costs(groups, key):
+    with scope():
+        ring = Gateway(8, at=(4,), settings=f"cycle 2ms link-rate 100mbit groups {groups}")
+        ring.netem(NETEM)
+        ring.connect().load(lambda id: bytes(16), lambda id: bytes(16))
+        received, dice = faultlib.add_traffic(ring), random.Random(1)
+        cycle_ns = faultlib.run_at(ring, key)
+        lost = {fault: [faultlib.cost(ring, cable, fault, NETEM, dice)
+                        for cable in faultlib.places(ring, fault)] for fault in NAMES}
+        assert min(received()) > 1000, received()
+        return cycle_ns, lost
 
 
 def span(values):
@@ -43,18 +35,21 @@ def span(values):
 
 
 def main():
-    results = [cuts(layout) for layout in LAYOUTS.values()]
-    healing = [[heal for pairs in result.values() for _, heal in pairs] for result in results]
-    rows = [[name, *(span([cut for cut, _ in result[how]]) for result in results)]
-            for how, (name, _) in CUTS.items()]
-    rows.append(["Healing", *map(span, healing)])
-    rows += [[name, *(noise(layout, options) for layout in LAYOUTS.values())]
-             for name, options in NOISE.items()]
-    publish("faults", ["Fault", *LAYOUTS], rows)
-    for how, (name, most) in CUTS.items():
-        target(f"{name.lower()}: at most {most} lost",
-               all(cut <= most for result in results for cut, _ in result[how]))
-    target("healing loses none", not any(map(any, healing)))
+    run("modprobe cansim")
+    times = {"safe": "safe_cycle_ns", "lossless": "lossless_cycle_ns"}
+    results = {(groups, name): costs(groups, key)
+               for groups in LAYOUTS for name, key in times.items()}
+    rows = [["Cycle, ms", *(f"{ns / 1e6:.2f}" for ns, _ in results.values())]]
+    rows += [[name, *(span(lost[fault]) for _, lost in results.values())]
+             for fault, name in NAMES.items()]
+    publish("faults", ["Groups and cycle", *map(", ".join, results)], rows)
+    for name, most in ("lossless", 0), ("safe", 3):
+        target(f"at the {name} cycle, no fault costs more than {most} in a row",
+               all(max(lost) <= most for groups in LAYOUTS
+                   for lost in results[groups, name][1].values()))
+    target("the lossless cycle is at most twice the safe one, here with one CPU for all",
+           all(results[groups, "lossless"][0] <= 2 * results[groups, "safe"][0]
+               for groups in LAYOUTS))
 
 
 run_benchmark(main)

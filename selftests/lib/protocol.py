@@ -134,4 +134,7 @@ def capture_cycle(ring):
     ring.await_cycles(4)
     cycle = min((frame.cycle for tap in probe for frame in tap.frames()), default=0) + 1
     frames = [[frame for frame in tap.frames() if frame.cycle == cycle] for tap in taps]
+    # A capture slows the ring, so the master may have tried again.
+    first = min((frame.generation for some in frames for frame in some), default=0)
+    frames = [[frame for frame in some if frame.generation == first] for some in frames]
     return frames[:ring.cables], frames[ring.cables:]

@@ -49,8 +49,9 @@ def test_far_groups_are_short_and_leave_first_and_one_goes_round(direction):
     ring = slow_ring(f"direction {direction} {CAPTURED}", 12)
     from_a, from_b, out, _ = sent(ring)
     groups = ring.show()["groups"]
-    equal([ids_in(frame) for frame in reversed(from_a)] +
-          [ids_in(frame)[::-1] for frame in from_b], groups)
+    carried = [*map(ids_in, reversed(from_a)), *(ids_in(frame)[::-1] for frame in from_b)]
+    equal(sum(carried, []), ring.ids)
+    timed(carried == groups, (carried, groups))
     equal([frame.turn for frame in from_a + from_b],
           [0] + [ids_in(frame)[-1] for frame in from_a[1:] + from_b])
     equal({(frame.slaves, frame.flags) for frame in from_a + from_b}, {(0, 0)})

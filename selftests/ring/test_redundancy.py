@@ -196,9 +196,9 @@ def test_reordered_frames_are_late_and_not_delivered():
 
 
 def test_late_feedback_is_counted_apart_and_never_valid():
-    ring = Ring(2, settings="groups off").start().load()
-    # Each link is quick enough to count as sound, but all three take more than a cycle.
-    ring.netem(f"delay {scaled(0.4, 0.36) * CYCLE_S * 1000:g}ms")
+    ring = Ring(4, settings="groups off").start().load()
+    # Each link is quick enough to count as sound, but any way to slave 2 and back takes too long.
+    ring.netem(f"delay {0.28 * CYCLE_S * 1000:g}ms")
     ring.await_topology("ring")
     ring.await_cycles(30)
     ring.stats(reset=True)
