@@ -7,10 +7,12 @@ import os
 import random
 import threading
 import time
+from pathlib import Path
 
 from lib import faultlib, genl
 from lib.faultlib import FAULTS, set_loss
-from lib.ktap import COUNTED, HELPERS, can_time, equal, for_each, note, run, spawn, timed, wait_for
+from lib.ktap import (COUNTED, HELPERS, can_time, defer, equal, for_each, note, run, spawn, timed,
+                      wait_for)
 from lib.library import App
 from lib.protocol import TURNED, Tap
 from lib.ringlib import CYCLE_S, Monitor, Ring, main, scaled
@@ -19,10 +21,21 @@ NETEM = "rate 100mbit 24 delay 20us"
 # Beside such links the one CPU of all nodes counts for little, as if each had its own.
 LONG_NETEM = "rate 100mbit 24 delay 200us"
 SIZE = 60
+PREEMPT_RT = "PREEMPT_RT" in os.uname().version
 LAYOUTS = ["groups auto", "groups off", "groups 2 group-form shared take tail"]
 
 
+def put_cables_first():
+    """With PREEMPT_RT, veth and netem run in these threads, as cards do in their interrupts'."""
+    for pid in (int(comm.parent.name) for comm in Path("/proc").glob("[0-9]*/comm")
+                if comm.read_text().startswith(("ksoftirqd/", "ktimers/"))):
+        defer(os.sched_setscheduler, pid, os.sched_getscheduler(pid), os.sched_getparam(pid))
+        os.sched_setscheduler(pid, os.SCHED_FIFO, os.sched_param(50))
+
+
 def planned_ring(settings="", time_key=None, netem=NETEM):
+    if COUNTED and PREEMPT_RT:
+        put_cables_first()
     ring = Ring(5, flipped=[2], maxima=SIZE,
                 settings=f"{scaled('cycle 2ms', '')} link-rate 100mbit {settings}")
     ring.netem(netem)
@@ -46,9 +59,9 @@ def worst_costs(ring, netem=NETEM):
 
 @for_each(scaled(LAYOUTS, LAYOUTS[:1]))
 def test_no_fault_loses_a_cycle_with_the_nodes_on_one_cpu(layout):
-    """This program shares that CPU, and with PREEMPT_RT it competes with the frames."""
+    """This program shares that CPU, which the plan has no term for."""
     ring = planned_ring(layout, time_key="lossless_cycle_ns")
-    genl.set_cycle("m", int(genl.cycle_ns("m") * (1.5 if "PREEMPT_RT" in os.uname()[3] else 1.1)))
+    genl.set_cycle("m", int(genl.cycle_ns("m") * (1.5 if PREEMPT_RT else 1.1)))
     timed(worst_costs(ring) == 0, "cycles were lost")
 
 
