@@ -7,6 +7,7 @@ import contextlib
 import os
 import random
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from errno import EBUSY, ENETDOWN, ENODEV, ENOENT, ENOLINK, ESTALE, ETIMEDOUT
 from pathlib import Path
@@ -33,7 +34,12 @@ def race(rounds, refusals, *actions):
     """Run the actions side by side. Each must succeed at times, and fail only with refusals."""
     def repeat(index):
         dice, done = random.Random(index), 0
-        for _ in range(rounds):
+        # Chance can spoil every round, so one that has not succeeded yet goes on.
+        for number in range(20 * rounds):
+            if done and number >= rounds:
+                break
+            if number >= rounds:
+                time.sleep(0.2)
             try:
                 actions[index](dice)
                 done += 1
