@@ -143,7 +143,7 @@ static bool judge_lost(struct ringbus_master *master, struct ringbus_deferred *l
 
 		if (!is_unanswered(master, peer))
 			continue;
-		silence |= peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
+		silence |= ringbus_peer_can_answer(peer);
 		miss(master, peer, now_ns);
 	}
 	return silence;

@@ -352,17 +352,13 @@ int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 	return find_slaves(master, false, extack);
 }
 
-static bool is_counted(const struct ringbus_peer *peer)
-{
-	return peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
-}
-
 static bool counters_fetched(struct ringbus_master *master, unsigned int unused)
 {
 	unsigned int id;
 
 	for (id = 1; id <= RINGBUS_ID_MAX; id++)
-		if (is_counted(&master->peers[id]) && master->peers[id].counters_wanted)
+		if (ringbus_peer_can_answer(&master->peers[id]) &&
+		    master->peers[id].counters_wanted)
 			return false;
 	return true;
 }
@@ -374,7 +370,7 @@ void ringbus_master_fetch_counters(struct ringbus_master *master)
 
 	spin_lock_bh(&master->node->lock);
 	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
-		if (!is_counted(&master->peers[id]))
+		if (!ringbus_peer_can_answer(&master->peers[id]))
 			continue;
 		master->peers[id].has_news = true;
 		master->peers[id].counters_wanted = true;

@@ -114,6 +114,12 @@ struct ringbus_served {
 	u16 mark_mask;
 };
 
+/* Whether its feedback can be expected. */
+static inline bool ringbus_peer_can_answer(const struct ringbus_peer *peer)
+{
+	return peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
+}
+
 void ringbus_peers_locate(struct ringbus_master *master);
 void ringbus_peers_forget_missing(struct ringbus_master *master);
 void ringbus_peers_stop(struct ringbus_master *master);

@@ -54,8 +54,7 @@ static const struct ringbus_layout_frame *first_unanswered(const struct ringbus_
 	for (i = 0; i < layout->frame_count; i++) {
 		const struct ringbus_peer *peer = &master->peers[layout->frames[i].turn];
 
-		if (peer->answered != master->cycle && peer->reachable &&
-		    peer->setup == RINGBUS_SETUP_ADMITTED)
+		if (peer->answered != master->cycle && ringbus_peer_can_answer(peer))
 			return &layout->frames[i];
 	}
 	return NULL;
