@@ -156,7 +156,8 @@ static const struct command node_commands[] = {
 	{ "set", "DEV SETTING VALUE [SETTING VALUE]...",
 	  "Change settings: all of those given, or none", settings_help, 2, ANY_ARGS, set },
 	{ "del", "DEV", "Delete a node and free its ports", NULL, 1, 1, del },
-	{ "start", "DEV", "Discover the slaves, run cycles and print what was found", NULL, 1, 1, start },
+	{ "start", "DEV", "Discover the slaves, run cycles and print what was found", NULL,
+	  1, 1, start },
 	{ "stop", "DEV", "End the cycles; the slaves go safe after the watchdog time", NULL,
 	  1, 1, stop },
 };
