@@ -18,7 +18,7 @@ LAYERS = [
     ["kernel/ring/main", "tools/ringctl/", "tools/tc/", "tools/examples/", "tools/linuxcnc/"],
     ["kernel/ring/netlink/", "tools/apply/", "tools/doctor/"],
     ["kernel/ring/", "tools/canopen/", "tools/esi/", "tools/libringbus/"],
-    ["kernel/ring/master/", "kernel/ring/slave/"],
+    ["kernel/ring/master/", "kernel/ring/slave/", "tools/profile/"],
     ["kernel/ring/core/", "kernel/canshape/", "kernel/cansim/", "tools/util/"],
     ["common/"],
 ]

@@ -6,6 +6,7 @@
 #include <linux/can.h>
 
 #include "canopen/file/pdo.h"
+#include "profile/cia402.h"
 
 #define CO_NODES		(CO_MAX_NODE + 1)	/* the size of an array by node ID */
 #define CO_MS			1000000ULL
@@ -29,30 +30,12 @@
 #define CO_LIFE_TIME_FACTOR	0x100d
 #define CO_STORE		0x1010
 #define CO_RESTORE		0x1011
+#define CO_EMCY_COB_ID		0x1014
 #define CO_HEARTBEAT_CONSUMER	0x1016
 #define CO_HEARTBEAT_MS		0x1017
 #define CO_IDENTITY		0x1018
 #define CO_SYNC_OVERFLOW	0x1019
-
-/* CiA 402 */
-#define DRIVE_PROFILE		402
-#define DRIVE_ERROR_CODE	0x603f
-#define DRIVE_CONTROL		0x6040
-#define DRIVE_STATUS		0x6041
-#define DRIVE_MODE		0x6060
-#define DRIVE_MODE_DISPLAY	0x6061
-#define DRIVE_POSITION		0x6064
-#define DRIVE_VELOCITY		0x606c
-#define DRIVE_TARGET_TORQUE	0x6071
-#define DRIVE_TORQUE		0x6077
-#define DRIVE_TARGET_POSITION	0x607a
-#define DRIVE_PERIOD		0x60c2
-#define DRIVE_TARGET_VELOCITY	0x60ff
-/* From one axis of a device to the next */
-#define DRIVE_AXIS_STEP		0x800
-
-/* The cyclic synchronous values of DRIVE_MODE: position, velocity and torque */
-enum { MODE_CSP = 8, MODE_CSV, MODE_CST };
+#define CO_ERROR_BEHAVIOUR	0x1029
 
 /* The error register of a node that has lost a frame or a heartbeat */
 #define ERROR_COMMUNICATION	0x11

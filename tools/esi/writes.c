@@ -10,7 +10,7 @@
 #include "notes.h"
 #include "syncs.h"
 #include "util/array.h"
-#include "util/period.h"
+#include "profile/period.h"
 #include "util/pool.h"
 
 #define PERIOD		0x60c2

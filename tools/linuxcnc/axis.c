@@ -2,30 +2,12 @@
 #include <math.h>
 
 #include "axis.h"
-#include "canopen/cia301.h"
+#include "profile/cia402.h"
 
-#define AXES_MAX	8
 /* A pulse of one period could fall between two SYNCs of a station. */
 #define RESET_NS	100000000L
 /* Beyond this a double no longer holds every count. */
 #define COUNTS_MAX	0x1p53
-
-enum {
-	CONTROL_NO_VOLTAGE = 0x00,
-	CONTROL_SHUT_DOWN = 0x06,
-	CONTROL_SWITCH_ON = 0x07,
-	CONTROL_OPERATE = 0x0f,
-	CONTROL_RESET = 0x80,
-};
-
-enum {
-	STATUS_QUICK_STOP = 0x07,
-	STATUS_FAULT = 0x08,
-	STATUS_READY = 0x21,
-	STATUS_SWITCHED_ON = 0x23,
-	STATUS_OPERATING = 0x27,
-	STATUS_STATE = 0x6f,
-};
 
 static const uint16_t indices[AXIS_OBJECTS] = {
 	[AXIS_CONTROL] = DRIVE_CONTROL,
@@ -41,7 +23,7 @@ bool axis_find(const struct ringbus_signals *signals, size_t i, int objects[AXIS
 	unsigned int offset = control->index - DRIVE_CONTROL;
 	unsigned int base = RINGBUS_OBJECT(RINGBUS_SIGNAL_NODE(control), offset);
 
-	if (offset % DRIVE_AXIS_STEP || offset / DRIVE_AXIS_STEP >= AXES_MAX)
+	if (offset % DRIVE_AXIS_STEP || offset / DRIVE_AXIS_STEP >= DRIVE_AXES_MAX)
 		return false;
 	for (int object = 0; object < AXIS_OBJECTS; object++) {
 		objects[object] = ringbus_signal_search(signals, object >= AXIS_STATUS,
@@ -81,9 +63,9 @@ static bool is_armed(const struct axis *axis)
 	return axis->state != AXIS_OFF && axis->state != AXIS_TRIPPED;
 }
 
-static bool drive_is(const struct axis *axis, unsigned int state)
+static bool drive_is(const struct axis *axis, enum drive_state state)
 {
-	return (axis->status & STATUS_STATE) == state;
+	return drive_state_of(axis->status) == state;
 }
 
 void axis_trip(struct axis *axis)
@@ -94,7 +76,7 @@ void axis_trip(struct axis *axis)
 
 static enum axis_state next_state(const struct axis *axis, bool locked)
 {
-	bool ready = drive_is(axis, STATUS_READY), switched_on = drive_is(axis, STATUS_SWITCHED_ON);
+	bool ready = drive_is(axis, DRIVE_READY), switched_on = drive_is(axis, DRIVE_SWITCHED_ON);
 
 	if (is_armed(axis) && (!axis->status || axis->status & STATUS_FAULT))
 		return AXIS_TRIPPED;
@@ -106,11 +88,11 @@ static enum axis_state next_state(const struct axis *axis, bool locked)
 			return AXIS_ENABLING;
 		return ready ? AXIS_SWITCHING_ON : AXIS_STARTING;
 	case AXIS_ENABLING:
-		if (drive_is(axis, STATUS_OPERATING))
+		if (drive_is(axis, DRIVE_OPERATING))
 			return AXIS_ON;
 		return ready || switched_on ? AXIS_ENABLING : AXIS_STARTING;
 	case AXIS_ON:
-		return drive_is(axis, STATUS_OPERATING) ? AXIS_ON : AXIS_TRIPPED;
+		return drive_is(axis, DRIVE_OPERATING) ? AXIS_ON : AXIS_TRIPPED;
 	default:
 		return axis->state;
 	}
@@ -142,16 +124,16 @@ void axis_read(struct axis *axis, const uint8_t *feedback, bool locked)
 static unsigned int control_word(const struct axis *axis)
 {
 	if (axis->state == AXIS_ON || axis->state == AXIS_ENABLING)
-		return CONTROL_OPERATE;
+		return DRIVE_OPERATE;
 	if (axis->state == AXIS_SWITCHING_ON)
-		return CONTROL_SWITCH_ON;
+		return DRIVE_SWITCH_ON;
 	if (axis->status & STATUS_FAULT)
-		return axis->reset_ns > 0 ? CONTROL_RESET : CONTROL_NO_VOLTAGE;
+		return axis->reset_ns > 0 ? CONTROL_FAULT_RESET : DRIVE_DISABLE_VOLTAGE;
 	/* A quick stop runs its course until the next enable, since a shutdown cannot end one. */
-	if (axis->state == AXIS_STARTING && drive_is(axis, STATUS_QUICK_STOP))
-		return CONTROL_NO_VOLTAGE;
+	if (axis->state == AXIS_STARTING && drive_is(axis, DRIVE_QUICK_STOPPING))
+		return DRIVE_DISABLE_VOLTAGE;
 	/* The drive brakes first. */
-	return drive_is(axis, STATUS_OPERATING) ? CONTROL_SWITCH_ON : CONTROL_SHUT_DOWN;
+	return drive_is(axis, DRIVE_OPERATING) ? DRIVE_SWITCH_ON : DRIVE_SHUT_DOWN;
 }
 
 bool axis_write(struct axis *axis, uint8_t *command, long period_ns)

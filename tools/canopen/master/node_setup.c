@@ -7,7 +7,7 @@
 #include "canopen/file/bus_files.h"
 #include "packing.h"
 #include "util/array.h"
-#include "util/period.h"
+#include "profile/period.h"
 
 #define CO_ERROR_HISTORY	0x1003
 #define CO_SDO_SERVERS		0x1200

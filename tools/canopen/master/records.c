@@ -4,8 +4,6 @@
 
 #include "records.h"
 
-#define CONTROL_ENABLE_OPERATION	0x0008
-#define CONTROL_HALT			0x0100
 #define TYPE_U8				0x05
 #define TYPE_U16			0x06
 

@@ -14,9 +14,6 @@ enum {
 };
 
 #define CONTROL_RESET	0x0080
-#define CONTROL_HALT	0x0100
-#define STATUS_REMOTE	0x0200
-#define STATUS_FOLLOWS	0x1000
 /* Counts a second squared, for each thousandth of the rated torque */
 #define ACCELERATION	100.0
 

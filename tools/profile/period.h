@@ -1,6 +1,6 @@
-/* SPDX-License-Identifier: GPL-2.0 */
-#ifndef UTIL_PERIOD_H
-#define UTIL_PERIOD_H
+/* SPDX-License-Identifier: LGPL-2.1 */
+#ifndef PROFILE_PERIOD_H
+#define PROFILE_PERIOD_H
 
 #include <stdint.h>
 
