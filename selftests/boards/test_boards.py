@@ -8,11 +8,11 @@ import tempfile
 
 from lib.boardlib import Board, Cable
 from lib.ktap import defer, equal, main, wait_for
-from lib.protocol import BROADCAST, CAN, CYCLE, MULTICAST, SHARED, SHRINK, SLOT
-from lib.releaselib import for_each_release
+from lib.protocol import CAN, CYCLE, MULTICAST, SHARED, SHRINK, SLOT
+from lib.releaselib import for_last_release
 
 FOLDER = tempfile.TemporaryDirectory()
-# The last is the one that runs earlier releases, which do not build for the newest kernel.
+# The last is the one that runs the last release, which may not build for the newest kernel.
 # ptp4l cannot run on vmxnet3, which stamps no frame that it sends, so those two face each other.
 BOARDS = [Board(f"{FOLDER.name}/{n}", kernel, models) for n, (kernel, models) in enumerate((
     ("newest", ("e1000e", "virtio-net-pci")), ("6.1", ("e1000e", "vmxnet3")),
@@ -112,27 +112,27 @@ class Machine:
         finally:
             connect(True)
 
-    def live_through_faults(self, address):
+    def live_through_faults(self):
         self.await_state("ring")
         for cable in CABLES:
             cable.seen = set()
         self.check_all()
         equal({to for cable in CABLES for kind, to, _ in cable.seen.copy()
-               if kind in (CYCLE, CAN, SLOT)}, {address})
+               if kind in (CYCLE, CAN, SLOT)}, {MULTICAST})
         for number, silent, topology in (1, True, "split"), (0, False, "line"):
             with self.cut(number, silent):
                 self.await_state(topology)
                 self.check_all()
             self.await_state("ring")
 
-    def check_shared_frames(self, flags):
+    def check_shared_frames(self):
         self.master.ringctl("set ring0 group-form shared")
         self.check_all()
         for cable in CABLES:
             cable.seen = set()
         self.check_records(2)
         seen = {low for cable in CABLES for kind, _, low in cable.seen.copy() if kind == CYCLE}
-        equal(max(low & (SHARED | SHRINK) for low in seen), flags)
+        equal(max(low & (SHARED | SHRINK) for low in seen), SHARED | SHRINK)
 
     def await_sync(self, *synchronised):
         def now():
@@ -157,9 +157,9 @@ class Machine:
 def test_todays_nodes():
     boot(None)
     machine = Machine(0)
-    machine.live_through_faults(MULTICAST)
+    machine.live_through_faults()
     machine.reset(1)
-    machine.check_shared_frames(SHARED | SHRINK)
+    machine.check_shared_frames()
 
 
 def test_time_from_the_ring_and_from_ptp4l():
@@ -188,28 +188,28 @@ def test_time_from_the_ring_and_from_ptp4l():
     machine.check_records(1)
 
 
-@for_each_release
+@for_last_release
 def test_released_slave(release):
     """It takes the place of one of today's while the ring runs."""
     boot(None)
     machine = Machine(0)
     machine.await_state("ring")
     machine.reset(2, release.folder / "stage-6.12")
-    machine.live_through_faults(BROADCAST)
-    machine.check_shared_frames(SHARED)
+    machine.live_through_faults()
+    machine.check_shared_frames()
     # Slave 1 then gets the time only by way of the released one.
     with machine.cut(0, False):
         machine.await_state("line")
         machine.master.ringctl("set ring0 sync on")
-        machine.await_sync(True, False)
+        machine.await_sync(True, True)
         machine.check_all()
 
 
-@for_each_release
+@for_last_release
 def test_released_master(release):
     boot(release.folder / "stage-6.12")
     machine = Machine(2)
-    machine.live_through_faults(BROADCAST)
+    machine.live_through_faults()
     machine.reset(1)
 
 

@@ -2,9 +2,10 @@
 """The earlier releases, as selftests/release/build-releases has installed them."""
 
 import os
+import re
 from pathlib import Path
 
-from lib.ktap import HELPERS, TOP, Skip, for_each
+from lib.ktap import HELPERS, TOP, for_each
 
 # A host test has the checkout, and the installed suite a link to the cache.
 FOLDER = HELPERS.parent / "releases"
@@ -23,12 +24,10 @@ class Release:
         return self.folder.name[:12]
 
 
-def for_each_release(test):
-    def skip():
-        raise Skip("needs the releases that 'make test' builds")
-
-    releases = [Release(usr.parent) for usr in sorted(FOLDER.glob("*/usr"))]
-    return for_each(releases)(test) if releases else skip
+RELEASES = [Release(FOLDER / commit) for commit in
+            re.findall(r"^\w{40}$", (HELPERS.parent / "release/releases.txt").read_text(), re.M)]
+# Only the last one is built. It was held to those before it in the same way.
+for_last_release = for_each([release for release in RELEASES[-1:] if release.usr.exists()])
 
 
 def shape_of(value, path=""):

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # guest: counted
-"""Each earlier release's programs and stored state, on today's modules and library."""
+"""The last release's programs and stored state, on today's modules and library."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 from lib import canlib, genl
 from lib.gatewaylib import BITRATE
 from lib.ktap import COUNTED, HELPERS, defer, equal, main, run, scope, spawn, wait_for
-from lib.releaselib import for_each_release, keys_gone
+from lib.releaselib import for_last_release, keys_gone
 from lib.ringlib import TIMING, Ring, add_cables, enter_namespace
 
 FOLDER = tempfile.TemporaryDirectory()
@@ -20,6 +20,7 @@ os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
 EDS = HELPERS / "io.eds"
 QUICK = "--max-pdo 2" + " --timeout 10s" * (not COUNTED)
 LINK = "1:tpdo2 2:rpdo2"
+SCHEDULE = "--sync 1s --heartbeat 1s --event-rate 1"
 
 
 class Ringctl:
@@ -80,8 +81,9 @@ def tour_bus(ctl):
                     f"can links cansim0 {QUICK}",
                     f"can monitor cansim0 1:{EDS} --poll 2:0x2101 --count 1 {QUICK}",
                     f"can unlink cansim0 1:tpdo2 {QUICK}", "can stats cansim0",
-                    "can unshape cansim0"):
+                    "can unshape cansim0", f"can configure cansim0 1:{EDS} {SCHEDULE} --dry-run"):
         ctl(command)
+    ctl.follow(f"can run cansim0 1:{EDS} {SCHEDULE}")()
 
 
 def tour_files(ctl, release):
@@ -93,7 +95,7 @@ def tour_files(ctl, release):
         ctl(command)
 
 
-@for_each_release
+@for_last_release
 def test_its_ringctl_works_and_today_s_takes_its_arguments_and_has_its_keys(release):
     old, new = Ringctl(release.ringctl), Ringctl("ringctl")
     for ctl in old, new:
@@ -102,14 +104,15 @@ def test_its_ringctl_works_and_today_s_takes_its_arguments_and_has_its_keys(rele
             tour_ring(ctl, release.samples)
             tour_bus(ctl)
             tour_files(ctl, release)
-    commands = re.findall(r"^  ((?:can |esi )?\w+)  ", run([old.path, "--help"]).stdout, re.M)
+    commands = re.findall(r"^  (\w+(?: [a-z]+)?) +[A-Z]", run([old.path, "--help"]).stdout, re.M)
+    assert len(commands) > 30, commands
     equal([name for name in commands
            if not any(f"{line} ".startswith(f"{name} ") for line in old.said)], [], "left out")
     equal({line: gone for line in old.said if (gone := keys_gone(old.said[line], new.said[line]))},
           {}, "keys that have gone")
 
 
-@for_each_release
+@for_last_release
 def test_what_it_applied_and_linked_needs_no_change(release):
     old, new = Ringctl(release.ringctl), Ringctl("ringctl")
     drive = release.samples / "drive-fixed.xml"
@@ -129,7 +132,7 @@ def test_what_it_applied_and_linked_needs_no_change(release):
         equal(new(f"apply {file}")["changes"], [])
 
 
-@for_each_release
+@for_last_release
 def test_its_examples_move_axes(release):
     enter_namespace()
     ring = Ring([3]).start()

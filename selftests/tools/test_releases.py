@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""What programs were built against, and what users stored, in each earlier release."""
+"""What programs were built against, and what users stored, in earlier releases."""
 
 import json
 import os
@@ -8,8 +8,8 @@ import re
 import tempfile
 from pathlib import Path
 
-from lib.ktap import TOP, equal, main, ringctl, run
-from lib.releaselib import FOLDER, for_each_release, keys_gone
+from lib.ktap import TOP, equal, for_each, main, ringctl, run
+from lib.releaselib import RELEASES, for_last_release, keys_gone
 
 BUILD = Path(os.environ.get("BUILD", TOP / "build"))
 HEADERS = "linux/ringbus.h", "linux/canshape.h", "ringbus.h"
@@ -22,13 +22,11 @@ def declarations(release):
     return re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)
 
 
-def test_every_listed_release_has_been_built():
-    listed = re.findall(r"^\w{40}$", (TOP / "selftests/release/releases.txt").read_text(), re.M)
-    assert listed
-    equal([commit for commit in listed if not (FOLDER / commit / "usr").exists()], [])
+def test_the_last_release_has_been_built():
+    assert RELEASES[-1].usr.exists()
 
 
-@for_each_release
+@for_last_release
 def test_no_symbol_has_gone_from_the_library(release):
     old, new = ({line.split()[-1].replace("@@", "@") for line in
                  run(["nm", "-D", "--defined-only", folder / "lib/libringbus.so.0"])
@@ -37,14 +35,14 @@ def test_no_symbol_has_gone_from_the_library(release):
     equal(old - new, set())
 
 
-@for_each_release
+@for_last_release
 def test_the_library_s_prototypes_are_the_same(release):
     prototypes = re.findall(r"^\w[^;{}#]*\bringbus_\w+\([^;{}]*\);", declarations(release), re.M)
     assert len(prototypes) > 10
     run(["gcc", "-fsyntax-only", *TODAY, "-xc", "-"], input=INCLUDES + "\n".join(prototypes))
 
 
-@for_each_release
+@for_last_release
 def test_constants_and_structs_are_the_same(release):
     text = declarations(release)
     names = re.findall(r'^(?:\t|#define )((?:RINGBUS|TCA?_CAN|IFLA)\w+)(?:,|[ \t]+[^\s"])',
@@ -70,27 +68,32 @@ def both(release, arguments):
     return json.loads(run(f"{release.ringctl} --json {arguments}").stdout), ringctl(arguments)
 
 
-@for_each_release
+@for_last_release
 def test_a_cycle_that_it_found_safe_still_is(release):
     for words in "8 buses 3", "16 buses 1", "32", "16 direction reverse", "16 group-form shared":
         old, new = both(release, f"plan {words} bitrate 500k hop 10us")
         assert new["safe_cycle_ns"] <= old["safe_cycle_ns"] * 33 / 32, (words, old, new)
 
 
-@for_each_release
+@for_each(RELEASES)
 def test_its_configurations_open_whole(release):
-    files = [*release.samples.glob("*.conf"), *release.source.glob("selftests/**/format-*/*.conf")]
+    files = [*release.source.glob("tools/examples/*.conf"),
+             *release.source.glob("selftests/**/format-*/*.conf")]
     assert len(files) >= 4
     for file in files:
-        equal(*both(release, f"apply --check {file}"), file.name)
+        installed = release.samples / file.name
+        if file.parent.name == "examples" and installed.exists():
+            file = installed
+        equal(*both(RELEASES[-1], f"apply --check {file}"), file.name)
 
 
-@for_each_release
+@for_each(RELEASES)
 def test_its_profile_makes_the_same_choices(release):
     for drive in "fixed", "flexible":
         for mode in "csp", "csv":
-            old, new = both(release, f"esi map {release.samples}/drive-{drive}.xml --mode {mode} "
-                                     f"--profile {release.samples}/cia402.json")
+            old, new = both(RELEASES[-1],
+                            f"esi map {release.source}/tools/examples/drive-{drive}.xml "
+                            f"--mode {mode} --profile {release.source}/tools/esi/cia402.json")
             equal(keys_gone(old, new), [])
             equal(new["writes"], old["writes"])
 
