@@ -34,7 +34,7 @@ define cross_test
 		TC_LIB_DIR=/usr/lib/$(subst i686,i386,$(TRIPLET_$(1)))/tc
 	+@$(cross_make) install-selftests
 	@/usr/bin/python3 -m compileall -q $(cross_build)/kselftest
-	@KERNEL=6.1-$(1) BUILD=$(cross_build) selftests/vm/suite.py \
+	@KERNEL=6.1-$(1) BUILD=$(cross_build) RINGBUS_CASE_SECONDS=600 selftests/vm/suite.py \
 		$(addprefix --only ,$(or $(TESTS),ring: can: gateway:))
 endef
 

@@ -9,6 +9,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import threading
 import time
 import traceback
 from pathlib import Path
@@ -22,6 +23,9 @@ TOP = HELPERS.parents[1]
 COUNTED = bool(os.environ.get("RINGBUS_COUNTED"))
 DEBUGGING = os.path.exists("/proc/lockdep_stats")
 
+# In real seconds. selftests/vm/suite.py ends a program that says nothing for twice as long.
+CASE_SECONDS = int(os.environ.get("RINGBUS_CASE_SECONDS", 180))
+
 UNTIMED = "its timing needs the counted clock; the rest held"
 
 _cleanups = contextlib.ExitStack()
@@ -30,6 +34,10 @@ _unchecked = set()
 
 class Skip(Exception):
     pass
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, which a test might catch"""
 
 
 def require_guest(what):
@@ -128,11 +136,48 @@ def _cases(namespace):
         if not name.startswith("test_"):
             continue
         name = name[len("test_"):]
-        if hasattr(test, "values"):
+        if not hasattr(test, "values"):
+            yield name, test
+        elif test.values:
             yield from ((f"{name}[{value}]", functools.partial(test, value))
                         for value in test.values)
         else:
-            yield name, test
+            yield name, _without_cases
+
+
+def _without_cases():
+    raise Skip("makes no cases")
+
+
+def _real_seconds():
+    """The counted clock runs ahead while the guest waits for the host; its RTC does not."""
+    if COUNTED:
+        return int(Path("/sys/class/rtc/rtc0/since_epoch").read_text())
+    return time.monotonic()
+
+
+def _out_of_time(*_):
+    raise OutOfTime(f"the case still ran after {CASE_SECONDS} s")
+
+
+@contextlib.contextmanager
+def _time_limit():
+    """Interrupt whatever the case waits for, and then each of its cleanups that hangs."""
+    deadline, ended = _real_seconds() + CASE_SECONDS, threading.Event()
+
+    def watch():
+        while not ended.wait(min(CASE_SECONDS, 10)):
+            if _real_seconds() >= deadline:
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGALRM)
+
+    signal.signal(signal.SIGALRM, _out_of_time)
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()
 
 
 def run_one(test):
@@ -141,11 +186,11 @@ def run_one(test):
         time.sleep(0.5)
     _unchecked.clear()
     try:
-        with scope():
+        with _time_limit(), scope():
             test()
     except Skip as reason:
         return "ok", f" # SKIP {reason}"
-    except Exception:
+    except (Exception, OutOfTime):
         note(traceback.format_exc())
         return "not ok", ""
     return "ok", "".join(f" # SKIP {reason}" for reason in _unchecked)
@@ -162,6 +207,9 @@ def main(namespace, modules=()):
 
     tests = [(name, test) for name, test in _cases(namespace)
              if any(part in name for part in sys.argv[1:] or [""])]
+    if not tests:
+        print("1..0 # SKIP no case")
+        sys.exit(KSFT_SKIP)
     print(f"1..{len(tests)}", flush=True)
     failed = False
     for number, (name, test) in enumerate(tests, 1):
