@@ -12,7 +12,7 @@ PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 VM_ENV = KERNEL=$(KERNEL) BUILD=$(abspath $(BUILD))
 COLLECTIONS := $(patsubst selftests/%/Makefile,%,$(wildcard selftests/*/Makefile))
 
-.PHONY: stage install-selftests selftests demo shell test test-debug soak bench
+.PHONY: stage install-selftests selftests demo shell check test test-debug test-all soak bench
 stage:
 	@selftests/vm/install-packages run
 	@KDIR=$(KDIR) selftests/vm/fetch-kernel $(KERNEL)
@@ -47,16 +47,37 @@ demo: stage
 shell: stage
 	@$(VM_ENV) selftests/vm/run
 
+# These host tests start a guest, or read the kernel's source.
+NEED_KERNEL := test_dissector test_spec
+
+check:
+	@selftests/vm/install-packages --if-debian run test
+	@selftests/release/build-releases
+	@$(MAKE) $(PARALLEL) tools host-tests
+	@$(VM_ENV) selftests/vm/suite.py --no-guest $(NEED_KERNEL:%=--only '~%') \
+		$(TESTS:%=--only '%') $(HOST_TESTS)
+
 test: selftests
 	@$(VM_ENV) selftests/vm/suite.py $(TESTS:%=--only '%') $(HOST_TESTS)
 
 test-debug:
 	@$(MAKE) test KERNEL=debug
 
+# All that is quick comes first. A failure stops nothing, and is named again at the end.
+ALL_TESTS := test lint 'fuzz FUZZ_RUNS=10000' test-linuxcnc \
+	$(foreach kernel,6.1 6.12-rt newest,'test KERNEL=$(kernel) TESTS=:') test-boards cross \
+	test-32 test-arm64 'test-install LINUXCNC=1' 'test-debug TESTS=:'
+
+test-all:
+	@failed=; for goal in $(ALL_TESTS); do \
+		echo "== make $$goal"; $(MAKE) $$goal || failed="$$failed 'make $$goal'"; \
+	done; test -z "$$failed" || { echo "FAILED:$$failed"; exit 1; }
+
 SOAK_CYCLES ?= 1000000
 soak: selftests
 	@$(VM_ENV) selftests/vm/run --counted --timeout 7200 \
-		env RINGBUS_SOAK_CYCLES=$(SOAK_CYCLES) $(OUT)/kselftest/ring/test_soak.py
+		env RINGBUS_SOAK_CYCLES=$(SOAK_CYCLES) RINGBUS_CASE_SECONDS=7200 \
+		$(OUT)/kselftest/ring/test_soak.py
 
 .PHONY: $(BENCHES)
 $(BENCHES): selftests
