@@ -2,6 +2,11 @@
 /* The simulated slave, seen from the wire. */
 #include "lib/fake_bus.h"
 
+#define HEAD(section, type) "[" section "]\nDataType=" #type "\nAccessType=rw\nPDOMapping=1\n"
+#define OBJECT(section, type, value) HEAD(section, type) "DefaultValue=" #value "\n"
+#define GUARDED(ms, factor) HEAD("100C", 6) "DefaultValue=" #ms "\n" OBJECT("100D", 5, factor)
+#define IO_MODULE	OBJECT("1000", 7, 0xf0191)
+
 static void answers(const char *request, const char *expected)
 {
 	fake_seen(0, 0);
@@ -139,8 +144,9 @@ TEST(a_short_rpdo_is_an_emergency_and_a_long_one_is_taken)
 {
 	start_node("");
 	answers("301#3412", "081#1082110000000000");
+	answers("301#3412", "");
 	assert_int_equal(fake_object(1, 0x2101, 0), 0);
-	answers("301#341256ff", "");
+	answers("301#341256ff", "081#0000000000000000");
 	assert_int_equal(fake_object(1, 0x2101, 0), 0x1234);
 	assert_int_equal(fake_object(1, 0x2102, 0), 0x56);
 }
@@ -177,6 +183,100 @@ TEST(only_stored_parameters_outlive_a_reset)
 	assert_int_equal(fake_object(1, 0x2100, 0), 0);
 }
 
+TEST(life_guarding_begins_with_the_first_request)
+{
+	start_node(GUARDED(50, 2));
+	fake_wait(1000);
+	answers("701#R", "701#05");
+	fake_wait(90);
+	answers("701#R", "701#85");
+	fake_wait(90);
+	assert_string_equal(fake_seen(0, 0), "");
+	fake_wait(1000);
+	assert_string_equal(fake_seen(0, 0), "081#3081110000000000");
+	assert_int_equal(fake_object(1, 0x1001, 0), 0x11);
+	answers("701#R", "701#7f 081#0000000000000000");
+	assert_int_equal(fake_object(1, 0x1001, 0), 0);
+
+	assert_int_equal(fake_write(1, 0x1017, 0, 2, 1000), 0);
+	answers("701#R", "");
+	fake_wait(500);
+	assert_string_equal(fake_seen(0, 0), "");
+}
+
+TEST(each_heartbeat_entry_is_watched)
+{
+	start_node(OBJECT("1016sub1", 7, 0x0500c8) OBJECT("1016sub2", 7, 0));
+	assert_int_equal(fake_write(1, 0x1016, 2, 4, 0x050064), 0x06040043);
+	assert_int_equal(fake_write(1, 0x1016, 2, 4, 0x060064), 0);
+	fake_wait(1000);
+	answers("705#05", "");
+	answers("706#05", "");
+	fake_wait(110);
+	assert_string_equal(fake_seen(0, 0), "081#3081110000000000");
+	fake_wait(100);
+	assert_string_equal(fake_seen(0, 0), "081#3081110000000000");
+	answers("705#05", "081#0000110000000000");
+	answers("000#8201", "701#00");
+	assert_int_equal(fake_object(1, 0x1001, 0), 0);
+}
+
+TEST(the_error_behaviour_says_which_state_follows)
+{
+	static const enum nmt_state states[] = { NMT_PREOP, NMT_OPERATIONAL, NMT_STOPPED };
+
+	start_node(GUARDED(50, 2) OBJECT("1029sub1", 5, 0));
+	for (size_t i = 0; i < ARRAY_SIZE(states); i++) {
+		fake_send("000#0101");
+		assert_int_equal(fake_write(1, 0x1029, 1, 1, i), 0);
+		fake_send("701#R");
+		fake_wait(110);
+		assert_int_equal(bus.slaves[1]->state, states[i]);
+	}
+}
+
+TEST(emergencies_have_the_identifier_that_they_are_given)
+{
+	start_node(OBJECT("1014", 7, 0xa0));
+	answers("301#34", "0a0#1082110000000000");
+	assert_int_equal(fake_write(1, 0x1014, 0, 4, 0x800000a0), 0);
+	answers("301#341256", "");
+}
+
+TEST(analogue_inputs_raise_no_event_until_they_are_let)
+{
+	fake_node(1, IO_MODULE OBJECT("6401sub1", 3, 7) OBJECT("6423", 1, 0)
+		  OBJECT("1A01sub0", 5, 1) OBJECT("1A01sub1", 7, 0x64010110));
+	fake_wait(5);
+	answers("000#0101", "");
+	assert_int_equal(fake_write(1, 0x6401, 1, 2, 8), 0);
+	assert_int_equal(fake_write(1, 0x6423, 0, 1, 1), 0);
+	assert_string_equal(fake_seen(0x281, CAN_SFF_MASK), "");
+	assert_int_equal(fake_write(1, 0x6401, 1, 2, 9), 0);
+	fake_wait(100);
+	assert_string_equal(fake_seen(0x281, CAN_SFF_MASK), "281#0900");
+}
+
+TEST(outputs_take_their_error_values_when_the_master_is_lost)
+{
+	start_node(IO_MODULE GUARDED(50, 2) OBJECT("6200sub1", 5, 0xff) OBJECT("6200sub2", 5, 0x33)
+		   OBJECT("6206sub2", 5, 0x0f) OBJECT("6207sub2", 5, 0x55)
+		   OBJECT("6411sub1", 3, 1000) OBJECT("6411sub2", 3, 1000)
+		   OBJECT("6443sub2", 5, 1) OBJECT("6444sub2", 4, 300));
+	fake_send("701#R");
+	fake_wait(90);
+	assert_int_equal(fake_object(1, 0x6200, 1), 0xff);
+	fake_wait(20);
+	assert_int_equal(fake_object(1, 0x6200, 1), 0);
+	assert_int_equal(fake_object(1, 0x6200, 2), 0x35);
+	assert_int_equal(fake_object(1, 0x6411, 1), 0);
+	assert_int_equal(fake_object(1, 0x6411, 2), 300);
+
+	assert_int_equal(fake_write(1, 0x6200, 1, 1, 1), 0);
+	fake_send("000#0201");
+	assert_int_equal(fake_object(1, 0x6200, 1), 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -191,6 +291,12 @@ int main(void)
 		BUS_TEST(remote_requests_obey_bit_30),
 		BUS_TEST(it_can_produce_sync),
 		BUS_TEST(only_stored_parameters_outlive_a_reset),
+		BUS_TEST(life_guarding_begins_with_the_first_request),
+		BUS_TEST(each_heartbeat_entry_is_watched),
+		BUS_TEST(the_error_behaviour_says_which_state_follows),
+		BUS_TEST(emergencies_have_the_identifier_that_they_are_given),
+		BUS_TEST(analogue_inputs_raise_no_event_until_they_are_let),
+		BUS_TEST(outputs_take_their_error_values_when_the_master_is_lost),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -30,6 +30,21 @@ uint64_t object_number(const struct object *object)
 		      MIN(object->copies[COPY_LIVE].size, sizeof(uint64_t)));
 }
 
+void object_put(struct object *object, uint64_t number)
+{
+	if (object)
+		le_put(object->copies[COPY_LIVE].data, object->type->size, number);
+}
+
+void object_presume(struct object *object, uint64_t number)
+{
+	if (!object || !object->blank)
+		return;
+	object->blank = false;
+	for (int copy = 0; copy < OBJECT_COPIES; copy++)
+		le_put(object->copies[copy].data, object->type->size, number);
+}
+
 static bool is_below(const struct value_type *type, uint64_t a, uint64_t b)
 {
 	unsigned int bits = 8 * type->size;
@@ -95,6 +110,7 @@ static int read_value(struct object *object, const struct eds *eds, const struct
 	uint64_t raw = 0;
 	uint32_t code;
 
+	object->blank = !*text;
 	if (object->type->kind == VALUE_TEXT) {
 		code = object_set(object, COPY_FILE, text, strlen(text));
 	} else if (object->type->kind == VALUE_BYTES) {
@@ -215,9 +231,7 @@ struct object *dictionary_find(const struct dictionary *dict, uint16_t index, ui
 uint64_t dictionary_number(const struct dictionary *dict, uint16_t index, uint8_t sub,
 			   uint64_t otherwise)
 {
-	const struct object *object = dictionary_find(dict, index, sub, NULL);
-
-	return object ? object_number(object) : otherwise;
+	return object_number_or(dictionary_find(dict, index, sub, NULL), otherwise);
 }
 
 uint32_t dictionary_copy(struct dictionary *dict, uint16_t first, uint16_t last,

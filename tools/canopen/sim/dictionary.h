@@ -22,6 +22,7 @@ enum object_copy {
  * @type: its data type
  * @readable: by SDO
  * @writable: likewise
+ * @blank: the file gives it no value
  * @mappable: by enum pdo_dir
  * @limited: whether each of @limits applies
  * @limits: the lowest and the highest value, as bit patterns
@@ -35,6 +36,7 @@ struct object {
 	const struct value_type *type;
 	bool readable;
 	bool writable;
+	bool blank;
 	bool mappable[2];
 	bool limited[2];
 	uint64_t limits[2];
@@ -71,5 +73,15 @@ uint32_t object_set(struct object *object, enum object_copy copy, const void *da
 
 /* A string or domain counts as its first eight bytes. */
 uint64_t object_number(const struct object *object);
+
+/* These take NULL, for an object that the file lacks. */
+static inline uint64_t object_number_or(const struct object *object, uint64_t otherwise)
+{
+	return object ? object_number(object) : otherwise;
+}
+
+void object_put(struct object *object, uint64_t number);
+/* If it is blank, give it the value that a device would come with. */
+void object_presume(struct object *object, uint64_t number);
 
 #endif

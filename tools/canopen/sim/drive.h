@@ -1,34 +1,79 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The application of a simulated node whose device type is CiA 402: one ideal axis. */
+/* The application of a simulated node that has CiA 402's control and status words. */
 #ifndef CANOPEN_SIM_DRIVE_H
 #define CANOPEN_SIM_DRIVE_H
 
-#include "dictionary.h"
+#include "axis.h"
 
 /**
- * struct sim_drive - start with drive_reset()
- * @dict: its objects; NULL if the node is no drive
- * @status: the state bits of its status word
- * @control: the control word that it last acted on
- * @position: in counts
- * @velocity: in counts a second
- * @stepped_ns: when the last SYNC came, or 0
+ * struct sim_drive - start with drive_bind() and drive_reset()
+ * @refuses_modes: a mode that it lacks gets an abort; otherwise it is taken, and never shown
+ * @axis_count: 0 if the node is no drive
+ * @axes: the first has its objects from 0x6000
+ * @now_ns: the time of the last call
+ * @synced_ns: when the last SYNC came, or 0
+ * @tripped: a bit for each axis whose fault has had no emergency yet
  */
 struct sim_drive {
-	struct dictionary *dict;
-	uint16_t status;
-	uint16_t control;
-	double position;
-	double velocity;
-	uint64_t stepped_ns;
+	bool refuses_modes;
+	unsigned int axis_count;
+	struct axis axes[DRIVE_AXES_MAX];
+	uint64_t now_ns;
+	uint64_t synced_ns;
+	unsigned int tripped;
 };
 
-void drive_reset(struct sim_drive *drive, struct dictionary *dict);
-/* Act on the control word and the mode. */
-void drive_obey(struct sim_drive *drive);
-/* A SYNC has come: obey, and follow the target. */
-void drive_step(struct sim_drive *drive, uint64_t now_ns);
-/* Contact with the master is lost. That is a fault if the axis is under power. */
-void drive_abort(struct sim_drive *drive, uint16_t code);
+void drive_bind(struct sim_drive *drive, struct dictionary *dict);
+void drive_reset(struct sim_drive *drive, uint64_t now_ns);
+/* The abort code for an SDO that writes @value, or 0 */
+uint32_t drive_check(const struct sim_drive *drive, const struct object *object, uint32_t value);
+/* Act on the objects, which the master may have written. */
+void drive_obey(struct sim_drive *drive, uint64_t now_ns);
+/* A SYNC has come. With a @period_ns of 0, that is the time since the last. */
+void drive_sync(struct sim_drive *drive, uint64_t now_ns, uint64_t period_ns);
+/* Returns when to call it again. */
+uint64_t drive_tick(struct sim_drive *drive, uint64_t now_ns);
+/* The master is gone: each axis under power does as it is set to. True if one has faulted. */
+bool drive_abort(struct sim_drive *drive, uint64_t now_ns, uint16_t code);
+
+/* The machine's side, as of the last slave_tick(). Axes count from 0. */
+static inline enum drive_state drive_axis_state(const struct sim_drive *drive, unsigned int axis)
+{
+	return drive->axes[axis].state;
+}
+
+/* In counts */
+static inline double drive_axis_position(const struct sim_drive *drive, unsigned int axis)
+{
+	return drive->axes[axis].motor.position;
+}
+
+/* In counts a second; exactly 0 when it stands */
+static inline double drive_axis_velocity(const struct sim_drive *drive, unsigned int axis)
+{
+	return drive->axes[axis].motor.velocity;
+}
+
+/* Whether its motor has torque: while operation is enabled, and through a stop that ramps */
+static inline bool drive_axis_powered(const struct sim_drive *drive, unsigned int axis)
+{
+	return axis_is_powered(&drive->axes[axis]);
+}
+
+/* How often it has begun to follow its set points, also out of a stop. No reset clears this. */
+static inline unsigned int drive_axis_enablings(const struct sim_drive *drive, unsigned int axis)
+{
+	return drive->axes[axis].enablings;
+}
+
+/*
+ * The largest step, in counts, that one SYNC has commanded in csp since the last
+ * call. The first after an enabling counts from where the axis stood.
+ */
+double drive_axis_take_step(struct sim_drive *drive, unsigned int axis);
+/* Move it by hand. One that follows positions then goes back. */
+void drive_axis_push(struct sim_drive *drive, unsigned int axis, double position);
+/* A fault with an error @code other than 0. The next slave_tick() sends its emergency. */
+void drive_axis_trip(struct sim_drive *drive, unsigned int axis, uint16_t code);
 
 #endif

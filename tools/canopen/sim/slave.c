@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The simulated slave's life: NMT, error control, SYNC and stored parameters. */
+/* The simulated slave's life: NMT, heartbeats, SYNC and stored parameters. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
 #include "slave.h"
-#include "util/array.h"
+#include "util/base.h"
 
 #define COMMUNICATION_FIRST	0x1000
 #define COMMUNICATION_LAST	0x1fff
 #define PROFILE_FIRST		0x6000
 #define PROFILE_LAST		0x9fff
-#define EMCY_HEARTBEAT		0x8130
 
 void slave_emit(struct slave *s, canid_t id, const uint8_t *data, size_t len)
 {
@@ -22,13 +21,6 @@ void slave_emit(struct slave *s, canid_t id, const uint8_t *data, size_t len)
 		s->overruns++;
 	else
 		s->queue[(s->head + s->queued++) % SLAVE_QUEUE] = frame;
-}
-
-void slave_emergency(struct slave *s, uint16_t code, uint8_t error_register)
-{
-	uint8_t data[CAN_MAX_DLEN] = { code, code >> 8, error_register };
-
-	slave_emit(s, CO_ID_EMCY + s->id, data, sizeof(data));
 }
 
 const struct can_frame *slave_peek(const struct slave *s)
@@ -56,9 +48,10 @@ static void boot(struct slave *s, uint16_t first, uint16_t last)
 	s->sync_ns = s->now_ns;
 	s->sync_counter = 0;
 	s->guard_toggle = 0;
-	s->heard_ns = 0;
+	slave_pdo_restart(s, 0);
 	if (last == UINT16_MAX)
-		drive_reset(&s->drive, &s->dict);
+		drive_reset(&s->drive, s->now_ns);
+	slave_errors_reset(s);
 	tell_state(s, 0);
 }
 
@@ -68,17 +61,21 @@ void slave_power_on(struct slave *s, uint64_t now_ns)
 	boot(s, 0, UINT16_MAX);
 }
 
-static void list_pdos(struct slave *s)
+static void bind_common(struct slave *s)
 {
-	for (const struct object *o = s->dict.objects; o < s->dict.objects + s->dict.count; o++) {
-		struct pdo_ref ref;
-		bool mapping;
+	static const uint16_t indexes[COMMON_OBJECTS] = {
+		[COMMON_ERROR_REGISTER] = CO_ERROR_REGISTER,
+		[COMMON_SYNC_COB_ID] = CO_SYNC_COB_ID,
+		[COMMON_SYNC_PERIOD] = CO_SYNC_PERIOD_US,
+		[COMMON_GUARD_TIME] = CO_GUARD_TIME_MS,
+		[COMMON_LIFE_TIME_FACTOR] = CO_LIFE_TIME_FACTOR,
+		[COMMON_HEARTBEAT] = CO_HEARTBEAT_MS,
+	};
 
-		if (!pdo_of_index(s->id, o->index, &ref, &mapping) || mapping ||
-		    o->sub != PDO_COB_ID)
-			continue;
-		array_push(NULL, s->pdos, s->pdo_count)->ref = ref;
-	}
+	for (int i = 0; i < COMMON_OBJECTS; i++)
+		s->common[i] = dictionary_find(&s->dict, indexes[i], 0, NULL);
+	object_presume(s->common[COMMON_SYNC_COB_ID], CO_ID_SYNC);
+	object_presume(dictionary_find(&s->dict, CO_EMCY_COB_ID, 0, NULL), CO_ID_EMCY + s->id);
 }
 
 /* Files often have no value there, but a node that can store says so. */
@@ -101,7 +98,11 @@ struct slave *slave_create(const struct eds *eds, struct error *err)
 		return NULL;
 	}
 	offer_storing(&s->dict);
-	list_pdos(s);
+	bind_common(s);
+	slave_pdo_bind(s);
+	slave_watch_bind(s);
+	drive_bind(&s->drive, &s->dict);
+	io_module_bind(&s->io, &s->dict);
 	return s;
 }
 
@@ -112,6 +113,7 @@ void slave_free(struct slave *s)
 	dictionary_free(&s->dict);
 	free(s->server.buffer);
 	free(s->pdos);
+	free(s->watches);
 	free(s);
 }
 
@@ -137,18 +139,22 @@ uint32_t slave_write(struct slave *s, struct object *object, const uint8_t *data
 	if ((object->index == CO_STORE || object->index == CO_RESTORE) && object->sub)
 		return store(s, object, value);
 	code = object_check(object, data, size) ?: slave_pdo_check(s, object, value) ?:
+	       slave_watch_check(s, object, value) ?: drive_check(&s->drive, object, value) ?:
 	       object_set(object, COPY_LIVE, data, size);
 	if (code)
 		return code;
+	if (object->index == CO_HEARTBEAT_MS || object->index == CO_GUARD_TIME_MS ||
+	    object->index == CO_LIFE_TIME_FACTOR)
+		slave_watch_restart(s, NULL);
 	if (object->index == CO_HEARTBEAT_MS)
 		s->heartbeat_ns = s->now_ns;
 	else if (object->index == CO_SYNC_COB_ID || object->index == CO_SYNC_PERIOD_US)
 		s->sync_ns = s->now_ns;
 	else if (object->index == CO_HEARTBEAT_CONSUMER)
-		s->heard_ns = 0;
+		slave_watch_restart(s, object);
 	else if (object->index)
 		slave_pdo_restart(s, object->index);
-	drive_obey(&s->drive);
+	drive_obey(&s->drive, s->now_ns);
 	return 0;
 }
 
@@ -161,10 +167,15 @@ static void obey(struct slave *s, enum nmt_command command)
 		s->state = NMT_OPERATIONAL;
 		break;
 	case NMT_STOP:
+		if (s->state == NMT_OPERATIONAL)
+			slave_dismissed(s);
+		io_module_fall_back(&s->io);
 		s->state = NMT_STOPPED;
 		s->server.phase = SERVER_IDLE;
 		break;
 	case NMT_ENTER_PREOP:
+		if (s->state == NMT_OPERATIONAL)
+			slave_dismissed(s);
 		s->state = NMT_PREOP;
 		break;
 	case NMT_RESET_NODE:
@@ -172,18 +183,24 @@ static void obey(struct slave *s, enum nmt_command command)
 		break;
 	case NMT_RESET_COMMUNICATION:
 		boot(s, COMMUNICATION_FIRST, COMMUNICATION_LAST);
+		slave_dismissed(s);
 		break;
 	}
 }
 
 static uint32_t sync_cob_id(const struct slave *s)
 {
-	return dictionary_number(&s->dict, CO_SYNC_COB_ID, 0, CO_ID_SYNC);
+	return object_number_or(s->common[COMMON_SYNC_COB_ID], CO_ID_SYNC);
+}
+
+static uint64_t sync_period_ns(const struct slave *s)
+{
+	return (uint32_t)object_number_or(s->common[COMMON_SYNC_PERIOD], 0) * 1000ULL;
 }
 
 static uint64_t heartbeat_period_ns(const struct slave *s)
 {
-	return (uint32_t)dictionary_number(&s->dict, CO_HEARTBEAT_MS, 0, 0) * CO_MS;
+	return (uint32_t)object_number_or(s->common[COMMON_HEARTBEAT], 0) * CO_MS;
 }
 
 /* A node that sends heartbeats does not answer guarding. */
@@ -193,36 +210,15 @@ static void answer_guarding(struct slave *s)
 		return;
 	tell_state(s, s->state | s->guard_toggle);
 	s->guard_toggle ^= NMT_TOGGLE;
+	slave_watch_hear(s, 0);
 }
 
 /* A TPDO shows what the same SYNC has brought into effect. */
 static void synchronise(struct slave *s)
 {
 	slave_pdo_sync(s, PDO_RX);
-	drive_step(&s->drive, s->now_ns);
+	drive_sync(&s->drive, s->now_ns, sync_period_ns(s));
 	slave_pdo_sync(s, PDO_TX);
-}
-
-/* A node ID and a time in milliseconds */
-static uint32_t consumed_heartbeat(const struct slave *s)
-{
-	return dictionary_number(&s->dict, CO_HEARTBEAT_CONSUMER, 1, 0);
-}
-
-static uint64_t consume_heartbeat(struct slave *s)
-{
-	uint64_t limit_ns = s->heard_ns ? (uint16_t)consumed_heartbeat(s) * CO_MS : 0;
-
-	if (!limit_ns)
-		return CO_NEVER;
-	if (s->now_ns < s->heard_ns + limit_ns)
-		return s->heard_ns + limit_ns;
-	s->heard_ns = 0;
-	drive_abort(&s->drive, EMCY_HEARTBEAT);
-	slave_emergency(s, EMCY_HEARTBEAT, ERROR_COMMUNICATION);
-	if (s->state == NMT_OPERATIONAL)
-		s->state = NMT_PREOP;
-	return CO_NEVER;
 }
 
 void slave_receive(struct slave *s, const struct can_frame *frame, uint64_t now_ns)
@@ -237,8 +233,7 @@ void slave_receive(struct slave *s, const struct can_frame *frame, uint64_t now_
 		if (s->state != NMT_STOPPED && frame->len)
 			sdo_server_receive(s, frame->data, frame->len);
 	} else if (co_node_of(frame->can_id, CO_ID_HEARTBEAT)) {
-		if (frame->can_id == CO_ID_HEARTBEAT + (consumed_heartbeat(s) >> 16 & 0x7f))
-			s->heard_ns = now_ns;
+		slave_watch_hear(s, co_node_of(frame->can_id, CO_ID_HEARTBEAT));
 	} else if (s->state == NMT_OPERATIONAL) {
 		if (frame->can_id == cob_id_to_can_id(sync_cob_id(s)))
 			synchronise(s);
@@ -269,13 +264,13 @@ static uint64_t produce_heartbeat(struct slave *s)
 
 static uint64_t produce_sync(struct slave *s)
 {
-	uint32_t period_us = dictionary_number(&s->dict, CO_SYNC_PERIOD_US, 0, 0);
-	uint64_t period_ns = period_us * 1000ULL;
-	uint8_t overflow = dictionary_number(&s->dict, CO_SYNC_OVERFLOW, 0, 0);
+	uint64_t period_ns = sync_period_ns(s);
 
 	if (!period_ns || !(sync_cob_id(s) & COB_ID_PRODUCER) || s->state == NMT_STOPPED)
 		return CO_NEVER;
 	if (period_passed(s, &s->sync_ns, period_ns)) {
+		uint8_t overflow = dictionary_number(&s->dict, CO_SYNC_OVERFLOW, 0, 0);
+
 		s->sync_counter = s->sync_counter < overflow ? s->sync_counter + 1 : 1;
 		slave_emit(s, cob_id_to_can_id(sync_cob_id(s)), &s->sync_counter, overflow > 1);
 		if (s->state == NMT_OPERATIONAL)
@@ -286,15 +281,17 @@ static uint64_t produce_sync(struct slave *s)
 
 uint64_t slave_tick(struct slave *s, uint64_t now_ns)
 {
-	uint64_t sync_ns, pdo_ns, watch_ns, heartbeat_ns, sdo_ns;
+	uint64_t sync_ns, watch_ns, drive_ns, pdo_ns, heartbeat_ns, sdo_ns;
 
 	s->now_ns = now_ns;
 	sync_ns = produce_sync(s);
+	watch_ns = slave_watch_tick(s);
+	drive_ns = drive_tick(&s->drive, now_ns);
+	slave_report_errors(s);
 	pdo_ns = s->state == NMT_OPERATIONAL ? slave_pdo_tick(s) : CO_NEVER;
-	watch_ns = consume_heartbeat(s);
 	heartbeat_ns = produce_heartbeat(s);
 	sdo_ns = sdo_server_tick(s);
-	return MIN(MIN(MIN(sync_ns, pdo_ns), MIN(heartbeat_ns, sdo_ns)), watch_ns);
+	return MIN(MIN(MIN(sync_ns, pdo_ns), MIN(heartbeat_ns, sdo_ns)), MIN(watch_ns, drive_ns));
 }
 
 int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct error *err)

@@ -10,15 +10,19 @@
 #include "canopen/sdo.h"
 #include "dictionary.h"
 #include "drive.h"
+#include "io_module.h"
 
 #define SLAVE_QUEUE 1024
 
 /**
  * struct slave_pdo - what a PDO holds besides its parameters
  * @ref: which it is
+ * @parameters: its communication parameter, by enum pdo_sub
+ * @too_short: an RPDO's last frame was
  * @held: @frame waits for SYNC, or for a remote request
  * @frame: an RPDO's last, or a TPDO's sample
  * @due: an event waits for SYNC or for the inhibit time to pass
+ * @sampled: since it began to run
  * @data: what a TPDO's objects held when last looked at
  * @syncs: since it was last sent
  * @sent_ns: when that was, or when it began to run
@@ -26,9 +30,12 @@
  */
 struct slave_pdo {
 	struct pdo_ref ref;
+	const struct object *parameters[PDO_SYNC_START + 1];
+	bool too_short;
 	bool held;
 	struct can_frame frame;
 	bool due;
+	bool sampled;
 	uint64_t data;
 	unsigned int syncs;
 	uint64_t sent_ns;
@@ -61,10 +68,36 @@ struct sdo_server {
 };
 
 /**
+ * struct slave_watch - life guarding, or a heartbeat that it consumes
+ * @entry: of CO_HEARTBEAT_CONSUMER; NULL for life guarding
+ * @heard_ns: when the last request or heartbeat came
+ * @running: from the first of them, until one fails to come
+ * @expired: from then, until the next
+ */
+struct slave_watch {
+	const struct object *entry;
+	uint64_t heard_ns;
+	bool running;
+	bool expired;
+};
+
+/* The objects that each tick or frame needs */
+enum slave_common {
+	COMMON_ERROR_REGISTER,
+	COMMON_SYNC_COB_ID,
+	COMMON_SYNC_PERIOD,
+	COMMON_GUARD_TIME,
+	COMMON_LIFE_TIME_FACTOR,
+	COMMON_HEARTBEAT,
+	COMMON_OBJECTS
+};
+
+/**
  * struct slave - one node
  * @id: its node ID
  * @state: in NMT
  * @dict: its objects
+ * @common: by enum slave_common; NULL where the file has none
  * @server: its SDO server
  * @pdo_count: of @pdos
  * @pdos: those in @dict
@@ -73,8 +106,13 @@ struct sdo_server {
  * @sync_ns: and the last SYNC, if it produces them
  * @sync_counter: the last SYNC's
  * @guard_toggle: of the next guarding reply
- * @heard_ns: when the heartbeat that it consumes last came; 0 until the first
+ * @watch_count: of @watches
+ * @watches: life guarding first
+ * @short_pdos: how many of @pdos are too short
+ * @error_count: the errors that it has told of, and that last
+ * @error_register: their kinds
  * @drive: its application, if it is a CiA 402 drive
+ * @io: or a CiA 401 module
  * @head: the first frame in @queue
  * @queued: how many there are
  * @overruns: frames that found it full
@@ -84,6 +122,7 @@ struct slave {
 	unsigned int id;
 	enum nmt_state state;
 	struct dictionary dict;
+	struct object *common[COMMON_OBJECTS];
 	struct sdo_server server;
 	size_t pdo_count;
 	struct slave_pdo *pdos;
@@ -92,8 +131,13 @@ struct slave {
 	uint64_t sync_ns;
 	uint8_t sync_counter;
 	uint8_t guard_toggle;
-	uint64_t heard_ns;
+	size_t watch_count;
+	struct slave_watch *watches;
+	unsigned int short_pdos;
+	unsigned int error_count;
+	uint8_t error_register;
 	struct sim_drive drive;
+	struct io_module io;
 	size_t head;
 	size_t queued;
 	uint64_t overruns;
@@ -118,12 +162,31 @@ int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, str
 
 /* Between the slave's own files. A uint32_t is an abort code, or 0. */
 void slave_emit(struct slave *s, canid_t id, const uint8_t *data, size_t len);
-void slave_emergency(struct slave *s, uint16_t code, uint8_t error_register);
 uint32_t slave_write(struct slave *s, struct object *object, const uint8_t *data, size_t size);
+
+/* Only the frame */
+void slave_emergency(struct slave *s, uint16_t code, uint8_t error_register);
+/* Tell of an error that has just been recorded. */
+void slave_raise(struct slave *s, uint16_t code);
+/* Tell of the drive's new faults, and of errors that have gone. */
+void slave_report_errors(struct slave *s);
+/* Communication begins afresh. A drive's faults stay. */
+void slave_errors_reset(struct slave *s);
+/* An NMT command has ended the exchange of PDOs. */
+void slave_dismissed(struct slave *s);
+
+void slave_watch_bind(struct slave *s);
+uint32_t slave_watch_check(const struct slave *s, const struct object *object, uint32_t value);
+/* Wait for a first heartbeat again, or with no @entry for a first guarding request. */
+void slave_watch_restart(struct slave *s, const struct object *entry);
+/* A heartbeat of @node has come, or with 0 a guarding request. */
+void slave_watch_hear(struct slave *s, unsigned int node);
+uint64_t slave_watch_tick(struct slave *s);
 
 void sdo_server_receive(struct slave *s, const uint8_t *data, size_t len);
 uint64_t sdo_server_tick(struct slave *s);
 
+void slave_pdo_bind(struct slave *s);
 uint32_t slave_pdo_check(const struct slave *s, const struct object *object, uint32_t value);
 /* Begin afresh: all PDOs, or with an @index only the one that has that parameter. */
 void slave_pdo_restart(struct slave *s, uint16_t index);

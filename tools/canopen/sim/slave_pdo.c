@@ -3,14 +3,40 @@
 #include <sys/param.h>
 
 #include "slave.h"
+#include "util/array.h"
 
 #define EMCY_PDO_TOO_SHORT	0x8210
 
-static uint32_t parameter(const struct slave *s, struct pdo_ref ref, enum pdo_sub sub)
+static void look_up(struct slave_pdo *pdo, const struct slave *s, struct pdo_ref ref)
 {
-	return dictionary_number(&s->dict, pdo_communication_index(ref.dir, ref.number), sub,
-				 sub == PDO_COB_ID ? COB_ID_INVALID :
-				 sub == PDO_TYPE ? PDO_TYPE_EVENT : 0);
+	uint16_t index = pdo_communication_index(ref.dir, ref.number);
+
+	pdo->ref = ref;
+	for (size_t sub = 0; sub < ARRAY_SIZE(pdo->parameters); sub++)
+		pdo->parameters[sub] = dictionary_find(&s->dict, index, sub, NULL);
+}
+
+void slave_pdo_bind(struct slave *s)
+{
+	for (const struct object *o = s->dict.objects; o < s->dict.objects + s->dict.count; o++) {
+		struct pdo_ref ref;
+		bool mapping;
+
+		if (pdo_of_index(s->id, o->index, &ref, &mapping) && !mapping &&
+		    o->sub == PDO_COB_ID)
+			look_up(array_push(NULL, s->pdos, s->pdo_count), s, ref);
+	}
+}
+
+static uint32_t parameter(const struct slave_pdo *pdo, enum pdo_sub sub)
+{
+	return object_number_or(pdo->parameters[sub], sub == PDO_TYPE ? PDO_TYPE_EVENT : 0);
+}
+
+static uint32_t cob_id(const struct slave *s, struct pdo_ref ref)
+{
+	return dictionary_number(&s->dict, pdo_communication_index(ref.dir, ref.number), PDO_COB_ID,
+				 COB_ID_INVALID);
 }
 
 static uint32_t mapped(const struct slave *s, struct pdo_ref ref, uint8_t sub)
@@ -20,7 +46,7 @@ static uint32_t mapped(const struct slave *s, struct pdo_ref ref, uint8_t sub)
 
 static bool exists(const struct slave *s, struct pdo_ref ref)
 {
-	return !(parameter(s, ref, PDO_COB_ID) & COB_ID_INVALID);
+	return !(cob_id(s, ref) & COB_ID_INVALID);
 }
 
 static unsigned int mapped_bits(const struct slave *s, struct pdo_ref ref, unsigned int count)
@@ -74,7 +100,7 @@ static bool cob_id_is_allowed(const struct slave *s, struct pdo_ref ref, uint32_
 	if (value & COB_ID_INVALID)
 		return true;
 	if (exists(s, ref))
-		return id == cob_id_to_can_id(parameter(s, ref, PDO_COB_ID));
+		return id == cob_id_to_can_id(cob_id(s, ref));
 	return !co_id_is_restricted(id);
 }
 
@@ -118,8 +144,7 @@ static uint64_t move(struct slave *s, struct pdo_ref ref, uint64_t data)
 		if (o && o->index >= MAP_FIRST_OBJECT && ref.dir == PDO_TX)
 			data |= low_bits(object_number(o), MAP_BITS(entry)) << at;
 		else if (o && o->index >= MAP_FIRST_OBJECT)
-			le_put(o->copies[COPY_LIVE].data, o->type->size,
-			       low_bits(data >> at, MAP_BITS(entry)));
+			object_put(o, low_bits(data >> at, MAP_BITS(entry)));
 		at += MAP_BITS(entry);
 	}
 	return data;
@@ -127,16 +152,35 @@ static uint64_t move(struct slave *s, struct pdo_ref ref, uint64_t data)
 
 static bool runs(const struct slave *s, const struct slave_pdo *pdo, enum pdo_dir dir)
 {
-	return pdo->ref.dir == dir && length(s, pdo->ref);
+	return pdo->ref.dir == dir && !(parameter(pdo, PDO_COB_ID) & COB_ID_INVALID) &&
+	       length(s, pdo->ref);
+}
+
+/* The bits of a usable TPDO whose change is an event */
+static uint64_t event_bits(const struct slave *s, struct pdo_ref ref)
+{
+	unsigned int count = mapped(s, ref, 0), at = 0;
+	uint64_t bits = 0;
+
+	for (unsigned int sub = 1; sub <= count && at < PDO_MAX_BITS; sub++) {
+		uint32_t entry = mapped(s, ref, sub);
+
+		if (io_module_raises_event(&s->io, MAP_INDEX(entry)))
+			bits |= low_bits(UINT64_MAX, MAP_BITS(entry)) << at;
+		at += MAP_BITS(entry);
+	}
+	return bits;
 }
 
 static void sample(struct slave *s, struct slave_pdo *pdo)
 {
 	uint64_t data = move(s, pdo->ref, 0);
+	uint64_t changed = pdo->sampled ? data ^ pdo->data : UINT64_MAX;
 
-	pdo->due |= data != pdo->data;
+	pdo->due |= changed && changed & event_bits(s, pdo->ref);
+	pdo->sampled = true;
 	pdo->data = data;
-	pdo->frame.can_id = cob_id_to_can_id(parameter(s, pdo->ref, PDO_COB_ID));
+	pdo->frame.can_id = cob_id_to_can_id(parameter(pdo, PDO_COB_ID));
 	pdo->frame.len = length(s, pdo->ref);
 	le_put(pdo->frame.data, CAN_MAX_DLEN, data);
 }
@@ -147,35 +191,49 @@ static void transmit(struct slave *s, struct slave_pdo *pdo)
 	pdo->due = false;
 	pdo->syncs = 0;
 	pdo->sent_ns = s->now_ns;
-	pdo->inhibited_ns = s->now_ns + parameter(s, pdo->ref, PDO_INHIBIT) * 100000ULL;
+	pdo->inhibited_ns = s->now_ns + parameter(pdo, PDO_INHIBIT) * 100000ULL;
+}
+
+static void judge_length(struct slave *s, struct slave_pdo *pdo, bool too_short)
+{
+	if (too_short == pdo->too_short)
+		return;
+	pdo->too_short = too_short;
+	s->short_pdos += too_short ? 1 : -1;
+	if (too_short)
+		slave_raise(s, EMCY_PDO_TOO_SHORT);
 }
 
 void slave_pdo_restart(struct slave *s, uint16_t index)
 {
-	for (struct slave_pdo *pdo = s->pdos; pdo < s->pdos + s->pdo_count; pdo++)
-		if (!index || index == pdo_communication_index(pdo->ref.dir, pdo->ref.number))
-			*pdo = (struct slave_pdo){ .ref = pdo->ref, .due = true,
-						   .sent_ns = s->now_ns };
+	for (struct slave_pdo *pdo = s->pdos; pdo < s->pdos + s->pdo_count; pdo++) {
+		if (index && index != pdo_communication_index(pdo->ref.dir, pdo->ref.number))
+			continue;
+		judge_length(s, pdo, false);
+		*pdo = (struct slave_pdo){ .ref = pdo->ref, .sent_ns = s->now_ns };
+		look_up(pdo, s, pdo->ref);
+	}
 }
 
 static void consume(struct slave *s, struct slave_pdo *pdo, const struct can_frame *frame)
 {
-	if (frame->len < length(s, pdo->ref)) {
-		slave_emergency(s, EMCY_PDO_TOO_SHORT, ERROR_COMMUNICATION);
-	} else if (parameter(s, pdo->ref, PDO_TYPE) <= PDO_TYPE_LAST_SYNC) {
+	judge_length(s, pdo, frame->len < length(s, pdo->ref));
+	if (pdo->too_short)
+		return;
+	if (parameter(pdo, PDO_TYPE) <= PDO_TYPE_LAST_SYNC) {
 		pdo->frame = *frame;
 		pdo->held = true;
 	} else {
 		move(s, pdo->ref, le_get(frame->data, frame->len));
-		drive_obey(&s->drive);
+		drive_obey(&s->drive, s->now_ns);
 	}
 }
 
 static void answer_request(struct slave *s, struct slave_pdo *pdo)
 {
-	unsigned int type = parameter(s, pdo->ref, PDO_TYPE);
+	unsigned int type = parameter(pdo, PDO_TYPE);
 
-	if (parameter(s, pdo->ref, PDO_COB_ID) & COB_ID_NO_RTR)
+	if (parameter(pdo, PDO_COB_ID) & COB_ID_NO_RTR)
 		return;
 	if (type >= PDO_TYPE_RTR_EVENT)
 		sample(s, pdo);
@@ -186,7 +244,7 @@ static void answer_request(struct slave *s, struct slave_pdo *pdo)
 void slave_pdo_receive(struct slave *s, const struct can_frame *frame)
 {
 	for (struct slave_pdo *pdo = s->pdos; pdo < s->pdos + s->pdo_count; pdo++) {
-		canid_t id = cob_id_to_can_id(parameter(s, pdo->ref, PDO_COB_ID));
+		canid_t id = cob_id_to_can_id(parameter(pdo, PDO_COB_ID));
 
 		if (frame->can_id == id && runs(s, pdo, PDO_RX))
 			consume(s, pdo, frame);
@@ -202,7 +260,7 @@ void slave_pdo_sync(struct slave *s, enum pdo_dir dir)
 
 		if (pdo->ref.dir != dir)
 			continue;
-		type = parameter(s, pdo->ref, PDO_TYPE);
+		type = parameter(pdo, PDO_TYPE);
 		if (pdo->held && runs(s, pdo, PDO_RX)) {
 			move(s, pdo->ref, le_get(pdo->frame.data, pdo->frame.len));
 			pdo->held = false;
@@ -215,9 +273,9 @@ void slave_pdo_sync(struct slave *s, enum pdo_dir dir)
 	}
 }
 
-static uint64_t next_event_ns(const struct slave *s, const struct slave_pdo *pdo)
+static uint64_t next_event_ns(const struct slave_pdo *pdo)
 {
-	uint64_t timer_ns = parameter(s, pdo->ref, PDO_EVENT_TIMER) * CO_MS;
+	uint64_t timer_ns = parameter(pdo, PDO_EVENT_TIMER) * CO_MS;
 
 	if (pdo->due)
 		return pdo->inhibited_ns;
@@ -229,13 +287,13 @@ uint64_t slave_pdo_tick(struct slave *s)
 	uint64_t next_ns = CO_NEVER;
 
 	for (struct slave_pdo *pdo = s->pdos; pdo < s->pdos + s->pdo_count; pdo++) {
-		if (pdo->ref.dir != PDO_TX || parameter(s, pdo->ref, PDO_TYPE) < PDO_TYPE_EVENT ||
+		if (pdo->ref.dir != PDO_TX || parameter(pdo, PDO_TYPE) < PDO_TYPE_EVENT ||
 		    !runs(s, pdo, PDO_TX))
 			continue;
 		sample(s, pdo);
-		if (next_event_ns(s, pdo) <= s->now_ns)
+		if (next_event_ns(pdo) <= s->now_ns)
 			transmit(s, pdo);
-		next_ns = MIN(next_ns, next_event_ns(s, pdo));
+		next_ns = MIN(next_ns, next_event_ns(pdo));
 	}
 	return next_ns;
 }
