@@ -26,12 +26,18 @@ $(CROSS_ARCHES:%=cross-%): cross-%:
 	+@$(call cross_make,$*) CFLAGS='-O2 -g -Werror' all
 	@echo "$*: modules and tools are in $(BUILD)/$(TRIPLET_$*)"
 
-# $(call cross_test,ARCH): the ring, CAN and gateway tests in a guest of that architecture.
+# $(call cross_stage,ARCH): what a guest of that architecture installs.
 cross_build = $(abspath $(BUILD))/$(TRIPLET_$(1))
-define cross_test
-	@rm -rf $(cross_build)/stage-6.1-$(1) $(cross_build)/kselftest
+define cross_stage
+	@rm -rf $(cross_build)/stage-6.1-$(1)
 	+@$(cross_make) install DESTDIR=$(cross_build)/stage-6.1-$(1) PREFIX=/usr \
 		TC_LIB_DIR=/usr/lib/$(subst i686,i386,$(TRIPLET_$(1)))/tc
+endef
+
+# $(call cross_test,ARCH): the ring, CAN and gateway tests in such a guest.
+define cross_test
+	$(cross_stage)
+	@rm -rf $(cross_build)/kselftest
 	+@$(cross_make) install-selftests
 	@/usr/bin/python3 -m compileall -q $(cross_build)/kselftest
 	@KERNEL=6.1-$(1) BUILD=$(cross_build) RINGBUS_CASE_SECONDS=600 selftests/vm/suite.py \

@@ -65,8 +65,8 @@ test-debug:
 
 # All that is quick comes first. A failure stops nothing, and is named again at the end.
 ALL_TESTS := test lint 'fuzz FUZZ_RUNS=10000' test-linuxcnc \
-	$(foreach kernel,6.1 6.12-rt newest,'test KERNEL=$(kernel) TESTS=:') test-boards cross \
-	test-32 test-arm64 'test-install LINUXCNC=1' 'test-debug TESTS=:'
+	$(foreach kernel,6.1 6.12-rt newest,'test KERNEL=$(kernel) TESTS=:') test-drivers \
+	test-boards cross test-32 test-arm64 'test-install LINUXCNC=1' 'test-debug TESTS=:'
 
 test-all:
 	@failed=; for goal in $(ALL_TESTS); do \

@@ -7,3 +7,14 @@ test-boards:
 	@selftests/release/build-releases 6.12
 	@$(VM_ENV) PYTHONDONTWRITEBYTECODE=1 RINGBUS_CASE_SECONDS=1200 \
 		selftests/boards/test_boards.py $(TESTS)
+
+.PHONY: test-drivers test-fec test-kvaser
+test-drivers: test-fec test-kvaser
+
+test-fec:
+	$(call cross_stage,armhf)
+	@BUILD=$(call cross_build,armhf) PYTHONDONTWRITEBYTECODE=1 RINGBUS_CASE_SECONDS=1200 \
+		selftests/boards/test_fec.py
+
+test-kvaser: stage
+	@$(VM_ENV) selftests/vm/run --counted --kvaser selftests/boards/test_kvaser.py

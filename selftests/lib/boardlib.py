@@ -14,7 +14,8 @@ from pathlib import Path
 
 from lib.ktap import TOP
 
-DRIVERS = {"e1000e": "e1000e", "vmxnet3": "vmxnet3", "virtio-net-pci": "virtio_net"}
+DRIVERS = {"e1000e": "e1000e", "vmxnet3": "vmxnet3", "virtio-net-pci": "virtio_net",
+           "imx.enet": "fec"}
 AGENT = 'echo @@ 0; while read -r line; do eval "$line" </dev/null; printf "\n@@ %d\n" $?; done'
 PATIENCE_S = 300
 
@@ -112,3 +113,18 @@ class Board:
 
     def ringctl(self, arguments):
         return json.loads(self(f"ringctl --json {arguments} 2>/tmp/said || ! cat /tmp/said"))
+
+
+def cable_up(boards):
+    """Cable N leaves board N by eth1."""
+    return [Cable(board.ends[1], after.ends[0])
+            for board, after in zip(boards, boards[1:] + boards[:1])]
+
+
+@contextlib.contextmanager
+def running(boards):
+    """At the end, those that are on are shut down."""
+    with contextlib.ExitStack() as stack:
+        for board in boards:
+            stack.callback(lambda one: one.guest and one.shut_down(), board)
+        yield
