@@ -5,7 +5,7 @@ SOURCES = $(shell find uapi common kernel tools selftests scripts .ci -type f -n
 C_FILES = $(filter %.c %.h,$(SOURCES))
 KERNEL_FILES = $(filter common/% kernel/%,$(C_FILES))
 # Modules that only the tests load live in a folder named kmod.
-USER_C_FILES = $(shell find tools selftests -name '*.c' -not -path '*/kmod/*')
+USER_C_FILES = $(shell find tools selftests -name '*.c' -not -path '*/kmod/*' -not -path 'selftests/sim/*')
 SHELL_FILES = $(filter %.sh %.bash,$(SOURCES)) $(shell grep -lE '^\#!/bin/(bash|sh|busybox)' $(SOURCES))
 LINT_DIR = $(abspath $(BUILD))/lint
 LINTS := checkpatch kernel kernel-doc compiler layers tidy shell python lua docs man
@@ -29,12 +29,15 @@ USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,M
 SHIMS := kernel/compat.h common/portable.h
 SHIM_IGNORES := MACRO_WITH_FLOW_CONTROL
 SHIM_IGNORES := $(SHIM_IGNORES),PREFER_DEFINED_ATTRIBUTE_MACRO
+SIM_SHIMS = $(filter selftests/sim/shim/%.h,$(C_FILES))
+SIM_SHIM_IGNORES := NEW_TYPEDEFS,MACRO_ARG_UNUSED,MACRO_ARG_PRECEDENCE,COMPLEX_MACRO,MEMORY_BARRIER
 # $(call checkpatch,FILES,OPTIONS)
 checkpatch = printf '%s\n' $(1) | xargs -P$(shell nproc) -n16 $(CHECKPATCH) $(2)
 lint-checkpatch:
 	$(Q)$(call checkpatch,$(filter-out $(SHIMS),$(KERNEL_FILES)))
 	$(Q)$(call checkpatch,$(SHIMS),--ignore $(SHIM_IGNORES))
-	$(Q)$(call checkpatch,$(filter-out $(KERNEL_FILES),$(C_FILES)),--ignore $(USER_IGNORES))
+	$(Q)$(call checkpatch,$(filter-out $(KERNEL_FILES) $(SIM_SHIMS),$(C_FILES)),--ignore $(USER_IGNORES))
+	$(Q)$(call checkpatch,$(SIM_SHIMS),--ignore $(USER_IGNORES) --ignore $(SIM_SHIM_IGNORES))
 
 # Debian's sparse predates this kernel's headers and complains about them, so
 # only what it says of the project's files counts.
@@ -49,7 +52,8 @@ lint-kernel-doc:
 		$(filter uapi/% tools/%.h,$(C_FILES))
 
 lint-compiler:
-	+$(Q)$(MAKE) -s BUILD=$(LINT_DIR) CFLAGS='-O2 -Werror' \
+	+$(Q)$(MAKE) -s BUILD=$(LINT_DIR) CFLAGS='-O2 -Werror' SIM_SANITIZE= \
+		$(SIM_FILES:%.c=$(LINT_DIR)/sim/%.o) \
 		$(patsubst %.c,$(LINT_DIR)/obj/%.o,$(USER_C_FILES) $(wildcard common/*.c))
 
 lint-layers: lint-kernel lint-compiler

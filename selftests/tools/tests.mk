@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 
-HOST_TESTS += $(patsubst selftests/tools/%.c,$(OUT)/tests/%,$(wildcard selftests/tools/test_*.c))
+TOOL_TESTS := $(patsubst selftests/tools/%.c,$(OUT)/tests/%,$(wildcard selftests/tools/test_*.c))
+HOST_TESTS += $(TOOL_TESTS)
 
-$(HOST_TESTS): $(OUT)/tests/%: $(call test_objects,selftests/tools/%.c selftests/lib/fake_bus.c) \
+$(TOOL_TESTS): $(OUT)/tests/%: $(call test_objects,selftests/tools/%.c selftests/lib/fake_bus.c) \
 	$(TEST_LIBRARIES)
 $(call test_objects,selftests/lib/fake_bus.c): TOOL_CPPFLAGS += -DSOURCE_TREE='"$(CURDIR)/"'

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0
+# The simulator. Each test_NAME.c here is a program sim_NAME, which links the modules' own files
+# and all the other files here.
+
+SIM := $(OUT)/sim
+SIM_SANITIZE ?= $(SANITIZE)
+SIM_FILES := $(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c))
+SIM_TEST_FILES := $(foreach file,$(SIM_FILES),$(if $(filter test_%,$(notdir $(file))),$(file)))
+SIM_MODULES := kernel/ring
+SIM_MODULE_FILES := $(sort $(shell find $(SIM_MODULES) -name '*.c'))
+SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,image.c inbox.c outbox.c)
+sim_objects = $(patsubst %.c,$(SIM)/%.o,$(1))
+sim_program = $(patsubst test_%.c,$(OUT)/tests/sim_%,$(notdir $(1)))
+SIM_TESTS := $(call sim_program,$(SIM_TEST_FILES))
+SIM_OBJECTS := $(call sim_objects,$(SIM_MODULE_FILES) $(wildcard common/*.c) $(SIM_LIBRARY_FILES) \
+	$(filter-out $(SIM_TEST_FILES),$(SIM_FILES)))
+
+# The shim has all that the modules take from the kernel's headers, so those are empty files,
+# but for the ones that userspace has too.
+SIM_UAPI := $(addprefix linux/,can.h can/error.h canshape.h if_ether.h netlink.h pkt_sched.h \
+	ringbus.h types.h)
+SIM_EMPTY := $(addprefix $(SIM)/empty/,$(filter-out $(SIM_UAPI),$(sort \
+	$(shell grep -rhoP '(?<=include <)\w+/[^>]+' $(SIM_MODULES) kernel/*.h common/can*))))
+SIM_CPPFLAGS := -D_GNU_SOURCE -I. -Iuapi -Ikernel -Ikernel/ring -Iselftests -Itools -I$(SIM)/empty
+# As the kernel is built
+SIM_CFLAGS = $(TOOL_CFLAGS) -fno-strict-aliasing -fno-strict-overflow -Wno-unused-parameter \
+	-Wno-sign-compare -Wno-missing-field-initializers -Wno-shadow -Wno-type-limits \
+	-Werror=implicit-function-declaration
+SIM_INCLUDES = $(SIM_CPPFLAGS) -include sim/shim/kernel.h
+
+$(call sim_objects,$(SIM_LIBRARY_FILES)): SIM_INCLUDES = $(TOOL_CPPFLAGS) -include sim/shim/syscalls.h
+$(SIM)/selftests/sim/words.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
+
+$(SIM_EMPTY):
+	@mkdir -p $(@D)
+	@touch $@
+
+$(SIM)/%.o: %.c | $(SIM_EMPTY)
+	$(call say,CC)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(SIM_INCLUDES) $(SIM_CFLAGS) $(SIM_SANITIZE) -MMD -MP -c -o $@ $<
+
+$(foreach file,$(SIM_TEST_FILES),$(eval $(call sim_program,$(file)): $(call sim_objects,$(file))))
+$(SIM_TESTS): $(SIM_OBJECTS) $(TEST_LIBRARIES)
+HOST_TESTS += $(SIM_TESTS)
+
+-include $(patsubst %.o,%.d,$(SIM_OBJECTS) $(call sim_objects,$(SIM_TEST_FILES)))
+
+.PHONY: sim
+sim: $(SIM_TESTS)
