@@ -14,6 +14,8 @@
 #define PERIOD_MS	4
 
 #define assert_state(state)	assert_int_equal(drive_state_of(get(DRIVE_STATUS)), state)
+#define assert_mode_bits(bits) \
+	assert_int_equal(get(DRIVE_STATUS), STATUS_REMOTE | DRIVE_OPERATING | (bits))
 #define assert_near(value, expected, margin) assert_float_equal(value, expected, margin)
 
 static struct sim_drive *drive;
@@ -224,14 +226,108 @@ TEST(other_stops_ramp_or_coast_by_their_option_codes)
 	}
 }
 
-TEST(halt_acts_outside_the_cyclic_modes)
+TEST(pv_has_ramps_and_halts_by_its_option_code)
 {
-	power_on(VALUE("6502", 0x384) VALUE("605D", 2));
-	turn();
+	static const unsigned int ms[] = { 0, 100, 50, 2, 2 };
+
+	power_on(VALUE("6502", 0x04) OBJECT("6083", 7, 500000));
+	enable(MODE_PV);
+	put(DRIVE_TARGET_VELOCITY, SPEED);
+	for (int option = 1; option <= 4; option++) {
+		put(DRIVE_CONTROL, DRIVE_OPERATE);
+		fake_wait(190);
+		assert_mode_bits(0);
+		fake_wait(12);
+		assert_mode_bits(STATUS_TARGET_REACHED);
+		put(DRIVE_HALT_OPTION, option);
+		put(DRIVE_CONTROL, DRIVE_OPERATE | CONTROL_HALT);
+		assert_ramps(ms[option]);
+		assert_mode_bits(STATUS_TARGET_REACHED | STATUS_SPEED_ZERO);
+	}
+	put(DRIVE_CONTROL, DRIVE_OPERATE);
+	fake_wait(300);
+	put(DRIVE_TARGET_VELOCITY, -SPEED);
+	fake_wait(200);
+	assert_near(velocity(), -SPEED / 2.0, 1500);
+}
+
+static void request(int32_t target, uint16_t how)
+{
+	put(DRIVE_TARGET_POSITION, target);
+	put(DRIVE_CONTROL, DRIVE_OPERATE | CONTROL_NEW_SET_POINT | how);
+	assert_true(get(DRIVE_STATUS) & STATUS_SET_POINT_TAKEN);
+	put(DRIVE_CONTROL, DRIVE_OPERATE);
+}
+
+TEST(pp_moves_on_a_trapezoid_and_only_at_an_edge)
+{
+	uint64_t from_ns;
+
+	power_on(VALUE("6502", 0x01) VALUE("607A", 777) VALUE("6060", 1));
+	put(DRIVE_CONTROL, DRIVE_SHUT_DOWN | CONTROL_NEW_SET_POINT);
+	put(DRIVE_CONTROL, DRIVE_OPERATE | CONTROL_NEW_SET_POINT);
+	fake_wait(100);
+	assert_mode_bits(STATUS_TARGET_REACHED);
+	assert_int_equal(get(DRIVE_POSITION), 0);
+
+	put(DRIVE_CONTROL, DRIVE_OPERATE);
+	from_ns = bus.now_ns;
+	request(50000, 0);
+	assert_mode_bits(0);
+	/* Traffic cuts its steps into pieces. */
+	for (int i = 0; !(get(DRIVE_STATUS) & STATUS_TARGET_REACHED); i++) {
+		assert_in_range(i, 0, 1000);
+		assert_in_range(get(DRIVE_POSITION), 0, 50000);
+		assert_in_range(get(DRIVE_VELOCITY), 0, SPEED);
+		put(DRIVE_TARGET_POSITION, i);
+		fake_wait(i % 3);
+	}
+	assert_int_equal(get(DRIVE_POSITION), 50000);
+	assert_in_range((bus.now_ns - from_ns) / CO_MS, 598, 610);
+}
+
+TEST(pp_keeps_one_target_waiting_unless_told_to_change_at_once)
+{
+	power_on(VALUE("6502", 0x01));
+	enable(MODE_PP);
+	request(50000, 0);
+	request(-20000, CONTROL_RELATIVE);
+	request(999, 0);
+	assert_mode_bits(STATUS_SET_POINT_TAKEN);
+	fake_wait(595);
+	assert_near(get(DRIVE_POSITION), 50000, 20);
+	fake_wait(100);
+	assert_mode_bits(0);
 	put(DRIVE_CONTROL, DRIVE_OPERATE | CONTROL_HALT);
-	put(DRIVE_MODE, MODE_PV);
-	assert_ramps(60);
-	assert_int_equal(get(DRIVE_STATUS), STATUS_REMOTE | DRIVE_OPERATING);
+	assert_ramps(98);
+	assert_mode_bits(STATUS_TARGET_REACHED);
+	put(DRIVE_CONTROL, DRIVE_OPERATE);
+	fake_wait(1000);
+	assert_int_equal(get(DRIVE_POSITION), 30000);
+
+	request(10000000, 0);
+	fake_wait(200);
+	request(-5, CONTROL_AT_ONCE);
+	fake_wait(50);
+	assert_near(velocity(), SPEED / 2.0, 3000);
+	fake_wait(1000);
+	assert_int_equal(get(DRIVE_POSITION), -5);
+}
+
+TEST(ip_follows_its_record_while_it_is_let)
+{
+	power_on(VALUE("6502", 0x40) OBJECT("60C1sub1", 4, 100));
+	enable(MODE_IP);
+	assert_int_equal(cycle(0), 0);
+	assert_mode_bits(STATUS_TARGET_REACHED);
+	put(DRIVE_CONTROL, DRIVE_OPERATE | CONTROL_INTERPOLATE);
+	assert_int_equal(cycle(0), 100);
+	assert_mode_bits(STATUS_INTERPOLATES);
+	put(DRIVE_CONTROL, DRIVE_OPERATE | CONTROL_INTERPOLATE | CONTROL_HALT);
+	assert_int_equal(fake_write(1, DRIVE_INTERPOLATION_DATA, 1, 4, 5000), 0);
+	cycle(0);
+	time_to_stand();
+	assert_in_range(cycle(0), 100, 500);
 }
 
 TEST(a_fault_has_a_reaction_and_needs_an_edge_to_reset_it)
@@ -268,7 +364,7 @@ TEST(a_fault_has_a_reaction_and_needs_an_edge_to_reset_it)
 TEST(however_the_master_goes_the_abort_option_decides)
 {
 	static const char *const last_words[] = {
-		"77f#05", "701#R", "000#8001", "000#0201", "000#8201",
+		"77f#05", "701#R", "000#0201", "000#8201",
 	};
 	static const uint16_t at_first[] = {
 		DRIVE_OPERATING, DRIVE_FAULT_REACTION, DRIVE_DISABLED, DRIVE_QUICK_STOPPING,
@@ -293,12 +389,21 @@ TEST(however_the_master_goes_the_abort_option_decides)
 	}
 }
 
+TEST(it_turns_on_in_pre_operational)
+{
+	power_on("");
+	turn();
+	fake_send("000#8001");
+	fake_wait(1000);
+	assert_int_equal(get(DRIVE_VELOCITY), SPEED);
+}
+
 TEST(a_drive_without_power_does_not_mind_its_master_going)
 {
 	power_on("");
 	put(DRIVE_CONTROL, DRIVE_SHUT_DOWN);
 	put(DRIVE_CONTROL, DRIVE_SWITCH_ON);
-	fake_send("000#8001");
+	fake_send("000#0201");
 	fake_send("000#8201");
 	assert_state(DRIVE_SWITCHED_ON);
 }
@@ -321,7 +426,16 @@ TEST(only_an_offered_mode_is_shown_and_a_little_later)
 	put(DRIVE_TARGET_VELOCITY, SPEED);
 	fake_wait(100);
 	assert_int_equal(get(DRIVE_POSITION), 0);
-	assert_false(get(DRIVE_STATUS) & STATUS_FOLLOWS);
+	assert_int_equal(get(DRIVE_MODE), MODE_CSV);
+}
+
+TEST(a_late_tick_does_not_take_a_position_for_a_speed)
+{
+	follow_positions("");
+	cycle(10000000);
+	put(DRIVE_MODE, MODE_CSV);
+	slave_tick(bus.slaves[1], bus.now_ns + 100 * CO_MS);
+	assert_near(velocity(), 0, 0);
 }
 
 TEST(another_drive_refuses_a_mode_that_it_lacks)
@@ -461,7 +575,7 @@ TEST(a_file_without_values_gives_a_usual_drive)
 	power_on_bare(BLANK("6502", 7) "[6060]\nLowLimit=-1\nHighLimit=7\n");
 	assert_int_equal(get(DRIVE_MODES), 0x05);
 	enable(MODE_PP);
-	fake_send("000#8001");
+	fake_send("000#0201");
 	assert_state(DRIVE_FAULTED);
 }
 
@@ -478,7 +592,7 @@ TEST(each_axis_is_on_its_own)
 	assert_state(DRIVE_FAULTED);
 	assert_int_equal(drive_state_of(get(0x6841)), DRIVE_OPERATING);
 	assert_near(drive_axis_position(drive, 1), -500, 2);
-	fake_send("000#8001");
+	fake_send("000#0201");
 	assert_int_equal(drive_axis_state(drive, 1), DRIVE_FAULTED);
 }
 
@@ -501,11 +615,16 @@ int main(void)
 		BUS_TEST(a_quick_stop_obeys_its_option_code),
 		BUS_TEST(a_quick_stop_that_ends_disabled_cannot_be_taken_back),
 		BUS_TEST(other_stops_ramp_or_coast_by_their_option_codes),
-		BUS_TEST(halt_acts_outside_the_cyclic_modes),
+		BUS_TEST(pv_has_ramps_and_halts_by_its_option_code),
+		BUS_TEST(pp_moves_on_a_trapezoid_and_only_at_an_edge),
+		BUS_TEST(pp_keeps_one_target_waiting_unless_told_to_change_at_once),
+		BUS_TEST(ip_follows_its_record_while_it_is_let),
 		BUS_TEST(a_fault_has_a_reaction_and_needs_an_edge_to_reset_it),
 		BUS_TEST(however_the_master_goes_the_abort_option_decides),
+		BUS_TEST(it_turns_on_in_pre_operational),
 		BUS_TEST(a_drive_without_power_does_not_mind_its_master_going),
 		BUS_TEST(only_an_offered_mode_is_shown_and_a_little_later),
+		BUS_TEST(a_late_tick_does_not_take_a_position_for_a_speed),
 		BUS_TEST(another_drive_refuses_a_mode_that_it_lacks),
 		BUS_TEST(steps_and_enablings_are_recorded),
 		BUS_TEST(a_path_that_it_can_follow_shows_at_the_same_sync),

@@ -277,6 +277,34 @@ TEST(outputs_take_their_error_values_when_the_master_is_lost)
 	assert_int_equal(fake_object(1, 0x6200, 1), 0);
 }
 
+TEST(a_vendors_outputs_go_back_to_their_first_values)
+{
+	start_node(OBJECT("1016sub1", 7, 0x7f0064) OBJECT("2102", 5, 9));
+	assert_int_equal(fake_write(1, 0x2001, 0, 2, 5), 0);
+	fake_send("77f#05");
+	fake_send("301#341256");
+	fake_wait(80);
+	assert_int_equal(fake_object(1, 0x2101, 0), 0x1234);
+	fake_wait(20);
+	assert_int_equal(fake_object(1, 0x2101, 0), 0);
+	assert_int_equal(fake_object(1, 0x2102, 0), 9);
+	assert_int_equal(fake_object(1, 0x2001, 0), 5);
+}
+
+TEST(an_input_is_sent_once_at_the_start_and_then_on_a_change)
+{
+	fake_node(1, IO_MODULE OBJECT("6000sub1", 5, 1) OBJECT("1017", 6, 100)
+		  OBJECT("1A01sub0", 5, 1) OBJECT("1A01sub1", 7, 0x60000108));
+	fake_wait(5);
+	answers("000#0101", "281#01");
+	fake_send("000#0101");
+	fake_wait(5000);
+	assert_string_equal(fake_seen(0x281, CAN_SFF_MASK), "");
+	assert_int_equal(fake_write(1, 0x6000, 1, 1, 3), 0);
+	fake_wait(5000);
+	assert_string_equal(fake_seen(0x281, CAN_SFF_MASK), "281#03");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -297,6 +325,8 @@ int main(void)
 		BUS_TEST(emergencies_have_the_identifier_that_they_are_given),
 		BUS_TEST(analogue_inputs_raise_no_event_until_they_are_let),
 		BUS_TEST(outputs_take_their_error_values_when_the_master_is_lost),
+		BUS_TEST(a_vendors_outputs_go_back_to_their_first_values),
+		BUS_TEST(an_input_is_sent_once_at_the_start_and_then_on_a_change),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

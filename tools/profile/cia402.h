@@ -62,6 +62,12 @@
 #define CONTROL_ENABLE_OPERATION	0x0008
 #define CONTROL_FAULT_RESET		0x0080
 #define CONTROL_HALT			0x0100
+/* In pp */
+#define CONTROL_NEW_SET_POINT		0x0010
+#define CONTROL_AT_ONCE			0x0020
+#define CONTROL_RELATIVE		0x0040
+/* In ip */
+#define CONTROL_INTERPOLATE		0x0010
 
 #define STATUS_FAULT			0x0008
 #define STATUS_VOLTAGE			0x0010
@@ -72,6 +78,10 @@
 /* In the cyclic modes */
 #define STATUS_FOLLOWS			0x1000
 #define STATUS_FOLLOWING_ERROR		0x2000
+/* In pp, pv and ip */
+#define STATUS_SET_POINT_TAKEN		0x1000
+#define STATUS_SPEED_ZERO		0x1000
+#define STATUS_INTERPOLATES		0x1000
 
 /* Each value is the state's bits in the status word. */
 enum drive_state {

@@ -7,7 +7,7 @@
 #include "canopen/cia301.h"
 
 /* The period of its control loop, and the least that a stop takes */
-#define STEP_NS		CO_MS
+#define STEP_NS		(CO_MS * 1000 / MOTOR_STEPS_A_SECOND)
 #define SELF_TEST_NS	(10 * CO_MS)
 #define MODE_SWITCH_NS	(10 * CO_MS)
 
@@ -88,16 +88,17 @@ static void take_control_word(struct axis *axis)
 		[DRIVE_SHUT_DOWN] = DRIVE_READY, [DRIVE_SWITCH_ON] = DRIVE_SWITCHED_ON,
 		[DRIVE_OPERATE] = DRIVE_OPERATING,
 	};
-	uint16_t control = axis_get(axis, AXIS_CONTROL), risen = control & ~axis->control;
+	uint16_t control = axis_get(axis, AXIS_CONTROL);
 	enum drive_command command = drive_command_of(control);
 
+	axis->risen = control & ~axis->control;
 	axis->control = control;
 	switch (axis->state) {
 	case DRIVE_NOT_READY:
 	case DRIVE_FAULT_REACTION:
 		break;
 	case DRIVE_FAULTED:
-		if (risen & CONTROL_FAULT_RESET) {
+		if (axis->risen & CONTROL_FAULT_RESET) {
 			axis->fault = 0;
 			enter(axis, DRIVE_DISABLED);
 		}
@@ -160,7 +161,7 @@ static void settle(struct axis *axis)
 		axis->motor.torque = 0;
 
 	if (mode)
-		status |= mode->status;
+		status |= mode->status(axis);
 	else if (axis->next == DRIVE_QUICK_STOPPING && axis->resting)
 		status |= STATUS_TARGET_REACHED;
 	trial = axis->motor;
@@ -238,9 +239,8 @@ void axis_sync(struct axis *axis, uint64_t now_ns, uint64_t period_ns)
 
 	axis_obey(axis, now_ns);
 	mode = followed(axis);
-	if (!mode || !mode->sync)
+	if (!mode || !mode->sync || !mode->sync(axis, (double)period_ns / 1e9))
 		return;
-	mode->sync(axis, (double)period_ns / 1e9);
 	axis->paced_ns = now_ns + period_ns + period_ns / 2;
 	settle(axis);
 }

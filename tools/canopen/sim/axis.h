@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One axis of a simulated drive: axis.c has its states, and axis_modes.c its modes. */
+/* One axis of a simulated drive: its states, its objects and its modes. */
 #ifndef CANOPEN_SIM_AXIS_H
 #define CANOPEN_SIM_AXIS_H
 
@@ -13,6 +13,8 @@ enum axis_object {
 	AXIS_MAX_FORWARD_TORQUE,
 	AXIS_MAX_BACKWARD_TORQUE,
 	AXIS_MAX_SPEED,
+	AXIS_PROFILE_SPEED,
+	AXIS_ACCELERATION,
 	AXIS_SLOW_RAMP,
 	AXIS_QUICK_RAMP,
 	AXIS_LIMITS,
@@ -33,6 +35,7 @@ enum axis_object {
 	AXIS_TARGET_POSITION,
 	AXIS_TARGET_VELOCITY,
 	AXIS_TARGET_TORQUE,
+	AXIS_INTERPOLATION_DATA,
 	AXIS_POSITION_OFFSET,
 	AXIS_VELOCITY_OFFSET,
 	AXIS_TORQUE_OFFSET,
@@ -61,11 +64,15 @@ enum axis_brake {
  * @brake: the stop in progress
  * @next: the state that follows when the stop, or the self-test, is over
  * @control: the control word that it last acted on
+ * @risen: the bits that were new in it
  * @fault: the error code, until the fault is reset
  * @mode: in effect
  * @asked_mode: what the master last asked for
  * @switch_ns: when that comes into effect, or is found not to be offered
  * @set_point: in the unit of @mode
+ * @queued: in pp, @next_set_point waits until it has arrived
+ * @next_set_point: the last that it took in pp
+ * @acknowledged: the request for that still stands
  * @motor: what it moves
  * @moved_ns: the time that @motor has reached
  * @paced_ns: until then, only SYNC moves an axis that follows positions
@@ -82,11 +89,15 @@ struct axis {
 	enum axis_brake brake;
 	enum drive_state next;
 	uint16_t control;
+	uint16_t risen;
 	uint16_t fault;
 	int mode;
 	int asked_mode;
 	uint64_t switch_ns;
 	double set_point;
+	bool queued;
+	double next_set_point;
+	bool acknowledged;
 	struct motor motor;
 	uint64_t moved_ns;
 	uint64_t paced_ns;
@@ -123,17 +134,17 @@ void axis_read_limits(struct axis *axis);
 /**
  * struct axis_mode - a mode of operation, in effect while operation is enabled
  * @begin: the axis starts to follow it; optional
- * @obey: the master has written something; optional
- * @sync: a SYNC has come, and the next is @seconds away; optional
+ * @obey: time has passed, or the master has written something; optional
+ * @sync: a SYNC has come, and the next is @seconds away; true if that has moved it; optional
  * @move: let @seconds pass for @motor, which may be a copy of the axis's
  * @status: its bits in the status word
  */
 struct axis_mode {
 	void (*begin)(struct axis *axis);
 	void (*obey)(struct axis *axis);
-	void (*sync)(struct axis *axis, double seconds);
+	bool (*sync)(struct axis *axis, double seconds);
 	void (*move)(const struct axis *axis, struct motor *motor, double seconds);
-	uint16_t status;
+	uint16_t (*status)(const struct axis *axis);
 };
 
 /* axis_modes.c */
@@ -142,5 +153,10 @@ const struct axis_mode *axis_mode_of(int mode);
 enum axis_brake axis_brake_of(const struct axis *axis, enum axis_object option);
 void axis_slow_down(const struct axis *axis, struct motor *motor, enum axis_brake brake,
 		    double seconds);
+/* Slow down without leaving the mode: as a halt does, if one is asked for. */
+void axis_stand(const struct axis *axis, struct motor *motor, double seconds);
+
+/* axis_profile.c */
+extern const struct axis_mode axis_mode_pp, axis_mode_pv;
 
 #endif

@@ -67,8 +67,8 @@ static inline unsigned int drive_axis_enablings(const struct sim_drive *drive, u
 }
 
 /*
- * The largest step, in counts, that one SYNC has commanded in csp since the last
- * call. The first after an enabling counts from where the axis stood.
+ * The largest step, in counts, that one SYNC has commanded in csp or ip since
+ * the last call. The first after an enabling counts from where the axis stood.
  */
 double drive_axis_take_step(struct sim_drive *drive, unsigned int axis);
 /* Move it by hand. One that follows positions then goes back. */

@@ -26,6 +26,12 @@ double motor_distance(const struct motor *motor, double from, double to)
 	return remainder(to - from, motor->span);
 }
 
+bool motor_stands_at(const struct motor *motor, double position)
+{
+	return !motor->velocity &&
+	       fabs(motor_distance(motor, motor->position, position)) < NEGLIGIBLE;
+}
+
 void motor_coast(struct motor *motor, double seconds)
 {
 	double friction = DRY_FRICTION + DRAG * fabs(motor->velocity);
@@ -50,6 +56,15 @@ void motor_reach(struct motor *motor, double velocity, double ramp, double secon
 	motor_place(motor, motor->position + motor->velocity * seconds);
 }
 
+/* A reversal passes through a stand, where the other ramp takes over. */
+void motor_ramp(struct motor *motor, double velocity, struct motor_ramps ramps, double seconds)
+{
+	if (velocity * motor->velocity < 0)
+		velocity = 0;
+	motor_reach(motor, velocity, fabs(velocity) > fabs(motor->velocity) ? ramps.up : ramps.down,
+		    seconds);
+}
+
 void motor_apply(struct motor *motor, double torque, double seconds)
 {
 	if (torque)
@@ -61,11 +76,11 @@ void motor_apply(struct motor *motor, double torque, double seconds)
 
 /*
  * The highest velocity for this step from which the axis can still stop within
- * @distance, by slowing down as much as it can in each of the steps that follow.
+ * @distance, by slowing down as much as it may in each of the steps that follow.
  */
-static double approach(const struct motor *motor, double distance, double seconds)
+static double approach(const struct motor *motor, double distance, double ramp, double seconds)
 {
-	double loss = ACCELERATION * motor->max_torque[distance < 0] * seconds;
+	double loss = fmin(ramp, ACCELERATION * motor->max_torque[distance < 0]) * seconds;
 	double at_once = fabs(distance) / seconds, steps;
 
 	if (!loss || fabs(distance) < NEGLIGIBLE)
@@ -74,10 +89,23 @@ static double approach(const struct motor *motor, double distance, double second
 	return copysign(at_once / (steps + 1) + loss * steps / 2, distance);
 }
 
+/* Steps differ in length, so one that is within a step of the final ramp is put back on it. */
+void motor_travel(struct motor *motor, double target, double speed, struct motor_ramps ramps,
+		  double seconds)
+{
+	double step = 1.0 / MOTOR_STEPS_A_SECOND;
+	double distance = motor_distance(motor, motor->position, target);
+	double velocity = approach(motor, distance, ramps.down, step);
+
+	if (fabs(motor->velocity - velocity) <= 2 * ramps.down * step)
+		ramps.down = INFINITY;
+	motor_ramp(motor, within(velocity, speed), ramps, seconds);
+}
+
 void motor_track(struct motor *motor, double from, double to, double seconds)
 {
 	double lag = motor_distance(motor, motor->position, from);
-	double velocity = motor_distance(motor, from, to) / seconds + approach(motor, lag, seconds);
+	double velocity = motor_distance(motor, from, to) / seconds;
 
-	motor_reach(motor, velocity, INFINITY, seconds);
+	motor_reach(motor, velocity + approach(motor, lag, INFINITY, seconds), INFINITY, seconds);
 }

@@ -167,15 +167,12 @@ static void obey(struct slave *s, enum nmt_command command)
 		s->state = NMT_OPERATIONAL;
 		break;
 	case NMT_STOP:
-		if (s->state == NMT_OPERATIONAL)
-			slave_dismissed(s);
+		slave_dismissed(s);
 		io_module_fall_back(&s->io);
 		s->state = NMT_STOPPED;
 		s->server.phase = SERVER_IDLE;
 		break;
 	case NMT_ENTER_PREOP:
-		if (s->state == NMT_OPERATIONAL)
-			slave_dismissed(s);
 		s->state = NMT_PREOP;
 		break;
 	case NMT_RESET_NODE:

@@ -172,7 +172,7 @@ void slave_raise(struct slave *s, uint16_t code);
 void slave_report_errors(struct slave *s);
 /* Communication begins afresh. A drive's faults stay. */
 void slave_errors_reset(struct slave *s);
-/* An NMT command has ended the exchange of PDOs. */
+/* An NMT command has cut it off. Pre-operational does not: a drive turns on there. */
 void slave_dismissed(struct slave *s);
 
 void slave_watch_bind(struct slave *s);
@@ -190,6 +190,8 @@ void slave_pdo_bind(struct slave *s);
 uint32_t slave_pdo_check(const struct slave *s, const struct object *object, uint32_t value);
 /* Begin afresh: all PDOs, or with an @index only the one that has that parameter. */
 void slave_pdo_restart(struct slave *s, uint16_t index);
+/* The vendor's objects that its RPDOs carry get the values that they have at power-on. */
+void slave_pdo_fall_back(struct slave *s);
 void slave_pdo_receive(struct slave *s, const struct can_frame *frame);
 void slave_pdo_sync(struct slave *s, enum pdo_dir dir);
 uint64_t slave_pdo_tick(struct slave *s);

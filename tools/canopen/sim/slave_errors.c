@@ -143,6 +143,8 @@ static void lose_master(struct slave *s)
 
 	drive_abort(&s->drive, s->now_ns, EMCY_MASTER_LOST);
 	io_module_fall_back(&s->io);
+	if (!s->drive.axis_count)
+		slave_pdo_fall_back(s);
 	slave_raise(s, EMCY_MASTER_LOST);
 	if (behaviour == ON_ERROR_STOP)
 		s->state = NMT_STOPPED;

@@ -7,6 +7,9 @@
 
 #define EMCY_PDO_TOO_SHORT	0x8210
 
+#define VENDOR_FIRST		0x2000
+#define VENDOR_LAST		0x5fff
+
 static void look_up(struct slave_pdo *pdo, const struct slave *s, struct pdo_ref ref)
 {
 	uint16_t index = pdo_communication_index(ref.dir, ref.number);
@@ -212,6 +215,22 @@ void slave_pdo_restart(struct slave *s, uint16_t index)
 		judge_length(s, pdo, false);
 		*pdo = (struct slave_pdo){ .ref = pdo->ref, .sent_ns = s->now_ns };
 		look_up(pdo, s, pdo->ref);
+	}
+}
+
+void slave_pdo_fall_back(struct slave *s)
+{
+	for (const struct slave_pdo *pdo = s->pdos; pdo < s->pdos + s->pdo_count; pdo++) {
+		unsigned int count = runs(s, pdo, PDO_RX) ? mapped(s, pdo->ref, 0) : 0;
+
+		for (unsigned int sub = 1; sub <= count; sub++) {
+			uint32_t entry = mapped(s, pdo->ref, sub);
+			struct object *o = dictionary_find(&s->dict, MAP_INDEX(entry),
+							   MAP_SUB(entry), NULL);
+
+			if (o && o->index >= VENDOR_FIRST && o->index <= VENDOR_LAST)
+				object_put(o, le_get(o->copies[COPY_STORED].data, o->type->size));
+		}
 	}
 }
 

@@ -4,6 +4,7 @@
 
 #include "canopen/names.h"
 #include "canopen/sim/slave.h"
+#include "ringctl/options.h"
 #include "ringctl/output.h"
 #include "ringctl/ringctl.h"
 #include "util/waiting.h"
@@ -30,19 +31,27 @@ static int serve(struct slave *slave, struct port *port)
 	return 0;
 }
 
-static int can_node(int argc __maybe_unused, char **argv)
+static int can_node(int argc, char **argv)
 {
+	bool refuse_modes = false;
+	const struct option_spec options[] = {
+		{ "--refuse-modes", &refuse_modes, NULL, NULL }, {}
+	};
+	int result = take_options(options, &argc, argv, 3, 3);
 	struct slave *slave;
 	struct port *port;
 	unsigned int node;
 	struct eds *eds;
-	int result;
 
+	if (result)
+		return result;
 	if (parse_node(argv[1], &node, &cause))
 		return -1;
 	eds = eds_load(argv[2], node, &cause);
 	slave = eds ? slave_create(eds, &cause) : NULL;
 	eds_free(eds);
+	if (slave)
+		slave->drive.refuses_modes = refuse_modes;
 	port = slave ? socket_open(argv[0], false, &cause) : NULL;
 	result = port ? serve(slave, port) : -1;
 	socket_close(port);
@@ -53,12 +62,17 @@ static int can_node(int argc __maybe_unused, char **argv)
 static const struct command simulator_commands[] = {
 	{
 		.name = "can node",
-		.usage = "DEV NODE FILE",
+		.usage = "DEV NODE FILE [--refuse-modes]",
 		.summary = "Run a simulated CANopen slave from an EDS or DCF file",
 		.help = "It has NMT, heartbeat, guarding, SYNC, an SDO server and PDOs that can\n"
-			"be remapped. With device type 402 it is a drive, for csp, csv and cst.\n"
-			"It prints a line once it listens, and runs until it is interrupted.\n",
-		.min_args = 3, .max_args = 3, .run = can_node,
+			"be remapped. With CiA 402's control and status words it is a drive,\n"
+			"which moves in csp, csv, cst, pp, pv and ip and stops as its file says.\n"
+			"With device type 401 it is an I/O module.\n"
+			"It prints a line once it listens, and runs until it is interrupted.\n"
+			"\n"
+			"  --refuse-modes  abort the write of a mode that the drive lacks, in place\n"
+			"                  of taking it and showing the old one in 0x6061\n",
+		.min_args = 3, .max_args = ANY_ARGS, .run = can_node,
 	},
 };
 
