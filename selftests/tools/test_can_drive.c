@@ -274,13 +274,13 @@ TEST(pp_moves_on_a_trapezoid_and_only_at_an_edge)
 	from_ns = bus.now_ns;
 	request(50000, 0);
 	assert_mode_bits(0);
-	/* Traffic cuts its steps into pieces. */
+	/* In the last ramp, traffic begins to cut its steps into pieces. */
 	for (int i = 0; !(get(DRIVE_STATUS) & STATUS_TARGET_REACHED); i++) {
-		assert_in_range(i, 0, 1000);
+		assert_in_range(i, 0, 2000);
 		assert_in_range(get(DRIVE_POSITION), 0, 50000);
 		assert_in_range(get(DRIVE_VELOCITY), 0, SPEED);
-		put(DRIVE_TARGET_POSITION, i);
-		fake_wait(i % 3);
+		bus.now_ns += i < 560 ? CO_MS : CO_MS / 10;
+		drive_obey(drive, bus.now_ns);
 	}
 	assert_int_equal(get(DRIVE_POSITION), 50000);
 	assert_in_range((bus.now_ns - from_ns) / CO_MS, 598, 610);
