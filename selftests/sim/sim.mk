@@ -6,19 +6,20 @@ SIM := $(OUT)/sim
 SIM_SANITIZE ?= $(SANITIZE)
 SIM_FILES := $(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c))
 SIM_TEST_FILES := $(foreach file,$(SIM_FILES),$(if $(filter test_%,$(notdir $(file))),$(file)))
-SIM_MODULES := kernel/ring
-SIM_MODULE_FILES := $(sort $(shell find $(SIM_MODULES) -name '*.c'))
+SIM_MODULES := kernel/ring kernel/canshape kernel/cansim
+# can/bus.c makes the CAN devices, which belong to different hosts here.
+SIM_MODULE_FILES := $(filter-out kernel/cansim/device.c,$(sort $(shell find $(SIM_MODULES) -name '*.c')))
 SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,image.c inbox.c outbox.c)
 sim_objects = $(patsubst %.c,$(SIM)/%.o,$(1))
 sim_program = $(patsubst test_%.c,$(OUT)/tests/sim_%,$(notdir $(1)))
 SIM_TESTS := $(call sim_program,$(SIM_TEST_FILES))
 SIM_OBJECTS := $(call sim_objects,$(SIM_MODULE_FILES) $(wildcard common/*.c) $(SIM_LIBRARY_FILES) \
-	$(filter-out $(SIM_TEST_FILES),$(SIM_FILES)))
+	$(filter-out $(SIM_TEST_FILES),$(SIM_FILES)) selftests/lib/canmachine.c)
 
 # The shim has all that the modules take from the kernel's headers, so those are empty files,
 # but for the ones that userspace has too.
 SIM_UAPI := $(addprefix linux/,can.h can/error.h canshape.h if_ether.h netlink.h pkt_sched.h \
-	ringbus.h types.h)
+	ringbus.h rtnetlink.h types.h)
 SIM_EMPTY := $(addprefix $(SIM)/empty/,$(filter-out $(SIM_UAPI),$(sort \
 	$(shell grep -rhoP '(?<=include <)\w+/[^>]+' $(SIM_MODULES) kernel/*.h common/can*))))
 SIM_CPPFLAGS := -D_GNU_SOURCE -I. -Iuapi -Ikernel -Ikernel/ring -Iselftests -Itools -I$(SIM)/empty
@@ -29,6 +30,7 @@ SIM_CFLAGS = $(TOOL_CFLAGS) -fno-strict-aliasing -fno-strict-overflow -Wno-unuse
 SIM_INCLUDES = $(SIM_CPPFLAGS) -include sim/shim/kernel.h
 
 $(call sim_objects,$(SIM_LIBRARY_FILES)): SIM_INCLUDES = $(TOOL_CPPFLAGS) -include sim/shim/syscalls.h
+$(SIM)/kernel/cansim/%.o: SIM_INCLUDES += -include sim/can/hardware.h
 $(SIM)/selftests/sim/words.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
 
 $(SIM_EMPTY):

@@ -57,6 +57,7 @@ __printf(3, 4) __noreturn void sim_fail_at(const char *file, int line, const cha
 #define SZ_2K			0x800
 #define SZ_16M			0x1000000
 #define MSEC_PER_SEC		1000L
+#define USEC_PER_MSEC		1000L
 #define USEC_PER_SEC		1000000L
 #define NSEC_PER_MSEC		1000000L
 #define NSEC_PER_USEC		1000L
@@ -70,10 +71,13 @@ __printf(3, 4) __noreturn void sim_fail_at(const char *file, int line, const cha
 #define DIV_ROUND_UP_ULL(n, d)		DIV_ROUND_UP((u64)(n), d)
 #define DIV_ROUND_CLOSEST(n, d)		(((n) + (d) / 2) / (d))
 #define min3(a, b, c)			min(min(a, b), c)
+#define max3(a, b, c)			max(max(a, b), c)
 #define clamp_t(type, n, low, high)	min_t(type, max_t(type, n, low), high)
 #define clamp(n, low, high)		clamp_t(typeof(n), n, low, high)
 #define div_u64(n, d)			((u64)(n) / (u32)(d))
 #define mul_u64_u64_div_u64(a, b, d)	((u64)((__uint128_t)(a) * (b) / (d)))
+#define mul_u64_u32_div			mul_u64_u64_div_u64
+#define hweight8(n)			__builtin_popcount((u8)(n))
 #define reciprocal_scale(n, limit)	((u32)((u64)(u32)(n) * (u32)(limit) >> 32))
 #define hash_32(n, bits)		((u32)(n) * 0x61c88647U >> (32 - (bits)))
 #define do_div(n, d)			({ u32 rest_ = (n) % (u32)(d); (n) /= (u32)(d); rest_; })
@@ -108,6 +112,7 @@ static inline u64 div_u64_rem(u64 n, u32 d, u32 *rest)
 #define atomic_set(a, n)		((a)->counter = (n))
 #define atomic_inc_and_test(a)		(!++(a)->counter)
 #define atomic_add_negative(n, a)	(((a)->counter += (n)) < 0)
+#define refcount_read			atomic_read
 #define refcount_add(n, r)		((r)->counter += (n))
 #define refcount_sub_and_test(n, r)	(!((r)->counter -= (n)))
 
@@ -131,6 +136,7 @@ void *kmemdup(const void *from, size_t size, gfp_t flags);
 void kfree(const void *memory);
 #define kzalloc(size, flags)	kmalloc(size, (flags) | __GFP_ZERO)
 #define kvzalloc		kzalloc
+#define kvcalloc(n, size, flags) kzalloc(array_size(n, size), flags)
 #define kvfree			kfree
 
 struct kref {

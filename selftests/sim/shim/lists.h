@@ -17,6 +17,8 @@ struct list_head {
 #define list_del		list_del_init
 
 #define list_first_entry(head, type, member)	container_of((head)->next, type, member)
+#define list_first_entry_or_null(head, type, member) \
+	(list_empty(head) ? NULL : list_first_entry(head, type, member))
 #define list_next_entry(at, member) \
 	list_first_entry(&(at)->member, typeof(*(at)), member)
 
@@ -76,15 +78,48 @@ static inline void list_splice_tail_init(struct list_head *from, struct list_hea
 		list_move_tail(from->next, to);
 }
 
-#define DECLARE_BITMAP(name, bits)	u64 name[((bits) + 63) / 64]
+#define BITS_TO_LONGS(bits)		(((bits) + 63) / 64)
+#define DECLARE_BITMAP(name, bits)	unsigned long name[BITS_TO_LONGS(bits)]
 #define __set_bit(bit, map)		((map)[(bit) / 64] |= 1ULL << (bit) % 64)
 #define __clear_bit(bit, map)		((map)[(bit) / 64] &= ~(1ULL << (bit) % 64))
 #define test_bit(bit, map)		((map)[(bit) / 64] >> (bit) % 64 & 1)
 #define find_first_bit(map, bits)	find_next_bit(map, bits, 0)
 #define bitmap_empty(map, bits)		(find_first_bit(map, bits) == (bits))
-#define bitmap_zero(map, bits)		memset(map, 0, ((bits) + 63) / 64 * sizeof(u64))
+#define bitmap_zero(map, bits)		memset(map, 0, BITS_TO_LONGS(bits) * sizeof(long))
+#define bitmap_copy(to, from, bits)	memcpy(to, from, BITS_TO_LONGS(bits) * sizeof(long))
 
-static inline unsigned int find_next_bit(const u64 *map, unsigned int bits, unsigned int from)
+static inline void bitmap_set(unsigned long *map, unsigned int first, unsigned int count)
+{
+	for (; count--; first++)
+		__set_bit(first, map);
+}
+
+static inline void bitmap_and(unsigned long *to, const unsigned long *a, const unsigned long *b,
+			      unsigned int bits)
+{
+	for (unsigned int i = 0; i < BITS_TO_LONGS(bits); i++)
+		to[i] = a[i] & b[i];
+}
+
+static inline unsigned int bitmap_weight(const unsigned long *map, unsigned int bits)
+{
+	unsigned int weight = 0;
+
+	while (bits--)
+		weight += test_bit(bits, map);
+	return weight;
+}
+
+static inline unsigned int find_next_zero_bit(const unsigned long *map, unsigned int bits,
+					      unsigned int from)
+{
+	while (from < bits && test_bit(from, map))
+		from++;
+	return min(from, bits);
+}
+
+static inline unsigned int find_next_bit(const unsigned long *map, unsigned int bits,
+					 unsigned int from)
 {
 	for (; from < bits; from = (from | 63) + 1)
 		if (map[from / 64] >> from % 64)
@@ -93,8 +128,8 @@ static inline unsigned int find_next_bit(const u64 *map, unsigned int bits, unsi
 }
 
 /* The next bit from @from on, of a round that began at @start; @from is at most @bits. */
-static inline unsigned int sim_next_in_round(const u64 *map, unsigned int bits, unsigned int start,
-					     unsigned int from, bool wrapped)
+static inline unsigned int sim_next_in_round(const unsigned long *map, unsigned int bits,
+					     unsigned int start, unsigned int from, bool wrapped)
 {
 	unsigned int bit = wrapped ? bits : find_next_bit(map, bits, from);
 
@@ -106,6 +141,10 @@ static inline unsigned int sim_next_in_round(const u64 *map, unsigned int bits, 
 
 #define for_each_set_bit(bit, map, bits) \
 	for ((bit) = 0; (bit) = find_next_bit(map, bits, bit), (bit) < (bits); (bit)++)
+
+#define for_each_clear_bitrange(from, to, map, bits)					\
+	for ((from) = 0; (from) = find_next_zero_bit(map, bits, from),			\
+	     (to) = find_next_bit(map, bits, from), (from) < (bits); (from) = (to))
 
 #define for_each_set_bit_wrap(bit, map, bits, start)					\
 	for ((bit) = sim_next_in_round(map, bits, start, start, false); (bit) < (bits);	\

@@ -200,15 +200,21 @@ void rtnl_link_unregister(struct rtnl_link_ops *ops)
 	sim_assert(list_empty(&all_devices));
 }
 
+static void set_carrier(struct net_device *dev, bool on)
+{
+	if (xchg(&dev->no_carrier, !on) == on && dev->carrier_changed)
+		dev->carrier_changed(dev);
+}
+
 void netif_carrier_on(struct net_device *dev)
 {
-	dev->no_carrier = false;
+	set_carrier(dev, true);
 }
 
 void netif_carrier_off(struct net_device *dev)
 {
 	dev->carrier_down_count.counter += !dev->no_carrier;
-	dev->no_carrier = true;
+	set_carrier(dev, false);
 }
 
 int __ethtool_get_link_ksettings(struct net_device *dev, struct ethtool_link_ksettings *link)

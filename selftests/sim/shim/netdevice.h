@@ -39,7 +39,7 @@ struct device_type {
 struct net_device_stats {
 	unsigned long rx_packets, tx_packets, rx_bytes, tx_bytes;
 	unsigned long rx_errors, tx_errors, rx_dropped, tx_dropped;
-	unsigned long rx_over_errors, rx_fifo_errors, rx_missed_errors;
+	unsigned long tx_aborted_errors, rx_over_errors, rx_fifo_errors, rx_missed_errors;
 };
 
 struct net_device_ops {
@@ -127,6 +127,7 @@ struct net_device {
 	int (*queue_xmit)(struct sk_buff *skb);
 	void (*deliver)(struct sk_buff *skb);
 	void *deliver_data;
+	void (*carrier_changed)(struct net_device *dev);
 	u8 priv[] __aligned(16);
 };
 

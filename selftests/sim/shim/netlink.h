@@ -9,7 +9,8 @@
 
 /* The kernel cuts a formatted message at this length. */
 #define NETLINK_MAX_FMTMSG_LEN	80
-#define GENLMSG_DEFAULT_SIZE	3700
+#define NLMSG_DEFAULT_SIZE	3700
+#define GENLMSG_DEFAULT_SIZE	NLMSG_DEFAULT_SIZE
 
 struct netlink_ext_ack {
 	const char *_msg;
@@ -22,6 +23,7 @@ struct netlink_ext_ack {
 		ack_->_msg = (text);			\
 })
 #define NL_SET_ERR_MSG_ATTR(extack, attr, text)	NL_SET_ERR_MSG(extack, text)
+#define NL_SET_ERR_MSG_MOD			NL_SET_ERR_MSG
 #define NL_SET_ERR_MSG_FMT			sim_extack_printf
 
 __printf(2, 3) void sim_extack_printf(struct netlink_ext_ack *extack, const char *format, ...);
@@ -86,6 +88,8 @@ u64 nla_get_u64(const struct nlattr *attr) __asm__("sim_nla_get_u64");
 #define nla_put_64bit(skb, type, len, data, pad)	nla_put(skb, type, len, data)
 #define nla_put_u64_64bit(skb, type, n, pad)	nla_put(skb, type, sizeof(u64), &(u64){ n })
 #define nla_nest_start(skb, type)	nla_reserve(skb, (type) | NLA_F_NESTED, 0)
+#define nla_nest_start_noflag(skb, type) nla_reserve(skb, type, 0)
+#define nla_nest_cancel(skb, nest)	skb_trim(skb, (u8 *)(nest) - (skb)->data)
 #define nla_nest_end(skb, nest)		((nest)->nla_len = skb_tail_pointer(skb) - (u8 *)(nest))
 
 #define nla_for_each_attr(attr, first, len, left)					\
@@ -99,6 +103,8 @@ u64 nla_get_u64(const struct nlattr *attr) __asm__("sim_nla_get_u64");
 #define nlmsg_attrlen(nlh, header)	((int)((nlh)->nlmsg_len - NLMSG_HDRLEN - (header)))
 #define nlmsg_hdr(skb)			((struct nlmsghdr *)(skb)->data)
 #define nlmsg_end(skb, nlh)		((nlh)->nlmsg_len = skb_tail_pointer(skb) - (u8 *)(nlh))
+#define nlmsg_new			alloc_skb
+#define nlmsg_put(skb, port, seq, type, len, flags) skb_put_zero(skb, NLMSG_SPACE(len))
 #define nlmsg_free			kfree_skb
 #define nlmsg_for_each_attr(attr, nlh, header, left) \
 	nla_for_each_attr(attr, nlmsg_attrdata(nlh, header), nlmsg_attrlen(nlh, header), left)

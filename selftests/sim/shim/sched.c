@@ -215,6 +215,25 @@ void cancel_work_sync(struct work_struct *work)
 	flush_work(work);
 }
 
+static enum hrtimer_restart delay_ended(struct hrtimer *timer)
+{
+	schedule_work(&container_of(timer, struct delayed_work, timer)->work);
+	return HRTIMER_NORESTART;
+}
+
+void INIT_DELAYED_WORK(struct delayed_work *delayed, void (*function)(struct work_struct *work))
+{
+	INIT_WORK(&delayed->work, function);
+	hrtimer_init(&delayed->timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
+	delayed->timer.function = delay_ended;
+}
+
+void cancel_delayed_work_sync(struct delayed_work *delayed)
+{
+	hrtimer_cancel(&delayed->timer);
+	cancel_work_sync(&delayed->work);
+}
+
 /* A case may plan for itself, outside any host. */
 void sim_give_way(void)
 {

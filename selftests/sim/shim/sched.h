@@ -42,7 +42,9 @@ struct hrtimer {
 void hrtimer_init(struct hrtimer *timer, clockid_t clock, enum hrtimer_mode mode);
 void hrtimer_start(struct hrtimer *timer, ktime_t time, enum hrtimer_mode mode);
 int hrtimer_cancel(struct hrtimer *timer);
-#define hrtimer_try_to_cancel hrtimer_cancel
+#define hrtimer_try_to_cancel		hrtimer_cancel
+#define hrtimer_is_queued(timer)	sim_is_posted(&(timer)->event)
+#define hrtimer_get_expires(timer)	((timer)->expires_ns)
 
 /* Above 0 while the running code must not sleep. */
 extern int sim_atomic;
@@ -210,6 +212,20 @@ void cancel_work_sync(struct work_struct *work);
 
 #define INIT_WORK(work, function)	(*(work) = (struct work_struct){ .func = (function) })
 #define queue_work(queue, work)		schedule_work(work)
+
+struct delayed_work {
+	struct work_struct work;
+	struct hrtimer timer;
+};
+
+void INIT_DELAYED_WORK(struct delayed_work *delayed, void (*function)(struct work_struct *work));
+void cancel_delayed_work_sync(struct delayed_work *delayed);
+
+#define to_delayed_work(at)		container_of(at, struct delayed_work, work)
+#define mod_delayed_work(queue, delayed, ticks) \
+	hrtimer_start(&(delayed)->timer, (ticks) * (NSEC_PER_SEC / HZ), HRTIMER_MODE_REL)
+#define schedule_delayed_work(delayed, ticks) \
+	(hrtimer_is_queued(&(delayed)->timer) ? (void)0 : mod_delayed_work(NULL, delayed, ticks))
 
 void sim_give_way(void);
 #undef ringbus_give_way

@@ -230,3 +230,9 @@ void __skb_queue_purge(struct sk_buff_head *queue)
 	while (!skb_queue_empty(queue))
 		kfree_skb(__skb_dequeue(queue));
 }
+
+void skb_queue_splice_tail_init(struct sk_buff_head *from, struct sk_buff_head *to)
+{
+	while (!skb_queue_empty(from))
+		__skb_queue_after(to, to->prev, __skb_dequeue(from));
+}

@@ -69,6 +69,7 @@ int skb_linearize_cow(struct sk_buff *skb);
 void skb_add_rx_frag(struct sk_buff *skb, int index, struct page *page, int offset, int len,
 		     unsigned int truesize);
 
+#define kfree_skb_reason(skb, reason)		kfree_skb(skb)
 #define consume_skb				kfree_skb
 #define netdev_alloc_frag(len)			kmalloc(len, GFP_ATOMIC)
 #define skb_shinfo(skb)				((struct skb_shared_info *)(skb)->head - 1)
@@ -169,6 +170,7 @@ void __skb_queue_after(struct sk_buff_head *queue, struct sk_buff *prev, struct 
 void __skb_unlink(struct sk_buff *skb, struct sk_buff_head *queue);
 struct sk_buff *__skb_dequeue(struct sk_buff_head *queue);
 void __skb_queue_purge(struct sk_buff_head *queue);
+void skb_queue_splice_tail_init(struct sk_buff_head *from, struct sk_buff_head *to);
 
 #define skb_queue_walk_from(queue, skb)	for (; (skb) != sim_queue_end(queue); (skb) = (skb)->next)
 #define skb_queue_walk(queue, skb) \
