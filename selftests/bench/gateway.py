@@ -113,7 +113,7 @@ def adapters():
     for adapter in canlib.ADAPTERS:
         with scope():
             Gateway(1, at=[1], bitrate=BITRATE, adapter=adapter).connect()
-            # Without an echo, nothing holds a local writer back.
+            # A local writer blocks only if the queue is longer than its socket's buffer.
             run("ip link set cansim0 txqueuelen 2000")
             rates = [frames_a_second("cansim0"), frames_a_second("rcan0")]
             result = start_flows(["rcan0:cansim1"] * 7, 6, 400, BITRATE)()

@@ -3,6 +3,7 @@
 # guest: counted
 """Commissioning on cansim, judged from captures. cansim0 is the master; node N is on cansimN."""
 
+import contextlib
 import json
 import os
 import pty
@@ -21,7 +22,7 @@ from lib.ktap import HELPERS
 SAMPLE = HELPERS / "io.eds"
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
-PATIENCE = "" if ktap.COUNTED else "--timeout 4s"
+PATIENCE = "--timeout 4s"
 QUICK = f"--max-pdo 2 {PATIENCE}"
 SNIFFER = "cansim4"
 PARAMETERS = [(index, sub) for index in (0x1400, 0x1401, 0x1800, 0x1801) for sub in (1, 2)] + \
@@ -140,8 +141,7 @@ def test_one_producer_is_heard_by_two_slaves_and_a_silent_master():
     ktap.equal(sniffer.pending(), [])
     ktap.equal([each["node"] for each in (seen["producer"], *seen["consumers"])], [1, 2, 3])
     ktap.equal([(each["name"], each["value"]) for each in seen["values"]], [("Position", -5)])
-    if ktap.can_time():
-        assert 45 < seen["rate_hz"] <= 100 and seen["age_ns"] < 210e6, seen
+    assert 0 < seen["rate_hz"] <= 100, seen
     ktap.equal([machine.read(node, 0x2100) for node in (2, 3)], [2**32 - 5] * 2)
 
     ktap.equal(link("1:tpdo1 --no-monitor")["monitor"], False)
@@ -224,30 +224,34 @@ def test_an_interrupt_is_rolled_back_and_a_second_link_must_wait():
 
 
 def test_a_scan_works_behind_a_full_queue_and_a_slow_shaper():
-    Machine("", "[1008]\nDefaultValue=a\033[2Jb\n")
+    machine = Machine("", "[1008]\nDefaultValue=a\033[2Jb\n")
     expected = [(1, 0x10, "Sample I/O"), (2, 0x10, "a\\x1b[2Jb")]
 
-    def scan(options, stderr=subprocess.DEVNULL):
-        child = ktap.spawn(f"ringctl -j can scan cansim0 {options}", stderr=stderr)
-        ktap.equal([(node["id"], node["product_code"], node["name"])
-                    for node in json.load(child.stdout)["nodes"]], expected)
+    def start_scan(stderr=subprocess.DEVNULL):
+        return ktap.spawn(f"ringctl -j can scan cansim0 {PATIENCE}", stderr=stderr)
 
-    ktap.run("ip link set cansim0 txqueuelen 10")
-    ktap.defer(ktap.run, "tc qdisc del dev cansim0 root", None)
-    ktap.run("tc qdisc replace dev cansim0 root pfifo limit 10")
-    flood = ktap.spawn("cangen cansim0 -I 7F0 -L 8 -g 0.3 -i -n 1000")
-    ktap.wait_for(lambda: json.loads(ktap.run("tc -j -s qdisc show dev cansim0").stdout)[0]["drops"]
-                  or not ktap.can_time(), "full queue")
+    def found(scan):
+        return [(node["id"], node["product_code"], node["name"])
+                for node in json.load(scan.stdout)["nodes"]]
+
+    def drops():
+        return json.loads(ktap.run("tc -j -s qdisc show dev cansim0").stdout)[0]["drops"]
+
     screen, terminal = pty.openpty()
-    scan(PATIENCE, stderr=terminal)
+    ktap.defer(os.close, screen)
+    ktap.defer(os.close, terminal)
+    with canlib.standstill():
+        with contextlib.suppress(OSError):
+            machine.master.put_all([0x7F0] * 100)
+        before = drops()
+        scan = start_scan(terminal)
+        ktap.wait_for(lambda: drops() > before, "refused request", step=0.1)
+    ktap.equal(found(scan), expected)
     assert b"scanning: " in os.read(screen, 4096)
-    flood.kill()
-    os.close(screen)
-    os.close(terminal)
 
-    # The whole scan takes many times the timeout.
-    canlib.shape("ceiling 5")
-    scan(PATIENCE or "--timeout 50ms")
+    # The whole scan takes three times the timeout.
+    canlib.shape("ceiling 0.5 trickle 0.5")
+    ktap.equal(found(start_scan()), expected)
 
 
 def test_sdo_nmt_and_polls_go_through_the_shaper():

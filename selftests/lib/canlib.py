@@ -19,7 +19,7 @@ from lib.ktap import HELPERS
 
 EFF, RTR, ERR = 1 << 31, 1 << 30, 1 << 29
 BRS = 1
-SO_SNDBUFFORCE, SO_RCVBUFFORCE, SO_TIMESTAMPNS, CAN_RAW_ERR_FILTER = 32, 33, 35, 2
+SO_RCVBUFFORCE, SO_TIMESTAMPNS, CAN_RAW_ERR_FILTER = 33, 35, 2
 N_SLCAN, SIOCGIFNAME = 17, 0x8910
 RECEIVERS = Path("/proc/net/can/rcvlist_all")
 UPLOAD = bytes.fromhex("4000100000000000")
@@ -45,22 +45,10 @@ ADAPTERS = {
     "silent": "fifo=64 echo=none",
     "slcan": "fifo=3",
 }
-# Those whose echo proves that a frame has been on the bus
-TRUE_ECHO = "ideal", "deep", "late"
 # In real time the guest can stall for longer than any sensible age.
 PATIENT = "" if ktap.COUNTED else "max-age 60s"
 
 _loaded = None
-
-
-def timed_equal(got, expected):
-    ktap.timed(got == expected, f"got {got!r}, expected {expected!r}")
-
-
-def in_order(got, expected):
-    """All must come; their order depends on how fast they were queued."""
-    ktap.equal(sorted(got), sorted(expected))
-    timed_equal(got, expected)
 
 
 def batch(tool, lines):
@@ -104,16 +92,16 @@ def _put_slcan_before(dev, bitrate):
     fcntl.ioctl(line, termios.TIOCSETD, struct.pack("i", N_SLCAN))
     name = fcntl.ioctl(line, SIOCGIFNAME, bytes(16)).rstrip(b"\0").decode()
     batch("ip", [f"link set {name} name {dev}",
-                 f"link set {dev} up txqueuelen 1000 type can bitrate {bitrate}"])
+                 f"link set {dev} up type can bitrate {bitrate}"])
     # The adapter hears the bus once it has read the command to open.
     ktap.wait_for(lambda: f"({'x' + dev}: no entry)" not in RECEIVERS.read_text(), "slcanpty")
 
 
 def bus(bitrate=250000, options="fd off", ports=4, fifo=1, buses=1, adapter="ideal"):
-    """Bring cansim0 and its neighbours up with an empty queue of 1000 frames each."""
+    """Bring cansim0 and its neighbours up, with empty queues of the kernel's ten frames."""
     load(ports, fifo, buses, adapter)
     batch("ip", (f"link set cansim{n} {words}" for n in range(ports * buses) for words in (
-        "down", f"up txqueuelen 1000 type can bitrate {bitrate} restart-ms 0 {options}")))
+        "down", f"up type can bitrate {bitrate} restart-ms 0 {options}")))
     for n in range(buses if adapter == "slcan" else 0):
         _put_slcan_before(f"cansim{n * ports}", bitrate)
 
@@ -127,6 +115,20 @@ def standstill(dev="cansim1"):
             yield
         finally:
             switch.write(b"1")
+
+
+@contextlib.contextmanager
+def long_queues(*devs):
+    """For a controller that stands for many nodes, each of which would have a queue"""
+    files = [Path("/sys/class/net", dev, "tx_queue_len") for dev in devs]
+    before = [file.read_text() for file in files]
+    for file in files:
+        file.write_text("1000")
+    try:
+        yield
+    finally:
+        for file, length in zip(files, before):
+            file.write_text(length)
 
 
 def shape(arguments="", dev="cansim0"):
@@ -213,9 +215,10 @@ class Run:
 
     def __init__(self, work, bitrate, cycle_us, load, cycles=100, step=None, reply_us=100,
                  machine="sync", client="real-time"):
-        vars(self).update(json.loads(ktap.run([
-            HELPERS / "canrig", work, bitrate, cycle_us, cycles, reply_us, load,
-            step or load, machine, client]).stdout))
+        with long_queues("cansim1", "cansim2", "cansim3"):
+            vars(self).update(json.loads(ktap.run([
+                HELPERS / "canrig", work, bitrate, cycle_us, cycles, reply_us, load,
+                step or load, machine, client]).stdout))
         self.cycle_us = cycle_us
         self.cycle_bits = bitrate * cycle_us / 10**6
         self.frame_ns = FRAME_BITS * 10**9 / bitrate

@@ -14,8 +14,8 @@ from lib.ktap import COUNTED, HELPERS, defer, ringctl, run, spawn, wait_for
 from lib.ringlib import CLONE_NEWNET, batch, libc
 
 # A record holds one cycle of a bus, so the long cycles of real time need a slow one.
-BITRATE = 500000 if COUNTED else 20000
-TIMING = "" if COUNTED else "cycle 200ms"
+SLOW_BITRATE, SLOW_TIMING = 20000, "cycle 200ms"
+BITRATE, TIMING = (500000, "") if COUNTED else (SLOW_BITRATE, SLOW_TIMING)
 
 
 class Gateway(ringlib.Ring):
@@ -55,35 +55,9 @@ class Gateway(ringlib.Ring):
                 for flow in (f"rcan{bus}:cansim{2 * bus + 1}", f"cansim{2 * bus + 1}:rcan{bus}")]
 
 
-def routes(adapters=canlib.ADAPTERS, ways=("shaper", "ring", "ring+shaper")):
-    """Names for Route. Real time is slow, and there each adapter takes one of the ways."""
-    return [f"{way},{adapter}" for n, adapter in enumerate(adapters) for m, way in enumerate(ways)
-            if COUNTED or m == n % len(ways)]
-
-
-class Route:
-    """How a program on dev reaches the machine at cansim1, by the adapter cansim0."""
-
-    def __init__(self, name, bitrate=250000, age=""):
-        way, self.adapter = name.split(",")
-        self.bitrate = bitrate if COUNTED else BITRATE
-        self.shaped = "shaper" in way
-        age = f"max-age {age}" if age else canlib.PATIENT
-        if "ring" in way:
-            self.dev = "rcan0"
-            self.ring = Gateway(1, at=(1,), bitrate=self.bitrate, adapter=self.adapter).connect(age)
-        else:
-            self.dev, self.ring = "cansim0", None
-            canlib.bus(self.bitrate, ports=2, adapter=self.adapter)
-        if self.shaped:
-            canlib.shape(age)
-
-    def count(self, what):
-        """Of the frames that were expired or refused"""
-        if self.ring:
-            return self.ring.bus()[f"tx_{what}"]
-        return sum(count for one in canlib.stats()["classes"].values()
-                   for key, count in one.items() if key.startswith(what))
+def slow_gateway(**kwargs):
+    """One that keeps its cycle on any clock"""
+    return Gateway(bitrate=SLOW_BITRATE, settings=f"{SLOW_TIMING} watchdog 60s", **kwargs)
 
 
 def link(device):
