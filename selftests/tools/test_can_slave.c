@@ -277,6 +277,20 @@ TEST(outputs_take_their_error_values_when_the_master_is_lost)
 	assert_int_equal(fake_object(1, 0x6200, 1), 0);
 }
 
+TEST(an_error_mode_without_a_value_is_on)
+{
+	start_node(IO_MODULE OBJECT("6200sub1", 5, 0xff) HEAD("6206sub1", 5)
+		   OBJECT("6220sub1", 1, 1) HEAD("6250sub1", 1)
+		   OBJECT("6411sub1", 3, 1000) HEAD("6443sub1", 5));
+	assert_int_equal(fake_object(1, 0x6206, 1), 0xff);
+	assert_int_equal(fake_object(1, 0x6250, 1), 1);
+	assert_int_equal(fake_object(1, 0x6443, 1), 1);
+	fake_send("000#0201");
+	assert_int_equal(fake_object(1, 0x6200, 1), 0);
+	assert_int_equal(fake_object(1, 0x6220, 1), 0);
+	assert_int_equal(fake_object(1, 0x6411, 1), 0);
+}
+
 TEST(a_vendors_outputs_go_back_to_their_first_values)
 {
 	start_node(OBJECT("1016sub1", 7, 0x7f0064) OBJECT("2102", 5, 9));
@@ -325,6 +339,7 @@ int main(void)
 		BUS_TEST(emergencies_have_the_identifier_that_they_are_given),
 		BUS_TEST(analogue_inputs_raise_no_event_until_they_are_let),
 		BUS_TEST(outputs_take_their_error_values_when_the_master_is_lost),
+		BUS_TEST(an_error_mode_without_a_value_is_on),
 		BUS_TEST(a_vendors_outputs_go_back_to_their_first_values),
 		BUS_TEST(an_input_is_sent_once_at_the_start_and_then_on_a_change),
 	};
