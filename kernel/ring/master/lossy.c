@@ -13,7 +13,8 @@
 #define WATCH_NS	(50 * NSEC_PER_MSEC)
 /* At 5% loss, one proof in 28,000 succeeds. */
 #define PROOF_ROUNDS	200U
-#define STRIKES_MAX	8U
+/* Each strike doubles the proof, up to eight times. */
+#define STRIKES_MAX	3U
 #define PARDON_NS	(3600ULL * NSEC_PER_SEC)
 
 void ringbus_lossy_reset(struct ringbus_master *master)
