@@ -117,17 +117,21 @@ static void give_turns(struct ringbus_master *master, struct allowance left,
 {
 	struct ringbus_switch *ether = &master->ether;
 	unsigned int id, first = ether->next;
+	bool all_had_enough = true;
 
 	for_each_set_bit_wrap(id, ether->due, 1 + RINGBUS_ID_MAX, first) {
+		unsigned int wanted = ether->spokes[id].wanted + ether->spokes[id].station.bytes;
 		const struct ringbus_peer *peer = &master->peers[id];
+		unsigned int before = left.bytes;
 
 		if (left.bytes < RINGBUS_ETHER_SLOT_MIN ||
 		    (peer->reachable && !give_turn(master, peer, &left, later)))
 			break;
 		if (!ringbus_station_backlog(&ether->spokes[id].station))
 			__clear_bit(id, ether->due);
-		/* Whoever got what the first left over is first in the next cycle. */
-		if (ether->next == first || !test_bit(id, ether->due))
+		/* Whoever got too little of what the first left over is first in the next cycle. */
+		all_had_enough &= ether->next == first || before - left.bytes >= wanted;
+		if (all_had_enough)
 			ether->next = (id + 1) % (1 + RINGBUS_ID_MAX);
 	}
 	ether->throttled = left.bytes < RINGBUS_ETHER_SLOT_MIN;
