@@ -30,8 +30,13 @@ static void resume(struct sim_event *wake)
 {
 	struct task_struct *task = container_of(wake, struct task_struct, wake);
 
-	if (task->is_kthread)
+	/* Frames that come while a thread is being woken are taken before it runs. */
+	task->waking = task->is_kthread && !task->waking && sim_host->cpu->costs.wake_ns;
+	if (task->waking) {
 		sim_spend(sim_host->cpu->costs.wake_ns);
+		sim_post(wake, sim_host, sim_now);
+		return;
+	}
 	task->fiber = task->fiber ?: sim_fiber_new(run_task);
 	current = task;
 	sim_fiber_resume(task->fiber);
@@ -71,7 +76,7 @@ struct task_struct *sim_kthread(int (*function)(void *data), void *data)
 
 void wake_up_process(struct task_struct *task)
 {
-	if (task != current && !task->done &&
+	if (task != current && !task->done && !task->waking &&
 	    (!sim_is_posted(&task->wake) || task->wake.at_ns > sim_now))
 		sim_post(&task->wake, task->host, sim_now);
 }

@@ -116,6 +116,7 @@ typedef struct { struct list_head entries; } wait_queue_head_t;
  * @ended: woken when @done is set
  * @users: references, its own among them
  * @is_kthread: waking it has a cost
+ * @waking: it has paid that, and runs next
  * @should_stop: kthread_stop() waits for it
  * @killed: it has a fatal signal
  * @done: @function has returned
@@ -130,6 +131,7 @@ struct task_struct {
 	wait_queue_head_t ended;
 	int users;
 	bool is_kthread;
+	bool waking;
 	bool should_stop;
 	bool killed;
 	bool done;
