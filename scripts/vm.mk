@@ -12,7 +12,7 @@ PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 VM_ENV = KERNEL=$(KERNEL) BUILD=$(abspath $(BUILD))
 COLLECTIONS := $(patsubst selftests/%/Makefile,%,$(wildcard selftests/*/Makefile))
 
-.PHONY: stage install-selftests selftests demo shell check test test-debug test-all soak bench
+.PHONY: stage install-selftests selftests demo shell check test test-debug test-all bench
 stage:
 	@selftests/vm/install-packages run
 	@KDIR=$(KDIR) selftests/vm/fetch-kernel $(KERNEL)
@@ -72,12 +72,6 @@ test-all:
 	@failed=; for goal in $(ALL_TESTS); do \
 		echo "== make $$goal"; $(MAKE) $$goal || failed="$$failed 'make $$goal'"; \
 	done; test -z "$$failed" || { echo "FAILED:$$failed"; exit 1; }
-
-SOAK_CYCLES ?= 1000000
-soak: selftests
-	@$(VM_ENV) selftests/vm/run --counted --timeout 7200 \
-		env RINGBUS_SOAK_CYCLES=$(SOAK_CYCLES) RINGBUS_CASE_SECONDS=7200 \
-		$(OUT)/kselftest/ring/test_soak.py
 
 .PHONY: $(BENCHES)
 $(BENCHES): selftests

@@ -126,10 +126,8 @@ static bool passes(const struct sim_case *test, u64 seed)
 
 static bool run_case(const struct sim_case *test, u64 first, u64 runs)
 {
-	const char *wanted = test->open_ended ? getenv("SIM_RUNS") : NULL;
 	unsigned int failures = 0;
 
-	runs = runs ?: wanted ? strtoull(wanted, NULL, 10) : test->seeds;
 	for (u64 seed = first; seed < first + runs && failures < FAILURES_SHOWN; seed++) {
 		if (passes(test, seed))
 			continue;
@@ -137,7 +135,7 @@ static bool run_case(const struct sim_case *test, u64 first, u64 runs)
 		       program_invocation_name, seed, test->name);
 		failures++;
 	}
-	return runs && !failures;
+	return !failures;
 }
 
 static bool is_wanted(const struct sim_case *test, char **names)
@@ -154,10 +152,11 @@ int main(int argc, char **argv)
 		{ "trace", no_argument, NULL, 't' },
 		{ "seed", required_argument, NULL, 's' },
 		{ "runs", required_argument, NULL, 'r' },
+		{ "batch", required_argument, NULL, 'b' },
 		{}
 	};
 	unsigned int number = 0, failed = 0;
-	u64 first = 0, runs = 0;
+	u64 first = 0, runs = 0, batch = 0;
 	int option;
 
 	setlinebuf(stdout);
@@ -169,15 +168,17 @@ int main(int argc, char **argv)
 			runs = runs ?: 1;
 		} else if (option == 'r') {
 			runs = strtoull(optarg, NULL, 10);
+		} else if (option == 'b') {
+			batch = strtoull(optarg, NULL, 10);
 		} else {
-			printf("usage: %s [--trace] [--seed FIRST] [--runs COUNT] [CASE...]\n",
+			printf("usage: %s [--trace] [--seed N] [--runs N] [--batch N] [CASE...]\n",
 			       *argv);
 			return 2;
 		}
 	}
 	for (const struct sim_case *test = cases; test < cases + case_count; test++) {
-		if (is_wanted(test, argv + optind)) {
-			bool ok = run_case(test, first, runs);
+		if (is_wanted(test, argv + optind) && (test->open_ended || !batch)) {
+			bool ok = run_case(test, first + batch * test->seeds, runs ?: test->seeds);
 
 			printf("%s %u - %s\n", ok ? "ok" : "not ok", ++number, test->name);
 			failed += !ok;

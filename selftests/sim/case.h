@@ -14,7 +14,7 @@ void sim_add_case(const char *name, void (*run)(void), unsigned int seeds, bool 
 	SIM_AT_START(add_##name) { sim_add_case(#name, name, seeds, open_ended); }	\
 	static void name(void)
 
-/* It is run with the seed 0; with those from 0 to @seeds - 1; or with as many as $SIM_RUNS says. */
+/* It is run with the seed 0; with those from 0 to @seeds - 1; or with any batch of that many. */
 #define SIM_CASE(name)			SIM_ADD_CASE(name, 1, false)
 #define SIM_CASES(name, seeds)		SIM_ADD_CASE(name, seeds, false)
 #define SIM_RANDOM_CASES(name, seeds)	SIM_ADD_CASE(name, seeds, true)

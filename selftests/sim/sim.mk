@@ -3,6 +3,8 @@
 # and all the other files here.
 
 SIM := $(OUT)/sim
+SIM_BIN := $(OUT)/tests
+SIM_LIBRARIES := $(TEST_LIBRARIES)
 SIM_SANITIZE ?= $(SANITIZE)
 SIM_FILES := $(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c))
 SIM_TEST_FILES := $(foreach file,$(SIM_FILES),$(if $(filter test_%,$(notdir $(file))),$(file)))
@@ -11,7 +13,7 @@ SIM_MODULES := kernel/ring kernel/canshape kernel/cansim
 SIM_MODULE_FILES := $(filter-out kernel/cansim/device.c,$(sort $(shell find $(SIM_MODULES) -name '*.c')))
 SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,image.c inbox.c outbox.c)
 sim_objects = $(patsubst %.c,$(SIM)/%.o,$(1))
-sim_program = $(patsubst test_%.c,$(OUT)/tests/sim_%,$(notdir $(1)))
+sim_program = $(patsubst test_%.c,$(SIM_BIN)/sim_%,$(notdir $(1)))
 SIM_TESTS := $(call sim_program,$(SIM_TEST_FILES))
 SIM_OBJECTS := $(call sim_objects,$(SIM_MODULE_FILES) $(wildcard common/*.c) $(SIM_LIBRARY_FILES) \
 	$(filter-out $(SIM_TEST_FILES),$(SIM_FILES)) selftests/lib/canmachine.c)
@@ -43,10 +45,31 @@ $(SIM)/%.o: %.c | $(SIM_EMPTY)
 	$(Q)$(CC) $(SIM_INCLUDES) $(SIM_CFLAGS) $(SIM_SANITIZE) -MMD -MP -c -o $@ $<
 
 $(foreach file,$(SIM_TEST_FILES),$(eval $(call sim_program,$(file)): $(call sim_objects,$(file))))
-$(SIM_TESTS): $(SIM_OBJECTS) $(TEST_LIBRARIES)
+$(SIM_TESTS): $(SIM_OBJECTS) $(SIM_LIBRARIES)
 HOST_TESTS += $(SIM_TESTS)
 
 -include $(patsubst %.o,%.d,$(SIM_OBJECTS) $(call sim_objects,$(SIM_TEST_FILES)))
 
-.PHONY: sim
+.PHONY: sim soak coverage
 sim: $(SIM_TESTS)
+	@:
+
+# $(call sim_apart,FOLDER,FLAGS): build it with those in place of the sanitizers
+sim_apart = $(MAKE) $(PARALLEL) sim SIM=$(1) SIM_BIN=$(1) SANITIZE='$(2)' SIM_LIBRARIES=$(LIBRARIES)
+
+# 'make check' runs the first batch. Without the sanitizers, a case takes a third of the time.
+SOAK_BATCHES ?= 500
+SOAK_PROGRAMS = $(notdir $(call sim_program,$(shell grep -l SIM_RANDOM_CASES $(SIM_TEST_FILES))))
+soak:
+	@selftests/vm/install-packages --if-debian run test
+	+@$(call sim_apart,$(SIM)-plain,)
+	@for batch in $$(seq $(SOAK_BATCHES)); do \
+		printf "$(SIM)-plain/%s --batch $$batch\n" $(SOAK_PROGRAMS); \
+	done | xargs -P$$(nproc) -L1 env
+
+coverage:
+	@selftests/vm/install-packages --if-debian run test
+	+@$(call sim_apart,$(SIM)-covered,--coverage -O0)
+	@find $(SIM)-covered -name '*.gcda' -delete
+	@printf '$(SIM)-covered/%s\n' $(notdir $(SIM_TESTS)) | xargs -P$$(nproc) -L1 env >$(SIM)-covered/log
+	@selftests/sim/coverage.py $(SIM)-covered $(SIM_MODULES) common
