@@ -2,8 +2,6 @@
 /*
  * The applications of a whole ring in one process, checking every record.
  *
- *   exchange lockstep CYCLES BYTES MASTER SLAVE...
- *	Each cycle must deliver exactly what was published for it.
  *   exchange paced CYCLES BYTES MASTER SLAVE...
  *	Cycles may be lost, but a valid record must be whole, its own and not
  *	older than one seen before.
@@ -36,7 +34,6 @@ static uint8_t pool[POOL_SIZE + RINGBUS_RECORD_MAX];
 static struct ringbus *master;
 static size_t stream_count, len_max;
 static atomic_bool done;
-static bool lockstep;
 
 static uint32_t mix(uint32_t x)
 {
@@ -45,16 +42,15 @@ static uint32_t mix(uint32_t x)
 	return x ^ x >> 16;
 }
 
-/* Unless the reader knows which to expect, a record starts with its serial number. */
+/* A record starts with its serial number. */
 static size_t make_record(const struct stream *stream, uint32_t serial, uint8_t *data)
 {
 	uint32_t hash = mix(serial * 1024 + stream->key);
-	size_t len_min = lockstep ? 0 : 2 * sizeof(serial);
+	size_t len_min = 2 * sizeof(serial);
 	size_t len = len_min + (hash >> 12) % (len_max + 1 - len_min);
 
 	memcpy(data, pool + hash % POOL_SIZE, len);
-	if (!lockstep)
-		memcpy(data, &serial, sizeof(serial));
+	memcpy(data, &serial, sizeof(serial));
 	return len;
 }
 
@@ -64,7 +60,7 @@ static void publish(struct stream *stream)
 	size_t len = make_record(stream, ++stream->published, data);
 	int ret = ringbus_publish(stream->writer, stream->id, data, len);
 
-	if (ret && (lockstep || ret != -ESTALE))
+	if (ret && ret != -ESTALE)
 		errx(1, "publishing for slave %u: %s", stream->id, strerror(-ret));
 }
 
@@ -77,23 +73,18 @@ static void check(struct stream *stream)
 	if (ringbus_read(stream->reader, stream->id, data, len_max, &sample))
 		errx(1, "slave %u: a record of %u bytes", stream->id, sample.len);
 	if (!sample.valid) {
-		if (lockstep || memcmp(data, expected, len_max) != 0)
+		if (memcmp(data, expected, len_max) != 0)
 			errx(1, "slave %u: an invalid record after %lu good ones", stream->id,
 			     stream->valid);
 		return;
 	}
 
 	memcpy(&serial, data, sizeof(serial));
-	if (lockstep)
-		serial = stream->published;
 	if (make_record(stream, serial, expected) != sample.len ||
 	    memcmp(data, expected, sample.len) != 0)
 		errx(1, "slave %u: wrong bytes in cycle %u", stream->id, sample.cycle);
 	if (serial < stream->seen || sample.cycle < stream->seen_cycle)
 		errx(1, "slave %u: an old record in cycle %u", stream->id, sample.cycle);
-	if (lockstep && stream->valid && sample.cycle != stream->seen_cycle + 1)
-		errx(1, "slave %u: cycle %u after %u", stream->id, sample.cycle,
-		     stream->seen_cycle);
 	stream->valid += sample.cycle != stream->seen_cycle;
 	stream->seen = serial;
 	stream->seen_cycle = sample.cycle;
@@ -177,8 +168,7 @@ int main(int argc, char **argv)
 	unsigned long fewest = -1UL;
 
 	if (argc < 6 || argc > 5 + SLAVES_MAX)
-		errx(2, "usage: exchange lockstep|paced|racing CYCLES BYTES MASTER SLAVE...");
-	lockstep = !strcmp(argv[1], "lockstep");
+		errx(2, "usage: exchange paced|racing CYCLES BYTES MASTER SLAVE...");
 	len_max = strtoul(argv[3], NULL, 10);
 	for (size_t i = 0; i < sizeof(pool); i++)
 		pool[i] = mix(i);

@@ -8,8 +8,8 @@ import time
 
 from lib import genl
 from lib.gatewaylib import link
-from lib.ktap import COUNTED, HELPERS, defer, ringctl, spawn
-from lib.ringlib import batch, scaled
+from lib.ktap import HELPERS, defer, ringctl, spawn
+from lib.ringlib import batch
 
 CUTS = ["carrier", "both", "forward", "backward"]
 FAULTS = [*CUTS, "crackle", "loss", "vanish", "unplug"]
@@ -47,7 +47,7 @@ def begin(ring, cable, fault, netem):
 def restart(ring):
     """Sooner than by waiting for a link's return, get a whole ring with a settled plan."""
     ringctl(f"stop {ring.master}")
-    ring.start().await_cycles(scaled(60, 8))
+    ring.start().await_cycles(60)
 
 
 def run_at(ring, key):
@@ -73,7 +73,7 @@ def add_traffic(ring):
         return sock, frame
 
     def send():
-        while not done.wait(0.002 if COUNTED else 0.3):
+        while not done.wait(0.002):
             for sock, frame in flows:
                 with contextlib.suppress(OSError):
                     sock.send(frame)
@@ -105,7 +105,7 @@ def cost(ring, cable, fault, netem, dice):
     assert watcher.stdout.readline() == "ready\n"
     time.sleep(dice.random() * genl.cycle_ns(ring.master) / 1e9)
     cure = begin(ring, cable, fault, netem)
-    ring.await_cycles(scaled(30, 8))
+    ring.await_cycles(30)
     watcher.terminate()
     worst = int(watcher.stdout.read())
     watcher.stdout.close()

@@ -8,7 +8,6 @@ import json
 import os
 import select
 import shutil
-import time
 from pathlib import Path
 
 from lib import genl, ktap
@@ -35,6 +34,11 @@ def scaled(exact, otherwise):
     return exact if COUNTED else otherwise
 
 
+def require_counted():
+    if not COUNTED:
+        raise ktap.Skip("needs the counted clock")
+
+
 def silence_ipv6():
     """Keep new devices of this namespace from sending frames at random times."""
     with contextlib.suppress(FileNotFoundError):
@@ -48,14 +52,6 @@ def enter_namespace():
     defer(os.close, home)
     defer(libc.setns, home, CLONE_NEWNET)
     silence_ipv6()
-
-
-def put_cables_first():
-    """Until the test ends, no program holds up the threads that veth and netem can run in."""
-    for pid in (int(comm.parent.name) for comm in Path("/proc").glob("[0-9]*/comm")
-                if comm.read_text().startswith(("ksoftirqd/", "ktimers/"))):
-        defer(os.sched_setscheduler, pid, os.sched_getscheduler(pid), os.sched_getparam(pid))
-        os.sched_setscheduler(pid, os.SCHED_FIFO, os.sched_param(50))
 
 
 def main(namespace):
@@ -219,34 +215,6 @@ class Ring:
             # Deleting a qdisc would stop the device for a moment, which is another fault.
             batch("tc", [f"qdisc change dev {end} root netem loss 0%"
                          for end in self._senders(cable, how)])
-
-    def hold(self, id, delay):
-        """Delay all that a slave sends, in order."""
-        batch("tc", [f"qdisc change dev {port} root netem delay {delay} rate 10gbit"
-                     for port in self.ports(self.ids.index(id))])
-
-    def mend(self, cable, how):
-        """Heal a cable, and wait until the ring is whole."""
-        self.heal(cable, how)
-        if COUNTED:
-            # Slow cycles pass most of the time for which the link is held out more cheaply.
-            cycle_ns = genl.cycle_ns(self.master)
-            self.await_cycles(45_000_000 // cycle_ns)
-            genl.set_cycle(self.master, 20_000_000)
-            time.sleep(0.85)
-            genl.set_cycle(self.master, cycle_ns)
-        self.await_topology("ring")
-
-    def cut_and_heal(self, cable, how):
-        """The cycles lost to the cut, and those lost to its healing."""
-        before = self.lost()
-        self.cut(cable, how)
-        wait_for(lambda: genl.last_break(self.master) == self.link(cable), f"break at {cable}")
-        self.await_cycles(10)
-        broken = self.lost()
-        self.mend(cable, how)
-        self.await_cycles(10)
-        return broken - before, self.lost() - broken
 
     def exchange(self, mode, cycles, size=64):
         """Run checking applications on all nodes; the result is the fewest good records of any."""

@@ -123,7 +123,6 @@ def follow_through_a_cut(ring, hal, cable):
         delays.add(delay)
     equal(delays, {4}, "cycles from a command to its feedback")
     cure()
-    # Ring.mend() would change the cycle, and each station would set its drive up again.
     ring.await_topology("ring")
     for ear in ears:
         ear.close()

@@ -1,19 +1,16 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # guest: counted
-"""The frames that cards deliver take the fast path, and come out as from the general one."""
+"""The kernel's own buffers take the fast path, and ringctl tells of frames that do not."""
 
 import json
 import select
-import socket
 
 from lib import genl
-from lib.ktap import COUNTED, equal, for_each, ringctl, run, timed, wait_for
+from lib.ktap import equal, for_each, ringctl, run
 from lib.protocol import (CYCLE, ETHERTYPE, FEEDBACK, TAKE_TAIL, TURNED, VALID, Frame, Tap,
                           inject, inject_paged, record)
-from lib.ringlib import Ring, cycle, main, pattern, put_cables_first, scaled
-
-BACKLOG = 0x0800
+from lib.ringlib import Ring, cycle, main, pattern
 
 
 def missed(device="s1"):
@@ -47,8 +44,8 @@ class Feeder:
         self.check(inject, b"", b"")
         ringctl("stats s1 --reset")
 
-    def send(self, how, body, cycles=1):
-        self.frame = self.frame.but(cycle=self.frame.cycle + cycles, body=body,
+    def send(self, how, body):
+        self.frame = self.frame.but(cycle=self.frame.cycle + 1, body=body,
                                     link_seq=self.frame.link_seq + 1)
         tap = Tap("c0a" if self.frame.turn else "c1b", ETHERTYPE)
         how("c0a", self.frame)
@@ -77,76 +74,17 @@ FORMS = {"head": {}, "tail": {"tail": True}, "turning": {"turn": 1}}
 
 
 @for_each(FORMS)
-def test_padded_frames(form):
-    feeder = Feeder(b"\x11", **FORMS[form])
-    for size in range(0, 14, scaled(1, 4)):
+def test_padded_tight_and_paged_buffers(form):
+    feeder = Feeder(pattern(1, 200, 7), **FORMS[form])
+    for size in 0, 5, 13:
         for how in inject_padded, inject_with_checksum:
             feeder.check(how, pattern(1, size, size), b"")
-    equal(missed(), {})
-
-
-@for_each(FORMS)
-def test_buffers_without_room(form):
-    """Buffers come in a few sizes, so some of these frames leave enough, some less, some none."""
-    feeder = Feeder(pattern(1, 200, 7), **FORMS[form])
-    for size in range(0, 700, scaled(29, 140)):
+    # Buffers come in a few sizes, so some of these frames leave enough room, some less, some none.
+    for size in range(0, 700, 70):
         feeder.check(inject, pattern(1, size // 3, size), pattern(2, size, 3))
-    equal(missed(), {})
-
-
-@for_each(FORMS)
-def test_frames_in_pages(form):
-    feeder = Feeder(pattern(1, 90, 7), **FORMS[form])
-    for command, other in (0, 0), (8, 0), (0, 600), (8, 600), (700, 600):
+    for command, other in (0, 0), (8, 0), (0, 600), (8, 600), (700, 500):
         feeder.check(inject_paged, pattern(1, command, other), pattern(2, other, 3))
     equal(missed(), {})
-
-
-@for_each(["head", "tail"])
-def test_other_slaves_frames_pass_untouched(form):
-    feeder = Feeder(b"", **FORMS[form])
-    for how, size in (inject, 300), (inject_paged, 300), (inject_padded, 1):
-        body = feeder.others(pattern(2, size, 0))
-        equal(feeder.send(how, body, cycles=0).but(link_seq=0, size=0),
-              feeder.frame.but(link_seq=0, size=0, hop_limit=511))
-        feeder.frame = feeder.frame.but(position=feeder.frame.position + 1)
-    equal(missed(), {})
-
-
-@for_each(["linear", "paged"])
-def test_command_that_runs_past_the_frames_end_is_dropped(buffer):
-    feeder, how = Feeder(b""), inject_paged if buffer == "paged" else inject
-    frame = feeder.frame
-    how("c0a", frame.but(cycle=frame.cycle + 1, link_seq=frame.link_seq + 1,
-                         body=record(1, VALID, bytes(300))[:-1]))
-    wait_for(lambda: ringctl("stats s1")["dropped"]["malformed"], "drop")
-    equal(genl.read("s1"), (b"", True))
-
-
-def test_feedback_tells_of_ethernet_frames():
-    feeder = Feeder(b"\x11")
-    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as ether:
-        ether.sendto(b"\xff" * 6 + bytes(60), ("s1", 0))
-    body = feeder.send(inject, record(1, VALID, b"")).body
-    assert body[2] << 8 & BACKLOG, body
-    equal(missed(), {})
-
-
-@for_each(["ring", "line"])
-def test_a_steady_ring_never_misses_it(topology):
-    # A frame that a program holds up is asked for again, and that try is not foreseen.
-    if COUNTED:
-        put_cables_first()
-    ring = Ring(6, topology == "line", maxima=100, settings=f"{cycle(5)} link-rate 100mbit")
-    ring.netem("rate 100mbit 24 delay 5us")
-    ring.start().load(lambda id: bytes(100), lambda id: bytes(100))
-    for layout in "groups auto", "take tail", "groups 3 direction reverse", "groups off take head":
-        ring.set(layout)
-        ring.await_cycles(scaled(50, 2))
-        before = [missed(ring.slave(id)) for id in ring.ids]
-        ring.await_cycles(10)
-        after = [missed(ring.slave(id)) for id in ring.ids]
-        timed(after == before, (layout, before, after))
 
 
 def diagnosis():

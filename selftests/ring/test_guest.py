@@ -8,8 +8,8 @@ import re
 import socket
 from pathlib import Path
 
-from lib.ktap import equal, require_guest, run, run_one, scope, timed
-from lib.ringlib import main
+from lib.ktap import equal, require_guest, run, run_one, scope
+from lib.ringlib import main, require_counted
 
 
 def host_requests():
@@ -42,12 +42,12 @@ def test_no_program_has_huge_pages_to_gather():
 
 
 def test_a_test_starts_after_the_last_one_s_namespace_has_gone():
-    require_guest("the devices")
+    require_counted()
     run("ip link add inner type veth peer name leftover netns 1")
     scope().close()
     devices = []
     run_one(lambda: devices.extend(name for _, name in socket.if_nameindex()))
-    timed("lo" in devices and "leftover" not in devices, devices)
+    assert "lo" in devices and "leftover" not in devices, devices
 
 
 main(globals())

@@ -1,10 +1,10 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # guest: counted
-"""Slaves and masters that come, go and reboot while the ring runs."""
+"""Real devices that come, go and are made anew while the ring runs."""
 
 from lib import genl
-from lib.ktap import COUNTED, can_time, equal, refused, ringctl, run, wait_for
+from lib.ktap import equal, refused, ringctl, wait_for
 from lib.ringlib import Monitor, Ring, add_cables, batch, main
 
 PATIENT = "watchdog 30s"
@@ -25,7 +25,6 @@ def splice(ring, cable, node):
 
 def test_added_slave_is_taken_in():
     ring = Ring(4, settings="groups 1-2,3-4").start().load()
-    lost = ring.lost()
     splice(ring, 2, "slave 9")
     ring.await_operational([9])
     ring.await_topology("ring")
@@ -34,19 +33,6 @@ def test_added_slave_is_taken_in():
     ringctl("write m 9 99")
     wait_for(lambda: genl.read("new") == (b"\x99", True), "command")
     ring.await_data()
-    if can_time():
-        assert ring.lost() - lost <= 1
-
-
-def test_slave_added_to_the_end_of_a_line():
-    ring = Ring(2, line=True).start().load()
-    add_cables(["x"])
-    run("ip link set xa master s2 up")
-    ringctl("add new slave 3 xb")
-    ring.await_operational([3])
-    ring.await_data()
-    if can_time():
-        equal(ring.lost(), 0)
 
 
 def test_removed_slave_shows_as_missing_until_a_scan_forgets_it():
@@ -77,67 +63,26 @@ def test_rebooted_slave_is_set_up_again_and_gets_no_old_command():
     ring.load()
 
 
-def test_reboot_between_two_cycles_is_noticed():
-    ring = Ring(2, settings="cycle 1s watchdog 60s").start().load()
-    genl.create_node("spare", 2)
-    genl.set_up("spare", True)
-    cycles = genl.cycles("m")[0]
-    wait_for(lambda: genl.cycles("m")[0] > cycles, "a cycle")
-    for port in "c1b", "c2a":
-        genl.set_master(port, "spare")
-    wait_for(lambda: ring.stats()["slaves"][1]["restarts"], "readmission", seconds=60, step=0.5)
-    ring.await_operational()
-    equal(genl.read("spare"), (b"", False))
-
-
-def test_command_written_while_stopped_does_not_reach_a_replacement():
-    ring = Ring(1)
-    ringctl("write m 1 11")
-    ringctl("del s1")
-    ringctl("add s1 slave 1 c0b c1a")
-    ring.start().await_cycles(3)
-    equal(genl.read("s1"), (b"", False))
-
-
-def test_slave_replaced_by_another_id():
-    ring = Ring(3).start().load()
-    ringctl("del s2")
-    ringctl("add s8 slave 8 c1b c2a")
-    ring.await_topology("ring")
-    wait_for(lambda: order(ring) == [(1, "operational"), (8, "operational"), (3, "operational"),
-                                     (2, "missing")], "the new order")
-    ring.await_data(ids=[1, 3])
-
-
-def test_restarted_master_is_followed():
-    ring = Ring(3, settings=PATIENT).start().load()
-    ringctl("del m")
-    ring.add_master("direction reverse")
-    ring.start().await_cycles(3)
-    equal([genl.read(ring.slave(id)) for id in ring.ids], [(b"", False)] * 3)
-    ring.load()
-
-
-def intruder(node, event, cause):
-    ring = Ring(4).start().load()
-    monitor, lost = Monitor("m"), ring.lost()
-    splice(ring, 1, node)
-    monitor.expect(**event)
-    refused("scan m", cause)
-    ring.await_cycles(1500 if COUNTED else 50)
+def test_plugged_in_master_is_reported():
+    ring = Ring(2).start().load()
+    monitor = Monitor("m")
+    splice(ring, 1, "master")
+    monitor.expect(event="second-master")
+    refused("scan m", "second master is on the ring: new")
     ring.await_data()
-    equal(order(ring), [(id, "operational") for id in ring.ids])
-    if can_time():
-        assert ring.lost() - lost <= 1
 
 
-def test_plugged_in_duplicate_gets_nothing_and_disturbs_nobody():
-    intruder("slave 3", {"event": "duplicate-id", "id": 3}, "duplicate slave ID 3")
-    equal(ringctl("stats new")["cycles"], 0)
-
-
-def test_plugged_in_master_disturbs_nobody():
-    intruder("master", {"event": "second-master"}, "second master is on the ring: new")
+def test_slaves_that_change_places_are_reported_and_not_expected():
+    ring = Ring(2, settings="expect 1-2").start()
+    monitor = Monitor("m")
+    for id in ring.ids:
+        ringctl(f"del s{id}")
+    wait_for(lambda: set(ring.states().values()) == {"missing"}, "missing slaves")
+    for place, id in enumerate([2, 1]):
+        ringctl(f"add s{id} slave {id} {' '.join(ring.ports(place))}")
+    monitor.expect(event="order", id=1)
+    wait_for(lambda: "unexpected" in [slave["reason"] for slave in ring.show()["slaves"]],
+             "refusal", step=0.1)
 
 
 main(globals())

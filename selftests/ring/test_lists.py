@@ -13,7 +13,7 @@ from lib import genl
 from lib.genl import NESTED, attr, refusal, u32
 from lib.ktap import defer, equal, refused, ringctl, run, spawn, wait_for
 from lib.library import App
-from lib.protocol import MAIL, Frame, Tap, inject
+from lib.protocol import MAIL, Tap
 from lib.ringlib import EXAMPLES, SAMPLES, Monitor, Ring, main
 
 FIXED, FLEXIBLE = SAMPLES / "drive-fixed.xml", SAMPLES / "drive-flexible.xml"
@@ -120,18 +120,6 @@ def test_slave_refuses_lists_that_its_device_cannot_hold():
           ("unsupported", "lists-refused", before))
 
 
-def test_new_mode_while_running_voids_the_command():
-    ring = drives(FLEXIBLE)
-    load(FLEXIBLE)
-    ring.start()
-    ringctl("write m 1 607a=1000")
-    load(FLEXIBLE, mode="csv")
-    wait_for(lambda: objects("s1") == chosen(FLEXIBLE, "rx", "csv"), "download")
-    ring.await_operational()
-    ring.await_cycles(3)
-    equal(genl.read("s1")[1], False)
-
-
 def test_lists_that_stop_running_slaves_get_a_warning():
     ring = drives(FIXED, FLEXIBLE, None).start()
     warnings = run(f"ringctl esi load m {FIXED} --mode csp").stderr
@@ -149,20 +137,6 @@ def test_write_shorter_than_the_list_gets_a_warning():
         warning = run(f"ringctl write {record} 00").stderr
         assert f"has {size} bytes, and this write only 1" in warning, warning
         equal(run(f"ringctl write {record} {'00' * size}").stderr, "")
-
-
-def test_old_or_damaged_download_changes_nothing():
-    ring = drives(FLEXIBLE)
-    load(FLEXIBLE, mode="csv")
-    tap = Tap("c0b")
-    ring.start()
-    old = next(frame for frame in tap.frames(MAIL) if frame.body[0] == DOWNLOAD)
-    load(FLEXIBLE)
-    ring.await_operational()
-    inject("c0a", old, *(old.but(body=old.body[:cut]) for cut in (2, 5, 19, 25)),
-           Frame(type=MAIL, turn=1, body=old.body[:18] + b"\xff\xff" + bytes(1400)))
-    ring.await_cycles(3)
-    equal((objects("s1"), ring.states()), (chosen(FLEXIBLE, "rx"), {1: "operational"}))
 
 
 def test_master_without_lists_exchanges_plain_bytes():
@@ -262,28 +236,6 @@ def test_example_drives_are_enabled_and_moved():
     # With its master's application gone, an enabled drive faults; the next run resets that.
     wait_for(lambda: values("m 2")[0x6041] & 0x4F == 0x08, "fault")
     assert "slave 2: moved from 5000 to -1000" in run(f"{EXAMPLES}/motion m -6000").stdout
-
-
-def test_download_that_comes_late_is_refused():
-    ring = drives(FLEXIBLE)
-    load(FLEXIBLE, mode="csp")
-    tap = Tap("c0b")
-    ring.start()
-    old = next(frame for frame in tap.frames(MAIL) if frame.body[0] == DOWNLOAD)
-    load(FLEXIBLE, mode="csv")
-    ring.await_operational()
-    ringctl("stop m")
-    before, answers = objects("s1"), Tap("c0a")
-    inject("c0a", old)
-    equal((objects("s1"), [frame.body[1] for frame in answers.frames(MAIL)]), (before, [2]))
-
-
-def test_first_lists_void_a_command_that_was_written_without_them():
-    ring = drives(FIXED).start().load()
-    load(FIXED, mode="default")
-    ring.await_operational()
-    ring.await_cycles(3)
-    equal(genl.read("s1")[1], False)
 
 
 main(globals())

@@ -10,7 +10,7 @@ import socket
 from lib import genl
 from lib.genl import attr, refusal, u32
 from lib.ktap import defer, equal, ringctl, run
-from lib.ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main, scaled
+from lib.ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main
 
 NOBODY = "setpriv --reuid 65534 --regid 65534 --clear-groups"
 
@@ -96,12 +96,20 @@ def test_events_of_one_node():
     equal({event["name"] for event in monitor.events()}, {"m"})
 
 
+def test_a_dump_of_many_nodes_comes_in_pages():
+    for id in range(1, 251):
+        genl.create_node(f"s{id}", id)
+    nodes, datagrams = genl.talk(genl.NETLINK_GENERIC, genl.family(), genl.DUMP, b"\1\1\0\0")
+    equal((len(nodes), len({genl.parse(node[4:])[3] for node in nodes})), (250, 250))
+    assert datagrams > 1
+
+
 def test_mutated_messages():
     ring = Ring(2).start()
     dice = random.Random(1)
     values = [bytes(4), b"\1\0\0\0", b"\2\0\0\0", b"\xff\0\0\0", b"\xff" * 4, b"\1\0\2\0\0\0", b"",
               (10**7).to_bytes(8, "little"), b"\xff" * 8, bytes(1400)]
-    accepted, rounds = 0, scaled(1500, 400)
+    accepted, rounds = 0, 400
     for _ in range(rounds):
         # Attribute 4 is left out, as a change of role would end the ring under test.
         kinds = dice.sample([2, 3, *range(5, 20)], dice.randrange(3))

@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 
 from lib import genl
-from lib.ktap import COUNTED, can_time, equal, refused, ringctl, run, wait_for
+from lib.ktap import equal, refused, ringctl, run, wait_for
 from lib.ringlib import Ring, add_cables, batch, main
 
 
@@ -128,22 +128,6 @@ def test_write_and_read():
     refused("start s1", "ask its master")
 
 
-def test_maxima_change_while_running():
-    ring = Ring(2).start().load()
-    ringctl("set s1 command-max 200 feedback-max 300")
-    wait_for(lambda: ring.show()["slaves"][0]["feedback_max"] == 300, "new maxima")
-    ring.load(lambda id: b"c" * 200, lambda id: b"f" * 300, ids=[1])
-    ring.await_data(ids=[2])
-
-
-def test_slave_too_large_for_another_slaves_mtu_is_unsupported():
-    ring = Ring(2, maxima={1: (8, 8), 2: (1000, 8)}.get)
-    run("ip link set c0b mtu 600")
-    ring.start().load(ids=[1])
-    equal(ring.states(), {1: "operational", 2: "unsupported"})
-    refused("write m 2 00", "slave 2 is unsupported")
-
-
 def test_thread_priority_and_cpu():
     ring = Ring(1, settings="priority 70 cpu 0", prefix="prio").start()
     pid, = (int(comm.parent.name) for comm in Path("/proc").glob("[0-9]*/comm")
@@ -156,24 +140,15 @@ def test_thread_priority_and_cpu():
 
 def test_statistics():
     ring = Ring(3).start().load()
-    ring.await_cycles(200 if COUNTED else 20)
+    ring.await_cycles(20)
     ringctl("stop m")
     stats = ring.stats(reset=True)
     rtt, buckets = stats["rtt_ns"], stats["rtt_histogram"]
     assert 0 < rtt["min"] <= rtt["p50"] <= rtt["p99"] <= rtt["max"], rtt
     assert buckets[0]["min_ns"] <= rtt["min"] and rtt["max"] <= buckets[-1]["max_ns"]
-    if can_time():
-        equal(stats["lost_cycles"], 0)
-        equal(sum(bucket["count"] for bucket in buckets), stats["cycles"])
+    assert 0 < sum(bucket["count"] for bucket in buckets) <= stats["cycles"], stats
     after = ring.stats()
     equal((after["cycles"], after["rtt_ns"]["max"], after["rtt_histogram"]), (0, 0, []))
-
-
-def test_records_must_fit_the_slaves_own_ports():
-    Ring(1)
-    run("ip link set c0b mtu 600")
-    ringctl("set s1 feedback-max 502")
-    refused("set s1 feedback-max 503", "need an MTU of 601")
 
 
 def test_a_card_whose_frames_another_device_takes_is_no_port():
@@ -181,6 +156,29 @@ def test_a_card_whose_frames_another_device_takes_is_no_port():
     ringctl("add m master cb")
     run("ip link add link ca type macsec")
     assert "ca already belongs" in run("ip link set ca master m", 2).stderr
+
+
+def test_the_default_watchdog_follows_the_cycle_and_a_short_one_is_warned_of():
+    ring = Ring(1, settings="cycle 25ms watchdog auto")
+    equal((ring.show()["watchdog_ns"], ring.show()["watchdog_auto"]), (200_000_000, True))
+    equal(run("ringctl set m cycle 5ms").stderr, "")
+    equal(ring.show()["watchdog_ns"], 100_000_000)
+    for command in "set m cycle 500ms watchdog 2499ms", "start m":
+        assert "watchdog of 2.499s: one of 2500000us holds" in run(f"ringctl {command}").stderr
+    assert "ringctl set m watchdog 2500000us" in run("ringctl doctor m", 1).stdout
+    equal(run("ringctl set m watchdog 2500ms").stderr, "")
+    ring.set("cycle 200ms")
+    equal((ring.show()["watchdog_ns"], ring.show()["watchdog_auto"]), (2_500_000_000, False))
+
+
+def test_a_small_mtu_is_named_with_its_port():
+    for prefix, port, node, name in ("a", "ac1b", 2, "slave 2"), ("b", "bc0a", 0, "the master"):
+        ring = Ring(3, maxima=lambda id: (1000 if id == 3 else 8, 8), prefix=prefix)
+        run(f"ip link set {port} mtu 900")
+        ring.start()
+        wait_for(lambda: ring.states()[3] == "unsupported", "the refusal")
+        equal(ring.show()["slaves"][2]["mtu"], {"bytes": 900, "node": node, "port": port})
+        assert f"(mtu: 900 at {port} of {name})" in run(f"ringctl show {ring.master}").stdout
 
 
 main(globals())

@@ -1,0 +1,53 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+# guest: counted
+"""One pass through a cut, a silent link and a lossy one, as ringctl tells of them."""
+
+from lib import genl
+from lib.ktap import equal, refused, run, wait_for
+from lib.ringlib import Monitor, Ring, main
+
+
+def test_a_cut_and_its_healing_are_events_and_counted_and_leave_the_kernel_log_quiet():
+    def log():
+        return [line for line in run("dmesg").stdout.splitlines()
+                if "ringbus" in line or "zqm" in line or "zqs" in line]
+
+    ring = Ring(2, prefix="zq").start().load()
+    ring.stats(reset=True)
+    monitor, before = Monitor(ring.master), log()
+    ring.cut(1, "carrier")
+    monitor.expect(event="break", link=[1, 2])
+    equal((ring.show()["topology"], ring.show()["breaks"]), ("split", [[1, 2]]))
+    ring.heal(1, "carrier")
+    monitor.expect(event="healed", link=[1, 2])
+    wait_for(lambda: {(link["from"], link["to"]): link["carrier_losses"]
+                      for link in ring.stats()["links"] if link["carrier_losses"]}
+             == {(1, 2): 1, (2, 1): 1}, "counted losses", step=0.1)
+    ring.await_data()
+    equal(log(), before)
+
+
+def test_applications_exchange_records_beside_a_silent_link_and_a_second_loses_a_slave():
+    ring = Ring(3, flipped=[2]).start()
+    ring.cut(1, "both")
+    wait_for(lambda: genl.last_break("m") == [1, 2], "the break")
+    assert ring.exchange("paced", 40) > 10
+    ring.cut(2, "carrier")
+    wait_for(lambda: ring.states()[2] == "missing", "a missing slave", step=0.1)
+    equal(ring.show()["breaks"], [[1, 2], [2, 3]])
+    refused("write m 2 00", "slave 2 is missing")
+
+
+def test_a_lossy_link_is_named_and_held_out():
+    ring = Ring(3, settings="groups 3").start().load()
+    monitor = Monitor("m")
+    run("tc qdisc add dev c1a root netem loss 20%")
+    monitor.expect(event="lossy", link=[1, 2])
+    wait_for(lambda: ring.show().get("lossy") == [1, 2], "the link to be held out", step=0.1)
+    assert "between 1 and 2 is held out for losing frames" in run("ringctl show m").stdout
+    equal(ring.stats()["worst_link"], [1, 2])
+    ring.await_data()
+
+
+main(globals())
