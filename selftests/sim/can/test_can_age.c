@@ -86,6 +86,18 @@ SIM_CASES(a_standstill_replays_only_what_the_adapter_held, WAYS * BOUNDED_ADAPTE
 	CHECK(!port_take(machine, &heard, AGE_NS));
 }
 
+SIM_CASES(no_set_point_displaces_a_stop, WAYS)
+{
+	go_by(sim_variant(WAYS), IDEAL, 250, 0);
+	bus_stand_still(route.bus);
+	broadcast(route.dev, "201", 4 * MS);
+	AWAIT(route_expired(&route), 3 * AGE_NS);
+	port_put(sender, "000#0200");
+	sim_sleep(AGE_NS / 2);
+	bus_move_on(route.bus);
+	port_expect(machine, "201 000#0200");
+}
+
 SIM_CASES(what_waits_in_a_standstill_is_counted, WAYS * TRUE_ECHOES)
 {
 	unsigned int late;

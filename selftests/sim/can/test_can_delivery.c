@@ -200,6 +200,59 @@ SIM_CASE(carrier_follows_the_slave_and_nothing_is_replayed)
 	CHECK_TEXT(import_losses(routes), "tx_failed 2");
 }
 
+/* The controller keeps the first, and the rest wait on the slave. */
+static void strand_frames(void)
+{
+	open_ports(gateway_new("watchdog 100ms", .max_age_ms = 60000));
+	bus_stand_still(routes->bus);
+	port_put(master, "201-205 601-605");
+	ring_run(routes->ring, 5);
+}
+
+static void check_only_the_first_comes(struct can_port *sender)
+{
+	bus_move_on(routes->bus);
+	sim_sleep(20 * MS);
+	CHECK_EQUAL(port_pending(machine), 1);
+	port_get(machine);
+	port_put(sender, "206");
+	port_expect(machine, "206");
+}
+
+SIM_CASE(what_waited_on_the_slave_does_not_outlive_its_connection)
+{
+	strand_frames();
+	ring_stop(routes->ring);
+	ring_start(routes->ring);
+	CHECK(import_is(routes, CONNECTED));
+	check_only_the_first_comes(master);
+}
+
+SIM_CASE(a_slave_gives_up_a_bus_that_its_master_no_longer_asks_for)
+{
+	struct sim_node *node;
+
+	strand_frames();
+	node = routes->ring->master;
+	CHECK_DONE(node, ask_about(node, RINGBUS_CMD_BUS_DEL, routes->dev));
+	sim_sleep(100 * MS);
+	check_only_the_first_comes(port_open(routes->adapter));
+	CHECK(ring_is_operational(routes->ring));
+}
+
+SIM_CASE(what_waits_on_the_master_goes_down_with_the_device)
+{
+	open_ports(gateway_new("cycle 8ms"));
+	ring_run(routes->ring, 1);
+	port_put(master, "201 601");
+	sim_link_set_up(routes->dev, false);
+	sim_link_set_up(routes->dev, true);
+	port_put(master, "202 602");
+	ring_run(routes->ring, 3);
+	CHECK_EQUAL(port_pending(machine), 2);
+	CHECK_TEXT(import_losses(routes), "tx_failed 2");
+}
+
 #define SAMPLES_MAX 256
 
 static struct sample {
@@ -235,6 +288,19 @@ SIM_CASE(an_idle_bus_takes_20_bytes)
 	while (sample_count--)
 		CHECK_EQUAL(ringbus_frame_len(header_of(samples[sample_count].bytes)),
 			    sizeof(struct ringbus_hdr) + 20);
+}
+
+SIM_CASE(records_of_another_session_are_not_served)
+{
+	struct route route = route_new(BY_RING, IDEAL, 500 * KBIT, 0);
+	struct sim_card *card = route.slave->cards[NEAR];
+
+	card->watch = keep_sample;
+	AWAIT(sample_count, 10 * MS);
+	header_of(samples->bytes)->session ^= 1;
+	card_receive(card, samples->bytes, samples->len);
+	sim_sleep(MS);
+	CHECK_EQUAL(node_drops(route.slave, FOREIGN), 1);
 }
 
 static void send_ethernet(struct sim_node *node)

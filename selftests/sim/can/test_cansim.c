@@ -121,6 +121,29 @@ SIM_CASE(a_controller_that_is_set_differently_hears_nothing)
 	CHECK_EQUAL(slow->dev->stats.rx_errors, 2);
 }
 
+SIM_CASE(another_data_rate_loses_only_the_frames_that_switch_to_it)
+{
+	struct board board = board_new(250 * KBIT, 1000 * KBIT, IDEAL, 3);
+	struct can_port *listener = port_open(board.machine);
+
+	safe_candev_priv(board.machine)->data_bittiming.bitrate = 2000 * KBIT;
+	controller_set(board.machine, 250 * KBIT, CAN_CTRLMODE_FD);
+	port_put(port_open(board.dev), "001##1aa 002##0aa");
+	port_expect(listener, "002##0aa");
+	CHECK_EQUAL(board.machine->stats.rx_errors, 1);
+}
+
+SIM_CASE(a_sender_that_goes_bus_off_leaves_the_bus_to_the_next)
+{
+	struct board board = board_new(10 * KBIT, 0, IDEAL, 0);
+	struct can_port *listener = port_open(bus_add_node(board.bus));
+
+	port_put(port_open(board.dev), "001");
+	port_put(port_open(board.machine), "002");
+	controller_go_bus_off(board.dev);
+	port_expect(listener, "002");
+}
+
 SIM_CASE(bus_off_empties_the_fifo_until_a_restart)
 {
 	struct board board = board_new(10 * KBIT, 0, IDEAL, 3);

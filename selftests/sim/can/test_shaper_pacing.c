@@ -157,6 +157,23 @@ SIM_CASE(an_overload_is_announced_and_so_is_its_end)
 	CHECK_EQUAL(announced.value[TCA_CANSHAPE_STATS_OVERLOADS], 1);
 }
 
+SIM_CASE(an_overload_ends_a_fiftieth_below_the_ceiling)
+{
+	static const struct {
+		const char *words;
+		bool overloaded;
+	} steps[] = {
+		{ "plan 500k", false }, { "plan 501k", true }, { "plan 491k", true },
+		{ "plan 490k", false }, { "plan 499k", false },
+	};
+
+	shaped(1000, IDEAL, "ceiling 50");
+	for (unsigned int n = 0; n < ARRAY_SIZE(steps); n++) {
+		shape(board.dev, steps[n].words);
+		CHECK_EQUAL(shaper_shows(board.dev, OVERLOADED), steps[n].overloaded);
+	}
+}
+
 SIM_CASES(sdo_stays_clear_of_pdos_that_come_before_sync, 3)
 {
 	struct can_port *syncs;

@@ -136,6 +136,13 @@ SIM_CASE(a_flood_starves_neither_heartbeat_nor_sdo)
 	CHECK_RANGE(trickle, 10, 15);
 }
 
+SIM_CASE(overdue_heartbeats_take_every_other_turn)
+{
+	shaped(50, IDEAL, "order id heartbeat-wait 1ms");
+	port_put(sender, "7ff 701-703 201-203");
+	port_expect(listener, "7ff 701 201 702 202 703 203");
+}
+
 SIM_CASE(nodes_take_turns)
 {
 	unsigned int place;
