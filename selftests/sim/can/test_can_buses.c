@@ -261,6 +261,43 @@ SIM_CASE(a_cycle_that_is_too_short_is_refused_with_one_that_would_do)
 	CHECK_RANGE(node_plans(node, SAFE_CYCLE_NS), alone_ns + 1, ring_cycle_ns(route.ring));
 }
 
+SIM_CASE(a_deferred_bus_that_does_not_fit_is_refused_until_a_setting_changes)
+{
+	struct sim_ring *ring = ring_start(stopped_ring("cycle 20ms", 0));
+
+	CHECK_DONE(route.slave, ask_about(route.slave, RINGBUS_CMD_BUS_DEL, route.adapter));
+	route_import(&route, .deferred = true);
+	CHECK_DONE(route.slave, ask_about(route.slave, RINGBUS_CMD_BUS_SET, route.adapter));
+	AWAIT(import_is(&route, REFUSED), SECOND);
+	node_set(ring->master, "cycle %lluus", import_shows(&route, ADVISED_CYCLE_NS) / US);
+	AWAIT(import_is(&route, CONNECTED), SECOND);
+}
+
+SIM_CASE(a_slave_exports_eight_buses_and_each_once)
+{
+	struct sim_ring *ring = stopped_ring(NULL, 0);
+	struct net_device *ninth = bus_attach(route.bus, route.slave->host, IDEAL, 0);
+
+	for (unsigned int n = 1; n < 8; n++)
+		route_export(ring, 2, route.bus, IDEAL);
+	CHECK_DONE(route.slave, ask_about(route.slave, RINGBUS_CMD_BUS_SET, route.adapter));
+	CHECK_REFUSED(route.slave, ask_about(route.slave, RINGBUS_CMD_BUS_SET, ninth),
+		      "8 buses at most");
+}
+
+SIM_CASE(a_frame_that_the_ring_cannot_carry_is_counted)
+{
+	struct sk_buff *skb = alloc_skb(100, GFP_KERNEL);
+
+	route = gateway_new(NULL);
+	skb_put_zero(skb, 100);
+	skb->dev = route.adapter;
+	skb->protocol = htons(ETH_P_CANXL);
+	sim_on(route.slave->host, netif_rx(skb));
+	ring_run(route.ring, 3);
+	CHECK_TEXT(import_losses(&route), "rx_dropped 1");
+}
+
 SIM_CASES(devices_go_under_traffic, 4)
 {
 	unsigned int what = sim_variant(4);

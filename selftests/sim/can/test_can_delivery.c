@@ -2,6 +2,7 @@
 /* Remote CAN frames arrive once and in order, or are refused or counted; never replayed. */
 #include <linux/can/error.h>
 
+#include "common/can_wire.h"
 #include "flows.h"
 
 #define LOAD_PERCENT 45
@@ -240,6 +241,35 @@ SIM_CASE(a_slave_gives_up_a_bus_that_its_master_no_longer_asks_for)
 	CHECK(ring_is_operational(routes->ring));
 }
 
+SIM_CASE(what_waits_on_the_slave_fails_when_its_controller_goes_bus_off)
+{
+	strand_frames();
+	controller_go_bus_off(routes->adapter);
+	bus_move_on(routes->bus);
+	ring_run(routes->ring, 3);
+	CHECK_TEXT(import_losses(routes), "tx_failed 10");
+	controller_restart(routes->adapter);
+	ring_run(routes->ring, 3);
+	port_put(master, "206");
+	port_expect(machine, "206");
+}
+
+SIM_CASES(a_frame_for_which_memory_runs_out_comes_later_or_is_counted, 2 * 40)
+{
+	enum way way = sim_variant(2);
+
+	routes[0] = route_new(way, IDEAL, 500 * KBIT, 0);
+	port_put(port_deaf(routes->dev), "201 601");
+	port_put(port_deaf(routes->machine), "181");
+	sim_failing_allocation = 1 + sim_variant(40);
+	ring_run(routes->ring, 20);
+	CHECK_EQUAL(sim_failing_allocation, 0);
+	CHECK_EQUAL(routes->machine->stats.rx_packets + routes->machine->stats.rx_dropped, 2);
+	AWAIT(routes->dev->stats.tx_packets + routes->dev->stats.tx_dropped == 2, 110 * MS);
+	CHECK_EQUAL(routes->dev->stats.rx_packets + import_shows(routes, RX_DROPPED) +
+		    routes->adapter->stats.rx_dropped, 1);
+}
+
 SIM_CASE(what_waits_on_the_master_goes_down_with_the_device)
 {
 	open_ports(gateway_new("cycle 8ms"));
@@ -290,13 +320,17 @@ SIM_CASE(an_idle_bus_takes_20_bytes)
 			    sizeof(struct ringbus_hdr) + 20);
 }
 
-SIM_CASE(records_of_another_session_are_not_served)
+SIM_CASE(old_records_and_those_of_another_session_are_not_served)
 {
 	struct route route = route_new(BY_RING, IDEAL, 500 * KBIT, 0);
 	struct sim_card *card = route.slave->cards[NEAR];
 
 	card->watch = keep_sample;
 	AWAIT(sample_count, 10 * MS);
+	ring_run(route.ring, RINGBUS_LAG_MAX_CYCLES + 2);
+	card_receive(card, samples->bytes, samples->len);
+	sim_sleep(MS);
+	CHECK_EQUAL(node_drops(route.slave, STALE), 1);
 	header_of(samples->bytes)->session ^= 1;
 	card_receive(card, samples->bytes, samples->len);
 	sim_sleep(MS);
