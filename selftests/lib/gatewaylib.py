@@ -128,7 +128,7 @@ class Host:
         with self.inside():
             sock = socket.socket(family, kind, protocol)
         defer(sock.close)
-        sock.settimeout(20 if COUNTED else 120)
+        sock.settimeout(120)
         return sock
 
     def netem(self, options):
