@@ -275,6 +275,26 @@ int master_run(struct master *m, struct sdo_transfer *batch, size_t count, const
 	return status;
 }
 
+/* Returns 1 if it answers for an object that every node has. */
+static int is_there(struct master *m, unsigned int node)
+{
+	struct sdo_transfer control = sdo_reading(node, CO_DEVICE_TYPE, 0);
+
+	return master_run(m, &control, 1, NULL) ?: control.outcome == SDO_DONE;
+}
+
+/* An outage may have ended just now, so the first silence of a node proves nothing. */
+int master_judge_silence(struct master *m, struct sdo_transfer *t)
+{
+	int result = is_there(m, t->node);
+
+	if (result <= 0 || m->servers[t->node].mute)
+		return result;
+	result = master_run(m, t, 1, NULL) ?: sdo_was_answered(t) ? 0 : is_there(m, t->node);
+	m->servers[t->node].mute = result > 0;
+	return result;
+}
+
 int master_send(struct master *m, const struct can_frame *frame)
 {
 	begin_tx(m, frame, 0);

@@ -107,6 +107,12 @@ int master_step(struct master *m, uint64_t until_ns);
  */
 int master_run(struct master *m, struct sdo_transfer *batch, size_t count, const char *what);
 
+/*
+ * @t has met silence. Returns 1 if that is the node's way to say that it lacks the object. If
+ * not, @t may have been answered now.
+ */
+int master_judge_silence(struct master *m, struct sdo_transfer *t);
+
 /* These two return once the frame is on the wire. Node 0 is all nodes. */
 int master_send(struct master *m, const struct can_frame *frame);
 int master_nmt(struct master *m, unsigned int node, enum nmt_command command);

@@ -37,20 +37,14 @@ static bool is_absent(const struct sdo_transfer *t)
 	       t->abort != SDO_E_STATE;
 }
 
-/* Silence means that a node lacks the object, if it still answers for one that it must have. */
-static int test_for_mute(struct master *m, const struct sdo_transfer *t)
+static int test_for_mute(struct master *m, struct sdo_transfer *t)
 {
-	struct sdo_transfer control = sdo_reading(t->node, CO_DEVICE_TYPE, 0);
+	int mute = sdo_was_answered(t) || m->servers[t->node].mute ? 0 : master_judge_silence(m, t);
 
-	if (sdo_was_answered(t) || m->servers[t->node].mute)
-		return 0;
-	if (master_run(m, &control, 1, NULL))
-		return -1;
-	m->servers[t->node].mute = control.outcome == SDO_DONE;
-	if (control.outcome == SDO_DONE)
+	if (mute > 0)
 		warn_of(m->err, "node %u is silent on objects that it lacks, so its PDOs are taken "
 			"to end at the first gap", t->node);
-	return 0;
+	return mute < 0 ? -1 : 0;
 }
 
 static void leave_out(struct round *round, struct pdo_table *table, unsigned int node)
@@ -70,11 +64,8 @@ static int take_failure(struct round *round, struct pdo_table *table, const stru
 {
 	struct live_pdo *pdo = pdo_table_find(table, ref);
 	struct master *m = round->master;
-	bool muted;
+	bool muted = !sdo_was_answered(t) && m->servers[t->node].mute;
 
-	if (test_for_mute(m, t))
-		return -1;
-	muted = !sdo_was_answered(t) && m->servers[t->node].mute;
 	round->ended[t->node][ref.dir] |= muted && !mapping && t->sub == PDO_COB_ID;
 	if (mapping && pdo && (muted || t->outcome == SDO_REFUSED))
 		pdo->mapping.count = EDS_NONE;
@@ -98,6 +89,8 @@ static int take(struct round *round, struct pdo_table *table, struct sdo_transfe
 	/* Another client's request can cost us one, and one silence cuts a batch short. */
 	if (t->outcome != SDO_DONE && !is_absent(t) && !(t->abort && m->servers[t->node].mute) &&
 	    master_run(m, t, 1, NULL))
+		return -1;
+	if (test_for_mute(m, t))
 		return -1;
 	if (t->outcome == SDO_DONE && (!cob_id || sdo_number(t, 4))) {
 		pdo_table_learn(table, t->node, t->index, t->sub, sdo_number(t, 4));
