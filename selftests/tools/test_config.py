@@ -24,6 +24,12 @@ def test_examples_and_every_key_of_format_1_open():
         assert ringctl(f"apply {TOP}/selftests/tools/format-1/{name}.conf --check")["sections"]
 
 
+def test_examples_ask_for_no_restart_which_some_adapters_refuse():
+    for name in "slave", "station":
+        text = (TOP / f"tools/examples/{name}.conf").read_text()
+        assert "bitrate" in text and "restart-ms" not in text, name
+
+
 def test_files_as_editors_save_them():
     plain = read(MASTER + "link-rate = 1gbit\n")
     equal(plain[0]["entries"][2], {"key": "link-rate", "value": "1gbit"})
