@@ -163,6 +163,16 @@ def test_signals_become_typed_pins(arguments):
           [True, True, False, True, False, 2])
 
 
+def test_the_pins_of_a_command_start_at_rest():
+    ring = Stations()
+    for control in 6, 15:
+        ringctl(f"write m 1 0x6040={control} 0x607a=77")
+        ring.await_cycles(10)
+    hal = Hal(CYCLE_NS)
+    hal.load("axes=off")
+    equal([hal.get(f"1.1.{pin}") for pin in ("target-position", "modes-of-operation")], [77, 8])
+
+
 def test_plain_records_are_described_in_the_arguments():
     plain_ring()
     hal = Hal(CYCLE_NS)

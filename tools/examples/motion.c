@@ -20,20 +20,29 @@
 struct axis {
 	unsigned int id;
 	struct ringbus_place control, target, mode, status, actual;
+	struct ringbus_signal signals[RINGBUS_SIGNALS_MAX];
+	int signal_count;
 	unsigned int last_control;
 	int64_t origin, position;
 	bool enabled;
 	uint8_t feedback[RINGBUS_RECORD_MAX];
 };
 
-/* The control word that takes a drive one state nearer to "operation enabled". */
+/*
+ * The control word that takes a drive one state nearer to "operation enabled". A station
+ * holds a drive until it sees a word that does not enable, so every way leads through 0x06.
+ */
 static unsigned int next_control(const struct axis *axis, unsigned int status)
 {
+	bool begun = axis->last_control & 0x04;
+
 	if (status & 0x08)
 		return axis->last_control == 0x80 ? 0 : 0x80;
 	if (status & 0x40)
 		return 0x06;
-	return (status & 0x6f) == 0x21 ? 0x07 : 0x0f;
+	if ((status & 0x6f) == 0x21)
+		return 0x07;
+	return begun && (status & 0x6b) == 0x23 ? 0x0f : 0;
 }
 
 static void map(struct ringbus *bus, struct axis *axis)
@@ -41,7 +50,10 @@ static void map(struct ringbus *bus, struct axis *axis)
 	ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x6060, 0, &axis->mode);
 	if (ringbus_claim(bus, axis->id))
 		errx(1, "another program commands slave %u", axis->id);
-	if (ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x6040, 0, &axis->control) ||
+	axis->signal_count =
+		ringbus_list_signals(bus, axis->id, axis->signals, RINGBUS_SIGNALS_MAX);
+	if (axis->signal_count < 0 ||
+	    ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x6040, 0, &axis->control) ||
 	    ringbus_find(bus, axis->id, RINGBUS_COMMAND, 0x607a, 0, &axis->target) ||
 	    ringbus_find(bus, axis->id, RINGBUS_FEEDBACK, 0x6041, 0, &axis->status) ||
 	    ringbus_find(bus, axis->id, RINGBUS_FEEDBACK, 0x6064, 0, &axis->actual))
@@ -51,7 +63,7 @@ static void map(struct ringbus *bus, struct axis *axis)
 /* Until a drive is enabled its target is where it stands, so that enabling moves nothing. */
 static void serve(struct ringbus *bus, struct axis *axis, int64_t offset)
 {
-	uint8_t command[RINGBUS_RECORD_MAX] = {};
+	uint8_t command[RINGBUS_RECORD_MAX];
 	unsigned int status;
 
 	status = ringbus_get(axis->feedback, &axis->status);
@@ -60,8 +72,9 @@ static void serve(struct ringbus *bus, struct axis *axis, int64_t offset)
 	axis->position = ringbus_get(axis->feedback, &axis->actual);
 	if (!axis->enabled)
 		axis->origin = axis->position;
-	axis->enabled = (status & 0x6f) == 0x27;
+	axis->enabled = (status & 0x6f) == 0x27 && axis->last_control == 0x0f;
 
+	ringbus_rest(axis->signals, axis->signal_count, axis->feedback, command);
 	axis->last_control = next_control(axis, status);
 	ringbus_put(command, &axis->control, axis->last_control);
 	ringbus_put(command, &axis->mode, MODE_CSP);

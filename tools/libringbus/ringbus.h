@@ -285,7 +285,7 @@ struct ringbus_place {
  * @bus: the node
  * @id: on a master, the slave; on a slave, RINGBUS_SELF
  * @kind: which of its records
- * @index: the object; on a CANopen station that of its first node, or RINGBUS_OBJECT()
+ * @index: the object; on a CANopen station of the first node that has it, or RINGBUS_OBJECT()
  * @subindex: likewise; 0 also finds an object that the list has just once
  * @place: set to where it is; on failure, to a place with no bits
  *
@@ -305,6 +305,22 @@ int ringbus_find(struct ringbus *bus, unsigned int id, enum ringbus_record_kind 
  */
 int ringbus_list_signals(struct ringbus *bus, unsigned int id, struct ringbus_signal *signals,
 			 size_t size);
+
+/**
+ * ringbus_rest() - make a command that leaves a slave as it is. Real-time.
+ * @signals: from ringbus_list_signals()
+ * @count: how many
+ * @feedback: the slave's latest, or NULL if that is not valid
+ * @command: gets the record
+ *
+ * Start from this, not from zeros. A target is where its axis stands and a mode is the one
+ * that it shows, if the feedback has those. On a station, limits and other parameters have
+ * their present values, and outputs their safe ones. All else is zero.
+ *
+ * Return: the length of the record.
+ */
+int ringbus_rest(const struct ringbus_signal *signals, size_t count, const void *feedback,
+		 void *command);
 
 /* Get or set an object's first 64 bits, extending the sign if its type has one. Real-time. */
 int64_t ringbus_get(const void *record, const struct ringbus_place *place);

@@ -48,17 +48,17 @@ int ringbus_signal_search(const struct ringbus_signals *signals, bool feedback, 
 	unsigned int node = index >> 16;
 	int found = -ENOENT, others = 0;
 
-	if (!node && signals->count)
-		node = RINGBUS_SIGNAL_NODE(signals->all);
 	index &= UINT16_MAX;
 	for (size_t i = 0; i < signals->count && index >= 0x1000; i++) {
-		if (is_feedback(&signals->all[i]) != feedback || signals->all[i].index != index ||
-		    (unsigned int)RINGBUS_SIGNAL_NODE(&signals->all[i]) != node)
+		const struct ringbus_signal *signal = &signals->all[i];
+
+		if (is_feedback(signal) != feedback || signal->index != index ||
+		    (node && (unsigned int)RINGBUS_SIGNAL_NODE(signal) != node))
 			continue;
-		if (signals->all[i].subindex == subindex)
+		if (signal->subindex == subindex)
 			return (int)i;
-		found = (int)i;
-		others++;
+		found = others ? found : (int)i;
+		others += signal->pdo == signals->all[found].pdo || !RINGBUS_SIGNAL_NODE(signal);
 	}
 	/* Some vendors give a plain variable a subindex that it does not have. */
 	return !subindex && others == 1 ? found : -ENOENT;

@@ -7,6 +7,15 @@
 
 #include "ringbus.h"
 
+/*
+ * A station's lists have two kinds of signal that are no objects. Its command ends with the
+ * marks: if the first bit is set, each further one says whether that signal of the command is
+ * written, and the others rest. Its feedback has the resting value of each signal for which
+ * nothing else tells it; the subindex is that signal's place in the command.
+ */
+#define RINGBUS_MARKS_INDEX	0x0f00
+#define RINGBUS_RESTING_INDEX	0x0f01
+
 struct ringbus_signals {
 	const struct ringbus_signal *all;
 	size_t count;
@@ -19,5 +28,15 @@ struct ringbus_place ringbus_signal_place(const struct ringbus_signals *signals,
 /* The position of the object among the signals of that direction, or -ENOENT. */
 int ringbus_signal_search(const struct ringbus_signals *signals, bool feedback, unsigned int index,
 			  unsigned int subindex);
+
+/* The offset of a station's marks, or -1. And setting those of signal @i, if there are any. */
+int ringbus_signals_marks(const struct ringbus_signals *signals);
+void ringbus_signal_mark(const struct ringbus_signals *signals, size_t i, bool written,
+			 void *command);
+
+/* Positions, or below 0: of an object of the same axis, and of the resting value in the feedback */
+int ringbus_signal_of_axis(const struct ringbus_signals *signals, size_t i, bool feedback,
+			   unsigned int object);
+int ringbus_signal_rests_at(const struct ringbus_signals *signals, size_t i);
 
 #endif

@@ -89,6 +89,7 @@ int field_make(struct field *field, const struct pin_maker *slave,
 	char name[HAL_NAME_LEN + 1];
 
 	field->place = ringbus_signal_place(signals, i);
+	field->signal = i;
 	field->type = type_for(&field->place);
 	field->feedback = signals->all[i].flags & RINGBUS_PDO_FEEDBACK;
 	choose_name(signals, i, name, HAL_NAME_LEN - strlen(maker.prefix));
@@ -141,7 +142,7 @@ static uint64_t as_integer(double value, const struct ringbus_place *place)
 	return has_sign ? (uint64_t)(int64_t)fmax(value, -end) : 0;
 }
 
-void field_write(const struct field *field, uint8_t *command)
+void field_write(struct field *field, uint8_t *command)
 {
 	const struct ringbus_place *place = &field->place;
 	double value;
@@ -156,4 +157,12 @@ void field_write(const struct field *field, uint8_t *command)
 		value = *field->pin.real;
 	ringbus_put(command, place, (int64_t)(is_real(place) ? as_real(value, place->bits) :
 							       as_integer(value, place)));
+	field->rests &= ringbus_get(command, place) == field->resting;
+}
+
+void field_rest(struct field *field, const uint8_t *resting)
+{
+	field_read(field, resting);
+	field->resting = ringbus_get(resting, &field->place);
+	field->rests = true;
 }

@@ -12,6 +12,9 @@
  * @type: as the signal's needs
  * @feedback: the record that it is in
  * @place: where
+ * @signal: its place among the slave's
+ * @rests: a command's pin has not changed since it was given its resting value
+ * @resting: that value
  */
 struct field {
 	union {
@@ -23,6 +26,9 @@ struct field {
 	hal_type_t type;
 	bool feedback;
 	struct ringbus_place place;
+	size_t signal;
+	bool rests;
+	int64_t resting;
 };
 
 /* Whether HAL has a type for it. Padding and text have none. */
@@ -30,8 +36,11 @@ bool field_fits(const struct ringbus_signal *signal);
 int field_make(struct field *field, const struct pin_maker *slave,
 	       const struct ringbus_signals *signals, size_t i);
 
+/* Give a command's pin the value that it has in @resting. */
+void field_rest(struct field *field, const uint8_t *resting);
+
 /* Both real-time. A value beyond the signal's range is sent as the nearest in it. */
 void field_read(const struct field *field, const uint8_t *feedback);
-void field_write(const struct field *field, uint8_t *command);
+void field_write(struct field *field, uint8_t *command);
 
 #endif

@@ -133,6 +133,7 @@ static int add_slave(struct ring *ring, struct nl_msg *reply, const struct wishe
 	if (claim(ring, slave, wishes->plain[slave->id], maker->err) ||
 	    slave_make(slave, maker, wishes->with_axes))
 		return -1;
+	slave_rest(slave, ring->bus);
 	if (slave->command_len > command_max || slave->feedback_len > feedback_max)
 		return fail_with(maker->err, "slave %u has room for %zu bytes of command and %zu "
 				 "of feedback, not for %zu and %zu", slave->id, command_max,

@@ -47,6 +47,7 @@ int slave_make(struct slave *slave, const struct pin_maker *ring, bool with_axes
 
 	slave->command_len = ringbus_signals_len(&signals, false);
 	slave->feedback_len = ringbus_signals_len(&signals, true);
+	slave->marks = ringbus_signals_marks(&signals);
 	slave->pins = pins_memory(&maker, sizeof(*slave->pins));
 	if (!slave->pins)
 		return -1;
@@ -59,6 +60,37 @@ int slave_make(struct slave *slave, const struct pin_maker *ring, bool with_axes
 		return -1;
 	*slave->pins->enable = true;
 	return make_fields(slave, &maker, &signals, owned);
+}
+
+void slave_rest(struct slave *slave, const struct ringbus *bus)
+{
+	uint8_t resting[RINGBUS_RECORD_MAX];
+	struct ringbus_sample sample;
+
+	ringbus_read(bus, slave->id, slave->feedback, sizeof(slave->feedback), &sample);
+	ringbus_rest(slave->signals.all, slave->signals.count, slave->feedback, resting);
+	for (size_t i = 0; i < slave->field_count; i++)
+		if (!slave->fields[i]->feedback)
+			field_rest(slave->fields[i], resting);
+}
+
+/* A station knows better what a signal rests at: its node may have been away at the start. */
+static void write_fields(struct slave *slave, uint8_t *command)
+{
+	if (slave->marks >= 0)
+		memset(command + slave->marks / 8, 0xff, slave->command_len - slave->marks / 8);
+	for (size_t i = 0; i < slave->field_count; i++) {
+		struct field *field = slave->fields[i];
+		struct ringbus_place mark = { .offset = slave->marks + 1 + field->signal,
+					      .bits = 1 };
+
+		if (field->feedback)
+			continue;
+		if (!slave->held)
+			field_write(field, command);
+		if (slave->marks >= 0)
+			ringbus_put(command, &mark, !slave->held && !field->rests);
+	}
 }
 
 static void hold(struct slave *slave)
@@ -114,9 +146,7 @@ void slave_write(struct slave *slave, struct ringbus *bus, long period_ns)
 		hold(slave);
 	else if (risen)
 		slave->held = false;
-	for (size_t i = 0; !slave->held && i < slave->field_count; i++)
-		if (!slave->fields[i]->feedback)
-			field_write(slave->fields[i], command);
+	write_fields(slave, command);
 
 	/* The drive of a held slave can still be reset. */
 	valid = !slave->held || (resets && !slave->away && enable);

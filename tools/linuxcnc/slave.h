@@ -27,6 +27,7 @@ struct slave_pins {
  * @axis_count: how many
  * @command_len: by @signals
  * @feedback_len: likewise
+ * @marks: the bit of a station's command from which it says what is written; else -1
  * @silent_ns: the time since its last valid feedback
  * @away: it cannot be commanded now
  * @held: it has been away, and not been enabled since
@@ -51,6 +52,7 @@ struct slave {
 	size_t axis_count;
 	size_t command_len;
 	size_t feedback_len;
+	int marks;
 	uint64_t silent_ns;
 	bool away;
 	bool held;
@@ -64,6 +66,8 @@ struct slave {
 
 /* Without @with_axes, a drive's objects are pins like any other. */
 int slave_make(struct slave *slave, const struct pin_maker *ring, bool with_axes);
+/* Start the pins of its command from their resting values. */
+void slave_rest(struct slave *slave, const struct ringbus *bus);
 
 /* Both real-time */
 void slave_read(struct slave *slave, const struct ringbus *bus, const struct ringbus_sample *sample,

@@ -5,6 +5,8 @@ from ctypes import (CDLL, Structure, c_char, c_char_p, c_int64, c_size_t, c_uint
                     c_uint16, c_uint32, c_void_p)
 
 RECORD_MAX, SIGNALS_MAX, ID_MAX = 1400, 240, 255
+# The signal of a station's command that says which of the others are written
+MARKS_PDO, MARKS_INDEX = 0x8000, 0x0F00
 
 lib = CDLL("libringbus.so.0")
 lib.ringbus_time.restype = c_int64

@@ -7,12 +7,13 @@ import enum
 import errno
 import os
 import time
+import weakref
 from collections.abc import Iterable, Iterator
 from ctypes import addressof, byref, c_size_t, c_uint, c_void_p, create_string_buffer
 from dataclasses import dataclass
 
 from . import _library
-from ._library import ID_MAX, RECORD_MAX, SIGNALS_MAX, lib
+from ._library import ID_MAX, MARKS_INDEX, MARKS_PDO, RECORD_MAX, SIGNALS_MAX, lib
 from .signals import Layout, Signal
 
 # As an ID: the node itself
@@ -188,10 +189,26 @@ class Bus:
             raise Error(errno.ENODATA, "the slave has no PDO lists", self.device)
         found: list[list[Signal]] = [[], []]
         bits = [0, 0]
-        for one in listed[:count]:
+        marks = next((sum(other.bits for other in listed[:at])
+                      for at, one in enumerate(listed[:count])
+                      if (one.pdo, one.index) == (MARKS_PDO, MARKS_INDEX)), None)
+        for at, one in enumerate(listed[:count]):
             way, node = one.flags & 1, one.pdo & 0x7F if one.pdo & 0x8000 else 0
             if one.index >= 0x1000:
                 found[way].append(Signal(one.name.decode(errors="replace"), node, one.index,
-                                         one.subindex, bits[way], one.bits, one.type))
+                                         one.subindex, bits[way], one.bits, one.type,
+                                         0 if way or marks is None else marks + 1 + at))
             bits[way] += one.bits
-        return Layout(found[0], (bits[0] + 7) // 8), Layout(found[1], (bits[1] + 7) // 8)
+        bus = weakref.ref(self)
+
+        def resting() -> bytes:
+            command, master = create_string_buffer(RECORD_MAX), bus()
+            got = master.read(id) if master and master._bus and id else None
+            feedback = got.data.ljust(RECORD_MAX, b"\0") if got and got.valid else None
+            size = lib.ringbus_rest(listed, c_size_t(count), feedback, command)
+            record = bytearray(command.raw[:size])
+            if marks is not None:
+                record[marks // 8] = 1
+            return bytes(record)
+
+        return Layout(found[0], (bits[0] + 7) // 8, resting), Layout(found[1], (bits[1] + 7) // 8)

@@ -3,8 +3,8 @@
 
 import re
 import struct
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 # A name, an index, or a text like "0x60fe:1" and "2/0x607a". "2/Statusword" works too.
 Key = str | int
@@ -25,6 +25,8 @@ class Signal:
     offset: int
     bits: int
     type: int
+    # The bit of a station's command that says that this signal is written
+    mark: int = field(default=0, repr=False, compare=False)
 
     def get(self, record: bytes | bytearray) -> Value:
         raw = int.from_bytes(record, "little") >> self.offset & (1 << self.bits) - 1
@@ -42,6 +44,8 @@ class Signal:
             raise ValueError(f"{self.name or hex(self.index)} takes whole numbers from {low} to "
                              f"{low + mask}, not {value!r}")
         whole = int.from_bytes(record, "little") & ~(mask << self.offset)
+        if 0 < self.mark < 8 * len(record):
+            whole |= 1 << self.mark
         record[:] = (whole | (value & mask) << self.offset).to_bytes(len(record), "little")
 
 
@@ -51,31 +55,32 @@ class Layout:
 
     signals: Sequence[Signal]
     size: int
+    resting: Callable[[], bytes] | None = field(default=None, repr=False, compare=False)
 
     def __iter__(self) -> Iterator[Signal]:
         return iter(self.signals)
 
     def __getitem__(self, key: Key) -> Signal:
-        """Without a node, a station's first is meant."""
+        """Without a node, the first of a station's that has such a signal is meant."""
         text = hex(key) if isinstance(key, int) else key
-        node = self.signals[0].node if self.signals else 0
-        if node and (prefix := re.match(r"(\d+)/", text)):
-            node, text = int(prefix[1]), text[prefix.end():]
-        found = [one for one in self.signals if one.node == node]
+        found = list(self.signals)
+        if found and found[0].node and (prefix := re.match(r"(\d+)/", text)):
+            found, text = [one for one in found if one.node == int(prefix[1])], text[prefix.end():]
         if address := re.fullmatch(r"0x([0-9a-fA-F]+)(?::(\d+))?", text):
             found = [one for one in found if one.index == int(address[1], 16)]
             found = [one for one in found if one.subindex == int(address[2] or 0)] or \
                 ([] if address[2] else found)
         else:
             found = [one for one in found if one.name.casefold() == text.casefold()]
+        found = [one for one in found if one.node == found[0].node]
         if len(found) != 1:
             raise KeyError(f"{len(found) or 'no'} signals of this record are "
                            f"{hex(key) if isinstance(key, int) else key}")
         return found[0]
 
     def pack(self, values: Mapping[Key, Value]) -> bytes:
-        """A record with these values, and zero in all other signals."""
-        record = bytearray(self.size)
+        """A record with these values. All other signals of a command rest."""
+        record = bytearray(self.resting() if self.resting else self.size)
         for key, value in values.items():
             self[key].put(record, value)
         return bytes(record)

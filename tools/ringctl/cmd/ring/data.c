@@ -113,19 +113,31 @@ static int write_objects(struct record *record, int count, char **texts)
 	for (int i = 0; i < count; i++)
 		status = status ?: assign(&assignments[i], &record->signals, !record->on_master,
 					  data, mask);
+	if (!status && record->on_master)
+		rest_targets(&record->signals, get_bool(record->doc, "valid") ? record->data : NULL,
+			     data, mask);
 	return status ?: send_record(record, data, mask,
 				     ringbus_signals_len(&record->signals, !record->on_master));
 }
 
+/* A station's signals are marked as written, so that a later write by object leaves them. */
 static int write_bytes(struct record *record)
 {
-	size_t len = record->len, wanted;
+	size_t len = record->len, wanted = 0;
+	uint8_t data[RINGBUS_RECORD_MAX] = {};
+	int marks = -1;
 
-	if (send_record(record, record->data, NULL, len))
+	memcpy(data, record->data, len);
+	if (!fetch(record) && record->signals.all && !learn_role(record)) {
+		wanted = ringbus_signals_len(&record->signals, !record->on_master);
+		marks = record->on_master ? ringbus_signals_marks(&record->signals) : -1;
+	}
+	if (marks >= 0 && len >= (size_t)marks / 8 && len <= wanted && !(data[marks / 8] & 1)) {
+		memset(data + marks / 8, 0xff, wanted - marks / 8);
+		len = wanted;
+	}
+	if (send_record(record, data, NULL, len))
 		return -1;
-	if (fetch(record) || !record->signals.all || learn_role(record))
-		return 0;
-	wanted = ringbus_signals_len(&record->signals, !record->on_master);
 	if (len < wanted)
 		warning("the slave's %s list has %zu bytes, and this write only %zu",
 			record->on_master ? "command" : "feedback", wanted, len);
@@ -179,7 +191,8 @@ static const struct command data_commands[] = {
 	  "safe, missing or rebooted, and must then be written again.\n"
 	  "\n"
 	  "With PDO lists, objects can be set by their index in hex, all in the same cycle.\n"
-	  "The others keep their values, or are zero if the record had none.\n",
+	  "The others keep their values. If the record had none they are zero, or on a\n"
+	  "station at rest. A control word that disables an axis puts its target to rest.\n",
 	  2, ANY_ARGS, write_record },
 	{ "read", "DEV [ID]", "Print slave ID's feedback on a master, or a slave's command",
 	  "Invalid data reads as zeros. With PDO lists, each object is printed too.\n",

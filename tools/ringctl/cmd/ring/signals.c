@@ -7,6 +7,7 @@
 
 #include "canopen/value.h"
 #include "esi/esi.h"
+#include "profile/rest.h"
 #include "ringctl/ringctl.h"
 #include "signals.h"
 #include "util/parse.h"
@@ -125,6 +126,19 @@ static int parse_integer(const struct assignment *assignment, const struct ringb
 	return 0;
 }
 
+static void put(const struct ringbus_signals *signals, size_t i, int64_t value, bool written,
+		uint8_t *record, uint8_t *mask)
+{
+	struct ringbus_place place = ringbus_signal_place(signals, i);
+
+	ringbus_put(record, &place, value);
+	ringbus_put(mask, &place, -1);
+	if (signals->all[i].flags & RINGBUS_PDO_FEEDBACK)
+		return;
+	ringbus_signal_mark(signals, i, written, record);
+	ringbus_signal_mark(signals, i, true, mask);
+}
+
 /* Put the value into @record, and ones at the same place into @mask. */
 int assign(const struct assignment *assignment, const struct ringbus_signals *signals,
 	   bool feedback, uint8_t *record, uint8_t *mask)
@@ -144,7 +158,47 @@ int assign(const struct assignment *assignment, const struct ringbus_signals *si
 	if (is_real(&place) ? parse_real(assignment, place.bits, &raw) :
 			      parse_integer(assignment, &place, &raw))
 		return -1;
-	ringbus_put(record, &place, raw);
-	ringbus_put(mask, &place, -1);
+	put(signals, found, raw, true, record, mask);
 	return 0;
+}
+
+static int64_t value_at(const struct ringbus_signals *signals, int i, const uint8_t *record)
+{
+	struct ringbus_place place;
+
+	if (i < 0 || !record)
+		return 0;
+	place = ringbus_signal_place(signals, i);
+	return ringbus_get(record, &place);
+}
+
+/* "Switch on" is also a step of enabling, after which a target that was written must stay. */
+static bool disables(const struct ringbus_signals *signals, size_t i, const uint8_t *feedback,
+		     const uint8_t *record, const uint8_t *mask)
+{
+	int control = ringbus_signal_of_axis(signals, i, false, DRIVE_CONTROL);
+	int status = ringbus_signal_of_axis(signals, i, true, DRIVE_STATUS);
+	enum drive_command command = drive_command_of(value_at(signals, control, record));
+
+	return value_at(signals, control, mask) && command != DRIVE_OPERATE &&
+	       (command != DRIVE_SWITCH_ON ||
+		drive_state_of(value_at(signals, status, feedback)) == DRIVE_OPERATING);
+}
+
+/* An old target would send the axis back when it is next enabled. */
+void rest_targets(const struct ringbus_signals *signals, const uint8_t *feedback, uint8_t *record,
+		  uint8_t *mask)
+{
+	for (size_t i = 0; i < signals->count; i++) {
+		const struct ringbus_signal *signal = &signals->all[i];
+		int source;
+
+		if (signal->flags & RINGBUS_PDO_FEEDBACK || value_at(signals, (int)i, mask) ||
+		    rest_kind_of(DRIVE_PROFILE, signal->index, signal->subindex, false) !=
+		    REST_POSITION || !disables(signals, i, feedback, record, mask))
+			continue;
+		source = ringbus_signal_rests_at(signals, i);
+		if (ringbus_signals_marks(signals) >= 0 || (feedback && source >= 0))
+			put(signals, i, value_at(signals, source, feedback), false, record, mask);
+	}
 }

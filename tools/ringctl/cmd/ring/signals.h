@@ -18,5 +18,8 @@ void print_signals(json_object *list);
 int parse_assignment(char *text, struct assignment *assignment);
 int assign(const struct assignment *assignment, const struct ringbus_signals *signals,
 	   bool feedback, uint8_t *record, uint8_t *mask);
+/* Add the resting target of each axis that @record disables. @feedback is NULL unless valid. */
+void rest_targets(const struct ringbus_signals *signals, const uint8_t *feedback, uint8_t *record,
+		  uint8_t *mask);
 
 #endif
