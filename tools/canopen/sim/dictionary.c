@@ -8,6 +8,7 @@
 
 #include "canopen/file/pdo.h"
 #include "canopen/sdo.h"
+#include "canopen/cia301.h"
 #include "dictionary.h"
 
 uint32_t object_set(struct object *object, enum object_copy copy, const void *data, size_t size)
@@ -124,11 +125,16 @@ static int read_value(struct object *object, const struct eds *eds, const struct
 	return code ? fail_with(err, "out of memory") : 0;
 }
 
-/* A limit that its type cannot hold limits nothing, and neither do two that are both 0. */
+/*
+ * A limit that its type cannot hold limits nothing, and neither do two that are both 0. Those of
+ * a heartbeat consumer are often meant for its time alone, and would leave no room for a node.
+ */
 static void read_limits(struct object *object, const struct eds *eds, const struct eds_entry *entry)
 {
 	struct error ignored = {};
 
+	if (object->index == CO_HEARTBEAT_CONSUMER)
+		return;
 	for (int i = 0; i < 2 && object->type->size; i++) {
 		const struct eds_field *field = &entry->fields[i ? EDS_HIGH_LIMIT : EDS_LOW_LIMIT];
 
