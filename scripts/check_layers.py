@@ -17,6 +17,7 @@ FILES_IN_A_FOLDER = 20
 LAYERS = [
     ["kernel/ring/main", "tools/ringctl/", "tools/tc/", "tools/examples/", "tools/linuxcnc/"],
     ["kernel/ring/netlink/", "tools/apply/", "tools/doctor/"],
+    ["tools/station/"],
     ["kernel/ring/", "tools/canopen/", "tools/esi/", "tools/libringbus/"],
     ["kernel/ring/master/", "kernel/ring/slave/", "tools/profile/"],
     ["kernel/ring/core/", "kernel/canshape/", "kernel/cansim/", "tools/util/"],

@@ -31,11 +31,11 @@ test_objects = $(patsubst %.c,$(OUT)/sanitized/%.o,$(1))
 
 # The layers below ringctl's commands. A program links them all, and takes what it needs.
 LIBRARY_SOURCES := $(wildcard common/*.c $(addprefix tools/,util/*.c profile/*.c libringbus/*.c \
-	libringbus/admin/*.c canopen/*.c canopen/*/*.c esi/*.c esi/*/*.c apply/*.c apply/*/*.c \
+	libringbus/admin/*.c canopen/*.c canopen/*/*.c esi/*.c esi/*/*.c station/*.c apply/*.c \
 	doctor/*.c))
 LIBRARIES := $(OUT)/obj/libraries.a
 TEST_LIBRARIES := $(OUT)/sanitized/libraries.a
-PKGS := libnl-3.0 libnl-genl-3.0 libnl-route-3.0 json-c libxml-2.0
+PKGS := libnl-3.0 libnl-genl-3.0 libnl-route-3.0 json-c libxml-2.0 libsystemd
 
 include $(sort $(wildcard tools/*/build.mk)) $(sort $(wildcard selftests/*/*.mk))
 

@@ -76,6 +76,10 @@ def test_signals_by_name_and_object_and_their_plot():
         wait_for(lambda: feedback["2/Statusword"].get(genl.read("m", 1)[0]) & 0x6F == status,
                  "the drive's state")
     wait_for(lambda: feedback["2/0x6064"].get(genl.read("m", 1)[0]) == -5, "the position")
+    with ringbus.open("m") as bus:
+        command, _ = bus.layouts(1)
+        record = command.pack({"2/Controlword": 15})
+        equal([command[key].get(record) for key in ("2/0x607a", "2/0x6060")], [-5, 8])
     with tempfile.TemporaryDirectory() as folder:
         run(f"{PLOT} m 1 2/0x6064 Statusword --cycles 5 --output {folder}/a.csv")
         equal([row.split(",")[1] for row in Path(folder, "a.csv").read_text().splitlines()],

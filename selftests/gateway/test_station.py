@@ -1,21 +1,21 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # guest: counted
-"""The CANopen master: configuring a bus, running it, and its drives as signals of the ring."""
+"""The CANopen master as a user runs it. Its logic is tested on the host, in ../station."""
 
 import os
 import signal
+import socket
 import struct
 import tempfile
-import time
 from pathlib import Path
 
 from lib import canlib, faultlib, ringlib
 from lib.canlib import Port
-from lib.ktap import (COUNTED, DEBUGGING, HELPERS, Skip, defer, equal, for_each, main, refused,
-                      ringctl, run, spawn, timed, wait_for)
-from lib.stationlib import (PATIENCE, SERVO, TIMEOUT, FaultyNode, Runner, Stations, scan,
-                            start_node)
+from lib.ktap import (COUNTED, DEBUGGING, HELPERS, Skip, defer, equal, main, refused, ringctl, run,
+                      timed, wait_for)
+from lib.stationlib import (PATIENCE, SERVO, TIMEOUT, Runner, Stations, scan, start_node,
+                            unshape_at_the_end)
 
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
@@ -36,10 +36,15 @@ def only_programs():
         raise Skip("it adds nothing for the modules, and takes minutes on the debugging kernel")
 
 
-def two_drives(second=SERVO):
+def bus():
     only_programs()
     canlib.bus(1000000, ports=4)
-    return start_node("cansim1", 1), start_node("cansim2", 2, second)
+    unshape_at_the_end("cansim0")
+
+
+def two_drives():
+    bus()
+    return start_node("cansim1", 1), start_node("cansim2", 2)
 
 
 def read(node, index, sub=0):
@@ -59,39 +64,17 @@ def enable(node, target):
         wait_for(lambda: feedback(node, 0x6041) & 0x6F == status, f"status {status:#x}")
 
 
-def test_configure_writes_only_what_differs():
+def test_configure_writes_what_its_dry_run_shows_and_gives_the_shaper_its_plan():
     two_drives()
+    canlib.shape()
+    before = canlib.stats()["options"]
     requests = Port("cansim3", (0x600, 0x780))
     planned = ringctl(f"can configure {BOTH} --dry-run")["writes"]
     equal({frame.data[0] for frame in requests.pending()}, {0x40})
     equal(ringctl(f"can configure {BOTH}")["writes"], planned)
     equal([read(2, 0x1600, 1), read(2, 0x1600, 2), read(2, 0x6060), read(2, 0x1006)],
           [0x60400010, 0x607A0020, 8, 10_000 if COUNTED else 500_000])
-    equal(ringctl(f"can configure {BOTH}")["writes"], [])
-
-    dcf = variant("[6071]\nParameterValue=77\n", "node.dcf")
-    writes = ringctl(f"can configure {BOTH.replace(f'2:{SERVO}', f'2:{dcf}')}")["writes"]
-    equal([(write["node"], write["index"]) for write in writes], [(2, 0x6071)])
-    equal(read(2, 0x6071), 77)
-
-
-def test_configure_gives_the_shaper_its_plan():
-    two_drives()
-    canlib.shape(canlib.PATIENT)
-    before = canlib.stats()["options"]
-    ringctl(f"can configure {BOTH}")
     assert canlib.stats()["options"] != before
-
-
-@for_each(["identity", "refusal", "load", "absence"])
-def test_configure_that_fails_changes_nothing(why):
-    two_drives(variant({"identity": "[1018sub2]\nDefaultValue=0x777\n",
-                        "refusal": "[1006]\nAccessType=ro\n"}.get(why, "")))
-    before = [read(1, *where) for where in ((0x1600, 0), (0x1006,), (0x1017,), (0x6060,))]
-    more, cause = {"identity": ("", "0x00000777"), "refusal": ("", "every node was rolled back"),
-                   "load": ("--sync 300us", "%"), "absence": (f"3:{SERVO}", "node 3")}[why]
-    refused(f"can configure {BOTH.replace(SYNC, '') if why == 'load' else BOTH} {more}", cause)
-    equal([read(1, *where) for where in ((0x1600, 0), (0x1006,), (0x1017,), (0x6060,))], before)
 
 
 def test_run_starts_watches_and_sets_up_again():
@@ -110,13 +93,16 @@ def test_run_starts_watches_and_sets_up_again():
     start_node("cansim2", 2)
     runner.expect("running", 2)
     equal(read(2, 0x6060), 8)
+    Path("/sys/class/net/cansim0/cansim/bus_off").write_text("1")
+    assert "cansim0 is bus-off" in runner.expect("bus")
+    run("ip link set cansim0 type can restart")
+    runner.expect("running", 1, 2)
     runner.child.send_signal(signal.SIGTERM)
     equal(runner.child.wait(), 0)
 
 
 def test_run_waits_for_a_node_and_lets_other_tools_work():
-    only_programs()
-    canlib.bus(1000000, ports=4)
+    bus()
     start_node("cansim1", 1, HELPERS / "io.eds")
     runner = Runner(f"cansim0 1:{HELPERS}/io.eds 2:{HELPERS}/io.eds {SYNC} {PATIENCE}")
     runner.expect("running", 1)
@@ -129,115 +115,29 @@ def test_run_waits_for_a_node_and_lets_other_tools_work():
     equal(read(2, 0x1401, 1), made["cob_id"])
 
 
-def faulty_beside_guarded(pacing=SYNC):
-    """Node 1 is faulty, and node 2 is guarded every 50 ms."""
-    if not COUNTED:
-        raise Skip("it needs the counted clock")
-    canlib.bus(1000000, ports=4)
-    bare = Path(FOLDER.name, "bare.eds")
-    bare.write_text("[1000]\nDataType=7\nAccessType=ro\nDefaultValue=0\n"
-                    "[1017]\nDataType=6\nAccessType=rw\nDefaultValue=100\n")
-    guarded = variant("[100C]\nDataType=6\nAccessType=rw\nDefaultValue=50\n")
-    return (FaultyNode("cansim1", 1), lambda: start_node("cansim2", 2, guarded),
-            f"cansim0 1:{bare} 2:{guarded} {pacing}")
-
-
-def longest_unguarded(seconds):
-    with Port("cansim3", (0x702, 0x7FF)) as ear:
-        times = [time.time()]
-        time.sleep(seconds)
-        times += [frame.ns / 1e9 for frame in ear.pending()] + [time.time()]
-    return max(later - earlier for earlier, later in zip(times, times[1:]))
-
-
-def test_a_node_that_will_not_start_holds_up_no_other():
-    faulty, power_on, arguments = faulty_beside_guarded()
-    second = power_on()
-    ear = Port("cansim3", (0, 0x7FF))
-    runner = Runner(arguments)
-    runner.expect("running", 2)
-    starts = {frame.data[1]: frame.ns for frame in reversed(ear.pending())}
-    assert starts[2] - starts[1] < 2e9, starts
-    equal(runner.expect("waiting", 1),
-          "node 1 stays pre-operational, with error register 0x01; node 1 waits")
-    assert longest_unguarded(2) < 0.1
-
-    second.kill()
-    runner.expect("lost", 2)
-    power_on()
-    back = time.monotonic()
-    runner.expect("running", 2)
-    assert time.monotonic() - back < 2
-    faulty.error = 0
-    runner.expect("running", 1)
-
-
-def test_guarding_goes_on_while_another_node_is_set_up():
-    faulty, power_on, arguments = faulty_beside_guarded()
-    faulty.mute = True
-    second = power_on()
-    runner = Runner(f"{arguments} --timeout 3s")
-    runner.expect("running", 2)
-    with Port("cansim3", (0x601, 0x7FF)) as requests:
-        requests.get()
-    assert longest_unguarded(1) < 0.1
-
-    second.kill()
-    gone = time.monotonic()
-    assert "no reply to guarding" in runner.expect("lost", 2)
-    assert time.monotonic() - gone < 0.25
-
-
-def test_a_node_that_is_stopped_while_it_starts_is_left_alone():
-    faulty, power_on, arguments = faulty_beside_guarded()
-    power_on()
-    runner = Runner(arguments)
-    runner.expect("running", 2)
-    with Port("cansim3") as other:
-        other.put(0, bytes([0x80, 1]))
-    time.sleep(0.2)
-    faulty.error = 0
-    time.sleep(7)
-    equal(faulty.state, 127)
-
-
-def test_a_node_that_falls_silent_while_it_starts_is_reported():
-    faulty, power_on, arguments = faulty_beside_guarded()
-    power_on()
-    runner = Runner(arguments)
-    runner.expect("running", 2)
-    faulty.powered = False
-    equal(runner.expect("waiting", 1), "node 1 no longer tells its state; node 1 waits")
-
-
-def test_a_start_that_is_still_open_is_taken_back_at_the_end():
-    _, power_on, arguments = faulty_beside_guarded()
-    power_on()
-    runner = Runner(arguments)
-    runner.expect("running", 2)
-    ear = Port("cansim3", (0, 0x7FF))
-    runner.child.terminate()
-    equal(runner.child.wait(), 0)
-    equal({frame.data[1]: frame.data[0] for frame in ear.pending()}, {1: 0x80, 2: 0x80})
-
-
-def test_a_node_that_would_not_start_is_held_when_it_does():
-    faulty, power_on, arguments = faulty_beside_guarded("--ring s1")
-    power_on()
-    ring = ringlib.Ring(1, settings="cycle 4ms", maxima=64)
+def test_the_device_takes_a_whole_cycle_s_frames_or_is_refused():
+    bus()
+    more = "".join(
+        f"[{0x1400 + n:X}]\nObjectType=9\n[{0x1600 + n:X}]\nObjectType=9\n" + "".join(
+            f"[{index + n:X}sub{sub}]\nDataType={kind}\nAccessType=rw\nDefaultValue={value}\n"
+            for index, sub, kind, value in ((0x1400, 1, 7, 0x310 + n), (0x1400, 2, 5, 1),
+                                            (0x1600, 0, 5, 1), (0x1600, 1, 7, 0x60400010)))
+        for n in range(1, 13))
+    start_node("cansim1", 1, variant(more))
+    ring = ringlib.Ring(1, settings="cycle 4ms" if COUNTED else "cycle 300ms watchdog 60s")
     ring.remove_at_the_end()
+    arguments = f"cansim0 1:{variant(more)} --ring s1 {PATIENCE}"
+    run("tc qdisc replace dev cansim0 root handle 1: pfifo limit 10")
+    refused(f"can run {arguments}", "takes 10 frames, a period has 16", "ringctl can shape cansim0")
+    run("tc qdisc del dev cansim0 root")
+    unshape_at_the_end("cansim0")
     runner = Runner(arguments)
     runner.expect("waiting")
     ring.start()
-    runner.expect("waiting", 1)
-    faulty.error = 0
-    wait_for(lambda: feedback(1, 0xFF00, 1) == 5, "the node's start")
-    equal([feedback(node, 0xFF00, 2) for node in (1, 2)], [1, 0])
-    ringctl("write m 1 1/0xff00:1=0")
-    ring.await_cycles(10)
-    equal(feedback(1, 0xFF00, 2), 1)
-    ringctl("write m 1 1/0xff00:1=1")
-    wait_for(lambda: not feedback(1, 0xFF00, 2), "the release")
+    runner.expect("running", 1)
+    with Port("cansim3", (0x310, 0x7F0)) as ear:
+        equal({ear.get().id for _ in range(12)}, set(range(0x311, 0x31D)))
+    assert "canshape" in run("tc qdisc show dev cansim0").stdout
 
 
 def test_signals_need_no_file_on_the_master():
@@ -253,40 +153,29 @@ def test_signals_need_no_file_on_the_master():
     refused("write m 1 3/0x607a=1", "not in the slave's command list")
 
 
-@for_each([("", 0x02), ("--stop halt", 0x10F), ("--stop disable", 0x07), ("--stop off", 0)])
-def test_drives_are_stopped_when_the_command_turns_invalid(case):
-    only_programs()
-    Stations(options=case[0])
-    enable(1, 500)
-    ear = Port("cansim1", (0x201, 0x7FF))
-    ringctl("stop m")
-    wait_for(lambda: [frame for frame in ear.pending()
-                      if struct.unpack_from("<Hi", frame.data) == (case[1], 500)], "the stop", 90)
+def test_enabling_by_hand_moves_nothing_and_a_stop_holds():
+    def write(words, status):
+        ringctl(f"write m 1 {words}")
+        wait_for(lambda: feedback(1, 0x6041) & 0x6F == status, f"status {status:#x}")
 
-
-def test_a_node_that_was_lost_moves_only_when_the_application_says_so():
-    only_programs()
-    ring = Stations(drives=2)
-    enable(1, 10)
-    enable(2, 20)
-    ring.drives[1, 2].kill()
-    wait_for(lambda: feedback(2, 0xFF00, 1) == 0, "the loss in the feedback")
-    ear = Port("cansim1", (0x202, 0x7FF))
-    start_node("cansim2", 2)
-    wait_for(lambda: feedback(2, 0xFF00, 1) == 5, "the node's return")
-    ring.await_cycles(10)
-    equal({frame.data[0] for frame in ear.pending()}, {0x02})
-    equal((feedback(2, 0xFF00, 2), feedback(1, 0x6041) & 0x6F), (1, ENABLED))
-    enable(2, 30)
-    wait_for(lambda: (feedback(2, 0x6064), feedback(2, 0xFF00, 2)) == (30, 0), "the new position")
-
-
-def test_drives_fault_when_their_station_dies():
     only_programs()
     ring = Stations()
-    enable(1, 0)
-    ring.runners[0].child.kill()
-    wait_for(lambda: read(1, 0x6041) & 0x08, "the fault", step=0.1)
+    enable(1, 10000)
+    wait_for(lambda: feedback(1, 0x6064) == 10000, "the position")
+    ringctl("stop m")
+    assert "not valid" in ring.runners[0].expect("held", 1)
+    ring.start()
+    write("0x6040=15", 0x40)
+    equal(feedback(1, 0xFF00, 2), 1)
+    write("0x6040=6", 0x21)
+    write("0x6040=15", ENABLED)
+    ring.await_cycles(10)
+    equal(feedback(1, 0x6064), 10000)
+
+    # An old target goes to rest with the control word that disables its axis.
+    write("0x607a=500", ENABLED)
+    write("0x6040=6", 0x21)
+    equal(ringctl("read s1")["data"].replace(" ", "")[-2:], "03")
 
 
 def test_two_stations_move_together_through_a_scan_and_a_cut():
@@ -316,10 +205,16 @@ def test_a_description_has_all_that_run_needs():
             f"[run cansim0]\nnode = 1:{variant('').name}\nnode = 2:{SERVO}\nring = yes\n")
     path.write_text(text + "mode = warp\n")
     refused(f"apply {path}", "warp")
-    path.write_text(text + "mode = csp\n")
+    path.write_text(text + "mode = csv\nsafe = 2/Target velocity=7\nunguarded = 1\n"
+                    "any-identity = 2\nfollow-sync = no\n")
     ringctl(f"apply {path}")
-    child = spawn(f"ringctl can run cansim0 --config {path}")
-    assert "once the ring runs" in child.stdout.readline()
+    systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    defer(systemd.close)
+    systemd.bind("\0notify")
+    systemd.settimeout(300)
+    runner = Runner(f"cansim0 --config {path}", env={**os.environ, "NOTIFY_SOCKET": "@notify"})
+    assert "once the ring runs" in runner.expect("waiting")
+    equal(systemd.recv(99), b"READY=1")
     equal({one["node"] for one in ringctl("read s1")["signals"]}, {1, 2})
     equal(ringctl(f"apply {path}")["changes"], [])
     refused(f"can run cansim1 --config {path}", "no section [run cansim1]")

@@ -3,9 +3,7 @@
 
 import json
 import queue
-import select
 import threading
-import time
 
 from lib import canlib, ringlib
 from lib.ktap import COUNTED, HELPERS, defer, ringctl, run, spawn
@@ -21,6 +19,13 @@ def scan(dev):
             if node["device_type"] is not None]
 
 
+def unshape_at_the_end(dev):
+    """A station installs the shaper, whose age limit is too short off the counted clock."""
+    defer(run, f"ringctl can unshape {dev} --now", None)
+    if not COUNTED:
+        canlib.shape(dev=dev)
+
+
 def start_node(dev, node, file=SERVO):
     """A real drive has a processor of its own, so nothing but the ring holds this one up."""
     child = spawn(f"chrt -f 30 ringctl can node {dev} {node} {file}")
@@ -28,46 +33,11 @@ def start_node(dev, node, file=SERVO):
     return child
 
 
-class FaultyNode:
-    """Sends heartbeats, but will not start while its error register is set, like CANopenNode."""
-
-    def __init__(self, dev, node):
-        self.port, self.node = canlib.Port(dev), node
-        self.objects = {}
-        self.error, self.mute, self.state, self.powered = 1, False, 127, True
-        thread = threading.Thread(target=self._run, daemon=True)
-        thread.start()
-        defer(thread.join)
-        defer(setattr, self, "powered", False)
-
-    def _serve(self, request):
-        where = request[1:4]
-        if request[0] >> 5 == 1:
-            self.objects[where] = request[4:]
-            self.port.put(0x580 + self.node, b"\x60" + where + bytes(4))
-        elif request[0] >> 5 == 2:
-            self.objects[b"\x01\x10\0"] = bytes([self.error, 0, 0, 0])
-            self.port.put(0x580 + self.node, b"\x42" + where + self.objects.get(where, bytes(4)))
-
-    def _run(self):
-        beat = 0
-        while self.powered:
-            if time.monotonic() >= beat:
-                self.port.put(0x700 + self.node, bytes([self.state]))
-                beat = time.monotonic() + 0.1
-            select.select([self.port], [], [], 0.02)
-            for frame in self.port.pending():
-                if frame.id == 0x600 + self.node and not self.mute:
-                    self._serve(frame.data)
-                elif frame.id == 0 and frame.data[1] == self.node:
-                    self.state = 5 if frame.data[0] == 1 and not self.error else 127
-
-
 class Runner:
     """'ringctl can run', and what it reports."""
 
-    def __init__(self, arguments):
-        self.child = spawn(f"ringctl --json can run {arguments}")
+    def __init__(self, arguments, **kwargs):
+        self.child = spawn(f"ringctl --json can run {arguments}", **kwargs)
         self.events = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -97,11 +67,9 @@ class Stations(ringlib.Ring):
         self.remove_at_the_end()
         if netem:
             self.netem(netem)
-        # An SDO frame that is on the wire would hold SYNC up for its whole length.
-        for id in self.ids:
-            ringctl(f"can shape cansim{(id - 1) * (drives + 1)} {canlib.PATIENT}")
-            defer(run, f"ringctl can unshape cansim{(id - 1) * (drives + 1)} --now", None)
         self.nodes = range(1, drives + 1)
+        for id in self.ids:
+            unshape_at_the_end(self.dev(id))
         self.drives = {(id, node): start_node(self.dev(id, node), node)
                        for id in self.ids for node in self.nodes}
         files = " ".join(f"{node}:{SERVO}" for node in self.nodes)

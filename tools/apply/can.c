@@ -204,7 +204,8 @@ static int apply_shaper(struct description *all, struct can_part *can, struct er
 {
 	bool shaped = can->old.shaped;
 
-	if (!can->shape && shaped) {
+	/* A station has its own use for the shaper. */
+	if (!can->shape && shaped && !find_part(all, PART_RUN, can->name)) {
 		on_success(&all->journal, unshape, can);
 		changed(&all->journal, "removed the shaper from %s", can->name);
 	}
@@ -212,6 +213,11 @@ static int apply_shaper(struct description *all, struct can_part *can, struct er
 		return 0;
 	if (shaped && shaper_look(can->name, &can->old_shaper, err))
 		return -1;
+	/* And it has a plan. */
+	if (shaped && find_part(all, PART_RUN, can->name) &&
+	    !can->shaper.value[TCA_CANSHAPE_PLAN_BPS])
+		shaper_set(&can->shaper, TCA_CANSHAPE_PLAN_BPS,
+			   can->old_shaper.options.value[TCA_CANSHAPE_PLAN_BPS]);
 	if (shaped && same_shaper(&can->old_shaper.options, &can->shaper))
 		return 0;
 	if (shaper_set_up(can->name, &can->shaper, err))

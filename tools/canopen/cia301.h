@@ -22,6 +22,7 @@
 
 #define CO_DEVICE_TYPE		0x1000
 #define CO_ERROR_REGISTER	0x1001
+#define CO_ERROR_HISTORY	0x1003
 #define CO_SYNC_COB_ID		0x1005
 #define CO_SYNC_PERIOD_US	0x1006
 #define CO_DEVICE_NAME		0x1008
@@ -91,6 +92,7 @@ enum pdo_sub {
 #define PDO_PREDEFINED		4
 
 /* The fields of a mapping entry */
+#define MAP_ENTRY(index, sub, bits) ((uint32_t)(index) << 16 | (sub) << 8 | (bits))
 #define MAP_INDEX(entry)	((uint16_t)((entry) >> 16))
 #define MAP_SUB(entry)		((uint8_t)((entry) >> 8))
 #define MAP_BITS(entry)		((uint8_t)(entry))

@@ -67,3 +67,14 @@ int parse_type(const char *text, const struct value_type **type, struct error *e
 			 "string or hex",
 			 text);
 }
+
+struct text drive_mode_text(int mode)
+{
+	struct text text;
+
+	if (drive_mode_name(mode))
+		snprintf(text.s, sizeof(text.s), "%s", drive_mode_name(mode));
+	else
+		snprintf(text.s, sizeof(text.s), "%d", mode);
+	return text;
+}

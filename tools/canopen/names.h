@@ -4,7 +4,11 @@
 #define CANOPEN_NAMES_H
 
 #include "cia301.h"
+#include "util/format.h"
 #include "value.h"
+
+/* A mode of operation: its name, or a vendor's number */
+struct text drive_mode_text(int mode);
 
 /* A timeout or an interval */
 int parse_duration(const char *what, const char *text, uint64_t *ns, struct error *err);

@@ -44,6 +44,9 @@ void socket_unclaim(struct port *port);
 /* The same for another purpose, named by @what. Returns a descriptor that holds it, or -1. */
 int socket_take_name(struct port *port, const char *what);
 
+/* Have the error frame that tells of bus-off come as a frame. */
+void socket_hear_bus_off(struct port *port);
+
 /* For a caller that waits for other things too. */
 int socket_fd(struct port *port);
 

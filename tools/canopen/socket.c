@@ -2,6 +2,7 @@
 /* A port on a SocketCAN device. */
 #include <errno.h>
 #include <net/if.h>
+#include <linux/can/error.h>
 #include <linux/can/raw.h>
 #include <netlink/route/link.h>
 #include <netlink/route/link/can.h>
@@ -69,7 +70,7 @@ static enum port_event socket_receive(struct port *port, struct can_frame *frame
 		.tv_nsec = until_ns > now ? MIN(until_ns - now, LONGEST_WAIT_NS) : 0
 	};
 
-	if (ppoll(&readable, 1, &wait, NULL) < 0 && errno != EINTR)
+	if (wait.tv_nsec && ppoll(&readable, 1, &wait, NULL) < 0 && errno != EINTR)
 		return failed(port, err);
 	if (recvmsg(readable.fd, &msg, 0) < 0)
 		return errno == EAGAIN ? PORT_NOTHING : failed(port, err);
@@ -158,6 +159,13 @@ void socket_unclaim(struct port *port)
 	if (to_socket(port)->claim >= 0)
 		close(to_socket(port)->claim);
 	to_socket(port)->claim = -1;
+}
+
+void socket_hear_bus_off(struct port *port)
+{
+	can_err_mask_t mask = CAN_ERR_BUSOFF;
+
+	setsockopt(to_socket(port)->fd, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, &mask, sizeof(mask));
 }
 
 int socket_fd(struct port *port)

@@ -72,6 +72,8 @@ static int read_link(struct nlmsghdr *reply, void *context)
 		.ifindex = link->ifi_index,
 		.master = first_u32(attrs[IFLA_MASTER]),
 		.up = link->ifi_flags & IFF_UP,
+		.carrier = attrs[IFLA_CARRIER] && nla_get_u8(attrs[IFLA_CARRIER]),
+		.queue_len = first_u32(attrs[IFLA_TXQLEN]),
 		.is_can = link->ifi_type == ARPHRD_CAN,
 		.has_timing = kind && !nla_strcmp(kind, "can"),
 		.shaped = attrs[IFLA_QDISC] && !nla_strcmp(attrs[IFLA_QDISC], TC_CANSHAPE_KIND),
@@ -173,5 +175,9 @@ int netdev_set_timing(const struct netdev *dev, const struct can_timing *timing,
 		nla_put_u32(request, IFLA_CAN_RESTART_MS, timing->restart_ms);
 	nla_nest_end(request, data);
 	nla_nest_end(request, info);
-	return send_about(dev, request, err);
+	if (!send_about(dev, request, err))
+		return 0;
+	if (err->number == EOPNOTSUPP && timing->restart_ms != dev->timing.restart_ms)
+		error_append(err, "; leave restart-ms out: gs_usb and others take none");
+	return -1;
 }

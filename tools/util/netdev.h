@@ -25,9 +25,11 @@ struct can_timing {
  * @ifindex: its index
  * @master: the index of the device that it belongs to, or 0
  * @up: it has been brought up
+ * @carrier: it has one; a CAN controller that is up has none while it is bus-off
  * @is_can: it carries CAN frames
  * @has_timing: and is a controller, with @timing
  * @shaped: its root qdisc is the CAN shaper
+ * @queue_len: its txqueuelen
  * @timing: of a controller
  * @frames: sent and received
  * @bytes: likewise
@@ -37,9 +39,11 @@ struct netdev {
 	unsigned int ifindex;
 	unsigned int master;
 	bool up;
+	bool carrier;
 	bool is_can;
 	bool has_timing;
 	bool shaped;
+	uint32_t queue_len;
 	struct can_timing timing;
 	uint64_t frames;
 	uint64_t bytes;

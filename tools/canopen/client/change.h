@@ -51,6 +51,8 @@ struct step {
  * @steps: in order
  * @store: the nodes that are to store their parameters afterwards
  * @force: write a mapping that cannot be read
+ * @refused: set if the change failed for this step's write, and was rolled back
+ * @abort: the node's code for that; 0 if it took the value, but holds another
  * @fixed_id: set if the change failed for this PDO's read-only COB-ID, and was rolled back
  */
 struct change {
@@ -58,6 +60,8 @@ struct change {
 	struct step *steps;
 	bool store[CO_NODES];
 	bool force;
+	const struct step *refused;
+	uint32_t abort;
 	struct pdo_ref fixed_id;
 };
 

@@ -120,6 +120,7 @@ static int put(struct master *m, const struct step *step, uint64_t value)
 	return -1;
 }
 
+/* Returns 1, with the error set, if the node holds another value. */
 static int check(struct master *m, const struct step *step, uint64_t wanted)
 {
 	uint64_t got;
@@ -129,11 +130,13 @@ static int check(struct master *m, const struct step *step, uint64_t wanted)
 	if (agrees(step, got, wanted))
 		return 0;
 	if (step->text)
-		return fail_with(m->err, "node %u: 0x%04x:%u (%s) reads back as another text",
-				 step->pdo.node, step->index, step->sub, name_of(step).s);
-	return fail_with(m->err, "node %u: 0x%04x:%u (%s) reads back as 0x%0*llx, not 0x%0*llx",
-			 step->pdo.node, step->index, step->sub, name_of(step).s, 2 * step->size,
-			 (unsigned long long)got, 2 * step->size, (unsigned long long)wanted);
+		error_set(m->err, "node %u: 0x%04x:%u (%s) reads back as another text",
+			  step->pdo.node, step->index, step->sub, name_of(step).s);
+	else
+		error_set(m->err, "node %u: 0x%04x:%u (%s) reads back as 0x%0*llx, not 0x%0*llx",
+			  step->pdo.node, step->index, step->sub, name_of(step).s, 2 * step->size,
+			  (unsigned long long)got, 2 * step->size, (unsigned long long)wanted);
+	return 1;
 }
 
 int step_is_needed(struct master *m, struct step *step, bool *needed)
@@ -266,6 +269,13 @@ static int may_go_on(struct attempt *a, unsigned int node)
 	return 0;
 }
 
+static int blame(struct attempt *a, const struct step *step, uint32_t abort)
+{
+	a->change->refused = step;
+	a->change->abort = abort;
+	return -1;
+}
+
 static int advance(struct attempt *a)
 {
 	const struct change *change = a->change;
@@ -278,14 +288,18 @@ static int advance(struct attempt *a)
 		a->begun++;
 		if (step->kind != STEP_KEEP && put(a->master, step, step->value) &&
 		    do_without(a, a->begun - 1))
-			return -1;
+			return a->master->err->number ? blame(a, step, a->master->err->number) : -1;
 	}
 	for (size_t i = 0; i < change->count; i++) {
 		const struct step *step = &change->steps[i];
+		int wrong;
 
-		if (step->kind != STEP_KEEP && step->kind != STEP_BLIND &&
-		    !neighbour(change, i, 1) &&
-		    (check(a->master, step, step->value) || may_go_on(a, step->pdo.node)))
+		if (step->kind == STEP_KEEP || step->kind == STEP_BLIND || neighbour(change, i, 1))
+			continue;
+		wrong = check(a->master, step, step->value);
+		if (wrong)
+			return wrong > 0 ? blame(a, step, 0) : -1;
+		if (may_go_on(a, step->pdo.node))
 			return -1;
 	}
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
@@ -393,6 +407,7 @@ int change_apply(struct change *change, struct bus_nodes *bus_nodes)
 			error_set(a.master->err, "%s; every node was rolled back", cause.text);
 		} else {
 			error_set(a.master->err, "%s; the rollback is incomplete", cause.text);
+			change->refused = NULL;
 			change->fixed_id = (struct pdo_ref){};
 		}
 	}

@@ -133,16 +133,9 @@ static int choose_id(struct plan *p)
 			 LINK_ID_FIRST, LINK_ID_LAST);
 }
 
-static void set_id(struct live_pdo *pdo, canid_t id, bool on)
+void link_edit(struct live_pdo *pdo, const struct live_pdo *wish, canid_t id)
 {
-	pdo->parameters[PDO_COB_ID] = (pdo->parameters[PDO_COB_ID] & COB_ID_NO_RTR) | BARE(id) |
-				      (id & CAN_EFF_FLAG ? COB_ID_EXTENDED : 0) |
-				      (on ? 0 : COB_ID_INVALID);
-}
-
-static void edit(struct live_pdo *pdo, const struct live_pdo *wish, canid_t id)
-{
-	set_id(pdo, id, true);
+	live_set_id(pdo, id, true);
 	for (int sub = PDO_TYPE; sub <= PDO_EVENT_TIMER; sub++)
 		if (wish->parameters[sub] != EDS_NONE)
 			pdo->parameters[sub] = wish->parameters[sub];
@@ -285,7 +278,7 @@ int link_plan(const struct link_request *request, const struct bus_nodes *bus_no
 		return -1;
 	pdo_table_copy(after, before);
 	producer = pdo_table_find(after, p.producer->ref);
-	edit(producer, &request->ends[0], p.id);
+	link_edit(producer, &request->ends[0], p.id);
 	/* Monitoring a link that is there asks nothing of its mapping. */
 	if ((request->count > 1 || request->ends->mapping.count != EDS_NONE) &&
 	    check_usable(producer, err) && unless_forced(&p))
@@ -297,7 +290,7 @@ int link_plan(const struct link_request *request, const struct bus_nodes *bus_no
 
 		if (!consumer || check_consumer_is_free(&p, consumer))
 			return -1;
-		edit(consumer, end, p.id);
+		link_edit(consumer, end, p.id);
 		if (check_fit(p.master, producer, consumer) && unless_forced(&p))
 			return -1;
 	}
@@ -309,7 +302,7 @@ static int release(struct pdo_table *after, struct live_pdo *pdo, bool defaults,
 	canid_t id = pdo_predefined_id(pdo->ref);
 	const struct live_pdo *other;
 
-	set_id(pdo, id, false);
+	live_set_id(pdo, id, false);
 	if (!defaults || !id)
 		return 0;
 	other = pdo_table_user(after, PDO_TX, id);
@@ -317,7 +310,7 @@ static int release(struct pdo_table *after, struct live_pdo *pdo, bool defaults,
 		return fail_with(err, "%s cannot return to " ID_FORMAT ", which %s sends: "
 				 "leave out --defaults",
 				 pdo_name(pdo->ref).s, id, pdo_name(other->ref).s);
-	set_id(pdo, id, true);
+	live_set_id(pdo, id, true);
 	return 0;
 }
 

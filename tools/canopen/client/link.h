@@ -26,6 +26,9 @@ struct link_request {
 int link_add_end(struct link_request *request, struct pdo_ref ref, struct error *err);
 struct live_pdo *link_find_end(const struct link_request *request, struct pdo_ref ref);
 
+/* Make @pdo the end of the link on @id that @wish describes. */
+void link_edit(struct live_pdo *pdo, const struct live_pdo *wish, canid_t id);
+
 /* Fails for an identifier that no PDO can have on any bus. */
 int link_check_id(canid_t id, struct error *err);
 

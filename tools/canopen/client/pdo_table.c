@@ -90,6 +90,14 @@ int mapping_bits(const struct mapping *mapping)
 	return bits;
 }
 
+bool mapping_has(const struct mapping *mapping, uint32_t entry)
+{
+	for (int i = 0; i < mapping_known(mapping); i++)
+		if (mapping->entries[i] >> 8 == entry >> 8)
+			return true;
+	return false;
+}
+
 bool mapping_same(const struct mapping *a, const struct mapping *b)
 {
 	return a->count == b->count &&
@@ -111,7 +119,5 @@ bool pdo_table_is_link(const struct pdo_table *table, const struct live_pdo *pdo
 {
 	canid_t id = live_id(pdo);
 
-	return live_uses(pdo, PDO_TX, id) &&
-	       ((id >= LINK_ID_FIRST && id <= LINK_ID_LAST_FORCED) ||
-		pdo_table_user(table, PDO_RX, id));
+	return live_uses(pdo, PDO_TX, id) && (is_link_id(id) || pdo_table_user(table, PDO_RX, id));
 }

@@ -52,6 +52,15 @@ int pdo_table_learn_file(struct pdo_table *table, const struct eds *eds, struct 
 
 /* The length, or EDS_NONE if it is not known or the PDO is multiplexed */
 int mapping_bits(const struct mapping *mapping);
+
+/* How many of its entries can be gone through */
+static inline int mapping_known(const struct mapping *mapping)
+{
+	return mapping->count > PDO_MAX_OBJECTS ? 0 : mapping->count;
+}
+
+/* Whether it has the entry's object, of any length */
+bool mapping_has(const struct mapping *mapping, uint32_t entry);
 bool mapping_same(const struct mapping *a, const struct mapping *b);
 
 /* A PDO of which nothing is known */
@@ -65,9 +74,21 @@ static inline bool live_is_on(const struct live_pdo *pdo)
 	return !(pdo->parameters[PDO_COB_ID] & COB_ID_INVALID);
 }
 
+static inline bool live_is_cyclic(const struct live_pdo *pdo)
+{
+	return pdo->parameters[PDO_TYPE] >= 1 && pdo->parameters[PDO_TYPE] <= PDO_TYPE_LAST_SYNC;
+}
+
 static inline canid_t live_id(const struct live_pdo *pdo)
 {
 	return cob_id_to_can_id(pdo->parameters[PDO_COB_ID]);
+}
+
+static inline void live_set_id(struct live_pdo *pdo, canid_t id, bool on)
+{
+	pdo->parameters[PDO_COB_ID] = (pdo->parameters[PDO_COB_ID] & COB_ID_NO_RTR) |
+				      (id & CAN_EFF_MASK) | (on ? 0 : COB_ID_INVALID) |
+				      (id & CAN_EFF_FLAG ? COB_ID_EXTENDED : 0);
 }
 
 static inline bool live_uses(const struct live_pdo *pdo, enum pdo_dir dir, canid_t id)
@@ -90,6 +111,11 @@ bool pdo_table_is_link(const struct pdo_table *table, const struct live_pdo *pdo
 #define LINK_ID_FIRST		0x681
 #define LINK_ID_LAST		0x6df
 #define LINK_ID_LAST_FORCED	0x6ff
+
+static inline bool is_link_id(canid_t id)
+{
+	return id >= LINK_ID_FIRST && id <= LINK_ID_LAST_FORCED;
+}
 
 /*
  * Read the COB-IDs of PDOs 1 to @max_pdo of the @nodes, and those of

@@ -156,20 +156,21 @@ static int add_object(struct eds_sections *sections, uint16_t index)
 	return 0;
 }
 
+/* A slip in the file's own node ID does not matter once the caller has given one. */
 static int find_node(struct eds_sections *sections)
 {
 	const struct eds_field *field = &sections->settings[EDS_FILE_NODE_ID];
+	struct eds *eds = sections->eds;
+	struct error *err = eds->node ? &(struct error){} : sections->err;
 	uint64_t node;
 
-	if (sections->eds->node)
+	if (!field->text ||
+	    (!eds_number(eds, field, UINT64_MAX, &node, err) && node == NO_NODE_YET))
 		return 0;
-	if (count_in(sections, field, UINT64_MAX, &node))
-		return -1;
-	if (node == NO_NODE_YET)
-		return 0;
-	if (count_in(sections, field, CO_MAX_NODE, &node))
-		return -1;
-	sections->eds->node = node;
+	if (eds_number(eds, field, CO_MAX_NODE, &node, err))
+		return eds->node ? 0 : -1;
+	eds->own_node = node;
+	eds->node = eds->node ?: node;
 	return 0;
 }
 

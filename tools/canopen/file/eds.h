@@ -56,6 +56,7 @@ struct eds_entry {
  * struct eds - a file that has been read
  * @name: for messages
  * @node: what $NODEID stands for: the caller's choice, else the DCF's own, else 0
+ * @own_node: the ID that a DCF was saved with, or 0
  * @count: of @entries
  * @entries: by rising index and subindex, with the compact forms written out
  * @text: what the fields point into
@@ -63,6 +64,7 @@ struct eds_entry {
 struct eds {
 	char *name;
 	unsigned int node;
+	unsigned int own_node;
 	size_t count;
 	struct eds_entry *entries;
 	char *text;
@@ -87,6 +89,9 @@ const struct eds_field *eds_value_field(const struct eds_entry *entry);
 /* Read decimal, hex and octal numbers and $NODEID, joined by '+', up to @max. */
 int eds_number(const struct eds *eds, const struct eds_field *field, uint64_t max, uint64_t *value,
 	       struct error *err);
+
+/* Whether the field is a number that does not depend on the node's ID */
+bool eds_is_literal(const struct eds_field *field);
 
 /* An entry's value from 0 to @max, or EDS_NONE if it has none or does not exist. */
 int eds_value(const struct eds *eds, uint16_t index, uint8_t sub, uint32_t max, int64_t *value,

@@ -106,6 +106,13 @@ int eds_number(const struct eds *eds, const struct eds_field *field, uint64_t ma
 	return 0;
 }
 
+bool eds_is_literal(const struct eds_field *field)
+{
+	uint64_t sum;
+
+	return field->text && !add_up(field->text, 0, &sum);
+}
+
 int eds_value(const struct eds *eds, uint16_t index, uint8_t sub, uint32_t max, int64_t *value,
 	      struct error *err)
 {

@@ -1,89 +1,163 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "bus_setup.h"
-#include "canopen/file/analysis.h"
-#include "canopen/shaper/shaper.h"
-#include "common/can_timing.h"
-#include "util/format.h"
-#include "util/netdev.h"
+#include "planner.h"
+#include "util/parse.h"
 
-static int build_schedule(const struct bus_setup *bus, struct schedule *schedule, struct error *err)
+struct node_setup *bus_setup_node(const struct bus_setup *bus, unsigned int id)
 {
-	struct node_traffic *traffic = checked(calloc(bus->count + 1, sizeof(*traffic)));
-	size_t count = bus->count;
-	int result;
-
 	for (size_t i = 0; i < bus->count; i++)
-		node_setup_traffic(&bus->nodes[i], &traffic[i]);
-	if (bus->wishes.master_id)
-		traffic[count++] = (struct node_traffic){
-			.node = bus->wishes.master_id, .sync_cob_id = EDS_NONE,
-			.heartbeat_ms = bus->wishes.heartbeat_ms ?: DEFAULT_HEARTBEAT_MS,
-		};
-	*schedule = (struct schedule){ .sync_ns = bus->wishes.sync_ns };
-	result = schedule_build(schedule, traffic, count, err) ?:
-		 bus_files_state_rates(&bus->files, schedule, err);
-	while (count)
-		free(traffic[--count].pdos);
-	free(traffic);
-	return result;
+		if (bus->nodes[i].id == id)
+			return &bus->nodes[i];
+	return NULL;
+}
+
+static int read_node(struct bus_setup *bus, const char *word, struct error *err)
+{
+	struct node_setup *node = &bus->nodes[bus->count++], *first;
+
+	if (node_setup_read(node, word, err))
+		return -1;
+	first = bus_setup_node(bus, node->id);
+	if (first != node)
+		return bad_usage(err, "%s and %s are both for node %u",
+				 bus->files.files[first - bus->nodes], word, node->id);
+	if (node->id == bus->wishes.master_id)
+		return bad_usage(err,
+				 "node %u is the master's own ID: give it another with node-id",
+				 node->id);
+	node->unguarded = bus->unguarded[node->id];
+	node->any_identity = bus->any_identity[node->id];
+	return 0;
+}
+
+static int read_safe(struct bus_setup *bus, const char *text, struct error *err)
+{
+	const char *rest = text;
+	struct node_setup *node;
+	uint64_t id;
+
+	if (!scan_number(&rest, 10, &id) || *rest++ != '/' || !strchr(rest, '='))
+		return bad_usage(err, "safe '%s' is not like 2/0x6200:1=0x80", text);
+	node = id <= CO_MAX_NODE ? bus_setup_node(bus, id) : NULL;
+	if (!node)
+		return bad_usage(err, "safe '%s' names a node that has no file", text);
+	return node_setup_add_safe(node, rest, err);
+}
+
+static int read_options(struct bus_setup *bus, struct error *err)
+{
+	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
+		if ((bus->unguarded[id] || bus->any_identity[id]) && !bus_setup_node(bus, id))
+			return bad_usage(err, "%s names node %u, which has no file",
+					 bus->unguarded[id] ? "unguarded" : "any-identity", id);
+	for (size_t i = 0; i < bus->safe_count; i++)
+		if (read_safe(bus, bus->safes[i], err))
+			return -1;
+	return 0;
 }
 
 /* A file's own SYNC period counts before the master takes SYNC over from that node. */
 static int find_sync(struct bus_setup *bus, struct error *err)
 {
-	for (size_t i = 0; i < bus->count; i++) {
-		const struct eds *eds = bus->nodes[i].eds;
+	bus->wishes.sync_ns = bus->files.sync_ns;
+	for (const struct node_setup *node = bus->nodes; node < bus->nodes + bus->count; node++) {
 		int64_t cob_id, period_us;
 
-		if (eds_value(eds, CO_SYNC_COB_ID, 0, UINT32_MAX, &cob_id, err) ||
-		    eds_value(eds, CO_SYNC_PERIOD_US, 0, UINT32_MAX, &period_us, err))
+		if (eds_value(node->eds, CO_SYNC_COB_ID, 0, UINT32_MAX, &cob_id, err) ||
+		    eds_value(node->eds, CO_SYNC_PERIOD_US, 0, UINT32_MAX, &period_us, err))
 			return -1;
 		if (cob_id > 0 && !bus->sync_id)
 			bus->sync_id = cob_id_to_can_id(cob_id);
 		if (period_us > 0 && !bus->wishes.sync_ns)
-			bus_setup_set_sync(bus, period_us * 1000);
+			bus->wishes.sync_ns = period_us * 1000;
+		if (bus->sync_overflow < 2)
+			bus->sync_overflow = dictionary_number(&node->dict, CO_SYNC_OVERFLOW, 0, 0);
 	}
 	bus->sync_id = bus->sync_id ?: CO_ID_SYNC;
 	return 0;
 }
 
-int bus_setup_read(struct bus_setup *bus, struct error *err)
+/* Where a file leaves a mapping to its node, any object may turn out to be in it. */
+static bool may_command(const struct node_plan *plan, const struct object *object)
 {
-	const char *seen[CO_NODES] = {};
-	bool has_drive = false;
+	const struct live_pdo *pdo;
 
-	bus->wishes.sync_ns = bus->files.sync_ns;
-	bus->nodes = checked(calloc(bus->files.file_count + 1, sizeof(*bus->nodes)));
-	while (bus->count < bus->files.file_count) {
-		const char *word = bus->files.files[bus->count];
-		struct node_setup *node = &bus->nodes[bus->count++];
-
-		if (node_setup_read(node, word, &bus->wishes, err))
-			return -1;
-		if (seen[node->id])
-			return bad_usage(err, "%s and %s are both for node %u", seen[node->id],
-					 word, node->id);
-		if (node->id == bus->wishes.master_id)
-			return bad_usage(err, "node %u is the master's own ID: give it another "
-					 "with node-id", node->id);
-		seen[node->id] = word;
-		has_drive |= node->is_drive;
-	}
-	if (bus->wishes.mode && !has_drive)
-		return fail_with(err, "mode %s is for drives, and no file has device type %u",
-				 bus->wishes.mode->name, DRIVE_PROFILE);
-	return find_sync(bus, err);
+	pdo_table_for_each(&plan->pdos, pdo)
+		if (pdo->ref.dir == PDO_RX && live_is_on(pdo) && pdo->mapping.count == EDS_NONE)
+			return true;
+	return node_plan_maps(plan, PDO_RX, object->index, object->sub);
 }
 
-void bus_setup_set_sync(struct bus_setup *bus, uint64_t sync_ns)
+static int check_safes(const struct node_setup *node, struct error *err)
 {
-	bus->wishes.sync_ns = sync_ns;
-	for (size_t i = 0; i < bus->count; i++)
-		node_setup_set_sync(&bus->nodes[i], &bus->wishes);
+	for (size_t i = 0; i < node->safe_count; i++) {
+		const struct object *o = node->safes[i].object;
+		enum rest_kind kind = rest_kind_of(node->plan.profile, o->index, o->sub, false);
+
+		if (kind == REST_CONTROL || kind == REST_POSITION)
+			return bad_usage(err, "0x%04x of node %u takes no safe value: %s", o->index,
+					 node->id, kind == REST_CONTROL ? "stop chooses its word" :
+					 "it rests where the axis stands");
+		if (!may_command(&node->plan, o))
+			return bad_usage(err, "0x%04x:%u of node %u is in no RPDO, so it takes no "
+					 "safe value", o->index, o->sub, node->id);
+	}
+	return 0;
+}
+
+static int check_link_ends(const struct bus_setup *bus, struct error *err)
+{
+	for (size_t i = 0; i < bus->wishes.link_count; i++) {
+		const struct link_request *request = bus->wishes.links[i].request;
+
+		for (size_t end = 0; end < request->count; end++) {
+			struct pdo_ref ref = request->ends[end].ref;
+			const struct node_setup *node = bus_setup_node(bus, ref.node);
+
+			if (node && !pdo_table_find(&node->plan.pdos, ref))
+				return fail_with(err, "%s is in a link, but %s has no such PDO",
+						 pdo_name(ref).s, node->eds->name);
+		}
+	}
+	return 0;
+}
+
+static int plan_by_file(struct bus_setup *bus, struct node_setup *node, struct error *err)
+{
+	struct inquiry q;
+	int result = inquiry_begin(&q, node, NULL, err) ?:
+		     plan_node(&node->plan, &q, &bus->wishes, err) ?: check_safes(node, err);
+
+	if (!result)
+		node_plan_tell(&node->plan, &(struct node_plan){}, err);
+	inquiry_end(&q);
+	return result;
+}
+
+int bus_setup_read(struct bus_setup *bus, struct error *err)
+{
+	const struct drive_mode *mode = bus->wishes.mode;
+	bool has_use = !mode;
+
+	bus->nodes = checked(calloc(bus->files.file_count + 1, sizeof(*bus->nodes)));
+	while (bus->count < bus->files.file_count)
+		if (read_node(bus, bus->files.files[bus->count], err))
+			return -1;
+	if (read_options(bus, err) || find_sync(bus, err) || bus_setup_find_links(bus, NULL, err))
+		return -1;
+	for (struct node_setup *node = bus->nodes; node < bus->nodes + bus->count; node++) {
+		if (plan_by_file(bus, node, err))
+			return -1;
+		has_use |= node->plan.packed;
+	}
+	if (!has_use)
+		return fail_with(err,
+				 "mode %s is for devices of type %u, and no file describes one",
+				 mode->name, mode->device_profile);
+	return check_link_ends(bus, err);
 }
 
 void bus_setup_free(struct bus_setup *bus)
@@ -91,73 +165,20 @@ void bus_setup_free(struct bus_setup *bus)
 	for (size_t i = 0; i < bus->count; i++)
 		node_setup_free(&bus->nodes[i]);
 	free(bus->nodes);
+	free(bus->safes);
+	free(bus->wishes.links);
 }
 
-/* An SDO frame may have the bus first. */
-static int check_fit(const struct schedule *schedule, uint32_t bitrate, const char *dev,
-		     struct error *err)
+bool bus_setup_carries(const struct bus_setup *bus, const struct live_pdo *pdo)
 {
-	double load = schedule_bits_per_second(schedule) / bitrate;
+	int bits = mapping_bits(&pdo->mapping);
 
-	for (size_t i = 0; i < schedule->count; i++) {
-		const struct frame *frame = &schedule->frames[i];
-		uint64_t worst_ns;
-
-		if (!frame->period_ns)
-			continue;
-		worst_ns = worst_response_ns(schedule, i, bitrate,
-					     cantime_worst_bits(false, CAN_MAX_DLEN));
-		if (!worst_ns || worst_ns > frame->period_ns)
-			return fail_with(err,
-					 "the schedule does not fit %s: it takes %.0f%% of %s, "
-					 "and %s misses its period of %s; use a longer SYNC "
-					 "period, a faster bus or fewer nodes", dev, 100 * load,
-					 rate_text(bitrate).s, can_id_text(frame->id).s,
-					 time_text(frame->period_ns).s);
-	}
-	return 0;
-}
-
-static int check_senders(const struct schedule *schedule, struct error *err)
-{
-	for (const struct frame *f = schedule->frames; f < schedule->frames + schedule->count; f++)
-		if (f->second_sender)
-			return fail_with(err, "nodes %u and %u would both send %s", f->node,
-					 f->second_sender, can_id_text(f->id).s);
-	return 0;
-}
-
-int bus_setup_check(struct bus_setup *bus, const char *dev, struct error *err)
-{
-	struct shaper_state shaper = {};
-	struct schedule schedule = {};
-	struct netdev device;
-	int result;
-
-	if (netdev_get(dev, &device, err) || (device.shaped && shaper_look(dev, &shaper, err)))
-		return -1;
-	bus->bitrate = bus->bitrate ?: device.timing.bitrate ?:
-		       shaper.options.value[TCA_CANSHAPE_BITRATE];
-	if (!bus->bitrate)
-		warn_of(err, "%s has no bit rate, so the schedule is not checked: give --bitrate",
-			dev);
-	result = build_schedule(bus, &schedule, err) ?: check_senders(&schedule, err) ?:
-		 bus->bitrate ? check_fit(&schedule, bus->bitrate, dev, err) : 0;
-	if (!result)
-		bus_files_warn_of_gaps(&schedule, err);
-	bus->load_bps = schedule_bits_per_second(&schedule);
-	schedule_free(&schedule);
-	return result;
-}
-
-int bus_setup_tell_shaper(const struct bus_setup *bus, const char *dev, struct error *err)
-{
-	struct shaper_options options = {};
-	struct netdev device;
-
-	if (netdev_get(dev, &device, err))
-		return -1;
-	shaper_set(&options, TCA_CANSHAPE_PLAN_BPS, fmin(round(bus->load_bps), UINT32_MAX));
-	shaper_set(&options, TCA_CANSHAPE_SYNC_ID, bus->sync_id);
-	return device.shaped ? shaper_set_up(dev, &options, err) : 0;
+	if (!live_is_on(pdo) || bits <= 0 || bits > PDO_MAX_BITS)
+		return false;
+	if (pdo->ref.dir == PDO_TX)
+		return true;
+	for (size_t i = 0; i < bus->count; i++)
+		if (pdo_table_user(&bus->nodes[i].plan.pdos, PDO_TX, live_id(pdo)))
+			return false;
+	return !is_link_id(live_id(pdo)) && !link_of(&bus->wishes, pdo->ref);
 }

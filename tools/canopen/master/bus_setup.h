@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A schedule for a whole bus: whether it fits, and getting it into the nodes. */
+/* The nodes of a whole bus, and whether their plans fit it together. This needs no device. */
 #ifndef CANOPEN_MASTER_BUS_SETUP_H
 #define CANOPEN_MASTER_BUS_SETUP_H
 
@@ -8,37 +8,53 @@
 #include "node_setup.h"
 
 /**
- * struct bus_setup - start with zeros, and set the members up to @wishes
+ * struct bus_setup - start with zeros, and set the members up to @safes
+ * @dev: the CAN device, for messages
  * @files: the nodes' files, the SYNC period if it is stated, and any rates
- * @bitrate: 0 for the device's own
+ * @bitrate: without one, the schedule is not checked
  * @wishes: its SYNC period is that of @files, or of a node that produces SYNC
+ * @unguarded: by node ID
+ * @any_identity: likewise
+ * @safe_count: of @safes
+ * @safes: each a NODE/OBJECT=VALUE; the array is the set-up's
  * @count: of @nodes
  * @nodes: in the order of @files
  * @sync_id: SYNC's identifier
+ * @sync_overflow: SYNC counts up to this; below 2 it has no counter
  * @load_bps: of the schedule, once it has been checked
+ * @burst: and the most frames that the master sends at once
  */
 struct bus_setup {
+	const char *dev;
 	struct bus_files files;
 	uint32_t bitrate;
 	struct setup_wishes wishes;
+	bool unguarded[CO_NODES];
+	bool any_identity[CO_NODES];
+	size_t safe_count;
+	const char **safes;
 	size_t count;
 	struct node_setup *nodes;
 	canid_t sync_id;
+	uint8_t sync_overflow;
 	double load_bps;
+	unsigned int burst;
 };
 
-/* Read the files. Free the set-up even if this fails. */
+/* Read the files, and plan by them alone. Free the set-up even if this fails. */
 int bus_setup_read(struct bus_setup *bus, struct error *err);
 void bus_setup_free(struct bus_setup *bus);
-void bus_setup_set_sync(struct bus_setup *bus, uint64_t sync_ns);
+struct node_setup *bus_setup_node(const struct bus_setup *bus, unsigned int id);
 
-/* Refuse a schedule that does not fit the device's bus. */
-int bus_setup_check(struct bus_setup *bus, const char *dev, struct error *err);
-/* Make it the plan of the device's shaper, if there is one. */
-int bus_setup_tell_shaper(const struct bus_setup *bus, const char *dev, struct error *err);
+/* Give each link the identifier that its nodes have for it. Without @m, or one, a free one. */
+int bus_setup_find_links(struct bus_setup *bus, struct master *m, struct error *err);
 
-/* Check who the node is, compare, and add the writes for what differs. Nothing is written. */
-int node_setup_compare(const struct node_setup *node, struct bus_nodes *bus_nodes, bool wake,
-		       struct change *change);
+/* Whether the PDO is on, and the master can make sense of it. An RPDO of a link is not its. */
+bool bus_setup_carries(const struct bus_setup *bus, const struct live_pdo *pdo);
+
+/* Refuse a schedule that does not fit the bus. */
+int bus_setup_check(struct bus_setup *bus, struct error *err);
+/* Warn of what that could not judge. */
+void bus_setup_warn(const struct bus_setup *bus, struct error *err);
 
 #endif

@@ -3,11 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bus_setup.h"
-#include "util/array.h"
+#include "compare.h"
 
 /* A file that leaves a number out, or has 0, fits any device. Only the major revision counts. */
-static int check_identity(const struct node_setup *node, struct master *m)
+int check_identity(const struct node_setup *node, struct master *m)
 {
 	static const struct {
 		uint16_t index;
@@ -22,50 +21,53 @@ static int check_identity(const struct node_setup *node, struct master *m)
 		{ CO_IDENTITY, 4, 0xffffffff, "serial number" },
 	};
 
-	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(numbers) && !node->any_identity; i++) {
 		struct sdo_transfer t = sdo_reading(node->id, numbers[i].index, numbers[i].sub);
 		uint32_t wanted = dictionary_number(&node->dict, t.index, t.sub, 0), has;
 
-		/* Only a DCF is for one particular device. */
-		if (!wanted ||
-		    (t.sub == 4 &&
-		     !eds_find(node->eds, t.index, t.sub)->fields[EDS_PARAMETER_VALUE].text))
+		/* Only a node's own DCF is for one particular device. */
+		if (!wanted || (t.sub == 4 && (node->saved_from ||
+					       !node_setup_states(node, t.index, t.sub))))
 			continue;
 		if (master_run(m, &t, 1, NULL))
 			return -1;
-		if (t.outcome != SDO_DONE)
-			return fail_with(m->err, "node %u does not tell its %s, which %s gives: %s",
-					 node->id, numbers[i].what, node->eds->name,
-					 sdo_reason(&t).s);
 		has = sdo_number(&t, 4);
-		if ((has ^ wanted) & numbers[i].mask)
-			return fail_with(m->err,
-					 "node %u is not the device of %s: its %s is 0x%08x, "
-					 "not 0x%08x", node->id, node->eds->name, numbers[i].what,
-					 has, wanted);
+		if (t.outcome != SDO_DONE)
+			error_set(m->err, "node %u does not tell its %s, which %s gives: %s",
+				  node->id, numbers[i].what, node->eds->name, sdo_reason(&t).s);
+		else if ((has ^ wanted) & numbers[i].mask)
+			error_set(m->err,
+				  "node %u is not the device of %s: its %s is 0x%08x, not 0x%08x",
+				  node->id, node->eds->name, numbers[i].what, has, wanted);
+		else
+			continue;
+		error_append(m->err, "; --any-identity %u takes it as it is", node->id);
+		return -1;
 	}
 	return 0;
 }
 
-static int compare_value(const struct node_setup *node, const struct setup_value *value,
-			 struct master *m, struct change *change)
+static int compare_value(struct inquiry *q, const struct setup_value *value, struct change *change)
 {
-	const struct object *object = value->object;
+	const struct object *object = dictionary_find(&q->node->dict, value->index, value->sub,
+						      NULL);
+	bool readable = value->required ? !object || object->readable :
+			inquiry_number(q, value->index, value->sub, value->size) != EDS_NONE;
 	struct step step = {
-		.kind = object->readable ? STEP_WRITE : STEP_BLIND, .pdo.node = node->id,
-		.index = object->index, .sub = object->sub, .size = object->type->size,
-		.value = object_number(object), .what = value->what,
+		.kind = readable ? STEP_WRITE : STEP_BLIND, .pdo.node = q->node->id,
+		.index = value->index, .sub = value->sub, .size = value->size,
+		.value = value->number, .what = value->what,
 	};
 	bool needed = true;
 	int result;
 
-	if (!step.size) {
+	if (!step.size && object) {
 		step.text = checked(calloc(1, sizeof(*step.text)));
 		step.value = 1;
 		step.text->size[1] = object->copies[COPY_LIVE].size;
 		memcpy(step.text->data[1], object->copies[COPY_LIVE].data, step.text->size[1]);
 	}
-	result = object->readable ? step_is_needed(m, &step, &needed) : 0;
+	result = readable ? step_is_needed(q->master, &step, &needed) : 0;
 	if (!result && needed)
 		change_add(change, &step);
 	else
@@ -73,18 +75,20 @@ static int compare_value(const struct node_setup *node, const struct setup_value
 	return result;
 }
 
-/* One that the schedule does not use is switched off, unless it has been given to a link. */
-static void adopt(struct live_pdo *pdo, const struct live_pdo *wish)
+/* One that the plan does not use is switched off, unless it has been given to a link. */
+static void adopt(const struct inquiry *q, struct live_pdo *pdo, const struct live_pdo *wish)
 {
+	uint16_t index = pdo_communication_index(pdo->ref.dir, pdo->ref.number);
 	int64_t *cob_id = &pdo->parameters[PDO_COB_ID];
 
 	if (!live_is_on(wish)) {
-		if (pdo->mapping.count &&
-		    (live_id(pdo) == live_id(wish) || live_id(pdo) == pdo_predefined_id(pdo->ref)))
+		if (pdo->mapping.count && !inquiry_is_fixed(q, index, PDO_COB_ID) &&
+		    (live_id(pdo) == live_id(wish) || live_id(pdo) == pdo_predefined_id(pdo->ref) ||
+		     pdo_table_first_user(&q->node->plan.pdos, live_id(pdo))))
 			*cob_id |= COB_ID_INVALID;
 		return;
 	}
-	*cob_id = (*cob_id & COB_ID_NO_RTR) | (wish->parameters[PDO_COB_ID] & ~COB_ID_NO_RTR);
+	live_set_id(pdo, live_id(wish), true);
 	for (int sub = PDO_TYPE; sub <= PDO_EVENT_TIMER; sub++)
 		if (wish->parameters[sub] != EDS_NONE &&
 		    (pdo->parameters[sub] != EDS_NONE || wish->parameters[sub]))
@@ -93,60 +97,19 @@ static void adopt(struct live_pdo *pdo, const struct live_pdo *wish)
 		pdo->mapping = wish->mapping;
 }
 
-static int adopt_all(const struct node_setup *node, struct pdo_table *after, struct error *err)
+int compare_with_plan(struct inquiry *q, struct change *change)
 {
+	const struct node_plan *plan = &q->node->plan;
 	const struct live_pdo *wish;
+	struct pdo_table after = {};
 
-	pdo_table_for_each(&node->pdos, wish) {
-		struct live_pdo *pdo = pdo_table_find(after, wish->ref);
-
-		if (pdo)
-			adopt(pdo, wish);
-		if (!pdo && live_is_on(wish))
-			return fail_with(err, "%s does not exist, though %s has it",
-					 pdo_name(wish->ref).s, node->eds->name);
-		if (pdo && live_is_on(wish) && pdo->mapping.count == EDS_NONE &&
-		    wish->mapping.count != EDS_NONE)
-			warn_of(err,
-				"the mapping of %s cannot be read, and is taken to be as planned",
-				pdo_name(wish->ref).s);
-	}
-	return 0;
-}
-
-static int compare_pdos(const struct node_setup *node, struct master *m, struct change *change)
-{
-	struct pdo_table before = {}, after = {};
-	bool nodes[CO_NODES] = {};
-	struct pdo_ref *refs = NULL;
-	const struct live_pdo *pdo;
-	size_t count = 0;
-	int result;
-
-	nodes[node->id] = true;
-	pdo_table_for_each(&node->pdos, pdo) {
-		*array_push(NULL, refs, count) = pdo->ref;
-	}
-	result = pdo_table_read(&before, m, nodes, 0, refs, count);
-	pdo_table_copy(&after, &before);
-	result = result ?: adopt_all(node, &after, m->err);
-	if (!result)
-		change_plan(change, &before, &after);
-	pdo_table_free(&before);
-	pdo_table_free(&after);
-	free(refs);
-	return result;
-}
-
-int node_setup_compare(const struct node_setup *node, struct bus_nodes *bus_nodes, bool wake,
-		       struct change *change)
-{
-	struct master *m = bus_nodes->master;
-
-	if (bus_nodes_call(bus_nodes, node->id, wake) || check_identity(node, m))
-		return -1;
-	for (size_t i = 0; i < node->value_count; i++)
-		if (compare_value(node, &node->values[i], m, change))
+	for (size_t i = 0; i < plan->value_count; i++)
+		if (compare_value(q, &plan->values[i], change))
 			return -1;
-	return compare_pdos(node, m, change);
+	pdo_table_copy(&after, &q->pdos);
+	pdo_table_for_each(&plan->pdos, wish)
+		adopt(q, pdo_table_find(&after, wish->ref), wish);
+	change_plan(change, &q->pdos, &after);
+	pdo_table_free(&after);
+	return 0;
 }

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What one node is to hold, from its file and from the user's wishes. This needs no bus. */
+/* One node: its file, the user's wishes, and the plan of what it is to hold. */
 #ifndef CANOPEN_MASTER_NODE_SETUP_H
 #define CANOPEN_MASTER_NODE_SETUP_H
 
-#include "canopen/client/pdo_table.h"
+#include "canopen/client/link.h"
 #include "canopen/sim/dictionary.h"
+#include "profile/rest.h"
 
 #define MODE_ALTERNATIVES 8
 
@@ -33,65 +34,154 @@ struct drive_mode {
 	struct mode_need *needs[2];
 };
 
+/* A link that the master keeps, and the identifier that it has been given */
+struct kept_link {
+	const struct link_request *request;
+	canid_t id;
+};
+
 /**
  * struct setup_wishes - what holds for all nodes; 0 leaves each to the files
  * @sync_ns: the SYNC period
  * @mode: for the nodes of its profile
  * @heartbeat_ms: each node's
- * @master_id: a master with this node ID will stay. It produces SYNC, must see each
- *	node's state, and sends a heartbeat that they can watch.
+ * @master_id: a master with this node ID will stay. It must see each node's state, and
+ *	sends a heartbeat that they can watch.
+ * @follows_sync: that master leaves SYNC to another producer
+ * @exchanges: it sends the RPDOs, and must know what the TPDOs carry
+ * @link_count: of @links
+ * @links: between the nodes
  */
 struct setup_wishes {
 	uint64_t sync_ns;
 	const struct drive_mode *mode;
 	unsigned int heartbeat_ms;
 	unsigned int master_id;
+	bool follows_sync;
+	bool exchanges;
+	size_t link_count;
+	struct kept_link *links;
 };
 
 #define DEFAULT_HEARTBEAT_MS	100
 /* So many periods without a word, and a node or the master counts as gone. */
 #define HEARTBEATS_MISSED	3
 
-/* An object of &node_setup.dict that is to have the value that it has there. */
+/**
+ * struct setup_value - what an object is to hold
+ * @index: the object
+ * @sub: its subindex
+ * @size: of @number, in bytes; 0 for the text that the file has
+ * @number: the value
+ * @what: its purpose, in words
+ * @required: the node is not run without it
+ */
 struct setup_value {
-	struct object *object;
+	uint16_t index;
+	uint8_t sub;
+	uint8_t size;
+	uint64_t number;
 	const char *what;
+	bool required;
+};
+
+/**
+ * struct node_plan - what a node is to hold
+ * @profile: of the device, such as 402
+ * @axes: a bit for each that it has
+ * @mode: that they are to show, by axis; or 0
+ * @pdos: those that it has, as they are to be; what is not known stays as it is
+ * @packed: they were picked for a mode
+ * @value_count: of @values
+ * @values: its other objects to set, in order
+ * @guarded: it tells its state only when asked
+ * @watch_ms: the period of its heartbeat or guarding; 0 for neither
+ * @refresh_ms: an event-driven RPDO is sent at least this often
+ * @emcy_id: the identifier of its emergencies
+ * @watchdog: the value that arms it; zero disarms it. Without one, it has no size.
+ * @notes: lines for the user
+ */
+struct node_plan {
+	unsigned int profile;
+	unsigned int axes;
+	int8_t mode[DRIVE_AXES_MAX];
+	struct pdo_table pdos;
+	bool packed;
+	size_t value_count;
+	struct setup_value *values;
+	bool guarded;
+	unsigned int watch_ms;
+	unsigned int refresh_ms;
+	canid_t emcy_id;
+	struct setup_value watchdog;
+	char notes[2048];
+};
+
+/* An offset is what an axis adds to the indexes of the first. */
+static inline unsigned int plan_axis_from(const struct node_plan *plan, unsigned int offset)
+{
+	unsigned int left = plan->axes >> offset / DRIVE_AXIS_STEP;
+
+	return left ? offset + __builtin_ctz(left) * DRIVE_AXIS_STEP : UINT16_MAX;
+}
+
+#define plan_for_each_axis(plan, offset)						\
+	for (unsigned int (offset) = plan_axis_from(plan, 0); (offset) != UINT16_MAX;	\
+	     (offset) = plan_axis_from(plan, (offset) + DRIVE_AXIS_STEP))
+
+/* What the user has an output rest at: @value, or with @keep the last one written */
+struct safe_value {
+	const struct object *object;
+	uint64_t value;
+	bool keep;
 };
 
 /**
  * struct node_setup - one node
  * @id: its node ID
  * @eds: its file
- * @dict: the file's objects, with the values that are wanted
- * @pdos: all that it has, as they are to be; what is not known stays as it is
- * @value_count: of @values
- * @values: its other objects to set
- * @is_drive: it is of CiA 402
- * @guarded: it tells its state only when asked
- * @watch_ms: the period of its heartbeat or guarding; 0 for neither
+ * @dict: the file's objects
+ * @saved_from: the other node whose identifiers the file has, or 0
+ * @unguarded: it is run even without a watchdog
+ * @any_identity: it is run even if it is not the file's device
+ * @safe_count: of @safes
+ * @safes: for its outputs
+ * @plan: from the file alone, until the node has been asked
  */
 struct node_setup {
 	unsigned int id;
 	struct eds *eds;
 	struct dictionary dict;
-	struct pdo_table pdos;
-	size_t value_count;
-	struct setup_value *values;
-	bool is_drive;
-	bool guarded;
-	unsigned int watch_ms;
+	unsigned int saved_from;
+	bool unguarded;
+	bool any_identity;
+	size_t safe_count;
+	struct safe_value *safes;
+	struct node_plan plan;
 };
 
 /* Start with zeros. @word is [NODE:]FILE. Free the node even if this fails. */
-int node_setup_read(struct node_setup *node, const char *word, const struct setup_wishes *wishes,
-		    struct error *err);
+int node_setup_read(struct node_setup *node, const char *word, struct error *err);
 void node_setup_free(struct node_setup *node);
-/* This alone may be called again, when the period turns out to be another. */
-void node_setup_set_sync(struct node_setup *node, const struct setup_wishes *wishes);
-/* The caller frees @traffic->pdos. */
-void node_setup_traffic(const struct node_setup *node, struct node_traffic *traffic);
+void node_plan_free(struct node_plan *plan);
 
+/* @text is OBJECT=VALUE. */
+int node_setup_add_safe(struct node_setup *node, const char *text, struct error *err);
+
+/* How a mapped command rests, and with REST_SAFE at which value */
+enum rest_kind node_setup_rest(const struct node_setup *node, unsigned int profile, uint32_t entry,
+			       uint64_t *safe);
+
+/* Whether a DCF gives the object a value of its own */
+bool node_setup_states(const struct node_setup *node, uint16_t index, uint8_t sub);
 /* The name of a mapped object, or "" */
 const char *node_setup_name(const struct node_setup *node, uint32_t entry);
+
+/* Warn of the notes that an @earlier plan did not have. */
+void node_plan_tell(const struct node_plan *plan, const struct node_plan *earlier,
+		    struct error *err);
+struct setup_value *node_plan_value(const struct node_plan *plan, uint16_t index, uint8_t sub);
+/* Whether a PDO of that direction is on, and maps the object */
+bool node_plan_maps(const struct node_plan *plan, enum pdo_dir dir, uint16_t index, uint8_t sub);
 
 #endif

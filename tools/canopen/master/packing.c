@@ -1,125 +1,235 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A mode's objects in 8-byte PDOs. Each goes into the first PDO that has it or can take
- * it, so the essential ones end up in the frames that win arbitration. A PDO whose mapping
- * is fixed is used as it is.
+ * A mode's objects in 8-byte PDOs, for each axis. Each goes into the first PDO that has it
+ * or can take it, so the essential ones end up in the frames that win arbitration. A PDO
+ * whose mapping is fixed is used as it is.
  */
-#include "packing.h"
+#include "planner.h"
 
+/* @users has, by PDO number, the first axis that uses it, from 1. */
 struct packing {
-	struct node_setup *node;
+	struct planner *p;
 	enum pdo_dir dir;
-	bool used[PDO_MAX + 1];
+	uint8_t users[PDO_MAX + 1];
 };
 
-static bool is_writable(const struct node_setup *node, uint16_t index, uint8_t sub)
-{
-	const struct object *object = dictionary_find(&node->dict, index, sub, NULL);
+/* Where an object may go, best first. An axis's control word and set point stay together. */
+enum room {
+	ROOM_OF_AXIS,
+	ROOM_UNUSED,
+	ROOM_OF_ANY,
+	ROOMS
+};
 
-	return object && object->writable;
+/* The next PDO of its direction that is in no link */
+static struct live_pdo *next_pdo(const struct packing *k, const struct live_pdo *last)
+{
+	const struct pdo_table *table = &k->p->plan->pdos;
+
+	for (size_t i = last ? last - table->pdos + 1 : 0; i < table->count; i++)
+		if (table->pdos[i].ref.dir == k->dir && !link_of(k->p->wishes, table->pdos[i].ref))
+			return &table->pdos[i];
+	return NULL;
 }
 
-static bool has_entry(const struct mapping *mapping, uint32_t entry)
+#define packing_for_each(k, pdo) for ((pdo) = next_pdo(k, NULL); (pdo); (pdo) = next_pdo(k, pdo))
+
+static bool is_fixed(const struct packing *k, const struct live_pdo *pdo, enum pdo_sub sub)
 {
-	for (int i = 0; i < mapping->count && i < PDO_MAX_OBJECTS; i++)
-		if (mapping->entries[i] >> 8 == entry >> 8)
-			return true;
-	return false;
+	return inquiry_is_fixed(k->p->q, pdo_communication_index(k->dir, pdo->ref.number), sub);
+}
+
+static bool can_map_at(const struct packing *k, const struct live_pdo *pdo, int sub)
+{
+	uint16_t index = pdo_mapping_index(k->dir, pdo->ref.number);
+	const struct live_pdo *has = pdo_table_find(&k->p->q->pdos, pdo->ref);
+
+	return dictionary_find(&k->p->node->dict, index, sub, NULL) &&
+	       !inquiry_is_fixed(k->p->q, index, sub) &&
+	       (!k->p->q->master || has->mapping.count != EDS_NONE);
 }
 
 /* Vendors forget to mark objects as mappable, even those that they map themselves. */
-static uint32_t sized_entry(const struct node_setup *node, enum pdo_dir dir, uint32_t entry)
+static bool is_mappable(const struct packing *k, const struct object *object, uint32_t entry)
 {
-	const struct object *object = dictionary_find(&node->dict, MAP_INDEX(entry), MAP_SUB(entry),
-						      NULL);
-	bool mapped_in_file = false;
+	const struct dictionary *dict = &k->p->node->dict;
 	struct pdo_ref ref;
 	bool mapping;
 
-	for (const struct object *o = node->dict.objects; o < node->dict.objects + node->dict.count;
-	     o++)
-		mapped_in_file |= pdo_of_index(node->id, o->index, &ref, &mapping) && mapping &&
-				  ref.dir == dir && o->sub && object_number(o) >> 8 == entry >> 8;
-	if (!object || !object->type->size || !(object->mappable[dir] || mapped_in_file))
-		return 0;
-	return (entry & ~0xffU) | 8 * object->type->size;
-}
-
-static bool takes(struct packing *p, struct live_pdo *pdo, uint32_t entry, bool may_open)
-{
-	uint16_t index = pdo_mapping_index(p->dir, pdo->ref.number);
-	bool *used = &p->used[pdo->ref.number];
-	int count = *used ? pdo->mapping.count : 0;
-
-	if (pdo->ref.dir != p->dir || (!*used && (!may_open || !live_id(pdo))))
+	if (!inquiry_may_map(k->p->q, k->dir, entry))
 		return false;
-	if (!is_writable(p->node, index, 1)) {
-		*used |= has_entry(&pdo->mapping, entry);
-		return has_entry(&pdo->mapping, entry);
-	}
-	if (*used && has_entry(&pdo->mapping, entry))
+	if (object->mappable[k->dir] || k->p->q->doubts_file)
 		return true;
-	if (!is_writable(p->node, index, count + 1) ||
-	    (*used ? mapping_bits(&pdo->mapping) : 0) + MAP_BITS(entry) > PDO_MAX_BITS)
-		return false;
-	pdo->mapping.entries[count] = entry;
-	pdo->mapping.count = count + 1;
-	*used = true;
-	return true;
-}
-
-static bool is_placed(const struct packing *p, uint32_t entry)
-{
-	const struct live_pdo *pdo;
-
-	pdo_table_for_each(&p->node->pdos, pdo)
-		if (pdo->ref.dir == p->dir && p->used[pdo->ref.number] &&
-		    has_entry(&pdo->mapping, entry))
+	for (const struct object *o = dict->objects; o < dict->objects + dict->count; o++)
+		if (pdo_of_index(k->p->node->id, o->index, &ref, &mapping) && mapping &&
+		    ref.dir == k->dir && o->sub && object_number(o) >> 8 == entry >> 8)
 			return true;
 	return false;
 }
 
-static bool place(struct packing *p, const struct mode_need *need)
+/* The entry with its length, or with none if only a fixed mapping can have it */
+static uint32_t sized_entry(const struct packing *k, uint32_t entry)
+{
+	const struct object *object = dictionary_find(&k->p->node->dict, MAP_INDEX(entry),
+						      MAP_SUB(entry), NULL);
+
+	entry &= ~0xffU;
+	if (object && inquiry_has(k->p->q, object->index, object->sub) &&
+	    is_mappable(k, object, entry))
+		entry |= 8 * object->type->size;
+	return entry;
+}
+
+static bool is_taken(const struct packing *k, const struct live_pdo *by, canid_t id)
+{
+	const struct live_pdo *pdo;
+
+	pdo_table_for_each(&k->p->plan->pdos, pdo)
+		if (pdo != by && live_id(pdo) == id && live_is_on(pdo) &&
+		    (pdo->ref.dir != k->dir || k->users[pdo->ref.number] ||
+		     link_of(k->p->wishes, pdo->ref) || is_fixed(k, pdo, PDO_COB_ID)))
+			return true;
+	return false;
+}
+
+/* A PDO beyond the fourth often comes with no identifier, and borrows that of an unused one. */
+static canid_t find_id(const struct packing *k, const struct live_pdo *pdo)
+{
+	struct pdo_ref ref = pdo->ref;
+	canid_t id = live_id(pdo);
+
+	if (is_fixed(k, pdo, PDO_COB_ID))
+		return live_is_on(pdo) ? id : 0;
+	if (id > CO_ID_TIME && !co_id_is_restricted(id) && !is_link_id(id) && !is_taken(k, pdo, id))
+		return id;
+	id = pdo_predefined_id(ref);
+	for (ref.number = PDO_PREDEFINED; !id || is_taken(k, pdo, id); ref.number--) {
+		if (!ref.number)
+			return 0;
+		id = pdo_predefined_id(ref);
+	}
+	return id;
+}
+
+static bool takes(struct packing *k, struct live_pdo *pdo, uint32_t entry, unsigned int axis)
+{
+	uint8_t *user = &k->users[pdo->ref.number];
+	int count = *user ? pdo->mapping.count : 0;
+	canid_t id = *user ? live_id(pdo) : find_id(k, pdo);
+
+	if (!id)
+		return false;
+	if (!can_map_at(k, pdo, 1)) {
+		if (!mapping_has(&pdo->mapping, entry))
+			return false;
+	} else {
+		if (!MAP_BITS(entry) || !can_map_at(k, pdo, count + 1) ||
+		    (*user ? mapping_bits(&pdo->mapping) : 0) + MAP_BITS(entry) > PDO_MAX_BITS)
+			return false;
+		pdo->mapping.entries[count] = entry;
+		pdo->mapping.count = count + 1;
+	}
+	live_set_id(pdo, id, true);
+	*user = *user ?: axis + 1;
+	return true;
+}
+
+static bool is_placed(const struct packing *k, uint32_t entry, const struct live_pdo *except)
+{
+	const struct live_pdo *pdo;
+
+	packing_for_each(k, pdo)
+		if (pdo != except && k->users[pdo->ref.number] && mapping_has(&pdo->mapping, entry))
+			return true;
+	return false;
+}
+
+static enum room room_in(const struct packing *k, const struct live_pdo *pdo, unsigned int axis)
+{
+	unsigned int user = k->users[pdo->ref.number];
+
+	return user == axis + 1 ? ROOM_OF_AXIS : user ? ROOM_OF_ANY : ROOM_UNUSED;
+}
+
+static uint32_t of_axis(uint32_t entry, unsigned int axis)
+{
+	return entry +
+	       (drive_axis_of(MAP_INDEX(entry)) ? 0 : MAP_ENTRY(axis * DRIVE_AXIS_STEP, 0, 0));
+}
+
+static bool place(struct packing *k, const struct mode_need *need, unsigned int axis)
 {
 	struct live_pdo *pdo;
 
 	for (size_t i = 0; i < need->count; i++) {
-		uint32_t entry = sized_entry(p->node, p->dir, need->any[i]);
+		uint32_t entry = sized_entry(k, of_axis(need->any[i], axis));
 
-		if (entry && is_placed(p, entry))
+		if (is_placed(k, entry, NULL))
 			return true;
-		for (int may_open = 0; entry && may_open < 2; may_open++)
-			pdo_table_for_each(&p->node->pdos, pdo)
-				if (takes(p, pdo, entry, may_open))
+		for (enum room room = 0; room < ROOMS; room++)
+			packing_for_each(k, pdo)
+				if (room_in(k, pdo, axis) == room && takes(k, pdo, entry, axis))
 					return true;
 	}
 	return false;
 }
 
-int pack_mode(struct node_setup *node, const struct drive_mode *mode, enum pdo_dir dir,
-	      struct error *err)
+static int refuse(const struct packing *k, uint32_t entry)
 {
-	struct packing p = { .node = node, .dir = dir };
+	const struct planner *p = k->p;
+	uint16_t index = MAP_INDEX(entry);
+
+	if (!eds_find(p->node->eds, index, MAP_SUB(entry)))
+		return fail_with(p->err, "%s: mode %s needs 0x%04x, which the file lacks: choose "
+				 "another mode, or leave --mode out to run the file's PDOs",
+				 p->node->eds->name, p->wishes->mode->name, index);
+	return fail_with(p->err, "node %u: mode %s needs 0x%04x, which %s: choose another mode, or "
+			 "leave --mode out to run the PDOs of %s", p->node->id,
+			 p->wishes->mode->name, index,
+			 !inquiry_has(p->q, index, MAP_SUB(entry)) ? "it lacks" :
+			 k->dir == PDO_RX ? "no RPDO can carry" : "no TPDO can carry",
+			 p->node->eds->name);
+}
+
+/* Each of CiA 402's default PDOs has the control or status word, and one has nothing else. */
+static bool is_spare(const struct packing *k, const struct live_pdo *pdo)
+{
+	for (int i = 0; i < mapping_known(&pdo->mapping); i++)
+		if (!is_placed(k, pdo->mapping.entries[i], pdo))
+			return false;
+	return true;
+}
+
+static void finish(struct packing *k, struct live_pdo *pdo)
+{
+	if (is_spare(k, pdo))
+		k->users[pdo->ref.number] = 0;
+	if (k->users[pdo->ref.number] && !is_fixed(k, pdo, PDO_TYPE))
+		pdo->parameters[PDO_TYPE] = 1;
+	/* A TPDO that cannot be switched off still takes its share of the bus. */
+	if (!k->users[pdo->ref.number] && (k->dir == PDO_RX || !is_fixed(k, pdo, PDO_COB_ID)))
+		pdo->parameters[PDO_COB_ID] |= COB_ID_INVALID;
+	if (live_is_cyclic(pdo)) {
+		pdo->parameters[PDO_INHIBIT] = EDS_NONE;
+		pdo->parameters[PDO_EVENT_TIMER] = EDS_NONE;
+	}
+}
+
+int pack_mode(struct planner *p, enum pdo_dir dir)
+{
+	const struct drive_mode *mode = p->wishes->mode;
+	struct packing k = { .p = p, .dir = dir };
 	struct live_pdo *pdo;
 
 	for (size_t i = 0; i < mode->need_count[dir]; i++) {
 		const struct mode_need *need = &mode->needs[dir][i];
 
-		if (!place(&p, need) && need->essential)
-			return fail_with(err, "%s: mode %s needs 0x%04x, which no %cPDO can carry",
-					 node->eds->name, mode->name, MAP_INDEX(*need->any),
-					 dir == PDO_RX ? 'R' : 'T');
+		for (unsigned int axis = 0; axis < DRIVE_AXES_MAX; axis++)
+			if ((p->plan->axes ?: 1) >> axis & 1 && !place(&k, need, axis) &&
+			    need->essential)
+				return refuse(&k, of_axis(*need->any, axis));
 	}
-	pdo_table_for_each(&node->pdos, pdo) {
-		if (pdo->ref.dir != dir)
-			continue;
-		pdo->parameters[PDO_COB_ID] |= COB_ID_INVALID;
-		if (!p.used[pdo->ref.number])
-			continue;
-		pdo->parameters[PDO_COB_ID] &= ~(int64_t)COB_ID_INVALID;
-		pdo->parameters[PDO_TYPE] = 1;
-		pdo->parameters[PDO_INHIBIT] = EDS_NONE;
-		pdo->parameters[PDO_EVENT_TIMER] = EDS_NONE;
-	}
+	packing_for_each(&k, pdo)
+		finish(&k, pdo);
 	return 0;
 }

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* ringctl can configure, and ringctl can run */
 #include <stdio.h>
+#include <string.h>
+#include <systemd/sd-daemon.h>
 #include <time.h>
 
-#include "apply/station/station.h"
 #include "change.h"
 #include "load_options.h"
 #include "ringctl/cmd/ring/apply.h"
 #include "ringctl/ringctl.h"
+#include "station/station.h"
 #include "util/waiting.h"
 
 static struct station station;
@@ -21,12 +23,13 @@ static int take_key(const char *name, const char *text, void *to)
 
 static const struct option_spec common_options[] = {
 	KEY("--sync"), KEY("--mode"), KEY("--profile"), KEY("--heartbeat"), KEY("--event-rate"),
-	KEY("--bitrate"), KEY("--timeout"), {}
+	KEY("--bitrate"), KEY("--timeout"), KEY("--safe"), KEY("--unguarded"),
+	KEY("--any-identity"), {}
 };
 
 static int describe(int argc, char **argv, bool stays)
 {
-	station.dev = argv[0];
+	station.bus.dev = argv[0];
 	return add_files(&station.bus.files, argc - 1, argv + 1) ?:
 	       station_read(&station, stays, &cause);
 }
@@ -86,6 +89,9 @@ static void report(void *context __maybe_unused, unsigned int node, const char *
 	put_optional(doc, "node", node ? (int64_t)node : -1);
 	put_string(doc, "text", text);
 	output(doc, print_event);
+	/* The ring's master may be started long after, and a boot must not wait for that. */
+	if (!node && (!strcmp(event, "ready") || !strcmp(event, "waiting")))
+		sd_notify(0, "READY=1");
 }
 
 static int run_section(const char *dev, const char *path)
@@ -112,6 +118,7 @@ static int can_run(int argc, char **argv)
 	const char *config = NULL;
 	const struct option_spec options[] = {
 		KEY("--ring"), KEY("--stop"), KEY("--node-id"),
+		{ "--follow-sync", &station.bus.wishes.follows_sync, NULL, NULL },
 		{ "--config", NULL, take_text, &config }, { .to = (void *)common_options }
 	};
 	int status, words = argc;
@@ -134,6 +141,9 @@ static int can_run(int argc, char **argv)
 	"  --profile FILE       where the modes come from, as for 'ringctl esi map'\n"		\
 	"  --heartbeat TIME     each node's, in place of what its file says\n"			\
 	"  --bitrate RATE       if the device has none\n"					\
+	"  --safe NODE/OBJECT=VALUE  an output's resting value (0), or 'keep'\n"		\
+	"  --unguarded NODE     run it although it cannot notice that its master has gone\n"	\
+	"  --any-identity NODE  take it although it differs from its file\n"			\
 	TIMEOUT_HELP
 
 static const struct command station_commands[] = {
@@ -157,6 +167,7 @@ static const struct command station_commands[] = {
 			"  --ring RING          the PDOs are this slave's records, and SYNC\n"
 			"                       follows the ring's cycle\n"
 			"  --stop quick|halt|disable|off  for drives with no command (quick)\n"
+			"  --follow-sync        send no SYNC, and run by another node's\n"
 			"  --node-id ID         of the master's heartbeat (127)\n"
 			"  --config FILE        take all this from its [run DEV] section\n",
 		.min_args = 2, .max_args = ANY_ARGS, .run = can_run,

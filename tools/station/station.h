@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A CANopen master: configuring a bus from files, running it, and putting it on a ring. */
-#ifndef APPLY_STATION_STATION_H
-#define APPLY_STATION_STATION_H
+#ifndef STATION_STATION_H
+#define STATION_STATION_H
 
 #include "canopen/client/client.h"
-#include "canopen/master/records.h"
+#include "events.h"
+#include "site.h"
 
 /**
- * struct station - start with zeros, and describe it with station_set()
- * @dev: the CAN device
+ * struct station - start with zeros and @bus's device, and describe it with station_set()
  * @ring: the slave whose records the PDOs are, or NULL
  * @mode: the name of a mode of operation, or NULL
  * @profile: the file that defines it; NULL for the built-in one
@@ -18,7 +18,6 @@
  * @drive_mode: @mode, once it has been read
  */
 struct station {
-	const char *dev;
 	const char *ring;
 	const char *mode;
 	const char *profile;
@@ -29,10 +28,13 @@ struct station {
 };
 
 #define STATION_KEYS \
-	"node, sync, mode, profile, heartbeat, event-rate, bitrate, timeout, ring, stop and node-id"
+	"node, sync, follow-sync, mode, profile, heartbeat, event-rate, bitrate, timeout, ring, " \
+	"stop, safe, unguarded, any-identity and node-id"
 
 /* @name is one of STATION_KEYS, with any dashes before it. @text must outlive the station. */
 int station_set(struct station *station, const char *name, const char *text, struct error *err);
+/* Have it keep a link, which must outlive it. */
+void station_add_link(struct station *station, const struct link_request *request);
 /* Read the files, for a master that stays or one that only configures. This needs no device. */
 int station_read(struct station *station, bool stays, struct error *err);
 void station_free(struct station *station);
@@ -40,10 +42,10 @@ void station_free(struct station *station);
 /* @change starts with zeros, and gets the writes. With @dry_run they are not made. */
 int station_configure(struct station *station, bool save, bool dry_run, struct change *change,
 		      struct error *err);
-/* Until interrupted. @report is as the supervisor's; node 0 is the station itself. */
-int station_run(struct station *station,
-		void (*report)(void *context, unsigned int node, const char *event,
-			       const char *text),
-		struct error *err);
+/* Until interrupted */
+int station_run(struct station *station, station_report *report, struct error *err);
+/* The same at any site, with the client's master set up for its bus. The error is that one's. */
+int station_run_at(struct station *station, struct site *site, station_report *report,
+		   void *context);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Describing a station, and configuring its nodes once. */
+/* Describing a station. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,6 +45,16 @@ static int set_text(const char **to, const char *text)
 	return 0;
 }
 
+static int mark_node(bool *nodes, const char *text, struct error *err)
+{
+	unsigned int node;
+
+	if (parse_node(text, &node, err))
+		return -1;
+	nodes[node] = true;
+	return 0;
+}
+
 int station_set(struct station *station, const char *name, const char *text, struct error *err)
 {
 	static const char *const stops[STOP_KINDS] = { "quick", "halt", "disable", "off" };
@@ -62,6 +72,15 @@ int station_set(struct station *station, const char *name, const char *text, str
 		return bus_files_set_sync(&station->bus.files, name, text, err);
 	if (!strcmp(key, "event-rate"))
 		return bus_files_add_rate(&station->bus.files, name, text, err);
+	if (!strcmp(key, "follow-sync"))
+		return parse_switch(name, text, &station->bus.wishes.follows_sync, err);
+	if (!strcmp(key, "unguarded"))
+		return mark_node(station->bus.unguarded, text, err);
+	if (!strcmp(key, "any-identity"))
+		return mark_node(station->bus.any_identity, text, err);
+	if (!strcmp(key, "safe"))
+		return set_text(array_push(NULL, station->bus.safes, station->bus.safe_count),
+				text);
 	if (!strcmp(key, "heartbeat"))
 		return set_heartbeat(station, name, text, err);
 	if (!strcmp(key, "bitrate"))
@@ -75,9 +94,16 @@ int station_set(struct station *station, const char *name, const char *text, str
 	return fail_with(err, "unknown key '%s': this section takes %s", key, STATION_KEYS);
 }
 
+void station_add_link(struct station *station, const struct link_request *request)
+{
+	struct setup_wishes *wishes = &station->bus.wishes;
+
+	array_push(NULL, wishes->links, wishes->link_count)->request = request;
+}
+
 static uint32_t mapping_entry(const struct esi_object *object)
 {
-	return (uint32_t)object->index << 16 | object->subindex << 8 | object->bits;
+	return MAP_ENTRY(object->index, object->subindex, object->bits);
 }
 
 /* What the profile calls optional is left out: a CAN bus has little room. */
@@ -104,7 +130,8 @@ static int read_mode(struct station *station, struct error *err)
 
 	if (mode) {
 		station->drive_mode = (struct drive_mode){
-			.name = station->mode, .device_profile = profile->device_profile,
+			.name = station->mode,
+			.device_profile = profile->device_profile ?: DRIVE_PROFILE,
 			.select = mapping_entry(&mode->select), .value = mode->value,
 		};
 		take_wants(&station->drive_mode, PDO_RX, mode->wants[ESI_RX],
@@ -123,6 +150,7 @@ int station_read(struct station *station, bool stays, struct error *err)
 		return bad_usage(err, "name at least one node, as NODE:FILE");
 	if (stays && !station->bus.wishes.master_id)
 		station->bus.wishes.master_id = DEFAULT_MASTER_ID;
+	station->bus.wishes.exchanges = station->ring;
 	return (station->mode ? read_mode(station, err) : 0) ?: bus_setup_read(&station->bus, err);
 }
 
@@ -131,39 +159,4 @@ void station_free(struct station *station)
 	bus_setup_free(&station->bus);
 	free(station->drive_mode.needs[PDO_RX]);
 	free(station->drive_mode.needs[PDO_TX]);
-}
-
-static int download(struct station *station, struct bus_nodes *bus_nodes, bool save, bool dry_run,
-		    struct change *change)
-{
-	const struct bus_setup *bus = &station->bus;
-	struct master *m = bus_nodes->master;
-
-	if (!dry_run && socket_claim(m->port, m->err))
-		return -1;
-	for (const struct node_setup *node = bus->nodes; node < bus->nodes + bus->count; node++) {
-		if (node_setup_compare(node, bus_nodes, !dry_run, change))
-			return fail_with(m->err, "%s; nothing was changed", m->err->text);
-		change->store[node->id] = save;
-	}
-	return dry_run ? 0 : change_apply(change, bus_nodes);
-}
-
-int station_configure(struct station *station, bool save, bool dry_run, struct change *change,
-		      struct error *err)
-{
-	struct bus_nodes bus_nodes = { .master = &station->client.master };
-	int result;
-
-	if (client_open(&station->client, station->dev, err))
-		return -1;
-	result = bus_setup_check(&station->bus, station->dev, err) ?:
-		 download(station, &bus_nodes, save, dry_run, change);
-	if (bus_nodes_release(&bus_nodes) && !result)
-		result = fail_with(err,
-				   "the change was made, but not every node has its state back");
-	if (!result && !dry_run && bus_setup_tell_shaper(&station->bus, station->dev, err))
-		result = fail_with(err, "the nodes are set up, but the shaper has no plan: %s",
-				   err->text);
-	return client_close(&station->client, result);
 }

@@ -2,8 +2,9 @@
 /* A description's [run DEVICE] sections. Applying only reads them: "can run" carries one out. */
 #include <string.h>
 
-#include "apply/description.h"
-#include "station.h"
+#include "description.h"
+#include "link.h"
+#include "station/station.h"
 #include "util/parse.h"
 
 static int read_entry(struct description *all, struct station *station, const struct entry *entry,
@@ -32,10 +33,16 @@ static int read_run(struct description *all, struct part *part, struct error *er
 	const struct entry *entry;
 	int result;
 
-	station->dev = part->section->name;
-	result = error_tell(err, check_device_name(station->dev, err));
+	station->bus.dev = part->section->name;
+	result = error_tell(err, check_device_name(station->bus.dev, err));
 	for (size_t i = 0; (entry = visit_entry(all, part, i)); i++)
 		result |= error_tell(err, read_entry(all, station, entry, err));
+	for_each_part(other, all, PART_LINK) {
+		const struct link_part *link = other->state;
+
+		if (link->dev && !strcmp(link->dev, station->bus.dev))
+			station_add_link(station, &link->job.request);
+	}
 	return result ?: station_read(station, true, err);
 }
 
@@ -45,8 +52,8 @@ static void free_run(void *state)
 }
 
 const struct part_ops run_ops = {
-	"run", "[run DEVICE]", 1, sizeof(struct station), " node event-rate ", read_run, NULL, NULL,
-	free_run
+	"run", "[run DEVICE]", 1, sizeof(struct station),
+	" node event-rate safe unguarded any-identity ", read_run, NULL, NULL, free_run
 };
 
 struct station *description_station(const struct description *all, const char *dev)

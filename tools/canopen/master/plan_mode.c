@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A drive's mode of operation, and the period over which it interpolates. */
+#include <stdio.h>
+#include <string.h>
+
+#include "canopen/names.h"
+#include "planner.h"
+#include "profile/period.h"
+#include "util/format.h"
+
+#define EXPONENT_FINEST	(-6)
+
+static int refuse_mode(struct planner *p, int mode, uint32_t modes, unsigned int offset)
+{
+	char offered[64] = "";
+
+	for (int other = MODE_PP; other <= MODE_CST; other++)
+		if (drive_mode_name(other) && drive_offers(modes, other))
+			sprintf(offered + strlen(offered), " %s", drive_mode_name(other));
+	return fail_with(p->err, "node %u has no mode %s: its 0x%04x offers only%s; choose one of "
+			 "those, with --mode or in a DCF", p->node->id, drive_mode_text(mode).s,
+			 DRIVE_MODES + offset, *offered ? offered : " its maker's own");
+}
+
+int check_mode_is_offered(struct planner *p, int mode, unsigned int offset)
+{
+	int64_t modes = p->q->master ? inquiry_number(p->q, DRIVE_MODES + offset, 0, 4) : EDS_NONE;
+
+	return modes > 0 && !drive_offers(modes, mode) ? refuse_mode(p, mode, modes, offset) : 0;
+}
+
+static uint64_t unit_ns(int exponent)
+{
+	uint64_t ns = 1;
+
+	for (int i = -9; i < exponent && i < 3; i++)
+		ns *= 10;
+	return ns;
+}
+
+static bool try_period(struct planner *p, uint16_t index, int exponent, bool has_unit)
+{
+	uint64_t ns = p->wishes->sync_ns, unit = unit_ns(exponent);
+
+	if (ns % unit == 0 && ns / unit <= UINT8_MAX &&
+	    plan_try(p, index, 1, 1, ns / unit, "interpolation period") &&
+	    (!has_unit || plan_try(p, index, 2, 1, exponent, "its unit")))
+		return true;
+	plan_drop(p, index, 1);
+	plan_drop(p, index, 2);
+	return false;
+}
+
+/* A period that is only near makes the drive judder, so it is exact or it is not set. */
+static int plan_period(struct planner *p, int mode, uint16_t index)
+{
+	int64_t value = inquiry_number(p->q, index, 1, 1), has = inquiry_number(p->q, index, 2, 1);
+	bool has_unit = inquiry_has(p->q, index, 2);
+	int exponent = has == EDS_NONE ? -3 : (int8_t)has;
+
+	if (!p->wishes->sync_ns || !inquiry_has(p->q, index, 1))
+		return 0;
+	if (has_unit && try_period(p, index, drive_period_of(p->wishes->sync_ns).exponent, true))
+		return 0;
+	if (try_period(p, index, exponent, has_unit))
+		return 0;
+	for (int other = EXPONENT_FINEST; has_unit && other <= 0; other++)
+		if (try_period(p, index, other, true))
+			return 0;
+	if (!p->q->master || mode < MODE_IP || mode > MODE_CST)
+		return 0;
+	return fail_with(p->err, "node %u cannot interpolate over %s: its 0x%04x has %s, in steps "
+			 "of %s; choose a SYNC period that it takes, with --sync or the ring's "
+			 "cycle", p->node->id, time_text(p->wishes->sync_ns).s, index,
+			 time_text(value > 0 ? value * unit_ns(exponent) : 0).s,
+			 time_text(unit_ns(exponent)).s);
+}
+
+static void select_mode(struct planner *p, const struct drive_mode *mode, unsigned int offset)
+{
+	uint16_t index = MAP_INDEX(mode->select) + offset;
+	uint8_t sub = MAP_SUB(mode->select);
+
+	if (!mode->select)
+		return;
+	plan_drop(p, index, sub);
+	if (plan_try(p, index, sub, MAP_BITS(mode->select) / 8 ?: 1, mode->value,
+		     "mode of operation"))
+		node_plan_value(p->plan, index, sub)->required = true;
+}
+
+int plan_mode(struct planner *p)
+{
+	const struct drive_mode *wished = p->plan->packed ? p->wishes->mode : NULL;
+
+	if (wished && !p->plan->axes)
+		select_mode(p, wished, 0);
+	plan_for_each_axis(p->plan, offset) {
+		const struct setup_value *value;
+		int8_t mode = MODE_NONE;
+
+		if (wished)
+			select_mode(p, wished, offset);
+		value = node_plan_value(p->plan, DRIVE_MODE + offset, 0);
+		if (value)
+			mode = (int8_t)value->number;
+		else if (wished && MAP_INDEX(wished->select) == DRIVE_MODE)
+			mode = (int8_t)wished->value;
+		p->plan->mode[offset / DRIVE_AXIS_STEP] = mode;
+		if (check_mode_is_offered(p, mode, offset) ||
+		    plan_period(p, mode, DRIVE_PERIOD + offset))
+			return -1;
+	}
+	return 0;
+}

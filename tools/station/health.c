@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Whether the bus and each node are well, from what is heard and what is not; and if not, why. */
+#include <linux/can/error.h>
+#include <stdio.h>
+
+#include "cycle.h"
+#include "util/format.h"
+
+#define EMCY_RPDO_LENGTH	0x8210
+#define EMCY_RPDO_TIMEOUT	0x8250
+/* Its period is not known, and may be long. */
+#define RIVAL_SYNC_NS		(2000 * CO_MS)
+
+struct cause {
+	char s[128];
+};
+
+static const char *dev(const struct cycle *c)
+{
+	return c->site->port->name;
+}
+
+/* The application's feedback goes off now, and what was sent or said meanwhile is in doubt. */
+static void cut_all_off(struct cycle *c, const char *cause, uint64_t now_ns)
+{
+	for_each_cycle_node(c, n) {
+		if (n->pdos->device.runs)
+			cycle_hold(c, n, true, cause);
+		pdos_forget(n->pdos, now_ns);
+		n->watch.called_ns = 0;
+	}
+	/* The last heartbeat and guarding requests may have been lost too. */
+	c->beat_ns = 0;
+}
+
+void health_set_trouble(struct cycle *c, enum bus_trouble trouble, uint64_t now_ns)
+{
+	struct cause cause;
+
+	if (trouble == c->trouble)
+		return;
+	c->trouble = trouble;
+	if (trouble == BUS_OFF)
+		events_add(&c->events, 0, "bus", "%s is bus-off: check the cable and the bit rate. "
+			   "'ip link set %s type can restart' ends that, and restart-ms does so by "
+			   "itself", dev(c), dev(c));
+	else if (trouble == BUS_STALLED)
+		events_add(&c->events, 0, "bus", "no frame has left %s for %d periods: check the "
+			   "cable, the bit rate and that another node is there", dev(c),
+			   PERIODS_MISSED);
+	else
+		events_add(&c->events, 0, "bus", "%s carries frames again", dev(c));
+	snprintf(cause.s, sizeof(cause.s), trouble == BUS_OFF ? "%s is bus-off" : "%s stands still",
+		 dev(c));
+	cut_all_off(c, cause.s, now_ns);
+}
+
+void health_hear_echo(struct cycle *c, uint64_t now_ns)
+{
+	c->awaits_echo = false;
+	c->unechoed = 0;
+	health_set_trouble(c, BUS_WELL, now_ns);
+}
+
+static void tell_emergency(struct cycle *c, struct cycle_node *n, const struct can_frame *frame)
+{
+	uint16_t code = n->watch.emergency;
+
+	events_add(&c->events, n->watch.id, "emergency",
+		   "node %u: emergency 0x%04x: %s (error register 0x%02x)", n->watch.id, code,
+		   emergency_text(code), frame->len > 2 ? frame->data[2] : 0);
+	if ((code == EMCY_RPDO_LENGTH || code == EMCY_RPDO_TIMEOUT) && n->pdos->device.runs)
+		cycle_hold(c, n, true, code == EMCY_RPDO_LENGTH ? "it has refused an RPDO" :
+								  "it has missed an RPDO");
+}
+
+static void tell(struct cycle *c, struct cycle_node *n, enum watch_news news,
+		 const struct can_frame *frame)
+{
+	const struct node_watch *w = &n->watch;
+
+	if (news == NEWS_BOOTED)
+		events_add(&c->events, w->id, "booted", "node %u has booted", w->id);
+	else if (news == NEWS_STATE)
+		events_add(&c->events, w->id, "state", "node %u is %s", w->id,
+			   nmt_state_name(w->state));
+	else if (news == NEWS_LOST)
+		events_add(&c->events, w->id, "lost", "node %u is lost: %s for %u ms", w->id,
+			   w->guarded ? "no reply to guarding" : "no heartbeat",
+			   (unsigned int)(watch_patience_ns(w) / CO_MS));
+	else if (news == NEWS_EMERGENCY && frame)
+		tell_emergency(c, n, frame);
+}
+
+/* Its heartbeat would keep the nodes' watchdogs quiet when ours had ceased. */
+static void hear_namesake(struct cycle *c)
+{
+	struct cause cause;
+
+	snprintf(cause.s, sizeof(cause.s), "another node on %s has the master's ID, %u: choose "
+		 "another with --node-id", dev(c), c->master_id);
+	cycle_fail(c, cause.s);
+}
+
+void health_hear(struct cycle *c, const struct can_frame *frame, uint64_t now_ns)
+{
+	if (frame->can_id & CAN_ERR_FLAG) {
+		if (frame->can_id & CAN_ERR_BUSOFF)
+			health_set_trouble(c, BUS_OFF, now_ns);
+		return;
+	}
+	if (frame->can_id == CO_ID_HEARTBEAT + c->master_id)
+		hear_namesake(c);
+	if (frame->can_id == c->sync_id && c->pace.period_ns) {
+		if (now_ns >= c->rival_ns)
+			events_add(&c->events, 0, "bus", "another node sends SYNC on %s", dev(c));
+		c->rival_ns = now_ns + RIVAL_SYNC_NS;
+	}
+	for_each_cycle_node(c, n) {
+		enum node_phase was = n->watch.phase;
+
+		if (n->watch.has_plan)
+			pdos_hear(n->pdos, frame, now_ns);
+		tell(c, n, watch_hear(&n->watch, frame, now_ns), frame);
+		if (n->watch.phase != was)
+			health_judge(c, n, now_ns);
+	}
+}
+
+void health_check(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
+{
+	tell(c, n, watch_check(&n->watch, now_ns), NULL);
+	health_judge(c, n, now_ns);
+}
+
+static struct cause staleness(const struct carrier *tpdo)
+{
+	struct cause cause;
+
+	if (tpdo->freshness == TPDO_SHORT)
+		snprintf(cause.s, sizeof(cause.s), "TPDO %u has %u of its %u bytes",
+			 tpdo->ref.number, (unsigned int)tpdo->data, tpdo->len);
+	else if (tpdo->every)
+		snprintf(cause.s, sizeof(cause.s), "TPDO %u has not come for %u SYNCs",
+			 tpdo->ref.number, PERIODS_MISSED * tpdo->every);
+	else
+		snprintf(cause.s, sizeof(cause.s), "TPDO %u has not come for %s", tpdo->ref.number,
+			 time_text(PERIODS_MISSED * tpdo->repeat_ns).s);
+	return cause;
+}
+
+static const char *absence(const struct node_watch *w)
+{
+	if (w->phase == NODE_AWAY)
+		return "it is lost";
+	if (w->phase == NODE_LEFT)
+		return "another program has sent it an NMT command";
+	if (!w->has_plan)
+		return "it has booted";
+	return w->state == NMT_OPERATIONAL ? "it must be set up again" : "it has stopped running";
+}
+
+static bool is_well(const struct cycle *c, const struct cycle_node *n)
+{
+	return n->watch.phase == NODE_RUNNING && !c->trouble && !pdos_stalest(n->pdos);
+}
+
+void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
+{
+	const struct carrier *tpdo = n->watch.phase == NODE_RUNNING ? pdos_stalest(n->pdos) : NULL;
+	bool stale = tpdo && tpdo->freshness > TPDO_UNHEARD;
+	struct device *d = &n->pdos->device;
+
+	if (stale && n->told != tpdo->freshness) {
+		n->told = tpdo->freshness;
+		events_add(&c->events, d->id, "stale", "node %u does not run: its %s", d->id,
+			   staleness(tpdo).s);
+	}
+	n->stale_ns = stale ? n->stale_ns ?: now_ns : 0;
+	if (d->runs && !is_well(c, n)) {
+		d->runs = false;
+		cycle_hold(c, n, true, c->ending ? NULL : stale ? staleness(tpdo).s :
+					absence(&n->watch));
+	}
+	d->emergency = n->watch.emergency;
+	if (stale || c->trouble)
+		d->state = NMT_UNKNOWN;
+	else if (!d->runs && n->watch.state == NMT_OPERATIONAL)
+		d->state = NMT_PREOP;
+	else
+		d->state = n->watch.state;
+}
+
+static void begin_to_run(struct cycle *c, struct cycle_node *n)
+{
+	unsigned int id = n->watch.id;
+
+	n->pdos->device.runs = true;
+	n->told = TPDO_FRESH;
+	if (n->writes < 0)
+		events_add(&c->events, id, "running", "node %u runs again", id);
+	else
+		events_add(&c->events, id, "running", "node %u runs, after %d write%s", id,
+			   n->writes, n->writes == 1 ? "" : "s");
+	n->writes = -1;
+}
+
+void health_begin_period(struct cycle *c, uint64_t missed, uint64_t now_ns)
+{
+	if (c->unechoed >= PERIODS_MISSED && !c->trouble)
+		health_set_trouble(c, BUS_STALLED, now_ns);
+	if (missed >= PERIODS_MISSED && c->pace.period_ns && c->on_ring)
+		cut_all_off(c, "the station has been kept from sending SYNC", now_ns);
+	for_each_cycle_node(c, n) {
+		if (n->watch.phase >= NODE_STARTED && !c->trouble)
+			pdos_age(n->pdos, now_ns);
+		if (!n->pdos->device.runs && is_well(c, n))
+			begin_to_run(c, n);
+		health_judge(c, n, now_ns);
+	}
+}

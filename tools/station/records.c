@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+#include <string.h>
+
+#include "libringbus/signals.h"
+#include "records.h"
+
+#define TYPE_U8		0x05
+#define TYPE_U16	0x06
+
+/* @bits has the length of each record so far. */
+struct layout {
+	struct records *r;
+	unsigned int bits[SIGNAL_WAYS];
+};
+
+/* What is over the limit is only counted. */
+static void add(struct layout *l, unsigned int id, enum signal_way way, struct signal signal)
+{
+	struct records *r = l->r;
+	struct ringbus_signal *to = &r->signals[r->signal_count];
+
+	l->bits[way] += signal.bits;
+	if (r->signal_count++ >= RINGBUS_SIGNALS_MAX)
+		return;
+	*to = (struct ringbus_signal){
+		.pdo = RINGBUS_STATION_PDO(id), .index = signal.index, .subindex = signal.sub,
+		.bits = signal.bits, .type = signal.type,
+		.flags = way == SIGNAL_FEEDBACK ? RINGBUS_PDO_FEEDBACK : 0,
+	};
+	snprintf(to->name, sizeof(to->name), "%s", signal.name ?: "");
+}
+
+static void add_own(struct layout *l, unsigned int id, enum signal_way way, uint8_t sub,
+		    uint8_t type, const char *name)
+{
+	const struct signal own = { .index = STATION_INDEX, .sub = sub, .type = type,
+				    .bits = type == TYPE_U16 ? 16 : 8, .name = name };
+
+	add(l, id, way, own);
+}
+
+static void pad(struct layout *l, unsigned int id, enum signal_way way)
+{
+	if (l->bits[way] % 8)
+		add(l, id, way, (struct signal){ .bits = 8 - l->bits[way] % 8 });
+}
+
+/* Every other resting value follows from the signal's kind and from the feedback. */
+static bool is_echoed(const struct records *r, const struct signal *signal)
+{
+	return r->echoes && (signal->rest == REST_PARAMETER || signal->safe);
+}
+
+static void add_echoes(struct layout *l, const struct record_part *part, const struct device *d)
+{
+	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
+		const struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+
+		if (is_echoed(l->r, signal))
+			add(l, d->id, SIGNAL_FEEDBACK, (struct signal){
+				.index = RINGBUS_RESTING_INDEX, .sub = part->first + i,
+				.bits = signal->bits });
+	}
+	pad(l, d->id, SIGNAL_FEEDBACK);
+}
+
+static void add_device(struct layout *l, struct record_part *part, const struct device *d,
+		       enum signal_way way)
+{
+	if (way == SIGNAL_COMMAND)
+		part->first = l->r->signal_count;
+	part->offset[way] = l->bits[way];
+	for (size_t i = 0; i < d->count[way]; i++)
+		if (!d->signals[way][i].polled)
+			add(l, d->id, way, d->signals[way][i]);
+	pad(l, d->id, way);
+	part->own[way] = l->bits[way];
+	if (way == SIGNAL_COMMAND) {
+		add_own(l, d->id, way, STATION_RESUME, TYPE_U8, "Resume");
+		return;
+	}
+	add_own(l, d->id, way, STATION_STATE, TYPE_U8, "Node state");
+	add_own(l, d->id, way, STATION_HELD, TYPE_U8, "Held");
+	add_own(l, d->id, way, STATION_EMERGENCY, TYPE_U16, "Emergency");
+	add_echoes(l, part, d);
+}
+
+static bool lay_out(struct records *r, struct device *const *devices, size_t count, bool echoes)
+{
+	struct signal marks = { .index = RINGBUS_MARKS_INDEX };
+	struct layout l = { .r = r };
+
+	memset(r, 0, sizeof(*r));
+	r->echoes = echoes;
+	for (size_t at = 0; at < count; at++)
+		add_device(&l, &r->parts[at], devices[at], SIGNAL_COMMAND);
+	r->marks = l.bits[SIGNAL_COMMAND];
+	marks.bits = (r->signal_count / 8 + 1) * 8;
+	add(&l, 0, SIGNAL_COMMAND, marks);
+	for (size_t at = 0; at < count; at++)
+		add_device(&l, &r->parts[at], devices[at], SIGNAL_FEEDBACK);
+	for (int way = 0; way < SIGNAL_WAYS; way++)
+		r->len[way] = l.bits[way] / 8;
+	return r->signal_count <= RINGBUS_SIGNALS_MAX &&
+	       r->len[SIGNAL_COMMAND] <= RINGBUS_RECORD_MAX &&
+	       r->len[SIGNAL_FEEDBACK] <= RINGBUS_RECORD_MAX;
+}
+
+/* The station applies resting values whether or not the application is shown them. */
+int records_lay_out(struct records *r, struct device *const *devices, size_t count,
+		    struct error *err)
+{
+	if (lay_out(r, devices, count, true) || lay_out(r, devices, count, false))
+		return 0;
+	if (r->signal_count > RINGBUS_SIGNALS_MAX)
+		return fail_with(err, "these nodes have %zu signals, and a slave can have %d",
+				 r->signal_count, RINGBUS_SIGNALS_MAX);
+	return fail_with(err, "these nodes' PDOs come to more than %d bytes", RINGBUS_RECORD_MAX);
+}
+
+bool records_same(const struct records *a, const struct records *b)
+{
+	return a->signal_count == b->signal_count &&
+	       !memcmp(a->signals, b->signals, a->signal_count * sizeof(*a->signals));
+}
+
+bool records_take_length(const struct records *r, size_t len)
+{
+	return len == r->len[SIGNAL_COMMAND] || len == r->marks / 8;
+}
+
+static uint64_t get(const uint8_t *record, unsigned int offset, unsigned int bits)
+{
+	return ringbus_get(record, &(struct ringbus_place){ .offset = offset, .bits = bits });
+}
+
+static void put(uint8_t *record, unsigned int offset, unsigned int bits, uint64_t value)
+{
+	ringbus_put(record, &(struct ringbus_place){ .offset = offset, .bits = bits },
+		    (int64_t)value);
+}
+
+void records_read(const struct records *r, size_t at, struct device *d, const uint8_t *command)
+{
+	const struct record_part *part = &r->parts[at];
+	unsigned int offset = part->offset[SIGNAL_COMMAND];
+	bool marked = get(command, r->marks, 1);
+
+	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
+		struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+
+		signal->given = get(command, offset, signal->bits);
+		signal->written = !marked || get(command, r->marks + 1 + part->first + i, 1);
+		offset += signal->bits;
+	}
+	d->resume_given = command[part->own[SIGNAL_COMMAND] / 8];
+}
+
+void records_show_values(const struct records *r, size_t at, const struct device *d,
+			 uint8_t *feedback)
+{
+	unsigned int offset = r->parts[at].offset[SIGNAL_FEEDBACK];
+
+	for (size_t i = 0; i < d->count[SIGNAL_FEEDBACK]; i++) {
+		const struct signal *signal = &d->signals[SIGNAL_FEEDBACK][i];
+
+		if (signal->polled)
+			continue;
+		if (d->runs || signal->rest != REST_POSITION)
+			put(feedback, offset, signal->bits, d->runs ? signal->value : 0);
+		offset += signal->bits;
+	}
+}
+
+void records_show_state(const struct records *r, size_t at, const struct device *d,
+			uint8_t *feedback)
+{
+	unsigned int offset = r->parts[at].own[SIGNAL_FEEDBACK];
+
+	if (!d->runs)
+		records_show_values(r, at, d, feedback);
+	put(feedback, offset, 32, d->state | d->held << 8 | (uint32_t)d->emergency << 16);
+	offset += 32;
+	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
+		const struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+
+		if (!is_echoed(r, signal))
+			continue;
+		put(feedback, offset, signal->bits,
+		    signal->rest == REST_SAFE ? signal->safe : signal->value);
+		offset += signal->bits;
+	}
+}

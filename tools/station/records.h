@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A station's signals as two records: a command and a feedback. */
+#ifndef STATION_RECORDS_H
+#define STATION_RECORDS_H
+
+#include <linux/ringbus.h>
+
+#include "device.h"
+#include "util/error.h"
+
+/* Each device has these signals besides its own. CiA 301 leaves the index free. */
+#define STATION_INDEX		0xff00
+#define STATION_RESUME		1	/* in the command */
+#define STATION_STATE		1
+#define STATION_HELD		2
+#define STATION_EMERGENCY	3
+
+#define STATION_DEVICES_MAX	127
+
+/**
+ * struct record_part - where one device's signals are
+ * @offset: of the first in each record, in bits, by enum signal_way
+ * @own: likewise, of those that every device has
+ * @first: how many command signals come before its own
+ */
+struct record_part {
+	unsigned int offset[SIGNAL_WAYS];
+	unsigned int own[SIGNAL_WAYS];
+	unsigned int first;
+};
+
+/**
+ * struct records - a layout
+ * @signal_count: of @signals
+ * @signals: the command's, and then the feedback's
+ * @len: of each record in bytes, by enum signal_way
+ * @marks: the offset in the command of the bits that say which signals are written
+ * @echoes: the feedback has the resting values that an application cannot know
+ * @parts: by device
+ */
+struct records {
+	size_t signal_count;
+	struct ringbus_signal signals[RINGBUS_SIGNALS_MAX];
+	size_t len[SIGNAL_WAYS];
+	unsigned int marks;
+	bool echoes;
+	struct record_part parts[STATION_DEVICES_MAX];
+};
+
+int records_lay_out(struct records *r, struct device *const *devices, size_t count,
+		    struct error *err);
+bool records_same(const struct records *a, const struct records *b);
+
+/* A command may end before its marks, and is then written throughout. */
+bool records_take_length(const struct records *r, size_t len);
+/* For device number @at. @command has the whole length, with zeros after what came. */
+void records_read(const struct records *r, size_t at, struct device *d, const uint8_t *command);
+/* Its feedback as it is now; and its state, with which feedback that is not known goes off. */
+void records_show_values(const struct records *r, size_t at, const struct device *d,
+			 uint8_t *feedback);
+void records_show_state(const struct records *r, size_t at, const struct device *d,
+			uint8_t *feedback);
+
+#endif

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A station that stays, from its first look at the bus to its end. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "station.h"
+#include "supervisor.h"
+#include "util/format.h"
+
+#define LOOK_NS		(10 * CO_MS)
+/* A node that keeps booting is not waited for. */
+#define SETTLE_NS	(15000 * CO_MS)
+
+/* Setting a node up blocks for long, and what happens meanwhile is told from the master's tap. */
+static void tell_events(void *context, const struct can_frame *frame __maybe_unused,
+			uint64_t now_ns __maybe_unused)
+{
+	struct supervisor *s = context;
+
+	if (s->announced)
+		events_tell(&s->cycle.events, s->report, s->context);
+}
+
+static int look_round(struct supervisor *s)
+{
+	int result = master_listen(s->master, 0, LOOK_NS);
+
+	for_each_ward(s, w)
+		result = result ?: supervisor_look_after(s, w);
+	tell_events(s, NULL, 0);
+	supervisor_lock(s);
+	if (s->cycle.failed)
+		result = fail_with(s->master->err, "%s", s->cycle.err.text);
+	supervisor_unlock(s);
+	return result;
+}
+
+static int set_up_all(struct supervisor *s)
+{
+	uint64_t end_ns;
+
+	if (supervisor_call_roll(s))
+		return -1;
+	end_ns = master_now(s->master) + SETTLE_NS + 3 * PERIODS_MISSED * s->bus->wishes.sync_ns;
+	for_each_ward(s, w)
+		while (s->starts && !supervisor_is_settled(s, w) && master_now(s->master) < end_ns)
+			if (look_round(s))
+				return -1;
+	return 0;
+}
+
+/* The SYNC period is a whole number of the ring's cycles. */
+static void fit_sync(struct bus_setup *bus, uint64_t ring_ns, struct error *err)
+{
+	uint64_t wished_ns = bus->files.sync_ns;
+	uint64_t ns = MAX((wished_ns + ring_ns / 2) / ring_ns, 1) * ring_ns;
+
+	bus->wishes.sync_ns = ns;
+	if (wished_ns && MAX(ns, wished_ns) - MIN(ns, wished_ns) > wished_ns / 50)
+		warn_of(err, "SYNC comes every %s, not %s: the ring's cycle is %s", time_text(ns).s,
+			time_text(wished_ns).s, time_text(ring_ns).s);
+}
+
+static int start_nodes(struct supervisor *s, uint64_t ring_ns)
+{
+	struct error *err = s->master->err;
+	struct bus_setup *bus = s->bus;
+	uint64_t sync_ns;
+	char text[128];
+
+	if (ring_ns && !bus->wishes.follows_sync)
+		fit_sync(bus, ring_ns, err);
+	if (bus_setup_check(bus, err) || s->site->provide(s->site, bus, err))
+		return -1;
+	sync_ns = bus->wishes.sync_ns;
+	supervisor_lock(s);
+	pace_set_period(&s->cycle.pace, sync_ns, master_now(s->master));
+	supervisor_unlock(s);
+	s->starts = true;
+	if (set_up_all(s))
+		return -1;
+	bus_setup_warn(bus, err);
+	snprintf(text, sizeof(text), "%s runs, with %s%s; Ctrl-C ends it", bus->dev,
+		 sync_ns ? "SYNC every " : "no SYNC", sync_ns ? time_text(sync_ns).s : "");
+	tell_events(s, NULL, 0);
+	s->report(s->context, 0, "ready", text);
+	return 0;
+}
+
+/* The nodes are set up first, so that the slave's first lists have what they really have. */
+static int join_ring(struct supervisor *s)
+{
+	if (set_up_all(s) || describe_slave(s))
+		return -1;
+	s->report(s->context, 0, "waiting", "the nodes are started once the ring runs");
+	s->announced = true;
+	return 0;
+}
+
+static int supervise(struct supervisor *s)
+{
+	uint64_t ring_ns = 0;
+
+	s->announced = !s->cycle.on_ring;
+	if (s->cycle.on_ring ? join_ring(s) : start_nodes(s, 0))
+		return -1;
+	while (!look_round(s)) {
+		uint64_t known_ns = ring_ns;
+
+		supervisor_lock(s);
+		ring_ns = s->cycle.pace.ring_ns;
+		supervisor_unlock(s);
+		if (ring_ns != known_ns && start_nodes(s, ring_ns))
+			break;
+	}
+	return -1;
+}
+
+static int run_and_leave(struct supervisor *s)
+{
+	struct master *m = s->master;
+	struct error cause;
+	int result;
+
+	if (s->site->start(s->site, &s->cycle, m->err))
+		return -1;
+	m->tap = tell_events;
+	m->context = s;
+	result = supervise(s) && !master_interrupted(m) ? -1 : 0;
+	cause = *m->err;
+	if (leave_nodes(s) && !result) {
+		result = -1;
+		cause = *m->err;
+	}
+	s->site->stop(s->site);
+	tell_events(s, NULL, 0);
+	m->tap = NULL;
+	*m->err = cause;
+	return result;
+}
+
+/* What cannot work is refused before the device, the slave or a node is changed. */
+static int prepare(struct supervisor *s)
+{
+	struct master *m = s->master;
+	struct bus_setup *bus = s->bus;
+
+	if (install_signals(s, NULL, NULL) || bus_setup_check(bus, m->err) || survey_bus(bus, m))
+		return -1;
+	/* The links are made all the same on a bus that has no node yet. */
+	if (bus_setup_find_links(bus, m, m->err) &&
+	    (!m->unacknowledged || bus_setup_find_links(bus, NULL, m->err)))
+		return -1;
+	return bus_setup_check(bus, m->err) ?: s->site->provide(s->site, bus, m->err);
+}
+
+int station_run_at(struct station *station, struct site *site, station_report *report,
+		   void *context)
+{
+	struct supervisor *s = checked(calloc(1, sizeof(*s)));
+	int result;
+
+	s->master = &station->client.master;
+	s->bus = &station->bus;
+	s->site = site;
+	s->report = report;
+	s->context = context;
+	/* On a ring, only the user has a say in the SYNC period. */
+	if (station->ring && !s->bus->wishes.follows_sync)
+		s->bus->wishes.sync_ns = s->bus->files.sync_ns;
+	cycle_init(&s->cycle, site, s->bus, station->stop);
+	for (size_t i = 0; i < s->bus->count; i++)
+		s->wards[i] =
+			(struct ward){ .setup = &s->bus->nodes[i], .node = &s->cycle.nodes[i] };
+	if (prepare(s))
+		result = master_interrupted(s->master) ? 0 : -1;
+	else
+		result = run_and_leave(s);
+	cycle_free(&s->cycle);
+	free(s);
+	return result;
+}

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Where a station runs: a board's CAN device, slave and threads, or what a test puts there. */
+#ifndef STATION_SITE_H
+#define STATION_SITE_H
+
+#include "canopen/master/bus_setup.h"
+#include "records.h"
+
+struct cycle;
+
+/**
+ * struct ring_view - the slave at one moment
+ * @cycle: the last that brought a command
+ * @valid: that may be acted on
+ * @len: its length
+ * @ring_ns: the cycle time, if the ring has a common moment; else 0
+ * @moment_ns: that moment, on the port's clock
+ * @unlocked: there is one, but the slave has lost the ring's time
+ */
+struct ring_view {
+	uint32_t cycle;
+	bool valid;
+	size_t len;
+	uint64_t ring_ns;
+	uint64_t moment_ns;
+	bool unlocked;
+};
+
+/**
+ * struct site - the operations
+ * @port: for the cyclic work, with echo and with the error frame of bus-off
+ * @bus_off: the controller was so at the start
+ * @provide: make the device take the set-up's frames, and tell its shaper the plan
+ * @claim: keep other programs from changing the bus, or with false let them again
+ * @start: have cycle_step() called whenever it asks for that, or a frame or a cycle comes
+ * @stop: end that
+ * @describe: give the slave its lists; it and the next two are for a station on a ring
+ * @read: the slave's command, with zeros after it. Real-time.
+ * @publish: its feedback. Real-time.
+ */
+struct site {
+	struct port *port;
+	bool bus_off;
+	int (*provide)(struct site *site, const struct bus_setup *bus, struct error *err);
+	int (*claim)(struct site *site, bool claimed, struct error *err);
+	int (*start)(struct site *site, struct cycle *cycle, struct error *err);
+	void (*stop)(struct site *site);
+	int (*describe)(struct site *site, const struct records *records, struct error *err);
+	void (*read)(struct site *site, uint8_t *command, size_t size, struct ring_view *view);
+	int (*publish)(struct site *site, const uint8_t *feedback, size_t len, struct error *err);
+};
+
+#endif
