@@ -3,11 +3,13 @@
  * swapcontext() makes a system call each time, so it only gets a new stack going.
  * After that the compiler's own jumps switch, and stacks are used again.
  */
+#include <assert.h>
+#include <stdbool.h>
+#include <stddef.h>
 #include <sys/mman.h>
 #include <ucontext.h>
 
 #include "fiber.h"
-#include "world.h"
 
 #define STACK_BYTES	(256 << 10)
 #define GUARD_BYTES	4096
@@ -82,10 +84,11 @@ struct sim_fiber *sim_fiber_new(void (*function)(void))
 	if (fiber) {
 		idle = fiber->next_idle;
 	} else {
-		pages = mmap(NULL, GUARD_BYTES + STACK_BYTES, PROT_READ | PROT_WRITE,
-			     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-		sim_assert(pages != MAP_FAILED && !mprotect(pages, GUARD_BYTES, PROT_NONE));
-		fiber = sim_alloc(sizeof(*fiber));
+		pages = mmap(NULL, GUARD_BYTES + STACK_BYTES + sizeof(*fiber),
+			     PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+		assert(pages != MAP_FAILED);
+		mprotect(pages, GUARD_BYTES, PROT_NONE);
+		fiber = (void *)(pages + GUARD_BYTES + STACK_BYTES);
 		fiber->stack = pages + GUARD_BYTES;
 		fiber->stack_bytes = STACK_BYTES;
 	}
