@@ -69,6 +69,7 @@ static void application_changed(struct ringbus_node *node, struct ringbus_source
 	slave->hold.waits = false;
 	slave->forecast.in = NULL;
 	ringbus_inbox_invalidate(slave->slot);
+	ringbus_image_wake(ringbus_image_tick(node->image));
 }
 
 void ringbus_slave_acknowledged(struct ringbus_slave *slave, const struct ringbus_restart_ack *ack)
