@@ -326,8 +326,12 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 	spin_lock_bh(&master->node->lock);
 	master->settings = *settings;
 	master->stale_layout = true;
-	for (id = 1; id <= RINGBUS_ID_MAX && syncs_anew; id++)
-		master->peers[id].locked = false;
+	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
+		master->peers[id].locked &= !syncs_anew;
+		/* It may have waited for a lock that is no longer needed. */
+		if (master->peers[id].setup == RINGBUS_SETUP_IDENTIFIED)
+			__set_bit(id, master->mail_due);
+	}
 	ringbus_sync_configure(master);
 	ringbus_gateway_reconsider(master);
 	spin_unlock_bh(&master->node->lock);
