@@ -2,7 +2,9 @@
 /*
  * Finding the slaves of a stopped ring. A request with every flag set makes
  * each slave start a list, and the longest list at a port is its arm. A known
- * ring is first re-checked with one flag: that slave answers both ways.
+ * ring is first re-checked with one flag: that slave answers both ways. A request
+ * with none crosses each link the other way, so that the ports count what they have
+ * lost there before the ring starts, and not as a new fault.
  */
 #include "core/link.h"
 #include "core/port.h"
@@ -28,11 +30,11 @@ static void send_request(struct ringbus_master *master, enum ringbus_side side, 
 	hdr->session = master->session;
 	hdr->cycle = cpu_to_be32(++master->survey.round);
 	request = ringbus_packet_put(skb, sizeof(*request));
-	if (id) {
+	if (!id) {
+		memset(request->flagged, 0xff, sizeof(request->flagged));
+	} else if (side == RINGBUS_PORT_A) {
 		ringbus_set_flag(hdr, RINGBUS_F_BOTH_WAYS);
 		ringbus_map_set(request->flagged, id);
-	} else {
-		memset(request->flagged, 0xff, sizeof(request->flagged));
 	}
 	ringbus_send(later, &master->node->ports[side], skb);
 }
@@ -86,7 +88,7 @@ static int ask(struct ringbus_master *master, unsigned int id,
 		ringbus_link_trust(&node->ports[side]);
 		if (!ringbus_port_has_link(&node->ports[side]))
 			survey->complete[side] = true;
-		else if (id ? side == RINGBUS_PORT_A : !arm_done(survey, side))
+		else if (id || !arm_done(survey, side))
 			send_request(master, side, id, &later);
 	}
 	ringbus_unlock(node, &later);
