@@ -331,16 +331,19 @@ static u64 worst_line_ns(struct ringbus_plan *plan)
 {
 	struct ringbus_roster *roster = &plan->roster;
 	unsigned int reach_a = roster->reach_a;
+	bool reverse = roster->reverse;
 	u64 from_a_ns, from_b_ns;
 
 	if (!roster->closed || !roster->both_ways)
 		return ringbus_plan_rtt(plan);
 	roster->closed = false;
+	roster->reverse = false;
 	roster->reach_a = roster->length;
 	from_a_ns = ringbus_plan_rtt(plan);
 	roster->reach_a = 0;
 	from_b_ns = ringbus_plan_rtt(plan);
 	roster->closed = true;
+	roster->reverse = reverse;
 	roster->reach_a = reach_a;
 	return max(from_a_ns, from_b_ns);
 }

@@ -49,6 +49,16 @@ void ringbus_roster_split(struct ringbus_roster *roster, unsigned int groups)
 	}
 }
 
+/* Give each slave next to the break a group of its own, in case it is what has gone. */
+void ringbus_roster_doubt_ends(struct ringbus_roster *roster)
+{
+	struct ringbus_member *member;
+
+	for (member = roster->members; member < roster->members + roster->count; member++)
+		if (member->position == roster->reach_a || member->position + 1 == roster->reach_a)
+			member->label = 2 * RINGBUS_ID_MAX;
+}
+
 void ringbus_roster_assume_full(struct ringbus_roster *roster)
 {
 	unsigned int i;

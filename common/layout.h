@@ -151,6 +151,7 @@ static inline u32 ringbus_member_room(const struct ringbus_member *member)
 void ringbus_roster_set_form(struct ringbus_roster *roster, enum ringbus_grouping grouping,
 			     bool shared, bool can_shrink);
 void ringbus_roster_split(struct ringbus_roster *roster, unsigned int groups);
+void ringbus_roster_doubt_ends(struct ringbus_roster *roster);
 void ringbus_roster_assume_full(struct ringbus_roster *roster);
 void ringbus_layout_build(struct ringbus_layout *layout, const struct ringbus_roster *roster);
 u8 *ringbus_layout_write_prefix(const struct ringbus_layout *layout,

@@ -25,11 +25,19 @@ struct arrivals {
 	u64 busy_ns;	/* how long all of them keep that link busy */
 };
 
+/* A frame on its way out. It keeps its length, and so its time for a hop, for @hops. */
+struct leader {
+	u64 start_ns;
+	u64 hop_ns;
+	unsigned int hops;
+};
+
 struct model {
 	const struct ringbus_plan *plan;
 	u64 byte_ps;
 	u64 master_free_ns;
 	u64 port_free_ns[RINGBUS_PORTS];
+	struct leader leaders[RINGBUS_PORTS];
 	struct arrivals turned[RINGBUS_PORTS];
 	struct arrivals round;
 	unsigned int hops;
@@ -154,11 +162,40 @@ static struct arrivals follow_shared(struct model *model, const struct ringbus_l
 		responses = in_turn(responses, follow_response(model, frame, to_far, first, i));
 		first = i + 1;
 	}
+	/* The shared frame goes home too, and no response can pass it. */
+	if (back) {
+		travel(model, &trip, at, len);
+		responses = in_turn(arrive(model, &trip, len), responses);
+	}
 	if (frame->turn)
 		model->hops += back ? 2 * frame->depth : frame->depth;
 	else
 		model->hops += model->plan->roster.length + 1;
 	return responses;
+}
+
+/* By how much a longer frame that has left before it slows this one down on the way out. */
+static u64 held_up_ns(struct model *model, const struct ringbus_layout_frame *frame, u64 start_ns,
+		      unsigned int len)
+{
+	const u16 shared = RINGBUS_F_SHARED | RINGBUS_F_SHRINK;
+	struct leader *ahead = &model->leaders[frame->side], own = {
+		.start_ns = start_ns,
+		.hop_ns = wire_ns(model, len),
+		.hops = (model->plan->layout.flags & shared) == RINGBUS_F_SHARED ?
+			frame->depth : depth(model, frame, frame->first),
+	};
+	unsigned int hops = min(ahead->hops, own.hops);
+	u64 behind_ns = ahead->start_ns + hops * ahead->hop_ns + own.hop_ns;
+	u64 alone_ns = own.start_ns + hops * own.hop_ns;
+
+	if (!hops || behind_ns <= alone_ns) {
+		*ahead = own;
+		return 0;
+	}
+	/* The next frame is behind both. */
+	ahead->start_ns += own.hop_ns;
+	return behind_ns - alone_ns;
 }
 
 static void follow(struct model *model, const struct ringbus_layout_frame *frame)
@@ -175,6 +212,7 @@ static void follow(struct model *model, const struct ringbus_layout_frame *frame
 	model->master_free_ns += model->plan->costs.frame_ns;
 	model->port_free_ns[frame->side] = trip.ns + spacing_ns(model, len);
 
+	trip.ns += held_up_ns(model, frame, trip.ns, len);
 	own = shared ? follow_shared(model, frame, trip, len) :
 		       follow_in_place(model, frame, trip, len);
 	if (!shared && !frame->turn)
@@ -231,6 +269,29 @@ u64 ringbus_with_margin(u64 ns)
 }
 
 /*
+ * Likewise, for frames that meet a round of probes. Only on a short trip does that
+ * take more than the margin. The work of a shared CPU is counted by hops instead.
+ */
+u64 ringbus_with_room_for_probes(const struct ringbus_costs *costs, u64 ns)
+{
+	u64 frame_ns = max_t(u64, ringbus_try_costs(*costs).frame_ns, ringbus_wire_ns(costs, 0));
+	u64 probes_ns = costs->shared_cpu ? 0 : RINGBUS_PROBE_HOPS * frame_ns;
+
+	return max(ringbus_with_margin(ns), div64_u64(ns + probes_ns, 1000) * 1000);
+}
+
+/* Down the whole cable, where it grows by each slave's ID, and back. */
+static u64 probe_trip_ns(const struct ringbus_plan *plan)
+{
+	const unsigned int empty = sizeof(struct ringbus_hdr) + sizeof(struct ringbus_list);
+	u64 hops = plan->roster.length;
+
+	return hops * (ringbus_wire_ns(&plan->costs, empty + hops * sizeof(__be16) / 2) +
+		       ringbus_wire_ns(&plan->costs, empty + hops * sizeof(__be16)) +
+		       2 * plan->costs.hop_ns);
+}
+
+/*
  * The worst break is mostly next to the master, where it leaves one line of
  * full length. But one that divides a group adds a frame, so try others too.
  * This leaves the roster labelled with its spare groups, if it has any.
@@ -243,18 +304,22 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 
 	if (roster->closed) {
 		unsigned int reach_a = roster->reach_a;
+		bool reverse = roster->reverse;
 
 		ringbus_roster_split(roster, roster->spare_groups);
 		roster->closed = false;
+		roster->reverse = false;
 		for (i = 0; i <= steps; i++) {
 			roster->reach_a = i ? i * length / steps : 0;
 			rtt_ns = ringbus_plan_rtt(plan);
 			worst_ns = max(worst_ns, rtt_ns);
 		}
 		roster->closed = true;
+		roster->reverse = reverse;
 		roster->reach_a = reach_a;
 	}
-	return ringbus_with_margin(worst_ns);
+	/* The next cycle's frames may catch up with a probe, and are then home after it. */
+	return ringbus_with_room_for_probes(&plan->costs, max(worst_ns, probe_trip_ns(plan) / 2));
 }
 
 /* How long the frames, at their largest, can keep others from a link or a shared CPU. */

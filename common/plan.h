@@ -8,6 +8,8 @@
 #define RINGBUS_LINK_MAX_BPS	1000000000000ULL
 #define RINGBUS_HOP_MAX_NS	100000000
 #define RINGBUS_CYCLE_MIN_NS	50000
+/* On each link while a fault is sought: a probe, a hello and its answer, each way. */
+#define RINGBUS_PROBE_HOPS	6
 
 /**
  * struct ringbus_costs - what the planner knows of the hardware
@@ -16,7 +18,7 @@
  * @frame_ns: the part of @hop_ns for which the frame keeps a CPU busy
  * @shared_cpu: one CPU runs all the nodes
  * @overhead: the bytes that the links add to a frame, beyond Ethernet's own
- * @plain_ns: if not 0, the CPU time of a plain frame as measured; @frame_ns is only fitted
+ * @plain_ns: if not 0, the CPU time of a plain frame as measured or at most; @frame_ns is fitted
  */
 struct ringbus_costs {
 	u64 link_bps;
@@ -43,11 +45,20 @@ static inline unsigned int ringbus_wire_bytes(const struct ringbus_costs *costs,
 	       preamble_checksum_and_gap;
 }
 
+/* Further tries and probes are plain frames, whatever the cycle's own were fitted to. */
+static inline struct ringbus_costs ringbus_try_costs(struct ringbus_costs costs)
+{
+	if (costs.plain_ns)
+		costs.frame_ns = min(costs.plain_ns, costs.hop_ns);
+	return costs;
+}
+
 u64 ringbus_byte_ps(const struct ringbus_costs *costs);
 u64 ringbus_wire_ns(const struct ringbus_costs *costs, unsigned int len);
 u64 ringbus_share_cpu(const struct ringbus_costs *costs, u64 links_ns, unsigned int own_hops,
 		      unsigned int hops);
 u64 ringbus_with_margin(u64 ns);
+u64 ringbus_with_room_for_probes(const struct ringbus_costs *costs, u64 ns);
 u64 ringbus_plan_rtt_beside(struct ringbus_plan *plan, unsigned int other_hops);
 u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan);
 u64 ringbus_plan_busy(struct ringbus_plan *plan);

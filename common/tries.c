@@ -20,13 +20,10 @@
 #define WAKE_HOPS	1
 /* Making a frame, and serving one that the slave did not foresee. */
 #define FRAME_HOPS	2
-/* On each link while a fault is sought: a probe, a hello and its answer, each way. */
-#define PROBE_HOPS	6
-#define LONE_LABEL	0
 
 static unsigned int probe_hops(const struct ringbus_roster *roster)
 {
-	return PROBE_HOPS * (roster->length + 1);
+	return RINGBUS_PROBE_HOPS * (roster->length + 1);
 }
 
 static unsigned int middle(const struct ringbus_roster *roster)
@@ -133,23 +130,16 @@ static u64 both_ways_ns(const struct ringbus_try *try)
 						     WAKE_HOPS + 2 * count * (round + FRAME_HOPS)));
 }
 
-/*
- * Plain frames, in the share of @groups for the whole cable that falls to these
- * members. A slave next to the break has its own, in case it is what has gone.
- */
+/* Plain frames, in the share of @groups for the whole cable that falls to these members. */
 void ringbus_try_as_lines(struct ringbus_roster *roster, unsigned int groups)
 {
-	struct ringbus_member *member;
-
 	roster->closed = false;
 	roster->reverse = false;
 	roster->grouped = false;
 	roster->shared = false;
 	if (roster->count)
 		ringbus_roster_split(roster, DIV_ROUND_UP(groups * roster->count, roster->length));
-	for (member = roster->members; member < roster->members + roster->count; member++)
-		if (member->position == roster->reach_a || member->position + 1 == roster->reach_a)
-			member->label = LONE_LABEL;
+	ringbus_roster_doubt_ends(roster);
 }
 
 /* The slave at @position has not answered by the port @failed. */
@@ -233,7 +223,8 @@ static u64 time_side(struct ringbus_try_times *times, const struct ringbus_plan 
 		ringbus_try_other_way(roster, failed->position, side, groups);
 		ns = ringbus_plan_rtt_beside(&try->plan, FRAME_HOPS * roster->count +
 							 probe_hops(roster));
-		ns = try->due_ns[failed->id] +
+		/* The thread wakes for each of the two, and times the first from when it has. */
+		ns = try->due_ns[failed->id] + (u64)WAKE_HOPS * plan->costs.hop_ns +
 		     ringbus_with_margin(ns + (u64)WAKE_HOPS * plan->costs.hop_ns);
 		times->further_ns = max(times->further_ns, ns);
 	}
@@ -258,7 +249,7 @@ struct ringbus_try_times ringbus_plan_tries(struct ringbus_plan *plan, unsigned 
 	probes_ns = (u64)probe_hops(&plan->roster) * scratch->plan.costs.frame_ns;
 	times.first_ns = ringbus_plan_rtt_beside(plan, div64_u64(probes_ns,
 								 plan->costs.frame_ns ?: 1));
-	times.first_ns = ringbus_with_margin(times.first_ns);
+	times.first_ns = ringbus_with_room_for_probes(&plan->costs, times.first_ns);
 	a_ns = time_side(&times, plan, RINGBUS_PORT_A, groups, scratch);
 	b_ns = time_side(&times, plan, RINGBUS_PORT_B, groups, scratch);
 	times.further_ns = max(times.further_ns, times.singly_ns);
@@ -266,5 +257,8 @@ struct ringbus_try_times ringbus_plan_tries(struct ringbus_plan *plan, unsigned 
 			  max(a_ns, b_ns) < times.further_ns;
 	if (times.both_ways)
 		times.further_ns = max(a_ns, b_ns);
+	/* A frame that a cut turns round takes as long again, and no answer can pass it. */
+	if (plan->roster.closed)
+		times.further_ns = max(times.further_ns, times.first_ns);
 	return times;
 }

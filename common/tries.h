@@ -30,14 +30,6 @@ static inline u64 ringbus_tries_ns(const struct ringbus_try_times *times)
 	return times->first_ns + times->further_ns;
 }
 
-/* Further tries and probes are plain frames, whatever the cycle's own were fitted to. */
-static inline struct ringbus_costs ringbus_try_costs(struct ringbus_costs costs)
-{
-	if (costs.plain_ns)
-		costs.frame_ns = min(costs.plain_ns, costs.hop_ns);
-	return costs;
-}
-
 void ringbus_try_singly(struct ringbus_try *try);
 void ringbus_try_far_side(struct ringbus_try *try);
 void ringbus_try_as_lines(struct ringbus_roster *roster, unsigned int groups);

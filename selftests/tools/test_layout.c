@@ -287,6 +287,7 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 		ringbus_roster_split(&plan.roster, 1 + roll(10));
 		safe_ns = ringbus_plan_safe_cycle(&plan);
 		plan.roster.closed = false;
+		plan.roster.reverse = false;
 		for (unsigned int at = 0; at <= plan.roster.length; at++) {
 			plan.roster.reach_a = at;
 			assert_in_range(ringbus_plan_rtt(&plan), 1, safe_ns);

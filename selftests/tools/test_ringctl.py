@@ -90,7 +90,7 @@ def test_plan_of_one_frame_is_its_hops_added_up():
     plan = ringctl(chain)
     equal(plan["rtt_ns"], 5 * 23120)
     equal(plan["frames"], [{"slaves": [1, 2, 3, 4], "bytes": 140, "port": "A", "turn": None}])
-    equal(plan["safe_cycle_ns"], 204000)  # 8 hops and 10%
+    equal(plan["safe_cycle_ns"], 225000)  # 8 hops, and 6 frames of a round of probes
     equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 23120)
     equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11312)
 
@@ -155,7 +155,7 @@ def test_import_usage_errors():
 
 
 def test_plan_refusals():
-    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 204us")
+    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 225us")
     refused("plan 7 groups 1-3,5-7", "5 is out of place")
     refused("plan 7 groups 1-6", "miss slave 7")
     refused("plan 7 groups 8", "too many")

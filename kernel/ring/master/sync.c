@@ -12,6 +12,8 @@
 #define LOCK_POLL_NS	(40 * NSEC_PER_MSEC)
 /* No cycle is longer or shorter than it should be by more than this share. */
 #define SLEW_SHARE	64
+/* With "sync on", applications keep this share of the cycle at least. */
+#define KEPT_SHARE	8
 
 /* Whether the slave's commands have a moment. */
 bool ringbus_sync_applies(const struct ringbus_master *master, const struct ringbus_peer *peer)
@@ -24,16 +26,19 @@ static u64 needed_ns(const struct ringbus_master *master)
 	return max(master->tuner.lossless_cycle_ns, master->tuner.safe_cycle_ns);
 }
 
-/*
- * The tries get half of the cycle's spare time, as without sync. Applications keep
- * an eighth at least, which is less than the last try's way home.
- */
+/* The shortest cycle in which "sync on" can have its moment that late, in whole microseconds. */
+u64 ringbus_sync_cycle_for(u64 moment_ns)
+{
+	return (div_u64(moment_ns * KEPT_SHARE, (KEPT_SHARE - 1) * 1000) + 1) * 1000;
+}
+
+/* The tries get half of the cycle's spare time, as without sync. */
 static void choose_offset(struct ringbus_master *master)
 {
 	u32 cycle_ns = master->settings.cycle_ns;
 
 	master->moments.offset_ns = min_t(u64, (cycle_ns + needed_ns(master)) / 2,
-					  cycle_ns - cycle_ns / 8);
+					  cycle_ns - cycle_ns / KEPT_SHARE);
 	master->moments.chosen_for_ns = cycle_ns;
 }
 

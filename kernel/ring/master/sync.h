@@ -26,6 +26,8 @@ struct ringbus_moments {
 	unsigned int polled;
 };
 
+u64 ringbus_sync_cycle_for(u64 moment_ns);
+
 /* Call these under the node's lock. */
 void ringbus_sync_configure(struct ringbus_master *master);
 void ringbus_sync_replanned(struct ringbus_master *master);

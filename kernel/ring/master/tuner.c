@@ -17,15 +17,20 @@
 #define SIZE_CHECK_CYCLES	16
 #define SIZE_CHANGE_MIN		64
 #define UNKNOWN_RATE_BPS	100000000
+/* A lone hop is timed by a request, which is padded, and by the identity that comes back. */
+#define IDENTITY_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
+				 sizeof(struct ringbus_identity) + RINGBUS_PORT_NAME_LEN)
 
 /* What the work item takes from the master, and hands back. */
 struct step {
 	bool automatic;
+	bool synced;
 	bool restart;
 	bool measure;
 	u32 measured_ns;
 	struct ringbus_division division;
 	unsigned int spare_groups;
+	struct ringbus_costs costs;
 	u64 rtt_ns;
 	u64 safe_cycle_ns;
 	u64 lossless_cycle_ns;
@@ -56,20 +61,26 @@ static void update_costs(struct ringbus_master *master)
 	for (i = 0; i < roster->count; i++)
 		if (master->peers[roster->members[i].id].host_id != ringbus_host_id)
 			costs->shared_cpu = false;
-	/* On the master's own CPU, receiving a frame is about as dear as sending it. */
-	costs->plain_ns = costs->shared_cpu ? 2 * tuner->send_ns : 0;
+	/*
+	 * On the master's own CPU, receiving a frame is about as dear as sending it.
+	 * Of another, it is only known that a frame keeps it busy for no more than a hop.
+	 */
+	costs->plain_ns = costs->shared_cpu ? 2 * tuner->send_ns : RINGBUS_HOP_MAX_NS;
 
 	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != tuner->lone_hop_ns) {
 		costs->link_bps = link_rate(master);
 		tuner->timed_hop_ns = tuner->lone_hop_ns;
+		tuner->fitted_ns = 0;
 		costs->hop_ns = 0;
 	}
 
 	/* A fit far below a lone frame's time comes of a wrong link rate, not of a fast hop. */
-	wire_ns = min_t(u64, ringbus_wire_ns(costs, 0), tuner->lone_hop_ns * 7ULL / 8);
+	wire_ns = (ringbus_wire_ns(costs, 0) + ringbus_wire_ns(costs, IDENTITY_LEN)) / 2;
+	if (wire_ns >= tuner->lone_hop_ns)
+		wire_ns = tuner->lone_hop_ns * 7ULL / 8;
 	lone_ns = max_t(u32, tuner->lone_hop_ns - wire_ns, 2);
+	tuner->least_hop_ns = lone_ns - lone_ns / 4;
 	if (costs->hop_ns < lone_ns / 2) {
-		tuner->fitted_ns = 0;
 		costs->hop_ns = lone_ns;
 		/* Until a trial tells. */
 		costs->frame_ns = min_not_zero(lone_ns / 2, costs->plain_ns);
@@ -111,6 +122,7 @@ static struct step take_step(struct ringbus_master *master)
 	tuner->plan.costs = tuner->costs;
 	step = (struct step){
 		.automatic = master->settings.grouping == RINGBUS_GROUPING_AUTO,
+		.synced = master->settings.sync == RINGBUS_SYNC_ON,
 		.restart = tuner->restart,
 		.measured_ns = tuner->restart ? 0 : tuner->measured_ns,
 		.division = tuner->division,
@@ -160,6 +172,9 @@ static void predict_cycles(struct ringbus_master *master, struct step *step)
 	u64 process_ns = 0;
 
 	step->rtt_ns = ringbus_plan_rtt(plan);
+	step->costs = plan->costs;
+	/* Uneven records can make the model too slow for one layout, and so the fit too quick. */
+	plan->costs.hop_ns = max(plan->costs.hop_ns, tuner->least_hop_ns);
 	ringbus_roster_assume_full(&plan->roster);
 	if (plan->roster.count) {
 		step->times = ringbus_plan_tries(plan, step->spare_groups, &tuner->scratch);
@@ -170,8 +185,11 @@ static void predict_cycles(struct ringbus_master *master, struct step *step)
 		return;
 	/* Further tries wait behind the buses' frames. */
 	step->times.first_ns += step->safe_cycle_ns - process_ns;
-	if (plan->roster.closed)
-		step->lossless_cycle_ns = max(ringbus_tries_ns(&step->times), step->safe_cycle_ns);
+	if (!plan->roster.closed)
+		return;
+	step->lossless_cycle_ns = max(ringbus_tries_ns(&step->times), step->safe_cycle_ns);
+	if (step->synced)
+		step->lossless_cycle_ns = ringbus_sync_cycle_for(step->lossless_cycle_ns);
 }
 
 static u32 roster_bytes(const struct ringbus_roster *roster)
@@ -209,7 +227,7 @@ static void tuner_work(struct work_struct *work)
 		master->stale_layout = true;
 	tuner->division = step.division;
 	tuner->spare_groups = step.spare_groups;
-	tuner->costs = plan->costs;
+	tuner->costs = step.costs;
 	tuner->rtt_ns = step.rtt_ns;
 	tuner->safe_cycle_ns = step.safe_cycle_ns;
 	tuner->lossless_cycle_ns = step.lossless_cycle_ns;

@@ -32,6 +32,7 @@ struct ringbus_master;
  * @lossless_cycle_ns: with room for every try as well; 0 unless the ring is whole
  * @times: of the tries; zeros until they can be trusted for this cabling
  * @plan: from here on, only @work touches the fields
+ * @least_hop_ns: the least that a hop is taken to cost after a fault
  * @scratch: for planning the tries
  * @tried: the divisions measured so far
  * @trials: how many
@@ -59,6 +60,7 @@ struct ringbus_tuner {
 	u64 lossless_cycle_ns;
 	struct ringbus_try_times times;
 	struct ringbus_plan plan;
+	u32 least_hop_ns;
 	struct ringbus_try scratch;
 	struct ringbus_division tried[RINGBUS_TRIALS_MAX];
 	u16 trials;
