@@ -67,6 +67,11 @@ void ringbus_link_trust(struct ringbus_port *port)
 	port->unanswered = 0;
 }
 
+bool ringbus_link_is_silent(const struct ringbus_port *port)
+{
+	return port->unanswered >= HELLOS_TO_FAIL;
+}
+
 /* Whether a probe may pass. A link in doubt gets a hello, and with @verify any link does. */
 bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_deferred *later)
 {
@@ -77,7 +82,7 @@ bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_de
 		port->alive = false;
 		return false;
 	}
-	if (port->unanswered >= HELLOS_TO_FAIL)
+	if (ringbus_link_is_silent(port))
 		port->alive = false;
 	if (port->alive && !verify)
 		return true;

@@ -7,6 +7,7 @@
 void ringbus_link_count_gap(struct ringbus_port *port, u16 seq);
 void ringbus_link_note_carrier(struct ringbus_port *port);
 void ringbus_link_trust(struct ringbus_port *port);
+bool ringbus_link_is_silent(const struct ringbus_port *port);
 bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_deferred *later);
 enum ringbus_verdict ringbus_link_hello(struct ringbus_port *port, struct sk_buff *skb,
 					struct ringbus_deferred *later);

@@ -192,6 +192,8 @@ u64 ringbus_cycle_begin(struct ringbus_master *master, u64 deadline_ns,
 		silence |= judge_lost(master, later);
 	silence |= ringbus_lossy_tick(master) && master->recovery.roomy;
 	ringbus_survey_check_ports(master);
+	if (unlikely(master->survey.chasing))
+		ringbus_survey_check_hellos(master);
 	if (master->stale_layout)
 		ringbus_layout_cycles(master);
 	shift_ns = ringbus_sync_begin_cycle(master, deadline_ns);
@@ -199,7 +201,9 @@ u64 ringbus_cycle_begin(struct ringbus_master *master, u64 deadline_ns,
 
 	/* These follow the cycle's frames, so they never delay one on a link. */
 	ringbus_can_records_send(master, later);
-	ringbus_survey_tick(master, whole, silence, later);
+	/* A cycle that begins by asking both ways has no time for probes. */
+	if (likely(!master->recovery.tries))
+		ringbus_survey_tick(master, whole, silence, later);
 	ringbus_mailbox_run(master, master->started_ns, later);
 	ringbus_grant_tick(master, later);
 	return deadline_ns + master->settings.cycle_ns + shift_ns;

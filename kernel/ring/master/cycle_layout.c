@@ -97,7 +97,9 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	roster->mtu = ringbus_cycle_mtu(master);
 	roster->closed = cabling->closed;
 	roster->any_order = all_offer(master, RINGBUS_FEATURE_ANY_ORDER);
-	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE;
+	/* Served on the way back, a whole arm would lose its cycle if its end went too. */
+	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE &&
+			  (cabling->closed || !cabling->meant_closed);
 	ringbus_roster_set_form(roster, settings->grouping,
 				settings->group_form == RINGBUS_GROUP_FORM_SHARED,
 				all_offer(master, RINGBUS_FEATURE_SHRINK));
@@ -158,6 +160,8 @@ static void lay_out(struct ringbus_master *master)
 	lockdep_assert_held(&master->node->lock);
 
 	ringbus_cycle_roster(master, roster);
+	if (master->survey.ends_in_doubt)
+		ringbus_roster_doubt_ends(roster);
 	ringbus_layout_build(&master->layout, roster);
 	ringbus_list_served(master, master->served, &master->layout, roster);
 	master->multicast = all_offer(master, RINGBUS_FEATURE_MULTICAST);

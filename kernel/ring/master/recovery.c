@@ -85,10 +85,21 @@ bool ringbus_recovery_end_cycle(struct ringbus_master *master)
 	return true;
 }
 
-/* A break has been found, so the slaves behind it may yet be served in this cycle. */
-void ringbus_recovery_cut(struct ringbus_master *master)
+/*
+ * A break has been found, so the slaves behind it may yet be served in this cycle. Unless it
+ * is a loss of @carrier, nothing tells which frames it took, so all would go again. If those
+ * were not home in time, they would hold up the next cycles too.
+ */
+void ringbus_recovery_cut(struct ringbus_master *master, bool carrier)
 {
+	u64 home_ns = ktime_get_ns() + master->tuner.safe_cycle_ns;
+
 	if (!master->running || !ringbus_cycle_awaits(master))
+		return;
+	/* The next cycle need not ask both ways to find it. */
+	master->recovery.lost = 0;
+	if (!carrier && !master->recovery.roomy &&
+	    home_ns > master->started_ns + master->settings.cycle_ns)
 		return;
 	master->recovery.cut = true;
 	wake_thread(master);
@@ -184,6 +195,7 @@ bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_
 	recovery->cut = false;
 	/* Each measurement moves the plan, and its margin is there to be used. */
 	recovery->roomy = first_ns && needed_ns <= cycle_ns + cycle_ns / 8;
+	recovery->singles = recovery->roomy && times->both_ways;
 	recovery->patience_ns = spare_ns(master, needed_ns) / PATIENCE_SHARE;
 	if (!recovery->roomy)
 		first_ns = cycle_ns - min(times->singly_ns, cycle_ns);
@@ -241,7 +253,7 @@ static void take_step(struct ringbus_master *master, struct ringbus_deferred *la
 	WRITE_ONCE(recovery->armed, false);
 	switch (recovery->stage) {
 	case RINGBUS_TRY_FIRST:
-		if (recovery->roomy && master->tuner.times.both_ways) {
+		if (recovery->singles) {
 			ask_both_ways(master, later);
 			arm(recovery, now_ns + master->tuner.times.further_ns);
 		} else {
@@ -269,7 +281,8 @@ void ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred
 	ringbus_survey_check_ports(master);
 	if (recovery->cut && recovery->tries < TRIES_MAX) {
 		ringbus_recovery_disarm(recovery);
-		ringbus_try_as_lines(list_unanswered(master), master->tuner.spare_groups);
+		ringbus_try_as_lines(list_unanswered(master), recovery->singles ?
+				     RINGBUS_ID_MAX : master->tuner.spare_groups);
 		ask_as_lines(master, later);
 	} else {
 		take_step(master, later);

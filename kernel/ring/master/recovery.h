@@ -20,6 +20,7 @@ enum ringbus_try_stage {
  * @armed: @due_ns counts; read without the lock too
  * @cut: a break has been found since the last try
  * @roomy: the cycle has time for every try
+ * @singles: and that is planned for a frame to each slave, both ways at once
  * @stage: the latest try
  * @tries: those after the first
  * @streak: cycles in a row that needed any
@@ -36,6 +37,7 @@ struct ringbus_recovery {
 	bool armed;
 	bool cut;
 	bool roomy;
+	bool singles;
 	enum ringbus_try_stage stage;
 	u8 tries;
 	u8 streak;
@@ -50,7 +52,7 @@ struct ringbus_recovery {
 void ringbus_recovery_init(struct ringbus_recovery *recovery);
 bool ringbus_recovery_end_cycle(struct ringbus_master *master);
 bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_deferred *later);
-void ringbus_recovery_cut(struct ringbus_master *master);
+void ringbus_recovery_cut(struct ringbus_master *master, bool carrier);
 void ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later);
 
 /* After the frames have left, so as not to delay them. */

@@ -57,6 +57,7 @@ void ringbus_survey_reset(struct ringbus_master *master)
 	disown_rounds(survey);
 	survey->chasing = false;
 	survey->guessed = false;
+	survey->ends_in_doubt = false;
 	survey->doubt_ns = 0;
 	survey->conflict_ns = 0;
 	survey->tokens = TOKENS_MAX;
@@ -73,13 +74,14 @@ void ringbus_survey_publish(struct ringbus_master *master)
 	ringbus_tuner_recable(master);
 }
 
-static void opened(struct ringbus_master *master)
+static void opened(struct ringbus_master *master, bool carrier)
 {
 	disown_rounds(&master->survey);
 	master->survey.chasing = true;
 	master->survey.guessed = false;
+	master->survey.ends_in_doubt = true;
 	ringbus_survey_publish(master);
-	ringbus_recovery_cut(master);
+	ringbus_recovery_cut(master, carrier);
 }
 
 bool ringbus_survey_seems_whole(const struct ringbus_master *master)
@@ -93,7 +95,7 @@ void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side, u
 	if (!ringbus_cabling_cut(&master->cabling, side, last_id,
 				 ringbus_survey_seems_whole(master)))
 		return;
-	opened(master);
+	opened(master, true);
 	ringbus_announce(master);
 }
 
@@ -111,7 +113,7 @@ void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link)
 	cabling->closed = false;
 	cabling->reach[RINGBUS_PORT_A] = link;
 	cabling->reach[RINGBUS_PORT_B] = cabling->count - link;
-	opened(master);
+	opened(master, false);
 }
 
 /* Likewise, until probes or counters know better. */
@@ -136,6 +138,17 @@ void ringbus_survey_check_ports(struct ringbus_master *master)
 	for (side = 0; side < RINGBUS_PORTS; side++)
 		if (unlikely(!ringbus_port_has_link(&master->node->ports[side])))
 			ringbus_survey_cut(master, side, 0);
+}
+
+/* Between cycles. The next round would find a silent port too, but only after the frames. */
+void ringbus_survey_check_hellos(struct ringbus_master *master)
+{
+	const struct ringbus_cabling *cabling = &master->cabling;
+	unsigned int side;
+
+	for (side = 0; side < RINGBUS_PORTS && cabling->closed; side++)
+		if (ringbus_link_is_silent(&master->node->ports[side]))
+			ringbus_survey_guess(master, side == RINGBUS_PORT_A ? 0 : cabling->count);
 }
 
 void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int duplicate_id,
@@ -227,11 +240,13 @@ static void take_arms(struct ringbus_master *master, bool conflict, u64 now_ns)
 	}
 
 	announce_if_sure(master, whole, conflict, now_ns);
+	master->stale_layout |= survey->ends_in_doubt;
+	survey->ends_in_doubt = false;
 	if (ringbus_same_cabling(&before, cabling))
 		return;
 	ringbus_survey_publish(master);
 	if (!whole && survey->chasing)
-		ringbus_recovery_cut(master);
+		ringbus_recovery_cut(master, false);
 }
 
 /* The longer arm's probe may take the whole cycle, so the first to be turned opens the ring. */
@@ -244,8 +259,9 @@ static void open_at_end_of_arm(struct ringbus_master *master, enum ringbus_side 
 				 true))
 		return;
 	master->survey.guessed = true;
+	master->survey.ends_in_doubt = true;
 	ringbus_survey_publish(master);
-	ringbus_recovery_cut(master);
+	ringbus_recovery_cut(master, false);
 }
 
 static void conclude_round(struct ringbus_master *master)

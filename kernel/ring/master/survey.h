@@ -31,6 +31,7 @@
  * @closed_ns: since when a ring that is held open has been whole; or 0
  * @doubt_ns: since when something has been amiss that users are not told of yet; or 0
  * @guessed: the ring was opened on a first sign, and no round has confirmed a break
+ * @ends_in_doubt: it has just opened, and no round has reached the slaves next to the break
  */
 struct ringbus_survey {
 	u32 round;
@@ -52,11 +53,13 @@ struct ringbus_survey {
 	u64 closed_ns;
 	u64 doubt_ns;
 	bool guessed;
+	bool ends_in_doubt;
 };
 
 void ringbus_survey_reset(struct ringbus_master *master);
 void ringbus_survey_publish(struct ringbus_master *master);
 void ringbus_survey_check_ports(struct ringbus_master *master);
+void ringbus_survey_check_hellos(struct ringbus_master *master);
 void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side,
 			unsigned int last_id);
 bool ringbus_survey_seems_whole(const struct ringbus_master *master);
