@@ -2,6 +2,7 @@
 /* Booting a node, asking it, and keeping its events. */
 #include "master/master.h"
 #include "node.h"
+#include "receive.h"
 #include "slave/slave.h"
 #include "words.h"
 
@@ -11,6 +12,12 @@
 
 static struct sim_node *nodes[NODES_MAX];
 static unsigned int node_count;
+
+rx_handler_result_t node_receive(struct ringbus_port *port, struct sk_buff *skb)
+{
+	sim_spend(sim_host->cpu->costs.general_ns);
+	return ringbus_receive(port, skb);
+}
 
 struct nlattr *message_attr(const struct nlmsghdr *message, int type)
 {

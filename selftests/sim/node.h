@@ -56,6 +56,9 @@ struct sim_node *node_new(struct sim_host *host, bool near, bool far);
 void node_boot(struct sim_node *node, unsigned int id, const char *settings);
 void node_halt(struct sim_node *node);
 
+/* The fast path is compiled to call this in place of ringbus_receive(), which it charges for. */
+rx_handler_result_t node_receive(struct ringbus_port *port, struct sk_buff *skb);
+
 /* Room for a request's attributes, with the node's index as the first. */
 struct sk_buff *node_attrs(const struct sim_node *node);
 /* These free @attrs, which may be NULL, and return 0 or the refusal. */

@@ -39,6 +39,7 @@ struct sim_event {
  * @wake_ns: a kernel thread's timer and the switch to it
  * @work_ns: how long a work item waits for its turn, in which the CPU is free
  * @plan_ns: likewise, each step of the planner
+ * @general_ns: a frame that does not take the fast path, on top of the rest
  */
 struct sim_costs {
 	u32 receive_ns;
@@ -46,6 +47,7 @@ struct sim_costs {
 	u32 wake_ns;
 	u32 work_ns;
 	u32 plan_ns;
+	u32 general_ns;
 };
 
 /* It does one thing at a time, in the order in which they became due. */

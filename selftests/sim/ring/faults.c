@@ -85,14 +85,19 @@ static bool is_settled(const struct ringbus_tuner *tuner, unsigned int cycles)
 	       (cycles > 50 || (!tuner->restart && !tuner->samples_left && !tuner->work.worker));
 }
 
+static bool settles(struct sim_ring *ring)
+{
+	for (unsigned int cycles = 1; cycles < 200 + 10 * ring->slaves; cycles++) {
+		ring_run(ring, 1);
+		if (ring_is_operational(ring) && is_settled(&ring_driver(ring)->tuner, cycles))
+			return true;
+	}
+	return false;
+}
+
 void ring_settle(struct sim_ring *ring)
 {
-	unsigned int cycles = 0;
-
-	do {
-		ring_run(ring, 1);
-		CHECK_RANGE(++cycles, 1, 200 + 10 * ring->slaves);
-	} while (!ring_is_operational(ring) || !is_settled(&ring_driver(ring)->tuner, cycles));
+	CHECK(settles(ring));
 }
 
 u64 ring_round_trip(struct sim_ring *ring)
@@ -103,19 +108,20 @@ u64 ring_round_trip(struct sim_ring *ring)
 	return node_counts(ring->master, RTT_P50_NS);
 }
 
-void ring_run_at(struct sim_ring *ring, bool lossless)
+bool ring_run_at(struct sim_ring *ring, bool lossless, unsigned int percent)
 {
 	for (unsigned int round = 0;; round++) {
 		u64 cycle_ns;
 
-		ring_settle(ring);
+		if (!settles(ring))
+			return false;
 		cycle_ns = lossless ? node_plans(ring->master, LOSSLESS_CYCLE_NS) :
 				      node_plans(ring->master, SAFE_CYCLE_NS);
 		CHECK(cycle_ns && round < 20);
-		cycle_ns = max_t(u64, cycle_ns, RINGBUS_CYCLE_MIN_NS);
+		cycle_ns = max_t(u64, cycle_ns * percent / 100, RINGBUS_CYCLE_MIN_NS);
 		/* Each change is measured anew, which moves the plan a little. */
 		if (round ? cycle_ns <= ring_cycle_ns(ring) : cycle_ns == ring_cycle_ns(ring))
-			return;
+			return true;
 		node_set(ring->master, "cycle %lluns", cycle_ns);
 	}
 }

@@ -194,7 +194,7 @@ SIM_CASES(a_healthy_ring_sends_nothing_twice_at_its_lossless_cycle, 5)
 	struct sim_ring *ring = loaded_ring(5, .bytes = 60, .settings = VARIANT(layouts));
 	struct tap *from_a, *from_b;
 
-	ring_run_at(ring, true);
+	CHECK(ring_run_at(ring, true, 100));
 	from_a = ring_tap(ring, 0, false, CYCLE);
 	from_b = ring_tap(ring, 5, true, CYCLE);
 	ring_run(ring, 600);
@@ -277,6 +277,20 @@ SIM_CASES(a_link_with_5_percent_loss_is_held_out_within_100_ms_and_while_that_la
 	ring_heal(ring, 1);
 	ring_stop(ring);
 	CHECK(ring_is_whole(ring_start(ring)));
+}
+
+SIM_CASES(what_a_link_has_lost_before_a_start_is_not_held_against_it, 4)
+{
+	struct sim_ring *ring = settled(loaded_ring(3, .settings = "groups off"));
+	unsigned int cable = sim_variant(4);
+
+	ring_cut(ring, cable, CUT_BOTH);
+	ring_run(ring, 2);
+	ring_stop(ring);
+	sim_sleep(MS);
+	ring_heal(ring, cable);
+	ring_run(ring_start(ring), 300);
+	CHECK(!events(ring, LOSSY) && ring_is_whole(ring));
 }
 
 SIM_CASE(losses_that_are_over_a_second_apart_make_no_lossy_link)

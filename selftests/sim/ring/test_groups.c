@@ -129,3 +129,14 @@ SIM_CASES(the_safe_cycle_holds_from_the_moment_of_a_break_with_little_to_spare, 
 	CHECK_RANGE(node_counts(ring->master, RTT_MAX_NS), safe_ns * 8 / 10, safe_ns);
 	CHECK_EQUAL(node_plans(ring->master, LOSSLESS_CYCLE_NS), 0);
 }
+
+/* There a probe, with all their IDs, is much longer than the cycle's frames. */
+SIM_CASE(a_line_of_255_with_tiny_records_loses_no_safe_cycle_to_its_probes)
+{
+	struct sim_ring *ring = loaded_ring(255, .line = true, .bytes = 1, .settings = "cycle 50ms",
+					    .way = { 100 * MBIT, US }, .costs = { US, US });
+
+	CHECK(ring_run_at(ring, false, 100));
+	ring_run(ring, 30);
+	CHECK_EQUAL(ring_lost(ring), 0);
+}

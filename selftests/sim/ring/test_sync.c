@@ -202,10 +202,12 @@ SIM_CASES(a_command_that_waits_for_its_moment_goes_with_the_application_or_the_s
 	app = node_open(ring->at[1]);
 	CHECK(!ringbus_claim(app, RINGBUS_SELF));
 	sim_sleep(30 * MS);
+	ringbus_wait(apps[1], 0);
 	if (sim_variant(2))
 		ringbus_close(app);
 	else
 		node_set(ring->at[1], "command-max 100");
+	CHECK_EQUAL(ringbus_wait(apps[1], 0), 1);
 	for (unsigned int look = 0; look < 100; look++, sim_sleep(MS))
 		CHECK(!has_command(ring->at[1]));
 }
@@ -289,4 +291,15 @@ SIM_CASE(with_clock_tai_the_time_is_the_systems_and_a_slave_that_is_off_is_named
 	node_set(ring->master, "clock ring");
 	ring_load(ring_start(ring));
 	CHECK_EQUAL(timing_at(2).flags, KNOWN | LOCKED | SYNC);
+}
+
+SIM_CASE(a_slave_that_waits_for_its_lock_is_admitted_when_sync_is_turned_off)
+{
+	start_drifting(2, .settings = "sync on");
+	node_halt(ring->at[2]);
+	node_boot(ring->at[2], 2, NULL);
+	ring_run(ring, 50);
+	CHECK_TEXT(shown_slaves(ring), "1 2:safe");
+	node_set(ring->master, "sync off");
+	AWAIT(ring_is_operational(ring), 10 * MS);
 }
