@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Applications that end, hang, scribble, commit and lead; and the watchdog. */
+#include "sim/shim/syscalls.h"
 #include "values.h"
 
 #define publish(app, id, text)	ringbus_publish(app, id, text, strlen(text))
@@ -40,6 +41,25 @@ SIM_CASE(the_librarys_calls_check_their_arguments)
 	CHECK(!ringbus_publish(master, 7, NULL, 0));
 	ring_run(ring, 1);
 	CHECK(!has_command(ring->at[1]));
+}
+
+static int mapping_error(struct ringbus *app, int protection, size_t size, off_t offset)
+{
+	return sim_mmap(NULL, size, protection, MAP_SHARED, ringbus_fd(app), offset) == MAP_FAILED ?
+	       errno : 0;
+}
+
+SIM_CASE(the_inbox_and_the_time_cannot_be_written_nor_anothers_outbox_mapped)
+{
+	struct sim_ring *ring = loaded_ring(1);
+	struct ringbus *owner = claim(ring->master, 1, 1), *other = node_open(ring->master);
+
+	CHECK_EQUAL(mapping_error(owner, PROT_WRITE, 1, 0), EPERM);
+	CHECK_EQUAL(mapping_error(owner, PROT_WRITE, 1, RINGBUS_TIME_OFFSET), EPERM);
+	CHECK_EQUAL(mapping_error(owner, PROT_READ, 1 << 20, 0), EINVAL);
+	CHECK_EQUAL(mapping_error(owner, PROT_WRITE, 1, RINGBUS_OUTBOX_OFFSET(256)), EINVAL);
+	CHECK_EQUAL(mapping_error(owner, PROT_WRITE, 1, RINGBUS_OUTBOX_OFFSET(1)), 0);
+	CHECK_EQUAL(mapping_error(other, PROT_WRITE, 1, RINGBUS_OUTBOX_OFFSET(1)), EACCES);
 }
 
 SIM_CASES(each_cycle_is_signalled_once, 2)

@@ -250,3 +250,32 @@ SIM_CASE(pieces_that_do_not_join_make_no_frame)
 	}
 	CHECK_EQUAL(inboxes->bytes, 60 - ETH_HLEN);
 }
+
+SIM_CASE(a_slot_counts_only_if_it_is_later_than_the_last)
+{
+	/* Its cycle and index, and whether it counts. */
+	static const u8 slots[][3] = { { 5, 1, 1 }, { 5, 1, 0 }, { 5, 0, 0 }, { 4, 2, 0 },
+				       { 5, 2, 1 }, { 6, 0, 1 } };
+
+	ring = ring_new(1, .line = true);
+	ring->at[1]->dev->deliver = count_frame;
+	for (unsigned int i = 0; i < ARRAY_SIZE(slots); i++) {
+		struct frame slot = FRAME(ETHER, .turn = 1, .cycle = slots[i][0], .len = 16 + 60,
+					  .body = { [1] = slots[i][1], [11] = 60, [15] = 60 });
+
+		frame_inject(ring->at[1]->cards[NEAR], slot);
+		CHECK_EQUAL(!!xchg(&inboxes->bytes, 0), slots[i][2]);
+	}
+}
+
+SIM_CASE(a_short_slot_goes_even_where_none_would_be_back_in_time)
+{
+	connect_all(loaded_ring(4, .line = true, .way = { 100 * MBIT, 80 * US },
+				.settings = "cycle 5ms"));
+	node_set(ring->master, "cycle 1ms");
+	ring_run(ring, 50);
+	CHECK_RANGE(ring_round_trip(ring), 800 * US, MS);
+	put(4, 0, 1000);
+	ring_run(ring, 30);
+	CHECK(inboxes[0].bytes == 1000 && !ring_lost(ring));
+}

@@ -127,6 +127,10 @@ SIM_CASES(a_line_rides_through_a_short_cut_and_a_slave_is_missing_after_50_cycle
 	CHECK_RANGE(AWAIT_TEXT(shown_slaves(ring), "1 2:missing 3:missing", 60 * cycle_ns),
 		    49 * cycle_ns, 51 * cycle_ns);
 	CHECK_TEXT(shown_breaks(ring), "1-2");
+	/* Its own watchdog has not run out. */
+	ring_heal(ring, 1);
+	AWAIT(ring_is_operational(ring), 60 * cycle_ns);
+	CHECK(!has_command(ring->at[3]));
 }
 
 SIM_CASE(each_loss_of_carrier_is_counted_at_both_ends_and_a_reset_starts_afresh)

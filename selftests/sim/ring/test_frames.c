@@ -230,6 +230,101 @@ SIM_CASE(an_admission_needs_the_present_boot_and_nonce_and_makes_no_old_cycle_ne
 	CHECK(!has_command(slave));
 }
 
+/* Nothing that the master has seen of the slave has changed, until it admits that. */
+SIM_CASE(a_slave_that_has_served_another_master_counts_as_restarted)
+{
+	struct sim_ring *ring = ring_new(1);
+
+	node_do(ring->master, RINGBUS_CMD_SCAN);
+	slave = ring->at[1];
+	in = slave->cards[NEAR];
+	home = ring_tap(ring, 0, true, MAIL);
+	CHECK_EQUAL(admit(7, slave->driver->slave->boot_id, slave->driver->slave->nonce, 0),
+		    RINGBUS_MAIL_OK);
+	CHECK_EQUAL(slave_shows(ring_start(ring)->master, 1, RESTARTS), 1);
+}
+
+SIM_CASE(commands_are_withheld_until_the_cycle_that_the_acknowledgement_names)
+{
+	struct frame counters = FRAME(MAIL, .len = 2, .body = { 3 }), news;
+	struct ringbus *app;
+
+	orphans(1, .settings = PATIENT);
+	app = node_open(slave);
+	CHECK(!ringbus_claim(app, RINGBUS_SELF));
+	ringbus_close(app);
+	counters.session = last.session;
+	news = mail(counters);
+	frame_put_number(&counters, frame_number(&news, 2 + 96, 4), 4);
+	frame_put_number(&counters, last.cycle + 2, 4);
+	for (unsigned int ahead = 1; ahead <= 3; ahead++) {
+		mail(counters);
+		frame_inject(in, next_cycle("go", 2));
+		CHECK_EQUAL(has_command(slave), ahead == 3);
+	}
+}
+
+SIM_CASE(the_reply_to_an_earlier_mail_of_the_same_kind_is_dropped)
+{
+	struct sim_ring *ring = ring_new(1, .line = true, .settings = "cycle 10ms");
+	struct tap *replies = ring_tap(ring, 0, true, MAIL);
+
+	ring_run(ring_start(ring), 5);
+	CHECK_EQUAL(*replies->frames->body, RINGBUS_MAIL_IDENTIFY);
+	node_set(ring->at[1], "command-max 8");
+	ring_run(ring, 1);
+	ring_cut(ring, 0, CUT_FORWARD);
+	ring_run(ring, 1);
+	check_dropped(ring->master->cards[FAR], *replies->frames, RINGBUS_A_DROP_STALE);
+}
+
+SIM_CASE(a_frame_that_the_slave_expects_is_turned_at_a_cut_all_the_same)
+{
+	struct sim_ring *ring = orphans(2, .settings = PATIENT);
+
+	frame_inject(in, next_cycle("go", 2));
+	ring_cut(ring, 1, CUT_CARRIER);
+	frame_inject(in, next_cycle("go", 2));
+	CHECK(home->count == 1 && home->frames->turn == 1);
+	CHECK_EQUAL(home->frames->flags, RINGBUS_F_TURNED | RINGBUS_F_BROKEN);
+}
+
+SIM_CASES(a_slave_adds_its_feedback_only_to_the_response_of_its_own_frame_and_once, 5)
+{
+	struct sim_ring *ring = orphans(2, .settings = "watchdog 60s groups 1 group-form shared");
+	struct frame response = FRAME(CYCLE, .session = last.session, .cycle = last.cycle + 1,
+				      .generation = last.generation, .flags = RINGBUS_F_TURNED |
+				      RINGBUS_F_SHARED | RINGBUS_F_RESPONSE_START);
+	u32 *fields[] = { &response.session, &response.cycle, &response.generation,
+			  &response.position, &response.link_seq };
+	unsigned int changed = sim_variant(ARRAY_SIZE(fields));
+
+	ring_cut(ring, 1, CUT_FORWARD);
+	frame_inject(in, FRAME_BUT(last, it.cycle++));
+	++*fields[changed];
+	frame_inject(slave->cards[FAR], response);
+	frame_inject(slave->cards[FAR], response);
+	CHECK(home->count == 2 && !home->frames[1].len);
+	CHECK_TEXT(frame_records(ring, home->frames),
+		   fields[changed] == &response.link_seq ? "f1" : "");
+}
+
+SIM_CASE(a_command_that_still_waits_for_its_moment_is_shown_when_the_next_comes)
+{
+	orphans(1, .settings = "sync on " PATIENT);
+	for (const char *text = "ab"; *text; text++) {
+		struct ringbus *app = node_open(slave);
+		struct frame timed = {};
+
+		frame_put_number(&timed, sim_on(slave->host, ringbus_time(app)) + SECOND, 4);
+		frame_put(&timed, text, 1);
+		frame_inject(in, next_cycle(timed.body, timed.len));
+	}
+	CHECK(commands(slave, "a") && node_read(slave, 0).late);
+	sim_sleep(SECOND);
+	CHECK(commands(slave, "b") && !node_read(slave, 0).late);
+}
+
 SIM_CASE(unknown_frames_pass_and_unknown_mail_is_answered)
 {
 	struct frame news = FRAME(CYCLE, .flags = 0x1f00, .len = 4, .body = "news"), reply;
