@@ -81,6 +81,8 @@ def test_the_usual_ip_link_settings_are_taken_when_the_rate_matches():
     run("ip link set rcan0 type can restart", None)
     wait_for(lambda: "LOWER_UP" not in link("rcan0")["flags"], "loss of carrier")
     run("ip link set cansim0 type can restart")
+    # On 6.1 the device's state may not yet have shown the loss of carrier.
+    ring.await_bus(controller="error-active")
     wait_for(lambda: link("rcan0")["operstate"] == "UP", "carrier")
     master.option(socket.CAN_RAW_RECV_OWN_MSGS, 1)
     master.put(0x181)
