@@ -37,7 +37,13 @@ $(SIM)/selftests/sim/words.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
 $(SIM)/kernel/ring/fastpath.o: SIM_INCLUDES += -Dringbus_receive=node_receive
 $(SIM)/%/test_emulated.o: SIM_INCLUDES += -DSOURCE_TREE='"$(CURDIR)/"'
 
-$(SIM_EMPTY):
+# An earlier build's empty file would hide a header that has since joined SIM_UAPI.
+$(SIM)/pruned: selftests/sim/sim.mk
+	@mkdir -p $(@D)
+	@rm -f $(SIM_UAPI:%=$(SIM)/empty/%)
+	@touch $@
+
+$(SIM_EMPTY): | $(SIM)/pruned
 	@mkdir -p $(@D)
 	@touch $@
 
