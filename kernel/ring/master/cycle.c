@@ -370,6 +370,9 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 
 	if (!age && !ringbus_flag(hdr, RINGBUS_F_TURNED))
 		master->round_awaited = false;
+	if (unlikely(age || master->recovery.tries) &&
+	    be16_to_cpu(hdr->generation) == master->generation)
+		master->recovery.overdue = true;
 	verdict = likely(!age) ? receive_current(master, hdr, later) : receive_late(master, hdr);
 	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
 		ringbus_survey_cut(master, ringbus_port_side(in), be16_to_cpu(hdr->turn));

@@ -13,7 +13,7 @@
 
 #define TRIES_MAX	6
 #define LOST_MAX	3
-/* Any fault is routed round sooner, so then the ring is slower than its plan. */
+/* If first tries come home overdue that often, the ring is slower than its plan. */
 #define STREAK_MAX	8
 /* Three tries take half of the time to spare, and applications keep the rest. */
 #define PATIENCE_SHARE	6
@@ -78,7 +78,9 @@ bool ringbus_recovery_end_cycle(struct ringbus_master *master)
 			ringbus_survey_guess(master, master->peers[frame->turn].position +
 						     (frame->side == RINGBUS_PORT_B));
 	}
-	if (++recovery->streak >= STREAK_MAX) {
+	recovery->streak += recovery->overdue;
+	recovery->overdue = false;
+	if (recovery->streak >= STREAK_MAX) {
 		recovery->streak = 0;
 		ringbus_tuner_distrust(master);
 	}

@@ -23,7 +23,8 @@ enum ringbus_try_stage {
  * @singles: and that is planned for a frame to each slave, both ways at once
  * @stage: the latest try
  * @tries: those after the first
- * @streak: cycles in a row that needed any
+ * @overdue: a first try has come home since, so it was slow and not lost
+ * @streak: such cycles, since the last that needed no further try
  * @lost: cycles in a row that were lost all the same
  * @due_ns: when the latest try is overdue; written by the thread alone
  * @asked_ns: when it was made
@@ -40,6 +41,7 @@ struct ringbus_recovery {
 	bool singles;
 	enum ringbus_try_stage stage;
 	u8 tries;
+	bool overdue;
 	u8 streak;
 	u8 lost;
 	u64 due_ns;

@@ -220,6 +220,19 @@ SIM_CASE(a_ring_that_slows_down_is_measured_anew)
 	AWAIT(node_plans(ring->master, RTT_NS) < quick_ns * 11 / 10, 200 * MS);
 }
 
+/* Every slave has news of its application, so the counters that name the link come last. */
+SIM_CASES(tries_go_on_for_as_long_as_a_lossy_link_is_not_known, 3)
+{
+	struct sim_ring *ring = settled(loaded_ring(40, .settings = "cycle 20ms groups 40"));
+
+	ring_run(ring, 40);
+	for_each_slave(slave, ring)
+		CHECK(!ringbus_claim(node_open(slave), RINGBUS_SELF));
+	ring_card(ring, 35, false)->way.loss_ppm = 10 * PERCENT;
+	ring_run(ring, 25);
+	CHECK_EQUAL(ring_lost(ring), 0);
+}
+
 SIM_CASES(the_application_keeps_half_the_spare_time_when_a_slave_goes, 2)
 {
 	struct sim_ring *ring = settled(loaded_ring(5, .settings = "cycle 10ms"));
