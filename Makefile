@@ -49,7 +49,7 @@ help:
 	@echo '  test-all              every kernel, architecture, board and package'
 	@echo '  test-debug            the suite on a kernel with KASAN, lockdep and kmemleak'
 	@echo '  test-32, test-arm64   the ring, CAN and gateway tests in such a guest'
-	@echo '  test-boards           a guest for each node, with kernels and releases mixed'
+	@echo '  test-boards           a guest for each node, with kernels and cards mixed'
 	@echo '  test-drivers          a ring on fec, and CAN on kvaser_pci, both emulated'
 	@echo '  test-linuxcnc         the LinuxCNC driver under halrun and linuxcnc'
 	@echo '  test-install          the packages, and a clone, in a fresh system'

@@ -14,7 +14,7 @@ static enum ringbus_verdict check_list(const struct ringbus_hdr *hdr)
 	return RINGBUS_ACCEPT;
 }
 
-/* A type that this release does not know is passed on, so any body will do. */
+/* An unknown type is passed on, so any body will do. */
 enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr)
 {
 	unsigned int needed = 0;
@@ -78,11 +78,11 @@ int ringbus_frame_find_command(const struct ringbus_hdr *hdr, unsigned int id,
 /* Take the first record, of @taken bytes, out of a shared frame. Returns where @hdr is now. */
 struct ringbus_hdr *ringbus_frame_remove(struct ringbus_hdr *hdr, unsigned int taken)
 {
-	unsigned int prefix = ringbus_prefix_len(be16_to_cpu(hdr->slaves));
+	unsigned int prefix = ringbus_prefix_len(hdr->slaves);
 	u8 *from = (u8 *)hdr - ETH_HLEN;
 
 	hdr->length = cpu_to_be16(ringbus_frame_len(hdr) - taken);
-	hdr->position = cpu_to_be16(be16_to_cpu(hdr->position) + 1);
+	hdr->position++;
 	if (ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL))
 		return hdr;
 	memmove(from + taken, from, ETH_HLEN + prefix);

@@ -22,6 +22,7 @@ enum ringbus_verdict {
 	RINGBUS_DROP_FOREIGN = RINGBUS_A_DROP_FOREIGN,
 	RINGBUS_DROP_NO_LINK = RINGBUS_A_DROP_NO_LINK,
 	RINGBUS_DROP_NO_MEMORY = RINGBUS_A_DROP_NO_MEMORY,
+	RINGBUS_DROP_DAMAGED = RINGBUS_A_DROP_DAMAGED,
 };
 
 struct ringbus_record {
@@ -92,12 +93,12 @@ static inline unsigned int ringbus_list_len(const struct ringbus_hdr *hdr)
 
 static inline bool ringbus_starts_group(const struct ringbus_hdr *hdr, unsigned int position)
 {
-	return position < be16_to_cpu(hdr->slaves) && ringbus_map_test(ringbus_body(hdr), position);
+	return position < hdr->slaves && ringbus_map_test(ringbus_body(hdr), position);
 }
 
 static inline bool ringbus_ends_group(const struct ringbus_hdr *hdr, unsigned int position)
 {
-	unsigned int slaves = be16_to_cpu(hdr->slaves);
+	unsigned int slaves = hdr->slaves;
 	const u8 *starts = ringbus_body(hdr);
 
 	return position < slaves && ringbus_map_test(starts + ringbus_map_len(slaves), position);
@@ -125,7 +126,7 @@ static inline bool ringbus_frame_fills(const struct ringbus_hdr *hdr, unsigned i
 static inline enum ringbus_verdict ringbus_frame_check(const struct ringbus_hdr *hdr,
 						       unsigned int received)
 {
-	unsigned int len, slaves;
+	unsigned int len;
 
 	if (received < sizeof(*hdr))
 		return RINGBUS_DROP_TRUNCATED;
@@ -144,16 +145,18 @@ static inline enum ringbus_verdict ringbus_frame_check(const struct ringbus_hdr 
 		return RINGBUS_DROP_MALFORMED;
 	if (hdr->type != RINGBUS_T_CYCLE)
 		return ringbus_frame_check_body(hdr);
-	slaves = be16_to_cpu(hdr->slaves);
-	if (slaves > RINGBUS_ID_MAX || len < ringbus_prefix_len(slaves))
-		return RINGBUS_DROP_MALFORMED;
-	return RINGBUS_ACCEPT;
+	return len < ringbus_prefix_len(hdr->slaves) ? RINGBUS_DROP_MALFORMED : RINGBUS_ACCEPT;
+}
+
+static inline bool ringbus_has_records(const struct ringbus_hdr *hdr)
+{
+	return hdr->type == RINGBUS_T_CYCLE || hdr->type == RINGBUS_T_CAN;
 }
 
 static inline struct ringbus_cursor ringbus_records(const struct ringbus_hdr *hdr)
 {
 	return (struct ringbus_cursor){
-		.start = (const u8 *)hdr + ringbus_prefix_len(be16_to_cpu(hdr->slaves)),
+		.start = (const u8 *)hdr + ringbus_prefix_len(hdr->slaves),
 		.end = (const u8 *)hdr + ringbus_frame_len(hdr),
 		.tail = ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL),
 	};
@@ -214,7 +217,7 @@ static __always_inline void ringbus_copy(u8 *to, const u8 *from, size_t len)
 	}
 }
 
-/* Returns the byte after the record. */
+/* All but its check. Returns the byte after the record. */
 static __always_inline u8 *ringbus_write_record(u8 *to, bool tail,
 						const struct ringbus_record *record)
 {
@@ -255,10 +258,9 @@ static inline u32 ringbus_take_moment(struct ringbus_record *command)
 /* Count a record as taken, and flag the start or end of a group's response. */
 static inline void ringbus_frame_advance(struct ringbus_hdr *hdr)
 {
-	unsigned int position = be16_to_cpu(hdr->position);
+	unsigned int position = hdr->position++;
 	bool starts = ringbus_starts_group(hdr, position), ends = ringbus_ends_group(hdr, position);
 
-	hdr->position = cpu_to_be16(position + 1);
 	if (starts)
 		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_START);
 	if (ends)
@@ -270,7 +272,7 @@ static inline void ringbus_frame_advance(struct ringbus_hdr *hdr)
  * @hdr: a cycle frame, with room for @feedback after it, or before its Ethernet
  *	header under RINGBUS_F_TAKE_TAIL
  * @taken: the size of the record to remove, or 0
- * @feedback: the record to add
+ * @feedback: the record to add, which is left without its check
  *
  * The headers move and the other records stay, so the cost does not depend on
  * how many there are.
@@ -282,7 +284,7 @@ static inline struct ringbus_hdr *ringbus_frame_exchange(struct ringbus_hdr *hdr
 							 const struct ringbus_record *feedback)
 {
 	bool tail = ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL);
-	unsigned int prefix = ringbus_prefix_len(be16_to_cpu(hdr->slaves));
+	unsigned int prefix = ringbus_prefix_len(hdr->slaves);
 	unsigned int added = ringbus_record_size(feedback->len);
 	unsigned int len = ringbus_frame_len(hdr);
 	u8 *from = (u8 *)hdr, *to = tail ? from - added : from + taken;

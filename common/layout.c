@@ -14,18 +14,18 @@ struct run {
 };
 
 /*
- * Groups that a user chose keep the frames of wire format 1. Those of "auto" are
+ * Groups that a user chose have the frames that the manual shows. Those of "auto" are
  * the planner's to make short, and only a shared frame cannot do without bitmaps.
  */
 void ringbus_roster_set_form(struct ringbus_roster *roster, enum ringbus_grouping grouping,
-			     bool shared, bool can_shrink)
+			     bool shared)
 {
 	bool automatic = grouping == RINGBUS_GROUPING_AUTO;
 
 	roster->both_ways = automatic;
 	roster->watchful = automatic;
 	roster->shared = shared && grouping != RINGBUS_GROUPING_OFF;
-	roster->shrinking = automatic && can_shrink;
+	roster->shrinking = automatic;
 	roster->grouped = automatic ? shared : grouping != RINGBUS_GROUPING_OFF;
 	roster->spare_groups = 0;
 }
@@ -231,9 +231,9 @@ u8 *ringbus_layout_write_prefix(const struct ringbus_layout *layout,
 	u8 *maps = ringbus_body(hdr);
 
 	ringbus_set_flag(hdr, layout->flags);
-	hdr->turn = cpu_to_be16(frame->turn);
-	hdr->position = cpu_to_be16(frame->first);
-	hdr->slaves = cpu_to_be16(layout->map_bits);
+	hdr->turn = frame->turn;
+	hdr->position = frame->first;
+	hdr->slaves = layout->map_bits;
 	memcpy(maps, layout->starts, map_len);
 	memcpy(maps + map_len, layout->ends, map_len);
 	return maps + 2 * map_len;

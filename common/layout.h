@@ -38,7 +38,6 @@ struct ringbus_member {
  * @grouped: frames carry group bitmaps
  * @shared: several groups share a frame
  * @shrinking: which loses each command on the way
- * @any_order: the slaves answer a cycle's tries in whichever order they come
  * @members: in cable order from port A
  */
 struct ringbus_roster {
@@ -54,7 +53,6 @@ struct ringbus_roster {
 	bool grouped;
 	bool shared;
 	bool shrinking;
-	bool any_order;
 	struct ringbus_member members[RINGBUS_ID_MAX];
 };
 
@@ -149,7 +147,7 @@ static inline u32 ringbus_member_room(const struct ringbus_member *member)
 }
 
 void ringbus_roster_set_form(struct ringbus_roster *roster, enum ringbus_grouping grouping,
-			     bool shared, bool can_shrink);
+			     bool shared);
 void ringbus_roster_split(struct ringbus_roster *roster, unsigned int groups);
 void ringbus_roster_doubt_ends(struct ringbus_roster *roster);
 void ringbus_roster_assume_full(struct ringbus_roster *roster);

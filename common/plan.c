@@ -318,8 +318,9 @@ u64 ringbus_plan_safe_cycle(struct ringbus_plan *plan)
 		roster->reverse = reverse;
 		roster->reach_a = reach_a;
 	}
-	/* The next cycle's frames may catch up with a probe, and are then home after it. */
-	return ringbus_with_room_for_probes(&plan->costs, max(worst_ns, probe_trip_ns(plan) / 2));
+	/* A probe follows one cycle's frames. The next's may catch up, and are home after it. */
+	rtt_ns = (ringbus_plan_busy(plan) + probe_trip_ns(plan)) / 2;
+	return ringbus_with_room_for_probes(&plan->costs, max(worst_ns, rtt_ns));
 }
 
 /* How long the frames, at their largest, can keep others from a link or a shared CPU. */

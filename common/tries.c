@@ -253,8 +253,7 @@ struct ringbus_try_times ringbus_plan_tries(struct ringbus_plan *plan, unsigned 
 	a_ns = time_side(&times, plan, RINGBUS_PORT_A, groups, scratch);
 	b_ns = time_side(&times, plan, RINGBUS_PORT_B, groups, scratch);
 	times.further_ns = max(times.further_ns, times.singly_ns);
-	times.both_ways = plan->roster.closed && plan->roster.any_order &&
-			  max(a_ns, b_ns) < times.further_ns;
+	times.both_ways = plan->roster.closed && max(a_ns, b_ns) < times.further_ns;
 	if (times.both_ways)
 		times.further_ns = max(a_ns, b_ns);
 	/* A frame that a cut turns round takes as long again, and no answer can pass it. */

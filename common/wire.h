@@ -8,7 +8,7 @@
 
 #include "portable.h"
 
-#define RINGBUS_WIRE_VERSION	1
+#define RINGBUS_WIRE_VERSION	2
 #define RINGBUS_ETHERTYPE	0x88b5
 
 /* Enough for the longest line and back. */
@@ -20,7 +20,7 @@
 
 #define RINGBUS_WATCHDOG_MAX_US	60000000
 
-/* A locally administered group address. */
+/* Every frame goes to this locally administered group address: some switches limit broadcasts. */
 #define RINGBUS_MULTICAST	{ 0x03, 0x72, 0x69, 0x6e, 0x67, 0x00 }
 
 enum ringbus_frame_type {
@@ -48,6 +48,7 @@ enum ringbus_frame_type {
 #define RINGBUS_F_RESPONSE_END	0x0010
 #define RINGBUS_F_SHRINK	0x0020	/* slaves remove their commands from a shared frame */
 #define RINGBUS_F_TIMED		0x0040	/* commands for slaves with a clock begin with a moment */
+#define RINGBUS_F_AUDIT		0x0080	/* each node checks every record, to find a bad link */
 
 #define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
 #define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */
@@ -63,14 +64,15 @@ enum ringbus_frame_type {
  * @hop_limit: counted down by each slave
  * @link_seq: counts the frames sent over this link in this direction
  * @turn: the slave that is to turn the frame round, or did; 0 for none
- * @session: chosen at random by the master
- * @cycle: the cycle number; in other types, what pairs a reply with its request
  * @generation: changes with the layout
  * @position: the bit in the group bitmaps for the next record to be taken
  * @slaves: bits in each of the two group bitmaps, which follow this header
- * @watchdog_us: how long a slave waits for the next cycle
+ * @session: chosen at random by the master
+ * @watchdog_us: in a cycle frame, how long a slave waits for the next cycle
+ * @check: in a frame without records, of all but @hop_limit and @link_seq
+ * @cycle: the cycle number; in other types, what pairs a reply with its request
  *
- * The last four are zero unless @type is RINGBUS_T_CYCLE.
+ * @generation, @position and @slaves are zero unless @type is RINGBUS_T_CYCLE.
  */
 struct ringbus_hdr {
 	u8 version;
@@ -79,16 +81,19 @@ struct ringbus_hdr {
 	__be16 flags;
 	__be16 hop_limit;
 	__be16 link_seq;
-	__be16 turn;
+	u8 turn;
+	u8 generation;
+	u8 position;
+	u8 slaves;
 	__be32 session;
+	union {
+		__be32 watchdog_us;
+		__be32 check;
+	} __packed;
 	__be32 cycle;
-	__be16 generation;
-	__be16 position;
-	__be16 slaves;
-	__be32 watchdog_us;
 } __packed;
 
-static_assert(sizeof(struct ringbus_hdr) == 30, "wire format");
+static_assert(sizeof(struct ringbus_hdr) == 26, "wire format");
 
 #define RINGBUS_R_FEEDBACK	0x8000
 #define RINGBUS_R_VALID		0x4000
@@ -100,11 +105,12 @@ static_assert(sizeof(struct ringbus_hdr) == 30, "wire format");
 
 /* A tag precedes its record's data, or follows it under RINGBUS_F_TAKE_TAIL. */
 struct ringbus_tag {
+	__be32 check;
 	__be16 id;
 	__be16 flags_len;
 } __packed;
 
-static_assert(sizeof(struct ringbus_tag) == 4, "wire format");
+static_assert(sizeof(struct ringbus_tag) == 8, "wire format");
 
 /* A moment is the low 32 bits of the ring's time. */
 #define RINGBUS_MOMENT_LEN	4
@@ -147,15 +153,14 @@ struct ringbus_mail {
 	u8 data[];
 } __packed;
 
-#define RINGBUS_FEATURE_DEVICE	0x00000001	/* the slave has PDO lists */
-#define RINGBUS_FEATURE_MULTICAST 0x00000002	/* its cards take RINGBUS_MULTICAST */
-#define RINGBUS_FEATURE_SHRINK	0x00000004	/* it obeys RINGBUS_F_SHRINK */
-#define RINGBUS_FEATURE_APPLICATION 0x00000008	/* it reads marks, and tells of its application */
-#define RINGBUS_FEATURE_ANY_ORDER 0x00000010	/* it answers a try of an older generation too */
-#define RINGBUS_FEATURE_CLOCK	0x00000020	/* it keeps the ring's time, and obeys moments */
-#define RINGBUS_FEATURE_NAMES	0x00000040	/* it has lists of its own, with names */
+/* What a small slave may do without */
+#define RINGBUS_FEATURE_DEVICE	0x00000001	/* it has PDO lists */
+#define RINGBUS_FEATURE_CLOCK	0x00000002	/* it keeps the ring's time, and obeys moments */
+#define RINGBUS_FEATURE_NAMES	0x00000004	/* it has lists of its own, with names */
 
-/* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. */
+#define RINGBUS_PORT_NAME_LEN	16
+
+/* The reply to RINGBUS_MAIL_IDENTIFY and RINGBUS_MAIL_ADMIT. @mtu_port has the smallest @mtu. */
 struct ringbus_identity {
 	__be32 boot_id;
 	__be32 nonce;
@@ -164,22 +169,19 @@ struct ringbus_identity {
 	__be16 command_max;
 	__be16 feedback_max;
 	__be16 mtu;
+	char mtu_port[RINGBUS_PORT_NAME_LEN];
 } __packed;
 
-static_assert(sizeof(struct ringbus_identity) == 22, "wire format");
-
-/* What may follow that: the name of the port with the smallest MTU. */
-#define RINGBUS_PORT_NAME_LEN	16
+static_assert(sizeof(struct ringbus_identity) == 38, "wire format");
 
 /* The request of RINGBUS_MAIL_ADMIT. */
 struct ringbus_admission {
 	__be32 boot_id;
 	__be32 nonce;
 	__be32 cycle;
-	__be32 features;
 } __packed;
 
-static_assert(sizeof(struct ringbus_admission) == 16, "wire format");
+static_assert(sizeof(struct ringbus_admission) == 12, "wire format");
 
 struct ringbus_product {
 	__be32 vendor_id;
@@ -227,30 +229,38 @@ enum ringbus_counter {
 	RINGBUS_C_DUPLICATE,
 	RINGBUS_C_MALFORMED,
 	RINGBUS_C_CARRIER_LOSSES,
+	RINGBUS_C_DAMAGED,
 	RINGBUS_COUNTERS,
 };
 
-/* The reply to RINGBUS_MAIL_COUNTERS: first the port that the request came in by. */
-struct ringbus_counters {
-	__be64 ports[RINGBUS_PORTS][RINGBUS_COUNTERS];
-} __packed;
-
-static_assert(sizeof(struct ringbus_counters) == 96, "wire format");
-
-/* What follows that with RINGBUS_FEATURE_APPLICATION. */
 struct ringbus_application_news {
 	__be32 restart;		/* if not 0, commands are withheld until this is acknowledged */
 	u8 state;		/* an enum ringbus_application */
 } __packed;
 
-/* And what follows that with RINGBUS_FEATURE_CLOCK. */
 struct ringbus_clock_news {
 	__be32 timebase;	/* the one that it is locked to, or 0 */
 	__be32 error_ns;
 	__be32 late_commands;	/* since its boot */
 } __packed;
 
-/* What RINGBUS_MAIL_COUNTERS may ask with: no command after @cycle is older than @restart. */
+/**
+ * struct ringbus_counters - the reply to RINGBUS_MAIL_COUNTERS
+ * @ports: first the one that the request came in by
+ * @damaged: frames with a wrong check since the slave's boot, wherever they were damaged
+ * @application: the slave's own
+ * @clock: zeros without RINGBUS_FEATURE_CLOCK
+ */
+struct ringbus_counters {
+	__be64 ports[RINGBUS_PORTS][RINGBUS_COUNTERS];
+	__be32 damaged;
+	struct ringbus_application_news application;
+	struct ringbus_clock_news clock;
+} __packed;
+
+static_assert(sizeof(struct ringbus_counters) == 133, "wire format");
+
+/* What RINGBUS_MAIL_COUNTERS asks with: no command after @cycle is older than @restart. */
 struct ringbus_restart_ack {
 	__be32 restart;
 	__be32 cycle;

@@ -104,6 +104,8 @@ int ringbus_port_detach(struct net_device *dev, struct net_device *port_dev)
 	port->rate_bps = 0;
 	port->overhead = 0;
 	port->foreign = 0;
+	port->other_version = 0;
+	port->questions = 0;
 	spin_unlock_bh(&port->node->lock);
 
 	/* Its grace period also covers the frames that are about to be sent. */

@@ -79,9 +79,9 @@ static __always_inline bool is_predicted(const struct ringbus_slave *slave,
 {
 	const struct ringbus_hdr *last = &slave->forecast.arrived;
 
-	return slave->forecast.in == in && agree(hdr, last, AT(generation), sizeof(*hdr)) &&
+	return slave->forecast.in == in && agree(hdr, last, AT(turn), AT(cycle)) &&
 	       agree(hdr, last, AT(version), AT(length)) &&
-	       agree(hdr, last, AT(flags), AT(link_seq)) && agree(hdr, last, AT(turn), AT(cycle)) &&
+	       agree(hdr, last, AT(flags), AT(link_seq)) &&
 	       be32_to_cpu(hdr->cycle) == slave->cycle + 1;
 }
 
@@ -113,20 +113,25 @@ static __always_inline bool peek(struct ringbus_slave *slave, const struct sk_bu
 	return prefix + ringbus_record_size(record->len) <= skb->len;
 }
 
-/* Make the command readable, and what stays before the other records writable. */
+/*
+ * Make the command readable, and what stays before the other records writable.
+ * Returns whether that has worked, and the command is intact.
+ */
 static __always_inline bool reach(struct ringbus_slave *slave, struct sk_buff *skb,
 				  struct form form, struct ringbus_record *command)
 {
 	unsigned int prefix = slave->forecast.prefix, size = ringbus_record_size(command->len);
+	u8 *record;
 
 	if (form.paged && !pskb_may_pull(skb, form.tail ? prefix : prefix + size))
 		return false;
-	if (form.tail)
-		command->data = skb_header_pointer(skb, skb->len - size, command->len,
-						   slave->bounce);
-	else
-		command->data = skb->data + prefix + sizeof(struct ringbus_tag);
-	return !form.tail || command->data;
+	record = form.tail ? skb_header_pointer(skb, skb->len - size, size, slave->bounce) :
+			     skb->data + prefix;
+	if (form.tail && !record)
+		return false;
+	command->data = form.tail ? record : record + sizeof(struct ringbus_tag);
+	return ringbus_is_sealed(record, size, form.tail, slave->forecast.seed,
+				 ((struct ringbus_hdr *)skb->data)->cycle);
 }
 
 /* Take @taken bytes from one end, and return room for @added at the other; NULL without memory. */
@@ -202,6 +207,7 @@ static __always_inline enum outcome serve_predicted(struct ringbus_node *node, s
 	write_headers((u8 *)hdr - ETH_HLEN, forecast);
 	hdr->length = cpu_to_be16(skb->len);
 	hdr->cycle = cpu_to_be32(slave->cycle);
+	ringbus_seal(room, ringbus_record_size(feedback.len), form.tail, forecast->seed, hdr->cycle);
 	return outcome;
 }
 
@@ -213,7 +219,7 @@ static noinline enum outcome serve_any_form(struct ringbus_node *node, struct sk
 static bool may_serve(struct ringbus_node *node, const struct sk_buff *skb)
 {
 	const struct ringbus_hdr *hdr = (void *)skb->data;
-	unsigned int prefix = ringbus_prefix_len(be16_to_cpu(hdr->slaves));
+	unsigned int prefix = ringbus_prefix_len(hdr->slaves);
 	struct ringbus_record first;
 
 	if (ringbus_flag(hdr, RINGBUS_F_RESPONSE_END))
@@ -231,10 +237,11 @@ static __always_inline bool passes(struct ringbus_node *node, const struct sk_bu
 	const struct ringbus_hdr *hdr = (void *)skb->data;
 	bool turned = ringbus_flag(hdr, RINGBUS_F_TURNED);
 
-	if (!node->active || (!turned && be16_to_cpu(hdr->turn) == node->id))
+	if (!node->active || (!turned && hdr->turn == node->id))
 		return false;
 	if (likely(hdr->type == RINGBUS_T_CYCLE))
-		return !ringbus_frame_check(hdr, skb->len) && !may_serve(node, skb);
+		return !ringbus_flag(hdr, RINGBUS_F_AUDIT) && !ringbus_frame_check(hdr, skb->len) &&
+		       !may_serve(node, skb);
 	return (hdr->type == RINGBUS_T_ETHER || (hdr->type == RINGBUS_T_CAN && turned)) &&
 	       !ringbus_frame_check(hdr, skb->len);
 }

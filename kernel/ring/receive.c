@@ -22,16 +22,39 @@ static struct sk_buff *make_private(struct sk_buff *skb)
 	return copy;
 }
 
+/* Only what every node checks tells which link has done the damage. */
+static enum ringbus_verdict inspect(struct ringbus_port *port, struct ringbus_hdr *hdr)
+{
+	if (!ringbus_has_records(hdr)) {
+		if (ringbus_frame_is_intact(hdr))
+			return RINGBUS_ACCEPT;
+		if (hdr->type != RINGBUS_T_ETHER)
+			ringbus_link_count_damage(port);
+		return RINGBUS_DROP_DAMAGED;
+	}
+	/* The other records are still of use, and the next link is not to be blamed. */
+	if (unlikely(ringbus_flag(hdr, RINGBUS_F_AUDIT)) && hdr->type == RINGBUS_T_CYCLE &&
+	    !ringbus_records_are_intact(hdr)) {
+		ringbus_link_count_damage(port);
+		hdr->flags &= ~cpu_to_be16(RINGBUS_F_AUDIT);
+	}
+	return RINGBUS_ACCEPT;
+}
+
 static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *skb, bool tapped,
 				     struct ringbus_deferred *later)
 {
-	const struct ringbus_hdr *hdr = (const void *)skb->data;
+	struct ringbus_hdr *hdr = (void *)skb->data;
 	struct ringbus_node *node = port->node;
 	enum ringbus_verdict verdict;
 
 	if (unlikely(!node->active || !port->dev))
 		return RINGBUS_DROP_NO_LINK;
 	verdict = ringbus_frame_check(hdr, skb->len);
+	if (unlikely(verdict == RINGBUS_DROP_VERSION)) {
+		port->other_version = hdr->version;
+		port->other_version_at = port->counters[RINGBUS_C_FRAMES];
+	}
 	if (unlikely(verdict))
 		return verdict;
 
@@ -39,6 +62,9 @@ static enum ringbus_verdict dispatch(struct ringbus_port *port, struct sk_buff *
 		ringbus_link_count_next(port);
 	else
 		ringbus_link_count_gap(port, be16_to_cpu(hdr->link_seq));
+	verdict = inspect(port, hdr);
+	if (unlikely(verdict))
+		return verdict;
 	__skb_trim(skb, ringbus_frame_len(hdr));
 	ringbus_packet_recycle(skb);
 
@@ -58,6 +84,9 @@ static void drop(struct ringbus_port *port, struct sk_buff *skb, enum ringbus_ve
 	port->node->stats.drops[verdict]++;
 	if (verdict <= RINGBUS_DROP_MALFORMED) {
 		port->counters[RINGBUS_C_MALFORMED]++;
+		port->news = true;
+	} else if (verdict == RINGBUS_DROP_DAMAGED) {
+		port->node->damaged++;
 		port->news = true;
 	}
 	kfree_skb(skb);

@@ -22,7 +22,8 @@ bench-cards: GUEST_CARDS = --nics
 bench-hop bench-cards: bench-%:
 	@$(MAKE) $(RING_BENCH_TOOLS)
 	$(call link_tree,$(RING_BENCH_KMOD),$(wildcard selftests/bench/kmod/*))
-	+$(Q)$(KBUILD) M=$(RING_BENCH_KMOD) modules
+	+$(Q)$(KBUILD) M=$(RING_BENCH_KMOD) modules \
+		KCPPFLAGS='$(addprefix -I$(CURDIR)/,. uapi kernel/ring)'
 	@$(call run_bench,$*,$(GUEST_CARDS)) $(RING_BENCH_KMOD)/ringbench.ko $(abspath $(OUT))/bench
 
 bench-groups:

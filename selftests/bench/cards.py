@@ -101,6 +101,8 @@ def cards():
     publish("cards", ["Forwarder", *CARDS],
             [[name, *(f"{ns:,} ({ns / base:.2f})" for ns, base in zip(row, least))]
              for name, row in times.items()])
+    target("through cards, a hop costs at most 1.12 times the floor",
+           all(ours <= 1.12 * base for ours, base in zip(times["**ringbus**"], least)))
     target("through cards too, a slave costs less than a bridge",
            all(ours < theirs for ours, theirs in zip(times["**ringbus**"], times["bridge"])))
 

@@ -4,7 +4,6 @@
 test-boards:
 	@for kernel in newest 6.1 6.12; do $(MAKE) stage KERNEL=$$kernel || exit; done
 	@selftests/vm/install-packages test boards
-	@selftests/release/build-releases 6.12
 	@$(VM_ENV) PYTHONDONTWRITEBYTECODE=1 RINGBUS_CASE_SECONDS=1200 \
 		selftests/boards/test_boards.py $(TESTS)
 

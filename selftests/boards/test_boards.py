@@ -1,16 +1,14 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""A ring of three guests with different kernels, cards and releases."""
+"""A ring of three guests with different kernels and cards."""
 
 import tempfile
 
 from lib.boardlib import Board, cable_up, running
 from lib.ktap import defer, main
 from lib.machinelib import Machine
-from lib.releaselib import for_last_release
 
 FOLDER = tempfile.TemporaryDirectory()
-# The last is the one that runs the last release, which may not build for the newest kernel.
 # ptp4l cannot run on vmxnet3, which stamps no frame that it sends, so those two face each other.
 BOARDS = [Board(f"{FOLDER.name}/{n}", kernel, models) for n, (kernel, models) in enumerate((
     ("newest", ("e1000e", "virtio-net-pci")), ("6.1", ("e1000e", "vmxnet3")),
@@ -18,19 +16,17 @@ BOARDS = [Board(f"{FOLDER.name}/{n}", kernel, models) for n, (kernel, models) in
 CABLES = cable_up(BOARDS)
 
 
-def boot(stage):
-    """Boards that run already, and with the right release, are left on."""
-    if BOARDS[2].guest and BOARDS[2].stage != stage:
-        BOARDS[2].shut_down()
+def boot():
+    """Boards that run already are left on."""
     off = [board for board in BOARDS if not board.guest]
     for board in off:
-        board.power_on(stage if board is BOARDS[2] else None)
+        board.power_on()
     for board in off:
         board.await_boot()
 
 
-def test_todays_nodes():
-    boot(None)
+def test_faults_and_a_reboot():
+    boot()
     machine = Machine(BOARDS, CABLES)
     machine.live_through_faults()
     machine.reset(1)
@@ -38,7 +34,7 @@ def test_todays_nodes():
 
 
 def test_time_from_the_ring_and_from_ptp4l():
-    boot(None)
+    boot()
     machine = Machine(BOARDS, CABLES)
     machine.master.ringctl("set ring0 cycle 200ms sync on")
     machine.await_sync(True, True)
@@ -61,31 +57,6 @@ def test_time_from_the_ring_and_from_ptp4l():
     machine.await_sync(True, True)
     machine.await_state("ring")
     machine.check_records(1)
-
-
-@for_last_release
-def test_released_slave(release):
-    """It takes the place of one of today's while the ring runs."""
-    boot(None)
-    machine = Machine(BOARDS, CABLES)
-    machine.await_state("ring")
-    machine.reset(2, release.folder / "stage-6.12")
-    machine.live_through_faults()
-    machine.check_shared_frames()
-    # Slave 1 then gets the time only by way of the released one.
-    with machine.cut(0, False):
-        machine.await_state("line")
-        machine.master.ringctl("set ring0 sync on")
-        machine.await_sync(True, True)
-        machine.check_all()
-
-
-@for_last_release
-def test_released_master(release):
-    boot(release.folder / "stage-6.12")
-    machine = Machine(BOARDS, CABLES, 2)
-    machine.live_through_faults()
-    machine.reset(1)
 
 
 with running(BOARDS):

@@ -50,7 +50,7 @@ static void read_frame(const struct ringbus_hdr *hdr)
 	const struct ringbus_list *list = ringbus_body(hdr);
 	const struct ringbus_request *request = ringbus_body(hdr);
 	const struct ringbus_mail *mail = ringbus_body(hdr);
-	unsigned int position = be16_to_cpu(hdr->position);
+	unsigned int position = hdr->position;
 	struct ringbus_record record;
 	static unsigned int sum;
 

@@ -52,16 +52,14 @@ class Board:
         self.folder, self.kernel, self.models = Path(folder), kernel, models
         self.folder.mkdir()
         self.ends = [self.folder / f"card{n}" for n in range(len(models))]
-        self.guest = self.stage = None
+        self.guest = None
 
-    def power_on(self, stage=None):
-        """With today's product, or with the one that is installed in the folder stage."""
-        self.stage = stage
+    def power_on(self):
         cards = [word for model, end in zip(self.models, self.ends)
                  for word in ("--card", f"{model}:{end}")]
         self.guest = subprocess.Popen(
             [TOP / "selftests/vm/run", "--kernel", self.kernel, "--timeout", "3600", "--stdin",
-             "--monitor", self.folder / "monitor", *cards, *(["--stage", stage] if stage else []),
+             "--monitor", self.folder / "monitor", *cards,
              "bash", "-c", AGENT],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0, start_new_session=True)
 

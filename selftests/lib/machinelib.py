@@ -5,7 +5,7 @@ import contextlib
 import functools
 
 from lib.ktap import defer, equal, wait_for
-from lib.protocol import CAN, CYCLE, MULTICAST, SHARED, SHRINK, SLOT
+from lib.protocol import CYCLE, MULTICAST, SHARED, SHRINK
 
 eventually = functools.partial(wait_for, seconds=120, step=0.3)
 
@@ -13,10 +13,10 @@ eventually = functools.partial(wait_for, seconds=120, step=0.3)
 class Machine:
     """The boards after the master's are slaves 1 and 2. Slave 2 has a CAN bus."""
 
-    def __init__(self, boards, cables, first=0):
+    def __init__(self, boards, cables):
         self.boards, self.cables = boards, cables
-        self.master, *slaves = boards[first:] + boards[:first]
-        self.slaves, self.first, self.round = dict(enumerate(slaves, 1)), first, 0
+        self.master, *slaves = boards
+        self.slaves, self.round = dict(enumerate(slaves, 1)), 0
         for board in boards:
             defer(board.attempt, "ringctl del ring0")
         for id in self.slaves:
@@ -75,10 +75,8 @@ class Machine:
                        f"echo from {address}")
 
     @contextlib.contextmanager
-    def cut(self, number, silent):
+    def cut(self, at, silent):
         """The cable after the master's is number 0."""
-        at = (self.first + number) % 3
-
         def connect(whole):
             self.cables[at].whole = whole
             if not silent:
@@ -96,8 +94,7 @@ class Machine:
         for cable in self.cables:
             cable.seen = set()
         self.check_all()
-        equal({to for cable in self.cables for kind, to, _ in cable.seen.copy()
-               if kind in (CYCLE, CAN, SLOT)}, {MULTICAST})
+        equal({to for cable in self.cables for _, to, _ in cable.seen.copy()}, {MULTICAST})
         for number, silent, topology in (1, True, "split"), (0, not carrier, "line"):
             with self.cut(number, silent):
                 self.await_state(topology)
@@ -120,13 +117,13 @@ class Machine:
                          for slave in self.master.ringctl("show ring0")["slaves"])
         eventually(lambda: now() == synchronised, f"slaves synchronised as {synchronised}")
 
-    def reset(self, id, stage=None):
+    def reset(self, id):
         """The slave comes back without its command, and the other runs on."""
         self.slaves[id].pull_the_plug()
         states = ["missing" if other == id else "operational" for other in self.slaves]
         self.await_state("line", states)
         self.check_records(3 - id)
-        self.slaves[id].power_on(stage)
+        self.slaves[id].power_on()
         self.slaves[id].await_boot()
         self.set_up_slave(id)
         self.await_state("ring")

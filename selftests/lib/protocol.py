@@ -4,6 +4,7 @@
 import mmap
 import socket
 import struct
+import zlib
 from dataclasses import dataclass, replace
 
 from lib.ktap import defer
@@ -12,32 +13,34 @@ ETHERTYPE, ETH_P_ALL, SO_RCVBUFFORCE = 0x88B5, 3, 33
 CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL, CAN, SLOT, BEACON = range(1, 10)
 TURNED, BROKEN = 0x8000, 0x4000
 TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END, SHRINK = 1, 2, 4, 8, 16, 32
-TIMED = 0x40
-FEEDBACK, VALID, MARK = 0x8000, 0x4000, 0x3800
-BROADCAST, MULTICAST = b"\xff" * 6, bytes.fromhex("0372696e6700")
-HEADER = struct.Struct(">BBHHHHHIIHHHI")
+TIMED, AUDIT = 0x40, 0x80
+FEEDBACK, VALID = 0x8000, 0x4000
+MULTICAST = bytes.fromhex("0372696e6700")
+HEADER = struct.Struct(">BBHHHHBBBBIII")
+TAG = struct.Struct(">IHH")
 
 
 def record(id, flags, data, tail=False):
-    tag = struct.pack(">HH", id, flags | len(data))
+    """It gets its check when its frame is sealed or packed."""
+    tag = TAG.pack(0, id, flags | len(data))
     return data + tag if tail else tag + data
 
 
 @dataclass(frozen=True)
 class Frame:
-    version: int = 1
+    version: int = 2
     type: int = CYCLE
     length: int = None
     flags: int = 0
     hop_limit: int = 512
     link_seq: int = 0
     turn: int = 0
-    session: int = 0
-    cycle: int = 0
     generation: int = 0
     position: int = 0
     slaves: int = 0
-    watchdog_us: int = 0
+    session: int = 0
+    watchdog_us: int = 0  # or the check of a frame without records
+    cycle: int = 0
     body: bytes = b""
     size: int = 0  # on the link, with the Ethernet header and any padding
 
@@ -49,12 +52,44 @@ class Frame:
     def but(self, **changes):
         return replace(self, **{"length": None, **changes})
 
+    def header(self):
+        length = HEADER.size + len(self.body) if self.length is None else self.length
+        wrapped = replace(self, length=length, generation=self.generation % 256,
+                          cycle=self.cycle % (1 << 32))
+        return HEADER.pack(*list(vars(wrapped).values())[:13])
+
+    def places(self):
+        """Where each whole record begins and ends, and where its tag is."""
+        start, end = 2 * ((self.slaves + 7) // 8), len(self.body)
+        while start + TAG.size <= end:
+            tag = end - TAG.size if self.flags & TAKE_TAIL else start
+            size = TAG.size + (TAG.unpack_from(self.body, tag)[2] & 0x7FF)
+            if start + size > end:
+                return
+            if self.flags & TAKE_TAIL:
+                end -= size
+                yield end, end + size, tag
+            else:
+                start += size
+                yield start - size, start, tag
+
+    def sealed(self):
+        """With the right checks."""
+        if self.type not in (CYCLE, CAN):
+            lasting = replace(self, hop_limit=0, link_seq=0, watchdog_us=0)
+            return replace(self, watchdog_us=zlib.crc32(lasting.header() + self.body))
+        context = struct.pack(">BBHII", self.version, self.type, self.flags & TIMED, self.session,
+                              self.watchdog_us)
+        body = bytearray(self.body)
+        for start, end, tag in self.places():
+            struct.pack_into(">I", body, tag, self.cycle % (1 << 32))
+            struct.pack_into(">I", body, tag, zlib.crc32(context + body[start:end]))
+        return replace(self, body=bytes(body))
+
     def pack(self):
-        fields = list(vars(self).values())[:13]
-        fields[2] = HEADER.size + len(self.body) if self.length is None else self.length
-        fields[8] %= 1 << 32
-        return (BROADCAST + b"\2\0\0\0\0\1" + struct.pack(">H", ETHERTYPE)
-                + HEADER.pack(*fields) + self.body)
+        frame = self.sealed()
+        return (MULTICAST + b"\2\0\0\0\0\1" + struct.pack(">H", ETHERTYPE) + frame.header()
+                + frame.body)
 
     @property
     def bitmaps(self):
@@ -62,18 +97,6 @@ class Frame:
         size = (self.slaves + 7) // 8
         maps = [int.from_bytes(self.body[at:at + size], "little") for at in (0, size)]
         return [[bit for bit in range(self.slaves) if bits >> bit & 1] for bits in maps]
-
-    @property
-    def records(self):
-        """Without the commands' marks, which depend on how often those were written."""
-        data, done = bytearray(self.body[2 * ((self.slaves + 7) // 8):]), 0
-        while done + 4 <= len(data):
-            at = len(data) - done - 2 if self.flags & TAKE_TAIL else done + 2
-            bits, = struct.unpack_from(">H", data, at)
-            if not bits & FEEDBACK:
-                struct.pack_into(">H", data, at, bits & ~MARK)
-            done += 4 + (bits & 0x7FF)
-        return bytes(data)
 
     @property
     def ids(self):

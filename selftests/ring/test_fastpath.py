@@ -64,7 +64,7 @@ class Feeder:
     def check(self, how, command, other):
         left = self.send(how, self.join(record(1, VALID, command, self.tail), self.others(other)))
         own = record(1, FEEDBACK | VALID, self.feedback, self.tail)
-        equal(left.body, self.join(self.others(other), own))
+        equal(left.body, left.but(body=self.join(self.others(other), own)).sealed().body)
         equal((left.cycle, left.hop_limit, left.flags & TURNED),
               (self.frame.cycle, 511, TURNED * bool(self.frame.turn)))
         equal(genl.read("s1"), (command, True))

@@ -21,7 +21,7 @@ static void trace_frame(const struct sk_buff *skb, const struct net_device *dev,
 	skb_copy_bits(skb, ETH_HLEN, &hdr, sizeof(hdr));
 	sim_print("%-4s %-8s %-8s cycle %u generation %u turn %u flags %04x seq %u len %u",
 		  dev->name, what, types[hdr.type < ARRAY_SIZE(types) ? hdr.type : 0],
-		  be32_to_cpu(hdr.cycle), be16_to_cpu(hdr.generation), be16_to_cpu(hdr.turn),
+		  be32_to_cpu(hdr.cycle), hdr.generation, hdr.turn,
 		  be16_to_cpu(hdr.flags), be16_to_cpu(hdr.link_seq), skb->len);
 }
 
@@ -63,9 +63,11 @@ static struct sk_buff *take_in(struct sim_card *card, struct sk_buff *skb)
 			   card->buffer);
 }
 
+/* A card that is watched has no filter. */
 static bool is_accepted(const struct net_device *dev, const struct sk_buff *skb)
 {
-	bool to_group = skb->data[0] & 1 && skb->data[0] != 0xff;
+	const struct sim_card *card = netdev_priv(dev);
+	bool to_group = skb->data[0] & 1 && skb->data[0] != 0xff && !card->watch;
 
 	return netif_running(dev) && netif_carrier_ok(dev) && (!to_group || dev->groups_joined) &&
 	       skb->len <= ETH_HLEN + VLAN_HLEN + dev->mtu;
@@ -116,6 +118,8 @@ static void carry(struct sim_card *card, struct sk_buff *skb)
 	at_ns = card->last_ns + (sim_chance(way->late_ppm) ? way->late_ns : 0);
 	if (sim_chance(way->corrupt_ppm) && !skb_linearize_cow(skb))
 		skb->data[sim_between(0, skb->len - 1)] ^= BIT(sim_between(0, 7));
+	if (way->alter && !skb_linearize_cow(skb))
+		way->alter(skb->data, skb->len);
 	skb->dev = card->peer->dev;
 	sim_netif_rx_at(skb, at_ns, arrive);
 }

@@ -14,6 +14,7 @@
  * @jitter_ns: and up to this much more, though frames stay in order
  * @loss_ppm: the chance that it is lost
  * @corrupt_ppm: that one of its bits is changed, and no checksum tells
+ * @alter: may change it in any other way, from its Ethernet header on
  * @duplicate_ppm: that it comes twice
  * @late_ppm: that it is overtaken
  * @late_ns: by taking this much longer
@@ -25,6 +26,7 @@ struct sim_way {
 	u32 jitter_ns;
 	u32 loss_ppm;
 	u32 corrupt_ppm;
+	void (*alter)(u8 *frame, unsigned int len);
 	u32 duplicate_ppm;
 	u32 late_ppm;
 	u32 late_ns;

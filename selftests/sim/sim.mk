@@ -54,6 +54,7 @@ $(SIM)/%.o: %.c | $(SIM_EMPTY)
 
 $(foreach file,$(SIM_TEST_FILES),$(eval $(call sim_program,$(file)): $(call sim_objects,$(file))))
 $(SIM_TESTS): $(SIM_OBJECTS) $(SIM_LIBRARIES)
+$(SIM_TESTS): LDLIBS += -lz
 HOST_TESTS += $(SIM_TESTS)
 
 -include $(patsubst %.o,%.d,$(SIM_OBJECTS) $(call sim_objects,$(SIM_TEST_FILES)))

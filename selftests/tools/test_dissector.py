@@ -56,6 +56,7 @@ def test_every_frame_is_read_to_its_end():
     equal([(int(row["type"]), int(row["cycle"]), int(row["session"], 16)) for row in rows],
           [(frame.type, frame.cycle, frame.session) for frame in frames])
     equal({frame.type for frame in frames}, set(range(1, 10)))
+    equal([frame for frame in frames if frame != frame.sealed()], [])
     equal([row for row in rows if row["malformed"] or row["data"]], [])
 
 
@@ -87,7 +88,7 @@ def test_can_frames_and_ethernet():
 
 
 def test_bad_frames_are_marked_and_later_types_shown():
-    frames = [Frame(version=2).pack(), Frame(body=record(1, 0, b"abc")[:-1]).pack(),
+    frames = [Frame(version=1).pack(), Frame(body=record(1, 0, b"abc")[:-1]).pack(),
               Frame(length=500).pack(), Frame().pack()[:30], Frame(type=CYCLE, slaves=200).pack(),
               Frame(type=CAN, body=record(1, 0, bytes(20))).pack(),
               Frame(type=77, body=b"news").pack()]

@@ -128,7 +128,7 @@ UNIT_TEST(turn_ends_in_time_and_meets_the_demand_if_it_can)
 		struct ringbus_turn turn = ringbus_turn_fit(&costs, depth, mtu, demand, free_ns);
 
 		assert_true(turn.done_ns <= free_ns && turn.carried <= demand[0] + demand[1]);
-		assert_true(max(turn.bytes[0], turn.bytes[1]) + 38 <= mtu);
+		assert_true(max(turn.bytes[0], turn.bytes[1]) + 34 <= mtu);
 		turn = ringbus_turn_fit(&costs, depth, mtu, demand, 1000000000);
 		assert_int_equal(turn.carried, demand[0] + demand[1]);
 	}
@@ -155,7 +155,7 @@ UNIT_TEST(buses_take_the_short_way_where_both_ports_send)
 	plan.roster = (struct ringbus_roster){
 		.length = 16, .reach_a = 8, .mtu = 1500, .closed = true
 	};
-	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, true, true);
+	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, true);
 	ringbus_budget_enrol(&plan.roster, loads, 2, 1000000);
 	ringbus_layout_build(&plan.layout, &plan.roster);
 	assert_int_equal(plan.layout.flags, 0);

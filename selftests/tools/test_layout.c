@@ -60,7 +60,7 @@ static void make_roster(struct ringbus_roster *roster)
 		.length = 1 + roll(roll(3) ? 15 : RINGBUS_ID_MAX - 1), .mtu = mtu,
 		.closed = roll(1), .reverse = roll(1),
 	};
-	ringbus_roster_set_form(roster, grouping, roll(1), roll(1));
+	ringbus_roster_set_form(roster, grouping, roll(1));
 	roster->reach_a = ringbus_all_go_round(roster) ? roster->length : roll(roster->length);
 	memset(by_id, 0, sizeof(by_id));
 	memset(by_position, 0, sizeof(by_position));
@@ -138,7 +138,7 @@ static struct ringbus_hdr *serve_shared(struct ringbus_hdr *hdr,
 {
 	struct ringbus_record command;
 	int index = ringbus_frame_find_command(hdr, member->id, &command);
-	unsigned int position = be16_to_cpu(hdr->position) + index;
+	unsigned int position = hdr->position + index;
 
 	if (index < 0)
 		return hdr;
@@ -249,11 +249,11 @@ static void make_even_ring(unsigned int slaves, unsigned int bytes)
 
 UNIT_TEST(the_chain_takes_the_fewest_frames)
 {
-	/* 30 bytes of header and 30 records of 4 + 45 fill 1500 exactly. */
-	static const unsigned int cases[][2] = { { 30, 1 }, { 31, 2 }, { 60, 2 }, { 61, 3 } };
+	/* 26 bytes of header and 22 records of 8 + 59 fill 1500 exactly. */
+	static const unsigned int cases[][2] = { { 22, 1 }, { 23, 2 }, { 44, 2 }, { 45, 3 } };
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
-		make_even_ring(cases[i][0], 45);
+		make_even_ring(cases[i][0], 59);
 		ringbus_layout_build(&plan.layout, &plan.roster);
 		assert_int_equal(plan.layout.frame_count, cases[i][1]);
 	}
@@ -282,7 +282,7 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 		make_even_ring(1 + roll(40), roll(200));
 		plan.costs = (struct ringbus_costs){ 100000000, 5000 + roll(20000), roll(5000),
 						     roll(1), 0, 0 };
-		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, roll(1), false);
+		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, roll(1));
 		plan.roster.reverse = roll(1);
 		ringbus_roster_split(&plan.roster, 1 + roll(10));
 		safe_ns = ringbus_plan_safe_cycle(&plan);
@@ -297,7 +297,7 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 
 UNIT_TEST(a_fit_explains_the_measurement)
 {
-	for (u64 measured_ns = 700000; measured_ns < 9000000; measured_ns += 100000) {
+	for (u64 measured_ns = 800000; measured_ns < 9000000; measured_ns += 100000) {
 		make_even_ring(32, 32);
 		plan.roster.grouped = true;
 		ringbus_roster_split(&plan.roster, 8);
@@ -344,7 +344,7 @@ static void make_uneven_ring(unsigned int slaves)
 	}
 	ringbus_roster_assume_full(&plan.roster);
 	plan.roster.closed = roll(1);
-	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, roll(1), roll(1));
+	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, roll(1));
 	plan.costs = (struct ringbus_costs){ roll(1) ? 100000000 : 1000000000, 5000 + roll(20000),
 					     roll(5000), roll(1), 0, 0 };
 }
@@ -392,7 +392,7 @@ UNIT_TEST(a_division_holds_for_its_own_cabling_alone)
 	struct ringbus_division division;
 
 	make_even_ring(32, 32);
-	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false, false);
+	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
 	plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0, 0 };
 	ringbus_plan_division(&plan, NULL, 0, &division);
 	assert_in_range(division.reach_a, 15, 19);
@@ -433,12 +433,12 @@ UNIT_TEST(auto_is_as_safe_as_the_best_even_groups)
 
 		make_even_ring(slaves, 32);
 		plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0, 0 };
-		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, false, false);
+		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, false);
 		for (unsigned int count = 1; count <= slaves; count++) {
 			ringbus_roster_split(&plan.roster, count);
 			even_ns = min(even_ns, ringbus_plan_safe_cycle(&plan));
 		}
-		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false, false);
+		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
 		plan.roster.spare_groups = ringbus_plan_even_groups(&plan);
 		ringbus_plan_division(&plan, NULL, 0, &division);
 		ringbus_division_apply(&division, &plan.roster);

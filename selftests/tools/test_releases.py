@@ -69,9 +69,10 @@ def both(release, arguments):
 
 
 @for_last_release
-def test_a_cycle_that_it_found_safe_still_is(release):
+def test_a_safe_cycle_has_grown_by_no_more_than_the_records_checks(release):
     for words in "8 buses 3", "16 buses 1", "32", "16 direction reverse", "16 group-form shared":
-        old, new = both(release, f"plan {words} bitrate 500k hop 10us")
+        words = f"plan {words} bitrate 500k hop 10us"
+        old, new = both(release, f"{words} command 68 feedback 68")[0], ringctl(words)
         assert new["safe_cycle_ns"] <= old["safe_cycle_ns"] * 33 / 32, (words, old, new)
 
 
@@ -96,6 +97,17 @@ def test_its_profile_makes_the_same_choices(release):
                             f"--mode {mode} --profile {release.source}/tools/esi/cia402.json")
             equal(keys_gone(old, new), [])
             equal(new["writes"], old["writes"])
+
+
+@for_last_release
+def test_the_lists_that_it_saved_open(release):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "lists.json").write_text(run(
+            f"{release.ringctl} --json esi map {release.samples}/drive-fixed.xml "
+            f"{release.samples}/drive-flexible.xml --mode csp").stdout)
+        Path(folder, "a.conf").write_text("[ring m]\nrole = master\nports = a b\n"
+                                          "[lists]\nfile = lists.json\n")
+        equal(*both(release, f"apply --check {folder}/a.conf"))
 
 
 main(globals())

@@ -85,14 +85,14 @@ def test_unknown_device_is_a_failure():
 
 
 def test_plan_of_one_frame_is_its_hops_added_up():
-    # 14 + 30 + 4 x (4 + 20) bytes and 24 more on the wire are 13.12 us at 100 Mbit/s.
+    # 14 + 26 + 4 x (8 + 20) bytes and 24 more on the wire are 14.08 us at 100 Mbit/s.
     chain = "plan 4 command 20 feedback 20 groups off hop 10us"
     plan = ringctl(chain)
-    equal(plan["rtt_ns"], 5 * 23120)
-    equal(plan["frames"], [{"slaves": [1, 2, 3, 4], "bytes": 140, "port": "A", "turn": None}])
-    equal(plan["safe_cycle_ns"], 225000)  # 8 hops, and 6 frames of a round of probes
-    equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 23120)
-    equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11312)
+    equal(plan["rtt_ns"], 5 * 24080)
+    equal(plan["frames"], [{"slaves": [1, 2, 3, 4], "bytes": 152, "port": "A", "turn": None}])
+    equal(plan["safe_cycle_ns"], 232000)  # 8 hops, and 6 frames of a round of probes
+    equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 24080)
+    equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11408)
 
 
 def test_plan_gives_a_lossless_cycle_of_at_most_twice_the_safe_one():
@@ -109,9 +109,9 @@ def test_plan_gives_a_lossless_cycle_of_at_most_twice_the_safe_one():
 
 
 def test_plan_pipelines_groups():
-    # Frames of 14 + 30 + 2 + 2 x 24 + 24 bytes take 9.44 us; the second follows the first.
+    # Frames of 14 + 26 + 2 + 2 x 28 + 24 bytes take 9.76 us; the second follows the first.
     plan = ringctl("plan 4 command 20 feedback 20 groups 1-2,3-4 hop 10us")
-    equal((plan["rtt_ns"], plan["groups"]), (5 * 19440 + 9440, [[1, 2], [3, 4]]))
+    equal((plan["rtt_ns"], plan["groups"]), (5 * 19760 + 9760, [[1, 2], [3, 4]]))
 
 
 def test_plan_picks_groups_only_where_they_pay():
@@ -155,7 +155,7 @@ def test_import_usage_errors():
 
 
 def test_plan_refusals():
-    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 225us")
+    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 232us")
     refused("plan 7 groups 1-3,5-7", "5 is out of place")
     refused("plan 7 groups 1-6", "miss slave 7")
     refused("plan 7 groups 8", "too many")

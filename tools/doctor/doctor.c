@@ -47,14 +47,32 @@ static void check_fast_path(struct findings *findings, const struct node_info *n
 			->level = CURE_BY_HAND;
 }
 
+static void check_neighbour(struct findings *findings, const struct node_info *node, size_t side)
+{
+	const char *cure = "ringctl show # on the node at the other end of that cable";
+	char problem[96];
+
+	snprintf(problem, sizeof(problem), "hears wire version %u, not %u: all nodes need the same",
+		 node->other_version[side], node->wire_version);
+	if (node->other_version[side])
+		add_finding(findings, "wire-version", node->ports[side], problem, "%s",
+			    "ringctl --version # on each node; upgrade the older, and reboot them")
+			->level = CURE_BY_HAND;
+	if (node->silent[side])
+		add_finding(findings, "silent", node->ports[side], SILENT_PORT, "%s", cure)->level =
+			CURE_BY_HAND;
+}
+
 static void check_node(struct findings *findings, const struct node_info *node)
 {
 	unsigned long long safe_us = (node->safe_cycle_ns + 999) / 1000;
 	struct text name = shell_word(node->name);
 
-	for (size_t i = 0; i < ARRAY_SIZE(node->ports); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(node->ports); i++) {
 		if (*node->ports[i])
 			check_port(findings, node->ports[i], node);
+		check_neighbour(findings, node, i);
+	}
 	check_fast_path(findings, node);
 	if (node->foreign_ethertype)
 		add_finding(findings, "ethertype", node->name,

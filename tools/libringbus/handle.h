@@ -35,8 +35,8 @@ struct ringbus_choice {
  * @fd: /dev/ringbus
  * @node: what that is attached to
  * @inbox: the node's
- * @time: likewise; NULL under an old driver
- * @commits: NULL under an old driver, or until the handle has claimed or led
+ * @time: likewise
+ * @commits: NULL until the handle has claimed or led
  * @begun: records go to @next
  * @leads: commits are to tell their time
  * @last: where the last commit is

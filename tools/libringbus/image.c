@@ -17,11 +17,6 @@ static size_t inbox_size(const struct ringbus *bus)
 	return bus->node.slots * sizeof(*bus->inbox);
 }
 
-static size_t outbox_size(const struct ringbus *bus)
-{
-	return bus->time ? sizeof(struct ringbus_commit_outbox) : sizeof(struct ringbus_outbox);
-}
-
 static void *map(const struct ringbus *bus, size_t size, int protection, off_t offset)
 {
 	void *pages = mmap(NULL, size, PROT_READ | protection, MAP_SHARED, bus->fd, offset);
@@ -46,9 +41,8 @@ static int attach(struct ringbus *bus)
 	bus->inbox = map(bus, inbox_size(bus), 0, 0);
 	if (!bus->inbox)
 		return -errno;
-	/* An old driver has nothing there. */
 	bus->time = map(bus, sizeof(*bus->time), 0, RINGBUS_TIME_OFFSET);
-	return bus->time || errno == EINVAL ? 0 : -errno;
+	return bus->time ? 0 : -errno;
 }
 
 int ringbus_open(struct ringbus **bus, const char *device)
@@ -76,7 +70,7 @@ void ringbus_close(struct ringbus *bus)
 	if (!bus)
 		return;
 	for (unsigned int slot = 0; slot <= RINGBUS_ID_MAX; slot++)
-		unmap(bus->claims[slot].outbox, outbox_size(bus));
+		unmap(bus->claims[slot].outbox, sizeof(struct ringbus_commit_outbox));
 	unmap(bus->inbox, inbox_size(bus));
 	unmap(bus->time, sizeof(*bus->time));
 	unmap(bus->commits, sizeof(*bus->commits));
@@ -100,7 +94,7 @@ static int map_commits(struct ringbus *bus)
 {
 	void *commits;
 
-	if (bus->commits || !bus->time)
+	if (bus->commits)
 		return 0;
 	commits = map(bus, sizeof(*bus->commits), PROT_WRITE, RINGBUS_COMMITS_OFFSET);
 	if (!commits)
@@ -120,8 +114,8 @@ int ringbus_claim(struct ringbus *bus, unsigned int id)
 		return 0;
 	if (ioctl(bus->fd, RINGBUS_IOC_CLAIM, &(uint32_t){ slot }))
 		return errno == EBADF ? -EACCES : -errno;
-	outbox = map_commits(bus) ? NULL : map(bus, outbox_size(bus), PROT_WRITE,
-					       RINGBUS_OUTBOX_OFFSET(slot));
+	outbox = map_commits(bus) ? NULL : map(bus, sizeof(struct ringbus_commit_outbox),
+					       PROT_WRITE, RINGBUS_OUTBOX_OFFSET(slot));
 	if (!outbox)
 		return -errno;
 	bus->claims[slot].outbox = outbox;
@@ -132,8 +126,6 @@ int ringbus_claim(struct ringbus *bus, unsigned int id)
 
 int ringbus_lead(struct ringbus *bus, uint32_t margin_ns)
 {
-	if (!bus->time)
-		return -EOPNOTSUPP;
 	if (map_commits(bus) || ioctl(bus->fd, RINGBUS_IOC_LEAD, &margin_ns))
 		return errno == EBADF ? -EACCES : -errno;
 	bus->leads = margin_ns;

@@ -39,7 +39,7 @@ int ringbus_read_since(const struct ringbus *bus, unsigned int id, void *data, s
 
 		sequence = load(&bus->inbox[slot].sequence);
 		record = &bus->inbox[slot].records[sequence & 1];
-		*since = record->since ?: record->serial;
+		*since = record->since;
 		copy_record(record, data, size, sample);
 		__atomic_thread_fence(__ATOMIC_ACQUIRE);
 	} while (load(&bus->inbox[slot].sequence) != sequence);
@@ -93,8 +93,6 @@ int ringbus_read_all(const struct ringbus *bus, struct ringbus_reading *readings
 	bool whole;
 	int err = 0;
 
-	if (!bus->time)
-		return -EOPNOTSUPP;
 	for (size_t i = 0; i < count; i++)
 		if (record_slot(bus, readings[i].id) <= 0)
 			return -EINVAL;
@@ -129,8 +127,6 @@ int64_t ringbus_time(const struct ringbus *bus)
 	uint64_t now_ns;
 	int64_t span;
 
-	if (!bus->time)
-		return -EOPNOTSUPP;
 	/* With a rate that is no longer the node's, the time could go back. */
 	do {
 		sequence = load(&bus->time->sequence);
@@ -149,7 +145,7 @@ int64_t ringbus_time(const struct ringbus *bus)
 
 int ringbus_read_timing(const struct ringbus *bus, struct ringbus_timing *timing)
 {
-	struct ringbus_image_time time = bus->time ? read_time(bus) : (struct ringbus_image_time){};
+	struct ringbus_image_time time = read_time(bus);
 
 	*timing = (struct ringbus_timing){
 		.moment_ns = (int64_t)time.moment_ns,
@@ -158,5 +154,5 @@ int ringbus_read_timing(const struct ringbus *bus, struct ringbus_timing *timing
 		.period_ns = time.period_ns,
 		.flags = time.flags,
 	};
-	return bus->time ? 0 : -EOPNOTSUPP;
+	return 0;
 }

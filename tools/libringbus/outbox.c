@@ -106,8 +106,6 @@ int ringbus_restarted(const struct ringbus *bus, unsigned int id)
 
 int ringbus_begin(struct ringbus *bus)
 {
-	if (!bus->time)
-		return -EOPNOTSUPP;
 	if (bus->begun)
 		return -EALREADY;
 	/* Without a mapping nothing has been committed, and the kernel reads the first slot. */
@@ -139,7 +137,7 @@ int ringbus_commit(struct ringbus *bus)
 	struct timespec now;
 
 	if (!bus->begun)
-		return bus->time ? -EINVAL : -EOPNOTSUPP;
+		return -EINVAL;
 	bus->begun = false;
 	if (!bus->commits)
 		return 0;

@@ -4,8 +4,7 @@
  *
  * Unless said otherwise, a call returns 0 or more, or a negative errno. Calls
  * marked "real-time" make no system call, take no lock and touch only memory
- * that is already mapped. Those for commits, times and whole cycles give
- * -EOPNOTSUPP under a driver that is too old for them.
+ * that is already mapped.
  *
  * Threads may share a handle for real-time calls, as long as only one of them
  * publishes for any one ID, and only one at all from ringbus_begin() to
@@ -124,8 +123,8 @@ int ringbus_read(const struct ringbus *bus, unsigned int id, void *data, size_t 
  * @sample: likewise
  * @since: gets the first cycle that brought this command
  *
- * @since changes each time the master publishes, even the same bytes. For feedback,
- * and under a master of the first release, it is the sample's cycle.
+ * @since changes each time the master publishes, even the same bytes. For feedback
+ * it is the sample's cycle.
  *
  * Return: as ringbus_read().
  */

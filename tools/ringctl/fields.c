@@ -60,6 +60,11 @@ const struct field node_fields[] = {
 	{ RINGBUS_A_NODE_MOMENT_NS, FIELD_U32, "moment_ns", NULL },
 	{ RINGBUS_A_NODE_SYNCHRONISED, FIELD_FLAG, "synchronised", NULL },
 	{ RINGBUS_A_NODE_CLOCK_ERROR_NS, FIELD_U32, "clock_error_ns", NULL },
+	{ RINGBUS_A_NODE_WIRE_VERSION, FIELD_U32, "wire_version", NULL },
+	{ RINGBUS_A_NODE_OTHER_VERSION_A, FIELD_U32, "other_version_a", NULL },
+	{ RINGBUS_A_NODE_OTHER_VERSION_B, FIELD_U32, "other_version_b", NULL },
+	{ RINGBUS_A_NODE_SILENT_A, FIELD_FLAG, "silent_a", NULL },
+	{ RINGBUS_A_NODE_SILENT_B, FIELD_FLAG, "silent_b", NULL },
 	{ RINGBUS_A_NODE_APPLICATION, FIELD_WORD, "application", &application_words },
 	{}
 };
@@ -71,6 +76,7 @@ static const struct field port_fields[] = {
 	{ RINGBUS_A_PORT_DUPLICATE, FIELD_U64, "duplicate", NULL },
 	{ RINGBUS_A_PORT_MALFORMED, FIELD_U64, "malformed", NULL },
 	{ RINGBUS_A_PORT_CARRIER_LOSSES, FIELD_U64, "carrier_losses", NULL },
+	{ RINGBUS_A_PORT_DAMAGED, FIELD_U64, "damaged", NULL },
 	{}
 };
 
@@ -92,6 +98,7 @@ const struct field slave_fields[] = {
 	{ RINGBUS_A_SLAVE_REASON, FIELD_WORD, "reason", &reason_words },
 	{ RINGBUS_A_SLAVE_APPLICATION, FIELD_WORD, "application", &application_words },
 	{ RINGBUS_A_SLAVE_SYNCHRONISED, FIELD_FLAG, "synchronised", NULL },
+	{ RINGBUS_A_SLAVE_DAMAGED, FIELD_U64, "damaged", NULL },
 	{ RINGBUS_A_SLAVE_CLOCK_ERROR_NS, FIELD_U32, "clock_error_ns", NULL },
 	{ RINGBUS_A_SLAVE_LATE_COMMANDS, FIELD_U64, "late_commands", NULL },
 	{ RINGBUS_A_SLAVE_MTU, FIELD_U32, "mtu.bytes", NULL },
@@ -136,6 +143,7 @@ static const struct field drop_fields[] = {
 	{ RINGBUS_A_DROP_FOREIGN, FIELD_U64, "foreign", NULL },
 	{ RINGBUS_A_DROP_NO_LINK, FIELD_U64, "no_link", NULL },
 	{ RINGBUS_A_DROP_NO_MEMORY, FIELD_U64, "no_memory", NULL },
+	{ RINGBUS_A_DROP_DAMAGED, FIELD_U64, "damaged", NULL },
 	{}
 };
 

@@ -7,11 +7,11 @@
 
 local ringbus = Proto("ringbus", "ringbus")
 
-local HEADER_LEN, BUS_LEN = 30, 25
+local HEADER_LEN, BUS_LEN = 26, 25
 local CYCLE, REQUEST, RESPONSE, PROBE, MAIL, CAN, SLOT, BEACON = 1, 2, 3, 4, 6, 7, 8, 9
 local TYPES = { "cycle", "request", "response", "probe", "hello", "mail", "CAN", "slot", "beacon" }
 local OPERATIONS = { "identify", "admit", "counters", "upload", "download", "buses", "names" }
-local COUNTERS = { "frames", "lost", "late", "duplicate", "malformed", "carrier_losses" }
+local COUNTERS = { "frames", "lost", "late", "duplicate", "malformed", "carrier_losses", "damaged" }
 
 local fields = {}
 
@@ -43,11 +43,13 @@ end
 local HEADER = layout("", {
     { "version", 1, "Version" }, { "type", 1, "Type", base.DEC, TYPES },
     { "length", 2, "Length" }, { "flags", 2, "Flags", base.HEX }, { "hop_limit", 2, "Hop limit" },
-    { "link_seq", 2, "Link sequence" }, { "turn", 2, "Turning slave" },
-    { "session", 4, "Session", base.HEX }, { "cycle", 4, "Cycle" },
-    { "generation", 2, "Generation" }, { "position", 2, "Position" }, { "slaves", 2, "Slaves" },
-    { "watchdog_us", 4, "Watchdog (us)" },
+    { "link_seq", 2, "Link sequence" }, { "turn", 1, "Turning slave" },
+    { "generation", 1, "Generation" }, { "position", 1, "Position" }, { "slaves", 1, "Slaves" },
+    { "session", 4, "Session", base.HEX },
 })
+local WATCHDOG = layout("", { { "watchdog_us", 4, "Watchdog (us)" } })
+local CHECK = layout("", { { "check", 4, "Check", base.HEX } })
+local NUMBER = layout("", { { "cycle", 4, "Cycle" } })
 local ROUTING_FLAGS = flags("flags.", 2, {
     { "turned", 0x8000, "Turned" }, { "broken", 0x4000, "Broken" }, { "end", 0x2000, "End" },
 })
@@ -56,7 +58,7 @@ local TYPE_FLAGS = {
         { "take_tail", 0x01, "Take tail" }, { "serve_back", 0x02, "Serve back" },
         { "shared", 0x04, "Shared" }, { "response_start", 0x08, "Response start" },
         { "response_end", 0x10, "Response end" }, { "shrink", 0x20, "Shrink" },
-        { "timed", 0x40, "Timed" },
+        { "timed", 0x40, "Timed" }, { "audit", 0x80, "Audit" },
     }),
     [REQUEST] = flags("flags.", 2, { { "both_ways", 0x01, "Both ways" } }),
     [RESPONSE] = flags("flags.", 2, { { "master", 0x01, "Master" } }),
@@ -81,8 +83,8 @@ local IDENTITY = layout("identity.", {
 })
 local ADMISSION = layout("admission.", {
     { "boot_id", 4, "Boot ID", base.HEX }, { "nonce", 4, "Nonce" }, { "cycle", 4, "Latest cycle" },
-    { "features", 4, "Features", base.HEX },
 })
+local DAMAGE = layout("", { { "damaged", 4, "Frames with a wrong check" } })
 local APPLICATION = layout("application.", {
     { "restart", 4, "Restart to acknowledge" },
     { "state", 1, "Application", base.DEC, { [0] = "none", "running", "gone" } },
@@ -151,6 +153,7 @@ number("item.kind", 1, "Kind", base.DEC,
 number("name.first", 1, "First signal")
 number("name.type", 1, "Type", base.HEX)
 fields["name.text"] = ProtoField.stringz("ringbus.name.text", "Name")
+number("record.check", 4, "Check", base.HEX)
 number("record.id", 2, "Slave")
 fields["identity.mtu_port"] = ProtoField.stringz("ringbus.identity.mtu_port", "Port of that MTU")
 number("record.mark", 2, "Mark", base.DEC, nil, 0x3800)
@@ -279,11 +282,12 @@ local function add_records(tree, body, header)
     add_bitmap(tree, "group_end", body, header.slaves)
     while body.left() > 0 do
         local take = tail and body.take_last or body.part
-        local tag = take(4)
-        local id, bits = tag.take(2), tag.take(2)
+        local tag = take(8)
+        local check, id, bits = tag.take(4), tag.take(2), tag.take(2)
         local record, is_feedback = take(bits:uint() % 0x800), has(bits:uint(), 0x8000)
         local subtree = tree:add((is_feedback and "Feedback from " or "Command for ") .. id:uint())
 
+        subtree:add(fields["record.check"], check)
         subtree:add(fields["record.id"], id)
         add_flags(subtree, RECORD_FLAGS, bits)
         if is_feedback then
@@ -332,17 +336,12 @@ end
 local function add_reply(tree, body, operation)
     if operation == "identify" or operation == "admit" then
         body.members(tree, IDENTITY)
-        if body.left() >= 16 then
-            tree:add(fields["identity.mtu_port"], body.take(16))
-        end
+        tree:add(fields["identity.mtu_port"], body.take(16))
     elseif operation == "counters" then
         add_counters(tree, body)
-        if body.left() >= 5 then
-            body.members(tree, APPLICATION)
-        end
-        if body.left() >= 12 then
-            body.members(tree, CLOCK)
-        end
+        body.members(tree, DAMAGE)
+        body.members(tree, APPLICATION)
+        body.members(tree, CLOCK)
     elseif operation == "upload" then
         add_lists(tree, body)
     elseif operation == "names" then
@@ -367,7 +366,7 @@ local function add_mail(tree, body, header)
         add_reply(tree, body, operation)
     elseif not is_reply and operation == "admit" then
         body.members(tree, ADMISSION)
-    elseif not is_reply and operation == "counters" and body.left() >= 8 then
+    elseif not is_reply and operation == "counters" then
         body.members(tree, RESTART_ACK)
     elseif not is_reply and operation == "names" then
         tree:add(fields["name.first"], body.take(1))
@@ -399,7 +398,9 @@ local function dissect(tvb, pinfo, tree)
     local header, ranges = frame.members(tree, HEADER)
     local summary
 
-    assert(header.version == 1 and header.length >= HEADER_LEN)
+    assert(header.version == 2 and header.length >= HEADER_LEN)
+    frame.members(tree, (header.type == CYCLE or header.type == CAN) and WATCHDOG or CHECK)
+    header.cycle = frame.members(tree, NUMBER).cycle
     add_flags(tree, ROUTING_FLAGS, ranges.flags)
     add_flags(tree, TYPE_FLAGS[header.type] or {}, ranges.flags)
     local body = frame.part(header.length - HEADER_LEN)

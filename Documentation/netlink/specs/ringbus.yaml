@@ -221,6 +221,19 @@ attribute-sets:
       - name: clock-error-ns
         doc: The recent peak of the error that this slave can see, while it has the time.
         type: u32
+      - name: wire-version
+        doc: The one that this node speaks.
+        type: u32
+      - name: other-version-a
+        doc: Another, which that port has heard since it last heard this ring.
+        type: u32
+      - name: other-version-b
+        type: u32
+      - name: silent-a
+        doc: That port has carrier, but its last two questions got no answer.
+        type: flag
+      - name: silent-b
+        type: flag
   - name: link
     attributes:
       - name: from
@@ -331,6 +344,9 @@ attribute-sets:
       - name: late-commands
         doc: Commands that came after their moment.
         type: u64
+      - name: damaged
+        doc: Wrong checks that the slave has found, and those of its feedback.
+        type: u64
   - name: port
     attributes:
       - name: pad
@@ -351,6 +367,9 @@ attribute-sets:
         doc: Frames dropped as truncated, overlong, of another version or malformed.
         type: u64
       - name: carrier-losses
+        type: u64
+      - name: damaged
+        doc: Frames that are known to have been damaged on the link to this port.
         type: u64
   - name: group
     attributes:
@@ -503,6 +522,8 @@ attribute-sets:
         doc: With no way on, or at a node that is down.
         type: u64
       - name: no-memory
+        type: u64
+      - name: damaged
         type: u64
   - name: event
     attributes:
@@ -667,7 +688,8 @@ operations:
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
             plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
             slow-tapped, slow-shared, watchdog-auto, expect, lossy, application, sync, sync-ns,
-            clock, moment-ns, synchronised, clock-error-ns]
+            clock, moment-ns, synchronised, clock-error-ns, wire-version, other-version-a,
+            other-version-b, silent-a, silent-b]
       dump:
         reply:
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
@@ -675,7 +697,8 @@ operations:
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
             plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
             slow-tapped, slow-shared, watchdog-auto, expect, lossy, application, sync, sync-ns,
-            clock, moment-ns, synchronised, clock-error-ns]
+            clock, moment-ns, synchronised, clock-error-ns, wire-version, other-version-a,
+            other-version-b, silent-a, silent-b]
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node
@@ -715,7 +738,7 @@ operations:
         reply:
           attributes: [ifindex, id, state, position, reachable, boot-id, command-max, feedback-max,
             lost, late, duplicate, restarts, side-a, side-b, device, reason, application, mtu,
-            mtu-node, mtu-port, synchronised, clock-error-ns, late-commands]
+            mtu-node, mtu-port, synchronised, clock-error-ns, late-commands, damaged]
     - name: group-get
       doc: List a master's groups in cable order.
       attribute-set: group

@@ -41,6 +41,22 @@ void ringbus_link_count_gap(struct ringbus_port *port, u16 seq)
 	port->news = true;
 }
 
+/* A frame is about to leave that any node would answer. */
+void ringbus_link_count_question(struct ringbus_port *port)
+{
+	if (port->questions_at != port->counters[RINGBUS_C_FRAMES])
+		port->questions = 0;
+	port->questions_at = port->counters[RINGBUS_C_FRAMES];
+	port->questions = min(port->questions + 1, HELLOS_TO_FAIL);
+}
+
+/* Whether the port has carrier, but what is at the other end gives no answer. */
+bool ringbus_link_is_silent(const struct ringbus_port *port)
+{
+	return ringbus_port_has_link(port) && port->questions == HELLOS_TO_FAIL &&
+	       port->questions_at == port->counters[RINGBUS_C_FRAMES];
+}
+
 /* A loss of carrier casts doubt on the link, however briefly it lasted. */
 void ringbus_link_note_carrier(struct ringbus_port *port)
 {
@@ -67,7 +83,7 @@ void ringbus_link_trust(struct ringbus_port *port)
 	port->unanswered = 0;
 }
 
-bool ringbus_link_is_silent(const struct ringbus_port *port)
+bool ringbus_link_missed_hellos(const struct ringbus_port *port)
 {
 	return port->unanswered >= HELLOS_TO_FAIL;
 }
@@ -82,13 +98,14 @@ bool ringbus_link_test(struct ringbus_port *port, bool verify, struct ringbus_de
 		port->alive = false;
 		return false;
 	}
-	if (ringbus_link_is_silent(port))
+	if (ringbus_link_missed_hellos(port))
 		port->alive = false;
 	if (port->alive && !verify)
 		return true;
 
 	skb = ringbus_packet_new(port->node, RINGBUS_T_HELLO, 0, 0);
 	if (skb) {
+		ringbus_link_count_question(port);
 		ringbus_send(later, port, skb);
 		if (port->alive)
 			port->unanswered++;

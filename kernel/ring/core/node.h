@@ -32,6 +32,10 @@
  * @overhead: the bytes that MACsec adds to each frame
  * @foreign: the EtherType of the last frame that was another ring's
  * @foreign_at: how many of this ring's had come by then
+ * @other_version: of the last frame that had another wire version, or 0
+ * @other_version_at: likewise
+ * @questions: frames sent that any node would have answered, with nothing heard between them
+ * @questions_at: likewise
  * @counters: by enum ringbus_counter; never reset
  * @baseline: @counters when the statistics were last reset
  *
@@ -55,6 +59,10 @@ struct ringbus_port {
 	u8 overhead;
 	__be16 foreign;
 	u64 foreign_at;
+	u8 other_version;
+	u64 other_version_at;
+	u8 questions;
+	u64 questions_at;
 	u64 counters[RINGBUS_COUNTERS];
 	u64 baseline[RINGBUS_COUNTERS];
 };
@@ -85,6 +93,7 @@ struct ringbus_stats {
  * @cycle: where the role keeps the number of its latest cycle
  * @ports: A and B
  * @stats: what a user can reset
+ * @damaged: frames that it has found a wrong check in; never reset
  * @exports: the CAN buses that a slave offers. Written under RTNL and @lock.
  * @pumping: a CPU is handing their frames to the CAN devices
  * @rate_work: reads the ports' rates anew; takes RTNL
@@ -106,6 +115,7 @@ struct ringbus_node {
 	const u32 *cycle;
 	struct ringbus_port ports[RINGBUS_PORTS];
 	struct ringbus_stats stats;
+	u32 damaged;
 	struct list_head exports;
 	bool pumping;
 	struct work_struct rate_work;

@@ -24,9 +24,8 @@ struct sk_buff *ringbus_packet_new(struct ringbus_node *node, enum ringbus_frame
 	skb_reserve(skb, headroom);
 	skb->protocol = node->ethertype;
 
-	/* A broadcast passes every card's filter. */
 	eth = skb_put(skb, ETH_HLEN + sizeof(*hdr));
-	eth_broadcast_addr(eth->h_dest);
+	ether_addr_copy(eth->h_dest, ringbus_multicast);
 	ether_addr_copy(eth->h_source, node->dev->dev_addr);
 	eth->h_proto = node->ethertype;
 
@@ -48,16 +47,13 @@ static void mark_as_reply(struct ringbus_hdr *hdr, const struct ringbus_hdr *req
 	hdr->generation = request->generation;
 }
 
-/* To the same address as @request, which is still in its frame. */
 struct sk_buff *ringbus_packet_reply(struct ringbus_node *node, const struct ringbus_hdr *request,
 				     enum ringbus_frame_type type, unsigned int body_room)
 {
 	struct sk_buff *skb = ringbus_packet_new(node, type, 0, body_room);
 
-	if (!skb)
-		return NULL;
-	memcpy(skb->data, (const u8 *)request - ETH_HLEN, ETH_ALEN);
-	mark_as_reply(ringbus_hdr(skb), request);
+	if (skb)
+		mark_as_reply(ringbus_hdr(skb), request);
 	return skb;
 }
 

@@ -2,6 +2,7 @@
 #ifndef RINGBUS_CORE_PACKET_H
 #define RINGBUS_CORE_PACKET_H
 
+#include "core/check.h"
 #include "core/port.h"
 
 /* Work put off until the node's lock is released: frames to send, applications to wake. */
@@ -82,8 +83,9 @@ static inline void ringbus_port_release(struct ringbus_port *port)
 		ringbus_port_send_waiting(port);
 }
 
-static inline void ringbus_send(struct ringbus_deferred *later, struct ringbus_port *port,
-				struct sk_buff *skb)
+/* Send another node's frame with the check that it came with. */
+static inline void ringbus_pass_on(struct ringbus_deferred *later, struct ringbus_port *port,
+				   struct sk_buff *skb)
 {
 	struct ringbus_port **claimed = &later->claimed[ringbus_port_side(port)];
 
@@ -96,6 +98,15 @@ static inline void ringbus_send(struct ringbus_deferred *later, struct ringbus_p
 	skb->next = NULL;
 	*later->tail = skb;
 	later->tail = &skb->next;
+}
+
+/* Send a frame that this node has made or changed. Any records have their checks already. */
+static inline void ringbus_send(struct ringbus_deferred *later, struct ringbus_port *port,
+				struct sk_buff *skb)
+{
+	if (!ringbus_has_records(ringbus_hdr(skb)))
+		ringbus_frame_seal(ringbus_hdr(skb));
+	ringbus_pass_on(later, port, skb);
 }
 
 /* Call under RCU with softirqs off, once the node's lock is released. */

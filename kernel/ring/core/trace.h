@@ -21,7 +21,7 @@ DECLARE_EVENT_CLASS(ringbus_frame,
 				     __field(char, port)),
 		    TP_fast_assign(strscpy_pad(__entry->name, port->node->dev->name, IFNAMSIZ);
 				   __entry->cycle = be32_to_cpu(hdr->cycle);
-				   __entry->generation = be16_to_cpu(hdr->generation);
+				   __entry->generation = hdr->generation;
 				   __entry->flags = be16_to_cpu(hdr->flags);
 				   __entry->len = ringbus_frame_len(hdr);
 				   __entry->port = 'A' + ringbus_port_side(port);),

@@ -20,7 +20,7 @@ static __always_inline u8 *write_command(struct ringbus_master *master,
 	ringbus_source_fetch(&peer->command, &command, served->command_max, master->started_ns,
 			     master->settings.watchdog_ns);
 	if (command.flags)
-		command.flags |= peer->command.mark & served->mark_mask;
+		command.flags |= peer->command.mark;
 	peer->command_len = command.len;
 	master->cycle_bytes += command.len;
 	if (likely(!served->timed))
@@ -45,7 +45,7 @@ static noinline u8 *write_commands(struct ringbus_master *master,
 
 static void send_frame(struct ringbus_master *master, const struct ringbus_layout *layout,
 		       const struct ringbus_layout_frame *frame,
-		       const struct ringbus_served *served, u16 generation,
+		       const struct ringbus_served *served, u8 generation,
 		       struct ringbus_deferred *later)
 {
 	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
@@ -63,24 +63,25 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	if (!skb)
 		return;
 
-	ringbus_master_address(master, skb);
 	hdr = ringbus_hdr(skb);
-	hdr->flags = cpu_to_be16(tail ? RINGBUS_F_TAKE_TAIL : 0);
+	hdr->flags = cpu_to_be16((tail ? RINGBUS_F_TAKE_TAIL : 0) |
+				 (master->lossy.audits ? RINGBUS_F_AUDIT : 0));
 	hdr->session = master->session;
 	hdr->cycle = cpu_to_be32(master->cycle);
-	hdr->generation = cpu_to_be16(generation);
+	hdr->generation = generation;
 	hdr->watchdog_us = cpu_to_be32(div_u64(master->settings.watchdog_ns, NSEC_PER_USEC));
 	end = ringbus_layout_write_prefix(layout, frame, hdr);
 	end = write_commands(master, served + frame->first, frame->count, hdr, end, tail);
 	skb_put(skb, end - skb_tail_pointer(skb));
 	hdr->length = cpu_to_be16(skb->len - ETH_HLEN);
+	ringbus_records_seal(hdr);
 
 	trace_ringbus_send(port, hdr);
 	ringbus_send(later, port, skb);
 }
 
 void ringbus_cycle_send(struct ringbus_master *master, const struct ringbus_layout *layout,
-			const struct ringbus_served *served, u16 generation,
+			const struct ringbus_served *served, u8 generation,
 			struct ringbus_deferred *later)
 {
 	unsigned int i;
@@ -255,6 +256,8 @@ static enum ringbus_verdict receive_late(struct ringbus_master *master,
 	enum ringbus_verdict verdict = RINGBUS_DROP_LATE;
 	struct ringbus_record record;
 
+	if (!ringbus_records_are_intact(hdr))
+		return RINGBUS_DROP_DAMAGED;
 	while (ringbus_next_record(&cursor, &record)) {
 		struct ringbus_peer *peer = sender(master, &record);
 
@@ -263,7 +266,7 @@ static enum ringbus_verdict receive_late(struct ringbus_master *master,
 		if (peer->answered != be32_to_cpu(hdr->cycle)) {
 			peer->stats.late++;
 			heard(master, peer, record.flags);
-		} else if (peer->generation == be16_to_cpu(hdr->generation)) {
+		} else if (peer->generation == hdr->generation) {
 			peer->stats.duplicate++;
 			verdict = RINGBUS_DROP_DUPLICATE;
 		}
@@ -309,11 +312,11 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 						     struct ringbus_deferred *later)
 {
 	struct ringbus_cursor cursor = ringbus_records(hdr);
-	u16 generation = be16_to_cpu(hdr->generation);
+	u8 generation = hdr->generation;
 	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
 	struct ringbus_peer *last = NULL;
 	struct ringbus_record record;
-	u32 cycle = master->cycle;
+	u32 cycle = master->cycle, seed = ringbus_check_seed(hdr);
 	unsigned int fresh = 0;
 
 	while (ringbus_next_record(&cursor, &record)) {
@@ -321,7 +324,10 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 
 		if (unlikely(!is_wanted(&record, peer)))
 			continue;
-		if (unlikely(peer->answered == cycle)) {
+		if (unlikely(!ringbus_record_is_intact(hdr, seed, &record))) {
+			peer->stats.damaged++;
+			verdict = RINGBUS_DROP_DAMAGED;
+		} else if (unlikely(peer->answered == cycle)) {
 			/* A second try may be answered as well as the first. */
 			if (peer->generation == generation) {
 				peer->stats.duplicate++;
@@ -375,6 +381,6 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 		master->recovery.overdue = true;
 	verdict = likely(!age) ? receive_current(master, hdr, later) : receive_late(master, hdr);
 	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
-		ringbus_survey_cut(master, ringbus_port_side(in), be16_to_cpu(hdr->turn));
+		ringbus_survey_cut(master, ringbus_port_side(in), hdr->turn);
 	return verdict;
 }

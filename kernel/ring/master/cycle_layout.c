@@ -35,17 +35,6 @@ unsigned int ringbus_cycle_mtu(struct ringbus_master *master)
 	return narrowest ? narrowest->mtu : ringbus_ports_mtu(master->node);
 }
 
-static bool all_offer(struct ringbus_master *master, u32 feature)
-{
-	unsigned int position;
-
-	for (position = 0; position < master->cabling.count; position++)
-		if (ringbus_peer_at(master, position)->reachable &&
-		    !(ringbus_peer_at(master, position)->features & feature))
-			return false;
-	return true;
-}
-
 static unsigned int moment_len(const struct ringbus_master *master, const struct ringbus_peer *peer)
 {
 	return ringbus_sync_applies(master, peer) ? RINGBUS_MOMENT_LEN : 0;
@@ -96,13 +85,11 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	roster->reach_a = cabling->reach[RINGBUS_PORT_A];
 	roster->mtu = ringbus_cycle_mtu(master);
 	roster->closed = cabling->closed;
-	roster->any_order = all_offer(master, RINGBUS_FEATURE_ANY_ORDER);
 	/* Served on the way back, a whole arm would lose its cycle if its end went too. */
 	roster->reverse = settings->direction == RINGBUS_DIRECTION_REVERSE &&
 			  (cabling->closed || !cabling->meant_closed);
 	ringbus_roster_set_form(roster, settings->grouping,
-				settings->group_form == RINGBUS_GROUP_FORM_SHARED,
-				all_offer(master, RINGBUS_FEATURE_SHRINK));
+				settings->group_form == RINGBUS_GROUP_FORM_SHARED);
 
 	for (position = 0; position < cabling->count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
@@ -147,8 +134,6 @@ void ringbus_list_served(struct ringbus_master *master, struct ringbus_served *s
 		served[i].peer = peer;
 		served[i].timed = moment_len(master, peer);
 		served[i].command_max = member->command_max - moment_len(master, peer);
-		served[i].mark_mask = peer->features & RINGBUS_FEATURE_APPLICATION ?
-				      RINGBUS_R_MARK : 0;
 	}
 }
 
@@ -164,7 +149,6 @@ static void lay_out(struct ringbus_master *master)
 		ringbus_roster_doubt_ends(roster);
 	ringbus_layout_build(&master->layout, roster);
 	ringbus_list_served(master, master->served, &master->layout, roster);
-	master->multicast = all_offer(master, RINGBUS_FEATURE_MULTICAST);
 	master->generation++;
 	master->stale_layout = false;
 

@@ -32,6 +32,7 @@ static void send_request(struct ringbus_master *master, enum ringbus_side side, 
 	request = ringbus_packet_put(skb, sizeof(*request));
 	if (!id) {
 		memset(request->flagged, 0xff, sizeof(request->flagged));
+		ringbus_link_count_question(&master->node->ports[side]);
 	} else if (side == RINGBUS_PORT_A) {
 		ringbus_set_flag(hdr, RINGBUS_F_BOTH_WAYS);
 		ringbus_map_set(request->flagged, id);
@@ -164,7 +165,8 @@ static int adopt(struct ringbus_master *master, bool forget, bool last,
 	if (err)
 		return err;
 	if (!a->count && !b->count) {
-		NL_SET_ERR_MSG(extack, "no slave answers: check the cables, ports and EtherType");
+		NL_SET_ERR_MSG(extack,
+			       "no slave answers: check the cables, ports, EtherType and wire version");
 		return -ENOLINK;
 	}
 

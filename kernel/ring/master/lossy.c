@@ -3,8 +3,13 @@
  * Links that lose frames. The ports' counters name them. One that loses a second
  * frame is held out as if it were cut, if the ring is whole without it. It returns
  * once it has carried many probes with no loss, and twice as many each time.
+ *
+ * A frame that a link has damaged counts as lost by it. But a wrong check in a record
+ * shows only at the end of its way, so after the second every node audits the cycle's
+ * frames, until a link has been found or the damage has ceased.
  */
 #include "core/event.h"
+#include "core/link.h"
 #include "master/master.h"
 
 #define LOST_TO_FAIL	2
@@ -21,9 +26,9 @@ void ringbus_lossy_reset(struct ringbus_master *master)
 {
 	unsigned int side;
 
-	master->lossy = (struct ringbus_lossy){};
+	master->lossy = (struct ringbus_lossy){ .seen_damaged = master->node->damaged };
 	for (side = 0; side < RINGBUS_PORTS; side++)
-		master->lossy.seen[side] = master->node->ports[side].counters[RINGBUS_C_LOST];
+		master->lossy.seen[side] = ringbus_link_failures(master->node->ports[side].counters);
 }
 
 void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy)
@@ -43,6 +48,7 @@ static void hold_out(struct ringbus_master *master, unsigned int link, u64 now_n
 	lossy->cable = lossy->suspect;
 	lossy->held_ns = now_ns;
 	lossy->lost = 0;
+	lossy->damaged = 0;
 	ringbus_survey_avoid(master, link);
 	ringbus_announce(master);
 }
@@ -83,14 +89,30 @@ void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 f
 		hold_out(master, link, now_ns);
 }
 
+/* A node has found a wrong check in that many more @frames. */
+void ringbus_lossy_suspect(struct ringbus_master *master, u32 frames)
+{
+	struct ringbus_lossy *lossy = &master->lossy;
+
+	if (!frames)
+		return;
+	lossy->damaged += frames;
+	lossy->damaged_ns = ktime_get_ns();
+}
+
 /* Once a cycle. Returns whether more frames would soon settle a doubt about a link. */
 bool ringbus_lossy_tick(struct ringbus_master *master)
 {
 	struct ringbus_lossy *lossy = &master->lossy;
 	unsigned int side;
 
+	if (unlikely(lossy->damaged) && master->started_ns > lossy->damaged_ns + PAUSE_NS)
+		lossy->damaged = 0;
+	ringbus_lossy_suspect(master, master->node->damaged - lossy->seen_damaged);
+	lossy->seen_damaged = master->node->damaged;
+	lossy->audits = lossy->damaged >= LOST_TO_FAIL;
 	for (side = 0; side < RINGBUS_PORTS; side++) {
-		u64 lost = master->node->ports[side].counters[RINGBUS_C_LOST];
+		u64 lost = ringbus_link_failures(master->node->ports[side].counters);
 
 		if (likely(lost == lossy->seen[side]))
 			continue;

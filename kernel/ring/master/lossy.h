@@ -17,6 +17,10 @@ struct ringbus_master;
  * @strikes: how often it had been before
  * @rounds_left: of probes that it has yet to carry without loss; 0 unless it is held out
  * @seen: what the master's own ports had lost, when they were last looked at
+ * @damaged: frames in which any node has found a wrong check, with no second's pause
+ * @damaged_ns: when one last did
+ * @seen_damaged: the master's own count of them, when that was last looked at
+ * @audits: this cycle's frames have RINGBUS_F_AUDIT
  */
 struct ringbus_lossy {
 	struct ringbus_cable suspect;
@@ -28,10 +32,15 @@ struct ringbus_lossy {
 	unsigned int strikes;
 	unsigned int rounds_left;
 	u64 seen[RINGBUS_PORTS];
+	u64 damaged;
+	u64 damaged_ns;
+	u32 seen_damaged;
+	bool audits;
 };
 
 void ringbus_lossy_reset(struct ringbus_master *master);
 void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 frames);
+void ringbus_lossy_suspect(struct ringbus_master *master, u32 frames);
 bool ringbus_lossy_tick(struct ringbus_master *master);
 void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy);
 

@@ -4,6 +4,7 @@
  * which is repeated until it is answered. While the ring runs, one request
  * leaves each cycle, and the slaves take turns.
  */
+#include "core/link.h"
 #include "master/mailbox.h"
 #include "master/master.h"
 
@@ -46,7 +47,6 @@ static void put_admission(struct sk_buff *skb, const struct ringbus_peer *peer, 
 	admission->boot_id = cpu_to_be32(peer->boot_id);
 	admission->nonce = cpu_to_be32(peer->nonce);
 	admission->cycle = cpu_to_be32(cycle);
-	admission->features = cpu_to_be32(peer->features & RINGBUS_FEATURE_APPLICATION);
 }
 
 static void put_download(struct sk_buff *skb, const struct ringbus_peer *peer)
@@ -80,7 +80,7 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 		*(u8 *)ringbus_packet_put(skb, 1) = peer->named;
 	else if (mail->op == RINGBUS_MAIL_ADMIT)
 		put_admission(skb, peer, master->cycle);
-	else if (mail->op == RINGBUS_MAIL_COUNTERS && peer->features & RINGBUS_FEATURE_APPLICATION)
+	else if (mail->op == RINGBUS_MAIL_COUNTERS)
 		memcpy(ringbus_packet_put(skb, sizeof(peer->ack)), &peer->ack, sizeof(peer->ack));
 	ringbus_send(later, port, skb);
 }
@@ -177,42 +177,32 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 }
 
 static void read_counters(struct ringbus_master *master, struct ringbus_peer *peer,
-			  const struct ringbus_counters *counters, size_t len)
+			  const struct ringbus_counters *counters)
 {
-	const struct ringbus_application_news *application = (const void *)(counters + 1);
-	const struct ringbus_clock_news *clock = (const void *)(application + 1);
+	u32 damaged = be32_to_cpu(counters->damaged) - peer->damaged;
+	s64 failed[RINGBUS_PORTS];
 	unsigned int side, i;
-	s64 lost[RINGBUS_PORTS];
 
 	for (side = 0; side < RINGBUS_PORTS; side++) {
-		u64 *ours = peer->counters[side], before = ours[RINGBUS_C_LOST];
+		u64 *ours = peer->counters[side], before = ringbus_link_failures(ours);
 
 		for (i = 0; i < RINGBUS_COUNTERS; i++)
 			ours[i] = be64_to_cpu(counters->ports[side ^ peer->mailbox.side][i]);
-		lost[side] = ours[RINGBUS_C_LOST] - before;
+		failed[side] = ringbus_link_failures(ours) - before;
 	}
+	peer->damaged += damaged;
+	peer->stats.damaged += damaged;
 	peer->has_news = false;
 	peer->counters_wanted = false;
 	peer->mailbox = (struct ringbus_mailbox){ .due_ns = ktime_get_ns() + COUNTERS_INTERVAL_NS };
-	if (peer->features & RINGBUS_FEATURE_APPLICATION &&
-	    len >= sizeof(*counters) + sizeof(*application))
-		ringbus_peer_application(master, peer, application);
-	if (peer->features & RINGBUS_FEATURE_CLOCK &&
-	    len >= sizeof(*counters) + sizeof(*application) + sizeof(*clock))
-		ringbus_sync_news(master, peer, clock);
+	ringbus_peer_application(master, peer, &counters->application);
+	if (peer->features & RINGBUS_FEATURE_CLOCK)
+		ringbus_sync_news(master, peer, &counters->clock);
+	if (peer->counted)
+		ringbus_lossy_suspect(master, damaged);
 	for (side = 0; side < RINGBUS_PORTS && peer->counted; side++)
-		ringbus_lossy_count(master, peer->position + side, lost[side]);
+		ringbus_lossy_count(master, peer->position + side, failed[side]);
 	peer->counted = peer->setup == RINGBUS_SETUP_ADMITTED;
-}
-
-static void read_mtu_port(struct ringbus_peer *peer, const struct ringbus_identity *identity,
-			  size_t len)
-{
-	*peer->mtu_port = '\0';
-	if (len < sizeof(*identity) + sizeof(peer->mtu_port))
-		return;
-	strscpy(peer->mtu_port, (const char *)(identity + 1), sizeof(peer->mtu_port));
-	ringbus_make_printable(peer->mtu_port);
 }
 
 /* On a stopped ring a request travels alone, which shows what one hop costs. */
@@ -241,7 +231,6 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 
 	switch (mail->op) {
 	case RINGBUS_MAIL_IDENTIFY:
-		read_mtu_port(peer, data, len);
 		ringbus_peer_identified(master, peer, data);
 		break;
 	case RINGBUS_MAIL_UPLOAD:
@@ -258,7 +247,7 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 		ringbus_peer_admitted(master, peer, data);
 		break;
 	case RINGBUS_MAIL_COUNTERS:
-		read_counters(master, peer, data, len);
+		read_counters(master, peer, data);
 		break;
 	case RINGBUS_MAIL_BUSES:
 		ringbus_gateway_listed(master, peer, data, len);
@@ -286,14 +275,14 @@ enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 					     const struct ringbus_hdr *hdr)
 {
 	const struct ringbus_mail *mail = ringbus_body(hdr);
-	unsigned int id = be16_to_cpu(hdr->turn);
+	unsigned int id = hdr->turn;
 	size_t len = ringbus_body_len(hdr) - sizeof(*mail);
 	struct ringbus_peer *peer;
 
 	/* The request itself has come back: the slave is not where it was. */
 	if (ringbus_flag(hdr, RINGBUS_F_BROKEN) || !ringbus_flag(hdr, RINGBUS_F_TURNED))
 		return RINGBUS_ACCEPT;
-	if (!id || id > RINGBUS_ID_MAX)
+	if (!id)
 		return RINGBUS_DROP_MALFORMED;
 	peer = &master->peers[id];
 	if (!peer->reachable || !mail->op || mail->op != peer->mailbox.op ||

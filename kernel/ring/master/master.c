@@ -413,9 +413,7 @@ struct sk_buff *ringbus_master_packet(struct ringbus_master *master, enum ringbu
 	struct sk_buff *skb = ringbus_packet_new(master->node, type, 0, body_room);
 
 	if (skb) {
-		if (type != RINGBUS_T_MAIL)
-			ringbus_master_address(master, skb);
-		ringbus_hdr(skb)->turn = cpu_to_be16(turn);
+		ringbus_hdr(skb)->turn = turn;
 		ringbus_hdr(skb)->session = master->session;
 		ringbus_hdr(skb)->cycle = cpu_to_be32(cycle);
 	}

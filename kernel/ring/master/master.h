@@ -70,7 +70,6 @@ struct ringbus_group {
  * @running: cycles are being sent
  * @admitting: slaves are to be admitted: the master is running or about to
  * @unprivileged: started from a user namespace, so @thread gets no real-time priority
- * @multicast: every slave in reach of @layout takes the ring's group address
  * @stale_layout: the next cycle needs a new one
  * @round_awaited: this cycle sent a frame round the ring, and none has come round
  * @signalled: applications have been woken for this cycle
@@ -117,13 +116,12 @@ struct ringbus_master {
 	bool running;
 	bool admitting;
 	bool unprivileged;
-	bool multicast;
 	bool stale_layout;
 	bool round_awaited;
 	bool signalled;
 	__be32 session;
 	u32 cycle;
-	u16 generation;
+	u8 generation;
 	u16 expected;
 	u16 pending;
 	u16 absent;
@@ -188,16 +186,6 @@ static inline unsigned int ringbus_peer_depth(const struct ringbus_master *maste
 					      enum ringbus_side side)
 {
 	return side == RINGBUS_PORT_A ? peer->position + 1 : master->cabling.count - peer->position;
-}
-
-/*
- * Some switch chips throttle broadcasts, so a cycle's frames avoid them if they can.
- * Probes and mail do not, since they must reach a slave that is not known yet.
- */
-static inline void ringbus_master_address(const struct ringbus_master *master, struct sk_buff *skb)
-{
-	if (master->multicast)
-		memcpy(skb->data, ringbus_multicast, ETH_ALEN);
 }
 
 /* Whether a frame is of a cycle to come, or of one that is a watchdog time old. */

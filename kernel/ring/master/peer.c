@@ -16,12 +16,6 @@
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 
-static void set_features(struct ringbus_master *master, struct ringbus_peer *peer, u32 features)
-{
-	master->stale_layout |= features != peer->features;
-	peer->features = features;
-}
-
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
 			    enum ringbus_state state)
 {
@@ -33,7 +27,6 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 		return;
 	if (state == RINGBUS_STATE_MISSING) {
 		peer->restarted = true;
-		set_features(master, peer, 0);
 		ringbus_station_flush(&master->ether.spokes[peer->id].station);
 	}
 	if (state != RINGBUS_STATE_SAFE)
@@ -85,6 +78,7 @@ static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer
 {
 	peer->keep_value = false;
 	peer->has_product = false;
+	peer->damaged = 0;
 	peer->application = RINGBUS_APPLICATION_NONE;
 	peer->ack = (struct ringbus_restart_ack){};
 	memset(peer->counters, 0, sizeof(peer->counters));
@@ -103,13 +97,17 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	if (peer->identified && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
 		peer->restarted = true;
 
-	set_features(master, peer, be32_to_cpu(identity->features));
+	/* Frames pass it whether or not it takes part. */
+	master->stale_layout |= be16_to_cpu(identity->mtu) != peer->mtu;
+	peer->features = be32_to_cpu(identity->features);
 	peer->boot_id = be32_to_cpu(identity->boot_id);
 	peer->nonce = be32_to_cpu(identity->nonce);
 	peer->host_id = be32_to_cpu(identity->host_id);
 	peer->command_max = be16_to_cpu(identity->command_max);
 	peer->feedback_max = be16_to_cpu(identity->feedback_max);
 	peer->mtu = max_t(u16, be16_to_cpu(identity->mtu), RINGBUS_MTU_MIN);
+	strscpy(peer->mtu_port, identity->mtu_port, sizeof(peer->mtu_port));
+	ringbus_make_printable(peer->mtu_port);
 	if (max(peer->command_max, peer->feedback_max) > RINGBUS_RECORD_MAX) {
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_PROTOCOL);
 		return;

@@ -23,6 +23,7 @@ struct ringbus_peer_stats {
 	u64 duplicate;
 	u64 restarts;
 	u64 late_commands;
+	u64 damaged;
 };
 
 /**
@@ -54,13 +55,14 @@ struct ringbus_peer_stats {
  * @boot_id: likewise
  * @nonce: likewise
  * @host_id: likewise
- * @features: those that it has offered since it was last missing
+ * @features: likewise
  * @reason: why it is unsupported, if it is
- * @application: the state of its own, with RINGBUS_FEATURE_APPLICATION
+ * @application: the state of its own
  * @ack: the last restart of that, and the cycle in which @command was voided for it
  * @locked: it has said that it follows this master's time
  * @clock_error_ns: and how closely
  * @late_commands: its own count of those, as last told
+ * @damaged: likewise, of frames with a wrong check
  * @has_product: it has told its @product
  * @product: the kind of device that it stands for
  * @lists: the catalog's for that kind, or @own_lists, or NULL
@@ -88,7 +90,7 @@ struct ringbus_peer {
 	u16 position;
 	u16 group;
 	u32 answered;
-	u16 generation;
+	u8 generation;
 	u64 heard_ns;
 	u16 command_len;
 	u16 feedback_len;
@@ -107,6 +109,7 @@ struct ringbus_peer {
 	bool locked;
 	u32 clock_error_ns;
 	u32 late_commands;
+	u32 damaged;
 	bool has_product;
 	struct ringbus_product product;
 	const struct ringbus_lists *lists;
@@ -123,7 +126,6 @@ struct ringbus_peer {
 struct ringbus_served {
 	struct ringbus_peer *peer;
 	u16 command_max;
-	u16 mark_mask;
 	bool timed;
 };
 

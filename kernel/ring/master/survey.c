@@ -147,7 +147,7 @@ void ringbus_survey_check_hellos(struct ringbus_master *master)
 	unsigned int side;
 
 	for (side = 0; side < RINGBUS_PORTS && cabling->closed; side++)
-		if (ringbus_link_is_silent(&master->node->ports[side]))
+		if (ringbus_link_missed_hellos(&master->node->ports[side]))
 			ringbus_survey_guess(master, side == RINGBUS_PORT_A ? 0 : cabling->count);
 }
 

@@ -3,6 +3,7 @@
 #include <linux/rtnetlink.h>
 #include <net/sock.h>
 
+#include "core/link.h"
 #include "core/event.h"
 #include "device.h"
 #include "master/cycle_layout.h"
@@ -77,6 +78,15 @@ static int put_foreign_ethertype(struct sk_buff *skb, const struct ringbus_node 
 	return 0;
 }
 
+static int put_port(struct sk_buff *skb, const struct ringbus_port *port, unsigned int side)
+{
+	if (nla_put_u32(skb, RINGBUS_A_NODE_PORT_A + side, port->dev->ifindex))
+		return -EMSGSIZE;
+	if (port->other_version && port->other_version_at == port->counters[RINGBUS_C_FRAMES])
+		return nla_put_u32(skb, RINGBUS_A_NODE_OTHER_VERSION_A + side, port->other_version);
+	return ringbus_link_is_silent(port) ? nla_put_flag(skb, RINGBUS_A_NODE_SILENT_A + side) : 0;
+}
+
 static int put_slave(struct sk_buff *skb, const struct ringbus_slave *slave)
 {
 	const struct ringbus_timekeeper *keeper = &slave->node->timekeeper;
@@ -101,14 +111,12 @@ static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl
 
 	if (nla_put_string(skb, RINGBUS_A_NODE_IFNAME, node->dev->name) ||
 	    nla_put_u32(skb, RINGBUS_A_NODE_STATE, ringbus_node_state(node)) ||
+	    nla_put_u32(skb, RINGBUS_A_NODE_WIRE_VERSION, RINGBUS_WIRE_VERSION) ||
 	    ringbus_put_settings(skb, node) || put_foreign_ethertype(skb, node))
 		return -EMSGSIZE;
-	for (side = 0; side < RINGBUS_PORTS; side++) {
-		const struct net_device *port = node->ports[side].dev;
-
-		if (port && nla_put_u32(skb, RINGBUS_A_NODE_PORT_A + side, port->ifindex))
+	for (side = 0; side < RINGBUS_PORTS; side++)
+		if (node->ports[side].dev && put_port(skb, &node->ports[side], side))
 			return -EMSGSIZE;
-	}
 	return node->master ? put_ring(skb, node->master) : put_slave(skb, node->slave);
 }
 
@@ -263,10 +271,11 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	     ringbus_put_product(skb, RINGBUS_A_SLAVE_DEVICE, &peer->product)) ||
 	    (peer->state == RINGBUS_STATE_UNSUPPORTED &&
 	     put_reason(skb, node->master, peer->reason)) ||
-	    (peer->counted && peer->features & RINGBUS_FEATURE_APPLICATION &&
+	    (peer->counted &&
 	     nla_put_u32(skb, RINGBUS_A_SLAVE_APPLICATION, peer->application)) ||
 	    put_clock(skb, node->master, peer) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE_COMMANDS, peer->stats.late_commands) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_DAMAGED, peer->stats.damaged) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LOST, peer->stats.lost) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE, peer->stats.late) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_DUPLICATE, peer->stats.duplicate) ||

@@ -5,7 +5,7 @@
 #include "netlink/family.h"
 #include "netlink/stats.h"
 
-static_assert(RINGBUS_A_PORT_FRAMES + RINGBUS_C_CARRIER_LOSSES == RINGBUS_A_PORT_CARRIER_LOSSES);
+static_assert(RINGBUS_A_PORT_FRAMES + RINGBUS_C_DAMAGED == RINGBUS_A_PORT_DAMAGED);
 
 int ringbus_put_counters(struct sk_buff *skb, int type, const u64 *counters, const u64 *baseline)
 {

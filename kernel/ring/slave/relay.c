@@ -6,12 +6,16 @@
 #include "slave/ether.h"
 #include "slave/relay.h"
 
-static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb,
+/* A frame that is @changed needs a new check. */
+static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb, bool changed,
 				 struct ringbus_deferred *later)
 {
 	if (!out)
 		return RINGBUS_DROP_NO_LINK;
-	ringbus_send(later, out, skb);
+	if (changed)
+		ringbus_send(later, out, skb);
+	else
+		ringbus_pass_on(later, out, skb);
 	return RINGBUS_ACCEPT;
 }
 
@@ -58,10 +62,14 @@ static enum ringbus_verdict receive_request(struct ringbus_port *in, struct sk_b
 			respond(in->other, hdr, later);
 	}
 	be16_add_cpu(&hdr->hop_limit, -1);
-	if (onward)
-		ringbus_send(later, in->other, skb);
-	else
+	if (!onward) {
 		consume_skb(skb);
+		return RINGBUS_ACCEPT;
+	}
+	/* A request to all has bit 0 too. */
+	if (ringbus_map_test(request->flagged, 0))
+		ringbus_link_count_question(in->other);
+	ringbus_pass_on(later, in->other, skb);
 	return RINGBUS_ACCEPT;
 }
 
@@ -77,17 +85,15 @@ static enum ringbus_verdict receive_probe(struct ringbus_port *in, struct sk_buf
 	hdr = ringbus_hdr(skb);
 	be16_add_cpu(&hdr->hop_limit, -1);
 	if (ringbus_link_test(in->other, ringbus_flag(hdr, RINGBUS_F_VERIFY), later))
-		return pass(in->other, skb, later);
-	return pass(ringbus_turn_early(in, hdr), skb, later);
+		return pass(in->other, skb, true, later);
+	return pass(ringbus_turn_early(in, hdr), skb, true, later);
 }
 
 static u32 features(const struct ringbus_slave *slave)
 {
 	const struct ringbus_description *description = slave->description;
 
-	return RINGBUS_FEATURE_MULTICAST | RINGBUS_FEATURE_SHRINK | RINGBUS_FEATURE_APPLICATION |
-	       RINGBUS_FEATURE_ANY_ORDER | RINGBUS_FEATURE_CLOCK |
-	       (description ? RINGBUS_FEATURE_DEVICE : 0) |
+	return RINGBUS_FEATURE_CLOCK | (description ? RINGBUS_FEATURE_DEVICE : 0) |
 	       (description && description->own ? RINGBUS_FEATURE_NAMES : 0);
 }
 
@@ -103,46 +109,30 @@ static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
 	identity->command_max = cpu_to_be16(slave->command_max);
 	identity->feedback_max = cpu_to_be16(slave->feedback_max);
 	identity->mtu = cpu_to_be16(slave->mtu);
-	strscpy_pad(ringbus_packet_put(reply, RINGBUS_PORT_NAME_LEN),
-		    ringbus_ports_narrowest(slave->node), RINGBUS_PORT_NAME_LEN);
+	strscpy(identity->mtu_port, ringbus_ports_narrowest(slave->node),
+		sizeof(identity->mtu_port));
 }
 
 static void put_counters(struct ringbus_port *in, struct sk_buff *reply)
 {
 	struct ringbus_counters *counters = ringbus_packet_put(reply, sizeof(*counters));
+	const struct ringbus_clock *clock = &in->node->timekeeper.clock;
+	struct ringbus_slave *slave = in->node->slave;
 	struct ringbus_port *port = in;
 	unsigned int side, i;
 
 	for (side = 0; side < RINGBUS_PORTS; side++, port = port->other) {
 		ringbus_link_note_carrier(port);
-		port->news = false;
+		port->news = slave->withholding;
 		for (i = 0; i < RINGBUS_COUNTERS; i++)
 			counters->ports[side][i] = cpu_to_be64(port->counters[i]);
 	}
-}
-
-static void put_application(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
-			    struct sk_buff *reply)
-{
-	struct ringbus_application_news *news = ringbus_packet_put(reply, sizeof(*news));
-	const struct ringbus_mail *mail = ringbus_body(hdr);
-
-	if (hdr->session == slave->session &&
-	    ringbus_body_len(hdr) >= sizeof(*mail) + sizeof(struct ringbus_restart_ack))
-		ringbus_slave_acknowledged(slave, (const void *)mail->data);
-	news->restart = cpu_to_be32(slave->withholding ? slave->restarts : 0);
-	news->state = slave->feedback.application;
-	slave->node->ports->news |= slave->withholding;
-}
-
-static void put_clock(struct ringbus_slave *slave, struct sk_buff *reply)
-{
-	struct ringbus_clock_news *news = ringbus_packet_put(reply, sizeof(*news));
-	const struct ringbus_clock *clock = &slave->node->timekeeper.clock;
-
-	news->timebase = cpu_to_be32(clock->locked ? clock->timebase : 0);
-	news->error_ns = cpu_to_be32(clock->error_ns);
-	news->late_commands = cpu_to_be32(slave->hold.late_commands);
+	counters->damaged = cpu_to_be32(in->node->damaged);
+	counters->application.restart = cpu_to_be32(slave->withholding ? slave->restarts : 0);
+	counters->application.state = slave->feedback.application;
+	counters->clock.timebase = cpu_to_be32(clock->locked ? clock->timebase : 0);
+	counters->clock.error_ns = cpu_to_be32(clock->error_ns);
+	counters->clock.late_commands = cpu_to_be32(slave->hold.late_commands);
 }
 
 static enum ringbus_mail_status upload(struct ringbus_slave *slave, struct sk_buff *reply)
@@ -194,11 +184,12 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 					struct sk_buff *reply)
 {
 	const struct ringbus_mail *mail = ringbus_body(hdr);
+	size_t len = ringbus_body_len(hdr) - sizeof(*mail);
 	struct ringbus_slave *slave = in->node->slave;
 
 	switch (mail->op) {
 	case RINGBUS_MAIL_ADMIT:
-		if (ringbus_body_len(hdr) < sizeof(*mail) + sizeof(struct ringbus_admission) ||
+		if (len < sizeof(struct ringbus_admission) ||
 		    !ringbus_slave_admit(slave, hdr->session, (const void *)mail->data))
 			return RINGBUS_MAIL_REFUSED;
 		fallthrough;
@@ -206,16 +197,18 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 		put_identity(slave, reply);
 		return RINGBUS_MAIL_OK;
 	case RINGBUS_MAIL_COUNTERS:
+		if (len < sizeof(struct ringbus_restart_ack))
+			return RINGBUS_MAIL_REFUSED;
+		if (hdr->session == slave->session)
+			ringbus_slave_acknowledged(slave, (const void *)mail->data);
 		put_counters(in, reply);
-		put_application(slave, hdr, reply);
-		put_clock(slave, reply);
 		return RINGBUS_MAIL_OK;
 	case RINGBUS_MAIL_UPLOAD:
 		return upload(slave, reply);
 	case RINGBUS_MAIL_DOWNLOAD:
-		return download(slave, mail->data, ringbus_body_len(hdr) - sizeof(*mail));
+		return download(slave, mail->data, len);
 	case RINGBUS_MAIL_NAMES:
-		return put_names(slave, mail->data, ringbus_body_len(hdr) - sizeof(*mail), reply);
+		return put_names(slave, mail->data, len, reply);
 	case RINGBUS_MAIL_BUSES:
 		return ringbus_exports_list(in->node, reply);
 	}
@@ -232,9 +225,7 @@ static enum ringbus_verdict answer_mail(struct ringbus_port *in, struct sk_buff 
 	struct sk_buff *reply;
 
 	reply = ringbus_packet_reply(in->node, hdr, RINGBUS_T_MAIL,
-				     sizeof(*mail) + sizeof(struct ringbus_counters) +
-				     sizeof(struct ringbus_application_news) +
-				     sizeof(struct ringbus_clock_news));
+				     sizeof(*mail) + sizeof(struct ringbus_counters));
 	if (reply) {
 		ringbus_hdr(reply)->turn = hdr->turn;
 		ringbus_packet_put(reply, sizeof(*mail));
@@ -255,21 +246,20 @@ enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_bu
 	struct ringbus_hdr *hdr = ringbus_hdr(skb);
 	bool outbound = !ringbus_flag(hdr, RINGBUS_F_TURNED);
 	enum ringbus_verdict verdict;
+	struct ringbus_port *out;
 
 	switch (hdr->type) {
 	case RINGBUS_T_REQUEST:
 		return receive_request(in, skb, later);
 	case RINGBUS_T_RESPONSE:
-		verdict = sign_list(in->node, skb);
-		if (verdict)
-			return verdict;
-		break;
+		return sign_list(in->node, skb) ?:
+		       pass(ringbus_route(in, ringbus_hdr(skb)), skb, true, later);
 	case RINGBUS_T_PROBE:
 		if (outbound)
 			return receive_probe(in, skb, later);
 		break;
 	case RINGBUS_T_MAIL:
-		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
+		if (outbound && hdr->turn == in->node->id)
 			return answer_mail(in, skb, later);
 		break;
 	case RINGBUS_T_CAN:
@@ -278,9 +268,10 @@ enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_bu
 			return verdict;
 		break;
 	case RINGBUS_T_ETHER:
-		if (outbound && be16_to_cpu(hdr->turn) == in->node->id)
+		if (outbound && hdr->turn == in->node->id)
 			return ringbus_slave_ether_receive(in, skb, later);
 		break;
 	}
-	return pass(ringbus_route(in, ringbus_hdr(skb)), skb, later);
+	out = ringbus_route(in, ringbus_hdr(skb));
+	return pass(out, skb, out == in, later);
 }

@@ -13,7 +13,7 @@ static inline struct ringbus_port *ringbus_turn_early(struct ringbus_port *in,
 {
 	ringbus_set_flag(hdr, RINGBUS_F_TURNED | RINGBUS_F_BROKEN |
 			      (in->other->dev ? 0 : RINGBUS_F_END));
-	hdr->turn = cpu_to_be16(in->node->id);
+	hdr->turn = in->node->id;
 	return in;
 }
 
@@ -23,7 +23,7 @@ static inline struct ringbus_port *ringbus_route(struct ringbus_port *in, struct
 	be16_add_cpu(&hdr->hop_limit, -1);
 	if (ringbus_flag(hdr, RINGBUS_F_TURNED))
 		return ringbus_port_has_link(in->other) ? in->other : NULL;
-	if (be16_to_cpu(hdr->turn) == in->node->id) {
+	if (hdr->turn == in->node->id) {
 		ringbus_set_flag(hdr, RINGBUS_F_TURNED);
 		return in;
 	}

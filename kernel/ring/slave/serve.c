@@ -41,6 +41,8 @@ static enum ringbus_verdict take_command(struct ringbus_slave *slave, const stru
 	s32 ahead = be32_to_cpu(hdr->cycle) - slave->cycle;
 	u64 now_ns = ktime_get_ns();
 
+	if (unlikely(!ringbus_record_is_intact(hdr, ringbus_check_seed(hdr), command)))
+		return RINGBUS_DROP_DAMAGED;
 	/* The timer may be late. */
 	if (slave->phase == RINGBUS_PHASE_OPERATIONAL && ringbus_slave_starved(slave, now_ns))
 		ringbus_slave_go_safe(slave);
@@ -82,7 +84,9 @@ static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_bu
 		.id = node->id,
 		.flags = RINGBUS_R_FEEDBACK | RINGBUS_R_JOIN,
 	};
+	struct ringbus_hdr *hdr;
 	unsigned int added;
+	u8 *record;
 
 	if (node->slave->phase == RINGBUS_PHASE_OPERATIONAL)
 		feedback = ringbus_slave_feedback(node->slave, node);
@@ -93,7 +97,10 @@ static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_bu
 		return RINGBUS_DROP_OVERLONG;
 	if (ringbus_packet_make_room(skb, tail ? added : 0, tail ? 0 : added))
 		return RINGBUS_DROP_NO_MEMORY;
-	resize(skb, ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback));
+	hdr = ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback);
+	resize(skb, hdr);
+	record = tail ? (u8 *)hdr + ringbus_prefix_len(hdr->slaves) : skb_tail_pointer(skb) - added;
+	ringbus_seal(record, added, tail, ringbus_check_seed(hdr), hdr->cycle);
 	return RINGBUS_ACCEPT;
 }
 
@@ -115,7 +122,7 @@ static enum ringbus_verdict forward(struct ringbus_port *out, struct sk_buff *sk
 				    struct ringbus_deferred *later)
 {
 	trace_ringbus_forward(out, ringbus_hdr(skb));
-	ringbus_send(later, out, skb);
+	ringbus_pass_on(later, out, skb);
 	return RINGBUS_ACCEPT;
 }
 
@@ -127,7 +134,7 @@ static enum ringbus_verdict add_owed(struct ringbus_port *out, struct sk_buff *s
 
 	if (!owed->due || ringbus_flag(hdr, RINGBUS_F_RESPONSE_END) ||
 	    hdr->session != owed->session || hdr->cycle != owed->cycle ||
-	    hdr->generation != owed->generation || be16_to_cpu(hdr->position) != owed->near)
+	    hdr->generation != owed->generation || hdr->position != owed->near)
 		return RINGBUS_ACCEPT;
 	owed->due = false;
 	if (owed->closes)
@@ -150,9 +157,11 @@ static void start_response(struct ringbus_port *home, const struct ringbus_hdr *
 	if (tail)
 		ringbus_packet_make_room(skb, room, 0);
 	hdr = ringbus_hdr(skb);
-	ringbus_set_flag(hdr, RINGBUS_F_SHARED | RINGBUS_F_RESPONSE_START |
-			      (tail ? RINGBUS_F_TAKE_TAIL : 0));
-	hdr->position = cpu_to_be16(home->node->slave->owed.near);
+	ringbus_set_flag(hdr, RINGBUS_F_SHARED | RINGBUS_F_RESPONSE_START);
+	hdr->flags |= control->flags &
+		      cpu_to_be16(RINGBUS_F_TAKE_TAIL | RINGBUS_F_TIMED | RINGBUS_F_AUDIT);
+	hdr->watchdog_us = control->watchdog_us;
+	hdr->position = home->node->slave->owed.near;
 
 	verdict = add_owed(home, skb);
 	if (verdict) {
@@ -170,7 +179,7 @@ static enum ringbus_verdict take_shared(struct ringbus_node *node, const struct 
 {
 	bool back = ringbus_flag(hdr, RINGBUS_F_SERVE_BACK);
 	struct ringbus_slave *slave = node->slave;
-	unsigned int position, near, slaves = be16_to_cpu(hdr->slaves);
+	unsigned int position, near, slaves = hdr->slaves;
 	struct ringbus_record command;
 	enum ringbus_verdict verdict;
 	int index;
@@ -178,7 +187,7 @@ static enum ringbus_verdict take_shared(struct ringbus_node *node, const struct 
 	index = ringbus_frame_find_command(hdr, node->id, &command);
 	if (index < 0)
 		return RINGBUS_ACCEPT;
-	position = be16_to_cpu(hdr->position) + index;
+	position = hdr->position + index;
 	if (position >= slaves)
 		return RINGBUS_DROP_MALFORMED;
 	verdict = take_command(slave, hdr, &command, later);
@@ -279,11 +288,13 @@ static void forecast(struct ringbus_port *in, struct ringbus_port *out,
 	/* A further try may be the first without a moment, and have ended none. */
 	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL || in->node->slave->withholding ||
 	    (in->node->timekeeper.in_use && !ringbus_flag(arrived, RINGBUS_F_TIMED)) ||
+	    ringbus_flag(arrived, RINGBUS_F_AUDIT) ||
 	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_BROKEN))
 		return;
 	next->in = in;
 	next->out = out;
-	next->prefix = ringbus_prefix_len(be16_to_cpu(arrived->slaves));
+	next->prefix = ringbus_prefix_len(arrived->slaves);
+	next->seed = ringbus_check_seed(arrived);
 	next->arrived = *arrived;
 	memcpy(next->left, skb->data, ETH_HLEN + next->prefix);
 }

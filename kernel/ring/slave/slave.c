@@ -9,7 +9,7 @@
  *
  * An application that ends or lapses is a restart too. But its node's CAN buses and
  * Ethernet are to go on, so the slave only withholds commands until the master has
- * voided the one that it had. For a master that cannot be told, it goes safe.
+ * voided the one that it had.
  */
 #include <linux/random.h>
 
@@ -57,13 +57,9 @@ static void application_changed(struct ringbus_node *node, struct ringbus_source
 	ringbus_event_application(node, node->id, source->application);
 	if (slave->phase == RINGBUS_PHASE_JOINING)
 		return;
-	node->ports->news |= slave->heeded;
+	node->ports->news = true;
 	if (source->application != RINGBUS_APPLICATION_GONE)
 		return;
-	if (!slave->heeded) {
-		ringbus_slave_go_safe(slave);
-		return;
-	}
 	slave->restarts = slave->restarts + 1 ?: 1;
 	slave->withholding = true;
 	slave->hold.waits = false;
@@ -120,7 +116,6 @@ bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
 	if (slave->phase != RINGBUS_PHASE_JOINING && session != slave->session)
 		ringbus_slave_go_safe(slave);
 
-	slave->heeded = be32_to_cpu(admission->features) & RINGBUS_FEATURE_APPLICATION;
 	/* A repeated admission must not make old cycles new again. */
 	if (slave->phase != RINGBUS_PHASE_OPERATIONAL) {
 		slave->session = session;

@@ -27,7 +27,7 @@ enum ringbus_phase {
 struct ringbus_owed_feedback {
 	__be32 session;
 	__be32 cycle;
-	__be16 generation;
+	u8 generation;
 	u16 near;
 	bool closes;
 	bool due;
@@ -38,6 +38,7 @@ struct ringbus_owed_feedback {
  * @in: the port that it came in by; NULL if the next one is not to be predicted
  * @out: the port that it left by
  * @prefix: its bytes before the records, without the Ethernet header
+ * @seed: of its records' checks
  * @arrived: its header as it came
  * @left: all before its records, as it left
  */
@@ -45,6 +46,7 @@ struct ringbus_forecast {
 	struct ringbus_port *in;
 	struct ringbus_port *out;
 	unsigned int prefix;
+	u32 seed;
 	struct ringbus_hdr arrived;
 	u8 left[ETH_HLEN + sizeof(struct ringbus_hdr) + 2 * RINGBUS_MAP_BYTES];
 };
@@ -65,11 +67,10 @@ struct ringbus_forecast {
  * @watchdog_us: from the last cycle
  * @watchdog_ns: the same time
  * @fed_ns: when that came
- * @mark: of the last command; 0 if it had none
+ * @mark: of the last command; 0 if it was invalid
  * @since: the cycle that first brought that command
- * @heeded: its master acknowledges restarts of the application
- * @withholding: one has not been acknowledged yet, so commands read as invalid
- * @restarts: counts them
+ * @withholding: commands read as invalid until the master acknowledges the last of @restarts
+ * @restarts: of the application
  * @description: the device that it stands for, or NULL; replaced under op_lock too
  * @feedback: what the slave sends
  * @forecast: what it expects
@@ -87,7 +88,7 @@ struct ringbus_slave {
 	enum ringbus_phase phase;
 	__be32 session;
 	u32 cycle;
-	__be16 generation;
+	u8 generation;
 	u16 command_max;
 	u16 feedback_max;
 	u16 mtu;
@@ -98,7 +99,6 @@ struct ringbus_slave {
 	u64 fed_ns;
 	u16 mark;
 	u32 since;
-	bool heeded;
 	bool withholding;
 	u32 restarts;
 	struct ringbus_description *description;
@@ -110,7 +110,7 @@ struct ringbus_slave {
 	struct hrtimer watchdog;
 	struct ringbus_hold hold;
 	u32 slowed_in[RINGBUS_A_SLOW_MAX + 1];
-	u8 bounce[RINGBUS_MOMENT_LEN + RINGBUS_RECORD_MAX];
+	u8 bounce[sizeof(struct ringbus_tag) + RINGBUS_MOMENT_LEN + RINGBUS_RECORD_MAX];
 };
 
 struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image);

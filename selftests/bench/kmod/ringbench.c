@@ -19,11 +19,10 @@
 #include <linux/nsproxy.h>
 #include <linux/rtnetlink.h>
 
+#include "core/check.c"
+
 #define ROUNDS 32
-/* Counted up in each round: the sequence number of HSR, and those of ringbus. */
 #define HSR_SEQUENCE_AT 17
-#define LINK_SEQ_AT 23
-#define CYCLE_AT 33
 
 /* The module parameters' lock lets one ping run at a time. */
 static DECLARE_COMPLETION(arrived);
@@ -175,6 +174,20 @@ static struct sk_buff *make_frame(struct net_device *out, unsigned int len)
 	return skb;
 }
 
+/* Make the frame the next one, as HSR or ringbus has it. */
+static void count_up(unsigned int len)
+{
+	struct ringbus_hdr *hdr = (void *)(frame + ETH_HLEN);
+
+	if (((struct ethhdr *)frame)->h_proto == htons(ETH_P_HSR)) {
+		frame[HSR_SEQUENCE_AT]++;
+	} else if (!ringbus_frame_check(hdr, len - ETH_HLEN)) {
+		be16_add_cpu(&hdr->link_seq, 1);
+		be32_add_cpu(&hdr->cycle, 1);
+		ringbus_records_seal(hdr);
+	}
+}
+
 static int time_rounds(struct net_device *out, unsigned int len)
 {
 	unsigned int round;
@@ -182,14 +195,11 @@ static int time_rounds(struct net_device *out, unsigned int len)
 	best_ns = U64_MAX;
 	best_settled_ns = U64_MAX;
 	for (round = 0; round < ROUNDS; round++) {
-		u64 start_ns = ktime_get_ns();
 		struct sk_buff *skb;
+		u64 start_ns;
 
-		frame[HSR_SEQUENCE_AT] += ((struct ethhdr *)frame)->h_proto == htons(ETH_P_HSR);
-		if (!++frame[LINK_SEQ_AT])
-			frame[LINK_SEQ_AT - 1]++;
-		if (!++frame[CYCLE_AT])
-			frame[CYCLE_AT - 1]++;
+		count_up(len);
+		start_ns = ktime_get_ns();
 		skb = make_frame(out, len);
 		if (!skb)
 			return -ENOMEM;

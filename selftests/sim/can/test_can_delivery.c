@@ -3,6 +3,7 @@
 #include <linux/can/error.h>
 
 #include "common/can_wire.h"
+#include "core/check.h"
 #include "flows.h"
 
 #define LOAD_PERCENT 45
@@ -296,6 +297,17 @@ static struct ringbus_hdr *header_of(const u8 *frame)
 	return (void *)(frame + ETH_HLEN);
 }
 
+/* As its author would, so that what has been changed does not pass for damage. */
+static void reseal(u8 *frame)
+{
+	struct ringbus_hdr *hdr = header_of(frame);
+
+	if (hdr->type == RINGBUS_T_CAN)
+		ringbus_records_seal(hdr);
+	else
+		ringbus_frame_seal(hdr);
+}
+
 static void keep_sample(struct sim_card *card, const u8 *frame, unsigned int len)
 {
 	u8 type = header_of(frame)->type;
@@ -306,7 +318,7 @@ static void keep_sample(struct sim_card *card, const u8 *frame, unsigned int len
 	memcpy(samples[sample_count++].bytes, frame, len);
 }
 
-SIM_CASE(an_idle_bus_takes_20_bytes)
+SIM_CASE(an_idle_bus_takes_24_bytes)
 {
 	struct route route = gateway_new(NULL);
 
@@ -317,7 +329,7 @@ SIM_CASE(an_idle_bus_takes_20_bytes)
 	CHECK_EQUAL(sample_count, 10);
 	while (sample_count--)
 		CHECK_EQUAL(ringbus_frame_len(header_of(samples[sample_count].bytes)),
-			    sizeof(struct ringbus_hdr) + 20);
+			    sizeof(struct ringbus_hdr) + 24);
 }
 
 SIM_CASE(old_records_and_those_of_another_session_are_not_served)
@@ -332,6 +344,7 @@ SIM_CASE(old_records_and_those_of_another_session_are_not_served)
 	sim_sleep(MS);
 	CHECK_EQUAL(node_drops(route.slave, STALE), 1);
 	header_of(samples->bytes)->session ^= 1;
+	reseal(samples->bytes);
 	card_receive(card, samples->bytes, samples->len);
 	sim_sleep(MS);
 	CHECK_EQUAL(node_drops(route.slave, FOREIGN), 1);
@@ -353,6 +366,7 @@ static void inject_mutant(struct sim_ring *ring, struct sim_card *card)
 	header_of(mutant.bytes)->cycle = cpu_to_be32(ring_driver(ring)->cycle + sim_between(0, 2));
 	for (unsigned int changes = sim_between(1, 3); changes--;)
 		mutant.bytes[sim_between(40, mutant.len - 1)] = ANY_OF(values);
+	reseal(mutant.bytes);
 	card_receive(card, mutant.bytes, mutant.len);
 }
 

@@ -11,9 +11,8 @@ static const struct field {
 } fields[] = {
 #define FIELD(name, at, bytes) { at, bytes, offsetof(struct frame, name) }
 	FIELD(version, 0, 1), FIELD(type, 1, 1), FIELD(flags, 4, 2), FIELD(hop_limit, 6, 2),
-	FIELD(link_seq, 8, 2), FIELD(turn, 10, 2), FIELD(session, 12, 4), FIELD(cycle, 16, 4),
-	FIELD(generation, 20, 2), FIELD(position, 22, 2), FIELD(slaves, 24, 2),
-	FIELD(watchdog_us, 26, 4),
+	FIELD(link_seq, 8, 2), FIELD(turn, 10, 1), FIELD(generation, 11, 1), FIELD(position, 12, 1),
+	FIELD(slaves, 13, 1), FIELD(session, 14, 4), FIELD(watchdog_us, 18, 4), FIELD(cycle, 22, 4),
 };
 
 static u32 read_number(const u8 *from, unsigned int bytes)
@@ -66,27 +65,89 @@ void frame_add_record(struct frame *frame, unsigned int id, u16 flags, const voi
 	if (frame->flags & RINGBUS_F_TAKE_TAIL) {
 		frame->len = bitmaps_len(frame);
 		frame_put(frame, data, len);
+		frame_put_number(frame, 0, 4);
 		frame_put_number(frame, tag, 4);
 		frame_put(frame, before.body + bitmaps_len(frame), before.len - bitmaps_len(frame));
 	} else {
+		frame_put_number(frame, 0, 4);
 		frame_put_number(frame, tag, 4);
 		frame_put(frame, data, len);
 	}
 }
 
+static u32 crc32(u32 crc, const void *data, size_t len)
+{
+	return ~crc32_le(~crc, data, len);
+}
+
+static void write_header(const struct frame *frame, u8 *to)
+{
+	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++)
+		write_number(to + field->at, *(const u32 *)((const u8 *)frame + field->member),
+			     field->bytes);
+	write_number(to + LENGTH_AT, FRAME_HEADER + frame->len + frame->length_error, 2);
+}
+
+static void seal_records(struct frame *frame)
+{
+	bool tail = frame->flags & RINGBUS_F_TAKE_TAIL;
+	unsigned int start = bitmaps_len(frame), end = frame->len;
+	u8 context[12] = { frame->version, frame->type, 0, frame->flags & RINGBUS_F_TIMED };
+
+	write_number(context + 4, frame->session, 4);
+	write_number(context + 8, frame->watchdog_us, 4);
+	while (start + FRAME_TAG <= end) {
+		u8 *tag = frame->body + (tail ? end - FRAME_TAG : start);
+		unsigned int size = FRAME_TAG + (read_number(tag + 6, 2) & 0x7ff);
+
+		if (start + size > end)
+			return;
+		write_number(tag, frame->cycle, 4);
+		write_number(tag, crc32(crc32(0, context, sizeof(context)),
+					frame->body + (tail ? end - size : start), size), 4);
+		if (tail)
+			end -= size;
+		else
+			start += size;
+	}
+}
+
+/* A frame without records has its check where a cycle frame has the watchdog time. */
+void frame_seal(struct frame *frame)
+{
+	u8 header[FRAME_HEADER];
+
+	if (frame->type == RINGBUS_T_CYCLE || frame->type == RINGBUS_T_CAN) {
+		seal_records(frame);
+		return;
+	}
+	frame->watchdog_us = 0;
+	write_header(frame, header);
+	memset(header + 6, 0, 4);
+	frame->watchdog_us = crc32(crc32(0, header, sizeof(header)), frame->body, frame->len);
+}
+
+bool frame_is_sealed(const struct frame *frame)
+{
+	struct frame sealed = *frame;
+
+	frame_seal(&sealed);
+	return sealed.watchdog_us == frame->watchdog_us &&
+	       !memcmp(sealed.body, frame->body, frame->len);
+}
+
 unsigned int frame_pack(const struct frame *frame, u8 *to)
 {
 	unsigned int size = ETH_HLEN + FRAME_HEADER + frame->len + frame->size_error;
-	u8 *header = to + ETH_HLEN;
+	struct frame sealed = *frame;
 
+	if (!frame->as_is)
+		frame_seal(&sealed);
 	memset(to, 0, size);
-	memset(to, 0xff, ETH_ALEN);
-	write_number(header - 2, ETHERTYPE, 2);
-	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++)
-		write_number(header + field->at, *(const u32 *)((const u8 *)frame + field->member),
-			     field->bytes);
-	write_number(header + LENGTH_AT, FRAME_HEADER + frame->len + frame->length_error, 2);
-	memcpy(header + FRAME_HEADER, frame->body, frame->len);
+	memcpy(to, "\3ring", ETH_ALEN);
+	write_number(to + ETH_HLEN - 2, ETHERTYPE, 2);
+	write_header(&sealed, to + ETH_HLEN);
+	memcpy(to + ETH_HLEN + FRAME_HEADER, sealed.body, frame->len);
 	return size;
 }
 
@@ -104,18 +165,20 @@ const char *frame_records(const struct sim_ring *ring, const struct frame *frame
 	unsigned int start = bitmaps_len(frame), end = frame->len;
 	const char *list = "";
 
+	CHECK(frame_is_sealed(frame));
 	while (start < end) {
-		u32 tag = frame_number(frame, tail ? end - 4 : start, 4), len = tag & 0x7ff;
+		u32 tag = frame_number(frame, tail ? end - 4 : start + 4, 4), len = tag & 0x7ff;
 		struct value value = value_for(ring, tag >> 16, tag & 0x8000);
+		unsigned int size = FRAME_TAG + len;
 
-		CHECK(tag & 0x4000 && len == value.len && start + 4 + len <= end);
-		CHECK(!memcmp(frame->body + (tail ? end - 4 - len : start + 4), value.data, len));
+		CHECK(tag & 0x4000 && len == value.len && start + size <= end);
+		CHECK(!memcmp(frame->body + (tail ? end - size : start + FRAME_TAG), value.data, len));
 		list = sim_text("%s%s%c%u", list, *list ? " " : "", tag & 0x8000 ? 'f' : 'c',
 				tag >> 16);
 		if (tail)
-			end -= 4 + len;
+			end -= size;
 		else
-			start += 4 + len;
+			start += size;
 	}
 	return list;
 }
@@ -124,6 +187,7 @@ const char *frame_ids(const struct frame *frame)
 {
 	const char *list = "";
 
+	CHECK(frame_is_sealed(frame));
 	for (unsigned int at = 16; at < frame->len; at += 2)
 		list = sim_text("%s%s%u", list, *list ? " " : "", frame_number(frame, at, 2));
 	return list;

@@ -6,13 +6,18 @@
 #include "values.h"
 
 #define FRAME_BODY_MAX	1600
-#define FRAME_HEADER	30
+#define FRAME_HEADER	26
+#define FRAME_TAG	8
 
-/* @length_error is added to the header's length, and @size_error to the bytes that are sent. */
+/*
+ * @length_error is added to the header's length, and @size_error to the bytes that are sent.
+ * It is given the right checks when it is packed, unless it is to go @as_is.
+ */
 struct frame {
 	u8 to[ETH_ALEN];
 	u32 version, type, flags, hop_limit, link_seq, turn, session, cycle;
 	u32 generation, position, slaves, watchdog_us;
+	bool as_is;
 	int length_error;
 	int size_error;
 	unsigned int len;
@@ -20,7 +25,7 @@ struct frame {
 };
 
 #define FRAME(kind, ...) \
-	((struct frame){ .version = 1, .type = RINGBUS_T_##kind, .hop_limit = 512, __VA_ARGS__ })
+	((struct frame){ .version = 2, .type = RINGBUS_T_##kind, .hop_limit = 512, __VA_ARGS__ })
 /* A copy of a frame, with a statement on its "it". */
 #define FRAME_BUT(model, change) ({ struct frame it = (model); change; it; })
 
@@ -30,12 +35,14 @@ u32 frame_number(const struct frame *frame, unsigned int at, unsigned int bytes)
 /* After the last record, in the frame's own form. With no @data it is zeros. */
 void frame_add_record(struct frame *frame, unsigned int id, u16 flags, const void *data,
 		      unsigned int len);
+void frame_seal(struct frame *frame);
+bool frame_is_sealed(const struct frame *frame);
 /* Returns the bytes that it takes in @to, from the Ethernet header on. */
 unsigned int frame_pack(const struct frame *frame, u8 *to);
 /* It comes in at @card, and what follows from that gets a millisecond. */
 void frame_inject(struct sim_card *card, struct frame frame);
 
-/* The records from the first on, as "c3 f1". Each must hold its slave's value_for(). */
+/* The records from the first on, as "c3 f1". Each must have its check, and its value_for(). */
 const char *frame_records(const struct sim_ring *ring, const struct frame *frame);
 /* The IDs of a response or a probe: "3 2 1" */
 const char *frame_ids(const struct frame *frame);

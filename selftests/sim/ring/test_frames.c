@@ -71,7 +71,7 @@ SIM_CASES(a_slave_counts_each_reason_and_keeps_its_command, 2)
 
 	in->buffer = sim_variant(2) ? SIM_IN_PAGES : SIM_SENDERS_BUFFER;
 	if (in->buffer == SIM_SENDERS_BUFFER)
-		CHECK_DROPS(in, EVIL, it.size_error = -9, TRUNCATED);
+		CHECK_DROPS(in, EVIL, it.size_error = -13, TRUNCATED);
 	CHECK_DROPS(in, next_cycle(NULL, 60), it.size_error = -1, TRUNCATED);
 	CHECK_DROPS(in, EVIL, it.size_error = 100, OVERLONG);
 	CHECK_DROPS(in, EVIL, it.version = 0, VERSION);
@@ -81,8 +81,8 @@ SIM_CASES(a_slave_counts_each_reason_and_keeps_its_command, 2)
 	CHECK_DROPS(in, EVIL, it.hop_limit = 0, LOOPING);
 	CHECK_DROPS(in, EVIL, it.hop_limit = 513, MALFORMED);
 	CHECK_DROPS(in, EVIL, it.session ^= 1, FOREIGN);
-	CHECK_DROPS(in, EVIL, it.length_error = -9, MALFORMED);
-	CHECK_DROPS(in, EVIL, it.slaves = 256, MALFORMED);
+	CHECK_DROPS(in, EVIL, it.length_error = -13, MALFORMED);
+	CHECK_DROPS(in, EVIL, it.slaves = 255, MALFORMED);
 	CHECK_DROPS(in, EVIL, it.len--, MALFORMED);
 	CHECK_DROPS(in, EVIL, it.watchdog_us = 0, MALFORMED);
 	CHECK_DROPS(in, EVIL, it.watchdog_us = 60000001, MALFORMED);
@@ -97,7 +97,7 @@ SIM_CASES(a_slave_counts_each_reason_and_keeps_its_command, 2)
 	/* The frame that most were made from is good. */
 	frame_inject(in, EVIL);
 	CHECK(commands(slave, "evil") && onward->count == 1);
-	CHECK_DROPS(in, next_cycle("", 0), frame_add_record(&it, 9, VALID, NULL, 1500 - 38),
+	CHECK_DROPS(in, next_cycle("", 0), frame_add_record(&it, 9, VALID, NULL, 1500 - 42),
 		    OVERLONG);
 }
 
@@ -121,7 +121,7 @@ SIM_CASE(the_master_counts_each_reason_and_keeps_its_feedback)
 	CHECK_DROPS(card, evil, it.version = 9, VERSION);
 	CHECK_DROPS(card, evil, it.size_error = -2, TRUNCATED);
 	evil.flags = RINGBUS_F_TURNED;
-	evil.turn = 256;
+	evil.turn = 0;
 	CHECK_DROPS(card, evil, it.type = RINGBUS_T_MAIL, MALFORMED);
 	CHECK_DROPS(card, evil, it.type = RINGBUS_T_ETHER, MALFORMED);
 	CHECK(ring_is_loaded(ring));
@@ -171,7 +171,7 @@ SIM_CASE(repeated_frames_do_not_feed_the_watchdog_and_new_ones_revive_no_safe_sl
 	CHECK_RANGE(sim_now - began_ns, 97 * MS, 100 * MS);
 	frame_inject(in, EVIL);
 	CHECK(node_shows(slave, STATE) == RINGBUS_STATE_SAFE && !has_command(slave));
-	CHECK_EQUAL(frame_number(&onward->frames[onward->count - 1], 0, 4),
+	CHECK_EQUAL(frame_number(&onward->frames[onward->count - 1], 4, 4),
 		    1 << 16 | RINGBUS_R_FEEDBACK | RINGBUS_R_JOIN);
 }
 
@@ -207,7 +207,6 @@ static unsigned int admit(u32 session, u32 boot_id, u32 nonce, u32 cycle)
 	frame_put_number(&request, boot_id, 4);
 	frame_put_number(&request, nonce, 4);
 	frame_put_number(&request, cycle, 4);
-	frame_put_number(&request, 0, 4);
 	return mail(request).body[1];
 }
 
@@ -222,7 +221,7 @@ SIM_CASE(an_admission_needs_the_present_boot_and_nonce_and_makes_no_old_cycle_ne
 	nonce = frame_number(&identity, 6, 4);
 	CHECK_EQUAL(admit(7, boot_id, nonce ^ 1, 0), RINGBUS_MAIL_REFUSED);
 	CHECK_EQUAL(admit(7, boot_id ^ 1, nonce, 0), RINGBUS_MAIL_REFUSED);
-	CHECK_EQUAL(mail(FRAME(MAIL, .len = 17, .body = { 2 })).body[1], RINGBUS_MAIL_REFUSED);
+	CHECK_EQUAL(mail(FRAME(MAIL, .len = 13, .body = { 2 })).body[1], RINGBUS_MAIL_REFUSED);
 	CHECK_EQUAL(admit(last.session, boot_id, nonce, last.cycle - 10), RINGBUS_MAIL_OK);
 	CHECK_DROPS(in, last, it.cycle -= 5, STALE);
 	CHECK(has_command(slave));
@@ -361,6 +360,7 @@ static void check_served(const struct sim_ring *ring, unsigned int own_len, unsi
 		frame_add_record(&wanted, 2, VALID, feedback.data, other_len);
 	}
 	frame_add_record(&wanted, 1, FEEDBACK, feedback.data, feedback.len);
+	frame_seal(&wanted);
 	tap->count = 0;
 	frame_inject(in, frame);
 	left = tap->frames;
@@ -402,6 +402,7 @@ SIM_CASES(other_slaves_frames_pass_untouched_on_the_fast_path, SIM_BUFFERS * 2)
 		frame.cycle--;
 		frame.len = 0;
 		frame_add_record(&frame, 2, VALID, bytes.data, len);
+		frame_seal(&frame);
 		frame_inject(in, frame);
 		left = tap_last(onward);
 		CHECK(left.len == frame.len && !memcmp(left.body, frame.body, frame.len));
@@ -451,33 +452,4 @@ SIM_CASE(a_command_without_room_for_its_moment_is_dropped)
 	check_dropped(in, next_cycle(NULL, 0), RINGBUS_A_DROP_MALFORMED);
 	check_dropped(in, next_cycle(NULL, 3), RINGBUS_A_DROP_MALFORMED);
 	check_dropped(in, next_cycle(NULL, 4 + 65), RINGBUS_A_DROP_MALFORMED);
-}
-
-/* Nothing guards a frame's contents, so all that is asked is that no node comes to harm. */
-SIM_RANDOM_CASES(a_restart_of_each_node_mends_whatever_damaged_frames_have_done, 100)
-{
-	static const char *const layouts[] = {
-		"groups 2", "take tail", "groups 2 group-form shared", "sync on",
-		"group-form shared take tail", "direction reverse groups off",
-	};
-	struct sim_ring *ring = ring_new(3, .line = sim_between(0, 1), .settings = ANY_OF(layouts),
-					 .buffer = sim_between(0, SIM_BUFFERS - 1));
-	struct sim_way noisy = ring->shape.way;
-	u64 drops = 0;
-
-	noisy.corrupt_ppm = 10 * PERCENT;
-	ring_set_ways(ring_load(ring_start(ring)), noisy);
-	sim_sleep(100 * MS);
-	ring_stop(ring);
-	node_ask(ring->master, RINGBUS_CMD_SCAN, NULL);
-	ring_set_ways(ring, ring->shape.way);
-	sim_sleep(10 * MS);
-	for (unsigned int place = 0; place <= ring->slaves; place++) {
-		for (int why = 0; why <= RINGBUS_A_DROP_MAX; why++)
-			drops += ring->at[place]->driver->stats.drops[why];
-		node_halt(ring->at[place]);
-		node_boot(ring->at[place], place, NULL);
-	}
-	CHECK(drops);
-	ring_load(ring_start(ring));
 }

@@ -77,6 +77,17 @@ SIM_CASES(the_clocks_of_32_slaves_lock_within_2_s_and_are_within_2_us, 4)
 	check_time(SECOND / 4);
 }
 
+SIM_CASE(damaged_frames_do_not_move_the_time)
+{
+	struct sim_way noisy;
+
+	start_drifting(3, .line = true, .settings = "sync on watchdog 10s");
+	noisy = ring->shape.way;
+	noisy.corrupt_ppm = 10 * PERCENT;
+	ring_set_ways(ring, noisy);
+	check_time(2 * SECOND);
+}
+
 SIM_CASE(without_sync_no_frame_is_added_and_only_the_master_has_the_time)
 {
 	struct tap *tap;

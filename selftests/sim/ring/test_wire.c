@@ -43,11 +43,13 @@ SIM_CASE(the_first_and_the_last_frame_to_the_byte)
 	capture(loaded_ring(2, .settings = "groups off watchdog 50s"));
 	first = out[0]->frames;
 	last = out[2]->frames;
-	CHECK(first->len == 17 &&
-	      !memcmp(first->body, "\0\1\x48\4\x10\x11\x12\x13\0\2\x48\5\x20\x21\x22\x23\x24", 17));
-	CHECK(last->len == 23 && !memcmp(last->body, "\0\1\xc0\x08\x98\x99\x9a\x9b\x9c\x9d\x9e\x9f"
-						     "\0\2\xc0\7\xa8\xa9\xaa\xab\xac\xad\xae", 23));
-	CHECK(first->version == 1 && !first->flags && !first->turn && !first->slaves);
+	CHECK(first->len == 25 && !memcmp(first->body + 4, "\0\1\x48\4\x10\x11\x12\x13", 8) &&
+	      !memcmp(first->body + 16, "\0\2\x48\5\x20\x21\x22\x23\x24", 9));
+	CHECK(last->len == 31 &&
+	      !memcmp(last->body + 4, "\0\1\xc0\x08\x98\x99\x9a\x9b\x9c\x9d\x9e\x9f", 12) &&
+	      !memcmp(last->body + 20, "\0\2\xc0\7\xa8\xa9\xaa\xab\xac\xad\xae", 11));
+	CHECK(frame_is_sealed(first) && frame_is_sealed(last));
+	CHECK(first->version == 2 && !first->flags && !first->turn && !first->slaves);
 	CHECK(first->hop_limit == 512 && last->hop_limit == 510 && last->watchdog_us == 50000000);
 	CHECK(!first->size_error && !last->size_error);
 }
@@ -96,7 +98,7 @@ SIM_CASE(frames_are_split_to_fit_the_smallest_mtu_at_every_hop)
 		CHECK_EQUAL(out[cable]->count, 2);
 		longest = max(longest, max(out[cable]->frames[0].len, out[cable]->frames[1].len));
 	}
-	CHECK_EQUAL(longest, 404 + 404);
+	CHECK_EQUAL(longest, 2 * (FRAME_TAG + 400));
 }
 
 SIM_CASE(each_group_has_a_frame_and_marks_its_response)
@@ -131,7 +133,7 @@ SIM_CASE(a_shared_frame_is_relayed_whole_and_responses_run_back)
 
 static unsigned int records_in(const struct frame *frame)
 {
-	return frame->len / (4 + 100);
+	return frame->len / (FRAME_TAG + 100);
 }
 
 SIM_CASES(automatic_groups_use_both_ports_and_only_the_farthest_goes_round, 2)
@@ -179,11 +181,11 @@ SIM_CASE(an_automatic_shared_frame_leaves_each_port_and_shrinks)
 			frame++;
 		CHECK(frame->flags & RINGBUS_F_SHRINK && frame->position == cable);
 		CHECK_EQUAL(records_in(frame), on_a - cable);
-		CHECK(cable == on_a || frame_number(frame, 2, 2) == cable + 1);
+		CHECK(cable == on_a || frame_number(frame, 2 + 4, 2) == cable + 1);
 	}
 }
 
-SIM_CASES(cycles_go_to_the_group_address_and_probes_to_all, 3)
+SIM_CASES(every_frame_goes_to_the_group_address_with_its_checks, 3)
 {
 	static const char *const layouts[] = {
 		"groups off", "groups 2 take tail", "groups 2 group-form shared",
@@ -200,8 +202,7 @@ SIM_CASES(cycles_go_to_the_group_address_and_probes_to_all, 3)
 			const struct frame *frame = &taps[side]->frames[i];
 
 			seen |= BIT(frame->type);
-			CHECK(!memcmp(frame->to, frame->type == RINGBUS_T_CYCLE ? "\3ring" :
-					       "\xff\xff\xff\xff\xff\xff", ETH_ALEN));
+			CHECK(!memcmp(frame->to, "\3ring", ETH_ALEN) && frame_is_sealed(frame));
 		}
 	}
 	CHECK(seen & BIT(RINGBUS_T_CYCLE) && seen & BIT(RINGBUS_T_PROBE));

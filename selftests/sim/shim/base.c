@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Memory, strings, chance and modules. */
+#include <zlib.h>
+
 #include "kernel.h"
 
 #define MODULES_MAX 8
@@ -77,6 +79,11 @@ static u64 scramble(u64 bits)
 	bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9ULL;
 	bits = (bits ^ bits >> 27) * 0x94d049bb133111ebULL;
 	return bits ^ bits >> 31;
+}
+
+u32 crc32_le(u32 crc, const void *data, size_t len)
+{
+	return ~crc32(~crc, data, len);
 }
 
 u32 jhash(const void *key, u32 len, u32 seed)

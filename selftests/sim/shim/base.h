@@ -149,6 +149,7 @@ struct kref {
 
 ssize_t strscpy(char *to, const char *from, size_t size);
 ssize_t strscpy_pad(char *to, const char *from, size_t size);
+u32 crc32_le(u32 crc, const void *data, size_t len);
 u32 jhash(const void *key, u32 len, u32 seed);
 
 /* As the C library's, and a format may have one %pM. */

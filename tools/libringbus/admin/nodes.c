@@ -17,6 +17,11 @@ struct node_info node_info_of(struct nl_msg *reply)
 		.cpu = cpu ? nla_get_s32(cpu) : -1,
 		.priority = reply_number(reply, RINGBUS_A_NODE_PRIORITY),
 		.foreign_ethertype = reply_number(reply, RINGBUS_A_NODE_FOREIGN_ETHERTYPE),
+		.wire_version = reply_number(reply, RINGBUS_A_NODE_WIRE_VERSION),
+		.other_version = { reply_number(reply, RINGBUS_A_NODE_OTHER_VERSION_A),
+				   reply_number(reply, RINGBUS_A_NODE_OTHER_VERSION_B) },
+		.silent = { reply_attr(reply, RINGBUS_A_NODE_SILENT_A),
+			    reply_attr(reply, RINGBUS_A_NODE_SILENT_B) },
 		.slow_tapped = reply_attr(reply, RINGBUS_A_NODE_SLOW_TAPPED),
 		.slow_shared = reply_attr(reply, RINGBUS_A_NODE_SLOW_SHARED),
 	};

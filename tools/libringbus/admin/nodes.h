@@ -5,6 +5,9 @@
 
 #include "request.h"
 
+#define SILENT_PORT "has carrier but gets no answer: what is there may be off, no node, or of " \
+	"another EtherType or wire version"
+
 /**
  * struct node_info - a node at one moment
  * @name: of its device
@@ -19,6 +22,9 @@
  * @cpu: of its thread, or -1
  * @priority: of that thread; 0 on a slave
  * @foreign_ethertype: of another ring that its ports hear, or 0
+ * @wire_version: the one that it speaks
+ * @other_version: by port, another that it hears; or 0
+ * @silent: by port, it has carrier but gets no answer
  * @slow_tapped: a slave's frames miss the fast path, because something else holds them too
  * @slow_shared: or because they are shared frames
  */
@@ -35,6 +41,9 @@ struct node_info {
 	int cpu;
 	unsigned int priority;
 	unsigned int foreign_ethertype;
+	unsigned int wire_version;
+	unsigned int other_version[2];
+	bool silent[2];
 	bool slow_tapped;
 	bool slow_shared;
 };

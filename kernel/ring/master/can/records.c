@@ -108,6 +108,7 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 		skb_put(skb, ringbus_record_size(len));
 	}
 	ringbus_hdr(skb)->length = cpu_to_be16(skb->len - ETH_HLEN);
+	ringbus_records_seal(ringbus_hdr(skb));
 	ringbus_send(later, port, skb);
 	gateway->pending++;
 }
@@ -250,6 +251,8 @@ enum ringbus_verdict ringbus_can_records_receive(struct ringbus_master *master,
 	u32 cycle = be32_to_cpu(hdr->cycle);
 	struct ringbus_record record;
 
+	if (!ringbus_records_are_intact(hdr))
+		return RINGBUS_DROP_DAMAGED;
 	if (!ringbus_frame_records_ok(hdr))
 		return RINGBUS_DROP_MALFORMED;
 	if (!master->running || master->cycle - cycle > RINGBUS_LAG_MAX_CYCLES)

@@ -187,7 +187,7 @@ static void end_turn(struct ringbus_switch *ether, unsigned int id, const struct
 enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
 					   const struct ringbus_hdr *hdr)
 {
-	unsigned int id = be16_to_cpu(hdr->turn);
+	unsigned int id = hdr->turn;
 	enum ringbus_verdict verdict;
 	struct ringbus_spoke *spoke;
 	struct sk_buff_head whole;
@@ -196,7 +196,7 @@ enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
 	/* The master's own slot has come back: the slave is not where it was. */
 	if (ringbus_flag(hdr, RINGBUS_F_BROKEN) || !ringbus_flag(hdr, RINGBUS_F_TURNED))
 		return RINGBUS_ACCEPT;
-	if (!id || id > RINGBUS_ID_MAX)
+	if (!id)
 		return RINGBUS_DROP_MALFORMED;
 	if (!master->running || ringbus_cycle_is_stale(master, hdr))
 		return RINGBUS_DROP_STALE;

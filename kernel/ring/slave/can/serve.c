@@ -134,7 +134,8 @@ static enum ringbus_verdict exchange(struct ringbus_node *node, struct sk_buff *
 			   (void *)(tag + 1), room);
 	tag->id = cpu_to_be16(node->id);
 	tag->flags_len = cpu_to_be16(RINGBUS_R_FEEDBACK | len);
-	skb_put(skb, ringbus_record_size(len));
+	ringbus_seal(skb_put(skb, ringbus_record_size(len)), ringbus_record_size(len), false,
+		     ringbus_check_seed(hdr), hdr->cycle);
 	memmove(skb->data + taken, skb->data, ETH_HLEN + sizeof(*hdr));
 	__skb_pull(skb, taken);
 	ringbus_hdr(skb)->length = cpu_to_be16(skb->len - ETH_HLEN);
@@ -149,6 +150,8 @@ static enum ringbus_verdict serve_record(struct ringbus_node *node, struct sk_bu
 	const struct ringbus_slave *slave = node->slave;
 	int room;
 
+	if (!ringbus_record_is_intact(hdr, ringbus_check_seed(hdr), record))
+		return RINGBUS_DROP_DAMAGED;
 	if (record->len < sizeof(*order))
 		return RINGBUS_DROP_MALFORMED;
 	if (slave->phase == RINGBUS_PHASE_OPERATIONAL && hdr->session != slave->session)

@@ -127,7 +127,6 @@ static int parse_roster(const char **values, struct ringbus_roster *roster)
 	roster->reach_a = slaves;
 	roster->mtu = mtu;
 	roster->closed = !line;
-	roster->any_order = true;
 	for (unsigned int i = 0; i < slaves; i++)
 		roster->members[i] = (struct ringbus_member){
 			.id = i + 1, .position = i, .command_max = command, .feedback_max = feedback
@@ -167,7 +166,7 @@ static int label_groups(struct ringbus_plan *plan, const char *text)
 
 	if (parse_groups(text, &groups, &cause))
 		return -1;
-	ringbus_roster_set_form(&plan->roster, groups.grouping, plan->roster.shared, true);
+	ringbus_roster_set_form(&plan->roster, groups.grouping, plan->roster.shared);
 	if (groups.grouping == RINGBUS_GROUPING_LIST)
 		return label_by_list(&plan->roster, &groups);
 	if (groups.count > plan->roster.count)

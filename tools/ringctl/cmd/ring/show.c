@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "apply/settings.h"
+#include "libringbus/admin/nodes.h"
 #include "ringctl/options.h"
 #include "ringctl/query.h"
 #include "ringctl/ringctl.h"
@@ -166,6 +167,17 @@ static void print_master(json_object *doc)
 	}
 }
 
+static void print_port_trouble(json_object *doc, const char *port, const char *other_version,
+			       const char *silent)
+{
+	if (get(doc, other_version))
+		printf("  %s hears wire version %llu, not %llu: all nodes need the same\n",
+		       get_string(doc, port), get_uint(doc, other_version),
+		       get_uint(doc, "wire_version"));
+	if (get_bool(doc, silent))
+		printf("  %s " SILENT_PORT "\n", get_string(doc, port));
+}
+
 static void print_node(json_object *doc)
 {
 	printf("%s: %s", get_string(doc, "name"), get_string(doc, "role"));
@@ -174,6 +186,8 @@ static void print_node(json_object *doc)
 	printf(" %s ports %s %s ethertype %#06llx\n", get_string(doc, "state"),
 	       get(doc, "port_a") ? get_string(doc, "port_a") : "-",
 	       get(doc, "port_b") ? get_string(doc, "port_b") : "-", get_uint(doc, "ethertype"));
+	print_port_trouble(doc, "port_a", "other_version_a", "silent_a");
+	print_port_trouble(doc, "port_b", "other_version_b", "silent_b");
 	if (is_master(doc))
 		return print_master(doc);
 	print_settings(doc, OF_SLAVE);

@@ -12,13 +12,13 @@
 #define BAR_WIDTH	40
 
 static const char *const error_keys[] = {
-	"lost", "late", "duplicate", "malformed", "carrier_losses", NULL
+	"lost", "late", "duplicate", "malformed", "damaged", "carrier_losses", NULL
 };
 
 static unsigned long long bad_frames(json_object *port)
 {
 	return get_uint(port, "lost") + get_uint(port, "late") + get_uint(port, "duplicate") +
-	       get_uint(port, "malformed");
+	       get_uint(port, "malformed") + get_uint(port, "damaged");
 }
 
 static void put_direction(json_object *links, unsigned int from, unsigned int to, json_object *port)
@@ -67,8 +67,8 @@ static void put_links(json_object *doc, json_object *slaves)
 static int add_ring(const struct node *node, json_object *doc)
 {
 	static const char *const slave_keys[] = {
-		"id", "lost", "late", "duplicate", "restarts", "late_commands", "clock_error_ns",
-		NULL
+		"id", "lost", "late", "duplicate", "damaged", "restarts", "late_commands",
+		"clock_error_ns", NULL
 	};
 	json_object *groups = NULL, *slaves = NULL, *list = put_array(doc, "slaves");
 	int status = get_groups(node, &groups) ?: get_slaves(node, &slaves);
