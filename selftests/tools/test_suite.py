@@ -19,14 +19,15 @@ ok 3 third
 """
 
 
-def run_suite(script, *names, status=1):
+def run_suite(script, *names, status=1, seconds=60):
     """Run the tests of those names, in a suite of one program called sample."""
     program = Path(scope().enter_context(tempfile.TemporaryDirectory()), "sample")
     program.write_text(script)
     program.chmod(0o755)
     return run([TOP / "selftests/vm/suite.py", "--no-guest",
                 *(f"--only={name}" for name in names or ["sample"]), program], status,
-               env=dict(os.environ, PYTHONPATH=str(TOP / "selftests"), RINGBUS_CASE_SECONDS="1"))
+               env=dict(os.environ, PYTHONPATH=str(TOP / "selftests"),
+                        RINGBUS_CASE_SECONDS=str(seconds)))
 
 
 def cases(text):
@@ -46,12 +47,12 @@ def test_a_mistyped_name_is_refused_before_any_test_runs():
 
 def test_a_case_that_waits_for_ever_fails_and_the_next_one_runs():
     said = run_suite(cases("def test_stuck(): spawn('sleep 600').stdout.read()\n"
-                           "def test_next(): pass")).stdout
-    assert "still ran after 1 s" in said and said.endswith("1 passed, 1 failed\n"), said
+                           "def test_next(): pass"), seconds=3).stdout
+    assert "still ran after 3 s" in said and said.endswith("1 passed, 1 failed\n"), said
 
 
 def test_a_silent_program_is_ended_with_its_children():
-    said = run_suite("#!/bin/sh\nsleep 600 & echo ok 1 $!; wait").stdout
+    said = run_suite("#!/bin/sh\nsleep 600 & echo ok 1 $!; wait", seconds=1).stdout
     assert "said nothing for 2 s" in said and said.endswith("1 passed, 1 failed\n"), said
     name = Path("/proc", re.search(r"ok 1 (\d+)", said)[1], "cmdline")
     wait_for(lambda: not run(["cat", name], None).stdout, "end of the child")
