@@ -81,7 +81,7 @@ struct ringbus_layout_frame {
  * @count: entries in @served
  * @map_bits: bits in each group bitmap; 0 for the plain chain
  * @frame_count: entries in @frames
- * @flags: RINGBUS_F_SERVE_BACK, RINGBUS_F_SHARED and RINGBUS_F_SHRINK, for every frame
+ * @flags: RINGBUS_F_*, for every frame
  * @starts: the first slave of each group, by index of @served
  * @ends: the last. A group too large for one frame is marked as several.
  * @served: indices of &ringbus_roster.members, in the order of service

@@ -49,4 +49,25 @@ static inline struct ringbus_timeline ringbus_timeline_join(const struct ringbus
 	};
 }
 
+/*
+ * How long @wait_ns of CLOCK_MONOTONIC_RAW lasts on CLOCK_MONOTONIC, which timers run on and
+ * NTP slews by up to a tenth. Give it both clocks as they read now; @slew starts as zeros.
+ */
+static inline s64 ringbus_slewed_ns(struct ringbus_timeline *slew, u64 raw_ns, u64 monotonic_ns,
+				    s64 wait_ns)
+{
+	/* The two are not read at quite the same time, which must not pass for a rate. */
+	const u64 shortest_ns = 4000000;
+	u64 span_ns = raw_ns - slew->from_ns;
+	s64 gain_ns = monotonic_ns - slew->to_ns - span_ns, most_ns = span_ns / 8;
+
+	if (span_ns >= shortest_ns) {
+		if (span_ns <= S32_MAX && gain_ns > -most_ns && gain_ns < most_ns)
+			slew->rate = div_s64(gain_ns * (1LL << 32), span_ns);
+		slew->from_ns = raw_ns;
+		slew->to_ns = monotonic_ns;
+	}
+	return wait_ns + (wait_ns * slew->rate >> 32);
+}
+
 #endif

@@ -9,6 +9,7 @@
 #include <linux/can/can-ml.h>
 #include <linux/can/dev.h>
 #include <linux/hrtimer.h>
+#include <linux/kthread.h>
 #include <linux/mm.h>
 #include <linux/netdevice.h>
 #include <linux/netlink.h>
@@ -17,6 +18,10 @@
 
 #ifndef MODULE_ALIAS_NET_SCH
 #define MODULE_ALIAS_NET_SCH(id) MODULE_ALIAS("sch_" id)
+#endif
+
+#ifndef kthread_run_worker
+#define kthread_run_worker kthread_create_worker
 #endif
 
 #ifndef NL_SET_ERR_MSG_FMT

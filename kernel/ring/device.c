@@ -72,7 +72,7 @@ static void role_quiesce(struct ringbus_node *node)
 	lockdep_assert_held(&node->op_lock);
 
 	if (node->master)
-		ringbus_master_stop(node->master);
+		ringbus_master_quiesce(node->master);
 	set_active(node, false);
 	if (node->slave)
 		ringbus_slave_stop(node->slave);

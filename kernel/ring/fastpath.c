@@ -207,7 +207,8 @@ static __always_inline enum outcome serve_predicted(struct ringbus_node *node, s
 	write_headers((u8 *)hdr - ETH_HLEN, forecast);
 	hdr->length = cpu_to_be16(skb->len);
 	hdr->cycle = cpu_to_be32(slave->cycle);
-	ringbus_seal(room, ringbus_record_size(feedback.len), form.tail, forecast->seed, hdr->cycle);
+	ringbus_seal(room, ringbus_record_size(feedback.len), form.tail, forecast->seed,
+		     hdr->cycle);
 	return outcome;
 }
 

@@ -8,6 +8,7 @@
 #include "device.h"
 #include "netlink/family.h"
 #include "slave/can/export.h"
+#include "slave/watchdog.h"
 
 static int __init ringbus_init(void)
 {
@@ -16,9 +17,12 @@ static int __init ringbus_init(void)
 	ringbus_host_id = get_random_u32();
 	ringbus_event_family = &ringbus_family;
 
-	err = genl_register_family(&ringbus_family);
+	err = ringbus_watchdog_start_thread();
 	if (err)
 		return err;
+	err = genl_register_family(&ringbus_family);
+	if (err)
+		goto err_thread;
 	err = register_netdevice_notifier(&ringbus_port_notifier);
 	if (err)
 		goto err_family;
@@ -41,6 +45,8 @@ err_ports:
 	unregister_netdevice_notifier(&ringbus_port_notifier);
 err_family:
 	genl_unregister_family(&ringbus_family);
+err_thread:
+	ringbus_watchdog_stop_thread();
 	return err;
 }
 
@@ -51,6 +57,7 @@ static void __exit ringbus_exit(void)
 	unregister_netdevice_notifier(&ringbus_export_notifier);
 	unregister_netdevice_notifier(&ringbus_port_notifier);
 	genl_unregister_family(&ringbus_family);
+	ringbus_watchdog_stop_thread();
 }
 
 module_init(ringbus_init);

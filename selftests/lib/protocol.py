@@ -13,7 +13,7 @@ ETHERTYPE, ETH_P_ALL, SO_RCVBUFFORCE = 0x88B5, 3, 33
 CYCLE, REQUEST, RESPONSE, PROBE, HELLO, MAIL, CAN, SLOT, BEACON = range(1, 10)
 TURNED, BROKEN = 0x8000, 0x4000
 TAKE_TAIL, SERVE_BACK, SHARED, RESPONSE_START, RESPONSE_END, SHRINK = 1, 2, 4, 8, 16, 32
-TIMED, AUDIT = 0x40, 0x80
+TIMED, AUDIT, CALL = 0x40, 0x80, 0x100
 FEEDBACK, VALID = 0x8000, 0x4000
 MULTICAST = bytes.fromhex("0372696e6700")
 HEADER = struct.Struct(">BBHHHHBBBBIII")
@@ -78,8 +78,8 @@ class Frame:
         if self.type not in (CYCLE, CAN):
             lasting = replace(self, hop_limit=0, link_seq=0, watchdog_us=0)
             return replace(self, watchdog_us=zlib.crc32(lasting.header() + self.body))
-        context = struct.pack(">BBHII", self.version, self.type, self.flags & TIMED, self.session,
-                              self.watchdog_us)
+        context = struct.pack(">BBHII", self.version, self.type, self.flags & (TIMED | CALL),
+                              self.session, self.watchdog_us)
         body = bytearray(self.body)
         for start, end, tag in self.places():
             struct.pack_into(">I", body, tag, self.cycle % (1 << 32))

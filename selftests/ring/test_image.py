@@ -11,11 +11,14 @@ import os
 import select
 import socket
 import struct
+import sys
+import time
 
 from lib import genl
 from lib.ktap import defer, equal, refused, ringctl, run, spawn, wait_for
 from lib.library import App
-from lib.ringlib import EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main
+from lib.ringlib import (EXAMPLES, SHORT_WATCHDOG, Monitor, Ring, command_for, libc, main,
+                         require_counted)
 
 IOC_ATTACH, IOC_CLAIM, OUTBOX_SIZE = 0xC010B940, 0x4004B941, 16 + 4 * 1416
 SAFE, OPERATIONAL, RUNNING = 1, 2, 5
@@ -116,6 +119,34 @@ def test_watchdogs_end_a_silent_applications_command_and_a_stopped_rings():
     genl.request(genl.STOP, "m")
     of_slave.expect(event="state", id=2, state="safe")
     equal(genl.read("s2"), (bytes(len(command_for(2))), False))
+
+
+def go_real_time(priority):
+    defer(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+    os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
+
+
+def test_an_application_that_never_sleeps_loses_its_command_in_time():
+    """With PREEMPT_RT it keeps the master and all of the slave's threads from running."""
+    require_counted()
+    Ring(1).start().load()
+    slave = App("s1")
+    go_real_time(99)
+    began = time.monotonic()
+    while slave.read(0)[2].valid:
+        assert time.monotonic() - began < 0.102, "the command is still valid"
+
+
+def test_an_application_is_woken_for_the_safe_state_although_another_has_the_processor():
+    require_counted()
+    Ring(1).start().load()
+    slave, spin = App("s1"), "import time; t = time.time()\nwhile time.time() < t + 0.5: pass"
+    go_real_time(70)
+    spawn(["chrt", "-f", "60", sys.executable, "-c", spin])
+    while slave.read(0)[2].valid:
+        fed = time.monotonic()
+        slave.wait(1000)
+    assert time.monotonic() - fed < 0.102
 
 
 def test_inbox_cannot_be_written_nor_others_outboxes_mapped():

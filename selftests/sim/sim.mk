@@ -33,7 +33,7 @@ SIM_INCLUDES = $(SIM_CPPFLAGS) -include sim/shim/kernel.h
 
 $(call sim_objects,$(SIM_LIBRARY_FILES)): SIM_INCLUDES = $(TOOL_CPPFLAGS) -include sim/shim/syscalls.h
 $(SIM)/kernel/cansim/%.o: SIM_INCLUDES += -include sim/can/hardware.h
-$(SIM)/selftests/sim/words.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
+$(SIM)/selftests/sim/words.o $(SIM)/selftests/sim/handles.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
 $(SIM)/kernel/ring/fastpath.o: SIM_INCLUDES += -Dringbus_receive=node_receive
 $(SIM)/%/test_emulated.o: SIM_INCLUDES += -DSOURCE_TREE='"$(CURDIR)/"'
 

@@ -40,6 +40,7 @@ struct sim_event {
  * @work_ns: how long a work item waits for its turn, in which the CPU is free
  * @plan_ns: likewise, each step of the planner
  * @general_ns: a frame that does not take the fast path, on top of the rest
+ * @urgent_ns: as @work_ns, for a thread of the top priority
  */
 struct sim_costs {
 	u32 receive_ns;
@@ -48,6 +49,7 @@ struct sim_costs {
 	u32 work_ns;
 	u32 plan_ns;
 	u32 general_ns;
+	u32 urgent_ns;
 };
 
 /* It does one thing at a time, in the order in which they became due. */

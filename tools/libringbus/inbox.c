@@ -43,6 +43,8 @@ int ringbus_read_since(const struct ringbus *bus, unsigned int id, void *data, s
 		copy_record(record, data, size, sample);
 		__atomic_thread_fence(__ATOMIC_ACQUIRE);
 	} while (load(&bus->inbox[slot].sequence) != sequence);
+	/* While the reader keeps the kernel from running, the watchdog changes only this. */
+	sample->valid &= load(&bus->inbox[slot].state) == RINGBUS_STATE_OPERATIONAL;
 	return pad_with_zeros(data, size, sample);
 }
 

@@ -34,20 +34,23 @@ static void fill(struct ringbus_image_record *record, struct ringbus_claim *clai
 		memcpy(record->data, data, len);
 }
 
-static void post(struct ringbus_claim *claim, const void *data, size_t len)
+static struct ringbus_image_record *in_commit(struct ringbus_claim *claim, struct ringbus_choice at)
+{
+	return &claim->outbox->records[at.pair][at.index];
+}
+
+static void post(struct ringbus *bus, struct ringbus_claim *claim, const void *data, size_t len)
 {
 	struct ringbus_outbox *outbox = &claim->outbox->single;
 	struct ringbus_choice to = choose(&outbox->reading, outbox->index);
 
+	/* With the serial that the last commit names, that commit would count again. */
+	if ((claim->serial + 1 ?: 1) == in_commit(claim, bus->last)->reserved)
+		claim->serial = in_commit(claim, bus->last)->reserved;
 	fill(&outbox->records[to.pair][to.index], claim, data, len);
 	claim->single_serial = claim->serial;
 	store(&outbox->index[to.pair], to.index);
 	store(&outbox->latest, to.pair);
-}
-
-static struct ringbus_image_record *in_commit(struct ringbus_claim *claim, struct ringbus_choice at)
-{
-	return &claim->outbox->records[at.pair][at.index];
 }
 
 static void hold(struct ringbus *bus, struct ringbus_claim *claim, const void *data, size_t len)
@@ -89,7 +92,7 @@ int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size
 	if (bus->begun)
 		hold(bus, claim, data, data ? len : 0);
 	else
-		post(claim, data, data ? len : 0);
+		post(bus, claim, data, data ? len : 0);
 	return 0;
 }
 

@@ -58,7 +58,7 @@ local TYPE_FLAGS = {
         { "take_tail", 0x01, "Take tail" }, { "serve_back", 0x02, "Serve back" },
         { "shared", 0x04, "Shared" }, { "response_start", 0x08, "Response start" },
         { "response_end", 0x10, "Response end" }, { "shrink", 0x20, "Shrink" },
-        { "timed", 0x40, "Timed" }, { "audit", 0x80, "Audit" },
+        { "timed", 0x40, "Timed" }, { "audit", 0x80, "Audit" }, { "call", 0x100, "Call" },
     }),
     [REQUEST] = flags("flags.", 2, { { "both_ways", 0x01, "Both ways" } }),
     [RESPONSE] = flags("flags.", 2, { { "master", 0x01, "Master" } }),
@@ -83,6 +83,7 @@ local IDENTITY = layout("identity.", {
 })
 local ADMISSION = layout("admission.", {
     { "boot_id", 4, "Boot ID", base.HEX }, { "nonce", 4, "Nonce" }, { "cycle", 4, "Latest cycle" },
+    { "lasts_us", 4, "Lasts (us)" },
 })
 local DAMAGE = layout("", { { "damaged", 4, "Frames with a wrong check" } })
 local APPLICATION = layout("application.", {

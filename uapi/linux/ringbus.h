@@ -492,7 +492,7 @@ struct ringbus_image_record {
 /**
  * struct ringbus_inbox_slot - what the kernel tells applications about one node
  * @sequence: counts records; the latest is @records[@sequence & 1]
- * @state: an enum ringbus_state
+ * @state: an enum ringbus_state; no record is valid unless it is operational
  * @epoch: changes when all that was published for this slot is void
  * @command_max: the slave's declared maximum
  * @feedback_max: likewise

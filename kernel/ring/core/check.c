@@ -10,8 +10,8 @@ u32 ringbus_check_seed(const struct ringbus_hdr *hdr)
 		__be32 session;
 		__be32 watchdog_us;
 	} context = {
-		hdr->version, hdr->type, hdr->flags & cpu_to_be16(RINGBUS_F_TIMED), hdr->session,
-		hdr->watchdog_us,
+		hdr->version, hdr->type, hdr->flags & cpu_to_be16(RINGBUS_F_TIMED | RINGBUS_F_CALL),
+		hdr->session, hdr->watchdog_us,
 	};
 
 	return crc32_le(~0, (const u8 *)&context, sizeof(context));

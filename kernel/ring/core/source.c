@@ -124,6 +124,17 @@ static const struct ringbus_image_record *latest(struct ringbus_source *source, 
 	return alone;
 }
 
+/* An application keeps the time that it had left, up to all of a shorter watchdog time. */
+static void change_watchdog(struct ringbus_source *source, u64 now_ns, u64 watchdog_ns)
+{
+	u64 cut_ns = source->watchdog_ns - min(watchdog_ns, source->watchdog_ns);
+
+	source->watchdog_ns = watchdog_ns;
+	source->alive_ns = min(source->alive_ns + cut_ns, now_ns);
+	if (source->published_ns)
+		source->published_ns = min(source->published_ns + cut_ns, now_ns);
+}
+
 /* The application's record, or NULL if it is invalid, void or too old. */
 const struct ringbus_image_record *ringbus_source_published(struct ringbus_source *source,
 							    u64 now_ns, u64 watchdog_ns)
@@ -140,6 +151,8 @@ const struct ringbus_image_record *ringbus_source_published(struct ringbus_sourc
 		if (in_force)
 			set_application(source, RINGBUS_APPLICATION_RUNNING);
 	}
+	if (unlikely(watchdog_ns != source->watchdog_ns))
+		change_watchdog(source, now_ns, watchdog_ns);
 	/* It need not publish while no cycles run, or while it decides about a restart. */
 	if (!in_force || now_ns >= source->looked_ns + watchdog_ns)
 		source->alive_ns = now_ns;

@@ -15,6 +15,7 @@
  * @looked_ns: when @outbox was last looked at
  * @published_ns: the earliest time at which that record can have been published
  * @alive_ns: since when the application has had to publish, and has not
+ * @watchdog_ns: the time that it had for that at the last look
  * @application: the state of the one that last claimed it
  * @mark: RINGBUS_R_MARK for the present record; never 0
  * @slot: where applications learn @epoch
@@ -32,6 +33,7 @@ struct ringbus_source {
 	u64 looked_ns;
 	u64 published_ns;
 	u64 alive_ns;
+	u64 watchdog_ns;
 	enum ringbus_application application;
 	u16 mark;
 	struct ringbus_inbox_slot *slot;

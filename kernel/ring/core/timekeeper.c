@@ -42,10 +42,25 @@ struct ringbus_instant ringbus_timekeeper_now(const struct ringbus_timekeeper *k
 
 	local_irq_save(flags);
 	now.monotonic_ns = ktime_get_ns();
+	now.raw_ns = ktime_get_raw_ns();
 	now.ring_ns = keeper->clock.tai ? ktime_get_clocktai_ns() :
-		      ringbus_timeline_at(&keeper->clock.time, local_ns(keeper));
+		      ringbus_timeline_at(&keeper->clock.time,
+					  ringbus_timeline_at(&keeper->skew, now.raw_ns));
 	local_irq_restore(flags);
 	return now;
+}
+
+/* What a timer is to be set to, for a time of the ring that is a cycle or so from @now. */
+u64 ringbus_timekeeper_when(struct ringbus_timekeeper *keeper, const struct ringbus_instant *now,
+			    u64 ring_ns)
+{
+	s64 wait_ns = ring_ns - now->ring_ns;
+
+	if (keeper->clock.tai)
+		return now->monotonic_ns + wait_ns;
+	wait_ns -= wait_ns * (keeper->clock.time.rate + keeper->skew.rate) >> 32;
+	return now->monotonic_ns +
+	       ringbus_slewed_ns(&keeper->slew, now->raw_ns, now->monotonic_ns, wait_ns);
 }
 
 void ringbus_timekeeper_publish(struct ringbus_node *node)

@@ -14,6 +14,7 @@ struct ringbus_port;
  * struct ringbus_timekeeper - a node's ring time; guarded by the node's lock
  * @clock: the filters and the servo
  * @skew: the node's clock in terms of CLOCK_MONOTONIC_RAW; the same but in tests
+ * @slew: CLOCK_MONOTONIC, as NTP runs it, in terms of CLOCK_MONOTONIC_RAW
  * @timer: sends the beacons
  * @ticking: @timer is to go on
  * @leading: the master wants beacons
@@ -25,6 +26,7 @@ struct ringbus_port;
 struct ringbus_timekeeper {
 	struct ringbus_clock clock;
 	struct ringbus_timeline skew;
+	struct ringbus_timeline slew;
 	struct hrtimer timer;
 	bool ticking;
 	bool leading;
@@ -34,9 +36,10 @@ struct ringbus_timekeeper {
 	struct ringbus_image_time cycle;
 };
 
-/* One instant, by the ring's time and by the clock that timers run on. */
+/* One instant, by the ring's time, by the crystal, and by the clock that timers run on. */
 struct ringbus_instant {
 	u64 ring_ns;
+	u64 raw_ns;
 	u64 monotonic_ns;
 };
 
@@ -48,6 +51,8 @@ void ringbus_timekeeper_reset(struct ringbus_node *node);
 void ringbus_timekeeper_lead(struct ringbus_node *node, bool tai, u32 cycle_ns, bool beacons);
 void ringbus_timekeeper_publish(struct ringbus_node *node);
 struct ringbus_instant ringbus_timekeeper_now(const struct ringbus_timekeeper *keeper);
+u64 ringbus_timekeeper_when(struct ringbus_timekeeper *keeper, const struct ringbus_instant *now,
+			    u64 ring_ns);
 enum ringbus_verdict ringbus_timekeeper_receive(struct ringbus_port *in, struct sk_buff *skb);
 
 #endif

@@ -6,10 +6,6 @@
 #include "master/cycle_layout.h"
 #include "master/ether/grant.h"
 
-/* Time for a survey to find another way to a slave that one arm has lost. */
-#define OUT_OF_REACH_NS		(50 * NSEC_PER_MSEC)
-#define OUT_OF_REACH_CYCLES	50
-
 static __always_inline u8 *write_command(struct ringbus_master *master,
 					 const struct ringbus_served *served,
 					 struct ringbus_hdr *hdr, u8 *to, bool tail)
@@ -51,6 +47,9 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
 	struct ringbus_port *port = &master->node->ports[frame->side];
 	bool tail = master->settings.take == RINGBUS_TAKE_TAIL;
+	/* A slave that hears but is not heard must stop about when the master gives it up. */
+	u64 watchdog_ns = layout->flags & RINGBUS_F_CALL ? 2 * master->settings.cycle_ns :
+							   master->settings.watchdog_ns;
 	struct ringbus_hdr *hdr;
 	struct sk_buff *skb;
 	u8 *end;
@@ -69,7 +68,7 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	hdr->session = master->session;
 	hdr->cycle = cpu_to_be32(master->cycle);
 	hdr->generation = generation;
-	hdr->watchdog_us = cpu_to_be32(div_u64(master->settings.watchdog_ns, NSEC_PER_USEC));
+	hdr->watchdog_us = cpu_to_be32(div_u64(watchdog_ns, NSEC_PER_USEC));
 	end = ringbus_layout_write_prefix(layout, frame, hdr);
 	end = write_commands(master, served + frame->first, frame->count, hdr, end, tail);
 	skb_put(skb, end - skb_tail_pointer(skb));
@@ -112,15 +111,10 @@ void ringbus_cycle_signal(struct ringbus_master *master, struct ringbus_deferred
 
 static void miss(struct ringbus_master *master, struct ringbus_peer *peer, u64 now_ns)
 {
-	u64 grace_ns = max_t(u64, OUT_OF_REACH_NS, OUT_OF_REACH_CYCLES * master->settings.cycle_ns);
-	u64 limit_ns = master->settings.watchdog_ns;
-
 	trace_ringbus_miss(master->node, master->cycle, peer->id);
 	peer->stats.lost++;
-
-	if (!peer->reachable)
-		limit_ns = min(limit_ns / 2, grace_ns);
-	if (peer->setup == RINGBUS_SETUP_ADMITTED && now_ns - peer->heard_ns >= limit_ns)
+	if (peer->setup == RINGBUS_SETUP_ADMITTED &&
+	    now_ns >= peer->heard_ns + master->settings.watchdog_ns)
 		ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
 }
 
@@ -168,6 +162,7 @@ static void send_first_try(struct ringbus_master *master, struct ringbus_deferre
 	master->round_awaited = master->roster.closed && master->layout.frame_count;
 	master->cycle_bytes = 0;
 	master->started_ns = ktime_get_ns();
+	ringbus_peers_note_cycle(master);
 	if (likely(!ringbus_recovery_begin_cycle(master, later)))
 		ringbus_cycle_send(master, &master->layout, master->served, master->generation,
 				   later);
@@ -202,6 +197,8 @@ u64 ringbus_cycle_begin(struct ringbus_master *master, u64 deadline_ns,
 
 	/* These follow the cycle's frames, so they never delay one on a link. */
 	ringbus_can_records_send(master, later);
+	if (unlikely(master->absent))
+		ringbus_recovery_call_out(master, later);
 	/* A cycle that begins by asking both ways has no time for probes. */
 	if (likely(!master->recovery.tries))
 		ringbus_survey_tick(master, whole, silence, later);
@@ -248,7 +245,7 @@ static bool is_wanted(const struct ringbus_record *record, const struct ringbus_
 	       peer->setup == RINGBUS_SETUP_ADMITTED;
 }
 
-/* Feedback of an earlier cycle is never delivered, but shows that its slave is there. */
+/* Feedback that no cycle waits for is never delivered, but shows that its slave is there. */
 static enum ringbus_verdict receive_late(struct ringbus_master *master,
 					 const struct ringbus_hdr *hdr)
 {
@@ -266,6 +263,8 @@ static enum ringbus_verdict receive_late(struct ringbus_master *master,
 		if (peer->answered != be32_to_cpu(hdr->cycle)) {
 			peer->stats.late++;
 			heard(master, peer, record.flags);
+			if (!peer->reachable && !master->survey.awaited)
+				master->survey.next_ns = 0;
 		} else if (peer->generation == hdr->generation) {
 			peer->stats.duplicate++;
 			verdict = RINGBUS_DROP_DUPLICATE;
@@ -365,6 +364,7 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 	struct ringbus_master *master = in->node->master;
 	u32 age = master->cycle - be32_to_cpu(hdr->cycle);
 	enum ringbus_verdict verdict;
+	bool awaited;
 
 	trace_ringbus_receive(in, hdr);
 	if (unlikely(!ringbus_frame_records_ok(hdr)))
@@ -374,12 +374,12 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 	if (unlikely(!master->started_ns))
 		return RINGBUS_ACCEPT;
 
-	if (!age && !ringbus_flag(hdr, RINGBUS_F_TURNED))
+	awaited = !age && !ringbus_flag(hdr, RINGBUS_F_CALL);
+	if (awaited && !ringbus_flag(hdr, RINGBUS_F_TURNED))
 		master->round_awaited = false;
-	if (unlikely(age || master->recovery.tries) &&
-	    be16_to_cpu(hdr->generation) == master->generation)
+	if (unlikely(age || master->recovery.tries) && hdr->generation == master->generation)
 		master->recovery.overdue = true;
-	verdict = likely(!age) ? receive_current(master, hdr, later) : receive_late(master, hdr);
+	verdict = likely(awaited) ? receive_current(master, hdr, later) : receive_late(master, hdr);
 	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
 		ringbus_survey_cut(master, ringbus_port_side(in), hdr->turn);
 	return verdict;

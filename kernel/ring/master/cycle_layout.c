@@ -19,7 +19,7 @@ const struct ringbus_peer *ringbus_narrowest_peer(struct ringbus_master *master)
 	for (position = 0; position < master->cabling.count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
-		if (peer->reachable && peer->identified && peer->mtu < mtu) {
+		if ((peer->reachable || peer->expected) && peer->identified && peer->mtu < mtu) {
 			narrowest = peer;
 			mtu = peer->mtu;
 		}
@@ -73,8 +73,9 @@ static void label_groups(struct ringbus_master *master, struct ringbus_roster *r
 	}
 }
 
+/* Of those that are @reachable or not; with @unanswered, only those that owe their feedback. */
 static void fill_roster(struct ringbus_master *master, struct ringbus_roster *roster,
-			bool unanswered)
+			bool reachable, bool unanswered)
 {
 	const struct ringbus_settings *settings = &master->settings;
 	const struct ringbus_cabling *cabling = &master->cabling;
@@ -94,7 +95,7 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	for (position = 0; position < cabling->count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
-		if (!peer->reachable || !takes_part(master, peer) ||
+		if (peer->reachable != reachable || !takes_part(master, peer) ||
 		    !fits(master, peer, roster->mtu) ||
 		    (unanswered && (!peer->expected || peer->answered == master->cycle)))
 			continue;
@@ -112,14 +113,20 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 /* What the next layout would be made from. */
 void ringbus_cycle_roster(struct ringbus_master *master, struct ringbus_roster *roster)
 {
-	fill_roster(master, roster, false);
+	fill_roster(master, roster, true, false);
 	label_groups(master, roster);
 }
 
 /* The slaves in reach that still owe this cycle their feedback, in no groups. */
 void ringbus_unanswered_roster(struct ringbus_master *master, struct ringbus_roster *roster)
 {
-	fill_roster(master, roster, true);
+	fill_roster(master, roster, true, true);
+}
+
+/* And those that are out of reach, but not missing yet. */
+void ringbus_out_of_reach_roster(struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	fill_roster(master, roster, false, true);
 }
 
 void ringbus_list_served(struct ringbus_master *master, struct ringbus_served *served,

@@ -12,6 +12,7 @@
 
 /* Behind a link that is silent but has carrier, only time tells that no more will come. */
 #define QUIET_NS	(100 * NSEC_PER_MSEC)
+#define STRAGGLERS_NS	(10 * NSEC_PER_MSEC)
 #define ATTEMPTS	3
 /* Ethernet negotiates for up to this long after a port comes up. */
 #define CARRIER_POLLS	30
@@ -28,7 +29,7 @@ static void send_request(struct ringbus_master *master, enum ringbus_side side, 
 		return;
 	hdr = ringbus_hdr(skb);
 	hdr->session = master->session;
-	hdr->cycle = cpu_to_be32(++master->survey.round);
+	hdr->cycle = cpu_to_be32(ringbus_survey_next_round(&master->survey));
 	request = ringbus_packet_put(skb, sizeof(*request));
 	if (!id) {
 		memset(request->flagged, 0xff, sizeof(request->flagged));
@@ -142,6 +143,8 @@ static int adopt(struct ringbus_master *master, bool forget, bool last,
 	bool whole, agree;
 	int err;
 
+	if (survey->side_by_side[0])
+		return ringbus_survey_refuse_conflict(survey, extack);
 	a->closed = survey->loop_len[RINGBUS_PORT_A] == a->count;
 	b->closed = survey->loop_len[RINGBUS_PORT_B] == b->count;
 	whole = survey->loop_len[RINGBUS_PORT_A] >= 0 && survey->loop_len[RINGBUS_PORT_B] >= 0;
@@ -183,6 +186,19 @@ static int adopt(struct ringbus_master *master, bool forget, bool last,
 	return 0;
 }
 
+static bool has_forked(struct ringbus_master *master, unsigned int unused)
+{
+	return master->survey.side_by_side[0];
+}
+
+/* Behind a switch, every slave says that it is the last. So wait a little for more. */
+int ringbus_await_stragglers(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	int err = ringbus_master_wait(master, has_forked, 0, STRAGGLERS_NS, extack);
+
+	return err == -ETIMEDOUT ? 0 : err;
+}
+
 static int search(struct ringbus_master *master, bool forget, bool last,
 		  struct netlink_ext_ack *extack)
 {
@@ -198,6 +214,8 @@ static int search(struct ringbus_master *master, bool forget, bool last,
 	begin(master);
 	for (attempt = 0; attempt < ATTEMPTS && !confirmed && !done; attempt++)
 		done = ask(master, 0, both_arms_done, extack);
+	if (done > 0)
+		done = ringbus_await_stragglers(master, extack);
 	if (done < 0)
 		return done;
 
@@ -239,7 +257,8 @@ enum ringbus_verdict ringbus_discovery_receive(struct ringbus_port *in, const st
 
 	if (hdr->type == RINGBUS_T_REQUEST) {
 		survey->loop_len[!side] = RINGBUS_HOP_LIMIT - be16_to_cpu(hdr->hop_limit);
-	} else if (ringbus_list_len(hdr) >= survey->arms[side].count) {
+	} else if (!ringbus_survey_forks(survey, side, hdr) &&
+		   ringbus_list_len(hdr) >= survey->arms[side].count) {
 		verdict = ringbus_survey_read_list(survey, side, skb);
 		if (verdict)
 			return verdict;

@@ -5,6 +5,7 @@
 #include "master/master.h"
 
 int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack);
+int ringbus_await_stragglers(struct ringbus_master *master, struct netlink_ext_ack *extack);
 enum ringbus_verdict ringbus_discovery_receive(struct ringbus_port *in, const struct sk_buff *skb);
 
 #endif

@@ -28,7 +28,8 @@ void ringbus_lossy_reset(struct ringbus_master *master)
 
 	master->lossy = (struct ringbus_lossy){ .seen_damaged = master->node->damaged };
 	for (side = 0; side < RINGBUS_PORTS; side++)
-		master->lossy.seen[side] = ringbus_link_failures(master->node->ports[side].counters);
+		master->lossy.seen[side] =
+			ringbus_link_failures(master->node->ports[side].counters);
 }
 
 void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy)

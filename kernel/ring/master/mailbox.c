@@ -12,6 +12,8 @@
 /* Counters tell which link loses frames, so they are wanted soon. */
 #define COUNTERS_INTERVAL_NS	(4 * NSEC_PER_MSEC)
 #define SILENCE_MAX_NS		NSEC_PER_SEC
+/* The reply can miss the start of the next cycle. */
+#define ADMISSION_MIN_CYCLES	3
 
 /* What the slave is to be asked, or 0. */
 static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer *peer)
@@ -40,13 +42,20 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 	}
 }
 
-static void put_admission(struct sk_buff *skb, const struct ringbus_peer *peer, u32 cycle)
+static u64 admission_ns(const struct ringbus_settings *settings)
+{
+	return max(settings->watchdog_ns, ADMISSION_MIN_CYCLES * settings->cycle_ns);
+}
+
+static void put_admission(struct sk_buff *skb, const struct ringbus_master *master,
+			  const struct ringbus_peer *peer)
 {
 	struct ringbus_admission *admission = ringbus_packet_put(skb, sizeof(*admission));
 
 	admission->boot_id = cpu_to_be32(peer->boot_id);
 	admission->nonce = cpu_to_be32(peer->nonce);
-	admission->cycle = cpu_to_be32(cycle);
+	admission->cycle = cpu_to_be32(master->cycle);
+	admission->lasts_us = cpu_to_be32(div_u64(admission_ns(&master->settings), NSEC_PER_USEC));
 }
 
 static void put_download(struct sk_buff *skb, const struct ringbus_peer *peer)
@@ -79,7 +88,7 @@ static void send_request(struct ringbus_master *master, struct ringbus_peer *pee
 	else if (mail->op == RINGBUS_MAIL_NAMES)
 		*(u8 *)ringbus_packet_put(skb, 1) = peer->named;
 	else if (mail->op == RINGBUS_MAIL_ADMIT)
-		put_admission(skb, peer, master->cycle);
+		put_admission(skb, master, peer);
 	else if (mail->op == RINGBUS_MAIL_COUNTERS)
 		memcpy(ringbus_packet_put(skb, sizeof(peer->ack)), &peer->ack, sizeof(peer->ack));
 	ringbus_send(later, port, skb);
@@ -174,6 +183,44 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 			return -ETIMEDOUT;
 		}
 	}
+}
+
+static bool is_being_renewed(const struct ringbus_peer *peer)
+{
+	return ringbus_peer_can_answer(peer) && peer->mailbox.op == RINGBUS_MAIL_ADMIT;
+}
+
+static bool all_renewed(struct ringbus_master *master, unsigned int unused)
+{
+	unsigned int id;
+
+	for (id = 1; id <= RINGBUS_ID_MAX; id++)
+		if (is_being_renewed(&master->peers[id]))
+			return false;
+	return true;
+}
+
+/*
+ * Setting all slaves up takes longer than an admission lasts, so just before the first cycle
+ * they are asked at once. One that does not answer in time joins the running ring.
+ */
+void ringbus_mailbox_renew_admissions(struct ringbus_master *master)
+{
+	struct ringbus_deferred later;
+	struct ringbus_peer *peer;
+
+	ringbus_lock(master->node, &later);
+	for (peer = master->peers + 1; peer <= master->peers + RINGBUS_ID_MAX; peer++)
+		if (ringbus_peer_can_answer(peer))
+			ask(master, peer, RINGBUS_MAIL_ADMIT, ktime_get_ns(), &later);
+	ringbus_unlock(master->node, &later);
+
+	ringbus_master_wait(master, all_renewed, 0, admission_ns(&master->settings) / 2, NULL);
+	spin_lock_bh(&master->node->lock);
+	for (peer = master->peers + 1; peer <= master->peers + RINGBUS_ID_MAX; peer++)
+		if (is_being_renewed(peer))
+			ringbus_peer_rejoin(master, peer, peer->state);
+	spin_unlock_bh(&master->node->lock);
 }
 
 static void read_counters(struct ringbus_master *master, struct ringbus_peer *peer,

@@ -22,6 +22,7 @@ struct ringbus_mailbox {
 
 void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later);
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack);
+void ringbus_mailbox_renew_admissions(struct ringbus_master *master);
 enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 					     const struct ringbus_hdr *hdr);
 

@@ -29,7 +29,6 @@ const struct ringbus_settings ringbus_default_settings = {
 struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ringbus_image *image)
 {
 	struct ringbus_master *master = kvzalloc(sizeof(*master), GFP_KERNEL_ACCOUNT);
-	unsigned int id;
 
 	if (!master)
 		return NULL;
@@ -40,15 +39,11 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 	master->settings = ringbus_default_settings;
 	INIT_LIST_HEAD(&master->catalog);
 	init_waitqueue_head(&master->progress);
-	image->application_changed = ringbus_peer_commander_changed;
+	ringbus_peers_init(master, image);
 	ringbus_recovery_init(&master->recovery);
 	ringbus_tuner_init(&master->tuner);
 	ringbus_gateway_init(&master->gateway);
 	ringbus_switch_init(&master->ether, node->dev);
-	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
-		master->peers[id].id = id;
-		ringbus_source_init(&master->peers[id].command, image, id);
-	}
 	return master;
 }
 
@@ -153,11 +148,15 @@ int ringbus_master_scan(struct ringbus_master *master, struct netlink_ext_ack *e
 	if (!master->thread)
 		return find_slaves(master, true, extack);
 
+	spin_lock_bh(&master->node->lock);
+	master->survey.side_by_side[0] = 0;
+	spin_unlock_bh(&master->node->lock);
 	/* Discovery's flood would cost cycles, and the probes tell the same. */
 	err = ringbus_master_wait(master, surveyed, READ_ONCE(master->survey.results),
 				  ringbus_patience_ns(master), extack);
 	if (err == -ETIMEDOUT)
 		NL_SET_ERR_MSG(extack, "the probes do not come back: see the ring's statistics");
+	err = err ?: ringbus_await_stragglers(master, extack);
 	if (err)
 		return err;
 	spin_lock_bh(&master->node->lock);
@@ -189,7 +188,9 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 		ringbus_tuner_restart(master);
 	WRITE_ONCE(master->inbox->state, ringbus_master_state(master));
 	ringbus_event_state(node, 0, ringbus_master_state(master));
-	if (!thread) {
+	if (thread) {
+		ringbus_peers_end_run_out(master, RINGBUS_STATE_SAFE);
+	} else {
 		ringbus_peers_stop(master);
 		ringbus_gateway_stop(master);
 		ringbus_switch_stop(&master->ether);
@@ -237,6 +238,7 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 		set_admitting(master, false);
 		return PTR_ERR(thread);
 	}
+	ringbus_mailbox_renew_admissions(master);
 	set_running(master, thread);
 	kthread_unpark(thread);
 
@@ -263,6 +265,16 @@ void ringbus_master_stop(struct ringbus_master *master)
 	set_running(master, NULL);
 	put_task_struct(thread);
 	cancel_work_sync(&master->tuner.work);
+}
+
+/* The device goes down, so that nothing can tell when the slaves are safe. */
+void ringbus_master_quiesce(struct ringbus_master *master)
+{
+	ringbus_master_stop(master);
+	hrtimer_cancel(&master->run_out.timer);
+	spin_lock_bh(&master->node->lock);
+	ringbus_peers_end_run_out(master, RINGBUS_STATE_MISSING);
+	spin_unlock_bh(&master->node->lock);
 }
 
 static bool laid_out(struct ringbus_master *master, unsigned int unused)
@@ -311,7 +323,7 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 			     struct netlink_ext_ack *extack)
 {
 	bool syncs_anew = settings->sync && !master->settings.sync;
-	u64 timeout_ns = ringbus_patience_ns(master);
+	u64 told_ns = 0, timeout_ns = ringbus_patience_ns(master);
 	unsigned int id;
 	int err;
 
@@ -324,9 +336,13 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 		return err;
 
 	spin_lock_bh(&master->node->lock);
+	/* A slave has the old watchdog time until the next cycle tells it the new one. */
+	if (settings->watchdog_ns < master->settings.watchdog_ns)
+		told_ns = master->started_ns + master->settings.cycle_ns;
 	master->settings = *settings;
 	master->stale_layout = true;
 	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
+		master->peers[id].heard_ns = max(master->peers[id].heard_ns, told_ns);
 		master->peers[id].locked &= !syncs_anew;
 		/* It may have waited for a lock that is no longer needed. */
 		if (master->peers[id].setup == RINGBUS_SETUP_IDENTIFIED)

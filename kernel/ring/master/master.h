@@ -103,6 +103,7 @@ struct ringbus_group {
  * @rtt: of the cycles that were not lost
  * @tuner: picks the groups and predicts the safe cycle time
  * @peers: by ID
+ * @run_out: their last commands, after a stop
  * @gateway: the slaves' CAN buses
  * @ether: the Ethernet frames of all nodes
  *
@@ -149,6 +150,7 @@ struct ringbus_master {
 	struct ringbus_histogram rtt;
 	struct ringbus_tuner tuner;
 	struct ringbus_peer peers[1 + RINGBUS_ID_MAX];
+	struct ringbus_run_out run_out;
 	struct ringbus_gateway gateway;
 	struct ringbus_switch ether;
 };
@@ -220,6 +222,7 @@ int ringbus_master_scan(struct ringbus_master *master, struct netlink_ext_ack *e
 int ringbus_master_start(struct ringbus_master *master, bool privileged,
 			 struct netlink_ext_ack *extack);
 void ringbus_master_stop(struct ringbus_master *master);
+void ringbus_master_quiesce(struct ringbus_master *master);
 int ringbus_master_configure(struct ringbus_master *master, const struct ringbus_settings *settings,
 			     struct netlink_ext_ack *extack);
 int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,

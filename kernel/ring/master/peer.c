@@ -16,6 +16,12 @@
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 
+/* After a stop, a slave keeps its command until its watchdog ends that. */
+static bool acts_on(const struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	return peer->state == RINGBUS_STATE_OPERATIONAL && master->run_out.waits;
+}
+
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
 			    enum ringbus_state state)
 {
@@ -23,7 +29,7 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 
 	lockdep_assert_held(&master->node->lock);
 
-	if (state == peer->state)
+	if (state == peer->state || (state == RINGBUS_STATE_SAFE && acts_on(master, peer)))
 		return;
 	if (state == RINGBUS_STATE_MISSING) {
 		peer->restarted = true;
@@ -202,8 +208,12 @@ void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *p
 			   const struct ringbus_identity *identity)
 {
 	/* A slave that was serving another master has gone safe in between. */
-	if (be32_to_cpu(identity->nonce) != peer->nonce)
+	if (be32_to_cpu(identity->nonce) != peer->nonce) {
 		peer->restarted = true;
+	} else if (peer->setup == RINGBUS_SETUP_ADMITTED) {
+		peer->mailbox = (struct ringbus_mailbox){};
+		return;
+	}
 	peer->nonce = be32_to_cpu(identity->nonce);
 
 	if (peer->restarted) {
@@ -241,7 +251,7 @@ void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer
 }
 
 /* Of the master's own application, for one slave's command. */
-void ringbus_peer_commander_changed(struct ringbus_node *node, struct ringbus_source *command)
+static void commander_changed(struct ringbus_node *node, struct ringbus_source *command)
 {
 	if (command->application != RINGBUS_APPLICATION_GONE)
 		return;
@@ -286,17 +296,63 @@ void ringbus_peers_forget_missing(struct ringbus_master *master)
 			master->peers[id].setup = RINGBUS_SETUP_NONE;
 }
 
+/* What the slaves that were still operational when the ring stopped count as from now on. */
+void ringbus_peers_end_run_out(struct ringbus_master *master, enum ringbus_state state)
+{
+	unsigned int id;
+
+	if (!master->run_out.waits)
+		return;
+	master->run_out.waits = false;
+	for (id = 1; id <= RINGBUS_ID_MAX; id++)
+		if (master->peers[id].state == RINGBUS_STATE_OPERATIONAL)
+			ringbus_peer_set_state(master, &master->peers[id], state);
+}
+
+static enum hrtimer_restart watchdogs_expired(struct hrtimer *timer)
+{
+	struct ringbus_master *master = container_of(timer, struct ringbus_master, run_out.timer);
+
+	spin_lock(&master->node->lock);
+	/* The ring may have been started and stopped while this waited for the lock. */
+	if (ktime_get_ns() >= master->run_out.ends_ns)
+		ringbus_peers_end_run_out(master, RINGBUS_STATE_SAFE);
+	spin_unlock(&master->node->lock);
+	return HRTIMER_NORESTART;
+}
+
+void ringbus_peers_init(struct ringbus_master *master, struct ringbus_image *image)
+{
+	unsigned int id;
+
+	hrtimer_setup(&master->run_out.timer, watchdogs_expired, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS_SOFT);
+	image->application_changed = commander_changed;
+	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
+		master->peers[id].id = id;
+		ringbus_source_init(&master->peers[id].command, image, id);
+	}
+}
+
+/* A cycle begins, whose frames are with their slaves before it ends. */
+void ringbus_peers_note_cycle(struct ringbus_master *master)
+{
+	master->run_out.ends_ns = master->started_ns + master->settings.cycle_ns +
+				  master->settings.watchdog_ns;
+}
+
 void ringbus_peers_stop(struct ringbus_master *master)
 {
 	unsigned int id;
 
+	master->run_out.waits = true;
+	hrtimer_start(&master->run_out.timer, master->run_out.ends_ns, HRTIMER_MODE_ABS_SOFT);
 	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
 		struct ringbus_peer *peer = &master->peers[id];
 
 		peer->expected = false;
+		ringbus_inbox_invalidate(&master->inbox[id]);
 		if (peer->setup && !peer->reachable)
 			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
-		else if (peer->state == RINGBUS_STATE_OPERATIONAL)
-			ringbus_peer_set_state(master, peer, RINGBUS_STATE_SAFE);
 	}
 }

@@ -2,6 +2,8 @@
 #ifndef RINGBUS_MASTER_PEER_H
 #define RINGBUS_MASTER_PEER_H
 
+#include <linux/hrtimer.h>
+
 #include "common/pdo.h"
 #include "core/source.h"
 #include "master/mailbox.h"
@@ -122,6 +124,18 @@ struct ringbus_peer {
 	u64 baseline[RINGBUS_PORTS][RINGBUS_COUNTERS];
 };
 
+/**
+ * struct ringbus_run_out - the time after a stop in which slaves still act on their commands
+ * @timer: ends it
+ * @ends_ns: when the last cycle's watchdog time is over on every slave
+ * @waits: the ring is stopped, and that time has not come
+ */
+struct ringbus_run_out {
+	struct hrtimer timer;
+	u64 ends_ns;
+	bool waits;
+};
+
 /* A slave's place in a layout, with the maximum that its frame has room for. */
 struct ringbus_served {
 	struct ringbus_peer *peer;
@@ -135,9 +149,12 @@ static inline bool ringbus_peer_can_answer(const struct ringbus_peer *peer)
 	return peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
 }
 
+void ringbus_peers_init(struct ringbus_master *master, struct ringbus_image *image);
 void ringbus_peers_locate(struct ringbus_master *master);
 void ringbus_peers_forget_missing(struct ringbus_master *master);
+void ringbus_peers_note_cycle(struct ringbus_master *master);
 void ringbus_peers_stop(struct ringbus_master *master);
+void ringbus_peers_end_run_out(struct ringbus_master *master, enum ringbus_state state);
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
 			    enum ringbus_state state);
 void ringbus_peer_rejoin(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -154,6 +171,5 @@ void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *p
 			   const struct ringbus_identity *identity);
 void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer *peer,
 			      const struct ringbus_application_news *news);
-void ringbus_peer_commander_changed(struct ringbus_node *node, struct ringbus_source *command);
 
 #endif

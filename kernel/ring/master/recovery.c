@@ -8,6 +8,7 @@
  * cycles, but not one that only loses frames. So after three that were lost, a
  * cycle asks each slave from both ports in place of its usual frames.
  */
+#include "core/port.h"
 #include "master/cycle.h"
 #include "master/cycle_layout.h"
 
@@ -210,6 +211,27 @@ bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_
 	if (times->first_ns && first_ns >= times->first_ns && ringbus_cycle_awaits(master))
 		arm(recovery, master->started_ns + first_ns);
 	return false;
+}
+
+/*
+ * A slave keeps its command for the watchdog time, and probes take several cycles to find a way
+ * that has healed. So until then, those out of reach are sent theirs from each port all the same.
+ */
+void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_deferred *later)
+{
+	struct ringbus_plan *plan = &master->recovery.try.plan;
+	unsigned int side;
+
+	for (side = 0; side < RINGBUS_PORTS; side++) {
+		if (!ringbus_port_has_link(&master->node->ports[side]))
+			continue;
+		ringbus_out_of_reach_roster(master, &plan->roster);
+		plan->roster.reach_a = side == RINGBUS_PORT_A ? plan->roster.length : 0;
+		ringbus_try_as_lines(&plan->roster, master->tuner.spare_groups);
+		ringbus_layout_build(&plan->layout, &plan->roster);
+		plan->layout.flags |= RINGBUS_F_CALL;
+		send_try(master, TRIES_MAX + 2 + side, later);
+	}
 }
 
 /* Even a link that is held out is better than none. */

@@ -54,6 +54,7 @@ struct ringbus_recovery {
 void ringbus_recovery_init(struct ringbus_recovery *recovery);
 bool ringbus_recovery_end_cycle(struct ringbus_master *master);
 bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_deferred *later);
+void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_deferred *later);
 void ringbus_recovery_cut(struct ringbus_master *master, bool carrier);
 void ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later);
 

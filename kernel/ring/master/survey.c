@@ -45,7 +45,7 @@ static void disown_rounds(struct ringbus_survey *survey)
 {
 	clear_arm(survey, RINGBUS_PORT_A, false);
 	clear_arm(survey, RINGBUS_PORT_B, false);
-	survey->first_round = survey->round + 1;
+	survey->current_rounds = 0;
 	survey->awaited = false;
 	survey->closed_ns = 0;
 }
@@ -60,6 +60,7 @@ void ringbus_survey_reset(struct ringbus_master *master)
 	survey->ends_in_doubt = false;
 	survey->doubt_ns = 0;
 	survey->conflict_ns = 0;
+	survey->side_by_side[0] = 0;
 	survey->tokens = TOKENS_MAX;
 	survey->next_ns = ktime_get_ns() + ROUTINE_OPEN_NS;
 }
@@ -170,6 +171,12 @@ void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int dup
 int ringbus_survey_refuse_conflict(const struct ringbus_survey *survey,
 				   struct netlink_ext_ack *extack)
 {
+	if (survey->side_by_side[0]) {
+		NL_SET_ERR_MSG_FMT(extack,
+				   "a switch joins slaves %u and %u: chain them, or give each link a VLAN",
+				   survey->side_by_side[0], survey->side_by_side[1]);
+		return -EMLINK;
+	}
 	if (*survey->second_master) {
 		NL_SET_ERR_MSG_FMT(extack, "a second master is on the ring: %s",
 				   survey->second_master);
@@ -334,7 +341,7 @@ static void send_round(struct ringbus_master *master, struct ringbus_deferred *l
 		survey->doubt_ns = master->started_ns;
 	survey->next_ns = master->started_ns + period_ns(master);
 	survey->awaited = true;
-	survey->round++;
+	ringbus_survey_next_round(survey);
 	send_probe(master, RINGBUS_PORT_A, later);
 	send_probe(master, RINGBUS_PORT_B, later);
 	conclude_round(master);
@@ -391,6 +398,35 @@ static void name_other_master(char *to, const struct sk_buff *skb)
 	ringbus_make_printable(to);
 }
 
+/* A response gathers its IDs on the way in, a probe on the way out. */
+static u16 id_at(const struct ringbus_hdr *hdr, unsigned int depth)
+{
+	const struct ringbus_list *list = ringbus_body(hdr);
+
+	if (hdr->type == RINGBUS_T_RESPONSE)
+		depth = ringbus_list_len(hdr) - 1 - depth;
+	return be16_to_cpu(list->ids[depth]);
+}
+
+/* On a cable, a list that comes with or after a newer one differs from that only in length. */
+bool ringbus_survey_forks(struct ringbus_survey *survey, enum ringbus_side side,
+			  const struct ringbus_hdr *hdr)
+{
+	const struct ringbus_arm *arm = &survey->arms[side];
+	unsigned int depth;
+
+	if (survey->round - be32_to_cpu(hdr->cycle) < survey->round - survey->arm_round[side])
+		return false;
+	for (depth = 0; depth < min_t(unsigned int, arm->count, ringbus_list_len(hdr)); depth++) {
+		if (id_at(hdr, depth) != arm->ids[depth]) {
+			survey->side_by_side[0] = min(id_at(hdr, depth), arm->ids[depth]);
+			survey->side_by_side[1] = max(id_at(hdr, depth), arm->ids[depth]);
+			return true;
+		}
+	}
+	return false;
+}
+
 /* Make a probe's or a response's list the arm behind @side. */
 enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 					      enum ringbus_side side, const struct sk_buff *skb)
@@ -405,9 +441,9 @@ enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 		if (!list->ids[i] || be16_to_cpu(list->ids[i]) > RINGBUS_ID_MAX)
 			return RINGBUS_DROP_MALFORMED;
 
-	/* A response gathers its IDs on the way in, a probe on the way out. */
 	for (i = 0; i < count; i++)
-		arm->ids[i] = be16_to_cpu(list->ids[response ? count - 1 - i : i]);
+		arm->ids[i] = id_at(hdr, i);
+	survey->arm_round[side] = be32_to_cpu(hdr->cycle);
 	arm->count = count;
 	arm->closed = !ringbus_flag(hdr, RINGBUS_F_TURNED);
 	arm->ends = ringbus_flag(hdr, RINGBUS_F_END);
@@ -429,6 +465,8 @@ enum ringbus_verdict ringbus_survey_receive(struct ringbus_port *in, const struc
 	if (hdr->type == RINGBUS_T_REQUEST || !ringbus_survey_is_current(survey, hdr))
 		return RINGBUS_ACCEPT;
 	side = ringbus_port_side(ringbus_flag(hdr, RINGBUS_F_TURNED) ? in : in->other);
+	if (ringbus_survey_forks(survey, side, hdr))
+		return RINGBUS_ACCEPT;
 	verdict = ringbus_survey_read_list(survey, side, skb);
 	if (verdict)
 		return verdict;

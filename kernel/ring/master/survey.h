@@ -13,15 +13,17 @@
 /**
  * struct ringbus_survey - finding out the cabling: by discovery, or by probes while running
  * @round: the number of the latest requests or probes
- * @first_round: what comes back from an earlier one is out of date
+ * @current_rounds: so many of the latest count; what comes back from others is out of date
  * @results: counts the rounds that were completed, and discovery's responses
  * @arms: what has come back for each port
+ * @arm_round: in which round
  * @complete: and whether that is all
  * @loop_len: slaves that a request from each port passed to reach the other; -1 if none did
  * @other_master: a second master at the end of each arm, or ""
  * @conflict_ns: since when all rounds have had a second master or a duplicate ID; or 0
  * @duplicate_id: that ID, as reported to users; or 0
  * @second_master: that master, likewise; or ""
+ * @side_by_side: two slaves that have answered in the same place, as behind a switch; or zeros
  * @awaited: a round of probes is out
  * @chasing: one was lost, so the next follow at once and verify each link
  * @tokens: how many more may do so
@@ -35,15 +37,17 @@
  */
 struct ringbus_survey {
 	u32 round;
-	u32 first_round;
+	u16 current_rounds;
 	unsigned int results;
 	struct ringbus_arm arms[RINGBUS_PORTS];
+	u32 arm_round[RINGBUS_PORTS];
 	bool complete[RINGBUS_PORTS];
 	int loop_len[RINGBUS_PORTS];
 	char other_master[RINGBUS_PORTS][RINGBUS_MASTER_NAME_LEN];
 	u64 conflict_ns;
 	u16 duplicate_id;
 	char second_master[RINGBUS_MASTER_NAME_LEN];
+	u16 side_by_side[2];
 	bool awaited;
 	bool chasing;
 	unsigned int tokens;
@@ -69,6 +73,8 @@ void ringbus_survey_guess(struct ringbus_master *master, unsigned int link);
 void ringbus_survey_restart_hold(struct ringbus_master *master);
 void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence,
 			 struct ringbus_deferred *later);
+bool ringbus_survey_forks(struct ringbus_survey *survey, enum ringbus_side side,
+			  const struct ringbus_hdr *hdr);
 enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 					      enum ringbus_side side, const struct sk_buff *skb);
 enum ringbus_verdict ringbus_survey_receive(struct ringbus_port *in, const struct sk_buff *skb);
@@ -88,9 +94,14 @@ static inline void ringbus_make_printable(char *text)
 static inline bool ringbus_survey_is_current(const struct ringbus_survey *survey,
 					     const struct ringbus_hdr *hdr)
 {
-	u32 round = be32_to_cpu(hdr->cycle);
+	return survey->round - be32_to_cpu(hdr->cycle) < survey->current_rounds;
+}
 
-	return (s32)(round - survey->first_round) >= 0 && (s32)(survey->round - round) >= 0;
+static inline u32 ringbus_survey_next_round(struct ringbus_survey *survey)
+{
+	if (survey->current_rounds < U16_MAX)
+		survey->current_rounds++;
+	return ++survey->round;
 }
 
 static inline const char *ringbus_survey_other_master(const struct ringbus_survey *survey)

@@ -48,6 +48,8 @@ void ringbus_sync_configure(struct ringbus_master *master)
 	const struct ringbus_settings *settings = &master->settings;
 	struct ringbus_moments *moments = &master->moments;
 
+	if (!master->running)
+		moments->next_ns = 0;
 	if (settings->sync != RINGBUS_SYNC_ON) {
 		moments->offset_ns = settings->sync_ns;
 		moments->chosen_for_ns = 0;
@@ -76,8 +78,7 @@ static s32 follow_leader(struct ringbus_master *master, u64 deadline_ns)
 	struct ringbus_committer *leader = master->node->image->leader;
 	s32 margin_ns, gap_ns, cycle_ns = master->settings.cycle_ns;
 
-	master->moments.led &= !!leader;
-	if (likely(!leader) || READ_ONCE(leader->commits->time_ns) == leader->time_ns)
+	if (!leader || READ_ONCE(leader->commits->time_ns) == leader->time_ns)
 		return 0;
 	leader->time_ns = READ_ONCE(leader->commits->time_ns);
 	margin_ns = min_t(s32, leader->margin_ns, cycle_ns / 2);
@@ -107,19 +108,42 @@ static void poll_clocks(struct ringbus_master *master, u64 now_ns)
 	ask_about_clock(master, ringbus_peer_at(master, moments->polled));
 }
 
-/* The cycle that was due at @deadline_ns begins. Returns how far to move the next. */
+/* Of the times that are whole cycles from @due_ns on, the nearest to @about_ns. */
+static u64 nearest_due(u64 due_ns, u64 about_ns, u64 cycle_ns)
+{
+	s64 past_ns = about_ns + cycle_ns / 2 - due_ns;
+
+	if (likely(past_ns < (s64)cycle_ns))
+		return past_ns < 0 ? about_ns : due_ns;
+	return due_ns + div64_u64(past_ns, cycle_ns) * cycle_ns;
+}
+
+/*
+ * The cycle that was due at @deadline_ns begins. Returns how far to move the next.
+ * Timers run on CLOCK_MONOTONIC, which NTP slews. So does a leader's, and so does CLOCK_TAI.
+ */
 s32 ringbus_sync_begin_cycle(struct ringbus_master *master, u64 deadline_ns)
 {
-	struct ringbus_instant now = ringbus_timekeeper_now(&master->node->timekeeper);
+	struct ringbus_timekeeper *keeper = &master->node->timekeeper;
+	struct ringbus_instant now = ringbus_timekeeper_now(keeper);
 	u64 cycle_ns = master->settings.cycle_ns, late_ns = now.monotonic_ns - deadline_ns;
 	struct ringbus_moments *moments = &master->moments;
+	bool has_leader = master->node->image->leader;
 
 	if (unlikely(late_ns >= cycle_ns))
 		late_ns -= div64_u64(late_ns, cycle_ns) * cycle_ns;
+	deadline_ns = now.monotonic_ns - late_ns;
 	moments->began_ns = now.ring_ns - late_ns;
+	if (moments->next_ns)
+		moments->began_ns = nearest_due(moments->next_ns, moments->began_ns, cycle_ns);
 	moments->moment_ns = moments->began_ns + moments->offset_ns;
 	poll_clocks(master, now.monotonic_ns);
-	return follow_leader(master, now.monotonic_ns - late_ns);
+
+	moments->led &= has_leader;
+	moments->next_ns = has_leader || keeper->clock.tai ? 0 : moments->began_ns + cycle_ns;
+	if (!moments->next_ns)
+		return follow_leader(master, deadline_ns);
+	return ringbus_timekeeper_when(keeper, &now, moments->next_ns) - deadline_ns - cycle_ns;
 }
 
 /* Tell applications of the cycle that they are about to be woken for. */

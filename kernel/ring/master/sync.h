@@ -12,6 +12,7 @@ struct ringbus_settings;
  * @chosen_for_ns: the cycle time that "sync on" chose it for; else 0
  * @began_ns: the ring's time at which this cycle was due
  * @moment_ns: and at which slaves act on it
+ * @next_ns: and at which the next is due; 0 if that goes by CLOCK_MONOTONIC
  * @led: cycles begin where the leading application wants them
  * @poll_ns: when to ask the next slave about its clock
  * @polled: the position of the last
@@ -21,6 +22,7 @@ struct ringbus_moments {
 	u32 chosen_for_ns;
 	u64 began_ns;
 	u64 moment_ns;
+	u64 next_ns;
 	bool led;
 	u64 poll_ns;
 	unsigned int polled;

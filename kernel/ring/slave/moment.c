@@ -69,10 +69,8 @@ bool ringbus_moment_feed(struct ringbus_slave *slave, const struct ringbus_recor
 		show_command(slave, keeper->in_use ? RINGBUS_TIME_SYNC | RINGBUS_TIME_LATE : 0);
 		return true;
 	}
-	if (!keeper->clock.tai)
-		wait_ns -= (s64)wait_ns * (keeper->clock.time.rate + keeper->skew.rate) >> 32;
 	hold->waits = true;
-	hold->due_ns = now.monotonic_ns + wait_ns;
+	hold->due_ns = ringbus_timekeeper_when(keeper, &now, hold->moment_ns);
 	hrtimer_start(&hold->timer, hold->due_ns, HRTIMER_MODE_ABS_SOFT);
 	return overtaken;
 }

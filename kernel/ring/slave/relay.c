@@ -190,7 +190,7 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 	switch (mail->op) {
 	case RINGBUS_MAIL_ADMIT:
 		if (len < sizeof(struct ringbus_admission) ||
-		    !ringbus_slave_admit(slave, hdr->session, (const void *)mail->data))
+		    !ringbus_slave_admit(slave, hdr, (const void *)mail->data))
 			return RINGBUS_MAIL_REFUSED;
 		fallthrough;
 	case RINGBUS_MAIL_IDENTIFY:

@@ -8,12 +8,18 @@
 #include "slave/serve.h"
 #include "slave/slave.h"
 
+static u64 watchdog_ns(const struct ringbus_hdr *hdr)
+{
+	return (u64)be32_to_cpu(hdr->watchdog_us) * NSEC_PER_USEC;
+}
+
 static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		 struct ringbus_record command, u64 now_ns, struct ringbus_deferred *later)
 {
 	bool timed = ringbus_flag(hdr, RINGBUS_F_TIMED), wake = true;
 	bool operational = slave->phase == RINGBUS_PHASE_OPERATIONAL;
 	u32 moment = timed ? ringbus_take_moment(&command) : 0;
+	u64 due_ns = ringbus_watchdog_due_ns(&slave->watchdog);
 	u32 cycle = be32_to_cpu(hdr->cycle);
 
 	if (operational)
@@ -27,7 +33,9 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		ringbus_slave_take(slave, slave->node, &command, cycle, now_ns);
 		ringbus_inbox_commit(slave->slot);
 	}
-	if (!operational || hdr->watchdog_us != slave->watchdog_us)
+	if (operational && ringbus_flag(hdr, RINGBUS_F_CALL))
+		ringbus_watchdog_feed(&slave->watchdog, max(due_ns, now_ns + watchdog_ns(hdr)));
+	else if (!operational || hdr->watchdog_us != slave->watchdog_us)
 		ringbus_slave_operate(slave, hdr->watchdog_us);
 	if (wake)
 		later->wake = ringbus_image_tick(slave->node->image);
@@ -43,8 +51,8 @@ static enum ringbus_verdict take_command(struct ringbus_slave *slave, const stru
 
 	if (unlikely(!ringbus_record_is_intact(hdr, ringbus_check_seed(hdr), command)))
 		return RINGBUS_DROP_DAMAGED;
-	/* The timer may be late. */
-	if (slave->phase == RINGBUS_PHASE_OPERATIONAL && ringbus_slave_starved(slave, now_ns))
+	/* The timer may be late, and an admission has none. */
+	if (slave->phase != RINGBUS_PHASE_JOINING && ringbus_slave_starved(slave, now_ns))
 		ringbus_slave_go_safe(slave);
 	if (unlikely(slave->phase == RINGBUS_PHASE_JOINING))
 		return RINGBUS_ACCEPT;
@@ -288,7 +296,7 @@ static void forecast(struct ringbus_port *in, struct ringbus_port *out,
 	/* A further try may be the first without a moment, and have ended none. */
 	if (in->node->slave->phase != RINGBUS_PHASE_OPERATIONAL || in->node->slave->withholding ||
 	    (in->node->timekeeper.in_use && !ringbus_flag(arrived, RINGBUS_F_TIMED)) ||
-	    ringbus_flag(arrived, RINGBUS_F_AUDIT) ||
+	    ringbus_flag(arrived, RINGBUS_F_AUDIT | RINGBUS_F_CALL) ||
 	    ringbus_flag(ringbus_hdr(skb), RINGBUS_F_BROKEN))
 		return;
 	next->in = in;

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A slave's state and watchdog.
+ * A slave's state.
  *
  * A slave takes commands only after a master has admitted it, and an admission
  * must name a nonce that changes whenever the slave goes safe. So the master
  * always learns of a safe state or a reboot before its next command counts, and
- * no delayed frame can set a machine going again.
+ * no delayed frame can set a machine going again. An admission expires as a command
+ * does, so neither can the first frame after it.
  *
  * An application that ends or lapses is a restart too. But its node's CAN buses and
  * Ethernet are to go on, so the slave only withholds commands until the master has
@@ -21,8 +22,8 @@
 
 static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 {
+	enum ringbus_state state, before = ringbus_slave_state(slave);
 	struct ringbus_node *node = slave->node;
-	enum ringbus_state state;
 
 	lockdep_assert_held(&node->lock);
 
@@ -38,7 +39,7 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 		ringbus_station_flush(&slave->station);
 	}
 	state = ringbus_slave_state(slave);
-	if (state == slave->slot->state)
+	if (state == before)
 		return;
 	WRITE_ONCE(slave->slot->state, state);
 	ringbus_image_wake(ringbus_image_tick(node->image));
@@ -75,25 +76,15 @@ void ringbus_slave_acknowledged(struct ringbus_slave *slave, const struct ringbu
 		slave->withholding = false;
 }
 
-static void arm_watchdog(struct ringbus_slave *slave)
+/* The slave may have gone safe for another cause meanwhile, and be operational again. */
+static void watchdog_expired(struct kthread_work *work)
 {
-	hrtimer_start(&slave->watchdog, slave->fed_ns + slave->watchdog_ns, HRTIMER_MODE_ABS_SOFT);
-}
+	struct ringbus_slave *slave = container_of(work, struct ringbus_slave, watchdog.work);
 
-/* Cycles only note the time, which is far cheaper than moving the timer. */
-static enum hrtimer_restart watchdog_expired(struct hrtimer *timer)
-{
-	struct ringbus_slave *slave = container_of(timer, struct ringbus_slave, watchdog);
-
-	spin_lock(&slave->node->lock);
-	if (slave->phase == RINGBUS_PHASE_OPERATIONAL) {
-		if (ringbus_slave_starved(slave, ktime_get_ns()))
-			ringbus_slave_go_safe(slave);
-		else
-			arm_watchdog(slave);
-	}
-	spin_unlock(&slave->node->lock);
-	return HRTIMER_NORESTART;
+	spin_lock_bh(&slave->node->lock);
+	if (ringbus_slave_state(slave) != READ_ONCE(slave->slot->state))
+		ringbus_slave_go_safe(slave);
+	spin_unlock_bh(&slave->node->lock);
 }
 
 /* A cycle has come that is the first, or that has another watchdog time. */
@@ -101,27 +92,32 @@ void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us)
 {
 	slave->watchdog_us = watchdog_us;
 	slave->watchdog_ns = (u64)be32_to_cpu(watchdog_us) * NSEC_PER_USEC;
+	ringbus_watchdog_feed(&slave->watchdog, slave->fed_ns + slave->watchdog_ns);
 	set_phase(slave, RINGBUS_PHASE_OPERATIONAL);
-	arm_watchdog(slave);
+	ringbus_watchdog_arm(&slave->watchdog);
 }
 
-bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
+bool ringbus_slave_admit(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 			 const struct ringbus_admission *admission)
 {
-	u32 cycle = be32_to_cpu(admission->cycle);
+	u64 lasts_us = min_t(u32, be32_to_cpu(admission->lasts_us), RINGBUS_WATCHDOG_MAX_US);
+	u32 number = be32_to_cpu(hdr->cycle);
 
 	if (be32_to_cpu(admission->boot_id) != slave->boot_id ||
 	    be32_to_cpu(admission->nonce) != slave->nonce)
 		return false;
-	if (slave->phase != RINGBUS_PHASE_JOINING && session != slave->session)
+	if (slave->phase != RINGBUS_PHASE_JOINING && hdr->session != slave->session)
 		ringbus_slave_go_safe(slave);
 
-	/* A repeated admission must not make old cycles new again. */
-	if (slave->phase != RINGBUS_PHASE_OPERATIONAL) {
-		slave->session = session;
-		slave->cycle = cycle;
-		set_phase(slave, RINGBUS_PHASE_ADMITTED);
-	}
+	/* A copy that comes late must not make old cycles new again. */
+	if (slave->phase == RINGBUS_PHASE_OPERATIONAL ||
+	    (slave->phase == RINGBUS_PHASE_ADMITTED && (s32)(number - slave->admitted_by) <= 0))
+		return true;
+	slave->session = hdr->session;
+	slave->cycle = be32_to_cpu(admission->cycle);
+	slave->admitted_by = number;
+	ringbus_watchdog_feed(&slave->watchdog, ktime_get_ns() + lasts_us * NSEC_PER_USEC);
+	set_phase(slave, RINGBUS_PHASE_ADMITTED);
 	return true;
 }
 
@@ -202,7 +198,7 @@ struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbu
 	image->application_changed = application_changed;
 	ringbus_source_init(&slave->feedback, image, 0);
 	ringbus_station_init(&slave->station, node->dev);
-	hrtimer_setup(&slave->watchdog, watchdog_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
+	ringbus_watchdog_init(&slave->watchdog, &slave->slot->state, watchdog_expired);
 	ringbus_hold_init(&slave->hold);
 	return slave;
 }
@@ -212,7 +208,7 @@ void ringbus_slave_stop(struct ringbus_slave *slave)
 	spin_lock_bh(&slave->node->lock);
 	ringbus_slave_go_safe(slave);
 	spin_unlock_bh(&slave->node->lock);
-	hrtimer_cancel(&slave->watchdog);
+	ringbus_watchdog_cancel(&slave->watchdog);
 	hrtimer_cancel(&slave->hold.timer);
 }
 

@@ -7,6 +7,7 @@
 #include "core/station.h"
 #include "slave/description.h"
 #include "slave/moment.h"
+#include "slave/watchdog.h"
 
 /* Only an operational slave has a command; users see the other two as "safe". */
 enum ringbus_phase {
@@ -64,6 +65,7 @@ struct ringbus_forecast {
  * @mtu: as last told to a master
  * @boot_id: new each time the role is created
  * @nonce: new each time the slave has to join again; an admission must name it
+ * @admitted_by: the number of the mail that last admitted it
  * @watchdog_us: from the last cycle
  * @watchdog_ns: the same time
  * @fed_ns: when that came
@@ -77,7 +79,7 @@ struct ringbus_forecast {
  * @owed: what it has yet to send
  * @station: its Ethernet frames
  * @station_session: the master that last granted it a slot
- * @watchdog: runs while operational, at most once a watchdog time
+ * @watchdog: its timer runs while the slave is operational
  * @hold: the command that waits for its moment
  * @slowed_in: by reason, the last cycle with a frame that missed the fast path
  * @bounce: where the fast path reads what lies in a frame's pages
@@ -94,6 +96,7 @@ struct ringbus_slave {
 	u16 mtu;
 	u32 boot_id;
 	u32 nonce;
+	u32 admitted_by;
 	__be32 watchdog_us;
 	u64 watchdog_ns;
 	u64 fed_ns;
@@ -107,7 +110,7 @@ struct ringbus_slave {
 	struct ringbus_owed_feedback owed;
 	struct ringbus_station station;
 	__be32 station_session;
-	struct hrtimer watchdog;
+	struct ringbus_watchdog watchdog;
 	struct ringbus_hold hold;
 	u32 slowed_in[RINGBUS_A_SLOW_MAX + 1];
 	u8 bounce[sizeof(struct ringbus_tag) + RINGBUS_MOMENT_LEN + RINGBUS_RECORD_MAX];
@@ -118,7 +121,7 @@ void ringbus_slave_stop(struct ringbus_slave *slave);
 void ringbus_slave_free(struct ringbus_slave *slave);
 void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 feedback_max);
 unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave);
-bool ringbus_slave_admit(struct ringbus_slave *slave, __be32 session,
+bool ringbus_slave_admit(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 			 const struct ringbus_admission *admission);
 void ringbus_slave_acknowledged(struct ringbus_slave *slave, const struct ringbus_restart_ack *ack);
 void ringbus_slave_lists_changed(struct ringbus_slave *slave);
@@ -135,7 +138,7 @@ static inline enum ringbus_state ringbus_slave_state(const struct ringbus_slave 
 
 static inline bool ringbus_slave_starved(const struct ringbus_slave *slave, u64 now_ns)
 {
-	return now_ns - slave->fed_ns >= slave->watchdog_ns;
+	return ringbus_watchdog_is_due(&slave->watchdog, now_ns);
 }
 
 /* Whether frames miss the fast path for that reason at present. */
@@ -159,6 +162,7 @@ static __always_inline void ringbus_slave_take(struct ringbus_slave *slave,
 	}
 	slave->cycle = cycle;
 	slave->fed_ns = now_ns;
+	ringbus_watchdog_feed(&slave->watchdog, now_ns + slave->watchdog_ns);
 	node->stats.cycles++;
 	ringbus_inbox_fill(slave->slot, command, cycle, slave->since);
 }

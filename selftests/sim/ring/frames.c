@@ -92,8 +92,9 @@ static void seal_records(struct frame *frame)
 {
 	bool tail = frame->flags & RINGBUS_F_TAKE_TAIL;
 	unsigned int start = bitmaps_len(frame), end = frame->len;
-	u8 context[12] = { frame->version, frame->type, 0, frame->flags & RINGBUS_F_TIMED };
+	u8 context[12] = { frame->version, frame->type };
 
+	write_number(context + 2, frame->flags & (RINGBUS_F_TIMED | RINGBUS_F_CALL), 2);
 	write_number(context + 4, frame->session, 4);
 	write_number(context + 8, frame->watchdog_us, 4);
 	while (start + FRAME_TAG <= end) {
@@ -172,7 +173,8 @@ const char *frame_records(const struct sim_ring *ring, const struct frame *frame
 		unsigned int size = FRAME_TAG + len;
 
 		CHECK(tag & 0x4000 && len == value.len && start + size <= end);
-		CHECK(!memcmp(frame->body + (tail ? end - size : start + FRAME_TAG), value.data, len));
+		CHECK(!memcmp(frame->body + (tail ? end - size : start + FRAME_TAG), value.data,
+			      len));
 		list = sim_text("%s%s%c%u", list, *list ? " " : "", tag & 0x8000 ? 'f' : 'c',
 				tag >> 16);
 		if (tail)

@@ -60,7 +60,8 @@ SIM_RANDOM_CASES(no_record_is_wrong_whatever_is_damaged, 24)
 
 SIM_CASES(a_link_that_damages_frames_is_named_and_routed_round, ARRAY_SIZE(layouts) * 5 * 2)
 {
-	struct sim_ring *ring = loaded_ring(4, .settings = sim_text("cycle 2ms %s", VARIANT(layouts)));
+	struct sim_ring *ring = loaded_ring(4, .settings = sim_text("cycle 2ms %s",
+								    VARIANT(layouts)));
 	unsigned int cable = sim_variant(5);
 	int type = sim_variant(2) ? ANY : RINGBUS_T_CYCLE;
 	const char *counts;

@@ -106,6 +106,57 @@ SIM_CASE(a_second_master_is_named)
 	CHECK_REFUSED(ring->at[2], node_ask(ring->at[2], RINGBUS_CMD_START, NULL), "second master");
 }
 
+/* A switch floods each frame to all its other ports. */
+static void flood(struct sim_card *in, const u8 *frame, unsigned int len)
+{
+	struct sim_card **ports = in->watch_data;
+
+	for (; *ports; ports++) {
+		struct sk_buff *skb;
+
+		if (*ports == in)
+			continue;
+		skb = __netdev_alloc_skb_ip_align((*ports)->dev, len, GFP_ATOMIC);
+		memcpy(skb_put(skb, len), frame, len);
+		skb->protocol = ((const struct ethhdr *)frame)->h_proto;
+		dev_queue_xmit(skb);
+	}
+}
+
+static void plug_into_switch(struct sim_card **ports, struct sim_card *card, u32 delay_ns)
+{
+	struct sim_host *host = sim_host_new("switch", sim_cpu_new((struct sim_costs){}), 0);
+	struct sim_card **port = ports;
+
+	while (*port)
+		port++;
+	*port = card_new(port == ports ? host : (*ports)->dev->net->host,
+			 sim_text("port%td", port - ports));
+	(*port)->watch = flood;
+	(*port)->watch_data = ports;
+	card_connect(*port, card, (struct sim_way){ 100 * MBIT, delay_ns });
+}
+
+/* The second is there from the start, or comes later; and it answers at once or 4 ms late. */
+SIM_CASES(slaves_side_by_side_on_a_switch_are_refused, 2 * 2)
+{
+	struct sim_ring *ring = ring_new(1, .line = true);
+	struct sim_node *second = ring_spare_node(ring, "second");
+	bool running = sim_variant(2);
+	struct sim_card *ports[4] = {};
+
+	node_boot(second, 2, "");
+	plug_into_switch(ports, ring_card(ring, 0, true), US);
+	plug_into_switch(ports, ring->master->cards[FAR], US);
+	if (running)
+		ring_load(ring_start(ring));
+	plug_into_switch(ports, second->cards[NEAR], sim_variant(2) ? 2 * MS : 10 * US);
+	CHECK_REFUSED(ring->master,
+		      node_ask(ring->master, running ? RINGBUS_CMD_SCAN : RINGBUS_CMD_START, NULL),
+		      "a switch joins slaves 1 and 2");
+	CHECK(!running || ring_is_loaded(ring));
+}
+
 SIM_CASE(no_slave_is_an_error)
 {
 	struct sim_ring *ring = ring_new(1);
@@ -183,14 +234,14 @@ SIM_CASE(a_removed_slave_shows_as_missing_until_a_scan_forgets_it)
 	struct sim_ring *ring = loaded_ring(3);
 
 	node_halt(ring->at[2]);
-	AWAIT_TEXT(shown_slaves(ring), "1 2:missing 3", 60 * MS);
+	AWAIT_TEXT(shown_slaves(ring), "1 2:missing 3", 101 * MS);
 	card_connect(ring->at[1]->cards[FAR], ring->at[3]->cards[NEAR], ring->shape.way);
 	AWAIT(ring_is_whole(ring), 2 * SECOND);
 	CHECK_TEXT(shown_slaves(ring), "1 3 2:missing");
 	CHECK(slave_is_loaded(ring, ring->at[1]) && slave_is_loaded(ring, ring->at[3]));
 	ring_stop(ring);
 	scan(ring);
-	CHECK_TEXT(shown_slaves(ring), "1:safe 3:safe");
+	AWAIT_TEXT(shown_slaves(ring), "1:safe 3:safe", 101 * MS);
 }
 
 /* Between two cycles, for a few, and for longer than the watchdog time. */

@@ -93,10 +93,10 @@ SIM_CASES(slaves_between_two_breaks_go_safe_and_the_others_carry_on, 2 * CUTS)
 	ring_cut(ring, 2, first);
 	AWAIT_BREAK(ring, 2, 50 * MS);
 	ring_cut(ring, 4, second);
-	/* Where commands still get through, the master first has to find that out. */
+	/* Where commands still get through, the last lasts for two cycles more. */
 	CHECK_RANGE(AWAIT(!has_command(ring->at[3]), SECOND), 99 * MS,
 		    second == CUT_FORWARD ? 105 * MS : 101 * MS);
-	CHECK_TEXT(shown_slaves(ring), "1 2 3:missing 4:missing 5 6");
+	AWAIT_TEXT(shown_slaves(ring), "1 2 3:missing 4:missing 5 6", 2 * MS);
 	CHECK_TEXT(shown_breaks(ring), "2-3 4-5");
 	CHECK(!node_read(ring->master, 3).valid);
 	CHECK_REFUSED(ring->master, node_write(ring->master, 3, "", 0), "slave 3 is missing");
@@ -111,21 +111,16 @@ SIM_CASES(slaves_between_two_breaks_go_safe_and_the_others_carry_on, 2 * CUTS)
 	ring_load(ring);
 }
 
-SIM_CASES(a_line_rides_through_a_short_cut_and_a_slave_is_missing_after_50_cycles, 2)
+SIM_CASES(a_slave_behind_a_cut_is_missing_after_the_watchdog_time, 2)
 {
 	u64 cycle_ns = sim_variant(2) ? 100 * MS : MS;
 	struct sim_ring *ring = loaded_ring(3, .line = true,
-					    .settings = sim_text("cycle %lluns watchdog 60s",
-								 cycle_ns));
+					    .settings = sim_text("cycle %lluns watchdog %lluns",
+								 cycle_ns, 200 * cycle_ns));
 
 	ring_cut(ring, 1, CUT_CARRIER);
-	ring_run(ring, 5);
-	ring_heal(ring, 1);
-	ring_run(ring, 60);
-	CHECK(ring_is_loaded(ring) && !slave_shows(ring->master, 3, RESTARTS));
-	ring_cut(ring, 1, CUT_CARRIER);
-	CHECK_RANGE(AWAIT_TEXT(shown_slaves(ring), "1 2:missing 3:missing", 60 * cycle_ns),
-		    49 * cycle_ns, 51 * cycle_ns);
+	CHECK_RANGE(AWAIT_TEXT(shown_slaves(ring), "1 2:missing 3:missing", 210 * cycle_ns),
+		    199 * cycle_ns, 201 * cycle_ns);
 	CHECK_TEXT(shown_breaks(ring), "1-2");
 	/* Its own watchdog has not run out. */
 	ring_heal(ring, 1);

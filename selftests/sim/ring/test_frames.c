@@ -182,7 +182,7 @@ SIM_CASES(a_command_after_the_watchdog_time_is_refused_although_the_timer_is_lat
 
 	orphans(1, .settings = "groups off");
 	frame_inject(in, next_cycle("go", 2));
-	hrtimer_cancel(&slave->driver->slave->watchdog);
+	hrtimer_cancel(&slave->driver->slave->watchdog.timer);
 	sim_sleep(in_time ? 98 * MS : 100 * MS);
 	frame_inject(in, FRAME_BUT(EVIL, it.generation += !foreseen));
 	CHECK_EQUAL(commands(slave, "evil"), in_time);
@@ -207,6 +207,7 @@ static unsigned int admit(u32 session, u32 boot_id, u32 nonce, u32 cycle)
 	frame_put_number(&request, boot_id, 4);
 	frame_put_number(&request, nonce, 4);
 	frame_put_number(&request, cycle, 4);
+	frame_put_number(&request, 100000, 4);
 	return mail(request).body[1];
 }
 
@@ -221,7 +222,7 @@ SIM_CASE(an_admission_needs_the_present_boot_and_nonce_and_makes_no_old_cycle_ne
 	nonce = frame_number(&identity, 6, 4);
 	CHECK_EQUAL(admit(7, boot_id, nonce ^ 1, 0), RINGBUS_MAIL_REFUSED);
 	CHECK_EQUAL(admit(7, boot_id ^ 1, nonce, 0), RINGBUS_MAIL_REFUSED);
-	CHECK_EQUAL(mail(FRAME(MAIL, .len = 13, .body = { 2 })).body[1], RINGBUS_MAIL_REFUSED);
+	CHECK_EQUAL(mail(FRAME(MAIL, .len = 17, .body = { 2 })).body[1], RINGBUS_MAIL_REFUSED);
 	CHECK_EQUAL(admit(last.session, boot_id, nonce, last.cycle - 10), RINGBUS_MAIL_OK);
 	CHECK_DROPS(in, last, it.cycle -= 5, STALE);
 	CHECK(has_command(slave));
@@ -326,11 +327,11 @@ SIM_CASE(a_command_that_still_waits_for_its_moment_is_shown_when_the_next_comes)
 
 SIM_CASE(unknown_frames_pass_and_unknown_mail_is_answered)
 {
-	struct frame news = FRAME(CYCLE, .flags = 0x1f00, .len = 4, .body = "news"), reply;
+	struct frame news = FRAME(CYCLE, .flags = 0x1e00, .len = 4, .body = "news"), reply;
 
 	orphans(2, .settings = PATIENT);
 	frame_inject(in, FRAME_BUT(news, it.type = 77));
-	CHECK(onward->count == 1 && onward->frames->type == 77 && onward->frames->flags == 0x1f00);
+	CHECK(onward->count == 1 && onward->frames->type == 77 && onward->frames->flags == 0x1e00);
 	CHECK_TEXT((char *)onward->frames->body, "news");
 	reply = mail(FRAME(MAIL, .len = 10, .body = "\x63\0question"));
 	CHECK(reply.len == 2 && reply.body[1] == RINGBUS_MAIL_UNKNOWN);

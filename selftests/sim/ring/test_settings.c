@@ -226,7 +226,7 @@ SIM_CASES(lists_are_downloaded_before_the_admission_only_if_they_differ, 2)
 	for (unsigned int i = 0; i < tap->count; i++)
 		if (*tap->frames[i].body != RINGBUS_MAIL_COUNTERS)
 			operations = sim_text("%s%u", operations, *tap->frames[i].body);
-	CHECK_TEXT(operations, differ ? "145142" : "142");
+	CHECK_TEXT(operations, differ ? "1451422" : "1422");
 	CHECK_TEXT(signals_of(ring->at[1], 0)->name, differ ? "speed" : "position");
 	CHECK_EQUAL(nested_number(node_slave_attr(ring->master, 1, RINGBUS_A_SLAVE_DEVICE),
 				  RINGBUS_A_DEVICE_PRODUCT_CODE), 7);

@@ -18,6 +18,7 @@ typedef __s16 s16;
 typedef s64 ktime_t;
 typedef unsigned int gfp_t;
 typedef struct { int counter; } atomic_t;
+typedef struct { s64 counter; } atomic64_t;
 typedef struct { int counter; } refcount_t;
 
 #undef __always_inline
@@ -112,6 +113,9 @@ static inline u64 div_u64_rem(u64 n, u32 d, u32 *rest)
 #define atomic_set(a, n)		((a)->counter = (n))
 #define atomic_inc_and_test(a)		(!++(a)->counter)
 #define atomic_add_negative(n, a)	(((a)->counter += (n)) < 0)
+#define atomic64_read			atomic_read
+#define atomic64_set			atomic_set
+#define cmpxchg				__sync_val_compare_and_swap
 #define refcount_read			atomic_read
 #define refcount_add(n, r)		((r)->counter += (n))
 #define refcount_sub_and_test(n, r)	(!((r)->counter -= (n)))

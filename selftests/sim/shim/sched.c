@@ -193,7 +193,9 @@ static int serve_work(void *data)
 	struct work_struct *work = data;
 
 	while (work->queued) {
-		sim_sleep(sim_host ? sim_host->cpu->costs.work_ns : 0);
+		const struct sim_costs *costs = sim_host ? &sim_host->cpu->costs : NULL;
+
+		sim_sleep(!costs ? 0 : work->urgent ? costs->urgent_ns : costs->work_ns);
 		if (xchg(&work->queued, false))
 			work->func(work);
 	}

@@ -83,6 +83,11 @@ static inline void spin_unlock(spinlock_t *lock)
 #define spin_lock_bh		spin_lock
 #define spin_unlock_bh		spin_unlock
 
+#define raw_spinlock_t				spinlock_t
+#define raw_spin_lock_init			spin_lock_init
+#define raw_spin_lock_irqsave(lock, flags)	((flags) = 0, spin_lock(lock))
+#define raw_spin_unlock_irqrestore(lock, flags)	((void)(flags), spin_unlock(lock))
+
 #undef SCHED_FIFO
 #define SCHED_NORMAL		0
 #define SCHED_FIFO		1
@@ -201,11 +206,12 @@ void mutex_unlock(struct mutex *mutex);
 #define DEFINE_MUTEX(name) \
 	struct mutex name = { .waiters.entries = { &name.waiters.entries, &name.waiters.entries } }
 
-/* While it is @queued or running, a @worker serves it. */
+/* While it is @queued or running, a @worker serves it. An @urgent one has the top priority. */
 struct work_struct {
 	void (*func)(struct work_struct *work);
 	struct task_struct *worker;
 	bool queued;
+	bool urgent;
 };
 
 void schedule_work(struct work_struct *work);
@@ -214,6 +220,20 @@ void cancel_work_sync(struct work_struct *work);
 
 #define INIT_WORK(work, function)	(*(work) = (struct work_struct){ .func = (function) })
 #define queue_work(queue, work)		schedule_work(work)
+
+/* Each work item has a task of its own anyway. */
+typedef void (*kthread_work_func_t)(struct work_struct *work);
+
+struct kthread_worker {
+	struct task_struct *task;
+};
+
+#define kthread_work			work_struct
+#define kthread_run_worker(...)		((struct kthread_worker *)NULL)
+#define kthread_destroy_worker(worker)	((void)(worker))
+#define kthread_init_work(at, function)	(INIT_WORK(at, function), (at)->urgent = true)
+#define kthread_queue_work		queue_work
+#define kthread_cancel_work_sync	cancel_work_sync
 
 struct delayed_work {
 	struct work_struct work;
