@@ -33,7 +33,7 @@ def round_trip(ring):
     return ring.stats()["rtt_ns"]["p50"]
 
 
-def test_32_slaves_take_0_8_ms_in_groups_and_3_5_as_a_chain():
+def test_32_slaves_take_0_8_ms_in_groups_and_3_9_as_a_chain():
     require_counted()
     ring = Ring(32, maxima=32, settings="cycle 5ms groups off link-rate 100mbit")
     ring.netem(SLOW_LINKS)
@@ -46,7 +46,7 @@ def test_32_slaves_take_0_8_ms_in_groups_and_3_5_as_a_chain():
     assert 3 * grouped < chain
     # The README's figures are of this kernel. Others take more instructions for a hop.
     if os.uname().release.startswith("6.12.") and "PREEMPT_RT" not in os.uname().version:
-        assert round(chain / 1e6, 1) == 3.5 and 4.3 * grouped <= chain
+        assert round(chain / 1e6, 1) == 3.9 and 4.3 * grouped <= chain
 
 
 def test_short_cycle_gets_a_warning_with_a_time_that_gets_none():

@@ -19,6 +19,7 @@
 #include <linux/nsproxy.h>
 #include <linux/rtnetlink.h>
 
+#include "common/frame.c"
 #include "core/check.c"
 
 #define ROUNDS 32
