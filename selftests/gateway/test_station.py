@@ -12,10 +12,11 @@ from pathlib import Path
 
 from lib import canlib, faultlib, ringlib
 from lib.canlib import Port
-from lib.ktap import (COUNTED, DEBUGGING, HELPERS, Skip, defer, equal, main, refused, ringctl, run,
-                      timed, wait_for)
+from lib.ktap import (COUNTED, DEBUGGING, HELPERS, Skip, defer, equal, for_each, main, refused,
+                      ringctl, run, timed, wait_for)
 from lib.stationlib import (PATIENCE, SERVO, TIMEOUT, Runner, Stations, scan, start_node,
                             unshape_at_the_end)
+from lib.synclib import slew_clock
 
 FOLDER = tempfile.TemporaryDirectory()
 os.environ["RINGBUS_STATE_DIR"] = FOLDER.name
@@ -187,6 +188,17 @@ def test_two_stations_move_together_through_a_scan_and_a_cut():
     wrong, spreads = ring.ramp(ringlib.scaled(500, 20), disturb)
     timed(not wrong, f"{wrong} set points went wrong")
     timed(max(spreads) <= 100_000, f"SYNCs were {max(spreads)} ns apart")
+
+
+@for_each(["", "sync on"])
+def test_ntp_bends_neither_the_cycle_nor_sync(settings):
+    ringlib.require_counted()
+    ring, share = Stations(settings=settings), 1 / 12
+    slew_clock(share)
+    with Port(ring.dev(1, 1), (0x80, 0x7FF)) as port:
+        times = [frame.ns for frame in port.take(300)[50:]]
+    gaps = [(later - earlier) / (1 + share) for earlier, later in zip(times, times[1:])]
+    assert abs(sum(gaps) / len(gaps) - 4e6) < 2e3 and max(gaps) - min(gaps) < 100e3, gaps
 
 
 def test_the_motion_example_moves_them():

@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 """Rings whose nodes have clocks of their own, and what is true of those."""
 
+import ctypes
 import json
 import re
+import struct
 import subprocess
 import time
 from pathlib import Path
 
 from lib.ktap import HELPERS, defer, run, spawn
-from lib.ringlib import EXAMPLES
+from lib.ringlib import EXAMPLES, libc
 
 DRIFT = Path("/sys/module/ringbus/parameters/test_drift_ppm")
+ADJ_TICK = 0x4000
 REAL_TIME = ["chrt", "-f", "40"]
 
 
@@ -18,6 +21,20 @@ def let_clocks_drift():
     """Each node that is made from now on has its own offset, and drifts by up to 100 ppm."""
     DRIFT.write_text("100")
     defer(DRIFT.write_text, "0")
+
+
+def set_tick(microseconds):
+    timex = ctypes.create_string_buffer(256)
+    struct.pack_into("I", timex, 0, ADJ_TICK)
+    # The kernel's own struct timex, in which tick is the twelfth long.
+    struct.pack_into("l", timex, 11 * struct.calcsize("l"), microseconds)
+    assert libc.adjtimex(timex) >= 0
+
+
+def slew_clock(share):
+    """As an NTP daemon does, until the test ends."""
+    defer(set_tick, 10000)
+    set_tick(round(10000 * (1 + share)))
 
 
 def devices(ring, ids=None):

@@ -146,12 +146,19 @@ UNIT_TEST(a_tpdo_of_every_fifth_sync_may_miss_three_of_its_own)
 	assert_in_range(AWAIT(!app_sees_running(1), 100), 40, 72);
 }
 
+static bool lose_sdo_replies(struct can_frame *frame)
+{
+	return frame->can_id != 0x581;
+}
+
+/* The boot-up message alone ends it, although the node's error register cannot be read. */
 UNIT_TEST(an_emergency_is_told_in_words_and_does_not_outlive_a_reboot)
 {
 	rig_node(1, SERVO);
 	rig_run_on_ring("mode=csp");
 	drive_axis_trip(drive(1), 0, 0x2310);
 	AWAIT(app_read(EMERGENCY) == 0x2310 && said("overcurrent"), 30);
+	wire.fault = lose_sdo_replies;
 	wire_set_power(1, false);
 	wire_set_power(1, true);
 	AWAIT(!app_read(EMERGENCY), 12);

@@ -346,6 +346,9 @@ UNIT_TEST(no_fault_moves_a_drive_or_shows_an_old_value)
 		rig_teardown(NULL);
 		rig_setup(NULL);
 		run_seed(i);
+		/* The runner ends a program that is silent for long. */
+		if (i % 50 == 49)
+			print_message("%u seeds have passed\n", i + 1 - first);
 	}
 	m.passed = true;
 }

@@ -133,6 +133,16 @@ RIG_VARIANTS(a_drive_is_held_at_its_first_start, 2)
 	app_move(1, 0);
 }
 
+UNIT_TEST(a_halt_is_a_quick_stop_for_a_drive_that_has_missed_commands)
+{
+	begin_ramp(STAYS, "stop=halt");
+	set_cause(NO_ACKNOWLEDGEMENT, true);
+	rig_wait(40);
+	set_cause(NO_ACKNOWLEDGEMENT, false);
+	rig_wait(100);
+	assert_int_equal(held_by(1, DRIVE_CONTROL, 0) & ~CONTROL_HALT, DRIVE_QUICK_STOP);
+}
+
 RIG_VARIANTS(the_stop_is_the_word_that_the_user_chose, 4)
 {
 	static const char *const stops[] = { "", "stop=halt", "stop=disable", "stop=off" };
@@ -313,6 +323,7 @@ int main(void)
 		RIG_TEST(each_cause_stops_and_holds_the_drive_and_is_named),
 		RIG_TEST(two_missed_syncs_and_two_lost_cycles_stop_nothing),
 		RIG_TEST(a_drive_is_held_at_its_first_start),
+		RIG_TEST(a_halt_is_a_quick_stop_for_a_drive_that_has_missed_commands),
 		RIG_TEST(the_stop_is_the_word_that_the_user_chose),
 		RIG_TEST(no_stop_takes_a_drive_a_state_up),
 		RIG_TEST(resume_frees_no_axis),

@@ -44,11 +44,12 @@ static int failed(const struct port *port, struct error *err)
 	return fail_with(err, "%s: %s", port->name, strerror(errno));
 }
 
+/* NTP does not slew this clock, so that it bends no SYNC. */
 static uint64_t socket_now(struct port *port __attribute__((unused)))
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(CLOCK_MONOTONIC_RAW, &now);
 	return now.tv_sec * 1000000000ULL + now.tv_nsec;
 }
 

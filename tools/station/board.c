@@ -2,11 +2,13 @@
 /* The site of a station on a board: a SocketCAN device, a slave of the ring, and a thread. */
 #include <errno.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "common/timeline.h"
 #include "cycle.h"
 #include "libringbus/admin/nodes.h"
 #include "libringbus/ringbus.h"
@@ -98,7 +100,8 @@ static void read_command(struct site *site, uint8_t *command, size_t size, struc
 	has_moment = timing.flags & RINGBUS_TIME_SYNC && timing.period_ns;
 	if (has_moment && timing.cycle != board->moment_of) {
 		board->moment_of = timing.cycle;
-		board->moment_ns = timing.moment_ns - ringbus_time(board->ring) + monotonic_ns();
+		board->moment_ns = timing.moment_ns - ringbus_time(board->ring) +
+				   site->port->now(site->port);
 	}
 	view->cycle = sample.cycle;
 	view->len = sample.len;
@@ -118,17 +121,20 @@ static int publish(struct site *site, const uint8_t *feedback, size_t len, struc
 static void *work(void *context)
 {
 	struct board *board = context;
+	struct port *port = board->site.port;
+	struct ringbus_timeline slew = {};
 	struct pollfd fds[] = {
 		{ .fd = board->ring ? ringbus_fd(board->ring) : -1, .events = POLLIN },
-		{ .fd = socket_fd(board->site.port), .events = POLLIN },
+		{ .fd = socket_fd(port), .events = POLLIN },
 	};
 	sigset_t all;
 
 	sigfillset(&all);
 	pthread_sigmask(SIG_BLOCK, &all, NULL);
 	while (!board->ended) {
-		uint64_t until_ns = cycle_step(board->cycle), now_ns = monotonic_ns();
-		uint64_t ns = until_ns > now_ns ? until_ns - now_ns : 0;
+		uint64_t until_ns = cycle_step(board->cycle), now_ns = port->now(port);
+		uint64_t ns = ringbus_slewed_ns(&slew, now_ns, monotonic_ns(),
+						until_ns > now_ns ? until_ns - now_ns : 0);
 
 		ppoll(fds, ARRAY_SIZE(fds), &(struct timespec){ ns / SECOND_NS, ns % SECOND_NS },
 		      NULL);
@@ -202,8 +208,8 @@ int station_run(struct station *station, station_report *report, struct error *e
 {
 	struct board board = {
 		.site = { .provide = provide, .claim = claim, .start = start_thread,
-			  .stop = stop_thread, .describe = describe, .read = read_command,
-			  .publish = publish },
+			  .stop = stop_thread, .give_way = sched_yield, .describe = describe,
+			  .read = read_command, .publish = publish },
 		.station = station,
 	};
 	int result = -1;

@@ -5,7 +5,6 @@
  * too, so it always has the TPDOs of one SYNC. It is published, and the RPDOs are sent, once
  * the period's cycle has come or is overdue, so both keep their age whichever comes first.
  */
-#include <sched.h>
 #include <stdio.h>
 #include <sys/param.h>
 
@@ -93,7 +92,8 @@ static void begin_period(struct cycle *c, bool heard)
 	if (c->pace.period_ns && !c->pace.follows) {
 		send_frame(c, &sync);
 		/* Another bus on this CPU is waiting to send its SYNC too. */
-		sched_yield();
+		if (c->site->give_way)
+			c->site->give_way();
 	}
 	health_begin_period(c, missed, now_ns);
 	for (size_t at = 0; at < c->count && c->described; at++)

@@ -34,6 +34,7 @@ struct ring_view {
  * @claim: keep other programs from changing the bus, or with false let them again
  * @start: have cycle_step() called whenever it asks for that, or a frame or a cycle comes
  * @stop: end that
+ * @give_way: if not NULL, let the threads of other stations run first. Real-time.
  * @describe: give the slave its lists; it and the next two are for a station on a ring
  * @read: the slave's command, with zeros after it. Real-time.
  * @publish: its feedback. Real-time.
@@ -45,6 +46,7 @@ struct site {
 	int (*claim)(struct site *site, bool claimed, struct error *err);
 	int (*start)(struct site *site, struct cycle *cycle, struct error *err);
 	void (*stop)(struct site *site);
+	int (*give_way)(void);
 	int (*describe)(struct site *site, const struct records *records, struct error *err);
 	void (*read)(struct site *site, uint8_t *command, size_t size, struct ring_view *view);
 	int (*publish)(struct site *site, const uint8_t *feedback, size_t len, struct error *err);

@@ -329,7 +329,7 @@ bool supervisor_is_settled(struct supervisor *s, struct ward *w)
 /* All are asked at once, so that the absent ones cost one timeout together. */
 int supervisor_call_roll(struct supervisor *s)
 {
-	struct sdo_transfer probes[CO_MAX_NODE];
+	struct sdo_transfer probes[CO_MAX_NODE] = {};
 	struct master *m = s->master;
 	bool troubled;
 
