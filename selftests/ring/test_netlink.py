@@ -10,8 +10,10 @@ import socket
 from lib import genl
 from lib.genl import attr, refusal, u32
 from lib.ktap import defer, equal, ringctl, run
-from lib.ringlib import Monitor, Ring, add_cables, batch, enter_namespace, main
+from lib.ringlib import (Monitor, Ring, add_cables, batch, command_for, enter_namespace,
+                         feedback_of, main)
 
+DEVICE = "/dev/ringbus"
 NOBODY = "setpriv --reuid 65534 --regid 65534 --clear-groups"
 
 
@@ -41,12 +43,45 @@ def test_unprivileged_user_can_only_look():
     for change in ("set m take tail", "stop m", "start m", "scan m", "write m 1 00", "write s1 00",
                    "stats m --reset", "del m"):
         assert "CAP_NET_ADMIN" in run(f"{NOBODY} ringctl {change}", 1).stderr, change
-    for look in ("show m", "stats m", "read m 1"):
+    for look in ("show m", "stats m"):
         run(f"{NOBODY} ringctl {look}")
     assert "Permission denied" in run(f"{NOBODY} dd if=/dev/null of=/dev/ringbus", 1).stderr
     # Being root in a user namespace of one's own gives no power over this network namespace.
     run(f"{NOBODY} unshare -Ur ringctl stop m", 1)
     ring.await_data()
+
+
+def test_process_data_is_for_those_who_may_open_the_device():
+    Ring(1).start().load().await_data()
+    before = os.stat(DEVICE)
+    defer(os.chmod, DEVICE, before.st_mode)
+    defer(os.chown, DEVICE, before.st_uid, before.st_gid)
+    admin = f"{NOBODY} --inh-caps +net_admin --ambient-caps +net_admin"
+    for group, mode, may in (0, 0o660, False), (65534, 0o620, False), (65534, 0o640, True), \
+            (0, 0o604, True):
+        os.chown(DEVICE, 0, group)
+        os.chmod(DEVICE, mode)
+        for user in NOBODY, admin, f"{NOBODY} unshare -Ur":
+            for record, data in ("m 1", feedback_of(1)), ("s1", command_for(1)):
+                done = run(f"{user} ringctl read {record}", 0 if may else 1)
+                equal((data.hex() in done.stdout, DEVICE in done.stderr), (may, not may))
+    os.chmod(DEVICE, 0o600)
+    run(f"{admin} ringctl write m 1 00")
+
+
+def test_a_record_has_data_only_with_proof_of_access():
+    Ring(1).start().load().await_data()
+    files = [os.open(*how) for how in ((DEVICE, os.O_RDONLY), (DEVICE, os.O_WRONLY),
+                                       (DEVICE, os.O_PATH), ("/dev/null", os.O_RDONLY))]
+    for file in files:
+        defer(os.close, file)
+    os.seteuid(65534)
+    defer(os.seteuid, 0)
+    equal(genl.request(genl.RECORD_GET, "s1", u32(9, files[0]))[0][3], command_for(1))
+    equal(genl.request(genl.RECORD_GET, "s1")[0].keys() & {3, 4}, set())
+    for file in *files[1:], 999, 2 ** 32 - 1:
+        equal(refusal(genl.RECORD_GET, "s1", u32(9, file))[1],
+              "that is no descriptor for reading /dev/ringbus")
 
 
 def test_user_namespace_runs_its_own_ring_without_real_time_priority():

@@ -428,6 +428,9 @@ attribute-sets:
       - name: late
         doc: The slave's command came after its moment.
         type: flag
+      - name: access-fd
+        doc: A descriptor of the sender's that has /dev/ringbus open for reading.
+        type: u32
   - name: stats
     attributes:
       - name: ifindex
@@ -748,11 +751,13 @@ operations:
         reply:
           attributes: [ifindex, slaves, cycles, lost-cycles, rtt-min-ns, rtt-max-ns]
     - name: record-get
-      doc: Read a slave's feedback on a master, or a slave's command.
+      doc: >-
+        Read a slave's feedback on a master, or a slave's command. The reply has data and valid
+        only with access-fd, or for a sender with CAP_DAC_OVERRIDE in the first user namespace.
       attribute-set: record
       do:
         request:
-          attributes: [ifindex, id]
+          attributes: [ifindex, id, access-fd]
         reply:
           attributes: [ifindex, id, data, valid, cycle, signals, late]
     - name: record-set

@@ -4,6 +4,7 @@
  * its inbox, which they cannot write. Each has an outbox of its own for every
  * slot that it claims, so it can spoil no other's data.
  */
+#include <linux/file.h>
 #include <linux/module.h>
 #include <linux/nsproxy.h>
 #include <linux/poll.h>
@@ -403,6 +404,19 @@ static const struct file_operations image_fops = {
 	.unlocked_ioctl = image_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,
 };
+
+/* Whether the calling task has the device open for reading, as @fd. */
+bool ringbus_image_fd_reads(unsigned int fd)
+{
+	struct file *file = fget(fd);
+	bool reads;
+
+	if (!file)
+		return false;
+	reads = file->f_op == &image_fops && file->f_mode & FMODE_READ;
+	fput(file);
+	return reads;
+}
 
 struct miscdevice ringbus_image_device = {
 	.minor = MISC_DYNAMIC_MINOR,

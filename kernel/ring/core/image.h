@@ -59,6 +59,8 @@ struct ringbus_image {
 
 extern struct miscdevice ringbus_image_device;
 
+bool ringbus_image_fd_reads(unsigned int fd);
+
 struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int slots);
 int ringbus_image_retire(struct ringbus_image *image, bool force);
 void ringbus_image_put(struct ringbus_image *image);

@@ -147,6 +147,7 @@ static const struct nla_policy node_policy[] = {
 static const struct nla_policy record_get_policy[] = {
 	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
+	[RINGBUS_A_RECORD_ACCESS_FD] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy record_set_policy[] = {

@@ -45,6 +45,21 @@ static int put_signals(struct sk_buff *skb, const struct ringbus_node *node, uns
 		       lists->signals);
 }
 
+static int fill_outline(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *info)
+{
+	int slot = slot_of(node, info);
+
+	if (slot < 0)
+		return slot;
+	return check_known(node, slot, info->extack) ?:
+	       nla_put_u32(skb, RINGBUS_A_RECORD_ID, slot ?: node->id) ?:
+	       nla_put_u32(skb, RINGBUS_A_RECORD_CYCLE,
+			   ringbus_inbox_latest(&node->image->inbox[slot])->serial) ?:
+	       put_signals(skb, node, slot) ?:
+	       (node->timekeeper.cycle.flags & RINGBUS_TIME_LATE ?
+		nla_put_flag(skb, RINGBUS_A_RECORD_LATE) : 0);
+}
+
 static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *info)
 {
 	const struct ringbus_image_record *record;
@@ -53,20 +68,29 @@ static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct ge
 	if (slot < 0)
 		return slot;
 	record = ringbus_inbox_latest(&node->image->inbox[slot]);
-	return check_known(node, slot, info->extack) ?:
-	       nla_put_u32(skb, RINGBUS_A_RECORD_ID, slot ?: node->id) ?:
+	return fill_outline(skb, node, info) ?:
 	       nla_put(skb, RINGBUS_A_RECORD_DATA, min_t(u16, record->len, RINGBUS_RECORD_MAX),
 		       record->data) ?:
-	       nla_put_u32(skb, RINGBUS_A_RECORD_CYCLE, record->serial) ?:
-	       put_signals(skb, node, slot) ?:
-	       (node->timekeeper.cycle.flags & RINGBUS_TIME_LATE ?
-		nla_put_flag(skb, RINGBUS_A_RECORD_LATE) : 0) ?:
 	       (record->flags ? nla_put_flag(skb, RINGBUS_A_RECORD_VALID) : 0);
 }
 
+/*
+ * Process data is for those who may open the misc device. An open file proves that,
+ * whatever has granted it. No mode or ACL keeps out a holder of CAP_DAC_OVERRIDE.
+ */
 int ringbus_record_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return ringbus_reply(info, SZ_2K + sizeof(struct ringbus_lists), fill_record);
+	const struct nlattr *fd = info->attrs[RINGBUS_A_RECORD_ACCESS_FD];
+	size_t size = SZ_2K + sizeof(struct ringbus_lists);
+
+	if (fd && !ringbus_image_fd_reads(nla_get_u32(fd))) {
+		NL_SET_ERR_MSG_ATTR(info->extack, fd,
+				    "that is no descriptor for reading " RINGBUS_IMAGE_DEVICE);
+		return -EBADF;
+	}
+	if (fd || netlink_capable(skb, CAP_DAC_OVERRIDE))
+		return ringbus_reply(info, size, fill_record);
+	return ringbus_reply(info, size, fill_outline);
 }
 
 /* A command that waited for an absent slave would start it by surprise, so none is taken. */

@@ -37,12 +37,18 @@ int sim_open(const char *path, int flags)
 	while (files[fd].host)
 		sim_assert(++fd < FILES_MAX);
 	files[fd].file = (struct file){
-		.f_mode = (flags & O_ACCMODE) == O_RDONLY ? 0 : FMODE_WRITE,
+		.f_op = fops,
+		.f_mode = (flags & O_ACCMODE) + 1,
 		.f_flags = flags,
 	};
 	err = fops->open(NULL, &files[fd].file);
 	files[fd].host = err ? NULL : sim_host;
 	return result_of(err ?: fd);
+}
+
+struct file *fget(unsigned int fd)
+{
+	return fd < FILES_MAX && files[fd].host ? &files[fd].file : NULL;
 }
 
 int sim_close(int fd)

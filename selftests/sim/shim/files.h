@@ -17,6 +17,7 @@
 #define VM_SHARED		0x04
 #define VM_DONTEXPAND		0x08
 #define VM_DONTDUMP		0x10
+#define FMODE_READ		0x01
 #define FMODE_WRITE		0x02
 #define MISC_DYNAMIC_MINOR	255
 
@@ -35,6 +36,7 @@ struct vm_area_struct {
 };
 
 struct file {
+	const struct file_operations *f_op;
 	void *private_data;
 	unsigned int f_mode;
 	unsigned int f_flags;
@@ -63,9 +65,11 @@ struct miscdevice {
 int misc_register(struct miscdevice *device);
 void misc_deregister(struct miscdevice *device);
 int vm_insert_page(struct vm_area_struct *vma, unsigned long address, struct page *page);
+struct file *fget(unsigned int fd);
 /* Close what the case's programs have left open. */
 void sim_close_files(void);
 
+#define fput(file)			((void)(file))
 #define __vmalloc			kmalloc
 #define vfree				kfree
 #define vmalloc_to_page(address)	((struct page *)(address))

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading and writing single records, as bytes or by object. */
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "ringctl/decode.h"
 #include "ringctl/query.h"
@@ -14,6 +16,7 @@ struct record {
 	struct node node;
 	uint64_t id;		/* 0 on a slave */
 	bool on_master;
+	int denied;		/* why the data was not fetched, as an errno; or 0 */
 	json_object *doc;
 	uint8_t data[RINGBUS_RECORD_MAX];
 	size_t len;
@@ -67,10 +70,16 @@ static int fetch(struct record *record)
 {
 	struct nl_msg *request = record_request(record);
 	struct replies replies = {};
-	int status = driver_ask(&record->node, RINGBUS_CMD_RECORD_GET, request, &replies, &cause);
+	int status, fd = open(RINGBUS_IMAGE_DEVICE, O_RDONLY | O_CLOEXEC);
 
+	record->denied = fd < 0 ? errno : 0;
+	if (fd >= 0)
+		nla_put_u32(request, RINGBUS_A_RECORD_ACCESS_FD, fd);
+	status = driver_ask(&record->node, RINGBUS_CMD_RECORD_GET, request, &replies, &cause);
 	if (!status)
 		read_reply(record, *replies.all);
+	if (fd >= 0)
+		close(fd);
 	replies_free(&replies);
 	nlmsg_free(request);
 	return status;
@@ -177,6 +186,10 @@ static int read_record(int argc, char **argv)
 	struct record record = {};
 	int status = name_record(&record, argv[0], argc == 2 ? argv[1] : NULL) ?: fetch(&record);
 
+	if (!status && !get(record.doc, "data"))
+		status = failure("%s: %s: process data is for those who may open it, as the "
+				 "members of the group ringbus",
+				 RINGBUS_IMAGE_DEVICE, strerror(record.denied));
 	if (!status && record.signals.all) {
 		status = learn_role(&record);
 		put_signals(record.doc, &record.signals, record.on_master, record.data, record.len);
@@ -195,7 +208,8 @@ static const struct command data_commands[] = {
 	  "station at rest. A control word that disables an axis puts its target to rest.\n",
 	  2, ANY_ARGS, write_record },
 	{ "read", "DEV [ID]", "Print slave ID's feedback on a master, or a slave's command",
-	  "Invalid data reads as zeros. With PDO lists, each object is printed too.\n",
+	  "Invalid data reads as zeros. With PDO lists, each object is printed too.\n"
+	  "It takes the permission to read " RINGBUS_IMAGE_DEVICE ".\n",
 	  1, 2, read_record },
 };
 
