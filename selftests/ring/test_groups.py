@@ -5,6 +5,7 @@
 
 import os
 import re
+import tempfile
 from pathlib import Path
 
 from lib.ktap import defer, equal, note, ringctl, run, wait_for
@@ -53,7 +54,26 @@ def test_short_cycle_gets_a_warning_with_a_time_that_gets_none():
     Ring(8, maxima=150, settings="groups off link-rate 100mbit")
     ringctl("scan m")
     safe = re.search(r"too short.* can meet (\d+us)", run("ringctl set m cycle 1500us").stderr)[1]
-    equal(run(f"ringctl set m cycle {safe}").stderr, "")
+    warning = run(f"ringctl set m cycle {safe}").stderr
+    assert "too short" not in warning, warning
+    lossless = re.search(r"can cost cycles.*lossless cycle is (\d+us)", warning)[1]
+    equal(run(f"ringctl set m cycle {lossless}").stderr, "")
+
+
+def test_start_and_apply_warn_of_a_cycle_below_the_lossless_one():
+    ring = Ring(3, maxima=150, settings="groups off link-rate 100mbit")
+    ringctl("scan m")
+    plan = ring.show()["plan"]
+    between = (plan["safe_cycle_ns"] + plan["lossless_cycle_ns"]) // 2000
+    for cycle_us, warns in (between, True), (plan["lossless_cycle_ns"] // 500, False):
+        with tempfile.NamedTemporaryFile("w") as file:
+            file.write(f"[ring m]\nrole = master\nports = c0a c3b\ncycle = {cycle_us}us\n"
+                       "groups = off\nlink-rate = 100mbit\n")
+            file.flush()
+            for command in f"apply {file.name}", "start m":
+                warning = run(f"ringctl {command}").stderr
+                equal(("lossless cycle" in warning, "too short" in warning), (warns, False))
+                ringctl("stop m")
 
 
 def traced(ring, action):

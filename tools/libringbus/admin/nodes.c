@@ -3,9 +3,16 @@
 #include "util/array.h"
 #include "util/format.h"
 
+static uint64_t planned_ns(struct nl_msg *reply, int type)
+{
+	const struct nlattr *plan = reply_attr(reply, RINGBUS_A_NODE_PLAN);
+	const struct nlattr *time = plan ? nla_find(nla_data(plan), nla_len(plan), type) : NULL;
+
+	return time ? nla_get_u64(time) : 0;
+}
+
 struct node_info node_info_of(struct nl_msg *reply)
 {
-	const struct nlattr *plan = reply_attr(reply, RINGBUS_A_NODE_PLAN), *safe = NULL;
 	const struct nlattr *cpu = reply_attr(reply, RINGBUS_A_NODE_CPU);
 	struct node_info info = {
 		.ifindex = reply_number(reply, RINGBUS_A_NODE_IFINDEX),
@@ -14,6 +21,8 @@ struct node_info node_info_of(struct nl_msg *reply)
 		.cycle_ns = reply_number(reply, RINGBUS_A_NODE_CYCLE_NS),
 		.watchdog_ns = reply_number(reply, RINGBUS_A_NODE_WATCHDOG_NS),
 		.moment_ns = reply_number(reply, RINGBUS_A_NODE_SYNC_NS),
+		.safe_cycle_ns = planned_ns(reply, RINGBUS_A_PLAN_SAFE_CYCLE_NS),
+		.lossless_cycle_ns = planned_ns(reply, RINGBUS_A_PLAN_LOSSLESS_CYCLE_NS),
 		.cpu = cpu ? nla_get_s32(cpu) : -1,
 		.priority = reply_number(reply, RINGBUS_A_NODE_PRIORITY),
 		.foreign_ethertype = reply_number(reply, RINGBUS_A_NODE_FOREIGN_ETHERTYPE),
@@ -29,9 +38,6 @@ struct node_info node_info_of(struct nl_msg *reply)
 	nla_strlcpy(info.name, reply_attr(reply, RINGBUS_A_NODE_IFNAME), sizeof(info.name));
 	if_indextoname(reply_number(reply, RINGBUS_A_NODE_PORT_A), info.ports[0]);
 	if_indextoname(reply_number(reply, RINGBUS_A_NODE_PORT_B), info.ports[1]);
-	if (plan)
-		safe = nla_find(nla_data(plan), nla_len(plan), RINGBUS_A_PLAN_SAFE_CYCLE_NS);
-	info.safe_cycle_ns = safe ? nla_get_u64(safe) : 0;
 	return info;
 }
 
@@ -58,9 +64,14 @@ int list_nodes(struct node_list *list, struct error *err)
 }
 
 /* Each measurement moves the prediction a little. A time that was just named must hold. */
+static bool cycle_is_below(const struct node_info *info, uint64_t predicted_ns)
+{
+	return info->cycle_ns + info->cycle_ns / 32 < predicted_ns;
+}
+
 bool cycle_is_short(const struct node_info *info)
 {
-	return info->cycle_ns + info->cycle_ns / 32 < info->safe_cycle_ns;
+	return cycle_is_below(info, info->safe_cycle_ns);
 }
 
 void warn_of_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns, struct error *err)
@@ -77,6 +88,11 @@ int check_cycle(const struct node *node, struct error *err)
 
 	if (cycle_is_short(&info))
 		warn_of_short_cycle(info.cycle_ns, info.safe_cycle_ns, err);
+	if (cycle_is_below(&info, info.lossless_cycle_ns))
+		warn_of(err, "at a cycle of %s, a single cable fault can cost cycles: "
+			"this ring's lossless cycle is %lluus",
+			time_text(info.cycle_ns).s,
+			(unsigned long long)(info.lossless_cycle_ns + 999) / 1000);
 	if (info.moment_ns && info.moment_ns < info.safe_cycle_ns / 2)
 		warn_of(err,
 			"commands can come after a sync time of %s: 'sync on' picks one that holds",

@@ -18,6 +18,7 @@
  * @cycle_ns: a master's
  * @watchdog_ns: likewise
  * @safe_cycle_ns: the shortest that its plan allows, or 0
+ * @lossless_cycle_ns: the shortest in which no single fault costs a cycle, or 0
  * @moment_ns: how long after a cycle begins its slaves act, or 0
  * @cpu: of its thread, or -1
  * @priority: of that thread; 0 on a slave
@@ -38,6 +39,7 @@ struct node_info {
 	uint64_t watchdog_ns;
 	uint64_t moment_ns;	/* 0 unless a user has set it */
 	uint64_t safe_cycle_ns;
+	uint64_t lossless_cycle_ns;
 	int cpu;
 	unsigned int priority;
 	unsigned int foreign_ethertype;
