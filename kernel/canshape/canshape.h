@@ -323,12 +323,16 @@ void canshape_standstill_check(struct canshape *q, u64 now);
 void canshape_standstill_make_way(struct canshape *q, const struct canshape_frame *frame);
 void canshape_standstill_watch(struct canshape *q, u64 now);
 
+/* abort.c */
+void canshape_abort_make_way(struct canshape *q, const struct sk_buff *skb);
+
 /* flows.c */
 int canshape_flows_init(struct canshape_flows *flows);
 struct canshape_flow *canshape_flow_of(const struct canshape *q, canid_t id);
 void canshape_flows_enqueue(struct canshape *q, struct sk_buff *skb);
 struct canshape_flow *canshape_flows_next(struct canshape *q, u64 now, u64 *retry_ns);
 struct sk_buff *canshape_flows_serve(struct canshape *q, struct canshape_flow *flow);
+void canshape_flow_unlink(struct canshape_flow *flow, struct sk_buff *skb);
 struct sk_buff *canshape_flow_pop(struct canshape_flow *flow);
 u64 canshape_flows_ahead_ns(const struct canshape *q, const struct canshape_frame *frame);
 void canshape_flows_drain(struct canshape *q, struct sk_buff_head *to);

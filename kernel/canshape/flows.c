@@ -96,12 +96,18 @@ struct canshape_flow *canshape_flows_next(struct canshape *q, u64 now, u64 *retr
 	return NULL;
 }
 
-struct sk_buff *canshape_flow_pop(struct canshape_flow *flow)
+void canshape_flow_unlink(struct canshape_flow *flow, struct sk_buff *skb)
 {
-	struct sk_buff *skb = __skb_dequeue(&flow->frames);
-
+	__skb_unlink(skb, &flow->frames);
 	if (skb_queue_empty(&flow->frames))
 		list_del_init(&flow->turn);
+}
+
+struct sk_buff *canshape_flow_pop(struct canshape_flow *flow)
+{
+	struct sk_buff *skb = skb_peek(&flow->frames);
+
+	canshape_flow_unlink(flow, skb);
 	return skb;
 }
 

@@ -11,8 +11,8 @@
  *
  * A trickle passes even when those conditions are never met. A sender is held
  * back or refused before its frames grow old (can_backlog.h). A frame that was
- * accepted is sent, unless the controller stands still (standstill.c) or the link
- * goes down.
+ * accepted is sent, unless the controller stands still (standstill.c), its client
+ * gives up (abort.c) or the link goes down.
  */
 #include <linux/can/dev.h>
 #include <linux/if_arp.h>
@@ -166,6 +166,7 @@ static int canshape_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_bu
 	canshape_advance(q, frame->queued_ns);
 	canshape_describe(q, skb, frame);
 	canshape_standstill_make_way(q, frame);
+	canshape_abort_make_way(q, skb);
 	if (!admit(q, skb))
 		return qdisc_drop(skb, sch, to_free);
 

@@ -97,7 +97,7 @@ enum {
 	TCA_CANSHAPE_CLASS_DELAY_MEAN_NS,	/* u64 */
 	TCA_CANSHAPE_CLASS_DELAY_MAX_NS,	/* u64 */
 	TCA_CANSHAPE_CLASS_REFUSED_AGE,		/* u64, for the maximum age */
-	TCA_CANSHAPE_CLASS_EXPIRED,		/* u64, dropped in a standstill */
+	TCA_CANSHAPE_CLASS_EXPIRED,		/* u64, by a standstill or an abort */
 	__TCA_CANSHAPE_CLASS_MAX
 };
 

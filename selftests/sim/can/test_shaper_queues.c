@@ -257,3 +257,67 @@ SIM_CASE(what_waits_when_the_controller_goes_bus_off_is_flushed)
 	port_expect(listener, "202");
 	CHECK_EQUAL(shaper_total(board.dev, FLUSHED), 9);
 }
+
+#define WRITE	"#2b40600006000000"
+#define ABORT	"#8040600000000405"
+
+SIM_CASES(an_abort_cancels_the_request_that_waits_behind_a_scan, ADAPTERS)
+{
+	shaped(125, sim_variant(ADAPTERS), "ceiling 5");
+	listener = port_only(board.machine, 0x67f, CAN_SFF_MASK);
+	port_put(sender, "601-67e 67f" WRITE);
+	sim_sleep(SECOND);
+	port_put(sender, "67f" ABORT " 67f");
+	port_expect(listener, "67f" ABORT " 67f#4000100000000000");
+	CHECK_EQUAL(shaper_total(board.dev, EXPIRED), 1);
+	CHECK_EQUAL(shaper_total(board.dev, SENT), 128);
+	CHECK_EQUAL(shaper_total(board.dev, QUEUED), 0);
+}
+
+SIM_CASE(an_abort_cancels_its_own_transfer_and_nothing_else)
+{
+	static const struct {
+		const char *held;
+		bool same_socket;
+		const char *abort;
+		bool cancels;
+	} cases[] = {
+		{ "602" WRITE, false, "602" ABORT, true },
+		{ "602" WRITE, true, "602#8000000000000008", true },
+		{ "602#0101020304050607 602#8208090a0b0c0d0e", true, "602" ABORT, true },
+		{ "6c2" WRITE, true, "6c2" ABORT, true },
+		{ "602#2b41600006000000", false, "602" ABORT, false },
+		{ "602" WRITE, true, "603" ABORT, false },
+		{ "602" WRITE, true, "702" ABORT, false },
+		{ "602" ABORT, true, "602" ABORT, false },
+		/* The last segment of a block, and frames that are no request */
+		{ "602" WRITE, true, "602#8140600000000405", false },
+		{ "602" WRITE, true, "602#80", false },
+		{ "582#6040600000000000", true, "582" ABORT, false },
+		/* A range may carry another protocol, and shares its queues. */
+		{ "6c2#0101020304050607", true, "6c2" ABORT, false },
+		{ "502" WRITE, true, "602" ABORT, false },
+	};
+	struct can_port *ports[2];
+
+	shaped(125, IDEAL, "sdo 0x6c0-0x6cf,0x500-0x50f");
+	ports[0] = sender;
+	ports[1] = port_open(board.dev);
+	for (unsigned int n = 0; n < ARRAY_SIZE(cases); n++) {
+		unsigned int count, before = port_pending(listener);
+
+		port_put(sender, "201*3");
+		count = port_offer(sender, cases[n].held);
+		port_put(ports[!cases[n].same_socket], cases[n].abort);
+		sim_sleep(100 * MS);
+		CHECK_TEXT(sim_text("case %u sent %u", n, port_pending(listener) - before),
+			   sim_text("case %u sent %u", n, 4 + count * !cases[n].cancels));
+	}
+}
+
+SIM_CASE(an_abort_finds_room_in_a_full_queue)
+{
+	shaped(125, IDEAL, "sdo-limit 1");
+	port_put(sender, "201*3 602" WRITE " 602" ABORT);
+	port_expect(listener, "201*3 602" ABORT);
+}
