@@ -86,6 +86,41 @@ def is_write(frame):
     return frame.id & 0x780 == 0x600 and frame.data[0] & 0xE0 == 0x20
 
 
+def test_a_write_that_fails_on_a_dead_bus_does_not_land_later():
+    machine = Machine("")
+    for shaped in False, True:
+        if shaped:
+            canlib.shape()
+        with canlib.standstill():
+            done = ktap.run("ringctl can sdo cansim0 1 write 0x2000 i32 77", 1)
+        ktap.equal(machine.read(1, 0x2000), 0)
+        assert "the write to node 1 was taken back" in done.stderr, done
+
+
+def test_a_write_that_cannot_be_taken_back_is_said_to_land():
+    Machine("")
+    sniffer = Port(SNIFFER, (0x601, 0x7FF))
+    with canlib.standstill():
+        done = ktap.run("setpriv --reuid 65534 ringctl can sdo cansim0 1 write 0x2000 i32 77", 1)
+    assert "the write to node 1 may yet land" in done.stderr, done
+    ktap.equal([frame.data[0] for frame in sniffer.take(2)], [0x23, 0x80])
+
+
+def test_an_interrupted_write_that_the_shaper_holds_does_not_land():
+    Machine("")
+    canlib.shape("sdo-gap 1s")
+    with Port("cansim0") as other:
+        other.put_all([0x601] * 4)
+    writer = ktap.spawn("ringctl can sdo cansim0 1 write 0x2000 i32 77", stderr=subprocess.PIPE)
+    sniffer = Port(SNIFFER, (0x601, 0x7FF))
+    ktap.wait_for(lambda: sum(canlib.stats()["classes"]["sdo"][key]
+                              for key in ("sent", "queued")) == 5, "the write")
+    writer.send_signal(signal.SIGINT)
+    assert writer.wait()
+    while (frame := sniffer.get()).data[0] != 0x80:
+        assert not is_write(frame)
+
+
 def test_a_producer_whose_id_is_read_only_is_linked_on_it():
     machine = Machine("[1800sub1]\nAccessType=ro\n", "")
     ktap.refused(f"can link cansim0 1:tpdo1 2:rpdo1 --cob-id 0x190 {QUICK}", "leave out --cob-id")

@@ -236,6 +236,55 @@ TEST(silence_is_aborted_and_a_dead_wire_reported)
 	assert_says(bus.err.text, "has not reached the wire");
 }
 
+static unsigned int restarts;
+
+static int restart(struct port *port __maybe_unused, struct error *err __maybe_unused)
+{
+	restarts++;
+	bus.queued = false;
+	return 0;
+}
+
+/* Returns the value that node 1 has once the bus has had time for all. */
+static uint64_t write_held_for(uint64_t hold_ns, const char *warning)
+{
+	struct sdo_transfer t = sdo_writing(1, 0x2000, 0, 4, 77);
+
+	bus.hold_ns = hold_ns;
+	*bus.warnings = 0;
+	assert_int_equal(master_run(&bus.master, &t, 1, NULL), -1);
+	assert_says(bus.warnings, warning);
+	fake_wait(2 * hold_ns / CO_MS);
+	return fake_object(1, 0x2000, 0);
+}
+
+TEST(only_a_dead_bus_is_restarted_for_a_write)
+{
+	struct sdo_transfer reading = sdo_reading(1, 0x2000, 0);
+
+	fake_node(1, "");
+	bus.port.restart = restart;
+	assert_int_equal(write_held_for(2 * MASTER_STALL_NS, "node 1 was taken back"), 0);
+	assert_int_equal(master_run(&bus.master, &reading, 1, NULL), -1);
+	fake_wait(2 * MASTER_STALL_NS / CO_MS);
+	assert_int_equal(write_held_for(MASTER_STALL_NS + CO_MS, "may have landed"), 77);
+
+	bus.hold_ns = 0;
+	assert_int_equal(fake_write(1, 0x2000, 0, 4, 0), 0);
+	assert_int_equal(fake_write(1, 0x1017, 0, 2, 1000), 0);
+	assert_int_equal(write_held_for(2 * MASTER_STALL_NS, "node 1 may yet land"), 77);
+	assert_int_equal(restarts, 1);
+}
+
+TEST(a_write_without_an_answer_may_yet_land)
+{
+	struct sdo_transfer t[] = { sdo_writing(1, 0x2000, 0, 4, 77), sdo_reading(2, 0x2000, 0) };
+
+	assert_int_equal(master_run(&bus.master, t, 2, NULL), 0);
+	assert_says(sdo_reason(&t[0]).s, "may yet land");
+	assert_string_equal(sdo_reason(&t[1]).s, "no answer before the timeout");
+}
+
 static bool interrupt_a_block(struct can_frame *frame)
 {
 	if (frame->data[0] == 9)
@@ -324,6 +373,8 @@ int main(void)
 		BUS_TEST(blocks_survive_lost_segments),
 		BUS_TEST(the_timeout_runs_from_the_wire),
 		BUS_TEST(silence_is_aborted_and_a_dead_wire_reported),
+		BUS_TEST(only_a_dead_bus_is_restarted_for_a_write),
+		BUS_TEST(a_write_without_an_answer_may_yet_land),
 		BUS_TEST(an_interrupt_aborts_the_transfer),
 		BUS_TEST(a_scan_waits_once_for_all_absent_nodes),
 		BUS_TEST(text_from_a_device_is_escaped),

@@ -6,6 +6,7 @@
 #include <linux/can.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "util/error.h"
 
@@ -25,6 +26,7 @@ enum port_event {
  * @send: never blocks; returns 1, or 0 if the queue is full, or -1
  * @receive: waits no longer than @until_ns, but may return sooner with nothing
  * @now: a monotonic time in nanoseconds
+ * @restart: discards all that waits to be sent, whoever sent it; returns 0 or -1; may be NULL
  */
 struct port {
 	const char *name;
@@ -32,7 +34,14 @@ struct port {
 	enum port_event (*receive)(struct port *port, struct can_frame *frame, uint64_t until_ns,
 				   struct error *err);
 	uint64_t (*now)(struct port *port);
+	int (*restart)(struct port *port, struct error *err);
 };
+
+static inline bool port_is_echo_of(const struct can_frame *echo, const struct can_frame *sent)
+{
+	return echo->can_id == sent->can_id &&
+	       (sent->can_id & CAN_RTR_FLAG || !memcmp(echo->data, sent->data, sent->len));
+}
 
 /* @dev must outlive the port. Without @echo there is no PORT_ECHO. */
 struct port *socket_open(const char *dev, bool echo, struct error *err);

@@ -17,6 +17,7 @@
 #include <unistd.h>
 
 #include "port.h"
+#include "util/netdev.h"
 
 #define RECEIVE_BUFFER_BYTES	(4 << 20)
 /* How long a signal that comes just before the wait can go unnoticed */
@@ -78,6 +79,30 @@ static enum port_event socket_receive(struct port *port, struct can_frame *frame
 	return msg.msg_flags & MSG_CONFIRM ? PORT_ECHO : PORT_FRAME;
 }
 
+/* A controller that is bus-off stays so: whether it may go on is for its user to say. */
+static int socket_restart(struct port *port, struct error *err)
+{
+	socklen_t len = sizeof(int);
+	struct netdev dev;
+	int pending;
+
+	if (netdev_get(port->name, &dev, err))
+		return -1;
+	if (!dev.has_timing || dev.remote)
+		return fail_with(err, "the controller of %s is not on this machine", port->name);
+	if (!dev.carrier)
+		return fail_with(err, "%s is bus-off", port->name);
+	if (netdev_set_up(&dev, false, err)) {
+		error_append(err, "; taking it down and up discards the frame");
+		return -1;
+	}
+	if (netdev_set_up(&dev, true, err))
+		return -1;
+	/* Going down has left an error on every socket. */
+	getsockopt(to_socket(port)->fd, SOL_SOCKET, SO_ERROR, &pending, &len);
+	return 0;
+}
+
 static int attach(struct socket_port *sock, int echo)
 {
 	struct sockaddr_can address = { .can_family = AF_CAN, .can_ifindex = sock->ifindex };
@@ -107,8 +132,11 @@ struct port *socket_open(const char *dev, bool echo, struct error *err)
 			  "no such device: 'ip link show type can' lists them");
 		return NULL;
 	}
-	*sock = (struct socket_port){ { dev, socket_send, socket_receive, socket_now },
-				      .ifindex = ifindex, .claim = -1 };
+	*sock = (struct socket_port){
+		.port = { dev, socket_send, socket_receive, socket_now, socket_restart },
+		.ifindex = ifindex,
+		.claim = -1,
+	};
 	if (!attach(sock, echo))
 		return &sock->port;
 	failed(&sock->port, err);

@@ -81,6 +81,8 @@ static int read_link(struct nlmsghdr *reply, void *context)
 		.bytes = stats.rx_bytes + stats.tx_bytes,
 	};
 	nla_strlcpy(dev->name, attrs[IFLA_IFNAME], sizeof(dev->name));
+	/* An imported bus looks like any controller, but for its second transmit queue. */
+	dev->remote = dev->has_timing && first_u32(attrs[IFLA_NUM_TX_QUEUES]) > 1;
 	if (dev->has_timing)
 		dev->timing = (struct can_timing){
 			first_u32(nested(data, IFLA_CAN_BITTIMING)),

@@ -28,6 +28,7 @@ struct can_timing {
  * @carrier: it has one; a CAN controller that is up has none while it is bus-off
  * @is_can: it carries CAN frames
  * @has_timing: and is a controller, with @timing
+ * @remote: it stands for one on a slave
  * @shaped: its root qdisc is the CAN shaper
  * @queue_len: its txqueuelen
  * @timing: of a controller
@@ -42,6 +43,7 @@ struct netdev {
 	bool carrier;
 	bool is_can;
 	bool has_timing;
+	bool remote;
 	bool shaped;
 	uint32_t queue_len;
 	struct can_timing timing;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <string.h>
 #include <sys/param.h>
 
 #include "master.h"
+#include "recall.h"
 
 /* A node that drops a request which follows its reply too closely gets ever longer pauses. */
 #define PAUSE_FIRST_NS	(3 * CO_MS)
@@ -112,8 +112,13 @@ static void take_frame(struct master *m, const struct can_frame *frame, uint64_t
 
 static void take_echo(struct master *m, const struct can_frame *frame, uint64_t now)
 {
-	if (m->tx_state != TX_QUEUED || frame->can_id != m->tx.can_id ||
-	    (!(frame->can_id & CAN_RTR_FLAG) && memcmp(frame->data, m->tx.data, m->tx.len) != 0))
+	bool awaited = m->tx_state == TX_QUEUED && port_is_echo_of(frame, &m->tx);
+
+	/* An abort may leave in the write's place. */
+	if (awaited ? frame->can_id == m->held_write.can_id :
+		      port_is_echo_of(frame, &m->held_write))
+		m->held_write.len = 0;
+	if (!awaited)
 		return;
 	m->tx_state = TX_IDLE;
 	restart_timeout(m, m->tx_node, now);
@@ -143,6 +148,8 @@ static int expire(struct master *m, uint64_t now)
 	if (m->tx_state == TX_IDLE || now < m->tx_since_ns + MASTER_STALL_NS)
 		return 0;
 	m->unacknowledged = true;
+	if (m->held_write.len)
+		recall_write(m);
 	return fail_with(m->err, "%s: a frame has not reached the wire in %llu s: %s",
 			 m->port->name, MASTER_STALL_NS / CO_MS / 1000,
 			 "check the cable, the bit rate and that another node is there");
@@ -163,6 +170,14 @@ static uint64_t next_wake(const struct master *m, uint64_t until_ns)
 	return until_ns;
 }
 
+/* Whether the frame in hand is part of a write */
+static bool is_writing(const struct master *m)
+{
+	const struct sdo_transfer *t = m->active[m->tx_node];
+
+	return m->tx_state != TX_IDLE && t && t->write && m->tx.data[0] != SDO_ABORT;
+}
+
 static int exchange(struct master *m, uint64_t until_ns)
 {
 	struct can_frame frame;
@@ -177,6 +192,8 @@ static int exchange(struct master *m, uint64_t until_ns)
 		if (sent < 0)
 			return -1;
 		m->tx_state = sent ? TX_QUEUED : TX_REFUSED;
+		if (sent && is_writing(m))
+			m->held_write = m->tx;
 	}
 
 	until_ns = next_wake(m, until_ns);
@@ -186,6 +203,7 @@ static int exchange(struct master *m, uint64_t until_ns)
 		return -1;
 	if (event == PORT_NOTHING)
 		return expire(m, MIN(now, until_ns));
+	m->moved_ns = now;
 	if (event == PORT_ECHO)
 		take_echo(m, &frame, now);
 	else
@@ -202,9 +220,13 @@ int master_step(struct master *m, uint64_t until_ns)
 
 	if (status)
 		m->tx_state = TX_IDLE;
-	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
-		if (status || (has_spoken(m, node) && m->active[node]->outcome))
+	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
+		if (status || (has_spoken(m, node) && m->active[node]->outcome)) {
 			m->active[node] = NULL;
+			if (m->held_write.can_id == CO_ID_SDO_REQUEST + node)
+				m->held_write.len = 0;
+		}
+	}
 	return status;
 }
 
@@ -216,6 +238,9 @@ static bool must_stop(const struct master *m)
 /* Tell the servers that are in mid-transfer, so that they do not wait for us. */
 static int break_off(struct master *m)
 {
+	/* Its abort must not wait for a write that it could still cancel. */
+	if (is_writing(m) && !m->active[m->tx_node]->outcome)
+		m->tx_state = TX_IDLE;
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
 		if (m->active[node] && !m->active[node]->outcome)
 			sdo_client_abort(m->active[node], SDO_E_GENERAL);

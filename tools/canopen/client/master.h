@@ -80,6 +80,8 @@ struct master {
 	struct can_frame tx;
 	unsigned int tx_node;
 	uint64_t tx_since_ns;
+	struct can_frame held_write;	/* queued and not echoed; its length is 0 if none is */
+	uint64_t moved_ns;		/* when a frame was last on the bus */
 };
 
 static inline uint64_t master_now(const struct master *m)
