@@ -7,6 +7,7 @@
 #include "core/link.h"
 #include "core/port.h"
 #include "fastpath.h"
+#include "ipv6.h"
 #include "master/master.h"
 #include "slave/slave.h"
 
@@ -83,7 +84,11 @@ int ringbus_port_attach(struct net_device *dev, struct net_device *port_dev,
 	ringbus_link_trust(port);
 	spin_unlock_bh(&node->lock);
 	ringbus_port_read_rate(port);
-	return 0;
+
+	err = ringbus_ipv6_restrain(port, extack);
+	if (err)
+		ringbus_port_detach(dev, port_dev);
+	return err;
 
 unlink:
 	netdev_upper_dev_unlink(port_dev, dev);
@@ -112,6 +117,7 @@ int ringbus_port_detach(struct net_device *dev, struct net_device *port_dev)
 	netdev_rx_handler_unregister(port_dev);
 	netdev_upper_dev_unlink(port_dev, dev);
 	dev_mc_del(port_dev, ringbus_multicast);
+	ringbus_ipv6_release(port);
 	return 0;
 }
 

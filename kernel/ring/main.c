@@ -6,6 +6,7 @@
 #include "attach.h"
 #include "core/event.h"
 #include "device.h"
+#include "ipv6.h"
 #include "netlink/family.h"
 #include "slave/can/export.h"
 #include "slave/watchdog.h"
@@ -29,9 +30,12 @@ static int __init ringbus_init(void)
 	err = register_netdevice_notifier(&ringbus_export_notifier);
 	if (err)
 		goto err_ports;
-	err = misc_register(&ringbus_image_device);
+	err = ringbus_ipv6_init();
 	if (err)
 		goto err_exports;
+	err = misc_register(&ringbus_image_device);
+	if (err)
+		goto err_ipv6;
 	err = rtnl_link_register(&ringbus_link_ops);
 	if (err)
 		goto err_misc;
@@ -39,6 +43,8 @@ static int __init ringbus_init(void)
 
 err_misc:
 	misc_deregister(&ringbus_image_device);
+err_ipv6:
+	ringbus_ipv6_exit();
 err_exports:
 	unregister_netdevice_notifier(&ringbus_export_notifier);
 err_ports:
@@ -54,6 +60,7 @@ static void __exit ringbus_exit(void)
 {
 	rtnl_link_unregister(&ringbus_link_ops);
 	misc_deregister(&ringbus_image_device);
+	ringbus_ipv6_exit();
 	unregister_netdevice_notifier(&ringbus_export_notifier);
 	unregister_netdevice_notifier(&ringbus_port_notifier);
 	genl_unregister_family(&ringbus_family);

@@ -9,8 +9,9 @@ SIM_SANITIZE ?= $(SANITIZE)
 SIM_FILES := $(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c))
 SIM_TEST_FILES := $(foreach file,$(SIM_FILES),$(if $(filter test_%,$(notdir $(file))),$(file)))
 SIM_MODULES := kernel/ring kernel/canshape kernel/cansim
-# can/bus.c makes the CAN devices, which belong to different hosts here.
-SIM_MODULE_FILES := $(filter-out kernel/cansim/device.c,$(sort $(shell find $(SIM_MODULES) -name '*.c')))
+# can/bus.c makes the CAN devices, which belong to different hosts here. No host has IPv6.
+SIM_MODULE_FILES := $(filter-out kernel/cansim/device.c kernel/ring/ipv6.c, \
+	$(sort $(shell find $(SIM_MODULES) -name '*.c')))
 SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,image.c inbox.c outbox.c)
 sim_objects = $(patsubst %.c,$(SIM)/%.o,$(1))
 sim_program = $(patsubst test_%.c,$(SIM_BIN)/sim_%,$(notdir $(1)))

@@ -29,8 +29,10 @@ static int assemble(const struct node_spec *new, struct error *err)
 	int status = netdev_get(new->node.name, &dev, err) ?:
 		     driver_tell(&new->node, RINGBUS_CMD_NODE_SET, new->settings, err);
 
+	/* The driver can rid a port of its own addresses only by taking its link down. */
 	for (port = new->ports; !status && port < end; port++)
-		status = netdev_set_master(port, dev.ifindex, err);
+		status = (port->may_be_port ? netdev_drop_autoconf(port, err) : 0) ?:
+			 netdev_set_master(port, dev.ifindex, err);
 	status = status ?: netdev_set_up(&dev, true, err);
 	for (port = new->ports; !status && port < end; port++)
 		status = netdev_set_up(port, true, err);

@@ -5,8 +5,10 @@
 #include <linux/ringbus.h>
 #include <linux/rtnetlink.h>
 #include <net/if_arp.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "channel.h"
 #include "netdev.h"
 
@@ -74,6 +76,8 @@ static int read_link(struct nlmsghdr *reply, void *context)
 		.up = link->ifi_flags & IFF_UP,
 		.carrier = attrs[IFLA_CARRIER] && nla_get_u8(attrs[IFLA_CARRIER]),
 		.queue_len = first_u32(attrs[IFLA_TXQLEN]),
+		.may_be_port = link->ifi_type == ARPHRD_ETHER &&
+			       (!kind || nla_strcmp(kind, RINGBUS_LINK_KIND)),
 		.is_can = link->ifi_type == ARPHRD_CAN,
 		.has_timing = kind && !nla_strcmp(kind, "can"),
 		.shaped = attrs[IFLA_QDISC] && !nla_strcmp(attrs[IFLA_QDISC], TC_CANSHAPE_KIND),
@@ -81,6 +85,8 @@ static int read_link(struct nlmsghdr *reply, void *context)
 		.bytes = stats.rx_bytes + stats.tx_bytes,
 	};
 	nla_strlcpy(dev->name, attrs[IFLA_IFNAME], sizeof(dev->name));
+	if (kind && !nla_strcmp(kind, "macsec") && !attrs[IFLA_LINK_NETNSID])
+		dev->card = first_u32(attrs[IFLA_LINK]);
 	/* An imported bus looks like any controller, but for its second transmit queue. */
 	dev->remote = dev->has_timing && first_u32(attrs[IFLA_NUM_TX_QUEUES]) > 1;
 	if (dev->has_timing)
@@ -145,6 +151,83 @@ int netdev_set_master(const struct netdev *dev, unsigned int master, struct erro
 
 	nla_put_u32(request, IFLA_MASTER, master);
 	return send_about(dev, request, err);
+}
+
+/* The entries of a dump that IPv6 has made for one device */
+struct autoconf {
+	unsigned int ifindex;
+	size_t count;
+	struct nl_msg **all;
+};
+
+static bool is_own_address(struct nlmsghdr *entry, unsigned int ifindex)
+{
+	const struct ifaddrmsg *address = nlmsg_data(entry);
+	const struct nlattr *origin = nlmsg_find_attr(entry, sizeof(*address), IFA_PROTO);
+	unsigned int by = origin ? nla_get_u8(origin) : IFAPROT_UNSPEC;
+
+	return address->ifa_index == ifindex && (by == IFAPROT_KERNEL_LL ||
+	       by == IFAPROT_KERNEL_RA || address->ifa_flags & IFA_F_TEMPORARY);
+}
+
+/* The route to an advertised prefix is the kernel's, and told by its lifetime. */
+static bool is_own_route(struct nlmsghdr *entry, unsigned int ifindex)
+{
+	const struct rtmsg *route = nlmsg_data(entry);
+	struct rta_cacheinfo cache = {};
+
+	nla_memcpy(&cache, nlmsg_find_attr(entry, sizeof(*route), RTA_CACHEINFO), sizeof(cache));
+	return first_u32(nlmsg_find_attr(entry, sizeof(*route), RTA_OIF)) == ifindex &&
+	       (route->rtm_protocol == RTPROT_RA ||
+		(route->rtm_protocol == RTPROT_KERNEL && cache.rta_expires));
+}
+
+/* An entry, as it was dumped, says what to delete. */
+static int read_autoconf(struct nlmsghdr *entry, void *context)
+{
+	bool is_address = entry->nlmsg_type == RTM_NEWADDR;
+	struct autoconf *found = context;
+	struct nl_msg *request;
+
+	if (*(const uint8_t *)nlmsg_data(entry) != AF_INET6 ||
+	    !(is_address ? is_own_address : is_own_route)(entry, found->ifindex))
+		return 0;
+	request = checked(nlmsg_alloc_simple(is_address ? RTM_DELADDR : RTM_DELROUTE, 0));
+	nlmsg_append(request, nlmsg_data(entry), nlmsg_datalen(entry), NLMSG_ALIGNTO);
+	*array_push(NULL, found->all, found->count) = request;
+	return 0;
+}
+
+static int drop_autoconf(const char *name, unsigned int ifindex, int dump, struct error *err)
+{
+	struct nl_msg *request = checked(nlmsg_alloc_simple(dump, NLM_F_DUMP));
+	struct autoconf found = { .ifindex = ifindex };
+	struct rtgenmsg family = { AF_INET6 };
+	int status;
+
+	nlmsg_append(request, &family, sizeof(family), NLMSG_ALIGNTO);
+	status = talk(name, request, read_autoconf, &found, err);
+	for (size_t i = 0; i < found.count; i++)
+		/* An entry may have gone with another, or with its time. */
+		if (talk(name, found.all[i], NULL, NULL, err) && err->number != ESRCH &&
+		    err->number != EADDRNOTAVAIL)
+			status = -1;
+	free(found.all);
+	return status;
+}
+
+int netdev_drop_autoconf(const struct netdev *dev, struct error *err)
+{
+	const unsigned int devices[] = { dev->ifindex, dev->card };
+	int status = 0;
+
+	/* A dump is interrupted when any device's addresses change. */
+	for (size_t i = 0; !status && i < ARRAY_SIZE(devices) && devices[i]; i++)
+		do
+			status = drop_autoconf(dev->name, devices[i], RTM_GETADDR, err) ?:
+				 drop_autoconf(dev->name, devices[i], RTM_GETROUTE, err);
+		while (status && err->number == EAGAIN);
+	return status;
 }
 
 int netdev_rename(const struct netdev *dev, const char *name, struct error *err)

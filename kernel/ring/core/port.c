@@ -32,7 +32,7 @@ unsigned int ringbus_ports_mtu(const struct ringbus_node *node)
 }
 
 /* A MACsec device knows no speed, but the card under it does. */
-static struct net_device *card_of(struct net_device *dev)
+struct net_device *ringbus_card_of(struct net_device *dev)
 {
 	struct net_device *lower;
 	struct list_head *iter;
@@ -46,7 +46,7 @@ static struct net_device *card_of(struct net_device *dev)
 /* Not from a notifier: that may hold the card's own lock, which ethtool takes. */
 void ringbus_port_read_rate(struct ringbus_port *port)
 {
-	struct net_device *card = card_of(port->dev);
+	struct net_device *card = ringbus_card_of(port->dev);
 	struct ethtool_link_ksettings link;
 	u64 rate_bps = 0;
 

@@ -6,6 +6,7 @@
 
 const char *ringbus_ports_narrowest(const struct ringbus_node *node);
 unsigned int ringbus_ports_mtu(const struct ringbus_node *node);
+struct net_device *ringbus_card_of(struct net_device *dev);
 void ringbus_port_read_rate(struct ringbus_port *port);
 void ringbus_port_leave(struct ringbus_port *port, struct sk_buff *skb);
 void ringbus_port_send_waiting(struct ringbus_port *port);

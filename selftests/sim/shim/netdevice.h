@@ -7,6 +7,7 @@
 
 #include "netlink.h"
 
+#define IS_ENABLED(...)		0
 #define IFNAMSIZ		16
 #define ARPHRD_ETHER		1
 #define ARPHRD_CAN		280
