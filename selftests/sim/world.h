@@ -41,6 +41,7 @@ struct sim_event {
  * @plan_ns: likewise, each step of the planner
  * @general_ns: a frame that does not take the fast path, on top of the rest
  * @urgent_ns: as @work_ns, for a thread of the top priority
+ * @crc_byte_ps: each byte of a check
  */
 struct sim_costs {
 	u32 receive_ns;
@@ -50,6 +51,7 @@ struct sim_costs {
 	u32 plan_ns;
 	u32 general_ns;
 	u32 urgent_ns;
+	u32 crc_byte_ps;
 };
 
 /* It does one thing at a time, in the order in which they became due. */

@@ -26,7 +26,8 @@ static const char *table_row(const char *name, unsigned int number)
 
 /* Documentation/simulator.rst tells how these were measured. */
 static const struct sim_costs guests_costs = {
-	.receive_ns = 1747, .send_ns = 1747, .general_ns = 587, .work_ns = 100 * US,
+	.receive_ns = 1808, .send_ns = 1808, .general_ns = 419, .work_ns = 100 * US,
+	.crc_byte_ps = 5600,
 };
 
 static struct sim_ring *guests_ring(unsigned int slaves, unsigned int bytes, u64 bps, bool line)

@@ -83,6 +83,8 @@ static u64 scramble(u64 bits)
 
 u32 crc32_le(u32 crc, const void *data, size_t len)
 {
+	if (sim_host)
+		sim_spend(len * sim_host->cpu->costs.crc_byte_ps / 1000);
 	return ~crc32(~crc, data, len);
 }
 
