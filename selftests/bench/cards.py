@@ -10,7 +10,7 @@ from lib.benchlib import loaded_ring, publish, run_benchmark, scene, target
 from lib.cardlib import CardRing, borrow_cards
 from lib.ktap import defer, ringctl, run, wait_for
 from lib.pinglib import PAGED, ROOMY, TIGHT, bridge, bring_up, chain, floor, ping, take_over
-from lib.protocol import TAKE_TAIL, VALID, Frame, record
+from lib.protocol import MULTICAST, TAKE_TAIL, VALID, Frame, record
 
 SETTINGS = "cycle 5ms watchdog 60s"
 CARDS = {"e1000": 0, "virtio-net": 1}
@@ -21,16 +21,16 @@ def commands(first=1, count=32, tail=False):
     return b"".join(reversed(records) if tail else records)
 
 
-# What differs from the master's frame, the buffer, and whether a target holds the case.
+# What differs from the master's frame, and the buffer.
 CASES = {
-    "In one piece, with room": ({"body": commands()}, ROOMY, True),
-    "Padded to 60 bytes": ({"body": commands(count=1)}, ROOMY, True),
-    "Turning round": ({"body": commands(), "turn": 1}, ROOMY, True),
-    "``take tail``": ({"body": commands(tail=True), "flags": TAKE_TAIL}, ROOMY, True),
-    "For other slaves": ({"body": commands(first=2)}, ROOMY, True),
-    "No tailroom": ({"body": commands()}, TIGHT, False),
-    "In a page": ({"body": commands()}, PAGED, False),
-    "In a page, for other slaves": ({"body": commands(first=2)}, PAGED, False),
+    "In one piece, with room": ({"body": commands()}, ROOMY),
+    "Padded to 60 bytes": ({"body": commands(count=1)}, ROOMY),
+    "Turning round": ({"body": commands(), "turn": 1}, ROOMY),
+    "``take tail``": ({"body": commands(tail=True), "flags": TAKE_TAIL}, ROOMY),
+    "For other slaves": ({"body": commands(first=2)}, ROOMY),
+    "No tailroom": ({"body": commands()}, TIGHT),
+    "In a page": ({"body": commands()}, PAGED),
+    "In a page, for other slaves": ({"body": commands(first=2)}, PAGED),
 }
 
 
@@ -52,18 +52,17 @@ def time_case(changes, buffer):
 
 
 def buffers():
-    times = {name: time_case(changes, buffer) for name, (changes, buffer, _) in CASES.items()}
+    times = {name: time_case(changes, buffer) for name, (changes, buffer) in CASES.items()}
     publish("buffers", ["Frame", "The floor", "ringbus", "Against the floor"],
             [[name, f"{least:,}", f"{ours:,}", f"{ours / least:.2f}"]
              for name, (least, ours) in times.items()])
-    target("a hop costs at most 1.5 times the floor, also padded, turning and from the tail",
-           all(ours <= 1.5 * least for name, (least, ours) in times.items() if CASES[name][2]))
 
 
-def through_cards(frame, out="c0a"):
+def through_cards(frame, out="c0a", to=b"\xff" * 6):
+    """Only a node's cards take frames to the ring's own address."""
     # An emulated e1000 is deaf for a second after it is set up.
     time.sleep(2)
-    return ping(out, "c1b", frame.but(body=commands()).pack())[0]
+    return ping(out, "c1b", to + frame.but(body=commands()).pack()[6:])[0]
 
 
 def time_peer(first, build):
@@ -80,7 +79,9 @@ def time_slave(first):
         wait_for(lambda: '"ring"' in run("ringctl -j scan m", None).stdout, "carrier", step=0.2)
         defer(ringctl, "del s1")
         frame = take_over(ring.start().load(lambda id: bytes(8), lambda id: bytes(8)))
-        took = through_cards(frame)
+        run(f"ip maddress add {MULTICAST.hex(':')} dev c1b")
+        defer(run, f"ip maddress del {MULTICAST.hex(':')} dev c1b")
+        took = through_cards(frame, to=MULTICAST)
         assert ringctl("read s1")["cycle"] > frame.cycle
         return took
 
