@@ -50,8 +50,10 @@ static inline struct ringbus_timeline ringbus_timeline_join(const struct ringbus
 }
 
 /*
- * How long @wait_ns of CLOCK_MONOTONIC_RAW lasts on CLOCK_MONOTONIC, which timers run on and
- * NTP slews by up to a tenth. Give it both clocks as they read now; @slew starts as zeros.
+ * How long to set a timer for, so that it ends no later than @wait_ns of CLOCK_MONOTONIC_RAW from
+ * now. Give it both clocks as they read now; @slew starts as zeros. Timers go by CLOCK_MONOTONIC,
+ * which NTP slews by up to a tenth, but their interrupt does not. So a fast clock cannot be
+ * allowed for: look at the time when the timer ends, and wait again if it is early.
  */
 static inline s64 ringbus_slewed_ns(struct ringbus_timeline *slew, u64 raw_ns, u64 monotonic_ns,
 				    s64 wait_ns)
@@ -67,7 +69,7 @@ static inline s64 ringbus_slewed_ns(struct ringbus_timeline *slew, u64 raw_ns, u
 		slew->from_ns = raw_ns;
 		slew->to_ns = monotonic_ns;
 	}
-	return wait_ns + (wait_ns * slew->rate >> 32);
+	return wait_ns + (wait_ns * min(slew->rate, 0) >> 32);
 }
 
 #endif

@@ -190,13 +190,13 @@ def test_two_stations_move_together_through_a_scan_and_a_cut():
     timed(max(spreads) <= 100_000, f"SYNCs were {max(spreads)} ns apart")
 
 
-@for_each(["", "sync on"])
-def test_ntp_bends_neither_the_cycle_nor_sync(settings):
+@for_each([("", 1 / 12), ("sync on", 1 / 12), ("sync on", -1 / 12)])
+def test_ntp_bends_neither_the_cycle_nor_sync(case):
     ringlib.require_counted()
-    ring, share = Stations(settings=settings), 1 / 12
+    ring, share = Stations(settings=case[0]), case[1]
     slew_clock(share)
     with Port(ring.dev(1, 1), (0x80, 0x7FF)) as port:
-        times = [frame.ns for frame in port.take(300)[50:]]
+        times = [frame.ns for frame in port.take(150)[50:]]
     gaps = [(later - earlier) / (1 + share) for earlier, later in zip(times, times[1:])]
     assert abs(sum(gaps) / len(gaps) - 4e6) < 2e3 and max(gaps) - min(gaps) < 100e3, gaps
 

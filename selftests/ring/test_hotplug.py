@@ -5,7 +5,7 @@
 
 from lib import genl
 from lib.ktap import equal, refused, ringctl, wait_for
-from lib.ringlib import Monitor, Ring, add_cables, batch, main
+from lib.ringlib import SHORT_WATCHDOG, Monitor, Ring, add_cables, batch, main
 
 PATIENT = "watchdog 30s"
 
@@ -36,7 +36,7 @@ def test_added_slave_is_taken_in():
 
 
 def test_removed_slave_shows_as_missing_until_a_scan_forgets_it():
-    ring = Ring(3).start().load()
+    ring = Ring(3, settings=SHORT_WATCHDOG).start().load()
     ringctl("del s2")
     wait_for(lambda: ring.states()[2] == "missing", "missing slave")
     batch("ip", ["link set c2b nomaster", "link set c1b master s3"])
@@ -45,7 +45,7 @@ def test_removed_slave_shows_as_missing_until_a_scan_forgets_it():
     ring.await_data(ids=[1, 3])
     ringctl("stop m")
     ringctl("scan m")
-    equal(order(ring), [(1, "safe"), (3, "safe")])
+    wait_for(lambda: order(ring) == [(1, "safe"), (3, "safe")], "two safe slaves", step=0.1)
 
 
 def test_rebooted_slave_is_set_up_again_and_gets_no_old_command():

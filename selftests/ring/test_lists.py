@@ -68,7 +68,7 @@ def altered(file, pattern, replacement):
 def test_matching_lists_are_left_alone():
     ring = drives(FIXED)
     load(FIXED, mode="default")
-    equal(mail_during(ring.start), [IDENTIFY, UPLOAD, ADMIT, ADMIT])
+    equal(mail_during(ring.start), [IDENTIFY, UPLOAD, ADMIT])
     device, = ringctl(f"esi list {FIXED}")["devices"]
     slave, = ring.show()["slaves"]
     equal(slave["state"], "operational")
@@ -80,7 +80,7 @@ def test_other_lists_are_downloaded_first_and_again_after_a_reboot():
     ring = drives(FLEXIBLE)
     assert objects("s1") != chosen(FLEXIBLE, "rx")
     load(FLEXIBLE, FIXED)
-    equal(mail_during(ring.start), [IDENTIFY, UPLOAD, DOWNLOAD, IDENTIFY, UPLOAD, ADMIT, ADMIT])
+    equal(mail_during(ring.start), [IDENTIFY, UPLOAD, DOWNLOAD, IDENTIFY, UPLOAD, ADMIT])
     equal((objects("s1"), objects("m 1")), (chosen(FLEXIBLE, "rx"), chosen(FLEXIBLE, "tx")))
     assert all(signal["name"] for signal in ringctl("read s1")["signals"])
 

@@ -9,9 +9,9 @@ import socket
 
 from lib import genl
 from lib.genl import attr, refusal, u32
-from lib.ktap import defer, equal, ringctl, run
-from lib.ringlib import (Monitor, Ring, add_cables, batch, command_for, enter_namespace,
-                         feedback_of, main)
+from lib.ktap import defer, equal, ringctl, run, wait_for
+from lib.ringlib import (SHORT_WATCHDOG, Monitor, Ring, add_cables, batch, command_for,
+                         enter_namespace, feedback_of, main)
 
 DEVICE = "/dev/ringbus"
 NOBODY = "setpriv --reuid 65534 --regid 65534 --clear-groups"
@@ -120,11 +120,12 @@ def test_another_namespace_cannot_reach_a_node():
 
 
 def test_events_of_one_node():
-    ring = Ring(2)
+    ring = Ring(2, settings=SHORT_WATCHDOG)
     monitor = Monitor("m")
     ring.start()
     ringctl("stop m")
     monitor.expect(event="state", id=0, state="stopped")
+    wait_for(lambda: len(monitor.events(event="state", id=2)) == 3, "the watchdog", step=0.1)
     equal([event["state"] for event in monitor.events(event="state", id=2)],
           ["safe", "operational", "safe"])
     equal([event["topology"] for event in monitor.events(event="topology")], ["ring"])

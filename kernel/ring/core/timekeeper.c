@@ -50,7 +50,7 @@ struct ringbus_instant ringbus_timekeeper_now(const struct ringbus_timekeeper *k
 	return now;
 }
 
-/* What a timer is to be set to, for a time of the ring that is a cycle or so from @now. */
+/* What a timer is to be set to, for a time of the ring soon after @now. It may end early. */
 u64 ringbus_timekeeper_when(struct ringbus_timekeeper *keeper, const struct ringbus_instant *now,
 			    u64 ring_ns)
 {

@@ -43,6 +43,12 @@ struct ringbus_instant {
 	u64 monotonic_ns;
 };
 
+/* Less than this is not worth another timer. */
+static inline bool ringbus_is_before(const struct ringbus_instant *now, u64 ring_ns)
+{
+	return (s64)(ring_ns - now->ring_ns) > (s64)NSEC_PER_USEC;
+}
+
 void ringbus_timekeeper_init(struct ringbus_timekeeper *keeper);
 void ringbus_timekeeper_stop(struct ringbus_node *node);
 

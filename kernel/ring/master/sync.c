@@ -108,6 +108,18 @@ static void poll_clocks(struct ringbus_master *master, u64 now_ns)
 	ask_about_clock(master, ringbus_peer_at(master, moments->polled));
 }
 
+/* The timer has reached @deadline_ns. Returns that, or a later time if it has been early. */
+u64 ringbus_sync_confirm_deadline(struct ringbus_master *master, u64 deadline_ns)
+{
+	struct ringbus_timekeeper *keeper = &master->node->timekeeper;
+	struct ringbus_instant now = ringbus_timekeeper_now(keeper);
+	u64 next_ns = master->moments.next_ns;
+
+	if (!next_ns || !ringbus_is_before(&now, next_ns))
+		return deadline_ns;
+	return ringbus_timekeeper_when(keeper, &now, next_ns);
+}
+
 /* Of the times that are whole cycles from @due_ns on, the nearest to @about_ns. */
 static u64 nearest_due(u64 due_ns, u64 about_ns, u64 cycle_ns)
 {

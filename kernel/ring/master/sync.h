@@ -33,6 +33,7 @@ u64 ringbus_sync_cycle_for(u64 moment_ns);
 /* Call these under the node's lock. */
 void ringbus_sync_configure(struct ringbus_master *master);
 void ringbus_sync_replanned(struct ringbus_master *master);
+u64 ringbus_sync_confirm_deadline(struct ringbus_master *master, u64 deadline_ns);
 s32 ringbus_sync_begin_cycle(struct ringbus_master *master, u64 deadline_ns);
 void ringbus_sync_signal(struct ringbus_master *master);
 void ringbus_sync_news(struct ringbus_master *master, struct ringbus_peer *peer,

@@ -30,6 +30,8 @@ static u64 run_once(struct ringbus_master *master, u64 deadline_ns)
 	ringbus_lock(master->node, &later);
 	/* The timer sets it without the lock, so it is cleared before the time is read. */
 	smp_store_mb(master->recovery.wanted, false);
+	if (ktime_get_ns() >= deadline_ns)
+		deadline_ns = ringbus_sync_confirm_deadline(master, deadline_ns);
 	if (ktime_get_ns() >= deadline_ns) {
 		deadline_ns = ringbus_cycle_begin(master, deadline_ns, &later);
 		/* A cycle that began late still gets half its time to come back. */

@@ -26,14 +26,25 @@ static void show_command(struct ringbus_slave *slave, u32 flags)
 	ringbus_inbox_commit(slave->slot);
 }
 
+static void await_moment(struct ringbus_slave *slave, const struct ringbus_instant *now)
+{
+	u64 due_ns = ringbus_timekeeper_when(&slave->node->timekeeper, now, slave->hold.moment_ns);
+
+	hrtimer_start(&slave->hold.timer, due_ns, HRTIMER_MODE_ABS_SOFT);
+}
+
 static enum hrtimer_restart moment_came(struct hrtimer *timer)
 {
 	struct ringbus_slave *slave = container_of(timer, struct ringbus_slave, hold.timer);
 	struct ringbus_image *wake = NULL;
+	struct ringbus_instant now;
 
 	spin_lock(&slave->node->lock);
-	/* The next command may have come while this waited for the lock. */
-	if (slave->hold.waits && ktime_get_ns() >= slave->hold.due_ns) {
+	now = ringbus_timekeeper_now(&slave->node->timekeeper);
+	/* The timer may be early, or the next command have come while this waited for the lock. */
+	if (slave->hold.waits && ringbus_is_before(&now, slave->hold.moment_ns)) {
+		await_moment(slave, &now);
+	} else if (slave->hold.waits) {
 		show_command(slave, RINGBUS_TIME_SYNC);
 		wake = ringbus_image_tick(slave->node->image);
 	}
@@ -70,8 +81,7 @@ bool ringbus_moment_feed(struct ringbus_slave *slave, const struct ringbus_recor
 		return true;
 	}
 	hold->waits = true;
-	hold->due_ns = ringbus_timekeeper_when(keeper, &now, hold->moment_ns);
-	hrtimer_start(&hold->timer, hold->due_ns, HRTIMER_MODE_ABS_SOFT);
+	await_moment(slave, &now);
 	return overtaken;
 }
 

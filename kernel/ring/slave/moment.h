@@ -11,14 +11,12 @@ struct ringbus_slave;
 /**
  * struct ringbus_hold - a command that waits for its moment; guarded by the node's lock
  * @timer: ends the wait
- * @due_ns: when, by CLOCK_MONOTONIC
- * @moment_ns: and by the ring's time
+ * @moment_ns: when, by the ring's time
  * @waits: the command is in the inbox's next record
  * @late_commands: counts those that missed their moment; never reset
  */
 struct ringbus_hold {
 	struct hrtimer timer;
-	u64 due_ns;
 	u64 moment_ns;
 	bool waits;
 	u32 late_commands;
