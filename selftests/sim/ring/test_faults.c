@@ -122,7 +122,6 @@ SIM_CASES(a_slave_behind_a_cut_is_missing_after_the_watchdog_time, 2)
 	CHECK_RANGE(AWAIT_TEXT(shown_slaves(ring), "1 2:missing 3:missing", 210 * cycle_ns),
 		    199 * cycle_ns, 201 * cycle_ns);
 	CHECK_TEXT(shown_breaks(ring), "1-2");
-	/* Its own watchdog has not run out. */
 	ring_heal(ring, 1);
 	AWAIT(ring_is_operational(ring), 60 * cycle_ns);
 	CHECK(!has_command(ring->at[3]));

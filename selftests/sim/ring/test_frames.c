@@ -246,7 +246,7 @@ SIM_CASE(a_slave_that_has_served_another_master_counts_as_restarted)
 
 SIM_CASE(commands_are_withheld_until_the_cycle_that_the_acknowledgement_names)
 {
-	struct frame counters = FRAME(MAIL, .len = 2, .body = { 3 }), news;
+	struct frame counters = FRAME(MAIL, .len = 2 + 8, .body = { 3 }), news;
 	struct ringbus *app;
 
 	orphans(1, .settings = PATIENT);
@@ -255,7 +255,8 @@ SIM_CASE(commands_are_withheld_until_the_cycle_that_the_acknowledgement_names)
 	ringbus_close(app);
 	counters.session = last.session;
 	news = mail(counters);
-	frame_put_number(&counters, frame_number(&news, 2 + 96, 4), 4);
+	counters.len = 2;
+	frame_put_number(&counters, frame_number(&news, 2 + 116, 4), 4);
 	frame_put_number(&counters, last.cycle + 2, 4);
 	for (unsigned int ahead = 1; ahead <= 3; ahead++) {
 		mail(counters);
