@@ -12,13 +12,16 @@ $(RING_BENCH_TOOLS): $(OUT)/bench/%: $(OUT)/obj/selftests/bench/%.o
 CLOCK = --counted
 
 # The guest writes each table where the documents include it from.
-run_bench = $(VM_ENV) selftests/vm/run $(CLOCK) --timeout 3600 --out Documentation/results $(2) \
-	env PYTHONPATH=$(abspath $(OUT))/kselftest selftests/bench/$(1).py
+run_bench = $(VM_ENV) $(PINNED) selftests/vm/run $(CLOCK) --timeout 3600 \
+	--out Documentation/results $(2) env PYTHONPATH=$(abspath $(OUT))/kselftest selftests/bench/$(1).py
 
 plot = cd Documentation/results && gnuplot ../../selftests/bench/$(1).gnuplot && rm $(1).dat
 
 bench-hop bench-cards: KDIR = $(VM_KDIR)
 bench-cards: GUEST_CARDS = --nics
+# QEMU passes a virtio-net frame on in another thread. On another core that races with the guest,
+# which may then be asleep when the frame comes, and take 3,000 instructions more.
+bench-cards: PINNED = taskset -c 0
 bench-hop bench-cards: bench-%:
 	@$(MAKE) $(RING_BENCH_TOOLS)
 	$(call link_tree,$(RING_BENCH_KMOD),$(wildcard selftests/bench/kmod/*))

@@ -13,6 +13,7 @@
  *
  * Devices are released when they are deleted.
  */
+#include <linux/delay.h>
 #include <linux/etherdevice.h>
 #include <linux/eventfd.h>
 #include <linux/module.h>
@@ -22,7 +23,7 @@
 #include "common/frame.c"
 #include "core/check.c"
 
-#define ROUNDS 32
+#define ROUNDS 256
 #define HSR_SEQUENCE_AT 17
 
 /* The module parameters' lock lets one ping run at a time. */
@@ -199,6 +200,8 @@ static int time_rounds(struct net_device *out, unsigned int len)
 		struct sk_buff *skb;
 		u64 start_ns;
 
+		/* The cards' interrupts for the last round must not fall into this one. */
+		fsleep(1000 + 7 * round);
 		count_up(len);
 		start_ns = ktime_get_ns();
 		skb = make_frame(out, len);
