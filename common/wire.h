@@ -49,7 +49,7 @@ enum ringbus_frame_type {
 #define RINGBUS_F_SHRINK	0x0020	/* slaves remove their commands from a shared frame */
 #define RINGBUS_F_TIMED		0x0040	/* commands for slaves with a clock begin with a moment */
 #define RINGBUS_F_AUDIT		0x0080	/* each node checks every record, to find a bad link */
-#define RINGBUS_F_CALL		0x0100	/* to slaves out of reach; the watchdog time is a least */
+#define RINGBUS_F_CALL		0x0100	/* to slaves out of reach, with the time that is left */
 
 #define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
 #define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */

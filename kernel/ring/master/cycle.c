@@ -39,6 +39,19 @@ static noinline u8 *write_commands(struct ringbus_master *master,
 	return to;
 }
 
+/* Slaves that hear but are not heard must stop about when the master gives them up. */
+static u64 call_ns(const struct ringbus_master *master, const struct ringbus_served *first,
+		   unsigned int count)
+{
+	u64 unheard_ns = U64_MAX, grace_ns = 2 * master->settings.cycle_ns;
+
+	while (count--)
+		unheard_ns = min(unheard_ns, master->started_ns -
+					     min(first[count].peer->heard_ns, master->started_ns));
+	return master->settings.watchdog_ns -
+	       (clamp(unheard_ns, grace_ns, master->settings.watchdog_ns) - grace_ns);
+}
+
 static void send_frame(struct ringbus_master *master, const struct ringbus_layout *layout,
 		       const struct ringbus_layout_frame *frame,
 		       const struct ringbus_served *served, u8 generation,
@@ -47,15 +60,15 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
 	struct ringbus_port *port = &master->node->ports[frame->side];
 	bool tail = master->settings.take == RINGBUS_TAKE_TAIL;
-	/* A slave that hears but is not heard must stop about when the master gives it up. */
-	u64 watchdog_ns = layout->flags & RINGBUS_F_CALL ? 2 * master->settings.cycle_ns :
-							   master->settings.watchdog_ns;
+	u64 watchdog_ns = master->settings.watchdog_ns;
 	struct ringbus_hdr *hdr;
 	struct sk_buff *skb;
 	u8 *end;
 
 	if (!port->dev)
 		return;
+	if (unlikely(layout->flags & RINGBUS_F_CALL))
+		watchdog_ns = call_ns(master, served + frame->first, frame->count);
 	/* Over virtual links this very buffer goes round, so it has room for all feedback. */
 	skb = ringbus_packet_new(master->node, RINGBUS_T_CYCLE, tail ? frame->feedback_room : 0,
 				 room + (tail ? 0 : frame->feedback_room));

@@ -19,7 +19,6 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 	bool timed = ringbus_flag(hdr, RINGBUS_F_TIMED), wake = true;
 	bool operational = slave->phase == RINGBUS_PHASE_OPERATIONAL;
 	u32 moment = timed ? ringbus_take_moment(&command) : 0;
-	u64 due_ns = ringbus_watchdog_due_ns(&slave->watchdog);
 	u32 cycle = be32_to_cpu(hdr->cycle);
 
 	if (operational)
@@ -33,10 +32,13 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		ringbus_slave_take(slave, slave->node, &command, cycle, now_ns);
 		ringbus_inbox_commit(slave->slot);
 	}
-	if (operational && ringbus_flag(hdr, RINGBUS_F_CALL))
-		ringbus_watchdog_feed(&slave->watchdog, max(due_ns, now_ns + watchdog_ns(hdr)));
-	else if (!operational || hdr->watchdog_us != slave->watchdog_us)
+	/* A call's time is for its command alone: the application keeps what it has to publish. */
+	if (operational && ringbus_flag(hdr, RINGBUS_F_CALL)) {
+		ringbus_watchdog_feed(&slave->watchdog, now_ns + watchdog_ns(hdr));
+		ringbus_watchdog_arm(&slave->watchdog);
+	} else if (!operational || hdr->watchdog_us != slave->watchdog_us) {
 		ringbus_slave_operate(slave, hdr->watchdog_us);
+	}
 	if (wake)
 		later->wake = ringbus_image_tick(slave->node->image);
 }

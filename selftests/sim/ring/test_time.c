@@ -105,6 +105,18 @@ SIM_CASES(a_fault_just_after_another_has_healed_stops_no_slave, CUTS * CUTS * 8)
 	CHECK(ring_is_loaded(ring));
 }
 
+SIM_CASE(a_command_that_reaches_a_cut_off_slave_lasts_no_longer_than_a_shortened_watchdog)
+{
+	struct sim_ring *ring = loaded_ring(1, .line = true, .settings = "watchdog 10s");
+
+	ring_cut(ring, 0, CUT_BOTH);
+	ring_run(ring, 20);
+	node_set(ring->master, "watchdog 50ms");
+	ring_heal(ring, 0);
+	ring_cut(ring, 0, CUT_BACKWARD);
+	AWAIT(!has_command(ring->at[1]), 53 * MS);
+}
+
 static u64 await_cycle(struct ringbus *app)
 {
 	ringbus_wait(app, 0);
