@@ -95,7 +95,8 @@ def follow_through_a_cut(ring, hal, cable):
         hal.expect(f"{axis}.enabled")
         hal.expect(f"{axis}.pos-fb", 0)
     ears = [canlib.Port(ring.dev(id, 1), (0x201, 0x7FF)) for id in ring.ids]
-    hal.do("setp sampler.0.enable 1", "setp siggen.0.amplitude 100", "setp siggen.0.reset 0")
+    # The sine begins at full speed, which the drives must be able to reach in one cycle.
+    hal.do("setp sampler.0.enable 1", "setp siggen.0.amplitude 80", "setp siggen.0.reset 0")
     ring.await_cycles(30)
     cure = faultlib.begin(ring, cable, "both" if cable % 2 else "carrier", NETEM)
     hal.expect("break")
@@ -360,6 +361,8 @@ def test_a_slave_that_returns_with_other_signals_stays_off():
 
 def test_a_position_goes_on_where_the_counter_wraps():
     _, hal = moving_station()
+    for limit in "0x6080 u32 10000000", "0x6072 u16 65535":
+        ringctl(f"can sdo cansim0 1 write {limit}")
     for billions in 2, 4, 6, 4, 2, 0, -2, -4:
         hal.set({f"{AXIS}.pos-cmd": billions * 1e9})
         hal.expect(f"{AXIS}.pos-fb", billions * 1e9)

@@ -104,14 +104,17 @@ void slave_read(struct slave *slave, const struct ringbus *bus, const struct rin
 		bool locked, long period_ns)
 {
 	bool valid = sample->valid && sample->len >= slave->feedback_len;
+	bool stopped = ringbus_state(bus, RINGBUS_SELF) != RINGBUS_STATE_RUNNING;
 	int state = ringbus_state(bus, slave->id);
+	/* After a stop it is operational for the watchdog time, but gets no command. */
+	bool absent = stopped || state != RINGBUS_STATE_OPERATIONAL;
 
 	/* A slave whose application has gone still answers. */
 	slave->silent_ns = valid || !slave->feedback_len ? 0 : slave->silent_ns + period_ns;
-	if (state != RINGBUS_STATE_OPERATIONAL || slave->silent_ns > slave->watchdog_ns ||
+	if (absent || slave->silent_ns > slave->watchdog_ns ||
 	    ringbus_restarted(bus, slave->id) > 0)
 		slave->absences++;
-	slave->away = slave->absences != slave->checked || state != RINGBUS_STATE_OPERATIONAL;
+	slave->away = slave->absences != slave->checked || absent;
 	if (slave->away)
 		hold(slave);
 	valid &= !slave->away;
