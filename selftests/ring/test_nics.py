@@ -57,11 +57,8 @@ def test_short_long_and_tapped_frames_in_every_layout():
     ring.load()
 
 
-def test_two_cpus_send_a_links_frames_in_order():
-    """Mail makes a slave send from one CPU, while the other sends through it."""
-    add_cables(["in", "out"])
-    ringctl("add s slave 1 inb outa")
-    batch("ip", ["link set ina up", "link set outb up"])
+def flood_from_both_cpus():
+    """The frames that the slave has sent meanwhile."""
     tap, count = Tap("outa"), 1500
     flood = """import socket, sys
 sock = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
@@ -79,11 +76,21 @@ for _ in range(int(sys.argv[3])):
     for sender in senders:
         print(file=sender.stdin, flush=True)
     equal([sender.wait() for sender in senders], [0, 0])
-    frames = [Frame.parse(data) for data in tap.packets(leaving=True)]
-    turns = sum(a.type != b.type for a, b in zip(frames, frames[1:]))
-    assert turns > 10, f"the CPUs took only {turns} turns"
-    equal([(a.link_seq, b.link_seq) for a, b in zip(frames, frames[1:])
-           if b.link_seq <= a.link_seq], [])
+    return [Frame.parse(data) for data in tap.packets(leaving=True)]
+
+
+def test_two_cpus_send_a_links_frames_in_order():
+    """Mail makes a slave send from one CPU, while the other sends through it."""
+    add_cables(["in", "out"])
+    ringctl("add s slave 1 inb outa")
+    batch("ip", ["link set ina up", "link set outb up"])
+    turns = 0
+    # How often the two run side by side is up to the host.
+    while turns <= 10:
+        frames = flood_from_both_cpus()
+        turns += sum(a.type != b.type for a, b in zip(frames, frames[1:])) - 1
+        equal([(a.link_seq, b.link_seq) for a, b in zip(frames, frames[1:])
+               if not 0 < (b.link_seq - a.link_seq) % 2**16 < 2**15], [])
 
 
 main(globals())
