@@ -15,7 +15,7 @@
 #include <linux/netdevice.h>
 #include <linux/skbuff.h>
 
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 
 /* Frames take this fraction longer than their bits, for the adapter's clock and bus errors. */
 #define CANADAPTER_MARGIN		64

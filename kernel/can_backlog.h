@@ -17,8 +17,8 @@
 #include <linux/sizes.h>
 #include <net/sock.h>
 
-#include "common/can_timing.h"
-#include "common/canopen_ids.h"
+#include "common/can/canopen_ids.h"
+#include "common/can/timing.h"
 
 #define CANBACKLOG_DEFAULT_AGE_MS	100
 #define CANBACKLOG_DEFAULT_AGE_FRAMES	100

@@ -54,7 +54,7 @@ lint-kernel-doc:
 lint-compiler:
 	+$(Q)$(MAKE) -s BUILD=$(LINT_DIR) CFLAGS='-O2 -Werror' SIM_SANITIZE= \
 		$(SIM_FILES:%.c=$(LINT_DIR)/sim/%.o) \
-		$(patsubst %.c,$(LINT_DIR)/obj/%.o,$(USER_C_FILES) $(wildcard common/*.c))
+		$(patsubst %.c,$(LINT_DIR)/obj/%.o,$(USER_C_FILES) $(wildcard common/*/*.c))
 
 lint-layers: lint-kernel lint-compiler
 	$(Q)scripts/check_layers.py $(LINT_DIR)/modules $(LINT_DIR)/obj

@@ -30,7 +30,7 @@ objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 test_objects = $(patsubst %.c,$(OUT)/sanitized/%.o,$(1))
 
 # The layers below ringctl's commands. A program links them all, and takes what it needs.
-LIBRARY_SOURCES := $(wildcard common/*.c $(addprefix tools/,util/*.c profile/*.c libringbus/*.c \
+LIBRARY_SOURCES := $(wildcard common/*/*.c $(addprefix tools/,util/*.c profile/*.c libringbus/*.c \
 	libringbus/admin/*.c canopen/*.c canopen/*/*.c esi/*.c esi/*/*.c station/*.c apply/*.c \
 	doctor/*.c))
 LIBRARIES := $(OUT)/obj/libraries.a

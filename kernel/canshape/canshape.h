@@ -12,8 +12,8 @@
 #include "can_adapter.h"
 #include "can_backlog.h"
 #include "can_origin.h"
-#include "common/can_timing.h"
-#include "common/canopen_ids.h"
+#include "common/can/canopen_ids.h"
+#include "common/can/timing.h"
 
 #define CANSHAPE_FLOWS		256
 #define CANSHAPE_SLOTS		256

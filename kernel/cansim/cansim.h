@@ -7,7 +7,7 @@
 #include <linux/list.h>
 #include <linux/spinlock.h>
 
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 
 /* When the driver hears that a frame is done */
 enum cansim_echo {

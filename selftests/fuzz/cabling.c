@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any sequence of lists and cuts from the wire must leave the master a sound picture. */
-#include "common/cabling.h"
+#include "common/plan/cabling.h"
 #include "common/portable.h"
 #include "fuzz.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any bytes as a received frame, through all that a slave or the master does with one. */
-#include "common/frame.h"
 #include "common/portable.h"
-#include "common/wire.h"
+#include "common/wire/frame.h"
+#include "common/wire/wire.h"
 #include "fuzz.h"
 
 static unsigned int count_records(const struct ringbus_hdr *hdr)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any bytes as the set-up and the items of a CAN bus's record. */
-#include "common/can_item.h"
-#include "common/can_wire.h"
-#include "common/frame.h"
+#include "common/can/item.h"
+#include "common/can/wire.h"
+#include "common/wire/frame.h"
 #include "fuzz.h"
 
 /* A frame must survive the way to a SocketCAN frame and back. */

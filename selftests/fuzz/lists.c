@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any bytes as PDO lists from the mailbox, offered to a small device. */
-#include "common/pdo.h"
+#include "common/wire/lists.h"
 #include "fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -7,7 +7,7 @@ LDLIBS += -Wl,--as-needed -L$(OUT)/lib -lringbus -pthread
 TEST_FILES := $(wildcard *.py) $(wildcard ../../Documentation/samples/*.eds) \
 	../../Documentation/tutorial.rst
 TEST_GEN_FILES := canflow canrig clocks commits exchange gaps ramp
-LOCAL_HDRS := ../../common/can_timing.h stamped.h canmachine.h
+LOCAL_HDRS := ../../common/can/timing.h stamped.h canmachine.h
 
 include $(LINUX)/tools/testing/selftests/lib.mk
 

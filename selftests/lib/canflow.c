@@ -22,7 +22,7 @@
 #include <unistd.h>
 
 #include "stamped.h"
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 
 #define SECOND		1000000000LL
 #define MAX_FLOWS	16

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "canmachine.h"
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 
 #define ONE_SEC		1000000000LL
 #define SYNC_ID		0x080

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A card stores and forwards, filters by address, and has a queue of limited length. */
 #include "card.h"
-#include "common/frame.h"
+#include "common/wire/frame.h"
 
 #define QUEUE_FRAMES	1000
 #define ROOM		256

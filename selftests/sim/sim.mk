@@ -16,7 +16,7 @@ SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,image.c inbox.c outbox.c)
 sim_objects = $(patsubst %.c,$(SIM)/%.o,$(1))
 sim_program = $(patsubst test_%.c,$(SIM_BIN)/sim_%,$(notdir $(1)))
 SIM_TESTS := $(call sim_program,$(SIM_TEST_FILES))
-SIM_OBJECTS := $(call sim_objects,$(SIM_MODULE_FILES) $(wildcard common/*.c) $(SIM_LIBRARY_FILES) \
+SIM_OBJECTS := $(call sim_objects,$(SIM_MODULE_FILES) $(wildcard common/*/*.c) $(SIM_LIBRARY_FILES) \
 	$(filter-out $(SIM_TEST_FILES),$(SIM_FILES)) selftests/lib/canmachine.c)
 
 # The shim has all that the modules take from the kernel's headers, so those are empty files,
@@ -24,7 +24,7 @@ SIM_OBJECTS := $(call sim_objects,$(SIM_MODULE_FILES) $(wildcard common/*.c) $(S
 SIM_UAPI := $(addprefix linux/,can.h can/error.h canshape.h if_ether.h netlink.h pkt_sched.h \
 	ringbus.h rtnetlink.h types.h)
 SIM_EMPTY := $(addprefix $(SIM)/empty/,$(filter-out $(SIM_UAPI),$(sort \
-	$(shell grep -rhoP '(?<=include <)\w+/[^>]+' $(SIM_MODULES) kernel/*.h common/can*))))
+	$(shell grep -rhoP '(?<=include <)\w+/[^>]+' $(SIM_MODULES) kernel/*.h common/can))))
 SIM_CPPFLAGS := -D_GNU_SOURCE -I. -Iuapi -Ikernel -Ikernel/ring -Iselftests -Itools -I$(SIM)/empty
 # As the kernel is built
 SIM_CFLAGS = $(TOOL_CFLAGS) -fno-strict-aliasing -fno-strict-overflow -Wno-unused-parameter \

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 #include "wire.h"
 
 #define BIT_NS		1000

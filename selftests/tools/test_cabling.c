@@ -2,7 +2,7 @@
 /* The master's picture of the cables. Slaves are single digits here, to read at a glance. */
 #include <stdio.h>
 
-#include "common/cabling.h"
+#include "common/plan/cabling.h"
 #include "common/portable.h"
 #include "lib/unit.h"
 

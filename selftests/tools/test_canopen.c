@@ -10,7 +10,7 @@
 #include <cmocka.h>
 
 #include "canopen/file/analysis.h"
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 

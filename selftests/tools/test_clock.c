@@ -2,7 +2,7 @@
 /* The clock's filter and servo, on a model of a ring with jitter, drift and outliers. */
 #include <string.h>
 
-#include "common/clock.h"
+#include "common/clock/clock.h"
 #include "lib/unit.h"
 
 #define SLAVES		32

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codec and the budget of CAN buses, and the fitting of Ethernet slots. */
-#include "common/can_budget.h"
-#include "common/can_item.h"
-#include "common/can_timing.h"
-#include "common/can_wire.h"
-#include "common/ether_turn.h"
-#include "common/frame.h"
-#include "common/layout.h"
-#include "common/plan.h"
-#include "common/wire.h"
+#include "common/can/budget.h"
+#include "common/can/item.h"
+#include "common/can/timing.h"
+#include "common/can/wire.h"
+#include "common/plan/ether_turn.h"
+#include "common/plan/plan.h"
+#include "common/wire/frame.h"
+#include "common/wire/layout.h"
+#include "common/wire/wire.h"
 #include "lib/unit.h"
 
 UNIT_TEST(items_are_as_the_protocol_says)

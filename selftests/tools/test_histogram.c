@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "common/histogram.h"
+#include "common/clock/histogram.h"
 #include "lib/unit.h"
 
 static struct ringbus_histogram histogram;

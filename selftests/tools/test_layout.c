@@ -3,13 +3,13 @@
  * Random rings, laid out by the driver's code and walked hop by hop with its
  * codec: every record arrives once at the right node, and no frame outgrows the MTU.
  */
-#include "common/frame.h"
-#include "common/grouping.h"
-#include "common/layout.h"
-#include "common/plan.h"
+#include "common/plan/grouping.h"
+#include "common/plan/plan.h"
+#include "common/plan/tries.h"
 #include "common/portable.h"
-#include "common/tries.h"
-#include "common/wire.h"
+#include "common/wire/frame.h"
+#include "common/wire/layout.h"
+#include "common/wire/wire.h"
 #include "lib/unit.h"
 
 #define ROUNDS 3000

@@ -4,8 +4,8 @@
 #include <netlink/attr.h>
 
 #include "apply/esi_device.h"
-#include "common/pdo.h"
-#include "common/wire.h"
+#include "common/wire/lists.h"
+#include "common/wire/wire.h"
 #include "esi/profile.h"
 #include "lib/unit.h"
 

@@ -5,8 +5,8 @@
 
 #include "canopen/cia301.h"
 #include "canopen/shaper/options.h"
-#include "common/can_item.h"
-#include "common/can_timing.h"
+#include "common/can/item.h"
+#include "common/can/timing.h"
 #include "import_options.h"
 #include "util/parse.h"
 

@@ -2,8 +2,8 @@
 /* Reading a description's [ring] and [lists] sections. */
 #include <string.h>
 
-#include "common/plan.h"
-#include "common/wire.h"
+#include "common/plan/plan.h"
+#include "common/wire/wire.h"
 #include "read_ring.h"
 #include "settings.h"
 #include "util/parse.h"

@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "common/timeline.h"
+#include "common/clock/timeline.h"
 #include "cycle.h"
 #include "libringbus/admin/nodes.h"
 #include "libringbus/ringbus.h"

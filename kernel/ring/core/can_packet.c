@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CAN frames as socket buffers. */
-#include "common/can_item.h"
+#include "common/can/item.h"
 #include "core/can_packet.h"
 
 /* Whether it is a classical or an FD frame. A packet socket can send any bytes at all. */

@@ -5,7 +5,7 @@
 #include <linux/can/dev.h>
 
 #include "can_adapter.h"
-#include "common/can_wire.h"
+#include "common/can/wire.h"
 
 /**
  * struct ringbus_can_cb - what the driver knows of a frame that it holds; lives in skb->cb

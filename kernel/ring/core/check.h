@@ -13,7 +13,7 @@
 
 #include <linux/crc32.h>
 
-#include "common/frame.h"
+#include "common/wire/frame.h"
 
 u32 ringbus_check_seed(const struct ringbus_hdr *hdr);
 bool ringbus_record_is_intact(const struct ringbus_hdr *hdr, u32 seed,

@@ -4,7 +4,7 @@
 
 #include <net/genetlink.h>
 
-#include "common/cabling.h"
+#include "common/plan/cabling.h"
 #include "core/node.h"
 
 /* Set once, before there is any node. */

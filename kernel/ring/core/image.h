@@ -6,7 +6,7 @@
 #include <linux/miscdevice.h>
 #include <linux/wait.h>
 
-#include "common/frame.h"
+#include "common/wire/frame.h"
 
 struct ringbus_node;
 struct ringbus_source;

@@ -4,7 +4,7 @@
 
 #include <linux/if_vlan.h>
 
-#include "common/frame.h"
+#include "common/wire/frame.h"
 
 /* A full frame with two VLAN tags. */
 #define RINGBUS_ETHER_MAX	(VLAN_ETH_FRAME_LEN + VLAN_HLEN)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Running common/clock.c on a node: its beacons, and the time that applications see.
+ * Running common/clock/clock.c on a node: its beacons, and the time that applications see.
  * It reads CLOCK_MONOTONIC_RAW, which no daemon steers, and sets no clock.
  */
 #include <linux/moduleparam.h>

@@ -4,8 +4,8 @@
 
 #include <linux/hrtimer.h>
 
-#include "common/clock.h"
-#include "common/frame.h"
+#include "common/clock/clock.h"
+#include "common/wire/frame.h"
 
 struct ringbus_node;
 struct ringbus_port;

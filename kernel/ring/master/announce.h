@@ -2,7 +2,7 @@
 #ifndef RINGBUS_MASTER_ANNOUNCE_H
 #define RINGBUS_MASTER_ANNOUNCE_H
 
-#include "common/cabling.h"
+#include "common/plan/cabling.h"
 
 struct ringbus_master;
 

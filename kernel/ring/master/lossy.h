@@ -2,7 +2,7 @@
 #ifndef RINGBUS_MASTER_LOSSY_H
 #define RINGBUS_MASTER_LOSSY_H
 
-#include "common/cabling.h"
+#include "common/plan/cabling.h"
 
 struct ringbus_master;
 

@@ -2,7 +2,7 @@
 #ifndef RINGBUS_MASTER_H
 #define RINGBUS_MASTER_H
 
-#include "common/histogram.h"
+#include "common/clock/histogram.h"
 #include "master/announce.h"
 #include "master/can/gateway.h"
 #include "master/ether/switch.h"

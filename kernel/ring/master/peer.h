@@ -4,7 +4,7 @@
 
 #include <linux/hrtimer.h>
 
-#include "common/pdo.h"
+#include "common/wire/lists.h"
 #include "core/source.h"
 #include "master/mailbox.h"
 

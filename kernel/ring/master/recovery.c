@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Asking again within the cycle, by the tries of common/tries.c. Each has a newer
+ * Asking again within the cycle, by the tries of common/plan/tries.c. Each has a newer
  * generation than the last, so a slave that has had its command only answers again.
  *
  * A cycle without room for them all asks singly as late as it can, and what that

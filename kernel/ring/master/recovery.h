@@ -4,7 +4,7 @@
 
 #include <linux/hrtimer.h>
 
-#include "common/tries.h"
+#include "common/plan/tries.h"
 #include "master/peer.h"
 
 enum ringbus_try_stage {

@@ -4,7 +4,7 @@
 
 #include <linux/ctype.h>
 
-#include "common/cabling.h"
+#include "common/plan/cabling.h"
 #include "core/packet.h"
 
 /* A device's name, a space, and its address in brackets. */

@@ -4,8 +4,8 @@
 
 #include <linux/workqueue.h>
 
-#include "common/grouping.h"
-#include "common/tries.h"
+#include "common/plan/grouping.h"
+#include "common/plan/tries.h"
 
 #define RINGBUS_TRIALS_MAX 7
 

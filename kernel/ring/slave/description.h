@@ -4,7 +4,7 @@
 
 #include <linux/netlink.h>
 
-#include "common/pdo.h"
+#include "common/wire/lists.h"
 
 /**
  * struct ringbus_description - the device that a slave stands for

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A slave's Ethernet frames: it asks in its feedback, and sends only in the slots it is granted. */
-#include "common/ether_turn.h"
+#include "common/plan/ether_turn.h"
 #include "core/port.h"
 #include "slave/ether.h"
 

@@ -4,7 +4,7 @@
 
 #include <linux/hrtimer.h>
 
-#include "common/frame.h"
+#include "common/wire/frame.h"
 
 struct ringbus_slave;
 

@@ -14,7 +14,7 @@
  */
 #include <linux/random.h>
 
-#include "common/layout.h"
+#include "common/wire/layout.h"
 #include "core/event.h"
 #include "core/port.h"
 #include "slave/can/export.h"

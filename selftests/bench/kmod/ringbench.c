@@ -20,7 +20,7 @@
 #include <linux/nsproxy.h>
 #include <linux/rtnetlink.h>
 
-#include "common/frame.c"
+#include "common/wire/frame.c"
 #include "core/check.c"
 
 #define ROUNDS 256

@@ -2,7 +2,7 @@
 /* Remote CAN frames arrive once and in order, or are refused or counted; never replayed. */
 #include <linux/can/error.h>
 
-#include "common/can_wire.h"
+#include "common/can/wire.h"
 #include "core/check.h"
 #include "flows.h"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "canopen/cia301.h"
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 #include "schedule.h"
 #include "util/array.h"
 

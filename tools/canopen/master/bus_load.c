@@ -6,7 +6,7 @@
 
 #include "bus_setup.h"
 #include "canopen/file/analysis.h"
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 #include "util/array.h"
 #include "util/format.h"
 

@@ -5,7 +5,7 @@
 #include <linux/mutex.h>
 #include <linux/netlink.h>
 
-#include "common/can_budget.h"
+#include "common/can/budget.h"
 
 struct ringbus_import;
 struct ringbus_master;

@@ -5,7 +5,7 @@
 #include <linux/can/dev.h>
 
 #include "can_backlog.h"
-#include "common/can_item.h"
+#include "common/can/item.h"
 #include "master/master.h"
 
 /**

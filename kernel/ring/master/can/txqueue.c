@@ -7,8 +7,8 @@
  * A cyclic frame's age counts from the last time that the bus was seen to move,
  * if that is after it was written. So it never expires for the frames before it.
  */
-#include "common/can_timing.h"
-#include "common/canopen_ids.h"
+#include "common/can/canopen_ids.h"
+#include "common/can/timing.h"
 #include "core/can_packet.h"
 #include "master/can/txqueue.h"
 

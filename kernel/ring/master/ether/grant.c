@@ -5,7 +5,7 @@
  * cycle. The plan is only as good as the planner's costs, so a window bounds the
  * bytes too: it grows while slots come back in time and shrinks when they do not.
  */
-#include "common/ether_turn.h"
+#include "common/plan/ether_turn.h"
 #include "master/ether/grant.h"
 
 #define WINDOW_MIN	(2 * RINGBUS_ETHER_SLOT_MIN)

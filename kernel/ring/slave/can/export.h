@@ -10,8 +10,8 @@
 #include <linux/can/dev.h>
 
 #include "can_adapter.h"
-#include "common/can_item.h"
-#include "common/can_timing.h"
+#include "common/can/item.h"
+#include "common/can/timing.h"
 #include "core/node.h"
 
 #define RINGBUS_TO_MASTER_ITEMS 2048

@@ -6,7 +6,7 @@
 
 #include "canopen/file/analysis.h"
 #include "canopen/shaper/options.h"
-#include "common/can_timing.h"
+#include "common/can/timing.h"
 #include "load_options.h"
 #include "ringctl/options.h"
 #include "ringctl/output.h"

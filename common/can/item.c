@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codec of a bus's records, and the rules for its frames: pure functions over buffers. */
-#include "can_item.h"
+#include "item.h"
 #include "canopen_ids.h"
 
 static unsigned int data_len(const struct ringbus_item *item)

@@ -2,7 +2,7 @@
 #ifndef RINGBUS_BUDGET_H
 #define RINGBUS_BUDGET_H
 
-#include "plan.h"
+#include "common/plan/plan.h"
 
 #define RINGBUS_IMPORTS_MAX	RINGBUS_ID_MAX
 /* Assumed of a device that has no bit rate. */

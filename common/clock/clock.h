@@ -2,8 +2,8 @@
 #ifndef RINGBUS_CLOCK_H
 #define RINGBUS_CLOCK_H
 
-#include "clock_filter.h"
-#include "wire.h"
+#include "filter.h"
+#include "common/wire/wire.h"
 
 /* In beacon intervals: how long a link may be silent, and the clock then go on alone. */
 #define RINGBUS_SILENCE_BEACONS		24

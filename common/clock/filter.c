@@ -8,7 +8,7 @@
  * the line is the middle of the widest empty band between the two sets, and half
  * the band is the delay. Only the quickest crossings count, whatever the others met.
  */
-#include "clock_filter.h"
+#include "filter.h"
 
 #define SETTLED_BUCKETS	10
 /* Nothing queues for a second, so the clocks are no longer those that were measured. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_PDO_H
-#define RINGBUS_PDO_H
+#ifndef RINGBUS_LISTS_H
+#define RINGBUS_LISTS_H
 
 #include "wire.h"
 

@@ -3,7 +3,7 @@
 #ifndef RINGBUS_CAN_WIRE_H
 #define RINGBUS_CAN_WIRE_H
 
-#include "portable.h"
+#include "common/portable.h"
 
 /* The master has no more frames than this unconfirmed in one class. */
 #define RINGBUS_CLASS_WINDOW	256

@@ -6,7 +6,7 @@
 #ifndef RINGBUS_HISTOGRAM_H
 #define RINGBUS_HISTOGRAM_H
 
-#include "portable.h"
+#include "common/portable.h"
 
 #define RINGBUS_HISTOGRAM_BITS		6
 #define RINGBUS_HISTOGRAM_BUCKETS	((33 - RINGBUS_HISTOGRAM_BITS) << RINGBUS_HISTOGRAM_BITS)

@@ -2,7 +2,7 @@
 #ifndef RINGBUS_CABLING_H
 #define RINGBUS_CABLING_H
 
-#include "portable.h"
+#include "common/portable.h"
 
 /**
  * struct ringbus_arm - what lies behind one of the master's ports

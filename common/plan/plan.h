@@ -2,7 +2,7 @@
 #ifndef RINGBUS_PLAN_H
 #define RINGBUS_PLAN_H
 
-#include "layout.h"
+#include "common/wire/layout.h"
 
 #define RINGBUS_LINK_MIN_BPS	100000ULL
 #define RINGBUS_LINK_MAX_BPS	1000000000000ULL

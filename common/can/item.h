@@ -4,8 +4,8 @@
 
 #include <linux/can.h>
 
-#include "can_wire.h"
-#include "frame.h"
+#include "wire.h"
+#include "common/wire/frame.h"
 
 #define RINGBUS_ITEM_MAX	(sizeof(struct ringbus_item) + CANFD_MAX_DLEN)
 #define RINGBUS_AGE_MAX_MS	60000

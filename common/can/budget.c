@@ -7,9 +7,9 @@
  * A longer cycle makes the records longer, and a shorter one leaves them less
  * time, so the cycles that can carry a set of buses form a range.
  */
-#include "can_budget.h"
-#include "can_item.h"
-#include "grouping.h"
+#include "budget.h"
+#include "item.h"
+#include "common/plan/grouping.h"
 
 /* The shortest classical frame, which fills a record fastest. */
 #define SHORTEST_BITS		47

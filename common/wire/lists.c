@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* PDO lists: their form on the wire, and whether a device can hold them. */
 #include "layout.h"
-#include "pdo.h"
+#include "lists.h"
 
 /* Indices below this name data types, and in a mapping stand for padding. */
 #define FIRST_OBJECT 0x1000

@@ -2,7 +2,7 @@
 #ifndef RINGBUS_TIMELINE_H
 #define RINGBUS_TIMELINE_H
 
-#include "portable.h"
+#include "common/portable.h"
 
 /* Rates are in units of 2^-32. Crystals differ by far less than this, about 0.2%. */
 #define RINGBUS_RATE_MAX	0x800000

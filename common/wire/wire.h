@@ -6,7 +6,7 @@
 #ifndef RINGBUS_WIRE_H
 #define RINGBUS_WIRE_H
 
-#include "portable.h"
+#include "common/portable.h"
 
 #define RINGBUS_WIRE_VERSION	2
 #define RINGBUS_ETHERTYPE	0x88b5
