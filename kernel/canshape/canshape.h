@@ -9,9 +9,9 @@
 #include <linux/workqueue.h>
 #include <net/pkt_sched.h>
 
-#include "can_adapter.h"
-#include "can_backlog.h"
-#include "can_origin.h"
+#include "canlib/adapter.h"
+#include "canlib/backlog.h"
+#include "canlib/origin.h"
 #include "common/can/canopen_ids.h"
 #include "common/can/timing.h"
 

@@ -8,7 +8,7 @@ SIM_LIBRARIES := $(TEST_LIBRARIES)
 SIM_SANITIZE ?= $(SANITIZE)
 SIM_FILES := $(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c))
 SIM_TEST_FILES := $(foreach file,$(SIM_FILES),$(if $(filter test_%,$(notdir $(file))),$(file)))
-SIM_MODULES := kernel/ring kernel/canshape kernel/cansim
+SIM_MODULES := kernel/canlib kernel/ring kernel/canshape kernel/cansim
 # can/bus.c makes the CAN devices, which belong to different hosts here. No host has IPv6.
 SIM_MODULE_FILES := $(filter-out kernel/cansim/device.c kernel/ring/ipv6.c, \
 	$(sort $(shell find $(SIM_MODULES) -name '*.c')))

@@ -4,7 +4,7 @@
 
 #include <linux/can/dev.h>
 
-#include "can_adapter.h"
+#include "canlib/adapter.h"
 #include "common/can/wire.h"
 
 /**

@@ -4,7 +4,7 @@
 
 #include <linux/can/dev.h>
 
-#include "can_backlog.h"
+#include "canlib/backlog.h"
 #include "common/can/item.h"
 #include "master/master.h"
 

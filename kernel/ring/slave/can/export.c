@@ -6,7 +6,7 @@
 #include <linux/rtnetlink.h>
 #include <net/sch_generic.h>
 
-#include "can_origin.h"
+#include "canlib/origin.h"
 #include "core/can_packet.h"
 #include "core/packet.h"
 #include "slave/can/export.h"

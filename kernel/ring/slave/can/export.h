@@ -9,7 +9,7 @@
 
 #include <linux/can/dev.h>
 
-#include "can_adapter.h"
+#include "canlib/adapter.h"
 #include "common/can/item.h"
 #include "common/can/timing.h"
 #include "core/node.h"

@@ -7,8 +7,8 @@
  * While the controller makes progress no frame is given up. Once it has stood
  * still for the maximum age, those that the driver does not have yet are.
  */
-#include "can_backlog.h"
-#include "can_origin.h"
+#include "canlib/backlog.h"
+#include "canlib/origin.h"
 #include "core/can_packet.h"
 #include "slave/can/fate.h"
 #include "slave/can/to_master.h"

@@ -7,7 +7,7 @@
 #include <linux/can/core.h>
 #include <net/sch_generic.h>
 
-#include "can_origin.h"
+#include "canlib/origin.h"
 #include "core/can_packet.h"
 #include "slave/can/fate.h"
 #include "slave/can/to_bus.h"
