@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# Each folder of kernel/ is one module.
+# Each folder of kernel/ that has a Kbuild is one module.
 
 subdir-ccflags-y := -I$(src) -I$(src)/uapi -I$(src)/kernel
 

@@ -5,6 +5,7 @@
 usage: check_layers.py TREE...    each a build tree, whose objects lie as their sources do
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -21,9 +22,14 @@ LAYERS = [
     ["kernel/ring/", "tools/canopen/", "tools/esi/", "tools/libringbus/"],
     ["kernel/ring/master/", "kernel/ring/slave/", "tools/profile/"],
     ["kernel/ring/core/", "kernel/canshape/", "kernel/cansim/", "tools/util/"],
-    ["common/"],
+    ["kernel/canlib/"],
+    ["common/can/"],
+    ["common/plan/", "common/clock/"],
+    ["common/wire/"],
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
+# Much of these is inline, which leaves no symbol, so what they include counts too.
+SHARED = "kernel/canlib", "common"
 # What only the top layer of the tools may use
 TERMINAL = re.compile(r"stdout|stderr|(__)?v?printf(_chk)?|puts|putchar|perror|getopt.*")
 
@@ -32,17 +38,43 @@ def part_of(source: str) -> str:
     return max((part for part in DEPTH if source.startswith(part)), key=len, default="")
 
 
+def may_use(part: str, other: str) -> bool:
+    return other == part or DEPTH[other] > DEPTH[part]
+
+
+def objects_of(tree: Path) -> dict[str, Path]:
+    """By the name of their source. A module has its own objects of canlib in its folder."""
+    objects = {}
+    for path in sorted(tree.rglob("*.o")):
+        name = re.sub(r"^kernel/\w+/(?=canlib/)", "kernel/", str(path.relative_to(tree))[:-2])
+        if (any((tree / f"{name}.{kind}").exists() for kind in "cd")
+                and not re.search(r"^selftests/|\.mod$", name)):
+            objects[name] = path
+    return objects
+
+
+def include_faults(tree: Path) -> list[str]:
+    faults = []
+    for path in sorted(path for folder in SHARED for path in (tree / folder).rglob("*.[ch]")):
+        name = str(path.relative_to(tree))
+        for header in re.findall(r'^#include "(.*)"', path.read_text(), re.MULTILINE):
+            places = (folder / header for folder in (path.parent, tree, tree / "kernel"))
+            part, other = part_of(name), next(
+                (part_of(os.path.relpath(place, tree)) for place in places if place.exists()), "")
+            if part and other and not may_use(part, other):
+                faults.append(f"{name} includes {header}, which is not below it")
+    return faults
+
+
 def faults_of(tree: Path) -> list[str]:
-    sources = [str(path.relative_to(tree).with_suffix("")) for path in sorted(tree.rglob("*.o"))
-               if path.with_suffix(".c").exists() or path.with_suffix(".d").exists()]
-    sources = [name for name in sources if not re.search(r"^selftests/|\.mod$", name)]
+    sources = objects_of(tree)
     faults = [f"{name}.c is in no layer" for name in sources if not part_of(name)]
     if not sources:
         faults.append(f"{tree} has no objects")
     makers: dict[str, set[str]] = {}
     uses = []
     for name in filter(part_of, sources):
-        table = subprocess.check_output(["nm", "-gP", tree / f"{name}.o"], text=True)
+        table = subprocess.check_output(["nm", "-gP", sources[name]], text=True)
         for symbol, kind, *_ in map(str.split, table.splitlines()):
             if kind == "U":
                 uses.append((name, symbol))
@@ -51,10 +83,11 @@ def faults_of(tree: Path) -> list[str]:
 
     for name, symbol in uses:
         part, others = part_of(name), makers.get(symbol, set())
-        if others and not any(other == part or DEPTH[other] > DEPTH[part] for other in others):
+        if others and not any(may_use(part, other) for other in others):
             faults.append(f"{name}.c uses {symbol} of {min(others)}, which is not below it")
         if DEPTH[part] and TERMINAL.fullmatch(symbol):
             faults.append(f"{name}.c uses {symbol}: a library prints nothing and parses no argv")
+    faults += include_faults(tree)
     crowds = Counter(str(Path(name).parent) for name in sources)
     return faults + [f"{folder} has {count} .c files; the limit is {FILES_IN_A_FOLDER}"
                      for folder, count in crowds.items() if count > FILES_IN_A_FOLDER]

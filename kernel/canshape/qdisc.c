@@ -2,7 +2,7 @@
 /* canshape: a qdisc for CANopen under which SDO traffic yields to control traffic.
  *
  * Frames are classed by identifier. Cyclic ones leave in order (cyclic.c), as fast
- * as the bus takes them (canlib/adapter.h). SDO frames wait (flows.c, sdo.c) until
+ * as the bus takes them (canlib/adapter.c). SDO frames wait (flows.c, sdo.c) until
  *
  *  - no cyclic frame is queued, and the adapter is empty;
  *  - the room has paid for them, which is the ceiling less the larger of the
@@ -10,7 +10,7 @@
  *  - they and their reply fit in an idle stretch of the SYNC cycle (sync.c).
  *
  * A trickle passes even when those conditions are never met. A sender is held
- * back or refused before its frames grow old (canlib/backlog.h). A frame that was
+ * back or refused before its frames grow old (canlib/backlog.c). A frame that was
  * accepted is sent, unless the controller stands still (standstill.c), its client
  * gives up (abort.c) or the link goes down.
  */

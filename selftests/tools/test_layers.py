@@ -11,13 +11,18 @@ CALLER = "void f(void); void g(void) { f(); }"
 CALLED = "void f(void) {}"
 
 
-def verdict(sources):
+def verdict(sources, headers=()):
     with tempfile.TemporaryDirectory() as tree:
         for name, text in sources.items():
             path = Path(tree, f"{name}.c")
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text)
-            run(["gcc", "-c", "-o", path.with_suffix(".o"), path])
+            built = Path(tree, name.replace("kernel/canlib", "kernel/canshape/canlib") + ".o")
+            built.parent.mkdir(parents=True, exist_ok=True)
+            run(["gcc", "-c", "-o", built, path])
+        for name, text in headers:
+            Path(tree, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(tree, name).write_text(text)
         done = run([TOP / "scripts/check_layers.py", tree], None)
     equal(bool(done.returncode), bool(done.stderr))
     return done.stderr
@@ -25,7 +30,10 @@ def verdict(sources):
 
 @for_each(["kernel/ring/main>kernel/ring/netlink/a", "kernel/ring/netlink/a>kernel/ring/device",
            "kernel/ring/device>kernel/ring/slave/can/a", "kernel/ring/master/a>kernel/ring/core/a",
-           "kernel/ring/core/a>common/a", "tools/ringctl/cmd/a>tools/apply/a",
+           "kernel/ring/core/a>kernel/canlib/a", "kernel/canshape/a>kernel/canlib/a",
+           "kernel/canlib/a>common/can/a", "common/can/a>common/plan/a",
+           "common/plan/a>common/wire/a", "common/clock/a>common/wire/a",
+           "tools/util/a>common/can/a", "tools/ringctl/cmd/a>tools/apply/a",
            "tools/doctor/a>tools/esi/a", "tools/canopen/sim/a>tools/util/a"])
 def test_a_call_may_go_down_but_not_up(arrow):
     upper, lower = arrow.split(">")
@@ -33,9 +41,23 @@ def test_a_call_may_go_down_but_not_up(arrow):
     assert f"{lower}.c uses f" in verdict({lower: CALLER, upper: CALLED})
 
 
-def test_the_roles_never_call_each_other():
-    master, slave = "kernel/ring/master/a", "kernel/ring/slave/a"
-    assert verdict({master: CALLER, slave: CALLED}) and verdict({slave: CALLER, master: CALLED})
+@for_each(["kernel/ring/master/a|kernel/ring/slave/a", "common/plan/a|common/clock/a"])
+def test_neighbours_never_call_each_other(pair):
+    one, other = pair.split("|")
+    assert verdict({one: CALLER, other: CALLED}) and verdict({other: CALLER, one: CALLED})
+
+
+def test_shared_code_includes_nothing_above_it():
+    def including(name, header):
+        empty = "common/plan/b.h", "common/wire/b.h", "kernel/ring/core/b.h", "kernel/compat.h"
+        return verdict({"common/wire/c": ""},
+                       [(name, f'#include "{header}"\n'), *((other, "") for other in empty)])
+
+    equal(including("common/plan/a.h", "common/wire/b.h"), "")
+    equal(including("kernel/canlib/a.h", "compat.h"), "")
+    assert "includes common/plan/b.h" in including("common/wire/a.h", "common/plan/b.h")
+    assert "includes ../plan/b.h" in including("common/clock/a.h", "../plan/b.h")
+    assert "includes ring/core/b.h" in including("kernel/canlib/a.h", "ring/core/b.h")
 
 
 def test_a_library_prints_nothing():
@@ -46,6 +68,7 @@ def test_a_library_prints_nothing():
 
 def test_every_file_has_a_layer_and_room_in_its_folder():
     assert "no layer" in verdict({"tools/new/a": ""})
+    assert "no layer" in verdict({"common/a": ""})
     assert "21 .c files" in verdict({f"tools/esi/a{n}": "" for n in range(21)})
 
 
