@@ -60,4 +60,5 @@ help:
 	@echo '  fuzz                  libFuzzer on the codec and readers; FUZZ_SECONDS= each'
 	@echo '  shell                 a root shell in the guest'
 	@echo '  bench                 the benchmarks; BENCH= picks by name'
+	@echo '  generate              the files that come from the netlink spec'
 	@echo '  lint                  every static check'

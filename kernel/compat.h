@@ -49,8 +49,74 @@ static inline __printf(2, 3) void compat_extack_printf(struct netlink_ext_ack *e
 #define NL_SET_ERR_MSG_FMT compat_extack_printf
 #endif
 
-#ifndef RINGBUS_HAVE_genl_split_ops
-#define genl_split_ops genl_ops
+/* Give FAMILY the operations in ARRAY. */
+#ifdef RINGBUS_HAVE_genl_split_ops
+#define compat_genl_set_split_ops(family, array) do {	\
+	(family)->split_ops = array;			\
+	(family)->n_split_ops = ARRAY_SIZE(array);	\
+} while (0)
+#else
+struct genl_split_ops {
+	int (*pre_doit)(const struct genl_split_ops *ops, struct sk_buff *skb,
+			struct genl_info *info);
+	int (*doit)(struct sk_buff *skb, struct genl_info *info);
+	void (*post_doit)(const struct genl_split_ops *ops, struct sk_buff *skb,
+			  struct genl_info *info);
+	int (*dumpit)(struct sk_buff *skb, struct netlink_callback *cb);
+	const struct nla_policy *policy;
+	unsigned int maxattr;
+	u8 cmd;
+	u8 flags;
+};
+
+static const struct genl_split_ops *compat_split_ops;
+
+static inline int compat_pre_doit(const struct genl_ops *ops, struct sk_buff *skb,
+				  struct genl_info *info)
+{
+	const struct genl_split_ops *split = &compat_split_ops[ops->internal_flags];
+
+	return split->pre_doit ? split->pre_doit(split, skb, info) : 0;
+}
+
+static inline void compat_post_doit(const struct genl_ops *ops, struct sk_buff *skb,
+				    struct genl_info *info)
+{
+	const struct genl_split_ops *split = &compat_split_ops[ops->internal_flags];
+
+	if (split->post_doit)
+		split->post_doit(split, skb, info);
+}
+
+/* A command's dump follows its do, whose policy and permissions it gets here. */
+static inline void compat_join_ops(struct genl_family *family, struct genl_ops *joined,
+				   const struct genl_split_ops *split, unsigned int n)
+{
+	unsigned int i, count = 0;
+
+	for (i = 0; i < n; i++) {
+		if (!i || split[i].cmd != split[i - 1].cmd)
+			joined[count++] = (struct genl_ops){
+				.cmd = split[i].cmd,
+				.doit = split[i].doit,
+				.policy = split[i].policy,
+				.maxattr = split[i].maxattr,
+				.flags = split[i].flags,
+				.internal_flags = i,
+			};
+		joined[count - 1].dumpit = split[i].dumpit;
+	}
+	compat_split_ops = split;
+	family->pre_doit = compat_pre_doit;
+	family->post_doit = compat_post_doit;
+	family->ops = joined;
+	family->n_ops = count;
+}
+
+#define compat_genl_set_split_ops(family, array) do {				\
+	static struct genl_ops joined[ARRAY_SIZE(array)] __ro_after_init;	\
+	compat_join_ops(family, joined, array, ARRAY_SIZE(joined));		\
+} while (0)
 #endif
 
 #ifndef RINGBUS_HAVE_vm_flags_clear

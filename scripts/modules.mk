@@ -17,7 +17,7 @@ define link_tree
 	@cp -rsf $(abspath $(2)) $(1)
 endef
 
-.PHONY: check-kdir modules install-modules
+.PHONY: check-kdir modules install-modules generate
 check-kdir:
 	@test -e $(KDIR)/include/generated/utsrelease.h || { \
 		echo "No kernel headers in $(KDIR): install them or set KDIR=."; \
@@ -31,3 +31,9 @@ install-modules: modules
 	$(Q)install -Dm644 -t $(DESTDIR)/lib/modules/$(KRELEASE)/updates \
 		$(MODULE_DIR)/kernel/*/*.ko
 	$(if $(DESTDIR),,depmod $(KRELEASE))
+
+# The result is checked in, so a build needs no generator.
+generate:
+	@selftests/vm/install-packages --if-debian test
+	@selftests/vm/fetch-source
+	$(Q)scripts/generate-netlink $(LINUX) .

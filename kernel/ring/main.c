@@ -21,7 +21,7 @@ static int __init ringbus_init(void)
 	err = ringbus_watchdog_start_thread();
 	if (err)
 		return err;
-	err = genl_register_family(&ringbus_family);
+	err = ringbus_family_register();
 	if (err)
 		goto err_thread;
 	err = register_netdevice_notifier(&ringbus_port_notifier);

@@ -3,6 +3,7 @@
 # guest: counted
 """The netlink family's policies, permissions, namespaces and events."""
 
+import errno
 import os
 import random
 import socket
@@ -36,6 +37,34 @@ def test_policies_are_strict():
     equal(refusal(genl.START, None)[1], "the request names no device")
     equal(refusal(genl.SLAVE_GET, None, flags=genl.DUMP)[1], "the request names no device")
     equal(refusal(genl.GROUP_GET, "s1", flags=genl.DUMP)[1], "this node is a slave: ask its master")
+
+
+def test_every_array_has_a_limit():
+    Ring(1)
+
+    def device(kind):
+        return lambda data: attr(genl.NESTED | 29, attr(kind, data))
+
+    def plain(kind, others=b""):
+        return lambda data: others + attr(kind, data)
+    for command, node, attrs, size, limit in (
+            (genl.NODE_SET, "m", plain(17, u32(15, 3)), 2, 510),
+            (genl.NODE_SET, "m", plain(35), 2, 255),
+            (genl.NODE_SET, "s1", device(4), 48, 240),
+            (genl.NODE_SET, "s1", device(6), 8, 1024),
+            (genl.NODE_SET, "s1", device(8), 4, 4096),
+            (genl.LISTS_SET, "m", device(4), 48, 240),
+            (genl.RECORD_SET, "s1", plain(3), 1, 1400),
+            (genl.RECORD_SET, "s1", plain(7, attr(3, b"")), 1, 1400),
+            (genl.BUS_SET, "m", plain(9), 8, 16),
+            (genl.BUS_SET, "m", plain(10), 8, 16)):
+        error, message = refusal(command, node, attrs(bytes(size * limit + 1)))
+        equal((error, message.split(": ")[-1]),
+              (os.strerror(errno.ERANGE), f"the limit is {limit}"))
+        try:
+            genl.request(command, node, attrs(bytes(size * limit)))
+        except genl.Refused as refused:
+            assert refused.errno != errno.ERANGE, refused
 
 
 def test_unprivileged_user_can_only_look():

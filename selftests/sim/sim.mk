@@ -36,6 +36,7 @@ $(call sim_objects,$(SIM_LIBRARY_FILES)): SIM_INCLUDES = $(TOOL_CPPFLAGS) -inclu
 $(SIM)/kernel/cansim/%.o: SIM_INCLUDES += -include sim/can/hardware.h
 $(SIM)/selftests/sim/words.o $(SIM)/selftests/sim/handles.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
 $(SIM)/kernel/ring/fastpath.o: SIM_INCLUDES += -Dringbus_receive=node_receive
+$(SIM)/kernel/ring/netlink/generated.o: SIM_CFLAGS += -Wno-unused-const-variable
 $(SIM)/%/test_emulated.o: SIM_INCLUDES += -DSOURCE_TREE='"$(CURDIR)/"'
 
 # An earlier build's empty file would hide a header that has since joined SIM_UAPI.

@@ -18,7 +18,7 @@ INCLUDES = "".join(f"#include <{name}>\n" for name in ("stddef.h", "stdio.h", *H
 
 
 def declarations(release):
-    text = "".join((release.usr / "include" / name).read_text() for name in HEADERS)
+    text = "".join(path.read_text() for path in sorted(release.usr.glob("include/**/*.h")))
     return re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)
 
 

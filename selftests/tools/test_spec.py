@@ -7,33 +7,11 @@ import re
 import tempfile
 from pathlib import Path
 
-import jsonschema
-import yaml
-
 from lib.ktap import TOP, equal, main, run
 
 BUILD = Path(os.environ.get("BUILD", TOP / "build"))
 CACHE = Path(os.environ.get("RINGBUS_CACHE", TOP / ".cache"))
-SPEC = yaml.safe_load((TOP / "Documentation/netlink/specs/ringbus.yaml").read_text())
-
-
-def c_name(*parts):
-    return "_".join(("ringbus",) + parts).upper().replace("-", "_")
-
-
-def spec_values():
-    values = {}
-    for definition in SPEC["definitions"]:
-        if definition["type"] == "const":
-            values[c_name(definition["name"])] = definition["value"]
-        for value, entry in enumerate(definition.get("entries", [])):
-            values[c_name(definition["name"], entry)] = value
-    for attributes in SPEC["attribute-sets"]:
-        for value, attribute in enumerate(attributes["attributes"], 1):
-            values[c_name("a", attributes["name"], attribute["name"])] = value
-    for value, operation in enumerate(SPEC["operations"]["list"], 1):
-        values[c_name("cmd", operation["name"])] = value
-    return values
+LINUX = Path(os.environ.get("LINUX", CACHE / "source/linux"))
 
 
 def assert_in_c(conditions):
@@ -42,20 +20,14 @@ def assert_in_c(conditions):
     run(["gcc", "-fsyntax-only", "-I", TOP / "uapi", "-xc", "-"], input=source)
 
 
-def test_spec_follows_the_kernels_schema():
-    schema = CACHE / "source/linux/Documentation/netlink/genetlink-legacy.yaml"
-    jsonschema.Draft7Validator(yaml.safe_load(schema.read_text())).validate(SPEC)
-
-
-def test_header_has_the_specs_values():
-    assert_in_c(f"{name} == {value}" for name, value in spec_values().items())
-
-
-def test_spec_has_the_headers_names():
-    header = (TOP / "uapi/linux/ringbus.h").read_text()
-    names = set(re.findall(r"^\t(RINGBUS_\w+)(?: = 1)?,", header, re.MULTILINE))
-    assert len(names) > 100
-    equal(names - set(spec_values()), set())
+def test_checked_in_files_are_what_the_spec_gives():
+    """The generator also holds the spec to the kernel's schema."""
+    with tempfile.TemporaryDirectory() as tree:
+        run([TOP / "scripts/generate-netlink", LINUX, tree])
+        made = {path.relative_to(tree): path.read_text() for path in Path(tree).rglob("*.[ch]")}
+    equal(len(made), 3)
+    equal([str(name) for name, text in made.items() if (TOP / name).read_text() != text], [],
+          "files that need 'make generate'")
 
 
 def test_released_layout_of_the_image():

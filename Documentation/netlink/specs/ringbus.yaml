@@ -1,34 +1,45 @@
-# SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note
+# SPDX-License-Identifier: ((GPL-2.0 WITH Linux-syscall-note) OR BSD-3-Clause)
+# After a change, run 'make generate'.
 ---
 name: ringbus
 protocol: genetlink-legacy
 version: 1
-uapi-header: linux/ringbus.h
+uapi-header: linux/ringbus_netlink.h
 doc: Configure and observe the nodes of a ringbus. Nodes are created with rtnetlink, as links
-  of kind ringbus.
+  of kind ringbus. In every message, attribute 1 is the node's interface index.
 
 definitions:
   - name: id-max
+    doc: Slaves count from 1; 0 is the master.
     type: const
     value: 255
   - name: record-max
+    doc: Bytes in one command or feedback.
     type: const
     value: 1400
   - name: signals-max
+    doc: Entries in both of a slave's PDO lists.
     type: const
     value: 240
   - name: exports-max
+    doc: CAN buses that one slave offers.
     type: const
     value: 8
   - name: rules-max
+    doc: Filters of an imported bus; and SDO ranges.
     type: const
     value: 16
+  - name: cpu-any
+    type: const
+    value: -1
   - name: state
     type: enum
     entries: [missing, safe, operational, unsupported, stopped, running]
+  # Why a slave is unsupported.
   - name: reason
     type: enum
     entries: [protocol, mtu, no-device, no-lists, lists-refused, unexpected]
+  # Of the application that claimed a record. One that is gone has ended, or publishes no more.
   - name: application
     type: enum
     entries: [none, running, gone]
@@ -78,7 +89,7 @@ attribute-sets:
         doc: The slave ID, or 0 for a master. A change starts the node afresh.
         type: u32
         checks:
-          max: 255
+          max: id-max
       - name: ethertype
         doc: The EtherType of the ring's frames.
         type: u32
@@ -86,12 +97,12 @@ attribute-sets:
         doc: On a slave, the longest command in bytes.
         type: u32
         checks:
-          max: 1400
+          max: record-max
       - name: feedback-max
         doc: On a slave, the longest feedback in bytes.
         type: u32
         checks:
-          max: 1400
+          max: record-max
       - name: cycle-ns
         doc: The cycle time, from 50 us to 1 s.
         type: u64
@@ -114,6 +125,8 @@ attribute-sets:
       - name: cpu
         doc: The CPU of the cycle thread, or -1 for any.
         type: s32
+        checks:
+          min: cpu-any
       - name: link-rate-bps
         doc: The rate that the planner assumes, or 0 to ask the ports.
         type: u64
@@ -125,7 +138,7 @@ attribute-sets:
         type: u32
         checks:
           min: 1
-          max: 255
+          max: id-max
       - name: group-list
         doc: Slave IDs, with a zero after each group's last.
         type: binary
@@ -406,11 +419,10 @@ attribute-sets:
         type: u32
         checks:
           min: 1
-          max: 255
+          max: id-max
       - name: data
+        doc: Up to 1400 bytes.
         type: binary
-        checks:
-          max-len: 1400
       - name: valid
         doc: Without it, the data is zeros.
         type: flag
@@ -423,8 +435,6 @@ attribute-sets:
       - name: mask
         doc: As long as the data. Where it has zeros, the record keeps its bits.
         type: binary
-        checks:
-          max-len: 1400
       - name: late
         doc: The slave's command came after its moment.
         type: flag
@@ -571,20 +581,20 @@ attribute-sets:
       - name: revision
         type: u32
       - name: signals
-        doc: 'Its lists: an array of struct ringbus_signal, the command''s first.'
+        doc: 'Its lists: an array of up to 240 struct ringbus_signal, the command''s first.'
         type: binary
       - name: assignable
         doc: Other PDOs than the default ones may be chosen. This and the rest are for a slave.
         type: flag
       - name: pdos
-        doc: An array of struct ringbus_pdo.
+        doc: An array of up to 1024 struct ringbus_pdo.
         type: binary
       - name: offers
         doc: An array of struct ringbus_signal; each PDO's entries, and then with PDO 0 the
           mappable objects.
         type: binary
       - name: exclusions
-        doc: Pairs of PDOs that cannot both be chosen.
+        doc: Up to 4096 pairs of PDOs that cannot both be chosen.
         type: binary
         sub-type: u16
       - name: own
@@ -602,18 +612,24 @@ attribute-sets:
       - name: device
         doc: The CAN device's interface index.
         type: u32
+        checks:
+          min: 1
       - name: name
         doc: Its name. In bus-set, that of a new import.
         type: string
+        checks:
+          max-len: 15
       - name: id
         doc: The slave that an import is from.
         type: u32
         checks:
           min: 1
-          max: 255
+          max: id-max
       - name: remote
         doc: The bus's name on that slave. Left out, the first that is not yet imported.
         type: string
+        checks:
+          max-len: 15
       - name: max-age-ms
         doc: Cyclic frames that are older are discarded. From 2 to 60000, or 0 for the default.
         type: u32
@@ -680,12 +696,14 @@ attribute-sets:
 operations:
   list:
     - name: node-get
-      doc: Describe one node, or all in the network namespace.
+      doc: Describe one node, or all in the network namespace. A dump ignores ifindex.
       attribute-set: node
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex]
-        reply:
+        reply: &node-reply
           attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
             watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
             group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
@@ -694,19 +712,16 @@ operations:
             clock, moment-ns, synchronised, clock-error-ns, wire-version, other-version-a,
             other-version-b, silent-a, silent-b]
       dump:
-        reply:
-          attributes: [ifindex, ifname, id, ethertype, command-max, feedback-max, cycle-ns,
-            watchdog-ns, direction, take, priority, cpu, link-rate-bps, grouping, group-count,
-            group-list, group-form, state, port-a, port-b, topology, reach-a, break, frames,
-            plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
-            slow-tapped, slow-shared, watchdog-auto, expect, lossy, application, sync, sync-ns,
-            clock, moment-ns, synchronised, clock-error-ns, wire-version, other-version-a,
-            other-version-b, silent-a, silent-b]
+        request:
+          attributes: [ifindex]
+        reply: *node-reply
     - name: node-set
       doc: Change settings, all or none. A running ring takes them on a cycle border.
       attribute-set: node
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, id, ethertype, command-max, feedback-max, cycle-ns, watchdog-ns,
             direction, take, priority, cpu, link-rate-bps, grouping, group-count, group-list,
@@ -716,6 +731,8 @@ operations:
       attribute-set: node
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex]
     - name: start
@@ -723,6 +740,8 @@ operations:
       attribute-set: node
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex]
     - name: stop
@@ -730,6 +749,8 @@ operations:
       attribute-set: node
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex]
     - name: slave-get
@@ -756,6 +777,8 @@ operations:
         only with access-fd, or for a sender with CAP_DAC_OVERRIDE in the first user namespace.
       attribute-set: record
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, id, access-fd]
         reply:
@@ -765,12 +788,16 @@ operations:
       attribute-set: record
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, id, data, mask]
     - name: stats-get
       doc: Read a node's statistics.
       attribute-set: stats
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex]
         reply:
@@ -781,6 +808,8 @@ operations:
       attribute-set: stats
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex]
     - name: event-ntf
@@ -796,6 +825,8 @@ operations:
       attribute-set: node
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, device, lists-tag]
     - name: bus-get
@@ -815,6 +846,8 @@ operations:
       attribute-set: bus
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, device, name, id, remote, max-age-ms, budget-bps, filters,
             sdo-ranges, deferred]
@@ -823,9 +856,14 @@ operations:
       attribute-set: bus
       flags: [uns-admin-perm]
       do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, device]
 
 mcast-groups:
   list:
     - name: events
+
+kernel-family:
+  headers: [compat.h]

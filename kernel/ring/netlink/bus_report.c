@@ -2,7 +2,7 @@
 /* Describing exported and imported buses over netlink. */
 #include "master/can/planning.h"
 #include "master/cycle_layout.h"
-#include "netlink/bus_report.h"
+#include "netlink/generated.h"
 #include "netlink/report.h"
 #include "slave/can/export.h"
 
@@ -100,7 +100,7 @@ static int fill_bus(struct sk_buff *skb, struct ringbus_node *node, unsigned int
 	return -ENOENT;
 }
 
-int ringbus_bus_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+int ringbus_nl_bus_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	return ringbus_dump(skb, cb, false, fill_bus);
 }

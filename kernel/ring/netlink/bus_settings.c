@@ -3,29 +3,10 @@
 #include <linux/rtnetlink.h>
 
 #include "master/can/planning.h"
-#include "netlink/bus_settings.h"
 #include "netlink/family.h"
 #include "slave/can/export.h"
 
 #define PAIR_LEN (2 * sizeof(u32))
-
-const struct nla_policy ringbus_bus_set_policy[RINGBUS_A_BUS_DEFERRED + 1] = {
-	[RINGBUS_A_BUS_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_BUS_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_BUS_NAME] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
-	[RINGBUS_A_BUS_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
-	[RINGBUS_A_BUS_REMOTE] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
-	[RINGBUS_A_BUS_MAX_AGE_MS] = { .type = NLA_U32 },
-	[RINGBUS_A_BUS_BUDGET_BPS] = { .type = NLA_U32 },
-	[RINGBUS_A_BUS_FILTERS] = { .type = NLA_BINARY, .len = RINGBUS_RULES_MAX * PAIR_LEN },
-	[RINGBUS_A_BUS_SDO_RANGES] = { .type = NLA_BINARY, .len = RINGBUS_RULES_MAX * PAIR_LEN },
-	[RINGBUS_A_BUS_DEFERRED] = { .type = NLA_FLAG },
-};
-
-const struct nla_policy ringbus_bus_del_policy[RINGBUS_A_BUS_DEVICE + 1] = {
-	[RINGBUS_A_BUS_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_BUS_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
-};
 
 static struct net_device *named_device(struct genl_info *info)
 {
@@ -283,14 +264,22 @@ static int with_device(struct genl_info *info,
 	return 0;
 }
 
-int ringbus_bus_set_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_bus_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
+	int err;
+
+	err = ringbus_check_count(info->attrs[RINGBUS_A_BUS_FILTERS], PAIR_LEN, RINGBUS_RULES_MAX,
+				  "filters", info->extack) ?:
+	      ringbus_check_count(info->attrs[RINGBUS_A_BUS_SDO_RANGES], PAIR_LEN,
+				  RINGBUS_RULES_MAX, "SDO ranges", info->extack);
+	if (err)
+		return err;
 	if (info->attrs[RINGBUS_A_BUS_NAME])
 		return add_import(ringbus_info_node(info), info);
 	return with_device(info, set_bus);
 }
 
-int ringbus_bus_del_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_bus_del_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	return with_device(info, delete_bus);
 }

@@ -4,25 +4,11 @@
 #include <linux/slab.h>
 
 #include "netlink/description.h"
+#include "netlink/family.h"
 
 /* A slave checks lists in its receive path, so what it checks them against is bounded. */
 #define PDOS_MAX	1024
 #define EXCLUSIONS_MAX	4096
-
-const struct nla_policy ringbus_device_policy[RINGBUS_A_DEVICE_MAX + 1] = {
-	[RINGBUS_A_DEVICE_VENDOR_ID] = { .type = NLA_U32 },
-	[RINGBUS_A_DEVICE_PRODUCT_CODE] = { .type = NLA_U32 },
-	[RINGBUS_A_DEVICE_REVISION] = { .type = NLA_U32 },
-	[RINGBUS_A_DEVICE_SIGNALS] = { .type = NLA_BINARY,
-				       .len = RINGBUS_SIGNALS_MAX * sizeof(struct ringbus_signal) },
-	[RINGBUS_A_DEVICE_ASSIGNABLE] = { .type = NLA_FLAG },
-	[RINGBUS_A_DEVICE_PDOS] = { .type = NLA_BINARY,
-				    .len = PDOS_MAX * sizeof(struct ringbus_pdo) },
-	[RINGBUS_A_DEVICE_OFFERS] = { .type = NLA_BINARY },
-	[RINGBUS_A_DEVICE_EXCLUSIONS] = { .type = NLA_BINARY,
-					  .len = EXCLUSIONS_MAX * 2 * sizeof(u16) },
-	[RINGBUS_A_DEVICE_OWN] = { .type = NLA_FLAG },
-};
 
 /* An attribute that is absent is an empty array. */
 static const void *get_array(const struct nlattr *nest, int type, size_t size, unsigned int *count,
@@ -62,12 +48,17 @@ static __be32 get_number(const struct nlattr *nest, int type)
 	return cpu_to_be32(attr ? nla_get_u32(attr) : 0);
 }
 
-/* @nest has passed ringbus_device_policy. */
+/* @nest has passed ringbus_device_nl_policy. */
 int ringbus_parse_lists(struct ringbus_lists *lists, const struct nlattr *nest,
 			struct netlink_ext_ack *extack)
 {
 	const struct ringbus_signal *signals;
+	int err;
 
+	err = ringbus_check_count(nla_find_nested(nest, RINGBUS_A_DEVICE_SIGNALS), sizeof(*signals),
+				  RINGBUS_SIGNALS_MAX, "signals", extack);
+	if (err)
+		return err;
 	signals = get_signals(nest, RINGBUS_A_DEVICE_SIGNALS, &lists->count, extack);
 	if (!signals)
 		return -EINVAL;
@@ -87,7 +78,14 @@ static int parse_abilities(struct ringbus_abilities *to, const struct nlattr *ne
 	const u8 known = RINGBUS_PDO_FEEDBACK | RINGBUS_PDO_FIXED | RINGBUS_PDO_MANDATORY |
 			 RINGBUS_PDO_DEFAULT | RINGBUS_PDO_MODULAR;
 	unsigned int i, entries = 0;
+	int err;
 
+	err = ringbus_check_count(nla_find_nested(nest, RINGBUS_A_DEVICE_PDOS), sizeof(*to->pdos),
+				  PDOS_MAX, "PDOs", extack) ?:
+	      ringbus_check_count(nla_find_nested(nest, RINGBUS_A_DEVICE_EXCLUSIONS),
+				  2 * sizeof(u16), EXCLUSIONS_MAX, "exclusions", extack);
+	if (err)
+		return err;
 	to->assignable = nla_find_nested(nest, RINGBUS_A_DEVICE_ASSIGNABLE);
 	to->pdos = get_array(nest, RINGBUS_A_DEVICE_PDOS, sizeof(*to->pdos), &to->pdo_count,
 			     extack);

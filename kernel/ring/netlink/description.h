@@ -6,8 +6,6 @@
 
 #include "slave/description.h"
 
-extern const struct nla_policy ringbus_device_policy[RINGBUS_A_DEVICE_MAX + 1];
-
 int ringbus_parse_lists(struct ringbus_lists *lists, const struct nlattr *nest,
 			struct netlink_ext_ack *extack);
 struct ringbus_description *ringbus_description_new(const struct nlattr *nest,

@@ -7,15 +7,7 @@
 #include <linux/rtnetlink.h>
 
 #include "master/master.h"
-#include "netlink/bus_report.h"
-#include "netlink/bus_settings.h"
-#include "netlink/description.h"
 #include "netlink/family.h"
-#include "netlink/lists.h"
-#include "netlink/record.h"
-#include "netlink/report.h"
-#include "netlink/settings.h"
-#include "netlink/stats.h"
 
 /* The caller drops the reference to the node's device. */
 struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifindex,
@@ -78,6 +70,19 @@ int ringbus_need_master(const struct ringbus_node *node, struct netlink_ext_ack 
 	return -EOPNOTSUPP;
 }
 
+/*
+ * The generated policies bound no binary attribute. @attr, if there is one, is an array.
+ * It may be a copy, outside the request, so the extack must not point at it.
+ */
+int ringbus_check_count(const struct nlattr *attr, size_t size, unsigned int max, const char *what,
+			struct netlink_ext_ack *extack)
+{
+	if (!attr || nla_len(attr) <= max * size)
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "too many %s: the limit is %u", what, max);
+	return -ERANGE;
+}
+
 /* Answer a request with what @fill, under the node's lock, puts after the interface index. */
 int ringbus_reply(struct genl_info *info, size_t size,
 		  int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
@@ -126,134 +131,37 @@ static int operate_doit(struct sk_buff *skb, struct genl_info *info)
 	return err;
 }
 
-static int ringbus_pre_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
-			    struct genl_info *info)
+int ringbus_nl_scan_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return operate_doit(skb, info);
+}
+
+int ringbus_nl_start_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return operate_doit(skb, info);
+}
+
+int ringbus_nl_stop_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return operate_doit(skb, info);
+}
+
+int ringbus_nl_pre_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
+			struct genl_info *info)
 {
 	info->user_ptr[0] = ringbus_node_get(genl_info_net(info),
 					     info->attrs[RINGBUS_A_NODE_IFINDEX], info->extack);
 	return PTR_ERR_OR_ZERO(info->user_ptr[0]);
 }
 
-static void ringbus_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
-			      struct genl_info *info)
+void ringbus_nl_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
+			  struct genl_info *info)
 {
 	dev_put(ringbus_info_node(info)->dev);
 }
 
-static const struct nla_policy node_policy[] = {
-	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-};
-
-static const struct nla_policy record_get_policy[] = {
-	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
-	[RINGBUS_A_RECORD_ACCESS_FD] = { .type = NLA_U32 },
-};
-
-static const struct nla_policy record_set_policy[] = {
-	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
-	[RINGBUS_A_RECORD_DATA] = { .type = NLA_BINARY, .len = RINGBUS_RECORD_MAX },
-	[RINGBUS_A_RECORD_MASK] = { .type = NLA_BINARY, .len = RINGBUS_RECORD_MAX },
-};
-
-static const struct nla_policy lists_set_policy[] = {
-	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
-	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
-};
-
-static const struct genl_ops ringbus_ops[] = {
-	{
-		.cmd = RINGBUS_CMD_NODE_GET,
-		.doit = ringbus_node_get_doit,
-		.dumpit = ringbus_node_get_dumpit,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_NODE_SET,
-		.doit = ringbus_node_set_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = ringbus_node_set_policy,
-		.maxattr = ARRAY_SIZE(ringbus_node_set_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_SCAN,
-		.doit = operate_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_START,
-		.doit = operate_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_STOP,
-		.doit = operate_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_SLAVE_GET,
-		.dumpit = ringbus_slave_get_dumpit,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_GROUP_GET,
-		.dumpit = ringbus_group_get_dumpit,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_RECORD_GET,
-		.doit = ringbus_record_get_doit,
-		.policy = record_get_policy,
-		.maxattr = ARRAY_SIZE(record_get_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_RECORD_SET,
-		.doit = ringbus_record_set_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = record_set_policy,
-		.maxattr = ARRAY_SIZE(record_set_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_STATS_GET,
-		.doit = ringbus_stats_get_doit,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_STATS_RESET,
-		.doit = ringbus_stats_reset_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_LISTS_SET,
-		.doit = ringbus_lists_set_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = lists_set_policy,
-		.maxattr = ARRAY_SIZE(lists_set_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_BUS_GET,
-		.dumpit = ringbus_bus_get_dumpit,
-		.policy = node_policy,
-		.maxattr = ARRAY_SIZE(node_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_BUS_SET,
-		.doit = ringbus_bus_set_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = ringbus_bus_set_policy,
-		.maxattr = ARRAY_SIZE(ringbus_bus_set_policy) - 1,
-	}, {
-		.cmd = RINGBUS_CMD_BUS_DEL,
-		.doit = ringbus_bus_del_doit,
-		.flags = GENL_UNS_ADMIN_PERM,
-		.policy = ringbus_bus_del_policy,
-		.maxattr = ARRAY_SIZE(ringbus_bus_del_policy) - 1,
-	},
-};
-
 static const struct genl_multicast_group ringbus_mcgrps[] = {
-	{ .name = RINGBUS_MCGRP_EVENTS },
+	[RINGBUS_NLGRP_EVENTS] = { .name = RINGBUS_MCGRP_EVENTS },
 };
 
 struct genl_family ringbus_family __ro_after_init = {
@@ -262,10 +170,12 @@ struct genl_family ringbus_family __ro_after_init = {
 	.module = THIS_MODULE,
 	.netnsok = true,
 	.parallel_ops = true,
-	.pre_doit = ringbus_pre_doit,
-	.post_doit = ringbus_post_doit,
-	.ops = ringbus_ops,
-	.n_ops = ARRAY_SIZE(ringbus_ops),
 	.mcgrps = ringbus_mcgrps,
 	.n_mcgrps = ARRAY_SIZE(ringbus_mcgrps),
 };
+
+int __init ringbus_family_register(void)
+{
+	compat_genl_set_split_ops(&ringbus_family, ringbus_nl_ops);
+	return genl_register_family(&ringbus_family);
+}

@@ -5,6 +5,7 @@
 #include <net/genetlink.h>
 
 #include "core/node.h"
+#include "netlink/generated.h"
 
 extern struct genl_family ringbus_family;
 
@@ -24,11 +25,14 @@ static inline struct ringbus_node *ringbus_info_node(const struct genl_info *inf
 	return info->user_ptr[0];
 }
 
+int ringbus_family_register(void);
 struct ringbus_node *ringbus_node_get(struct net *net, const struct nlattr *ifindex,
 				      struct netlink_ext_ack *extack);
 int ringbus_lock_settings(struct ringbus_node *node, struct netlink_ext_ack *extack);
 void ringbus_unlock_settings(struct ringbus_node *node);
 int ringbus_need_master(const struct ringbus_node *node, struct netlink_ext_ack *extack);
+int ringbus_check_count(const struct nlattr *attr, size_t size, unsigned int max, const char *what,
+			struct netlink_ext_ack *extack);
 int ringbus_reply(struct genl_info *info, size_t size,
 		  int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
 			      struct genl_info *info));

@@ -3,7 +3,6 @@
 #include "master/catalog.h"
 #include "netlink/description.h"
 #include "netlink/family.h"
-#include "netlink/lists.h"
 
 #define CATALOG_MAX 1024
 
@@ -55,7 +54,7 @@ static int check_room(struct ringbus_master *master, struct list_head *entries,
 	return count > CATALOG_MAX ? refuse_full(extack) : 0;
 }
 
-int ringbus_lists_set_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_lists_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *tag = info->attrs[RINGBUS_A_NODE_LISTS_TAG];
 	struct ringbus_node *node = ringbus_info_node(info);

@@ -2,7 +2,6 @@
 /* Reading and writing single records over netlink, for use without an application. */
 #include "master/master.h"
 #include "netlink/family.h"
-#include "netlink/record.h"
 #include "slave/slave.h"
 
 /* The slot of the process image that a request is about. */
@@ -78,7 +77,7 @@ static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct ge
  * Process data is for those who may open the misc device. An open file proves that,
  * whatever has granted it. No mode or ACL keeps out a holder of CAP_DAC_OVERRIDE.
  */
-int ringbus_record_get_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_record_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *fd = info->attrs[RINGBUS_A_RECORD_ACCESS_FD];
 	size_t size = SZ_2K + sizeof(struct ringbus_lists);
@@ -165,7 +164,7 @@ static int write_record(struct ringbus_node *node, u8 *value, unsigned int len,
 	return err;
 }
 
-int ringbus_record_set_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_record_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *data = info->attrs[RINGBUS_A_RECORD_DATA];
 	const struct nlattr *mask = info->attrs[RINGBUS_A_RECORD_MASK];
@@ -177,6 +176,10 @@ int ringbus_record_set_doit(struct sk_buff *skb, struct genl_info *info)
 		NL_SET_ERR_MSG(info->extack, "the request has no data");
 		return -EINVAL;
 	}
+	err = ringbus_check_count(data, 1, RINGBUS_RECORD_MAX, "bytes of data", info->extack) ?:
+	      ringbus_check_count(mask, 1, RINGBUS_RECORD_MAX, "bytes of mask", info->extack);
+	if (err)
+		return err;
 	if (mask && nla_len(mask) != nla_len(data)) {
 		NL_SET_ERR_MSG_ATTR(info->extack, mask, "the mask must be as long as the data");
 		return -EINVAL;

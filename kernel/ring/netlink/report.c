@@ -120,7 +120,7 @@ static int fill_node(struct sk_buff *skb, struct ringbus_node *node, struct genl
 	return node->master ? put_ring(skb, node->master) : put_slave(skb, node->slave);
 }
 
-int ringbus_node_get_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_node_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	return ringbus_reply(info, GENLMSG_DEFAULT_SIZE, fill_node);
 }
@@ -169,7 +169,7 @@ static struct ringbus_node *node_after(struct net *net, int after)
 	return ringbus_node_from_dev(next);
 }
 
-int ringbus_node_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+int ringbus_nl_node_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct ringbus_node *node;
 	int err = 0;
@@ -288,7 +288,7 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	return 0;
 }
 
-int ringbus_slave_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+int ringbus_nl_slave_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	return ringbus_dump(skb, cb, true, fill_slave);
 }
@@ -318,7 +318,7 @@ static int fill_group(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	       nla_put_u32(skb, RINGBUS_A_GROUP_RTT_MAX_NS, group->rtt_max_ns);
 }
 
-int ringbus_group_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+int ringbus_nl_group_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	return ringbus_dump(skb, cb, true, fill_group);
 }

@@ -12,32 +12,6 @@
 
 #define CYCLE_MAX_NS		NSEC_PER_SEC
 
-const struct nla_policy ringbus_node_set_policy[RINGBUS_A_NODE_MAX + 1] = {
-	[RINGBUS_A_NODE_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
-	[RINGBUS_A_NODE_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
-	[RINGBUS_A_NODE_ETHERTYPE] = { .type = NLA_U32 },
-	[RINGBUS_A_NODE_COMMAND_MAX] = NLA_POLICY_MAX(NLA_U32, RINGBUS_RECORD_MAX),
-	[RINGBUS_A_NODE_FEEDBACK_MAX] = NLA_POLICY_MAX(NLA_U32, RINGBUS_RECORD_MAX),
-	[RINGBUS_A_NODE_CYCLE_NS] = { .type = NLA_U64 },
-	[RINGBUS_A_NODE_WATCHDOG_NS] = { .type = NLA_U64 },
-	[RINGBUS_A_NODE_DIRECTION] = NLA_POLICY_MAX(NLA_U32, RINGBUS_DIRECTION_REVERSE),
-	[RINGBUS_A_NODE_TAKE] = NLA_POLICY_MAX(NLA_U32, RINGBUS_TAKE_TAIL),
-	[RINGBUS_A_NODE_PRIORITY] = NLA_POLICY_RANGE(NLA_U32, 1, MAX_RT_PRIO - 1),
-	[RINGBUS_A_NODE_CPU] = NLA_POLICY_MIN(NLA_S32, -1),
-	[RINGBUS_A_NODE_LINK_RATE_BPS] = { .type = NLA_U64 },
-	[RINGBUS_A_NODE_GROUPING] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUPING_LIST),
-	[RINGBUS_A_NODE_GROUP_COUNT] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
-	[RINGBUS_A_NODE_GROUP_LIST] = { .type = NLA_BINARY,
-					.len = 2 * RINGBUS_ID_MAX * sizeof(u16) },
-	[RINGBUS_A_NODE_GROUP_FORM] = NLA_POLICY_MAX(NLA_U32, RINGBUS_GROUP_FORM_SHARED),
-	[RINGBUS_A_NODE_DEVICE] = NLA_POLICY_NESTED(ringbus_device_policy),
-	[RINGBUS_A_NODE_LISTS_TAG] = { .type = NLA_U64 },
-	[RINGBUS_A_NODE_EXPECT] = { .type = NLA_BINARY, .len = RINGBUS_ID_MAX * sizeof(u16) },
-	[RINGBUS_A_NODE_SYNC] = NLA_POLICY_MAX(NLA_U32, RINGBUS_SYNC_TIME),
-	[RINGBUS_A_NODE_SYNC_NS] = { .type = NLA_U64 },
-	[RINGBUS_A_NODE_CLOCK] = NLA_POLICY_MAX(NLA_U32, RINGBUS_CLOCK_KIND_TAI),
-};
-
 #define AT(member) offsetof(struct ringbus_settings, member)
 
 /* What only a master has. Those with a size are copied as they are, in both directions. */
@@ -198,7 +172,11 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 		 (to->cpu >= nr_cpu_ids || !cpu_online(to->cpu)))
 		NL_SET_ERR_MSG_FMT(extack, "CPU %d is not online", to->cpu);
 	else
-		return parse_groups(to, info) ?: parse_sync(to, info) ?:
+		return ringbus_check_count(attrs[RINGBUS_A_NODE_GROUP_LIST], sizeof(u16),
+					   2 * RINGBUS_ID_MAX, "entries in the groups", extack) ?:
+		       ringbus_check_count(attrs[RINGBUS_A_NODE_EXPECT], sizeof(u16),
+					   RINGBUS_ID_MAX, "expected slaves", extack) ?:
+		       parse_groups(to, info) ?: parse_sync(to, info) ?:
 		       parse_expect(to, attrs[RINGBUS_A_NODE_EXPECT], extack);
 	return -EINVAL;
 }
@@ -317,7 +295,7 @@ static void apply_to_role(struct proposal *from, struct ringbus_node *node)
 	spin_unlock_bh(&node->lock);
 }
 
-int ringbus_node_set_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct ringbus_node *node = ringbus_info_node(info);
 	struct proposal proposal = {};

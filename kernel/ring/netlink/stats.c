@@ -93,7 +93,7 @@ static int fill_stats(struct sk_buff *skb, struct ringbus_node *node, struct gen
 	       put_reasons(skb, RINGBUS_A_STATS_SLOW, node->stats.slow, RINGBUS_A_SLOW_MAX);
 }
 
-int ringbus_stats_get_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_stats_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	return ringbus_reply(info, SZ_1K + RINGBUS_HISTOGRAM_BUCKETS *
 					   sizeof(struct ringbus_rtt_bucket), fill_stats);
@@ -123,7 +123,7 @@ static void reset_master(struct ringbus_master *master)
 	}
 }
 
-int ringbus_stats_reset_doit(struct sk_buff *skb, struct genl_info *info)
+int ringbus_nl_stats_reset_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct ringbus_node *node = ringbus_info_node(info);
 	struct ringbus_port *port;

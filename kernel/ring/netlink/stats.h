@@ -4,8 +4,6 @@
 
 #include <net/genetlink.h>
 
-int ringbus_stats_get_doit(struct sk_buff *skb, struct genl_info *info);
-int ringbus_stats_reset_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_put_counters(struct sk_buff *skb, int type, const u64 *counters, const u64 *baseline);
 
 #endif

@@ -137,6 +137,7 @@ struct genl_ops {
 	const struct nla_policy *policy;
 	unsigned int maxattr;
 	u8 cmd;
+	u8 internal_flags;
 	u8 flags;
 };
 
