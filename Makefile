@@ -2,7 +2,7 @@
 # 'make help' lists the targets. Each folder of tools/ adds its own rules in a
 # build.mk; scripts/*.mk hold the rules that they share.
 
-VERSION := 0.1.0
+VERSION := $(shell sed -n 's/.*RINGBUS_VERSION "\(.*\)"/\1/p' common/version.h)
 BUILD ?= build
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib

@@ -16,7 +16,7 @@ OUT := $(BUILD)$(if $(CROSS_COMPILE),/$(notdir $(CROSS_COMPILE:-=)))
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
 TOOL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
-	-DRINGBUS_VERSION='"$(VERSION)"' -I. -Iuapi -Itools -Itools/libringbus \
+	-include common/version.h -I. -Iuapi -Itools -Itools/libringbus \
 	-Iselftests $(PKG_CFLAGS) $(CPPFLAGS)
 TOOL_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes -fPIC $(CFLAGS)
 TOOL_LIBS = -Wl,--as-needed $(PKG_LIBS) -lm -pthread $(LDLIBS)

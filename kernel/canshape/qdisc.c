@@ -19,6 +19,7 @@
 #include <linux/module.h>
 
 #include "canshape.h"
+#include "common/version.h"
 #include "compat.h"
 
 static const struct canshape_config default_config = {
@@ -406,3 +407,4 @@ module_init(canshape_module_init);
 module_exit(canshape_module_exit);
 MODULE_DESCRIPTION("CANopen traffic shaper");
 MODULE_LICENSE("GPL");
+MODULE_VERSION(RINGBUS_VERSION);

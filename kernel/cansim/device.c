@@ -7,6 +7,7 @@
 #include <linux/netdevice.h>
 
 #include "cansim.h"
+#include "common/version.h"
 #include "compat.h"
 
 #define CANSIM_MAX_BUSES	16
@@ -253,3 +254,4 @@ module_init(cansim_init);
 module_exit(cansim_exit);
 MODULE_DESCRIPTION("Emulated CAN buses with arbitration and bit timing");
 MODULE_LICENSE("GPL");
+MODULE_VERSION(RINGBUS_VERSION);

@@ -4,6 +4,7 @@
 #include <net/rtnetlink.h>
 
 #include "attach.h"
+#include "common/version.h"
 #include "core/event.h"
 #include "device.h"
 #include "ipv6.h"
@@ -72,5 +73,6 @@ module_exit(ringbus_exit);
 
 MODULE_DESCRIPTION("Cyclic ring fieldbus over Ethernet ports");
 MODULE_LICENSE("GPL");
+MODULE_VERSION(RINGBUS_VERSION);
 MODULE_ALIAS_RTNL_LINK(RINGBUS_LINK_KIND);
 MODULE_ALIAS_GENL_FAMILY(RINGBUS_FAMILY_NAME);

@@ -181,6 +181,7 @@ void sim_unload_modules(void);
 #define MODULE_DESCRIPTION(text)
 #define MODULE_LICENSE(text)
 #define MODULE_PARM_DESC(name, text)
+#define MODULE_VERSION(text)
 
 #define TP_PROTO(...)		__VA_ARGS__
 #define DECLARE_EVENT_CLASS(...)
