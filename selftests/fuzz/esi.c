@@ -71,8 +71,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		choice = esi_choose(device, &request, &error);
 		if (!choice)
 			continue;
-		check_list(&choice->lists[ESI_RX], request.size);
-		check_list(&choice->lists[ESI_TX], request.size);
+		check_list(&choice->lists[PDO_RX], request.size);
+		check_list(&choice->lists[PDO_TX], request.size);
 		check_exports(choice);
 		esi_choice_free(choice);
 	}

@@ -97,7 +97,7 @@ int fake_setup(void **state __attribute__((unused)))
 {
 	memset(&bus, 0, sizeof(bus));
 	bus.port = (struct port){ "can0", fake_enqueue, fake_receive, fake_now, NULL };
-	bus.master = (struct master){ .port = &bus.port, .err = &bus.err, .stop = &bus.stop,
+	bus.client = (struct client){ .port = &bus.port, .err = &bus.err, .stop = &bus.stop,
 				      .timeout_ns = 100 * CO_MS };
 	bus.err.tell = fake_tell;
 	return 0;
@@ -152,13 +152,13 @@ uint32_t fake_write(unsigned int node, uint16_t index, uint8_t sub, size_t size,
 {
 	struct sdo_transfer t = sdo_writing(node, index, sub, size, value);
 
-	assert_int_equal(master_run(&bus.master, &t, 1, NULL), 0);
+	assert_int_equal(client_run(&bus.client, &t, 1, NULL), 0);
 	return t.abort;
 }
 
 void fake_wait(uint64_t ms)
 {
-	assert_int_equal(master_listen(&bus.master, 0, ms * CO_MS), 0);
+	assert_int_equal(client_listen(&bus.client, 0, ms * CO_MS), 0);
 }
 
 struct can_frame fake_frame(const char *text)
@@ -178,7 +178,7 @@ void fake_send(const char *text)
 {
 	struct can_frame frame = fake_frame(text);
 
-	assert_int_equal(master_send(&bus.master, &frame), 0);
+	assert_int_equal(client_send(&bus.client, &frame), 0);
 	fake_wait(5);
 }
 

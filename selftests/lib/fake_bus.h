@@ -11,7 +11,7 @@
 
 #include <cmocka.h>
 
-#include "canopen/client/master.h"
+#include "canopen/client/client.h"
 #include "canopen/sim/slave.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
@@ -24,7 +24,7 @@
 /* Every frame takes FAKE_FRAME_NS, and the lowest identifier goes first. */
 struct fake_bus {
 	struct port port;
-	struct master master;
+	struct client client;
 	struct error err;
 	atomic_bool stop;
 	char warnings[8192];

@@ -104,7 +104,7 @@ static void run(void)
 
 static void configure(void)
 {
-	struct bus_nodes bus_nodes = { .master = &process.station.client.master };
+	struct bus_nodes bus_nodes = { .client = &process.station.client };
 	struct bus_setup *bus = &process.station.bus;
 	struct change change = {};
 	int result = station_read(&process.station, false, &process.err);
@@ -141,8 +141,8 @@ static void begin(void (*program)(void), const char *settings)
 	process.interrupted = false;
 	process.err = (struct error){ .tell = tell };
 	process.station = (struct station){
-		.client.master = { .port = &wire.ports[0].port, .err = &process.err,
-				   .timeout_ns = MASTER_TIMEOUT_NS, .stop = &process.interrupted },
+		.client = { .port = &wire.ports[0].port, .err = &process.err,
+				   .timeout_ns = CLIENT_TIMEOUT_NS, .stop = &process.interrupted },
 		.bus = { .dev = "can0", .bitrate = 1000000 },
 	};
 	process.site = (struct site){ &wire.ports[1].port, wire.bus_off, provide, claim, start,
@@ -269,7 +269,7 @@ static struct object *object_in(unsigned int node, uint16_t index, uint8_t sub)
 	return found;
 }
 
-int64_t held_by(unsigned int node, uint16_t index, uint8_t sub)
+int64_t read_in(unsigned int node, uint16_t index, uint8_t sub)
 {
 	const struct object *found = object_in(node, index, sub);
 

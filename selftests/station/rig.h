@@ -78,7 +78,7 @@ void rig_wait(unsigned int ms);
 bool said(const char *part);
 
 /* What a node holds. A test may change it, as the machine does an input. */
-int64_t held_by(unsigned int node, uint16_t index, uint8_t sub);
+int64_t read_in(unsigned int node, uint16_t index, uint8_t sub);
 void set_in(unsigned int node, uint16_t index, uint8_t sub, uint64_t value);
 
 static inline struct sim_drive *drive(unsigned int node)

@@ -170,7 +170,7 @@ UNIT_TEST(outputs_go_out_on_a_change_and_twice_a_second)
 	rig_run_on_ring("");
 	assert_false(app_sees_held(1));
 	app_write(OUTPUTS, 0x81);
-	AWAIT(held_by(1, 0x6200, 1) == 0x81, 9);
+	AWAIT(read_in(1, 0x6200, 1) == 0x81, 9);
 	wire.counts[0x201] = 0;
 	rig_wait(5100);
 	assert_int_equal(wire.counts[0x201], 10);
@@ -194,18 +194,18 @@ UNIT_TEST(outputs_rest_at_their_safe_values_whoever_has_gone)
 {
 	rig_node(1, io_module());
 	rig_run_on_ring("safe=1/0x6200:1=0x80 safe=1/0x6411:1=-5");
-	assert_int_equal(held_by(1, 0x6200, 1), 0x80);
+	assert_int_equal(read_in(1, 0x6200, 1), 0x80);
 	app_write(OUTPUTS, 1);
 	rig_wait(20);
-	assert_int_equal(held_by(1, 0x6411, 1), -5);
+	assert_int_equal(read_in(1, 0x6411, 1), -5);
 	app_write(ANALOGUE_OUT, 9);
 	for (int gone = 0; gone < 2; gone++) {
 		ring.stopped = false;
-		AWAIT(held_by(1, 0x6200, 1) == 1 && held_by(1, 0x6411, 1) == 9, 20);
+		AWAIT(read_in(1, 0x6200, 1) == 1 && read_in(1, 0x6411, 1) == 9, 20);
 		if (gone)
 			rig_kill();
 		ring.stopped = true;
-		AWAIT(held_by(1, 0x6200, 1) == 0x80 && held_by(1, 0x6411, 1) == -5,
+		AWAIT(read_in(1, 0x6200, 1) == 0x80 && read_in(1, 0x6411, 1) == -5,
 		      gone ? 310 : 20);
 	}
 }
@@ -218,9 +218,9 @@ UNIT_TEST(an_output_can_keep_its_value)
 	app_write(OUTPUTS, 1);
 	rig_wait(20);
 	ring.stopped = true;
-	AWAIT(!held_by(1, 0x6200, 1), 20);
+	AWAIT(!read_in(1, 0x6200, 1), 20);
 	rig_wait(600);
-	assert_int_equal(held_by(1, 0x6411, 1), 9);
+	assert_int_equal(read_in(1, 0x6411, 1), 9);
 }
 
 UNIT_TEST(an_application_can_start_from_the_resting_values)
@@ -254,15 +254,15 @@ UNIT_TEST(a_module_that_comes_back_is_held_until_resume_changes)
 	rig_run_on_ring("");
 	app_write(OUTPUTS, 1);
 	app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 7);
-	AWAIT(held_by(1, 0x6200, 1), 20);
+	AWAIT(read_in(1, 0x6200, 1), 20);
 	wire_set_power(1, false);
 	rig_wait(50);
 	wire_set_power(1, true);
 	rig_wait(1000);
 	assert_true(app_sees_running(1) && app_sees_held(1));
-	assert_int_equal(held_by(1, 0x6200, 1), 0);
+	assert_int_equal(read_in(1, 0x6200, 1), 0);
 	app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 8);
-	AWAIT(held_by(1, 0x6200, 1), 20);
+	AWAIT(read_in(1, 0x6200, 1), 20);
 }
 
 RIG_VARIANTS(a_bad_safe_value_is_refused_by_its_cause, 8)

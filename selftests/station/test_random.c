@@ -168,7 +168,7 @@ static void application(void)
 	if (app_sees_running(MODULE))
 		check_feedback(MODULE, app_read(INPUTS));
 	set_in(MODULE, 0x2000, 0, ring.begins_ns / CO_MS);
-	remember(&m.truths[MODULE], held_by(MODULE, 0x2000, 0));
+	remember(&m.truths[MODULE], read_in(MODULE, 0x2000, 0));
 	for (unsigned int id = 1; id <= DRIVES; id++) {
 		if (app_sees_running(id))
 			check_feedback(id, app_read(OF(id, DRIVE_POSITION)));

@@ -58,8 +58,8 @@ RIG_VARIANTS(a_drive_is_known_by_what_it_answers, 2)
 	app_move(1, 0);
 	ring.stopped = true;
 	rig_wait(50);
-	assert_int_equal(held_by(1, DRIVE_CONTROL, 0), DRIVE_QUICK_STOP);
-	assert_int_equal(held_by(1, DRIVE_TARGET_POSITION, 0), 1000);
+	assert_int_equal(read_in(1, DRIVE_CONTROL, 0), DRIVE_QUICK_STOP);
+	assert_int_equal(read_in(1, DRIVE_TARGET_POSITION, 0), 1000);
 }
 
 UNIT_TEST(a_mode_that_the_drive_denies_is_refused)
@@ -107,8 +107,8 @@ RIG_VARIANTS(the_interpolation_period_is_exact_or_refused, 4)
 	assert_int_equal(rig_configure(text("mode=csp sync=%s", cases[variant].sync)),
 			 cases[variant].result);
 	assert_int_equal(said("choose a SYNC period that it takes"), -cases[variant].result);
-	assert_int_equal(held_by(1, DRIVE_PERIOD, 1), cases[variant].value);
-	assert_int_equal(held_by(1, DRIVE_PERIOD, 2), cases[variant].unit);
+	assert_int_equal(read_in(1, DRIVE_PERIOD, 1), cases[variant].value);
+	assert_int_equal(read_in(1, DRIVE_PERIOD, 2), cases[variant].unit);
 }
 
 RIG_VARIANTS(what_is_only_nice_to_have_is_left_out, 7)
@@ -166,7 +166,7 @@ UNIT_TEST(what_the_mode_needs_is_not_left_out)
 	rig_node_unlike(1, WITH(SERVO, "[607A]\nPDOMapping=0"), SERVO);
 	assert_int_equal(rig_configure(CSP), -1);
 	assert_said("mode csp needs 0x607a, which no RPDO can carry: choose another mode");
-	assert_int_equal(held_by(1, 0x1600, 0), 1);
+	assert_int_equal(read_in(1, 0x1600, 0), 1);
 }
 
 UNIT_TEST(a_mapping_that_the_file_leaves_open_is_read_from_the_node)
@@ -215,11 +215,11 @@ RIG_VARIANTS(a_dcf_of_another_node_gives_none_of_its_identifiers, 3)
 			     "ParameterValue=0x181\n[1014]\nParameterValue=0x81\n[2000]\n"
 			     "ParameterValue=1\n[6072]\nParameterValue=500"));
 	assert_int_equal(rig_configure(""), 0);
-	assert_int_equal(held_by(5, 0x1400, 1), 0x205);
-	assert_int_equal(held_by(5, 0x1800, 1), 0x185);
-	assert_int_equal(held_by(5, 0x1014, 0), 0x85);
-	assert_int_equal(held_by(5, 0x2000, 0), 5);
-	assert_int_equal(held_by(5, DRIVE_MAX_TORQUE, 0), 500);
+	assert_int_equal(read_in(5, 0x1400, 1), 0x205);
+	assert_int_equal(read_in(5, 0x1800, 1), 0x185);
+	assert_int_equal(read_in(5, 0x1014, 0), 0x85);
+	assert_int_equal(read_in(5, 0x2000, 0), 5);
+	assert_int_equal(read_in(5, DRIVE_MAX_TORQUE, 0), 500);
 }
 
 UNIT_TEST(set_points_that_a_dcf_has_saved_are_not_written)
@@ -281,7 +281,7 @@ UNIT_TEST(configuring_changes_no_drive_that_is_enabled)
 	assert_int_equal(rig_configure(""), 0);
 	assert_int_equal(rig_configure(CSP), -1);
 	assert_said("node 1 is enabled, and a change could move it: disable it first");
-	assert_int_equal(held_by(1, DRIVE_MODE, 0), MODE_CSV);
+	assert_int_equal(read_in(1, DRIVE_MODE, 0), MODE_CSV);
 }
 
 static bool expect_preop_at_a_write(struct can_frame *frame)
@@ -305,7 +305,7 @@ UNIT_TEST(only_what_differs_is_written)
 {
 	rig_node(1, SERVO);
 	assert_int_equal(rig_configure(CSP), 0);
-	assert_int_equal(held_by(1, 0x1600, 2), 0x607a0020);
+	assert_int_equal(read_in(1, 0x1600, 2), 0x607a0020);
 	assert_int_equal(rig_configure(CSP), 0);
 	assert_int_equal(rig.writes, 0);
 }
@@ -324,11 +324,11 @@ RIG_VARIANTS(configuring_that_fails_changes_no_node, 4)
 	rig_node_unlike(2, WITH(SERVO, cases[variant][0]), WITH(SERVO, "[6072]\nParameterValue=5"));
 	wire_set_power(2, variant != 3);
 	for (size_t i = 0; i < ARRAY_SIZE(indexes); i++)
-		before[i] = held_by(1, indexes[i], 0);
+		before[i] = read_in(1, indexes[i], 0);
 	assert_int_equal(rig_configure(cases[variant][1]), -1);
 	assert_said(cases[variant][2]);
 	for (size_t i = 0; i < ARRAY_SIZE(indexes); i++)
-		assert_int_equal(held_by(1, indexes[i], 0), before[i]);
+		assert_int_equal(read_in(1, indexes[i], 0), before[i]);
 }
 
 UNIT_TEST(a_link_lasts_through_a_reboot_of_either_end_and_is_no_command)
@@ -350,7 +350,7 @@ UNIT_TEST(a_link_lasts_through_a_reboot_of_either_end_and_is_no_command)
 		}
 		rig_wait(500);
 		set_in(1, 0x2001, 0, 41 + id);
-		AWAIT(held_by(2, 0x2101, 0) == 41 + id, 20);
+		AWAIT(read_in(2, 0x2101, 0) == 41 + id, 20);
 	}
 }
 

@@ -140,7 +140,7 @@ UNIT_TEST(a_halt_is_a_quick_stop_for_a_drive_that_has_missed_commands)
 	rig_wait(40);
 	set_cause(NO_ACKNOWLEDGEMENT, false);
 	rig_wait(100);
-	assert_int_equal(held_by(1, DRIVE_CONTROL, 0) & ~CONTROL_HALT, DRIVE_QUICK_STOP);
+	assert_int_equal(read_in(1, DRIVE_CONTROL, 0) & ~CONTROL_HALT, DRIVE_QUICK_STOP);
 }
 
 RIG_VARIANTS(the_stop_is_the_word_that_the_user_chose, 4)
@@ -151,7 +151,7 @@ RIG_VARIANTS(the_stop_is_the_word_that_the_user_chose, 4)
 	begin_ramp(SERVO, stops[variant]);
 	ring.stopped = true;
 	rig_wait(1500);
-	assert_int_equal(held_by(1, DRIVE_CONTROL, 0), words[variant]);
+	assert_int_equal(read_in(1, DRIVE_CONTROL, 0), words[variant]);
 	assert_true(stands(1));
 	assert_in_range(drive_axis_take_step(drive(1), 0), 0, STEP);
 }
@@ -223,14 +223,14 @@ UNIT_TEST(a_stop_keeps_the_torque_limit_and_its_own_ramp)
 			 "ParameterValue=0x60720010\n[1600sub3]\nParameterValue=0x60850020"));
 	rig_run_on_ring("");
 	app_enable(CONTROL);
-	assert_int_equal(held_by(1, DRIVE_MAX_TORQUE, 0), 1000);
+	assert_int_equal(read_in(1, DRIVE_MAX_TORQUE, 0), 1000);
 	app_write(OF(1, DRIVE_MAX_TORQUE), 700);
 	rig_wait(20);
 	ring.stopped = true;
 	rig_wait(600);
-	assert_int_equal(held_by(1, DRIVE_CONTROL, 0), DRIVE_QUICK_STOP);
-	assert_int_equal(held_by(1, DRIVE_MAX_TORQUE, 0), 700);
-	assert_int_equal(held_by(1, DRIVE_QUICK_STOP_DECELERATION, 0), 2000000);
+	assert_int_equal(read_in(1, DRIVE_CONTROL, 0), DRIVE_QUICK_STOP);
+	assert_int_equal(read_in(1, DRIVE_MAX_TORQUE, 0), 700);
+	assert_int_equal(read_in(1, DRIVE_QUICK_STOP_DECELERATION, 0), 2000000);
 }
 
 RIG_VARIANTS(speed_and_torque_rest_at_zero, 2)
@@ -241,10 +241,10 @@ RIG_VARIANTS(speed_and_torque_rest_at_zero, 2)
 	rig_run_on_ring(variant ? "mode=cst stop=halt" : "mode=csv stop=halt");
 	app_write(OF(1, index), 5);
 	app_enable(CONTROL);
-	assert_int_equal(held_by(1, index, 0), 5);
+	assert_int_equal(read_in(1, index, 0), 5);
 	ring.stopped = true;
 	rig_wait(30);
-	assert_int_equal(held_by(1, index, 0), 0);
+	assert_int_equal(read_in(1, index, 0), 0);
 }
 
 static bool watch_targets(struct can_frame *frame)
@@ -302,7 +302,7 @@ UNIT_TEST(a_command_of_another_length_is_no_command)
 	ring.command_len = 2;
 	rig_wait(100);
 	assert_said("node 1 is held: the command has the wrong length");
-	assert_int_equal(held_by(1, DRIVE_CONTROL, 0), DRIVE_QUICK_STOP);
+	assert_int_equal(read_in(1, DRIVE_CONTROL, 0), DRIVE_QUICK_STOP);
 }
 
 UNIT_TEST(a_program_that_sets_no_marks_writes_every_signal)
@@ -314,7 +314,7 @@ UNIT_TEST(a_program_that_sets_no_marks_writes_every_signal)
 	ring.command[ring.command_len - 1] = 0;
 	rig_wait(100);
 	assert_int_equal(app_read(OF(1, DRIVE_POSITION)), 1500);
-	assert_int_equal(held_by(1, DRIVE_MODE_DISPLAY, 0), MODE_CSP);
+	assert_int_equal(read_in(1, DRIVE_MODE_DISPLAY, 0), MODE_CSP);
 }
 
 int main(void)

@@ -55,7 +55,7 @@ RIG_VARIANTS(sync_follows_a_ring_whose_clock_is_200_ppm_off, 2)
 	ring.cycle_ns += variant ? 800 : -800;
 	rig_node(1, SERVO);
 	rig_run_on_ring("mode=csp");
-	assert_int_equal(held_by(1, CO_SYNC_PERIOD_US, 0), 4000);
+	assert_int_equal(read_in(1, CO_SYNC_PERIOD_US, 0), 4000);
 	app_enable(OF(1, DRIVE_CONTROL));
 	begin_timing();
 	/* A slip of a whole period would show as a step of 0 or 2. */
@@ -86,7 +86,7 @@ RIG_VARIANTS(drives_are_told_of_a_new_cycle_time_and_held, 2)
 	rig_run_on_ring("mode=csp");
 	app_move(1, 0);
 	ring.cycle_ns = 10 * CO_MS;
-	AWAIT(held_by(1, DRIVE_PERIOD, 1) == 10 && app_sees_running(1), 2000);
+	AWAIT(read_in(1, DRIVE_PERIOD, 1) == 10 && app_sees_running(1), 2000);
 	assert_true(app_sees_held(1));
 	begin_timing();
 	app_move(1, 0);
@@ -111,7 +111,7 @@ UNIT_TEST(the_period_is_a_whole_number_of_cycles)
 	rig_node(1, SERVO);
 	rig_run_on_ring("mode=csp sync=11ms");
 	assert_said("SYNC comes every 12ms, not 11ms");
-	assert_int_equal(held_by(1, DRIVE_PERIOD, 1), 12);
+	assert_int_equal(read_in(1, DRIVE_PERIOD, 1), 12);
 }
 
 static void produce_sync(void)
@@ -127,7 +127,7 @@ UNIT_TEST(a_bus_with_another_sync_producer_is_refused)
 	assert_int_equal(rig.result, -1);
 	assert_said("can0 has a SYNC producer already: stop it, or run by its SYNC with "
 		    "--follow-sync");
-	assert_int_equal(held_by(1, DRIVE_MODE, 0), 0);
+	assert_int_equal(read_in(1, DRIVE_MODE, 0), 0);
 }
 
 UNIT_TEST(a_foreign_sync_can_be_followed_and_its_end_holds_the_drive)
@@ -137,7 +137,7 @@ UNIT_TEST(a_foreign_sync_can_be_followed_and_its_end_holds_the_drive)
 	rig_node(1, SERVO);
 	begin_timing();
 	rig_run_on_ring("mode=csp follow-sync=yes");
-	assert_int_equal(held_by(1, DRIVE_PERIOD, 1), 4);
+	assert_int_equal(read_in(1, DRIVE_PERIOD, 1), 4);
 	app_move(1, 0);
 	ring.application = NULL;
 	AWAIT(app_sees_held(1), 40);

@@ -44,8 +44,8 @@ UNIT_TEST(an_entry_that_the_node_uses_is_left_to_it)
 {
 	rig_node_unlike(1, WITH(TWO_ENTRIES, "[1016sub1]\nDefaultValue=0x401f4"), TWO_ENTRIES);
 	rig_run_on_ring("mode=csv");
-	assert_int_equal(held_by(1, 0x1016, 1), 0x401f4);
-	assert_int_equal(held_by(1, 0x1016, 2), 127 << 16 | 300);
+	assert_int_equal(read_in(1, 0x1016, 1), 0x401f4);
+	assert_int_equal(read_in(1, 0x1016, 2), 127 << 16 | 300);
 }
 
 RIG_VARIANTS(a_node_that_would_go_on_is_not_run_unless_it_is_named, 3)
@@ -88,7 +88,7 @@ RIG_VARIANTS(an_orderly_end_leaves_drives_standing_and_without_a_fault, 8)
 	for (int id = 1; id <= 2; id++) {
 		assert_int_equal(state_of(id), DRIVE_DISABLED);
 		assert_int_equal(wire_slave(id)->state, NMT_PREOP);
-		assert_int_equal(held_by(id, CO_ERROR_REGISTER, 0), 0);
+		assert_int_equal(read_in(id, CO_ERROR_REGISTER, 0), 0);
 	}
 }
 
@@ -122,8 +122,8 @@ UNIT_TEST(an_end_leaves_outputs_at_rest)
 	rig_wait(20);
 	assert_int_equal(rig_interrupt(), 0);
 	rig_wait(1000);
-	assert_int_equal(held_by(1, 0x6200, 1), 2);
-	assert_int_equal(held_by(1, CO_ERROR_REGISTER, 0), 0);
+	assert_int_equal(read_in(1, 0x6200, 1), 2);
+	assert_int_equal(read_in(1, CO_ERROR_REGISTER, 0), 0);
 }
 
 static bool needs_reset;
@@ -237,7 +237,7 @@ UNIT_TEST(one_that_comes_back_from_it_without_its_watchdog_is_set_up_again)
 	set_in(1, CO_HEARTBEAT_CONSUMER, 1, 0);
 	wire_send(nmt_frame(1, NMT_START));
 	AWAIT(app_sees_running(1), 1000);
-	assert_int_equal(held_by(1, CO_HEARTBEAT_CONSUMER, 1), 127 << 16 | 300);
+	assert_int_equal(read_in(1, CO_HEARTBEAT_CONSUMER, 1), 127 << 16 | 300);
 }
 
 UNIT_TEST(a_start_that_is_still_open_is_taken_back_at_the_end)

@@ -24,13 +24,13 @@ static void name_ends(const char *names)
 
 		len = strcspn(names, " ");
 		assert_true(pdo_parse_name(names, len, &ref));
-		request.ends[request.count++] = live_blank(ref);
+		request.ends[request.count++] = pdo_blank(ref);
 	}
 }
 
 static int commission(void)
 {
-	struct bus_nodes bus_nodes = { .master = &bus.master };
+	struct bus_nodes bus_nodes = { .client = &bus.client };
 	struct pdo_table before = {}, after = {};
 	struct pdo_ref refs[LINK_MAX_ENDS];
 	struct change change = {};
@@ -38,17 +38,17 @@ static int commission(void)
 
 	bus.warnings[0] = '\0';
 	fake_seen(0, 0);
-	memset(bus.master.states, 0, sizeof(bus.master.states));
+	memset(bus.client.states, 0, sizeof(bus.client.states));
 	memset(bus.master.heard, 0, sizeof(bus.master.heard));
 	for (size_t i = 0; i < request.count; i++) {
 		refs[i] = request.ends[i].ref;
 		change.store[refs[i].node] = options.save;
 	}
 	result = bus_nodes_find(&bus_nodes, refs, request.count, true) ?:
-		 pdo_table_read(&before, &bus.master, bus_nodes.answers, options.max_pdo ?: 2, refs,
+		 pdo_table_read(&before, &bus.client, bus_nodes.answers, options.max_pdo ?: 2, refs,
 				request.count) ?:
 		 (options.unlink ?
-		  unlink_plan(refs, request.count, options.defaults, &bus.master, &before, &after) :
+		  unlink_plan(refs, request.count, options.defaults, &bus.client, &before, &after) :
 		  link_plan(&request, &bus_nodes, &before, &after));
 	if (!result) {
 		change_plan(&change, &before, &after);
@@ -526,7 +526,7 @@ TEST(polls_keep_their_period_beside_a_silent_node)
 	poller.polls[0].transfer = sdo_reading(1, 0x1008, 0);
 	poller.polls[1].transfer = sdo_reading(9, 0x1000, 0);
 	poller.polls[2].transfer = sdo_reading(1, 0x5000, 0);
-	assert_int_equal(poller_run(&poller, &bus.master, bus.now_ns + 500 * CO_MS), 0);
+	assert_int_equal(poller_run(&poller, &bus.client, bus.now_ns + 500 * CO_MS), 0);
 	assert_in_range(poller.polls[0].reads, 49, 51);
 	assert_memory_equal(poller.polls[0].value, "Sample I/O", 10);
 	assert_says(poller.polls[1].error.s, "no answer");

@@ -175,7 +175,7 @@ static void round_trip(size_t size, bool block)
 		data[i] = i * 31 + size;
 	both[0].data = data;
 	both[0].size = size;
-	assert_int_equal(master_run(&bus.master, both, 2, NULL), 0);
+	assert_int_equal(client_run(&bus.client, both, 2, NULL), 0);
 	assert_int_equal(both[0].outcome, SDO_DONE);
 	assert_int_equal(both[1].outcome, SDO_DONE);
 	assert_int_equal(both[1].size, size);
@@ -217,12 +217,12 @@ TEST(the_timeout_runs_from_the_wire)
 	fake_node(1, "");
 	bus.hold_ns = 900 * CO_MS;
 	bus.refusals = 300;
-	assert_int_equal(master_run(&bus.master, t, 1, NULL), 0);
+	assert_int_equal(client_run(&bus.client, t, 1, NULL), 0);
 	assert_int_equal(sdo_number(&t[0], 4), 0x10);
 
 	bus.now_ns = 0;
 	t[1].probe = true;
-	assert_int_equal(master_run(&bus.master, t + 1, 1, NULL), 0);
+	assert_int_equal(client_run(&bus.client, t + 1, 1, NULL), 0);
 	assert_int_equal(t[1].outcome, SDO_SILENT);
 	assert_int_equal(bus.now_ns, 1000 * CO_MS + FAKE_FRAME_NS);
 }
@@ -231,8 +231,8 @@ TEST(silence_is_aborted_and_a_dead_wire_reported)
 {
 	assert_int_equal(fake_write(3, 0x1017, 0, 2, 1), SDO_E_TIMEOUT);
 	assert_string_equal(fake_seen(0, 0), "603#2b17100001000000 603#8017100000000405");
-	bus.hold_ns = 2 * MASTER_STALL_NS;
-	assert_int_equal(master_nmt(&bus.master, 0, NMT_START), -1);
+	bus.hold_ns = 2 * CLIENT_STALL_NS;
+	assert_int_equal(client_nmt(&bus.client, 0, NMT_START), -1);
 	assert_says(bus.err.text, "has not reached the wire");
 }
 
@@ -252,7 +252,7 @@ static uint64_t write_held_for(uint64_t hold_ns, const char *warning)
 
 	bus.hold_ns = hold_ns;
 	*bus.warnings = 0;
-	assert_int_equal(master_run(&bus.master, &t, 1, NULL), -1);
+	assert_int_equal(client_run(&bus.client, &t, 1, NULL), -1);
 	assert_says(bus.warnings, warning);
 	fake_wait(2 * hold_ns / CO_MS);
 	return fake_object(1, 0x2000, 0);
@@ -264,15 +264,15 @@ TEST(only_a_dead_bus_is_restarted_for_a_write)
 
 	fake_node(1, "");
 	bus.port.restart = restart;
-	assert_int_equal(write_held_for(2 * MASTER_STALL_NS, "node 1 was taken back"), 0);
-	assert_int_equal(master_run(&bus.master, &reading, 1, NULL), -1);
-	fake_wait(2 * MASTER_STALL_NS / CO_MS);
-	assert_int_equal(write_held_for(MASTER_STALL_NS + CO_MS, "may have landed"), 77);
+	assert_int_equal(write_held_for(2 * CLIENT_STALL_NS, "node 1 was taken back"), 0);
+	assert_int_equal(client_run(&bus.client, &reading, 1, NULL), -1);
+	fake_wait(2 * CLIENT_STALL_NS / CO_MS);
+	assert_int_equal(write_held_for(CLIENT_STALL_NS + CO_MS, "may have landed"), 77);
 
 	bus.hold_ns = 0;
 	assert_int_equal(fake_write(1, 0x2000, 0, 4, 0), 0);
 	assert_int_equal(fake_write(1, 0x1017, 0, 2, 1000), 0);
-	assert_int_equal(write_held_for(2 * MASTER_STALL_NS, "node 1 may yet land"), 77);
+	assert_int_equal(write_held_for(2 * CLIENT_STALL_NS, "node 1 may yet land"), 77);
 	assert_int_equal(restarts, 1);
 }
 
@@ -280,7 +280,7 @@ TEST(a_write_without_an_answer_may_yet_land)
 {
 	struct sdo_transfer t[] = { sdo_writing(1, 0x2000, 0, 4, 77), sdo_reading(2, 0x2000, 0) };
 
-	assert_int_equal(master_run(&bus.master, t, 2, NULL), 0);
+	assert_int_equal(client_run(&bus.client, t, 2, NULL), 0);
 	assert_says(sdo_reason(&t[0]).s, "may yet land");
 	assert_string_equal(sdo_reason(&t[1]).s, "no answer before the timeout");
 }
@@ -299,7 +299,7 @@ TEST(an_interrupt_aborts_the_transfer)
 	fake_node(1, "");
 	t.write = true;
 	bus.fault = interrupt_a_block;
-	assert_int_equal(master_run(&bus.master, &t, 1, NULL), -1);
+	assert_int_equal(client_run(&bus.client, &t, 1, NULL), -1);
 	assert_string_equal(bus.err.text, "interrupted");
 	assert_says(fake_seen(0, 0), "601#8000220000000008");
 	assert_int_equal(bus.slaves[1]->server.phase, SERVER_IDLE);
@@ -311,7 +311,7 @@ TEST(a_scan_waits_once_for_all_absent_nodes)
 
 	fake_node(1, "");
 	fake_node(127, "[1008]\nAccessType=wo\n[1018sub1]\nDefaultValue=0xfffffffe\n");
-	assert_int_equal(scan_identities(&bus.master, nodes), 0);
+	assert_int_equal(scan_identities(&bus.client, nodes), 0);
 	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
 		assert_int_equal(nodes[id].answers, id == 1 || id == 127);
 	assert_int_equal(nodes[1].numbers[SCAN_REVISION], 0x10002);
@@ -319,7 +319,7 @@ TEST(a_scan_waits_once_for_all_absent_nodes)
 	assert_memory_equal(nodes[1].name, "Sample I/O", 10);
 	assert_int_equal(nodes[127].numbers[SCAN_VENDOR], 0xfffffffe);
 	assert_int_equal(nodes[127].name_len, -1);
-	assert_true(bus.now_ns < bus.master.timeout_ns + 170ULL * FAKE_FRAME_NS);
+	assert_true(bus.now_ns < bus.client.timeout_ns + 170ULL * FAKE_FRAME_NS);
 }
 
 TEST(text_from_a_device_is_escaped)
@@ -348,7 +348,7 @@ TEST(values_must_fit_their_type)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		const struct value_type *type = value_type_by_name(cases[i].type);
+		const struct data_type *type = type_by_name(cases[i].type);
 		uint64_t raw;
 
 		assert_int_equal(value_parse(type, cases[i].text, &raw), cases[i].fits);

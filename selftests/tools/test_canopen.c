@@ -77,12 +77,12 @@ TEST(compact_forms_are_written_out)
 
 	assert_non_null(eds);
 	assert_int_equal(pdo_read(eds, PDO_TX, 1, &pdo, &err), 1);
-	assert_int_equal(pdo.cob_id, 0x190);
-	assert_int_equal(pdo.transmission_type, 1);
-	assert_int_equal(pdo.mapped_bits, 48);
+	assert_int_equal(pdo.parameters[PDO_COB_ID], 0x190);
+	assert_int_equal(pdo.parameters[PDO_TYPE], 1);
+	assert_int_equal(pdo_bits(&pdo), 48);
 	assert_int_equal(pdo_read(eds, PDO_TX, 2, &pdo, &err), 0);
 	assert_int_equal(pdo_read(eds, PDO_RX, 5, &pdo, &err), 1);
-	assert_false(pdo_is_valid(&pdo));
+	assert_false(pdo_is_on(&pdo));
 	assert_null(eds_find(eds, 0x1400, 3));
 	assert_string_equal(eds_value_field(eds_find(eds, 0x1400, 0))->text, "5");
 	assert_string_equal(eds_find(eds, 0x1a00, 2)->fields[EDS_NAME].text, "Position");

@@ -16,7 +16,7 @@
 #define POLL_US 20000
 
 /* A bus on a node, as it was or as it is to be. */
-struct held_bus {
+struct bus_part {
 	struct node node;
 	struct ring_bus bus;
 	struct netdev dev;
@@ -31,38 +31,38 @@ static void give_all_options(struct ring_bus *import)
 	import->deferred = true;
 }
 
-static struct held_bus *remember(struct description *all, const struct ring_bus *bus)
+static struct bus_part *remember(struct description *all, const struct ring_bus *bus)
 {
-	struct held_bus *held = pool_alloc(all->pool, 1, sizeof(*held));
+	struct bus_part *saved = pool_alloc(all->pool, 1, sizeof(*saved));
 
-	held->node = node_of(&all->ring->old);
-	held->bus = *bus;
-	give_all_options(&held->bus);
-	return held;
+	saved->node = node_of(&all->ring->old);
+	saved->bus = *bus;
+	give_all_options(&saved->bus);
+	return saved;
 }
 
-static int remove_held(void *context, struct error *err)
+static int remove_part(void *context, struct error *err)
 {
-	const struct held_bus *held = context;
+	const struct bus_part *saved = context;
 
-	return remove_bus(&held->node, held->bus.name, err);
+	return remove_bus(&saved->node, saved->bus.name, err);
 }
 
 static int restore_options(void *context, struct error *err)
 {
-	const struct held_bus *held = context;
+	const struct bus_part *saved = context;
 
-	return import_bus(&held->node, &held->bus, err);
+	return import_bus(&saved->node, &saved->bus, err);
 }
 
 static int restore_import(void *context, struct error *err)
 {
-	const struct held_bus *held = context;
+	const struct bus_part *saved = context;
 	struct netdev dev;
 
-	return restore_options(context, err) ?: netdev_get(held->bus.name, &dev, err) ?:
-	       netdev_set_up(&dev, held->dev.up, err) ?:
-	       (held->dev.shaped ? shaper_set_up(dev.name, &held->shaper.options, err) : 0);
+	return restore_options(context, err) ?: netdev_get(saved->bus.name, &dev, err) ?:
+	       netdev_set_up(&dev, saved->dev.up, err) ?:
+	       (saved->dev.shaped ? shaper_set_up(dev.name, &saved->shaper.options, err) : 0);
 }
 
 static bool is_wanted(const struct description *all, const struct ring_bus *bus)
@@ -72,7 +72,7 @@ static bool is_wanted(const struct description *all, const struct ring_bus *bus)
 	if (!bus->id)
 		return is_exported(all, bus->name);
 	return part && !all->ring->rebuild &&
-	       stands_for(bus, &((struct held_bus *)part->state)->bus);
+	       stands_for(bus, &((struct bus_part *)part->state)->bus);
 }
 
 /* A new import may need its name, its bus or its room in the cycle. */
@@ -91,45 +91,45 @@ int retire_buses(struct description *all, bool new_cycle, struct error *err)
 {
 	for (size_t i = 0; i < all->ring->old_buses.count; i++) {
 		const struct ring_bus *bus = &all->ring->old_buses.all[i];
-		struct held_bus *held;
+		struct bus_part *saved;
 
 		if (is_wanted(all, bus) || (!bus->id && all->ring->rebuild))
 			continue;
-		held = remember(all, bus);
+		saved = remember(all, bus);
 		changed(&all->journal, "%s %s", bus->id ? "deleted" : "stopped exporting",
 			bus->name);
 		if (!bus->id || !is_in_the_way(all, new_cycle)) {
-			on_success(&all->journal, remove_held, held);
+			on_success(&all->journal, remove_part, saved);
 			continue;
 		}
-		if (netdev_get(bus->name, &held->dev, err) ||
-		    (held->dev.shaped && shaper_look(bus->name, &held->shaper, err)) ||
-		    remove_held(held, err))
+		if (netdev_get(bus->name, &saved->dev, err) ||
+		    (saved->dev.shaped && shaper_look(bus->name, &saved->shaper, err)) ||
+		    remove_part(saved, err))
 			return -1;
-		on_failure(&all->journal, restore_import, held);
+		on_failure(&all->journal, restore_import, saved);
 	}
 	return 0;
 }
 
 int apply_export(struct description *all, const char *name, struct error *err)
 {
-	struct held_bus *held;
+	struct bus_part *saved;
 
 	if (bus_named(&all->ring->old_buses, name))
 		return 0;
 	if (export_bus(&all->ring->new.node, name, err))
 		return -1;
-	held = pool_alloc(all->pool, 1, sizeof(*held));
-	held->node = all->ring->new.node;
-	snprintf(held->bus.name, sizeof(held->bus.name), "%s", name);
-	on_failure(&all->journal, remove_held, held);
+	saved = pool_alloc(all->pool, 1, sizeof(*saved));
+	saved->node = all->ring->new.node;
+	snprintf(saved->bus.name, sizeof(saved->bus.name), "%s", name);
+	on_failure(&all->journal, remove_part, saved);
 	changed(&all->journal, "exported %s", name);
 	return 0;
 }
 
 static int read_import(struct description *all, struct part *part, struct error *err)
 {
-	struct ring_bus *import = &((struct held_bus *)part->state)->bus;
+	struct ring_bus *import = &((struct bus_part *)part->state)->bus;
 	int result = need_role(all, true, err) ?: check_device_name(part->section->name, err);
 	const struct entry *entry;
 
@@ -169,13 +169,13 @@ static int apply_import(struct description *all, struct part *part, struct error
 {
 	const struct ring_bus *old = bus_named(&all->ring->old_buses, part->section->name);
 	bool kept = old && is_wanted(all, old);
-	struct held_bus *new = part->state;
+	struct bus_part *new = part->state;
 
 	new->node = all->ring->new.node;
 	if (!kept || !same_options(old, &new->bus)) {
 		if (import_bus(&new->node, &new->bus, err))
 			return -1;
-		on_failure(&all->journal, kept ? restore_options : remove_held,
+		on_failure(&all->journal, kept ? restore_options : remove_part,
 			   kept ? remember(all, old) : new);
 		changed(&all->journal, "%s %s", kept ? "changed the settings of" : "imported",
 			new->bus.name);
@@ -203,6 +203,6 @@ int await_import(struct description *all, const char *name, struct error *err)
 }
 
 const struct part_ops import_ops = {
-	"import", "[import NAME]", 1, sizeof(struct held_bus), NULL, read_import, check_import,
+	"import", "[import NAME]", 1, sizeof(struct bus_part), NULL, read_import, check_import,
 	apply_import, NULL
 };

@@ -29,7 +29,7 @@ static void copy_name(char *to, size_t size, const char *name)
 }
 
 /* A mapping entry has 8 bits for its length. Wider padding is laid in pieces. */
-static void add_signal(struct signals *signals, uint16_t pdo, enum esi_dir dir,
+static void add_signal(struct signals *signals, uint16_t pdo, enum pdo_dir dir,
 		       const struct esi_entry *entry)
 {
 	unsigned int left = entry->bits;
@@ -47,7 +47,7 @@ static void add_signal(struct signals *signals, uint16_t pdo, enum esi_dir dir,
 			.subindex = entry->subindex,
 			.bits = left > UINT8_MAX ? 248 : left,
 			.type = entry->type > UINT8_MAX ? 0 : entry->type,
-			.flags = dir == ESI_TX ? RINGBUS_PDO_FEEDBACK : 0,
+			.flags = dir == PDO_TX ? RINGBUS_PDO_FEEDBACK : 0,
 		};
 		copy_name(signal->name, sizeof(signal->name), entry->name);
 		signals->count++;
@@ -95,7 +95,7 @@ const char *put_choice(struct nl_msg *request, const struct esi_choice *choice)
 
 	if (!nest)
 		return "the request is full: load fewer files at a time";
-	for (int dir = 0; dir < ESI_DIRS; dir++)
+	for (int dir = 0; dir < PDO_DIRS; dir++)
 		for (size_t i = 0; i < choice->lists[dir].pdo_count; i++)
 			add_pdo(&signals, &choice->lists[dir].pdos[i]);
 	put_product(request, choice->device);
@@ -112,7 +112,7 @@ static struct ringbus_pdo describe_pdo(const struct esi_device *device, const st
 {
 	return (struct ringbus_pdo){
 		.index = pdo->index,
-		.flags = (pdo->dir == ESI_TX ? RINGBUS_PDO_FEEDBACK : 0) |
+		.flags = (pdo->dir == PDO_TX ? RINGBUS_PDO_FEEDBACK : 0) |
 			 (pdo->fixed || !device->pdo_config ? RINGBUS_PDO_FIXED : 0) |
 			 (pdo->mandatory && !pdo->module ? RINGBUS_PDO_MANDATORY : 0) |
 			 (pdo->assigned && !pdo->module ? RINGBUS_PDO_DEFAULT : 0) |
@@ -151,7 +151,7 @@ static void put_exclusions(struct nl_msg *request, const struct esi_device *devi
 	for (size_t i = 0; pair && i < device->pdo_count; i++) {
 		for (size_t j = 0; j < device->pdos[i].exclude_count; j++) {
 			*pair++ = device->pdos[i].index;
-			*pair++ = device->pdos[i].excludes[j];
+			*pair++ = device->pdos[i].excludes[j].base;
 		}
 	}
 }
@@ -170,9 +170,9 @@ const char *put_device(struct nl_msg *request, const struct esi_device *device)
 		nla_put_flag(request, RINGBUS_A_DEVICE_ASSIGNABLE);
 	put_pdos(request, device, &offers);
 	put_exclusions(request, device);
-	for (int dir = 0; dir < ESI_DIRS; dir++) {
+	for (int dir = 0; dir < PDO_DIRS; dir++) {
 		for (size_t i = 0; i < device->pdo_count; i++)
-			if (device->pdos[i].assigned && device->pdos[i].dir == (enum esi_dir)dir)
+			if (device->pdos[i].assigned && device->pdos[i].dir == (enum pdo_dir)dir)
 				add_pdo(&lists, &device->pdos[i]);
 		for (size_t i = 0; device->pdo_config && i < device->object_count[dir]; i++)
 			if (device->objects[dir][i].bits <= UINT8_MAX)

@@ -35,7 +35,7 @@ static int read_setting(struct link_job *job, const struct entry *entry, struct 
 	if (!strcmp(key, "max-pdo"))
 		return parse_number(key, value, 1, PDO_MAX, &client->max_pdo, err);
 	if (!strcmp(key, "timeout"))
-		return parse_duration(key, value, &client->master.timeout_ns, err);
+		return parse_duration(key, value, &client->timeout_ns, err);
 	for (size_t i = 0; i < ARRAY_SIZE(of_link); i++)
 		if (!strcmp(key, of_link[i]))
 			return link_job_set(job, key, value, err);
@@ -90,7 +90,7 @@ static int unlink_again(void *context, struct error *err)
 /* Whether all that is wrong is that a node, or the whole bus, is not there yet. */
 bool link_must_wait(const struct link_part *link)
 {
-	return link->job.change.bus_nodes.absent || link->job.change.client.master.unacknowledged;
+	return link->job.change.bus_nodes.absent || link->job.change.client.unacknowledged;
 }
 
 static int apply_link(struct description *all, struct part *part, struct error *err)

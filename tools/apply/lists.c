@@ -57,7 +57,7 @@ static void add_device(struct master_lists *lists, const struct esi_device *devi
 	listed->skipped = is_loaded(lists, listed) ? "an earlier device has the same identity" :
 						     put_choice(lists->attributes, choice);
 	lists->loaded += !listed->skipped;
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		listed->bits[dir] = choice->lists[dir].bits;
 }
 

@@ -20,7 +20,7 @@ struct listed_device {
 	uint32_t vendor_id;
 	uint32_t product_code;
 	uint32_t revision;
-	unsigned int bits[ESI_DIRS];
+	unsigned int bits[PDO_DIRS];
 	const char *skipped;
 };
 

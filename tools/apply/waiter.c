@@ -120,7 +120,7 @@ static bool look_after(struct link_part *link, bool retry, void (*done)(const ch
 		return true;
 	change_job_free(job);
 	job->client = (struct client){ .max_pdo = job->client.max_pdo,
-				       .master.timeout_ns = job->client.master.timeout_ns };
+				       .timeout_ns = job->client.timeout_ns };
 	if (!change_job_run(job, link->dev, err)) {
 		snprintf(text, sizeof(text), "linked %s on %s", pdo_name(job->named[0]).s,
 			 link->dev);

@@ -7,9 +7,9 @@
 
 #include "cia301.h"
 
-struct pdo_name pdo_name(struct pdo_ref ref)
+struct text pdo_name(struct pdo_ref ref)
 {
-	struct pdo_name name;
+	struct text name;
 
 	snprintf(name.s, sizeof(name.s), "%u:%cpdo%u", ref.node, ref.dir == PDO_TX ? 't' : 'r',
 		 ref.number);

@@ -5,9 +5,12 @@
 
 #include <linux/can.h>
 
-#include "canopen/file/pdo.h"
 #include "profile/cia402.h"
+#include "profile/mapping.h"
+#include "util/base.h"
+#include "util/format.h"
 
+#define CO_MAX_NODE		127
 #define CO_NODES		(CO_MAX_NODE + 1)	/* the size of an array by node ID */
 #define CO_MS			1000000ULL
 #define CO_NEVER		UINT64_MAX
@@ -45,6 +48,8 @@
 #define CO_SIGNATURE_LOAD	0x64616f6c
 
 /* In a PDO's COB-ID, and in SYNC's */
+#define COB_ID_INVALID		0x80000000u
+#define COB_ID_EXTENDED		0x20000000u
 #define COB_ID_NO_RTR		0x40000000u
 #define COB_ID_PRODUCER		0x40000000u
 
@@ -88,6 +93,8 @@ enum pdo_sub {
 #define PDO_TYPE_RTR_SYNC	252
 #define PDO_TYPE_RTR_EVENT	253
 #define PDO_TYPE_EVENT		254
+#define PDO_MAX			512
+#define PDO_MAX_OBJECTS		64
 #define PDO_MAX_BITS		64
 #define PDO_PREDEFINED		4
 
@@ -111,12 +118,26 @@ struct pdo_ref {
 	unsigned int number;
 };
 
-struct pdo_name {
-	char s[32];
-};
+/* PDOs are numbered from 1. */
+static inline uint16_t pdo_communication_index(enum pdo_dir dir, unsigned int number)
+{
+	return (dir == PDO_RX ? 0x1400 : 0x1800) + number - 1;
+}
+
+static inline uint16_t pdo_mapping_index(enum pdo_dir dir, unsigned int number)
+{
+	return pdo_communication_index(dir, number) + 0x200;
+}
+
+/* SocketCAN's form of the identifier in a COB-ID */
+static inline canid_t cob_id_to_can_id(uint32_t cob_id)
+{
+	return cob_id & COB_ID_EXTENDED ? CAN_EFF_FLAG | (cob_id & CAN_EFF_MASK) :
+					  cob_id & CAN_SFF_MASK;
+}
 
 /* As users type it: "1:tpdo2" */
-struct pdo_name pdo_name(struct pdo_ref ref);
+struct text pdo_name(struct pdo_ref ref);
 bool pdo_parse_name(const char *text, size_t len, struct pdo_ref *ref);
 
 static inline bool pdo_same(struct pdo_ref a, struct pdo_ref b)

@@ -58,9 +58,9 @@ int parse_object(const char *text, size_t len, uint16_t *index, uint8_t *sub, st
 	return 0;
 }
 
-int parse_type(const char *text, const struct value_type **type, struct error *err)
+int parse_type(const char *text, const struct data_type **type, struct error *err)
 {
-	*type = value_type_by_name(text);
+	*type = type_by_name(text);
 	if (*type)
 		return 0;
 	return bad_usage(err, "type '%s' is unknown: use u8 to u64, i8 to i64, bool, f32, f64, "

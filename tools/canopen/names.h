@@ -16,6 +16,6 @@ int parse_node(const char *text, unsigned int *node, struct error *err);
 /* These two read the first @len characters: NODE:tpdoN, and INDEX[:SUB]. */
 int parse_pdo(const char *text, size_t len, struct pdo_ref *ref, struct error *err);
 int parse_object(const char *text, size_t len, uint16_t *index, uint8_t *sub, struct error *err);
-int parse_type(const char *text, const struct value_type **type, struct error *err);
+int parse_type(const char *text, const struct data_type **type, struct error *err);
 
 #endif

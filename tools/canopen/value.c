@@ -6,54 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "util/parse.h"
 #include "value.h"
 
-static const struct value_type types[] = {
-	{ "bool", "b", 0x01, 1, VALUE_BOOL },
-	{ "i8", NULL, 0x02, 1, VALUE_SIGNED },
-	{ "i16", NULL, 0x03, 2, VALUE_SIGNED },
-	{ "i32", NULL, 0x04, 4, VALUE_SIGNED },
-	{ "u8", NULL, 0x05, 1, VALUE_UNSIGNED },
-	{ "u16", NULL, 0x06, 2, VALUE_UNSIGNED },
-	{ "u32", NULL, 0x07, 4, VALUE_UNSIGNED },
-	{ "f32", "r32", 0x08, 4, VALUE_REAL },
-	{ "string", "vs", 0x09, 0, VALUE_TEXT },
-	{ "hex", "os", 0x0a, 0, VALUE_BYTES },
-	{ "domain", "d", 0x0f, 0, VALUE_BYTES },
-	{ "i24", NULL, 0x10, 3, VALUE_SIGNED },
-	{ "f64", "r64", 0x11, 8, VALUE_REAL },
-	{ "i40", NULL, 0x12, 5, VALUE_SIGNED },
-	{ "i48", NULL, 0x13, 6, VALUE_SIGNED },
-	{ "i56", NULL, 0x14, 7, VALUE_SIGNED },
-	{ "i64", NULL, 0x15, 8, VALUE_SIGNED },
-	{ "u24", NULL, 0x16, 3, VALUE_UNSIGNED },
-	{ "u40", NULL, 0x18, 5, VALUE_UNSIGNED },
-	{ "u48", NULL, 0x19, 6, VALUE_UNSIGNED },
-	{ "u56", NULL, 0x1a, 7, VALUE_UNSIGNED },
-	{ "u64", NULL, 0x1b, 8, VALUE_UNSIGNED },
-	{}
-};
-
-const struct value_type *value_type_by_name(const char *name)
-{
-	for (const struct value_type *type = types; type->name; type++)
-		if (!strcasecmp(name, type->name) || !strcasecmp(name, type->alias ?: type->name))
-			return type;
-	return NULL;
-}
-
-static const struct value_type *value_type_by_code(unsigned int code)
-{
-	for (const struct value_type *type = types; type->name; type++)
-		if (type->code == code)
-			return type;
-	return NULL;
-}
-
-const struct value_type *value_type_of(const struct eds *eds, const struct eds_entry *entry)
+const struct data_type *value_type_of(const struct eds *eds, const struct eds_entry *entry)
 {
 	const struct eds_field *field = &entry->fields[EDS_DATA_TYPE];
 	struct error ignored = {};
@@ -61,7 +18,7 @@ const struct value_type *value_type_of(const struct eds *eds, const struct eds_e
 
 	if (!field->text || eds_number(eds, field, UINT16_MAX, &code, &ignored))
 		return NULL;
-	return value_type_by_code(code);
+	return type_by_code(code);
 }
 
 uint64_t le_get(const uint8_t *data, size_t size)
@@ -102,7 +59,7 @@ static bool parse_real(size_t size, const char *text, uint64_t *raw)
 	return true;
 }
 
-bool value_parse(const struct value_type *type, const char *text, uint64_t *raw)
+bool value_parse(const struct data_type *type, const char *text, uint64_t *raw)
 {
 	unsigned int bits = type->kind == VALUE_BOOL ? 1 : 8 * type->size;
 	bool negative = *text == '-', hex = has_hex_prefix(text + negative);

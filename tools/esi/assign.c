@@ -258,7 +258,7 @@ static uint64_t gather(struct search *s, unsigned int axis)
 			if (!esi_meets(builder->task, pdo, &builder->wants[i], axis))
 				continue;
 			candidate.meets |= 1ULL << i;
-			if (esi_holds(builder->task, pdo, builder->wants[i].any, axis))
+			if (esi_maps(builder->task, pdo, builder->wants[i].any, axis))
 				candidate.meets_first |= 1ULL << i;
 		}
 		s->reachable |= candidate.meets;
@@ -313,7 +313,7 @@ static bool assign_axis(struct esi_builder *builder, unsigned int axis)
 
 	if (missing) {
 		builder->obstacle = pool_format(builder->pool, "%s lacks %s",
-						esi_dir_name(builder->dir),
+						pdo_dir_name(builder->dir),
 						name_wants(builder, missing, axis));
 		return false;
 	}
@@ -321,7 +321,7 @@ static bool assign_axis(struct esi_builder *builder, unsigned int axis)
 	if (!s.found) {
 		builder->obstacle = pool_format(builder->pool,
 						"no %s assignment that it allows holds %s%s",
-						esi_dir_name(builder->dir),
+						pdo_dir_name(builder->dir),
 						esi_builder_essentials(builder, axis),
 						esi_builder_limit(builder));
 		return false;

@@ -15,7 +15,7 @@ void esi_builder_set(struct esi_builder *builder, struct esi_pdo *pdo, bool assi
 	pdo->assigned = assigned;
 }
 
-void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum esi_dir dir,
+void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum pdo_dir dir,
 		       struct pool *pool)
 {
 	const struct esi_device *device = task->device;
@@ -51,7 +51,7 @@ void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum 
 static bool excludes(const struct esi_pdo *pdo, const struct esi_pdo *other)
 {
 	for (size_t i = 0; i < pdo->exclude_count; i++)
-		if (pdo->excludes[i] == other->index)
+		if (pdo->excludes[i].base == other->index)
 			return true;
 	return false;
 }

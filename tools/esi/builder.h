@@ -55,7 +55,7 @@ struct esi_task {
 struct esi_builder {
 	struct esi_task *task;
 	struct pool *pool;
-	enum esi_dir dir;
+	enum pdo_dir dir;
 	const struct esi_want *wants;
 	size_t want_count;
 	struct esi_pdo *pdos;
@@ -90,16 +90,16 @@ uint32_t esi_axis_index(const struct esi_task *task, const struct esi_object *ob
 			unsigned int axis);
 enum esi_match esi_match(const struct esi_task *task, const struct esi_object *object,
 			 unsigned int axis, const struct esi_entry *entry);
-bool esi_holds(struct esi_task *task, const struct esi_pdo *pdo, const struct esi_object *object,
-	       unsigned int axis);
+bool esi_maps(struct esi_task *task, const struct esi_pdo *pdo, const struct esi_object *object,
+	      unsigned int axis);
 bool esi_meets(struct esi_task *task, const struct esi_pdo *pdo, const struct esi_want *want,
 	       unsigned int axis);
-bool esi_find_mappable(struct esi_task *task, enum esi_dir dir, const struct esi_want *want,
+bool esi_find_mappable(struct esi_task *task, enum pdo_dir dir, const struct esi_want *want,
 		       unsigned int axis, struct esi_entry *entry);
 const char *esi_address(struct pool *pool, unsigned int index, unsigned int subindex);
 
 /* builder.c: a builder starts with the PDOs that cannot be left out. */
-void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum esi_dir dir,
+void esi_builder_start(struct esi_builder *builder, struct esi_task *task, enum pdo_dir dir,
 		       struct pool *pool);
 void esi_builder_set(struct esi_builder *builder, struct esi_pdo *pdo, bool assigned);
 bool esi_exclusive(struct esi_task *task, const struct esi_pdo *a, const struct esi_pdo *b);

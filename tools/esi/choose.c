@@ -15,7 +15,7 @@ static bool has_essentials(struct esi_task *task, unsigned int axis)
 	struct esi_entry entry;
 	bool moved = false;
 
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++) {
 		for (size_t i = 0; i < task->mode->want_count[dir]; i++) {
 			const struct esi_want *want = &task->mode->wants[dir][i];
 
@@ -56,7 +56,7 @@ static void find_axes(struct esi_task *task)
 		try_axis(task, axis * task->profile->axis_increment);
 }
 
-static bool draft_list(struct esi_task *task, enum esi_dir dir, struct pool *pool,
+static bool draft_list(struct esi_task *task, enum pdo_dir dir, struct pool *pool,
 		       struct esi_builder *builder)
 {
 	const char *obstacle;
@@ -66,7 +66,7 @@ static bool draft_list(struct esi_task *task, enum esi_dir dir, struct pool *poo
 		esi_note(pool, &builder->reasons, "the vendor's default assignment");
 		if (builder->bits > builder->max_bits)
 			builder->obstacle = pool_format(pool, "its %u %s bits do not fit%s",
-							builder->bits, esi_dir_name(dir),
+							builder->bits, pdo_dir_name(dir),
 							esi_builder_limit(builder));
 		return !builder->obstacle;
 	}
@@ -85,9 +85,9 @@ static bool draft_list(struct esi_task *task, enum esi_dir dir, struct pool *poo
 
 static bool draft_lists(struct esi_task *task, struct pool *pool, struct esi_builder *builders)
 {
-	bool rx = draft_list(task, ESI_RX, pool, &builders[ESI_RX]);
+	bool rx = draft_list(task, PDO_RX, pool, &builders[PDO_RX]);
 
-	return draft_list(task, ESI_TX, pool, &builders[ESI_TX]) && rx;
+	return draft_list(task, PDO_TX, pool, &builders[PDO_TX]) && rx;
 }
 
 /* In order of weight; more is better. */
@@ -99,12 +99,12 @@ static void rate_modules(struct esi_task *task, unsigned int module, long merit[
 	const struct esi_device *device = task->device;
 	struct pool *pool = pool_new();
 	unsigned int axis = task->first_axis;
-	struct esi_builder builders[ESI_DIRS];
+	struct esi_builder builders[PDO_DIRS];
 	struct esi_entry entry;
 
 	memset(merit, 0, CRITERIA * sizeof(*merit));
 	merit[USABLE] = draft_lists(task, pool, builders);
-	for (struct esi_builder *builder = builders; builder < builders + ESI_DIRS; builder++) {
+	for (struct esi_builder *builder = builders; builder < builders + PDO_DIRS; builder++) {
 		merit[SMALL] -= builder->bits;
 		for_each_want(want, builder) {
 			if (want->role == ESI_ESSENTIAL)
@@ -204,7 +204,7 @@ static bool attempt(struct esi_task *task, struct pool *pool, struct esi_builder
 
 static const char *obstacles(struct pool *pool, const struct esi_builder *builders)
 {
-	const char *rx = builders[ESI_RX].obstacle, *tx = builders[ESI_TX].obstacle;
+	const char *rx = builders[PDO_RX].obstacle, *tx = builders[PDO_TX].obstacle;
 
 	return tx ? esi_join(pool, rx, "; ", tx) : rx;
 }
@@ -217,10 +217,10 @@ static void remark_on(struct esi_builder *builder, const struct esi_entry *entry
 	if (entry->subindex != object->subindex)
 		esi_note(choice->pool, &choice->notes,
 			 "the file gives %s %s the subindex %u; it is taken for that object",
-			 esi_dir_name(builder->dir), address, entry->subindex);
+			 pdo_dir_name(builder->dir), address, entry->subindex);
 	else
 		esi_note(choice->pool, &choice->notes, "the file gives %s %s %u bits, not %u",
-			 esi_dir_name(builder->dir), address, entry->bits, object->bits);
+			 pdo_dir_name(builder->dir), address, entry->bits, object->bits);
 }
 
 /* An alternative does not count beside an earlier one. */
@@ -281,7 +281,7 @@ static void finish_list(struct esi_builder *builder, struct esi_choice *choice)
 	if (max_bytes && builder->bits > 8 * max_bytes)
 		esi_note(choice->pool, &choice->notes,
 			 "the vendor's %s list is larger than the %u bytes of its sync manager",
-			 esi_dir_name(builder->dir), max_bytes);
+			 pdo_dir_name(builder->dir), max_bytes);
 }
 
 static void finish(struct esi_task *task, struct esi_builder *builders, struct esi_choice *choice)
@@ -298,7 +298,7 @@ static void finish(struct esi_task *task, struct esi_builder *builders, struct e
 	if (device->has_slots && !choice->module_count)
 		esi_note(choice->pool, &choice->notes,
 			 "its slots are taken as empty: the lists lack the PDOs of any module");
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		finish_list(&builders[dir], choice);
 	esi_find_types(task, choice);
 	esi_plan_writes(task, choice);
@@ -313,19 +313,19 @@ static int check_size(const struct esi_task *task, struct error *error)
 
 	if (task->size > ESI_SIZE_MAX)
 		return fail_with(error, "the size must be %d bytes or less", ESI_SIZE_MAX);
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		if (task->mode && device->pdo_config && device->max_bytes[dir] &&
 		    task->size > device->max_bytes[dir])
 			return fail_with(error,
 					 "%s takes at most %u %s bytes, which is what its sync "
 					 "manager holds: use a smaller --size",
-					 device->name, device->max_bytes[dir], esi_dir_name(dir));
+					 device->name, device->max_bytes[dir], pdo_dir_name(dir));
 	return 0;
 }
 
 static int choose(struct esi_task *task, struct esi_choice *choice, struct error *error)
 {
-	struct esi_builder builders[ESI_DIRS];
+	struct esi_builder builders[PDO_DIRS];
 	bool ok;
 
 	if (task->mode)

@@ -15,7 +15,7 @@
 #define SUBINDICES 256
 
 /* A DataType element. An array has @elements, a record @members. */
-struct data_type {
+struct type_info {
 	uint16_t code;
 	uint32_t bits;
 	uint32_t first;
@@ -32,7 +32,7 @@ static uint32_t field_number(const xmlNode *parent, const char *name, uint32_t m
 	return esi_scan_number(esi_xml_field(parent, name), false, max, &value) ? value : 0;
 }
 
-static struct data_type *find_type(xmlHashTable *types, const xmlNode *parent, const char *field)
+static struct type_info *find_type(xmlHashTable *types, const xmlNode *parent, const char *field)
 {
 	const char *name = esi_xml_field(parent, field);
 
@@ -42,7 +42,7 @@ static struct data_type *find_type(xmlHashTable *types, const xmlNode *parent, c
 static void declare_type(struct esi_xml *xml, xmlHashTable *types, const xmlNode *node)
 {
 	const xmlNode *array = esi_xml_child(node, "ArrayInfo");
-	struct data_type *type = pool_alloc(xml->pool, 1, sizeof(*type));
+	struct type_info *type = pool_alloc(xml->pool, 1, sizeof(*type));
 	const char *name = esi_xml_field(node, "Name");
 
 	type->code = esi_type_code(name) ?: esi_type_code(esi_xml_field(node, "BaseType"));
@@ -55,7 +55,7 @@ static void declare_type(struct esi_xml *xml, xmlHashTable *types, const xmlNode
 
 /* What an Object and a SubItem have in common. */
 static struct esi_member read_value(struct esi_xml *xml, const xmlNode *node,
-				    const struct data_type *type)
+				    const struct type_info *type)
 {
 	const xmlNode *flags = esi_xml_child(node, "Flags");
 	const char *mapping = esi_xml_field(flags, "PdoMapping") ?: "";
@@ -70,15 +70,15 @@ static struct esi_member read_value(struct esi_xml *xml, const xmlNode *node,
 	if (!value.bits && type && type->bits <= UINT16_MAX)
 		value.bits = type->bits;
 	if (strspn(mapping, "rRtT \t\r\n") == strlen(mapping))
-		value.dirs = !!strpbrk(mapping, "rR") << ESI_RX |
-			     !!strpbrk(mapping, "tT") << ESI_TX;
+		value.dirs = !!strpbrk(mapping, "rR") << PDO_RX |
+			     !!strpbrk(mapping, "tT") << PDO_TX;
 	return value;
 }
 
 static void read_member(struct esi_xml *xml, xmlHashTable *types, const xmlNode *node,
-			struct data_type *record)
+			struct type_info *record)
 {
-	const struct data_type *type = find_type(types, node, "Type");
+	const struct type_info *type = find_type(types, node, "Type");
 	struct esi_member member = read_value(xml, node, type);
 
 	if (esi_xml_field(node, "SubIdx")) {
@@ -109,7 +109,7 @@ static uint32_t read_default(struct esi_xml *xml, const xmlNode *info)
 static void read_object(struct esi_xml *xml, xmlHashTable *types, const xmlNode *node,
 			struct esi_element *element)
 {
-	const struct data_type *type = find_type(types, node, "Type");
+	const struct type_info *type = find_type(types, node, "Type");
 	const xmlNode *index = esi_xml_child(node, "Index");
 	struct esi_element_object *object;
 	uint32_t number;
@@ -139,7 +139,7 @@ void esi_read_dictionary(struct esi_xml *xml, const xmlNode *node, struct esi_el
 	for_each_child(child, list, "DataType")
 		declare_type(xml, types, child);
 	for_each_child(child, list, "DataType") {
-		struct data_type *record = find_type(types, child, "Name");
+		struct type_info *record = find_type(types, child, "Name");
 
 		if (!record || record->member_count)
 			continue;

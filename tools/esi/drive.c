@@ -2,27 +2,11 @@
 /* What CiA 402 says of a drive's objects: their signs, and in which of them zero stops it. */
 #include "builder.h"
 #include "notes.h"
+#include "profile/cia402.h"
 #include "util/array.h"
 #include "util/pool.h"
 
-#define CONTROL_WORD	0x6040
-#define MODE		0x6060
-#define SUPPORTED_MODES	0x6502
-#define LAST_MODE	10
-#define AXIS_STEP	0x800
-#define AXES_END	0xa000
 #define NAMES_SHOWN	8
-
-static const uint16_t signed_objects[] = {
-	0x6042, 0x6043, 0x6044, 0x6060, 0x6061, 0x6062, 0x6063, 0x6064, 0x6069, 0x606b, 0x606c,
-	0x6071, 0x6074, 0x6077, 0x6078, 0x607a, 0x607c, 0x607d, 0x60b0, 0x60b1, 0x60b2, 0x60ba,
-	0x60bb, 0x60bc, 0x60bd, 0x60c1, 0x60f4, 0x60fa, 0x60fc, 0x60ff,
-};
-
-static const uint16_t unsigned_objects[] = {
-	0x603f, 0x6040, 0x6041, 0x6065, 0x6072, 0x6073, 0x6079, 0x607f, 0x6080, 0x6081, 0x6083,
-	0x6084, 0x6085, 0x6087, 0x60b8, 0x60b9, 0x60e0, 0x60e1, 0x60fd, 0x60fe,
-};
 
 /* With what to start if the file has no default. Speeds have no fixed unit. */
 static const struct limit {
@@ -47,18 +31,12 @@ static struct esi_entry *next_entry(const struct esi_list *list, size_t *pdo,
 	return NULL;
 }
 
-static bool is_of_an_axis(const struct esi_entry *entry, uint16_t base)
-{
-	return entry->index >= base && entry->index < AXES_END &&
-	       !((entry->index - base) % AXIS_STEP);
-}
-
 bool esi_is_drive(const struct esi_choice *choice)
 {
 	struct esi_entry *entry = NULL;
 
-	for (size_t pdo = 0; (entry = next_entry(&choice->lists[ESI_RX], &pdo, entry));)
-		if (entry->index == CONTROL_WORD && entry->bits == 16 && !entry->is_idn)
+	for (size_t pdo = 0; (entry = next_entry(&choice->lists[PDO_RX], &pdo, entry));)
+		if (entry->index == DRIVE_CONTROL && entry->bits == 16 && !entry->is_idn)
 			return true;
 	return false;
 }
@@ -69,21 +47,8 @@ const struct esi_element_object *esi_drive_object(const struct esi_device *devic
 	return esi_look_up(device->element, base + shift) ?: esi_look_up(device->element, base);
 }
 
-static uint16_t standard_type(const struct esi_entry *entry)
-{
-	int width = entry->bits == 8 ? 0 : entry->bits == 16 ? 1 : entry->bits == 32 ? 2 : -1;
-
-	for (size_t i = 0; width >= 0 && i < ARRAY_SIZE(signed_objects); i++)
-		if (is_of_an_axis(entry, signed_objects[i]))
-			return ESI_TYPE_I8 + width;
-	for (size_t i = 0; width >= 0 && i < ARRAY_SIZE(unsigned_objects); i++)
-		if (is_of_an_axis(entry, unsigned_objects[i]))
-			return ESI_TYPE_U8 + width;
-	return ESI_TYPE_UNKNOWN;
-}
-
 /* Another PDO, or the dictionary, may know it. */
-static uint16_t type_elsewhere(struct esi_task *task, enum esi_dir dir,
+static uint16_t type_elsewhere(struct esi_task *task, enum pdo_dir dir,
 			       const struct esi_entry *entry)
 {
 	const struct esi_device *device = task->device;
@@ -96,7 +61,7 @@ static uint16_t type_elsewhere(struct esi_task *task, enum esi_dir dir,
 		    object->bits == entry->bits && object->type)
 			return object->type;
 	}
-	return ESI_TYPE_UNKNOWN;
+	return TYPE_UNKNOWN;
 }
 
 void esi_find_types(struct esi_task *task, struct esi_choice *choice)
@@ -107,12 +72,13 @@ void esi_find_types(struct esi_task *task, struct esi_choice *choice)
 	const char *list = NULL;
 	size_t count = 0;
 
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++) {
 		for (size_t pdo = 0; (entry = next_entry(&choice->lists[dir], &pdo, entry));) {
 			if (entry->type || esi_is_padding(entry) || entry->bits == 1)
 				continue;
 			entry->type = type_elsewhere(task, dir, entry) ?:
-				      is_drive ? standard_type(entry) : ESI_TYPE_UNKNOWN;
+				      is_drive ? drive_object_type(entry->index, entry->bits) :
+						 TYPE_UNKNOWN;
 			if (!entry->type && count++ <= NAMES_SHOWN)
 				list = esi_join(pool, list, ", ", count > NAMES_SHOWN ? "and more" :
 						esi_address(pool, entry->index, entry->subindex));
@@ -141,7 +107,7 @@ static uint32_t written(const struct esi_choice *choice, const struct esi_entry 
 static const struct limit *find_limit(const struct esi_entry *entry)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(limits); i++)
-		if (is_of_an_axis(entry, limits[i].index))
+		if (drive_object_of(entry->index) == limits[i].index)
 			return &limits[i];
 	return NULL;
 }
@@ -154,8 +120,8 @@ static void find_start(struct esi_choice *choice, const struct esi_entry *entry,
 	const struct esi_element_object *object;
 	uint32_t value = written(choice, entry);
 
-	if (is_of_an_axis(entry, CONTROL_WORD) ||
-	    (!value && !limit && !(is_drive && is_of_an_axis(entry, MODE))))
+	if (drive_object_of(entry->index) == DRIVE_CONTROL ||
+	    (!value && !limit && !(is_drive && drive_object_of(entry->index) == DRIVE_MODE)))
 		return;
 	if (!value && limit) {
 		object = esi_drive_object(choice->device, limit->index,
@@ -176,11 +142,11 @@ static void find_start(struct esi_choice *choice, const struct esi_entry *entry,
 
 static void check_mode(const struct esi_task *task, struct esi_choice *choice)
 {
-	const struct esi_element_object *modes = esi_drive_object(task->device, SUPPORTED_MODES, 0);
+	const struct esi_element_object *modes = esi_drive_object(task->device, DRIVE_MODES, 0);
 	uint32_t value = task->mode->value;
 
-	if (task->mode->select.index == MODE && value >= 1 && value <= LAST_MODE && modes &&
-	    modes->default_value && !(modes->default_value >> (value - 1) & 1))
+	if (task->mode->select.index == DRIVE_MODE && value <= MODE_CST && modes &&
+	    modes->default_value && !drive_offers(modes->default_value, (int)value))
 		esi_note(choice->pool, &choice->notes,
 			 "0x6502 is 0x%08x in the file, which denies mode %s; some files are wrong "
 			 "in this, so read it from the drive", modes->default_value, choice->mode);
@@ -191,7 +157,7 @@ void esi_check_drive(struct esi_task *task, struct esi_choice *choice)
 	bool is_drive = esi_is_drive(choice);
 	struct esi_entry *entry = NULL;
 
-	for (size_t pdo = 0; (entry = next_entry(&choice->lists[ESI_RX], &pdo, entry));) {
+	for (size_t pdo = 0; (entry = next_entry(&choice->lists[PDO_RX], &pdo, entry));) {
 		task->effort -= (choice->write_count + choice->init_count) / 16;
 		if (task->effort >= 0 && !esi_is_padding(entry) && entry->bits <= 32)
 			find_start(choice, entry, is_drive);

@@ -11,14 +11,14 @@
 #define MEMORY_START	0x1000
 #define CONTROL_MAILBOX	0x02
 
-static const char *const pdo_tags[ESI_DIRS] = { "RxPdo", "TxPdo" };
+static const char *const pdo_tags[PDO_DIRS] = { "RxPdo", "TxPdo" };
 
 struct esi_index esi_read_index(struct esi_xml *xml, const xmlNode *node)
 {
 	return (struct esi_index){
 		.base = esi_xml_index(xml, node),
-		.by_slot = esi_xml_flag(xml, node, "DependOnSlot"),
-		.by_group = esi_xml_flag(xml, node, "DependOnSlotGroup"),
+		.moves = esi_xml_flag(xml, node, "DependOnSlot") * ESI_BY_SLOT |
+			 esi_xml_flag(xml, node, "DependOnSlotGroup") * ESI_BY_GROUP,
 	};
 }
 
@@ -36,7 +36,7 @@ static bool writes_bare_hex(const xmlNode *node)
 {
 	uint32_t index;
 
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++) {
 		for_each_child(pdo, node, pdo_tags[dir]) {
 			const char *text = esi_xml_field(pdo, "Index");
 
@@ -48,18 +48,19 @@ static bool writes_bare_hex(const xmlNode *node)
 	return false;
 }
 
-static void read_entry(struct esi_xml *xml, const xmlNode *node, bool sercos,
-		       struct esi_element_entry *to)
+static struct esi_entry read_entry(struct esi_xml *xml, const xmlNode *node, bool sercos)
 {
-	const xmlNode *index = required(xml, node, "Index");
+	const xmlNode *field = required(xml, node, "Index");
+	struct esi_index index = esi_read_index(xml, field);
 	uint32_t hex;
 
-	to->index = esi_read_index(xml, index);
 	/* As a decimal, 6040 would be a mapping object, which no PDO can hold. */
-	if (!sercos && esi_is_mapping_index(to->index.base) &&
-	    esi_scan_number(esi_xml_text(index), true, UINT16_MAX, &hex))
-		to->index.base = hex;
-	to->entry = (struct esi_entry){
+	if (!sercos && esi_is_mapping_index(index.base) &&
+	    esi_scan_number(esi_xml_text(field), true, UINT16_MAX, &hex))
+		index.base = hex;
+	return (struct esi_entry){
+		.index = index.base,
+		.moves = index.moves,
 		.subindex = esi_xml_number(xml, esi_xml_child(node, "SubIndex"), UINT8_MAX),
 		.bits = esi_xml_number(xml, required(xml, node, "BitLen"), UINT16_MAX),
 		.type = esi_type_code(esi_xml_field(node, "DataType")),
@@ -69,13 +70,13 @@ static void read_entry(struct esi_xml *xml, const xmlNode *node, bool sercos,
 	};
 }
 
-static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir, bool sercos,
-		     struct esi_element_pdo *to)
+static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum pdo_dir dir, bool sercos,
+		     struct esi_pdo *pdo)
 {
-	struct esi_pdo *pdo = &to->pdo;
-	struct esi_element_entry entry;
+	struct esi_index index = esi_read_index(xml, required(xml, node, "Index"));
 
-	to->index = esi_read_index(xml, required(xml, node, "Index"));
+	pdo->index = index.base;
+	pdo->moves = index.moves;
 	pdo->dir = dir;
 	pdo->name = esi_xml_name(xml, node);
 	pdo->fixed = esi_xml_flag(xml, node, "Fixed");
@@ -85,13 +86,14 @@ static void read_pdo(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
 	for_each_child(child, node, "Exclude") {
 		struct esi_index other = esi_read_index(xml, child);
 
-		*array_push(xml->pool, to->excludes, pdo->exclude_count) = other;
+		*array_push(xml->pool, pdo->excludes, pdo->exclude_count) = other;
 	}
 	for_each_child(child, node, "Entry") {
-		read_entry(xml, child, sercos, &entry);
-		pdo->bits += entry.entry.bits;
-		if (entry.entry.bits)
-			*array_push(xml->pool, to->entries, pdo->entry_count) = entry;
+		struct esi_entry entry = read_entry(xml, child, sercos);
+
+		pdo->bits += entry.bits;
+		if (entry.bits)
+			*array_push(xml->pool, pdo->entries, pdo->entry_count) = entry;
 	}
 	if (pdo->entry_count > ENTRIES_MAX)
 		esi_xml_fail(xml, node, "a PDO has more than %d entries", ENTRIES_MAX);
@@ -142,7 +144,7 @@ static struct esi_element *read_element(struct esi_xml *xml, const xmlNode *node
 	element->sercos = find_mailbox(node, "SoE") && !find_mailbox(node, "CoE");
 	xml->bare_hex = writes_bare_hex(node);
 	element->name = type ? esi_xml_string(xml, type) : esi_xml_name(xml, node);
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		for_each_child(pdo, node, pdo_tags[dir])
 			read_pdo(xml, pdo, dir, element->sercos,
 				 array_push(xml->pool, element->pdos, element->pdo_count));
@@ -223,10 +225,10 @@ static unsigned int buffer_bytes(const xmlNode *device, const xmlNode *sm)
 	return control & CONTROL_MAILBOX ? end - start : (end - start) / 3 & ~1U;
 }
 
-static void read_sync_manager(struct esi_xml *xml, const xmlNode *node, enum esi_dir dir,
+static void read_sync_manager(struct esi_xml *xml, const xmlNode *node, enum pdo_dir dir,
 			      struct esi_element *element)
 {
-	const char *kind = dir == ESI_RX ? "Outputs" : "Inputs";
+	const char *kind = dir == PDO_RX ? "Outputs" : "Inputs";
 	unsigned int number = 0, found = 0;
 
 	element->sm[dir] = 2 + dir;
@@ -263,13 +265,13 @@ void esi_read_device(struct esi_xml *xml, const xmlNode *node, struct esi_device
 	device->pdo_assign = esi_xml_flag(xml, coe, "PdoAssign");
 	device->pdo_config = esi_xml_flag(xml, coe, "PdoConfig");
 	for (size_t i = 0; i < element->pdo_count; i++) {
-		const struct esi_pdo *pdo = &element->pdos[i].pdo;
+		const struct esi_pdo *pdo = &element->pdos[i];
 
 		device->own_pdos[pdo->dir]++;
 		if (pdo->has_sm)
 			device->default_bits[pdo->dir] += pdo->bits;
 	}
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		read_sync_manager(xml, node, dir, element);
 	esi_read_clock_modes(xml, esi_xml_child(node, "Dc"), element);
 	element->wants_module_list = esi_xml_flag(xml, slots, "DownloadModuleIdentList");

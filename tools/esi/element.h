@@ -23,32 +23,12 @@ static inline uint32_t esi_bytes_value(const uint8_t *data, size_t size)
 	return value;
 }
 
-/* An index, and whether it moves with the module's slot or slot group. */
-struct esi_index {
-	uint16_t base;
-	bool by_slot;
-	bool by_group;
-};
-
-struct esi_element_entry {
-	struct esi_index index;
-	struct esi_entry entry;
-};
-
-/* @pdo lacks its index, entries and excludes, but has their counts. */
-struct esi_element_pdo {
-	struct esi_index index;
-	struct esi_pdo pdo;
-	struct esi_element_entry *entries;
-	struct esi_index *excludes;
-};
-
 struct esi_element_init {
 	struct esi_index index;
 	struct esi_init init;
 };
 
-/* Subindices of one kind. @dirs has a bit for each &enum esi_dir that may map them. */
+/* Subindices of one kind. @dirs has a bit for each &enum pdo_dir that may map them. */
 struct esi_member {
 	unsigned int first;
 	unsigned int count;
@@ -105,7 +85,7 @@ struct esi_slot {
 
 struct esi_element {
 	const char *name;
-	struct esi_element_pdo *pdos;
+	struct esi_pdo *pdos;			/* as in the first slot */
 	size_t pdo_count;
 	struct esi_element_object *objects;	/* sorted by index */
 	size_t object_count;
@@ -121,9 +101,9 @@ struct esi_element {
 	const char *fault;
 
 	/* Of a device */
-	uint8_t sm[ESI_DIRS];
-	unsigned int max_bytes[ESI_DIRS];
-	unsigned int buffer_bytes[ESI_DIRS];
+	uint8_t sm[PDO_DIRS];
+	unsigned int max_bytes[PDO_DIRS];
+	unsigned int buffer_bytes[PDO_DIRS];
 	struct esi_clock_mode *clock_modes;
 	size_t clock_mode_count;
 	struct esi_slot *slots;
@@ -149,6 +129,5 @@ const struct esi_element_object *esi_look_up(const struct esi_element *element, 
 
 /* names.c */
 uint16_t esi_type_code(const char *text);
-uint16_t esi_type_by_name(const char *name);
 
 #endif

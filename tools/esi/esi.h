@@ -13,6 +13,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "profile/mapping.h"
+#include "profile/types.h"
 #include "util/error.h"
 
 #define ESI_FILE_MAX		(256 << 20)	/* bytes, with the files that it refers to */
@@ -33,39 +35,6 @@ struct esi_notes {
 	size_t count;
 };
 
-/* As the device sees it: it receives commands and transmits feedback. */
-enum esi_dir {
-	ESI_RX,
-	ESI_TX,
-	ESI_DIRS,
-};
-
-/* CANopen's data type codes. Bit strings of up to 64 bits count as unsigned. */
-enum esi_type {
-	ESI_TYPE_UNKNOWN	= 0x00,
-	ESI_TYPE_BOOL		= 0x01,
-	ESI_TYPE_I8		= 0x02,
-	ESI_TYPE_I16		= 0x03,
-	ESI_TYPE_I32		= 0x04,
-	ESI_TYPE_U8		= 0x05,
-	ESI_TYPE_U16		= 0x06,
-	ESI_TYPE_U32		= 0x07,
-	ESI_TYPE_REAL32		= 0x08,
-	ESI_TYPE_STRING		= 0x09,
-	ESI_TYPE_OCTETS		= 0x0a,
-	ESI_TYPE_I24		= 0x10,
-	ESI_TYPE_REAL64		= 0x11,
-	ESI_TYPE_I40		= 0x12,
-	ESI_TYPE_I48		= 0x13,
-	ESI_TYPE_I56		= 0x14,
-	ESI_TYPE_I64		= 0x15,
-	ESI_TYPE_U24		= 0x16,
-	ESI_TYPE_U40		= 0x18,
-	ESI_TYPE_U48		= 0x19,
-	ESI_TYPE_U56		= 0x1a,
-	ESI_TYPE_U64		= 0x1b,
-};
-
 enum esi_role {
 	ESI_ESSENTIAL,
 	ESI_AUXILIARY,
@@ -73,12 +42,25 @@ enum esi_role {
 	ESI_OTHER,
 };
 
+/* What a module's index moves with */
+enum esi_moves {
+	ESI_BY_SLOT	= 1,
+	ESI_BY_GROUP	= 2,
+};
+
+/* @moves is a set of &enum esi_moves. */
+struct esi_index {
+	uint16_t base;
+	uint8_t moves;
+};
+
 /**
  * struct esi_entry - an object in a PDO, or one that may be put there
- * @index: below 0x1000 for padding, unless @is_idn
+ * @index: of the object
+ * @moves: as in &struct esi_index
  * @subindex: as in the file, even where the vendor got it wrong
  * @bits: its size, which is right where @type disagrees
- * @type: an &enum esi_type
+ * @type: an &enum type_code. Bit strings of up to 64 bits count as unsigned
  * @module: 0 if the device itself has it, else 1 + its place in &esi_device.modules
  * @role: in a choice, what the profile makes of it
  * @name: may be empty
@@ -86,6 +68,7 @@ enum esi_role {
  */
 struct esi_entry {
 	uint16_t index;
+	uint8_t moves;
 	uint8_t subindex;
 	uint16_t bits;
 	uint16_t type;
@@ -97,13 +80,15 @@ struct esi_entry {
 
 static inline bool esi_is_padding(const struct esi_entry *entry)
 {
-	return entry->index < (entry->is_idn ? 1 : 0x1000);
+	return entry->is_idn ? !entry->index :
+			       is_padding(entry->index, entry->subindex, entry->name);
 }
 
 /**
  * struct esi_pdo - a process data object
  * @dir: its direction
  * @index: that of its mapping object
+ * @moves: as in &struct esi_index
  * @name: may be empty
  * @fixed: its entries cannot change. Nor can any without &esi_device.pdo_config
  * @mandatory: every assignment holds it, if its module is chosen
@@ -119,8 +104,9 @@ static inline bool esi_is_padding(const struct esi_entry *entry)
  * @bits: their sum
  */
 struct esi_pdo {
-	enum esi_dir dir;
+	enum pdo_dir dir;
 	uint16_t index;
+	uint8_t moves;
 	const char *name;
 	bool fixed;
 	bool mandatory;
@@ -128,7 +114,7 @@ struct esi_pdo {
 	bool has_sm;
 	uint8_t sm;
 	unsigned int module;
-	uint16_t *excludes;
+	struct esi_index *excludes;
 	size_t exclude_count;
 	unsigned int max_entries;
 	struct esi_entry *entries;
@@ -239,12 +225,12 @@ struct esi_device {
 	bool pdo_assign;
 	bool pdo_config;
 	bool has_slots;
-	unsigned int own_pdos[ESI_DIRS];
-	unsigned int default_bits[ESI_DIRS];
+	unsigned int own_pdos[PDO_DIRS];
+	unsigned int default_bits[PDO_DIRS];
 	struct esi_element *element;
 
-	unsigned int max_assigned[ESI_DIRS];
-	unsigned int max_bytes[ESI_DIRS];
+	unsigned int max_assigned[PDO_DIRS];
+	unsigned int max_bytes[PDO_DIRS];
 	bool pads;
 	bool wants_module_list;
 	uint32_t *profiles;
@@ -253,8 +239,8 @@ struct esi_device {
 	size_t module_count;
 	struct esi_pdo *pdos;
 	size_t pdo_count;
-	struct esi_entry *objects[ESI_DIRS];
-	size_t object_count[ESI_DIRS];
+	struct esi_entry *objects[PDO_DIRS];
+	size_t object_count[PDO_DIRS];
 	struct esi_init *inits;
 	size_t init_count;
 	struct esi_notes notes;
@@ -366,7 +352,7 @@ struct esi_start {
  * struct esi_choice - process data for a mode; free it before the device's file
  * @device: whose it is
  * @mode: the mode's name
- * @lists: by &enum esi_dir
+ * @lists: by &enum pdo_dir
  * @axis_count: the axes that the lists serve; 0 for ESI_MODE_DEFAULT
  * @modules: those chosen, by rising slot
  * @module_count: how many
@@ -386,7 +372,7 @@ struct esi_start {
 struct esi_choice {
 	const struct esi_device *device;
 	const char *mode;
-	struct esi_list lists[ESI_DIRS];
+	struct esi_list lists[PDO_DIRS];
 	unsigned int axis_count;
 	struct esi_module *modules;
 	size_t module_count;
@@ -409,9 +395,7 @@ struct esi_choice *esi_choose(const struct esi_device *device, const struct esi_
 			      struct error *error);
 void esi_choice_free(struct esi_choice *choice);
 
-/* "rx" and "tx"; "essential" to "other"; "u16" and the like, or "" if unknown. */
-const char *esi_dir_name(enum esi_dir dir);
+/* From "essential" to "other" */
 const char *esi_role_name(enum esi_role role);
-const char *esi_type_name(uint16_t type);
 
 #endif

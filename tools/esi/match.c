@@ -31,8 +31,8 @@ enum esi_match esi_match(const struct esi_task *task, const struct esi_object *o
 	return loose ? ESI_MATCH_LOOSE : ESI_MATCH_NONE;
 }
 
-bool esi_holds(struct esi_task *task, const struct esi_pdo *pdo, const struct esi_object *object,
-	       unsigned int axis)
+bool esi_maps(struct esi_task *task, const struct esi_pdo *pdo, const struct esi_object *object,
+	      unsigned int axis)
 {
 	task->effort -= 1 + pdo->entry_count;
 	for (size_t i = 0; i < pdo->entry_count && task->effort >= 0; i++)
@@ -45,13 +45,13 @@ bool esi_meets(struct esi_task *task, const struct esi_pdo *pdo, const struct es
 	       unsigned int axis)
 {
 	for (size_t i = 0; i < want->count; i++)
-		if (esi_holds(task, pdo, &want->any[i], axis))
+		if (esi_maps(task, pdo, &want->any[i], axis))
 			return true;
 	return false;
 }
 
 /* Fill @entry with what a mapping must name to get @want. */
-bool esi_find_mappable(struct esi_task *task, enum esi_dir dir, const struct esi_want *want,
+bool esi_find_mappable(struct esi_task *task, enum pdo_dir dir, const struct esi_want *want,
 		       unsigned int axis, struct esi_entry *entry)
 {
 	const struct esi_device *device = task->device;

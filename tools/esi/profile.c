@@ -108,7 +108,7 @@ static int read_object(struct reader *r, const char *path, json_object *value,
 	unsigned long index, subindex = 0, bits = 0;
 	const char *text = string_of(value);
 
-	if (!scan(&text, true, UINT16_MAX, &index) || index < 0x1000 ||
+	if (!scan(&text, true, UINT16_MAX, &index) || index < FIRST_OBJECT ||
 	    !scan_after(&text, ':', 0, &subindex) || !scan_after(&text, '/', 1, &bits) || *text)
 		return reject(r, path, value, "INDEX[:SUBINDEX][/BITS], like \"0x60fe:1/32\"");
 	*object = (struct esi_object){ index, subindex, bits };
@@ -130,7 +130,7 @@ static int read_want(struct reader *r, const char *path, json_object *value, str
 	return 0;
 }
 
-static int read_direction(struct reader *r, const char *path, json_object *obj, enum esi_dir dir,
+static int read_direction(struct reader *r, const char *path, json_object *obj, enum pdo_dir dir,
 			  struct esi_mode *mode)
 {
 	static const char *const roles[] = { "essential", "auxiliary", "optional", NULL };
@@ -201,7 +201,7 @@ static int read_mode(struct reader *r, const char *name, json_object *obj, struc
 	mode->name = pool_format(r->pool, "%s", name);
 	if (check_keys(r, path, obj, keys))
 		return -1;
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++) {
 		if (json_object_object_get_ex(obj, keys[dir], &value) &&
 		    read_direction(r, below(r, path, keys[dir]), value, dir, mode))
 			return -1;

@@ -26,8 +26,8 @@ struct esi_mode {
 	const char *name;
 	struct esi_object select;
 	uint32_t value;
-	struct esi_want *wants[ESI_DIRS];	/* by role */
-	size_t want_count[ESI_DIRS];
+	struct esi_want *wants[PDO_DIRS];	/* by role */
+	size_t want_count[PDO_DIRS];
 };
 
 struct esi_profile {

@@ -229,14 +229,14 @@ static bool lacks_essentials(struct esi_builder *builder)
 				missing = esi_builder_name(builder, missing, want, axis);
 	if (missing)
 		builder->obstacle = pool_format(builder->pool, "%s lacks %s",
-						esi_dir_name(builder->dir), missing);
+						pdo_dir_name(builder->dir), missing);
 	return missing;
 }
 
 static bool no_room(struct esi_builder *builder, unsigned int axis)
 {
 	builder->obstacle = pool_format(builder->pool, "no changeable %s PDO has room for %s%s%s",
-					esi_dir_name(builder->dir),
+					pdo_dir_name(builder->dir),
 					esi_builder_essentials(builder, axis),
 					builder->task->size ? " and any padding" : "",
 					esi_builder_limit(builder));

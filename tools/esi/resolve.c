@@ -42,17 +42,17 @@ static uint16_t place(struct resolver *r, struct esi_index index, bool is_pdo)
 	const struct esi_slot *slot = r->slot;
 	uint32_t value = index.base;
 
-	if (!slot || value < 0x1000)
+	if (!slot || !value)
 		return value;
-	if (index.by_slot)
+	if (index.moves & ESI_BY_SLOT)
 		value += r->position * (is_pdo ? slot->by_slot.pdo : slot->by_slot.index);
-	if (index.by_group)
+	if (index.moves & ESI_BY_GROUP)
 		value += slot->group * (is_pdo ? slot->by_group.pdo : slot->by_group.index);
 	r->out_of_range |= value > UINT16_MAX;
 	return value;
 }
 
-static void add_object(struct resolver *r, enum esi_dir dir, const struct esi_entry *entry)
+static void add_object(struct resolver *r, enum pdo_dir dir, const struct esi_entry *entry)
 {
 	struct esi_device *device = r->device;
 
@@ -76,7 +76,7 @@ static void add_member(struct resolver *r, const struct esi_element_object *obje
 		};
 
 		r->comparisons++;
-		for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+		for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 			if (dirs & 1U << dir)
 				add_object(r, dir, &entry);
 	}
@@ -106,40 +106,39 @@ static unsigned int capacity(const struct esi_element *element, uint16_t index)
 	return object ? object->last_subindex : 0;
 }
 
-static void add_pdo(struct resolver *r, const struct esi_element_pdo *from)
+static void add_pdo(struct resolver *r, const struct esi_pdo *from)
 {
 	struct esi_device *device = r->device;
 	struct esi_pdo *pdo = array_push(r->pool, device->pdos, device->pdo_count);
 	unsigned int offset = 0;
 
-	*pdo = from->pdo;
-	pdo->index = place(r, from->index, true);
+	*pdo = *from;
+	pdo->index = place(r, (struct esi_index){ from->index, from->moves }, true);
 	pdo->module = r->module;
 	pdo->assigned = pdo->has_sm && (!r->module || device->modules[r->module - 1].is_default);
 	if (!pdo->has_sm)
 		pdo->sm = device->element->sm[pdo->dir];
 	pdo->max_entries = capacity(device->element, pdo->index) ?:
-			   capacity(r->element, from->index.base) ?: ENTRIES_ASSUMED;
+			   capacity(r->element, from->index) ?: ENTRIES_ASSUMED;
 	if (pdo->fixed || pdo->max_entries < pdo->entry_count)
 		pdo->max_entries = pdo->entry_count;
 
 	pdo->excludes = pool_alloc(r->pool, pdo->exclude_count, sizeof(*pdo->excludes));
 	for (size_t i = 0; i < pdo->exclude_count; i++)
-		pdo->excludes[i] = place(r, from->excludes[i], true);
-	pdo->entries = pool_alloc(r->pool, pdo->entry_count, sizeof(*pdo->entries));
-	for (size_t i = 0; i < pdo->entry_count; i++) {
-		pdo->entries[i] = from->entries[i].entry;
-		pdo->entries[i].index = place(r, from->entries[i].index, false);
-		pdo->entries[i].module = r->module;
-		add_object(r, pdo->dir, &pdo->entries[i]);
-		device->pads |= esi_is_padding(&pdo->entries[i]) && offset % 16 == 8 &&
-				pdo->entries[i].bits % 16 == 8;
-		offset += pdo->entries[i].bits;
+		pdo->excludes[i].base = place(r, from->excludes[i], true);
+	pdo->entries = pool_copy(r->pool, from->entries, pdo->entry_count, sizeof(*pdo->entries));
+	for (struct esi_entry *e = pdo->entries; e < pdo->entries + pdo->entry_count; e++) {
+		if (!esi_is_padding(e))
+			e->index = place(r, (struct esi_index){ e->index, e->moves }, false);
+		e->module = r->module;
+		add_object(r, pdo->dir, e);
+		device->pads |= esi_is_padding(e) && offset % 16 == 8 && e->bits % 16 == 8;
+		offset += e->bits;
 	}
 	r->items += 1 + pdo->exclude_count + pdo->entry_count;
 }
 
-static bool mandatory_pdos_clash(struct resolver *r, enum esi_dir dir, size_t first)
+static bool mandatory_pdos_clash(struct resolver *r, enum pdo_dir dir, size_t first)
 {
 	const struct esi_device *device = r->device;
 	const struct esi_pdo *mandatory[ASSIGNED_MAX];
@@ -155,13 +154,13 @@ static bool mandatory_pdos_clash(struct resolver *r, enum esi_dir dir, size_t fi
 	for (size_t a = 0; a < count; a++)
 		for (size_t i = 0; i < mandatory[a]->exclude_count; i++)
 			for (size_t b = 0; b < count; b++)
-				if (a != b && mandatory[a]->excludes[i] == mandatory[b]->index)
+				if (a != b && mandatory[a]->excludes[i].base == mandatory[b]->index)
 					return true;
 	return false;
 }
 
 /* The defaults outrank a limit that they break, and a Mandatory that cannot be met. */
-static void reconcile(struct resolver *r, enum esi_dir dir, size_t first)
+static void reconcile(struct resolver *r, enum pdo_dir dir, size_t first)
 {
 	struct esi_device *device = r->device;
 	unsigned int assigned = 0;
@@ -178,7 +177,7 @@ static void reconcile(struct resolver *r, enum esi_dir dir, size_t first)
 	esi_note(r->pool, &device->notes,
 		 "the Mandatory %s PDOs of %s cannot all be assigned, "
 		 "so they count as alternatives",
-		 esi_dir_name(dir), r->element->name);
+		 pdo_dir_name(dir), r->element->name);
 }
 
 static void add_element(struct resolver *r, const struct esi_element *element)
@@ -205,7 +204,7 @@ static void add_element(struct resolver *r, const struct esi_element *element)
 		init->index = place(r, index, esi_is_mapping_index(index.base));
 		init->module = r->module;
 	}
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		reconcile(r, dir, first);
 }
 
@@ -292,7 +291,7 @@ static int by_address_and_detail(const void *left, const void *right)
 	       a->type - b->type ?: strcmp(a->name, b->name);
 }
 
-static void sort_objects(struct esi_device *device, enum esi_dir dir)
+static void sort_objects(struct esi_device *device, enum pdo_dir dir)
 {
 	struct esi_entry *objects = device->objects[dir];
 	size_t kept = 1;
@@ -306,7 +305,7 @@ static void sort_objects(struct esi_device *device, enum esi_dir dir)
 	device->object_count[dir] = kept;
 }
 
-static void set_limits(struct esi_device *device, enum esi_dir dir)
+static void set_limits(struct esi_device *device, enum pdo_dir dir)
 {
 	const struct esi_element *element = device->element;
 	unsigned int buffer = element->buffer_bytes[dir];
@@ -330,7 +329,7 @@ const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct err
 	if (element->resolved)
 		return &file->devices[i];
 	device.wants_module_list = element->wants_module_list;
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		set_limits(&device, dir);
 	add_element(&r, element);
 	for (size_t slot = 0; slot < element->slot_count; slot++)
@@ -345,7 +344,7 @@ const struct esi_device *esi_resolve(struct esi_file *file, size_t i, struct err
 					   "too many objects and entries in it and its slots");
 		return NULL;
 	}
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		sort_objects(&device, dir);
 	element->resolved = true;
 	file->devices[i] = device;

@@ -64,18 +64,20 @@ static void read_pdo(struct reader *r, json_object *obj, unsigned int offset, st
 	for (size_t i = 0; i < pdo->entry_count && !r->failed; i++) {
 		json_object *row = json_object_array_get_idx(entries, i);
 		struct esi_entry *entry = &pdo->entries[i];
+		const struct data_type *type;
 
 		entry->index = number(r, row, "index", 0, UINT16_MAX);
 		entry->subindex = number(r, row, "subindex", 0, UINT8_MAX);
 		entry->bits = number(r, row, "bits", 1, UINT16_MAX);
-		entry->type = esi_type_by_name(text(r, row, "type"));
+		type = type_by_name(text(r, row, "type"));
+		entry->type = type ? type->code : TYPE_UNKNOWN;
 		entry->name = text(r, row, "name");
 		number(r, row, "offset_bits", offset + pdo->bits, offset + pdo->bits);
 		pdo->bits += entry->bits;
 	}
 }
 
-static void read_list(struct reader *r, json_object *obj, enum esi_dir dir, struct esi_list *list)
+static void read_list(struct reader *r, json_object *obj, enum pdo_dir dir, struct esi_list *list)
 {
 	json_object *pdos = member(r, obj, "pdos", json_type_array);
 
@@ -100,8 +102,8 @@ static void read_choice(struct reader *r, json_object *obj, struct esi_choice *c
 	device->name = text(r, identity, "name");
 	choice->device = device;
 	choice->mode = text(r, obj, "mode");
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
-		read_list(r, member(r, obj, esi_dir_name(dir), json_type_object), dir,
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
+		read_list(r, member(r, obj, pdo_dir_name(dir), json_type_object), dir,
 			  &choice->lists[dir]);
 }
 

@@ -13,12 +13,12 @@ static bool used_by_default(const struct esi_device *device, const struct esi_sy
 }
 
 size_t esi_find_syncs(const struct esi_choice *choice,
-		      struct esi_sync syncs[ESI_DIRS * ESI_SM_COUNT])
+		      struct esi_sync syncs[PDO_DIRS * ESI_SM_COUNT])
 {
 	size_t count = 0;
 
 	for (unsigned int sm = 0; sm < ESI_SM_COUNT; sm++) {
-		for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++) {
+		for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++) {
 			const struct esi_list *list = &choice->lists[dir];
 			struct esi_sync sync = { .sm = sm, .dir = dir };
 

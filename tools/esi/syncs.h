@@ -8,14 +8,14 @@
 /* A sync manager and the run of a list's PDOs that it gets, which may be empty. */
 struct esi_sync {
 	unsigned int sm;
-	enum esi_dir dir;
+	enum pdo_dir dir;
 	const struct esi_pdo *pdos;
 	size_t pdo_count;
 };
 
 /* Returns how many: those that the list or the default assignment uses. */
 size_t esi_find_syncs(const struct esi_choice *choice,
-		      struct esi_sync syncs[ESI_DIRS * ESI_SM_COUNT]);
+		      struct esi_sync syncs[PDO_DIRS * ESI_SM_COUNT]);
 
 /*
  * A mapping entry has at most 255 bits, so a longer object is continued in entries

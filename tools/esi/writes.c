@@ -74,7 +74,7 @@ static void write_sync(struct esi_choice *choice, const struct esi_sync *sync)
 
 static void write_mode(const struct esi_task *task, unsigned int axis, struct esi_choice *choice)
 {
-	const struct esi_list *list = &choice->lists[ESI_RX];
+	const struct esi_list *list = &choice->lists[PDO_RX];
 	const struct esi_mode *mode = task->mode;
 	uint32_t index = esi_axis_index(task, &mode->select, axis);
 
@@ -92,7 +92,7 @@ static void write_mode(const struct esi_task *task, unsigned int axis, struct es
 	for (size_t i = 0; i < list->pdo_count; i++)
 		for (size_t n = 0; n < list->pdos[i].entry_count; n++)
 			if (esi_match(task, &mode->select, axis, &list->pdos[i].entries[n]))
-				esi_note(choice->pool, &choice->lists[ESI_RX].reasons,
+				esi_note(choice->pool, &choice->lists[PDO_RX].reasons,
 					 "%s selects the mode: send %u in it every cycle",
 					 esi_address(choice->pool, index, mode->select.subindex),
 					 mode->value);
@@ -215,7 +215,7 @@ static void take_inits(const struct esi_task *task, struct esi_choice *choice)
 
 void esi_plan_writes(const struct esi_task *task, struct esi_choice *choice)
 {
-	struct esi_sync syncs[ESI_DIRS * ESI_SM_COUNT];
+	struct esi_sync syncs[PDO_DIRS * ESI_SM_COUNT];
 	size_t count = esi_find_syncs(choice, syncs);
 
 	if (choice->device->wants_module_list && choice->module_count)

@@ -2,7 +2,8 @@
 
 SONAME := libringbus.so.0
 LIBRINGBUS := $(OUT)/lib/libringbus.so
-LIBRINGBUS_OBJECTS := $(call objects,$(wildcard tools/libringbus/*.c) tools/util/channel.c)
+LIBRINGBUS_OBJECTS := $(call objects,$(wildcard tools/libringbus/*.c) tools/util/channel.c \
+	tools/profile/types.c)
 
 TOOLS += $(LIBRINGBUS)
 INSTALL_TOOLS += install-libringbus

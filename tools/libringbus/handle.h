@@ -14,14 +14,14 @@
  * @serial: of the record last written
  * @single_serial: of the last that was published by itself
  * @epoch: the slot's, as the application knows it
- * @held: it has been published since ringbus_begin()
+ * @staged: it has been published since ringbus_begin()
  */
 struct ringbus_claim {
 	struct ringbus_commit_outbox *outbox;
 	uint32_t serial;
 	uint32_t single_serial;
 	uint32_t epoch;
-	bool held;
+	bool staged;
 };
 
 /* A place in a four-slot buffer. */

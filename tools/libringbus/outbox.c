@@ -53,11 +53,11 @@ static void post(struct ringbus *bus, struct ringbus_claim *claim, const void *d
 	store(&outbox->latest, to.pair);
 }
 
-static void hold(struct ringbus *bus, struct ringbus_claim *claim, const void *data, size_t len)
+static void stage(struct ringbus *bus, struct ringbus_claim *claim, const void *data, size_t len)
 {
 	fill(in_commit(claim, bus->next), claim, data, len);
 	in_commit(claim, bus->next)->reserved = claim->single_serial;
-	claim->held = true;
+	claim->staged = true;
 }
 
 int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size_t len)
@@ -90,7 +90,7 @@ int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size
 		return -ESTALE;
 	}
 	if (bus->begun)
-		hold(bus, claim, data, data ? len : 0);
+		stage(bus, claim, data, data ? len : 0);
 	else
 		post(bus, claim, data, data ? len : 0);
 	return 0;
@@ -121,7 +121,7 @@ int ringbus_begin(struct ringbus *bus)
 void ringbus_cancel(struct ringbus *bus)
 {
 	for (unsigned int i = 0; i < bus->claim_count; i++)
-		bus->claims[bus->claimed[i]].held = false;
+		bus->claims[bus->claimed[i]].staged = false;
 	bus->begun = false;
 }
 
@@ -130,9 +130,9 @@ static void take_along(struct ringbus *bus, struct ringbus_claim *claim)
 	const struct ringbus_image_record *from = in_commit(claim, bus->last);
 	struct ringbus_image_record *to = in_commit(claim, bus->next);
 
-	if (!claim->held && to->serial != from->serial)
+	if (!claim->staged && to->serial != from->serial)
 		memcpy(to, from, offsetof(struct ringbus_image_record, data) + from->len);
-	claim->held = false;
+	claim->staged = false;
 }
 
 int ringbus_commit(struct ringbus *bus)

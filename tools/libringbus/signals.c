@@ -4,12 +4,6 @@
 
 #include "signals.h"
 
-/* CANopen's codes for its signed integers. */
-bool ringbus_type_is_signed(unsigned int type)
-{
-	return (type >= 0x02 && type <= 0x04) || type == 0x10 || (type >= 0x12 && type <= 0x15);
-}
-
 static bool is_feedback(const struct ringbus_signal *signal)
 {
 	return signal->flags & RINGBUS_PDO_FEEDBACK;
@@ -49,10 +43,11 @@ int ringbus_signal_search(const struct ringbus_signals *signals, bool feedback, 
 	int found = -ENOENT, others = 0;
 
 	index &= UINT16_MAX;
-	for (size_t i = 0; i < signals->count && index >= 0x1000; i++) {
+	for (size_t i = 0; i < signals->count; i++) {
 		const struct ringbus_signal *signal = &signals->all[i];
 
 		if (is_feedback(signal) != feedback || signal->index != index ||
+		    ringbus_signal_is_padding(signal) ||
 		    (node && (unsigned int)RINGBUS_SIGNAL_NODE(signal) != node))
 			continue;
 		if (signal->subindex == subindex)
@@ -77,7 +72,7 @@ int64_t ringbus_get(const void *record, const struct ringbus_place *place)
 
 	for (unsigned int i = 0, at = place->offset; i < bits; i++, at++)
 		value |= (uint64_t)(bytes[at / 8] >> at % 8 & 1) << i;
-	if (ringbus_type_is_signed(place->type) && bits && bits < 64 && value >> (bits - 1))
+	if (type_is_signed(place->type) && bits && bits < 64 && value >> (bits - 1))
 		value |= ~0ULL << bits;
 	return (int64_t)value;
 }

@@ -5,6 +5,8 @@
 
 #include <stdbool.h>
 
+#include "profile/mapping.h"
+#include "profile/types.h"
 #include "ringbus.h"
 
 /*
@@ -21,7 +23,11 @@ struct ringbus_signals {
 	size_t count;
 };
 
-bool ringbus_type_is_signed(unsigned int type);
+static inline bool ringbus_signal_is_padding(const struct ringbus_signal *signal)
+{
+	return is_padding(signal->index, signal->subindex, signal->name);
+}
+
 size_t ringbus_signals_len(const struct ringbus_signals *signals, bool feedback);
 struct ringbus_place ringbus_signal_place(const struct ringbus_signals *signals, size_t i);
 

@@ -5,31 +5,28 @@
 #include <string.h>
 
 #include "canopen/value.h"
-#include "esi/esi.h"
 #include "fields.h"
 
-#define FIRST_OBJECT	0x1000
 #define OBJECT_LEN	(sizeof("-607a-01-fb") - 1)
 
 static bool is_real(const struct ringbus_place *place)
 {
-	return (place->type == ESI_TYPE_REAL32 && place->bits == 32) ||
-	       (place->type == ESI_TYPE_REAL64 && place->bits == 64);
+	return type_is_real(place->type, place->bits);
 }
 
 bool field_fits(const struct ringbus_signal *signal)
 {
-	return signal->index >= FIRST_OBJECT && signal->bits && signal->bits <= 64 &&
-	       signal->type != ESI_TYPE_STRING;
+	return !ringbus_signal_is_padding(signal) && signal->bits && signal->bits <= 64 &&
+	       signal->type != TYPE_STRING;
 }
 
 static hal_type_t type_for(const struct ringbus_place *place)
 {
-	if (place->bits == 1 || place->type == ESI_TYPE_BOOL)
+	if (place->bits == 1 || place->type == TYPE_BOOL)
 		return HAL_BIT;
 	if (is_real(place) || place->bits > 32)
 		return HAL_FLOAT;
-	return ringbus_type_is_signed(place->type) ? HAL_S32 : HAL_U32;
+	return type_is_signed(place->type) ? HAL_S32 : HAL_U32;
 }
 
 /* "Target position (1)" is target-position-1. @name gets at most @room characters. */
@@ -107,7 +104,7 @@ void field_read(const struct field *field, const uint8_t *feedback)
 		*field->pin.u32 = raw;
 	else if (is_real(&field->place))
 		*field->pin.real = value_real(raw, field->place.bits);
-	else if (ringbus_type_is_signed(field->place.type))
+	else if (type_is_signed(field->place.type))
 		*field->pin.real = (double)raw;
 	else
 		*field->pin.real = (double)(uint64_t)raw;
@@ -130,7 +127,7 @@ static uint64_t as_real(double value, unsigned int bits)
 
 static uint64_t as_integer(double value, const struct ringbus_place *place)
 {
-	bool has_sign = ringbus_type_is_signed(place->type);
+	bool has_sign = type_is_signed(place->type);
 	int bits = place->bits - has_sign;
 	double end = ldexp(1, bits);
 

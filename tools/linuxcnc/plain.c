@@ -15,7 +15,7 @@ static int parse_signal(const char *what, char *text, struct ringbus_signal *sig
 			struct error *err)
 {
 	const char *word = strsep(&text, ":");
-	const struct value_type *type = value_type_by_name(word);
+	const struct data_type *type = type_by_name(word);
 	uint64_t bits;
 
 	if (!strncmp(word, "pad", 3) && !text) {

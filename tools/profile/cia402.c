@@ -1,6 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1
 #include "cia402.h"
+#include "types.h"
 #include "util/base.h"
+
+static const uint16_t signed_objects[] = {
+	0x6042, 0x6043, 0x6044, 0x6060, 0x6061, 0x6062, 0x6063, 0x6064, 0x6069, 0x606b, 0x606c,
+	0x6071, 0x6074, 0x6077, 0x6078, 0x607a, 0x607c, 0x607d, 0x60b0, 0x60b1, 0x60b2, 0x60ba,
+	0x60bb, 0x60bc, 0x60bd, 0x60c1, 0x60f4, 0x60fa, 0x60fc, 0x60ff,
+};
+
+static const uint16_t unsigned_objects[] = {
+	0x603f, 0x6040, 0x6041, 0x6065, 0x6072, 0x6073, 0x6079, 0x607f, 0x6080, 0x6081, 0x6083,
+	0x6084, 0x6085, 0x6087, 0x60b8, 0x60b9, 0x60e0, 0x60e1, 0x60fd, 0x60fe,
+};
 
 /* Bit 5 tells only some of the states apart. */
 static const struct {
@@ -45,6 +57,19 @@ enum drive_command drive_command_of(uint16_t control)
 	if (!(control & CONTROL_SWITCH_ON))
 		return DRIVE_SHUT_DOWN;
 	return control & CONTROL_ENABLE_OPERATION ? DRIVE_OPERATE : DRIVE_SWITCH_ON;
+}
+
+unsigned int drive_object_type(uint16_t index, unsigned int bits)
+{
+	int width = bits == 8 ? 0 : bits == 16 ? 1 : bits == 32 ? 2 : -1;
+
+	for (size_t i = 0; width >= 0 && i < ARRAY_SIZE(signed_objects); i++)
+		if (drive_object_of(index) == signed_objects[i])
+			return TYPE_I8 + width;
+	for (size_t i = 0; width >= 0 && i < ARRAY_SIZE(unsigned_objects); i++)
+		if (drive_object_of(index) == unsigned_objects[i])
+			return TYPE_U8 + width;
+	return TYPE_UNKNOWN;
 }
 
 bool drive_offers(uint32_t modes, int mode)

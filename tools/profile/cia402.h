@@ -137,6 +137,9 @@ enum drive_state drive_state_of(uint16_t status);
 const char *drive_state_name(enum drive_state state);
 enum drive_command drive_command_of(uint16_t control);
 
+/* The &enum type_code of an object of any axis that has that many @bits */
+unsigned int drive_object_type(uint16_t index, unsigned int bits);
+
 /* Whether DRIVE_MODES has @mode. It says nothing of a vendor's own, so those count as offered. */
 bool drive_offers(uint32_t modes, int mode);
 /* Such as "csp", or NULL for a vendor's own */

@@ -8,11 +8,11 @@
 #define GRACE_NS	(100 * CO_MS)
 
 /* Returns 1, with the error set, if the node refuses. */
-static int ask(struct master *m, unsigned int node, uint16_t index, uint8_t sub, uint64_t *value)
+static int ask(struct client *c, unsigned int node, uint16_t index, uint8_t sub, uint64_t *value)
 {
 	struct sdo_transfer t = sdo_reading(node, index, sub);
-	int lacks = master_run(m, &t, 1, NULL) ?: sdo_was_answered(&t) ? 0 :
-		    master_judge_silence(m, &t);
+	int lacks = client_run(c, &t, 1, NULL) ?: sdo_was_answered(&t) ? 0 :
+		    client_judge_silence(c, &t);
 
 	if (lacks < 0)
 		return -1;
@@ -20,26 +20,26 @@ static int ask(struct master *m, unsigned int node, uint16_t index, uint8_t sub,
 		*value = sdo_number(&t, sizeof(*value));
 		return 0;
 	}
-	error_set(m->err, "node %u: reading 0x%04x:%u: %s", node, index, sub, sdo_reason(&t).s);
+	error_set(c->err, "node %u: reading 0x%04x:%u: %s", node, index, sub, sdo_reason(&t).s);
 	return sdo_was_answered(&t) || lacks ? 1 : -1;
 }
 
-static int ask_signal(struct master *m, unsigned int node, const struct signal *signal,
+static int ask_signal(struct client *c, unsigned int node, const struct signal *signal,
 		      uint64_t *value)
 {
-	int result = ask(m, node, signal->index, signal->sub, value);
+	int result = ask(c, node, signal->index, signal->sub, value);
 
 	*value = low_bits(*value, signal->bits);
 	return result;
 }
 
 /* What cannot be read has the value that it was given, or else the one that it comes with. */
-static int ask_parameter(struct master *m, const struct node_setup *node, struct signal *signal)
+static int ask_parameter(struct client *c, const struct node_setup *node, struct signal *signal)
 {
 	const struct setup_value *set = node_plan_value(&node->plan, signal->index, signal->sub);
 	const struct object *object =
 		dictionary_find(&node->dict, signal->index, signal->sub, NULL);
-	int result = ask_signal(m, node->id, signal, &signal->value);
+	int result = ask_signal(c, node->id, signal, &signal->value);
 
 	if (result <= 0)
 		return result;
@@ -47,11 +47,11 @@ static int ask_parameter(struct master *m, const struct node_setup *node, struct
 		signal->value = set ? set->number : object ? object_number(object) : 0;
 		return 0;
 	}
-	return fail_with(m->err, "%s, so it has no resting value: give it one with --safe",
-			 m->err->text);
+	return fail_with(c->err, "%s, so it has no resting value: give it one with --safe",
+			 c->err->text);
 }
 
-static int ask_resting_value(struct master *m, const struct node_setup *node, struct signal *signal)
+static int ask_resting_value(struct client *c, const struct node_setup *node, struct signal *signal)
 {
 	int axis = drive_axis_of(signal->index), result;
 
@@ -60,25 +60,25 @@ static int ask_resting_value(struct master *m, const struct node_setup *node, st
 		return 0;
 	}
 	if (signal->rest == REST_MODE || signal->rest == REST_PARAMETER)
-		return ask_parameter(m, node, signal);
+		return ask_parameter(c, node, signal);
 	if (signal->rest != REST_POSITION)
 		return 0;
-	result = ask(m, node->id, DRIVE_POSITION + axis * DRIVE_AXIS_STEP, 0, &signal->value);
+	result = ask(c, node->id, DRIVE_POSITION + axis * DRIVE_AXIS_STEP, 0, &signal->value);
 	if (result > 0)
-		result = ask_signal(m, node->id, signal, &signal->value);
-	return result <= 0 ? result : fail_with(m->err, "%s, and it does not tell its position, so "
-						"nothing can be sent to it", m->err->text);
+		result = ask_signal(c, node->id, signal, &signal->value);
+	return result <= 0 ? result : fail_with(c->err, "%s, and it does not tell its position, so "
+						"nothing can be sent to it", c->err->text);
 }
 
-int ask_resting_values(struct master *m, const struct node_setup *node, struct device *d)
+int ask_resting_values(struct client *c, const struct node_setup *node, struct device *d)
 {
-	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++)
-		if (ask_resting_value(m, node, &d->signals[SIGNAL_COMMAND][i]))
+	for (size_t i = 0; i < d->count[PDO_RX]; i++)
+		if (ask_resting_value(c, node, &d->signals[PDO_RX][i]))
 			return -1;
-	for (size_t i = 0; i < d->count[SIGNAL_FEEDBACK]; i++) {
-		struct signal *signal = &d->signals[SIGNAL_FEEDBACK][i];
+	for (size_t i = 0; i < d->count[PDO_TX]; i++) {
+		struct signal *signal = &d->signals[PDO_TX][i];
 
-		if (signal->polled && ask_signal(m, node->id, signal, &signal->value))
+		if (signal->polled && ask_signal(c, node->id, signal, &signal->value))
 			return -1;
 	}
 	return 0;
@@ -88,21 +88,21 @@ int ask_resting_values(struct master *m, const struct node_setup *node, struct d
 static int ask_for_tpdo(struct supervisor *s, struct ward *w, struct carrier *tpdo)
 {
 	struct can_frame frame = { .can_id = tpdo->id, .len = tpdo->len };
-	struct master *m = s->master;
+	struct client *c = s->client;
 	uint64_t data = 0, value = 0;
 
 	for (int i = 0, at = 0; i < tpdo->count; at += tpdo->slots[i++].bits) {
 		if (!tpdo->slots[i].signal)
 			continue;
-		if (ask_signal(m, w->setup->id, tpdo->slots[i].signal, &value))
-			return fail_with(m->err, "%s, and its TPDO %u has not come, so that is not "
-					 "known", m->err->text, tpdo->ref.number);
+		if (ask_signal(c, w->setup->id, tpdo->slots[i].signal, &value))
+			return fail_with(c->err, "%s, and its TPDO %u has not come, so that is not "
+					 "known", c->err->text, tpdo->ref.number);
 		data |= low_bits(value, tpdo->slots[i].bits) << at;
 	}
 	le_put(frame.data, CAN_MAX_DLEN, data);
 	supervisor_lock(s);
 	if (tpdo->freshness == TPDO_UNHEARD)
-		pdos_hear(w->node->pdos, &frame, master_now(m));
+		pdos_hear(w->node->pdos, &frame, client_now(c));
 	supervisor_unlock(s);
 	return 0;
 }
@@ -112,21 +112,21 @@ static int poll_signals(struct supervisor *s, struct ward *w)
 	struct device *d = &w->node->pdos->device;
 	uint64_t values[2 * DRIVE_AXES_MAX] = {}, *value = values;
 
-	for (size_t i = 0; i < d->count[SIGNAL_FEEDBACK]; i++)
-		if (d->signals[SIGNAL_FEEDBACK][i].polled &&
-		    ask_signal(s->master, d->id, &d->signals[SIGNAL_FEEDBACK][i], value++))
+	for (size_t i = 0; i < d->count[PDO_TX]; i++)
+		if (d->signals[PDO_TX][i].polled &&
+		    ask_signal(s->client, d->id, &d->signals[PDO_TX][i], value++))
 			return -1;
 	supervisor_lock(s);
-	for (size_t i = d->count[SIGNAL_FEEDBACK]; i--;)
-		if (d->signals[SIGNAL_FEEDBACK][i].polled)
-			d->signals[SIGNAL_FEEDBACK][i].value = *--value;
+	for (size_t i = d->count[PDO_TX]; i--;)
+		if (d->signals[PDO_TX][i].polled)
+			d->signals[PDO_TX][i].value = *--value;
 	supervisor_unlock(s);
 	return 0;
 }
 
 int ask_feedback(struct supervisor *s, struct ward *w)
 {
-	uint64_t now_ns = master_now(s->master);
+	uint64_t now_ns = client_now(s->client);
 
 	if (now_ns < w->ask_ns)
 		return 0;
@@ -144,18 +144,18 @@ int ask_feedback(struct supervisor *s, struct ward *w)
 	return poll_signals(s, w);
 }
 
-int ask_mode(struct master *m, const struct node_setup *node)
+int ask_mode(struct client *c, const struct node_setup *node)
 {
 	plan_for_each_axis(&node->plan, offset) {
 		int8_t mode = node->plan.mode[offset / DRIVE_AXIS_STEP];
 		uint64_t shown;
-		int result = mode ? ask(m, node->id, DRIVE_MODE_DISPLAY + offset, 0, &shown) : 1;
+		int result = mode ? ask(c, node->id, DRIVE_MODE_DISPLAY + offset, 0, &shown) : 1;
 
 		if (result < 0)
 			return -1;
 		if (result || (int8_t)shown == mode)
 			continue;
-		error_set(m->err, "node %u does not take mode %s, as its 0x%04x shows %s: choose "
+		error_set(c->err, "node %u does not take mode %s, as its 0x%04x shows %s: choose "
 			  "another, with --mode or in a DCF", node->id, drive_mode_text(mode).s,
 			  DRIVE_MODE_DISPLAY + offset, drive_mode_text((int8_t)shown).s);
 		return 1;

@@ -216,7 +216,7 @@ int station_run(struct station *station, station_report *report, struct error *e
 
 	if (!client_open(&station->client, station->bus.dev, err)) {
 		/* A restart would fail the cycle's socket, which has to ride a dead bus out. */
-		station->client.master.port->restart = NULL;
+		station->client.port->restart = NULL;
 		board.site.port = socket_open(station->bus.dev, true, err);
 	}
 	if (board.site.port)

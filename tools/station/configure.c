@@ -7,7 +7,7 @@
 int station_configure(struct station *station, bool save, bool dry_run, struct change *change,
 		      struct error *err)
 {
-	struct bus_nodes bus_nodes = { .master = &station->client.master };
+	struct bus_nodes bus_nodes = { .client = &station->client };
 	struct bus_setup *bus = &station->bus;
 	const struct download all = {
 		.bus = bus, .nodes = bus->nodes, .count = bus->count, .bus_nodes = &bus_nodes,
@@ -19,7 +19,7 @@ int station_configure(struct station *station, bool save, bool dry_run, struct c
 		return -1;
 	result = queue_find_bitrate(bus, err) ?: bus_setup_check(bus, err);
 	if (!result && !dry_run)
-		result = socket_claim(bus_nodes.master->port, err);
+		result = socket_claim(bus_nodes.client->port, err);
 	result = result ?: download(&all, change);
 	if (bus_nodes_release(&bus_nodes) && !result)
 		result = fail_with(err,

@@ -133,7 +133,7 @@ static void publish(struct cycle *c)
 		health_judge(c, &c->nodes[at], now(c));
 		records_show_state(&c->records, at, &c->nodes[at].pdos->device, c->feedback);
 	}
-	if (!c->site->publish(c->site, c->feedback, c->records.len[SIGNAL_FEEDBACK], &err))
+	if (!c->site->publish(c->site, c->feedback, c->records.len[PDO_TX], &err))
 		return;
 	cycle_fail(c, err.text);
 	c->described = false;
@@ -215,7 +215,7 @@ static void exchange(struct cycle *c)
 	c->tick_ns = 0;
 	if (!c->on_ring)
 		return;
-	c->site->read(c->site, command, c->records.len[SIGNAL_COMMAND], &view);
+	c->site->read(c->site, command, c->records.len[PDO_RX], &view);
 	command_nodes(c, &view, command);
 	publish(c);
 	send_rpdos(c);

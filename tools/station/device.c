@@ -4,12 +4,12 @@
 #define for_each_axis(d, axis) \
 	for (struct device_axis *(axis) = (d)->axes; (axis) < (d)->axes + DRIVE_AXES_MAX; (axis)++)
 
-struct signal *device_signal(const struct device *d, enum signal_way way, uint16_t index,
+struct signal *device_signal(const struct device *d, enum pdo_dir dir, uint16_t index,
 			     uint8_t sub)
 {
-	for (size_t i = 0; i < d->count[way]; i++)
-		if (d->signals[way][i].index == index && d->signals[way][i].sub == sub)
-			return &d->signals[way][i];
+	for (size_t i = 0; i < d->count[dir]; i++)
+		if (d->signals[dir][i].index == index && d->signals[dir][i].sub == sub)
+			return &d->signals[dir][i];
 	return NULL;
 }
 
@@ -19,11 +19,11 @@ void device_find_axes(struct device *d)
 		unsigned int offset = i * DRIVE_AXIS_STEP;
 		struct device_axis *axis = &d->axes[i];
 
-		axis->control = device_signal(d, SIGNAL_COMMAND, DRIVE_CONTROL + offset, 0);
-		axis->status = device_signal(d, SIGNAL_FEEDBACK, DRIVE_STATUS + offset, 0);
-		axis->position = device_signal(d, SIGNAL_FEEDBACK, DRIVE_POSITION + offset, 0);
-		axis->mode = device_signal(d, SIGNAL_FEEDBACK, DRIVE_MODE_DISPLAY + offset, 0) ?:
-			     device_signal(d, SIGNAL_COMMAND, DRIVE_MODE + offset, 0);
+		axis->control = device_signal(d, PDO_RX, DRIVE_CONTROL + offset, 0);
+		axis->status = device_signal(d, PDO_TX, DRIVE_STATUS + offset, 0);
+		axis->position = device_signal(d, PDO_TX, DRIVE_POSITION + offset, 0);
+		axis->mode = device_signal(d, PDO_TX, DRIVE_MODE_DISPLAY + offset, 0) ?:
+			     device_signal(d, PDO_RX, DRIVE_MODE + offset, 0);
 		if (axis->control)
 			axis->control->value = DRIVE_QUICK_STOP;
 	}
@@ -78,7 +78,7 @@ static void release(struct device *d)
 }
 
 /* A target that followed the position of an axis which holds it would let the axis drift. */
-static bool holds_position(const struct device_axis *axis)
+static bool keeps_position(const struct device_axis *axis)
 {
 	int8_t mode = (int8_t)(axis->mode ? axis->mode->value : MODE_NONE);
 	bool is_told = axis->control && drive_command_of(axis->control->value) == DRIVE_OPERATE;
@@ -100,7 +100,7 @@ static uint64_t resting_value(const struct device *d, const struct signal *signa
 	case REST_CONTROL:
 		return stop_word(stop, signal->value);
 	case REST_POSITION:
-		return d->runs && axis && axis->position && !holds_position(axis) ?
+		return d->runs && axis && axis->position && !keeps_position(axis) ?
 		       axis->position->value : signal->value;
 	default:
 		return signal->value;
@@ -121,7 +121,7 @@ static void command(struct device *d, struct signal *signal, bool valid, enum st
 
 void device_command(struct device *d, bool valid, enum stop_kind stop)
 {
-	struct signal *first = d->signals[SIGNAL_COMMAND], *end = first + d->count[SIGNAL_COMMAND];
+	struct signal *first = d->signals[PDO_RX], *end = first + d->count[PDO_RX];
 
 	valid &= d->runs;
 	if (valid)

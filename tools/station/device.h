@@ -5,13 +5,8 @@
 
 #include <stddef.h>
 
+#include "profile/mapping.h"
 #include "profile/rest.h"
-
-enum signal_way {
-	SIGNAL_COMMAND,
-	SIGNAL_FEEDBACK,
-	SIGNAL_WAYS
-};
 
 /**
  * struct signal - one object
@@ -62,7 +57,7 @@ struct device_axis {
  * @id: on its bus
  * @is_drive: it is of CiA 402
  * @count: of @signals
- * @signals: by enum signal_way
+ * @signals: by enum pdo_dir
  * @axes: of a drive
  * @runs: all its feedback is fresh
  * @state: for the application
@@ -74,8 +69,8 @@ struct device_axis {
 struct device {
 	unsigned int id;
 	bool is_drive;
-	size_t count[SIGNAL_WAYS];
-	struct signal *signals[SIGNAL_WAYS];
+	size_t count[PDO_DIRS];
+	struct signal *signals[PDO_DIRS];
 	struct device_axis axes[DRIVE_AXES_MAX];
 	bool runs;
 	uint8_t state;
@@ -85,7 +80,7 @@ struct device {
 	int resume;
 };
 
-struct signal *device_signal(const struct device *d, enum signal_way way, uint16_t index,
+struct signal *device_signal(const struct device *d, enum pdo_dir dir, uint16_t index,
 			     uint8_t sub);
 /* A drive is held from here on, and is taken to have had a quick stop. */
 void device_find_axes(struct device *d);

@@ -30,7 +30,7 @@ static struct ward *next_in_hand(struct leaving *l, struct ward *w)
 
 static void note(struct leaving *l, struct ward *w, int result)
 {
-	struct error *err = l->s->master->err;
+	struct error *err = l->s->client->err;
 
 	if (!result)
 		return;
@@ -55,31 +55,31 @@ static void send_stop(struct supervisor *s, enum stop_kind stop)
 	s->cycle.stop = stop;
 	period_ns = s->cycle.on_ring ? s->cycle.pace.period_ns : 0;
 	supervisor_unlock(s);
-	master_listen(s->master, 0, STOP_PERIODS * period_ns);
+	client_listen(s->client, 0, STOP_PERIODS * period_ns);
 }
 
 static void stop_drives(struct leaving *l)
 {
 	struct supervisor *s = l->s;
-	struct master *m = s->master;
+	struct client *c = s->client;
 	uint64_t until_ns;
 
 	send_stop(s, s->cycle.stop);
 	for_each_in_hand(l, w)
-		note(l, w, command_axes(m, w->setup, device_commanded_axes(&w->node->pdos->device),
+		note(l, w, command_axes(c, w->setup, device_commanded_axes(&w->node->pdos->device),
 					DRIVE_QUICK_STOP));
-	until_ns = master_now(m) + STANDSTILL_WAIT_NS;
+	until_ns = client_now(c) + STANDSTILL_WAIT_NS;
 	for_each_in_hand(l, w)
-		note(l, w, await_standstill(m, w->setup, until_ns));
+		note(l, w, await_standstill(c, w->setup, until_ns));
 	/* One that is under power takes the end of its PDOs for a fault. */
 	send_stop(s, STOP_OFF);
 	for_each_in_hand(l, w)
-		note(l, w, command_axes(m, w->setup, 0, DRIVE_DISABLE_VOLTAGE));
+		note(l, w, command_axes(c, w->setup, 0, DRIVE_DISABLE_VOLTAGE));
 }
 
 static void enter_preop(struct leaving *l)
 {
-	struct bus_nodes bus_nodes = { .master = l->s->master };
+	struct bus_nodes bus_nodes = { .client = l->s->client };
 
 	supervisor_lock(l->s);
 	for_each_in_hand(l, w) {
@@ -99,7 +99,7 @@ static void enter_preop(struct leaving *l)
 int leave_nodes(struct supervisor *s)
 {
 	struct leaving l = { .s = s };
-	struct master *m = s->master;
+	struct client *c = s->client;
 	bool troubled;
 
 	supervisor_lock(s);
@@ -109,17 +109,17 @@ int leave_nodes(struct supervisor *s)
 					  w->node->watch.phase != NODE_AWAY;
 	supervisor_unlock(s);
 	for_each_in_hand(&l, w)
-		note(&l, w, troubled ? fail_with(m->err, "%s carries no frames", s->bus->dev) : 0);
+		note(&l, w, troubled ? fail_with(c->err, "%s carries no frames", s->bus->dev) : 0);
 
-	m->unstoppable = true;
+	c->unstoppable = true;
 	stop_drives(&l);
 	enter_preop(&l);
-	m->unstoppable = true;
+	c->unstoppable = true;
 	/* Outputs that another program has set go off only when the watchdog fires. */
 	for_each_in_hand(&l, w)
 		if ((w->setup->plan.axes || s->cycle.on_ring) &&
-		    disarm(m, w->setup, !s->bus->wishes.follows_sync))
-			warn_of(m->err, "%s, so it will miss its master", m->err->text);
-	m->unstoppable = false;
-	return *l.failure.text ? fail_with(m->err, "%s", l.failure.text) : 0;
+		    disarm(c, w->setup, !s->bus->wishes.follows_sync))
+			warn_of(c->err, "%s, so it will miss its master", c->err->text);
+	c->unstoppable = false;
+	return *l.failure.text ? fail_with(c->err, "%s", l.failure.text) : 0;
 }

@@ -6,12 +6,12 @@
 
 int describe_slave(struct supervisor *s)
 {
-	int result = s->site->describe(s->site, &s->layout, s->master->err);
+	int result = s->site->describe(s->site, &s->layout, s->client->err);
 
 	supervisor_lock(s);
 	s->cycle.described = !result;
 	if (result)
-		cycle_fail(&s->cycle, s->master->err->text);
+		cycle_fail(&s->cycle, s->client->err->text);
 	supervisor_unlock(s);
 	return result;
 }
@@ -35,7 +35,7 @@ int install_signals(struct supervisor *s, struct ward *w, struct node_pdos *pdos
 
 	for_each_ward(s, other)
 		devices[other - s->wards] = other == w ? &pdos->device : &other->node->pdos->device;
-	if (c->on_ring && records_lay_out(&s->layout, devices, c->count, s->master->err)) {
+	if (c->on_ring && records_lay_out(&s->layout, devices, c->count, s->client->err)) {
 		pdos_free(pdos);
 		return -1;
 	}

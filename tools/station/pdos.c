@@ -5,20 +5,20 @@
 #include "pdos.h"
 
 static struct signal *add_signal(struct device *d, const struct node_setup *node,
-				 enum signal_way way, uint32_t entry)
+				 enum pdo_dir dir, uint32_t entry)
 {
 	const struct object *object = dictionary_find(&node->dict, MAP_INDEX(entry), MAP_SUB(entry),
 						      NULL);
-	struct signal *signal = device_signal(d, way, MAP_INDEX(entry), MAP_SUB(entry));
+	struct signal *signal = device_signal(d, dir, MAP_INDEX(entry), MAP_SUB(entry));
 
 	if (!signal) {
-		signal = &d->signals[way][d->count[way]++];
+		signal = &d->signals[dir][d->count[dir]++];
 		signal->index = MAP_INDEX(entry);
 		signal->sub = MAP_SUB(entry);
 		signal->type = object ? object->type->code : 0;
 		signal->name = node_setup_name(node, entry);
 	}
-	if (way == SIGNAL_COMMAND)
+	if (dir == PDO_RX)
 		signal->rest = node_setup_rest(node, node->plan.profile, entry, &signal->safe);
 	else if (is_position_feedback(node->plan.profile, signal->index))
 		signal->rest = REST_POSITION;
@@ -27,20 +27,19 @@ static struct signal *add_signal(struct device *d, const struct node_setup *node
 }
 
 static void add_carrier(struct node_pdos *n, const struct node_setup *node,
-			const struct live_pdo *pdo)
+			const struct pdo *pdo)
 {
 	enum pdo_dir dir = pdo->ref.dir;
-	enum signal_way way = dir == PDO_RX ? SIGNAL_COMMAND : SIGNAL_FEEDBACK;
 	struct carrier *c = &n->pdos[dir][n->count[dir]++];
 	int64_t type = pdo->parameters[PDO_TYPE];
 
 	c->ref = pdo->ref;
-	c->id = live_id(pdo);
+	c->id = pdo_id(pdo);
 	c->len = (mapping_bits(&pdo->mapping) + 7) / 8;
 	if (dir == PDO_RX) {
 		c->every = type < PDO_TYPE_EVENT;
 		c->repeat_ns = node->plan.refresh_ms * CO_MS;
-	} else if (live_is_cyclic(pdo)) {
+	} else if (pdo_is_cyclic(pdo)) {
 		c->every = type;
 	} else if (type >= PDO_TYPE_EVENT) {
 		c->repeat_ns = MAX(pdo->parameters[PDO_EVENT_TIMER], 0) * CO_MS;
@@ -53,23 +52,23 @@ static void add_carrier(struct node_pdos *n, const struct node_setup *node,
 		uint32_t entry = pdo->mapping.entries[c->count];
 
 		c->slots[c->count].bits = MAP_BITS(entry);
-		if (MAP_INDEX(entry) >= CO_DEVICE_TYPE && MAP_BITS(entry))
-			c->slots[c->count].signal = add_signal(&n->device, node, way, entry);
+		if (MAP_INDEX(entry) >= FIRST_OBJECT && MAP_BITS(entry))
+			c->slots[c->count].signal = add_signal(&n->device, node, dir, entry);
 	}
 }
 
 static void poll_unless_mapped(struct device *d, const struct node_setup *node, uint16_t index,
 			       uint8_t bits)
 {
-	if (eds_find(node->eds, index, 0) && !device_signal(d, SIGNAL_FEEDBACK, index, 0))
-		add_signal(d, node, SIGNAL_FEEDBACK, MAP_ENTRY(index, 0, bits))->polled = true;
+	if (eds_find(node->eds, index, 0) && !device_signal(d, PDO_TX, index, 0))
+		add_signal(d, node, PDO_TX, MAP_ENTRY(index, 0, bits))->polled = true;
 }
 
 /* A target rests where its axis stands, so that must be known even if no TPDO tells it. */
 static void add_polled(struct device *d, const struct node_setup *node)
 {
-	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
-		const struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
+		const struct signal *signal = &d->signals[PDO_RX][i];
 		unsigned int offset = signal->index - drive_object_of(signal->index);
 
 		if (signal->rest != REST_POSITION)
@@ -104,11 +103,11 @@ struct node_pdos *pdos_create(const struct bus_setup *bus, const struct node_set
 {
 	struct node_pdos *n = checked(calloc(1, sizeof(*n)));
 	size_t pdos = 1, objects = 2 * DRIVE_AXES_MAX;
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(&node->plan.pdos, pdo) {
-		pdos += live_is_on(pdo);
-		objects += live_is_on(pdo) ? MAX(mapping_known(&pdo->mapping), 0) : 0;
+		pdos += pdo_is_on(pdo);
+		objects += pdo_is_on(pdo) ? MAX(mapping_known(&pdo->mapping), 0) : 0;
 	}
 	for (int i = 0; i < 2; i++) {
 		n->pdos[i] = checked(calloc(pdos, sizeof(*n->pdos[i])));

@@ -57,8 +57,8 @@ struct carrier {
  */
 struct node_pdos {
 	struct device device;
-	size_t count[2];
-	struct carrier *pdos[2];
+	size_t count[PDO_DIRS];
+	struct carrier *pdos[PDO_DIRS];
 };
 
 #define for_each_carrier(n, dir, c) \

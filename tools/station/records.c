@@ -5,45 +5,42 @@
 #include "libringbus/signals.h"
 #include "records.h"
 
-#define TYPE_U8		0x05
-#define TYPE_U16	0x06
-
 /* @bits has the length of each record so far. */
 struct layout {
 	struct records *r;
-	unsigned int bits[SIGNAL_WAYS];
+	unsigned int bits[PDO_DIRS];
 };
 
 /* What is over the limit is only counted. */
-static void add(struct layout *l, unsigned int id, enum signal_way way, struct signal signal)
+static void add(struct layout *l, unsigned int id, enum pdo_dir dir, struct signal signal)
 {
 	struct records *r = l->r;
 	struct ringbus_signal *to = &r->signals[r->signal_count];
 
-	l->bits[way] += signal.bits;
+	l->bits[dir] += signal.bits;
 	if (r->signal_count++ >= RINGBUS_SIGNALS_MAX)
 		return;
 	*to = (struct ringbus_signal){
 		.pdo = RINGBUS_STATION_PDO(id), .index = signal.index, .subindex = signal.sub,
 		.bits = signal.bits, .type = signal.type,
-		.flags = way == SIGNAL_FEEDBACK ? RINGBUS_PDO_FEEDBACK : 0,
+		.flags = dir == PDO_TX ? RINGBUS_PDO_FEEDBACK : 0,
 	};
 	snprintf(to->name, sizeof(to->name), "%s", signal.name ?: "");
 }
 
-static void add_own(struct layout *l, unsigned int id, enum signal_way way, uint8_t sub,
+static void add_own(struct layout *l, unsigned int id, enum pdo_dir dir, uint8_t sub,
 		    uint8_t type, const char *name)
 {
 	const struct signal own = { .index = STATION_INDEX, .sub = sub, .type = type,
-				    .bits = type == TYPE_U16 ? 16 : 8, .name = name };
+				    .bits = 8 * type_by_code(type)->size, .name = name };
 
-	add(l, id, way, own);
+	add(l, id, dir, own);
 }
 
-static void pad(struct layout *l, unsigned int id, enum signal_way way)
+static void pad(struct layout *l, unsigned int id, enum pdo_dir dir)
 {
-	if (l->bits[way] % 8)
-		add(l, id, way, (struct signal){ .bits = 8 - l->bits[way] % 8 });
+	if (l->bits[dir] % 8)
+		add(l, id, dir, (struct signal){ .bits = 8 - l->bits[dir] % 8 });
 }
 
 /* Every other resting value follows from the signal's kind and from the feedback. */
@@ -54,35 +51,35 @@ static bool is_echoed(const struct records *r, const struct signal *signal)
 
 static void add_echoes(struct layout *l, const struct record_part *part, const struct device *d)
 {
-	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
-		const struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
+		const struct signal *signal = &d->signals[PDO_RX][i];
 
 		if (is_echoed(l->r, signal))
-			add(l, d->id, SIGNAL_FEEDBACK, (struct signal){
+			add(l, d->id, PDO_TX, (struct signal){
 				.index = RINGBUS_RESTING_INDEX, .sub = part->first + i,
 				.bits = signal->bits });
 	}
-	pad(l, d->id, SIGNAL_FEEDBACK);
+	pad(l, d->id, PDO_TX);
 }
 
 static void add_device(struct layout *l, struct record_part *part, const struct device *d,
-		       enum signal_way way)
+		       enum pdo_dir dir)
 {
-	if (way == SIGNAL_COMMAND)
+	if (dir == PDO_RX)
 		part->first = l->r->signal_count;
-	part->offset[way] = l->bits[way];
-	for (size_t i = 0; i < d->count[way]; i++)
-		if (!d->signals[way][i].polled)
-			add(l, d->id, way, d->signals[way][i]);
-	pad(l, d->id, way);
-	part->own[way] = l->bits[way];
-	if (way == SIGNAL_COMMAND) {
-		add_own(l, d->id, way, STATION_RESUME, TYPE_U8, "Resume");
+	part->offset[dir] = l->bits[dir];
+	for (size_t i = 0; i < d->count[dir]; i++)
+		if (!d->signals[dir][i].polled)
+			add(l, d->id, dir, d->signals[dir][i]);
+	pad(l, d->id, dir);
+	part->own[dir] = l->bits[dir];
+	if (dir == PDO_RX) {
+		add_own(l, d->id, dir, STATION_RESUME, TYPE_U8, "Resume");
 		return;
 	}
-	add_own(l, d->id, way, STATION_STATE, TYPE_U8, "Node state");
-	add_own(l, d->id, way, STATION_HELD, TYPE_U8, "Held");
-	add_own(l, d->id, way, STATION_EMERGENCY, TYPE_U16, "Emergency");
+	add_own(l, d->id, dir, STATION_STATE, TYPE_U8, "Node state");
+	add_own(l, d->id, dir, STATION_HELD, TYPE_U8, "Held");
+	add_own(l, d->id, dir, STATION_EMERGENCY, TYPE_U16, "Emergency");
 	add_echoes(l, part, d);
 }
 
@@ -94,17 +91,17 @@ static bool lay_out(struct records *r, struct device *const *devices, size_t cou
 	memset(r, 0, sizeof(*r));
 	r->echoes = echoes;
 	for (size_t at = 0; at < count; at++)
-		add_device(&l, &r->parts[at], devices[at], SIGNAL_COMMAND);
-	r->marks = l.bits[SIGNAL_COMMAND];
+		add_device(&l, &r->parts[at], devices[at], PDO_RX);
+	r->marks = l.bits[PDO_RX];
 	marks.bits = (r->signal_count / 8 + 1) * 8;
-	add(&l, 0, SIGNAL_COMMAND, marks);
+	add(&l, 0, PDO_RX, marks);
 	for (size_t at = 0; at < count; at++)
-		add_device(&l, &r->parts[at], devices[at], SIGNAL_FEEDBACK);
-	for (int way = 0; way < SIGNAL_WAYS; way++)
-		r->len[way] = l.bits[way] / 8;
+		add_device(&l, &r->parts[at], devices[at], PDO_TX);
+	for (int dir = 0; dir < PDO_DIRS; dir++)
+		r->len[dir] = l.bits[dir] / 8;
 	return r->signal_count <= RINGBUS_SIGNALS_MAX &&
-	       r->len[SIGNAL_COMMAND] <= RINGBUS_RECORD_MAX &&
-	       r->len[SIGNAL_FEEDBACK] <= RINGBUS_RECORD_MAX;
+	       r->len[PDO_RX] <= RINGBUS_RECORD_MAX &&
+	       r->len[PDO_TX] <= RINGBUS_RECORD_MAX;
 }
 
 /* The station applies resting values whether or not the application is shown them. */
@@ -127,7 +124,7 @@ bool records_same(const struct records *a, const struct records *b)
 
 bool records_take_length(const struct records *r, size_t len)
 {
-	return len == r->len[SIGNAL_COMMAND] || len == r->marks / 8;
+	return len == r->len[PDO_RX] || len == r->marks / 8;
 }
 
 static uint64_t get(const uint8_t *record, unsigned int offset, unsigned int bits)
@@ -144,26 +141,26 @@ static void put(uint8_t *record, unsigned int offset, unsigned int bits, uint64_
 void records_read(const struct records *r, size_t at, struct device *d, const uint8_t *command)
 {
 	const struct record_part *part = &r->parts[at];
-	unsigned int offset = part->offset[SIGNAL_COMMAND];
+	unsigned int offset = part->offset[PDO_RX];
 	bool marked = get(command, r->marks, 1);
 
-	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
-		struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
+		struct signal *signal = &d->signals[PDO_RX][i];
 
 		signal->given = get(command, offset, signal->bits);
 		signal->written = !marked || get(command, r->marks + 1 + part->first + i, 1);
 		offset += signal->bits;
 	}
-	d->resume_given = command[part->own[SIGNAL_COMMAND] / 8];
+	d->resume_given = command[part->own[PDO_RX] / 8];
 }
 
 void records_show_values(const struct records *r, size_t at, const struct device *d,
 			 uint8_t *feedback)
 {
-	unsigned int offset = r->parts[at].offset[SIGNAL_FEEDBACK];
+	unsigned int offset = r->parts[at].offset[PDO_TX];
 
-	for (size_t i = 0; i < d->count[SIGNAL_FEEDBACK]; i++) {
-		const struct signal *signal = &d->signals[SIGNAL_FEEDBACK][i];
+	for (size_t i = 0; i < d->count[PDO_TX]; i++) {
+		const struct signal *signal = &d->signals[PDO_TX][i];
 
 		if (signal->polled)
 			continue;
@@ -176,14 +173,14 @@ void records_show_values(const struct records *r, size_t at, const struct device
 void records_show_state(const struct records *r, size_t at, const struct device *d,
 			uint8_t *feedback)
 {
-	unsigned int offset = r->parts[at].own[SIGNAL_FEEDBACK];
+	unsigned int offset = r->parts[at].own[PDO_TX];
 
 	if (!d->runs)
 		records_show_values(r, at, d, feedback);
 	put(feedback, offset, 32, d->state | d->held << 8 | (uint32_t)d->emergency << 16);
 	offset += 32;
-	for (size_t i = 0; i < d->count[SIGNAL_COMMAND]; i++) {
-		const struct signal *signal = &d->signals[SIGNAL_COMMAND][i];
+	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
+		const struct signal *signal = &d->signals[PDO_RX][i];
 
 		if (!is_echoed(r, signal))
 			continue;

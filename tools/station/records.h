@@ -19,13 +19,13 @@
 
 /**
  * struct record_part - where one device's signals are
- * @offset: of the first in each record, in bits, by enum signal_way
+ * @offset: of the first in each record, in bits, by enum pdo_dir
  * @own: likewise, of those that every device has
  * @first: how many command signals come before its own
  */
 struct record_part {
-	unsigned int offset[SIGNAL_WAYS];
-	unsigned int own[SIGNAL_WAYS];
+	unsigned int offset[PDO_DIRS];
+	unsigned int own[PDO_DIRS];
 	unsigned int first;
 };
 
@@ -33,7 +33,7 @@ struct record_part {
  * struct records - a layout
  * @signal_count: of @signals
  * @signals: the command's, and then the feedback's
- * @len: of each record in bytes, by enum signal_way
+ * @len: of each record in bytes, by enum pdo_dir
  * @marks: the offset in the command of the bits that say which signals are written
  * @echoes: the feedback has the resting values that an application cannot know
  * @parts: by device
@@ -41,7 +41,7 @@ struct record_part {
 struct records {
 	size_t signal_count;
 	struct ringbus_signal signals[RINGBUS_SIGNALS_MAX];
-	size_t len[SIGNAL_WAYS];
+	size_t len[PDO_DIRS];
 	unsigned int marks;
 	bool echoes;
 	struct record_part parts[STATION_DEVICES_MAX];

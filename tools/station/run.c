@@ -12,7 +12,7 @@
 /* A node that keeps booting is not waited for. */
 #define SETTLE_NS	(15000 * CO_MS)
 
-/* Setting a node up blocks for long, and what happens meanwhile is told from the master's tap. */
+/* Setting a node up blocks for long, and what happens meanwhile is told from the client's tap. */
 static void tell_events(void *context, const struct can_frame *frame __maybe_unused,
 			uint64_t now_ns __maybe_unused)
 {
@@ -24,14 +24,14 @@ static void tell_events(void *context, const struct can_frame *frame __maybe_unu
 
 static int look_round(struct supervisor *s)
 {
-	int result = master_listen(s->master, 0, LOOK_NS);
+	int result = client_listen(s->client, 0, LOOK_NS);
 
 	for_each_ward(s, w)
 		result = result ?: supervisor_look_after(s, w);
 	tell_events(s, NULL, 0);
 	supervisor_lock(s);
 	if (s->cycle.failed)
-		result = fail_with(s->master->err, "%s", s->cycle.err.text);
+		result = fail_with(s->client->err, "%s", s->cycle.err.text);
 	supervisor_unlock(s);
 	return result;
 }
@@ -42,9 +42,9 @@ static int set_up_all(struct supervisor *s)
 
 	if (supervisor_call_roll(s))
 		return -1;
-	end_ns = master_now(s->master) + SETTLE_NS + 3 * PERIODS_MISSED * s->bus->wishes.sync_ns;
+	end_ns = client_now(s->client) + SETTLE_NS + 3 * PERIODS_MISSED * s->bus->wishes.sync_ns;
 	for_each_ward(s, w)
-		while (s->starts && !supervisor_is_settled(s, w) && master_now(s->master) < end_ns)
+		while (s->starts && !supervisor_is_settled(s, w) && client_now(s->client) < end_ns)
 			if (look_round(s))
 				return -1;
 	return 0;
@@ -64,7 +64,7 @@ static void fit_sync(struct bus_setup *bus, uint64_t ring_ns, struct error *err)
 
 static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 {
-	struct error *err = s->master->err;
+	struct error *err = s->client->err;
 	struct bus_setup *bus = s->bus;
 	uint64_t sync_ns;
 	char text[128];
@@ -75,7 +75,7 @@ static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 		return -1;
 	sync_ns = bus->wishes.sync_ns;
 	supervisor_lock(s);
-	pace_set_period(&s->cycle.pace, sync_ns, master_now(s->master));
+	pace_set_period(&s->cycle.pace, sync_ns, client_now(s->client));
 	supervisor_unlock(s);
 	s->starts = true;
 	if (set_up_all(s))
@@ -119,40 +119,40 @@ static int supervise(struct supervisor *s)
 
 static int run_and_leave(struct supervisor *s)
 {
-	struct master *m = s->master;
+	struct client *c = s->client;
 	struct error cause;
 	int result;
 
-	if (s->site->start(s->site, &s->cycle, m->err))
+	if (s->site->start(s->site, &s->cycle, c->err))
 		return -1;
-	m->tap = tell_events;
-	m->context = s;
-	result = supervise(s) && !master_interrupted(m) ? -1 : 0;
-	cause = *m->err;
+	c->tap = tell_events;
+	c->context = s;
+	result = supervise(s) && !client_interrupted(c) ? -1 : 0;
+	cause = *c->err;
 	if (leave_nodes(s) && !result) {
 		result = -1;
-		cause = *m->err;
+		cause = *c->err;
 	}
 	s->site->stop(s->site);
 	tell_events(s, NULL, 0);
-	m->tap = NULL;
-	*m->err = cause;
+	c->tap = NULL;
+	*c->err = cause;
 	return result;
 }
 
 /* What cannot work is refused before the device, the slave or a node is changed. */
 static int prepare(struct supervisor *s)
 {
-	struct master *m = s->master;
+	struct client *c = s->client;
 	struct bus_setup *bus = s->bus;
 
-	if (install_signals(s, NULL, NULL) || bus_setup_check(bus, m->err) || survey_bus(bus, m))
+	if (install_signals(s, NULL, NULL) || bus_setup_check(bus, c->err) || survey_bus(bus, c))
 		return -1;
 	/* The links are made all the same on a bus that has no node yet. */
-	if (bus_setup_find_links(bus, m, m->err) &&
-	    (!m->unacknowledged || bus_setup_find_links(bus, NULL, m->err)))
+	if (bus_setup_find_links(bus, c, c->err) &&
+	    (!c->unacknowledged || bus_setup_find_links(bus, NULL, c->err)))
 		return -1;
-	return bus_setup_check(bus, m->err) ?: s->site->provide(s->site, bus, m->err);
+	return bus_setup_check(bus, c->err) ?: s->site->provide(s->site, bus, c->err);
 }
 
 int station_run_at(struct station *station, struct site *site, station_report *report,
@@ -161,7 +161,7 @@ int station_run_at(struct station *station, struct site *site, station_report *r
 	struct supervisor *s = checked(calloc(1, sizeof(*s)));
 	int result;
 
-	s->master = &station->client.master;
+	s->client = &station->client;
 	s->bus = &station->bus;
 	s->site = site;
 	s->report = report;
@@ -174,7 +174,7 @@ int station_run_at(struct station *station, struct site *site, station_report *r
 		s->wards[i] =
 			(struct ward){ .setup = &s->bus->nodes[i], .node = &s->cycle.nodes[i] };
 	if (prepare(s))
-		result = master_interrupted(s->master) ? 0 : -1;
+		result = client_interrupted(s->client) ? 0 : -1;
 	else
 		result = run_and_leave(s);
 	cycle_free(&s->cycle);

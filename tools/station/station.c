@@ -86,7 +86,7 @@ int station_set(struct station *station, const char *name, const char *text, str
 	if (!strcmp(key, "bitrate"))
 		return set_bitrate(station, name, text, err);
 	if (!strcmp(key, "timeout"))
-		return parse_duration(name, text, &station->client.master.timeout_ns, err);
+		return parse_duration(name, text, &station->client.timeout_ns, err);
 	if (!strcmp(key, "node-id"))
 		return parse_node(text, &station->bus.wishes.master_id, err);
 	if (!strcmp(key, "stop"))
@@ -134,10 +134,9 @@ static int read_mode(struct station *station, struct error *err)
 			.device_profile = profile->device_profile ?: DRIVE_PROFILE,
 			.select = mapping_entry(&mode->select), .value = mode->value,
 		};
-		take_wants(&station->drive_mode, PDO_RX, mode->wants[ESI_RX],
-			   mode->want_count[ESI_RX]);
-		take_wants(&station->drive_mode, PDO_TX, mode->wants[ESI_TX],
-			   mode->want_count[ESI_TX]);
+		for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
+			take_wants(&station->drive_mode, dir, mode->wants[dir],
+				   mode->want_count[dir]);
 		station->bus.wishes.mode = &station->drive_mode;
 	}
 	esi_profile_free(profile);

@@ -44,7 +44,7 @@ int station_configure(struct station *station, bool save, bool dry_run, struct c
 		      struct error *err);
 /* Until interrupted */
 int station_run(struct station *station, station_report *report, struct error *err);
-/* The same at any site, with the client's master set up for its bus. The error is that one's. */
+/* The same at any site, with the client set up for its bus. The error is that one's. */
 int station_run_at(struct station *station, struct site *site, station_report *report,
 		   void *context);
 

@@ -22,7 +22,7 @@ struct visit {
 static void give_back(struct supervisor *s, struct ward *w, enum node_phase next, uint64_t wait_ns)
 {
 	supervisor_lock(s);
-	watch_give_back(&w->node->watch, next, master_now(s->master) + wait_ns);
+	watch_give_back(&w->node->watch, next, client_now(s->client) + wait_ns);
 	supervisor_unlock(s);
 }
 
@@ -32,10 +32,10 @@ static int withdraw(struct supervisor *s, struct ward *w)
 	supervisor_lock(s);
 	w->node->watch.has_plan = false;
 	supervisor_unlock(s);
-	if (master_nmt(s->master, w->setup->id, NMT_ENTER_PREOP))
+	if (client_nmt(s->client, w->setup->id, NMT_ENTER_PREOP))
 		return -1;
 	/* It may have started itself, and have no way to tell. */
-	s->master->states[w->setup->id] = NMT_PREOP;
+	s->client->states[w->setup->id] = NMT_PREOP;
 	return 0;
 }
 
@@ -46,11 +46,11 @@ static int before_writes(void *context)
 	return withdraw(visit->s, visit->w);
 }
 
-/* The reason is the master's error. One that is not there at the start is held when it comes. */
+/* The reason is the client's error. One that is not there at the start is held when it comes. */
 static void tell_failure(struct supervisor *s, struct ward *w)
 {
-	const char *reason = s->master->err->text;
-	char text[sizeof(s->master->err->text) + 32];
+	const char *reason = s->client->err->text;
+	char text[sizeof(s->client->err->text) + 32];
 
 	if (!s->announced)
 		return;
@@ -68,31 +68,31 @@ static void tell_failure(struct supervisor *s, struct ward *w)
 
 static int postpone(struct supervisor *s, struct ward *w)
 {
-	struct master *m = s->master;
-	uint64_t replied_ns = m->servers[w->setup->id].replied_ns;
-	bool answers = replied_ns && replied_ns + m->timeout_ns >= master_now(m);
+	struct client *c = s->client;
+	uint64_t replied_ns = c->servers[w->setup->id].replied_ns;
+	bool answers = replied_ns && replied_ns + c->timeout_ns >= client_now(c);
 
-	if (!master_interrupted(m)) {
+	if (!client_interrupted(c)) {
 		tell_failure(s, w);
 		if (answers)
 			withdraw(s, w);
 	}
 	give_back(s, w, answers ? NODE_WANTED : NODE_AWAY, WATCH_RETRY_NS);
-	return master_interrupted(m) ? -1 : 0;
+	return client_interrupted(c) ? -1 : 0;
 }
 
 static bool may_reset(const struct supervisor *s, const struct ward *w)
 {
-	return master_now(s->master) >= w->reset_ns;
+	return client_now(s->client) >= w->reset_ns;
 }
 
 /* Some nodes have no other way out of a missed heartbeat. Its boot-up has it set up again. */
 static void reset_communication(struct supervisor *s, struct ward *w)
 {
-	w->reset_ns = master_now(s->master) + RESET_PAUSE_NS;
+	w->reset_ns = client_now(s->client) + RESET_PAUSE_NS;
 	w->is_set_up = false;
 	withdraw(s, w);
-	master_nmt(s->master, w->setup->id, NMT_RESET_COMMUNICATION);
+	client_nmt(s->client, w->setup->id, NMT_RESET_COMMUNICATION);
 }
 
 static int read_error_register(struct supervisor *s, struct ward *w, uint8_t *errors)
@@ -100,9 +100,9 @@ static int read_error_register(struct supervisor *s, struct ward *w, uint8_t *er
 	struct sdo_transfer t = sdo_reading(w->setup->id, CO_ERROR_REGISTER, 0);
 
 	*errors = 0;
-	if (!eds_find(w->setup->eds, CO_ERROR_REGISTER, 0) && s->master->servers[t.node].mute)
+	if (!eds_find(w->setup->eds, CO_ERROR_REGISTER, 0) && s->client->servers[t.node].mute)
 		return 0;
-	if (master_run(s->master, &t, 1, NULL))
+	if (client_run(s->client, &t, 1, NULL))
 		return -1;
 	if (t.outcome != SDO_DONE)
 		return 0;
@@ -119,27 +119,27 @@ static int take_signals(struct supervisor *s, struct ward *w)
 {
 	struct node_pdos *pdos = pdos_create(s->bus, w->setup);
 
-	if (!ask_resting_values(s->master, w->setup, &pdos->device))
+	if (!ask_resting_values(s->client, w->setup, &pdos->device))
 		return install_signals(s, w, pdos);
 	pdos_free(pdos);
 	return -1;
 }
 
 /* A new mode would send an axis that another master has left enabled to some old target. */
-static int bring_to_stand(struct master *m, const struct node_setup *node)
+static int bring_to_stand(struct client *c, const struct node_setup *node)
 {
-	int powered = any_axis_has_power(m, node);
+	int powered = any_axis_has_power(c, node);
 
 	if (powered <= 0)
 		return powered;
-	return command_axes(m, node, 0, DRIVE_QUICK_STOP) ?:
-	       await_standstill(m, node, master_now(m) + STANDSTILL_WAIT_NS);
+	return command_axes(c, node, 0, DRIVE_QUICK_STOP) ?:
+	       await_standstill(c, node, client_now(c) + STANDSTILL_WAIT_NS);
 }
 
 /* Returns 1 if the node has been reset in place of that. */
 static int configure(struct supervisor *s, struct ward *w)
 {
-	struct bus_nodes bus_nodes = { .master = s->master };
+	struct bus_nodes bus_nodes = { .client = s->client };
 	const struct download one = {
 		.bus = s->bus, .nodes = w->setup, .count = 1, .bus_nodes = &bus_nodes,
 		.before_writes = before_writes, .context = &(struct visit){ s, w },
@@ -148,9 +148,9 @@ static int configure(struct supervisor *s, struct ward *w)
 	uint8_t errors;
 	int result;
 
-	s->master->states[w->setup->id] = NMT_UNKNOWN;
+	s->client->states[w->setup->id] = NMT_UNKNOWN;
 	if (bus_nodes_call(&bus_nodes, w->setup->id, true) ||
-	    bring_to_stand(s->master, w->setup) || read_error_register(s, w, &errors))
+	    bring_to_stand(s->client, w->setup) || read_error_register(s, w, &errors))
 		return -1;
 	if (errors & ERROR_OF_COMMUNICATION && may_reset(s, w)) {
 		reset_communication(s, w);
@@ -165,13 +165,13 @@ static int configure(struct supervisor *s, struct ward *w)
 	supervisor_unlock(s);
 	w->is_set_up |= !result;
 	change_free(&change);
-	return result ?: s->site->provide(s->site, s->bus, s->master->err) ?: take_signals(s, w) ?:
+	return result ?: s->site->provide(s->site, s->bus, s->client->err) ?: take_signals(s, w) ?:
 	       (s->starts ? 0 : withdraw(s, w));
 }
 
 static int set_up(struct supervisor *s, struct ward *w)
 {
-	int result = s->site->claim(s->site, true, s->master->err);
+	int result = s->site->claim(s->site, true, s->client->err);
 
 	if (result) {
 		tell_failure(s, w);
@@ -196,7 +196,7 @@ static int check_set_up(struct supervisor *s, struct ward *w)
 	struct sdo_transfer t = sdo_reading(w->setup->id, watchdog->index, watchdog->sub);
 	bool has_booted;
 
-	if (watchdog->size && master_run(s->master, &t, 1, NULL))
+	if (watchdog->size && client_run(s->client, &t, 1, NULL))
 		return -1;
 	supervisor_lock(s);
 	has_booted = w->node->watch.has_booted;
@@ -215,7 +215,7 @@ static int take_over(struct supervisor *s, struct ward *w)
 		give_back(s, w, NODE_RETURNED, 0);
 		return 0;
 	}
-	result = adopt_node_pdos(w->setup, s->master) ?: check_set_up(s, w) ?: take_signals(s, w);
+	result = adopt_node_pdos(w->setup, s->client) ?: check_set_up(s, w) ?: take_signals(s, w);
 	s->site->claim(s->site, false, NULL);
 	if (result < 0)
 		return postpone(s, w);
@@ -226,8 +226,8 @@ static int take_over(struct supervisor *s, struct ward *w)
 /* Many nodes will not start while they have an error. */
 static int give_up_start(struct supervisor *s, struct ward *w, const struct node_watch *watch)
 {
-	bool silent = master_now(s->master) >= watch->heard_ns + watch_patience_ns(watch);
-	struct error *err = s->master->err;
+	bool silent = client_now(s->client) >= watch->heard_ns + watch_patience_ns(watch);
+	struct error *err = s->client->err;
 	uint8_t errors;
 
 	if (read_error_register(s, w, &errors))
@@ -261,8 +261,8 @@ static bool move_on(struct supervisor *s, struct ward *w, enum node_phase from, 
 
 static int confirm_mode(struct supervisor *s, struct ward *w, uint64_t due_ns)
 {
-	bool is_late = master_now(s->master) >= due_ns + MODE_PERIODS * s->bus->wishes.sync_ns;
-	int result = ask_mode(s->master, w->setup);
+	bool is_late = client_now(s->client) >= due_ns + MODE_PERIODS * s->bus->wishes.sync_ns;
+	int result = ask_mode(s->client, w->setup);
 
 	if (!result)
 		move_on(s, w, NODE_STARTED, NODE_RUNNING);
@@ -273,7 +273,7 @@ static int confirm_mode(struct supervisor *s, struct ward *w, uint64_t due_ns)
 
 static int keep_running(struct supervisor *s, struct ward *w, uint64_t stale_ns)
 {
-	if (stale_ns && master_now(s->master) >= stale_ns + STALE_NS && may_reset(s, w) &&
+	if (stale_ns && client_now(s->client) >= stale_ns + STALE_NS && may_reset(s, w) &&
 	    move_on(s, w, NODE_RUNNING, NODE_BUSY)) {
 		reset_communication(s, w);
 		give_back(s, w, NODE_WANTED, WATCH_RETRY_NS);
@@ -295,7 +295,7 @@ int supervisor_look_after(struct supervisor *s, struct ward *w)
 	if (seen.pdos->device.runs)
 		*w->failure = '\0';
 	supervisor_unlock(s);
-	is_due = master_now(s->master) >= seen.watch.due_ns;
+	is_due = client_now(s->client) >= seen.watch.due_ns;
 
 	switch (troubled ? NODE_AWAY : seen.watch.phase) {
 	case NODE_WANTED:
@@ -330,7 +330,7 @@ bool supervisor_is_settled(struct supervisor *s, struct ward *w)
 int supervisor_call_roll(struct supervisor *s)
 {
 	struct sdo_transfer probes[CO_MAX_NODE] = {};
-	struct master *m = s->master;
+	struct client *c = s->client;
 	bool troubled;
 
 	supervisor_lock(s);
@@ -341,11 +341,11 @@ int supervisor_call_roll(struct supervisor *s)
 		watch_take(&w->node->watch);
 	}
 	supervisor_unlock(s);
-	troubled = troubled || master_run(m, probes, s->bus->count, NULL);
+	troubled = troubled || client_run(c, probes, s->bus->count, NULL);
 	/* No drive turns on while it waits for its turn. A failure shows again then. */
 	for_each_ward(s, w)
 		if (!troubled && sdo_was_answered(&probes[w - s->wards]))
-			command_axes(m, w->setup, 0, DRIVE_QUICK_STOP);
+			command_axes(c, w->setup, 0, DRIVE_QUICK_STOP);
 	for_each_ward(s, w) {
 		bool is_there;
 
@@ -353,10 +353,10 @@ int supervisor_call_roll(struct supervisor *s)
 		is_there = w->node->watch.state || sdo_was_answered(&probes[w - s->wards]);
 		watch_take(&w->node->watch);
 		supervisor_unlock(s);
-		error_set(m->err,
+		error_set(c->err,
 			  "node %u does not answer: 'ringctl can scan %s' lists those that do",
 			  w->setup->id, s->bus->dev);
-		if (is_there && !troubled && !master_interrupted(m))
+		if (is_there && !troubled && !client_interrupted(c))
 			set_up(s, w);
 		else
 			postpone(s, w);
@@ -365,5 +365,5 @@ int supervisor_call_roll(struct supervisor *s)
 			if (!*earlier->failure && s->starts)
 				supervisor_look_after(s, earlier);
 	}
-	return master_interrupted(m) ? -1 : 0;
+	return client_interrupted(c) ? -1 : 0;
 }

@@ -25,7 +25,7 @@ struct ward {
 
 /**
  * struct supervisor - one station's
- * @master: the way to the bus; its error is that of every call here
+ * @client: the way to the bus; its error is that of every call here
  * @bus: what the nodes are to hold
  * @site: where it runs
  * @report: told of each event
@@ -37,7 +37,7 @@ struct ward {
  * @cycle: the cyclic work
  */
 struct supervisor {
-	struct master *master;
+	struct client *client;
 	struct bus_setup *bus;
 	struct site *site;
 	station_report *report;
@@ -63,7 +63,7 @@ static inline void supervisor_unlock(struct supervisor *s)
 }
 
 /* Listen before sending anything that counts. Fails if the bus has another master. */
-int survey_bus(struct bus_setup *bus, struct master *m);
+int survey_bus(struct bus_setup *bus, struct client *c);
 
 /*
  * A node that cannot be run is reported, and tried again later. So these fail only when
@@ -79,10 +79,10 @@ int install_signals(struct supervisor *s, struct ward *w, struct node_pdos *pdos
 int describe_slave(struct supervisor *s);
 
 /* By SDO. The first is for signals that the cyclic work does not have yet. */
-int ask_resting_values(struct master *m, const struct node_setup *node, struct device *d);
+int ask_resting_values(struct client *c, const struct node_setup *node, struct device *d);
 int ask_feedback(struct supervisor *s, struct ward *w);
 /* Returns 1, with the error set, if an axis shows another. */
-int ask_mode(struct master *m, const struct node_setup *node);
+int ask_mode(struct client *c, const struct node_setup *node);
 
 /* Stop the drives, wait until they stand, and leave the nodes pre-operational, with no fault. */
 int leave_nodes(struct supervisor *s);

@@ -46,27 +46,27 @@ static void hear(void *context, const struct can_frame *frame, uint64_t now_ns)
 }
 
 /* The request is not waited for: nobody may be there to acknowledge it. */
-static int listen_to(struct survey *s, struct master *m)
+static int listen_to(struct survey *s, struct client *c)
 {
 	struct can_frame request = {
 		.can_id = CO_ID_SDO_REQUEST + s->bus->wishes.master_id, .len = SDO_LEN
 	};
 	bool measures = s->bus->wishes.follows_sync && !s->bus->wishes.sync_ns;
-	uint64_t end_ns = master_now(m) + SYNC_LISTEN_NS;
+	uint64_t end_ns = client_now(c) + SYNC_LISTEN_NS;
 	int result;
 
 	sdo_put_header(request.data, SDO_UPLOAD, CO_DEVICE_TYPE, 0, 0);
-	m->tap = hear;
-	m->context = s;
-	result = m->port->send(m->port, &request, m->err) < 0 ? -1 : master_listen(m, 0, LISTEN_NS);
-	while (!result && measures && s->syncs < SYNCS_TO_MEASURE && master_now(m) < end_ns)
-		result = master_listen(m, 0, LISTEN_NS);
-	m->tap = NULL;
+	c->tap = hear;
+	c->context = s;
+	result = c->port->send(c->port, &request, c->err) < 0 ? -1 : client_listen(c, 0, LISTEN_NS);
+	while (!result && measures && s->syncs < SYNCS_TO_MEASURE && client_now(c) < end_ns)
+		result = client_listen(c, 0, LISTEN_NS);
+	c->tap = NULL;
 	return result;
 }
 
 /* One of our own nodes will be told to cease. */
-static int refuse_other_producer(const struct bus_setup *bus, struct master *m)
+static int refuse_other_producer(const struct bus_setup *bus, struct client *c)
 {
 	struct sdo_transfer reads[CO_MAX_NODE];
 
@@ -74,12 +74,12 @@ static int refuse_other_producer(const struct bus_setup *bus, struct master *m)
 		reads[i] = sdo_reading(bus->nodes[i].id, CO_SYNC_COB_ID, 0);
 		reads[i].probe = true;
 	}
-	if (master_run(m, reads, bus->count, NULL))
+	if (client_run(c, reads, bus->count, NULL))
 		return -1;
 	for (size_t i = 0; i < bus->count; i++)
 		if (reads[i].outcome == SDO_DONE && sdo_number(&reads[i], 4) & COB_ID_PRODUCER)
 			return 0;
-	return fail_with(m->err, "%s has a SYNC producer already: stop it, or run by its SYNC with "
+	return fail_with(c->err, "%s has a SYNC producer already: stop it, or run by its SYNC with "
 			 "--follow-sync", bus->dev);
 }
 
@@ -101,19 +101,19 @@ static int take_period(struct bus_setup *bus, const struct survey *s, struct err
 	return 0;
 }
 
-int survey_bus(struct bus_setup *bus, struct master *m)
+int survey_bus(struct bus_setup *bus, struct client *c)
 {
 	struct survey s = { .bus = bus, .gaps_ns = { UINT64_MAX, 0 } };
 
-	if (listen_to(&s, m))
+	if (listen_to(&s, c))
 		return -1;
 	if (s.namesake)
-		return fail_with(m->err,
+		return fail_with(c->err,
 				 "%s has a node %u already, and that is the master's own ID: "
 				 "choose another with --node-id",
 				 bus->dev, bus->wishes.master_id);
 	if (bus->wishes.follows_sync)
-		return take_period(bus, &s, m->err);
+		return take_period(bus, &s, c->err);
 	return s.syncs && (bus->wishes.sync_ns || bus->wishes.exchanges) ?
-	       refuse_other_producer(bus, m) : 0;
+	       refuse_other_producer(bus, c) : 0;
 }

@@ -6,8 +6,8 @@
 #include "nmt.h"
 
 /**
- * struct bus_nodes - set @master, and zero the rest; each array is by node ID
- * @master: the way to the bus
+ * struct bus_nodes - set @client, and zero the rest; each array is by node ID
+ * @client: the way to the bus
  * @answers: the node serves SDO
  * @owed: the state that it must get back, or NMT_UNKNOWN
  * @boots: its count of boot-ups when it was held
@@ -15,7 +15,7 @@
  * @absent: a needed node that does not answer, or 0
  */
 struct bus_nodes {
-	struct master *master;
+	struct client *client;
 	bool answers[CO_NODES];
 	uint8_t owed[CO_NODES];
 	unsigned int boots[CO_NODES];
@@ -33,7 +33,7 @@ int bus_nodes_find(struct bus_nodes *r, const struct pdo_ref *needed, size_t cou
 int bus_nodes_call(struct bus_nodes *r, unsigned int node, bool wake);
 
 /* Find out the @nodes' states, and only then put them all into pre-operational. */
-int bus_nodes_hold(struct bus_nodes *r, const bool *nodes);
+int bus_nodes_pause(struct bus_nodes *r, const bool *nodes);
 bool bus_nodes_rebooted(const struct bus_nodes *r, unsigned int node);
 
 /* Give each held node its state back. Call this whatever has failed; it warns of its own. */

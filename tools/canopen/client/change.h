@@ -73,7 +73,7 @@ void change_add(struct change *change, const struct step *step);
 void change_free(struct change *change);
 
 /* Whether the node has another value than the step writes. */
-int step_is_needed(struct master *m, struct step *step, bool *needed);
+int step_is_needed(struct client *c, struct step *step, bool *needed);
 
 /* Hold the nodes, write, read back and store; or else roll back. The caller releases them. */
 int change_apply(struct change *change, struct bus_nodes *bus_nodes);

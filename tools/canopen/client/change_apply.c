@@ -19,7 +19,7 @@
 struct attempt {
 	struct change *change;
 	struct bus_nodes *bus_nodes;
-	struct master *master;
+	struct client *client;
 	size_t begun;
 	bool stored[CO_NODES];
 	bool damaged[CO_NODES];
@@ -73,7 +73,7 @@ static uint64_t match_text(const struct step_text *text, const uint8_t *data, si
 }
 
 /* With @first, this is the text that the step overwrites. Sets the error's number to any abort. */
-static int get(struct master *m, const struct step *step, const char *doing, bool first,
+static int get(struct client *c, const struct step *step, const char *doing, bool first,
 	       uint64_t *value)
 {
 	struct sdo_transfer t = sdo_reading(step->pdo.node, step->index, step->sub);
@@ -83,12 +83,12 @@ static int get(struct master *m, const struct step *step, const char *doing, boo
 		t.data = first ? step->text->data[0] : text;
 		t.size = sizeof(text);
 	}
-	if (master_run(m, &t, 1, NULL))
+	if (client_run(c, &t, 1, NULL))
 		return -1;
 	if (t.outcome != SDO_DONE) {
-		error_set(m->err, "node %u: %s 0x%04x:%u (%s): %s", t.node, doing, t.index, t.sub,
+		error_set(c->err, "node %u: %s 0x%04x:%u (%s): %s", t.node, doing, t.index, t.sub,
 			  name_of(step).s, sdo_reason(&t).s);
-		m->err->number = t.outcome == SDO_REFUSED ? (int)t.abort : 0;
+		c->err->number = t.outcome == SDO_REFUSED ? (int)t.abort : 0;
 		return -1;
 	}
 	if (step->text && first)
@@ -97,7 +97,7 @@ static int get(struct master *m, const struct step *step, const char *doing, boo
 	return 0;
 }
 
-static int put(struct master *m, const struct step *step, uint64_t value)
+static int put(struct client *c, const struct step *step, uint64_t value)
 {
 	struct sdo_transfer t = sdo_writing(step->pdo.node, step->index, step->sub, step->size,
 					    value);
@@ -110,38 +110,38 @@ static int put(struct master *m, const struct step *step, uint64_t value)
 		snprintf(shown.s, sizeof(shown.s), "0x%0*llx", 2 * step->size,
 			 (unsigned long long)value);
 	}
-	if (master_run(m, &t, 1, NULL))
+	if (client_run(c, &t, 1, NULL))
 		return -1;
 	if (t.outcome == SDO_DONE)
 		return 0;
-	error_set(m->err, "node %u: writing 0x%04x:%u = %s (%s): %s", t.node, t.index, t.sub,
+	error_set(c->err, "node %u: writing 0x%04x:%u = %s (%s): %s", t.node, t.index, t.sub,
 		  shown.s, name_of(step).s, sdo_reason(&t).s);
-	m->err->number = t.outcome == SDO_REFUSED ? (int)t.abort : 0;
+	c->err->number = t.outcome == SDO_REFUSED ? (int)t.abort : 0;
 	return -1;
 }
 
 /* Returns 1, with the error set, if the node holds another value. */
-static int check(struct master *m, const struct step *step, uint64_t wanted)
+static int check(struct client *c, const struct step *step, uint64_t wanted)
 {
 	uint64_t got;
 
-	if (get(m, step, "reading back", false, &got))
+	if (get(c, step, "reading back", false, &got))
 		return -1;
 	if (agrees(step, got, wanted))
 		return 0;
 	if (step->text)
-		error_set(m->err, "node %u: 0x%04x:%u (%s) reads back as another text",
+		error_set(c->err, "node %u: 0x%04x:%u (%s) reads back as another text",
 			  step->pdo.node, step->index, step->sub, name_of(step).s);
 	else
-		error_set(m->err, "node %u: 0x%04x:%u (%s) reads back as 0x%0*llx, not 0x%0*llx",
+		error_set(c->err, "node %u: 0x%04x:%u (%s) reads back as 0x%0*llx, not 0x%0*llx",
 			  step->pdo.node, step->index, step->sub, name_of(step).s, 2 * step->size,
 			  (unsigned long long)got, 2 * step->size, (unsigned long long)wanted);
 	return 1;
 }
 
-int step_is_needed(struct master *m, struct step *step, bool *needed)
+int step_is_needed(struct client *c, struct step *step, bool *needed)
 {
-	int status = get(m, step, "reading", true, &step->old);
+	int status = get(c, step, "reading", true, &step->old);
 
 	*needed = step->old != step->value;
 	return status;
@@ -156,48 +156,48 @@ static const struct step *neighbour(const struct change *change, size_t at, int 
 	return NULL;
 }
 
-static int save_all(struct master *m, unsigned int node)
+static int save_all(struct client *c, unsigned int node)
 {
 	struct sdo_transfer t = sdo_writing(node, CO_STORE, 1, 4, CO_SIGNATURE_SAVE);
 
-	t.timeout_ns = m->timeout_ns + STORE_EXTRA_NS;
-	if (master_run(m, &t, 1, NULL))
+	t.timeout_ns = c->timeout_ns + STORE_EXTRA_NS;
+	if (client_run(c, &t, 1, NULL))
 		return -1;
 	if (t.outcome == SDO_DONE)
 		return 0;
-	return fail_with(m->err, "node %u cannot store its parameters: writing 0x%04x:1: %s", node,
+	return fail_with(c->err, "node %u cannot store its parameters: writing 0x%04x:1: %s", node,
 			 CO_STORE, sdo_reason(&t).s);
 }
 
 /* Clears *@wanted for a node that needs no command. */
-static int check_store(struct master *m, unsigned int node, bool *wanted)
+static int check_store(struct client *c, unsigned int node, bool *wanted)
 {
 	struct sdo_transfer t = sdo_reading(node, CO_STORE, 1);
 
-	if (master_run(m, &t, 1, NULL))
+	if (client_run(c, &t, 1, NULL))
 		return -1;
 	if (t.abort == SDO_E_WRITE_ONLY || (!t.abort && sdo_number(&t, 4) & STORES_ON_COMMAND))
 		return 0;
 	if (t.outcome != SDO_DONE)
-		return fail_with(m->err,
+		return fail_with(c->err,
 				 "node %u cannot store its parameters: reading 0x%04x:1: %s",
 				 node, CO_STORE, sdo_reason(&t).s);
 	*wanted = false;
 	if (sdo_number(&t, 4) & STORES_BY_ITSELF)
 		return 0;
-	return fail_with(m->err, "node %u cannot store its parameters, as 0x%04x:1 says: "
+	return fail_with(c->err, "node %u cannot store its parameters, as 0x%04x:1 says: "
 			 "leave out --save", node, CO_STORE);
 }
 
 static int read_old(struct attempt *a, struct step *step)
 {
-	struct master *m = a->master;
+	struct client *c = a->client;
 
-	if (step->kind == STEP_BLIND || !get(m, step, "reading", true, &step->old))
+	if (step->kind == STEP_BLIND || !get(c, step, "reading", true, &step->old))
 		return 0;
-	if (step->kind == STEP_SPARE || master_interrupted(m))
-		return master_interrupted(m) ? -1 : 0;
-	if (!a->change->force || !m->err->number ||
+	if (step->kind == STEP_SPARE || client_interrupted(c))
+		return client_interrupted(c) ? -1 : 0;
+	if (!a->change->force || !c->err->number ||
 	    step->index != pdo_mapping_index(step->pdo.dir, step->pdo.number))
 		return -1;
 	step->kind = STEP_BLIND;
@@ -223,12 +223,12 @@ static int prepare(struct attempt *a)
 		}
 	}
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
-		if (change->store[node] && check_store(a->master, node, &change->store[node]))
+		if (change->store[node] && check_store(a->client, node, &change->store[node]))
 			return -1;
 		nodes[node] |= change->store[node];
 		any |= nodes[node];
 	}
-	return any ? bus_nodes_hold(a->bus_nodes, nodes) : 0;
+	return any ? bus_nodes_pause(a->bus_nodes, nodes) : 0;
 }
 
 /*
@@ -238,7 +238,7 @@ static int prepare(struct attempt *a)
 static int do_without(struct attempt *a, size_t at)
 {
 	struct step *steps = a->change->steps, *step = &steps[at];
-	int code = a->master->err->number;
+	int code = a->client->err->number;
 	const struct step *last = step;
 
 	if ((code != SDO_E_READ_ONLY && code != SDO_E_ACCESS) || step->kind == STEP_BLIND ||
@@ -262,10 +262,10 @@ static int do_without(struct attempt *a, size_t at)
 
 static int may_go_on(struct attempt *a, unsigned int node)
 {
-	if (master_interrupted(a->master))
-		return fail_with(a->master->err, "interrupted");
+	if (client_interrupted(a->client))
+		return fail_with(a->client->err, "interrupted");
 	if (bus_nodes_rebooted(a->bus_nodes, node))
-		return fail_with(a->master->err, "node %u rebooted during the change", node);
+		return fail_with(a->client->err, "node %u rebooted during the change", node);
 	return 0;
 }
 
@@ -286,9 +286,9 @@ static int advance(struct attempt *a)
 		if (may_go_on(a, step->pdo.node))
 			return -1;
 		a->begun++;
-		if (step->kind != STEP_KEEP && put(a->master, step, step->value) &&
+		if (step->kind != STEP_KEEP && put(a->client, step, step->value) &&
 		    do_without(a, a->begun - 1))
-			return a->master->err->number ? blame(a, step, a->master->err->number) : -1;
+			return a->client->err->number ? blame(a, step, a->client->err->number) : -1;
 	}
 	for (size_t i = 0; i < change->count; i++) {
 		const struct step *step = &change->steps[i];
@@ -296,7 +296,7 @@ static int advance(struct attempt *a)
 
 		if (step->kind == STEP_KEEP || step->kind == STEP_BLIND || neighbour(change, i, 1))
 			continue;
-		wrong = check(a->master, step, step->value);
+		wrong = check(a->client, step, step->value);
 		if (wrong)
 			return wrong > 0 ? blame(a, step, 0) : -1;
 		if (may_go_on(a, step->pdo.node))
@@ -308,29 +308,29 @@ static int advance(struct attempt *a)
 		if (may_go_on(a, node))
 			return -1;
 		a->stored[node] = true;
-		if (save_all(a->master, node))
+		if (save_all(a->client, node))
 			return -1;
 	}
 	return 0;
 }
 
-static int undo(struct master *m, const struct step *step)
+static int undo(struct client *c, const struct step *step)
 {
 	uint64_t now;
 
 	if (step->kind == STEP_BLIND) {
-		warn_of(m->err, "node %u: 0x%04x:%u cannot be read, so it is not rolled back",
+		warn_of(c->err, "node %u: 0x%04x:%u cannot be read, so it is not rolled back",
 			step->pdo.node, step->index, step->sub);
 		return 0;
 	}
-	if (get(m, step, "reading", false, &now))
+	if (get(c, step, "reading", false, &now))
 		return -1;
 	if (now == step->old)
 		return 0;
 	/* An identifier may change only while the PDO is off. */
-	if (is_cob_id(step) && !(now & COB_ID_INVALID) && put(m, step, now | COB_ID_INVALID))
+	if (is_cob_id(step) && !(now & COB_ID_INVALID) && put(c, step, now | COB_ID_INVALID))
 		return -1;
-	return put(m, step, step->old) ?: check(m, step, step->old);
+	return put(c, step, step->old) ?: check(c, step, step->old);
 }
 
 /* A node that wipes its entries when the count is cleared needs even the untouched ones back. */
@@ -348,9 +348,9 @@ static bool needs_undo(const struct attempt *a, size_t at)
 static void undo_step(struct attempt *a, const struct step *step)
 {
 	for (int i = 0; i < UNDO_TRIES; i++)
-		if (!undo(a->master, step) || step->kind == STEP_SPARE)
+		if (!undo(a->client, step) || step->kind == STEP_SPARE)
 			return;
-	warn_of(a->master->err, "cannot roll back: %s", a->master->err->text);
+	warn_of(a->client->err, "cannot roll back: %s", a->client->err->text);
 	a->damaged[step->pdo.node] = true;
 }
 
@@ -358,7 +358,7 @@ static void undo_step(struct attempt *a, const struct step *step)
 static bool roll_back(struct attempt *a)
 {
 	const struct change *change = a->change;
-	struct master *m = a->master;
+	struct client *c = a->client;
 	bool whole = true;
 
 	for (size_t i = change->count; i--;) {
@@ -369,21 +369,21 @@ static bool roll_back(struct attempt *a)
 		if (!a->damaged[step->pdo.node])
 			undo_step(a, step);
 		if (a->damaged[step->pdo.node] && !step->text)
-			warn_of(m->err,
+			warn_of(c->err,
 				"left to do: ringctl can sdo %s %u write 0x%04x:%u u%u 0x%0*llx",
-				m->port->name, step->pdo.node, step->index, step->sub,
+				c->port->name, step->pdo.node, step->index, step->sub,
 				8 * step->size, 2 * step->size, (unsigned long long)step->old);
 	}
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++) {
 		if (a->damaged[node]) {
-			warn_of(m->err,
+			warn_of(c->err,
 				"node %u may be half set up, so its NMT state is not restored",
 				node);
 			a->bus_nodes->owed[node] = NMT_UNKNOWN;
 			whole = false;
-		} else if (a->stored[node] && save_all(m, node)) {
-			warn_of(m->err, "%s; check what it holds after its next reset",
-				m->err->text);
+		} else if (a->stored[node] && save_all(c, node)) {
+			warn_of(c->err, "%s; check what it holds after its next reset",
+				c->err->text);
 		}
 	}
 	return whole;
@@ -392,25 +392,25 @@ static bool roll_back(struct attempt *a)
 int change_apply(struct change *change, struct bus_nodes *bus_nodes)
 {
 	struct attempt a = {
-		.change = change, .bus_nodes = bus_nodes, .master = bus_nodes->master
+		.change = change, .bus_nodes = bus_nodes, .client = bus_nodes->client
 	};
 	struct error cause;
 	int status = prepare(&a);
 
 	if (status)
-		return fail_with(a.master->err, "%s; nothing was changed", a.master->err->text);
-	a.master->unstoppable = true;
+		return fail_with(a.client->err, "%s; nothing was changed", a.client->err->text);
+	a.client->unstoppable = true;
 	status = advance(&a);
 	if (status) {
-		cause = *a.master->err;
+		cause = *a.client->err;
 		if (roll_back(&a)) {
-			error_set(a.master->err, "%s; every node was rolled back", cause.text);
+			error_set(a.client->err, "%s; every node was rolled back", cause.text);
 		} else {
-			error_set(a.master->err, "%s; the rollback is incomplete", cause.text);
+			error_set(a.client->err, "%s; the rollback is incomplete", cause.text);
 			change->refused = NULL;
 			change->fixed_id = (struct pdo_ref){};
 		}
 	}
-	a.master->unstoppable = false;
+	a.client->unstoppable = false;
 	return status;
 }

@@ -3,7 +3,7 @@
 
 static int plan_and_apply(struct change_job *job)
 {
-	struct master *m = &job->client.master;
+	struct client *c = &job->client;
 	struct change *change = &job->change;
 
 	pdo_table_free(&job->after);
@@ -19,20 +19,20 @@ static int plan_and_apply(struct change_job *job)
 		return job->preview(job);
 
 	job->written = change->count || !job->only_if_needed;
-	if (job->watchlist_edited && watchlist_stage(&job->watchlist, m->err))
+	if (job->watchlist_edited && watchlist_stage(&job->watchlist, c->err))
 		return -1;
 	return (job->written ? change_apply(change, &job->bus_nodes) : 0) ?:
-	       watchlist_commit(&job->watchlist, m->err);
+	       watchlist_commit(&job->watchlist, c->err);
 }
 
 static int carry_out(struct change_job *job)
 {
-	struct master *m = &job->client.master;
+	struct client *c = &job->client;
 
-	if ((!job->preview && socket_claim(m->port, m->err)) ||
-	    watchlist_load(&job->watchlist, m->port->name, m->err) ||
+	if ((!job->preview && socket_claim(c->port, c->err)) ||
+	    watchlist_load(&job->watchlist, c->port->name, c->err) ||
 	    bus_nodes_find(&job->bus_nodes, job->named, job->count, !job->preview) ||
-	    pdo_table_read(&job->before, m, job->bus_nodes.answers, job->client.max_pdo, job->named,
+	    pdo_table_read(&job->before, c, job->bus_nodes.answers, job->client.max_pdo, job->named,
 			   job->count))
 		return -1;
 	if (!plan_and_apply(job))
@@ -46,7 +46,7 @@ int change_job_run(struct change_job *job, const char *dev, struct error *err)
 
 	if (client_open(&job->client, dev, err))
 		return -1;
-	job->bus_nodes = (struct bus_nodes){ .master = &job->client.master };
+	job->bus_nodes = (struct bus_nodes){ .client = &job->client };
 	result = carry_out(job);
 	if (bus_nodes_release(&job->bus_nodes) && !result)
 		result = fail_with(err,

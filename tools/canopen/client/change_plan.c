@@ -51,13 +51,13 @@ static void add_mapping(struct change *change, struct pdo_ref ref, const struct 
 	change_add(change, &count);
 }
 
-static void switch_off(struct change *change, const struct live_pdo *old)
+static void switch_off(struct change *change, const struct pdo *old)
 {
 	add_parameter(change, old->ref, PDO_COB_ID, 4, old->parameters[PDO_COB_ID] | COB_ID_INVALID,
 		      "switch off");
 }
 
-static void set_up(struct change *change, const struct live_pdo *old, const struct live_pdo *new)
+static void set_up(struct change *change, const struct pdo *old, const struct pdo *new)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(parameters); i++) {
 		uint8_t sub = parameters[i].sub;
@@ -71,15 +71,15 @@ static void set_up(struct change *change, const struct live_pdo *old, const stru
 	add_parameter(change, new->ref, PDO_COB_ID, 4, new->parameters[PDO_COB_ID], "new COB-ID");
 }
 
-static bool differs(const struct live_pdo *old, const struct live_pdo *new)
+static bool differs(const struct pdo *old, const struct pdo *new)
 {
 	return memcmp(old->parameters, new->parameters, sizeof(old->parameters)) != 0 ||
 	       !mapping_same(&old->mapping, &new->mapping);
 }
 
-static bool only_goes_off(const struct live_pdo *old, const struct live_pdo *new)
+static bool only_goes_off(const struct pdo *old, const struct pdo *new)
 {
-	struct live_pdo off = *old;
+	struct pdo off = *old;
 
 	off.parameters[PDO_COB_ID] |= COB_ID_INVALID;
 	return !differs(&off, new);
@@ -93,7 +93,7 @@ void change_plan(struct change *change, const struct pdo_table *before,
 
 	for (size_t pass = 0; pass < 4; pass++) {
 		for (size_t i = 0; i < before->count; i++) {
-			const struct live_pdo *old = &before->pdos[i], *new = &after->pdos[i];
+			const struct pdo *old = &before->pdos[i], *new = &after->pdos[i];
 
 			if (old->ref.dir != passes[pass] || !differs(old, new))
 				continue;

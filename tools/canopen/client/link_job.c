@@ -35,7 +35,7 @@ static int parse_entry(const char *text, size_t len, uint32_t *entry, struct err
 		    parse_number("--map's length in bits", number.s, 1, PDO_MAX_BITS, &value, err))
 			return -1;
 		value |= (uint32_t)index << 16 | sub << 8;
-	} else if (len != 10 || !value_parse(value_type_by_name("u32"), number.s, &value) ||
+	} else if (len != 10 || !value_parse(type_by_code(TYPE_U32), number.s, &value) ||
 		   !MAP_BITS(value) || !has_hex_prefix(text)) {
 		return bad_usage(err, "--map's entry '%.*s' is not like 0x6041:0/16 or 0x60410010",
 				 (int)len, text);
@@ -74,7 +74,7 @@ static int parse_units(const char *name, const char *text, uint64_t unit_ns, int
 	return 0;
 }
 
-static int parse_transmission(const char *text, struct live_pdo *end, struct error *err)
+static int parse_transmission(const char *text, struct pdo *end, struct error *err)
 {
 	uint64_t type = !strcmp(text, "sync") ? 1 : UINT8_MAX;
 
@@ -93,7 +93,7 @@ int link_job_set(struct link_job *job, const char *name, const char *text, struc
 	const char *key = name + strspn(name, "-");
 	struct link_request *request = &job->request;
 	const char *equals = strchr(text, '=');
-	struct live_pdo *end = request->ends;
+	struct pdo *end = request->ends;
 	struct pdo_ref ref;
 
 	if (!strcmp(key, "cob-id"))
@@ -140,21 +140,21 @@ static int plan(struct change_job *change)
 static bool keep_fixed_id(struct change_job *change)
 {
 	struct link_job *job = container_of(change, struct link_job, change);
-	const struct live_pdo *producer = pdo_table_find(&change->before, change->named[0]);
-	struct error *err = change->client.master.err;
+	const struct pdo *producer = pdo_table_find(&change->before, change->named[0]);
+	struct error *err = change->client.err;
 
-	if (!pdo_same(change->change.fixed_id, change->named[0]) || !live_is_on(producer))
+	if (!pdo_same(change->change.fixed_id, change->named[0]) || !pdo_is_on(producer))
 		return false;
 	if (job->request.id) {
 		error_append(err, "; leave out --cob-id to link it on %s",
-			     can_id_text(live_id(producer)).s);
+			     can_id_text(pdo_id(producer)).s);
 		return false;
 	}
-	job->request.id = live_id(producer);
+	job->request.id = pdo_id(producer);
 	warn_of(err, "the COB-ID of %s is read-only, so it stays on %s after all",
 		pdo_name(producer->ref).s, can_id_text(job->request.id).s);
 	watchlist_free(&change->watchlist);
-	return !watchlist_load(&change->watchlist, change->client.master.port->name, err);
+	return !watchlist_load(&change->watchlist, change->client.port->name, err);
 }
 
 int link_job_add_end(struct link_job *job, const char *text, struct error *err)
@@ -179,8 +179,8 @@ static int plan_reversal(struct change_job *job)
 
 	pdo_table_copy(&job->after, &job->before);
 	for (size_t i = 0; i < before->count; i++) {
-		const struct live_pdo *old = &before->pdos[i], *new = &after->pdos[i];
-		struct live_pdo *now = pdo_table_find(&job->after, old->ref);
+		const struct pdo *old = &before->pdos[i], *new = &after->pdos[i];
+		struct pdo *now = pdo_table_find(&job->after, old->ref);
 
 		if (now &&
 		    (memcmp(old->parameters, new->parameters, sizeof(old->parameters)) != 0 ||
@@ -205,7 +205,7 @@ int link_job_undo(const struct link_job *done, const char *dev, struct error *er
 	job->only_if_needed = true;
 	job->save = done->change.save;
 	job->client.max_pdo = done->change.client.max_pdo;
-	job->client.master.timeout_ns = done->change.client.master.timeout_ns;
+	job->client.timeout_ns = done->change.client.timeout_ns;
 	job->count = done->change.count;
 	memcpy(job->named, done->change.named, sizeof(job->named));
 	result = change_job_run(job, dev, err);

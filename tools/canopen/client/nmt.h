@@ -3,7 +3,7 @@
 #ifndef CANOPEN_CLIENT_NMT_H
 #define CANOPEN_CLIENT_NMT_H
 
-#include "master.h"
+#include "client.h"
 
 /* A node gets this long to obey. */
 #define NMT_SETTLE_NS (20 * CO_MS)
@@ -20,16 +20,16 @@ struct state_source {
 	bool may_guard;
 };
 
-int nmt_find_source(struct master *m, unsigned int node, struct state_source *source);
-/* Afterwards the master has the node's state, unless the node does not tell it. */
-int nmt_await_state(struct master *m, unsigned int node, const struct state_source *source);
+int nmt_find_source(struct client *c, unsigned int node, struct state_source *source);
+/* Afterwards the client has the node's state, unless the node does not tell it. */
+int nmt_await_state(struct client *c, unsigned int node, const struct state_source *source);
 
 enum nmt_command nmt_command_for(enum nmt_state state);
 /* The command has been sent. Repeat it until the node tells of @state; fail if it never does. */
-int nmt_insist(struct master *m, unsigned int node, const struct state_source *source,
+int nmt_insist(struct client *c, unsigned int node, const struct state_source *source,
 	       enum nmt_state state);
 
 /* Send any command, to node 0 for all, and see it obeyed. Silence is only a warning. */
-int nmt_command(struct master *m, unsigned int node, enum nmt_command command);
+int nmt_command(struct client *c, unsigned int node, enum nmt_command command);
 
 #endif

@@ -153,7 +153,7 @@ static const char *nmt_command_name(uint8_t command)
 /* By what is known of the nodes, or else by the predefined connection set */
 static bool find_pdo(const struct observer *o, canid_t id, struct pdo_ref *ref)
 {
-	const struct live_pdo *pdo = pdo_table_first_user(&o->table, id);
+	const struct pdo *pdo = pdo_table_first_user(&o->table, id);
 
 	if (pdo) {
 		*ref = pdo->ref;

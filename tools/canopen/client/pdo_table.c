@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
-#include <string.h>
 
 #include "pdo_table.h"
 #include "util/array.h"
@@ -13,15 +12,15 @@ void pdo_table_free(struct pdo_table *table)
 
 void pdo_table_copy(struct pdo_table *to, const struct pdo_table *from)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(from, pdo)
 		array_push(NULL, to->pdos, to->count)[0] = *pdo;
 }
 
-struct live_pdo *pdo_table_find(const struct pdo_table *table, struct pdo_ref ref)
+struct pdo *pdo_table_find(const struct pdo_table *table, struct pdo_ref ref)
 {
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 
 	pdo_table_for_each(table, pdo)
 		if (pdo_same(pdo->ref, ref))
@@ -29,19 +28,10 @@ struct live_pdo *pdo_table_find(const struct pdo_table *table, struct pdo_ref re
 	return NULL;
 }
 
-struct live_pdo live_blank(struct pdo_ref ref)
-{
-	struct live_pdo pdo = { .ref = ref, .mapping.count = EDS_NONE };
-
-	for (int sub = 0; sub <= PDO_EVENT_TIMER; sub++)
-		pdo.parameters[sub] = EDS_NONE;
-	return pdo;
-}
-
 void pdo_table_learn(struct pdo_table *table, unsigned int node, uint16_t index, uint8_t sub,
 		     uint32_t value)
 {
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 	struct pdo_ref ref;
 	bool mapping;
 
@@ -51,7 +41,7 @@ void pdo_table_learn(struct pdo_table *table, unsigned int node, uint16_t index,
 	pdo = pdo_table_find(table, ref);
 	if (!pdo) {
 		pdo = array_push(NULL, table->pdos, table->count);
-		*pdo = live_blank(ref);
+		*pdo = pdo_blank(ref);
 	}
 	if (mapping && sub)
 		pdo->mapping.entries[sub - 1] = value;
@@ -79,45 +69,19 @@ int pdo_table_learn_file(struct pdo_table *table, const struct eds *eds, struct 
 	return 0;
 }
 
-int mapping_bits(const struct mapping *mapping)
+struct pdo *pdo_table_user(const struct pdo_table *table, enum pdo_dir dir, canid_t id)
 {
-	int bits = 0;
-
-	if (mapping->count == EDS_NONE || mapping->count > PDO_MAX_OBJECTS)
-		return EDS_NONE;
-	for (int i = 0; i < mapping->count; i++)
-		bits += MAP_BITS(mapping->entries[i]);
-	return bits;
-}
-
-bool mapping_has(const struct mapping *mapping, uint32_t entry)
-{
-	for (int i = 0; i < mapping_known(mapping); i++)
-		if (mapping->entries[i] >> 8 == entry >> 8)
-			return true;
-	return false;
-}
-
-bool mapping_same(const struct mapping *a, const struct mapping *b)
-{
-	return a->count == b->count &&
-	       (mapping_bits(a) == EDS_NONE ||
-		!memcmp(a->entries, b->entries, a->count * sizeof(a->entries[0])));
-}
-
-struct live_pdo *pdo_table_user(const struct pdo_table *table, enum pdo_dir dir, canid_t id)
-{
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 
 	pdo_table_for_each(table, pdo)
-		if (live_uses(pdo, dir, id))
+		if (pdo_uses(pdo, dir, id))
 			return pdo;
 	return NULL;
 }
 
-bool pdo_table_is_link(const struct pdo_table *table, const struct live_pdo *pdo)
+bool pdo_table_is_link(const struct pdo_table *table, const struct pdo *pdo)
 {
-	canid_t id = live_id(pdo);
+	canid_t id = pdo_id(pdo);
 
-	return live_uses(pdo, PDO_TX, id) && (is_link_id(id) || pdo_table_user(table, PDO_RX, id));
+	return pdo_uses(pdo, PDO_TX, id) && (is_link_id(id) || pdo_table_user(table, PDO_RX, id));
 }

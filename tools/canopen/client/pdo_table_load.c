@@ -6,49 +6,36 @@
 #include "pdo_table.h"
 #include "util/array.h"
 
-static int read_object(struct master *m, unsigned int node, uint16_t index, size_t size,
+static int read_object(struct client *c, unsigned int node, uint16_t index, size_t size,
 		       int64_t *value)
 {
 	struct sdo_transfer t = sdo_reading(node, index, 0);
 
-	if (master_run(m, &t, 1, NULL))
+	if (client_run(c, &t, 1, NULL))
 		return -1;
 	*value = t.outcome == SDO_DONE ? (int64_t)sdo_number(&t, size) : EDS_NONE;
 	return 0;
 }
 
-struct pdo live_summary(const struct live_pdo *pdo)
-{
-	return (struct pdo){
-		.dir = pdo->ref.dir,
-		.number = pdo->ref.number,
-		.cob_id = pdo->parameters[PDO_COB_ID],
-		.transmission_type = pdo->parameters[PDO_TYPE],
-		.inhibit_100us = pdo->parameters[PDO_INHIBIT],
-		.event_timer_ms = pdo->parameters[PDO_EVENT_TIMER],
-		.mapped_bits = mapping_bits(&pdo->mapping),
-	};
-}
-
-static int read_traffic(struct node_traffic *to, const struct pdo_table *table, struct master *m,
+static int read_traffic(struct node_traffic *to, const struct pdo_table *table, struct client *c,
 			unsigned int node)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	to->node = node;
 	snprintf(to->name, sizeof(to->name), "node %u", node);
 	/* A PDO that maps nothing is never sent. */
 	pdo_table_for_each(table, pdo)
-		if (pdo->ref.node == node && live_is_on(pdo) && pdo->mapping.count)
-			*array_push(NULL, to->pdos, to->pdo_count) = live_summary(pdo);
-	return read_object(m, node, CO_SYNC_COB_ID, 4, &to->sync_cob_id) ?:
-	       read_object(m, node, CO_SYNC_PERIOD_US, 4, &to->sync_period_us) ?:
-	       read_object(m, node, CO_GUARD_TIME_MS, 2, &to->guard_ms) ?:
-	       read_object(m, node, CO_HEARTBEAT_MS, 2, &to->heartbeat_ms) ?:
-	       read_object(m, node, CO_SYNC_OVERFLOW, 1, &to->sync_overflow);
+		if (pdo->ref.node == node && pdo_is_on(pdo) && pdo->mapping.count)
+			*array_push(NULL, to->pdos, to->pdo_count) = *pdo;
+	return read_object(c, node, CO_SYNC_COB_ID, 4, &to->sync_cob_id) ?:
+	       read_object(c, node, CO_SYNC_PERIOD_US, 4, &to->sync_period_us) ?:
+	       read_object(c, node, CO_GUARD_TIME_MS, 2, &to->guard_ms) ?:
+	       read_object(c, node, CO_HEARTBEAT_MS, 2, &to->heartbeat_ms) ?:
+	       read_object(c, node, CO_SYNC_OVERFLOW, 1, &to->sync_overflow);
 }
 
-int pdo_table_schedule(const struct pdo_table *table, struct master *m, const bool *nodes,
+int pdo_table_schedule(const struct pdo_table *table, struct client *c, const bool *nodes,
 		       struct schedule *schedule)
 {
 	struct node_traffic traffic[CO_MAX_NODE] = {};
@@ -57,8 +44,8 @@ int pdo_table_schedule(const struct pdo_table *table, struct master *m, const bo
 
 	for (unsigned int node = 1; node <= CO_MAX_NODE && !result; node++)
 		if (nodes[node])
-			result = read_traffic(&traffic[count++], table, m, node);
-	result = result ?: schedule_build(schedule, traffic, count, m->err);
+			result = read_traffic(&traffic[count++], table, c, node);
+	result = result ?: schedule_build(schedule, traffic, count, c->err);
 	while (count)
 		free(traffic[--count].pdos);
 	return result;

@@ -7,7 +7,7 @@
 
 /**
  * struct round - one batch of reads, and what earlier ones have shown
- * @master: the way to the bus
+ * @client: the way to the bus
  * @count: of @reads
  * @reads: the batch
  * @needed: by node, it must be read; any other that cannot be is left out with a warning
@@ -15,12 +15,12 @@
  * @ended: by node and direction, it is mute and has no further PDO
  */
 struct round {
-	struct master *master;
+	struct client *client;
 	size_t count;
 	struct sdo_transfer *reads;
 	bool needed[CO_NODES];
 	bool left_out[CO_NODES];
-	bool ended[CO_NODES][2];
+	bool ended[CO_NODES][PDO_DIRS];
 };
 
 static void ask(struct round *round, unsigned int node, uint16_t index, uint8_t sub)
@@ -37,12 +37,12 @@ static bool is_absent(const struct sdo_transfer *t)
 	       t->abort != SDO_E_STATE;
 }
 
-static int test_for_mute(struct master *m, struct sdo_transfer *t)
+static int test_for_mute(struct client *c, struct sdo_transfer *t)
 {
-	int mute = sdo_was_answered(t) || m->servers[t->node].mute ? 0 : master_judge_silence(m, t);
+	int mute = sdo_was_answered(t) || c->servers[t->node].mute ? 0 : client_judge_silence(c, t);
 
 	if (mute > 0)
-		warn_of(m->err, "node %u is silent on objects that it lacks, so its PDOs are taken "
+		warn_of(c->err, "node %u is silent on objects that it lacks, so its PDOs are taken "
 			"to end at the first gap", t->node);
 	return mute < 0 ? -1 : 0;
 }
@@ -51,7 +51,7 @@ static void leave_out(struct round *round, struct pdo_table *table, unsigned int
 {
 	size_t kept = 0;
 
-	warn_of(round->master->err, "%s; its PDOs are not known", round->master->err->text);
+	warn_of(round->client->err, "%s; its PDOs are not known", round->client->err->text);
 	round->left_out[node] = true;
 	for (size_t i = 0; i < table->count; i++)
 		if (table->pdos[i].ref.node != node)
@@ -62,22 +62,22 @@ static void leave_out(struct round *round, struct pdo_table *table, unsigned int
 static int take_failure(struct round *round, struct pdo_table *table, const struct sdo_transfer *t,
 			struct pdo_ref ref, bool mapping)
 {
-	struct live_pdo *pdo = pdo_table_find(table, ref);
-	struct master *m = round->master;
-	bool muted = !sdo_was_answered(t) && m->servers[t->node].mute;
+	struct pdo *pdo = pdo_table_find(table, ref);
+	struct client *c = round->client;
+	bool muted = !sdo_was_answered(t) && c->servers[t->node].mute;
 
 	round->ended[t->node][ref.dir] |= muted && !mapping && t->sub == PDO_COB_ID;
 	if (mapping && pdo && (muted || t->outcome == SDO_REFUSED))
 		pdo->mapping.count = EDS_NONE;
 	else if (!muted && !is_absent(t))
-		return fail_with(m->err, "node %u: reading 0x%04x:%u: %s", t->node, t->index,
+		return fail_with(c->err, "node %u: reading 0x%04x:%u: %s", t->node, t->index,
 				 t->sub, sdo_reason(t).s);
 	return 0;
 }
 
 static int take(struct round *round, struct pdo_table *table, struct sdo_transfer *t)
 {
-	struct master *m = round->master;
+	struct client *c = round->client;
 	struct pdo_ref ref;
 	bool mapping, cob_id;
 
@@ -87,10 +87,10 @@ static int take(struct round *round, struct pdo_table *table, struct sdo_transfe
 	    (cob_id && t->outcome != SDO_DONE && round->ended[t->node][ref.dir]))
 		return 0;
 	/* Another client's request can cost us one, and one silence cuts a batch short. */
-	if (t->outcome != SDO_DONE && !is_absent(t) && !(t->abort && m->servers[t->node].mute) &&
-	    master_run(m, t, 1, NULL))
+	if (t->outcome != SDO_DONE && !is_absent(t) && !(t->abort && c->servers[t->node].mute) &&
+	    client_run(c, t, 1, NULL))
 		return -1;
-	if (test_for_mute(m, t))
+	if (test_for_mute(c, t))
 		return -1;
 	if (t->outcome == SDO_DONE && (!cob_id || sdo_number(t, 4))) {
 		pdo_table_learn(table, t->node, t->index, t->sub, sdo_number(t, 4));
@@ -100,11 +100,11 @@ static int take(struct round *round, struct pdo_table *table, struct sdo_transfe
 		/* Identifier 0 is NMT's, so this is a node's way to say that it has no such PDO. */
 		if (round->needed[t->node] || ref.number > 1)
 			return 0;
-		error_set(m->err, "node %u has zeros in 0x%04x:1", t->node, t->index);
+		error_set(c->err, "node %u has zeros in 0x%04x:1", t->node, t->index);
 	} else {
 		if (!take_failure(round, table, t, ref, mapping))
 			return 0;
-		if (round->needed[t->node] || master_interrupted(m))
+		if (round->needed[t->node] || client_interrupted(c))
 			return -1;
 	}
 	leave_out(round, table, t->node);
@@ -113,7 +113,7 @@ static int take(struct round *round, struct pdo_table *table, struct sdo_transfe
 
 static int play(struct round *round, struct pdo_table *table, const char *what)
 {
-	int status = master_run(round->master, round->reads, round->count, what);
+	int status = client_run(round->client, round->reads, round->count, what);
 
 	for (size_t i = 0; i < round->count && !status; i++)
 		status = take(round, table, &round->reads[i]);
@@ -140,11 +140,11 @@ static void ask_parameters(struct round *round, struct pdo_ref ref)
 	ask(round, ref.node, pdo_mapping_index(ref.dir, ref.number), 0);
 }
 
-int pdo_table_read(struct pdo_table *table, struct master *m, const bool *nodes,
+int pdo_table_read(struct pdo_table *table, struct client *c, const bool *nodes,
 		   unsigned int max_pdo, const struct pdo_ref *wanted, size_t wanted_count)
 {
-	struct round round = { .master = m };
-	const struct live_pdo *pdo;
+	struct round round = { .client = c };
+	const struct pdo *pdo;
 
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
 		for (enum pdo_dir dir = PDO_RX; nodes[node] && dir <= PDO_TX; dir++)
@@ -159,7 +159,7 @@ int pdo_table_read(struct pdo_table *table, struct master *m, const bool *nodes,
 		return -1;
 
 	pdo_table_for_each(table, pdo)
-		if (live_is_on(pdo) || pdo_is_among(pdo->ref, wanted, wanted_count))
+		if (pdo_is_on(pdo) || pdo_is_among(pdo->ref, wanted, wanted_count))
 			ask_parameters(&round, pdo->ref);
 	if (play(&round, table, "reading parameters"))
 		return -1;

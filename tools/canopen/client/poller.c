@@ -19,43 +19,43 @@ static void collect(struct poll *poll, uint64_t now_ns)
 }
 
 /* The most overdue of those whose node is free */
-static struct poll *next_poll(struct poller *poller, const struct master *m)
+static struct poll *next_poll(struct poller *poller, const struct client *c)
 {
 	struct poll *next = NULL;
 
 	for (struct poll *poll = poller->polls; poll < poller->polls + poller->count; poll++)
-		if (!m->active[poll->transfer.node] && (!next || poll->due_ns < next->due_ns))
+		if (!c->active[poll->transfer.node] && (!next || poll->due_ns < next->due_ns))
 			next = poll;
 	return next;
 }
 
 /* Returns when the next is due. */
-static uint64_t start_due(struct poller *poller, struct master *m, uint64_t now_ns)
+static uint64_t start_due(struct poller *poller, struct client *c, uint64_t now_ns)
 {
 	struct poll *poll;
 
 	for (poll = poller->polls; poll < poller->polls + poller->count; poll++)
-		if (poll->running && m->active[poll->transfer.node] != &poll->transfer)
+		if (poll->running && c->active[poll->transfer.node] != &poll->transfer)
 			collect(poll, now_ns);
-	while ((poll = next_poll(poller, m)) && poll->due_ns <= now_ns) {
+	while ((poll = next_poll(poller, c)) && poll->due_ns <= now_ns) {
 		poll->due_ns += poller->period_ns;
 		if (poll->due_ns <= now_ns)
 			poll->due_ns = now_ns + poller->period_ns;
 		poll->running = true;
 		poll->transfer.data = poll->buffer;
 		poll->transfer.size = sizeof(poll->buffer);
-		master_start(m, &poll->transfer);
+		client_start(c, &poll->transfer);
 	}
 	return poll ? poll->due_ns : CO_NEVER;
 }
 
-int poller_run(struct poller *poller, struct master *m, uint64_t until_ns)
+int poller_run(struct poller *poller, struct client *c, uint64_t until_ns)
 {
 	do {
-		uint64_t due_ns = start_due(poller, m, master_now(m));
+		uint64_t due_ns = start_due(poller, c, client_now(c));
 
-		if (master_step(m, MIN(due_ns, until_ns)))
+		if (client_step(c, MIN(due_ns, until_ns)))
 			return -1;
-	} while (master_now(m) < until_ns && !master_interrupted(m));
+	} while (client_now(c) < until_ns && !client_interrupted(c));
 	return 0;
 }

@@ -3,7 +3,7 @@
 #ifndef CANOPEN_POLLER_H
 #define CANOPEN_POLLER_H
 
-#include "master.h"
+#include "client.h"
 
 #define POLLER_MAX	256
 #define POLL_MAX_BYTES	256
@@ -42,7 +42,7 @@ struct poller {
 	struct poll polls[POLLER_MAX];
 };
 
-/* Keep polling, and the master listening, until @until_ns or an interrupt. */
-int poller_run(struct poller *poller, struct master *m, uint64_t until_ns);
+/* Keep polling, and the client listening, until @until_ns or an interrupt. */
+int poller_run(struct poller *poller, struct client *c, uint64_t until_ns);
 
 #endif

@@ -3,9 +3,9 @@
 #ifndef CANOPEN_RECALL_H
 #define CANOPEN_RECALL_H
 
-#include "master.h"
+#include "client.h"
 
-/* Call this when giving up on @m->held_write. A warning says what became of it. */
-void recall_write(struct master *m);
+/* Call this when giving up on @c->queued_write. A warning says what became of it. */
+void recall_write(struct client *c);
 
 #endif

@@ -5,7 +5,7 @@
 
 #define READS (SCAN_NUMBERS + 1)
 
-int scan_presence(struct master *m, bool *answers)
+int scan_presence(struct client *c, bool *answers)
 {
 	struct sdo_transfer probes[CO_MAX_NODE];
 
@@ -13,7 +13,7 @@ int scan_presence(struct master *m, bool *answers)
 		probes[node - 1] = sdo_reading(node, CO_DEVICE_TYPE, 0);
 		probes[node - 1].probe = true;
 	}
-	if (master_run(m, probes, CO_MAX_NODE, "scanning"))
+	if (client_run(c, probes, CO_MAX_NODE, "scanning"))
 		return -1;
 	answers[0] = false;
 	for (unsigned int node = 1; node <= CO_MAX_NODE; node++)
@@ -44,18 +44,18 @@ static void note(struct scan_node *node, const struct sdo_transfer *t)
 			done ? (int64_t)sdo_number(t, 4) : EDS_NONE;
 }
 
-int scan_identities(struct master *m, struct scan_node *nodes)
+int scan_identities(struct client *c, struct scan_node *nodes)
 {
 	struct sdo_transfer *reads;
 	bool answers[CO_NODES];
 	size_t count = 0;
 	int status;
 
-	if (scan_presence(m, answers))
+	if (scan_presence(c, answers))
 		return -1;
 	reads = calloc(CO_MAX_NODE * READS, sizeof(*reads));
 	if (!reads)
-		return fail_with(m->err, "out of memory");
+		return fail_with(c->err, "out of memory");
 	for (unsigned int id = 0; id <= CO_MAX_NODE; id++) {
 		nodes[id].answers = answers[id];
 		nodes[id].name_len = -1;
@@ -66,12 +66,12 @@ int scan_identities(struct master *m, struct scan_node *nodes)
 			count += READS;
 		}
 	}
-	status = master_run(m, reads, count, "identifying");
+	status = client_run(c, reads, count, "identifying");
 	for (size_t i = 0; i < count; i++) {
 		/* Silence on one object has cut the batch short, and the name matters most. */
 		if (!status && reads[i].index == CO_DEVICE_NAME && !reads[i].abort &&
 		    reads[i].outcome == SDO_SILENT && reads[i - 4].outcome == SDO_DONE)
-			status = master_run(m, &reads[i], 1, NULL);
+			status = client_run(c, &reads[i], 1, NULL);
 		note(&nodes[reads[i].node], &reads[i]);
 	}
 	free(reads);

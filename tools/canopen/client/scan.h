@@ -3,7 +3,7 @@
 #ifndef CANOPEN_SCAN_H
 #define CANOPEN_SCAN_H
 
-#include "master.h"
+#include "client.h"
 
 #define SCAN_NAME_MAX 1024
 
@@ -31,7 +31,7 @@ struct scan_node {
 };
 
 /* The arrays have CO_NODES places. A node that aborts has answered too. */
-int scan_presence(struct master *m, bool *answers);
-int scan_identities(struct master *m, struct scan_node *nodes);
+int scan_presence(struct client *c, bool *answers);
+int scan_identities(struct client *c, struct scan_node *nodes);
 
 #endif

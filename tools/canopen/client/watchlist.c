@@ -92,13 +92,13 @@ void watchlist_remove(struct watchlist *list, struct pdo_ref ref)
 
 void watchlist_set(struct watchlist *list, const struct pdo_table *table, struct pdo_ref producer)
 {
-	canid_t id = live_id(pdo_table_find(table, producer));
-	const struct live_pdo *pdo;
+	canid_t id = pdo_id(pdo_table_find(table, producer));
+	const struct pdo *pdo;
 
 	watchlist_remove(list, producer);
 	append(list, producer);
 	pdo_table_for_each(table, pdo)
-		if (live_uses(pdo, PDO_RX, id))
+		if (pdo_uses(pdo, PDO_RX, id))
 			append(list, pdo->ref);
 }
 

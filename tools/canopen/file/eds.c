@@ -6,7 +6,6 @@
 
 #include "eds.h"
 #include "eds_sections.h"
-#include "pdo.h"
 #include "util/array.h"
 #include "util/text.h"
 

@@ -7,11 +7,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "canopen/cia301.h"
 #include "util/error.h"
 
 #define EDS_MAX_BYTES	(16 << 20)
 #define EDS_MAX_ENTRIES	(1 << 18)
-#define CO_MAX_NODE	127
 /* What eds_value() gives where the file has no value */
 #define EDS_NONE	(-1)
 

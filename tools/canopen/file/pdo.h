@@ -1,63 +1,76 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A node's PDOs, as its dictionary sets them up (CiA 301). */
+/* A PDO's parameters, from a node's file or from the node itself (CiA 301). */
 #ifndef CANOPEN_PDO_H
 #define CANOPEN_PDO_H
 
-#include <linux/can.h>
-
 #include "eds.h"
 
-#define PDO_MAX			512
-#define PDO_MAX_OBJECTS		64
-#define COB_ID_INVALID		0x80000000u
-#define COB_ID_EXTENDED		0x20000000u
-
-enum pdo_dir {
-	PDO_RX,
-	PDO_TX,
+/**
+ * struct mapping - what a PDO carries
+ * @count: of @entries; EDS_NONE if it is not known, and above PDO_MAX_OBJECTS for an MPDO
+ * @entries: index, subindex and bits, as in the dictionary; 0 if it is not known
+ */
+struct mapping {
+	int count;
+	uint32_t entries[PDO_MAX_OBJECTS];
 };
 
 /**
- * struct pdo - one PDO's parameters; each is EDS_NONE where the file has no value
- * @dir: which it is
- * @number: likewise
- * @cob_id: with its flag bits
- * @transmission_type: 0 to 255
- * @inhibit_100us: the least time between two of it
- * @event_timer_ms: the most
- * @mapped_bits: the length of its data
+ * struct pdo - one PDO
+ * @ref: which it is
+ * @parameters: by enum pdo_sub; EDS_NONE for those that are not known
+ * @mapping: its data
  */
 struct pdo {
-	enum pdo_dir dir;
-	unsigned int number;
-	int64_t cob_id;
-	int64_t transmission_type;
-	int64_t inhibit_100us;
-	int64_t event_timer_ms;
-	int64_t mapped_bits;
+	struct pdo_ref ref;
+	int64_t parameters[PDO_EVENT_TIMER + 1];
+	struct mapping mapping;
 };
 
-/* PDOs are numbered from 1. */
-static inline uint16_t pdo_communication_index(enum pdo_dir dir, unsigned int number)
+/* The length, or EDS_NONE if it is not known or the PDO is multiplexed */
+int mapping_bits(const struct mapping *mapping);
+
+/* How many of its entries can be gone through */
+static inline int mapping_known(const struct mapping *mapping)
 {
-	return (dir == PDO_RX ? 0x1400 : 0x1800) + number - 1;
+	return mapping->count > PDO_MAX_OBJECTS ? 0 : mapping->count;
 }
 
-static inline uint16_t pdo_mapping_index(enum pdo_dir dir, unsigned int number)
+/* Whether it has the entry's object, of any length */
+bool mapping_has(const struct mapping *mapping, uint32_t entry);
+bool mapping_same(const struct mapping *a, const struct mapping *b);
+
+/* A PDO of which nothing is known */
+struct pdo pdo_blank(struct pdo_ref ref);
+
+/* As mapping_bits(), but a multiplexed PDO fills its frame. */
+int pdo_bits(const struct pdo *pdo);
+
+static inline bool pdo_is_on(const struct pdo *pdo)
 {
-	return pdo_communication_index(dir, number) + 0x200;
+	return !(pdo->parameters[PDO_COB_ID] & COB_ID_INVALID);
 }
 
-static inline bool pdo_is_valid(const struct pdo *pdo)
+static inline bool pdo_is_cyclic(const struct pdo *pdo)
 {
-	return pdo->cob_id != EDS_NONE && !(pdo->cob_id & COB_ID_INVALID);
+	return pdo->parameters[PDO_TYPE] >= 1 && pdo->parameters[PDO_TYPE] <= PDO_TYPE_LAST_SYNC;
 }
 
-/* SocketCAN's form of the identifier in a COB-ID */
-static inline canid_t cob_id_to_can_id(uint32_t cob_id)
+static inline canid_t pdo_id(const struct pdo *pdo)
 {
-	return cob_id & COB_ID_EXTENDED ? CAN_EFF_FLAG | (cob_id & CAN_EFF_MASK) :
-					  cob_id & CAN_SFF_MASK;
+	return cob_id_to_can_id(pdo->parameters[PDO_COB_ID]);
+}
+
+static inline void pdo_set_id(struct pdo *pdo, canid_t id, bool on)
+{
+	pdo->parameters[PDO_COB_ID] = (pdo->parameters[PDO_COB_ID] & COB_ID_NO_RTR) |
+				      (id & CAN_EFF_MASK) | (on ? 0 : COB_ID_INVALID) |
+				      (id & CAN_EFF_FLAG ? COB_ID_EXTENDED : 0);
+}
+
+static inline bool pdo_uses(const struct pdo *pdo, enum pdo_dir dir, canid_t id)
+{
+	return pdo->ref.dir == dir && pdo_is_on(pdo) && pdo_id(pdo) == id;
 }
 
 /* Returns 1, or 0 if the node has no such PDO, or -1. */

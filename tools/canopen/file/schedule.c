@@ -3,27 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "canopen/cia301.h"
 #include "common/can/timing.h"
 #include "schedule.h"
 #include "util/array.h"
 
-#define SYNC_PRODUCER		0x40000000
-#define DEFAULT_SYNC_ID		0x080
-#define ERROR_CONTROL_ID	0x700
-
-#define TYPE_LAST_CYCLIC	240
-#define TYPE_REQUEST_SYNC	252
-#define TYPE_REQUEST_EVENT	253
-
 static bool is_cyclic(int type)
 {
-	return type >= 1 && type <= TYPE_LAST_CYCLIC;
+	return type >= 1 && type <= PDO_TYPE_LAST_SYNC;
 }
 
 static bool is_on_request(int type)
 {
-	return type == TYPE_REQUEST_SYNC || type == TYPE_REQUEST_EVENT;
+	return type == PDO_TYPE_RTR_SYNC || type == PDO_TYPE_RTR_EVENT;
 }
 
 static bool is_pdo(const struct frame *frame)
@@ -85,10 +76,10 @@ static void set_pdo_period(struct frame *frame, const struct pdo *pdo, uint64_t 
 		frame->basis = "no transmission type";
 	} else if (is_on_request(type)) {
 		frame->basis = "sent on request";
-	} else if (type && type < TYPE_REQUEST_SYNC) {
+	} else if (type && type < PDO_TYPE_RTR_SYNC) {
 		frame->basis = "reserved transmission type";
-	} else if (pdo->inhibit_100us > 0) {
-		frame->period_ns = pdo->inhibit_100us * 100000;
+	} else if (pdo->parameters[PDO_INHIBIT] > 0) {
+		frame->period_ns = pdo->parameters[PDO_INHIBIT] * 100000;
 		frame->basis = "inhibit time";
 	} else {
 		frame->basis = "no inhibit time";
@@ -120,33 +111,33 @@ int node_traffic_read(struct node_traffic *to, const struct eds *eds, struct err
 static int add_pdo(struct schedule *schedule, const struct node_traffic *from,
 		   const struct pdo *pdo, struct error *err)
 {
-	char letter = pdo->dir == PDO_TX ? 'T' : 'R';
+	char letter = pdo->ref.dir == PDO_TX ? 'T' : 'R';
 	struct frame frame;
 
-	if (pdo->cob_id == EDS_NONE)
+	if (pdo->parameters[PDO_COB_ID] == EDS_NONE)
 		return fail_with(err, "%s: %cPDO %u has no COB-ID: give [%04Xsub1] a value",
-				 from->name, letter, pdo->number,
-				 pdo_communication_index(pdo->dir, pdo->number));
-	if (!pdo_is_valid(pdo))
+				 from->name, letter, pdo->ref.number,
+				 pdo_communication_index(pdo->ref.dir, pdo->ref.number));
+	if (!pdo_is_on(pdo))
 		return 0;
-	if (pdo->mapped_bits > 8 * CAN_MAX_DLEN)
+	if (pdo_bits(pdo) > 8 * CAN_MAX_DLEN)
 		return fail_with(err,
 				 "%s: %cPDO %u maps %d bits, and a classical CAN frame holds 64",
-				 from->name, letter, pdo->number, (int)pdo->mapped_bits);
+				 from->name, letter, pdo->ref.number, pdo_bits(pdo));
 
 	frame = (struct frame){
-		.id = cob_id_to_can_id(pdo->cob_id),
-		.kind = pdo->dir == PDO_TX ? FRAME_TPDO : FRAME_RPDO,
+		.id = pdo_id(pdo),
+		.kind = pdo->ref.dir == PDO_TX ? FRAME_TPDO : FRAME_RPDO,
 		.node = from->node,
-		.number = pdo->number,
-		.type = pdo->transmission_type,
-		.len = pdo->mapped_bits == EDS_NONE ? CAN_MAX_DLEN : (pdo->mapped_bits + 7) / 8,
-		.len_assumed = pdo->mapped_bits == EDS_NONE,
+		.number = pdo->ref.number,
+		.type = pdo->parameters[PDO_TYPE],
+		.len = pdo_bits(pdo) == EDS_NONE ? CAN_MAX_DLEN : (pdo_bits(pdo) + 7) / 8,
+		.len_assumed = pdo_bits(pdo) == EDS_NONE,
 	};
 	set_pdo_period(&frame, pdo, schedule->sync_ns);
 	if (add(schedule, &frame, err))
 		return -1;
-	if (pdo->dir == PDO_RX || !is_on_request(frame.type))
+	if (pdo->ref.dir == PDO_RX || !is_on_request(frame.type))
 		return 0;
 	frame.id |= CAN_RTR_FLAG;
 	frame.kind = FRAME_PDO_REQUEST;
@@ -159,7 +150,7 @@ static int add_pdo(struct schedule *schedule, const struct node_traffic *from,
 static int add_error_control(struct schedule *schedule, const struct node_traffic *from,
 			     struct error *err)
 {
-	struct frame frame = { .id = ERROR_CONTROL_ID + from->node, .node = from->node, .len = 1,
+	struct frame frame = { .id = CO_ID_HEARTBEAT + from->node, .node = from->node, .len = 1,
 			       .type = EDS_NONE };
 	int64_t heartbeat_ms = from->heartbeat_ms, guard_ms = from->guard_ms;
 
@@ -193,7 +184,7 @@ static void note_sync(const struct node_traffic *from, struct frame *sync, bool 
 	if (cob_id == EDS_NONE || !cob_id_to_can_id(cob_id) || *have_producer)
 		return;
 
-	producer = cob_id & SYNC_PRODUCER && period_us > 0;
+	producer = cob_id & COB_ID_PRODUCER && period_us > 0;
 	if (producer || !sync->id)
 		sync->id = cob_id_to_can_id(cob_id);
 	if (producer) {
@@ -218,7 +209,7 @@ static int add_sync(struct schedule *schedule, const struct node_traffic *nodes,
 	}
 	schedule->sync_ns = sync.period_ns;
 	schedule->sync_id = sync.id;
-	sync.id = sync.id ?: DEFAULT_SYNC_ID;
+	sync.id = sync.id ?: CO_ID_SYNC;
 	return sync.period_ns ? add(schedule, &sync, err) : 0;
 }
 

@@ -10,7 +10,7 @@ static bool is_given(const struct bus_setup *bus, canid_t id)
 	return false;
 }
 
-static bool is_free(const struct bus_setup *bus, const struct master *m, canid_t id)
+static bool is_free(const struct bus_setup *bus, const struct client *c, canid_t id)
 {
 	for (unsigned int n = 0; n < 2 * PDO_MAX; n++) {
 		uint16_t index = pdo_communication_index(n % 2, 1 + n / 2);
@@ -19,7 +19,7 @@ static bool is_free(const struct bus_setup *bus, const struct master *m, canid_t
 			if (dictionary_number(&bus->nodes[i].dict, index, PDO_COB_ID, 0) == id)
 				return false;
 	}
-	return !is_given(bus, id) && !(m && m->heard[id]);
+	return !is_given(bus, id) && !(c && c->heard[id]);
 }
 
 static canid_t id_in(const struct sdo_transfer *t)
@@ -30,7 +30,7 @@ static canid_t id_in(const struct sdo_transfer *t)
 }
 
 /* A producer whose COB-ID is read-only is heard on the one that it has. */
-static int ask_ends(struct bus_setup *bus, struct kept_link *link, struct master *m)
+static int ask_ends(struct bus_setup *bus, struct kept_link *link, struct client *c)
 {
 	const struct link_request *request = link->request;
 	struct sdo_transfer reads[LINK_MAX_ENDS];
@@ -42,7 +42,7 @@ static int ask_ends(struct bus_setup *bus, struct kept_link *link, struct master
 				       PDO_COB_ID);
 		reads[i].probe = true;
 	}
-	if (master_run(m, reads, request->count, NULL))
+	if (client_run(c, reads, request->count, NULL))
 		return -1;
 	for (size_t i = 0; i < request->count && !link->id; i++) {
 		canid_t id = id_in(&reads[i]);
@@ -55,15 +55,15 @@ static int ask_ends(struct bus_setup *bus, struct kept_link *link, struct master
 
 static void put_into_plans(struct bus_setup *bus, const struct kept_link *link)
 {
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 
 	for (size_t i = 0; i < bus->count; i++)
 		pdo_table_for_each(&bus->nodes[i].plan.pdos, pdo)
 			if (link_find_end(link->request, pdo->ref))
-				live_set_id(pdo, link->id, true);
+				pdo_set_id(pdo, link->id, true);
 }
 
-int bus_setup_find_links(struct bus_setup *bus, struct master *m, struct error *err)
+int bus_setup_find_links(struct bus_setup *bus, struct client *c, struct error *err)
 {
 	struct kept_link *links = bus->wishes.links;
 	size_t count = bus->wishes.link_count;
@@ -71,11 +71,11 @@ int bus_setup_find_links(struct bus_setup *bus, struct master *m, struct error *
 
 	for (size_t i = 0; i < count; i++)
 		links[i].id = links[i].request->id;
-	for (size_t i = 0; m && i < count; i++)
-		if (!links[i].id && ask_ends(bus, &links[i], m))
+	for (size_t i = 0; c && i < count; i++)
+		if (!links[i].id && ask_ends(bus, &links[i], c))
 			return -1;
 	for (size_t i = 0; i < count; i++) {
-		while (!links[i].id && id <= LINK_ID_LAST && !is_free(bus, m, id))
+		while (!links[i].id && id <= LINK_ID_LAST && !is_free(bus, c, id))
 			id++;
 		if (id > LINK_ID_LAST)
 			return fail_with(err, "no COB-ID from 0x%x to 0x%x is free: give cob-id",

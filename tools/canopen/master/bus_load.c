@@ -10,7 +10,7 @@
 #include "util/array.h"
 #include "util/format.h"
 
-static int64_t will_hold(const struct node_setup *node, uint16_t index, int64_t otherwise)
+static int64_t will_have(const struct node_setup *node, uint16_t index, int64_t otherwise)
 {
 	const struct setup_value *value = node_plan_value(&node->plan, index, 0);
 
@@ -20,28 +20,26 @@ static int64_t will_hold(const struct node_setup *node, uint16_t index, int64_t 
 static void node_traffic(const struct node_setup *node, struct node_traffic *to)
 {
 	const struct node_plan *plan = &node->plan;
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	*to = (struct node_traffic){
 		.node = node->id,
-		.sync_cob_id = will_hold(node, CO_SYNC_COB_ID, EDS_NONE),
-		.sync_period_us = will_hold(node, CO_SYNC_PERIOD_US, 0),
-		.sync_overflow = will_hold(node, CO_SYNC_OVERFLOW, 0),
+		.sync_cob_id = will_have(node, CO_SYNC_COB_ID, EDS_NONE),
+		.sync_period_us = will_have(node, CO_SYNC_PERIOD_US, 0),
+		.sync_overflow = will_have(node, CO_SYNC_OVERFLOW, 0),
 		.guard_ms = plan->guarded ? plan->watch_ms : 0,
 		.heartbeat_ms = plan->guarded ? 0 : plan->watch_ms,
 	};
 	snprintf(to->name, sizeof(to->name), "%s", node->eds->name);
 	pdo_table_for_each(&plan->pdos, pdo) {
-		struct pdo *summary;
+		int64_t type = pdo->parameters[PDO_TYPE];
 
-		if (!live_is_on(pdo))
+		if (!pdo_is_on(pdo))
 			continue;
-		summary = array_push(NULL, to->pdos, to->pdo_count);
-		*summary = live_summary(pdo);
+		*array_push(NULL, to->pdos, to->pdo_count) = *pdo;
 		/* Of an RPDO, any synchronous type only says that it waits for SYNC. */
-		if (pdo->ref.dir == PDO_RX && summary->transmission_type >= 0 &&
-		    summary->transmission_type <= PDO_TYPE_LAST_SYNC)
-			summary->transmission_type = 1;
+		if (pdo->ref.dir == PDO_RX && type >= 0 && type <= PDO_TYPE_LAST_SYNC)
+			to->pdos[to->pdo_count - 1].parameters[PDO_TYPE] = 1;
 	}
 }
 
@@ -116,24 +114,24 @@ static int check_senders(const struct schedule *schedule, struct error *err)
 }
 
 /* A command for one node would move another. */
-static int check_receiver(const struct bus_setup *bus, const struct live_pdo *pdo,
+static int check_receiver(const struct bus_setup *bus, const struct pdo *pdo,
 			  struct error *err)
 {
 	for (size_t i = 0; i < bus->count; i++) {
-		const struct live_pdo *other = pdo_table_user(&bus->nodes[i].plan.pdos, PDO_RX,
-							      live_id(pdo));
+		const struct pdo *other = pdo_table_user(&bus->nodes[i].plan.pdos, PDO_RX,
+							 pdo_id(pdo));
 
 		if (other && other != pdo)
 			return fail_with(err, "%s and %s would both obey %s: give each a COB-ID of "
 					 "its own", pdo_name(pdo->ref).s, pdo_name(other->ref).s,
-					 can_id_text(live_id(pdo)).s);
+					 can_id_text(pdo_id(pdo)).s);
 	}
 	return 0;
 }
 
 static int count_burst(struct bus_setup *bus, struct error *err)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	/* SYNC, the heartbeat and an SDO request */
 	bus->burst = 3;

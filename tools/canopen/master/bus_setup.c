@@ -83,10 +83,10 @@ static int find_sync(struct bus_setup *bus, struct error *err)
 /* Where a file leaves a mapping to its node, any object may turn out to be in it. */
 static bool may_command(const struct node_plan *plan, const struct object *object)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(&plan->pdos, pdo)
-		if (pdo->ref.dir == PDO_RX && live_is_on(pdo) && pdo->mapping.count == EDS_NONE)
+		if (pdo->ref.dir == PDO_RX && pdo_is_on(pdo) && pdo->mapping.count == EDS_NONE)
 			return true;
 	return node_plan_maps(plan, PDO_RX, object->index, object->sub);
 }
@@ -169,16 +169,16 @@ void bus_setup_free(struct bus_setup *bus)
 	free(bus->wishes.links);
 }
 
-bool bus_setup_carries(const struct bus_setup *bus, const struct live_pdo *pdo)
+bool bus_setup_carries(const struct bus_setup *bus, const struct pdo *pdo)
 {
 	int bits = mapping_bits(&pdo->mapping);
 
-	if (!live_is_on(pdo) || bits <= 0 || bits > PDO_MAX_BITS)
+	if (!pdo_is_on(pdo) || bits <= 0 || bits > PDO_MAX_BITS)
 		return false;
 	if (pdo->ref.dir == PDO_TX)
 		return true;
 	for (size_t i = 0; i < bus->count; i++)
-		if (pdo_table_user(&bus->nodes[i].plan.pdos, PDO_TX, live_id(pdo)))
+		if (pdo_table_user(&bus->nodes[i].plan.pdos, PDO_TX, pdo_id(pdo)))
 			return false;
-	return !is_link_id(live_id(pdo)) && !link_of(&bus->wishes, pdo->ref);
+	return !is_link_id(pdo_id(pdo)) && !link_of(&bus->wishes, pdo->ref);
 }

@@ -46,11 +46,11 @@ int bus_setup_read(struct bus_setup *bus, struct error *err);
 void bus_setup_free(struct bus_setup *bus);
 struct node_setup *bus_setup_node(const struct bus_setup *bus, unsigned int id);
 
-/* Give each link the identifier that its nodes have for it. Without @m, or one, a free one. */
-int bus_setup_find_links(struct bus_setup *bus, struct master *m, struct error *err);
+/* Give each link the identifier that its nodes have for it. Without @c, or one, a free one. */
+int bus_setup_find_links(struct bus_setup *bus, struct client *c, struct error *err);
 
 /* Whether the PDO is on, and the master can make sense of it. An RPDO of a link is not its. */
-bool bus_setup_carries(const struct bus_setup *bus, const struct live_pdo *pdo);
+bool bus_setup_carries(const struct bus_setup *bus, const struct pdo *pdo);
 
 /* Refuse a schedule that does not fit the bus. */
 int bus_setup_check(struct bus_setup *bus, struct error *err);

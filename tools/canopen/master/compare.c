@@ -6,7 +6,7 @@
 #include "compare.h"
 
 /* A file that leaves a number out, or has 0, fits any device. Only the major revision counts. */
-int check_identity(const struct node_setup *node, struct master *m)
+int check_identity(const struct node_setup *node, struct client *c)
 {
 	static const struct {
 		uint16_t index;
@@ -29,19 +29,19 @@ int check_identity(const struct node_setup *node, struct master *m)
 		if (!wanted || (t.sub == 4 && (node->saved_from ||
 					       !node_setup_states(node, t.index, t.sub))))
 			continue;
-		if (master_run(m, &t, 1, NULL))
+		if (client_run(c, &t, 1, NULL))
 			return -1;
 		has = sdo_number(&t, 4);
 		if (t.outcome != SDO_DONE)
-			error_set(m->err, "node %u does not tell its %s, which %s gives: %s",
+			error_set(c->err, "node %u does not tell its %s, which %s gives: %s",
 				  node->id, numbers[i].what, node->eds->name, sdo_reason(&t).s);
 		else if ((has ^ wanted) & numbers[i].mask)
-			error_set(m->err,
+			error_set(c->err,
 				  "node %u is not the device of %s: its %s is 0x%08x, not 0x%08x",
 				  node->id, node->eds->name, numbers[i].what, has, wanted);
 		else
 			continue;
-		error_append(m->err, "; --any-identity %u takes it as it is", node->id);
+		error_append(c->err, "; --any-identity %u takes it as it is", node->id);
 		return -1;
 	}
 	return 0;
@@ -67,7 +67,7 @@ static int compare_value(struct inquiry *q, const struct setup_value *value, str
 		step.text->size[1] = object->copies[COPY_LIVE].size;
 		memcpy(step.text->data[1], object->copies[COPY_LIVE].data, step.text->size[1]);
 	}
-	result = readable ? step_is_needed(q->master, &step, &needed) : 0;
+	result = readable ? step_is_needed(q->client, &step, &needed) : 0;
 	if (!result && needed)
 		change_add(change, &step);
 	else
@@ -76,19 +76,19 @@ static int compare_value(struct inquiry *q, const struct setup_value *value, str
 }
 
 /* One that the plan does not use is switched off, unless it has been given to a link. */
-static void adopt(const struct inquiry *q, struct live_pdo *pdo, const struct live_pdo *wish)
+static void adopt(const struct inquiry *q, struct pdo *pdo, const struct pdo *wish)
 {
 	uint16_t index = pdo_communication_index(pdo->ref.dir, pdo->ref.number);
 	int64_t *cob_id = &pdo->parameters[PDO_COB_ID];
 
-	if (!live_is_on(wish)) {
+	if (!pdo_is_on(wish)) {
 		if (pdo->mapping.count && !inquiry_is_fixed(q, index, PDO_COB_ID) &&
-		    (live_id(pdo) == live_id(wish) || live_id(pdo) == pdo_predefined_id(pdo->ref) ||
-		     pdo_table_first_user(&q->node->plan.pdos, live_id(pdo))))
+		    (pdo_id(pdo) == pdo_id(wish) || pdo_id(pdo) == pdo_predefined_id(pdo->ref) ||
+		     pdo_table_first_user(&q->node->plan.pdos, pdo_id(pdo))))
 			*cob_id |= COB_ID_INVALID;
 		return;
 	}
-	live_set_id(pdo, live_id(wish), true);
+	pdo_set_id(pdo, pdo_id(wish), true);
 	for (int sub = PDO_TYPE; sub <= PDO_EVENT_TIMER; sub++)
 		if (wish->parameters[sub] != EDS_NONE &&
 		    (pdo->parameters[sub] != EDS_NONE || wish->parameters[sub]))
@@ -100,7 +100,7 @@ static void adopt(const struct inquiry *q, struct live_pdo *pdo, const struct li
 int compare_with_plan(struct inquiry *q, struct change *change)
 {
 	const struct node_plan *plan = &q->node->plan;
-	const struct live_pdo *wish;
+	const struct pdo *wish;
 	struct pdo_table after = {};
 
 	for (size_t i = 0; i < plan->value_count; i++)

@@ -9,12 +9,12 @@
 
 static int ask_nodes(const struct download *d, struct inquiry *inquiries)
 {
-	struct master *m = d->bus_nodes->master;
+	struct client *c = d->bus_nodes->client;
 
 	for (size_t i = 0; i < d->count; i++)
 		if (bus_nodes_call(d->bus_nodes, d->nodes[i].id, !d->dry_run) ||
-		    check_identity(&d->nodes[i], m) ||
-		    inquiry_begin(&inquiries[i], &d->nodes[i], m, m->err))
+		    check_identity(&d->nodes[i], c) ||
+		    inquiry_begin(&inquiries[i], &d->nodes[i], c, c->err))
 			return -1;
 	return 0;
 }
@@ -22,16 +22,16 @@ static int ask_nodes(const struct download *d, struct inquiry *inquiries)
 /* A master that stays has stopped its drives itself. */
 static int refuse_if_enabled(const struct download *d, const struct node_setup *node)
 {
-	struct master *m = d->bus_nodes->master;
-	int enabled = d->dry_run || d->bus->wishes.master_id ? 0 : any_axis_has_power(m, node);
+	struct client *c = d->bus_nodes->client;
+	int enabled = d->dry_run || d->bus->wishes.master_id ? 0 : any_axis_has_power(c, node);
 
-	return enabled <= 0 ? enabled : fail_with(m->err, "node %u is enabled, and a change could "
+	return enabled <= 0 ? enabled : fail_with(c->err, "node %u is enabled, and a change could "
 						  "move it: disable it first", node->id);
 }
 
 static int plan_writes(const struct download *d, struct inquiry *inquiries, struct change *change)
 {
-	struct error *err = d->bus_nodes->master->err;
+	struct error *err = d->bus_nodes->client->err;
 
 	change_free(change);
 	for (size_t i = 0; i < d->count; i++) {
@@ -75,7 +75,7 @@ static void name_way_on(const struct download *d, const struct step *refused, st
 /* Each round has learned something new, and a node has only so much to refuse. */
 static int attempt(const struct download *d, struct inquiry *inquiries, struct change *change)
 {
-	struct error *err = d->bus_nodes->master->err;
+	struct error *err = d->bus_nodes->client->err;
 	int result = ask_nodes(d, inquiries);
 
 	while (!result && !plan_writes(d, inquiries, change)) {
@@ -110,7 +110,7 @@ int download(const struct download *d, struct change *change)
 		struct node_plan *plan = &d->nodes[i].plan;
 
 		if (!result)
-			node_plan_tell(plan, &earlier[i], d->bus_nodes->master->err);
+			node_plan_tell(plan, &earlier[i], d->bus_nodes->client->err);
 		node_plan_free(result ? plan : &earlier[i]);
 		if (result)
 			*plan = earlier[i];
@@ -121,17 +121,17 @@ int download(const struct download *d, struct change *change)
 	return result;
 }
 
-int adopt_node_pdos(struct node_setup *node, struct master *m)
+int adopt_node_pdos(struct node_setup *node, struct client *c)
 {
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 	struct inquiry q;
-	int result = inquiry_begin(&q, node, m, m->err);
+	int result = inquiry_begin(&q, node, c, c->err);
 
 	pdo_table_for_each(&node->plan.pdos, pdo) {
-		const struct live_pdo *has = pdo_table_find(&q.pdos, pdo->ref);
+		const struct pdo *has = pdo_table_find(&q.pdos, pdo->ref);
 		struct mapping known = pdo->mapping;
 
-		if (result || !has || !live_is_on(pdo))
+		if (result || !has || !pdo_is_on(pdo))
 			continue;
 		*pdo = *has;
 		if (pdo->mapping.count == EDS_NONE)

@@ -27,10 +27,10 @@ struct download {
 	void *context;
 };
 
-/* @change starts with zeros, and gets the writes. The error is the master's. */
+/* @change starts with zeros, and gets the writes. The error is the client's. */
 int download(const struct download *d, struct change *change);
 
 /* Another program has had the node. Make its plan's PDOs what that has left. */
-int adopt_node_pdos(struct node_setup *node, struct master *m);
+int adopt_node_pdos(struct node_setup *node, struct client *c);
 
 #endif

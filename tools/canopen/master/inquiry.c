@@ -4,24 +4,24 @@
 #include "inquiry.h"
 #include "util/array.h"
 
-int inquiry_begin(struct inquiry *q, const struct node_setup *node, struct master *m,
+int inquiry_begin(struct inquiry *q, const struct node_setup *node, struct client *c,
 		  struct error *err)
 {
 	struct pdo_table in_file = {};
 	bool nodes[CO_NODES] = {};
 	struct pdo_ref *refs = NULL;
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 	size_t count = 0;
 	int result;
 
-	*q = (struct inquiry){ .node = node, .master = m };
-	result = pdo_table_learn_file(m ? &in_file : &q->pdos, node->eds, err);
+	*q = (struct inquiry){ .node = node, .client = c };
+	result = pdo_table_learn_file(c ? &in_file : &q->pdos, node->eds, err);
 	pdo_table_for_each(&in_file, pdo) {
 		*array_push(NULL, refs, count) = pdo->ref;
 	}
 	nodes[node->id] = true;
-	if (m && !result)
-		result = pdo_table_read(&q->pdos, m, nodes, 0, refs, count);
+	if (c && !result)
+		result = pdo_table_read(&q->pdos, c, nodes, 0, refs, count);
 	pdo_table_free(&in_file);
 	free(refs);
 	return result;
@@ -53,21 +53,21 @@ static bool learn(struct inquiry *q, struct fact fact)
 
 static enum fact_kind ask_node(struct inquiry *q, struct sdo_transfer *t, bool in_file)
 {
-	struct master *m = q->master;
+	struct client *c = q->client;
 	int lacks;
 
 	/* Each question that such a node cannot answer takes a whole timeout. */
-	if (q->failed || (m->servers[t->node].mute && !in_file))
+	if (q->failed || (c->servers[t->node].mute && !in_file))
 		return FACT_LACKS;
-	lacks = master_run(m, t, 1, NULL) ?: sdo_was_answered(t) ? 0 : master_judge_silence(m, t);
+	lacks = client_run(c, t, 1, NULL) ?: sdo_was_answered(t) ? 0 : client_judge_silence(c, t);
 	if (!lacks && !sdo_was_answered(t))
-		lacks = fail_with(m->err, "node %u: reading 0x%04x:%u: %s", t->node, t->index,
+		lacks = fail_with(c->err, "node %u: reading 0x%04x:%u: %s", t->node, t->index,
 				  t->sub, sdo_reason(t).s);
 	q->failed = lacks < 0;
 	if (lacks)
 		return FACT_LACKS;
 	if (t->outcome == SDO_DONE)
-		return FACT_HOLDS;
+		return FACT_KNOWN;
 	/* Nodes say in many ways that they lack an object. */
 	return t->abort == SDO_E_NO_OBJECT || t->abort == SDO_E_NO_SUB || !in_file ?
 	       FACT_LACKS : FACT_UNREADABLE;
@@ -82,11 +82,11 @@ static struct fact ask(struct inquiry *q, uint16_t index, uint8_t sub)
 	for (const struct fact *f = q->facts; f < q->facts + q->count; f++)
 		if (f->kind <= FACT_LACKS && f->index == index && f->sub == sub)
 			return *f;
-	if (q->master) {
+	if (q->client) {
 		fact.kind = ask_node(q, &t, object);
 		fact.value = sdo_number(&t, sizeof(fact.value));
 	} else if (object) {
-		fact.kind = object->blank ? FACT_UNREADABLE : FACT_HOLDS;
+		fact.kind = object->blank ? FACT_UNREADABLE : FACT_KNOWN;
 		fact.value = object_number(object);
 	}
 	learn(q, fact);
@@ -102,7 +102,7 @@ int64_t inquiry_number(struct inquiry *q, uint16_t index, uint8_t sub, size_t si
 {
 	struct fact fact = ask(q, index, sub);
 
-	return fact.kind == FACT_HOLDS ? (int64_t)low_bits(fact.value, 8 * size) : EDS_NONE;
+	return fact.kind == FACT_KNOWN ? (int64_t)low_bits(fact.value, 8 * size) : EDS_NONE;
 }
 
 bool inquiry_is_fixed(const struct inquiry *q, uint16_t index, uint8_t sub)
@@ -140,14 +140,14 @@ static bool ban(struct inquiry *q, enum pdo_dir dir, uint32_t entry)
  * Some nodes judge a mapping only once it is whole, and do not say which entry is at fault.
  * The PDO then gets fewer and fewer, until one is refused alone.
  */
-static bool shorten(struct inquiry *q, const struct live_pdo *pdo)
+static bool shorten(struct inquiry *q, const struct pdo *pdo)
 {
 	if (pdo->mapping.count == 1)
 		return ban(q, pdo->ref.dir, *pdo->mapping.entries);
 	return fix(q, pdo_mapping_index(pdo->ref.dir, pdo->ref.number), pdo->mapping.count);
 }
 
-static bool learn_of_mapping(struct inquiry *q, const struct live_pdo *pdo, const struct step *step,
+static bool learn_of_mapping(struct inquiry *q, const struct pdo *pdo, const struct step *step,
 			     uint32_t abort)
 {
 	bool read_only = !abort || abort == SDO_E_READ_ONLY || abort == SDO_E_ACCESS;
@@ -161,7 +161,7 @@ static bool learn_of_mapping(struct inquiry *q, const struct live_pdo *pdo, cons
 
 static bool learn_of_pdo(struct inquiry *q, const struct step *step, uint32_t abort)
 {
-	const struct live_pdo *pdo = pdo_table_find(&q->node->plan.pdos, step->pdo);
+	const struct pdo *pdo = pdo_table_find(&q->node->plan.pdos, step->pdo);
 	uint16_t mapping = pdo_mapping_index(step->pdo.dir, step->pdo.number);
 
 	if (!pdo || abort == SDO_E_STATE || abort == SDO_E_LOCAL_CONTROL ||

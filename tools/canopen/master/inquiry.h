@@ -10,7 +10,7 @@
 #include "node_setup.h"
 
 enum fact_kind {
-	FACT_HOLDS,		/* the value */
+	FACT_KNOWN,		/* the value */
 	FACT_UNREADABLE,
 	FACT_LACKS,
 	FACT_FIXED,
@@ -28,8 +28,8 @@ struct fact {
 /**
  * struct inquiry - begin with inquiry_begin()
  * @node: the node
- * @master: the way to it, or NULL
- * @failed: it has stopped answering, or the port has failed; the master's error says which
+ * @client: the way to it, or NULL
+ * @failed: it has stopped answering, or the port has failed; the client's error says which
  * @doubts_file: what the file calls read-only or unmappable is tried all the same
  * @pdos: those of the file that it has, as it has them
  * @count: of @facts
@@ -37,7 +37,7 @@ struct fact {
  */
 struct inquiry {
 	const struct node_setup *node;
-	struct master *master;
+	struct client *client;
 	bool failed;
 	bool doubts_file;
 	struct pdo_table pdos;
@@ -46,7 +46,7 @@ struct inquiry {
 };
 
 /* End it even if this fails. */
-int inquiry_begin(struct inquiry *q, const struct node_setup *node, struct master *m,
+int inquiry_begin(struct inquiry *q, const struct node_setup *node, struct client *c,
 		  struct error *err);
 void inquiry_end(struct inquiry *q);
 

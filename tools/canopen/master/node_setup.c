@@ -173,10 +173,10 @@ struct setup_value *node_plan_value(const struct node_plan *plan, uint16_t index
 
 bool node_plan_maps(const struct node_plan *plan, enum pdo_dir dir, uint16_t index, uint8_t sub)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(&plan->pdos, pdo)
-		if (pdo->ref.dir == dir && live_is_on(pdo) &&
+		if (pdo->ref.dir == dir && pdo_is_on(pdo) &&
 		    mapping_has(&pdo->mapping, MAP_ENTRY(index, sub, 0)))
 			return true;
 	return false;

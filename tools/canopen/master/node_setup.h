@@ -4,7 +4,7 @@
 #define CANOPEN_MASTER_NODE_SETUP_H
 
 #include "canopen/client/link.h"
-#include "canopen/sim/dictionary.h"
+#include "canopen/file/dictionary.h"
 #include "profile/rest.h"
 
 #define MODE_ALTERNATIVES 8
@@ -30,8 +30,8 @@ struct drive_mode {
 	unsigned int device_profile;
 	uint32_t select;
 	uint32_t value;
-	size_t need_count[2];
-	struct mode_need *needs[2];
+	size_t need_count[PDO_DIRS];
+	struct mode_need *needs[PDO_DIRS];
 };
 
 /* A link that the master keeps, and the identifier that it has been given */

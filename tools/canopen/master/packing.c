@@ -22,7 +22,7 @@ enum room {
 };
 
 /* The next PDO of its direction that is in no link */
-static struct live_pdo *next_pdo(const struct packing *k, const struct live_pdo *last)
+static struct pdo *next_pdo(const struct packing *k, const struct pdo *last)
 {
 	const struct pdo_table *table = &k->p->plan->pdos;
 
@@ -34,19 +34,19 @@ static struct live_pdo *next_pdo(const struct packing *k, const struct live_pdo 
 
 #define packing_for_each(k, pdo) for ((pdo) = next_pdo(k, NULL); (pdo); (pdo) = next_pdo(k, pdo))
 
-static bool is_fixed(const struct packing *k, const struct live_pdo *pdo, enum pdo_sub sub)
+static bool is_fixed(const struct packing *k, const struct pdo *pdo, enum pdo_sub sub)
 {
 	return inquiry_is_fixed(k->p->q, pdo_communication_index(k->dir, pdo->ref.number), sub);
 }
 
-static bool can_map_at(const struct packing *k, const struct live_pdo *pdo, int sub)
+static bool can_map_at(const struct packing *k, const struct pdo *pdo, int sub)
 {
 	uint16_t index = pdo_mapping_index(k->dir, pdo->ref.number);
-	const struct live_pdo *has = pdo_table_find(&k->p->q->pdos, pdo->ref);
+	const struct pdo *has = pdo_table_find(&k->p->q->pdos, pdo->ref);
 
 	return dictionary_find(&k->p->node->dict, index, sub, NULL) &&
 	       !inquiry_is_fixed(k->p->q, index, sub) &&
-	       (!k->p->q->master || has->mapping.count != EDS_NONE);
+	       (!k->p->q->client || has->mapping.count != EDS_NONE);
 }
 
 /* Vendors forget to mark objects as mappable, even those that they map themselves. */
@@ -80,12 +80,12 @@ static uint32_t sized_entry(const struct packing *k, uint32_t entry)
 	return entry;
 }
 
-static bool is_taken(const struct packing *k, const struct live_pdo *by, canid_t id)
+static bool is_taken(const struct packing *k, const struct pdo *by, canid_t id)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(&k->p->plan->pdos, pdo)
-		if (pdo != by && live_id(pdo) == id && live_is_on(pdo) &&
+		if (pdo != by && pdo_id(pdo) == id && pdo_is_on(pdo) &&
 		    (pdo->ref.dir != k->dir || k->users[pdo->ref.number] ||
 		     link_of(k->p->wishes, pdo->ref) || is_fixed(k, pdo, PDO_COB_ID)))
 			return true;
@@ -93,13 +93,13 @@ static bool is_taken(const struct packing *k, const struct live_pdo *by, canid_t
 }
 
 /* A PDO beyond the fourth often comes with no identifier, and borrows that of an unused one. */
-static canid_t find_id(const struct packing *k, const struct live_pdo *pdo)
+static canid_t find_id(const struct packing *k, const struct pdo *pdo)
 {
 	struct pdo_ref ref = pdo->ref;
-	canid_t id = live_id(pdo);
+	canid_t id = pdo_id(pdo);
 
 	if (is_fixed(k, pdo, PDO_COB_ID))
-		return live_is_on(pdo) ? id : 0;
+		return pdo_is_on(pdo) ? id : 0;
 	if (id > CO_ID_TIME && !co_id_is_restricted(id) && !is_link_id(id) && !is_taken(k, pdo, id))
 		return id;
 	id = pdo_predefined_id(ref);
@@ -111,11 +111,11 @@ static canid_t find_id(const struct packing *k, const struct live_pdo *pdo)
 	return id;
 }
 
-static bool takes(struct packing *k, struct live_pdo *pdo, uint32_t entry, unsigned int axis)
+static bool takes(struct packing *k, struct pdo *pdo, uint32_t entry, unsigned int axis)
 {
 	uint8_t *user = &k->users[pdo->ref.number];
 	int count = *user ? pdo->mapping.count : 0;
-	canid_t id = *user ? live_id(pdo) : find_id(k, pdo);
+	canid_t id = *user ? pdo_id(pdo) : find_id(k, pdo);
 
 	if (!id)
 		return false;
@@ -129,14 +129,14 @@ static bool takes(struct packing *k, struct live_pdo *pdo, uint32_t entry, unsig
 		pdo->mapping.entries[count] = entry;
 		pdo->mapping.count = count + 1;
 	}
-	live_set_id(pdo, id, true);
+	pdo_set_id(pdo, id, true);
 	*user = *user ?: axis + 1;
 	return true;
 }
 
-static bool is_placed(const struct packing *k, uint32_t entry, const struct live_pdo *except)
+static bool is_placed(const struct packing *k, uint32_t entry, const struct pdo *except)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	packing_for_each(k, pdo)
 		if (pdo != except && k->users[pdo->ref.number] && mapping_has(&pdo->mapping, entry))
@@ -144,7 +144,7 @@ static bool is_placed(const struct packing *k, uint32_t entry, const struct live
 	return false;
 }
 
-static enum room room_in(const struct packing *k, const struct live_pdo *pdo, unsigned int axis)
+static enum room room_in(const struct packing *k, const struct pdo *pdo, unsigned int axis)
 {
 	unsigned int user = k->users[pdo->ref.number];
 
@@ -159,7 +159,7 @@ static uint32_t of_axis(uint32_t entry, unsigned int axis)
 
 static bool place(struct packing *k, const struct mode_need *need, unsigned int axis)
 {
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 
 	for (size_t i = 0; i < need->count; i++) {
 		uint32_t entry = sized_entry(k, of_axis(need->any[i], axis));
@@ -192,7 +192,7 @@ static int refuse(const struct packing *k, uint32_t entry)
 }
 
 /* Each of CiA 402's default PDOs has the control or status word, and one has nothing else. */
-static bool is_spare(const struct packing *k, const struct live_pdo *pdo)
+static bool is_spare(const struct packing *k, const struct pdo *pdo)
 {
 	for (int i = 0; i < mapping_known(&pdo->mapping); i++)
 		if (!is_placed(k, pdo->mapping.entries[i], pdo))
@@ -200,7 +200,7 @@ static bool is_spare(const struct packing *k, const struct live_pdo *pdo)
 	return true;
 }
 
-static void finish(struct packing *k, struct live_pdo *pdo)
+static void finish(struct packing *k, struct pdo *pdo)
 {
 	if (is_spare(k, pdo))
 		k->users[pdo->ref.number] = 0;
@@ -209,7 +209,7 @@ static void finish(struct packing *k, struct live_pdo *pdo)
 	/* A TPDO that cannot be switched off still takes its share of the bus. */
 	if (!k->users[pdo->ref.number] && (k->dir == PDO_RX || !is_fixed(k, pdo, PDO_COB_ID)))
 		pdo->parameters[PDO_COB_ID] |= COB_ID_INVALID;
-	if (live_is_cyclic(pdo)) {
+	if (pdo_is_cyclic(pdo)) {
 		pdo->parameters[PDO_INHIBIT] = EDS_NONE;
 		pdo->parameters[PDO_EVENT_TIMER] = EDS_NONE;
 	}
@@ -219,7 +219,7 @@ int pack_mode(struct planner *p, enum pdo_dir dir)
 {
 	const struct drive_mode *mode = p->wishes->mode;
 	struct packing k = { .p = p, .dir = dir };
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 
 	for (size_t i = 0; i < mode->need_count[dir]; i++) {
 		const struct mode_need *need = &mode->needs[dir][i];

@@ -24,7 +24,7 @@ static int refuse_mode(struct planner *p, int mode, uint32_t modes, unsigned int
 
 int check_mode_is_offered(struct planner *p, int mode, unsigned int offset)
 {
-	int64_t modes = p->q->master ? inquiry_number(p->q, DRIVE_MODES + offset, 0, 4) : EDS_NONE;
+	int64_t modes = p->q->client ? inquiry_number(p->q, DRIVE_MODES + offset, 0, 4) : EDS_NONE;
 
 	return modes > 0 && !drive_offers(modes, mode) ? refuse_mode(p, mode, modes, offset) : 0;
 }
@@ -67,7 +67,7 @@ static int plan_period(struct planner *p, int mode, uint16_t index)
 	for (int other = EXPONENT_FINEST; has_unit && other <= 0; other++)
 		if (try_period(p, index, other, true))
 			return 0;
-	if (!p->q->master || mode < MODE_IP || mode > MODE_CST)
+	if (!p->q->client || mode < MODE_IP || mode > MODE_CST)
 		return 0;
 	return fail_with(p->err, "node %u cannot interpolate over %s: its 0x%04x has %s, in steps "
 			 "of %s; choose a SYNC period that it takes, with --sync or the ring's "

@@ -14,39 +14,39 @@
 #define RPDO_REPEAT_MS		500
 #define ANALOGUE_INHIBIT_100US	100
 
-static uint16_t index_of(const struct live_pdo *pdo)
+static uint16_t index_of(const struct pdo *pdo)
 {
 	return pdo_communication_index(pdo->ref.dir, pdo->ref.number);
 }
 
-static bool is_stated(const struct planner *p, const struct live_pdo *pdo, uint8_t sub)
+static bool is_stated(const struct planner *p, const struct pdo *pdo, uint8_t sub)
 {
 	return node_setup_states(p->node, index_of(pdo), sub);
 }
 
 /* A plain number in a file that was saved from another node, or whose maker left out $NODEID */
-static void make_id_own(struct planner *p, struct live_pdo *pdo)
+static void make_id_own(struct planner *p, struct pdo *pdo)
 {
 	const struct node_setup *node = p->node;
 	const struct eds_entry *entry = eds_find(node->eds, index_of(pdo), PDO_COB_ID);
-	canid_t id = live_id(pdo), base = id & ~CO_MAX_NODE;
-	bool on = live_is_on(pdo);
+	canid_t id = pdo_id(pdo), base = id & ~CO_MAX_NODE;
+	bool on = pdo_is_on(pdo);
 
 	if (!entry || !eds_is_literal(eds_value_field(entry)))
 		return;
 	if (id >= PREDEFINED_FIRST && id < PREDEFINED_END && id - base == node->saved_from &&
 	    (node->saved_from || id + node->id == pdo_predefined_id(pdo->ref))) {
-		live_set_id(pdo, base + node->id, on);
+		pdo_set_id(pdo, base + node->id, on);
 	} else if (node->saved_from) {
 		if (on && pdo->mapping.count && !link_of(p->wishes, pdo->ref))
 			plan_note(p, "%s is off: %s was saved from node %u, and %s is that one's",
 				  pdo_name(pdo->ref).s, node->eds->name, node->saved_from,
 				  can_id_text(id).s);
-		live_set_id(pdo, pdo_predefined_id(pdo->ref), false);
+		pdo_set_id(pdo, pdo_predefined_id(pdo->ref), false);
 	}
 }
 
-static void settle_id(struct planner *p, struct live_pdo *pdo, const struct live_pdo *has)
+static void settle_id(struct planner *p, struct pdo *pdo, const struct pdo *has)
 {
 	bool fixed = inquiry_is_fixed(p->q, index_of(pdo), PDO_COB_ID);
 	int64_t *cob_id = &pdo->parameters[PDO_COB_ID];
@@ -55,11 +55,11 @@ static void settle_id(struct planner *p, struct live_pdo *pdo, const struct live
 		*cob_id = has->parameters[PDO_COB_ID];
 	if (*cob_id == EDS_NONE)
 		*cob_id = pdo_predefined_id(pdo->ref) ?: COB_ID_INVALID;
-	else if (!p->q->master || !fixed)
+	else if (!p->q->client || !fixed)
 		make_id_own(p, pdo);
 }
 
-static bool can_map(const struct planner *p, const struct live_pdo *pdo)
+static bool can_map(const struct planner *p, const struct pdo *pdo)
 {
 	uint16_t index = pdo_mapping_index(pdo->ref.dir, pdo->ref.number);
 
@@ -70,7 +70,7 @@ static bool can_map(const struct planner *p, const struct live_pdo *pdo)
 	return pdo->mapping.count != EDS_NONE && !inquiry_is_fixed(p->q, index, 1);
 }
 
-static void settle(struct planner *p, struct live_pdo *pdo, const struct live_pdo *has)
+static void settle(struct planner *p, struct pdo *pdo, const struct pdo *has)
 {
 	if (!can_map(p, pdo) && has->mapping.count != EDS_NONE)
 		pdo->mapping = has->mapping;
@@ -84,17 +84,17 @@ static void settle(struct planner *p, struct live_pdo *pdo, const struct live_pd
 			pdo->parameters[sub] = EDS_NONE;
 	}
 	/* A PDO that maps nothing is never sent, and many nodes refuse to switch it on. */
-	if (!pdo->mapping.count || !live_id(pdo))
+	if (!pdo->mapping.count || !pdo_id(pdo))
 		pdo->parameters[PDO_COB_ID] |= COB_ID_INVALID;
 }
 
-static int take_file_pdo(struct planner *p, struct live_pdo *pdo)
+static int take_file_pdo(struct planner *p, struct pdo *pdo)
 {
-	const struct live_pdo *has = pdo_table_find(&p->q->pdos, pdo->ref);
+	const struct pdo *has = pdo_table_find(&p->q->pdos, pdo->ref);
 	const struct kept_link *link = link_of(p->wishes, pdo->ref);
 
 	if (!has && (link || (!p->plan->packed && is_stated(p, pdo, PDO_COB_ID) &&
-			      live_is_on(pdo) && pdo->mapping.count)))
+			      pdo_is_on(pdo) && pdo->mapping.count)))
 		return fail_with(p->err, "%s does not exist, though %s has it",
 				 pdo_name(pdo->ref).s, p->node->eds->name);
 	if (!has)
@@ -102,16 +102,16 @@ static int take_file_pdo(struct planner *p, struct live_pdo *pdo)
 	settle(p, pdo, has);
 	if (link)
 		link_edit(pdo, link_find_end(link->request, pdo->ref), link->id);
-	if (p->q->master && live_is_on(pdo) && has->mapping.count == EDS_NONE)
+	if (p->q->client && pdo_is_on(pdo) && has->mapping.count == EDS_NONE)
 		plan_note(p, "the mapping of %s cannot be read, and is taken to be as in %s",
 			  pdo_name(pdo->ref).s, p->node->eds->name);
 	*array_push(NULL, p->plan->pdos.pdos, p->plan->pdos.count) = *pdo;
 	return 0;
 }
 
-static bool try_parameter(struct planner *p, struct live_pdo *pdo, enum pdo_sub sub, int value)
+static bool try_parameter(struct planner *p, struct pdo *pdo, enum pdo_sub sub, int value)
 {
-	const struct live_pdo *has = pdo_table_find(&p->q->pdos, pdo->ref);
+	const struct pdo *has = pdo_table_find(&p->q->pdos, pdo->ref);
 
 	if (has->parameters[sub] == EDS_NONE || inquiry_is_fixed(p->q, index_of(pdo), sub))
 		return false;
@@ -120,7 +120,7 @@ static bool try_parameter(struct planner *p, struct live_pdo *pdo, enum pdo_sub 
 }
 
 /* Noise would fill the bus with an analogue input's events. */
-static void hear_analogue_inputs(struct planner *p, struct live_pdo *pdo)
+static void hear_analogue_inputs(struct planner *p, struct pdo *pdo)
 {
 	if (inquiry_has(p->q, IO_ANALOGUE_EVENTS, 0) &&
 	    !plan_try(p, IO_ANALOGUE_EVENTS, 0, 1, 1, "events of analogue inputs"))
@@ -130,7 +130,7 @@ static void hear_analogue_inputs(struct planner *p, struct live_pdo *pdo)
 }
 
 /* The master sends no remote requests, and must not wait for an event that never comes. */
-static int keep_fresh(struct planner *p, struct live_pdo *pdo)
+static int keep_fresh(struct planner *p, struct pdo *pdo)
 {
 	int64_t type = pdo->parameters[PDO_TYPE];
 
@@ -138,7 +138,7 @@ static int keep_fresh(struct planner *p, struct live_pdo *pdo)
 	    !try_parameter(p, pdo, PDO_TYPE, 1))
 		return fail_with(p->err, "%s is sent only on request, so it cannot be a signal: "
 				 "switch it off in a DCF", pdo_name(pdo->ref).s);
-	if (live_is_cyclic(pdo))
+	if (pdo_is_cyclic(pdo))
 		return 0;
 	for (int i = 0; p->plan->profile == IO_PROFILE && i < mapping_known(&pdo->mapping); i++)
 		if (io_is_analogue_input(MAP_INDEX(pdo->mapping.entries[i])))
@@ -150,7 +150,7 @@ static int keep_fresh(struct planner *p, struct live_pdo *pdo)
 }
 
 /* An RPDO's event timer is the time after which the node misses it. */
-static void keep_fed(struct planner *p, const struct live_pdo *pdo)
+static void keep_fed(struct planner *p, const struct pdo *pdo)
 {
 	int64_t patience_ms = planned(p, index_of(pdo), PDO_EVENT_TIMER, 2);
 
@@ -160,11 +160,11 @@ static void keep_fed(struct planner *p, const struct live_pdo *pdo)
 
 int plan_exchange(struct planner *p)
 {
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 
 	p->plan->refresh_ms = RPDO_REPEAT_MS;
 	pdo_table_for_each(&p->plan->pdos, pdo) {
-		if (!p->wishes->exchanges || !live_is_on(pdo) || link_of(p->wishes, pdo->ref))
+		if (!p->wishes->exchanges || !pdo_is_on(pdo) || link_of(p->wishes, pdo->ref))
 			continue;
 		if (pdo->ref.dir == PDO_TX && keep_fresh(p, pdo))
 			return -1;
@@ -190,7 +190,7 @@ int plan_pdos(struct planner *p)
 {
 	const struct drive_mode *mode = p->wishes->mode;
 	struct pdo_table file = {};
-	struct live_pdo *pdo;
+	struct pdo *pdo;
 	int result;
 
 	p->plan->packed = mode && mode->device_profile == p->plan->profile;

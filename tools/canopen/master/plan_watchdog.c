@@ -119,7 +119,7 @@ static void plan_error_values(struct planner *p, uint32_t entry)
 	plan_try(p, outputs->modes, sub, outputs->digital ? object->type->size : 1, mode,
 		 "error mode");
 	if (!plan_try(p, outputs->values, sub, outputs->digital ? object->type->size : 4, safe,
-		      "error value") && safe && p->q->master)
+		      "error value") && safe && p->q->client)
 		plan_note(p, "node %u takes no error value for 0x%04x:%u, so that output has its "
 			  "safe value only while the master is there", p->node->id, object->index,
 			  sub);
@@ -128,11 +128,11 @@ static void plan_error_values(struct planner *p, uint32_t entry)
 /* Whether it has an RPDO; with @masters, one that is no link */
 static bool has_outputs(const struct planner *p, bool masters)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(&p->plan->pdos, pdo)
-		if (pdo->ref.dir == PDO_RX && live_is_on(pdo) &&
-		    !(masters && (link_of(p->wishes, pdo->ref) || is_link_id(live_id(pdo)))))
+		if (pdo->ref.dir == PDO_RX && pdo_is_on(pdo) &&
+		    !(masters && (link_of(p->wishes, pdo->ref) || is_link_id(pdo_id(pdo)))))
 			return true;
 	return p->plan->axes;
 }
@@ -148,7 +148,7 @@ static int plan_watchdog(struct planner *p)
 	armed = consume_heartbeat(p) || guard_life(p);
 	if (armed)
 		idle = plan_abort_options(p);
-	if (!p->q->master || node->unguarded || !has_outputs(p, true) || (armed && !idle))
+	if (!p->q->client || node->unguarded || !has_outputs(p, true) || (armed && !idle))
 		return 0;
 	if (idle)
 		return fail_with(p->err, "node %u would go on when its master has gone, as its "
@@ -181,7 +181,7 @@ static void plan_watch(struct planner *p)
 int plan_error_control(struct planner *p)
 {
 	int64_t emcy = planned(p, CO_EMCY_COB_ID, 0, 4);
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	p->plan->emcy_id = emcy > CO_ID_EMCY && !(emcy & COB_ID_INVALID) ? cob_id_to_can_id(emcy) :
 									   CO_ID_EMCY + p->node->id;
@@ -190,7 +190,7 @@ int plan_error_control(struct planner *p)
 	plan_watch(p);
 	pdo_table_for_each(&p->plan->pdos, pdo)
 		for (int i = 0; p->plan->profile == IO_PROFILE && pdo->ref.dir == PDO_RX &&
-		     live_is_on(pdo) && i < mapping_known(&pdo->mapping); i++)
+		     pdo_is_on(pdo) && i < mapping_known(&pdo->mapping); i++)
 			plan_error_values(p, pdo->mapping.entries[i]);
 	return 0;
 }

@@ -3,7 +3,7 @@
 #ifndef CANOPEN_SIM_AXIS_H
 #define CANOPEN_SIM_AXIS_H
 
-#include "dictionary.h"
+#include "canopen/file/dictionary.h"
 #include "motor.h"
 #include "profile/cia402.h"
 

@@ -3,7 +3,7 @@
 #ifndef CANOPEN_SIM_IO_MODULE_H
 #define CANOPEN_SIM_IO_MODULE_H
 
-#include "dictionary.h"
+#include "canopen/file/dictionary.h"
 
 /**
  * struct io_module - start with io_module_bind()

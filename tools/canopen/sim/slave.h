@@ -8,7 +8,7 @@
 #include "canopen/cia301.h"
 #include "canopen/port.h"
 #include "canopen/sdo.h"
-#include "dictionary.h"
+#include "canopen/file/dictionary.h"
 #include "drive.h"
 #include "io_module.h"
 
@@ -19,7 +19,7 @@
  * @ref: which it is
  * @parameters: its communication parameter, by enum pdo_sub
  * @too_short: an RPDO's last frame was
- * @held: @frame waits for SYNC, or for a remote request
+ * @pending: @frame waits for SYNC, or for a remote request
  * @frame: an RPDO's last, or a TPDO's sample
  * @due: an event waits for SYNC or for the inhibit time to pass
  * @sampled: since it began to run
@@ -32,7 +32,7 @@ struct slave_pdo {
 	struct pdo_ref ref;
 	const struct object *parameters[PDO_SYNC_START + 1];
 	bool too_short;
-	bool held;
+	bool pending;
 	struct can_frame frame;
 	bool due;
 	bool sampled;

@@ -241,7 +241,7 @@ static void consume(struct slave *s, struct slave_pdo *pdo, const struct can_fra
 		return;
 	if (parameter(pdo, PDO_TYPE) <= PDO_TYPE_LAST_SYNC) {
 		pdo->frame = *frame;
-		pdo->held = true;
+		pdo->pending = true;
 	} else {
 		move(s, pdo->ref, le_get(frame->data, frame->len));
 		drive_obey(&s->drive, s->now_ns);
@@ -256,7 +256,7 @@ static void answer_request(struct slave *s, struct slave_pdo *pdo)
 		return;
 	if (type >= PDO_TYPE_RTR_EVENT)
 		sample(s, pdo);
-	if (type >= PDO_TYPE_RTR_EVENT || pdo->held)
+	if (type >= PDO_TYPE_RTR_EVENT || pdo->pending)
 		transmit(s, pdo);
 }
 
@@ -280,12 +280,12 @@ void slave_pdo_sync(struct slave *s, enum pdo_dir dir)
 		if (pdo->ref.dir != dir)
 			continue;
 		type = parameter(pdo, PDO_TYPE);
-		if (pdo->held && runs(s, pdo, PDO_RX)) {
+		if (pdo->pending && runs(s, pdo, PDO_RX)) {
 			move(s, pdo->ref, le_get(pdo->frame.data, pdo->frame.len));
-			pdo->held = false;
+			pdo->pending = false;
 		} else if (type <= PDO_TYPE_RTR_SYNC && runs(s, pdo, PDO_TX)) {
 			sample(s, pdo);
-			pdo->held = type == PDO_TYPE_RTR_SYNC;
+			pdo->pending = type == PDO_TYPE_RTR_SYNC;
 			if (type ? type <= PDO_TYPE_LAST_SYNC && ++pdo->syncs >= type : pdo->due)
 				transmit(s, pdo);
 		}

@@ -5,7 +5,7 @@
 struct tables {
 	FILE *out;
 	const char *prefix;
-	struct esi_sync syncs[ESI_DIRS * ESI_SM_COUNT];
+	struct esi_sync syncs[PDO_DIRS * ESI_SM_COUNT];
 	size_t sync_count;
 };
 
@@ -71,7 +71,7 @@ static void put_syncs(const struct tables *t)
 	fprintf(t->out, "\nec_sync_info_t slave_%s_syncs[] = {\n", t->prefix);
 	for (const struct esi_sync *sync = t->syncs; sync < t->syncs + t->sync_count; sync++) {
 		fprintf(t->out, "\t{%u, %s, ", sync->sm,
-			sync->dir == ESI_RX ? "EC_DIR_OUTPUT" : "EC_DIR_INPUT");
+			sync->dir == PDO_RX ? "EC_DIR_OUTPUT" : "EC_DIR_INPUT");
 		put_span(t, "pdos", &first, sync->pdo_count);
 		fputs(", EC_WD_DEFAULT},\n", t->out);
 	}

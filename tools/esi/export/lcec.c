@@ -31,15 +31,13 @@ static const char *hal_type(const struct esi_entry *entry)
 {
 	if (esi_is_padding(entry))
 		return NULL;
-	if (entry->type == ESI_TYPE_REAL64 && entry->bits == 64)
-		return "float-double-ieee";
-	if (entry->type == ESI_TYPE_REAL32 && entry->bits == 32)
-		return "float-ieee";
+	if (type_is_real(entry->type, entry->bits))
+		return entry->bits == 64 ? "float-double-ieee" : "float-ieee";
 	if (entry->bits > 32)
 		return NULL;
 	if (entry->bits == 1)
 		return "bit";
-	return *esi_type_name(entry->type) == 'i' ? "s32" : "u32";
+	return type_is_signed(entry->type) ? "s32" : "u32";
 }
 
 static const char *new_name(struct esi_writer *w, const char *scope, const char *name, size_t max,
@@ -89,7 +87,7 @@ static void put_sync(struct esi_writer *w, const struct esi_choice *choice, cons
 		     const struct esi_sync *sync)
 {
 	fprintf(w->out, INDENT "<syncManager idx=\"%u\" dir=\"%s\">\n", sync->sm,
-		sync->dir == ESI_RX ? "out" : "in");
+		sync->dir == PDO_RX ? "out" : "in");
 	for (size_t i = 0; i < sync->pdo_count; i++) {
 		const struct esi_pdo *pdo = &sync->pdos[i];
 		struct esi_cursor cursor = {};
@@ -123,7 +121,7 @@ static void put_slave(struct esi_writer *w, size_t position)
 	const struct esi_device *device = choice->device;
 	const char *name = new_name(w, "", device->name, SLAVE_NAME_MAX, "slave", "");
 	const struct esi_clock *clock = &choice->clock;
-	struct esi_sync syncs[ESI_DIRS * ESI_SM_COUNT];
+	struct esi_sync syncs[PDO_DIRS * ESI_SM_COUNT];
 	size_t count = esi_find_syncs(choice, syncs);
 
 	fprintf(w->out, "    <slave idx=\"%zu\" type=\"generic\" vid=\"%08x\" pid=\"%08x\"",

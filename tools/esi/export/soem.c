@@ -33,12 +33,11 @@ static void put_padding(FILE *out, unsigned int bits)
 static void put_member(FILE *out, const struct esi_entry *entry, const char *name,
 		       unsigned int offset)
 {
-	const char *sign = *esi_type_name(entry->type) == 'i' ? "" : "u";
+	const char *sign = type_is_signed(entry->type) ? "" : "u";
 	unsigned int bits = entry->bits;
 	bool on_byte = !(offset % 8) && !(bits % 8);
 
-	if (on_byte && ((entry->type == ESI_TYPE_REAL32 && bits == 32) ||
-			(entry->type == ESI_TYPE_REAL64 && bits == 64))) {
+	if (on_byte && type_is_real(entry->type, bits)) {
 		fprintf(out, "\t%s %s;\n", bits == 32 ? "float" : "double", name);
 	} else if (on_byte && bits <= 64 && !(bits & (bits - 1))) {
 		fprintf(out, "\t%sint%u_t %s;\n", sign, bits, name);
@@ -149,7 +148,7 @@ static void put_fixed(struct esi_writer *w, const struct esi_choice *choice,
 static const char *put_device(struct esi_writer *w, const struct esi_choice *choice)
 {
 	const char *prefix = esi_c_heading(w, choice), *starts = "";
-	struct esi_sync syncs[ESI_DIRS * ESI_SM_COUNT];
+	struct esi_sync syncs[PDO_DIRS * ESI_SM_COUNT];
 	size_t count = choice->device->coe ? esi_find_syncs(choice, syncs) : 0;
 	uint16_t activate = choice->clock.assign_activate;
 
@@ -157,15 +156,15 @@ static const char *put_device(struct esi_writer *w, const struct esi_choice *cho
 		esi_caveat(w, choice, "",
 			   "SOEM has no call for AssignActivate 0x%x: write it to register 0x980",
 			   activate);
-	if (choice->lists[ESI_RX].bits)
+	if (choice->lists[PDO_RX].bits)
 		starts = put_struct(w, choice, pool_format(w->pool, "slave_%s_outputs", prefix),
-				    &choice->lists[ESI_RX]);
+				    &choice->lists[PDO_RX]);
 	if (*starts)
 		fprintf(w->out, "\nconst struct slave_%s_outputs slave_%s_start = {\n%s};\n",
 			prefix, prefix, starts);
-	if (choice->lists[ESI_TX].bits)
+	if (choice->lists[PDO_TX].bits)
 		put_struct(w, choice, pool_format(w->pool, "slave_%s_inputs", prefix),
-			   &choice->lists[ESI_TX]);
+			   &choice->lists[PDO_TX]);
 	fprintf(w->out, "\nstatic const struct esi_sdo slave_%s_sdos[] = {\n", prefix);
 	for (const struct esi_step *step = esi_steps(w, choice); step->sdo.size; step++)
 		put_row(w->out, kind_of(choice, step), step->sdo);

@@ -194,7 +194,7 @@ class Bus:
                       if (one.pdo, one.index) == (MARKS_PDO, MARKS_INDEX)), None)
         for at, one in enumerate(listed[:count]):
             way, node = one.flags & 1, one.pdo & 0x7F if one.pdo & 0x8000 else 0
-            if one.index >= 0x1000:
+            if one.index >= 0x1000 or one.index and one.subindex and one.name:
                 found[way].append(Signal(one.name.decode(errors="replace"), node, one.index,
                                          one.subindex, bits[way], one.bits, one.type,
                                          0 if way or marks is None else marks + 1 + at))

@@ -32,7 +32,7 @@ int take_pdo_number(const char *name, const char *text, void *to)
 
 void attend(struct client *client)
 {
-	client->master.progress = isatty(STDERR_FILENO) ? show_progress : NULL;
+	client->progress = isatty(STDERR_FILENO) ? show_progress : NULL;
 	catch_interrupts();
 }
 

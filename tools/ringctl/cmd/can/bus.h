@@ -6,7 +6,7 @@
 #include "canopen/client/client.h"
 #include "ringctl/options.h"
 
-#define TIMEOUT_OPTION(bus) { "--timeout", NULL, take_duration, &(bus)->master.timeout_ns }
+#define TIMEOUT_OPTION(bus) { "--timeout", NULL, take_duration, &(bus)->timeout_ns }
 #define MAX_PDO_OPTION(bus) { "--max-pdo", NULL, take_pdo_number, &(bus)->max_pdo }
 #define TIMEOUT_HELP \
 	"  --timeout TIME       for a node's answer, from when the request is on the wire (1s)\n"

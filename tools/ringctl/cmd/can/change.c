@@ -70,10 +70,10 @@ void put_writes(json_object *list, const struct change *change)
 static int put_load(json_object *obj, struct change_job *job, const struct pdo_table *table)
 {
 	struct schedule schedule = { .sync_ns = dry_run.files.sync_ns };
-	int result = pdo_table_schedule(table, &job->client.master, job->bus_nodes.answers,
+	int result = pdo_table_schedule(table, &job->client, job->bus_nodes.answers,
 					&schedule);
 	uint32_t bitrate = dry_run.bus.value[TCA_CANSHAPE_BITRATE] ?:
-			   socket_bitrate(job->client.master.port);
+			   socket_bitrate(job->client.port);
 	double ceiling = ppm_to_percent(dry_run.bus.value[TCA_CANSHAPE_CEILING_PPM]);
 	double frames = 0, bits;
 	json_object *unbounded;
@@ -104,11 +104,11 @@ static int put_load(json_object *obj, struct change_job *job, const struct pdo_t
 
 static int preview(struct change_job *job)
 {
-	const struct master *m = &job->client.master;
+	const struct client *c = &job->client;
 
 	dry_run.loads = json_object_new_object();
-	if (!dry_run.files.sync_ns && m->syncs > 2)
-		dry_run.files.sync_ns = (m->last_sync_ns - m->first_sync_ns) / (m->syncs - 1);
+	if (!dry_run.files.sync_ns && c->syncs > 2)
+		dry_run.files.sync_ns = (c->last_sync_ns - c->first_sync_ns) / (c->syncs - 1);
 	return put_load(put_object(dry_run.loads, "before"), job, &job->before) ?:
 	       put_load(put_object(dry_run.loads, "after"), job, &job->after);
 }

@@ -55,7 +55,7 @@ static int stop_monitoring(struct change_job *job, const char *dev)
 
 	if (bus_open(&job->client, dev))
 		return -1;
-	result = socket_claim(job->client.master.port, &cause) ?: watchlist_load(list, dev, &cause);
+	result = socket_claim(job->client.port, &cause) ?: watchlist_load(list, dev, &cause);
 	if (!result && !is_dry_run() && watchlist_has(list, job->named[0])) {
 		watchlist_remove(list, job->named[0]);
 		result = watchlist_stage(list, &cause) ?: watchlist_commit(list, &cause);

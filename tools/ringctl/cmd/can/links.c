@@ -71,23 +71,23 @@ static void print_graph(json_object *doc)
 }
 
 /* The first RPDO on an identifier of the links' range that nothing sends */
-static bool is_orphan(const struct pdo_table *table, const struct live_pdo *pdo)
+static bool is_orphan(const struct pdo_table *table, const struct pdo *pdo)
 {
-	canid_t id = live_id(pdo);
+	canid_t id = pdo_id(pdo);
 
 	return id >= LINK_ID_FIRST && id <= LINK_ID_LAST_FORCED &&
 	       pdo_table_user(table, PDO_RX, id) == pdo && !pdo_table_user(table, PDO_TX, id);
 }
 
-static void warn_of_faults(const struct pdo_table *table, const struct live_pdo *pdo)
+static void warn_of_faults(const struct pdo_table *table, const struct pdo *pdo)
 {
-	const struct live_pdo *producer = pdo_table_user(table, PDO_TX, live_id(pdo));
+	const struct pdo *producer = pdo_table_user(table, PDO_TX, pdo_id(pdo));
 
-	if (!live_is_on(pdo) || !producer || producer == pdo)
+	if (!pdo_is_on(pdo) || !producer || producer == pdo)
 		return;
 	if (pdo->ref.dir == PDO_TX)
 		warning("%s and %s both send %s", pdo_name(producer->ref).s, pdo_name(pdo->ref).s,
-			can_id_text(live_id(pdo)).s);
+			can_id_text(pdo_id(pdo)).s);
 	else if (mapping_bits(&producer->mapping) != EDS_NONE &&
 		 mapping_bits(&pdo->mapping) > mapping_bits(&producer->mapping))
 		warning("%s needs more bits than %s sends", pdo_name(pdo->ref).s,
@@ -97,11 +97,11 @@ static void warn_of_faults(const struct pdo_table *table, const struct live_pdo 
 static void put_links(json_object *list, const struct pdo_table *table,
 		      const struct watchlist *watched)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(table, pdo) {
-		const struct live_pdo none = live_blank(pdo->ref);
-		const struct live_pdo *source = pdo->ref.dir == PDO_TX ? pdo : &none;
+		const struct pdo none = pdo_blank(pdo->ref);
+		const struct pdo *source = pdo->ref.dir == PDO_TX ? pdo : &none;
 		json_object *link;
 
 		warn_of_faults(table, pdo);
@@ -123,7 +123,7 @@ static int can_links(int argc, char **argv)
 	struct watchlist watched = {};
 	struct pdo_table table = {};
 	struct client bus = {};
-	struct bus_nodes bus_nodes = { .master = &bus.master };
+	struct bus_nodes bus_nodes = { .client = &bus };
 	bool dot = false;
 	const struct option_spec options[] = {
 		{ "--dot", &dot, NULL, NULL }, MAX_PDO_OPTION(&bus), TIMEOUT_OPTION(&bus), {}
@@ -135,7 +135,7 @@ static int can_links(int argc, char **argv)
 		return status;
 	status = client_close(&bus, watchlist_load(&watched, argv[0], &cause)	       ?:
 					    bus_nodes_find(&bus_nodes, NULL, 0, false) ?:
-					    pdo_table_read(&table, &bus.master, bus_nodes.answers,
+					    pdo_table_read(&table, &bus, bus_nodes.answers,
 							   bus.max_pdo, NULL, 0));
 	doc = json_object_new_object();
 	if (!status)

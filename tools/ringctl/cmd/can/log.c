@@ -57,7 +57,7 @@ static void print_message(json_object *doc)
 static void put_details(json_object *doc, const struct observer *o, const struct can_frame *frame,
 			const struct message *message)
 {
-	const struct live_pdo *pdo = pdo_table_find(&o->table, message->pdo);
+	const struct pdo *pdo = pdo_table_find(&o->table, message->pdo);
 
 	if (message->kind == MESSAGE_PDO && pdo && !message->action) {
 		put_link(doc, &o->table, pdo);
@@ -67,8 +67,8 @@ static void put_details(json_object *doc, const struct observer *o, const struct
 		put_uint(doc, "error_register", frame->data[2]);
 	} else if (message->has_object) {
 		json_object *item = push_object(put_array(doc, "values"));
-		const struct value_type *type = put_object_name(item, o->files[message->node],
-								message->index, message->sub);
+		const struct data_type *type = put_object_name(item, o->files[message->node],
+							       message->index, message->sub);
 
 		if (message->value_size)
 			put_value(item, type, frame->data + 4, message->value_size);
@@ -100,11 +100,11 @@ static void show_frame(const struct observer *o, const struct log_frame *entry,
 static void show_summary(const struct observer *o, size_t frames, uint64_t end_ns)
 {
 	json_object *doc = json_object_new_object(), *links = put_array(doc, "links");
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	put_uint(doc, "frames", frames);
 	pdo_table_for_each(&o->table, pdo) {
-		canid_t id = live_id(pdo);
+		canid_t id = pdo_id(pdo);
 
 		if (pdo == pdo_table_first_user(&o->table, id) && observer_track(o, id))
 			put_watched(push_object(links), o, pdo, end_ns);

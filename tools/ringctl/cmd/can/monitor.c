@@ -56,7 +56,7 @@ static int read_listed(struct monitor *mon)
 {
 	struct pdo_table *table = &mon->observer.table;
 	const struct watchlist *list = &mon->watched;
-	struct master *m = &mon->bus.master;
+	struct client *c = &mon->bus;
 	struct sdo_transfer probes[CO_NODES];
 	bool nodes[CO_NODES] = {};
 	size_t count = 0;
@@ -66,7 +66,7 @@ static int read_listed(struct monitor *mon)
 			probes[count++] = sdo_reading(list->refs[i].node, CO_DEVICE_TYPE, 0);
 		nodes[list->refs[i].node] = true;
 	}
-	if (master_run(m, probes, count, NULL))
+	if (client_run(c, probes, count, NULL))
 		return -1;
 	for (size_t i = 0; i < count; i++) {
 		nodes[probes[i].node] = probes[i].outcome != SDO_SILENT;
@@ -74,10 +74,10 @@ static int read_listed(struct monitor *mon)
 			warning("node %u does not answer, so its PDOs are left out",
 				probes[i].node);
 	}
-	if (pdo_table_read(table, m, nodes, 0, list->refs, list->count))
+	if (pdo_table_read(table, c, nodes, 0, list->refs, list->count))
 		return -1;
 	for (size_t i = 0; i < list->count; i++) {
-		const struct live_pdo *pdo = pdo_table_find(table, list->refs[i]);
+		const struct pdo *pdo = pdo_table_find(table, list->refs[i]);
 
 		if (pdo && pdo->ref.dir == PDO_TX && !pdo_table_is_link(table, pdo))
 			warning("%s is no longer linked: was its node reset without --save?",
@@ -91,17 +91,17 @@ static int read_listed(struct monitor *mon)
 
 static int read_all(struct monitor *mon)
 {
-	struct bus_nodes bus_nodes = { .master = &mon->bus.master };
+	struct bus_nodes bus_nodes = { .client = &mon->bus };
 
 	return bus_nodes_find(&bus_nodes, NULL, 0, false) ?:
-		       pdo_table_read(&mon->observer.table, bus_nodes.master, bus_nodes.answers,
+		       pdo_table_read(&mon->observer.table, bus_nodes.client, bus_nodes.answers,
 				      mon->bus.max_pdo, NULL, 0);
 }
 
 static void put_poll(json_object *obj, const struct poll *poll, const struct eds *eds,
 		     uint64_t now_ns)
 {
-	const struct value_type *type;
+	const struct data_type *type;
 
 	put_uint(obj, "node", poll->transfer.node);
 	type = put_object_name(obj, eds, poll->transfer.index, poll->transfer.sub);
@@ -133,13 +133,13 @@ static void report(const struct monitor *mon, uint64_t now_ns)
 	json_object *doc = json_object_new_object(), *links = put_array(doc, "links");
 	json_object *polls = put_array(doc, "polls");
 	const struct observer *o = &mon->observer;
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 
 	pdo_table_for_each(&o->table, pdo) {
 		bool listed = watchlist_has(&mon->watched, pdo->ref);
 		json_object *link;
 
-		if (pdo->ref.dir != PDO_TX || !live_is_on(pdo) || !(listed || mon->all))
+		if (pdo->ref.dir != PDO_TX || !pdo_is_on(pdo) || !(listed || mon->all))
 			continue;
 		link = push_object(links);
 		put_watched(link, o, pdo, now_ns);
@@ -156,27 +156,27 @@ static void report(const struct monitor *mon, uint64_t now_ns)
 static int reload_list(struct monitor *mon)
 {
 	watchlist_free(&mon->watched);
-	return watchlist_load(&mon->watched, mon->bus.master.port->name, &cause);
+	return watchlist_load(&mon->watched, mon->bus.port->name, &cause);
 }
 
 static int watch(struct monitor *mon)
 {
-	struct master *m = &mon->bus.master;
+	struct client *c = &mon->bus;
 	uint64_t next_ns;
 
 	if (reload_list(mon) || (mon->all ? read_all(mon) : read_listed(mon)))
 		return -1;
-	m->tap = tap;
-	m->context = mon;
-	next_ns = master_now(m);
+	c->tap = tap;
+	c->context = mon;
+	next_ns = client_now(c);
 	for (uint64_t shown = 0; !mon->count || shown < mon->count; shown++) {
 		/* A stalled reader of our output gets no burst of old reports afterwards. */
-		next_ns = MAX(next_ns + mon->interval_ns, master_now(m) + mon->interval_ns / 2);
-		if (poller_run(&mon->poller, m, next_ns) || reload_list(mon))
+		next_ns = MAX(next_ns + mon->interval_ns, client_now(c) + mon->interval_ns / 2);
+		if (poller_run(&mon->poller, c, next_ns) || reload_list(mon))
 			return -1;
 		if (interrupted)
 			break;
-		report(mon, master_now(m));
+		report(mon, client_now(c));
 	}
 	return 0;
 }

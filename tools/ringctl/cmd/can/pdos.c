@@ -27,19 +27,19 @@ static void print_pdos(json_object *doc)
 	}
 }
 
-static void put_pdo(json_object *obj, enum pdo_dir dir, unsigned int number, const struct pdo *pdo)
+static void put_pdo(json_object *obj, const struct pdo *pdo)
 {
-	put_string(obj, "dir", dir == PDO_RX ? "rx" : "tx");
-	put_uint(obj, "pdo", number);
-	put_optional(obj, "cob_id", pdo->cob_id);
-	if (pdo->cob_id == EDS_NONE)
+	put_string(obj, "dir", pdo_dir_name(pdo->ref.dir));
+	put_uint(obj, "pdo", pdo->ref.number);
+	put_optional(obj, "cob_id", pdo->parameters[PDO_COB_ID]);
+	if (pdo->parameters[PDO_COB_ID] == EDS_NONE)
 		put_null(obj, "valid");
 	else
-		put_bool(obj, "valid", pdo_is_valid(pdo));
-	put_optional(obj, "transmission_type", pdo->transmission_type);
-	put_optional(obj, "inhibit_100us", pdo->inhibit_100us);
-	put_optional(obj, "event_timer_ms", pdo->event_timer_ms);
-	put_optional(obj, "mapped_bits", pdo->mapped_bits);
+		put_bool(obj, "valid", pdo_is_on(pdo));
+	put_optional(obj, "transmission_type", pdo->parameters[PDO_TYPE]);
+	put_optional(obj, "inhibit_100us", pdo->parameters[PDO_INHIBIT]);
+	put_optional(obj, "event_timer_ms", pdo->parameters[PDO_EVENT_TIMER]);
+	put_optional(obj, "mapped_bits", pdo_bits(pdo));
 }
 
 static int put_pdos(json_object *list, const struct eds *eds, enum pdo_dir dir)
@@ -51,7 +51,7 @@ static int put_pdos(json_object *list, const struct eds *eds, enum pdo_dir dir)
 		if (found < 0)
 			return -1;
 		if (found)
-			put_pdo(push_object(list), dir, number, &pdo);
+			put_pdo(push_object(list), &pdo);
 	}
 	return 0;
 }

@@ -61,15 +61,15 @@ static int can_scan(int argc, char **argv)
 	const struct option_spec options[] = { TIMEOUT_OPTION(&bus), {} };
 	json_object *doc, *list;
 	int status = take_options(options, &argc, argv, 1, 1) ?: bus_open(&bus, argv[0]) ?:
-		     client_close(&bus, scan_identities(&bus.master, nodes));
+		     client_close(&bus, scan_identities(&bus, nodes));
 
 	if (status)
 		return status;
 	doc = json_object_new_object();
 	list = put_array(doc, "nodes");
 	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
-		if (nodes[id].answers || bus.master.states[id])
-			put_node(push_object(list), id, &nodes[id], bus.master.states[id]);
+		if (nodes[id].answers || bus.states[id])
+			put_node(push_object(list), id, &nodes[id], bus.states[id]);
 	return conclude(0, doc, print_nodes);
 }
 

@@ -18,7 +18,7 @@
 struct sdo_job {
 	struct client bus;
 	struct sdo_transfer transfer;
-	const struct value_type *type;
+	const struct data_type *type;
 	const char *output;
 };
 
@@ -78,7 +78,7 @@ static int transfer(struct sdo_job *job)
 	struct sdo_transfer *t = &job->transfer;
 	size_t size = job->type ? job->type->size : 0;
 
-	if (master_run(&job->bus.master, t, 1, NULL))
+	if (client_run(&job->bus, t, 1, NULL))
 		return -1;
 	if (t->outcome != SDO_DONE)
 		return fail_with(&cause, "node %u: %s 0x%04x:%u: %s", t->node,
@@ -105,16 +105,16 @@ static int save(const char *path, const struct sdo_transfer *t)
 }
 
 /* Without a type: a number if the size is a number's, and text if it looks like text. */
-static const struct value_type *guess_type(const struct sdo_transfer *t)
+static const struct data_type *guess_type(const struct sdo_transfer *t)
 {
 	size_t len = strnlen((const char *)t->data, t->size), printable = 0;
 
 	for (size_t i = 0; i < t->size; i++)
 		printable += i < len ? t->data[i] >= ' ' && t->data[i] <= '~' : !t->data[i];
 	if (t->index >= CO_DEVICE_NAME && t->index <= CO_SOFTWARE_VERSION)
-		return value_type_by_name("string");
+		return type_by_code(TYPE_STRING);
 	if (t->size > SDO_EXPEDITED_MAX && len > SDO_EXPEDITED_MAX && printable == t->size)
-		return value_type_by_name("string");
+		return type_by_code(TYPE_STRING);
 	return NULL;
 }
 
@@ -137,7 +137,7 @@ static int report(const struct sdo_job *job)
 	put_uint(doc, "subindex", t->sub);
 	put_uint(doc, "size", t->size);
 	if (shown) {
-		const struct value_type *type = job->type ?: guess_type(t);
+		const struct data_type *type = job->type ?: guess_type(t);
 
 		if (type)
 			put_string(doc, "type", type->name);
@@ -186,8 +186,8 @@ static int can_nmt(int argc, char **argv)
 	    parse_word("the command", argv[2], words, ARRAY_SIZE(words), &word, &cause))
 		return -1;
 	status = bus_open(&bus, argv[0]) ?:
-		 client_close(&bus, no_wait ? master_nmt(&bus.master, node, commands[word]) :
-					      nmt_command(&bus.master, node, commands[word]));
+		 client_close(&bus, no_wait ? client_nmt(&bus, node, commands[word]) :
+					      nmt_command(&bus, node, commands[word]));
 	doc = json_object_new_object();
 	put_uint(doc, "node", node);
 	put_string(doc, "command", words[word]);

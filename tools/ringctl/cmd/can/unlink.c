@@ -21,7 +21,7 @@ static int plan(struct change_job *job)
 		watchlist_remove(&job->watchlist, job->named[i]);
 	job->watchlist_edited = job->watchlist.count != listed;
 	return unlink_plan(job->named, job->count, ((struct unlink_job *)job)->defaults,
-			   &job->client.master, &job->before, &job->after);
+			   &job->client, &job->before, &job->after);
 }
 
 static void describe(struct change_job *job, json_object *doc)
@@ -29,7 +29,7 @@ static void describe(struct change_job *job, json_object *doc)
 	json_object *list = put_array(doc, "released");
 
 	for (size_t i = 0; i < job->before.count; i++) {
-		const struct live_pdo *old = &job->before.pdos[i], *new = &job->after.pdos[i];
+		const struct pdo *old = &job->before.pdos[i], *new = &job->after.pdos[i];
 		json_object *obj;
 
 		if (old->parameters[PDO_COB_ID] == new->parameters[PDO_COB_ID])
@@ -38,7 +38,7 @@ static void describe(struct change_job *job, json_object *doc)
 		put_pdo_ref(obj, new->ref);
 		put_string(obj, "dir", new->ref.dir == PDO_RX ? "rx" : "tx");
 		put_uint(obj, "cob_id", new->parameters[PDO_COB_ID]);
-		put_bool(obj, "valid", live_is_on(new));
+		put_bool(obj, "valid", pdo_is_on(new));
 	}
 }
 

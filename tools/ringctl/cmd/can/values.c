@@ -26,7 +26,7 @@ static json_object *new_real(double value, unsigned int bits)
 	return isfinite(value) ? json_object_new_double_s(value, text.s) : NULL;
 }
 
-static void put_number(json_object *obj, const struct value_type *type, uint64_t raw,
+static void put_number(json_object *obj, const struct data_type *type, uint64_t raw,
 		       unsigned int bits)
 {
 	if (type && type->kind == VALUE_SIGNED)
@@ -38,7 +38,7 @@ static void put_number(json_object *obj, const struct value_type *type, uint64_t
 		put_uint(obj, "value", raw);
 }
 
-void put_value(json_object *obj, const struct value_type *type, const uint8_t *data, size_t size)
+void put_value(json_object *obj, const struct data_type *type, const uint8_t *data, size_t size)
 {
 	size_t used = type && type->size && type->size < size ? type->size : size;
 
@@ -68,8 +68,8 @@ static void warn_of_type(const struct eds *eds, const struct eds_entry *entry)
 		entry->index, entry->sub);
 }
 
-const struct value_type *put_object_name(json_object *obj, const struct eds *eds, uint16_t index,
-					 uint8_t sub)
+const struct data_type *put_object_name(json_object *obj, const struct eds *eds, uint16_t index,
+					uint8_t sub)
 {
 	const struct eds_entry *entry = eds ? eds_find(eds, index, sub) : NULL;
 	const char *name = entry ? entry->fields[EDS_NAME].text : NULL;
@@ -96,8 +96,8 @@ void put_mapped(json_object *obj, const char *key, const struct mapping *mapping
 	     MAP_BITS(mapping->entries[i]); i++) {
 		uint32_t entry = mapping->entries[i];
 		json_object *item = push_object(list);
-		const struct value_type *type = put_object_name(item, eds, MAP_INDEX(entry),
-								MAP_SUB(entry));
+		const struct data_type *type = put_object_name(item, eds, MAP_INDEX(entry),
+							       MAP_SUB(entry));
 
 		put_uint(item, "bits", MAP_BITS(entry));
 		if (frame && at + MAP_BITS(entry) <= 8U * frame->len)
@@ -120,19 +120,19 @@ void put_cob_id(json_object *obj, canid_t id)
 	put_uint(obj, "cob_id", (id & CAN_EFF_MASK) | (id & CAN_EFF_FLAG ? COB_ID_EXTENDED : 0));
 }
 
-void put_link(json_object *obj, const struct pdo_table *table, const struct live_pdo *producer)
+void put_link(json_object *obj, const struct pdo_table *table, const struct pdo *producer)
 {
-	const struct live_pdo *pdo;
+	const struct pdo *pdo;
 	json_object *consumers;
 
-	put_cob_id(obj, live_id(producer));
+	put_cob_id(obj, pdo_id(producer));
 	if (producer->ref.dir == PDO_TX)
 		put_pdo_ref(put_object(obj, "producer"), producer->ref);
 	else
 		put_null(obj, "producer");
 	consumers = put_array(obj, "consumers");
 	pdo_table_for_each(table, pdo)
-		if (live_uses(pdo, PDO_RX, live_id(producer)))
+		if (pdo_uses(pdo, PDO_RX, pdo_id(producer)))
 			put_pdo_ref(push_object(consumers), pdo->ref);
 }
 

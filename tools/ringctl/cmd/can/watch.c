@@ -28,10 +28,10 @@ int load_observer_files(struct observer *o, char **words, int count)
 	return 0;
 }
 
-void put_watched(json_object *obj, const struct observer *o, const struct live_pdo *producer,
+void put_watched(json_object *obj, const struct observer *o, const struct pdo *producer,
 		 uint64_t now_ns)
 {
-	const struct track *track = observer_track(o, live_id(producer));
+	const struct track *track = observer_track(o, pdo_id(producer));
 	double rate = track ? track_rate(track, now_ns) : -1;
 
 	put_link(obj, &o->table, producer);

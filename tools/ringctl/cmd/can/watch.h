@@ -6,7 +6,7 @@
 #include "ringctl/output.h"
 
 int load_observer_files(struct observer *o, char **words, int count);
-void put_watched(json_object *obj, const struct observer *o, const struct live_pdo *producer,
+void put_watched(json_object *obj, const struct observer *o, const struct pdo *producer,
 		 uint64_t now_ns);
 void print_watched(json_object *doc);
 

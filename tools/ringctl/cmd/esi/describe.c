@@ -11,10 +11,10 @@ void put_identity(json_object *obj, const struct esi_device *device)
 	put_string(obj, "name", device->name);
 	put_bool(obj, "pdo_assign", device->pdo_assign);
 	put_bool(obj, "pdo_config", device->pdo_config);
-	put_uint(obj, "default_rx_bits", device->default_bits[ESI_RX]);
-	put_uint(obj, "default_tx_bits", device->default_bits[ESI_TX]);
-	put_uint(obj, "rx_pdos", device->own_pdos[ESI_RX]);
-	put_uint(obj, "tx_pdos", device->own_pdos[ESI_TX]);
+	put_uint(obj, "default_rx_bits", device->default_bits[PDO_RX]);
+	put_uint(obj, "default_tx_bits", device->default_bits[PDO_TX]);
+	put_uint(obj, "rx_pdos", device->own_pdos[PDO_RX]);
+	put_uint(obj, "tx_pdos", device->own_pdos[PDO_TX]);
 	put_bool(obj, "has_slots", device->has_slots);
 }
 
@@ -41,7 +41,7 @@ static void put_pdo(json_object *obj, const struct esi_pdo *pdo, unsigned int *o
 		put_uint(row, "bits", entry->bits);
 		put_string(row, "name", entry->name);
 		put_uint(row, "offset_bits", *offset);
-		put_string(row, "type", esi_type_name(entry->type));
+		put_string(row, "type", type_listed_name(entry->type));
 		put_string(row, "role",
 			   esi_is_padding(entry) ? "padding" : esi_role_name(entry->role));
 		*offset += entry->bits;
@@ -76,8 +76,8 @@ void put_chosen(json_object *doc, const struct esi_choice *choice)
 		put_string(row, "name", choice->modules[i].name);
 		put_bool(row, "default", choice->modules[i].is_default);
 	}
-	for (enum esi_dir dir = 0; dir < ESI_DIRS; dir++)
-		put_list(put_object(doc, esi_dir_name(dir)), &choice->lists[dir]);
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
+		put_list(put_object(doc, pdo_dir_name(dir)), &choice->lists[dir]);
 	array = put_array(doc, "writes");
 	for (size_t i = 0; i < choice->write_count; i++) {
 		row = push_object(array);

@@ -25,8 +25,8 @@ static json_object *describe(const struct master_lists *lists)
 			put_string(obj, "reason", device->skipped);
 			continue;
 		}
-		put_uint(obj, "rx_bits", device->bits[ESI_RX]);
-		put_uint(obj, "tx_bits", device->bits[ESI_TX]);
+		put_uint(obj, "rx_bits", device->bits[PDO_RX]);
+		put_uint(obj, "tx_bits", device->bits[PDO_TX]);
 	}
 	return doc;
 }

@@ -9,13 +9,13 @@
 #include "describe.h"
 #include "esi/export/export.h"
 #include "esi/notes.h"
+#include "profile/cia402.h"
 #include "ringctl/ringctl.h"
 #include "util/array.h"
 #include "util/parse.h"
 
 #define CYCLE_MIN_NS	1000
 #define CYCLE_MAX_NS	1000000000
-#define CONTROL_WORD	0x6040
 
 /* The others follow &enum esi_format. */
 static const char *const format_names[] = { "table", "igh", "lcec", "sdo", "soem" };
@@ -116,9 +116,9 @@ static void put_export(json_object *doc, const struct mapping *m)
 
 static bool can_be_a_drive(const struct esi_device *device)
 {
-	for (size_t i = 0; i < device->object_count[ESI_RX]; i++)
-		if (device->objects[ESI_RX][i].index == CONTROL_WORD &&
-		    device->objects[ESI_RX][i].bits == 16)
+	for (size_t i = 0; i < device->object_count[PDO_RX]; i++)
+		if (device->objects[PDO_RX][i].index == DRIVE_CONTROL &&
+		    device->objects[PDO_RX][i].bits == 16)
 			return true;
 	return false;
 }

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "canopen/value.h"
-#include "esi/esi.h"
 #include "profile/rest.h"
 #include "ringctl/ringctl.h"
 #include "signals.h"
@@ -14,8 +13,7 @@
 
 static bool is_real(const struct ringbus_place *place)
 {
-	return (place->type == ESI_TYPE_REAL32 && place->bits == 32) ||
-	       (place->type == ESI_TYPE_REAL64 && place->bits == 64);
+	return type_is_real(place->type, place->bits);
 }
 
 static json_object *new_value(const uint8_t *record, const struct ringbus_place *place)
@@ -26,8 +24,8 @@ static json_object *new_value(const uint8_t *record, const struct ringbus_place 
 	if (place->bits > 64)
 		return NULL;
 	if (!is_real(place))
-		return ringbus_type_is_signed(place->type) ? json_object_new_int64(raw) :
-							     json_object_new_uint64(raw);
+		return type_is_signed(place->type) ? json_object_new_int64(raw) :
+						     json_object_new_uint64(raw);
 	real = value_real(raw, place->bits);
 	return isfinite(real) ? json_object_new_double(real) : NULL;
 }
@@ -43,7 +41,8 @@ void put_signals(json_object *doc, const struct ringbus_signals *signals, bool f
 		struct ringbus_place place = ringbus_signal_place(signals, i);
 		json_object *obj;
 
-		if (!!(signal->flags & RINGBUS_PDO_FEEDBACK) != feedback || signal->index < 0x1000)
+		if (!!(signal->flags & RINGBUS_PDO_FEEDBACK) != feedback ||
+		    ringbus_signal_is_padding(signal))
 			continue;
 		obj = push_object(list);
 		if (RINGBUS_SIGNAL_NODE(signal))
@@ -51,7 +50,7 @@ void put_signals(json_object *doc, const struct ringbus_signals *signals, bool f
 		put_uint(obj, "index", signal->index);
 		put_uint(obj, "subindex", signal->subindex);
 		put_string(obj, "name", signal->name);
-		put_string(obj, "type", esi_type_name(signal->type));
+		put_string(obj, "type", type_listed_name(signal->type));
 		put_uint(obj, "offset_bits", place.offset);
 		put_uint(obj, "bits", place.bits);
 		json_object_object_add(obj, "value", place.offset + place.bits <= 8 * len ?
@@ -102,7 +101,7 @@ static int parse_real(const struct assignment *assignment, unsigned int bits, in
 {
 	uint64_t pattern;
 
-	if (!value_parse(value_type_by_name(bits == 32 ? "f32" : "f64"), assignment->value,
+	if (!value_parse(type_by_code(bits == 32 ? TYPE_F32 : TYPE_F64), assignment->value,
 			 &pattern))
 		return failure("%s takes a %u-bit real number, not '%s'", assignment->object, bits,
 			       assignment->value);
@@ -113,7 +112,7 @@ static int parse_real(const struct assignment *assignment, unsigned int bits, in
 static int parse_integer(const struct assignment *assignment, const struct ringbus_place *place,
 			 int64_t *raw)
 {
-	bool is_signed = ringbus_type_is_signed(place->type), negative = *assignment->value == '-';
+	bool is_signed = type_is_signed(place->type), negative = *assignment->value == '-';
 	uint64_t magnitude, max = UINT64_MAX >> (64 - place->bits) >> is_signed;
 	const char *end = assignment->value + negative;
 

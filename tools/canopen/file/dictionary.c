@@ -6,9 +6,7 @@
 #include <strings.h>
 #include <sys/param.h>
 
-#include "canopen/file/pdo.h"
 #include "canopen/sdo.h"
-#include "canopen/cia301.h"
 #include "dictionary.h"
 
 uint32_t object_set(struct object *object, enum object_copy copy, const void *data, size_t size)
@@ -46,7 +44,7 @@ void object_presume(struct object *object, uint64_t number)
 		le_put(object->copies[copy].data, object->type->size, number);
 }
 
-static bool is_below(const struct value_type *type, uint64_t a, uint64_t b)
+static bool is_below(const struct data_type *type, uint64_t a, uint64_t b)
 {
 	unsigned int bits = 8 * type->size;
 
@@ -57,7 +55,7 @@ static bool is_below(const struct value_type *type, uint64_t a, uint64_t b)
 
 uint32_t object_check(const struct object *object, const uint8_t *data, size_t size)
 {
-	const struct value_type *type = object->type;
+	const struct data_type *type = object->type;
 
 	if (!type->size)
 		return 0;
@@ -72,7 +70,7 @@ uint32_t object_check(const struct object *object, const uint8_t *data, size_t s
 
 /* Files give a real's bit pattern in hex, and may give a signed number's in any base. */
 static int read_number(const struct eds *eds, const struct eds_field *field,
-		       const struct value_type *type, uint64_t *raw, struct error *err)
+		       const struct data_type *type, uint64_t *raw, struct error *err)
 {
 	char word[64];
 
@@ -190,7 +188,7 @@ int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error
 
 		object->index = entry->index;
 		object->sub = entry->sub;
-		object->type = value_type_of(eds, entry) ?: value_type_by_name("domain");
+		object->type = value_type_of(eds, entry) ?: type_by_code(TYPE_DOMAIN);
 		read_limits(object, eds, entry);
 		if (read_access(object, eds, entry, err) ||
 		    read_value(object, eds, eds_value_field(entry), err))

@@ -33,11 +33,11 @@ enum object_copy {
 struct object {
 	uint16_t index;
 	uint8_t sub;
-	const struct value_type *type;
+	const struct data_type *type;
 	bool readable;
 	bool writable;
 	bool blank;
-	bool mappable[2];
+	bool mappable[PDO_DIRS];
 	bool limited[2];
 	uint64_t limits[2];
 	struct {
