@@ -35,7 +35,7 @@ LIBRARY_SOURCES := $(wildcard common/*/*.c $(addprefix tools/,util/*.c profile/*
 	doctor/*.c))
 LIBRARIES := $(OUT)/obj/libraries.a
 TEST_LIBRARIES := $(OUT)/sanitized/libraries.a
-PKGS := libnl-3.0 libnl-genl-3.0 libnl-route-3.0 json-c libxml-2.0 libsystemd
+PKGS := libnl-3.0 libnl-genl-3.0 libnl-route-3.0 json-c libxml-2.0 libsystemd icu-i18n icu-io
 
 include $(sort $(wildcard tools/*/build.mk)) $(sort $(wildcard selftests/*/*.mk))
 

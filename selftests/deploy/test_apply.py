@@ -241,16 +241,26 @@ def test_a_link_waits_for_its_node_and_the_rest_runs():
     cables()
     defer(apply, SLAVE)
     spawn(f"ringctl can node cansim1 1 {FOLDER.name}/io.eds").stdout.readline()
-    # The second apply finds the first one's waiter in the middle of a long try.
-    text = SLAVE + "[link cansim0 1:tpdo2]\nto = 2:rpdo2\nmax-pdo = 2\ntimeout = 10s\n"
-    for _ in range(2):
-        waiting, = ringctl(f"apply {save(text)}")["waiting"]
-        assert "node 2 does not answer" in waiting
+    text = SLAVE + f"[link cansim0 1:tpdo2]\nto = 2:rpdo2\n{PATIENCE}"
+    waiting, = ringctl(f"apply {save(text)}")["waiting"]
+    assert "node 2 does not answer" in waiting
     equal((links()["waiting"], ringctl("show s1")["id"]), ([waiting], 1))
+    equal(len(run("pidof ringctl").stdout.split()), 3, "processes: the nodes, and no other")
+
+    heard = canlib.Port("cansim0", only=(0x602, 0x7FF))
+    outdated = spawn("ringctl can await")
+    wait_for(heard.pending, "a call for the node")
+    equal(ringctl(f"apply {save(text + 'cob-id = 0x190')}")["waiting"], [waiting])
+    equal((outdated.wait(), outdated.stdout.read()), (0, ""))
+
+    heard.pending()
+    current = spawn("ringctl can await")
+    wait_for(heard.pending, "a call for the node")
     spawn(f"ringctl can node cansim2 2 {FOLDER.name}/io.eds").stdout.readline()
-    wait_for(lambda: run("pidof ringctl").stdout.count(" ") == 3, "the waiter's end", 200, 0.5)
+    equal((current.wait(), current.stdout.read()), (0, "linked 1:tpdo2 on cansim0\n"))
     found = links()
-    equal((found["waiting"], [link["cob_id"] for link in found["links"]]), ([], [0x681]))
+    equal((found["waiting"], [link["cob_id"] for link in found["links"]]), ([], [0x190]))
+    equal((list(Path("/run").glob("ringbus-links*")), run("ringctl can await").stdout), ([], ""))
 
 
 def test_only_root_can_keep_apply_out():

@@ -4,6 +4,7 @@
 #define SELFTESTS_STATION_RIG_H
 
 #include "files.h"
+#include "lib/axes.h"
 #include "lib/unit.h"
 #include "ring.h"
 #include "station/pdos.h"
@@ -77,7 +78,7 @@ void rig_signal(void);
 void rig_wait(unsigned int ms);
 bool said(const char *part);
 
-/* What a node holds. A test may change it, as the machine does an input. */
+/* What a node has. A test may change it, as the machine does an input. */
 int64_t read_in(unsigned int node, uint16_t index, uint8_t sub);
 void set_in(unsigned int node, uint16_t index, uint8_t sub, uint64_t value);
 

@@ -283,6 +283,27 @@ RIG_VARIANTS(a_bad_safe_value_is_refused_by_its_cause, 8)
 	assert_int_equal(wire.counts[0x601], 0);
 }
 
+UNIT_TEST(an_object_without_a_node_is_of_the_first_that_has_it)
+{
+	rig_node(1, io_module());
+	rig_node(2, SERVO);
+	rig_node(3, SERVO);
+	rig_run_on_ring("mode=csp sync=8ms");
+	assert_int_equal(app_place(false, DRIVE_CONTROL).offset,
+			 app_place(false, OF(2, DRIVE_CONTROL)).offset);
+}
+
+UNIT_TEST(a_signal_s_name_is_escaped_and_cut_between_letters)
+{
+	const char *letters = "abcdefghijklmnopqrstuvwxyzabcdefghijkl";
+
+	rig_node(1, WITH(io_module(), text("[6200sub1]\nParameterName=a\033[2J\n"
+					   "[6411sub1]\nParameterName=%s\xc3\xbc", letters)));
+	rig_run_on_ring("");
+	assert_string_equal(ring.list[0].name, "a\\x1b[2J");
+	assert_string_equal(ring.list[1].name, letters);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -303,6 +324,8 @@ int main(void)
 		RIG_TEST(an_application_can_start_from_the_resting_values),
 		RIG_TEST(a_module_that_comes_back_is_held_until_resume_changes),
 		RIG_TEST(a_bad_safe_value_is_refused_by_its_cause),
+		RIG_TEST(an_object_without_a_node_is_of_the_first_that_has_it),
+		RIG_TEST(a_signal_s_name_is_escaped_and_cut_between_letters),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

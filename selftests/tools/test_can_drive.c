@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "lib/axes.h"
 #include "lib/fake_bus.h"
 
 #define VALUE(section, value)	"[" section "]\nDefaultValue=" #value "\n"

@@ -65,7 +65,8 @@ def test_the_sample_reads_the_same_however_it_is_saved():
     ktap.equal(expected[2], {"dir": "tx", "pdo": 2, "cob_id": 0x285, "valid": True,
                              "transmission_type": 255, "inhibit_100us": 500,
                              "event_timer_ms": None, "mapped_bits": 32})
-    for variant in (*map(text.encode, ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+    for variant in (b"\xef\xbb\xbf" + text.encode("cp1252"), text + "\0" * 10**6,
+                    *map(text.encode, ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
                     ("\ufeff" + text).encode("utf-16-be"), text.upper(), text.lower(),
                     text.replace("\n", "\r\n"), text.replace("\n", "\r"), text + "\x1a\0\0",
                     text.replace("=", "\t= ").replace("\n", "\u00a0\n  "), text + text):

@@ -39,7 +39,7 @@ static int commission(void)
 	bus.warnings[0] = '\0';
 	fake_seen(0, 0);
 	memset(bus.client.states, 0, sizeof(bus.client.states));
-	memset(bus.master.heard, 0, sizeof(bus.master.heard));
+	memset(bus.client.heard, 0, sizeof(bus.client.heard));
 	for (size_t i = 0; i < request.count; i++) {
 		refs[i] = request.ends[i].ref;
 		change.store[refs[i].node] = options.save;

@@ -186,7 +186,7 @@ def test_bad_arguments_are_refused_before_the_bus_is_touched():
             (f"{link} --map 3:rpdo1=0x6040/16", "not in this link"),
             (f"{link} --map 0x6064/64,0x6041/16", "64 bits"), (f"{link} --sav", "unknown option"),
             ("sdo no-such-dev 1 read 6040", "0x6040"), ("sdo no-such-dev 0 read 0x1000", "node ID"),
-            ("sdo no-such-dev 1 write 0x6040 u8 256", "can hold"),
+            ("sdo no-such-dev 1 write 0x6040 u8 256", "can take"),
             ("nmt no-such-dev all go", "start"), ("monitor no-such-dev --poll 1", "NODE:INDEX")):
         ktap.refused(f"can {arguments}", cause, status=2)
     ktap.refused(f"can {link} --map 0x6041/16,0x60640020 --type sync --inhibit 0", "no such device")

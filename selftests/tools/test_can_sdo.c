@@ -5,6 +5,7 @@
 
 #include "canopen/client/scan.h"
 #include "lib/fake_bus.h"
+#include "util/escape.h"
 
 static uint8_t room[4096];
 
@@ -325,7 +326,7 @@ TEST(a_scan_waits_once_for_all_absent_nodes)
 TEST(text_from_a_device_is_escaped)
 {
 	static const char raw[] = "a\033[2J\\\xc2\x9b\xff\0M\xc3\xbc\0";
-	char *text = value_escape(raw, sizeof(raw));
+	char *text = escaped(raw, sizeof(raw), ESCAPE_BYTES);
 
 	assert_string_equal(text, "a\\x1b[2J\\x5c\\xc2\\x9b\\xff\\x00M\xc3\xbc");
 	free(text);

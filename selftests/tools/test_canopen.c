@@ -97,7 +97,7 @@ TEST(names_in_windows_1252_become_utf_8)
 	struct eds *eds = eds_parse("file", file, strlen(file), 0, &err);
 
 	assert_non_null(eds);
-	assert_string_equal(eds->entries[0].fields[EDS_NAME].text, "\u20ac \u00b0?");
+	assert_string_equal(eds->entries[0].fields[EDS_NAME].text, "\u20ac \u00b0\xc2\x81");
 	eds_free(eds);
 }
 

@@ -35,22 +35,37 @@ def test_list_of_a_sample():
     assert "0x00002002" in run(f"ringctl esi list {FLEXIBLE}").stdout
 
 
+def named(declared, codec, name):
+    head = f"<?xml version='1.0' encoding = '{declared}'?>" if declared else ""
+    done = run(f"ringctl -j esi list {save((head + document(device(name=name))).encode(codec))}")
+    return json.loads(done.stdout)["devices"], done.stderr
+
+
 def test_encodings():
     for declared, codec, name in (
             (None, "utf-8", "Größe"), ("utf-8", "utf-8-sig", "Größe"), ("UTF8", "utf-8", "Größe"),
-            ("UTF-16", "utf-16", "驱动"), ("utf-8", "utf-16", "驱动"), ("UTF-16", "utf-16-be", "驱动"),
-            ("UTF-16", "utf-8", "驱动"), ("UTF-32", "utf-32", "驱动"), ("no-such", "utf-8", "驱动"),
-            ("ISO8859-1", "latin-1", "Größe"), ("iso_8859_1", "cp1252", "Größe™"),
-            ("GB2312", "gb2312", "驱动"), ("gb-2312", "gbk", "驅動"), ("KOI8-R", "koi8-r", "Привод")):
-        head = f"<?xml version='1.0' encoding = '{declared}'?>" if declared else ""
-        path = save((head + document(device(name=name))).encode(codec))
-        done = run(f"ringctl --json esi list {path}")
-        equal((json.loads(done.stdout)["devices"][0]["name"], done.stderr), (name, ""), declared)
+            ("UTF-16", "utf-16", "驱动"), ("UTF-16", "utf-16-be", "驱动"),
+            ("ISO8859-1", "latin-1", "Größe"), ("GB2312", "gb2312", "驱动"),
+            ("KOI8-R", "koi8-r", "Привод")):
+        (found,), said = named(declared, codec, name)
+        equal((found["name"], said), (name, ""), declared)
+
+
+def test_a_file_that_is_not_in_the_encoding_that_it_declares_opens():
+    for declared, codec, name in (
+            ("utf-8", "utf-16", "驱动"), ("UTF-16", "utf-8", "驱动"), ("UTF-32", "utf-32", "驱动"),
+            ("no-such", "utf-8", "驱动"), ("ANSI", "cp1252", "Größe™"), ("ASCII", "utf-8", "Größe")):
+        equal([one["name"] for one in named(declared, codec, name)[0]], [name], declared)
+    (found,), said = named("GB2312", "gbk", "驅動")
+    equal(found["product_code"], 1)
+    assert all(line.startswith("ringctl: warning: ") for line in said.splitlines()), said
 
 
 def test_undeclared_latin_1_is_read_with_a_warning():
-    done = run(f"ringctl esi list {save(document(device(name='Größe')).encode('latin-1'))}")
-    assert "Größe" in done.stdout and "test.xml:2: not in the encoding" in done.stderr, done
+    text = document(device(product=1), device(product=2, name="Größe"))
+    done = run(f"ringctl -j esi list {save(text.encode('latin-1'))}")
+    equal([one["name"] for one in json.loads(done.stdout)["devices"]], ["Drive", "Größe"])
+    assert "test.xml:4: " in done.stderr and "Windows-1252" in done.stderr, done.stderr
 
 
 def test_litter_around_the_document():
@@ -82,7 +97,7 @@ def test_errors_name_file_line_and_cause():
             (good.replace("<Id>#xe5100000</Id>", ""), "no Vendor"), (document(), "no Device"),
             ("<html/>", "test.xml:1:", "not an ESI file"), ("<EtherCATModule/>", "only modules"),
             ("", "empty"), ("PK\3\4\0\0zip", "not a text file"),
-            (b"\xff\xfe<\0\n\0\0\xd8a\0", "test.xml:2:", "UTF-16")):
+            (b"\xff\xfe<\0\n\0\0\xd8a\0", "test.xml:1:")):
         refused(f"esi list {save(text)}", *causes)
     refused("esi list absent.xml", "absent.xml: No such file")
     refused(f"esi list {TOP}", "Is a directory")
@@ -117,7 +132,9 @@ def test_limits():
     assert devices(drive("<a>" * 60 + "</a>" * 60))
     refused(f"esi list {drive('<a>' * 61 + '</a>' * 61)}", "more than 64 deep")
     attributes = " ".join(f"a{i}=''" for i in range(300))
-    refused(f"esi list {drive(f'<a {attributes}/>')}", "too many attributes")
+    for codec in "utf-8", "utf-16":
+        path = save(document(device(f"<a {attributes}/>")).encode(codec))
+        refused(f"esi list {path}", "too many attributes")
     refused(f"esi list {drive(*(f'<a{i}/>' for i in range(21000)))}", "different names")
     refused(f"esi list {drive('<a>' + 'x' * 10_000_001 + '</a>')}", "limit of 10 MB")
     huge = save("")

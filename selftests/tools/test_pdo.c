@@ -8,6 +8,7 @@
 #include "common/wire/wire.h"
 #include "esi/profile.h"
 #include "lib/unit.h"
+#include "libringbus/signals.h"
 
 #define SIGNAL(pdo, index, bits) { (pdo), (index), 0, (bits), 0, (pdo) >= 0x1a00, "" }
 #define TAKES(...)								\
@@ -93,6 +94,18 @@ UNIT_TEST(lists_on_the_wire)
 	assert_true(ringbus_lists_equal(&copy, &lists));
 }
 
+UNIT_TEST(an_application_finds_data_at_a_data_type_s_index_but_no_padding)
+{
+	static const struct ringbus_signal list[] = {
+		{ 0x1600, 5, 0, 8, 0, 0, "Dummy" }, { 0x1600, 5, 1, 8, 5, 0, "Byte0" },
+		{ 0x1600, 5, 2, 8, 0, 0, "" },
+	};
+	const struct ringbus_signals signals = { list, ARRAY_SIZE(list) };
+
+	assert_int_equal(ringbus_signal_search(&signals, false, 5, 1), 1);
+	assert_true(ringbus_signal_search(&signals, false, 5, 2) < 0);
+}
+
 static const void *array_in(struct nl_msg *message, int type, size_t size, unsigned int *count)
 {
 	struct nlattr *nest = nlmsg_attrdata(nlmsg_hdr(message), 0);
@@ -164,6 +177,7 @@ int main(void)
 		cmocka_unit_test(a_changeable_pdo_takes_what_the_device_can_map),
 		cmocka_unit_test(without_pdo_assign_only_the_default_will_do),
 		cmocka_unit_test(lists_on_the_wire),
+		cmocka_unit_test(an_application_finds_data_at_a_data_type_s_index_but_no_padding),
 		cmocka_unit_test(every_device_takes_the_lists_chosen_for_it),
 	};
 

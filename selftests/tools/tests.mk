@@ -6,3 +6,7 @@ HOST_TESTS += $(TOOL_TESTS)
 $(TOOL_TESTS): $(OUT)/tests/%: $(call test_objects,selftests/tools/%.c selftests/lib/fake_bus.c) \
 	$(TEST_LIBRARIES)
 $(call test_objects,selftests/lib/fake_bus.c): TOOL_CPPFLAGS += -DSOURCE_TREE='"$(CURDIR)/"'
+
+BENCHES += bench-readers
+bench-readers:
+	@PATH=$(abspath $(OUT))/bin:$$PATH selftests/tools/bench_readers.py Documentation/results

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "apply.h"
-#include "link.h"
+#include "pending.h"
 #include "ring.h"
 #include "util/waiting.h"
 
@@ -53,7 +53,6 @@ static int check_all(struct description *all, struct error *err)
 
 static int apply_all(struct description *all, struct error *err)
 {
-	dismiss_waiter();
 	for (enum part_kind kind = 0; kind < PART_KINDS; kind++) {
 		for_each_part(part, all, kind) {
 			all->line = part->section->line;
@@ -65,7 +64,7 @@ static int apply_all(struct description *all, struct error *err)
 	}
 	if (!all->ring)
 		return 0;
-	all->line = next_part(all, NULL, PART_RING)->section->line;
+	all->line = all->first[PART_RING]->section->line;
 	return apply_ring_last(all, err);
 }
 
@@ -80,6 +79,7 @@ static const char *undo(struct description *all)
 int description_apply(struct description *all, struct changes *changes, struct error *err)
 {
 	int result, lock;
+	bool applied;
 
 	all->caller = err;
 	all->line = 0;
@@ -87,14 +87,22 @@ int description_apply(struct description *all, struct changes *changes, struct e
 			    check_all(all, &all->err) ?: apply_all(all, &all->err));
 	all->line = 0;
 	interrupted = false;
-	*changes = result ? (struct changes){} : all->journal.changes;
+	applied = !result;
+	*changes = applied ? all->journal.changes : (struct changes){};
 	if (result)
 		error_set(err, "%s", undo(all));
 	else if (journal_finish(&all->journal, &all->err))
 		result = fail_with(err, "the new set-up works, but some of the old one is left");
+	if (applied)
+		pending_save(all, err);
 	if (lock >= 0)
 		close(lock);
 	return result;
+}
+
+struct changes description_waiting(const struct description *all)
+{
+	return all->waiting;
 }
 
 const char *description_node_to_fix(const struct description *all)

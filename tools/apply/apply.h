@@ -30,15 +30,6 @@ struct station *description_station(const struct description *all, const char *d
 
 /* The links that wait for a node, a sentence each. */
 struct changes description_waiting(const struct description *all);
-/*
- * Stay until those are made, or until another apply takes over by way of the @listener that
- * description_listen() has given. The caller is to exit then. @done is told of each link.
- */
-int description_listen(struct error *err);
-void description_finish(struct description *all, int listener, void (*done)(const char *text),
-			struct error *err);
-/* What such a process waits for, as lines in @text. */
-void ask_waiting(char *text, size_t size);
 
 void description_free(struct description *all);
 

@@ -6,6 +6,7 @@
 #include "description.h"
 #include "util/parse.h"
 #include "util/pool.h"
+#include "util/table.h"
 
 #define FORMAT 1
 
@@ -44,20 +45,17 @@ int need_role(const struct description *all, bool master, struct error *err)
 			 master ? "master" : "slave");
 }
 
-struct part *next_part(const struct description *all, struct part *part, enum part_kind kind)
+/* Its place among the parts, from 1. Any name stands for the one ring. */
+static size_t *place_of(const struct description *all, enum part_kind kind, const char *name)
 {
-	for (part = part ? part + 1 : all->parts; part < all->parts + all->count; part++)
-		if (part->kind == kind)
-			return part;
-	return NULL;
+	return table_at(all->names, "[%d %s", kind, kind == PART_RING ? "" : name);
 }
 
 struct part *find_part(const struct description *all, enum part_kind kind, const char *name)
 {
-	for_each_part(part, all, kind)
-		if (!strcmp(part->section->name, name))
-			return part;
-	return NULL;
+	size_t place = *place_of(all, kind, name);
+
+	return place ? &all->parts[place - 1] : NULL;
 }
 
 static int count_words(const char *text)
@@ -73,24 +71,26 @@ static int count_words(const char *text)
 
 static int check_keys(struct description *all, const struct part *part, struct error *err)
 {
-	const struct entry *entry, *first = part->section->entries;
+	const struct entry *entry;
 	char spaced[64];
+	size_t *line;
 
 	for (size_t i = 0; (entry = visit_entry(all, part, i)); i++) {
 		snprintf(spaced, sizeof(spaced), " %s ", entry->key);
 		if (strstr(part_kinds[part->kind]->lists ?: "", spaced))
 			continue;
-		for (const struct entry *other = first; other < entry; other++)
-			if (!strcmp(other->key, entry->key))
-				return fail_with(err, "%s was given already, on line %u",
-						 entry->key, other->line);
+		line = table_at(all->names, "%u %s", part->section->line, entry->key);
+		if (*line)
+			return fail_with(err, "%s was given already, on line %zu", entry->key,
+					 *line);
+		*line = entry->line;
 	}
 	return 0;
 }
 
 static int add_part(struct description *all, struct section *section, struct error *err)
 {
-	struct part *part = &all->parts[all->count];
+	struct part *part = &all->parts[all->count], *other;
 	const struct part_ops *ops;
 
 	*part = (struct part){ .section = section };
@@ -103,13 +103,11 @@ static int add_part(struct description *all, struct section *section, struct err
 	ops = part_kinds[part->kind];
 	if (count_words(section->name) != ops->words)
 		return fail_with(err, "this section's heading is %s", ops->form);
-	for_each_part(other, all, part->kind)
-		if (part->kind == PART_RING ||
-		    (ops->words && !strcmp(other->section->name, section->name)))
-			return fail_with(err, "line %u has such a section already",
-					 other->section->line);
+	other = ops->words ? find_part(all, part->kind, section->name) : NULL;
+	if (other)
+		return fail_with(err, "line %u has such a section already", other->section->line);
 	part->state = pool_alloc(all->pool, 1, ops->size);
-	all->count++;
+	*place_of(all, part->kind, section->name) = ++all->count;
 	return check_keys(all, part, err);
 }
 
@@ -147,6 +145,10 @@ static int read_parts(struct description *all, struct config *config, struct err
 		if (strcmp(section->kind, "ringbus") != 0)
 			result |= error_tell(err, add_part(all, section, err));
 	}
+	for (size_t i = all->count; i--;) {
+		all->parts[i].next = all->first[all->parts[i].kind];
+		all->first[all->parts[i].kind] = &all->parts[i];
+	}
 	for (enum part_kind kind = 0; kind < PART_KINDS; kind++) {
 		if (result && kind <= PART_RING + 1)
 			break;
@@ -167,6 +169,7 @@ struct description *description_read(struct config *config, const char *path, st
 	all->err.tell = tell_with_line;
 	all->caller = err;
 	all->pool = pool;
+	all->names = table_new();
 	all->journal.pool = pool;
 	all->parts = pool_alloc(pool, config->count, sizeof(*all->parts));
 	if (!read_parts(all, config, &all->err))
@@ -183,5 +186,6 @@ void description_free(struct description *all)
 	for (const struct part *part = all->parts; part < all->parts + all->count; part++)
 		if (part_kinds[part->kind]->free)
 			part_kinds[part->kind]->free(part->state);
+	table_free(all->names);
 	pool_free(all->pool);
 }

@@ -27,11 +27,13 @@ enum part_kind {
  * @section: from the file
  * @kind: by its name
  * @state: the kind's own, zeroed at first
+ * @next: of its kind, or NULL
  */
 struct part {
 	struct section *section;
 	enum part_kind kind;
 	void *state;
+	struct part *next;
 };
 
 /**
@@ -68,9 +70,11 @@ struct ring_part {
  * @line: which messages name from now on, or 0
  * @err: for every call. What it is told goes on to @caller, with the line.
  * @caller: the error of the call in progress
- * @pool: holds this, and all of it that has no other owner
+ * @pool: of this, and all of it that has no other owner
  * @count: of @parts
  * @parts: in the file's order
+ * @first: by kind, or NULL
+ * @names: of the sections, and of each one's keys
  * @ring: the state of its ring section, or NULL
  * @journal: what has been done
  * @waiting: what could not be done yet
@@ -83,13 +87,15 @@ struct description {
 	struct pool *pool;
 	size_t count;
 	struct part *parts;
+	struct part *first[PART_KINDS];
+	struct table *names;
 	struct ring_part *ring;
 	struct journal journal;
 	struct changes waiting;
 };
 
-#define for_each_part(p, all, wanted)							\
-	for (struct part *(p) = next_part(all, NULL, wanted); (p); (p) = next_part(all, p, wanted))
+#define for_each_part(p, all, kind) \
+	for (struct part *(p) = (all)->first[kind]; (p); (p) = (p)->next)
 
 /**
  * struct part_ops - a kind of section
@@ -101,7 +107,7 @@ struct description {
  * @read: looks at the file, and at the files that it names
  * @check: looks at the machine; may be NULL
  * @apply: changes the machine; may be NULL
- * @free: what the state holds outside the pool; may be NULL
+ * @free: what the state has outside the pool; may be NULL
  */
 struct part_ops {
 	const char *name;
@@ -122,8 +128,6 @@ extern const struct part_ops *const part_kinds[PART_KINDS];
 struct entry *visit_entry(struct description *all, const struct part *part, size_t index);
 int unknown_key(const struct entry *entry, const char *known, struct error *err);
 int need_role(const struct description *all, bool master, struct error *err);
-/* The first part of that kind after @part, or from the start; NULL if there is none. */
-struct part *next_part(const struct description *all, struct part *part, enum part_kind kind);
 struct part *find_part(const struct description *all, enum part_kind kind, const char *name);
 
 #endif

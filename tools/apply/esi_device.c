@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "esi_device.h"
+#include "util/escape.h"
 
 #define ATTR_MAX (UINT16_MAX - 64)
 
@@ -17,16 +18,6 @@ struct signals {
 	bool too_many;
 	bool too_wide;
 };
-
-/* A long name is cut between two characters. */
-static void copy_name(char *to, size_t size, const char *name)
-{
-	size_t len = strnlen(name, size - 1);
-
-	while (len && (name[len] & 0xc0) == 0x80)
-		len--;
-	memcpy(to, name, len);
-}
 
 /* A mapping entry has 8 bits for its length. Wider padding is laid in pieces. */
 static void add_signal(struct signals *signals, uint16_t pdo, enum pdo_dir dir,
@@ -49,7 +40,8 @@ static void add_signal(struct signals *signals, uint16_t pdo, enum pdo_dir dir,
 			.type = entry->type > UINT8_MAX ? 0 : entry->type,
 			.flags = dir == PDO_TX ? RINGBUS_PDO_FEEDBACK : 0,
 		};
-		copy_name(signal->name, sizeof(signal->name), entry->name);
+		escape_into(signal->name, sizeof(signal->name), entry->name, strlen(entry->name),
+			    ESCAPE_NAME);
 		signals->count++;
 		left -= signal->bits;
 	} while (left);

@@ -55,6 +55,7 @@ static int read_link(struct description *all, struct part *part, struct error *e
 	link->dev = dev;
 	if (check_device_name(dev, err) || link_job_add_end(job, producer, err))
 		return -1;
+	link->name = pool_format(all->pool, "%s on %s", pdo_name(job->change.named[0]).s, dev);
 	/* Settings name the ends, so those come first. */
 	for (size_t i = 0; (entry = visit_entry(all, part, i)); i++)
 		if (!strcmp(entry->key, "to") && read_consumers(job, entry->value, err))
@@ -88,7 +89,7 @@ static int unlink_again(void *context, struct error *err)
 }
 
 /* Whether all that is wrong is that a node, or the whole bus, is not there yet. */
-bool link_must_wait(const struct link_part *link)
+static bool link_must_wait(const struct link_part *link)
 {
 	return link->job.change.bus_nodes.absent || link->job.change.client.unacknowledged;
 }
@@ -101,8 +102,7 @@ static int apply_link(struct description *all, struct part *part, struct error *
 	int result = connected ? change_job_run(&job->change, link->dev, err) : -1;
 
 	if (result && (!connected || link_must_wait(link))) {
-		link->waits = pool_format(all->pool, "link %s on %s: %s",
-					  pdo_name(job->change.named[0]).s, link->dev, err->text);
+		link->waits = pool_format(all->pool, "link %s: %s", link->name, err->text);
 		*array_push(all->pool, all->waiting.lines, all->waiting.count) = link->waits;
 		*err->text = '\0';
 		return 0;
@@ -110,14 +110,46 @@ static int apply_link(struct description *all, struct part *part, struct error *
 	if (result || (!job->change.written && job->monitor == job->was_monitored))
 		return result;
 	on_failure(&all->journal, unlink_again, link);
-	changed(&all->journal, "linked %s on %s", pdo_name(job->change.named[0]).s, link->dev);
+	changed(&all->journal, "linked %s", link->name);
 	return 0;
+}
+
+/* A node that is stopped serves no SDO, but the job wakes it. A device that has gone ends it. */
+bool link_nodes_answer(struct link_part *link)
+{
+	const struct change_job *job = &link->job.change;
+	struct client client = { .timeout_ns = job->client.timeout_ns };
+	struct bus_nodes nodes = { .client = &client };
+	struct error ignored = {};
+
+	if (client_open(&client, link->dev, &ignored))
+		return !if_nametoindex(link->dev);
+	for (; link->answered < job->count; link->answered++) {
+		unsigned int node = job->named[link->answered].node;
+
+		if (bus_nodes_call(&nodes, node, false) && client.states[node] != NMT_STOPPED)
+			break;
+	}
+	return client_close(&client, link->answered == job->count);
+}
+
+int link_try_again(struct link_part *link, struct error *err)
+{
+	struct change_job *job = &link->job.change;
+
+	link->answered = 0;
+	change_job_free(job);
+	job->client = (struct client){ .max_pdo = job->client.max_pdo,
+				       .timeout_ns = job->client.timeout_ns };
+	if (!change_job_run(job, link->dev, err))
+		return 1;
+	/* Another program may be at work on the bus, or the device be down. */
+	return if_nametoindex(link->dev) && (link_must_wait(link) || !job->before.count) ? 0 : -1;
 }
 
 static void free_link(void *state)
 {
 	change_job_free(&((struct link_part *)state)->job.change);
-	socket_close(((struct link_part *)state)->ear);
 }
 
 const struct part_ops link_ops = {

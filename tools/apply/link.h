@@ -4,20 +4,25 @@
 
 #include "canopen/client/link_job.h"
 
-/*
- * The state of a [link] section. @waits says why it has not been made yet, or is NULL;
- * @ear then listens for its nodes.
+/**
+ * struct link_part - the state of a [link] section
+ * @job: makes it
+ * @dev: its bus
+ * @name: for users, like "1:tpdo2 on can0"
+ * @waits: why it has not been made yet, or NULL
+ * @answered: so many of its ends have been heard since it was last tried
  */
 struct link_part {
 	struct link_job job;
 	const char *dev;
+	const char *name;
 	const char *waits;
-	struct port *ear;
+	size_t answered;
 };
 
-bool link_must_wait(const struct link_part *link);
-
-/* End the process that makes an earlier description's waiting links, if there is one. */
-void dismiss_waiter(void);
+/* Whether another try is worth it. Other programs may go on changing the bus meanwhile. */
+bool link_nodes_answer(struct link_part *link);
+/* Returns 1 if the link has been made, 0 if it still waits, or -1 if it cannot be. */
+int link_try_again(struct link_part *link, struct error *err);
 
 #endif

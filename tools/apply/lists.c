@@ -10,6 +10,7 @@
 #include "lists.h"
 #include "util/array.h"
 #include "util/pool.h"
+#include "util/table.h"
 #include "util/text.h"
 #include "util/waiting.h"
 
@@ -20,24 +21,17 @@
 
 void lists_init(struct master_lists *lists)
 {
-	*lists = (struct master_lists){ .pool = pool_new(), .attributes = new_attributes() };
+	*lists = (struct master_lists){
+		.pool = pool_new(), .identities = table_new(), .attributes = new_attributes(),
+	};
 }
 
 void lists_free(struct master_lists *lists)
 {
 	if (lists->pool)
 		pool_free(lists->pool);
+	table_free(lists->identities);
 	nlmsg_free(lists->attributes);
-}
-
-static bool is_loaded(const struct master_lists *lists, const struct listed_device *device)
-{
-	for (const struct listed_device *other = lists->devices; other < device; other++)
-		if (!other->skipped && other->vendor_id == device->vendor_id &&
-		    other->product_code == device->product_code &&
-		    other->revision == device->revision)
-			return true;
-	return false;
 }
 
 /* Without a @choice, @why_not says why. */
@@ -45,6 +39,8 @@ static void add_device(struct master_lists *lists, const struct esi_device *devi
 		       const struct esi_choice *choice, const char *why_not)
 {
 	struct listed_device *listed = array_push(lists->pool, lists->devices, lists->count);
+	size_t *loaded = table_at(lists->identities, "%x %x %x", device->vendor_id,
+				  device->product_code, device->revision);
 
 	listed->name = pool_format(lists->pool, "%s", device->name);
 	listed->vendor_id = device->vendor_id;
@@ -54,8 +50,9 @@ static void add_device(struct master_lists *lists, const struct esi_device *devi
 		listed->skipped = pool_format(lists->pool, "%s", why_not);
 		return;
 	}
-	listed->skipped = is_loaded(lists, listed) ? "an earlier device has the same identity" :
-						     put_choice(lists->attributes, choice);
+	listed->skipped = *loaded ? "an earlier device has the same identity" :
+				    put_choice(lists->attributes, choice);
+	*loaded += !listed->skipped;
 	lists->loaded += !listed->skipped;
 	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
 		listed->bits[dir] = choice->lists[dir].bits;
@@ -147,7 +144,7 @@ static const char *explain(enum ringbus_reason reason)
 	}
 }
 
-/* Strike off the slaves whose fate is known. Returns how many are left, or -1. */
+/* Strike off the slaves that run again or are refused. Returns how many are left, or -1. */
 static int look_at_slaves(const struct node *node, bool *awaited, bool first, struct error *err)
 {
 	struct replies slaves = {};

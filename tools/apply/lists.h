@@ -26,7 +26,8 @@ struct listed_device {
 
 /**
  * struct master_lists - PDO lists on their way to a master
- * @pool: holds @devices
+ * @pool: of @devices
+ * @identities: those that have lists
  * @attributes: one for each device that has lists
  * @loaded: how many those are
  * @count: of @devices
@@ -34,6 +35,7 @@ struct listed_device {
  */
 struct master_lists {
 	struct pool *pool;
+	struct table *identities;
 	struct nl_msg *attributes;
 	size_t loaded;
 	size_t count;

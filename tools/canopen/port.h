@@ -50,7 +50,7 @@ void socket_close(struct port *port);
 /* Keep other processes that ask the same off this device, until it is closed. */
 int socket_claim(struct port *port, struct error *err);
 void socket_unclaim(struct port *port);
-/* The same for another purpose, named by @what. Returns a descriptor that holds it, or -1. */
+/* The same for another purpose, named by @what. Returns a descriptor that owns it, or -1. */
 int socket_take_name(struct port *port, const char *what);
 
 /* Have the error frame that tells of bus-off come as a frame. */

@@ -8,7 +8,7 @@
 
 #define SEGMENT_BYTES	7
 #define SEGMENT_LAST	0x01
-/* A peer that answers for ever without moving data must not hold us for ever. */
+/* A peer that answers for ever without moving data must not keep us for ever. */
 #define MAX_STALLS	16
 
 static const struct {

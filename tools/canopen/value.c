@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
-#include <errno.h>
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "util/parse.h"
 #include "value.h"
@@ -91,42 +87,4 @@ double value_real(uint64_t raw, unsigned int bits)
 	union real half = { .narrow_bits = raw }, whole = { .wide_bits = raw };
 
 	return bits == 32 ? half.narrow : whole.wide;
-}
-
-/*
- * The length of a UTF-8 character that is no control or direction mark, or 0: Latin, Greek and
- * Cyrillic from U+00A0 to U+04FF, and Chinese, Japanese and Korean from U+3000 to U+D7FF.
- */
-static size_t letter_length(const uint8_t *at, size_t left)
-{
-	if (left < 2 || (at[1] & 0xc0) != 0x80)
-		return 0;
-	if (at[0] >= 0xc2 && at[0] <= 0xd3)
-		return at[0] > 0xc2 || at[1] >= 0xa0 ? 2 : 0;
-	if (left < 3 || (at[2] & 0xc0) != 0x80 || at[0] < 0xe3 || at[0] > 0xed)
-		return 0;
-	return at[0] < 0xed || at[1] < 0xa0 ? 3 : 0;
-}
-
-char *value_escape(const void *data, size_t size)
-{
-	char *text = checked(malloc(4 * size + 1)), *out = text;
-	const uint8_t *in = data;
-
-	while (size && !in[size - 1])
-		size--;
-	for (size_t i = 0; i < size; i++) {
-		size_t length = letter_length(in + i, size - i);
-
-		if (length) {
-			out = mempcpy(out, in + i, length);
-			i += length - 1;
-		} else if (in[i] >= ' ' && in[i] <= '~' && in[i] != '\\') {
-			*out++ = in[i];
-		} else {
-			out += snprintf(out, 5, "\\x%02x", in[i]);
-		}
-	}
-	*out = '\0';
-	return text;
 }

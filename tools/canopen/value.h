@@ -22,7 +22,4 @@ bool value_parse(const struct data_type *type, const char *text, uint64_t *raw);
 int64_t value_signed(uint64_t raw, unsigned int bits);
 double value_real(uint64_t raw, unsigned int bits);
 
-/* Text that is safe on a terminal and in JSON, less trailing zeros. The caller frees it. */
-char *value_escape(const void *data, size_t size);
-
 #endif

@@ -48,7 +48,7 @@ static const char *flavour(const char *machine)
 void judge_preemption(struct findings *findings, const struct utsname *system)
 {
 	const char *problem =
-		"without PREEMPT_RT, other work can hold a cycle up; boot a kernel with it";
+		"without PREEMPT_RT, other work can delay a cycle; boot a kernel with it";
 	const char *release = system->release, *kind = flavour(system->machine);
 	const char *series = "", *source = "";
 	struct finding *finding;

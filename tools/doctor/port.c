@@ -94,7 +94,7 @@ static void judge_coalescing(struct findings *findings, const char *port,
 	}
 	if (c->use_adaptive_rx_coalesce || timer || count)
 		add_finding(findings, "coalescing", port,
-			    "interrupt coalescing holds received frames back",
+			    "interrupt coalescing delays received frames",
 			    "ethtool -C %s%s%s%s", shell_word(port).s,
 			    c->use_adaptive_rx_coalesce ? " adaptive-rx off" : "",
 			    timer ? " rx-usecs 0" : "", count ? " rx-frames 1" : "");

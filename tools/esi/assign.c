@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The choice among PDOs whose entries stay as they are: the set that holds the
+ * The choice among PDOs whose entries stay as they are: the set that has the
  * essential objects and the most auxiliary ones, then the most optional ones, and
  * is then the smallest.
  *
- * The search takes the wanted objects in turn, and tries each PDO that holds the
+ * The search takes the wanted objects in turn, and tries each PDO that has the
  * next one, and then going without it. It leaves a branch that cannot equal the
  * best set so far, and one that it has been in before at no greater cost. Sets of
  * objects are masks, with a bit for each want.
@@ -140,7 +140,7 @@ static struct set find_clashes(struct search *s)
 	return alive;
 }
 
-/* Drop the candidates that add nothing or hold what is forgone; return what the rest add. */
+/* Drop the candidates that add nothing or have what is forgone; return what the rest add. */
 static uint64_t narrow(const struct search *s, struct state *state, uint64_t forgone)
 {
 	uint64_t open = 0;
@@ -289,14 +289,14 @@ static void explain(const struct search *s, uint64_t met, unsigned int axis)
 
 	if (builder->task->device->pdo_assign)
 		esi_note(builder->pool, &builder->reasons,
-			 "fixed mapping: of the assignments that hold %s%s, this has the most "
+			 "fixed mapping: of the assignments that have %s%s, this has the most "
 			 "auxiliary objects (%ld), then the most optional ones (%ld), "
 			 "then the fewest bits",
 			 esi_builder_essentials(builder, axis), esi_builder_limit(builder),
 			 s->best_merit[AUXILIARY], s->best_merit[OPTIONAL]);
 	else
 		esi_note(builder->pool, &builder->reasons,
-			 "fixed mapping: the device has one assignment, and it holds %s",
+			 "fixed mapping: the device has one assignment, and it has %s",
 			 esi_builder_essentials(builder, axis));
 	if (s->reachable & ~met)
 		esi_note(builder->pool, &builder->reasons, "only in PDOs that cannot be added: %s",
@@ -320,7 +320,7 @@ static bool assign_axis(struct esi_builder *builder, unsigned int axis)
 	search(&s, met, builder->task->end_axis - axis);
 	if (!s.found) {
 		builder->obstacle = pool_format(builder->pool,
-						"no %s assignment that it allows holds %s%s",
+						"no %s assignment that it allows has %s%s",
 						pdo_dir_name(builder->dir),
 						esi_builder_essentials(builder, axis),
 						esi_builder_limit(builder));

@@ -164,7 +164,7 @@ static bool module_serves(struct esi_task *task, unsigned int module, unsigned i
 	return false;
 }
 
-/* Slots that have nothing to do with @axis keep what they hold. */
+/* Slots that have nothing to do with @axis keep what they have. */
 static void choose_module(struct esi_task *task, unsigned int axis)
 {
 	const struct esi_device *device = task->device;
@@ -318,7 +318,7 @@ static int check_size(const struct esi_task *task, struct error *error)
 		    task->size > device->max_bytes[dir])
 			return fail_with(error,
 					 "%s takes at most %u %s bytes, which is what its sync "
-					 "manager holds: use a smaller --size",
+					 "manager takes: use a smaller --size",
 					 device->name, device->max_bytes[dir], pdo_dir_name(dir));
 	return 0;
 }

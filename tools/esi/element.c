@@ -54,7 +54,7 @@ static struct esi_entry read_entry(struct esi_xml *xml, const xmlNode *node, boo
 	struct esi_index index = esi_read_index(xml, field);
 	uint32_t hex;
 
-	/* As a decimal, 6040 would be a mapping object, which no PDO can hold. */
+	/* As a decimal, 6040 would be a mapping object, which no PDO can map. */
 	if (!sercos && esi_is_mapping_index(index.base) &&
 	    esi_scan_number(esi_xml_text(field), true, UINT16_MAX, &hex))
 		index.base = hex;

@@ -91,15 +91,15 @@ static inline bool esi_is_padding(const struct esi_entry *entry)
  * @moves: as in &struct esi_index
  * @name: may be empty
  * @fixed: its entries cannot change. Nor can any without &esi_device.pdo_config
- * @mandatory: every assignment holds it, if its module is chosen
+ * @mandatory: every assignment has it, if its module is chosen
  * @assigned: it is in the default assignment; of modules, only the default ones count
  * @has_sm: the file names its sync manager: it is assigned if its module is chosen
  * @sm: that sync manager, else the device's first for @dir
  * @module: as in &struct esi_entry. Modules of one slot may use the same @index
  * @excludes: PDOs that cannot be assigned with it; the other may not say so
  * @exclude_count: how many
- * @max_entries: the most that it can hold, padding included
- * @entries: what it holds
+ * @max_entries: the most that it can take, padding included
+ * @entries: what it has
  * @entry_count: how many
  * @bits: their sum
  */
@@ -169,12 +169,12 @@ struct esi_clock {
 };
 
 /**
- * struct esi_module - a module in one slot that may hold it
+ * struct esi_module - a module in one slot that may take it
  * @ident: its number in the file
  * @name: its type
  * @slot: from 0. The modules of a slot are adjacent
  * @index_shift: what the slot has added to the indices of its objects
- * @is_default: the slot holds it unless told otherwise
+ * @is_default: the slot has it unless told otherwise
  */
 struct esi_module {
 	uint32_t ident;
@@ -199,12 +199,12 @@ struct esi_module {
  * @default_bits: the size of its own assigned PDOs, without those of modules
  * @element: private. The members below are filled by esi_resolve() and esi_pick()
  * @max_assigned: the most PDOs in a list, 255 if the file is silent
- * @max_bytes: the largest list that its sync manager holds, 0 if the file is silent
+ * @max_bytes: the largest list that its sync manager takes, 0 if the file is silent
  * @pads: the vendor pads lists to keep objects at even offsets
  * @wants_module_list: the master must write the chosen modules to 0xf030
  * @profiles: the device profiles that it declares, such as 402
  * @profile_count: how many
- * @modules: every module that a slot may hold
+ * @modules: every module that a slot may take
  * @module_count: how many
  * @pdos: its own, then those of @modules with the slots' increments applied
  * @pdo_count: how many

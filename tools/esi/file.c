@@ -113,6 +113,21 @@ static struct reader new_reader(struct esi_file *file, const char *name, struct 
 	};
 }
 
+/* Vendors declare an encoding that does not exist, or another than they save in. */
+static int read_document(struct reader *reader, const void *data, size_t size)
+{
+	struct esi_file *file = reader->file, before = *file;
+
+	if (!esi_xml_parse(&reader->xml, data, size))
+		return 0;
+	if (!reader->xml.malformed)
+		return -1;
+	*file = before;
+	reader->reference_count = 0;
+	reader->with_vendor = 0;
+	return esi_xml_parse_as_text(&reader->xml, data, size);
+}
+
 /* The references come from Windows, where case does not matter. */
 static const char *find_in(struct pool *pool, const char *folder, const char *name)
 {
@@ -171,7 +186,7 @@ static int follow(struct esi_file *file, const char *reference, size_t *room, st
 		return -1;
 	*room -= size;
 	reader.modules_only = true;
-	result = esi_xml_parse(&reader.xml, data, size);
+	result = read_document(&reader, data, size);
 	free(data);
 	return result;
 }
@@ -192,7 +207,7 @@ static struct esi_file *parse(const char *name, const void *data, size_t size, b
 		result = fail_with(error, "%s: larger than the limit of %d MiB", name,
 				   ESI_FILE_MAX >> 20);
 	else
-		result = esi_xml_parse(&reader.xml, data, size);
+		result = read_document(&reader, data, size);
 	for (size_t i = 0; !result && on_disk && i < reader.reference_count; i++)
 		result = follow(file, reader.references[i], &room, error);
 	if (!result)

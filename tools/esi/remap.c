@@ -49,7 +49,7 @@ static bool serves(struct esi_builder *builder, const struct esi_pdo *pdo, unsig
 	return false;
 }
 
-/* Devices tie PDOs to axes without saying so. What a PDO holds now is the best clue. */
+/* Devices tie PDOs to axes without saying so. What a PDO has now is the best clue. */
 static bool suits(struct esi_builder *builder, const struct esi_pdo *pdo, unsigned int axis)
 {
 	if (serves(builder, pdo, axis))

@@ -10,9 +10,9 @@
 
 #define SLOTS_MAX		255
 #define ASSIGNED_MAX		255
-/* What CANopen lets a PDO hold, for a device that does not say. */
+/* What CANopen lets a PDO map, for a device that does not say. */
 #define ENTRIES_ASSUMED		8
-/* Slots multiply what a file holds, so the product needs limits of its own. */
+/* Slots multiply what a file has, so the product needs limits of its own. */
 #define ITEMS_MAX		500000
 #define COMPARISONS_MAX		20000000
 

@@ -54,11 +54,13 @@ static void refuse(xmlParserCtxt *parser, const char *cause)
 /* Its argument became const in libxml2 2.12. */
 static void on_error(void *context, const xmlError *error)
 {
-	xmlParserCtxt *parser = context;
+	struct esi_xml *xml = ((xmlParserCtxt *)context)->_private;
 
-	if (error->level == XML_ERR_FATAL || error->code == XML_ERR_NO_MEMORY ||
-	    error->code == XML_WAR_UNDECLARED_ENTITY)
-		fail_at(parser->_private, error->line, error->message ?: "malformed XML");
+	if (error->level != XML_ERR_FATAL && error->code != XML_ERR_NO_MEMORY &&
+	    error->code != XML_WAR_UNDECLARED_ENTITY)
+		return;
+	xml->malformed |= !xml->failed;
+	fail_at(xml, error->line, error->message ?: "malformed XML");
 }
 
 static void on_doctype(void *context, const xmlChar *name, const xmlChar *public_id,
@@ -108,19 +110,18 @@ static void on_end(void *context, const xmlChar *name, const xmlChar *prefix, co
 }
 
 /* The parser has paid for an element's attributes by the time that it reports them. */
-static void check_attributes(struct esi_xml *xml, const char *text)
+static void check_attributes(struct esi_xml *xml, const char *data, size_t size)
 {
 	unsigned int count = 0;
+	char last = 0;
 
-	for (const char *at = text; (at = strpbrk(at, "<=")); at++) {
-		char next = at[1 + strspn(at + 1, BLANKS)];
-
-		if (*at == '<') {
+	for (const char *at = data; at < data + size && !xml->failed; at++) {
+		if (*at == '<')
 			count = 0;
-		} else if ((next == '"' || next == '\'') && ++count > ATTRIBUTES_MAX) {
-			fail_at(xml, text_line_at(text, at - text), "too many attributes");
-			return;
-		}
+		else if (last == '=' && (*at == '"' || *at == '\'') && ++count > ATTRIBUTES_MAX)
+			fail_at(xml, text_line_at(data, at - data), "too many attributes");
+		if ((uint8_t)*at > ' ')
+			last = *at;
 	}
 }
 
@@ -140,12 +141,17 @@ static char *duplicate(const char *text)
 	return checked(strdup(text));
 }
 
-static void parse_text(struct esi_xml *xml, const struct file_text *text)
+/* What it cannot decode also ends the document, which is told with its line. */
+static void say_nothing(void *context __maybe_unused, const char *format __maybe_unused, ...)
 {
-	xmlParserCtxt *parser = checked(xmlCreateMemoryParserCtxt(text->data, text->len));
+}
+
+static void parse_bytes(struct esi_xml *xml, const char *data, size_t size)
+{
+	xmlParserCtxt *parser = checked(xmlCreateMemoryParserCtxt(data, (int)size));
 
 	xmlCtxtUseOptions(parser, XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_NODICT |
-			  XML_PARSE_BIG_LINES | XML_PARSE_COMPACT | XML_PARSE_IGNORE_ENC);
+			  XML_PARSE_BIG_LINES | XML_PARSE_COMPACT);
 	parser->_private = xml;
 	parser->sax->serror = (xmlStructuredErrorFunc)on_error;
 	parser->sax->internalSubset = on_doctype;
@@ -154,29 +160,42 @@ static void parse_text(struct esi_xml *xml, const struct file_text *text)
 	parser->sax->processingInstruction = NULL;
 	parser->sax->startElementNs = on_start;
 	parser->sax->endElementNs = on_end;
-	if (xmlParseDocument(parser))
+	if (xmlParseDocument(parser) && !xml->failed) {
+		xml->malformed = true;
 		refuse(parser, "malformed XML");
+	}
 	xmlFreeDoc(parser->myDoc);
 	xmlFreeParserCtxt(parser);
 }
 
 int esi_xml_parse(struct esi_xml *xml, const void *data, size_t size)
 {
-	struct file_text text;
-
 	xmlMemSetup(free, allocate, reallocate, duplicate);
-	if (esi_decode(xml->name, data, size, &text, xml->error))
-		return -1;
-	if (text.guessed_line)
-		esi_note(xml->pool, xml->notes,
-			 "%s:%u: not in the encoding that it declares; names are read as Latin-1",
-			 xml->name, text.guessed_line);
-	if (!text.len)
+	xmlSetGenericErrorFunc(NULL, say_nothing);
+	if (!size)
 		fail_at(xml, 1, "the file is empty");
-	check_attributes(xml, text.data);
+	check_attributes(xml, data, size);
 	if (!xml->failed)
-		parse_text(xml, &text);
-	free(text.data);
+		parse_bytes(xml, data, size);
+	return xml->failed ? -1 : 0;
+}
+
+int esi_xml_parse_as_text(struct esi_xml *xml, const void *data, size_t size)
+{
+	struct error first = *xml->error;
+	char *text = text_decode(xml->name, data, size, xml->error), *start;
+
+	if (!text)
+		return -1;
+	/* Under another name, the declaration is an instruction that nobody follows. */
+	start = text + strspn(text, BLANKS);
+	if (!strncmp(start, "<?xml", 5))
+		start[2] = '_';
+	xml->failed = false;
+	if (!esi_xml_parse(xml, text, strlen(text)))
+		esi_note(xml->pool, xml->notes, "%s; it is read as Unicode or Windows-1252",
+			 first.text);
+	free(text);
 	return xml->failed ? -1 : 0;
 }
 

@@ -14,6 +14,7 @@
  * @notes: where remarks go
  * @error: the first thing that went wrong
  * @failed: @error is set. Reading may go on, with zero for every bad value
+ * @malformed: it is libxml2 that has refused the document
  * @bare_hex: this device writes its indices in hex without saying so
  * @element: called as each element ends; true if its content may be dropped
  */
@@ -23,11 +24,14 @@ struct esi_xml {
 	struct esi_notes *notes;
 	struct error *error;
 	bool failed;
+	bool malformed;
 	bool bare_hex;
 	bool (*element)(struct esi_xml *xml, const xmlNode *node);
 };
 
 int esi_xml_parse(struct esi_xml *xml, const void *data, size_t size);
+/* For a document that was malformed: once more, without its declaration. */
+int esi_xml_parse_as_text(struct esi_xml *xml, const void *data, size_t size);
 void esi_xml_fail(struct esi_xml *xml, const xmlNode *node, const char *format, ...) __printf(3, 4);
 
 /* All of these take NULL for a node or a text that is absent. */
@@ -61,7 +65,7 @@ uint32_t esi_xml_number(struct esi_xml *xml, const xmlNode *node, uint32_t max);
 uint32_t esi_xml_number_attribute(struct esi_xml *xml, const xmlNode *node, const char *name,
 				  uint32_t max);
 
-/* The Index or Exclude in @node, heeding @bare_hex. */
+/* The Index or Exclude in @node, in hex if @bare_hex. */
 uint16_t esi_xml_index(struct esi_xml *xml, const xmlNode *node);
 
 #endif

@@ -7,9 +7,12 @@ PROGRAMS += $(EXAMPLES)
 INSTALL_TOOLS += install-examples
 
 $(EXAMPLES): $(OUT)/examples/%: $(OUT)/obj/tools/examples/%.o $(OUT)/lib/libringbus.so
+# It has the simulated axis, so it builds only here, and its source is not installed.
+$(OUT)/examples/drive: $(LIBRARIES)
 
 install-examples: $(EXAMPLES)
 	$(Q)install -Dm755 -t $(DESTDIR)$(PREFIX)/libexec/ringbus $^
 	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/share/doc/ringbus/examples \
-		tools/examples/*.c tools/examples/*.xml tools/examples/*.conf tools/examples/*.wpa \
+		$(filter-out %/drive.c,$(wildcard tools/examples/*.c)) \
+		tools/examples/*.xml tools/examples/*.conf tools/examples/*.wpa \
 		Documentation/samples/*.eds

@@ -1,104 +1,90 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A simulated CiA 402 drive in cyclic synchronous position mode, on a slave that
- * was set up with "esi FILE". It finds its objects wherever the master's lists
- * put them. With "sync on" it wakes at the same moment as all others.
- * Build: cc drive.c $(pkg-config --cflags --libs libringbus)
+ * The simulated CiA 402 axis of "ringctl can node", on a slave that was set up with "esi FILE".
+ * It finds its objects wherever the master's lists put them. With "sync on" it wakes at the same
+ * moment as all others.
  */
 #include <err.h>
 #include <errno.h>
 #include <ringbus.h>
-#include <stdbool.h>
 #include <string.h>
+#include <sys/mman.h>
 
-#define MODE_CSP	8
-/* Counts in a millisecond, or in a cycle whose time is not known */
-#define SPEED_MAX	1000
+#include "canopen/sim/axis.h"
+#include "util/waiting.h"
 
-/* The values are the state bits of the status word. */
-enum state {
-	SWITCH_ON_DISABLED = 0x40,
-	READY_TO_SWITCH_ON = 0x21,
-	SWITCHED_ON = 0x23,
-	OPERATION_ENABLED = 0x27,
-	FAULT = 0x08,
+#define FULL_TORQUE		4
+#define COMMUNICATION_ERROR	0x8100
+
+/* By rising index */
+static const struct {
+	uint16_t index;
+	uint8_t bits;
+	enum ringbus_record_kind kind;
+} objects[] = {
+	{ DRIVE_ERROR_CODE, 16, RINGBUS_FEEDBACK }, { DRIVE_CONTROL, 16, RINGBUS_COMMAND },
+	{ DRIVE_STATUS, 16, RINGBUS_FEEDBACK }, { DRIVE_FAULT_OPTION, 16, RINGBUS_COMMAND },
+	{ DRIVE_MODE, 8, RINGBUS_COMMAND }, { DRIVE_MODE_DISPLAY, 8, RINGBUS_FEEDBACK },
+	{ DRIVE_POSITION, 32, RINGBUS_FEEDBACK }, { DRIVE_VELOCITY, 32, RINGBUS_FEEDBACK },
+	{ DRIVE_TARGET_POSITION, 32, RINGBUS_COMMAND },
 };
-
-#define STATUS_WARNING		0x0080
-#define STATUS_REMOTE		0x0200
-#define STATUS_FOLLOWS_COMMAND	0x1000
-
-#define CONTROL_SWITCH_ON	0x01
-#define CONTROL_ENABLE_VOLTAGE	0x02
-#define CONTROL_NO_QUICK_STOP	0x04
-#define CONTROL_ENABLE		0x08
-#define CONTROL_FAULT_RESET	0x80
 
 struct drive {
-	struct ringbus_place control, target, mode, status, actual, mode_display;
+	struct dictionary dict;
+	struct axis axis;
+	struct ringbus_place places[ARRAY_SIZE(objects)];
+	size_t len[RINGBUS_FEEDBACK + 1];
 	bool mapped;
-	enum state state;
-	unsigned int last_control;
-	int32_t position;
 };
 
-static enum state next_state(const struct drive *drive, unsigned int control)
-{
-	if (drive->state == FAULT)
-		return control & ~drive->last_control & CONTROL_FAULT_RESET ? SWITCH_ON_DISABLED :
-									      FAULT;
-	/* This axis stops at once, so a quick stop is over as soon as it begins. */
-	if (~control & (CONTROL_ENABLE_VOLTAGE | CONTROL_NO_QUICK_STOP))
-		return SWITCH_ON_DISABLED;
-	if (!(control & CONTROL_SWITCH_ON))
-		return READY_TO_SWITCH_ON;
-	if (drive->state == SWITCH_ON_DISABLED)
-		return SWITCH_ON_DISABLED;
-	return control & CONTROL_ENABLE ? OPERATION_ENABLED : SWITCHED_ON;
-}
-
-static bool find(struct ringbus *bus, enum ringbus_record_kind kind, unsigned int index,
-		 struct ringbus_place *place)
-{
-	return !ringbus_find(bus, RINGBUS_SELF, kind, index, 0, place);
-}
-
-/* An object that the lists lack has no bits: it reads as 0, and writing it does nothing. */
+/* An object that the lists lack has no bits, and writing it does nothing. */
 static void map(struct drive *drive, struct ringbus *bus)
 {
-	find(bus, RINGBUS_COMMAND, 0x6060, &drive->mode);
-	find(bus, RINGBUS_FEEDBACK, 0x6061, &drive->mode_display);
-	drive->mapped = find(bus, RINGBUS_COMMAND, 0x6040, &drive->control) &&
-			find(bus, RINGBUS_COMMAND, 0x607a, &drive->target) &&
-			find(bus, RINGBUS_FEEDBACK, 0x6041, &drive->status) &&
-			find(bus, RINGBUS_FEEDBACK, 0x6064, &drive->actual);
+	drive->mapped = true;
+	for (size_t i = 0; i < ARRAY_SIZE(objects); i++) {
+		uint16_t index = objects[i].index;
+
+		if (!ringbus_find(bus, RINGBUS_SELF, objects[i].kind, index, 0, &drive->places[i]))
+			drive->len[objects[i].kind] = drive->places[i].record_len;
+		else if (index == DRIVE_CONTROL || index == DRIVE_STATUS ||
+			 index == DRIVE_POSITION || index == DRIVE_TARGET_POSITION)
+			drive->mapped = false;
+	}
+	axis_set(&drive->axis, AXIS_MODE, MODE_CSP);
 }
 
-static void step(struct drive *drive, const uint8_t *command,
-		 const struct ringbus_timing *timing, uint8_t *feedback)
+static void power_on(struct drive *drive)
 {
-	int32_t most = timing->period_ns ? SPEED_MAX * (int64_t)timing->period_ns / 1000000 :
-					   SPEED_MAX;
-	unsigned int control = command ? ringbus_get(command, &drive->control) : 0;
-	bool csp = !drive->mode.bits || (command && ringbus_get(command, &drive->mode) == MODE_CSP);
-	int64_t distance = command ? ringbus_get(command, &drive->target) - drive->position : 0;
-	bool moves;
+	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
+		dictionary_add(&drive->dict, objects[i].index,
+			       type_by_code(drive_object_type(objects[i].index, objects[i].bits)));
+	axis_bind(&drive->axis, &drive->dict, 0);
+	axis_set(&drive->axis, AXIS_FAULT_OPTION, FULL_TORQUE);
+	axis_reset(&drive->axis, monotonic_ns());
+}
 
-	/* Losing the master while under power is a fault, which has to be reset. */
-	if (!command && drive->state == OPERATION_ENABLED)
-		drive->state = FAULT;
-	drive->state = next_state(drive, control);
-	drive->last_control = control;
+/* Losing the master while under power is a fault, which has to be reset. */
+static void step(struct drive *drive, const uint8_t *command, const struct ringbus_timing *timing,
+		 uint8_t *feedback)
+{
+	struct axis *axis = &drive->axis;
+	uint64_t now_ns = monotonic_ns();
 
-	moves = drive->state == OPERATION_ENABLED && csp;
-	if (moves)
-		drive->position += distance > most ? most : distance < -most ? -most :
-									      (int32_t)distance;
-	ringbus_put(feedback, &drive->status,
-		    drive->state | STATUS_REMOTE | (moves ? STATUS_FOLLOWS_COMMAND : 0) |
-		    (timing->flags & RINGBUS_TIME_LATE ? STATUS_WARNING : 0));
-	ringbus_put(feedback, &drive->actual, drive->position);
-	ringbus_put(feedback, &drive->mode_display, csp ? MODE_CSP : 0);
+	if (!command) {
+		axis_abort(axis, now_ns, COMMUNICATION_ERROR);
+		axis_set(axis, AXIS_CONTROL, DRIVE_DISABLE_VOLTAGE);
+	}
+	for (size_t i = 0; command && i < ARRAY_SIZE(objects); i++)
+		if (objects[i].kind == RINGBUS_COMMAND && drive->places[i].bits)
+			object_put(&drive->dict.objects[i],
+				   ringbus_get(command, &drive->places[i]));
+	axis_sync(axis, now_ns, timing->period_ns ?: CO_MS);
+	if (timing->flags & RINGBUS_TIME_LATE)
+		axis_set(axis, AXIS_STATUS, axis_get(axis, AXIS_STATUS) | STATUS_WARNING);
+	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
+		if (objects[i].kind == RINGBUS_FEEDBACK)
+			ringbus_put(feedback, &drive->places[i],
+				    (int64_t)object_number(&drive->dict.objects[i]));
 }
 
 static int run_cycle(struct drive *drive, struct ringbus *bus)
@@ -111,7 +97,7 @@ static int run_cycle(struct drive *drive, struct ringbus *bus)
 
 	/* After a download the old places mean nothing, so ask before acting on the command. */
 	ringbus_read(bus, RINGBUS_SELF, command, sizeof(command), &sample);
-	valid = sample.valid && drive->mapped && sample.len >= drive->control.record_len &&
+	valid = sample.valid && drive->mapped && sample.len >= drive->len[RINGBUS_COMMAND] &&
 		!ringbus_restarted(bus, RINGBUS_SELF);
 	/* An axis that can no longer keep in step with the others stops. */
 	ringbus_read_timing(bus, &timing);
@@ -119,7 +105,7 @@ static int run_cycle(struct drive *drive, struct ringbus *bus)
 		valid = false;
 	step(drive, valid ? command : NULL, &timing, feedback);
 	ret = ringbus_publish(bus, RINGBUS_SELF, drive->mapped ? feedback : NULL,
-			      drive->status.record_len);
+			      drive->len[RINGBUS_FEEDBACK]);
 	if (ret != -ESTALE)
 		return ret;
 	map(drive, bus);
@@ -128,12 +114,14 @@ static int run_cycle(struct drive *drive, struct ringbus *bus)
 
 int main(int argc, char **argv)
 {
-	struct drive drive = { .state = SWITCH_ON_DISABLED };
+	static struct drive drive;
 	struct ringbus *bus;
 	int ret;
 
 	if (argc != 2)
 		errx(2, "usage: drive DEV");
+	power_on(&drive);
+	mlockall(MCL_CURRENT);
 	ret = ringbus_open(&bus, argv[1]) ?: ringbus_claim(bus, RINGBUS_SELF);
 	if (!ret)
 		map(&drive, bus);

@@ -35,7 +35,7 @@ int main(int argc, char **argv)
 			errx(1, "the ring is not running");
 		for (int i = 0; i < count; i++) {
 			ringbus_read(bus, ids[i], &actual[i], sizeof(actual[i]), &sample);
-			/* Hold still while the axis's position is unknown. */
+			/* Stand still while the axis's position is unknown. */
 			if (sample.valid)
 				target[i] += (int32_t)ids[i];
 			if (ringbus_publish(bus, ids[i], &target[i], sizeof(target[i])) == -ESTALE)

@@ -98,7 +98,7 @@ int ringbus_read_all(const struct ringbus *bus, struct ringbus_reading *readings
 	for (size_t i = 0; i < count; i++)
 		if (record_slot(bus, readings[i].id) <= 0)
 			return -EINVAL;
-	/* A reader that is held up for a cycle finds a record gone, and a newer cycle there. */
+	/* A reader that is delayed for a cycle finds a record gone, and a newer cycle there. */
 	do {
 		cycle = read_time(bus).cycle;
 		whole = true;

@@ -178,7 +178,7 @@ int ringbus_read_all(const struct ringbus *bus, struct ringbus_reading *readings
 int ringbus_publish(struct ringbus *bus, unsigned int id, const void *data, size_t len);
 
 /**
- * ringbus_begin() - hold back what is published from here on. Real-time.
+ * ringbus_begin() - set aside what is published from here on. Real-time.
  * @bus: the node
  *
  * Cycles go on with the earlier records for as long as those last.
@@ -250,7 +250,7 @@ int ringbus_read_timing(const struct ringbus *bus, struct ringbus_timing *timing
  * @id: as for ringbus_claim()
  *
  * On a master, the slave has restarted; on a slave, it has been given other PDO
- * lists. Look any objects up again. This holds until ringbus_publish() has
+ * lists. Look any objects up again. This lasts until ringbus_publish() has
  * reported it.
  *
  * Return: 1 if so, else 0.

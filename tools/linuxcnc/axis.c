@@ -6,7 +6,7 @@
 
 /* A pulse of one period could fall between two SYNCs of a station. */
 #define RESET_NS	100000000L
-/* Beyond this a double no longer holds every count. */
+/* Beyond this a double no longer has every count. */
 #define COUNTS_MAX	0x1p53
 
 static const uint16_t indices[AXIS_OBJECTS] = {

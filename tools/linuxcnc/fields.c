@@ -9,11 +9,6 @@
 
 #define OBJECT_LEN	(sizeof("-607a-01-fb") - 1)
 
-static bool is_real(const struct ringbus_place *place)
-{
-	return type_is_real(place->type, place->bits);
-}
-
 bool field_fits(const struct ringbus_signal *signal)
 {
 	return !ringbus_signal_is_padding(signal) && signal->bits && signal->bits <= 64 &&
@@ -24,7 +19,7 @@ static hal_type_t type_for(const struct ringbus_place *place)
 {
 	if (place->bits == 1 || place->type == TYPE_BOOL)
 		return HAL_BIT;
-	if (is_real(place) || place->bits > 32)
+	if (type_is_real(place->type, place->bits) || place->bits > 32)
 		return HAL_FLOAT;
 	return type_is_signed(place->type) ? HAL_S32 : HAL_U32;
 }
@@ -102,7 +97,7 @@ void field_read(const struct field *field, const uint8_t *feedback)
 		*field->pin.bit = raw;
 	else if (field->type != HAL_FLOAT)
 		*field->pin.u32 = raw;
-	else if (is_real(&field->place))
+	else if (type_is_real(field->place.type, field->place.bits))
 		*field->pin.real = value_real(raw, field->place.bits);
 	else if (type_is_signed(field->place.type))
 		*field->pin.real = (double)raw;
@@ -152,8 +147,9 @@ void field_write(struct field *field, uint8_t *command)
 		value = *field->pin.u32;
 	else
 		value = *field->pin.real;
-	ringbus_put(command, place, (int64_t)(is_real(place) ? as_real(value, place->bits) :
-							       as_integer(value, place)));
+	ringbus_put(command, place, (int64_t)(type_is_real(place->type, place->bits) ?
+					      as_real(value, place->bits) :
+					      as_integer(value, place)));
 	field->rests &= ringbus_get(command, place) == field->resting;
 }
 

@@ -17,7 +17,7 @@ struct slave_pins {
 /**
  * struct slave - start with zeros and the first four members
  * @id: on the ring
- * @signals: what its records hold; it is claimed if there are any
+ * @signals: what its records have; it is claimed if there are any
  * @plain: those are from the arguments, and it has no lists
  * @watchdog_ns: the ring's
  * @pins: of the slave as a whole

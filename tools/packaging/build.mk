@@ -9,10 +9,11 @@ INSTALL_TOOLS += install-system-files
 
 install-system-files:
 	$(Q)install -d $(DESTDIR)$(SYSTEMD_DIR)
-	$(Q)for unit in ringbus ringbus-can@; do \
+	$(Q)for unit in ringbus ringbus-can@ ringbus-links; do \
 		sed 's|@PREFIX@|$(PREFIX)|' tools/packaging/$$unit.service.in \
 			>$(DESTDIR)$(SYSTEMD_DIR)/$$unit.service || exit; \
 	done
+	$(Q)install -m644 -t $(DESTDIR)$(SYSTEMD_DIR) tools/packaging/ringbus-links.path
 	$(Q)install -Dm644 -t $(DESTDIR)$(UDEV_DIR) tools/packaging/70-ringbus.rules
 	$(Q)install -Dm644 tools/packaging/ringbus.sysusers \
 		$(DESTDIR)$(PREFIX)/lib/sysusers.d/ringbus.conf

@@ -4,9 +4,9 @@
 #include "util/base.h"
 
 static const uint16_t signed_objects[] = {
-	0x6042, 0x6043, 0x6044, 0x6060, 0x6061, 0x6062, 0x6063, 0x6064, 0x6069, 0x606b, 0x606c,
-	0x6071, 0x6074, 0x6077, 0x6078, 0x607a, 0x607c, 0x607d, 0x60b0, 0x60b1, 0x60b2, 0x60ba,
-	0x60bb, 0x60bc, 0x60bd, 0x60c1, 0x60f4, 0x60fa, 0x60fc, 0x60ff,
+	0x6042, 0x6043, 0x6044, 0x605e, 0x6060, 0x6061, 0x6062, 0x6063, 0x6064, 0x6069, 0x606b,
+	0x606c, 0x6071, 0x6074, 0x6077, 0x6078, 0x607a, 0x607c, 0x607d, 0x60b0, 0x60b1, 0x60b2,
+	0x60ba, 0x60bb, 0x60bc, 0x60bd, 0x60c1, 0x60f4, 0x60fa, 0x60fc, 0x60ff,
 };
 
 static const uint16_t unsigned_objects[] = {
@@ -15,37 +15,16 @@ static const uint16_t unsigned_objects[] = {
 };
 
 /* Bit 5 tells only some of the states apart. */
-static const struct {
-	enum drive_state state;
-	uint16_t mask;
-	const char *name;
-} states[] = {
-	{ DRIVE_NOT_READY, 0x4f, "not ready to switch on" },
-	{ DRIVE_DISABLED, 0x4f, "switch on disabled" },
-	{ DRIVE_READY, 0x6f, "ready to switch on" },
-	{ DRIVE_SWITCHED_ON, 0x6f, "switched on" },
-	{ DRIVE_OPERATING, 0x6f, "operation enabled" },
-	{ DRIVE_QUICK_STOPPING, 0x6f, "quick stop active" },
-	{ DRIVE_FAULT_REACTION, 0x4f, "fault reaction active" },
-	{ DRIVE_FAULTED, 0x4f, "fault" },
-};
-
-static size_t row_of(uint16_t status)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(states); i++)
-		if ((status & states[i].mask) == states[i].state)
-			return i;
-	return 0;
-}
-
 enum drive_state drive_state_of(uint16_t status)
 {
-	return states[row_of(status)].state;
-}
+	unsigned int coarse = status & 0x4f, fine = status & 0x6f;
 
-const char *drive_state_name(enum drive_state state)
-{
-	return states[row_of(state)].name;
+	if (coarse == DRIVE_DISABLED || coarse == DRIVE_FAULT_REACTION || coarse == DRIVE_FAULTED)
+		return coarse;
+	if (fine == DRIVE_READY || fine == DRIVE_SWITCHED_ON || fine == DRIVE_OPERATING ||
+	    fine == DRIVE_QUICK_STOPPING)
+		return fine;
+	return DRIVE_NOT_READY;
 }
 
 enum drive_command drive_command_of(uint16_t control)

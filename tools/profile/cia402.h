@@ -28,15 +28,12 @@
 #define DRIVE_POSITION_DEMAND		0x6062
 #define DRIVE_POSITION_INTERNAL		0x6063
 #define DRIVE_POSITION			0x6064
-#define DRIVE_FOLLOWING_WINDOW		0x6065
 #define DRIVE_VELOCITY			0x606c
 #define DRIVE_TARGET_TORQUE		0x6071
 #define DRIVE_MAX_TORQUE		0x6072
 #define DRIVE_TORQUE			0x6077
 #define DRIVE_TARGET_POSITION		0x607a
 #define DRIVE_POSITION_RANGE		0x607b
-#define DRIVE_POSITION_LIMITS		0x607d
-#define DRIVE_MAX_VELOCITY		0x607f
 #define DRIVE_MAX_MOTOR_SPEED		0x6080
 #define DRIVE_PROFILE_VELOCITY		0x6081
 #define DRIVE_ACCELERATION		0x6083
@@ -48,8 +45,6 @@
 #define DRIVE_TORQUE_OFFSET		0x60b2
 #define DRIVE_INTERPOLATION_DATA	0x60c1
 #define DRIVE_PERIOD			0x60c2
-#define DRIVE_MAX_ACCELERATION		0x60c5
-#define DRIVE_MAX_DECELERATION		0x60c6
 #define DRIVE_MAX_FORWARD_TORQUE	0x60e0
 #define DRIVE_MAX_BACKWARD_TORQUE	0x60e1
 #define DRIVE_DIGITAL_OUTPUTS		0x60fe
@@ -70,14 +65,11 @@
 #define CONTROL_INTERPOLATE		0x0010
 
 #define STATUS_FAULT			0x0008
-#define STATUS_VOLTAGE			0x0010
 #define STATUS_WARNING			0x0080
 #define STATUS_REMOTE			0x0200
 #define STATUS_TARGET_REACHED		0x0400
-#define STATUS_LIMITED			0x0800
 /* In the cyclic modes */
 #define STATUS_FOLLOWS			0x1000
-#define STATUS_FOLLOWING_ERROR		0x2000
 /* In pp, pv and ip */
 #define STATUS_SET_POINT_TAKEN		0x1000
 #define STATUS_SPEED_ZERO		0x1000
@@ -134,7 +126,6 @@ static inline bool drive_quick_stop_stays(int option)
 
 /* Bits that stand for no state count as DRIVE_NOT_READY. */
 enum drive_state drive_state_of(uint16_t status);
-const char *drive_state_name(enum drive_state state);
 enum drive_command drive_command_of(uint16_t control);
 
 /* The &enum type_code of an object of any axis that has that many @bits */

@@ -4,31 +4,29 @@
 #include "types.h"
 #include "util/base.h"
 
-#define TYPE(type, ...) [type] = { .code = type, __VA_ARGS__ }
-
 static const struct data_type types[] = {
-	TYPE(TYPE_BOOL, 1, VALUE_BOOL, "bool", "b"),
-	TYPE(TYPE_I8, 1, VALUE_SIGNED, "i8"),
-	TYPE(TYPE_I16, 2, VALUE_SIGNED, "i16"),
-	TYPE(TYPE_I24, 3, VALUE_SIGNED, "i24"),
-	TYPE(TYPE_I32, 4, VALUE_SIGNED, "i32"),
-	TYPE(TYPE_I40, 5, VALUE_SIGNED, "i40"),
-	TYPE(TYPE_I48, 6, VALUE_SIGNED, "i48"),
-	TYPE(TYPE_I56, 7, VALUE_SIGNED, "i56"),
-	TYPE(TYPE_I64, 8, VALUE_SIGNED, "i64"),
-	TYPE(TYPE_U8, 1, VALUE_UNSIGNED, "u8"),
-	TYPE(TYPE_U16, 2, VALUE_UNSIGNED, "u16"),
-	TYPE(TYPE_U24, 3, VALUE_UNSIGNED, "u24"),
-	TYPE(TYPE_U32, 4, VALUE_UNSIGNED, "u32"),
-	TYPE(TYPE_U40, 5, VALUE_UNSIGNED, "u40"),
-	TYPE(TYPE_U48, 6, VALUE_UNSIGNED, "u48"),
-	TYPE(TYPE_U56, 7, VALUE_UNSIGNED, "u56"),
-	TYPE(TYPE_U64, 8, VALUE_UNSIGNED, "u64"),
-	TYPE(TYPE_F32, 4, VALUE_REAL, "f32", "r32", "real32"),
-	TYPE(TYPE_F64, 8, VALUE_REAL, "f64", "r64", "real64"),
-	TYPE(TYPE_STRING, 0, VALUE_TEXT, "string", "vs"),
-	TYPE(TYPE_OCTETS, 0, VALUE_BYTES, "hex", "os", "octets"),
-	TYPE(TYPE_DOMAIN, 0, VALUE_BYTES, "domain", "d", ""),
+	[TYPE_BOOL] = { TYPE_BOOL, 1, VALUE_BOOL, .name = "bool", "b" },
+	[TYPE_I8] = { TYPE_I8, 1, VALUE_SIGNED, .name = "i8" },
+	[TYPE_I16] = { TYPE_I16, 2, VALUE_SIGNED, .name = "i16" },
+	[TYPE_I24] = { TYPE_I24, 3, VALUE_SIGNED, .name = "i24" },
+	[TYPE_I32] = { TYPE_I32, 4, VALUE_SIGNED, .name = "i32" },
+	[TYPE_I40] = { TYPE_I40, 5, VALUE_SIGNED, .name = "i40" },
+	[TYPE_I48] = { TYPE_I48, 6, VALUE_SIGNED, .name = "i48" },
+	[TYPE_I56] = { TYPE_I56, 7, VALUE_SIGNED, .name = "i56" },
+	[TYPE_I64] = { TYPE_I64, 8, VALUE_SIGNED, .name = "i64" },
+	[TYPE_U8] = { TYPE_U8, 1, VALUE_UNSIGNED, .name = "u8" },
+	[TYPE_U16] = { TYPE_U16, 2, VALUE_UNSIGNED, .name = "u16" },
+	[TYPE_U24] = { TYPE_U24, 3, VALUE_UNSIGNED, .name = "u24" },
+	[TYPE_U32] = { TYPE_U32, 4, VALUE_UNSIGNED, .name = "u32" },
+	[TYPE_U40] = { TYPE_U40, 5, VALUE_UNSIGNED, .name = "u40" },
+	[TYPE_U48] = { TYPE_U48, 6, VALUE_UNSIGNED, .name = "u48" },
+	[TYPE_U56] = { TYPE_U56, 7, VALUE_UNSIGNED, .name = "u56" },
+	[TYPE_U64] = { TYPE_U64, 8, VALUE_UNSIGNED, .name = "u64" },
+	[TYPE_F32] = { TYPE_F32, 4, VALUE_REAL, .name = "f32", "r32", "real32" },
+	[TYPE_F64] = { TYPE_F64, 8, VALUE_REAL, .name = "f64", "r64", "real64" },
+	[TYPE_STRING] = { TYPE_STRING, 0, VALUE_TEXT, .name = "string", "vs" },
+	[TYPE_OCTETS] = { TYPE_OCTETS, 0, VALUE_BYTES, .name = "hex", "os", "octets" },
+	[TYPE_DOMAIN] = { TYPE_DOMAIN, 0, VALUE_BYTES, .name = "domain", "d", "" },
 };
 
 const struct data_type *type_by_code(unsigned int code)

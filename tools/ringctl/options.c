@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <assert.h>
-#include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,55 +8,40 @@
 #include "util/parse.h"
 #include "util/suggest.h"
 
-#define SPECS_MAX	32
-#define FIRST_VALUE	256
-
-/* A command's lists as one, and the same as getopt_long() takes it. */
-struct syntax {
-	size_t count;
-	bool has_settings;
-	const struct option_spec *specs[SPECS_MAX];
-	struct option longs[SPECS_MAX + 1];
-};
-
-static void gather(struct syntax *syntax, const struct option_spec *spec)
+/* The first that is not the end of a list, from @spec on */
+static const struct option_spec *spec_from(const struct option_spec *spec)
 {
-	for (*syntax = (struct syntax){}; spec; spec = spec->name ? spec + 1 : spec->to) {
-		if (!spec->name)
-			continue;
-		assert(syntax->count < SPECS_MAX);
-		syntax->has_settings |= *spec->name != '-';
-		syntax->specs[syntax->count] = spec;
-		syntax->longs[syntax->count] = (struct option){
-			.name = spec->name + strspn(spec->name, "-"),
-			.has_arg = spec->take ? required_argument : no_argument,
-			.val = FIRST_VALUE + syntax->count,
-		};
-		syntax->count++;
-	}
+	while (spec && !spec->name)
+		spec = spec->to;
+	return spec;
 }
 
+#define for_each_spec(spec, specs)						\
+	for (const struct option_spec *(spec) = spec_from(specs); (spec);	\
+	     (spec) = spec_from((spec) + 1))
+
 /* The one that @word names up to any '='. An abbreviation might not last, so none is taken. */
-static int find(const struct syntax *syntax, const char *word, bool dashed)
+static const struct option_spec *find(const struct option_spec *specs, const char *word,
+				      bool dashed)
 {
 	size_t len = strcspn(word, "=");
 
-	for (size_t i = 0; i < syntax->count; i++) {
-		const char *name = dashed ? syntax->longs[i].name : syntax->specs[i]->name;
+	for_each_spec(spec, specs) {
+		const char *name = spec->name + (dashed ? strspn(spec->name, "-") : 0);
 
 		if (strlen(name) == len && !(dashed ? strncasecmp : strncmp)(word, name, len))
-			return i;
+			return spec;
 	}
-	return -1;
+	return NULL;
 }
 
-static int refuse(const struct syntax *syntax, const char *what, const char *word)
+static int refuse(const struct option_spec *specs, const char *what, const char *word)
 {
 	char *name = checked(strndup(word, strcspn(word, "=")));
 	struct suggestion suggestion = { .typed = name };
 
-	for (size_t i = 0; i < syntax->count; i++)
-		suggest(&suggestion, syntax->specs[i]->name);
+	for_each_spec(spec, specs)
+		suggest(&suggestion, spec->name);
 	free(name);
 	error_set(&cause, "unknown %s '%s'", what, word);
 	append_suggestion(&cause, &suggestion);
@@ -67,68 +50,59 @@ static int refuse(const struct syntax *syntax, const char *what, const char *wor
 
 int unknown_setting(const struct option_spec *specs, const char *word)
 {
-	struct syntax syntax;
-
-	gather(&syntax, specs);
-	return refuse(&syntax, "setting", word);
+	return refuse(specs, "setting", word);
 }
 
-/* @words[optind] names the option @index. Spell it as getopt_long() does, and step past it. */
-static int take_option(const struct syntax *syntax, int index, int count, char **words)
+static int refuse_extra(const struct option_spec *specs, const char *word)
 {
-	const struct option_spec *spec = syntax->specs[index];
-	char *word = words[optind], *equals = strchr(word, '=');
-	int at = optind, found;
+	for_each_spec(spec, specs)
+		if (*spec->name != '-')
+			return unknown_setting(specs, word);
+	return usage_error("unexpected argument '%s'", word);
+}
+
+/* @argv[*@at] names @spec. If the next word is its value, step on to that. */
+static int take_option(const struct option_spec *spec, int argc, char **argv, int *at)
+{
+	const char *word = argv[*at], *equals = strchr(word, '=');
 
 	if (equals && *word != '-')
 		return usage_error("'%s' is no setting: write it as '%s %s'", word, spec->name,
 				   equals + 1);
-	words[at] = checked(malloc(strlen(word) + 3));
-	stpcpy(stpcpy(stpcpy(words[at], "--"), spec->name + strspn(spec->name, "-")), equals ?: "");
-	found = getopt_long(count, words, "+:", syntax->longs, NULL);
-	free(words[at]);
-	words[at] = word;
-	if (found < FIRST_VALUE)
-		return usage_error("%s %s value", spec->name,
-				   found == ':' ? "needs a" : "takes no");
+	if (equals && !spec->take)
+		return usage_error("%s takes no value", spec->name);
+	if (!equals && spec->take && ++*at == argc)
+		return usage_error("%s needs a value", spec->name);
 	if (spec->flag)
 		*spec->flag = true;
-	return spec->take ? spec->take(spec->name, equals ? equals + 1 : optarg, spec->to) : 0;
+	return spec->take ? spec->take(spec->name, equals ? equals + 1 : argv[*at], spec->to) : 0;
 }
 
 /* One dash begins a negative number, not an option. */
 int take_options(const struct option_spec *specs, int *argc, char **argv, int min, int max)
 {
-	/* As getopt_long() expects, the command's name comes first. */
-	char **words = argv - 1;
-	int kept = 0, count = *argc + 1;
-	struct syntax syntax;
 	bool ended = false;
+	int kept = 0;
 
-	gather(&syntax, specs);
-	while (optind < count) {
-		char *word = words[optind];
+	for (int at = 0; at < *argc; at++) {
+		char *word = argv[at];
 		bool dashed = !ended && !strncmp(word, "--", 2);
-		int index = ended || (!dashed && kept < min) ? -1 :
-			    find(&syntax, word + 2 * dashed, dashed);
+		const struct option_spec *spec = ended || (!dashed && kept < min) ? NULL :
+						 find(specs, word + 2 * dashed, dashed);
 
-		if (index >= 0) {
-			if (take_option(&syntax, index, count, words))
-				return -1;
+		if (spec && take_option(spec, *argc, argv, &at))
+			return -1;
+		if (spec)
 			continue;
-		}
 		if (dashed && word[2])
-			return refuse(&syntax, "option", word);
+			return refuse(specs, "option", word);
 		ended |= dashed;
 		if (!dashed)
 			argv[kept++] = word;
-		optind++;
 	}
 	*argc = kept;
-	if (kept > max && syntax.has_settings)
-		return refuse(&syntax, "setting", argv[max]);
 	if (kept > max)
-		return usage_error("unexpected argument '%s'", argv[max]);
+		return refuse_extra(specs, argv[max]);
 	return kept < min ? usage_error("too few arguments") : 0;
 }
 

@@ -22,7 +22,7 @@ struct option_spec {
 
 /*
  * Take the options out of @argv, and insist that @min to @max arguments are left.
- * The first @min are never taken for settings. A command calls this once.
+ * The first @min are never taken for settings.
  */
 int take_options(const struct option_spec *specs, int *argc, char **argv, int min, int max);
 /* The same for a device and perhaps @flag; the device is then argv[0]. */

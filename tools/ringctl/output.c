@@ -3,8 +3,10 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "output.h"
+#include "util/escape.h"
 
 bool json_output;
 
@@ -51,6 +53,16 @@ static json_object *push(json_object *array, json_object *value)
 	return checked(json_object_array_add(checked(array), checked(value)) ? NULL : value);
 }
 
+/* Every string that is shown passes here, whichever file or device it has come from. */
+static json_object *new_string(const char *value)
+{
+	char *text = escaped(value, strlen(value), ESCAPE_LINES);
+	json_object *string = json_object_new_string(text);
+
+	free(text);
+	return string;
+}
+
 void put_uint(json_object *obj, const char *key, uint64_t value)
 {
 	put(obj, key, json_object_new_uint64(value));
@@ -63,7 +75,7 @@ void put_bool(json_object *obj, const char *key, bool value)
 
 void put_string(json_object *obj, const char *key, const char *value)
 {
-	put(obj, key, json_object_new_string(value));
+	put(obj, key, new_string(value));
 }
 
 void put_hex(json_object *obj, const char *key, const uint8_t *data, size_t len)
@@ -72,7 +84,7 @@ void put_hex(json_object *obj, const char *key, const uint8_t *data, size_t len)
 
 	for (size_t i = 0; i < len; i++)
 		snprintf(text + 2 * i, 3, "%02x", data[i]);
-	put_string(obj, key, text);
+	put(obj, key, json_object_new_string(text));
 	free(text);
 }
 
@@ -116,7 +128,7 @@ json_object *push_array(json_object *array)
 
 void push_string(json_object *array, const char *value)
 {
-	push(array, json_object_new_string(value));
+	push(array, new_string(value));
 }
 
 void push_uint(json_object *array, uint64_t value)

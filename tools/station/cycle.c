@@ -11,7 +11,7 @@
 #include "cycle.h"
 
 #define TICK_NS		(10 * CO_MS)
-/* A frame of ours that is on the wire would hold SYNC up. */
+/* A frame of ours that is on the wire would delay SYNC. */
 #define QUIET_NS	(2 * CO_MS)
 /* A flood must not keep SYNC waiting. */
 #define FRAMES_A_STEP	256

@@ -77,7 +77,7 @@ static void release(struct device *d)
 		d->held = false;
 }
 
-/* A target that followed the position of an axis which holds it would let the axis drift. */
+/* A target that followed the position of an axis which keeps it would let the axis drift. */
 static bool keeps_position(const struct device_axis *axis)
 {
 	int8_t mode = (int8_t)(axis->mode ? axis->mode->value : MODE_NONE);

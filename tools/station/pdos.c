@@ -151,7 +151,7 @@ static void forget(struct carrier *tpdo, uint64_t now_ns)
 	tpdo->last_ns = now_ns;
 }
 
-/* What a node's controller has held through an outage comes first, and is as old as that. */
+/* What a node's controller has kept through an outage comes first, and is as old as that. */
 void pdos_hear(struct node_pdos *n, const struct can_frame *frame, uint64_t now_ns)
 {
 	for_each_carrier(n, PDO_TX, c) {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <stdio.h>
 #include <string.h>
 
 #include "libringbus/signals.h"
 #include "records.h"
+#include "util/escape.h"
 
 /* @bits has the length of each record so far. */
 struct layout {
@@ -25,7 +25,9 @@ static void add(struct layout *l, unsigned int id, enum pdo_dir dir, struct sign
 		.bits = signal.bits, .type = signal.type,
 		.flags = dir == PDO_TX ? RINGBUS_PDO_FEEDBACK : 0,
 	};
-	snprintf(to->name, sizeof(to->name), "%s", signal.name ?: "");
+	if (signal.name)
+		escape_into(to->name, sizeof(to->name), signal.name, strlen(signal.name),
+			    ESCAPE_NAME);
 }
 
 static void add_own(struct layout *l, unsigned int id, enum pdo_dir dir, uint8_t sub,

@@ -149,6 +149,8 @@ int station_read(struct station *station, bool stays, struct error *err)
 		return bad_usage(err, "name at least one node, as NODE:FILE");
 	if (stays && !station->bus.wishes.master_id)
 		station->bus.wishes.master_id = DEFAULT_MASTER_ID;
+	if (station->profile && !station->mode)
+		warn_of(err, "%s is not used, as no mode is chosen from it", station->profile);
 	station->bus.wishes.exchanges = station->ring;
 	return (station->mode ? read_mode(station, err) : 0) ?: bus_setup_read(&station->bus, err);
 }

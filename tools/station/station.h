@@ -14,7 +14,7 @@
  * @profile: the file that defines it; NULL for the built-in one
  * @stop: for drives that have no command
  * @client: the way to the nodes
- * @bus: what they are to hold
+ * @bus: what they are to have
  * @drive_mode: @mode, once it has been read
  */
 struct station {

@@ -26,7 +26,7 @@ struct ward {
 /**
  * struct supervisor - one station's
  * @client: the way to the bus; its error is that of every call here
- * @bus: what the nodes are to hold
+ * @bus: what the nodes are to have
  * @site: where it runs
  * @report: told of each event
  * @context: for @report

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "error.h"
+#include "escape.h"
 
 /* Messages quote files, which must not get to steer the terminal. */
 static void __printf(3, 0) print_safely(char *to, size_t size, const char *format, va_list args)
 {
 	vsnprintf(to, size, format, args);
-	for (; *to; to++)
-		if (iscntrl((unsigned char)*to) && *to != '\n')
+	for (const char *end = to + strlen(to); to < end; to += letter_length(to, end - to) ?: 1)
+		if (!letter_length(to, end - to) && *to != '\n')
 			*to = '?';
 }
 

@@ -1,28 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Text files as editors on any system save them. */
+/* Text files as editors on any system save them. ICU knows the encodings. */
 #include <errno.h>
-#include <iconv.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unicode/uclean.h>
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
+#include <unicode/ustdio.h>
 
 #include "text.h"
 
-#define GUESSED_ENCODING "CP1252"
-
-static const struct mark {
-	const char *bytes;
-	size_t len;
-	const char *encoding;
-} marks[] = {
-	{ "\xff\xfe\0\0", 4, "UTF-32LE" },
-	{ "\0\0\xfe\xff", 4, "UTF-32BE" },
-	{ "\xff\xfe", 2, "UTF-16LE" },
-	{ "\xfe\xff", 2, "UTF-16BE" },
-	{ "\xef\xbb\xbf", 3, "UTF-8" },
-};
+#define DEFAULT_CODE_PAGE	"windows-1252"
+/* Up to this confidence, ICU says only that the bytes could be in an encoding. */
+#define POSSIBLE		25
+#define HEAD_BYTES		64
 
 void *text_read_file(const char *path, size_t limit, size_t *size, struct error *err)
 {
@@ -57,103 +48,70 @@ unsigned int text_line_at(const char *data, size_t offset)
 	return line;
 }
 
-static iconv_t open_converter(const char *encoding)
+/* ICU does not survive every allocation that fails, so it sees none. */
+static void *reallocate(const void *context __maybe_unused, void *old, size_t size)
 {
-	iconv_t converter;
-
-	errno = 0;
-	converter = iconv_open("UTF-8", encoding);
-	checked((intptr_t)converter == -1 && errno == ENOMEM ? NULL : &converter);
-	return converter;
+	return checked(realloc(old, size ?: 1));
 }
 
-bool text_knows_encoding(const char *encoding)
+static void *allocate(const void *context, size_t size)
 {
-	iconv_t converter = open_converter(encoding);
+	return reallocate(context, NULL, size);
+}
 
-	return (intptr_t)converter != -1 && !iconv_close(converter) && *encoding;
+static void release(const void *context __maybe_unused, void *memory)
+{
+	free(memory);
 }
 
 /*
- * Returns 0, -ENOENT for an unknown encoding, or the line of the first bad byte. In
- * GUESSED_ENCODING, a byte that stands for nothing becomes '?'.
+ * The form of Unicode that the bytes are in, or NULL. ICU would also pick a code page, but by
+ * the frequency of letters, which says nothing about a file of numbers.
  */
-static int convert(const char *encoding, const char *data, size_t size, struct file_text *text)
+static const char *unicode_form(const char *data, size_t size, int32_t *mark_len)
 {
-	iconv_t converter = open_converter(encoding);
-	size_t room = size + 16, left;
-	char *in = (char *)data, *out;
-	int result = 0;
+	UErrorCode status = U_ZERO_ERROR;
+	const char *form = NULL;
+	const struct UCharsetMatch **matches;
+	struct UCharsetDetector *detector;
+	int32_t count = 0;
 
-	if ((intptr_t)converter == -1)
-		return -ENOENT;
-	*text = (struct file_text){};
-	for (; size || !text->data; room *= 2) {
-		text->data = checked(realloc(text->data, room + 1));
-		out = text->data + text->len;
-		left = room - text->len;
-		errno = 0;
-		while (size && iconv(converter, &in, &size, &out, &left) == (size_t)-1 &&
-		       errno == EILSEQ && !strcmp(encoding, GUESSED_ENCODING)) {
-			errno = E2BIG;
-			if (!left)
-				break;
-			*out++ = '?';
-			left--;
-			in++;
-			size--;
-		}
-		text->len = out - text->data;
-		*out = '\0';
-		if (size && errno != E2BIG) {
-			result = text_line_at(text->data, text->len);
-			break;
-		}
-	}
-	iconv_close(converter);
-	if (result)
-		free(text->data);
-	return result;
+	u_setMemoryFunctions(NULL, allocate, reallocate, release, &status);
+	ucnv_detectUnicodeSignature(data, (int32_t)size, mark_len, &status);
+	while (size && !data[size - 1])
+		size--;
+	detector = ucsdet_open(&status);
+	ucsdet_setText(detector, data, (int32_t)size, &status);
+	matches = ucsdet_detectAll(detector, &count, &status);
+	for (int32_t i = 0; i < count && !form; i++)
+		if (ucsdet_getConfidence(matches[i], &status) > POSSIBLE &&
+		    !strncmp(ucsdet_getName(matches[i], &status), "UTF", 3))
+			form = ucsdet_getName(matches[i], &status);
+	ucsdet_close(detector);
+	return form;
 }
 
-/* Without a mark, UTF-16 shows by the zero byte in its first, ASCII, character. */
-static struct mark find_mark(const char *data, size_t size)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
-		if (size >= marks[i].len && !memcmp(data, marks[i].bytes, marks[i].len))
-			return marks[i];
-	if (size < 2 || !data[0] == !data[1])
-		return (struct mark){};
-	return (struct mark){ .encoding = data[0] ? "UTF-16LE" : "UTF-16BE" };
-}
-
-/* Only names suffer from a wrong guess, so a guess serves better than a refusal. */
-static int convert_or_guess(const char *encoding, const char *data, size_t size,
-			    struct file_text *text)
-{
-	int line = convert(encoding, data, size, text);
-
-	if (line)
-		line = convert("UTF-8", data, size, text);
-	if (line && convert(GUESSED_ENCODING, data, size, text))
-		return line;
-	text->guessed_line = line;
-	return 0;
-}
-
-int text_decode_as(const char *encoding, const char *name, const void *data, size_t size,
+int text_decode_as(const char *code_page, const char *name, const void *data, size_t size,
 		   struct file_text *text, struct error *err)
 {
-	struct mark mark = find_mark(data, size);
-	bool wide = mark.encoding && strcmp(mark.encoding, "UTF-8") != 0;
-	int line;
+	UErrorCode status = U_ZERO_ERROR;
+	size_t room = 3 * size + 1;
+	const char *form, *encoding;
+	int32_t mark_len = 0;
 
-	encoding = mark.encoding ?: encoding;
-	line = (wide ? convert : convert_or_guess)(encoding, (const char *)data + mark.len,
-						   size - mark.len, text);
-	if (line)
-		return fail_with(err, "%s:%d: not valid %s: save it as UTF-8", name, line,
-				 encoding);
+	form = unicode_form(data, size, &mark_len);
+	encoding = code_page && !mark_len ? code_page : form ?: DEFAULT_CODE_PAGE;
+	text->data = checked(malloc(room));
+	text->len = ucnv_convert("UTF-8", encoding, text->data, (int32_t)room,
+				 (const char *)data + mark_len, (int32_t)size - mark_len, &status);
+	if (U_FAILURE(status)) {
+		free(text->data);
+		return fail_with(err, "%s: no code page is called '%s': write it like GB18030, "
+				 "Shift_JIS or windows-1251", name, encoding);
+	}
+	text->data = checked(realloc(text->data, text->len + 1));
+	text->data[text->len] = '\0';
+	text->guessed = !code_page && !form && text->len != size - mark_len;
 
 	/* Files read out of a device are padded, and DOS ended them with ^Z. */
 	while (text->len && (!text->data[text->len - 1] || text->data[text->len - 1] == '\x1a'))
@@ -170,40 +128,41 @@ char *text_decode(const char *name, const void *data, size_t size, struct error 
 {
 	struct file_text text;
 
-	return text_decode_as("UTF-8", name, data, size, &text, err) ? NULL : text.data;
+	return text_decode_as(NULL, name, data, size, &text, err) ? NULL : text.data;
 }
 
 static int next_character(struct text_lines *lines)
 {
-	uint32_t code = 0;
+	uint16_t code;
 
-	for (size_t i = 0; i < lines->unit; i++) {
-		int byte = getc_unlocked(lines->file);
-
-		if (byte == EOF)
-			return EOF;
-		code = lines->big_endian ? code << 8 | byte : code | (uint32_t)byte << 8 * i;
+	if (lines->at == lines->count) {
+		lines->count = u_file_read(lines->units, ARRAY_SIZE(lines->units), lines->stream);
+		lines->at = 0;
 	}
-	return code == '\x1a' ? ' ' : code < 0x80 ? (int)code : '?';
+	if (!lines->count)
+		return EOF;
+	code = lines->units[lines->at++];
+	return code == '\x1a' ? ' ' : code < 0x80 ? code : '?';
 }
 
-void text_lines_start(struct text_lines *lines, FILE *file)
+void text_lines_open(struct text_lines *lines, FILE *file)
 {
-	const char *encoding;
-	struct mark mark;
-	char head[4];
+	char head[HEAD_BYTES];
+	int32_t mark_len = 0;
+	const char *form;
 
-	fseek(file, 0, SEEK_SET);
-	mark = find_mark(head, fread(head, 1, sizeof(head), file));
-	fseek(file, (long)mark.len, SEEK_SET);
-	encoding = mark.encoding ?: "";
+	rewind(file);
+	form = unicode_form(head, fread(head, 1, sizeof(head), file), &mark_len);
+	fseek(file, mark_len, SEEK_SET);
 	*lines = (struct text_lines){
-		.file = file,
-		.unit = strstr(encoding, "32") ? 4 : strstr(encoding, "16") ? 2 : 1,
-		.big_endian = strstr(encoding, "BE"),
-		.end = '\n',
+		.stream = checked(u_finit(file, "", form ?: DEFAULT_CODE_PAGE)), .end = '\n',
 	};
 	lines->ahead = next_character(lines);
+}
+
+void text_lines_close(struct text_lines *lines)
+{
+	u_fclose(lines->stream);
 }
 
 bool text_lines_next(struct text_lines *lines)

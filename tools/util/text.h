@@ -10,52 +10,50 @@
  * struct file_text - a file as a string of valid UTF-8, without a byte-order mark
  * @data: the caller frees it
  * @len: its bytes
- * @guessed_line: where a guess at the encoding began to matter, or 0
+ * @guessed: it is neither ASCII nor Unicode, and no code page was named
  */
 struct file_text {
 	char *data;
 	size_t len;
-	unsigned int guessed_line;
+	bool guessed;
 };
 
 /* The whole of a file or pipe, refused once it passes @limit bytes. The caller frees it. */
 void *text_read_file(const char *path, size_t limit, size_t *size, struct error *err);
 
-/*
- * A byte-order mark goes before @encoding. Bytes that are not valid in it are tried
- * as UTF-8, and then as Windows-1252. @name is for messages.
- */
-int text_decode_as(const char *encoding, const char *name, const void *data, size_t size,
+/* With no @code_page, what is not Unicode is taken for Windows-1252. @name is for messages. */
+int text_decode_as(const char *code_page, const char *name, const void *data, size_t size,
 		   struct file_text *text, struct error *err);
-/* The same for a file that names no encoding. The caller frees the string. */
+/* The same with no code page. The caller frees the string. */
 char *text_decode(const char *name, const void *data, size_t size, struct error *err);
-
-bool text_knows_encoding(const char *encoding);
 
 #define TEXT_LINE_MAX 4095
 
 /**
- * struct text_lines - a seekable file that is too long to hold, and in which only ASCII counts
- * @file: the caller's
- * @unit: the bytes of a character
- * @big_endian: their order
+ * struct text_lines - a seekable file that is of any length, and in which only ASCII counts
+ * @stream: the file, as ICU reads it
+ * @units: what was last read from that
+ * @count: of @units
+ * @at: the next of them
  * @number: of the line that was read last
  * @line: that line, with '?' for other characters; cut if it is longer
  * @end: what has ended it: a newline for any line ending, 0 for a run of zeros, or EOF
  * @ahead: a character that has been read, or EOF
  */
 struct text_lines {
-	FILE *file;
-	size_t unit;
-	bool big_endian;
+	struct UFILE *stream;
+	uint16_t units[1024];
+	int count;
+	int at;
 	unsigned int number;
 	char line[TEXT_LINE_MAX + 1];
 	int end;
 	int ahead;
 };
 
-/* Go to the beginning of @file. */
-void text_lines_start(struct text_lines *lines, FILE *file);
+/* Go to the beginning of @file, which stays the caller's. */
+void text_lines_open(struct text_lines *lines, FILE *file);
+void text_lines_close(struct text_lines *lines);
 /* False at the end of the file. */
 bool text_lines_next(struct text_lines *lines);
 

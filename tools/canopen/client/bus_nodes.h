@@ -10,8 +10,8 @@
  * @client: the way to the bus
  * @answers: the node serves SDO
  * @owed: the state that it must get back, or NMT_UNKNOWN
- * @boots: its count of boot-ups when it was held
- * @sources: how it tells its state, once it has been held
+ * @boots: its count of boot-ups when it was paused
+ * @sources: how it tells its state, once it has been paused
  * @absent: a needed node that does not answer, or 0
  */
 struct bus_nodes {
@@ -25,7 +25,7 @@ struct bus_nodes {
 
 /*
  * Scan the bus, and fail unless the nodes of the @needed PDOs answer. One that is
- * stopped serves no SDO: with @wake it is held, and otherwise that is a failure.
+ * stopped serves no SDO: with @wake it is paused, and otherwise that is a failure.
  */
 int bus_nodes_find(struct bus_nodes *r, const struct pdo_ref *needed, size_t count, bool wake);
 
@@ -36,7 +36,7 @@ int bus_nodes_call(struct bus_nodes *r, unsigned int node, bool wake);
 int bus_nodes_pause(struct bus_nodes *r, const bool *nodes);
 bool bus_nodes_rebooted(const struct bus_nodes *r, unsigned int node);
 
-/* Give each held node its state back. Call this whatever has failed; it warns of its own. */
+/* Give each paused node its state back. Call this whatever has failed; it warns of its own. */
 int bus_nodes_release(struct bus_nodes *r);
 
 #endif

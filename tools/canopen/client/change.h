@@ -32,6 +32,8 @@ struct step_text {
  * @text: or else these bytes, and room for those that they overwrite
  * @what: its purpose, in words
  * @old: what it overwrites; known once change_apply() has begun
+ * @earlier: the last step before it to the same object, or NULL; likewise
+ * @later: and the next after it
  */
 struct step {
 	enum step_kind kind;
@@ -43,6 +45,8 @@ struct step {
 	struct step_text *text;
 	const char *what;
 	uint64_t old;
+	struct step *earlier;
+	struct step *later;
 };
 
 /**
@@ -52,7 +56,7 @@ struct step {
  * @store: the nodes that are to store their parameters afterwards
  * @force: write a mapping that cannot be read
  * @refused: set if the change failed for this step's write, and was rolled back
- * @abort: the node's code for that; 0 if it took the value, but holds another
+ * @abort: the node's code for that; 0 if it took the value, but has another
  * @fixed_id: set if the change failed for this PDO's read-only COB-ID, and was rolled back
  */
 struct change {
@@ -75,7 +79,7 @@ void change_free(struct change *change);
 /* Whether the node has another value than the step writes. */
 int step_is_needed(struct client *c, struct step *step, bool *needed);
 
-/* Hold the nodes, write, read back and store; or else roll back. The caller releases them. */
+/* Pause the nodes, write, read back and store; or else roll back. The caller releases them. */
 int change_apply(struct change *change, struct bus_nodes *bus_nodes);
 
 #endif

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "change.h"
+#include "util/table.h"
 
 /* Writing to flash takes seconds on some nodes. */
 #define STORE_EXTRA_NS	(10000 * CO_MS)
@@ -24,11 +25,6 @@ struct attempt {
 	bool stored[CO_NODES];
 	bool damaged[CO_NODES];
 };
-
-static bool same_object(const struct step *a, const struct step *b)
-{
-	return a->pdo.node == b->pdo.node && a->index == b->index && a->sub == b->sub;
-}
 
 static bool is_cob_id(const struct step *step)
 {
@@ -120,7 +116,7 @@ static int put(struct client *c, const struct step *step, uint64_t value)
 	return -1;
 }
 
-/* Returns 1, with the error set, if the node holds another value. */
+/* Returns 1, with the error set, if the node has another value. */
 static int check(struct client *c, const struct step *step, uint64_t wanted)
 {
 	uint64_t got;
@@ -147,13 +143,20 @@ int step_is_needed(struct client *c, struct step *step, bool *needed)
 	return status;
 }
 
-/* The nearest step to the same object, looking one way, or NULL */
-static const struct step *neighbour(const struct change *change, size_t at, int way)
+static void link_steps(struct change *change)
 {
-	for (size_t i = at + way; i < change->count; i += way)
-		if (same_object(&change->steps[i], &change->steps[at]))
-			return &change->steps[i];
-	return NULL;
+	struct table *last = table_new();
+
+	for (struct step *step = change->steps; step < change->steps + change->count; step++) {
+		size_t *place = table_at(last, "%u %x %x", step->pdo.node, step->index, step->sub);
+
+		step->earlier = *place ? &change->steps[*place - 1] : NULL;
+		step->later = NULL;
+		if (step->earlier)
+			step->earlier->later = step;
+		*place = step + 1 - change->steps;
+	}
+	table_free(last);
 }
 
 static int save_all(struct client *c, unsigned int node)
@@ -210,9 +213,9 @@ static int prepare(struct attempt *a)
 	struct change *change = a->change;
 	bool nodes[CO_NODES] = {}, any = false;
 
+	link_steps(change);
 	for (size_t i = 0; i < change->count; i++) {
-		const struct step *earlier = neighbour(change, i, -1);
-		struct step *step = &change->steps[i];
+		struct step *step = &change->steps[i], *earlier = step->earlier;
 
 		nodes[step->pdo.node] = true;
 		if (!earlier && read_old(a, step))
@@ -237,25 +240,23 @@ static int prepare(struct attempt *a)
  */
 static int do_without(struct attempt *a, size_t at)
 {
-	struct step *steps = a->change->steps, *step = &steps[at];
+	struct step *step = &a->change->steps[at];
 	int code = a->client->err->number;
 	const struct step *last = step;
 
 	if ((code != SDO_E_READ_ONLY && code != SDO_E_ACCESS) || step->kind == STEP_BLIND ||
-	    neighbour(a->change, at, -1))
+	    step->earlier)
 		return -1;
-	for (const struct step *next; (next = neighbour(a->change, last - steps, 1));)
-		last = next;
+	while (last->later)
+		last = last->later;
 	if (!agrees(step, step->old, last->value)) {
 		if (is_cob_id(step))
 			a->change->fixed_id = step->pdo;
 		return -1;
 	}
-	for (struct step *same = step; same <= last; same++) {
-		if (same_object(same, step)) {
-			same->kind = STEP_KEEP;
-			same->old = step->old;
-		}
+	for (struct step *same = step; same; same = same->later) {
+		same->kind = STEP_KEEP;
+		same->old = step->old;
 	}
 	return 0;
 }
@@ -294,7 +295,7 @@ static int advance(struct attempt *a)
 		const struct step *step = &change->steps[i];
 		int wrong;
 
-		if (step->kind == STEP_KEEP || step->kind == STEP_BLIND || neighbour(change, i, 1))
+		if (step->kind == STEP_KEEP || step->kind == STEP_BLIND || step->later)
 			continue;
 		wrong = check(a->client, step, step->value);
 		if (wrong)
@@ -382,7 +383,7 @@ static bool roll_back(struct attempt *a)
 			a->bus_nodes->owed[node] = NMT_UNKNOWN;
 			whole = false;
 		} else if (a->stored[node] && save_all(c, node)) {
-			warn_of(c->err, "%s; check what it holds after its next reset",
+			warn_of(c->err, "%s; check what it has after its next reset",
 				c->err->text);
 		}
 	}

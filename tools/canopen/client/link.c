@@ -107,7 +107,7 @@ static int check_forced_id(const struct plan *p)
 				 p->id);
 	other = user_of(p, p->id, true);
 	if (other)
-		warn_of(c->err, "%s is off but holds " ID_FORMAT " too: do not switch it on",
+		warn_of(c->err, "%s is off but has " ID_FORMAT " too: do not switch it on",
 			pdo_name(other->ref).s, BARE(p->id));
 	if (co_id_is_restricted(p->id))
 		warn_of(c->err, "CiA 301 restricts " ID_FORMAT ": a conforming node refuses it",
@@ -166,7 +166,7 @@ static int check_usable(const struct pdo *pdo, struct error *err)
 		return fail_with(err, "%s maps nothing: give --map %s=OBJECT/BITS,...",
 				 pdo_name(pdo->ref).s, pdo_name(pdo->ref).s);
 	if (bits > PDO_MAX_BITS)
-		return fail_with(err, "%s maps %d bits, and a frame holds %d", pdo_name(pdo->ref).s,
+		return fail_with(err, "%s maps %d bits, and a frame takes %d", pdo_name(pdo->ref).s,
 				 bits, PDO_MAX_BITS);
 	return 0;
 }

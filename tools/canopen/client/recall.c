@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * An abort cancels the write if the shaper holds it. From any other queue, and from the
+ * An abort cancels the write if the shaper has it. From any other queue, and from the
  * controller, only a restart removes it. That costs every program on the device its frames,
  * so it is for a bus on which nothing moves anyway.
  */
@@ -13,7 +13,8 @@ enum write_state {
 };
 
 /* A channel keeps its order, so a write that has not come before its abort never will. */
-static enum write_state await_echo(struct client *c, const struct can_frame *abort, uint64_t wait_ns)
+static enum write_state await_echo(struct client *c, const struct can_frame *abort,
+				   uint64_t wait_ns)
 {
 	uint64_t until_ns = client_now(c) + wait_ns;
 	struct error ignored = {};

@@ -53,9 +53,7 @@ int scan_identities(struct client *c, struct scan_node *nodes)
 
 	if (scan_presence(c, answers))
 		return -1;
-	reads = calloc(CO_MAX_NODE * READS, sizeof(*reads));
-	if (!reads)
-		return fail_with(c->err, "out of memory");
+	reads = checked(calloc(CO_MAX_NODE * READS, sizeof(*reads)));
 	for (unsigned int id = 0; id <= CO_MAX_NODE; id++) {
 		nodes[id].answers = answers[id];
 		nodes[id].name_len = -1;

@@ -278,7 +278,7 @@ struct sdo_reason sdo_reason(const struct sdo_transfer *t)
 	} else if (sdo_was_answered(t)) {
 		snprintf(reason.s, sizeof(reason.s), "it began the transfer, and then fell silent");
 	}
-	/* Some adapters echo a frame that they still hold, and a server may be slow. */
+	/* Some adapters echo a frame that they still have, and a server may be slow. */
 	at = (int)strlen(reason.s);
 	if (t->outcome == SDO_SILENT && t->write)
 		snprintf(reason.s + at, sizeof(reason.s) - at, "; the write may yet land");

@@ -6,7 +6,7 @@
  */
 #include "analysis.h"
 
-/* A busy period that holds more frames than this is treated as endless. */
+/* A busy period that has more frames than this is treated as endless. */
 #define MAX_BUSY_FRAMES 100000
 /* A load of exactly 100% must not add up to more. */
 #define ROUNDING_SLACK 1.000000001

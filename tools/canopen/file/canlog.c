@@ -148,17 +148,22 @@ static int take_line(struct pass *p, struct text_lines *lines, struct error *err
 static int read_all(struct pass *p, FILE *file, size_t frames_max, struct error *err)
 {
 	struct text_lines lines;
+	int result = 0;
 
-	text_lines_start(&lines, file);
+	text_lines_open(&lines, file);
 	while (p->frames < frames_max && text_lines_next(&lines)) {
-		if (take_line(p, &lines, err))
-			return -1;
+		result = take_line(p, &lines, err);
+		if (result)
+			break;
 		p->after_break |= !lines.end;
 		if (!lines.end && p->checking && p->frames && p->holes++ < HOLES_TOLD)
 			warn_of(err, "%s:%u: zeros, as after a power cut: frames may be missing",
 				p->log->name, lines.number);
 	}
-	return ferror(file) ? fail_with(err, "%s: %s", p->log->name, strerror(errno)) : 0;
+	if (!result && ferror(file))
+		result = fail_with(err, "%s: %s", p->log->name, strerror(errno));
+	text_lines_close(&lines);
+	return result;
 }
 
 static int check_found(const struct pass *p, struct error *err)

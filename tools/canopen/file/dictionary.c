@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,19 +7,15 @@
 
 #include "canopen/sdo.h"
 #include "dictionary.h"
+#include "util/array.h"
+#include "util/parse.h"
 
-uint32_t object_set(struct object *object, enum object_copy copy, const void *data, size_t size)
+void object_set(struct object *object, enum object_copy copy, const void *data, size_t size)
 {
-	if (!object->copies[copy].data || size != object->copies[copy].size) {
-		uint8_t *room = realloc(object->copies[copy].data, size + 1);
-
-		if (!room)
-			return SDO_E_MEMORY;
-		object->copies[copy].data = room;
-		object->copies[copy].size = size;
-	}
+	if (!object->copies[copy].data || size != object->copies[copy].size)
+		object->copies[copy].data = checked(realloc(object->copies[copy].data, size + 1));
+	object->copies[copy].size = size;
 	memcpy(object->copies[copy].data, data, size);
-	return 0;
 }
 
 uint64_t object_number(const struct object *object)
@@ -84,21 +79,13 @@ static int read_number(const struct eds *eds, const struct eds_field *field,
 }
 
 /* Octets are written in hex. What is not hex stands for its own characters. */
-static uint32_t set_octets(struct object *object, const char *text)
+static void set_octets(struct object *object, const char *text)
 {
-	const char *digits = text + (strncasecmp(text, "0x", 2) ? 0 : 2);
-	size_t count = strlen(digits);
-	uint32_t code;
+	size_t size = strlen(text);
 
-	if (count % 2 || strspn(digits, "0123456789abcdefABCDEF") != count)
-		return object_set(object, COPY_FILE, text, strlen(text));
-	code = object_set(object, COPY_FILE, digits, count / 2);
-	for (size_t i = 0; i < count / 2 && !code; i++) {
-		char pair[3] = { digits[2 * i], digits[2 * i + 1] };
-
-		object->copies[COPY_FILE].data[i] = strtoul(pair, NULL, 16);
-	}
-	return code;
+	object_set(object, COPY_FILE, text, size);
+	if (!parse_hex("", text, object->copies[COPY_FILE].data, size, &size, &(struct error){}))
+		object->copies[COPY_FILE].size = size;
 }
 
 static int read_value(struct object *object, const struct eds *eds, const struct eds_field *field,
@@ -107,24 +94,23 @@ static int read_value(struct object *object, const struct eds *eds, const struct
 	const char *text = field->text ?: "";
 	uint8_t bytes[sizeof(uint64_t)];
 	uint64_t raw = 0;
-	uint32_t code;
 
 	object->blank = !*text;
 	if (object->type->kind == VALUE_TEXT) {
-		code = object_set(object, COPY_FILE, text, strlen(text));
+		object_set(object, COPY_FILE, text, strlen(text));
 	} else if (object->type->kind == VALUE_BYTES) {
-		code = set_octets(object, text);
+		set_octets(object, text);
 	} else {
 		if (*text && read_number(eds, field, object->type, &raw, err))
 			return -1;
 		le_put(bytes, sizeof(bytes), raw);
-		code = object_set(object, COPY_FILE, bytes, object->type->size);
+		object_set(object, COPY_FILE, bytes, object->type->size);
 	}
-	return code ? fail_with(err, "out of memory") : 0;
+	return 0;
 }
 
 /*
- * A limit that its type cannot hold limits nothing, and neither do two that are both 0. Those of
+ * A limit that its type cannot take limits nothing, and neither do two that are both 0. Those of
  * a heartbeat consumer are often meant for its time alone, and would leave no room for a node.
  */
 static void read_limits(struct object *object, const struct eds *eds, const struct eds_entry *entry)
@@ -178,10 +164,26 @@ static int read_access(struct object *object, const struct eds *eds, const struc
 			 eds->name, access->line, text);
 }
 
+/* Each member of a compact array has the values of its head, so a small file can have many. */
+static int check_size(const struct eds *eds, struct error *err)
+{
+	size_t size = 0;
+
+	for (size_t i = 0; i < eds->count && size <= EDS_MAX_BYTES; i++)
+		for (int key = EDS_DATA_TYPE; key <= EDS_PDO_MAPPING; key++)
+			size += strlen(eds->entries[i].fields[key].text ?: "");
+	if (size > EDS_MAX_BYTES)
+		return fail_with(err, "%s: with its compact arrays written out, its values pass "
+				 "the limit of %d MiB", eds->name, EDS_MAX_BYTES >> 20);
+	return 0;
+}
+
 int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error *err)
 {
-	dict->objects = calloc(eds->count, sizeof(*dict->objects));
-	dict->count = dict->objects ? eds->count : 0;
+	if (check_size(eds, err))
+		return -1;
+	dict->objects = checked(calloc(eds->count, sizeof(*dict->objects)));
+	dict->count = eds->count;
 	for (size_t i = 0; i < dict->count; i++) {
 		const struct eds_entry *entry = &eds->entries[i];
 		struct object *object = &dict->objects[i];
@@ -194,10 +196,18 @@ int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error
 		    read_value(object, eds, eds_value_field(entry), err))
 			return -1;
 	}
-	if (!dict->objects || dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_STORED) ||
-	    dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_LIVE))
-		return fail_with(err, "out of memory");
+	dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_STORED);
+	dictionary_copy(dict, 0, UINT16_MAX, COPY_FILE, COPY_LIVE);
 	return 0;
+}
+
+void dictionary_add(struct dictionary *dict, uint16_t index, const struct data_type *type)
+{
+	struct object *object = array_push(NULL, dict->objects, dict->count);
+
+	*object = (struct object){ .index = index, .type = type, .blank = true };
+	for (int copy = 0; copy < OBJECT_COPIES; copy++)
+		object_set(object, copy, &(uint64_t){ 0 }, type->size);
 }
 
 void dictionary_free(struct dictionary *dict)
@@ -238,12 +248,10 @@ uint64_t dictionary_number(const struct dictionary *dict, uint16_t index, uint8_
 	return object_number_or(dictionary_find(dict, index, sub, NULL), otherwise);
 }
 
-uint32_t dictionary_copy(struct dictionary *dict, uint16_t first, uint16_t last,
-			 enum object_copy from, enum object_copy to)
+void dictionary_copy(struct dictionary *dict, uint16_t first, uint16_t last, enum object_copy from,
+		     enum object_copy to)
 {
 	for (struct object *o = dict->objects; o < dict->objects + dict->count; o++)
-		if (o->index >= first && o->index <= last &&
-		    object_set(o, to, o->copies[from].data, o->copies[from].size))
-			return SDO_E_MEMORY;
-	return 0;
+		if (o->index >= first && o->index <= last)
+			object_set(o, to, o->copies[from].data, o->copies[from].size);
 }

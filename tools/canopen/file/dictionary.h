@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A simulated node's objects, with their present values. */
+/* A node's objects, with their present values. */
 #ifndef CANOPEN_DICTIONARY_H
 #define CANOPEN_DICTIONARY_H
 
 #include "canopen/value.h"
 
-/* The most that a string or domain holds */
+/* The most that a string or domain takes */
 #define OBJECT_MAX_BYTES (1 << 20)
 
 enum object_copy {
@@ -57,6 +57,8 @@ struct dictionary {
 };
 
 int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error *err);
+/* In place of that, from zeros: add a blank number, by rising index. The others may move. */
+void dictionary_add(struct dictionary *dict, uint16_t index, const struct data_type *type);
 void dictionary_free(struct dictionary *dict);
 
 /* NULL if there is none; then @abort, unless it is NULL, gets the code that says why. */
@@ -65,11 +67,11 @@ struct object *dictionary_find(const struct dictionary *dict, uint16_t index, ui
 uint64_t dictionary_number(const struct dictionary *dict, uint16_t index, uint8_t sub,
 			   uint64_t otherwise);
 
-/* Those that return a uint32_t give an abort code, or 0. */
-uint32_t dictionary_copy(struct dictionary *dict, uint16_t first, uint16_t last,
-			 enum object_copy from, enum object_copy to);
+void dictionary_copy(struct dictionary *dict, uint16_t first, uint16_t last, enum object_copy from,
+		     enum object_copy to);
+/* Returns an abort code, or 0. */
 uint32_t object_check(const struct object *object, const uint8_t *data, size_t size);
-uint32_t object_set(struct object *object, enum object_copy copy, const void *data, size_t size);
+void object_set(struct object *object, enum object_copy copy, const void *data, size_t size);
 
 /* A string or domain counts as its first eight bytes. */
 uint64_t object_number(const struct object *object);

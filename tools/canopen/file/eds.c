@@ -111,7 +111,7 @@ static int imply_pdos(struct eds_sections *sections, enum pdo_dir dir,
 	return 0;
 }
 
-/* CompactSubObj=N stands for N subs like the head, and a subindex 0 that holds N. */
+/* CompactSubObj=N stands for N subs like the head, and a subindex 0 that has N. */
 static int expand_array(struct eds_sections *sections, uint16_t index, const struct eds_entry *head)
 {
 	const struct eds_field *size = &head->fields[EDS_COMPACT_SUB_OBJ];
@@ -195,7 +195,7 @@ static int build(struct eds_sections *sections)
 	return 0;
 }
 
-static int fill(struct eds *eds, const char *encoding, const void *data, size_t size,
+static int fill(struct eds *eds, const char *code_page, const void *data, size_t size,
 		struct error *err)
 {
 	struct file_text text;
@@ -205,14 +205,12 @@ static int fill(struct eds *eds, const char *encoding, const void *data, size_t 
 	if (size > EDS_MAX_BYTES)
 		return fail_with(err, "%s: larger than the limit of %d MiB", eds->name,
 				 EDS_MAX_BYTES >> 20);
-	if (text_decode_as(encoding, eds->name, data, size, &text, err))
+	if (text_decode_as(code_page, eds->name, data, size, &text, err))
 		return -1;
 	eds->text = text.data;
-	if (text.guessed_line)
-		warn_of(err,
-			"%s:%u: not %s, so names are read as Windows-1252; for another code page "
-			"write %s:GB18030, or the like", eds->name, text.guessed_line, encoding,
-			eds->name);
+	if (text.guessed)
+		warn_of(err, "%s: not Unicode, so names are read as Windows-1252; for another code "
+			"page write %s:GB18030, or the like", eds->name, eds->name);
 	sections = checked(calloc(1, sizeof(*sections)));
 	sections->eds = eds;
 	sections->err = err;
@@ -221,14 +219,14 @@ static int fill(struct eds *eds, const char *encoding, const void *data, size_t 
 	return status;
 }
 
-static struct eds *parse(const char *name, const char *encoding, const void *data, size_t size,
+static struct eds *parse(const char *name, const char *code_page, const void *data, size_t size,
 			 unsigned int node, struct error *err)
 {
 	struct eds *eds = checked(calloc(1, sizeof(*eds)));
 
 	eds->node = node;
 	eds->name = checked(strdup(name));
-	if (!fill(eds, encoding, data, size, err))
+	if (!fill(eds, code_page, data, size, err))
 		return eds;
 	eds_free(eds);
 	return NULL;
@@ -237,30 +235,27 @@ static struct eds *parse(const char *name, const char *encoding, const void *dat
 struct eds *eds_parse(const char *name, const void *data, size_t size, unsigned int node,
 		      struct error *err)
 {
-	return parse(name, "UTF-8", data, size, node, err);
+	return parse(name, NULL, data, size, node, err);
 }
 
 struct eds *eds_load(const char *word, unsigned int node, struct error *err)
 {
 	char *path = checked(strdup(word)), *colon = strrchr(path, ':');
-	const char *encoding = "UTF-8";
+	const char *code_page = NULL;
 	struct eds *eds = NULL;
-	void *data = NULL;
 	size_t size;
+	void *data;
 
 	if (colon && access(path, F_OK)) {
 		*colon = '\0';
 		if (access(path, F_OK))
 			*colon = ':';
 		else
-			encoding = colon + 1;
+			code_page = colon + 1;
 	}
-	if (text_knows_encoding(encoding))
-		data = text_read_file(path, EDS_MAX_BYTES, &size, err);
-	else
-		error_set(err, "%s: no code page is called '%s': see 'iconv -l'", path, encoding);
+	data = text_read_file(path, EDS_MAX_BYTES, &size, err);
 	if (data)
-		eds = parse(path, encoding, data, size, node, err);
+		eds = parse(path, code_page, data, size, node, err);
 	free(data);
 	free(path);
 	return eds;

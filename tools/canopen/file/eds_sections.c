@@ -46,17 +46,11 @@ struct section {
 
 static void *allocate(struct eds_sections *sections, size_t size)
 {
-	void *item;
-
-	if (++sections->size > EDS_MAX_ENTRIES) {
-		error_set(sections->err, "%s: more objects and subindexes than the limit of %d",
-			  sections->eds->name, EDS_MAX_ENTRIES);
-		return NULL;
-	}
-	item = calloc(1, size);
-	if (!item)
-		error_set(sections->err, "out of memory");
-	return item;
+	if (++sections->size <= EDS_MAX_ENTRIES)
+		return checked(calloc(1, size));
+	error_set(sections->err, "%s: more objects and subindexes than the limit of %d",
+		  sections->eds->name, EDS_MAX_ENTRIES);
+	return NULL;
 }
 
 struct eds_object *eds_sections_object(struct eds_sections *sections, uint16_t index)

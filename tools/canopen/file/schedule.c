@@ -122,7 +122,7 @@ static int add_pdo(struct schedule *schedule, const struct node_traffic *from,
 		return 0;
 	if (pdo_bits(pdo) > 8 * CAN_MAX_DLEN)
 		return fail_with(err,
-				 "%s: %cPDO %u maps %d bits, and a classical CAN frame holds 64",
+				 "%s: %cPDO %u maps %d bits, and a classical CAN frame takes 64",
 				 from->name, letter, pdo->ref.number, pdo_bits(pdo));
 
 	frame = (struct frame){

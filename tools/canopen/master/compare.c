@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From what a node is to hold, and what it does hold, to the writes between the two. */
+/* From what a node is to have, and what it does have, to the writes between the two. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Getting nodes to hold a plan: ask, plan, compare, write, and plan anew round a refusal. */
+/* Getting nodes to follow a plan: ask, plan, compare, write, and plan anew round a refusal. */
 #ifndef CANOPEN_MASTER_DOWNLOAD_H
 #define CANOPEN_MASTER_DOWNLOAD_H
 
@@ -10,7 +10,7 @@
  * @bus: the set-up
  * @nodes: the first of them in @bus; each gets its new plan if all goes well
  * @count: how many
- * @bus_nodes: those that change are held, and the caller releases them
+ * @bus_nodes: those that change are paused, and the caller releases them
  * @save: they are to store their parameters
  * @dry_run: nothing is written
  * @before_writes: called each time that writes are about to begin; may be NULL

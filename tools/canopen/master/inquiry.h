@@ -53,7 +53,7 @@ void inquiry_end(struct inquiry *q);
 bool inquiry_has(struct inquiry *q, uint16_t index, uint8_t sub);
 /* The object's first @size bytes, or EDS_NONE */
 int64_t inquiry_number(struct inquiry *q, uint16_t index, uint8_t sub, size_t size);
-/* Whether the object can be made to hold the value, as far as is known */
+/* Whether the object can be made to take the value, as far as is known */
 bool inquiry_takes(struct inquiry *q, const struct setup_value *value);
 
 /* These two ask nothing. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One node: its file, the user's wishes, and the plan of what it is to hold. */
+/* One node: its file, the user's wishes, and the plan of what it is to have. */
 #ifndef CANOPEN_MASTER_NODE_SETUP_H
 #define CANOPEN_MASTER_NODE_SETUP_H
 
@@ -41,7 +41,7 @@ struct kept_link {
 };
 
 /**
- * struct setup_wishes - what holds for all nodes; 0 leaves each to the files
+ * struct setup_wishes - what is meant for all nodes; 0 leaves each to the files
  * @sync_ns: the SYNC period
  * @mode: for the nodes of its profile
  * @heartbeat_ms: each node's
@@ -68,7 +68,7 @@ struct setup_wishes {
 #define HEARTBEATS_MISSED	3
 
 /**
- * struct setup_value - what an object is to hold
+ * struct setup_value - what an object is to have
  * @index: the object
  * @sub: its subindex
  * @size: of @number, in bytes; 0 for the text that the file has
@@ -86,7 +86,7 @@ struct setup_value {
 };
 
 /**
- * struct node_plan - what a node is to hold
+ * struct node_plan - what a node is to have
  * @profile: of the device, such as 402
  * @axes: a bit for each that it has
  * @mode: that they are to show, by axis; or 0

@@ -39,10 +39,10 @@ const struct kept_link *link_of(const struct setup_wishes *wishes, struct pdo_re
 
 void plan_set(struct planner *p, struct setup_value value);
 void plan_drop(struct planner *p, uint16_t index, uint8_t sub);
-/* Set a value if the node takes it. Returns whether the node will hold it. */
+/* Set a value if the node takes it. Returns whether the node will have it. */
 bool plan_try(struct planner *p, uint16_t index, uint8_t sub, uint8_t size, uint64_t number,
 	      const char *what);
-/* What the object will hold, or EDS_NONE */
+/* What the object will have, or EDS_NONE */
 int64_t planned(struct planner *p, uint16_t index, uint8_t sub, size_t size);
 /* The file's value, or 0 */
 uint64_t in_file(const struct planner *p, uint16_t index, uint8_t sub);

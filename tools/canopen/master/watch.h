@@ -41,7 +41,7 @@ enum watch_news {
  * @due_ns: as the phase says
  * @state: the last that it told, or NMT_UNKNOWN while it is not heard
  * @emergency: its last error code since it booted
- * @has_plan: it holds its plan's PDOs, as far as is known. One that is lost may still hear
+ * @has_plan: it has its plan's PDOs, as far as is known. One that is lost may still hear
  *	them, so this lasts until it boots or is written to.
  * @heard_ns: when it last told its state
  * @called_ns: when it was last asked to

@@ -59,12 +59,12 @@ extern const char *const shaper_class_names[__TC_CANSHAPE_CLASSES];
 	"  sdo ID[-ID],...|off  identifiers that carry SDO besides 0x580-0x67f (off)\n"	\
 	"  max-wait TIME|off    refuse an SDO frame that would wait longer (off)\n"	\
 	"  sdo-gap TIME|off     the least time between requests to one node (off)\n"	\
-	"  max-age TIME|auto|off  hold senders back for it, and drop what waits once\n"	\
+	"  max-age TIME|auto|off  have senders wait for it, and drop what waits once\n"	\
 	"                       the bus has stood still for it (100ms or 100 frames)\n"	\
 	"  order fifo|id        in which all frames but SDO leave (fifo)\n"		\
 	"  heartbeat-wait TIME  with order id: then a heartbeat goes first (25ms)\n"	\
-	"  limit FRAMES         held in each class but SDO (2048)\n"			\
-	"  sdo-limit FRAMES     held for SDO (16384)\n"
+	"  limit FRAMES         queued in each class but SDO (2048)\n"			\
+	"  sdo-limit FRAMES     queued for SDO (16384)\n"
 
 static inline double ppm_to_percent(uint64_t ppm)
 {

@@ -25,7 +25,7 @@ void shaper_close(struct shaper *shaper);
 /* Set the shaper up in place of the root qdisc, or change it and keep its frames. */
 int shaper_apply(struct shaper *shaper, const struct shaper_options *options);
 
-/* Return to the default qdisc, which discards what the shaper holds. */
+/* Return to the default qdisc, which discards what the shaper has. */
 int shaper_remove(struct shaper *shaper);
 
 /* Fails if the device is not shaped. */

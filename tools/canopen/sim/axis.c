@@ -137,7 +137,7 @@ static void switch_mode(struct axis *axis)
 	begin_mode(axis);
 }
 
-/* Act on what the master's objects hold, and bring its own up to date. */
+/* Act on what the master's objects say, and bring its own up to date. */
 static void settle(struct axis *axis)
 {
 	const struct axis_mode *mode;
@@ -190,7 +190,7 @@ static uint64_t due_ns(const struct axis *axis)
 	return MIN(MIN(step_ns, axis->switch_ns), state_ends_ns(axis));
 }
 
-/* Time passes under the commands that held until now, so this reads none of them. */
+/* Time passes under the commands in force until now, so this reads none of them. */
 static void advance(struct axis *axis, uint64_t now_ns)
 {
 	while (axis->moved_ns < now_ns) {

@@ -128,7 +128,7 @@ bool axis_offers(const struct axis *axis, int mode);
 int64_t axis_get(const struct axis *axis, enum axis_object which);
 void axis_set(struct axis *axis, enum axis_object which, int64_t value);
 double axis_limit(const struct axis *axis, enum axis_object which);
-/* Give the motor the limits that the objects hold now. */
+/* Give the motor the limits that the objects have now. */
 void axis_read_limits(struct axis *axis);
 
 /**

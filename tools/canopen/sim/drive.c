@@ -73,22 +73,3 @@ bool drive_abort(struct sim_drive *drive, uint64_t now_ns, uint16_t code)
 		faulted |= axis_abort(&drive->axes[i], now_ns, code);
 	return faulted;
 }
-
-double drive_axis_take_step(struct sim_drive *drive, unsigned int axis)
-{
-	double step = drive->axes[axis].largest_step;
-
-	drive->axes[axis].largest_step = 0;
-	return step;
-}
-
-void drive_axis_push(struct sim_drive *drive, unsigned int axis, double position)
-{
-	axis_push(&drive->axes[axis], drive->now_ns, position);
-}
-
-void drive_axis_trip(struct sim_drive *drive, unsigned int axis, uint16_t code)
-{
-	axis_trip(&drive->axes[axis], drive->now_ns, code);
-	drive->tripped |= 1U << axis;
-}

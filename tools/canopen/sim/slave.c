@@ -129,7 +129,8 @@ static uint32_t store(struct slave *s, const struct object *object, uint32_t sig
 		first = object->sub == 2 ? COMMUNICATION_FIRST : PROFILE_FIRST;
 		last = object->sub == 2 ? COMMUNICATION_LAST : PROFILE_LAST;
 	}
-	return dictionary_copy(&s->dict, first, last, save ? COPY_LIVE : COPY_FILE, COPY_STORED);
+	dictionary_copy(&s->dict, first, last, save ? COPY_LIVE : COPY_FILE, COPY_STORED);
+	return 0;
 }
 
 uint32_t slave_write(struct slave *s, struct object *object, const uint8_t *data, size_t size)
@@ -139,10 +140,10 @@ uint32_t slave_write(struct slave *s, struct object *object, const uint8_t *data
 	if ((object->index == CO_STORE || object->index == CO_RESTORE) && object->sub)
 		return store(s, object, value);
 	code = object_check(object, data, size) ?: slave_pdo_check(s, object, value) ?:
-	       slave_watch_check(s, object, value) ?: drive_check(&s->drive, object, value) ?:
-	       object_set(object, COPY_LIVE, data, size);
+	       slave_watch_check(s, object, value) ?: drive_check(&s->drive, object, value);
 	if (code)
 		return code;
+	object_set(object, COPY_LIVE, data, size);
 	if (object->index == CO_HEARTBEAT_MS || object->index == CO_GUARD_TIME_MS ||
 	    object->index == CO_LIFE_TIME_FACTOR)
 		slave_watch_restart(s, NULL);

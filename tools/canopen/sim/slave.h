@@ -15,7 +15,7 @@
 #define SLAVE_QUEUE 1024
 
 /**
- * struct slave_pdo - what a PDO holds besides its parameters
+ * struct slave_pdo - what a PDO has besides its parameters
  * @ref: which it is
  * @parameters: its communication parameter, by enum pdo_sub
  * @too_short: an RPDO's last frame was
@@ -23,7 +23,7 @@
  * @frame: an RPDO's last, or a TPDO's sample
  * @due: an event waits for SYNC or for the inhibit time to pass
  * @sampled: since it began to run
- * @data: what a TPDO's objects held when last looked at
+ * @data: what a TPDO's objects had when last looked at
  * @syncs: since it was last sent
  * @sent_ns: when that was, or when it began to run
  * @inhibited_ns: it may not be sent before

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
 #include <endian.h>
-#include <search.h>
 #include <string.h>
 
+#include "util/table.h"
 #include "writer.h"
 
 #define C_PREFIX_MAX 39
@@ -54,21 +54,14 @@ const char *esi_slug(struct esi_writer *w, const char *name, char joint, size_t 
 	return *slug ? slug : fallback;
 }
 
-static int compare(const void *a, const void *b)
-{
-	return strcmp(a, b);
-}
-
 const char *esi_new_name(struct esi_writer *w, const char *scope, const char *wish,
 			 const char *stem)
 {
-	for (unsigned int n = 2;; n++) {
-		char *key = pool_format(w->pool, "%s %s", scope, wish);
+	size_t *repeats = table_at(w->names, "stem %s %s", scope, stem);
 
-		if (*(char **)checked(tsearch(key, &w->names, compare)) == key)
-			return wish;
-		wish = pool_format(w->pool, "%s%u", stem, n);
-	}
+	while ((*table_at(w->names, "name %s %s", scope, wish))++)
+		wish = pool_format(w->pool, "%s%zu", stem, 1 + ++*repeats);
+	return wish;
 }
 
 void esi_caveat(struct esi_writer *w, const struct esi_choice *choice, const char *indent,
@@ -145,10 +138,6 @@ const char *esi_c_heading(struct esi_writer *w, const struct esi_choice *choice)
 	return esi_new_name(w, "", slug, pool_format(w->pool, "%s_", slug));
 }
 
-static void keep(void *key __maybe_unused)
-{
-}
-
 void esi_export(FILE *out, enum esi_format format, struct esi_choice *const *choices, size_t count,
 		struct error *error)
 {
@@ -156,9 +145,11 @@ void esi_export(FILE *out, enum esi_format format, struct esi_choice *const *cho
 		[ESI_FORMAT_IGH] = esi_export_igh, [ESI_FORMAT_LCEC] = esi_export_lcec,
 		[ESI_FORMAT_SDO] = esi_export_sdo, [ESI_FORMAT_SOEM] = esi_export_soem,
 	};
-	struct esi_writer w = { out, choices, count, pool_new(), error, esi_c_comment, NULL };
+	struct esi_writer w = {
+		out, choices, count, pool_new(), error, esi_c_comment, table_new()
+	};
 
 	formats[format](&w);
-	tdestroy(w.names, keep);
+	table_free(w.names);
 	pool_free(w.pool);
 }

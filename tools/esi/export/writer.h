@@ -15,7 +15,7 @@
  * @pool: for names and texts
  * @error: takes the warnings
  * @comment: writes a text as a comment of the format, after @before, and ends the line
- * @names: a tree of those that have been given out
+ * @names: those that have been given out, and how often each stem has had a number
  */
 struct esi_writer {
 	FILE *out;
@@ -24,7 +24,7 @@ struct esi_writer {
 	struct pool *pool;
 	struct error *error;
 	void (*comment)(FILE *out, const char *before, const char *text);
-	void *names;
+	struct table *names;
 };
 
 /* An SDO download of any length. @write is NULL for one of the vendor's. */
@@ -46,7 +46,7 @@ const char *esi_new_name(struct esi_writer *w, const char *scope, const char *wi
 
 void esi_caveat(struct esi_writer *w, const struct esi_choice *choice, const char *indent,
 		const char *format, ...) __printf(4, 5);
-/* Those that hold for every format. */
+/* Those that apply to every format. */
 void esi_caveats(struct esi_writer *w, const struct esi_choice *choice, const char *indent);
 /* For the IgH master, whose complete access always begins at subindex 0. */
 void esi_check_complete_access(struct esi_writer *w, const struct esi_choice *choice,

@@ -63,7 +63,7 @@ int list_nodes(struct node_list *list, struct error *err)
 	return result;
 }
 
-/* Each measurement moves the prediction a little. A time that was just named must hold. */
+/* Each measurement moves the prediction a little. A time that was just named must stay. */
 static bool cycle_is_below(const struct node_info *info, uint64_t predicted_ns)
 {
 	return info->cycle_ns + info->cycle_ns / 32 < predicted_ns;

@@ -26,7 +26,7 @@
  * @wire_version: the one that it speaks
  * @other_version: by port, another that it hears; or 0
  * @silent: by port, it has carrier but gets no answer
- * @slow_tapped: a slave's frames miss the fast path, because something else holds them too
+ * @slow_tapped: a slave's frames miss the fast path, because something else has them too
  * @slow_shared: or because they are shared frames
  */
 struct node_info {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "apply/apply.h"
+#include "apply/pending.h"
 #include "bus.h"
 #include "canopen/client/bus_nodes.h"
 #include "canopen/client/watchlist.h"
@@ -33,16 +33,15 @@ static void print_links(json_object *doc)
 /* The links of this device that 'ringctl apply' has yet to make */
 static void put_waiting(json_object *list, const char *dev)
 {
-	char text[16384], mark[32], *rest = text, *line, *safe;
+	struct pending pending;
+	char mark[32];
 
-	ask_waiting(text, sizeof(text));
+	pending_load(&pending, false, &(struct error){});
 	snprintf(mark, sizeof(mark), " on %s: ", dev);
-	while ((line = strsep(&rest, "\n"))) {
-		safe = value_escape(line, strlen(line));
-		if (strstr(line, mark))
-			push_string(list, safe);
-		free(safe);
-	}
+	for (size_t i = 0; i < pending.links.count; i++)
+		if (strstr(pending.links.lines[i], mark))
+			push_string(list, pending.links.lines[i]);
+	pending_free(&pending);
 }
 
 static void print_edges(json_object *link)

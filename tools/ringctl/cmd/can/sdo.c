@@ -35,7 +35,7 @@ static int parse_data(struct sdo_job *job, const char *type, const char *text)
 		return -1;
 	if (job->type->size) {
 		if (!value_parse(job->type, text, &raw))
-			return usage_error("'%s' is not a value that the type %s can hold", text,
+			return usage_error("'%s' is not a value that the type %s can take", text,
 					   type);
 		t->size = job->type->size;
 		le_put(t->small, t->size, raw);

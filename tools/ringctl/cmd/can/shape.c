@@ -185,7 +185,7 @@ static int unshape(struct shaper *shaper, const char *dev, bool at_once)
 	    shaper_remove(shaper))
 		return -1;
 	if (queued(&state))
-		warning("%s still held %llu frames, which were discarded", dev,
+		warning("%s still had %llu frames, which were discarded", dev,
 			(unsigned long long)queued(&state));
 	doc = json_object_new_object();
 	put_string(doc, "dev", dev);
@@ -245,7 +245,7 @@ static const struct command shape_commands[] = {
 	}, {
 		.name = "can unshape",
 		.usage = "DEV [--now]",
-		.summary = "Remove the shaper, once it has sent what it holds",
+		.summary = "Remove the shaper, once it has sent what it has",
 		.help = "  --now  do not wait, and discard those frames\n",
 		.min_args = 1, .max_args = 2, .run = can_unshape,
 	}, {

@@ -7,17 +7,18 @@
 #include <string.h>
 
 #include "ringctl/ringctl.h"
+#include "util/escape.h"
 #include "values.h"
 
 void put_escaped(json_object *obj, const char *key, const void *data, size_t size)
 {
-	char *text = checked(value_escape(data, size));
+	char *text = escaped(data, size, ESCAPE_BYTES);
 
 	put_string(obj, key, text);
 	free(text);
 }
 
-/* With the digits that the type holds. JSON has no infinity. */
+/* With the digits that the type has. JSON has no infinity. */
 static json_object *new_real(double value, unsigned int bits)
 {
 	struct text text;

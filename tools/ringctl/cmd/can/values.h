@@ -13,7 +13,7 @@ void put_value(struct json_object *obj, const struct data_type *type, const uint
 /* "index", "subindex" and "name". Returns the object's type if @eds, which may be NULL, has it. */
 const struct data_type *put_object_name(struct json_object *obj, const struct eds *eds,
 					uint16_t index, uint8_t sub);
-/* "values": the mapped objects, with what @frame holds for them unless it is NULL */
+/* "values": the mapped objects, with what @frame has for them unless it is NULL */
 void put_mapped(struct json_object *obj, const char *key, const struct mapping *mapping,
 		const struct eds *eds, const struct can_frame *frame);
 void put_pdo_ref(struct json_object *obj, struct pdo_ref ref);

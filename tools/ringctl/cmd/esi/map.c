@@ -13,6 +13,7 @@
 #include "ringctl/ringctl.h"
 #include "util/array.h"
 #include "util/parse.h"
+#include "util/table.h"
 
 #define CYCLE_MIN_NS	1000
 #define CYCLE_MAX_NS	1000000000
@@ -32,7 +33,7 @@ static const char map_help[] =
 	"                   sdo: the writes that set the device up, in order\n"
 	"  --cycle TIME     the EtherCAT master's, for clocks and interpolation (1ms)\n";
 
-struct mapping {
+struct selection {
 	struct esi_options options;
 	unsigned int format;
 	bool several;
@@ -40,6 +41,7 @@ struct mapping {
 	size_t file_count;
 	struct esi_choice **choices;
 	size_t count;
+	struct table *identities;
 };
 
 static void print_devices(json_object *doc)
@@ -99,7 +101,7 @@ static void print_export(json_object *doc)
 	fputs(get_string(doc, "export"), stdout);
 }
 
-static void put_export(json_object *doc, const struct mapping *m)
+static void put_export(json_object *doc, const struct selection *m)
 {
 	char *text = NULL;
 	size_t len;
@@ -123,8 +125,14 @@ static bool can_be_a_drive(const struct esi_device *device)
 	return false;
 }
 
+static size_t *times_chosen(const struct selection *m, const struct esi_device *device)
+{
+	return table_at(m->identities, "%x %x %x", device->vendor_id, device->product_code,
+			device->revision);
+}
+
 /* A bus has couplers and terminals between its drives. */
-static int add_choice(struct mapping *m, const struct esi_device *device, bool among_others)
+static int add_choice(struct selection *m, const struct esi_device *device, bool among_others)
 {
 	const char *name = m->several ? device->name : "", *colon = m->several ? ": " : "";
 	struct esi_request request = m->options.request;
@@ -140,10 +148,12 @@ static int add_choice(struct mapping *m, const struct esi_device *device, bool a
 	for (size_t i = 0; i < choice->notes.count; i++)
 		warning("%s%s%s", name, colon, choice->notes.lines[i]);
 	*array_push(NULL, m->choices, m->count) = choice;
+	++*times_chosen(m, device);
 	return 0;
 }
 
-static int add_picked(struct mapping *m, struct esi_file *file, const struct esi_selector *selector)
+static int add_picked(struct selection *m, struct esi_file *file,
+		      const struct esi_selector *selector)
 {
 	const struct esi_device *device = esi_pick(file, selector, &cause);
 
@@ -157,18 +167,8 @@ static int add_picked(struct mapping *m, struct esi_file *file, const struct esi
 	return -1;
 }
 
-static bool has_choice(const struct mapping *m, const struct esi_device *device)
-{
-	for (size_t i = 0; i < m->count; i++)
-		if (m->choices[i]->device->vendor_id == device->vendor_id &&
-		    m->choices[i]->device->product_code == device->product_code &&
-		    m->choices[i]->device->revision == device->revision)
-			return true;
-	return false;
-}
-
 /* The hook goes by identity, so it can have every device that can do the mode. */
-static int add_all(struct mapping *m, struct esi_file *file, const struct esi_selector *selector,
+static int add_all(struct selection *m, struct esi_file *file, const struct esi_selector *selector,
 		   bool among_others)
 {
 	size_t selected = 0, served = 0;
@@ -184,7 +184,7 @@ static int add_all(struct mapping *m, struct esi_file *file, const struct esi_se
 
 		if (!esi_selects(selector, device))
 			continue;
-		if (has_choice(m, device) ||
+		if (*times_chosen(m, device) ||
 		    (esi_resolve(file, i, &cause) && !add_choice(m, device, among_others)))
 			served++;
 		else if (selected > 1)
@@ -193,7 +193,7 @@ static int add_all(struct mapping *m, struct esi_file *file, const struct esi_se
 	return served ? 0 : -1;
 }
 
-static int add_file(struct mapping *m, char *word, bool among_others)
+static int add_file(struct selection *m, char *word, bool among_others)
 {
 	struct esi_selector selector = m->options.selector;
 	struct esi_file *file;
@@ -209,7 +209,7 @@ static int add_file(struct mapping *m, char *word, bool among_others)
 	return add_picked(m, file, &selector);
 }
 
-static int map_files(struct mapping *m, int count, char **words)
+static int map_files(struct selection *m, int count, char **words)
 {
 	json_object *doc, *choices;
 
@@ -226,7 +226,7 @@ static int map_files(struct mapping *m, int count, char **words)
 	return conclude(0, doc, m->format ? print_export : print_tables);
 }
 
-static int set_cycle(struct mapping *m, const char *text)
+static int set_cycle(struct selection *m, const char *text)
 {
 	uint64_t ns = m->format ? ESI_CYCLE_NS : 0;
 
@@ -244,7 +244,7 @@ static int map_devices(int argc, char **argv)
 	const struct option_spec own[] = {
 		{ "--format", NULL, take_text, &format }, { "--cycle", NULL, take_text, &cycle }, {}
 	};
-	struct mapping m = {};
+	struct selection m = { .identities = table_new() };
 	int status = take_esi_options(&m.options, own, &argc, argv);
 
 	if (!status && !m.options.request.mode)
@@ -261,6 +261,7 @@ static int map_devices(int argc, char **argv)
 		esi_free(m.files[i]);
 	free(m.choices);
 	free(m.files);
+	table_free(m.identities);
 	esi_options_free(&m.options);
 	return status;
 }

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* ringctl apply */
 #include <errno.h>
-#include <fcntl.h>
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <syslog.h>
 #include <unistd.h>
 
 #include "apply.h"
+#include "apply/pending.h"
 #include "doctor/doctor.h"
 #include "ringctl/options.h"
 #include "ringctl/output.h"
@@ -74,38 +73,6 @@ static void print_changes(json_object *doc)
 		printf("waiting: %s\n", json_object_get_string(list_at(waiting, i)));
 }
 
-static void log_done(const char *text)
-{
-	syslog(LOG_INFO, "%s", text);
-}
-
-static void log_fault(struct error *err __maybe_unused, bool fault, const char *text)
-{
-	syslog(fault ? LOG_ERR : LOG_WARNING, "%s", text);
-}
-
-/* It keeps no terminal or pipe, so that whoever has started this command sees it end. */
-static int leave_waiter(struct description *description)
-{
-	int listener = description_listen(&cause), nothing;
-	pid_t child = listener < 0 ? -1 : fork();
-
-	if (child) {
-		if (child < 0 && listener >= 0)
-			error_set(&cause, "cannot wait for the missing nodes: %s", strerror(errno));
-		close(listener);
-		return child < 0 ? -1 : 0;
-	}
-	setsid();
-	nothing = open("/dev/null", O_RDWR);
-	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-		dup2(nothing, fd);
-	openlog("ringctl", LOG_PID, LOG_DAEMON);
-	cause.tell = log_fault;
-	description_finish(description, listener, log_done, &cause);
-	_exit(0);
-}
-
 /* The node works without its cures, so one that fails is only a warning. */
 static void apply_cures(const char *node, json_object *changes)
 {
@@ -143,7 +110,7 @@ static int carry_out(struct description *description)
 	for (size_t i = 0; i < changes.count; i++)
 		push_string(list, changes.lines[i]);
 	output(doc, print_changes);
-	return status ?: changes.count ? leave_waiter(description) : 0;
+	return status;
 }
 
 static int apply(int argc, char **argv)
@@ -170,6 +137,46 @@ static int apply(int argc, char **argv)
 	config_free(&config);
 	return status;
 }
+
+static void print_made(json_object *doc)
+{
+	puts(get_string(doc, "text"));
+}
+
+static void tell_made(const char *text)
+{
+	json_object *doc = json_object_new_object();
+
+	put_string(doc, "text", text);
+	output(doc, print_made);
+}
+
+static int await_links(int argc __maybe_unused, char **argv __maybe_unused)
+{
+	struct description *description = NULL;
+	struct config config = {};
+	struct pending pending;
+	int status = pending_load(&pending, true, &cause);
+
+	if (pending.path && !config_read(&config, pending.path, &cause) &&
+	    !enter_folder(pending.path))
+		description = description_read(&config, pending.path, &cause);
+	catch_interrupts();
+	if (pending.file)
+		status = pending_await(&pending, description, tell_made, &cause) || !description;
+	description_free(description);
+	config_free(&config);
+	pending_free(&pending);
+	return status ? -1 : 0;
+}
+
+static const struct command await_commands[] = {
+	{ "can await", "", "Make the links that apply has left waiting, as their nodes come",
+	  "It ends when none waits, or when a file is applied again. ringbus-links.path\n"
+	  "starts it whenever a link waits.\n", 0, 0, await_links },
+};
+
+COMMAND_FAMILY(await_commands, 65)
 
 static const struct command apply_commands[] = {
 	{ "apply", "FILE [--check]", "Make this node what a file describes, or leave it as it was",

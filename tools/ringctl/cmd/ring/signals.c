@@ -11,11 +11,6 @@
 #include "signals.h"
 #include "util/parse.h"
 
-static bool is_real(const struct ringbus_place *place)
-{
-	return type_is_real(place->type, place->bits);
-}
-
 static json_object *new_value(const uint8_t *record, const struct ringbus_place *place)
 {
 	int64_t raw = ringbus_get(record, place);
@@ -23,14 +18,14 @@ static json_object *new_value(const uint8_t *record, const struct ringbus_place 
 
 	if (place->bits > 64)
 		return NULL;
-	if (!is_real(place))
+	if (!type_is_real(place->type, place->bits))
 		return type_is_signed(place->type) ? json_object_new_int64(raw) :
 						     json_object_new_uint64(raw);
 	real = value_real(raw, place->bits);
 	return isfinite(real) ? json_object_new_double(real) : NULL;
 }
 
-/* A value is null if the record does not hold it, or JSON has no number for it. */
+/* A value is null if the record does not have it, or JSON has no number for it. */
 void put_signals(json_object *doc, const struct ringbus_signals *signals, bool feedback,
 		 const uint8_t *record, size_t len)
 {
@@ -154,8 +149,8 @@ int assign(const struct assignment *assignment, const struct ringbus_signals *si
 	if (!place.bits || place.bits > 64)
 		return failure("%s has %u bits: write the whole record in hex", assignment->object,
 			       place.bits);
-	if (is_real(&place) ? parse_real(assignment, place.bits, &raw) :
-			      parse_integer(assignment, &place, &raw))
+	if (type_is_real(place.type, place.bits) ? parse_real(assignment, place.bits, &raw) :
+						   parse_integer(assignment, &place, &raw))
 		return -1;
 	put(signals, found, raw, true, record, mask);
 	return 0;
