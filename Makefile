@@ -52,7 +52,7 @@ help:
 	@echo '  test-boards           a guest for each node, with kernels and cards mixed'
 	@echo '  test-drivers          a ring on fec, and CAN on kvaser_pci, both emulated'
 	@echo '  test-linuxcnc         the LinuxCNC driver under halrun and linuxcnc'
-	@echo '  test-install          the packages, and a clone, in a fresh system'
+	@echo '  test-install          the packages, a clone and an upgrade, in a fresh system'
 	@echo '  deb                   Debian packages, into $(BUILD)/deb'
 	@echo '  cross                 modules and tools for arm64 and armhf'
 	@echo '  soak                  a million random cases in the simulator'

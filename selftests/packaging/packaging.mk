@@ -2,4 +2,4 @@
 
 .PHONY: test-install
 test-install: deb
-	@KERNEL=$(KERNEL) selftests/packaging/run $(DEB_DIR) $(or $(WAYS),deb source)
+	@KERNEL=$(KERNEL) selftests/packaging/run $(VERSION) $(DEB_DIR) $(or $(WAYS),deb source upgrade)

@@ -95,6 +95,13 @@ def tour_files(ctl, release):
         ctl(command)
 
 
+def test_the_modules_have_ringctl_s_version():
+    version = run("ringctl --version").stdout.split()[1]
+    for module in "ringbus", "sch_canshape", "cansim":
+        run(["modprobe", module])
+        equal(Path(f"/sys/module/{module}/version").read_text().strip(), version, module)
+
+
 @for_last_release
 def test_its_ringctl_works_and_today_s_takes_its_arguments_and_has_its_keys(release):
     old, new = Ringctl(release.ringctl), Ringctl("ringctl")

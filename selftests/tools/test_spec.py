@@ -58,6 +58,9 @@ def test_installed_example_builds_with_pkg_config():
                "PKG_CONFIG_SYSROOT_DIR": prefix, "LD_LIBRARY_PATH": f"{prefix}/usr/lib"}
         run(["make", "-C", TOP, "install-tools", f"BUILD={os.path.relpath(BUILD, TOP)}",
              f"DESTDIR={prefix}", "PREFIX=/usr"], env=env)
+        version = run("ringctl --version").stdout.split()[1]
+        equal(run("pkg-config --modversion libringbus", env=env).stdout.strip(), version)
+        equal(Path(prefix, "usr/lib/libringbus.so.0").resolve().name, f"libringbus.so.{version}")
         flags = run("pkg-config --cflags --libs libringbus", env=env).stdout.split()
         run(["gcc", "-o", f"{prefix}/slave", f"{prefix}/usr/share/doc/ringbus/examples/slave.c",
              *flags])

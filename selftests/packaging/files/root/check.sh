@@ -1,20 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
+# usage: check.sh VERSION
 # In a system that has just booted with the product installed. Nothing here loads its modules.
-set -euo pipefail
-export PATH=/usr/local/bin:$PATH
-trap 'echo "not ok - line $LINENO: $BASH_COMMAND"; journalctl -u ringbus --no-pager' ERR
-
-examples=$(dirname "$(command -v ringctl)")/../share/doc/ringbus/examples
-
-eventually()
-{
-	for _ in {1..300}; do
-		"$@" && return
-		sleep 0.2
-	done
-	return 1
-}
+# shellcheck source=selftests/packaging/files/root/lib.sh
+source "$(dirname "$0")/lib.sh"
 
 eventually systemctl -q is-active ringbus
 [[ $(ringctl show slave1) == *"slave 1 safe ports c0b c1a"* ]]
@@ -44,3 +33,7 @@ ip link set cansim0 up type can bitrate 250000
 tc qdisc replace dev cansim0 root canshape ceiling 80
 [[ $(ringctl can stats cansim0) == *"ceiling 80%"* ]]
 echo "ok - the shaper loads by itself, and tc finds its plugin"
+
+[[ $(ringctl --version) == "ringctl $1" && $(pkg-config --modversion libringbus) == "$1" ]]
+[[ $(sort -u /sys/module/{ringbus,sch_canshape,cansim}/version) == "$1" ]]
+echo "ok - ringctl, the library and the running modules are $1"
