@@ -56,8 +56,11 @@ static void application_changed(struct ringbus_node *node, struct ringbus_source
 	struct ringbus_slave *slave = node->slave;
 
 	ringbus_event_application(node, node->id, source->application);
-	if (slave->phase == RINGBUS_PHASE_JOINING)
+	if (slave->phase == RINGBUS_PHASE_JOINING) {
+		/* The master may have read the nonce already, and have a command for the old one. */
+		slave->nonce += source->application == RINGBUS_APPLICATION_GONE;
 		return;
+	}
 	node->ports->news = true;
 	if (source->application != RINGBUS_APPLICATION_GONE)
 		return;

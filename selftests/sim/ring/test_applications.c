@@ -165,6 +165,22 @@ SIM_CASE(a_slaves_application_that_is_restarted_at_once_finds_no_command)
 	CHECK(!ring_lost(ring) && !events(STATE, ANY));
 }
 
+SIM_CASE(nor_does_one_that_is_restarted_between_its_slaves_discovery_and_admission)
+{
+	ring = ring_new(3);
+	node_do(ring->master, RINGBUS_CMD_SCAN);
+	master = claim(ring->master, 2, 2);
+	slave = claim(ring->at[2], 0, 0);
+	CHECK(!publish(master, 2, "go") && !publish(slave, 0, "at"));
+	ringbus_close(slave);
+	slave = claim(ring->at[2], 0, 0);
+	ring_start(ring);
+	run(10, SLAVE);
+	CHECK(!has_command(ring->at[2]));
+	run(5, BOTH);
+	CHECK(commands(ring->at[2], "go") && stale == 1);
+}
+
 SIM_CASES(a_slaves_application_that_ends_or_hangs_turns_invalid_and_shows_as_gone, 2)
 {
 	bool ends = sim_variant(2);
