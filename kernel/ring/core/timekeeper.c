@@ -188,7 +188,8 @@ static enum hrtimer_restart tick(struct hrtimer *timer)
 	if (sends || (node->active && keeper->told_locked))
 		arm(keeper);
 	keeper->side = !keeper->side;
-	if (sends)
+	/* NTP can have moved the timer to where arm() did not put it. */
+	if (sends && !is_near_moment(keeper, 0))
 		send_beacon(&node->ports[keeper->side], &later);
 	ringbus_unlock(node, &later);
 	return HRTIMER_NORESTART;
