@@ -46,7 +46,7 @@ struct ringbus_pdo {
 /**
  * struct ringbus_signal - an entry of a PDO list
  * @pdo: the PDO that it is in; on a CANopen station, RINGBUS_STATION_PDO() of its node
- * @index: its object; below 0x1000 it is padding
+ * @index: its object; 0 is padding, as is one below 0x1000 that lacks a subindex or a name
  * @subindex: likewise
  * @bits: its length. Signals follow each other without gaps, lowest bit first.
  * @type: its CANopen data type, or 0 if unknown
