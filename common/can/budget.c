@@ -10,6 +10,7 @@
 #include "budget.h"
 #include "item.h"
 #include "common/plan/grouping.h"
+#include "common/plan/times.h"
 
 /* The shortest classical frame, which fills a record fastest. */
 #define SHORTEST_BITS		47
@@ -113,7 +114,7 @@ u64 ringbus_budget_safe_cycle(struct ringbus_budget *budget, struct ringbus_plan
 	ringbus_roster_split(&plan->roster, budget->groups);
 
 	/* They leave behind the process data, and cannot overtake it. */
-	behind_ns = budget->process_busy_ns + ringbus_plan_safe_cycle(plan);
+	behind_ns = budget->process_busy_ns + ringbus_plan_broken(plan);
 	last_ns = budget->process_safe_ns + ringbus_plan_busy(plan);
 	return max(behind_ns, last_ns);
 }
@@ -123,9 +124,13 @@ static u64 round_up_advice(u64 ns)
 	return (div64_u64(ns, ADVICE_STEP_NS) + 1) * ADVICE_STEP_NS;
 }
 
-/* @cycle_ns if that can carry the buses; else a cycle time near it that can; else 0. */
+/*
+ * @cycle_ns if that can carry the buses; else a cycle time near it that can, and that is
+ * lossless if any is; else 0.
+ */
 u64 ringbus_budget_advise(struct ringbus_budget *budget, struct ringbus_plan *plan, u64 cycle_ns)
 {
+	u64 asked_ns = cycle_ns, carries_ns = 0;
 	unsigned int tries;
 
 	while (!records_fit(budget, plan->roster.mtu, cycle_ns)) {
@@ -136,12 +141,15 @@ u64 ringbus_budget_advise(struct ringbus_budget *budget, struct ringbus_plan *pl
 	for (tries = 0; tries < ADVICE_TRIES; tries++) {
 		u64 safe_ns = ringbus_budget_safe_cycle(budget, plan, cycle_ns);
 
-		if (safe_ns <= cycle_ns)
-			return cycle_ns;
 		if (safe_ns == U64_MAX)
+			break;
+		if (safe_ns <= cycle_ns)
+			carries_ns = cycle_ns;
+		safe_ns += budget->lossless_adds_ns;
+		if (safe_ns <= cycle_ns || carries_ns == asked_ns)
 			break;
 		/* With some to spare, since each measurement moves the costs a little. */
 		cycle_ns = round_up_advice(safe_ns + safe_ns / 16);
 	}
-	return 0;
+	return carries_ns;
 }

@@ -181,7 +181,8 @@ static void divide(struct divider *divider, unsigned int centre)
 	divide_arms(divider, on_a, on_a, &(struct group){});
 }
 
-static void take_division(struct ringbus_division *division, const struct ringbus_roster *roster)
+/* The groups that the members' labels make. */
+void ringbus_division_take(struct ringbus_division *division, const struct ringbus_roster *roster)
 {
 	const struct ringbus_member *member;
 
@@ -236,7 +237,7 @@ static void judge(struct search *search)
 	struct ringbus_division division;
 	unsigned int i;
 
-	take_division(&division, &search->plan->roster);
+	ringbus_division_take(&division, &search->plan->roster);
 	if (ringbus_same_division(&division, &search->last))
 		return;
 	search->last = division;

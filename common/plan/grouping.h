@@ -26,6 +26,7 @@ static inline bool ringbus_same_division(const struct ringbus_division *a,
 	return !memcmp(a, b, sizeof(*a));
 }
 
+void ringbus_division_take(struct ringbus_division *division, const struct ringbus_roster *roster);
 bool ringbus_division_apply(const struct ringbus_division *division, struct ringbus_roster *roster);
 u64 ringbus_plan_division(struct ringbus_plan *plan, const struct ringbus_division *tried,
 			  unsigned int trials, struct ringbus_division *best);

@@ -43,13 +43,9 @@ def main():
     rows += [[name, *(span(lost[fault]) for _, lost in results.values())]
              for fault, name in NAMES.items()]
     publish("faults", ["Groups and cycle", *map(", ".join, results)], rows)
-    for name, most in ("lossless", 0), ("safe", 3):
-        target(f"at the {name} cycle, no fault costs more than {most} in a row",
-               all(max(lost) <= most for groups in LAYOUTS
-                   for lost in results[groups, name][1].values()))
-    target("the lossless cycle is at most twice the safe one, here with one CPU for all",
-           all(results[groups, "lossless"][0] <= 2 * results[groups, "safe"][0]
-               for groups in LAYOUTS))
+    target("at the lossless cycle, no fault costs a cycle",
+           not any(max(lost) for groups in LAYOUTS
+                   for lost in results[groups, "lossless"][1].values()))
 
 
 run_benchmark(main)

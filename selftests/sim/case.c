@@ -11,9 +11,6 @@
 #define CASES_MAX		128
 #define CPU_SECONDS_MAX		120
 #define FAILURES_SHOWN		5
-#define SEEDS_FOR_A_MISS	100
-
-enum outcome { PASSED, FAILED, MISSED = 77 };
 
 static struct sim_case {
 	const char *name;
@@ -26,7 +23,6 @@ u64 sim_seed;
 
 static unsigned int case_count;
 static u64 variants_left;
-static bool missed;
 
 const char *__asan_default_options(void);
 
@@ -56,13 +52,7 @@ void sim_fail_at(const char *file, int line, const char *format, ...)
 	vprintf(format, args);
 	va_end(args);
 	putchar('\n');
-	exit(FAILED);
-}
-
-void sim_miss(const char *what)
-{
-	sim_note("seed %llu misses: %s", sim_seed, what);
-	missed = true;
+	exit(EXIT_FAILURE);
 }
 
 void sim_check_range(const char *file, int line, const char *what, s64 value, s64 low, s64 high)
@@ -107,10 +97,10 @@ static int live(void *data)
 	sim_close_files();
 	sim_unload_modules();
 	CHECK_EQUAL(sim_allocations, 0);
-	exit(missed ? MISSED : PASSED);
+	exit(EXIT_SUCCESS);
 }
 
-static enum outcome run_seed(const struct sim_case *test, u64 seed)
+static bool run_seed(const struct sim_case *test, u64 seed)
 {
 	struct itimerval limit = { .it_value.tv_sec = CPU_SECONDS_MAX };
 	pid_t child = fork();
@@ -122,7 +112,7 @@ static enum outcome run_seed(const struct sim_case *test, u64 seed)
 		if (WIFSIGNALED(status))
 			printf("# %s\n", WTERMSIG(status) == SIGPROF ? "out of time" :
 								       strsignal(WTERMSIG(status)));
-		return !status ? PASSED : status == W_EXITCODE(MISSED, 0) ? MISSED : FAILED;
+		return !status;
 	}
 	setitimer(ITIMER_PROF, &limit, NULL);
 	sim_seed = seed;
@@ -136,12 +126,10 @@ static enum outcome run_seed(const struct sim_case *test, u64 seed)
 
 static bool run_case(const struct sim_case *test, u64 first, u64 runs)
 {
-	unsigned int failures = 0, misses = 0;
+	unsigned int failures = 0;
 
 	for (u64 seed = first; seed < first + runs && failures < FAILURES_SHOWN; seed++) {
-		enum outcome outcome = run_seed(test, seed);
-
-		if (outcome == PASSED || (outcome == MISSED && ++misses <= runs / SEEDS_FOR_A_MISS))
+		if (run_seed(test, seed))
 			continue;
 		printf("# seed %llu failed; to replay it: %s --trace --seed %llu %s\n", seed,
 		       program_invocation_name, seed, test->name);

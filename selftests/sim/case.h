@@ -36,8 +36,6 @@ void sim_check_text(const char *file, int line, const char *text, const char *wa
 #define CHECK_TEXT(text, wanted)	sim_check_text(__FILE__, __LINE__, text, wanted, true)
 #define CHECK_HAS(text, part)		sim_check_text(__FILE__, __LINE__, text, part, false)
 
-/* For a figure that the manual gives as holding in 99 of 100 cases. More misses fail. */
-void sim_miss(const char *what);
 
 /* Wait for @condition, for @limit_ns at most. Gives the time taken, to a 2000th of that. */
 #define AWAIT(condition, limit_ns) ({							\

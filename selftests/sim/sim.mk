@@ -69,7 +69,7 @@ sim: $(SIM_TESTS)
 sim_apart = $(MAKE) $(PARALLEL) sim SIM=$(1) SIM_BIN=$(1) SANITIZE='$(2)' SIM_LIBRARIES=$(LIBRARIES)
 
 # 'make check' runs the first batch. Without the sanitizers, a case takes a third of the time.
-SOAK_BATCHES ?= 660
+SOAK_BATCHES ?= 1000
 SOAK_PROGRAMS = $(notdir $(call sim_program,$(shell grep -l SIM_RANDOM_CASES $(SIM_TEST_FILES))))
 soak:
 	@selftests/vm/install-packages --if-debian run test

@@ -104,6 +104,7 @@ static void take_turn(struct sim_event *turn)
 	if (cpu->free_ns <= agenda_ns && !list_empty(&cpu->ready)) {
 		struct sim_event *event = list_first_entry(&cpu->ready, struct sim_event, ready);
 
+		cpu->waited_ns = max(cpu->waited_ns, agenda_ns - event->at_ns);
 		sim_cancel(event);
 		run(event);
 	}

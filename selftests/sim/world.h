@@ -54,11 +54,12 @@ struct sim_costs {
 	u32 crc_byte_ps;
 };
 
-/* It does one thing at a time, in the order in which they became due. */
+/* It does one thing at a time, in the order in which they became due, at most @waited_ns ago. */
 struct sim_cpu {
 	u32 id;
 	struct sim_costs costs;
 	u64 free_ns;
+	u64 waited_ns;
 	struct list_head ready;
 	struct sim_event turn;
 };

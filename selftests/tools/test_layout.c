@@ -5,7 +5,7 @@
  */
 #include "common/plan/grouping.h"
 #include "common/plan/plan.h"
-#include "common/plan/tries.h"
+#include "common/plan/times.h"
 #include "common/portable.h"
 #include "common/wire/frame.h"
 #include "common/wire/layout.h"
@@ -285,7 +285,7 @@ UNIT_TEST(no_break_is_slower_than_the_safe_cycle)
 		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, roll(1));
 		plan.roster.reverse = roll(1);
 		ringbus_roster_split(&plan.roster, 1 + roll(10));
-		safe_ns = ringbus_plan_safe_cycle(&plan);
+		safe_ns = ringbus_plan_broken(&plan);
 		plan.roster.closed = false;
 		plan.roster.reverse = false;
 		for (unsigned int at = 0; at <= plan.roster.length; at++) {
@@ -323,15 +323,42 @@ UNIT_TEST(fitting_again_and_again_keeps_the_costs)
 
 UNIT_TEST(further_tries_take_the_measured_cpu_time)
 {
-	static struct ringbus_try scratch;
 	u64 further_ns;
 
 	make_even_ring(8, 16);
 	plan.costs = (struct ringbus_costs){ 100000000, 28887, 4054, true, 0, 0 };
-	further_ns = ringbus_plan_tries(&plan, 2, &scratch).further_ns;
+	further_ns = ringbus_plan_times(&plan).both_ns;
 	plan.costs.plain_ns = plan.costs.frame_ns;
 	for (plan.costs.frame_ns = 1000; plan.costs.frame_ns < 12000; plan.costs.frame_ns += 1000)
-		assert_int_equal(ringbus_plan_tries(&plan, 2, &scratch).further_ns, further_ns);
+		assert_int_equal(ringbus_plan_times(&plan).both_ns, further_ns);
+}
+
+/* With the costs that 'ringctl plan' assumes. */
+UNIT_TEST(losing_nothing_takes_at_most_a_fifth_longer_than_the_worst_break)
+{
+	for (unsigned int slaves = 4; slaves <= 64; slaves += 1 + slaves / 12) {
+		for (unsigned int bytes = 0; bytes <= 64; bytes += 8) {
+			struct ringbus_times times;
+
+			make_even_ring(slaves, bytes);
+			plan.costs = (struct ringbus_costs){ 100000000, 20000, 5000, false, 0, 0 };
+			ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
+			plan.roster.spare_groups = ringbus_plan_even_groups(&plan);
+			times = ringbus_plan_times(&plan);
+			assert_in_range(times.lossless_ns, times.broken_ns, times.broken_ns * 6 / 5);
+		}
+	}
+}
+
+/* A byte takes a nanosecond, and the shortest frame 84. */
+UNIT_TEST(a_short_frame_crawls_behind_one_that_grows_on_its_way)
+{
+	make_even_ring(2, 0);
+	plan.roster.members[0].feedback_max = 1000;
+	plan.roster.members[1].label = 1;
+	ringbus_roster_assume_full(&plan.roster);
+	plan.costs = (struct ringbus_costs){ 8000000000, 0, 0, false, 0, 0 };
+	assert_int_equal(ringbus_plan_rtt(&plan), 84 + 2 * (24 + 14 + 26 + 8 + 1000) + 84);
 }
 
 /* Mostly short records, and a few long ones. */
@@ -436,13 +463,13 @@ UNIT_TEST(auto_is_as_safe_as_the_best_even_groups)
 		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_COUNT, false);
 		for (unsigned int count = 1; count <= slaves; count++) {
 			ringbus_roster_split(&plan.roster, count);
-			even_ns = min(even_ns, ringbus_plan_safe_cycle(&plan));
+			even_ns = min(even_ns, ringbus_plan_broken(&plan));
 		}
 		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
 		plan.roster.spare_groups = ringbus_plan_even_groups(&plan);
 		ringbus_plan_division(&plan, NULL, 0, &division);
 		ringbus_division_apply(&division, &plan.roster);
-		auto_ns = ringbus_plan_safe_cycle(&plan);
+		auto_ns = ringbus_plan_broken(&plan);
 		assert_in_range(auto_ns, even_ns * 9 / 10, even_ns * 103 / 100);
 	}
 }
@@ -457,6 +484,8 @@ int main(void)
 		cmocka_unit_test(a_fit_explains_the_measurement),
 		cmocka_unit_test(fitting_again_and_again_keeps_the_costs),
 		cmocka_unit_test(further_tries_take_the_measured_cpu_time),
+		cmocka_unit_test(losing_nothing_takes_at_most_a_fifth_longer_than_the_worst_break),
+		cmocka_unit_test(a_short_frame_crawls_behind_one_that_grows_on_its_way),
 		cmocka_unit_test(the_division_is_on_average_within_1_percent_of_the_best_there_is),
 		cmocka_unit_test(a_division_holds_for_its_own_cabling_alone),
 		cmocka_unit_test(one_frame_of_auto_goes_round_a_whole_ring_and_leaves_first),

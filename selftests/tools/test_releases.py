@@ -69,11 +69,11 @@ def both(release, arguments):
 
 
 @for_last_release
-def test_a_safe_cycle_has_grown_by_no_more_than_the_records_checks(release):
+def test_the_lossless_cycle_is_at_most_a_fifth_over_its_safe_one(release):
     for words in "8 buses 3", "16 buses 1", "32", "16 direction reverse", "16 group-form shared":
         words = f"plan {words} bitrate 500k hop 10us"
         old, new = both(release, f"{words} command 68 feedback 68")[0], ringctl(words)
-        assert new["safe_cycle_ns"] <= old["safe_cycle_ns"] * 33 / 32, (words, old, new)
+        assert new["lossless_cycle_ns"] <= old["safe_cycle_ns"] * 1.2, (words, old, new)
 
 
 @for_each(RELEASES)

@@ -90,21 +90,18 @@ def test_plan_of_one_frame_is_its_hops_added_up():
     plan = ringctl(chain)
     equal(plan["rtt_ns"], 5 * 24080)
     equal(plan["frames"], [{"slaves": [1, 2, 3, 4], "bytes": 152, "port": "A", "turn": None}])
-    equal(plan["safe_cycle_ns"], 232000)  # 8 hops, and 6 frames of a round of probes
+    equal(ringctl(chain + " topology line")["safe_cycle_ns"], 233000)  # and 6 frames of probes
     equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 24080)
     equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11408)
 
 
-def test_plan_gives_a_lossless_cycle_of_at_most_twice_the_safe_one():
-    for slaves in 1, 2, 3, 4, 5, 8, 20, 32, 100, 255:
-        for options in ("", "groups off", f"groups {min(slaves, 3)}", "group-form shared",
-                        "link-rate 1gbit", "command 0 feedback 0", "command 1400 feedback 1400"):
-            plan = ringctl(f"plan {slaves} {options}")
-            ratio = plan["lossless_cycle_ns"] / plan["safe_cycle_ns"]
-            assert 1 <= ratio <= (2 if slaves >= 4 else 2.8), (slaves, options)
+def test_plan_gives_one_cycle_time_unless_the_nodes_share_a_cpu():
+    for options, one in ("", True), ("groups off", True), ("buses 2", True), ("shared-cpu on", False):
+        plan = ringctl(f"plan 8 {options}")
+        equal(plan["safe_cycle_ns"] == plan["lossless_cycle_ns"], one)
+        equal("safe cycle" in run(f"ringctl plan 8 {options}").stdout, not one)
     plan, busy = ringctl("plan 8"), ringctl("plan 8 buses 2")
-    assert plan["rtt_ns"] * 2.5 < plan["lossless_cycle_ns"] < busy["lossless_cycle_ns"], plan
-    assert "lossless cycle" in run("ringctl plan 8").stdout
+    assert plan["rtt_ns"] * 1.5 < plan["lossless_cycle_ns"] < busy["lossless_cycle_ns"], plan
     equal(ringctl("plan 8 topology line")["lossless_cycle_ns"], None)
 
 
@@ -155,7 +152,7 @@ def test_import_usage_errors():
 
 
 def test_plan_refusals():
-    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 232us")
+    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 238us")
     refused("plan 7 groups 1-3,5-7", "5 is out of place")
     refused("plan 7 groups 1-6", "miss slave 7")
     refused("plan 7 groups 8", "too many")

@@ -172,13 +172,15 @@ static void send_first_try(struct ringbus_master *master, struct ringbus_deferre
 	master->pending = master->expected;
 	master->absent = master->expected - master->layout.count;
 	master->signalled = false;
-	master->round_awaited = master->roster.closed && master->layout.frame_count;
+	master->round_awaited = false;
 	master->cycle_bytes = 0;
 	master->started_ns = ktime_get_ns();
 	ringbus_peers_note_cycle(master);
-	if (likely(!ringbus_recovery_begin_cycle(master, later)))
+	if (likely(!ringbus_recovery_begin_cycle(master, later))) {
+		master->round_awaited = master->roster.closed && master->layout.frame_count;
 		ringbus_cycle_send(master, &master->layout, master->served, master->generation,
 				   later);
+	}
 	for (i = 0; i < master->group_count; i++) {
 		master->groups[i].pending = master->groups[i].count;
 		master->groups[i].cycles++;
@@ -199,7 +201,7 @@ u64 ringbus_cycle_begin(struct ringbus_master *master, u64 deadline_ns,
 	silence |= ringbus_recovery_end_cycle(master);
 	if (master->started_ns && (master->pending || !master->expected))
 		silence |= judge_lost(master, later);
-	silence |= ringbus_lossy_tick(master) && master->recovery.roomy;
+	silence |= ringbus_lossy_tick(master) && master->recovery.cover != RINGBUS_COVER_NONE;
 	ringbus_survey_check_ports(master);
 	if (unlikely(master->survey.chasing))
 		ringbus_survey_check_hellos(master);
@@ -212,9 +214,7 @@ u64 ringbus_cycle_begin(struct ringbus_master *master, u64 deadline_ns,
 	ringbus_can_records_send(master, later);
 	if (unlikely(master->absent))
 		ringbus_recovery_call_out(master, later);
-	/* A cycle that begins by asking both ways has no time for probes. */
-	if (likely(!master->recovery.tries))
-		ringbus_survey_tick(master, whole, silence, later);
+	ringbus_survey_tick(master, whole, silence, later);
 	ringbus_mailbox_run(master, master->started_ns, later);
 	ringbus_grant_tick(master, later);
 	return deadline_ns + master->settings.cycle_ns + shift_ns;
@@ -390,8 +390,8 @@ enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct
 	awaited = !age && !ringbus_flag(hdr, RINGBUS_F_CALL);
 	if (awaited && !ringbus_flag(hdr, RINGBUS_F_TURNED))
 		master->round_awaited = false;
-	if (unlikely(age || master->recovery.tries) && hdr->generation == master->generation)
-		master->recovery.overdue = true;
+	if (likely(!ringbus_flag(hdr, RINGBUS_F_CALL)))
+		ringbus_recovery_note(&master->recovery, age, hdr->generation == master->generation);
 	verdict = likely(awaited) ? receive_current(master, hdr, later) : receive_late(master, hdr);
 	if (unlikely(ringbus_flag(hdr, RINGBUS_F_BROKEN)) && age <= 1)
 		ringbus_survey_cut(master, ringbus_port_side(in), hdr->turn);

@@ -179,7 +179,7 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	master->started_ns = 0;
 	master->stale_layout = true;
 	master->round_awaited = false;
-	master->recovery.stage = RINGBUS_TRY_FIRST;
+	ringbus_recovery_reset(&master->recovery);
 	ringbus_survey_reset(master);
 	ringbus_lossy_reset(master);
 	ringbus_sync_configure(master);

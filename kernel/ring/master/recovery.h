@@ -7,10 +7,18 @@
 #include "common/plan/tries.h"
 #include "master/peer.h"
 
-enum ringbus_try_stage {
-	RINGBUS_TRY_FIRST,
-	RINGBUS_TRY_SINGLY,
-	RINGBUS_TRY_LAST,
+/**
+ * enum ringbus_cover - what keeps a fault from costing a cycle
+ * @RINGBUS_COVER_NONE: nothing, unless a break is found in time
+ * @RINGBUS_COVER_WAITING: the slaves whose feedback is overdue are to be asked alone
+ * @RINGBUS_COVER_ASKED: they have been
+ * @RINGBUS_COVER_AT_ONCE: the cycle began by asking all of them both ways
+ */
+enum ringbus_cover {
+	RINGBUS_COVER_NONE,
+	RINGBUS_COVER_WAITING,
+	RINGBUS_COVER_ASKED,
+	RINGBUS_COVER_AT_ONCE,
 };
 
 /**
@@ -18,45 +26,57 @@ enum ringbus_try_stage {
  * @timer: wakes the cycle thread at @due_ns; started by that thread alone
  * @wanted: the thread is to call ringbus_recovery_run(); written without the lock too
  * @armed: @due_ns counts; read without the lock too
+ * @cover: this cycle's
+ * @whole: when it began, either port might have reached any slave
  * @cut: a break has been found since the last try
- * @roomy: the cycle has time for every try
- * @singles: and that is planned for a frame to each slave, both ways at once
- * @stage: the latest try
- * @tries: those after the first
- * @overdue: a first try has come home since, so it was slow and not lost
- * @streak: such cycles, since the last that needed no further try
- * @lost: cycles in a row that were lost all the same
+ * @tries: generations used, beyond that of the usual frames
+ * @frames_out: of a cycle that asked both ways at once, those that are not home
+ * @overdue: a frame has come home after its time, so it was slow and not lost
+ * @streak: such cycles in a row
  * @due_ns: when the latest try is overdue; written by the thread alone
- * @asked_ns: when it was made
  * @patience_ns: each try's share of the time that the cycle has to spare
- * @try: its frames
+ * @roster: the latest try's members
+ * @layout: its frames
  * @served: and their slaves
  */
 struct ringbus_recovery {
 	struct hrtimer timer;
 	bool wanted;
 	bool armed;
+	enum ringbus_cover cover;
+	bool whole;
 	bool cut;
-	bool roomy;
-	bool singles;
-	enum ringbus_try_stage stage;
 	u8 tries;
+	u16 frames_out;
 	bool overdue;
 	u8 streak;
-	u8 lost;
 	u64 due_ns;
-	u64 asked_ns;
 	u64 patience_ns;
-	struct ringbus_try try;
+	struct ringbus_roster roster;
+	struct ringbus_layout layout;
 	struct ringbus_served served[RINGBUS_ID_MAX];
 };
 
 void ringbus_recovery_init(struct ringbus_recovery *recovery);
+void ringbus_recovery_reset(struct ringbus_recovery *recovery);
 bool ringbus_recovery_end_cycle(struct ringbus_master *master);
 bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_deferred *later);
 void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_deferred *later);
 void ringbus_recovery_cut(struct ringbus_master *master, bool carrier);
 void ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later);
+
+/* A frame has come home that is @age cycles old, and one of the @usual ones or not. */
+static inline void ringbus_recovery_note(struct ringbus_recovery *recovery, u32 age, bool usual)
+{
+	if (likely(!age && !recovery->tries))
+		return;
+	if (recovery->cover != RINGBUS_COVER_AT_ONCE)
+		recovery->overdue |= usual;
+	else if (age)
+		recovery->overdue = true;
+	else if (recovery->frames_out)
+		recovery->frames_out--;
+}
 
 /* After the frames have left, so as not to delay them. */
 static inline void ringbus_recovery_start_timer(struct ringbus_recovery *recovery)

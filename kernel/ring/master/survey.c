@@ -118,7 +118,7 @@ void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link)
 }
 
 /* Likewise, until probes or counters know better. */
-void ringbus_survey_guess(struct ringbus_master *master, unsigned int link)
+static void guess(struct ringbus_master *master, unsigned int link)
 {
 	ringbus_survey_avoid(master, link);
 	master->survey.guessed = true;
@@ -149,7 +149,7 @@ void ringbus_survey_check_hellos(struct ringbus_master *master)
 
 	for (side = 0; side < RINGBUS_PORTS && cabling->closed; side++)
 		if (ringbus_link_missed_hellos(&master->node->ports[side]))
-			ringbus_survey_guess(master, side == RINGBUS_PORT_A ? 0 : cabling->count);
+			guess(master, side == RINGBUS_PORT_A ? 0 : cabling->count);
 }
 
 void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int duplicate_id,

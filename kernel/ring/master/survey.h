@@ -69,7 +69,6 @@ void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side,
 bool ringbus_survey_seems_whole(const struct ringbus_master *master);
 bool ringbus_survey_can_avoid(const struct ringbus_master *master);
 void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link);
-void ringbus_survey_guess(struct ringbus_master *master, unsigned int link);
 void ringbus_survey_restart_hold(struct ringbus_master *master);
 void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence,
 			 struct ringbus_deferred *later);

@@ -23,7 +23,9 @@ bool ringbus_sync_applies(const struct ringbus_master *master, const struct ring
 
 static u64 needed_ns(const struct ringbus_master *master)
 {
-	return max(master->tuner.lossless_cycle_ns, master->tuner.safe_cycle_ns);
+	const struct ringbus_times *times = &master->tuner.times;
+
+	return max3(ringbus_patient_ns(times), times->safe_ns, times->lossless_ns);
 }
 
 /* The shortest cycle in which "sync on" can have its moment that late, in whole microseconds. */

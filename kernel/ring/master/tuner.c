@@ -8,6 +8,7 @@
  * to be slower is never tried. Planning takes too long for the cycle thread, so
  * it runs in a work item, on a copy of the roster.
  */
+#include "common/plan/tries.h"
 #include "master/can/planning.h"
 #include "master/cycle_layout.h"
 #include "master/tuner.h"
@@ -16,6 +17,10 @@
 #define TRIAL_MARGIN_PERCENT	3
 #define SIZE_CHECK_CYCLES	16
 #define SIZE_CHANGE_MIN		64
+/* Each overrun adds this share to a hop. A lone one is a stall, and within the margin. */
+#define OVERRUN_SHARE		16
+#define OVERRUNS_MAX		64
+#define OVERRUN_PARDON_NS	(60ULL * NSEC_PER_SEC)
 #define UNKNOWN_RATE_BPS	100000000
 /* A lone hop is timed by a request, which is padded, and by the identity that comes back. */
 #define IDENTITY_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
@@ -27,14 +32,14 @@ struct step {
 	bool synced;
 	bool restart;
 	bool measure;
+	u8 overruns;
+	u32 cycle_ns;
 	u32 measured_ns;
 	struct ringbus_division division;
 	unsigned int spare_groups;
 	struct ringbus_costs costs;
 	u64 rtt_ns;
-	u64 safe_cycle_ns;
-	u64 lossless_cycle_ns;
-	struct ringbus_try_times times;
+	struct ringbus_times times;
 };
 
 static u64 link_rate(const struct ringbus_master *master)
@@ -124,6 +129,8 @@ static struct step take_step(struct ringbus_master *master)
 		.automatic = master->settings.grouping == RINGBUS_GROUPING_AUTO,
 		.synced = master->settings.sync == RINGBUS_SYNC_ON,
 		.restart = tuner->restart,
+		.cycle_ns = master->settings.cycle_ns,
+		.overruns = tuner->overruns,
 		.measured_ns = tuner->restart ? 0 : tuner->measured_ns,
 		.division = tuner->division,
 		.spare_groups = tuner->spare_groups,
@@ -160,7 +167,31 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 	/* What is predicted from here on is to follow from the division that stays. */
 	if (!step->measure)
 		plan->costs = tuner->best_costs;
+}
+
+/*
+ * Groups are chosen for the sizes that the records have now, but each may be full at any time.
+ * Without a second way, nothing would make up for groups that are then too slow for the cycle.
+ */
+static void allow_for_full_records(struct ringbus_tuner *tuner, struct step *step)
+{
+	struct ringbus_plan *plan = &tuner->plan;
+	struct ringbus_costs costs = plan->costs;
+	u64 needed_ns;
+
+	tuner->usual = plan->roster;
+	ringbus_roster_assume_full(&plan->roster);
 	step->spare_groups = ringbus_plan_even_groups(plan);
+	if (!plan->roster.closed) {
+		plan->costs = ringbus_plain_costs(costs);
+		ringbus_division_apply(&step->division, &plan->roster);
+		needed_ns = ringbus_plan_troubled(plan);
+		ringbus_roster_split(&plan->roster, step->spare_groups);
+		if (needed_ns > step->cycle_ns && ringbus_plan_troubled(plan) < needed_ns)
+			ringbus_division_take(&step->division, &plan->roster);
+		plan->costs = costs;
+	}
+	plan->roster = tuner->usual;
 	plan->roster.spare_groups = step->spare_groups;
 	ringbus_division_apply(&step->division, &plan->roster);
 }
@@ -169,27 +200,19 @@ static void predict_cycles(struct ringbus_master *master, struct step *step)
 {
 	struct ringbus_tuner *tuner = &master->tuner;
 	struct ringbus_plan *plan = &tuner->plan;
-	u64 process_ns = 0;
+	struct ringbus_times *times = &step->times;
 
 	step->rtt_ns = ringbus_plan_rtt(plan);
 	step->costs = plan->costs;
-	/* Uneven records can make the model too slow for one layout, and so the fit too quick. */
+	/* A fit can put too much down to the CPU, and so too little to the hop. */
 	plan->costs.hop_ns = max(plan->costs.hop_ns, tuner->least_hop_ns);
+	plan->costs.hop_ns += step->overruns * (plan->costs.hop_ns / OVERRUN_SHARE);
 	ringbus_roster_assume_full(&plan->roster);
-	if (plan->roster.count) {
-		step->times = ringbus_plan_tries(plan, step->spare_groups, &tuner->scratch);
-		process_ns = ringbus_plan_safe_cycle(plan);
-	}
-	step->safe_cycle_ns = ringbus_gateway_plan(master, plan, process_ns);
-	if (!process_ns)
-		return;
-	/* Further tries wait behind the buses' frames. */
-	step->times.first_ns += step->safe_cycle_ns - process_ns;
-	if (!plan->roster.closed)
-		return;
-	step->lossless_cycle_ns = max(ringbus_tries_ns(&step->times), step->safe_cycle_ns);
-	if (step->synced)
-		step->lossless_cycle_ns = ringbus_sync_cycle_for(step->lossless_cycle_ns);
+	if (plan->roster.count)
+		*times = ringbus_plan_times(plan);
+	ringbus_gateway_plan(master, plan, times);
+	if (step->synced && times->lossless_ns)
+		times->lossless_ns = max(times->lossless_ns, ringbus_sync_cycle_for(times->told_ns));
 }
 
 static u32 roster_bytes(const struct ringbus_roster *roster)
@@ -215,11 +238,13 @@ static void tuner_work(struct work_struct *work)
 	if (step.measured_ns && plan->roster.count)
 		ringbus_plan_fit(plan, step.measured_ns);
 	step.measure = step.restart;
-	if (step.automatic && plan->roster.count)
+	if (step.automatic && plan->roster.count) {
 		choose_groups(tuner, &step);
-	else if (plan->roster.count)
-		step.spare_groups = ringbus_try_groups(plan, &tuner->scratch);
+		allow_for_full_records(tuner, &step);
+	}
 	predict_cycles(master, &step);
+	if (!step.automatic && plan->roster.count)
+		step.spare_groups = ringbus_try_groups(plan);
 
 	spin_lock_bh(&master->node->lock);
 	if (step.automatic &&
@@ -229,12 +254,11 @@ static void tuner_work(struct work_struct *work)
 	tuner->spare_groups = step.spare_groups;
 	tuner->costs = step.costs;
 	tuner->rtt_ns = step.rtt_ns;
-	tuner->safe_cycle_ns = step.safe_cycle_ns;
-	tuner->lossless_cycle_ns = step.lossless_cycle_ns;
+	tuner->times = step.times;
 	ringbus_sync_replanned(master);
 	if (!tuner->restart) {
 		tuner->fitted_ns = step.measured_ns ?: tuner->fitted_ns;
-		tuner->times = tuner->fitted_ns ? step.times : (struct ringbus_try_times){};
+		tuner->trust = tuner->fitted_ns ? RINGBUS_TRUST_ALL : RINGBUS_TRUST_NONE;
 	}
 	/* Trials compare only while the sizes stay as they were at the first. */
 	if (!step.automatic || tuner->trials <= 1)
@@ -264,15 +288,27 @@ void ringbus_tuner_restart(struct ringbus_master *master)
 /* The cabling has, so feedback is not due when it was. */
 void ringbus_tuner_recable(struct ringbus_master *master)
 {
-	master->tuner.times = (struct ringbus_try_times){};
+	master->tuner.trust = min_t(int, master->tuner.trust, RINGBUS_TRUST_BOTH_WAYS);
 	ringbus_tuner_restart(master);
 }
 
-/* No feedback is to count as overdue until the ring has been measured anew. */
-void ringbus_tuner_distrust(struct ringbus_master *master)
+/*
+ * The usual frames are to go alone until the ring has been measured anew. They cannot show
+ * what has made asking both ways at once @overrun the cycle, so that is remembered.
+ */
+void ringbus_tuner_distrust(struct ringbus_master *master, bool overrun)
 {
-	master->tuner.fitted_ns = 0;
-	ringbus_tuner_recable(master);
+	struct ringbus_tuner *tuner = &master->tuner;
+
+	if (overrun) {
+		if (master->started_ns > tuner->overrun_ns + OVERRUN_PARDON_NS)
+			tuner->overruns = 0;
+		tuner->overruns = min(tuner->overruns + 1, OVERRUNS_MAX);
+		tuner->overrun_ns = master->started_ns;
+	}
+	tuner->fitted_ns = 0;
+	tuner->trust = RINGBUS_TRUST_NONE;
+	ringbus_tuner_restart(master);
 }
 
 /* Start again, and wait for the first plan. */

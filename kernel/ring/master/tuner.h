@@ -5,11 +5,23 @@
 #include <linux/workqueue.h>
 
 #include "common/plan/grouping.h"
-#include "common/plan/tries.h"
+#include "common/plan/times.h"
 
 #define RINGBUS_TRIALS_MAX 7
 
 struct ringbus_master;
+
+/**
+ * enum ringbus_trust - which of the planned times the cycle can go by
+ * @RINGBUS_TRUST_NONE: the costs are a guess
+ * @RINGBUS_TRUST_BOTH_WAYS: the cabling has changed, which asking both ways does not depend on
+ * @RINGBUS_TRUST_ALL: they are measured, and for this cabling
+ */
+enum ringbus_trust {
+	RINGBUS_TRUST_NONE,
+	RINGBUS_TRUST_BOTH_WAYS,
+	RINGBUS_TRUST_ALL,
+};
 
 /**
  * struct ringbus_tuner - see tuner.c
@@ -28,12 +40,13 @@ struct ringbus_master;
  * @peak_ns: the longest that one took
  * @tuned_bytes: what a cycle carried when the trials began
  * @rtt_ns: the prediction for the present sizes
- * @safe_cycle_ns: for the largest sizes and the worst break
- * @lossless_cycle_ns: with room for every try as well; 0 unless the ring is whole
- * @times: of the tries; zeros until they can be trusted for this cabling
+ * @times: those for the largest
+ * @trust: in them
+ * @overruns: how often asking both ways at once has lately proved slower than planned
+ * @overrun_ns: when it last did
  * @plan: from here on, only @work touches the fields
  * @least_hop_ns: the least that a hop is taken to cost after a fault
- * @scratch: for planning the tries
+ * @usual: keeps the roster of @plan while that has full records
  * @tried: the divisions measured so far
  * @trials: how many
  * @best: the best of them, as an index
@@ -56,12 +69,13 @@ struct ringbus_tuner {
 	u32 peak_ns;
 	u32 tuned_bytes;
 	u64 rtt_ns;
-	u64 safe_cycle_ns;
-	u64 lossless_cycle_ns;
-	struct ringbus_try_times times;
+	struct ringbus_times times;
+	enum ringbus_trust trust;
+	u8 overruns;
+	u64 overrun_ns;
 	struct ringbus_plan plan;
 	u32 least_hop_ns;
-	struct ringbus_try scratch;
+	struct ringbus_roster usual;
 	struct ringbus_division tried[RINGBUS_TRIALS_MAX];
 	u16 trials;
 	u16 best;
@@ -72,7 +86,7 @@ struct ringbus_tuner {
 void ringbus_tuner_init(struct ringbus_tuner *tuner);
 void ringbus_tuner_restart(struct ringbus_master *master);
 void ringbus_tuner_recable(struct ringbus_master *master);
-void ringbus_tuner_distrust(struct ringbus_master *master);
+void ringbus_tuner_distrust(struct ringbus_master *master, bool overrun);
 void ringbus_tuner_replan(struct ringbus_master *master);
 void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns);
 

@@ -26,10 +26,10 @@ static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 	    nla_put_u32(skb, RINGBUS_A_PLAN_FRAME_NS, costs->frame_ns) ||
 	    (costs->shared_cpu && nla_put_flag(skb, RINGBUS_A_PLAN_SHARED_CPU)) ||
 	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_RTT_NS, tuner->rtt_ns, RINGBUS_A_PLAN_PAD) ||
-	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_SAFE_CYCLE_NS, tuner->safe_cycle_ns,
+	    nla_put_u64_64bit(skb, RINGBUS_A_PLAN_SAFE_CYCLE_NS, tuner->times.safe_ns,
 			      RINGBUS_A_PLAN_PAD) ||
-	    (tuner->lossless_cycle_ns &&
-	     nla_put_u64_64bit(skb, RINGBUS_A_PLAN_LOSSLESS_CYCLE_NS, tuner->lossless_cycle_ns,
+	    (tuner->times.lossless_ns &&
+	     nla_put_u64_64bit(skb, RINGBUS_A_PLAN_LOSSLESS_CYCLE_NS, tuner->times.lossless_ns,
 			       RINGBUS_A_PLAN_PAD)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
@@ -62,7 +62,7 @@ static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
 	if (*survey->second_master &&
 	    nla_put_string(skb, RINGBUS_A_NODE_SECOND_MASTER, survey->second_master))
 		return -EMSGSIZE;
-	return master->tuner.safe_cycle_ns ? put_plan(skb, &master->tuner) : 0;
+	return master->tuner.times.safe_ns ? put_plan(skb, &master->tuner) : 0;
 }
 
 /* Of another ring, if a port has heard that one since it last heard this one. */

@@ -60,8 +60,11 @@ static void check_age(const struct app *app)
 {
 	const struct apps *apps = app->apps;
 	u64 age_ns = sim_now - min(sim_now, app->valid_ns);
+	u64 slow_ns = apps->watchdog_ns / (apps->slewed ? 8 : 1000);
+	/* The timer, the thread that it wakes and the application each wait for the CPU. */
+	u64 busy_ns = 3 * app->node->host->cpu->waited_ns + apps->slack_ns;
 
-	if (app->valid_ns && age_ns > apps->watchdog_ns + apps->watchdog_ns / 1000 + apps->slack_ns)
+	if (app->valid_ns && age_ns > apps->watchdog_ns + slow_ns + busy_ns)
 		sim_fail("slave %u has kept a command for %llu us", app->node->id, age_ns / US);
 }
 

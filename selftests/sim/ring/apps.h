@@ -65,6 +65,7 @@ struct app {
  * struct apps - all of a ring's
  * @ring: that
  * @varying: records have any size, and not always the largest
+ * @slewed: clocks, and so watchdogs, may be 10% slow
  * @commits: counts the master's
  * @sessions: its driver's at each
  * @watchdog_ns: the longest that it has had
@@ -74,6 +75,7 @@ struct app {
 struct apps {
 	struct sim_ring *ring;
 	bool varying;
+	bool slewed;
 	u32 commits;
 	__be32 sessions[APPS_HISTORY];
 	u64 watchdog_ns;

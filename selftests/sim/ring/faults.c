@@ -79,25 +79,23 @@ unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int 
 }
 
 /* While the records' sizes keep changing, it goes on trying other groups. */
-static bool is_settled(const struct ringbus_tuner *tuner, unsigned int cycles)
+static bool is_settled(const struct ringbus_master *master, unsigned int cycles)
 {
-	return tuner->times.first_ns &&
-	       (cycles > 50 || (!tuner->restart && !tuner->samples_left && !tuner->work.worker));
-}
+	const struct ringbus_tuner *tuner = &master->tuner;
+	bool measures = tuner->samples_left && master->recovery.cover != RINGBUS_COVER_AT_ONCE;
 
-static bool settles(struct sim_ring *ring)
-{
-	for (unsigned int cycles = 1; cycles < 200 + 10 * ring->slaves; cycles++) {
-		ring_run(ring, 1);
-		if (ring_is_operational(ring) && is_settled(&ring_driver(ring)->tuner, cycles))
-			return true;
-	}
-	return false;
+	return tuner->trust == RINGBUS_TRUST_ALL &&
+	       (cycles > 50 || (!tuner->restart && !measures && !tuner->work.worker));
 }
 
 void ring_settle(struct sim_ring *ring)
 {
-	CHECK(settles(ring));
+	unsigned int cycles = 0;
+
+	do {
+		CHECK_RANGE(++cycles, 0, 200 + 10 * ring->slaves);
+		ring_run(ring, 1);
+	} while (!ring_is_operational(ring) || !is_settled(ring_driver(ring), cycles));
 }
 
 u64 ring_round_trip(struct sim_ring *ring)
@@ -108,20 +106,19 @@ u64 ring_round_trip(struct sim_ring *ring)
 	return node_counts(ring->master, RTT_P50_NS);
 }
 
-bool ring_run_at(struct sim_ring *ring, bool lossless, unsigned int percent)
+void ring_run_at(struct sim_ring *ring, unsigned int percent)
 {
 	for (unsigned int round = 0;; round++) {
 		u64 cycle_ns;
 
-		if (!settles(ring))
-			return false;
-		cycle_ns = lossless ? node_plans(ring->master, LOSSLESS_CYCLE_NS) :
-				      node_plans(ring->master, SAFE_CYCLE_NS);
+		ring_settle(ring);
+		cycle_ns = node_plans(ring->master, LOSSLESS_CYCLE_NS) ?:
+			   node_plans(ring->master, SAFE_CYCLE_NS);
 		CHECK(cycle_ns && round < 20);
-		cycle_ns = max_t(u64, cycle_ns * percent / 100, RINGBUS_CYCLE_MIN_NS);
+		cycle_ns = clamp_t(u64, cycle_ns * percent / 100, RINGBUS_CYCLE_MIN_NS, SECOND);
 		/* Each change is measured anew, which moves the plan a little. */
 		if (round ? cycle_ns <= ring_cycle_ns(ring) : cycle_ns == ring_cycle_ns(ring))
-			return true;
+			return;
 		node_set(ring->master, "cycle %lluns", cycle_ns);
 	}
 }

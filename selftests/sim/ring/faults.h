@@ -32,7 +32,7 @@ unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int 
 void ring_settle(struct sim_ring *ring);
 /* The median of the next ten cycles. It resets the master's statistics. */
 u64 ring_round_trip(struct sim_ring *ring);
-/* Run at a percentage of the lossless or safe cycle that it then shows. False if it cannot. */
-bool ring_run_at(struct sim_ring *ring, bool lossless, unsigned int percent);
+/* Run at a percentage of the lossless cycle that it then shows, or of a line's safe one. */
+void ring_run_at(struct sim_ring *ring, unsigned int percent);
 
 #endif

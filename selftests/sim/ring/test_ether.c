@@ -81,6 +81,26 @@ static void connect_all(struct sim_ring *started)
 	memset(inboxes, 0, sizeof(inboxes));
 }
 
+SIM_CASES(a_flood_costs_no_cycle_that_asks_both_ways_nor_does_a_fault_then, FAULT_VANISH)
+{
+	u64 lost;
+
+	connect_all(loaded_ring(4, .bytes = 32));
+	ring_run_at(ring, 100);
+	lost = ring_lost(ring);
+	for (unsigned int cycle = 0; cycle < 400; cycle++) {
+		put(0, 1 + cycle % 4, 1000);
+		put(1 + cycle % 4, 0, 1000);
+		if (cycle == 300) {
+			CHECK(inboxes[0].bytes && inboxes[4].bytes);
+			CHECK_EQUAL(ring_driver(ring)->recovery.cover, RINGBUS_COVER_AT_ONCE);
+			fault_begin(ring, (struct fault){ sim_variant(FAULT_VANISH), 0, 10 * PERCENT });
+		}
+		ring_run(ring, 1);
+	}
+	CHECK_EQUAL(ring_lost(ring), lost);
+}
+
 SIM_CASES(broadcasts_arrive_once_on_a_ring_at_a_break_and_while_it_heals, 3)
 {
 	unsigned int fault = sim_variant(3);

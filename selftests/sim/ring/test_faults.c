@@ -187,16 +187,54 @@ SIM_CASE(late_feedback_is_counted_apart_and_never_valid)
 	CHECK(ring_is_operational(ring));
 }
 
-SIM_CASES(a_healthy_ring_sends_nothing_twice_at_its_lossless_cycle, 5)
+static unsigned int frames_in(struct sim_ring *ring, unsigned int cycles)
+{
+	struct tap *from_a = ring_tap(ring, 0, false, CYCLE);
+	struct tap *from_b = ring_tap(ring, ring->slaves, true, CYCLE);
+
+	ring_run(ring, cycles);
+	return from_a->count + from_b->count;
+}
+
+SIM_CASES(a_healthy_ring_sends_nothing_twice_if_its_cycle_has_room_to_wait, 5)
 {
 	struct sim_ring *ring = loaded_ring(5, .bytes = 60, .settings = VARIANT(layouts));
-	struct tap *from_a, *from_b;
 
-	CHECK(ring_run_at(ring, true, 100));
-	from_a = ring_tap(ring, 0, false, CYCLE);
-	from_b = ring_tap(ring, 5, true, CYCLE);
-	ring_run(ring, 600);
-	CHECK_EQUAL(from_a->count + from_b->count, 600 * node_shows(ring->master, FRAMES));
+	ring_run_at(ring, 225);
+	ring_run(ring, 50);
+	CHECK_EQUAL(frames_in(ring, 600), 600 * node_shows(ring->master, FRAMES));
+}
+
+static bool asks_both_ways(struct sim_ring *ring)
+{
+	return frames_in(ring, 20) == 20 * 2 * ring->slaves;
+}
+
+SIM_CASES(at_its_lossless_cycle_it_asks_each_slave_from_both_ports_even_after_a_stall, 2)
+{
+	struct sim_ring *ring = loaded_ring(8, .bytes = 32);
+
+	ring_run_at(ring, 100);
+	CHECK_EQUAL(node_plans(ring->master, SAFE_CYCLE_NS), ring_cycle_ns(ring));
+	if (sim_variant(2)) {
+		sim_cpu_stall(ring->at[4]->host->cpu, 15 * MS);
+		ring_run(ring, 200);
+	}
+	CHECK(asks_both_ways(ring));
+}
+
+/* The usual frames are too few to show it, as with a card that takes only so many a second. */
+SIM_CASE(a_ring_that_cannot_carry_both_ways_falls_back_and_shows_a_longer_cycle)
+{
+	struct sim_ring *ring = loaded_ring(8, .bytes = 8, .settings = "groups off");
+
+	ring_run_at(ring, 100);
+	ring->at[4]->host->cpu->costs.receive_ns += ring_cycle_ns(ring) / 14;
+	ring_run(ring, 500);
+	node_do(ring->master, RINGBUS_CMD_STATS_RESET);
+	CHECK_EQUAL(frames_in(ring, 500), 500);
+	CHECK_EQUAL(ring_lost(ring), 0);
+	CHECK(node_plans(ring->master, LOSSLESS_CYCLE_NS) > ring_cycle_ns(ring) * 17 / 16);
 }
 
 SIM_CASE(a_ring_that_slows_down_is_measured_anew)
@@ -231,6 +269,7 @@ SIM_CASES(the_application_keeps_half_the_spare_time_when_a_slave_goes, 2)
 {
 	struct sim_ring *ring = settled(loaded_ring(5, .settings = "cycle 10ms"));
 	u64 lossless_ns = node_plans(ring->master, LOSSLESS_CYCLE_NS);
+	u64 needed_ns = ringbus_patient_ns(&ring_driver(ring)->tuner.times);
 	struct ringbus *app = node_open(ring->master);
 	struct ringbus_timing timing;
 
@@ -239,7 +278,7 @@ SIM_CASES(the_application_keeps_half_the_spare_time_when_a_slave_goes, 2)
 		CHECK_EQUAL(ringbus_wait(app, -1), 1);
 		ringbus_read_timing(app, &timing);
 		CHECK_RANGE(sim_on(ring->master->host, ringbus_time(app)) - timing.began_ns, 0,
-			    cycle < 3 ? (10 * MS + lossless_ns) / 2 : lossless_ns);
+			    cycle < 3 ? (10 * MS + needed_ns) / 2 : lossless_ns);
 		for_each_slave(slave, ring)
 			CHECK_EQUAL(node_read(ring->master, slave->id).valid, slave->id != 3);
 	}

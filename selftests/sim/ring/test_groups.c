@@ -61,7 +61,7 @@ SIM_CASE(a_list_that_is_given_before_the_slaves_exist_is_checked_at_the_start)
 
 SIM_CASE(auto_groups_slow_links_within_50_cycles_and_loses_none)
 {
-	struct sim_ring *ring = loaded_ring(12, .bytes = 100, .settings = "cycle 3ms groups off");
+	struct sim_ring *ring = loaded_ring(12, .bytes = 100, .settings = "cycle 6ms groups off");
 	u64 chain_ns = ring_round_trip(ring), grouped_ns;
 	const char *groups;
 
@@ -89,12 +89,15 @@ SIM_CASE(auto_keeps_one_frame_where_links_are_fast_and_one_cpu_runs_all)
 SIM_CASE(auto_chooses_again_when_the_records_grow)
 {
 	struct sim_ring *ring = ring_start(ring_new(8, .bytes = 300, .settings = "cycle 5ms"));
-	u64 frames;
+	u64 grown_ns;
 
 	ring_run(ring, 60);
-	frames = node_shows(ring->master, FRAMES);
 	ring_run(ring_load(ring), 60);
-	CHECK_RANGE(node_shows(ring->master, FRAMES), frames + 1, 8);
+	grown_ns = ring_round_trip(ring);
+	CHECK_EQUAL(ring_driver(ring)->tuner.tuned_bytes, 8 * 2 * 300);
+	ring_stop(ring);
+	ring_run(ring_load(ring_start(ring)), 60);
+	CHECK_RANGE(grown_ns, 1, ring_round_trip(ring) * 103 / 100);
 }
 
 SIM_CASE(the_costs_hold_while_sizes_change)
@@ -118,15 +121,16 @@ SIM_CASES(the_safe_cycle_holds_from_the_moment_of_a_break_with_little_to_spare, 
 {
 	struct sim_ring *ring = loaded_ring(24, .bytes = 100, .settings = sim_variant(2) ?
 					    "cycle 20ms" : "cycle 20ms groups off");
-	u64 safe_ns;
+	u64 safe_ns, broken_ns;
 
 	ring_settle(ring);
 	safe_ns = node_plans(ring->master, SAFE_CYCLE_NS);
+	broken_ns = ring_driver(ring)->tuner.times.broken_ns;
 	node_do(ring->master, RINGBUS_CMD_STATS_RESET);
 	ring_run(ring, 1);
 	ring_cut(ring, 24 * sim_variant(2), CUT_CARRIER);
 	ring_run(ring, 50);
-	CHECK_RANGE(node_counts(ring->master, RTT_MAX_NS), safe_ns * 8 / 10, safe_ns);
+	CHECK_RANGE(node_counts(ring->master, RTT_MAX_NS), broken_ns * 7 / 10, safe_ns);
 	CHECK_EQUAL(node_plans(ring->master, LOSSLESS_CYCLE_NS), 0);
 }
 
@@ -136,7 +140,7 @@ SIM_CASE(a_line_of_255_with_tiny_records_loses_no_safe_cycle_to_its_probes)
 	struct sim_ring *ring = loaded_ring(255, .line = true, .bytes = 1, .settings = "cycle 50ms",
 					    .way = { 100 * MBIT, US }, .costs = { US, US });
 
-	CHECK(ring_run_at(ring, false, 100));
+	ring_run_at(ring, 100);
 	ring_run(ring, 30);
 	CHECK_EQUAL(ring_lost(ring), 0);
 }

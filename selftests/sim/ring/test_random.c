@@ -157,6 +157,7 @@ static void change_the_timing(void)
 	apps->slack_ns = max(apps->slack_ns, cycle_ns);
 	node_set(ring->master, "cycle %lluns watchdog %lluus", cycle_ns,
 		 sim_between(3, 30) * cycle_ns / US);
+	apps->watchdog_ns = max_t(u64, apps->watchdog_ns, ring_driver(ring)->settings.watchdog_ns);
 }
 
 static void change_the_sync(void)
@@ -165,10 +166,21 @@ static void change_the_sync(void)
 		node_try(ring->master, "sync %s", ring_driver(ring)->settings.sync ? "off" : "on");
 }
 
+/* As NTP does, by up to 10% through the tick. */
+static void slew_a_clock(void)
+{
+	struct sim_host *host = any_app()->node->host;
+	s64 ppm = sim_between(0, 1) * ((s64)sim_between(0, 200000) - 100000);
+
+	sim_trace("%s slews by %lld ppm", host->name, ppm);
+	apps->slewed = true;
+	sim_host_slew(host, 1000 * ppm);
+}
+
 static void (*const steps[])(void) = {
 	break_something, break_something, break_something, spoil_a_link, stall_a_cpu, mend_all,
 	mend_a_cable, stop_and_start, reboot, restart_an_application, silence_an_application,
-	change_the_layout, change_the_maxima, change_the_timing, change_the_sync,
+	change_the_layout, change_the_maxima, change_the_timing, change_the_sync, slew_a_clock,
 };
 
 static void check_recovery(void)

@@ -88,7 +88,8 @@ int check_cycle(const struct node *node, struct error *err)
 
 	if (cycle_is_short(&info))
 		warn_of_short_cycle(info.cycle_ns, info.safe_cycle_ns, err);
-	if (cycle_is_below(&info, info.lossless_cycle_ns))
+	if (info.lossless_cycle_ns != info.safe_cycle_ns &&
+	    cycle_is_below(&info, info.lossless_cycle_ns))
 		warn_of(err, "at a cycle of %s, a single cable fault can cost cycles: "
 			"this ring's lossless cycle is %lluus",
 			time_text(info.cycle_ns).s,

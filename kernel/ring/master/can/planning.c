@@ -118,22 +118,22 @@ static bool judge_next(struct ringbus_master *master)
  * ringbus_gateway_plan() - judge new buses, and divide all among frames
  * @master: whose process data has just been planned
  * @process: that plan, with full records
- * @safe_ns: its safe cycle time
- *
- * Return: the safe cycle time with the buses.
+ * @times: its times, to which the buses are added
  */
-u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process, u64 safe_ns)
+void ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process,
+			  struct ringbus_times *times)
 {
 	struct ringbus_gateway *gateway = &master->gateway;
 	u64 cycle_ns, all_ns;
 
 	/* Whoever adds the first import plans again. */
 	if (list_empty(&gateway->imports))
-		return safe_ns;
+		return;
 
 	mutex_lock(&gateway->plan_lock);
 	gateway->plan.costs = process->costs;
-	gateway->budget.process_safe_ns = safe_ns;
+	gateway->budget.process_safe_ns = times->broken_ns;
+	gateway->budget.lossless_adds_ns = ringbus_lossless_adds_ns(times);
 	gateway->budget.process_busy_ns = ringbus_plan_busy(process);
 	while (judge_next(master))
 		continue;
@@ -151,7 +151,8 @@ u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *pro
 	}
 	spin_unlock_bh(&master->node->lock);
 	mutex_unlock(&gateway->plan_lock);
-	return all_ns == U64_MAX ? safe_ns : all_ns;
+	if (all_ns != U64_MAX)
+		ringbus_times_add_buses(times, all_ns);
 }
 
 void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack)

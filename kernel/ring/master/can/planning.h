@@ -2,9 +2,11 @@
 #ifndef RINGBUS_MASTER_CAN_PLANNING_H
 #define RINGBUS_MASTER_CAN_PLANNING_H
 
+#include "common/plan/times.h"
 #include "master/can/import.h"
 
-u64 ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process, u64 safe_ns);
+void ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process,
+			  struct ringbus_times *times);
 int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
 				struct netlink_ext_ack *extack);
 struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import);

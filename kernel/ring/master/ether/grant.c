@@ -148,7 +148,7 @@ void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred 
 	lockdep_assert_held(&master->node->lock);
 
 	if (!ether->busy || ether->granted || ringbus_cycle_awaits(master) ||
-	    master->gateway.pending || !master->tuner.costs.link_bps)
+	    master->recovery.frames_out || master->gateway.pending || !master->tuner.costs.link_bps)
 		return;
 	now_ns = ktime_get_ns();
 	if (now_ns >= end_ns)

@@ -10,7 +10,7 @@
 #include "common/can/wire.h"
 #include "common/plan/grouping.h"
 #include "common/plan/plan.h"
-#include "common/plan/tries.h"
+#include "common/plan/times.h"
 #include "common/wire/frame.h"
 #include "common/wire/layout.h"
 #include "common/wire/wire.h"
@@ -217,7 +217,7 @@ static int parse_buses(const char **values, unsigned int slaves, struct ringbus_
 
 /* The buses' records grow with the cycle, so without one they are sized for the shortest. */
 static int put_buses(json_object *doc, struct ringbus_budget *budget, struct ringbus_plan *plan,
-		     uint64_t cycle_ns)
+		     uint64_t cycle_ns, struct ringbus_times *times)
 {
 	u64 shortest_ns = ringbus_budget_advise(budget, plan, RINGBUS_CYCLE_MIN_NS), advised_ns;
 	json_object *buses = put_object(doc, "buses");
@@ -230,36 +230,13 @@ static int put_buses(json_object *doc, struct ringbus_budget *budget, struct rin
 	if (ringbus_budget_safe_cycle(budget, plan, cycle_ns) > cycle_ns)
 		return failure("this cycle cannot carry the buses; one of %lluus would",
 			       (unsigned long long)(advised_ns ?: shortest_ns) / 1000);
-	put_uint(doc, "safe_cycle_ns", min(shortest_ns, cycle_ns));
+	ringbus_times_add_buses(times, min(shortest_ns, cycle_ns));
 	put_uint(buses, "count", budget->count);
 	put_uint(buses, "cycle_ns", cycle_ns);
 	put_uint(buses, "record_bytes",
 		 ringbus_bus_record(budget->loads, cycle_ns, plan->roster.mtu));
 	put_uint(buses, "frames", plan->layout.frame_count);
 	return 0;
-}
-
-/* As the driver has it, with the time that any buses add to the safe cycle. */
-static void put_lossless(json_object *doc, uint64_t tries_ns, uint64_t process_safe_ns)
-{
-	if (tries_ns)
-		put_uint(doc, "lossless_cycle_ns",
-			 max(tries_ns, process_safe_ns) + get_uint(doc, "safe_cycle_ns") -
-			 min(process_safe_ns, get_uint(doc, "safe_cycle_ns")));
-	else
-		put_null(doc, "lossless_cycle_ns");
-}
-
-/* 0 on a line, which no cycle protects. */
-static uint64_t time_tries(struct ringbus_plan *plan)
-{
-	static struct ringbus_try scratch;
-	struct ringbus_try_times times;
-
-	if (!plan->roster.closed)
-		return 0;
-	times = ringbus_plan_tries(plan, ringbus_try_groups(plan, &scratch), &scratch);
-	return ringbus_tries_ns(&times);
 }
 
 static void put_layout(json_object *doc, const struct ringbus_plan *plan)
@@ -313,8 +290,9 @@ static void print_plan(json_object *doc)
 		       time_text(get_uint(buses, "cycle_ns")).s, get_uint(buses, "frames"));
 	printf("round trip %s, with hop %s hop-cpu %s\n", time_text(get_uint(doc, "rtt_ns")).s,
 	       time_text(get_uint(doc, "hop_ns")).s, time_text(get_uint(doc, "hop_cpu_ns")).s);
-	printf("shortest safe cycle %s, for the worst single break and 10%% to spare\n",
-	       time_text(get_uint(doc, "safe_cycle_ns")).s);
+	if (get_uint(doc, "safe_cycle_ns") != get_uint(doc, "lossless_cycle_ns"))
+		printf("shortest safe cycle %s, for the worst single break and 10%% to spare\n",
+		       time_text(get_uint(doc, "safe_cycle_ns")).s);
 	if (get(doc, "lossless_cycle_ns"))
 		printf("lossless cycle %s, in which no single fault costs a cycle\n",
 		       time_text(get_uint(doc, "lossless_cycle_ns")).s);
@@ -323,9 +301,10 @@ static void print_plan(json_object *doc)
 static int plan_ring(int argc, char **argv)
 {
 	const char *values[OPTIONS] = {};
-	uint64_t cycle_ns = UINT64_MAX, safe_cycle_ns, tries_ns;
+	uint64_t cycle_ns = UINT64_MAX;
 	struct ringbus_budget budget = {};
-	struct ringbus_plan plan = {}, broken;
+	static struct ringbus_plan plan, broken;
+	struct ringbus_times times;
 	json_object *doc;
 	int status;
 
@@ -338,23 +317,25 @@ static int plan_ring(int argc, char **argv)
 		return status;
 
 	doc = json_object_new_object();
-	tries_ns = time_tries(&plan);
 	broken = plan;
-	safe_cycle_ns = ringbus_plan_safe_cycle(&broken);
+	times = ringbus_plan_times(&broken);
 	put_uint(doc, "rtt_ns", ringbus_plan_rtt(&plan));
-	put_uint(doc, "safe_cycle_ns", safe_cycle_ns);
 	put_uint(doc, "hop_ns", plan.costs.hop_ns);
 	put_uint(doc, "hop_cpu_ns", plan.costs.frame_ns);
 	put_layout(doc, &plan);
 	if (budget.count) {
-		budget.process_safe_ns = safe_cycle_ns;
+		budget.process_safe_ns = times.broken_ns;
 		budget.process_busy_ns = ringbus_plan_busy(&broken);
-		status = put_buses(doc, &budget, &plan, values[CYCLE] ? cycle_ns : 0);
+		status = put_buses(doc, &budget, &plan, values[CYCLE] ? cycle_ns : 0, &times);
 	}
-	put_lossless(doc, tries_ns, safe_cycle_ns);
-	if (conclude(status, doc, print_plan) || budget.count || cycle_ns >= safe_cycle_ns)
+	put_uint(doc, "safe_cycle_ns", times.safe_ns);
+	if (times.lossless_ns)
+		put_uint(doc, "lossless_cycle_ns", times.lossless_ns);
+	else
+		put_null(doc, "lossless_cycle_ns");
+	if (conclude(status, doc, print_plan) || budget.count || cycle_ns >= times.safe_ns)
 		return status;
-	warn_of_short_cycle(cycle_ns, safe_cycle_ns, &cause);
+	warn_of_short_cycle(cycle_ns, times.safe_ns, &cause);
 	return NEGATIVE_VERDICT;
 }
 

@@ -134,16 +134,17 @@ static void print_master(json_object *doc)
 	       get_uint(doc, "frames"), get_string(doc, "grouping"));
 	print_groups(get(doc, "groups"));
 	putchar('\n');
-	if (plan)
-		printf("  plan: link-rate %s hop %s hop-cpu %s shared-cpu %s; "
-		       "round trip %s, safe cycle %s, lossless cycle %s\n",
+	if (plan) {
+		printf("  plan: link-rate %s hop %s hop-cpu %s shared-cpu %s; round trip %s, ",
 		       rate_text(get_uint(plan, "link_rate_bps")).s,
 		       time_text(get_uint(plan, "hop_ns")).s,
 		       time_text(get_uint(plan, "hop_cpu_ns")).s,
 		       get_bool(plan, "shared_cpu") ? "on" : "off",
-		       time_text(get_uint(plan, "rtt_ns")).s,
-		       time_text(get_uint(plan, "safe_cycle_ns")).s,
-		       optional_time_text(plan, "lossless_cycle_ns").s);
+		       time_text(get_uint(plan, "rtt_ns")).s);
+		if (get_uint(plan, "safe_cycle_ns") != get_uint(plan, "lossless_cycle_ns"))
+			printf("safe cycle %s, ", time_text(get_uint(plan, "safe_cycle_ns")).s);
+		printf("lossless cycle %s\n", optional_time_text(plan, "lossless_cycle_ns").s);
+	}
 	if (get(doc, "moment_ns"))
 		printf("  slaves act %s after a cycle begins\n",
 		       time_text(get_uint(doc, "moment_ns")).s);

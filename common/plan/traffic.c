@@ -1,0 +1,323 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The cost model. It follows every frame from hop to hop, in the order of time. A node
+ * stores a whole frame and then forwards it, and each CPU and each direction of a link
+ * takes one frame at a time, first come first served. So it has whatever frames do to each
+ * other: a short one that crawls behind a long one, or a CPU that both directions need.
+ */
+#include "traffic.h"
+
+#define FLIGHT_BITS		10
+#define HOPS_WITHOUT_A_PAUSE	256
+#define PROBE_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_list))
+#define COUNTERS_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
+				 sizeof(struct ringbus_counters))
+
+static_assert(RINGBUS_FLIGHTS_MAX <= BIT(FLIGHT_BITS), "an arrival has room for its flight");
+
+static void expect(struct ringbus_traffic *traffic, u64 arrival)
+{
+	unsigned int at = traffic->moving++;
+
+	for (; at && arrival < traffic->agenda[(at - 1) / 2]; at = (at - 1) / 2)
+		traffic->agenda[at] = traffic->agenda[(at - 1) / 2];
+	traffic->agenda[at] = arrival;
+}
+
+static u64 next_arrival(struct ringbus_traffic *traffic)
+{
+	u64 *agenda = traffic->agenda, first = *agenda, last = agenda[--traffic->moving];
+	unsigned int at, child;
+
+	for (at = 0; (child = 2 * at + 1) < traffic->moving; at = child) {
+		child += agenda[child + 1] < agenda[child];
+		if (last <= agenda[child])
+			break;
+		agenda[at] = agenda[child];
+	}
+	agenda[at] = last;
+	return first;
+}
+
+static bool is_master(const struct ringbus_traffic *traffic, unsigned int place)
+{
+	return !place || place > traffic->roster->length;
+}
+
+/* Receiving takes half of a frame's CPU time, and sending the other. Returns when that is done. */
+static u64 work(struct ringbus_traffic *traffic, unsigned int place, u64 now_ns,
+		unsigned int halves)
+{
+	bool masters = traffic->costs.shared_cpu || is_master(traffic, place);
+	u64 *free_ns = &traffic->cpu_free_ns[masters ? 0 : place];
+
+	*free_ns = max(*free_ns, now_ns) + halves * traffic->costs.frame_ns / 2;
+	return *free_ns;
+}
+
+static u32 wire_ns(const struct ringbus_traffic *traffic, unsigned int len)
+{
+	return div64_u64(ringbus_wire_bytes(&traffic->costs, len) * traffic->byte_ps, 1000);
+}
+
+static void resize(const struct ringbus_traffic *traffic, struct ringbus_flight *flight, int bytes)
+{
+	flight->len += bytes;
+	flight->wire_ns = wire_ns(traffic, flight->len);
+}
+
+static void leave(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
+{
+	u64 *free_ns = &traffic->link_free_ns[flight->step < 0][flight->place];
+	u32 delay_ns = traffic->costs.hop_ns - traffic->costs.frame_ns;
+
+	*free_ns = max(*free_ns, now_ns) + flight->wire_ns;
+	flight->place += flight->step;
+	expect(traffic, (*free_ns + delay_ns) << FLIGHT_BITS | (flight - traffic->flights));
+}
+
+static const struct ringbus_member *served(const struct ringbus_traffic *traffic,
+					   unsigned int index)
+{
+	return &traffic->roster->members[traffic->layout->served[index]];
+}
+
+static bool serves_back(const struct ringbus_traffic *traffic)
+{
+	return traffic->layout->flags & RINGBUS_F_SERVE_BACK;
+}
+
+static struct ringbus_flight *new_flight(struct ringbus_traffic *traffic, enum ringbus_cargo cargo)
+{
+	if (cargo >= RINGBUS_CARGO_PROBE)
+		return &traffic->flights[traffic->errands++];
+	traffic->out++;
+	return &traffic->flights[RINGBUS_ERRANDS_MAX + traffic->count++];
+}
+
+static void gather(const struct ringbus_traffic *traffic, struct ringbus_flight *response)
+{
+	resize(traffic, response,
+	       ringbus_record_size(served(traffic, response->next)->feedback_len));
+	response->next += serves_back(traffic) ? 1 : -1;
+	response->left--;
+}
+
+/* A shared frame has come to the slave @index. If that is a group's far member, it responds. */
+static void respond(struct ringbus_traffic *traffic, unsigned int index, int step, u64 now_ns)
+{
+	const struct ringbus_layout *layout = traffic->layout;
+	bool back = serves_back(traffic);
+	struct ringbus_flight *response;
+	unsigned int near;
+
+	if (!ringbus_map_test(back ? layout->starts : layout->ends, index))
+		return;
+	response = new_flight(traffic, RINGBUS_CARGO_FEEDBACK);
+	*response = (struct ringbus_flight){
+		.len = ringbus_prefix_len(0),
+		.place = served(traffic, index)->position + 1,
+		.next = index,
+		.left = 1,
+		.step = back ? step : -step,
+		.cargo = RINGBUS_CARGO_FEEDBACK,
+	};
+	for (near = index; !ringbus_map_test(back ? layout->ends : layout->starts, near);
+	     near += back ? 1 : -1)
+		response->left++;
+	gather(traffic, response);
+	leave(traffic, response, work(traffic, response->place, now_ns, 1));
+}
+
+static bool is_served_here(const struct ringbus_traffic *traffic,
+			   const struct ringbus_flight *flight)
+{
+	return flight->left && served(traffic, flight->next)->position + 1 == flight->place &&
+	       !(serves_back(traffic) && flight->turn && flight->turn != flight->place);
+}
+
+static void turn_round(struct ringbus_flight *flight)
+{
+	flight->turn = 0;
+	flight->step = -flight->step;
+}
+
+static void pass_slave(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
+{
+	bool shared = flight->cargo == RINGBUS_CARGO_COMMANDS;
+	bool here = is_served_here(traffic, flight), turns = flight->turn == flight->place;
+	bool ends = turns && shared && !serves_back(traffic);
+	unsigned int index = flight->next;
+
+	now_ns = work(traffic, flight->place, now_ns, ends ? 1 : 2);
+	if (turns && !ends)
+		turn_round(flight);
+	if (here && flight->cargo == RINGBUS_CARGO_FEEDBACK) {
+		gather(traffic, flight);
+	} else if (here) {
+		const struct ringbus_member *member = served(traffic, index);
+
+		if (!shared)
+			resize(traffic, flight, member->feedback_len - member->command_len);
+		else if (traffic->layout->flags & RINGBUS_F_SHRINK)
+			resize(traffic, flight, -(int)ringbus_record_size(member->command_len));
+		flight->next++;
+		flight->left--;
+		traffic->told_ns = max(traffic->told_ns, now_ns - traffic->began_ns);
+	}
+	if (ends)
+		traffic->out--;
+	else
+		leave(traffic, flight, now_ns);
+	if (here && shared)
+		respond(traffic, index, flight->step, now_ns);
+}
+
+/* A hello goes before it, and the answer comes the other way. Both ends work for each. */
+static void pass_probe_on(struct ringbus_traffic *traffic, struct ringbus_flight *probe, u64 now_ns)
+{
+	u64 *hello_ns = &traffic->link_free_ns[probe->step < 0][probe->place];
+	u64 *answer_ns = &traffic->link_free_ns[probe->step > 0][probe->place];
+
+	now_ns = work(traffic, probe->place, now_ns, 3);
+	*hello_ns = max(*hello_ns, now_ns) + wire_ns(traffic, 0);
+	*answer_ns = max(*answer_ns, now_ns) + wire_ns(traffic, 0);
+	work(traffic, probe->place, now_ns, 3);
+	leave(traffic, probe, now_ns);
+}
+
+static void pass_probe(struct ringbus_traffic *traffic, struct ringbus_flight *probe, u64 now_ns)
+{
+	resize(traffic, probe, sizeof(__be16));
+	if (probe->turn != probe->place) {
+		pass_probe_on(traffic, probe, now_ns);
+		return;
+	}
+	turn_round(probe);
+	/* On its way back it tests nothing. */
+	probe->cargo = RINGBUS_CARGO_MAIL;
+	leave(traffic, probe, work(traffic, probe->place, now_ns, 4));
+}
+
+/* Mail does most harm if it turns round just in front of the frame with the longest way. */
+static void pass_mail(struct ringbus_traffic *traffic, struct ringbus_flight *mail, u64 now_ns)
+{
+	const struct ringbus_flight *far = &traffic->flights[mail->next];
+
+	if (mail->turn == mail->place ||
+	    (mail->turn && !far->turn && (far->place - mail->place) * mail->step <= 2)) {
+		turn_round(mail);
+		resize(traffic, mail, COUNTERS_LEN);
+	}
+	leave(traffic, mail, work(traffic, mail->place, now_ns, 2));
+}
+
+/* It is to turn round @depth hops out, or with 0 to go on to the other port. */
+static struct ringbus_flight *launch(struct ringbus_traffic *traffic, enum ringbus_cargo cargo,
+				     enum ringbus_side side, unsigned int depth, unsigned int len)
+{
+	struct ringbus_flight *flight = new_flight(traffic, cargo);
+
+	*flight = (struct ringbus_flight){
+		.place = side == RINGBUS_PORT_A ? 0 : traffic->roster->length + 1,
+		.step = side == RINGBUS_PORT_A ? 1 : -1,
+		.cargo = cargo,
+	};
+	if (depth)
+		flight->turn = flight->place + flight->step * (int)depth;
+	resize(traffic, flight, len);
+	return flight;
+}
+
+/* All links and CPUs are idle, and the time is 0. */
+void ringbus_traffic_begin(struct ringbus_traffic *traffic, const struct ringbus_roster *roster,
+			   struct ringbus_costs costs)
+{
+	unsigned int place;
+
+	memset(traffic, 0, offsetof(struct ringbus_traffic, cpu_free_ns));
+	traffic->roster = roster;
+	traffic->costs = costs;
+	traffic->costs.frame_ns = min(costs.frame_ns, costs.hop_ns);
+	traffic->byte_ps = ringbus_byte_ps(&costs);
+	for (place = 0; place <= roster->length + 1U; place++) {
+		traffic->cpu_free_ns[place] = 0;
+		traffic->link_free_ns[RINGBUS_PORT_A][place] = 0;
+		traffic->link_free_ns[RINGBUS_PORT_B][place] = 0;
+	}
+}
+
+/* A second call needs plain frames, and the same order of service as the first. */
+void ringbus_traffic_send(struct ringbus_traffic *traffic, const struct ringbus_layout *layout)
+{
+	bool shared = layout->flags & RINGBUS_F_SHARED;
+	const struct ringbus_layout_frame *frame;
+
+	traffic->layout = layout;
+	for (frame = layout->frames; frame < layout->frames + layout->frame_count; frame++) {
+		unsigned int i, len = ringbus_prefix_len(layout->map_bits);
+		struct ringbus_flight *flight;
+
+		for (i = frame->first; i < frame->first + frame->count; i++)
+			len += ringbus_record_size(served(traffic, i)->command_len);
+		flight = launch(traffic, shared ? RINGBUS_CARGO_COMMANDS : RINGBUS_CARGO_RECORDS,
+				frame->side, frame->turn ? frame->depth : 0, len);
+		flight->next = frame->first;
+		flight->left = frame->count;
+		leave(traffic, flight, work(traffic, 0, traffic->began_ns, 1));
+	}
+}
+
+/* After the cycle's frames, once a port. With @depth 0 it goes round. */
+void ringbus_traffic_probe(struct ringbus_traffic *traffic, enum ringbus_side side,
+			   unsigned int depth)
+{
+	pass_probe_on(traffic, launch(traffic, RINGBUS_CARGO_PROBE, side, depth, PROBE_LEN),
+		      traffic->began_ns);
+}
+
+/* After those, once. It goes to a slave that is up to @depth away. */
+void ringbus_traffic_mail(struct ringbus_traffic *traffic, enum ringbus_side side,
+			  unsigned int depth)
+{
+	struct ringbus_flight *mail = launch(traffic, RINGBUS_CARGO_MAIL, side, depth, 0);
+
+	mail->next = RINGBUS_ERRANDS_MAX;
+	while (mail->next + 1U < RINGBUS_ERRANDS_MAX + traffic->count &&
+	       traffic->flights[mail->next].step != mail->step)
+		mail->next++;
+	leave(traffic, mail, work(traffic, 0, traffic->began_ns, 1));
+}
+
+static void come_home(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
+{
+	now_ns = work(traffic, 0, now_ns, 1);
+	if (flight->cargo == RINGBUS_CARGO_RECORDS || flight->cargo == RINGBUS_CARGO_FEEDBACK)
+		traffic->home_ns = now_ns - traffic->began_ns;
+	traffic->out -= flight->cargo < RINGBUS_CARGO_PROBE;
+}
+
+/* Returns how long the cycle took. A second can begin at once, among its errands. This sleeps. */
+u64 ringbus_traffic_run(struct ringbus_traffic *traffic)
+{
+	unsigned int hops;
+
+	for (hops = 0; traffic->out; hops++) {
+		u64 arrival = next_arrival(traffic), now_ns = arrival >> FLIGHT_BITS;
+		struct ringbus_flight *flight = &traffic->flights[arrival % BIT(FLIGHT_BITS)];
+
+		if (hops % HOPS_WITHOUT_A_PAUSE == 0)
+			ringbus_give_way();
+		if (is_master(traffic, flight->place))
+			come_home(traffic, flight, now_ns);
+		else if (flight->cargo == RINGBUS_CARGO_PROBE)
+			pass_probe(traffic, flight, now_ns);
+		else if (flight->cargo == RINGBUS_CARGO_MAIL)
+			pass_mail(traffic, flight, now_ns);
+		else
+			pass_slave(traffic, flight, now_ns);
+	}
+	traffic->began_ns += traffic->home_ns;
+	traffic->count = 0;
+	return traffic->home_ns;
+}
