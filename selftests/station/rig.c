@@ -7,14 +7,14 @@
 #include "canopen/master/download.h"
 #include "rig.h"
 #include "sim/fiber.h"
-#include "station/cycle.h"
+#include "station/canopen/cycle.h"
 
 struct rig rig;
 
 /* The station's process. Its supervisor runs on @fiber, and its cyclic work between the waits. */
 static struct {
 	const char *files[WIRE_NODES];
-	struct station station;
+	struct can_master station;
 	struct site site;
 	struct error err;
 	atomic_bool interrupted;
@@ -91,15 +91,15 @@ static void end(int result)
 {
 	if (result)
 		say(process.err.text);
-	station_free(&process.station);
+	can_master_free(&process.station);
 	rig.result = result;
 	rig.runs = false;
 }
 
 static void run(void)
 {
-	end(station_read(&process.station, true, &process.err) ?:
-	    station_run_at(&process.station, &process.site, report, NULL));
+	end(can_master_read(&process.station, true, &process.err) ?:
+	    can_master_run_at(&process.station, &process.site, report, NULL));
 }
 
 static void configure(void)
@@ -107,7 +107,7 @@ static void configure(void)
 	struct bus_nodes bus_nodes = { .client = &process.station.client };
 	struct bus_setup *bus = &process.station.bus;
 	struct change change = {};
-	int result = station_read(&process.station, false, &process.err);
+	int result = can_master_read(&process.station, false, &process.err);
 	const struct download all = { bus, bus->nodes, bus->count, &bus_nodes, .save = false };
 
 	result = result ?: download(&all, &change);
@@ -122,13 +122,13 @@ static int apply_settings(char *settings)
 
 	for (int id = 1; id < WIRE_NODES; id++)
 		if (process.files[id])
-			assert_int_equal(station_set(&process.station, "node", process.files[id],
-						     &process.err), 0);
+			assert_int_equal(can_master_set(&process.station, "node", process.files[id],
+							&process.err), 0);
 	for (char *word; !result && (word = strsep(&settings, " "));) {
 		char *key = strsep(&word, "=");
 
 		if (*key)
-			result = station_set(&process.station, key, word, &process.err);
+			result = can_master_set(&process.station, key, word, &process.err);
 	}
 	return result;
 }
@@ -140,7 +140,7 @@ static void begin(void (*program)(void), const char *settings)
 	*rig.said = '\0';
 	process.interrupted = false;
 	process.err = (struct error){ .tell = tell };
-	process.station = (struct station){
+	process.station = (struct can_master){
 		.client = { .port = &wire.ports[0].port, .err = &process.err,
 				   .timeout_ns = CLIENT_TIMEOUT_NS, .stop = &process.interrupted },
 		.bus = { .dev = "can0", .bitrate = 1000000 },
@@ -153,7 +153,7 @@ static void begin(void (*program)(void), const char *settings)
 		return;
 	}
 	if (rig.link)
-		station_add_link(&process.station, rig.link);
+		can_master_add_link(&process.station, rig.link);
 	process.fiber = sim_fiber_new(program);
 	process.wakes_ns = 0;
 	rig.runs = true;

@@ -7,8 +7,8 @@
 #include "lib/axes.h"
 #include "lib/unit.h"
 #include "ring.h"
-#include "station/pdos.h"
-#include "station/station.h"
+#include "station/canopen/pdos.h"
+#include "station/canopen/master.h"
 #include "wire.h"
 
 #define RIG_TEST(name) cmocka_unit_test_setup_teardown(name, rig_setup, rig_teardown)

@@ -4,7 +4,7 @@
 #define SELFTESTS_STATION_RING_H
 
 #include "libringbus/signals.h"
-#include "station/site.h"
+#include "station/canopen/site.h"
 
 /* The command stays valid for so many cycles, as it does by default. */
 #define WATCHDOG_CYCLES 3

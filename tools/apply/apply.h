@@ -9,7 +9,7 @@
 #include "config.h"
 
 struct description;
-struct station;
+struct can_master;
 
 /* What was changed, a sentence each; it lasts as long as its description. */
 struct changes {
@@ -26,7 +26,7 @@ int description_apply(struct description *all, struct changes *changes, struct e
 /* The node for which the file asks for the doctor's cures, or NULL. */
 const char *description_node_to_fix(const struct description *all);
 /* Its [run] section for that device, or NULL. */
-struct station *description_station(const struct description *all, const char *dev);
+struct can_master *description_can_master(const struct description *all, const char *dev);
 
 /* The links that wait for a node, a sentence each. */
 struct changes description_waiting(const struct description *all);

@@ -9,14 +9,14 @@
 #include "load_options.h"
 #include "ringctl/cmd/ring/apply.h"
 #include "ringctl/ringctl.h"
-#include "station/station.h"
+#include "station/canopen/master.h"
 #include "util/waiting.h"
 
-static struct station station;
+static struct can_master station;
 
 static int take_key(const char *name, const char *text, void *to)
 {
-	return station_set(to, name, text, &cause);
+	return can_master_set(to, name, text, &cause);
 }
 
 #define KEY(name) { name, NULL, take_key, &station }
@@ -31,7 +31,7 @@ static int describe(int argc, char **argv, bool stays)
 {
 	station.bus.dev = argv[0];
 	return add_files(&station.bus.files, argc - 1, argv + 1) ?:
-	       station_read(&station, stays, &cause);
+	       can_master_read(&station, stays, &cause);
 }
 
 static void print_configured(json_object *doc)
@@ -59,7 +59,7 @@ static int can_configure(int argc, char **argv)
 
 	attend(&station.client);
 	status = take_options(options, &argc, argv, 2, ANY_ARGS) ?: describe(argc, argv, false) ?:
-		 station_configure(&station, save, dry_run, &change, &cause);
+		 can_master_configure(&station, save, dry_run, &change, &cause);
 	put_bool(doc, "dry_run", dry_run);
 	put_writes(put_array(doc, "writes"), &change);
 	put_real(doc, "bits_per_second", station.bus.load_bps);
@@ -68,7 +68,7 @@ static int can_configure(int argc, char **argv)
 	else
 		put_null(doc, "load_percent");
 	change_free(&change);
-	station_free(&station);
+	can_master_free(&station);
 	return conclude(status, doc, print_configured);
 }
 
@@ -97,17 +97,17 @@ static void report(void *context __maybe_unused, unsigned int node, const char *
 static int run_section(const char *dev, const char *path)
 {
 	struct description *description = NULL;
-	struct station *described = NULL;
+	struct can_master *described = NULL;
 	struct config config;
 	int status = config_read(&config, path, &cause) ?: enter_folder(path);
 
 	if (!status)
 		description = description_read(&config, path, &cause);
 	if (description)
-		described = description_station(description, dev);
+		described = description_can_master(description, dev);
 	if (description && !described)
 		error_set(&cause, "%s has no section [run %s]", path, dev);
-	status = described ? station_run(described, report, &cause) : -1;
+	status = described ? can_master_run(described, report, &cause) : -1;
 	description_free(description);
 	config_free(&config);
 	return status;
@@ -130,8 +130,8 @@ static int can_run(int argc, char **argv)
 		return usage_error("with --config, the file has all the nodes and options");
 	if (config)
 		return run_section(argv[0], config);
-	status = describe(argc, argv, true) ?: station_run(&station, report, &cause);
-	station_free(&station);
+	status = describe(argc, argv, true) ?: can_master_run(&station, report, &cause);
+	can_master_free(&station);
 	return status;
 }
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "station.h"
+#include "master.h"
 #include "supervisor.h"
 #include "util/format.h"
 
@@ -155,21 +155,21 @@ static int prepare(struct supervisor *s)
 	return bus_setup_check(bus, c->err) ?: s->site->provide(s->site, bus, c->err);
 }
 
-int station_run_at(struct station *station, struct site *site, station_report *report,
-		   void *context)
+int can_master_run_at(struct can_master *master, struct site *site, station_report *report,
+		      void *context)
 {
 	struct supervisor *s = checked(calloc(1, sizeof(*s)));
 	int result;
 
-	s->client = &station->client;
-	s->bus = &station->bus;
+	s->client = &master->client;
+	s->bus = &master->bus;
 	s->site = site;
 	s->report = report;
 	s->context = context;
 	/* On a ring, only the user has a say in the SYNC period. */
-	if (station->ring && !s->bus->wishes.follows_sync)
+	if (master->ring && !s->bus->wishes.follows_sync)
 		s->bus->wishes.sync_ns = s->bus->files.sync_ns;
-	cycle_init(&s->cycle, site, s->bus, station->stop);
+	cycle_init(&s->cycle, site, s->bus, master->stop);
 	for (size_t i = 0; i < s->bus->count; i++)
 		s->wards[i] =
 			(struct ward){ .setup = &s->bus->nodes[i], .node = &s->cycle.nodes[i] };

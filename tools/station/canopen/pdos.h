@@ -4,7 +4,7 @@
 #define STATION_PDOS_H
 
 #include "canopen/master/bus_setup.h"
-#include "device.h"
+#include "station/device.h"
 
 /* So many periods without a frame, and its signals are no longer known. */
 #define PERIODS_MISSED 3

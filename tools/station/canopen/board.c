@@ -13,7 +13,7 @@
 #include "libringbus/admin/nodes.h"
 #include "libringbus/ringbus.h"
 #include "queue.h"
-#include "station.h"
+#include "master.h"
 #include "util/netdev.h"
 #include "util/waiting.h"
 
@@ -24,7 +24,7 @@
 /**
  * struct board - one station's
  * @site: its operations
- * @station: as described
+ * @master: as described
  * @node: the slave, if there is one
  * @ring: its records, with the feedback claimed; or NULL
  * @cycle: the thread's work
@@ -35,7 +35,7 @@
  */
 struct board {
 	struct site site;
-	struct station *station;
+	struct can_master *master;
 	struct node node;
 	struct ringbus *ring;
 	struct cycle *cycle;
@@ -67,7 +67,7 @@ static int claim(struct site *site, bool claimed, struct error *err)
 static int describe(struct site *site, const struct records *records, struct error *err)
 {
 	struct board *board = to_board(site);
-	const struct dictionary *first = &board->station->bus.nodes->dict;
+	const struct dictionary *first = &board->master->bus.nodes->dict;
 	struct nl_msg *attributes = new_attributes();
 	struct nlattr *nest = nla_nest_start(attributes, RINGBUS_A_NODE_DEVICE | NLA_F_NESTED);
 	int result;
@@ -187,41 +187,41 @@ static int join_ring(struct board *board, const char *name, struct error *err)
 
 static int run_on(struct board *board, station_report *report, struct error *err)
 {
-	struct station *station = board->station;
+	struct can_master *master = board->master;
 	int result, name = socket_take_name(board->site.port, "run");
 	struct netdev device;
 
 	if (name < 0)
 		return fail_with(err, "another 'ringctl can run' is the master of %s",
-				 station->bus.dev);
+				 master->bus.dev);
 	socket_hear_bus_off(board->site.port);
-	result = netdev_get(station->bus.dev, &device, err);
+	result = netdev_get(master->bus.dev, &device, err);
 	board->site.bus_off = !result && device.has_timing && !device.carrier;
-	result = result ?: queue_find_bitrate(&station->bus, err) ?:
-		 (station->ring ? join_ring(board, station->ring, err) : 0) ?:
-		 station_run_at(station, &board->site, report, NULL);
+	result = result ?: queue_find_bitrate(&master->bus, err) ?:
+		 (master->ring ? join_ring(board, master->ring, err) : 0) ?:
+		 can_master_run_at(master, &board->site, report, NULL);
 	close(name);
 	return result;
 }
 
-int station_run(struct station *station, station_report *report, struct error *err)
+int can_master_run(struct can_master *master, station_report *report, struct error *err)
 {
 	struct board board = {
 		.site = { .provide = provide, .claim = claim, .start = start_thread,
 			  .stop = stop_thread, .give_way = sched_yield, .describe = describe,
 			  .read = read_command, .publish = publish },
-		.station = station,
+		.master = master,
 	};
 	int result = -1;
 
-	if (!client_open(&station->client, station->bus.dev, err)) {
+	if (!client_open(&master->client, master->bus.dev, err)) {
 		/* A restart would fail the cycle's socket, which has to ride a dead bus out. */
-		station->client.port->restart = NULL;
-		board.site.port = socket_open(station->bus.dev, true, err);
+		master->client.port->restart = NULL;
+		board.site.port = socket_open(master->bus.dev, true, err);
 	}
 	if (board.site.port)
 		result = run_on(&board, report, err);
 	ringbus_close(board.ring);
 	socket_close(board.site.port);
-	return client_close(&station->client, result);
+	return client_close(&master->client, result);
 }

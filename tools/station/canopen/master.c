@@ -5,14 +5,14 @@
 
 #include "canopen/names.h"
 #include "esi/profile.h"
-#include "station.h"
+#include "master.h"
 #include "util/array.h"
 #include "util/parse.h"
 
 #define DEFAULT_MASTER_ID	127
 #define HEARTBEAT_MAX_MS	(UINT16_MAX / HEARTBEATS_MISSED)
 
-static int set_heartbeat(struct station *station, const char *name, const char *text,
+static int set_heartbeat(struct can_master *master, const char *name, const char *text,
 			 struct error *err)
 {
 	uint64_t ns;
@@ -22,11 +22,11 @@ static int set_heartbeat(struct station *station, const char *name, const char *
 	if (ns % CO_MS || !ns || ns / CO_MS > HEARTBEAT_MAX_MS)
 		return bad_usage(err, "%s '%s' is not 1 to %d whole milliseconds", name, text,
 				 HEARTBEAT_MAX_MS);
-	station->bus.wishes.heartbeat_ms = ns / CO_MS;
+	master->bus.wishes.heartbeat_ms = ns / CO_MS;
 	return 0;
 }
 
-static int set_bitrate(struct station *station, const char *name, const char *text,
+static int set_bitrate(struct can_master *master, const char *name, const char *text,
 		       struct error *err)
 {
 	uint64_t bps;
@@ -35,7 +35,7 @@ static int set_bitrate(struct station *station, const char *name, const char *te
 		return -1;
 	if (bps < 1000 || bps > 1000000)
 		return bad_usage(err, "%s '%s' is not from 1kbit to 1mbit", name, text);
-	station->bus.bitrate = bps;
+	master->bus.bitrate = bps;
 	return 0;
 }
 
@@ -55,48 +55,48 @@ static int mark_node(bool *nodes, const char *text, struct error *err)
 	return 0;
 }
 
-int station_set(struct station *station, const char *name, const char *text, struct error *err)
+int can_master_set(struct can_master *master, const char *name, const char *text, struct error *err)
 {
 	static const char *const stops[STOP_KINDS] = { "quick", "halt", "disable", "off" };
 	const char *key = name + strspn(name, "-");
 
 	if (!strcmp(key, "mode"))
-		return set_text(&station->mode, text);
+		return set_text(&master->mode, text);
 	if (!strcmp(key, "profile"))
-		return set_text(&station->profile, text);
+		return set_text(&master->profile, text);
 	if (!strcmp(key, "ring"))
-		return set_text(&station->ring, text);
+		return set_text(&master->ring, text);
 	if (!strcmp(key, "node"))
-		return bus_files_add(&station->bus.files, text, err);
+		return bus_files_add(&master->bus.files, text, err);
 	if (!strcmp(key, "sync"))
-		return bus_files_set_sync(&station->bus.files, name, text, err);
+		return bus_files_set_sync(&master->bus.files, name, text, err);
 	if (!strcmp(key, "event-rate"))
-		return bus_files_add_rate(&station->bus.files, name, text, err);
+		return bus_files_add_rate(&master->bus.files, name, text, err);
 	if (!strcmp(key, "follow-sync"))
-		return parse_switch(name, text, &station->bus.wishes.follows_sync, err);
+		return parse_switch(name, text, &master->bus.wishes.follows_sync, err);
 	if (!strcmp(key, "unguarded"))
-		return mark_node(station->bus.unguarded, text, err);
+		return mark_node(master->bus.unguarded, text, err);
 	if (!strcmp(key, "any-identity"))
-		return mark_node(station->bus.any_identity, text, err);
+		return mark_node(master->bus.any_identity, text, err);
 	if (!strcmp(key, "safe"))
-		return set_text(array_push(NULL, station->bus.safes, station->bus.safe_count),
+		return set_text(array_push(NULL, master->bus.safes, master->bus.safe_count),
 				text);
 	if (!strcmp(key, "heartbeat"))
-		return set_heartbeat(station, name, text, err);
+		return set_heartbeat(master, name, text, err);
 	if (!strcmp(key, "bitrate"))
-		return set_bitrate(station, name, text, err);
+		return set_bitrate(master, name, text, err);
 	if (!strcmp(key, "timeout"))
-		return parse_duration(name, text, &station->client.timeout_ns, err);
+		return parse_duration(name, text, &master->client.timeout_ns, err);
 	if (!strcmp(key, "node-id"))
-		return parse_node(text, &station->bus.wishes.master_id, err);
+		return parse_node(text, &master->bus.wishes.master_id, err);
 	if (!strcmp(key, "stop"))
-		return parse_word(name, text, stops, STOP_KINDS, &station->stop, err);
-	return fail_with(err, "unknown key '%s': this section takes %s", key, STATION_KEYS);
+		return parse_word(name, text, stops, STOP_KINDS, &master->stop, err);
+	return fail_with(err, "unknown key '%s': this section takes %s", key, CAN_MASTER_KEYS);
 }
 
-void station_add_link(struct station *station, const struct link_request *request)
+void can_master_add_link(struct can_master *master, const struct link_request *request)
 {
-	struct setup_wishes *wishes = &station->bus.wishes;
+	struct setup_wishes *wishes = &master->bus.wishes;
 
 	array_push(NULL, wishes->links, wishes->link_count)->request = request;
 }
@@ -122,42 +122,42 @@ static void take_wants(struct drive_mode *to, enum pdo_dir dir, const struct esi
 	}
 }
 
-static int read_mode(struct station *station, struct error *err)
+static int read_mode(struct can_master *master, struct error *err)
 {
-	struct esi_profile *profile = esi_profile_read(station->profile, err);
-	const struct esi_mode *mode = profile ? esi_find_mode(profile, station->mode) : NULL;
-	int result = profile ? esi_check_mode(profile, station->mode, err) : -1;
+	struct esi_profile *profile = esi_profile_read(master->profile, err);
+	const struct esi_mode *mode = profile ? esi_find_mode(profile, master->mode) : NULL;
+	int result = profile ? esi_check_mode(profile, master->mode, err) : -1;
 
 	if (mode) {
-		station->drive_mode = (struct drive_mode){
-			.name = station->mode,
+		master->drive_mode = (struct drive_mode){
+			.name = master->mode,
 			.device_profile = profile->device_profile ?: DRIVE_PROFILE,
 			.select = mapping_entry(&mode->select), .value = mode->value,
 		};
 		for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
-			take_wants(&station->drive_mode, dir, mode->wants[dir],
+			take_wants(&master->drive_mode, dir, mode->wants[dir],
 				   mode->want_count[dir]);
-		station->bus.wishes.mode = &station->drive_mode;
+		master->bus.wishes.mode = &master->drive_mode;
 	}
 	esi_profile_free(profile);
 	return result;
 }
 
-int station_read(struct station *station, bool stays, struct error *err)
+int can_master_read(struct can_master *master, bool stays, struct error *err)
 {
-	if (!station->bus.files.file_count)
+	if (!master->bus.files.file_count)
 		return bad_usage(err, "name at least one node, as NODE:FILE");
-	if (stays && !station->bus.wishes.master_id)
-		station->bus.wishes.master_id = DEFAULT_MASTER_ID;
-	if (station->profile && !station->mode)
-		warn_of(err, "%s is not used, as no mode is chosen from it", station->profile);
-	station->bus.wishes.exchanges = station->ring;
-	return (station->mode ? read_mode(station, err) : 0) ?: bus_setup_read(&station->bus, err);
+	if (stays && !master->bus.wishes.master_id)
+		master->bus.wishes.master_id = DEFAULT_MASTER_ID;
+	if (master->profile && !master->mode)
+		warn_of(err, "%s is not used, as no mode is chosen from it", master->profile);
+	master->bus.wishes.exchanges = master->ring;
+	return (master->mode ? read_mode(master, err) : 0) ?: bus_setup_read(&master->bus, err);
 }
 
-void station_free(struct station *station)
+void can_master_free(struct can_master *master)
 {
-	bus_setup_free(&station->bus);
-	free(station->drive_mode.needs[PDO_RX]);
-	free(station->drive_mode.needs[PDO_TX]);
+	bus_setup_free(&master->bus);
+	free(master->drive_mode.needs[PDO_RX]);
+	free(master->drive_mode.needs[PDO_TX]);
 }

@@ -2,20 +2,20 @@
 /* Configuring a bus once, for a master of the user's own. */
 #include "canopen/master/download.h"
 #include "queue.h"
-#include "station.h"
+#include "master.h"
 
-int station_configure(struct station *station, bool save, bool dry_run, struct change *change,
-		      struct error *err)
+int can_master_configure(struct can_master *master, bool save, bool dry_run, struct change *change,
+			 struct error *err)
 {
-	struct bus_nodes bus_nodes = { .client = &station->client };
-	struct bus_setup *bus = &station->bus;
+	struct bus_nodes bus_nodes = { .client = &master->client };
+	struct bus_setup *bus = &master->bus;
 	const struct download all = {
 		.bus = bus, .nodes = bus->nodes, .count = bus->count, .bus_nodes = &bus_nodes,
 		.save = save, .dry_run = dry_run,
 	};
 	int result;
 
-	if (client_open(&station->client, bus->dev, err))
+	if (client_open(&master->client, bus->dev, err))
 		return -1;
 	result = queue_find_bitrate(bus, err) ?: bus_setup_check(bus, err);
 	if (!result && !dry_run)
@@ -29,5 +29,5 @@ int station_configure(struct station *station, bool save, bool dry_run, struct c
 	if (!result && !dry_run && queue_tell_shaper(bus, err))
 		result = fail_with(err, "the nodes are set up, but the shaper has no plan: %s",
 				   err->text);
-	return client_close(&station->client, result);
+	return client_close(&master->client, result);
 }

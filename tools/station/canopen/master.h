@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A CANopen master: configuring a bus from files, running it, and putting it on a ring. */
-#ifndef STATION_STATION_H
-#define STATION_STATION_H
+#ifndef STATION_MASTER_H
+#define STATION_MASTER_H
 
 #include "canopen/client/client.h"
-#include "events.h"
+#include "station/events.h"
 #include "site.h"
 
 /**
- * struct station - start with zeros and @bus's device, and describe it with station_set()
+ * struct can_master - start with zeros and @bus's device, and describe it with can_master_set()
  * @ring: the slave whose records the PDOs are, or NULL
  * @mode: the name of a mode of operation, or NULL
  * @profile: the file that defines it; NULL for the built-in one
@@ -17,7 +17,7 @@
  * @bus: what they are to have
  * @drive_mode: @mode, once it has been read
  */
-struct station {
+struct can_master {
 	const char *ring;
 	const char *mode;
 	const char *profile;
@@ -27,25 +27,26 @@ struct station {
 	struct drive_mode drive_mode;
 };
 
-#define STATION_KEYS \
+#define CAN_MASTER_KEYS \
 	"node, sync, follow-sync, mode, profile, heartbeat, event-rate, bitrate, timeout, ring, " \
 	"stop, safe, unguarded, any-identity and node-id"
 
-/* @name is one of STATION_KEYS, with any dashes before it. @text must outlive the station. */
-int station_set(struct station *station, const char *name, const char *text, struct error *err);
+/* @name is one of CAN_MASTER_KEYS, with any dashes before it. @text must outlive the station. */
+int can_master_set(struct can_master *master, const char *name, const char *text,
+		   struct error *err);
 /* Have it keep a link, which must outlive it. */
-void station_add_link(struct station *station, const struct link_request *request);
+void can_master_add_link(struct can_master *master, const struct link_request *request);
 /* Read the files, for a master that stays or one that only configures. This needs no device. */
-int station_read(struct station *station, bool stays, struct error *err);
-void station_free(struct station *station);
+int can_master_read(struct can_master *master, bool stays, struct error *err);
+void can_master_free(struct can_master *master);
 
 /* @change starts with zeros, and gets the writes. With @dry_run they are not made. */
-int station_configure(struct station *station, bool save, bool dry_run, struct change *change,
-		      struct error *err);
+int can_master_configure(struct can_master *master, bool save, bool dry_run, struct change *change,
+			 struct error *err);
 /* Until interrupted */
-int station_run(struct station *station, station_report *report, struct error *err);
+int can_master_run(struct can_master *master, station_report *report, struct error *err);
 /* The same at any site, with the client set up for its bus. The error is that one's. */
-int station_run_at(struct station *station, struct site *site, station_report *report,
-		   void *context);
+int can_master_run_at(struct can_master *master, struct site *site, station_report *report,
+		      void *context);
 
 #endif

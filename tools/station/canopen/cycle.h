@@ -6,7 +6,7 @@
 #include <pthread.h>
 
 #include "canopen/master/watch.h"
-#include "events.h"
+#include "station/events.h"
 #include "pace.h"
 #include "pdos.h"
 #include "site.h"

@@ -4,7 +4,7 @@
 #define STATION_SITE_H
 
 #include "canopen/master/bus_setup.h"
-#include "records.h"
+#include "station/records.h"
 
 struct cycle;
 
