@@ -99,7 +99,8 @@ static u64 troubled_ns(struct ringbus_plan *plan, bool whole, bool singly)
 	if (singly && plan->costs.shared_cpu)
 		hops = FRAME_HOPS * (1 + whole) * plan->roster.count;
 	return with_margin(max(ns[0], ns[1]) + hops * plan->costs.frame_ns,
-			   PROBE_HOPS * ringbus_wire_ns(&plan->costs, 0) + 2 * plan->costs.frame_ns);
+			   PROBE_HOPS * ringbus_wire_ns(&plan->costs, 0) +
+			   2 * plan->costs.frame_ns);
 }
 
 /* The cycle that the usual frames need just after a fault, with the ring as it is. */

@@ -13,7 +13,7 @@
 #define COUNTERS_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
 				 sizeof(struct ringbus_counters))
 
-static_assert(RINGBUS_FLIGHTS_MAX <= BIT(FLIGHT_BITS), "an arrival has room for its flight");
+static_assert(!((RINGBUS_FLIGHTS_MAX - 1) >> FLIGHT_BITS), "an arrival has room for its flight");
 
 static void expect(struct ringbus_traffic *traffic, u64 arrival)
 {

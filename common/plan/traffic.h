@@ -27,7 +27,7 @@ enum ringbus_cargo {
  * @len: its bytes after the Ethernet header
  * @place: the node that it comes to next: 0 is port A, and the slaves follow from 1
  * @turn: the place at which it will turn round, or 0
- * @next: its next slave, as an index of &ringbus_layout.served; for mail, the flight to stay ahead of
+ * @next: its next slave's index in &ringbus_layout.served; for mail, the flight to stay ahead of
  * @left: slaves that it has yet to serve
  * @step: from one place to the next
  * @cargo: an &enum ringbus_cargo
