@@ -215,10 +215,10 @@ bool ringbus_division_apply(const struct ringbus_division *division, struct ring
 	return true;
 }
 
-/* Each further frame costs every node CPU time, so it has to earn about 1%. */
-static u64 score(u64 rtt_ns, unsigned int groups)
+/* A further frame costs every node CPU time, so it has to earn 1%, or less in a long cycle. */
+static u64 score(const struct ringbus_plan *plan, u64 rtt_ns, unsigned int groups)
 {
-	return rtt_ns * (100 + groups);
+	return rtt_ns * (max(100U, 3U * plan->roster.count) + groups);
 }
 
 /* The best division so far, and the last that was judged. */
@@ -246,7 +246,8 @@ static void judge(struct search *search)
 		if (ringbus_same_division(&division, &search->tried[i]))
 			return;
 	if (search->best->count &&
-	    score(search->last_ns, division.count) >= score(search->best_ns, search->best->count))
+	    score(search->plan, search->last_ns, division.count) >=
+	    score(search->plan, search->best_ns, search->best->count))
 		return;
 	*search->best = division;
 	search->best_ns = search->last_ns;
@@ -262,7 +263,7 @@ static void sweep(struct search *search, struct divider *divider, unsigned int c
 	do {
 		divide(divider, centre);
 		judge(search);
-		last = score(search->last_ns, search->last.count);
+		last = score(search->plan, search->last_ns, search->last.count);
 		least = min(least, last);
 		divider->deadline_ps = divider->latest_ps -
 				       step * (divider->latest_ps / DEADLINE_STEP_SHARE + 1);
@@ -358,10 +359,10 @@ unsigned int ringbus_plan_even_groups(struct ringbus_plan *plan)
 	for (count = 1; count <= plan->roster.count; count += 1 + count / 8) {
 		ringbus_roster_split(&plan->roster, count);
 		rtt_ns = worst_line_ns(plan);
-		if (!best || score(rtt_ns, count) < score(best_ns, best)) {
+		if (!best || score(plan, rtt_ns, count) < score(plan, best_ns, best)) {
 			best = count;
 			best_ns = rtt_ns;
-		} else if (score(rtt_ns, count) > score(best_ns, best) * 3 / 2) {
+		} else if (score(plan, rtt_ns, count) > score(plan, best_ns, best) * 3 / 2) {
 			break;
 		}
 	}

@@ -37,7 +37,7 @@ def round_trip(ring, cycles=12):
     return stats["rtt_ns"]["p50"]
 
 
-def publish(name, heading, rows):
+def publish(name, heading, rows, where=f"on Linux {os.uname().release}"):
     """Print a table, and save it for the documents."""
     rows = [[str(cell) for cell in row] for row in [heading, *rows]]
     widths = [max(map(len, column)) for column in zip(*rows)]
@@ -47,7 +47,7 @@ def publish(name, heading, rows):
     ]
     table = "\n".join([rule, lines[0], rule, *lines[1:], rule, ""])
     print(table, flush=True)
-    origin = f".. Written by 'make bench' on Linux {os.uname().release}.\n\n"
+    origin = f".. Written by 'make bench' {where}.\n\n"
     (OUT / f"{name}.txt").write_text(origin + table)
 
 

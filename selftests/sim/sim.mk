@@ -78,6 +78,12 @@ soak:
 		printf "$(SIM)-plain/%s --batch $$batch\n" $(SOAK_PROGRAMS); \
 	done | xargs -P$$(nproc) -L1 env
 
+BENCHES += bench-boards
+bench-boards:
+	+@$(call sim_apart,$(SIM)-plain,)
+	@PATH=$(abspath $(OUT))/bin:$$PATH PYTHONPATH=selftests selftests/bench/boards.py \
+		$(SIM)-plain/sim_boards Documentation/results
+
 coverage:
 	@selftests/vm/install-packages --if-debian run test
 	+@$(call sim_apart,$(SIM)-covered,--coverage -O0)
