@@ -99,7 +99,7 @@ def test_plan_gives_one_cycle_time_unless_the_nodes_share_a_cpu():
     for options in "", "groups off", "buses 2", "shared-cpu on":
         plan = ringctl(f"plan 8 {options}")
         equal(plan["safe_cycle_ns"] == plan["lossless_cycle_ns"], "shared" not in options)
-        equal("safe cycle" in run(f"ringctl plan 8 {options}").stdout, not one)
+        equal("safe cycle" in run(f"ringctl plan 8 {options}").stdout, "shared" in options)
     plan, busy = ringctl("plan 8"), ringctl("plan 8 buses 2")
     assert plan["rtt_ns"] * 1.5 < plan["lossless_cycle_ns"] < busy["lossless_cycle_ns"], plan
     equal(ringctl("plan 8 topology line")["lossless_cycle_ns"], None)
