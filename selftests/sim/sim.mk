@@ -12,7 +12,7 @@ SIM_MODULES := kernel/canlib kernel/ring kernel/canshape kernel/cansim
 # can/bus.c makes the CAN devices, which belong to different hosts here. No host has IPv6.
 SIM_MODULE_FILES := $(filter-out kernel/cansim/device.c kernel/ring/ipv6.c, \
 	$(sort $(shell find $(SIM_MODULES) -name '*.c')))
-SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,image.c inbox.c outbox.c)
+SIM_LIBRARY_FILES := $(addprefix tools/libringbus/,early.c image.c inbox.c outbox.c)
 sim_objects = $(patsubst %.c,$(SIM)/%.o,$(1))
 sim_program = $(patsubst test_%.c,$(SIM_BIN)/sim_%,$(notdir $(1)))
 SIM_TESTS := $(call sim_program,$(SIM_TEST_FILES))

@@ -40,7 +40,7 @@ def test_released_layout_of_the_image():
                  "sizeof(struct ringbus_signal) == 48", "sizeof(struct ringbus_pdo) == 8",
                  "sizeof(struct ringbus_commit_outbox) == 11344",
                  "sizeof(struct ringbus_commits) == 20", "sizeof(struct ringbus_time_slot) == 104",
-                 "RINGBUS_IOC_LEAD == 0x4004b942",
+                 "RINGBUS_IOC_LEAD == 0x4004b942", "RINGBUS_IOC_EARLY == 0x4004b943",
                  "RINGBUS_IOC_ATTACH == 0xc010b940", "RINGBUS_IOC_CLAIM == 0x4004b941"])
 
 

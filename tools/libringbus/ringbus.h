@@ -67,7 +67,7 @@ int ringbus_slaves(struct ringbus *bus, unsigned int *ids, size_t size);
 int ringbus_start(struct ringbus *bus);
 int ringbus_stop(struct ringbus *bus);
 
-/* In words, why ringbus_slaves(), _start(), _stop(), _find() or _list_signals() last failed. */
+/* In words, why _slaves(), _start(), _stop(), _find(), _list_signals() or _declare() failed. */
 const char *ringbus_error(const struct ringbus *bus);
 
 /**
@@ -214,6 +214,21 @@ void ringbus_cancel(struct ringbus *bus);
 int ringbus_lead(struct ringbus *bus, uint32_t margin_ns);
 
 /**
+ * ringbus_early() - get each command as it comes, ahead of its moment. Blocks.
+ * @bus: a slave whose feedback this handle has claimed
+ * @early: 1, or 0 to end it
+ *
+ * For an application that needs time to get a command ready, and waits for the moment of
+ * ringbus_read_timing() by itself. It holds for all who read the slave, until the claim ends.
+ *
+ * Return: -EPERM without the claim, -EINVAL on a master.
+ */
+int ringbus_early(struct ringbus *bus, int early);
+
+/* On a slave, the watchdog time that its master gave; -ENODATA before the first. Real-time. */
+int ringbus_watchdog_us(const struct ringbus *bus);
+
+/**
  * ringbus_time() - the ring's time in nanoseconds. Real-time.
  * @bus: the node
  *
@@ -304,6 +319,66 @@ int ringbus_find(struct ringbus *bus, unsigned int id, enum ringbus_record_kind 
  */
 int ringbus_list_signals(struct ringbus *bus, unsigned int id, struct ringbus_signal *signals,
 			 size_t size);
+
+/* The usual data types of a signal */
+enum ringbus_type {
+	RINGBUS_BOOL = 0x01,
+	RINGBUS_I8 = 0x02,
+	RINGBUS_I16 = 0x03,
+	RINGBUS_I32 = 0x04,
+	RINGBUS_U8 = 0x05,
+	RINGBUS_U16 = 0x06,
+	RINGBUS_U32 = 0x07,
+	RINGBUS_F32 = 0x08,
+	RINGBUS_F64 = 0x11,
+	RINGBUS_I64 = 0x15,
+	RINGBUS_U64 = 0x1b,
+};
+
+/**
+ * struct ringbus_device_id - what a slave says that it is
+ * @vendor_id: as in CANopen's object 0x1018
+ * @product_code: likewise
+ * @revision: likewise
+ */
+struct ringbus_device_id {
+	uint32_t vendor_id;
+	uint32_t product_code;
+	uint32_t revision;
+};
+
+/**
+ * ringbus_declare() - claim a slave's feedback, and give its records named signals. Blocks.
+ * @bus: a slave
+ * @signals: in any order of directions. Each needs its name, its type, and in its flags
+ *	RINGBUS_PDO_FEEDBACK if it is no part of the command. Where they are zero, the bits are
+ *	those of the type, and the index is 0x2000 plus its position here.
+ * @count: how many; at most RINGBUS_SIGNALS_MAX
+ * @id: or NULL for zeros
+ * @places: gets where each signal is in its record; may be NULL
+ *
+ * The master learns them from the slave, and needs no file. The slave's maxima grow to fit.
+ * This needs CAP_NET_ADMIN.
+ *
+ * Return: -EBUSY if another handle has the feedback, -EINVAL for a fault in @signals.
+ * ringbus_error() then names it, and the slave keeps the signals that it had.
+ */
+int ringbus_declare(struct ringbus *bus, const struct ringbus_signal *signals, size_t count,
+		    const struct ringbus_device_id *id, struct ringbus_place *places);
+
+/**
+ * ringbus_delay() - how far the feedback of a station's node is behind its command. Blocks.
+ * @bus: a master
+ * @id: the slave
+ * @node: of its CANopen buses
+ *
+ * That is the most cycles from the one in which a command is published to the one whose
+ * feedback the node gave on taking it. A real-time loop reads it from the feedback, where it
+ * is the node's object 0xff00:4.
+ *
+ * Return: the cycles; -ENODATA while the node does not run; -ENOENT if there is no such node.
+ */
+int ringbus_delay(struct ringbus *bus, unsigned int id, unsigned int node);
 
 /**
  * ringbus_rest() - make a command that leaves a slave as it is. Real-time.

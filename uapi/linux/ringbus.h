@@ -116,6 +116,7 @@ struct ringbus_image_record {
  * @epoch: changes when all that was published for this slot is void
  * @command_max: the slave's declared maximum
  * @feedback_max: likewise
+ * @watchdog_us: on a slave, the watchdog time that its master last gave; or 0
  * @reserved: zero
  * @records: the latest record and the one being written
  *
@@ -128,7 +129,8 @@ struct ringbus_inbox_slot {
 	__u32 epoch;
 	__u16 command_max;
 	__u16 feedback_max;
-	__u32 reserved[4];
+	__u32 watchdog_us;
+	__u32 reserved[3];
 	struct ringbus_image_record records[2];
 };
 
@@ -231,5 +233,7 @@ struct ringbus_attach {
 #define RINGBUS_IOC_CLAIM	_IOW(0xb9, 0x41, __u32)
 /* Have a master's cycles begin that many nanoseconds after the file's commits; 0 ends it. */
 #define RINGBUS_IOC_LEAD	_IOW(0xb9, 0x42, __u32)
+/* With 1, a slave shows commands ahead of their moment while this file claims its feedback. */
+#define RINGBUS_IOC_EARLY	_IOW(0xb9, 0x43, __u32)
 
 #endif

@@ -266,6 +266,38 @@ static int lead(struct file *file, u32 __user *argument)
 	return err;
 }
 
+static int early_locked(struct client *client, bool early)
+{
+	struct ringbus_node *node = client->image ? client->image->node : NULL;
+
+	if (!node)
+		return -ENODEV;
+	if (node->master)
+		return -EINVAL;
+	if (!client->outboxes[0])
+		return -EPERM;
+
+	spin_lock_bh(&node->lock);
+	client->committer.early = early;
+	spin_unlock_bh(&node->lock);
+	return 0;
+}
+
+static int set_early(struct file *file, u32 __user *argument)
+{
+	u32 early;
+	int err;
+
+	if (get_user(early, argument))
+		return -EFAULT;
+	if (early > 1)
+		return -EINVAL;
+	mutex_lock(&image_mutex);
+	err = early_locked(file->private_data, early);
+	mutex_unlock(&image_mutex);
+	return err;
+}
+
 static long image_ioctl(struct file *file, unsigned int command, unsigned long argument)
 {
 	switch (command) {
@@ -275,6 +307,8 @@ static long image_ioctl(struct file *file, unsigned int command, unsigned long a
 		return claim(file, (void __user *)argument);
 	case RINGBUS_IOC_LEAD:
 		return lead(file, (void __user *)argument);
+	case RINGBUS_IOC_EARLY:
+		return set_early(file, (void __user *)argument);
 	}
 	return -ENOTTY;
 }

@@ -17,6 +17,7 @@ struct ringbus_source;
  * @chosen_ns: the cycle for which @pair and @index were chosen, by its time
  * @pair: of the commit that this cycle sends
  * @index: likewise
+ * @early: on a slave, it waits for each command's moment by itself
  * @margin_ns: if it leads, how long after its commits the cycles are to begin
  * @time_ns: of its commit that the phase last followed
  */
@@ -25,6 +26,7 @@ struct ringbus_committer {
 	u64 chosen_ns;
 	u8 pair;
 	u8 index;
+	bool early;
 	u32 margin_ns;
 	u32 time_ns;
 };

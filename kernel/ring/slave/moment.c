@@ -80,6 +80,10 @@ bool ringbus_moment_feed(struct ringbus_slave *slave, const struct ringbus_recor
 		show_command(slave, keeper->in_use ? RINGBUS_TIME_SYNC | RINGBUS_TIME_LATE : 0);
 		return true;
 	}
+	if (slave->feedback.outbox && slave->feedback.committer->early) {
+		show_command(slave, RINGBUS_TIME_SYNC);
+		return true;
+	}
 	hold->waits = true;
 	await_moment(slave, &now);
 	return overtaken;

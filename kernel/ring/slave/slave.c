@@ -95,6 +95,7 @@ void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us)
 {
 	slave->watchdog_us = watchdog_us;
 	slave->watchdog_ns = (u64)be32_to_cpu(watchdog_us) * NSEC_PER_USEC;
+	WRITE_ONCE(slave->slot->watchdog_us, be32_to_cpu(watchdog_us));
 	ringbus_watchdog_feed(&slave->watchdog, slave->fed_ns + slave->watchdog_ns);
 	set_phase(slave, RINGBUS_PHASE_OPERATIONAL);
 	ringbus_watchdog_arm(&slave->watchdog);

@@ -223,6 +223,30 @@ SIM_CASES(a_command_that_waits_for_its_moment_goes_with_the_application_or_the_s
 		CHECK(!has_command(ring->at[1]));
 }
 
+SIM_CASE(commands_show_early_for_as_long_as_the_application_that_asks_for_it_lasts)
+{
+	struct ringbus *app;
+
+	start_drifting(1, .settings = "cycle 100ms sync 60ms");
+	app = node_open(ring->at[1]);
+	CHECK(ringbus_early(app, 1) == -EPERM && ringbus_early(apps[0], 1) == -EINVAL);
+	CHECK(!ringbus_claim(app, RINGBUS_SELF) && !ringbus_early(app, 1));
+	CHECK_EQUAL(ringbus_watchdog_us(app) * US, node_shows(ring->master, WATCHDOG_NS));
+	CHECK_EQUAL(ringbus_watchdog_us(apps[0]), -ENODATA);
+	for (unsigned int cycle = 0; cycle < 5; cycle++) {
+		ringbus_wait(app, 0);
+		CHECK_EQUAL(ringbus_wait(app, -1), 1);
+		CHECK(!ringbus_publish(app, RINGBUS_SELF, "", 1));
+		CHECK_RANGE(timing_at(1).moment_ns - time_at(1), 59 * MS, 60 * MS);
+		CHECK_EQUAL(timing_at(1).flags, KNOWN | LOCKED | SYNC);
+	}
+	ringbus_close(app);
+	sim_sleep(500 * MS);
+	ringbus_wait(apps[1], 0);
+	CHECK_EQUAL(ringbus_wait(apps[1], -1), 1);
+	CHECK_RANGE(time_at(1) - timing_at(1).moment_ns, -2000, 20000);
+}
+
 SIM_CASE(a_late_command_is_delivered_marked_and_counted)
 {
 	start_drifting(3, .line = true, .settings = "cycle 2ms groups off sync 300us");
