@@ -27,10 +27,12 @@ def measure():
         assert ring.show()["topology"] != "ring"
     spreads.sort()
     publish("stations",
-            ["Cycles", "Set points lost or repeated", "SYNCs apart: p50, us", "p99",
-             "Maximum"],
-            [[f"{CYCLES:,}", wrong, *(f"{spreads[(len(spreads) - 1) * part // 100] / 1000:.0f}"
-                                      for part in (50, 99, 100))]])
+            ["Cycles", "Delay, cycles", "Set points lost or repeated", "SYNCs apart: p50, us",
+             "p99", "Maximum"],
+            [[f"{CYCLES:,}", ring.delays[0], wrong,
+              *(f"{spreads[(len(spreads) - 1) * part // 100] / 1000:.0f}"
+                for part in (50, 99, 100))]])
+    target("a position is two cycles behind its target", ring.delays == (2, 2))
     target("no set point is lost", not wrong)
     target("SYNCs within 100 us of each other", spreads[-1] <= 100_000)
 

@@ -188,6 +188,20 @@ def test_two_stations_move_together_through_a_scan_and_a_cut():
     wrong, spreads = ring.ramp(ringlib.scaled(500, 20), disturb)
     timed(not wrong, f"{wrong} set points went wrong")
     timed(max(spreads) <= 100_000, f"SYNCs were {max(spreads)} ns apart")
+    timed(ring.delays == (2, 2), f"the delay was {ring.delays}")
+
+
+def test_show_gives_each_node_s_delay_and_every_thins_a_node_s_pdos_out():
+    ringlib.require_counted()
+    ring = Stations(drives=3, options="--every 3=4")
+    ring.await_cycles(3)
+    equal(ring.show()["slaves"][0]["nodes"],
+          [{"id": node, "delay_cycles": delay} for node, delay in ((1, 2), (2, 2), (3, 5))])
+    assert "node 3: delay 5 cycles" in run("ringctl show m").stdout
+    with Port(ring.dev(1, 1)) as ear:
+        ids = [frame.id for frame in ear.take(400)]
+    for slow, fast in (0x183, 0x181), (0x203, 0x201):
+        assert abs(4 * ids.count(slow) - ids.count(fast)) <= 4, ids
 
 
 @for_each([("", 1 / 12), ("sync on", 1 / 12), ("sync on", -1 / 12)])
@@ -218,7 +232,7 @@ def test_a_description_has_all_that_run_needs():
     path.write_text(text + "mode = warp\n")
     refused(f"apply {path}", "warp")
     path.write_text(text + "mode = csv\nsafe = 2/Target velocity=7\nunguarded = 1\n"
-                    "any-identity = 2\nfollow-sync = no\n")
+                    "any-identity = 2\nfollow-sync = no\nevery = 1=2\nevery = 2=2\n")
     ringctl(f"apply {path}")
     systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
     defer(systemd.close)

@@ -3,7 +3,8 @@
  * ramp MASTER CYCLES NODES
  *
  * Enable nodes 1 to NODES of every station, and give them a target that grows by one each
- * cycle. A position that does not grow by one is a set point lost or repeated.
+ * cycle. A position that does not grow by one is a set point lost or repeated. The delay
+ * is the most by which a position was behind the target that was written on seeing it.
  */
 #include <err.h>
 #include <ringbus.h>
@@ -25,7 +26,7 @@ static struct station {
 } stations[STATIONS_MAX];
 static struct ringbus_reading readings[STATIONS_MAX];
 static struct ringbus *bus;
-static long wrong, enabled, moving;
+static long wrong, delay, enabled, moving;
 static int nodes;
 
 static void map(int at, unsigned int id)
@@ -61,6 +62,8 @@ static void serve(int at, long target)
 		if (a->position && position != a->position + 1 && wrong++ < SHOWN_MAX)
 			warnx("slave %u, node %td: from %lld to %lld", readings[at].id,
 			      a - s->axes + 1, (long long)a->position, (long long)position);
+		if (position > 0 && target - position > delay)
+			delay = target - position;
 		moving += position > 0;
 		enabled += status == 0x27;
 		a->position = position;
@@ -98,6 +101,7 @@ int main(int argc, char **argv)
 		if ((done || moving == (long)count * nodes) && !done++)
 			dprintf(1, "moving\n");
 	}
-	printf("{\"cycles\": %ld, \"wrong\": %ld}\n", done, wrong);
+	printf("{\"cycles\": %ld, \"wrong\": %ld, \"delay\": %ld, \"told\": %d}\n", done, wrong,
+	       delay, ringbus_delay(bus, ids[0], nodes));
 	return 0;
 }

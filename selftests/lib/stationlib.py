@@ -85,15 +85,19 @@ class Stations(ringlib.Ring):
         return f"cansim{(id - 1) * (len(self.nodes) + 1) + node}"
 
     def ramp(self, cycles, meanwhile):
-        """How many set points were lost or repeated, and each period's spread of SYNCs in ns."""
+        """How many set points were lost or repeated, and each period's spread of SYNCs in ns.
+
+        It leaves in self.delays the longest that was seen, and the one that the library tells.
+        """
         child = spawn(f"chrt -f 40 {HELPERS}/ramp {self.master} {cycles} {len(self.nodes)}")
         assert child.stdout.readline() == "moving\n"
         ears = [canlib.Port(self.dev(id, 1), (0x80, 0x7FF)) for id in self.ids]
         meanwhile()
         assert child.poll() is None or not COUNTED, "the ramp ended too soon"
-        wrong = json.loads(child.stdout.readline())["wrong"]
+        seen = json.loads(child.stdout.readline())
+        self.delays = seen["delay"], seen["told"]
         syncs = [[frame.ns for frame in ear.pending()] for ear in ears]
         # The sockets were opened one by one, so the first may have heard a SYNC more.
         first = max(times[0] for times in syncs) - 2_000_000
         periods = zip(*([ns for ns in times if ns > first] for times in syncs))
-        return wrong, [max(period) - min(period) for period in periods]
+        return seen["wrong"], [max(period) - min(period) for period in periods]

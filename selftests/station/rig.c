@@ -227,6 +227,8 @@ static uint64_t step(void)
 	if (rig.observer)
 		rig.observer();
 	next_ns = MIN(wire_step(), ring.due_ns);
+	if (rig.observes_ns > wire.now_ns)
+		next_ns = MIN(next_ns, rig.observes_ns);
 	if (rig.runs && !rig.starved)
 		next_ns = MIN(next_ns, MIN(process.wakes_ns, process.cycle ? process.cycle_due_ns :
 									     CO_NEVER));
@@ -302,7 +304,7 @@ void app_enable(unsigned int control)
 	AWAIT(app_sees_running(control >> 16), 15000);
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
 		app_write(control, words[i]);
-		rig_wait(4 * ring.cycle_ns / CO_MS);
+		rig_wait(MAX(4 * ring.cycle_ns / CO_MS, 20));
 	}
 	AWAIT(drive_state_of(app_read(control + 1)) == DRIVE_OPERATING, 100);
 }

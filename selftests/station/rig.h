@@ -42,6 +42,8 @@ struct rig {
 	bool starved;
 	/* Called whenever anything may have changed */
 	void (*observer)(void);
+	/* And at this time, if it is still to come */
+	uint64_t observes_ns;
 	struct link_request *link;
 	/* What the device was last asked to take at once */
 	unsigned int burst;

@@ -6,8 +6,6 @@
 #include "ring.h"
 #include "wire.h"
 
-#define MOMENT_SHARE 8
-
 struct ring ring;
 
 void ring_init(void)
@@ -74,7 +72,7 @@ static void exchange(void)
 {
 	ring.taken_cycle = ring.sent_cycle;
 	ring.taken_ns = wire.now_ns;
-	ring.moment_ns = ring.begins_ns + ring.cycle_ns / MOMENT_SHARE;
+	ring.moment_ns = ring.begins_ns + (ring.offset_ns ?: (ring.cycle_ns + ring.jitter_ns) / 2);
 	ring.taken_len = ring.command_len;
 	memcpy(ring.taken, ring.command, ring.command_len);
 	memcpy(ring.feedback, ring.published, sizeof(ring.feedback));
@@ -94,6 +92,8 @@ bool ring_step(void)
 		exchange();
 	ring.begins_ns += ring.cycle_ns;
 	ring.due_ns = ring.begins_ns + (ring.sent_cycle * 2654435761U >> 8) % (ring.jitter_ns + 1);
+	ring.due_ns += ring.retry_ns;
+	ring.retry_ns = 0;
 	if (ring.application)
 		ring.application();
 	return arrives;

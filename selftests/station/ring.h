@@ -13,6 +13,10 @@ struct ring {
 	uint64_t cycle_ns;
 	/* It has a common moment; and the slave has lost that. */
 	bool has_sync, unlocked;
+	/* Of the moment in the cycle; 0 is as with "sync on". */
+	uint64_t offset_ns;
+	/* The cycle after the next comes that much later, as when it has to be asked for again. */
+	uint64_t retry_ns;
 	bool stopped;
 	/* So many of the next cycles are lost. */
 	unsigned int losses;

@@ -61,7 +61,7 @@ static void set_cause(enum cause cause, bool on)
 	if (cause == CONTROLLER_BUS_OFF)
 		wire_set_bus_off(on);
 	if (cause == QUEUE_FULL)
-		wire.queue_limit = on ? 1 : WIRE_QUEUE;
+		wire.queue_limit = on ? 0 : WIRE_QUEUE;
 	if (cause == RIVAL_SYNC && on)
 		wire_send((struct can_frame){ .can_id = CO_ID_SYNC });
 	if (cause == NODE_REFUSES_RPDO && on)

@@ -128,6 +128,7 @@ void device_command(struct device *d, bool valid, enum stop_kind stop)
 		release(d);
 	else
 		d->resume = -1;
+	d->rests = !valid || d->held;
 	/* A target rests by the control word that the drive has, not by the one sent with it. */
 	for (struct signal *signal = first; signal < end; signal++)
 		if (signal->rest != REST_CONTROL)

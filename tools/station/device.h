@@ -62,6 +62,8 @@ struct device_axis {
  * @runs: all its feedback is fresh
  * @state: for the application
  * @emergency: likewise
+ * @delay: likewise, in the ring's cycles; 0 if it is not known
+ * @rests: some or all of its commands have their resting values in place of the application's
  * @held: its commands rest until the application says otherwise
  * @resume_given: the application's Resume
  * @resume: that, as it was first seen in this hold; or -1
@@ -75,6 +77,8 @@ struct device {
 	bool runs;
 	uint8_t state;
 	uint16_t emergency;
+	uint16_t delay;
+	bool rests;
 	bool held;
 	uint8_t resume_given;
 	int resume;

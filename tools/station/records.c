@@ -82,6 +82,7 @@ static void add_device(struct layout *l, struct record_part *part, const struct 
 	add_own(l, d->id, dir, STATION_STATE, TYPE_U8, "Node state");
 	add_own(l, d->id, dir, STATION_HELD, TYPE_U8, "Held");
 	add_own(l, d->id, dir, STATION_EMERGENCY, TYPE_U16, "Emergency");
+	add_own(l, d->id, dir, STATION_DELAY, TYPE_U16, "Delay");
 	add_echoes(l, part, d);
 }
 
@@ -180,7 +181,8 @@ void records_show_state(const struct records *r, size_t at, const struct device 
 	if (!d->runs)
 		records_show_values(r, at, d, feedback);
 	put(feedback, offset, 32, d->state | d->held << 8 | (uint32_t)d->emergency << 16);
-	offset += 32;
+	put(feedback, offset + 32, 16, d->runs ? d->delay : 0);
+	offset += 48;
 	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
 		const struct signal *signal = &d->signals[PDO_RX][i];
 

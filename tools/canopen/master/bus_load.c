@@ -5,6 +5,7 @@
 #include <sys/param.h>
 
 #include "bus_setup.h"
+#include "bus_turns.h"
 #include "canopen/file/analysis.h"
 #include "common/can/timing.h"
 #include "util/array.h"
@@ -38,8 +39,9 @@ static void node_traffic(const struct node_setup *node, struct node_traffic *to)
 			continue;
 		*array_push(NULL, to->pdos, to->pdo_count) = *pdo;
 		/* Of an RPDO, any synchronous type only says that it waits for SYNC. */
-		if (pdo->ref.dir == PDO_RX && type >= 0 && type <= PDO_TYPE_LAST_SYNC)
-			to->pdos[to->pdo_count - 1].parameters[PDO_TYPE] = 1;
+		if (pdo->ref.dir == PDO_RX && (node->every > 1 ||
+					       (type >= 0 && type <= PDO_TYPE_LAST_SYNC)))
+			to->pdos[to->pdo_count - 1].parameters[PDO_TYPE] = node->every ?: 1;
 	}
 }
 
@@ -80,6 +82,57 @@ static int build_schedule(const struct bus_setup *bus, struct schedule *schedule
 	return result;
 }
 
+static bool takes_turns(const struct bus_setup *bus, const struct frame *frame)
+{
+	return (frame->kind == FRAME_RPDO || frame->kind == FRAME_TPDO) && frame->type > 1 &&
+	       frame->type == bus->every[frame->node];
+}
+
+/* A frame may have the bus already. */
+static void find_window(struct bus_setup *bus, const struct schedule *schedule, enum pdo_dir dir)
+{
+	uint64_t bits = cantime_worst_bits(false, CAN_MAX_DLEN);
+	unsigned int turn_bits[CO_NODES] = {};
+
+	for (size_t i = 0; i < schedule->count; i++) {
+		const struct frame *f = &schedule->frames[i];
+
+		if (dir == PDO_RX ? f->kind != FRAME_RPDO :
+				    f->kind != FRAME_TPDO && f->kind != FRAME_SYNC)
+			continue;
+		if (takes_turns(bus, f))
+			turn_bits[f->node] += frame_bits(f);
+		else
+			bits += frame_bits(f);
+	}
+	bits += turns_peak(bus, turn_bits, NULL);
+	bus->window_ns[dir] = bus->bitrate ? bits * 1000 * CO_MS / bus->bitrate : 0;
+}
+
+/* No SYNC's frames may spill into the next, so the bus must take the fullest over and over. */
+static void keep_fullest_sync(struct bus_setup *bus, struct schedule *schedule)
+{
+	unsigned int turn_bits[CO_NODES] = {};
+	bool in_fullest[CO_NODES] = {};
+	size_t kept = 0;
+
+	for (const struct frame *f = schedule->frames; f < schedule->frames + schedule->count; f++)
+		turn_bits[f->node] += takes_turns(bus, f) ? frame_bits(f) : 0;
+	if (!bus->is_spread)
+		turns_spread(bus, turn_bits);
+	bus->is_spread = true;
+	find_window(bus, schedule, PDO_RX);
+	find_window(bus, schedule, PDO_TX);
+	turns_peak(bus, turn_bits, in_fullest);
+	for (struct frame *f = schedule->frames; f < schedule->frames + schedule->count; f++) {
+		if (takes_turns(bus, f))
+			f->period_ns = schedule->sync_ns;
+		if (!takes_turns(bus, f) || in_fullest[f->node])
+			schedule->frames[kept++] = *f;
+	}
+	schedule->count = kept;
+}
+
 /* An SDO frame may have the bus first. */
 static int check_fit(const struct bus_setup *bus, const struct schedule *schedule,
 		     struct error *err)
@@ -96,8 +149,9 @@ static int check_fit(const struct bus_setup *bus, const struct schedule *schedul
 			return fail_with(err,
 					 "the schedule does not fit %s: it takes %.0f%% of %s, "
 					 "and %s misses its period of %s; use a longer SYNC "
-					 "period, a faster bus or fewer nodes", bus->dev,
-					 100 * bus->load_bps / bus->bitrate,
+					 "period, a faster bus, fewer nodes, or --every for "
+					 "slow ones", bus->dev,
+					 100 * schedule_bits_per_second(schedule) / bus->bitrate,
 					 rate_text(bus->bitrate).s, can_id_text(frame->id).s,
 					 time_text(frame->period_ns).s);
 	}
@@ -155,8 +209,10 @@ int bus_setup_check(struct bus_setup *bus, struct error *err)
 	int result = build_schedule(bus, &schedule, err);
 
 	bus->load_bps = schedule_bits_per_second(&schedule);
-	result = result ?: check_senders(&schedule, err) ?: check_fit(bus, &schedule, err) ?:
-		 count_burst(bus, err);
+	result = result ?: check_senders(&schedule, err);
+	if (!result)
+		keep_fullest_sync(bus, &schedule);
+	result = result ?: check_fit(bus, &schedule, err) ?: count_burst(bus, err);
 	schedule_free(&schedule);
 	return result;
 }

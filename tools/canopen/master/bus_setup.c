@@ -14,6 +14,22 @@ struct node_setup *bus_setup_node(const struct bus_setup *bus, unsigned int id)
 	return NULL;
 }
 
+int bus_setup_add_every(struct bus_setup *bus, const char *name, const char *text,
+			struct error *err)
+{
+	const char *rest = text;
+	uint64_t id, every;
+
+	if (!scan_number(&rest, 10, &id) || *rest++ != '=' || !scan_number(&rest, 10, &every) ||
+	    *rest || !id || id > CO_MAX_NODE || !every || every > PDO_TYPE_LAST_SYNC)
+		return bad_usage(err, "%s '%s' is not NODE=N, with N from 1 to %d", name, text,
+				 PDO_TYPE_LAST_SYNC);
+	if (bus->every[id] && bus->every[id] != every)
+		return bad_usage(err, "%s names node %u twice", name, (unsigned int)id);
+	bus->every[id] = every;
+	return 0;
+}
+
 static int read_node(struct bus_setup *bus, const char *word, struct error *err)
 {
 	struct node_setup *node = &bus->nodes[bus->count++], *first;
@@ -30,6 +46,7 @@ static int read_node(struct bus_setup *bus, const char *word, struct error *err)
 				 node->id);
 	node->unguarded = bus->unguarded[node->id];
 	node->any_identity = bus->any_identity[node->id];
+	node->every = bus->every[node->id];
 	return 0;
 }
 
@@ -50,8 +67,10 @@ static int read_safe(struct bus_setup *bus, const char *text, struct error *err)
 static int read_options(struct bus_setup *bus, struct error *err)
 {
 	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
-		if ((bus->unguarded[id] || bus->any_identity[id]) && !bus_setup_node(bus, id))
+		if ((bus->unguarded[id] || bus->any_identity[id] || bus->every[id]) &&
+		    !bus_setup_node(bus, id))
 			return bad_usage(err, "%s names node %u, which has no file",
+					 bus->every[id] ? "every" :
 					 bus->unguarded[id] ? "unguarded" : "any-identity", id);
 	for (size_t i = 0; i < bus->safe_count; i++)
 		if (read_safe(bus, bus->safes[i], err))
@@ -77,6 +96,12 @@ static int find_sync(struct bus_setup *bus, struct error *err)
 			bus->sync_overflow = dictionary_number(&node->dict, CO_SYNC_OVERFLOW, 0, 0);
 	}
 	bus->sync_id = bus->sync_id ?: CO_ID_SYNC;
+	if (bus->wishes.sync_ns || bus->wishes.exchanges || bus->wishes.follows_sync ||
+	    !bus->wishes.master_id)
+		return 0;
+	for (size_t i = 0; i < bus->count; i++)
+		if (bus->nodes[i].every)
+			return bad_usage(err, "every counts SYNCs, and there are none: give sync");
 	return 0;
 }
 

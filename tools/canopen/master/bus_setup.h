@@ -15,6 +15,7 @@
  * @wishes: its SYNC period is that of @files, or of a node that produces SYNC
  * @unguarded: by node ID
  * @any_identity: likewise
+ * @every: likewise
  * @safe_count: of @safes
  * @safes: each a NODE/OBJECT=VALUE; the array is the set-up's
  * @count: of @nodes
@@ -23,6 +24,8 @@
  * @sync_overflow: SYNC counts up to this; below 2 it has no counter
  * @load_bps: of the schedule, once it has been checked
  * @burst: and the most frames that the master sends at once
+ * @window_ns: and by enum pdo_dir, the most that one SYNC's PDOs take; 0 without a bit rate
+ * @is_spread: the nodes have their turns, which stay as the first check has chosen them
  */
 struct bus_setup {
 	const char *dev;
@@ -31,6 +34,7 @@ struct bus_setup {
 	struct setup_wishes wishes;
 	bool unguarded[CO_NODES];
 	bool any_identity[CO_NODES];
+	uint8_t every[CO_NODES];
 	size_t safe_count;
 	const char **safes;
 	size_t count;
@@ -39,8 +43,13 @@ struct bus_setup {
 	uint8_t sync_overflow;
 	double load_bps;
 	unsigned int burst;
+	uint64_t window_ns[PDO_DIRS];
+	bool is_spread;
 };
 
+/* @text is NODE=N. */
+int bus_setup_add_every(struct bus_setup *bus, const char *name, const char *text,
+			struct error *err);
 /* Read the files, and plan by them alone. Free the set-up even if this fails. */
 int bus_setup_read(struct bus_setup *bus, struct error *err);
 void bus_setup_free(struct bus_setup *bus);

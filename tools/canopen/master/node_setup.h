@@ -144,6 +144,8 @@ struct safe_value {
  * @saved_from: the other node whose identifiers the file has, or 0
  * @unguarded: it is run even without a watchdog
  * @any_identity: it is run even if it is not the file's device
+ * @every: its PDOs are exchanged at every so many SYNCs; 0 leaves that to its file
+ * @turn: at those whose number leaves this remainder
  * @safe_count: of @safes
  * @safes: for its outputs
  * @plan: from the file alone, until the node has been asked
@@ -155,10 +157,18 @@ struct node_setup {
 	unsigned int saved_from;
 	bool unguarded;
 	bool any_identity;
+	unsigned int every;
+	unsigned int turn;
 	size_t safe_count;
 	struct safe_value *safes;
 	struct node_plan plan;
 };
+
+static inline uint64_t node_period_ns(const struct node_setup *node,
+				      const struct setup_wishes *wishes)
+{
+	return wishes->sync_ns * (node->every ?: 1);
+}
 
 /* Start with zeros. @word is [NODE:]FILE. Free the node even if this fails. */
 int node_setup_read(struct node_setup *node, const char *word, struct error *err);

@@ -40,7 +40,7 @@ static uint64_t unit_ns(int exponent)
 
 static bool try_period(struct planner *p, uint16_t index, int exponent, bool has_unit)
 {
-	uint64_t ns = p->wishes->sync_ns, unit = unit_ns(exponent);
+	uint64_t ns = node_period_ns(p->node, p->wishes), unit = unit_ns(exponent);
 
 	if (ns % unit == 0 && ns / unit <= UINT8_MAX &&
 	    plan_try(p, index, 1, 1, ns / unit, "interpolation period") &&
@@ -57,10 +57,11 @@ static int plan_period(struct planner *p, int mode, uint16_t index)
 	int64_t value = inquiry_number(p->q, index, 1, 1), has = inquiry_number(p->q, index, 2, 1);
 	bool has_unit = inquiry_has(p->q, index, 2);
 	int exponent = has == EDS_NONE ? -3 : (int8_t)has;
+	uint64_t ns = node_period_ns(p->node, p->wishes);
 
-	if (!p->wishes->sync_ns || !inquiry_has(p->q, index, 1))
+	if (!ns || !inquiry_has(p->q, index, 1))
 		return 0;
-	if (has_unit && try_period(p, index, drive_period_of(p->wishes->sync_ns).exponent, true))
+	if (has_unit && try_period(p, index, drive_period_of(ns).exponent, true))
 		return 0;
 	if (try_period(p, index, exponent, has_unit))
 		return 0;
@@ -71,7 +72,7 @@ static int plan_period(struct planner *p, int mode, uint16_t index)
 		return 0;
 	return fail_with(p->err, "node %u cannot interpolate over %s: its 0x%04x has %s, in steps "
 			 "of %s; choose a SYNC period that it takes, with --sync or the ring's "
-			 "cycle", p->node->id, time_text(p->wishes->sync_ns).s, index,
+			 "cycle", p->node->id, time_text(ns).s, index,
 			 time_text(value > 0 ? value * unit_ns(exponent) : 0).s,
 			 time_text(unit_ns(exponent)).s);
 }

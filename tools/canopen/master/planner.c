@@ -133,7 +133,7 @@ int plan_node(struct node_plan *plan, struct inquiry *q, const struct setup_wish
 	result = plan_pdos(&p);
 	if (!result)
 		plan_file_values(&p);
-	result = result ?: plan_exchange(&p) ?: plan_mode(&p) ?: plan_sync(&p) ?:
+	result = result ?: plan_every(&p) ?: plan_exchange(&p) ?: plan_mode(&p) ?: plan_sync(&p) ?:
 		 plan_error_control(&p);
 
 	/* A node that has fallen silent seems to lack everything. */

@@ -29,6 +29,7 @@ int plan_node(struct node_plan *plan, struct inquiry *q, const struct setup_wish
 int plan_pdos(struct planner *p);
 int pack_mode(struct planner *p, enum pdo_dir dir);
 void plan_file_values(struct planner *p);
+int plan_every(struct planner *p);
 int plan_exchange(struct planner *p);
 int plan_mode(struct planner *p);
 int plan_error_control(struct planner *p);

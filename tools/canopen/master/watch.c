@@ -155,14 +155,15 @@ enum watch_news watch_check(struct node_watch *w, uint64_t now_ns)
 }
 
 /* A node that has not been set up may send no heartbeat. It serves SDO, unless it is stopped. */
-size_t watch_frames(struct node_watch *w, uint64_t now_ns, struct can_frame *frames)
+size_t watch_frames(struct node_watch *w, uint64_t now_ns, bool may_start,
+		    struct can_frame *frames)
 {
 	bool probes = w->phase == NODE_AWAY && now_ns >= w->due_ns;
 	size_t count = 0;
 
-	if (w->phase == NODE_STARTING && w->owes_start)
+	if (w->phase == NODE_STARTING && w->owes_start && may_start)
 		frames[count++] = nmt_frame(w->id, NMT_START);
-	w->owes_start = false;
+	w->owes_start &= !may_start;
 	if (probes) {
 		w->due_ns = now_ns + WATCH_RETRY_NS;
 		frames[count] = (struct can_frame){ .can_id = CO_ID_SDO_REQUEST + w->id,

@@ -74,9 +74,13 @@ struct node_watch {
 void watch_follow(struct node_watch *w, const struct node_setup *node);
 
 enum watch_news watch_hear(struct node_watch *w, const struct can_frame *frame, uint64_t now_ns);
-/* Call these two often, with every frame heard. The second fills up to WATCH_FRAMES. */
+/*
+ * Call these two often, with every frame heard. The second fills up to WATCH_FRAMES, and keeps
+ * a start back unless it @may_start.
+ */
 enum watch_news watch_check(struct node_watch *w, uint64_t now_ns);
-size_t watch_frames(struct node_watch *w, uint64_t now_ns, struct can_frame *frames);
+size_t watch_frames(struct node_watch *w, uint64_t now_ns, bool may_start,
+		    struct can_frame *frames);
 
 /* For whoever sets nodes up */
 void watch_take(struct node_watch *w);

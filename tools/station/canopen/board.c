@@ -68,22 +68,15 @@ static int describe(struct site *site, const struct records *records, struct err
 {
 	struct board *board = to_board(site);
 	const struct dictionary *first = &board->master->bus.nodes->dict;
-	struct nl_msg *attributes = new_attributes();
-	struct nlattr *nest = nla_nest_start(attributes, RINGBUS_A_NODE_DEVICE | NLA_F_NESTED);
-	int result;
+	const struct ringbus_device_id id = {
+		dictionary_number(first, CO_IDENTITY, 1, 0),
+		dictionary_number(first, CO_IDENTITY, 2, 0),
+		dictionary_number(first, CO_IDENTITY, 3, 0),
+	};
 
-	for (int i = 0; i < 3; i++)
-		nla_put_u32(attributes, RINGBUS_A_DEVICE_VENDOR_ID + i,
-			    dictionary_number(first, CO_IDENTITY, 1 + i, 0));
-	nla_put_flag(attributes, RINGBUS_A_DEVICE_OWN);
-	nla_put(attributes, RINGBUS_A_DEVICE_SIGNALS,
-		records->signal_count * sizeof(*records->signals), records->signals);
-	nla_nest_end(attributes, nest);
-	result = driver_tell(&board->node, RINGBUS_CMD_NODE_SET, attributes, err);
-	nlmsg_free(attributes);
-	/* This takes note of the new lists. */
-	ringbus_publish(board->ring, RINGBUS_SELF, NULL, 0);
-	return result;
+	if (!ringbus_declare(board->ring, records->signals, records->signal_count, &id, NULL))
+		return 0;
+	return fail_with(err, "%s: %s", board->node.name, ringbus_error(board->ring));
 }
 
 static void read_command(struct site *site, uint8_t *command, size_t size, struct ring_view *view)
@@ -178,7 +171,8 @@ static int join_ring(struct board *board, const char *name, struct error *err)
 	result = ringbus_open(&board->ring, name);
 	if (!result && !ringbus_id(board->ring))
 		return fail_with(err, "%s is a master: a station is one of its slaves", name);
-	result = result ?: ringbus_claim(board->ring, RINGBUS_SELF);
+	result = result ?: ringbus_claim(board->ring, RINGBUS_SELF) ?:
+		 ringbus_early(board->ring, 1);
 	if (result == -EBUSY)
 		return fail_with(err, "another program gives the feedback of %s: end it first",
 				 name);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * SYNC goes out first when a period begins, so that it is on time however many nodes there
- * are. It puts into effect the RPDOs that followed the last one. The feedback is taken then
- * too, so it always has the TPDOs of one SYNC. It is published, and the RPDOs are sent, once
- * the period's cycle has come or is overdue, so both keep their age whichever comes first.
+ * The RPDOs go when their command comes, SYNC by the clock, and the feedback when the TPDOs of
+ * that SYNC are in. A command that is overdue leaves the last one to be repeated. One that comes
+ * after that but before its SYNC is still sent, and SYNC waits behind it in the device's queue:
+ * other stations act on that command too.
  */
 #include <stdio.h>
 #include <sys/param.h>
@@ -11,7 +11,7 @@
 #include "cycle.h"
 
 #define TICK_NS		(10 * CO_MS)
-/* A frame of ours that is on the wire would delay SYNC. */
+/* A frame of ours that is on the wire would delay SYNC, or the RPDOs before it. */
 #define QUIET_NS	(2 * CO_MS)
 /* A flood must not keep SYNC waiting. */
 #define FRAMES_A_STEP	256
@@ -33,10 +33,10 @@ void cycle_init(struct cycle *c, struct site *site, const struct bus_setup *bus,
 	c->master_id = bus->wishes.master_id;
 	c->heartbeat_ns = (bus->wishes.heartbeat_ms ?: DEFAULT_HEARTBEAT_MS) * CO_MS;
 	c->stop = stop;
-	c->pace.follows = bus->wishes.follows_sync;
+	c->pace.timing.follows = bus->wishes.follows_sync;
 	c->pace.due_ns = now(c);
-	c->exchange_ns = CO_NEVER;
 	for (c->count = 0; c->count < bus->count; c->count++) {
+		c->nodes[c->count].setup = &bus->nodes[c->count];
 		watch_follow(&c->nodes[c->count].watch, &bus->nodes[c->count]);
 		c->nodes[c->count].pdos = pdos_create(bus, &bus->nodes[c->count]);
 	}
@@ -70,7 +70,7 @@ void cycle_hold(struct cycle *c, struct cycle_node *n, bool cut_off, const char 
 }
 
 /* An SDO request may wait in the shaper for long, so its echo is not waited for. */
-static bool send_frame(struct cycle *c, const struct can_frame *frame)
+bool cycle_send(struct cycle *c, const struct can_frame *frame)
 {
 	struct error err;
 	int sent = c->site->port->send(c->site->port, frame, &err);
@@ -79,48 +79,6 @@ static bool send_frame(struct cycle *c, const struct can_frame *frame)
 		cycle_fail(c, err.text);
 	c->awaits_echo |= !co_node_of(frame->can_id, CO_ID_SDO_REQUEST);
 	return sent > 0;
-}
-
-static void begin_period(struct cycle *c, bool heard)
-{
-	struct can_frame sync = { .can_id = c->sync_id, .len = c->sync_overflow > 1 };
-	uint64_t now_ns = now(c), missed = pace_begin(&c->pace, now_ns, heard);
-
-	c->counter = c->counter < c->sync_overflow ? c->counter + 1 : 1;
-	sync.data[0] = c->counter;
-	c->unechoed = c->awaits_echo ? c->unechoed + 1 : 0;
-	if (c->pace.period_ns && !c->pace.follows) {
-		send_frame(c, &sync);
-		/* Another bus on this CPU is waiting to send its SYNC too. */
-		if (c->site->give_way)
-			c->site->give_way();
-	}
-	health_begin_period(c, missed, now_ns);
-	for (size_t at = 0; at < c->count && c->described; at++)
-		records_show_values(&c->records, at, &c->nodes[at].pdos->device, c->feedback);
-	c->exchange_ns = c->on_ring ? pace_command_due_ns(&c->pace) : now_ns;
-}
-
-static void take_frames(struct cycle *c)
-{
-	struct port *port = c->site->port;
-	struct can_frame frame;
-	struct error err;
-
-	for (int i = 0; i < FRAMES_A_STEP; i++) {
-		enum port_event event = port->receive(port, &frame, 0, &err);
-
-		if (event == PORT_FAILED)
-			cycle_fail(c, err.text);
-		if (event <= PORT_NOTHING)
-			return;
-		if (event == PORT_ECHO)
-			health_hear_echo(c, now(c));
-		else if (frame.can_id == c->sync_id && c->pace.follows)
-			begin_period(c, true);
-		else
-			health_hear(c, &frame, now(c));
-	}
 }
 
 static void publish(struct cycle *c)
@@ -172,53 +130,103 @@ static void command_nodes(struct cycle *c, const struct ring_view *view, const u
 	}
 }
 
-/* Whoever has lost a frame goes first next time, so that a short queue keeps no stop out. */
-static void send_rpdos(struct cycle *c)
-{
-	size_t first = c->first;
-	uint64_t now_ns = now(c);
-	bool refreshes = true;
-	struct can_frame frame;
-
-	for (size_t i = 0; i < c->count; i++) {
-		struct cycle_node *n = &c->nodes[(first + i) % c->count];
-
-		for_each_carrier(n->pdos, PDO_RX, rpdo) {
-			if (!n->watch.has_plan || !carrier_frame(rpdo, now_ns, &refreshes, &frame))
-				continue;
-			if (send_frame(c, &frame)) {
-				carrier_sent(rpdo, &frame, now_ns);
-				continue;
-			}
-			if (!c->refused[0])
-				c->first = n - c->nodes;
-			if (!c->refused[0] && !c->refused[1] && !c->trouble)
-				events_add(&c->events, 0, "bus",
-					   "%s has refused an RPDO: its queue is full",
-					   c->site->port->name);
-			c->refused[0] = true;
-			cycle_hold(c, n, true, "the device's queue has refused its RPDO");
-			break;
-		}
-	}
-	c->refused[1] = c->refused[0];
-	c->refused[0] = false;
-}
-
-/* The application hears of a hold with the feedback of the period in which it began. */
+/* The application hears of a hold with the next feedback. */
 static void exchange(struct cycle *c)
 {
 	uint8_t command[RINGBUS_RECORD_MAX];
 	struct ring_view view;
 
-	c->exchange_ns = CO_NEVER;
-	c->tick_ns = 0;
-	if (!c->on_ring)
-		return;
 	c->site->read(c->site, command, c->records.len[PDO_RX], &view);
 	command_nodes(c, &view, command);
+	rpdos_send(c, now(c));
 	publish(c);
-	send_rpdos(c);
+	c->served = true;
+}
+
+static uint64_t exchange_due_ns(const struct cycle *c)
+{
+	return c->on_ring && !c->served ? pace_command_due_ns(&c->pace) : CO_NEVER;
+}
+
+static void show_values(struct cycle *c)
+{
+	for (size_t at = 0; at < c->count && c->described; at++)
+		records_show_values(&c->records, at, &c->nodes[at].pdos->device, c->feedback);
+}
+
+static uint64_t show_due_ns(const struct cycle *c)
+{
+	const struct timing *t = &c->pace.timing;
+
+	if (!c->on_ring || c->shown)
+		return CO_NEVER;
+	return c->pace.began_ns + (c->answered ? timing_opens_ns(t) :
+						 MAX(timing_opens_ns(t), timing_closes_ns(t)));
+}
+
+/* What has come after the others were shown is shown at once. */
+static void look_for_answers(struct cycle *c)
+{
+	for_each_cycle_node(c, n)
+		if (n->pdos->device.runs && pdos_are_awaited(n->pdos))
+			return;
+	timing_note_answer(&c->pace.timing, now(c) - c->pace.began_ns);
+	c->answered = true;
+	c->shown = false;
+}
+
+static void begin_period(struct cycle *c, bool heard)
+{
+	struct can_frame sync = { .can_id = c->sync_id, .len = c->sync_overflow > 1 };
+	uint64_t now_ns = now(c), missed = pace_begin(&c->pace, now_ns, heard);
+
+	c->counter = c->counter < c->sync_overflow ? c->counter + 1 : 1;
+	sync.data[0] = c->counter;
+	c->unechoed = c->awaits_echo ? c->unechoed + 1 : 0;
+	if (c->pace.timing.period_ns && !c->pace.timing.follows) {
+		cycle_send(c, &sync);
+		/* Another bus on this CPU is waiting to send its SYNC too. */
+		if (c->site->give_way)
+			c->site->give_way();
+	}
+	c->syncs++;
+	c->tick_ns = 0;
+	health_begin_period(c, missed, now_ns);
+	if (!c->on_ring)
+		return;
+	show_values(c);
+	if (!c->shown)
+		publish(c);
+	c->answered = false;
+	c->shown = false;
+	/* A station that is woken too late each time must still get its stops out. */
+	if (c->served)
+		c->served = false;
+	else
+		exchange(c);
+	rpdos_send_stops(c, now_ns);
+}
+
+static void take_frames(struct cycle *c)
+{
+	struct port *port = c->site->port;
+	struct can_frame frame;
+	struct error err;
+
+	for (int i = 0; i < FRAMES_A_STEP; i++) {
+		enum port_event event = port->receive(port, &frame, 0, &err);
+
+		if (event == PORT_FAILED)
+			cycle_fail(c, err.text);
+		if (event <= PORT_NOTHING)
+			return;
+		if (event == PORT_ECHO)
+			health_hear_echo(c, now(c));
+		else if (frame.can_id == c->sync_id && c->pace.timing.follows)
+			begin_period(c, true);
+		else
+			health_hear(c, &frame, now(c));
+	}
 }
 
 static void look_at_ring(struct cycle *c)
@@ -230,11 +238,16 @@ static void look_at_ring(struct cycle *c)
 	if (view.cycle == c->pace.cycle)
 		return;
 	/* The other cycles only keep the feedback valid. */
-	if (!pace_note_cycle(&c->pace, view.cycle, view.ring_ns ? view.moment_ns : now(c),
-			     view.ring_ns))
+	if (pace_note_cycle(&c->pace, view.cycle, now(c), view.moment_ns, view.ring_ns))
+		exchange(c);
+	else
 		publish(c);
-	else if (c->exchange_ns != CO_NEVER)
-		c->exchange_ns = pace_command_due_ns(&c->pace);
+}
+
+/* A node counts its SYNCs from its start. */
+static bool may_start(const struct cycle *c, const struct cycle_node *n)
+{
+	return (c->syncs + n->slip) % n->pdos->every == n->setup->turn;
 }
 
 /* A node begins to watch the heartbeat with the first that it hears, so one goes with a start. */
@@ -252,15 +265,17 @@ static void tick(struct cycle *c)
 		health_check(c, n, now_ns);
 		if (was_busy && n->watch.phase >= NODE_STARTING) {
 			pdos_forget(n->pdos, now_ns);
+			n->turn = n->setup->turn;
+			n->watch.due_ns += (n->pdos->every - 1) * c->pace.timing.period_ns;
 			c->beat_ns = MIN(c->beat_ns, now_ns);
 		}
-		count = watch_frames(&n->watch, now_ns, frames);
+		count = watch_frames(&n->watch, now_ns, may_start(c, n), frames);
 		for (size_t i = 0; i < count; i++)
-			send_frame(c, &frames[i]);
+			cycle_send(c, &frames[i]);
 		if (n->watch.guarded)
 			wait_ns = MIN(wait_ns, n->watch.period_ns / 4);
 	}
-	if (now_ns >= c->beat_ns && send_frame(c, &heartbeat))
+	if (now_ns >= c->beat_ns && cycle_send(c, &heartbeat))
 		c->beat_ns = MAX(c->beat_ns, now_ns - wait_ns) + c->heartbeat_ns;
 	c->tick_ns = now_ns + wait_ns;
 }
@@ -269,9 +284,8 @@ static uint64_t tick_due_ns(const struct cycle *c)
 {
 	uint64_t due_ns = c->pace.due_ns;
 
-	if (c->tick_ns && c->tick_ns + QUIET_NS > due_ns)
-		return MAX(c->tick_ns, due_ns + QUIET_NS / 2);
-	return c->tick_ns;
+	return c->tick_ns && c->tick_ns + QUIET_NS + c->pace.timing.rpdos_ns > due_ns ?
+	       MAX(c->tick_ns, due_ns) : c->tick_ns;
 }
 
 uint64_t cycle_step(struct cycle *c)
@@ -284,11 +298,19 @@ uint64_t cycle_step(struct cycle *c)
 		begin_period(c, false);
 	if (c->on_ring)
 		look_at_ring(c);
-	if (now(c) >= c->exchange_ns)
+	if (now(c) >= exchange_due_ns(c))
 		exchange(c);
+	if (c->on_ring && !c->answered)
+		look_for_answers(c);
+	if (now(c) >= show_due_ns(c)) {
+		show_values(c);
+		publish(c);
+		c->shown = true;
+	}
 	if (now(c) >= tick_due_ns(c))
 		tick(c);
-	next_ns = MIN(MIN(c->pace.due_ns, c->exchange_ns), tick_due_ns(c));
+	next_ns = MIN(MIN(c->pace.due_ns, tick_due_ns(c)),
+		      MIN(exchange_due_ns(c), show_due_ns(c)));
 	pthread_mutex_unlock(&c->lock);
 	return next_ns;
 }

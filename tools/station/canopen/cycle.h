@@ -19,19 +19,27 @@ enum bus_trouble {
 
 /**
  * struct cycle_node - one node
+ * @setup: only its turn is read here, which is fixed before the cyclic work begins
  * @watch: its life
  * @pdos: its signals. Only the supervisor puts others here, so it may read their layout
  *	without the lock.
  * @writes: how many its last set-up took, until it runs; then -1
  * @told: the freshness of its feedback that was last reported
  * @stale_ns: since when a TPDO has been overdue or short, or 0
+ * @turn: the remainder of the numbers of those SYNCs at which its TPDOs really come
+ * @slip: by how many SYNCs that is later than the one after which it is started
+ * @restarts: how often in a row it has been started anew to get it to its turn
  */
 struct cycle_node {
+	const struct node_setup *setup;
 	struct node_watch watch;
 	struct node_pdos *pdos;
 	int writes;
 	enum freshness told;
 	uint64_t stale_ns;
+	unsigned int turn;
+	unsigned int slip;
+	unsigned int restarts;
 };
 
 /**
@@ -53,7 +61,12 @@ struct cycle_node {
  * @described: the slave has @records as its lists
  * @records: the layout
  * @pace: the periods
- * @exchange_ns: when this period's RPDOs are due; CO_NEVER once they are out
+ * @syncs: how many have begun
+ * @served: the next SYNC's RPDOs are out
+ * @answered: the last one's TPDOs are in
+ * @shown: its feedback has been published
+ * @told_cycles: the part of the delay that was last reported
+ * @hurried: it has been reported that the moment is too early for the RPDOs
  * @tick_ns: when the nodes are next looked after
  * @beat_ns: when the next heartbeat is due
  * @counter: the last SYNC's
@@ -84,7 +97,12 @@ struct cycle {
 	bool described;
 	struct records records;
 	struct pace pace;
-	uint64_t exchange_ns;
+	uint64_t syncs;
+	bool served;
+	bool answered;
+	bool shown;
+	unsigned int told_cycles;
+	bool hurried;
 	uint64_t tick_ns;
 	uint64_t beat_ns;
 	uint8_t counter;
@@ -112,6 +130,10 @@ void cycle_fail(struct cycle *c, const char *reason);
 void cycle_hold(struct cycle *c, struct cycle_node *n, bool cut_off, const char *cause);
 
 /* Between the cyclic work's own files */
+bool cycle_send(struct cycle *c, const struct can_frame *frame);
+/* Send the RPDOs for the next SYNC; and after one, the stops that must not wait for a turn. */
+void rpdos_send(struct cycle *c, uint64_t now_ns);
+void rpdos_send_stops(struct cycle *c, uint64_t now_ns);
 void health_set_trouble(struct cycle *c, enum bus_trouble trouble, uint64_t now_ns);
 void health_hear(struct cycle *c, const struct can_frame *frame, uint64_t now_ns);
 void health_hear_echo(struct cycle *c, uint64_t now_ns);

@@ -2,6 +2,7 @@
 /* Whether the bus and each node are well, from what is heard and what is not; and if not, why. */
 #include <linux/can/error.h>
 #include <stdio.h>
+#include <sys/param.h>
 
 #include "cycle.h"
 #include "util/format.h"
@@ -10,6 +11,7 @@
 #define EMCY_RPDO_TIMEOUT	0x8250
 /* Its period is not known, and may be long. */
 #define RIVAL_SYNC_NS		(2000 * CO_MS)
+#define RESTARTS_MAX		2
 
 struct cause {
 	char s[128];
@@ -28,6 +30,8 @@ static void cut_all_off(struct cycle *c, const char *cause, uint64_t now_ns)
 			cycle_hold(c, n, true, cause);
 		pdos_forget(n->pdos, now_ns);
 		n->watch.called_ns = 0;
+		/* Half of a set-up may have gone with a reboot that was not heard. */
+		n->watch.has_booted |= n->watch.phase == NODE_BUSY;
 	}
 	/* The last heartbeat and guarding requests may have been lost too. */
 	c->beat_ns = 0;
@@ -111,7 +115,7 @@ void health_hear(struct cycle *c, const struct can_frame *frame, uint64_t now_ns
 	}
 	if (frame->can_id == CO_ID_HEARTBEAT + c->master_id)
 		hear_namesake(c);
-	if (frame->can_id == c->sync_id && c->pace.period_ns) {
+	if (frame->can_id == c->sync_id && c->pace.timing.period_ns) {
 		if (now_ns >= c->rival_ns)
 			events_add(&c->events, 0, "bus", "another node sends SYNC on %s", dev(c));
 		c->rival_ns = now_ns + RIVAL_SYNC_NS;
@@ -119,8 +123,8 @@ void health_hear(struct cycle *c, const struct can_frame *frame, uint64_t now_ns
 	for_each_cycle_node(c, n) {
 		enum node_phase was = n->watch.phase;
 
-		if (n->watch.has_plan)
-			pdos_hear(n->pdos, frame, now_ns);
+		if (n->watch.has_plan && pdos_hear(n->pdos, frame, now_ns))
+			n->turn = c->syncs % n->pdos->every;
 		tell(c, n, watch_hear(&n->watch, frame, now_ns), frame);
 		if (n->watch.phase != was)
 			health_judge(c, n, now_ns);
@@ -182,6 +186,7 @@ void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
 		cycle_hold(c, n, true, c->ending ? NULL : stale ? staleness(tpdo).s :
 					absence(&n->watch));
 	}
+	d->delay = MIN(timing_delay(&c->pace.timing, pdos_longest_wait(n->pdos)), UINT16_MAX);
 	d->emergency = n->watch.emergency;
 	if (stale || c->trouble)
 		d->state = NMT_UNKNOWN;
@@ -189,6 +194,44 @@ void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
 		d->state = NMT_PREOP;
 	else
 		d->state = n->watch.state;
+}
+
+/* Nodes differ in how they count SYNCs after a start. One that has run is not disturbed. */
+static bool restart_for_turn(struct cycle *c, struct cycle_node *n)
+{
+	unsigned int every = n->pdos->every, slip = (n->turn + every - n->setup->turn) % every;
+
+	if (!slip)
+		n->restarts = 0;
+	if (!slip || n->writes < 0)
+		return false;
+	if (n->restarts == RESTARTS_MAX) {
+		events_add(&c->events, n->watch.id, "delay",
+			   "node %u chooses its own SYNCs, so the load is spread less evenly",
+			   n->watch.id);
+		return false;
+	}
+	n->restarts++;
+	n->slip = (n->slip + slip) % every;
+	n->watch.phase = NODE_WANTED;
+	n->watch.due_ns = 0;
+	return true;
+}
+
+static void tell_of_timing(struct cycle *c)
+{
+	const struct timing *t = &c->pace.timing;
+	uint64_t shortfall_ns = timing_shortfall_ns(t);
+
+	if (c->told_cycles && t->cycles && t->cycles != c->told_cycles)
+		events_add(&c->events, 0, "delay", "the delay on %s is %u cycles now", dev(c),
+			   timing_delay(t, 0));
+	c->told_cycles = t->cycles;
+	if (shortfall_ns && !c->hurried)
+		events_add(&c->events, 0, "delay", "SYNC on %s is up to %s late: commands come "
+			   "too shortly before the ring's moment", dev(c),
+			   time_text(shortfall_ns).s);
+	c->hurried = shortfall_ns;
 }
 
 static void begin_to_run(struct cycle *c, struct cycle_node *n)
@@ -209,12 +252,13 @@ void health_begin_period(struct cycle *c, uint64_t missed, uint64_t now_ns)
 {
 	if (c->unechoed >= PERIODS_MISSED && !c->trouble)
 		health_set_trouble(c, BUS_STALLED, now_ns);
-	if (missed >= PERIODS_MISSED && c->pace.period_ns && c->on_ring)
+	if (missed >= PERIODS_MISSED && c->pace.timing.period_ns && c->on_ring)
 		cut_all_off(c, "the station has been kept from sending SYNC", now_ns);
+	tell_of_timing(c);
 	for_each_cycle_node(c, n) {
 		if (n->watch.phase >= NODE_STARTED && !c->trouble)
 			pdos_age(n->pdos, now_ns);
-		if (!n->pdos->device.runs && is_well(c, n))
+		if (!n->pdos->device.runs && is_well(c, n) && !restart_for_turn(c, n))
 			begin_to_run(c, n);
 		health_judge(c, n, now_ns);
 	}

@@ -53,7 +53,7 @@ static void send_stop(struct supervisor *s, enum stop_kind stop)
 	supervisor_lock(s);
 	s->cycle.ending = true;
 	s->cycle.stop = stop;
-	period_ns = s->cycle.on_ring ? s->cycle.pace.period_ns : 0;
+	period_ns = s->cycle.on_ring ? s->cycle.pace.timing.period_ns : 0;
 	supervisor_unlock(s);
 	client_listen(s->client, 0, STOP_PERIODS * period_ns);
 }

@@ -78,6 +78,8 @@ int can_master_set(struct can_master *master, const char *name, const char *text
 		return mark_node(master->bus.unguarded, text, err);
 	if (!strcmp(key, "any-identity"))
 		return mark_node(master->bus.any_identity, text, err);
+	if (!strcmp(key, "every"))
+		return bus_setup_add_every(&master->bus, name, text, err);
 	if (!strcmp(key, "safe"))
 		return set_text(array_push(NULL, master->bus.safes, master->bus.safe_count),
 				text);

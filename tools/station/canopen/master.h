@@ -29,7 +29,7 @@ struct can_master {
 
 #define CAN_MASTER_KEYS \
 	"node, sync, follow-sync, mode, profile, heartbeat, event-rate, bitrate, timeout, ring, " \
-	"stop, safe, unguarded, any-identity and node-id"
+	"stop, safe, unguarded, any-identity, every and node-id"
 
 /* @name is one of CAN_MASTER_KEYS, with any dashes before it. @text must outlive the station. */
 int can_master_set(struct can_master *master, const char *name, const char *text,

@@ -21,9 +21,10 @@
 
 void pace_set_period(struct pace *p, uint64_t period_ns, uint64_t now_ns)
 {
-	p->period_ns = period_ns;
+	p->timing.period_ns = period_ns;
 	p->due_ns = now_ns + period_ns;
 	p->aligned = false;
+	timing_restart(&p->timing);
 }
 
 uint64_t plainest_time(uint64_t ns, uint64_t slack_ns)
@@ -45,9 +46,9 @@ static void conclude(struct pace *p, uint64_t at_ns)
 
 	ns = plainest_time(ns, jitter_ns / m->cycles + ns / DRIFT_SHARE);
 	m->agreed = MIN((ns == m->found_ns ? m->agreed : 0) + m->cycles, AGREE_CYCLES);
-	if (!p->ring_ns || (ns == m->found_ns && m->agreed == AGREE_CYCLES) ||
-	    MAX(ns, p->ring_ns) - MIN(ns, p->ring_ns) > ns / 8)
-		p->ring_ns = ns;
+	if (!m->ring_ns || (ns == m->found_ns && m->agreed == AGREE_CYCLES) ||
+	    MAX(ns, m->ring_ns) - MIN(ns, m->ring_ns) > ns / 8)
+		m->ring_ns = ns;
 	m->found_ns = ns;
 }
 
@@ -73,13 +74,14 @@ static void measure(struct pace *p, uint32_t cycles, uint64_t at_ns)
 		conclude(p, at_ns);
 	/* The first cycle that a station sees came before it looked. */
 	*m = (struct cycle_meter){ .since_ns = p->seen_ns ? at_ns : 0, .found_ns = m->found_ns,
-				   .agreed = m->agreed };
+				   .agreed = m->agreed, .ring_ns = m->ring_ns };
 }
 
 /* From the nearest SYNC to @at_ns */
 static int64_t phase_error_ns(const struct pace *p, uint64_t at_ns)
 {
-	int64_t period = (int64_t)p->period_ns, error = (int64_t)(at_ns - p->due_ns) % period;
+	int64_t period = (int64_t)p->timing.period_ns;
+	int64_t error = (int64_t)(at_ns - p->due_ns) % period;
 
 	return error > period / 2 ? error - period : error < -period / 2 ? error + period : error;
 }
@@ -87,44 +89,48 @@ static int64_t phase_error_ns(const struct pace *p, uint64_t at_ns)
 /* A frame's arrival has jitter, and a moment none. Only an error that lasts is hurried after. */
 static void steer(struct pace *p, uint64_t at_ns)
 {
-	int64_t error = phase_error_ns(p, at_ns), limit = MAX(SLEW_NS, p->period_ns / DRIFT_SHARE);
-	int64_t far = p->exact ? limit : (int64_t)p->ring_ns / 4;
+	const struct timing *t = &p->timing;
+	int64_t error = phase_error_ns(p, at_ns), limit = MAX(SLEW_NS, t->period_ns / DRIFT_SHARE);
+	int64_t far = t->exact ? limit : (int64_t)t->ring_ns / 4;
 
 	if (p->astray >= ASTRAY_CYCLES)
 		far /= 2;
 	p->astray = llabs(error) > far ? MIN(p->astray + 1, ASTRAY_CYCLES) : 0;
 	if (p->astray == ASTRAY_CYCLES)
-		limit = MAX(limit, (int64_t)p->period_ns / CATCH_UP_SHARE);
-	else if (!p->exact)
+		limit = MAX(limit, (int64_t)t->period_ns / CATCH_UP_SHARE);
+	else if (!t->exact)
 		error /= 8;
 	p->due_ns += MAX(MIN(error, limit), -limit);
 }
 
 /* With a SYNC period of several cycles, all stations pick the same ones by their numbers. */
-bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t at_ns, uint64_t ring_ns)
+bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t now_ns, uint64_t moment_ns,
+		     uint64_t ring_ns)
 {
+	uint64_t at_ns = ring_ns ? moment_ns : now_ns, sync_ns;
+	struct timing *t = &p->timing;
+
 	if (ring_ns)
-		p->ring_ns = ring_ns;
+		p->meter.ring_ns = ring_ns;
 	else
 		measure(p, cycle - p->cycle, at_ns);
+	timing_note_cycle(t, p->meter.ring_ns, ring_ns, at_ns - MIN(now_ns, at_ns));
 	p->cycle = cycle;
 	p->seen_ns = at_ns;
-	p->exact = ring_ns;
-	if (!p->period_ns || p->follows || !p->ring_ns ||
-	    cycle % MAX((p->period_ns + p->ring_ns / 2) / p->ring_ns, 1))
+	if (!t->period_ns || t->follows || !t->ring_ns || cycle % timing_stride(t))
 		return false;
+	sync_ns = at_ns + timing_to_sync_ns(t);
 	if (p->aligned)
-		steer(p, at_ns);
+		steer(p, sync_ns);
 	else
-		p->due_ns = at_ns + p->period_ns;
+		p->due_ns = sync_ns > now_ns ? sync_ns : sync_ns + t->period_ns;
 	p->aligned = true;
-	p->picked_ns = at_ns;
-	return true;
+	return sync_ns + t->period_ns / 2 > p->due_ns;
 }
 
 uint64_t pace_begin(struct pace *p, uint64_t now_ns, bool heard)
 {
-	uint64_t period_ns = p->period_ns ?: IDLE_PERIOD_NS;
+	uint64_t period_ns = p->timing.period_ns ?: IDLE_PERIOD_NS;
 	uint64_t missed = now_ns > p->due_ns ? (now_ns - p->due_ns) / period_ns : 0;
 
 	p->began_ns = heard ? now_ns : p->due_ns + missed * period_ns;
@@ -134,7 +140,9 @@ uint64_t pace_begin(struct pace *p, uint64_t now_ns, bool heard)
 
 uint64_t pace_command_due_ns(const struct pace *p)
 {
-	if (!p->period_ns || p->follows || p->picked_ns + p->ring_ns / 2 > p->began_ns)
+	const struct timing *t = &p->timing;
+
+	if (!t->period_ns)
 		return p->began_ns;
-	return p->began_ns + MIN(p->ring_ns, p->period_ns) / (p->exact ? 4 : 2);
+	return (t->follows ? p->began_ns + t->period_ns : p->due_ns) - timing_last_call_ns(t);
 }

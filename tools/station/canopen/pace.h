@@ -6,7 +6,7 @@
 #ifndef STATION_PACE_H
 #define STATION_PACE_H
 
-#include "util/base.h"
+#include "timing.h"
 
 /**
  * struct cycle_meter - measures the ring's cycle, which a slave without sync is not told
@@ -18,6 +18,7 @@
  * @gaps_ns: the least and the most of those times
  * @found_ns: the last result
  * @agreed: for how many cycles that has been the result
+ * @ring_ns: the cycle time that is gone by, or 0
  */
 struct cycle_meter {
 	uint64_t since_ns;
@@ -28,33 +29,27 @@ struct cycle_meter {
 	uint64_t gaps_ns[2];
 	uint64_t found_ns;
 	uint32_t agreed;
+	uint64_t ring_ns;
 };
 
 /**
  * struct pace - start with zeros
- * @period_ns: of SYNC; 0 while there is none
- * @follows: another producer's SYNC begins each period, and the clock only stands in for it
+ * @timing: the period, and the ring's cycle. Where another producer's SYNC begins each period,
+ *	the clock only stands in for it.
  * @due_ns: when the next period begins
  * @began_ns: when this one was due
- * @ring_ns: the ring's cycle time, once it is known
- * @cycle: its last cycle
- * @seen_ns: when that came
- * @exact: that was its common moment
- * @picked_ns: when the last cycle came that has a SYNC
- * @aligned: SYNC has been put to such a cycle
+ * @cycle: the ring's last
+ * @seen_ns: when that came, or its common moment
+ * @aligned: SYNC has been put to a cycle that has one
  * @astray: how many of those in a row were far from their SYNC
- * @meter: finds @ring_ns
+ * @meter: finds the cycle time
  */
 struct pace {
-	uint64_t period_ns;
-	bool follows;
+	struct timing timing;
 	uint64_t due_ns;
 	uint64_t began_ns;
-	uint64_t ring_ns;
 	uint32_t cycle;
 	uint64_t seen_ns;
-	bool exact;
-	uint64_t picked_ns;
 	bool aligned;
 	unsigned int astray;
 	struct cycle_meter meter;
@@ -63,14 +58,15 @@ struct pace {
 void pace_set_period(struct pace *p, uint64_t period_ns, uint64_t now_ns);
 
 /*
- * A new @cycle has come at @at_ns, which is its common moment if the ring tells its
- * @ring_ns. Returns whether it is one of those that have a SYNC.
+ * A new @cycle has come. It has a @moment_ns if the ring tells its @ring_ns. Returns whether
+ * its command is the one for the next SYNC.
  */
-bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t at_ns, uint64_t ring_ns);
+bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t now_ns, uint64_t moment_ns,
+		     uint64_t ring_ns);
 
 /* A period begins, by the clock or with a SYNC that was @heard. Returns how many were missed. */
 uint64_t pace_begin(struct pace *p, uint64_t now_ns, bool heard);
-/* Until when this period's RPDOs wait for its command; at once if that has come. */
+/* Until when the next SYNC's RPDOs wait for their command */
 uint64_t pace_command_due_ns(const struct pace *p);
 
 /* The time with the fewest digits that is within @slack_ns of @ns */

@@ -113,6 +113,7 @@ struct node_pdos *pdos_create(const struct bus_setup *bus, const struct node_set
 		n->pdos[i] = checked(calloc(pdos, sizeof(*n->pdos[i])));
 		n->device.signals[i] = checked(calloc(objects, sizeof(*n->device.signals[i])));
 	}
+	n->every = node->every ?: 1;
 	n->device.id = node->id;
 	n->device.is_drive = node->plan.profile == DRIVE_PROFILE;
 	pdo_table_for_each(&node->plan.pdos, pdo)
@@ -152,8 +153,10 @@ static void forget(struct carrier *tpdo, uint64_t now_ns)
 }
 
 /* What a node's controller has kept through an outage comes first, and is as old as that. */
-void pdos_hear(struct node_pdos *n, const struct can_frame *frame, uint64_t now_ns)
+bool pdos_hear(struct node_pdos *n, const struct can_frame *frame, uint64_t now_ns)
 {
+	bool in_turn = false;
+
 	for_each_carrier(n, PDO_TX, c) {
 		if (c->id != frame->can_id)
 			continue;
@@ -167,7 +170,9 @@ void pdos_hear(struct node_pdos *n, const struct can_frame *frame, uint64_t now_
 		c->freshness = frame->len < c->len ? TPDO_SHORT : TPDO_FRESH;
 		if (c->freshness == TPDO_FRESH)
 			take_data(c, le_get(frame->data, c->len));
+		in_turn |= c->every == n->every;
 	}
+	return in_turn;
 }
 
 void pdos_forget(struct node_pdos *n, uint64_t now_ns)
@@ -188,6 +193,24 @@ void pdos_age(struct node_pdos *n, uint64_t now_ns)
 		else
 			c->syncs++;
 	}
+}
+
+bool pdos_are_awaited(const struct node_pdos *n)
+{
+	for_each_carrier(n, PDO_TX, c)
+		if (c->every && c->syncs >= c->every)
+			return true;
+	return false;
+}
+
+unsigned int pdos_longest_wait(const struct node_pdos *n)
+{
+	unsigned int out_of_step = 1;
+
+	for_each_carrier(n, PDO_TX, c)
+		if (c->every != n->every)
+			out_of_step = MAX(out_of_step, c->every);
+	return n->every + out_of_step - 2;
 }
 
 struct carrier *pdos_stalest(const struct node_pdos *n)
@@ -217,6 +240,18 @@ bool carrier_frame(const struct carrier *c, uint64_t now_ns, bool *refreshes,
 		return false;
 	*refreshes = false;
 	return true;
+}
+
+bool carrier_has_news(const struct carrier *c, bool targets)
+{
+	for (int i = 0, at = 0; i < c->count; at += c->slots[i++].bits) {
+		const struct signal *signal = c->slots[i].signal;
+
+		if (signal && (targets || signal->rest != REST_POSITION) &&
+		    low_bits(signal->value ^ c->data >> at, c->slots[i].bits))
+			return true;
+	}
+	return false;
 }
 
 void carrier_sent(struct carrier *c, const struct can_frame *frame, uint64_t now_ns)

@@ -54,11 +54,13 @@ struct carrier {
  * @device: its signals
  * @count: of @pdos
  * @pdos: by enum pdo_dir; the RPDOs in the order in which to send them
+ * @every: its turn comes at every so many SYNCs
  */
 struct node_pdos {
 	struct device device;
 	size_t count[PDO_DIRS];
 	struct carrier *pdos[PDO_DIRS];
+	unsigned int every;
 };
 
 #define for_each_carrier(n, dir, c) \
@@ -68,17 +70,24 @@ struct node_pdos {
 struct node_pdos *pdos_create(const struct bus_setup *bus, const struct node_setup *node);
 void pdos_free(struct node_pdos *n);
 
-void pdos_hear(struct node_pdos *n, const struct can_frame *frame, uint64_t now_ns);
+/* Returns whether it was a TPDO that comes with the node's turn. */
+bool pdos_hear(struct node_pdos *n, const struct can_frame *frame, uint64_t now_ns);
 /* Frames may have been lost either way. */
 void pdos_forget(struct node_pdos *n, uint64_t now_ns);
 /* Call this as each SYNC goes out. */
 void pdos_age(struct node_pdos *n, uint64_t now_ns);
+/* Whether a TPDO is due for the last SYNC, and has not come */
+bool pdos_are_awaited(const struct node_pdos *n);
+/* The most SYNCs that pass between a command's own and the one whose TPDOs show it */
+unsigned int pdos_longest_wait(const struct node_pdos *n);
 /* The TPDO that is least fresh, or NULL if all are */
 struct carrier *pdos_stalest(const struct node_pdos *n);
 
 /* An RPDO with its signals' values. Returns whether it is due; @refreshes permits a repeat. */
 bool carrier_frame(const struct carrier *c, uint64_t now_ns, bool *refreshes,
 		   struct can_frame *frame);
+/* Whether it has other values than it was last sent with; a target counts only with @targets. */
+bool carrier_has_news(const struct carrier *c, bool targets);
 void carrier_sent(struct carrier *c, const struct can_frame *frame, uint64_t now_ns);
 
 #endif

@@ -38,11 +38,13 @@ static int look_round(struct supervisor *s)
 
 static int set_up_all(struct supervisor *s)
 {
-	uint64_t end_ns;
+	uint64_t period_ns = 0, end_ns;
 
 	if (supervisor_call_roll(s))
 		return -1;
-	end_ns = client_now(s->client) + SETTLE_NS + 3 * PERIODS_MISSED * s->bus->wishes.sync_ns;
+	for_each_ward(s, w)
+		period_ns = MAX(period_ns, node_period_ns(w->setup, &s->bus->wishes));
+	end_ns = client_now(s->client) + SETTLE_NS + 3 * PERIODS_MISSED * period_ns;
 	for_each_ward(s, w)
 		while (s->starts && !supervisor_is_settled(s, w) && client_now(s->client) < end_ns)
 			if (look_round(s))
@@ -62,6 +64,26 @@ static void fit_sync(struct bus_setup *bus, uint64_t ring_ns, struct error *err)
 			time_text(wished_ns).s, time_text(ring_ns).s);
 }
 
+/* Its drives would act later than those of the other stations. */
+static int check_moment(struct supervisor *s, struct error *err)
+{
+	struct timing timing;
+	uint64_t shortfall_ns;
+
+	supervisor_lock(s);
+	timing = s->cycle.pace.timing;
+	supervisor_unlock(s);
+	timing.period_ns = s->bus->wishes.sync_ns;
+	timing.rpdos_ns = s->bus->window_ns[PDO_RX];
+	shortfall_ns = timing_shortfall_ns(&timing);
+	if (!shortfall_ns)
+		return 0;
+	return fail_with(err, "the schedule does not fit %s: its RPDOs take %s, and commands come "
+			 "%s before their SYNC; set a later moment with the master's 'sync TIME', "
+			 "or a longer cycle", s->bus->dev, time_text(timing.rpdos_ns).s,
+			 time_text(timing.rpdos_ns - shortfall_ns).s);
+}
+
 static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 {
 	struct error *err = s->client->err;
@@ -71,10 +93,13 @@ static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 
 	if (ring_ns && !bus->wishes.follows_sync)
 		fit_sync(bus, ring_ns, err);
-	if (bus_setup_check(bus, err) || s->site->provide(s->site, bus, err))
+	if (bus_setup_check(bus, err) || check_moment(s, err) ||
+	    s->site->provide(s->site, bus, err))
 		return -1;
 	sync_ns = bus->wishes.sync_ns;
 	supervisor_lock(s);
+	supervisor_tell_windows(s);
+	s->cycle.told_cycles = 0;
 	pace_set_period(&s->cycle.pace, sync_ns, client_now(s->client));
 	supervisor_unlock(s);
 	s->starts = true;
@@ -109,7 +134,7 @@ static int supervise(struct supervisor *s)
 		uint64_t known_ns = ring_ns;
 
 		supervisor_lock(s);
-		ring_ns = s->cycle.pace.ring_ns;
+		ring_ns = timing_known_ring_ns(&s->cycle.pace.timing) ?: known_ns;
 		supervisor_unlock(s);
 		if (ring_ns != known_ns && start_nodes(s, ring_ns))
 			break;

@@ -136,7 +136,13 @@ static int bring_to_stand(struct client *c, const struct node_setup *node)
 	       await_standstill(c, node, client_now(c) + STANDSTILL_WAIT_NS);
 }
 
-/* Returns 1 if the node has been reset in place of that. */
+void supervisor_tell_windows(struct supervisor *s)
+{
+	s->cycle.pace.timing.rpdos_ns = s->bus->window_ns[PDO_RX];
+	s->cycle.pace.timing.tpdos_ns = s->bus->window_ns[PDO_TX];
+}
+
+/* Returns 1 if the node has been reset in place of that. A slow one needs a start for its turn. */
 static int configure(struct supervisor *s, struct ward *w)
 {
 	struct bus_nodes bus_nodes = { .client = s->client };
@@ -159,6 +165,7 @@ static int configure(struct supervisor *s, struct ward *w)
 	result = download(&one, &change);
 	supervisor_lock(s);
 	if (!result) {
+		supervisor_tell_windows(s);
 		watch_follow(&w->node->watch, w->setup);
 		w->node->writes = (w->node->writes > 0 ? w->node->writes : 0) + (int)change.count;
 	}
@@ -166,7 +173,7 @@ static int configure(struct supervisor *s, struct ward *w)
 	w->is_set_up |= !result;
 	change_free(&change);
 	return result ?: s->site->provide(s->site, s->bus, s->client->err) ?: take_signals(s, w) ?:
-	       (s->starts ? 0 : withdraw(s, w));
+	       (s->starts && w->setup->every <= 1 ? 0 : withdraw(s, w));
 }
 
 static int set_up(struct supervisor *s, struct ward *w)
@@ -261,7 +268,8 @@ static bool move_on(struct supervisor *s, struct ward *w, enum node_phase from, 
 
 static int confirm_mode(struct supervisor *s, struct ward *w, uint64_t due_ns)
 {
-	bool is_late = client_now(s->client) >= due_ns + MODE_PERIODS * s->bus->wishes.sync_ns;
+	uint64_t period_ns = node_period_ns(w->setup, &s->bus->wishes);
+	bool is_late = client_now(s->client) >= due_ns + MODE_PERIODS * period_ns;
 	int result = ask_mode(s->client, w->setup);
 
 	if (!result)

@@ -62,6 +62,9 @@ static inline void supervisor_unlock(struct supervisor *s)
 	pthread_mutex_unlock(&s->cycle.lock);
 }
 
+/* Give the cyclic work the times of the schedule as last checked. This needs the lock. */
+void supervisor_tell_windows(struct supervisor *s);
+
 /* Listen before sending anything that counts. Fails if the bus has another master. */
 int survey_bus(struct bus_setup *bus, struct client *c);
 

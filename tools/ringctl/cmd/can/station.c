@@ -24,7 +24,7 @@ static int take_key(const char *name, const char *text, void *to)
 static const struct option_spec common_options[] = {
 	KEY("--sync"), KEY("--mode"), KEY("--profile"), KEY("--heartbeat"), KEY("--event-rate"),
 	KEY("--bitrate"), KEY("--timeout"), KEY("--safe"), KEY("--unguarded"),
-	KEY("--any-identity"), {}
+	KEY("--any-identity"), KEY("--every"), {}
 };
 
 static int describe(int argc, char **argv, bool stays)
@@ -142,6 +142,7 @@ static int can_run(int argc, char **argv)
 	"  --heartbeat TIME     each node's, in place of what its file says\n"			\
 	"  --bitrate RATE       if the device has none\n"					\
 	"  --safe NODE/OBJECT=VALUE  an output's resting value (0), or 'keep'\n"		\
+	"  --every NODE=N       exchange its PDOs at every Nth SYNC\n"				\
 	"  --unguarded NODE     run it although it cannot notice that its master has gone\n"	\
 	"  --any-identity NODE  take it although it differs from its file\n"			\
 	TIMEOUT_HELP

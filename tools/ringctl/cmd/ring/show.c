@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "apply/settings.h"
+#include "delays.h"
 #include "libringbus/admin/nodes.h"
 #include "ringctl/options.h"
 #include "ringctl/query.h"
@@ -165,6 +166,7 @@ static void print_master(json_object *doc)
 		if (get(doc, "moment_ns"))
 			print_clock(slave);
 		print_device(slave);
+		print_delays(slave);
 	}
 }
 
@@ -237,6 +239,7 @@ int describe_node(const struct node *node, json_object *doc)
 	list = put_array(doc, "slaves");
 	for (size_t i = 0; i < list_len(slaves); i++)
 		put_members(push_object(list), list_at(slaves, i), slave_keys);
+	put_delays(node, list);
 	json_object_put(groups);
 	json_object_put(slaves);
 	return status;
