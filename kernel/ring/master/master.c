@@ -8,14 +8,14 @@
 #include "core/event.h"
 #include "master/can/planning.h"
 #include "master/can/records.h"
-#include "master/catalog.h"
-#include "master/cycle.h"
-#include "master/cycle_layout.h"
-#include "master/discovery.h"
+#include "master/peers/catalog.h"
+#include "master/cycle/cycle.h"
+#include "master/cycle/layout.h"
+#include "master/cabling/discovery.h"
 #include "master/ether/grant.h"
-#include "master/expect.h"
+#include "master/peers/expect.h"
 #include "master/master.h"
-#include "master/thread.h"
+#include "master/cycle/thread.h"
 
 const struct ringbus_settings ringbus_default_settings = {
 	.cycle_ns = NSEC_PER_MSEC,

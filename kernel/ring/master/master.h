@@ -3,15 +3,15 @@
 #define RINGBUS_MASTER_H
 
 #include "common/clock/histogram.h"
-#include "master/announce.h"
+#include "master/cabling/announce.h"
 #include "master/can/gateway.h"
 #include "master/ether/switch.h"
-#include "master/lossy.h"
-#include "master/peer.h"
-#include "master/recovery.h"
-#include "master/survey.h"
-#include "master/sync.h"
-#include "master/tuner.h"
+#include "master/cabling/lossy.h"
+#include "master/peers/peer.h"
+#include "master/cycle/recovery.h"
+#include "master/cabling/survey.h"
+#include "master/cycle/sync.h"
+#include "master/cycle/tuner.h"
 
 /* The default watchdog time, or this many cycles if that is longer. */
 #define RINGBUS_WATCHDOG_AUTO_NS	(100 * NSEC_PER_MSEC)

@@ -6,7 +6,7 @@
 #include "core/link.h"
 #include "core/event.h"
 #include "device.h"
-#include "master/cycle_layout.h"
+#include "master/cycle/layout.h"
 #include "netlink/description.h"
 #include "netlink/family.h"
 #include "netlink/report.h"

@@ -4,7 +4,7 @@
 
 #include "core/node.h"
 #include "core/source.h"
-#include "core/station.h"
+#include "core/tunnel.h"
 #include "slave/description.h"
 #include "slave/moment.h"
 #include "slave/watchdog.h"

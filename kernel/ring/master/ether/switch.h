@@ -2,7 +2,7 @@
 #ifndef RINGBUS_SWITCH_H
 #define RINGBUS_SWITCH_H
 
-#include "core/station.h"
+#include "core/tunnel.h"
 
 struct ringbus_master;
 

@@ -10,7 +10,7 @@
 #include "core/can_packet.h"
 #include "core/packet.h"
 #include "slave/can/export.h"
-#include "slave/can/fate.h"
+#include "slave/can/outcome.h"
 #include "slave/can/to_bus.h"
 #include "slave/can/to_master.h"
 #include "slave/slave.h"

@@ -9,7 +9,7 @@
 
 #include "canlib/origin.h"
 #include "core/can_packet.h"
-#include "slave/can/fate.h"
+#include "slave/can/outcome.h"
 #include "slave/can/to_bus.h"
 #include "slave/can/to_master.h"
 

@@ -2,8 +2,8 @@
 /* The master's part in the cycle: sending commands, and judging what comes back. */
 #include "core/trace.h"
 #include "master/can/records.h"
-#include "master/cycle.h"
-#include "master/cycle_layout.h"
+#include "master/cycle/cycle.h"
+#include "master/cycle/layout.h"
 #include "master/ether/grant.h"
 
 static __always_inline u8 *write_command(struct ringbus_master *master,

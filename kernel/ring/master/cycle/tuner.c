@@ -10,8 +10,8 @@
  */
 #include "common/plan/tries.h"
 #include "master/can/planning.h"
-#include "master/cycle_layout.h"
-#include "master/tuner.h"
+#include "master/cycle/layout.h"
+#include "master/cycle/tuner.h"
 
 #define SAMPLES			4
 #define TRIAL_MARGIN_PERCENT	3

@@ -3,7 +3,7 @@
  * The PDO lists that a master holds, by kind of device. While it holds any, a
  * slave is admitted only once it has the lists for its kind.
  */
-#include "master/catalog.h"
+#include "master/peers/catalog.h"
 
 struct ringbus_catalog_entry *ringbus_catalog_search(struct list_head *catalog,
 						     const struct ringbus_product *product)

@@ -5,7 +5,7 @@
 #include <linux/hrtimer.h>
 
 #include "common/plan/tries.h"
-#include "master/peer.h"
+#include "master/peers/peer.h"
 
 /**
  * enum ringbus_cover - what keeps a fault from costing a cycle

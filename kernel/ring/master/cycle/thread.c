@@ -4,8 +4,8 @@
 #include <linux/sched/task.h>
 #include <uapi/linux/sched/types.h>
 
-#include "master/cycle.h"
-#include "master/thread.h"
+#include "master/cycle/cycle.h"
+#include "master/cycle/thread.h"
 
 /* The first deadline after @time_ns. Those passed over are counted, and never made up. */
 static u64 skip_past(struct ringbus_master *master, u64 deadline_ns, u64 time_ns)

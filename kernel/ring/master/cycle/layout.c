@@ -2,7 +2,7 @@
 /* From the cabling, the slaves and the settings to the layout of a cycle. */
 #include "core/port.h"
 #include "master/can/records.h"
-#include "master/cycle_layout.h"
+#include "master/cycle/layout.h"
 
 /* While stopped, the layout is the one that starting would give. */
 static bool takes_part(const struct ringbus_master *master, const struct ringbus_peer *peer)

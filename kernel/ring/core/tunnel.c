@@ -7,7 +7,7 @@
 #include <linux/etherdevice.h>
 
 #include "core/packet.h"
-#include "core/station.h"
+#include "core/tunnel.h"
 
 /* A frame that waits holds on to its socket, and with that to a namespace. */
 #define WAIT_MAX_JIFFIES	(3 * HZ)

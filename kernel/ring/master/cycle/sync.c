@@ -4,8 +4,8 @@
  * locks, and the phase of the cycles behind an application that leads them.
  */
 #include "core/event.h"
-#include "master/cycle_layout.h"
-#include "master/sync.h"
+#include "master/cycle/layout.h"
+#include "master/cycle/sync.h"
 
 /* Each slave is asked about its clock this often, if there are cycles enough. */
 #define POLL_NS		((u32)(250 * NSEC_PER_MSEC))

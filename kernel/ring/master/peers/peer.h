@@ -6,7 +6,7 @@
 
 #include "common/wire/lists.h"
 #include "core/source.h"
-#include "master/mailbox.h"
+#include "master/peers/mailbox.h"
 
 /* How far the master has set a slave up. */
 enum ringbus_setup {

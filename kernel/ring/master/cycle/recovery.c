@@ -7,8 +7,8 @@
  * Each try has a generation of its own, so a slave that has had its command only answers again.
  */
 #include "core/port.h"
-#include "master/cycle.h"
-#include "master/cycle_layout.h"
+#include "master/cycle/cycle.h"
+#include "master/cycle/layout.h"
 
 #define TRIES_MAX		6
 #define CALL_GENERATION(side)	(TRIES_MAX + 1 + (side))

@@ -5,7 +5,7 @@
  * leaves each cycle, and the slaves take turns.
  */
 #include "core/link.h"
-#include "master/mailbox.h"
+#include "master/peers/mailbox.h"
 #include "master/master.h"
 
 #define REPEAT_NS		(20 * NSEC_PER_MSEC)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Holding the ring to the slaves that a user expects, in their order on the cable. */
-#include "master/expect.h"
+#include "master/peers/expect.h"
 
 /* From 1. A line that hangs on port B counts from there, as a scan prints it. */
 static unsigned int place(const struct ringbus_cabling *cabling, const struct ringbus_peer *peer)

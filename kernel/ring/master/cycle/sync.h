@@ -2,7 +2,7 @@
 #ifndef RINGBUS_MASTER_SYNC_H
 #define RINGBUS_MASTER_SYNC_H
 
-#include "master/peer.h"
+#include "master/peers/peer.h"
 
 struct ringbus_settings;
 

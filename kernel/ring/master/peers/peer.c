@@ -9,10 +9,10 @@
  * application on either side.
  */
 #include "core/event.h"
-#include "master/catalog.h"
-#include "master/cycle_layout.h"
-#include "master/expect.h"
-#include "master/peer.h"
+#include "master/peers/catalog.h"
+#include "master/cycle/layout.h"
+#include "master/peers/expect.h"
+#include "master/peers/peer.h"
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 

@@ -8,7 +8,7 @@
  */
 #include "core/link.h"
 #include "core/port.h"
-#include "master/discovery.h"
+#include "master/cabling/discovery.h"
 
 /* Behind a link that is silent but has carrier, only time tells that no more will come. */
 #define QUIET_NS	(100 * NSEC_PER_MSEC)
