@@ -2,6 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Fail on a call against the arrows of Documentation/architecture.rst, or on a crowded folder.
 
+Within the master, also fail on a circle of files, and on a write to another part's struct.
+
 usage: check_layers.py TREE...    each a build tree, whose objects lie as their sources do
 """
 
@@ -10,6 +12,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 FILES_IN_A_FOLDER = 20
@@ -28,18 +31,40 @@ LAYERS = [
     ["common/wire/"],
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
+# The master's parts, likewise, each with the members of its struct that it alone writes
+MASTER = "kernel/ring/master/"
+MASTER_LAYERS: list[dict[str, str]] = [
+    {"master": "thread running admitting unprivileged session settings"},
+    {"cycle/": "cycle tuner seat"},
+    {"cabling/": "cabling survey"},
+    {"peers/": "peers"},
+    {"can/": "gateway", "ether/": "ether"},
+    {"roster": ""},
+    {"state": "todo"},
+]
+MASTER_DEPTH = {MASTER + part: depth for depth, layer in enumerate(MASTER_LAYERS) for part in layer}
+OWNERS = {member: MASTER + part for layer in MASTER_LAYERS for part, members in layer.items()
+          for member in members.split()}
+WRITE = re.compile(r"(\+\+|--)?(?:\w+->)*\b(master|peer)->((?:\w|\.|\[[^]]*\])+)"
+                   r"(\+\+|--| [-+|&^*/]?= )?")
 # Much of these is inline, which leaves no symbol, so what they include counts too.
 SHARED = "kernel/canlib", "common"
 # What only the top layer of the tools may use
 TERMINAL = re.compile(r"stdout|stderr|(__)?v?printf(_chk)?|puts|putchar|perror|getopt.*")
 
 
-def part_of(source: str) -> str:
-    return max((part for part in DEPTH if source.startswith(part)), key=len, default="")
+def part_of(source: str, depths: dict[str, int] = DEPTH) -> str:
+    return max((part for part in depths if source.startswith(part)), key=len, default="")
 
 
-def may_use(part: str, other: str) -> bool:
-    return other == part or DEPTH[other] > DEPTH[part]
+def may_use(source: str, other: str) -> bool:
+    depths = MASTER_DEPTH if part_of(source) == part_of(other) == MASTER else DEPTH
+    upper, lower = part_of(source, depths), part_of(other, depths)
+    return upper == lower or depths[lower] > depths[upper]
+
+
+def has_layer(source: str) -> bool:
+    return bool(part_of(source, MASTER_DEPTH if part_of(source) == MASTER else DEPTH))
 
 
 def objects_of(tree: Path) -> dict[str, Path]:
@@ -66,28 +91,52 @@ def include_faults(tree: Path) -> list[str]:
     return faults
 
 
+def write_faults(tree: Path) -> list[str]:
+    """Of those that name the master or a peer. One through another pointer is not seen."""
+    faults = []
+    for path in sorted((tree / "kernel/ring").rglob("*.[ch]")):
+        name = str(path.relative_to(tree))
+        for before, pointer, members, after in WRITE.findall(path.read_text()):
+            words = re.sub(r"\[[^]]*\]", "", members).split(".")
+            member = "seat" if "seat" in words else "peers" if pointer == "peer" else words[0]
+            if (before or after) and not name.startswith(OWNERS.get(member, "")):
+                faults.append(f"{name} writes {pointer}->{members}, which is {OWNERS[member]}'s")
+    return faults
+
+
+def circle_faults(calls: dict[str, set[str]]) -> list[str]:
+    try:
+        TopologicalSorter(calls).prepare()
+    except CycleError as error:
+        return ["these call each other in a circle: " + " <- ".join(error.args[1])]
+    return []
+
+
 def faults_of(tree: Path) -> list[str]:
     sources = objects_of(tree)
-    faults = [f"{name}.c is in no layer" for name in sources if not part_of(name)]
+    faults = [f"{name}.c is in no layer" for name in sources if not has_layer(name)]
     if not sources:
         faults.append(f"{tree} has no objects")
     makers: dict[str, set[str]] = {}
     uses = []
-    for name in filter(part_of, sources):
+    for name in filter(has_layer, sources):
         table = subprocess.check_output(["nm", "-gP", sources[name]], text=True)
         for symbol, kind, *_ in map(str.split, table.splitlines()):
             if kind == "U":
                 uses.append((name, symbol))
             else:
-                makers.setdefault(symbol, set()).add(part_of(name))
+                makers.setdefault(symbol, set()).add(name)
 
+    calls: dict[str, set[str]] = {}
     for name, symbol in uses:
-        part, others = part_of(name), makers.get(symbol, set())
-        if others and not any(may_use(part, other) for other in others):
-            faults.append(f"{name}.c uses {symbol} of {min(others)}, which is not below it")
-        if DEPTH[part] and TERMINAL.fullmatch(symbol):
+        others = makers.get(symbol, set())
+        if others and not any(may_use(name, other) for other in others):
+            faults.append(f"{name}.c uses {symbol} of {min(others)}.c, which is not below it")
+        if part_of(name) == MASTER:
+            calls.setdefault(name, set()).update(others)
+        if DEPTH[part_of(name)] and TERMINAL.fullmatch(symbol):
             faults.append(f"{name}.c uses {symbol}: a library prints nothing and parses no argv")
-    faults += include_faults(tree)
+    faults += include_faults(tree) + write_faults(tree) + circle_faults(calls)
     crowds = Counter(str(Path(name).parent) for name in sources)
     return faults + [f"{folder} has {count} .c files; the limit is {FILES_IN_A_FOLDER}"
                      for folder, count in crowds.items() if count > FILES_IN_A_FOLDER]

@@ -62,7 +62,7 @@ void ringbus_budget_enrol(struct ringbus_roster *roster, const struct ringbus_bu
 
 	roster->count = count;
 	roster->spare_groups = 0;
-	roster->watchful = false;
+	roster->tests_all = false;
 	roster->grouped = false;
 	roster->shared = false;
 	/* They go the process data's ways on a ring, and are served on the way out of a line. */

@@ -30,7 +30,7 @@ struct ringbus_bus_load {
  * struct ringbus_budget - CAN buses to be carried behind the process data
  * @process_safe_ns: the safe cycle time of the process data alone
  * @lossless_adds_ns: what a cycle that is advised should have to spare
- * @process_busy_ns: how long its frames can hold up the buses'
+ * @process_busy_ns: how long its frames can delay the buses'
  * @groups: set to the best number of frames to divide the buses among
  * @count: entries in @loads
  * @loads: in cable order

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How long a CAN frame holds the bus, and which frame wins it (ISO 11898-1).
+/* How long a CAN frame occupies the bus, and which frame wins it (ISO 11898-1).
  * These are pure functions, shared by the modules and the tools.
  */
 #ifndef _CAN_TIMING_H

@@ -8,7 +8,7 @@
 /* The master has no more frames than this unconfirmed in one class. */
 #define RINGBUS_CLASS_WINDOW	256
 
-/* A frame's age does not count its way along the ring, so a record held up for longer is void. */
+/* A frame's age does not count its way along the ring, so a record delayed for longer is void. */
 #define RINGBUS_LAG_MAX_CYCLES	4
 
 enum ringbus_class {

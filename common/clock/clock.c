@@ -191,10 +191,10 @@ static bool find_target(const struct ringbus_clock *clock, u64 now_ns,
 	return true;
 }
 
-static void hold_over(struct ringbus_clock *clock, u64 now_ns, bool in_use)
+static void coast(struct ringbus_clock *clock, u64 now_ns, bool in_use)
 {
 	clock->time.rate = clock->rate;
-	if (now_ns - clock->steered_ns >= (u64)RINGBUS_HOLDOVER_BEACONS * interval_ns(clock))
+	if (now_ns - clock->steered_ns >= (u64)RINGBUS_COAST_BEACONS * interval_ns(clock))
 		clock->locked = false;
 	clock->known &= clock->locked || in_use;
 }
@@ -221,7 +221,7 @@ void ringbus_clock_steer(struct ringbus_clock *clock, u64 now_ns, u64 tai_ns, bo
 
 	clock->time = ringbus_timeline_from(&clock->time, now_ns);
 	if (!find_target(clock, now_ns, &target, &doubt_ns)) {
-		hold_over(clock, now_ns, in_use);
+		coast(clock, now_ns, in_use);
 		return;
 	}
 	if (!clock->locked && !(clock->known && in_use)) {

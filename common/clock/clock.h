@@ -7,7 +7,7 @@
 
 /* In beacon intervals: how long a link may be silent, and the clock then go on alone. */
 #define RINGBUS_SILENCE_BEACONS		24
-#define RINGBUS_HOLDOVER_BEACONS	256
+#define RINGBUS_COAST_BEACONS	256
 
 /**
  * struct ringbus_neighbour - the next node with a clock, behind one port

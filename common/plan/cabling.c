@@ -46,23 +46,23 @@ unsigned int ringbus_arms_duplicate(const struct ringbus_arm *arms)
 	return 0;
 }
 
-/* Take the order of a whole ring. With @hold_open, the link after port A's arm stays unused. */
+/* Take the order of a whole ring. With @keep_open, the link after port A's arm stays unused. */
 void ringbus_cabling_close(struct ringbus_cabling *cabling, const struct ringbus_arm *from_a,
-			   bool hold_open)
+			   bool keep_open)
 {
 	unsigned int i, reach_a = from_a->count;
 	u8 on_a[RINGBUS_MAP_BYTES] = {};
 
 	for (i = 0; i < cabling->reach[RINGBUS_PORT_A]; i++)
 		ringbus_map_set(on_a, cabling->order[i]);
-	while (hold_open && reach_a && !ringbus_map_test(on_a, from_a->ids[reach_a - 1]))
+	while (keep_open && reach_a && !ringbus_map_test(on_a, from_a->ids[reach_a - 1]))
 		reach_a--;
 
 	memcpy(cabling->order, from_a->ids, from_a->count * sizeof(*from_a->ids));
 	cabling->count = from_a->count;
 	cabling->reach[RINGBUS_PORT_A] = reach_a;
 	cabling->reach[RINGBUS_PORT_B] = from_a->count - reach_a;
-	cabling->closed = !hold_open;
+	cabling->closed = !keep_open;
 	cabling->meant_closed = true;
 }
 
@@ -94,7 +94,7 @@ void ringbus_cabling_open(struct ringbus_cabling *cabling, const struct ringbus_
 		cabling->meant_closed = true;
 }
 
-/* While the arms hold a conflict, follow each only as far as it matches the known order. */
+/* While the arms show a conflict, follow each only as far as it matches the known order. */
 void ringbus_cabling_keep_known(struct ringbus_cabling *cabling, const struct ringbus_arm *arms)
 {
 	unsigned int side, left = cabling->count;
@@ -116,7 +116,7 @@ void ringbus_cabling_keep_known(struct ringbus_cabling *cabling, const struct ri
  * @cabling: the picture
  * @side: the port behind which the link is
  * @last_id: the last slave before the link, or 0 for the master's own
- * @rest_intact: no other link is known to be down, although the ring may be held open
+ * @rest_intact: no other link is known to be down, although the ring may be kept open
  *
  * Return: whether that changes the picture.
  */

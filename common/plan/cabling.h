@@ -45,7 +45,7 @@ struct ringbus_cable {
 bool ringbus_arms_agree(const struct ringbus_arm *arms);
 unsigned int ringbus_arms_duplicate(const struct ringbus_arm *arms);
 void ringbus_cabling_close(struct ringbus_cabling *cabling, const struct ringbus_arm *from_a,
-			   bool hold_open);
+			   bool keep_open);
 void ringbus_cabling_open(struct ringbus_cabling *cabling, const struct ringbus_arm *arms);
 void ringbus_cabling_keep_known(struct ringbus_cabling *cabling, const struct ringbus_arm *arms);
 bool ringbus_cabling_cut(struct ringbus_cabling *cabling, enum ringbus_side side,

@@ -17,7 +17,7 @@
 #define CENTRE_MARGIN		2U
 
 /**
- * struct divider - one division in the making
+ * struct divider - one grouping in the making
  * @roster: whose labels it writes
  * @byte_ps: a byte's time on the wire
  * @empty_ps: that of a frame without records
@@ -182,34 +182,34 @@ static void divide(struct divider *divider, unsigned int centre)
 }
 
 /* The groups that the members' labels make. */
-void ringbus_division_take(struct ringbus_division *division, const struct ringbus_roster *roster)
+void ringbus_groups_take(struct ringbus_groups *groups, const struct ringbus_roster *roster)
 {
 	const struct ringbus_member *member;
 
-	memset(division, 0, sizeof(*division));
-	division->length = roster->length;
-	division->reach_a = roster->reach_a;
-	division->closed = roster->closed;
+	memset(groups, 0, sizeof(*groups));
+	groups->length = roster->length;
+	groups->reach_a = roster->reach_a;
+	groups->closed = roster->closed;
 	for (member = roster->members; member < roster->members + roster->count; member++) {
 		if (member > roster->members && ringbus_same_group(roster, member - 1, member))
 			continue;
-		ringbus_map_set(division->starts, member->position);
-		division->count++;
+		ringbus_map_set(groups->starts, member->position);
+		groups->count++;
 	}
 }
 
-/* Label the members, if @division was made for their cabling. Some may have come or gone. */
-bool ringbus_division_apply(const struct ringbus_division *division, struct ringbus_roster *roster)
+/* Label the members, if @groups was made for their cabling. Some may have come or gone. */
+bool ringbus_groups_apply(const struct ringbus_groups *groups, struct ringbus_roster *roster)
 {
 	unsigned int i, position = 0, label = 0;
 
-	if (division->length != roster->length || division->closed != roster->closed ||
-	    (!roster->closed && division->reach_a != roster->reach_a))
+	if (groups->length != roster->length || groups->closed != roster->closed ||
+	    (!roster->closed && groups->reach_a != roster->reach_a))
 		return false;
-	roster->reach_a = division->reach_a;
+	roster->reach_a = groups->reach_a;
 	for (i = 0; i < roster->count; i++) {
 		while (position <= roster->members[i].position)
-			label += ringbus_map_test(division->starts, position++);
+			label += ringbus_map_test(groups->starts, position++);
 		roster->members[i].label = label;
 	}
 	return true;
@@ -221,35 +221,35 @@ static u64 score(const struct ringbus_plan *plan, u64 rtt_ns, unsigned int group
 	return rtt_ns * (max(100U, 3U * plan->roster.count) + groups);
 }
 
-/* The best division so far, and the last that was judged. */
+/* The best grouping so far, and the last that was judged. */
 struct search {
 	struct ringbus_plan *plan;
-	const struct ringbus_division *tried;
+	const struct ringbus_groups *tried;
 	unsigned int trials;
-	struct ringbus_division *best;
-	struct ringbus_division last;
+	struct ringbus_groups *best;
+	struct ringbus_groups last;
 	u64 best_ns;
 	u64 last_ns;
 };
 
 static void judge(struct search *search)
 {
-	struct ringbus_division division;
+	struct ringbus_groups groups;
 	unsigned int i;
 
-	ringbus_division_take(&division, &search->plan->roster);
-	if (ringbus_same_division(&division, &search->last))
+	ringbus_groups_take(&groups, &search->plan->roster);
+	if (ringbus_same_groups(&groups, &search->last))
 		return;
-	search->last = division;
+	search->last = groups;
 	search->last_ns = ringbus_plan_rtt(search->plan);
 	for (i = 0; i < search->trials; i++)
-		if (ringbus_same_division(&division, &search->tried[i]))
+		if (ringbus_same_groups(&groups, &search->tried[i]))
 			return;
 	if (search->best->count &&
-	    score(search->plan, search->last_ns, division.count) >=
+	    score(search->plan, search->last_ns, groups.count) >=
 	    score(search->plan, search->best_ns, search->best->count))
 		return;
-	*search->best = division;
+	*search->best = groups;
 	search->best_ns = search->last_ns;
 }
 
@@ -288,16 +288,16 @@ static unsigned int middle_member(const struct ringbus_roster *roster, bool by_s
 }
 
 /**
- * ringbus_plan_division() - find the groups with the shortest round trip
+ * ringbus_plan_groups() - find the groups with the shortest round trip
  * @plan: the ring, with at least one member; its labels and @reach_a are overwritten
- * @tried: divisions to leave out
+ * @tried: groupings to leave out
  * @trials: how many
  * @best: set to the result; it has no groups if none is left
  *
  * Return: the prediction for it.
  */
-u64 ringbus_plan_division(struct ringbus_plan *plan, const struct ringbus_division *tried,
-			  unsigned int trials, struct ringbus_division *best)
+u64 ringbus_plan_groups(struct ringbus_plan *plan, const struct ringbus_groups *tried,
+			unsigned int trials, struct ringbus_groups *best)
 {
 	struct ringbus_roster *roster = &plan->roster;
 	struct search search = { .plan = plan, .tried = tried, .trials = trials, .best = best };

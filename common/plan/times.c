@@ -34,7 +34,7 @@ static u64 probes_ns(const struct ringbus_plan *plan)
 	return PROBE_HOPS * ringbus_spacing_ns(&costs, 0);
 }
 
-/* On a shared CPU, each hop of any frame holds up all the others. */
+/* On a shared CPU, each hop of any frame delays all the others. */
 static u64 with_probes(const struct ringbus_plan *plan, u64 ns)
 {
 	u64 hops = plan->costs.shared_cpu ? PROBE_HOPS * plan->roster.length : 0;
@@ -84,6 +84,7 @@ static void send_singly(struct ringbus_plan *plan, bool whole)
  */
 static u64 troubled_ns(struct ringbus_plan *plan, bool whole, bool singly)
 {
+	const struct ringbus_costs *costs = &plan->costs;
 	u64 ns[2], hops = 0;
 	unsigned int cycle;
 
@@ -96,11 +97,10 @@ static u64 troubled_ns(struct ringbus_plan *plan, bool whole, bool singly)
 		send_errands(plan, whole);
 		ns[cycle] = ringbus_traffic_run(&plan->traffic);
 	}
-	if (singly && plan->costs.shared_cpu)
+	if (singly && costs->shared_cpu)
 		hops = FRAME_HOPS * (1 + whole) * plan->roster.count;
-	return with_margin(max(ns[0], ns[1]) + hops * plan->costs.frame_ns,
-			   PROBE_HOPS * ringbus_wire_ns(&plan->costs, 0) +
-			   2 * plan->costs.frame_ns);
+	return with_margin(max(ns[0], ns[1]) + hops * costs->frame_ns,
+			   PROBE_HOPS * ringbus_wire_ns(costs, 0) + 2 * costs->frame_ns);
 }
 
 /* The cycle that the usual frames need just after a fault, with the ring as it is. */

@@ -23,7 +23,7 @@ void ringbus_roster_set_form(struct ringbus_roster *roster, enum ringbus_groupin
 	bool automatic = grouping == RINGBUS_GROUPING_AUTO;
 
 	roster->both_ways = automatic;
-	roster->watchful = automatic;
+	roster->tests_all = automatic;
 	roster->shared = shared && grouping != RINGBUS_GROUPING_OFF;
 	roster->shrinking = automatic;
 	roster->grouped = automatic ? shared : grouping != RINGBUS_GROUPING_OFF;
@@ -158,7 +158,7 @@ static void send_round(struct ringbus_layout *layout, const struct ringbus_roste
 	for (; frame < end && frame->side == RINGBUS_PORT_A; frame++) {
 		bool farthest = frame + 1 == end || frame[1].side != RINGBUS_PORT_A;
 
-		if (2 * frame->depth > roster->length || (farthest && roster->watchful))
+		if (2 * frame->depth > roster->length || (farthest && roster->tests_all))
 			frame->turn = 0;
 	}
 }

@@ -33,7 +33,7 @@ struct ringbus_member {
  * @spare_groups: if not 0, a break replaces the labels by this many even groups
  * @closed: the ring is whole; frames go round, and are not turned
  * @both_ways: except that near frames are, and both ports send. @reverse then has no effect.
- * @watchful: with @both_ways, port A's farthest frame goes round, so that no link is left out
+ * @tests_all: with @both_ways, port A's farthest frame goes round, so that no link is left out
  * @reverse: serve the last slave first
  * @grouped: frames carry group bitmaps
  * @shared: several groups share a frame
@@ -48,7 +48,7 @@ struct ringbus_roster {
 	u16 spare_groups;
 	bool closed;
 	bool both_ways;
-	bool watchful;
+	bool tests_all;
 	bool reverse;
 	bool grouped;
 	bool shared;

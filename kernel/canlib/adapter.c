@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What a CAN adapter holds, as far as that can be known. Nothing can be taken
+ * What is in a CAN adapter, as far as that can be known. Nothing can be taken
  * back from it, so it is given only enough to keep the bus busy.
  *
  * A driver may echo a frame when it has been sent, a millisecond later, as soon
@@ -36,7 +36,7 @@ static u32 canadapter_lead_ns(u32 full_frame_ns)
 void canadapter_take(struct canadapter *adapter, struct sk_buff *skb, struct canadapter_frame frame,
 		     u64 now)
 {
-	const struct sk_buff *last = skb_peek_tail(&adapter->held);
+	const struct sk_buff *last = skb_peek_tail(&adapter->frames);
 
 	if (!last) {
 		adapter->busy_ns = now;
@@ -46,13 +46,13 @@ void canadapter_take(struct canadapter *adapter, struct sk_buff *skb, struct can
 	frame.due_ns = max(now, last ? canadapter_cb(last)->due_ns : 0) + frame.length_ns +
 		       frame.length_ns / CANADAPTER_MARGIN;
 	*canadapter_cb(skb) = frame;
-	__skb_queue_tail(&adapter->held, skb);
+	__skb_queue_tail(&adapter->frames, skb);
 }
 
 /* Move the end of @skb, and of all behind it. */
 static void canadapter_shift(struct canadapter *adapter, struct sk_buff *skb, s64 by_ns)
 {
-	skb_queue_walk_from(&adapter->held, skb)
+	skb_queue_walk_from(&adapter->frames, skb)
 		canadapter_cb(skb)->due_ns += by_ns;
 }
 
@@ -67,7 +67,7 @@ static void canadapter_learn(struct canadapter *adapter, struct sk_buff *skb, u6
 {
 	s64 late_ns = max_t(s64, now - canadapter_cb(skb)->due_ns, 0);
 
-	/* The bus has held it up. */
+	/* The bus has delayed it. */
 	if (late_ns > CANADAPTER_MAX_LATENCY_NS) {
 		canadapter_shift(adapter, skb, late_ns - adapter->latency_ns);
 		return;
@@ -79,12 +79,12 @@ static void canadapter_learn(struct canadapter *adapter, struct sk_buff *skb, u6
 		canadapter_shift(adapter, skb, late_ns);
 }
 
-/* The device has delivered @echo. Returns whether that is a frame which the adapter holds. */
+/* The device has delivered @echo. Returns whether that is a frame which is in the adapter. */
 bool canadapter_echo(struct canadapter *adapter, const struct sk_buff *echo, u64 now)
 {
 	struct sk_buff *skb;
 
-	skb_queue_walk(&adapter->held, skb) {
+	skb_queue_walk(&adapter->frames, skb) {
 		if (skb->head != echo->head || !canadapter_cb(skb)->awaited)
 			continue;
 		canadapter_cb(skb)->awaited = false;
@@ -92,14 +92,14 @@ bool canadapter_echo(struct canadapter *adapter, const struct sk_buff *echo, u64
 		canadapter_learn(adapter, skb, now);
 		adapter->bunch_ns = now;
 		adapter->bunch_end_ns = max(adapter->bunch_end_ns, now - adapter->latency_ns);
-		while ((skb = skb->prev) != (struct sk_buff *)&adapter->held)
+		while ((skb = skb->prev) != (struct sk_buff *)&adapter->frames)
 			canadapter_cb(skb)->overtaken = true;
 		return true;
 	}
 	return false;
 }
 
-/* The earliest that a frame ended which is received @now: a late echo holds up those behind it. */
+/* The earliest that a frame ended which is received @now: a late echo delays those behind it. */
 u64 canadapter_received(struct canadapter *adapter, u32 length_ns, u64 now)
 {
 	if (now - adapter->bunch_ns > length_ns / 2 || adapter->bunch_end_ns + length_ns >= now)
@@ -117,7 +117,7 @@ void canadapter_heard(struct canadapter *adapter, u32 rank, u32 length_ns, u64 e
 	u64 start_ns = end_ns - length_ns;
 
 	/* Of the frames that had yet to go, the first that could have waited for this one */
-	skb_queue_walk(&adapter->held, skb) {
+	skb_queue_walk(&adapter->frames, skb) {
 		frame = canadapter_cb(skb);
 		if (frame->left || frame->due_ns - frame->length_ns / 2 <= start_ns)
 			continue;
@@ -136,7 +136,7 @@ void canadapter_heard(struct canadapter *adapter, u32 rank, u32 length_ns, u64 e
 				 clamp_t(s64, end_ns - adapter->busy_ns, 0, length_ns));
 	/* Any of ours would have won, so all have gone. */
 	if (!beaten)
-		skb_queue_walk_from(&adapter->held, first)
+		skb_queue_walk_from(&adapter->frames, first)
 			canadapter_cb(first)->due_ns = start_ns;
 }
 
@@ -156,7 +156,7 @@ struct sk_buff *canadapter_next_left(struct canadapter *adapter, u64 now)
 {
 	struct sk_buff *skb;
 
-	skb_queue_walk(&adapter->held, skb) {
+	skb_queue_walk(&adapter->frames, skb) {
 		struct canadapter_frame *frame = canadapter_cb(skb);
 
 		if (canadapter_clones(skb) <= frame->sharers ||
@@ -173,15 +173,15 @@ struct sk_buff *canadapter_next_left(struct canadapter *adapter, u64 now)
 /* Take out the oldest frame if it is done. Call canadapter_next_left() first. */
 struct sk_buff *canadapter_next_done(struct canadapter *adapter, u64 now)
 {
-	struct sk_buff *skb = skb_peek(&adapter->held);
+	struct sk_buff *skb = skb_peek(&adapter->frames);
 
 	if (!skb || !canadapter_cb(skb)->left || canadapter_cb(skb)->awaited)
 		return NULL;
 	/* The last frame is kept to its end, for the next to start from. */
-	if (skb_queue_len(&adapter->held) == 1 && now < canadapter_cb(skb)->due_ns)
+	if (skb_queue_len(&adapter->frames) == 1 && now < canadapter_cb(skb)->due_ns)
 		return NULL;
 	adapter->moved_ns = canadapter_cb(skb)->echoed ? now : min(now, canadapter_cb(skb)->due_ns);
-	return __skb_dequeue(&adapter->held);
+	return __skb_dequeue(&adapter->frames);
 }
 
 /* A driver that frees a frame without an echo tells nobody, so it has to be looked at. */
@@ -198,10 +198,10 @@ u64 canadapter_ready_ns(const struct canadapter *adapter, u32 full_frame_ns, u64
 	u32 lead_ns = canadapter_lead_ns(full_frame_ns);
 	const struct canadapter_frame *first;
 
-	if (skb_queue_empty(&adapter->held))
+	if (skb_queue_empty(&adapter->frames))
 		return now;
-	first = canadapter_cb(skb_peek(&adapter->held));
+	first = canadapter_cb(skb_peek(&adapter->frames));
 	if (first->awaited && now > first->due_ns + adapter->latency_ns + lead_ns)
 		return canadapter_poll_ns(adapter, full_frame_ns, now);
-	return max(now + lead_ns, canadapter_cb(skb_peek_tail(&adapter->held))->due_ns) - lead_ns;
+	return max(now + lead_ns, canadapter_cb(skb_peek_tail(&adapter->frames))->due_ns) - lead_ns;
 }

@@ -30,7 +30,7 @@ struct canadapter_frame {
 
 /**
  * struct canadapter - one device's adapter; under its user's lock
- * @held: the frames that are not done, oldest first
+ * @frames: the frames that are not done, oldest first
  * @busy_ns: since when there have been any
  * @moved_ns: when the last one was done, or else @busy_ns
  * @latency_ns: how long after a frame's end its echo comes
@@ -38,7 +38,7 @@ struct canadapter_frame {
  * @bunch_end_ns: the earliest that this can have ended on the bus
  */
 struct canadapter {
-	struct sk_buff_head held;
+	struct sk_buff_head frames;
 	u64 busy_ns;
 	u64 moved_ns;
 	u32 latency_ns;

@@ -7,7 +7,7 @@
  * bus, stretched by as much as frames have lately been, or by the load of the
  * nodes that win against it if that is more. A sender may have as much waiting as
  * there is still room for, so a flood stops half way and lets a light sender in.
- * A socket is held back through its send buffer. Other senders, such as the
+ * A socket is slowed through its send buffer. Other senders, such as the
  * broadcast manager and J1939, are told apart by identifier, and refused.
  */
 #include <linux/hash.h>

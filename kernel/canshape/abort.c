@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A client's abort cancels what is still held of its transfer. Otherwise a write
+/* A client's abort cancels what is still queued of its transfer. Otherwise a write
  * that was reported as failed would take effect when its turn comes. The abort
  * itself is sent, since the server may have seen the transfer begin.
  */
@@ -59,12 +59,12 @@ static bool begins_transfer_of(const struct sk_buff *skb, const struct sdo_heade
  * transfer at a time on a channel. That says nothing of a user's ranges, which
  * may carry another protocol.
  */
-static bool is_senders_transfer(const struct sk_buff *held, const struct sk_buff *skb)
+static bool is_senders_transfer(const struct sk_buff *queued, const struct sk_buff *skb)
 {
 	canid_t id = canshape_cb(skb)->id;
 
-	return id >= CANOPEN_SDO_REQUEST && id <= CANOPEN_SDO_LAST && held->sk == skb->sk &&
-	       as_abort(skb)->code && !as_abort(held);
+	return id >= CANOPEN_SDO_REQUEST && id <= CANOPEN_SDO_LAST && queued->sk == skb->sk &&
+	       as_abort(skb)->code && !as_abort(queued);
 }
 
 /* @skb is about to be queued. It cancels even if it is then refused. */
@@ -72,17 +72,17 @@ void canshape_abort_make_way(struct canshape *q, const struct sk_buff *skb)
 {
 	const struct canshape_frame *frame = canshape_cb(skb);
 	struct canshape_flow *flow;
-	struct sk_buff *held, *next;
+	struct sk_buff *queued, *next;
 
 	if (frame->class != TC_CANSHAPE_SDO || canshape_is_reply(frame->id) || !as_abort(skb))
 		return;
 	flow = canshape_flow_of(q, frame->id);
-	skb_queue_walk_safe(&flow->frames, held, next) {
-		if (canshape_cb(held)->id != frame->id)
+	skb_queue_walk_safe(&flow->frames, queued, next) {
+		if (canshape_cb(queued)->id != frame->id)
 			continue;
-		if (begins_transfer_of(held, as_abort(skb)) || is_senders_transfer(held, skb)) {
-			canshape_flow_unlink(flow, held);
-			canshape_expire(q, held);
+		if (begins_transfer_of(queued, as_abort(skb)) || is_senders_transfer(queued, skb)) {
+			canshape_flow_unlink(flow, queued);
+			canshape_expire(q, queued);
 		}
 	}
 }

@@ -96,7 +96,7 @@ struct canshape_load {
 /**
  * struct canshape_sync - the SYNC cycle as learned; a phase counts from @start_ns
  * @seen_ns: when the last SYNC ended
- * @start_ns: when it would have ended, had nothing held it up
+ * @start_ns: when it would have ended, had nothing delayed it
  * @interval_ns: between the last two
  * @period_ns: their average distance, or 0 while there is no rhythm
  * @jitter_ns: the average error of the forecast
@@ -105,7 +105,7 @@ struct canshape_load {
  * @busy_ns: the time that @expected stands for
  * @open_ns: the phase at which the longest idle stretch begins
  * @close_ns: the phase by which the bus must be clear for the next SYNC
- * @maps: when cyclic frames held the bus, in this cycle and the ones before
+ * @maps: when cyclic frames occupied the bus, in this cycle and the ones before
  * @expected: when they did in all of the last cycles
  */
 struct canshape_sync {
@@ -172,7 +172,7 @@ enum canshape_turns {
 /**
  * struct canshape_flows - the SDO queues
  * @all: CANSHAPE_FLOWS of them, by the low bits of the identifier
- * @turns: the flows that hold frames, next first
+ * @turns: the flows that have frames, next first
  * @served: counts the turns
  * @last_id: of the last frame that came
  * @last_ns: when it did

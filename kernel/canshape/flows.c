@@ -10,7 +10,7 @@
 
 #include "canshape.h"
 
-/* How many frames a channel, and all channels, hold at no cost to their socket */
+/* How many frames a channel, and all channels, queue at no cost to their socket */
 #define FREE_FLOW_FRAMES	128
 #define FREE_FRAMES		512
 /* A request may find a scan's, or an abort, still before it. */
@@ -42,18 +42,18 @@ static bool is_urgent(const struct canshape *q, const struct canshape_frame *fra
 	       rising_with(&q->flows, frame) <= SWEEP_FRAMES;
 }
 
-/* Held frames count against their socket's send buffer, and a stack that has
+/* Queued frames count against their socket's send buffer, and a stack that has
  * one socket could then send no PDO. So as many as a client needs stop counting.
  * The rest still do, which is what makes a flooding writer block.
  */
 static void spare_send_buffer(struct canshape *q, struct canshape_flow *flow, struct sk_buff *skb)
 {
-	u32 held = q->classes[TC_CANSHAPE_SDO].queued, in_flow = skb_queue_len(&flow->frames);
+	u32 queued = q->classes[TC_CANSHAPE_SDO].queued, in_flow = skb_queue_len(&flow->frames);
 
-	if (skb->destructor != sock_wfree || held >= q->config.sdo_limit / 2)
+	if (skb->destructor != sock_wfree || queued >= q->config.sdo_limit / 2)
 		return;
 	/* The echo needs skb->sk, and this keeps it. */
-	if (!in_flow || (in_flow < FREE_FLOW_FRAMES && held < FREE_FRAMES))
+	if (!in_flow || (in_flow < FREE_FLOW_FRAMES && queued < FREE_FRAMES))
 		skb_orphan_partial(skb);
 }
 

@@ -9,8 +9,8 @@
  *    planned load and the load that is measured on the bus (tap.c, load.c);
  *  - they and their reply fit in an idle stretch of the SYNC cycle (sync.c).
  *
- * A trickle passes even when those conditions are never met. A sender is held
- * back or refused before its frames grow old (canlib/backlog.c). A frame that was
+ * A trickle passes even when those conditions are never met. A sender is slowed
+ * or refused before its frames grow old (canlib/backlog.c). A frame that was
  * accepted is sent, unless the controller stands still (standstill.c), its client
  * gives up (abort.c) or the link goes down.
  */
@@ -122,7 +122,7 @@ void canshape_advance(struct canshape *q, u64 now)
 	canshape_sdo_earn(q, now);
 }
 
-static void hold(struct canshape *q, struct sk_buff *skb)
+static void queue(struct canshape *q, struct sk_buff *skb)
 {
 	u8 class = canshape_cb(skb)->class;
 
@@ -172,7 +172,7 @@ static int canshape_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_bu
 		return qdisc_drop(skb, sch, to_free);
 
 	canorigin_mark(skb, false);
-	hold(q, skb);
+	queue(q, skb);
 	qdisc_qstats_backlog_inc(sch, skb);
 	sch->q.qlen++;
 	canshape_standstill_watch(q, frame->queued_ns);
@@ -276,19 +276,19 @@ static void drain(struct canshape *q, struct sk_buff_head *to)
 		q->classes[i].queued = 0;
 }
 
-/* Held frames move to their new class, lest later ones of the same ID overtake them. */
+/* Queued frames move to their new class, lest later ones of the same ID overtake them. */
 static void reclassify(struct canshape *q)
 {
-	struct sk_buff_head held;
+	struct sk_buff_head queued;
 	struct sk_buff *skb;
 
-	drain(q, &held);
-	while ((skb = __skb_dequeue(&held))) {
+	drain(q, &queued);
+	while ((skb = __skb_dequeue(&queued))) {
 		struct canshape_frame *frame = canshape_cb(skb);
 
 		if (frame->class != TC_CANSHAPE_OTHER)
 			frame->class = classify(&q->config, frame->id & ~CAN_RTR_FLAG);
-		hold(q, skb);
+		queue(q, skb);
 	}
 }
 
@@ -318,13 +318,13 @@ void canshape_configure(struct canshape *q, const struct canshape_config *config
 static void canshape_reset(struct Qdisc *sch)
 {
 	struct canshape *q = qdisc_priv(sch);
-	struct sk_buff_head held;
+	struct sk_buff_head queued;
 	struct sk_buff *skb;
 
 	if (!sch->q.qlen)
 		return;
-	drain(q, &held);
-	while ((skb = __skb_dequeue(&held))) {
+	drain(q, &queued);
+	while ((skb = __skb_dequeue(&queued))) {
 		q->classes[canshape_cb(skb)->class].flushed++;
 		qdisc_qstats_drop(sch);
 		kfree_skb_reason(skb, SKB_DROP_REASON_DEV_READY);
@@ -342,7 +342,7 @@ static int canshape_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_e
 	q->load.opened_ns = ktime_get_ns();
 	q->adapter.moved_ns = q->load.opened_ns;
 	__skb_queue_head_init(&q->cyclic);
-	__skb_queue_head_init(&q->adapter.held);
+	__skb_queue_head_init(&q->adapter.frames);
 	canshape_sdo_init(q);
 	canshape_standstill_init(q);
 	qdisc_watchdog_init(&q->watchdog, sch);
@@ -373,7 +373,7 @@ static void canshape_destroy(struct Qdisc *sch)
 	hrtimer_cancel(&q->age_timer);
 	cancel_delayed_work_sync(&q->event_work);
 	qdisc_watchdog_cancel(&q->watchdog);
-	__skb_queue_purge(&q->adapter.held);
+	__skb_queue_purge(&q->adapter.frames);
 	kvfree(q->flows.all);
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* When the next SDO frame may go.
  *
- * Two accounts hold bus time, and a frame may go while either is not overdrawn.
+ * Two accounts save bus time, and a frame may go while either is not overdrawn.
  * One earns at the rate of the room and pays for every SDO frame on the bus. The
  * other earns the trickle and pays only for our own transfers, so that no other
  * node can use it up. A request also sets aside the time of one reply, until that
@@ -13,7 +13,7 @@
 #define RECHECK_NS		(20 * NSEC_PER_MSEC)
 /* The least that the trickle waits for an idle moment before it takes one */
 #define MIN_PATIENCE_NS		(20 * NSEC_PER_MSEC)
-/* SDO that we could not pace holds ours back for this long at most. */
+/* SDO that we could not pace delays ours for this long at most. */
 #define MAX_OVERDRAFT_NS		(100 * NSEC_PER_MSEC)
 /* What is assumed of the servers until they have been heard, and the most that is learned */
 #define FIRST_REPLY_DELAY_NS	(250 * NSEC_PER_USEC)
@@ -52,7 +52,7 @@ u64 canshape_sdo_gap_ns(const struct canshape *q)
 	return time_to_earn(2LL * q->full_frame_ns, canshape_sdo_share_ppm(q));
 }
 
-/* How long until either account holds @amount_ns beyond what is set aside */
+/* How long until either account has @amount_ns beyond what is set aside */
 static u64 time_to_afford(const struct canshape *q, s64 amount_ns)
 {
 	amount_ns += reserved_ns(q);
@@ -298,7 +298,7 @@ static bool trickle_is_overdue(struct canshape *q, u64 now)
 /* When the adapter will be empty, or should be looked at again */
 static u64 adapter_idle_ns(const struct canshape *q, u64 now)
 {
-	const struct sk_buff *last = skb_peek_tail(&q->adapter.held);
+	const struct sk_buff *last = skb_peek_tail(&q->adapter.frames);
 	u64 gone_ns = last ? canadapter_gone_ns(&q->adapter, last) : now;
 
 	if (gone_ns != U64_MAX)
@@ -323,7 +323,7 @@ static bool adapter_has_sdo(const struct canshape *q)
 {
 	const struct sk_buff *skb;
 
-	skb_queue_walk(&q->adapter.held, skb)
+	skb_queue_walk(&q->adapter.frames, skb)
 		if (!canadapter_cb(skb)->left && canshape_sent_cb(skb)->class == TC_CANSHAPE_SDO)
 			return true;
 	return false;

@@ -37,7 +37,7 @@ static bool has_work(const struct canshape *q)
 {
 	if (!netif_running(qdisc_dev(q->sch)) || !netif_carrier_ok(qdisc_dev(q->sch)))
 		return false;
-	return !skb_queue_empty(&q->adapter.held) || netif_tx_queue_stopped(q->sch->dev_queue);
+	return !skb_queue_empty(&q->adapter.frames) || netif_tx_queue_stopped(q->sch->dev_queue);
 }
 
 void canshape_standstill_check(struct canshape *q, u64 now)
@@ -67,7 +67,7 @@ void canshape_standstill_watch(struct canshape *q, u64 now)
 {
 	u64 at_ns = q->adapter.moved_ns + q->max_age_ns;
 
-	if (!q->max_age_ns || (!q->sch->q.qlen && skb_queue_empty(&q->adapter.held)))
+	if (!q->max_age_ns || (!q->sch->q.qlen && skb_queue_empty(&q->adapter.frames)))
 		return;
 	if (at_ns <= now)
 		at_ns = now + q->max_age_ns / (q->standing ? 4 : 1);

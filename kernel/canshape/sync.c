@@ -2,7 +2,7 @@
 /* The SYNC cycle, and where in it the bus is idle.
  *
  * An SDO frame that enters the controller during a burst of PDOs loses every
- * arbitration until the burst ends, and holds up all of this node's frames
+ * arbitration until the burst ends, and delays all of this node's frames
  * meanwhile. So the cycle is cut into slots, and a slot that cyclic frames
  * filled in each of the last cycles is expected to be filled again. That finds
  * PDOs before SYNC as well as after it, and forgets those that come at random.

@@ -23,7 +23,7 @@ void canshape_tap_sent(struct canshape *q, struct sk_buff *skb, u64 now)
 	const struct net_device *dev = qdisc_dev(q->sch);
 	struct sk_buff *clone;
 
-	if (skb_queue_empty(&q->adapter.held))
+	if (skb_queue_empty(&q->adapter.frames))
 		q->adapter.moved_ns = now;
 	if (frame->class == TC_CANSHAPE_OTHER)
 		return;

@@ -25,7 +25,7 @@ static int check_mtu(struct ringbus_node *node, const struct net_device *dev,
 
 	spin_lock_bh(&node->lock);
 	if (node->master && node->master->running)
-		needed = node->master->roster.mtu;
+		needed = node->master->cycle.roster.mtu;
 	else if (node->slave)
 		needed = max(needed, ringbus_slave_mtu_needed(node->slave));
 	spin_unlock_bh(&node->lock);

@@ -7,6 +7,7 @@
 #include "core/port.h"
 #include "device.h"
 #include "master/can/import.h"
+#include "master/master.h"
 #include "slave/can/export.h"
 #include "slave/ether.h"
 
@@ -38,7 +39,7 @@ static int role_alloc(struct role *role, struct ringbus_node *node, u16 id)
 		role_free(role);
 		return -ENOMEM;
 	}
-	role->cycle = id ? &role->slave->cycle : &role->master->cycle;
+	role->cycle = id ? &role->slave->cycle : &role->master->cycle.number;
 	return 0;
 }
 

@@ -160,7 +160,7 @@ static __always_inline u8 *swap_ends(struct sk_buff *skb, unsigned int prefix, s
 enum outcome {
 	LEFT_ALONE,
 	SERVED,
-	HELD,	/* served, but applications are to wait for the moment */
+	TIMED,	/* served, but applications are to wait for the moment */
 	SPOILT,	/* the command was taken, but memory is short for the feedback */
 };
 
@@ -193,7 +193,7 @@ static __always_inline enum outcome serve_predicted(struct ringbus_node *node, s
 		u32 moment = ringbus_take_moment(&data);
 
 		if (!ringbus_moment_feed(slave, &data, moment, slave->cycle + 1, now_ns))
-			outcome = HELD;
+			outcome = TIMED;
 	} else {
 		ringbus_slave_take(slave, node, &command, slave->cycle + 1, now_ns);
 		ringbus_inbox_commit(slave->slot);
@@ -300,7 +300,7 @@ rx_handler_result_t ringbus_handle_frame(struct sk_buff **pskb)
 	if (unlikely(outcome == LEFT_ALONE))
 		goto unusual;
 	ringbus_link_count_next(in);
-	if (unlikely(outcome == HELD)) {
+	if (unlikely(outcome == TIMED)) {
 		send_on(node->slave->forecast.out, skb);
 		return RX_HANDLER_CONSUMED;
 	}

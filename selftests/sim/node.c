@@ -121,17 +121,17 @@ static void start_near_wrap(struct ringbus_node *driver)
 	if (!master) {
 		driver->slave->nonce = soon(2);
 		driver->slave->restarts = soon(2);
-		driver->slave->hold.late_commands = soon(3);
-		driver->slave->station.serial = soon(10);
+		driver->slave->moment.late_commands = soon(3);
+		driver->slave->tunnel.serial = soon(10);
 		return;
 	}
-	master->cycle = soon(200);
-	master->generation = soon(20);
-	master->mail_sequence = soon(30);
+	master->cycle.number = soon(200);
+	master->cycle.generation = soon(20);
+	master->peers.mail.sequence = soon(30);
 	master->survey.round = soon(20);
 	master->gateway.token = soon(3);
 	for (unsigned int id = 1; id <= RINGBUS_ID_MAX; id++)
-		master->ether.spokes[id].station.serial = soon(10);
+		master->ether.spokes[id].tunnel.serial = soon(10);
 }
 
 void node_boot(struct sim_node *node, unsigned int id, const char *settings)

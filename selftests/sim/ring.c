@@ -79,13 +79,13 @@ void ring_stop(struct sim_ring *ring)
 void ring_run(struct sim_ring *ring, unsigned int cycles)
 {
 	const struct ringbus_master *master = ring_driver(ring);
-	u32 last = master->cycle + cycles;
+	u32 last = master->cycle.number + cycles;
 	u64 due_ns;
 
 	CHECK(master->running);
-	while ((s32)(last - master->cycle) > 0)
-		sim_sleep(max(last - master->cycle - 1, 1U) * ring_cycle_ns(ring) / 2);
-	due_ns = master->started_ns + ring_cycle_ns(ring) * 7 / 8;
+	while ((s32)(last - master->cycle.number) > 0)
+		sim_sleep(max(last - master->cycle.number - 1, 1U) * ring_cycle_ns(ring) / 2);
+	due_ns = master->cycle.started_ns + ring_cycle_ns(ring) * 7 / 8;
 	sim_sleep(sim_clock_when(&ring->master->host->monotonic, due_ns) - sim_now);
 }
 

@@ -64,7 +64,7 @@ bool ring_is_operational(const struct sim_ring *ring);
 #define ring_driver(ring)	((ring)->master->driver->master)
 #define ring_cycle_ns(ring)	(ring_driver(ring)->settings.cycle_ns)
 #define ring_lost(ring)		((ring)->master->driver->stats.lost_cycles)
-#define ring_state(ring, id)	(ring_driver(ring)->inbox[id].state)
+#define ring_state(ring, id)	(ring_driver(ring)->peers.inbox[id].state)
 #define ring_topology(ring)	node_shows((ring)->master, TOPOLOGY)
 #define ring_is_whole(ring)	(ring_topology(ring) == RINGBUS_TOPOLOGY_RING)
 

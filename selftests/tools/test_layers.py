@@ -29,7 +29,12 @@ def verdict(sources, headers=()):
 
 
 @for_each(["kernel/ring/main>kernel/ring/netlink/a", "kernel/ring/netlink/a>kernel/ring/device",
-           "kernel/ring/device>kernel/ring/slave/can/a", "kernel/ring/master/a>kernel/ring/core/a",
+           "kernel/ring/device>kernel/ring/slave/can/a",
+           "kernel/ring/master/state>kernel/ring/core/a",
+           *(f"kernel/ring/master/{upper}>kernel/ring/master/{lower}" for upper, lower in
+             [("master", "cycle/a"), ("cycle/a", "cabling/a"), ("cabling/a", "peers/a"),
+              ("peers/a", "can/a"), ("peers/a", "ether/a"), ("can/a", "roster"),
+              ("roster", "state")]),
            "kernel/ring/core/a>kernel/canlib/a", "kernel/canshape/a>kernel/canlib/a",
            "kernel/canlib/a>common/can/a", "common/can/a>common/plan/a",
            "common/plan/a>common/wire/a", "common/clock/a>common/wire/a",
@@ -41,10 +46,32 @@ def test_a_call_may_go_down_but_not_up(arrow):
     assert f"{lower}.c uses f" in verdict({lower: CALLER, upper: CALLED})
 
 
-@for_each(["kernel/ring/master/a|kernel/ring/slave/a", "common/plan/a|common/clock/a"])
+@for_each(["kernel/ring/master/state|kernel/ring/slave/a", "common/plan/a|common/clock/a",
+           "kernel/ring/master/can/a|kernel/ring/master/ether/a"])
 def test_neighbours_never_call_each_other(pair):
     one, other = pair.split("|")
     assert verdict({one: CALLER, other: CALLED}) and verdict({other: CALLER, one: CALLED})
+
+
+def test_the_files_of_a_part_of_the_master_form_no_circle():
+    one, other = "kernel/ring/master/peers/a", "kernel/ring/master/peers/b"
+    equal(verdict({one: CALLER, other: CALLED}), "")
+    assert "circle" in verdict({one: CALLER, other: "void g(void); void f(void) { g(); }"})
+
+
+@for_each(["cabling|master->survey.next_ns = 0", "cycle|++master->cycle.number",
+           "peers|node->master->peers.by_id[import->id].news |= 1", "peers|peer->stats.restarts++",
+           "cycle|peer->seat.expected = true", "cycle|master->peers.by_id[id].seat.group = 1"])
+def test_a_part_of_the_master_is_written_by_its_owner_alone(case):
+    owner, statement = case.split("|", 1)
+
+    def doing(name, text):
+        return verdict({"common/wire/c": ""}, [(f"kernel/ring/{name}.h", text)])
+
+    equal(doing(f"master/{owner}/a", statement), "")
+    equal(doing("master/can/a", "x = master->cycle.number == peer->id"), "")
+    for other in "master/can/a", "netlink/a":
+        assert f"which is kernel/ring/master/{owner}/'s" in doing(other, statement)
 
 
 def test_shared_code_includes_nothing_above_it():
@@ -69,6 +96,7 @@ def test_a_library_prints_nothing():
 def test_every_file_has_a_layer_and_room_in_its_folder():
     assert "no layer" in verdict({"tools/new/a": ""})
     assert "no layer" in verdict({"common/a": ""})
+    assert "no layer" in verdict({"kernel/ring/master/a": ""})
     assert "21 .c files" in verdict({f"tools/esi/a{n}": "" for n in range(21)})
 
 

@@ -345,7 +345,8 @@ UNIT_TEST(losing_nothing_takes_at_most_a_fifth_longer_than_the_worst_break)
 			ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
 			plan.roster.spare_groups = ringbus_plan_even_groups(&plan);
 			times = ringbus_plan_times(&plan);
-			assert_in_range(times.lossless_ns, times.broken_ns, times.broken_ns * 6 / 5);
+			assert_in_range(times.lossless_ns, times.broken_ns,
+					times.broken_ns * 6 / 5);
 		}
 	}
 }
@@ -377,7 +378,7 @@ static void make_uneven_ring(unsigned int slaves)
 }
 
 /* Each group has to earn 1%. */
-static double best_of_all_divisions(void)
+static double best_of_all_groupings(void)
 {
 	struct ringbus_roster *roster = &plan.roster;
 	unsigned int least = roster->closed ? 1 : roster->count;
@@ -396,56 +397,56 @@ static double best_of_all_divisions(void)
 	return best;
 }
 
-UNIT_TEST(the_division_is_on_average_within_1_percent_of_the_best_there_is)
+UNIT_TEST(the_grouping_is_on_average_within_1_percent_of_the_best_there_is)
 {
 	const int rounds = 300;
 	double excess = 0;
 
 	for (int round = 0; round < rounds; round++) {
-		struct ringbus_division division;
+		struct ringbus_groups groups;
 		u64 rtt_ns;
 
 		make_uneven_ring(2 + roll(7));
-		rtt_ns = ringbus_plan_division(&plan, NULL, 0, &division);
-		assert_true(ringbus_division_apply(&division, &plan.roster));
+		rtt_ns = ringbus_plan_groups(&plan, NULL, 0, &groups);
+		assert_true(ringbus_groups_apply(&groups, &plan.roster));
 		assert_int_equal(ringbus_plan_rtt(&plan), rtt_ns);
-		excess += rtt_ns * (100. + division.count) / best_of_all_divisions() - 1;
+		excess += rtt_ns * (100. + groups.count) / best_of_all_groupings() - 1;
 	}
 	assert_true(excess / rounds < 0.01);
 }
 
-UNIT_TEST(a_division_holds_for_its_own_cabling_alone)
+UNIT_TEST(a_grouping_holds_for_its_own_cabling_alone)
 {
-	struct ringbus_division division;
+	struct ringbus_groups groups;
 
 	make_even_ring(32, 32);
 	ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
 	plan.costs = (struct ringbus_costs){ 100000000, 8000, 2500, true, 0, 0 };
-	ringbus_plan_division(&plan, NULL, 0, &division);
-	assert_in_range(division.reach_a, 15, 19);
+	ringbus_plan_groups(&plan, NULL, 0, &groups);
+	assert_in_range(groups.reach_a, 15, 19);
 	plan.roster.closed = false;
-	assert_false(ringbus_division_apply(&division, &plan.roster));
+	assert_false(ringbus_groups_apply(&groups, &plan.roster));
 
 	plan.roster.reach_a = 5;
-	ringbus_plan_division(&plan, NULL, 0, &division);
-	assert_true(ringbus_division_apply(&division, &plan.roster));
+	ringbus_plan_groups(&plan, NULL, 0, &groups);
+	assert_true(ringbus_groups_apply(&groups, &plan.roster));
 	plan.roster.reach_a = 6;
-	assert_false(ringbus_division_apply(&division, &plan.roster));
+	assert_false(ringbus_groups_apply(&groups, &plan.roster));
 	plan.roster.reach_a = 5;
 	plan.roster.length++;
-	assert_false(ringbus_division_apply(&division, &plan.roster));
+	assert_false(ringbus_groups_apply(&groups, &plan.roster));
 }
 
 UNIT_TEST(one_frame_of_auto_goes_round_a_whole_ring_and_leaves_first)
 {
 	for (int round = 0; round < ROUNDS / 10; round++) {
-		struct ringbus_division division;
+		struct ringbus_groups groups;
 
 		make_uneven_ring(1 + roll(60));
 		plan.roster.closed = true;
 		plan.roster.reverse = roll(1);
-		ringbus_plan_division(&plan, NULL, 0, &division);
-		ringbus_division_apply(&division, &plan.roster);
+		ringbus_plan_groups(&plan, NULL, 0, &groups);
+		ringbus_groups_apply(&groups, &plan.roster);
 		ringbus_layout_build(&plan.layout, &plan.roster);
 		assert_int_equal(plan.layout.frames->turn, 0);
 		assert_int_equal(plan.layout.frames->side, RINGBUS_PORT_A);
@@ -455,7 +456,7 @@ UNIT_TEST(one_frame_of_auto_goes_round_a_whole_ring_and_leaves_first)
 UNIT_TEST(auto_is_as_safe_as_the_best_even_groups)
 {
 	for (unsigned int slaves = 4; slaves <= 64; slaves *= 2) {
-		struct ringbus_division division;
+		struct ringbus_groups groups;
 		u64 auto_ns, even_ns = U64_MAX;
 
 		make_even_ring(slaves, 32);
@@ -467,8 +468,8 @@ UNIT_TEST(auto_is_as_safe_as_the_best_even_groups)
 		}
 		ringbus_roster_set_form(&plan.roster, RINGBUS_GROUPING_AUTO, false);
 		plan.roster.spare_groups = ringbus_plan_even_groups(&plan);
-		ringbus_plan_division(&plan, NULL, 0, &division);
-		ringbus_division_apply(&division, &plan.roster);
+		ringbus_plan_groups(&plan, NULL, 0, &groups);
+		ringbus_groups_apply(&groups, &plan.roster);
 		auto_ns = ringbus_plan_broken(&plan);
 		assert_in_range(auto_ns, even_ns * 9 / 10, even_ns * 103 / 100);
 	}
@@ -486,8 +487,8 @@ int main(void)
 		cmocka_unit_test(further_tries_take_the_measured_cpu_time),
 		cmocka_unit_test(losing_nothing_takes_at_most_a_fifth_longer_than_the_worst_break),
 		cmocka_unit_test(a_short_frame_crawls_behind_one_that_grows_on_its_way),
-		cmocka_unit_test(the_division_is_on_average_within_1_percent_of_the_best_there_is),
-		cmocka_unit_test(a_division_holds_for_its_own_cabling_alone),
+		cmocka_unit_test(the_grouping_is_on_average_within_1_percent_of_the_best_there_is),
+		cmocka_unit_test(a_grouping_holds_for_its_own_cabling_alone),
 		cmocka_unit_test(one_frame_of_auto_goes_round_a_whole_ring_and_leaves_first),
 		cmocka_unit_test(auto_is_as_safe_as_the_best_even_groups),
 	};

@@ -187,7 +187,7 @@ attribute-sets:
         multi-attr: true
       - name: lists-tag
         doc: Any number by which the sender will know the device or the lists again; 0 if
-          it gave none. A reply has it while the node holds any. In lists-set it names the
+          it gave none. A reply has it while the node has any. In lists-set it names the
           whole set, so all other lists go.
         type: u64
       - name: foreign-ethertype
@@ -207,7 +207,7 @@ attribute-sets:
         type: binary
         sub-type: u16
       - name: lossy
-        doc: The cable that is held out for losing frames.
+        doc: The cable that is quarantined for losing frames.
         type: nest
         nested-attributes: link
       - name: application
@@ -492,7 +492,7 @@ attribute-sets:
       - name: pad
         type: pad
       - name: tapped
-        doc: Something else held the buffer too, such as a capture, so it was copied.
+        doc: Something else had the buffer too, such as a capture, so it was copied.
         type: u64
       - name: shared
         doc: A shared frame with commands, or a response that was not complete.

@@ -8,14 +8,14 @@
 #include "common/can/wire.h"
 
 /**
- * struct ringbus_can_cb - what the driver knows of a frame that it holds; lives in skb->cb
+ * struct ringbus_can_cb - what the driver knows of a frame that it has; lives in skb->cb
  * @adapter: on a slave, once the device's driver has it
  * @queued_ns: when this node got it
  * @expires_ns: on a slave, when it is too old for a bus that stands still
- * @length_ns: on a master, about how long it will hold the bus; 0 once it is out of the backlog
+ * @length_ns: on a master, about how long it will take; 0 once it is out of the backlog
  * @number: its place in its class
  * @class: on a slave, an enum ringbus_class
- * @told: on a slave, the master has its fate
+ * @told: on a slave, the master has its outcome
  */
 struct ringbus_can_cb {
 	union {

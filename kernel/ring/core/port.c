@@ -74,7 +74,7 @@ void ringbus_ports_rate_work(struct work_struct *work)
 	rtnl_unlock();
 }
 
-/* If the sender is held up for long, the oldest frames are lost as on the link. */
+/* If the sender is delayed for long, the oldest frames are lost as on the link. */
 void ringbus_port_leave(struct ringbus_port *port, struct sk_buff *skb)
 {
 	lockdep_assert_held(&port->node->lock);

@@ -87,7 +87,7 @@ void ringbus_timekeeper_publish(struct ringbus_node *node)
 	smp_store_release(&slot->sequence, slot->sequence + 1);
 }
 
-/* Sending or hearing a beacon then would hold up the applications that are waking. */
+/* Sending or hearing a beacon then would delay the applications that are waking. */
 static bool is_near_moment(const struct ringbus_timekeeper *keeper, u32 ahead_ns)
 {
 	u32 cycle_ns = keeper->clock.cycle_ns, phase_ns;

@@ -9,7 +9,7 @@
 #include "core/packet.h"
 #include "core/tunnel.h"
 
-/* A frame that waits holds on to its socket, and with that to a namespace. */
+/* A frame that waits pins its socket, and with that a namespace. */
 #define WAIT_MAX_JIFFIES	(3 * HZ)
 /* After a long silence a new cycle number can look old, so only these count as past. */
 #define PAST_CYCLES		65536
@@ -33,115 +33,115 @@ void ringbus_ether_deliver(struct net_device *dev, struct sk_buff *skb)
 	netif_rx(skb);
 }
 
-void ringbus_station_init(struct ringbus_station *station, struct net_device *dev)
+void ringbus_tunnel_init(struct ringbus_tunnel *tunnel, struct net_device *dev)
 {
-	station->dev = dev;
-	__skb_queue_head_init(&station->queue);
+	tunnel->dev = dev;
+	__skb_queue_head_init(&tunnel->queue);
 }
 
-static struct sk_buff *pop(struct ringbus_station *station)
+static struct sk_buff *pop(struct ringbus_tunnel *tunnel)
 {
-	struct sk_buff *skb = __skb_dequeue(&station->queue);
+	struct sk_buff *skb = __skb_dequeue(&tunnel->queue);
 
-	station->bytes -= sizeof(struct ringbus_piece) + skb->len - station->offset;
-	station->offset = 0;
-	station->serial++;
+	tunnel->bytes -= sizeof(struct ringbus_piece) + skb->len - tunnel->offset;
+	tunnel->offset = 0;
+	tunnel->serial++;
 	return skb;
 }
 
-static void abandon_partial(struct ringbus_station *station)
+static void abandon_partial(struct ringbus_tunnel *tunnel)
 {
-	if (!station->partial)
+	if (!tunnel->partial)
 		return;
-	station->dev->stats.rx_errors++;
-	station->dev->stats.rx_missed_errors++;
-	kfree_skb(station->partial);
-	station->partial = NULL;
+	tunnel->dev->stats.rx_errors++;
+	tunnel->dev->stats.rx_missed_errors++;
+	kfree_skb(tunnel->partial);
+	tunnel->partial = NULL;
 }
 
-void ringbus_station_flush(struct ringbus_station *station)
+void ringbus_tunnel_flush(struct ringbus_tunnel *tunnel)
 {
-	while (station->bytes)
-		ringbus_ether_drop(station->dev, pop(station));
-	abandon_partial(station);
+	while (tunnel->bytes)
+		ringbus_ether_drop(tunnel->dev, pop(tunnel));
+	abandon_partial(tunnel);
 }
 
 /* The bytes that wait, once the frames that have waited too long are dropped. */
-unsigned int ringbus_station_backlog(struct ringbus_station *station)
+unsigned int ringbus_tunnel_backlog(struct ringbus_tunnel *tunnel)
 {
-	while (station->bytes &&
-	       time_after(jiffies, *queued_at(skb_peek(&station->queue)) + WAIT_MAX_JIFFIES))
-		ringbus_ether_drop(station->dev, pop(station));
-	return station->bytes;
+	while (tunnel->bytes &&
+	       time_after(jiffies, *queued_at(skb_peek(&tunnel->queue)) + WAIT_MAX_JIFFIES))
+		ringbus_ether_drop(tunnel->dev, pop(tunnel));
+	return tunnel->bytes;
 }
 
-void ringbus_station_queue(struct ringbus_station *station, struct sk_buff *skb)
+void ringbus_tunnel_queue(struct ringbus_tunnel *tunnel, struct sk_buff *skb)
 {
-	if (ringbus_station_backlog(station) &&
-	    skb_queue_len(&station->queue) >= RINGBUS_STATION_FRAMES) {
-		ringbus_ether_drop(station->dev, skb);
+	if (ringbus_tunnel_backlog(tunnel) &&
+	    skb_queue_len(&tunnel->queue) >= RINGBUS_TUNNEL_FRAMES) {
+		ringbus_ether_drop(tunnel->dev, skb);
 		return;
 	}
 	*queued_at(skb) = jiffies;
-	__skb_queue_tail(&station->queue, skb);
-	station->bytes += sizeof(struct ringbus_piece) + skb->len;
+	__skb_queue_tail(&tunnel->queue, skb);
+	tunnel->bytes += sizeof(struct ringbus_piece) + skb->len;
 }
 
 /* Write a slot's body, with up to @room bytes of pieces, into an empty frame. */
-struct ringbus_ether_slot *ringbus_station_fill(struct ringbus_station *station,
-						struct sk_buff *skb, unsigned int index,
-						unsigned int room)
+struct ringbus_ether_slot *ringbus_tunnel_fill(struct ringbus_tunnel *tunnel,
+					       struct sk_buff *skb, unsigned int index,
+					       unsigned int room)
 {
 	struct ringbus_ether_slot *slot = ringbus_packet_put(skb, sizeof(*slot));
 	struct ringbus_piece *piece;
 
 	slot->index = cpu_to_be16(index);
-	while (station->bytes && room > sizeof(*piece)) {
-		struct sk_buff *frame = skb_peek(&station->queue);
-		unsigned int len = min_t(unsigned int, frame->len - station->offset,
+	while (tunnel->bytes && room > sizeof(*piece)) {
+		struct sk_buff *frame = skb_peek(&tunnel->queue);
+		unsigned int len = min_t(unsigned int, frame->len - tunnel->offset,
 					 room - sizeof(*piece));
 
 		piece = ringbus_packet_put(skb, sizeof(*piece) + len);
-		piece->serial = cpu_to_be16(station->serial);
+		piece->serial = cpu_to_be16(tunnel->serial);
 		piece->total = cpu_to_be16(frame->len);
-		piece->offset = cpu_to_be16(station->offset);
+		piece->offset = cpu_to_be16(tunnel->offset);
 		piece->len = cpu_to_be16(len);
-		skb_copy_bits(frame, station->offset, piece->data, len);
+		skb_copy_bits(frame, tunnel->offset, piece->data, len);
 		room -= sizeof(*piece) + len;
-		station->offset += len;
-		station->bytes -= len;
-		if (station->offset == frame->len) {
-			station->dev->stats.tx_packets++;
-			station->dev->stats.tx_bytes += frame->len;
-			consume_skb(pop(station));
+		tunnel->offset += len;
+		tunnel->bytes -= len;
+		if (tunnel->offset == frame->len) {
+			tunnel->dev->stats.tx_packets++;
+			tunnel->dev->stats.tx_bytes += frame->len;
+			consume_skb(pop(tunnel));
 		}
 	}
 	return slot;
 }
 
-static void take_piece(struct ringbus_station *station, const struct ringbus_piece *piece,
+static void take_piece(struct ringbus_tunnel *tunnel, const struct ringbus_piece *piece,
 		       struct sk_buff_head *whole)
 {
 	u16 serial = be16_to_cpu(piece->serial), total = be16_to_cpu(piece->total);
 	u16 offset = be16_to_cpu(piece->offset);
 
-	if (station->partial && (serial != station->partial_serial ||
-				 total != station->partial_total ||
-				 offset != station->partial->len))
-		abandon_partial(station);
-	if (!station->partial && !offset) {
-		station->partial = __netdev_alloc_skb_ip_align(station->dev, total,
-							       GFP_ATOMIC | __GFP_NOWARN);
-		station->partial_serial = serial;
-		station->partial_total = total;
-		station->dev->stats.rx_dropped += !station->partial;
+	if (tunnel->partial && (serial != tunnel->partial_serial ||
+				total != tunnel->partial_total ||
+				offset != tunnel->partial->len))
+		abandon_partial(tunnel);
+	if (!tunnel->partial && !offset) {
+		tunnel->partial = __netdev_alloc_skb_ip_align(tunnel->dev, total,
+							      GFP_ATOMIC | __GFP_NOWARN);
+		tunnel->partial_serial = serial;
+		tunnel->partial_total = total;
+		tunnel->dev->stats.rx_dropped += !tunnel->partial;
 	}
-	if (!station->partial)
+	if (!tunnel->partial)
 		return;
-	skb_put_data(station->partial, piece->data, be16_to_cpu(piece->len));
-	if (station->partial->len == total) {
-		__skb_queue_tail(whole, station->partial);
-		station->partial = NULL;
+	skb_put_data(tunnel->partial, piece->data, be16_to_cpu(piece->len));
+	if (tunnel->partial->len == total) {
+		__skb_queue_tail(whole, tunnel->partial);
+		tunnel->partial = NULL;
 	}
 }
 
@@ -157,30 +157,30 @@ static bool piece_ok(const struct ringbus_piece *piece, size_t left)
 }
 
 /* Read a slot, and add the frames that it completes to @whole, whatever the verdict. */
-enum ringbus_verdict ringbus_station_take(struct ringbus_station *station,
-					  const struct ringbus_hdr *hdr,
-					  struct sk_buff_head *whole)
+enum ringbus_verdict ringbus_tunnel_take(struct ringbus_tunnel *tunnel,
+					 const struct ringbus_hdr *hdr,
+					 struct sk_buff_head *whole)
 {
 	const u8 *end = (const u8 *)hdr + ringbus_frame_len(hdr);
 	const struct ringbus_ether_slot *slot = ringbus_body(hdr);
-	u32 behind = station->cycle - be32_to_cpu(hdr->cycle);
+	u32 behind = tunnel->cycle - be32_to_cpu(hdr->cycle);
 	const u8 *at = (const u8 *)(slot + 1);
 	u16 index = be16_to_cpu(slot->index);
 
-	if (station->heard && !behind && index == station->index)
+	if (tunnel->heard && !behind && index == tunnel->index)
 		return RINGBUS_DROP_DUPLICATE;
-	if (station->heard && (behind ? behind < PAST_CYCLES : index < station->index))
+	if (tunnel->heard && (behind ? behind < PAST_CYCLES : index < tunnel->index))
 		return RINGBUS_DROP_STALE;
-	station->heard = true;
-	station->cycle = be32_to_cpu(hdr->cycle);
-	station->index = index;
+	tunnel->heard = true;
+	tunnel->cycle = be32_to_cpu(hdr->cycle);
+	tunnel->index = index;
 
 	while (at < end) {
 		const struct ringbus_piece *piece = (const void *)at;
 
 		if (!piece_ok(piece, end - at))
 			return RINGBUS_DROP_MALFORMED;
-		take_piece(station, piece, whole);
+		take_piece(tunnel, piece, whole);
 		at = piece->data + be16_to_cpu(piece->len);
 	}
 	return RINGBUS_ACCEPT;

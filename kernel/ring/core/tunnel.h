@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_STATION_H
-#define RINGBUS_STATION_H
+#ifndef RINGBUS_TUNNEL_H
+#define RINGBUS_TUNNEL_H
 
 #include <linux/if_vlan.h>
 
@@ -8,10 +8,10 @@
 
 /* A full frame with two VLAN tags. */
 #define RINGBUS_ETHER_MAX	(VLAN_ETH_FRAME_LEN + VLAN_HLEN)
-#define RINGBUS_STATION_FRAMES	128
+#define RINGBUS_TUNNEL_FRAMES	128
 
 /**
- * struct ringbus_station - one end of the Ethernet link between the master and a slave
+ * struct ringbus_tunnel - one end of the Ethernet link between the master and a slave
  * @dev: the node's device, which keeps the counts
  * @queue: frames to send
  * @bytes: what is left of them, with a piece's header for each
@@ -26,7 +26,7 @@
  *
  * The node's lock guards all of it.
  */
-struct ringbus_station {
+struct ringbus_tunnel {
 	struct net_device *dev;
 	struct sk_buff_head queue;
 	unsigned int bytes;
@@ -40,16 +40,16 @@ struct ringbus_station {
 	u32 cycle;
 };
 
-void ringbus_station_init(struct ringbus_station *station, struct net_device *dev);
-void ringbus_station_flush(struct ringbus_station *station);
-void ringbus_station_queue(struct ringbus_station *station, struct sk_buff *skb);
-unsigned int ringbus_station_backlog(struct ringbus_station *station);
-struct ringbus_ether_slot *ringbus_station_fill(struct ringbus_station *station,
-						struct sk_buff *skb, unsigned int index,
-						unsigned int room);
-enum ringbus_verdict ringbus_station_take(struct ringbus_station *station,
-					  const struct ringbus_hdr *hdr,
-					  struct sk_buff_head *whole);
+void ringbus_tunnel_init(struct ringbus_tunnel *tunnel, struct net_device *dev);
+void ringbus_tunnel_flush(struct ringbus_tunnel *tunnel);
+void ringbus_tunnel_queue(struct ringbus_tunnel *tunnel, struct sk_buff *skb);
+unsigned int ringbus_tunnel_backlog(struct ringbus_tunnel *tunnel);
+struct ringbus_ether_slot *ringbus_tunnel_fill(struct ringbus_tunnel *tunnel,
+					       struct sk_buff *skb, unsigned int index,
+					       unsigned int room);
+enum ringbus_verdict ringbus_tunnel_take(struct ringbus_tunnel *tunnel,
+					 const struct ringbus_hdr *hdr,
+					 struct sk_buff_head *whole);
 void ringbus_ether_deliver(struct net_device *dev, struct sk_buff *skb);
 void ringbus_ether_drop(struct net_device *dev, struct sk_buff *skb);
 

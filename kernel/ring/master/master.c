@@ -2,20 +2,19 @@
 /* The master's life: scanning, starting and stopping, as users ask for them. */
 #include <linux/kthread.h>
 #include <linux/random.h>
-#include <linux/rtnetlink.h>
 #include <linux/sched/task.h>
 
 #include "core/event.h"
+#include "master/cabling/discovery.h"
 #include "master/can/planning.h"
 #include "master/can/records.h"
-#include "master/peers/catalog.h"
-#include "master/cycle/cycle.h"
-#include "master/cycle/layout.h"
-#include "master/cabling/discovery.h"
-#include "master/ether/grant.h"
-#include "master/peers/expect.h"
-#include "master/master.h"
 #include "master/cycle/thread.h"
+#include "master/ether/grant.h"
+#include "master/master.h"
+#include "master/peers/catalog.h"
+#include "master/peers/expect.h"
+#include "master/peers/locks.h"
+#include "master/roster.h"
 
 const struct ringbus_settings ringbus_default_settings = {
 	.cycle_ns = NSEC_PER_MSEC,
@@ -33,15 +32,12 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 	if (!master)
 		return NULL;
 	master->node = node;
-	master->inbox = image->inbox;
-	master->inbox->state = RINGBUS_STATE_STOPPED;
+	image->inbox->state = RINGBUS_STATE_STOPPED;
 	master->session = cpu_to_be32(get_random_u32());
 	master->settings = ringbus_default_settings;
-	INIT_LIST_HEAD(&master->catalog);
 	init_waitqueue_head(&master->progress);
 	ringbus_peers_init(master, image);
-	ringbus_recovery_init(&master->recovery);
-	ringbus_tuner_init(&master->tuner);
+	ringbus_cycle_init(master);
 	ringbus_gateway_init(&master->gateway);
 	ringbus_switch_init(&master->ether, node->dev);
 	return master;
@@ -49,120 +45,29 @@ struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ring
 
 void ringbus_master_free(struct ringbus_master *master)
 {
-	unsigned int id;
-
 	if (!master)
 		return;
-	cancel_work_sync(&master->tuner.work);
-	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
-		ringbus_source_set(&master->peers[id].command, NULL, 0);
-		kfree(master->peers[id].own_lists);
-	}
-	ringbus_catalog_free(&master->catalog);
+	cancel_work_sync(&master->todo.planner);
+	ringbus_peers_free(master);
+	ringbus_catalog_free(&master->peers.catalog);
 	kvfree(master);
-}
-
-static bool holds(struct ringbus_master *master,
-		  bool (*done)(struct ringbus_master *master, unsigned int argument),
-		  unsigned int argument)
-{
-	bool result;
-
-	spin_lock_bh(&master->node->lock);
-	result = done(master, argument);
-	spin_unlock_bh(&master->node->lock);
-	return result;
-}
-
-/* Sleep until @done, which runs under the node's lock. -ETIMEDOUT comes with no message. */
-int ringbus_master_wait(struct ringbus_master *master,
-			bool (*done)(struct ringbus_master *master, unsigned int argument),
-			unsigned int argument, u64 timeout_ns, struct netlink_ext_ack *extack)
-{
-	struct net_device *dev = master->node->dev;
-	DEFINE_WAIT_FUNC(wait, woken_wake_function);
-	long left = nsecs_to_jiffies(timeout_ns) + 1;
-	int err = 0;
-
-	lockdep_assert_held(&master->node->op_lock);
-	lockdep_assert(!lockdep_rtnl_is_held());
-
-	add_wait_queue(&master->progress, &wait);
-	while (!err) {
-		if (!netif_running(dev)) {
-			NL_SET_ERR_MSG(extack, "the device is down: bring it up with ip link");
-			err = -ENETDOWN;
-		} else if (holds(master, done, argument)) {
-			break;
-		} else if (fatal_signal_pending(current)) {
-			NL_SET_ERR_MSG(extack, "interrupted");
-			err = -EINTR;
-		} else if (!left) {
-			err = -ETIMEDOUT;
-		} else {
-			left = wait_woken(&wait, TASK_KILLABLE, left);
-		}
-	}
-	remove_wait_queue(&master->progress, &wait);
-	return err;
 }
 
 /* Discover the slaves of a stopped ring, and set each up as far as @admitting goes. */
 static int find_slaves(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
 {
-	unsigned int position;
-	int err;
+	int err = ringbus_discover(master, forget, extack);
 
-	err = ringbus_discover(master, forget, extack);
 	if (err)
 		return err;
-
-	spin_lock_bh(&master->node->lock);
-	master->tuner.lone_hop_ns = 0;
-	for (position = 0; position < master->cabling.count; position++)
-		if (ringbus_peer_at(master, position)->reachable)
-			ringbus_peer_rejoin(master, ringbus_peer_at(master, position),
-					    RINGBUS_STATE_SAFE);
-	spin_unlock_bh(&master->node->lock);
-
-	err = ringbus_mailbox_drain(master, extack);
+	err = ringbus_mailbox_set_up_all(master, extack);
 	ringbus_tuner_replan(master);
 	return err;
 }
 
-/* A healed or new link takes one round of probes to try, and the next to pass. */
-static bool surveyed(struct ringbus_master *master, unsigned int results)
-{
-	if (master->survey.results - results >= 3 && !master->survey.awaited &&
-	    !master->survey.doubt_ns)
-		return true;
-	if (!master->survey.awaited)
-		master->survey.next_ns = 0;
-	return false;
-}
-
 int ringbus_master_scan(struct ringbus_master *master, struct netlink_ext_ack *extack)
 {
-	int err;
-
-	if (!master->thread)
-		return find_slaves(master, true, extack);
-
-	spin_lock_bh(&master->node->lock);
-	master->survey.side_by_side[0] = 0;
-	spin_unlock_bh(&master->node->lock);
-	/* Discovery's flood would cost cycles, and the probes tell the same. */
-	err = ringbus_master_wait(master, surveyed, READ_ONCE(master->survey.results),
-				  ringbus_patience_ns(master), extack);
-	if (err == -ETIMEDOUT)
-		NL_SET_ERR_MSG(extack, "the probes do not come back: see the ring's statistics");
-	err = err ?: ringbus_await_stragglers(master, extack);
-	if (err)
-		return err;
-	spin_lock_bh(&master->node->lock);
-	err = ringbus_survey_refuse_conflict(&master->survey, extack);
-	spin_unlock_bh(&master->node->lock);
-	return err;
+	return master->thread ? ringbus_rescan(master, extack) : find_slaves(master, true, extack);
 }
 
 static void set_running(struct ringbus_master *master, struct task_struct *thread)
@@ -173,20 +78,10 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	master->thread = thread;
 	master->running = thread;
 	master->admitting = thread;
-	master->expected = 0;
-	master->pending = 0;
-	master->absent = 0;
-	master->started_ns = 0;
-	master->stale_layout = true;
-	master->round_awaited = false;
-	ringbus_recovery_reset(&master->recovery);
+	ringbus_cycle_reset(master);
 	ringbus_survey_reset(master);
 	ringbus_lossy_reset(master);
-	ringbus_sync_configure(master);
-	/* Slaves that had to lock first were admitted after the last plan. */
-	if (master->tuner.restart)
-		ringbus_tuner_restart(master);
-	WRITE_ONCE(master->inbox->state, ringbus_master_state(master));
+	WRITE_ONCE(master->peers.inbox->state, ringbus_master_state(master));
 	ringbus_event_state(node, 0, ringbus_master_state(master));
 	if (thread) {
 		ringbus_peers_end_run_out(master, RINGBUS_STATE_SAFE);
@@ -232,7 +127,7 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 	err = find_slaves(master, false, extack) ?:
 	      ringbus_expect_check(master, &master->settings, extack) ?:
 	      ringbus_check_groups(&master->cabling, &master->settings, extack) ?:
-	      ringbus_sync_await_locks(master, extack);
+	      ringbus_locks_await(master, extack);
 	thread = err ? ERR_PTR(err) : ringbus_thread_new(master, extack);
 	if (IS_ERR(thread)) {
 		set_admitting(master, false);
@@ -264,14 +159,14 @@ void ringbus_master_stop(struct ringbus_master *master)
 	kthread_stop(thread);
 	set_running(master, NULL);
 	put_task_struct(thread);
-	cancel_work_sync(&master->tuner.work);
+	cancel_work_sync(&master->todo.planner);
 }
 
 /* The device goes down, so that nothing can tell when the slaves are safe. */
 void ringbus_master_quiesce(struct ringbus_master *master)
 {
 	ringbus_master_stop(master);
-	hrtimer_cancel(&master->run_out.timer);
+	hrtimer_cancel(&master->peers.run_out);
 	spin_lock_bh(&master->node->lock);
 	ringbus_peers_end_run_out(master, RINGBUS_STATE_MISSING);
 	spin_unlock_bh(&master->node->lock);
@@ -279,7 +174,7 @@ void ringbus_master_quiesce(struct ringbus_master *master)
 
 static bool laid_out(struct ringbus_master *master, unsigned int unused)
 {
-	return !master->stale_layout;
+	return !ringbus_todo_has(master, RINGBUS_JOB_LAYOUT);
 }
 
 static int check_groups(struct ringbus_master *master, const struct ringbus_settings *settings,
@@ -318,13 +213,30 @@ static int check_expected(struct ringbus_master *master, const struct ringbus_se
 	return err;
 }
 
+/* Take @settings with no questions asked, as a new master can. */
+void ringbus_master_adopt(struct ringbus_master *master, const struct ringbus_settings *settings)
+{
+	bool syncs_anew = settings->sync && !master->settings.sync;
+
+	lockdep_assert_held(&master->node->lock);
+
+	/* A slave has the old watchdog time until the next cycle tells it the new one. */
+	if (settings->watchdog_ns < master->settings.watchdog_ns)
+		ringbus_cycle_excuse_until(master,
+					   master->cycle.started_ns + master->settings.cycle_ns);
+	master->settings = *settings;
+	ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
+	ringbus_peers_sync_changed(master, syncs_anew);
+	ringbus_sync_configure(master);
+	ringbus_gateway_reconsider(master);
+}
+
 /* Take all of @settings, from the next cycle on, or none. */
 int ringbus_master_configure(struct ringbus_master *master, const struct ringbus_settings *settings,
 			     struct netlink_ext_ack *extack)
 {
 	bool syncs_anew = settings->sync && !master->settings.sync;
-	u64 told_ns = 0, timeout_ns = ringbus_patience_ns(master);
-	unsigned int id;
+	u64 timeout_ns = ringbus_patience_ns(master);
 	int err;
 
 	err = check_groups(master, settings, extack) ?: check_expected(master, settings, extack) ?:
@@ -336,34 +248,21 @@ int ringbus_master_configure(struct ringbus_master *master, const struct ringbus
 		return err;
 
 	spin_lock_bh(&master->node->lock);
-	/* A slave has the old watchdog time until the next cycle tells it the new one. */
-	if (settings->watchdog_ns < master->settings.watchdog_ns)
-		told_ns = master->started_ns + master->settings.cycle_ns;
-	master->settings = *settings;
-	master->stale_layout = true;
-	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
-		master->peers[id].heard_ns = max(master->peers[id].heard_ns, told_ns);
-		master->peers[id].locked &= !syncs_anew;
-		/* It may have waited for a lock that is no longer needed. */
-		if (master->peers[id].setup == RINGBUS_SETUP_IDENTIFIED)
-			__set_bit(id, master->mail_due);
-	}
-	ringbus_sync_configure(master);
-	ringbus_gateway_reconsider(master);
+	ringbus_master_adopt(master, settings);
 	spin_unlock_bh(&master->node->lock);
 	ringbus_tuner_replan(master);
 	if (master->thread)
 		ringbus_master_wait(master, laid_out, 0, timeout_ns, NULL);
 	if (master->thread && syncs_anew)
-		ringbus_sync_await_locks(master, extack);
+		ringbus_locks_await(master, extack);
 	return 0;
 }
 
 static bool settled(struct ringbus_master *master, unsigned int id)
 {
-	const struct ringbus_peer *peer = &master->peers[id];
+	const struct ringbus_peer *peer = &master->peers.by_id[id];
 
-	return !peer->reachable || peer->setup == RINGBUS_SETUP_ADMITTED ||
+	return !peer->reachable || ringbus_peer_is_admitted(peer) ||
 	       peer->state == RINGBUS_STATE_UNSUPPORTED;
 }
 
@@ -371,7 +270,7 @@ static bool settled(struct ringbus_master *master, unsigned int id)
 int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 			      struct netlink_ext_ack *extack)
 {
-	struct ringbus_peer *peer = &master->peers[id];
+	struct ringbus_peer *peer = &master->peers.by_id[id];
 	bool reachable;
 	int err;
 
@@ -390,52 +289,6 @@ int ringbus_master_await_peer(struct ringbus_master *master, unsigned int id,
 	return find_slaves(master, false, extack);
 }
 
-static bool counters_fetched(struct ringbus_master *master, unsigned int unused)
-{
-	unsigned int id;
-
-	for (id = 1; id <= RINGBUS_ID_MAX; id++)
-		if (ringbus_peer_can_answer(&master->peers[id]) &&
-		    master->peers[id].counters_wanted)
-			return false;
-	return true;
-}
-
-/* Slaves tell only of errors, so their counts of frames are old until they are asked for. */
-void ringbus_master_fetch_counters(struct ringbus_master *master)
-{
-	unsigned int id;
-
-	spin_lock_bh(&master->node->lock);
-	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
-		if (!ringbus_peer_can_answer(&master->peers[id]))
-			continue;
-		master->peers[id].has_news = true;
-		master->peers[id].counters_wanted = true;
-		master->peers[id].mailbox.due_ns = 0;
-		__set_bit(id, master->mail_due);
-	}
-	spin_unlock_bh(&master->node->lock);
-	if (master->thread)
-		ringbus_master_wait(master, counters_fetched, 0, ringbus_patience_ns(master), NULL);
-	else
-		ringbus_mailbox_drain(master, NULL);
-}
-
-/* A frame of this master's with an empty body; NULL if memory is short. */
-struct sk_buff *ringbus_master_packet(struct ringbus_master *master, enum ringbus_frame_type type,
-				      unsigned int turn, u32 cycle, unsigned int body_room)
-{
-	struct sk_buff *skb = ringbus_packet_new(master->node, type, 0, body_room);
-
-	if (skb) {
-		ringbus_hdr(skb)->turn = turn;
-		ringbus_hdr(skb)->session = master->session;
-		ringbus_hdr(skb)->cycle = cpu_to_be32(cycle);
-	}
-	return skb;
-}
-
 /* Let a second master's search end here, and tell it who this one is. */
 static void answer_other_master(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 				struct ringbus_deferred *later)
@@ -450,6 +303,17 @@ static void answer_other_master(struct ringbus_port *in, const struct ringbus_hd
 		return;
 	ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_MASTER);
 	ringbus_send(later, in, skb);
+}
+
+static enum ringbus_verdict receive_mail(struct ringbus_master *master,
+					 const struct ringbus_hdr *hdr)
+{
+	struct ringbus_losses losses = {};
+	enum ringbus_verdict verdict = ringbus_mailbox_receive(master, hdr, &losses);
+
+	ringbus_lossy_take(master, &losses);
+	ringbus_recovery_follow_survey(master);
+	return verdict;
 }
 
 /* Every frame ends at the master. */
@@ -470,10 +334,12 @@ enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_b
 		verdict = ringbus_cycle_receive(in, hdr, later);
 		break;
 	case RINGBUS_T_MAIL:
-		verdict = ringbus_mailbox_receive(master, hdr);
+		verdict = receive_mail(master, hdr);
 		break;
 	case RINGBUS_T_CAN:
-		verdict = ringbus_can_records_receive(master, hdr, later);
+		verdict = ringbus_can_records_receive(master, hdr);
+		if (!verdict && !master->gateway.pending)
+			ringbus_grant_ether(master, later);
 		break;
 	case RINGBUS_T_ETHER:
 		verdict = ringbus_grant_receive(master, hdr);
@@ -483,6 +349,7 @@ enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_b
 	case RINGBUS_T_PROBE:
 		verdict = master->running ? ringbus_survey_receive(in, skb) :
 					    ringbus_discovery_receive(in, skb);
+		ringbus_recovery_follow_survey(master);
 		break;
 	}
 	if (!verdict)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Describing exported and imported buses over netlink. */
 #include "master/can/planning.h"
-#include "master/cycle/layout.h"
+#include "master/roster.h"
 #include "netlink/generated.h"
 #include "netlink/report.h"
 #include "slave/can/export.h"

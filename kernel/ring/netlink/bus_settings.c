@@ -3,6 +3,7 @@
 #include <linux/rtnetlink.h>
 
 #include "master/can/planning.h"
+#include "master/master.h"
 #include "netlink/family.h"
 #include "slave/can/export.h"
 
@@ -69,7 +70,7 @@ static bool rules_in_force(struct ringbus_master *master, unsigned int id)
 		if (import->id == id && import->stage == RINGBUS_STAGE_OPEN &&
 		    import->confirmed != import->revision)
 			return false;
-	return !master->stale_layout && ringbus_gateway_settled(master, id);
+	return !ringbus_todo_has(master, RINGBUS_JOB_LAYOUT) && ringbus_gateway_settled(master, id);
 }
 
 static int reach_verdict(struct ringbus_import *import, bool deferred,
@@ -127,31 +128,9 @@ static int change_import(struct ringbus_import *import, struct genl_info *info)
 		return err;
 
 	spin_lock_bh(&master->node->lock);
-	import->options = options;
-	ringbus_gateway_reconsider(master);
-	ringbus_import_changed(import);
+	ringbus_import_set_options(import, &options);
 	spin_unlock_bh(&master->node->lock);
 	return 1;
-}
-
-static int check_new_import(struct ringbus_master *master, const struct ringbus_import *new,
-			    struct netlink_ext_ack *extack)
-{
-	struct ringbus_import *import;
-	unsigned int count = 0;
-
-	ringbus_for_each_import(import, master) {
-		if (*new->remote && import->id == new->id && !strcmp(import->remote, new->remote)) {
-			NL_SET_ERR_MSG_FMT(extack, "slave %u's %s is imported already, as %s",
-					   new->id, new->remote, import->can.dev->name);
-			return -EBUSY;
-		}
-		count++;
-	}
-	if (count < RINGBUS_IMPORTS_MAX)
-		return 0;
-	NL_SET_ERR_MSG_FMT(extack, "a master imports %u buses at most", RINGBUS_IMPORTS_MAX);
-	return -ENOSPC;
 }
 
 static int attach_import(struct ringbus_import *import, struct genl_info *info)
@@ -167,11 +146,7 @@ static int attach_import(struct ringbus_import *import, struct genl_info *info)
 		nla_strscpy(import->remote, remote, sizeof(import->remote));
 
 	spin_lock_bh(&node->lock);
-	err = check_new_import(node->master, import, info->extack);
-	if (!err) {
-		list_add_tail(&import->link, &node->master->gateway.imports);
-		ringbus_import_ask(import);
-	}
+	err = ringbus_gateway_add(import, info->extack);
 	spin_unlock_bh(&node->lock);
 	return err;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The generic netlink family. Its operations run in parallel, so that a scan of
- * one ring holds up nobody who asks about another.
+ * one ring delays nobody who asks about another.
  */
 #include <linux/module.h>
 #include <linux/rtnetlink.h>

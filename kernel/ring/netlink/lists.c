@@ -49,7 +49,7 @@ static int check_room(struct ringbus_master *master, struct list_head *entries,
 
 	list_for_each_entry(entry, entries, link)
 		count++;
-	list_for_each_entry(entry, &master->catalog, link)
+	list_for_each_entry(entry, &master->peers.catalog, link)
 		count += !ringbus_catalog_search(entries, &entry->lists.product);
 	return count > CATALOG_MAX ? refuse_full(extack) : 0;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading and writing single records over netlink, for use without an application. */
 #include "master/master.h"
+#include "master/roster.h"
 #include "netlink/family.h"
 #include "slave/slave.h"
 
@@ -24,7 +25,7 @@ static int slot_of(const struct ringbus_node *node, struct genl_info *info)
 static int check_known(const struct ringbus_node *node, unsigned int slot,
 		       struct netlink_ext_ack *extack)
 {
-	if (!node->master || node->master->peers[slot].setup)
+	if (!node->master || node->master->peers.by_id[slot].setup)
 		return 0;
 	NL_SET_ERR_MSG_FMT(extack, "slave %u has not been found on the ring", slot);
 	return -ENOENT;
@@ -35,7 +36,7 @@ static int put_signals(struct sk_buff *skb, const struct ringbus_node *node, uns
 	const struct ringbus_lists *lists = NULL;
 
 	if (node->master)
-		lists = node->master->peers[slot].lists;
+		lists = node->master->peers.by_id[slot].lists;
 	else if (node->slave->description)
 		lists = &node->slave->description->lists;
 	if (!lists)
@@ -96,8 +97,7 @@ int ringbus_nl_record_get_doit(struct sk_buff *skb, struct genl_info *info)
 static int check_present(const struct ringbus_master *master, const struct ringbus_peer *peer,
 			 struct netlink_ext_ack *extack)
 {
-	if (peer->state != RINGBUS_STATE_UNSUPPORTED &&
-	    peer->setup >= (master->running ? RINGBUS_SETUP_ADMITTED : RINGBUS_SETUP_IDENTIFIED))
+	if (peer->state != RINGBUS_STATE_UNSUPPORTED && ringbus_takes_part(master, peer))
 		return 0;
 	NL_SET_ERR_MSG_FMT(extack, "slave %u is %s: write its command once it is back", peer->id,
 			   peer->state == RINGBUS_STATE_UNSUPPORTED ? "unsupported" : "missing");
@@ -120,7 +120,7 @@ static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsign
 {
 	const struct nlattr *mask = info->attrs[RINGBUS_A_RECORD_MASK];
 	struct netlink_ext_ack *extack = info->extack;
-	struct ringbus_peer *peer = node->master ? &node->master->peers[slot] : NULL;
+	struct ringbus_peer *peer = node->master ? &node->master->peers.by_id[slot] : NULL;
 	struct ringbus_source *source = peer ? &peer->command : &node->slave->feedback;
 	unsigned int len_max = peer ? peer->command_max : node->slave->feedback_max;
 	int err;
@@ -139,10 +139,11 @@ static int store(struct ringbus_node *node, unsigned int slot, u8 *value, unsign
 		return -EBUSY;
 	}
 	if (mask)
-		merge(value, mask, source, peer && peer->restarted && !peer->keep_value);
+		merge(value, mask, source, peer && peer->standing == RINGBUS_STANDING_VOID);
 	ringbus_source_write(source, value, len);
 	if (peer)
-		peer->keep_value = !node->master->running;
+		ringbus_peer_note(peer, node->master->running ? RINGBUS_COMMAND_PRESET_ENDS :
+								RINGBUS_COMMAND_PRESET);
 	return 0;
 }
 

@@ -6,7 +6,7 @@
 #include "core/link.h"
 #include "core/event.h"
 #include "device.h"
-#include "master/cycle/layout.h"
+#include "master/roster.h"
 #include "netlink/description.h"
 #include "netlink/family.h"
 #include "netlink/report.h"
@@ -38,23 +38,23 @@ static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 
 static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
 {
-	const struct ringbus_cabling *cabling = &master->announced.cabling;
+	const struct ringbus_cabling *cabling = &master->survey.announced.cabling;
 	const struct ringbus_survey *survey = &master->survey;
 	struct ringbus_cable breaks[RINGBUS_BREAKS_MAX];
 	unsigned int i, count = ringbus_cabling_breaks(cabling, breaks);
 
 	if (nla_put_u32(skb, RINGBUS_A_NODE_TOPOLOGY, ringbus_cabling_topology(cabling)) ||
 	    nla_put_u32(skb, RINGBUS_A_NODE_REACH_A, cabling->reach[RINGBUS_PORT_A]) ||
-	    nla_put_u32(skb, RINGBUS_A_NODE_FRAMES, master->layout.frame_count))
+	    nla_put_u32(skb, RINGBUS_A_NODE_FRAMES, master->cycle.layout.frame_count))
 		return -EMSGSIZE;
 	for (i = 0; i < count; i++)
 		if (ringbus_put_cable(skb, RINGBUS_A_NODE_BREAK, &breaks[i]))
 			return -EMSGSIZE;
-	if (master->lossy.rounds_left &&
-	    ringbus_put_cable(skb, RINGBUS_A_NODE_LOSSY, &master->lossy.cable))
+	if (master->survey.rounds_left &&
+	    ringbus_put_cable(skb, RINGBUS_A_NODE_LOSSY, &master->survey.lossy.cable))
 		return -EMSGSIZE;
-	if (master->moments.offset_ns &&
-	    nla_put_u32(skb, RINGBUS_A_NODE_MOMENT_NS, master->moments.offset_ns))
+	if (master->cycle.moments.offset_ns &&
+	    nla_put_u32(skb, RINGBUS_A_NODE_MOMENT_NS, master->cycle.moments.offset_ns))
 		return -EMSGSIZE;
 	if (survey->duplicate_id &&
 	    nla_put_u32(skb, RINGBUS_A_NODE_DUPLICATE_ID, survey->duplicate_id))
@@ -206,7 +206,7 @@ int ringbus_dump(struct sk_buff *skb, struct netlink_callback *cb, bool of_maste
 		      dump_one(skb, cb, node, fill, cb->args[0]);
 		/* Userspace is told if the layout changed under it, and asks again. */
 		if (!err && skb->len && of_master) {
-			cb->seq = node->master->generation + 1;
+			cb->seq = node->master->cycle.generation + 1;
 			nl_dump_check_consistent(cb, nlmsg_hdr(skb));
 		}
 		spin_unlock_bh(&node->lock);
@@ -257,7 +257,7 @@ static int put_clock(struct sk_buff *skb, const struct ringbus_master *master,
 static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned int id)
 {
 	const struct ringbus_cabling *cabling = &node->master->cabling;
-	const struct ringbus_peer *peer = &node->master->peers[id];
+	const struct ringbus_peer *peer = &node->master->peers.by_id[id];
 	bool placed = peer->position < cabling->count && cabling->order[peer->position] == id;
 
 	if (!peer->setup)
@@ -266,19 +266,20 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	    nla_put_u32(skb, RINGBUS_A_SLAVE_STATE, peer->state) ||
 	    (placed && nla_put_u32(skb, RINGBUS_A_SLAVE_POSITION, peer->position)) ||
 	    (peer->reachable && nla_put_flag(skb, RINGBUS_A_SLAVE_REACHABLE)) ||
-	    (peer->identified && put_identity(skb, peer)) ||
-	    (peer->has_product &&
+	    (peer->known && put_identity(skb, peer)) ||
+	    (peer->known == RINGBUS_KNOWN_PRODUCT &&
 	     ringbus_put_product(skb, RINGBUS_A_SLAVE_DEVICE, &peer->product)) ||
 	    (peer->state == RINGBUS_STATE_UNSUPPORTED &&
 	     put_reason(skb, node->master, peer->reason)) ||
-	    (peer->counted &&
+	    (peer->setup == RINGBUS_SETUP_COUNTED &&
 	     nla_put_u32(skb, RINGBUS_A_SLAVE_APPLICATION, peer->application)) ||
 	    put_clock(skb, node->master, peer) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE_COMMANDS, peer->stats.late_commands) ||
-	    put_slave_u64(skb, RINGBUS_A_SLAVE_DAMAGED, peer->stats.damaged) ||
-	    put_slave_u64(skb, RINGBUS_A_SLAVE_LOST, peer->stats.lost) ||
-	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE, peer->stats.late) ||
-	    put_slave_u64(skb, RINGBUS_A_SLAVE_DUPLICATE, peer->stats.duplicate) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_DAMAGED,
+			  peer->stats.damaged + peer->seat.stats.damaged) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_LOST, peer->seat.stats.lost) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_LATE, peer->seat.stats.late) ||
+	    put_slave_u64(skb, RINGBUS_A_SLAVE_DUPLICATE, peer->seat.stats.duplicate) ||
 	    put_slave_u64(skb, RINGBUS_A_SLAVE_RESTARTS, peer->stats.restarts) ||
 	    ringbus_put_counters(skb, RINGBUS_A_SLAVE_SIDE_A, peer->counters[RINGBUS_PORT_A],
 				 peer->baseline[RINGBUS_PORT_A]) ||
@@ -301,15 +302,15 @@ static int fill_group(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	unsigned int i;
 	u16 *ids;
 
-	if (index >= master->group_count)
+	if (index >= master->cycle.group_count)
 		return -ENOENT;
-	group = &master->groups[index];
+	group = &master->cycle.groups[index];
 	attr = nla_reserve(skb, RINGBUS_A_GROUP_SLAVES, group->count * sizeof(*ids));
 	if (!attr)
 		return -EMSGSIZE;
 	ids = nla_data(attr);
 	for (i = 0; i < group->count; i++)
-		ids[i] = master->roster.members[group->first + i].id;
+		ids[i] = master->cycle.roster.members[group->first + i].id;
 
 	return nla_put_u64_64bit(skb, RINGBUS_A_GROUP_CYCLES, group->cycles, RINGBUS_A_GROUP_PAD) ?:
 	       nla_put_u64_64bit(skb, RINGBUS_A_GROUP_LOST_CYCLES, group->lost_cycles,

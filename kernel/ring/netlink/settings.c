@@ -286,12 +286,10 @@ static void apply_to_role(struct proposal *from, struct ringbus_node *node)
 {
 	spin_lock_bh(&node->lock);
 	WRITE_ONCE(node->ethertype, htons(from->ethertype));
-	if (node->slave) {
+	if (node->slave)
 		apply_slave(from, node->slave);
-	} else {
-		node->master->settings = from->master;
-		ringbus_sync_configure(node->master);
-	}
+	else
+		ringbus_master_adopt(node->master, &from->master);
 	spin_unlock_bh(&node->lock);
 }
 
@@ -308,8 +306,10 @@ int ringbus_nl_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 	if (!err && !proposal.id && node->master) {
 		rtnl_unlock();
 		err = ringbus_master_configure(node->master, &proposal.master, info->extack);
+		spin_lock_bh(&node->lock);
 		if (!err)
-			apply_to_role(&proposal, node);
+			WRITE_ONCE(node->ethertype, htons(proposal.ethertype));
+		spin_unlock_bh(&node->lock);
 		mutex_unlock(&node->op_lock);
 		return err;
 	}
@@ -390,8 +390,8 @@ int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node)
 	if (nla_put_u32(skb, RINGBUS_A_NODE_ID, node->id) ||
 	    nla_put_u32(skb, RINGBUS_A_NODE_ETHERTYPE, ntohs(node->ethertype)))
 		return -EMSGSIZE;
-	if (node->master && !list_empty(&node->master->catalog) &&
-	    put_lists_tag(skb, node->master->catalog_tag))
+	if (node->master && !list_empty(&node->master->peers.catalog) &&
+	    put_lists_tag(skb, node->master->peers.catalog_tag))
 		return -EMSGSIZE;
 	if (node->master)
 		return put_master(skb, &node->master->settings);

@@ -88,7 +88,7 @@ static int fill_stats(struct sk_buff *skb, struct ringbus_node *node, struct gen
 			return -EMSGSIZE;
 	}
 	if (node->master)
-		return put_rtt(skb, &node->master->rtt);
+		return put_rtt(skb, &node->master->cycle.rtt);
 	return put_u64(skb, RINGBUS_A_STATS_LATE_COMMANDS, node->stats.late_commands) ?:
 	       put_reasons(skb, RINGBUS_A_STATS_SLOW, node->stats.slow, RINGBUS_A_SLOW_MAX);
 }
@@ -99,30 +99,6 @@ int ringbus_nl_stats_get_doit(struct sk_buff *skb, struct genl_info *info)
 					   sizeof(struct ringbus_rtt_bucket), fill_stats);
 }
 
-static void reset_master(struct ringbus_master *master)
-{
-	unsigned int i;
-
-	memset(&master->rtt, 0, sizeof(master->rtt));
-	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
-		struct ringbus_peer *peer = &master->peers[i];
-
-		if (!peer->identified)
-			continue;
-		peer->stats = (struct ringbus_peer_stats){};
-		memcpy(peer->baseline, peer->counters, sizeof(peer->baseline));
-	}
-	for (i = 0; i < master->group_count; i++) {
-		struct ringbus_group *group = &master->groups[i];
-
-		*group = (struct ringbus_group){
-			.first = group->first,
-			.count = group->count,
-			.pending = group->pending,
-		};
-	}
-}
-
 int ringbus_nl_stats_reset_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct ringbus_node *node = ringbus_info_node(info);
@@ -130,15 +106,17 @@ int ringbus_nl_stats_reset_doit(struct sk_buff *skb, struct genl_info *info)
 
 	mutex_lock(&node->op_lock);
 	if (node->master)
-		ringbus_master_fetch_counters(node->master);
+		ringbus_mailbox_fetch_counters(node->master);
 	spin_lock_bh(&node->lock);
 	node->stats = (struct ringbus_stats){};
 	for (port = node->ports; port < node->ports + RINGBUS_PORTS; port++) {
 		ringbus_link_note_carrier(port);
 		memcpy(port->baseline, port->counters, sizeof(port->baseline));
 	}
-	if (node->master)
-		reset_master(node->master);
+	if (node->master) {
+		ringbus_cycle_reset_stats(node->master);
+		ringbus_peers_reset_stats(node->master);
+	}
 	spin_unlock_bh(&node->lock);
 	mutex_unlock(&node->op_lock);
 	return 0;

@@ -11,7 +11,7 @@ void ringbus_slave_ether_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
 	/* With no watchdog running, nothing may come to take the frame off its socket. */
 	if (slave->phase != RINGBUS_PHASE_OPERATIONAL)
 		skb_orphan(skb);
-	ringbus_station_queue(&slave->station, skb);
+	ringbus_tunnel_queue(&slave->tunnel, skb);
 }
 
 /* At least one slot goes back, since the master times its turns by the last. */
@@ -19,7 +19,7 @@ static void use_grant(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 		      struct ringbus_deferred *later)
 {
 	const struct ringbus_ether_slot *grant = ringbus_body(hdr);
-	struct ringbus_station *station = &in->node->slave->station;
+	struct ringbus_tunnel *tunnel = &in->node->slave->tunnel;
 	unsigned int slots = min_t(u16, be16_to_cpu(grant->grant_frames), RINGBUS_TURN_SLOTS);
 	unsigned int room = min_t(unsigned int, be16_to_cpu(grant->grant_bytes),
 				  ringbus_ports_mtu(in->node) - sizeof(*hdr) - sizeof(*grant));
@@ -28,15 +28,15 @@ static void use_grant(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 	unsigned int index = 0;
 	bool last;
 
-	ringbus_station_backlog(station);
+	ringbus_tunnel_backlog(tunnel);
 	do {
 		skb = ringbus_packet_reply(in->node, hdr, RINGBUS_T_ETHER, sizeof(*slot) + room);
 		if (!skb)
 			return;
 		ringbus_hdr(skb)->turn = hdr->turn;
-		slot = ringbus_station_fill(station, skb, index, room);
-		slot->backlog = cpu_to_be16(min_t(unsigned int, station->bytes, U16_MAX));
-		last = ++index >= slots || !station->bytes;
+		slot = ringbus_tunnel_fill(tunnel, skb, index, room);
+		slot->backlog = cpu_to_be16(min_t(unsigned int, tunnel->bytes, U16_MAX));
+		last = ++index >= slots || !tunnel->bytes;
 		if (last)
 			ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_LAST);
 		ringbus_send(later, in, skb);
@@ -54,12 +54,12 @@ enum ringbus_verdict ringbus_slave_ether_receive(struct ringbus_port *in, struct
 
 	if (slave->phase != RINGBUS_PHASE_JOINING && hdr->session != slave->session)
 		return RINGBUS_DROP_FOREIGN;
-	if (hdr->session != slave->station_session)
-		slave->station.heard = false;
-	slave->station_session = hdr->session;
+	if (hdr->session != slave->tunnel_session)
+		slave->tunnel.heard = false;
+	slave->tunnel_session = hdr->session;
 
 	__skb_queue_head_init(&whole);
-	verdict = ringbus_station_take(&slave->station, hdr, &whole);
+	verdict = ringbus_tunnel_take(&slave->tunnel, hdr, &whole);
 	while ((frame = __skb_dequeue(&whole)))
 		ringbus_ether_deliver(in->node->dev, frame);
 	if (verdict)

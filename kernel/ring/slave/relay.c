@@ -132,7 +132,7 @@ static void put_counters(struct ringbus_port *in, struct sk_buff *reply)
 	counters->application.state = slave->feedback.application;
 	counters->clock.timebase = cpu_to_be32(clock->locked ? clock->timebase : 0);
 	counters->clock.error_ns = cpu_to_be32(clock->error_ns);
-	counters->clock.late_commands = cpu_to_be32(slave->hold.late_commands);
+	counters->clock.late_commands = cpu_to_be32(slave->moment.late_commands);
 }
 
 static enum ringbus_mail_status upload(struct ringbus_slave *slave, struct sk_buff *reply)

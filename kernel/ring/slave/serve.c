@@ -8,11 +8,6 @@
 #include "slave/serve.h"
 #include "slave/slave.h"
 
-static u64 watchdog_ns(const struct ringbus_hdr *hdr)
-{
-	return (u64)be32_to_cpu(hdr->watchdog_us) * NSEC_PER_USEC;
-}
-
 static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		 struct ringbus_record command, u64 now_ns, struct ringbus_deferred *later)
 {
@@ -34,24 +29,24 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 	}
 	/* A call's time is for its command alone: the application keeps what it has to publish. */
 	if (operational && ringbus_flag(hdr, RINGBUS_F_CALL)) {
-		ringbus_watchdog_feed(&slave->watchdog, now_ns + watchdog_ns(hdr));
+		ringbus_watchdog_feed(&slave->watchdog, now_ns + ringbus_watchdog_ns(hdr));
 		ringbus_watchdog_arm(&slave->watchdog);
 	} else if (!operational || hdr->watchdog_us != slave->watchdog_us) {
-		ringbus_slave_operate(slave, hdr->watchdog_us);
+		ringbus_slave_operate(slave, hdr);
 	}
 	if (wake)
 		later->wake = ringbus_image_tick(slave->node->image);
 }
 
 static enum ringbus_verdict take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
-					 const struct ringbus_record *command,
+					 u32 seed, const struct ringbus_record *command,
 					 struct ringbus_deferred *later)
 {
 	size_t moment_len = ringbus_flag(hdr, RINGBUS_F_TIMED) ? RINGBUS_MOMENT_LEN : 0;
 	s32 ahead = be32_to_cpu(hdr->cycle) - slave->cycle;
 	u64 now_ns = ktime_get_ns();
 
-	if (unlikely(!ringbus_record_is_intact(hdr, ringbus_check_seed(hdr), command)))
+	if (unlikely(!ringbus_record_is_intact(hdr, seed, command)))
 		return RINGBUS_DROP_DAMAGED;
 	/* The timer may be late, and an admission has none. */
 	if (slave->phase != RINGBUS_PHASE_JOINING && ringbus_slave_starved(slave, now_ns))
@@ -86,7 +81,7 @@ static void resize(struct sk_buff *skb, struct ringbus_hdr *hdr)
 
 /* Remove @taken bytes of command from the frame, and add this slave's feedback. */
 static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_buff *skb,
-					  unsigned int taken)
+					  u32 seed, unsigned int taken)
 {
 	bool tail = ringbus_flag(ringbus_hdr(skb), RINGBUS_F_TAKE_TAIL);
 	struct ringbus_node *node = out->node;
@@ -100,7 +95,7 @@ static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_bu
 
 	if (node->slave->phase == RINGBUS_PHASE_OPERATIONAL)
 		feedback = ringbus_slave_feedback(node->slave, node);
-	else if (ringbus_station_backlog(&node->slave->station))
+	else if (ringbus_tunnel_backlog(&node->slave->tunnel))
 		feedback.flags |= RINGBUS_R_BACKLOG;
 	added = ringbus_record_size(feedback.len);
 	if (skb->len - taken + added > ETH_HLEN + READ_ONCE(out->dev->mtu))
@@ -110,7 +105,7 @@ static enum ringbus_verdict give_feedback(struct ringbus_port *out, struct sk_bu
 	hdr = ringbus_frame_exchange(ringbus_hdr(skb), taken, &feedback);
 	resize(skb, hdr);
 	record = tail ? (u8 *)hdr + ringbus_prefix_len(hdr->slaves) : skb_tail_pointer(skb) - added;
-	ringbus_seal(record, added, tail, ringbus_check_seed(hdr), hdr->cycle);
+	ringbus_seal(record, added, tail, seed, hdr->cycle);
 	return RINGBUS_ACCEPT;
 }
 
@@ -149,7 +144,7 @@ static enum ringbus_verdict add_owed(struct ringbus_port *out, struct sk_buff *s
 	owed->due = false;
 	if (owed->closes)
 		ringbus_set_flag(hdr, RINGBUS_F_RESPONSE_END);
-	return give_feedback(out, skb, 0);
+	return give_feedback(out, skb, ringbus_check_seed(hdr), 0);
 }
 
 static void start_response(struct ringbus_port *home, const struct ringbus_hdr *control,
@@ -200,7 +195,7 @@ static enum ringbus_verdict take_shared(struct ringbus_node *node, const struct 
 	position = hdr->position + index;
 	if (position >= slaves)
 		return RINGBUS_DROP_MALFORMED;
-	verdict = take_command(slave, hdr, &command, later);
+	verdict = take_command(slave, hdr, ringbus_check_seed(hdr), &command, later);
 	if (verdict)
 		return verdict;
 
@@ -291,7 +286,7 @@ static enum ringbus_verdict receive_shared(struct ringbus_port *in, struct ringb
 }
 
 static void forecast(struct ringbus_port *in, struct ringbus_port *out,
-		     const struct ringbus_hdr *arrived, const struct sk_buff *skb)
+		     const struct ringbus_hdr *arrived, u32 seed, const struct sk_buff *skb)
 {
 	struct ringbus_forecast *next = &in->node->slave->forecast;
 
@@ -304,7 +299,7 @@ static void forecast(struct ringbus_port *in, struct ringbus_port *out,
 	next->in = in;
 	next->out = out;
 	next->prefix = ringbus_prefix_len(arrived->slaves);
-	next->seed = ringbus_check_seed(arrived);
+	next->seed = seed;
 	next->arrived = *arrived;
 	memcpy(next->left, skb->data, ETH_HLEN + next->prefix);
 }
@@ -331,6 +326,7 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 	enum ringbus_verdict verdict;
 	struct ringbus_port *out;
 	bool serves;
+	u32 seed;
 
 	count_slow(node, hdr, tapped);
 	out = route(in, hdr, &serves);
@@ -346,14 +342,15 @@ enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_bu
 		return RINGBUS_DROP_MALFORMED;
 	if (!ringbus_is_command_for(&command, node->id))
 		return forward(out, skb, later);
-	verdict = take_command(node->slave, hdr, &command, later);
+	seed = ringbus_check_seed(hdr);
+	verdict = take_command(node->slave, hdr, seed, &command, later);
 	if (unlikely(verdict))
 		return verdict;
 
 	ringbus_frame_advance(hdr);
-	verdict = give_feedback(out, skb, ringbus_record_size(command.len));
+	verdict = give_feedback(out, skb, seed, ringbus_record_size(command.len));
 	if (verdict)
 		return verdict;
-	forecast(in, out, &arrived, skb);
+	forecast(in, out, &arrived, seed, skb);
 	return forward(out, skb, later);
 }

@@ -36,7 +36,7 @@ static void set_phase(struct ringbus_slave *slave, enum ringbus_phase phase)
 		ringbus_moments_end(slave);
 		ringbus_inbox_invalidate(slave->slot);
 		ringbus_exports_close(node);
-		ringbus_station_flush(&slave->station);
+		ringbus_tunnel_flush(&slave->tunnel);
 	}
 	state = ringbus_slave_state(slave);
 	if (state == before)
@@ -57,7 +57,7 @@ static void application_changed(struct ringbus_node *node, struct ringbus_source
 
 	ringbus_event_application(node, node->id, source->application);
 	if (slave->phase == RINGBUS_PHASE_JOINING) {
-		/* The master may have read the nonce already, and have a command for the old one. */
+		/* The master may have read the nonce, and have a command for the old one. */
 		slave->nonce += source->application == RINGBUS_APPLICATION_GONE;
 		return;
 	}
@@ -66,7 +66,7 @@ static void application_changed(struct ringbus_node *node, struct ringbus_source
 		return;
 	slave->restarts = slave->restarts + 1 ?: 1;
 	slave->withholding = true;
-	slave->hold.waits = false;
+	slave->moment.waits = false;
 	slave->forecast.in = NULL;
 	ringbus_inbox_invalidate(slave->slot);
 	ringbus_image_wake(ringbus_image_tick(node->image));
@@ -91,11 +91,11 @@ static void watchdog_expired(struct kthread_work *work)
 }
 
 /* A cycle has come that is the first, or that has another watchdog time. */
-void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us)
+void ringbus_slave_operate(struct ringbus_slave *slave, const struct ringbus_hdr *hdr)
 {
-	slave->watchdog_us = watchdog_us;
-	slave->watchdog_ns = (u64)be32_to_cpu(watchdog_us) * NSEC_PER_USEC;
-	WRITE_ONCE(slave->slot->watchdog_us, be32_to_cpu(watchdog_us));
+	slave->watchdog_us = hdr->watchdog_us;
+	slave->watchdog_ns = ringbus_watchdog_ns(hdr);
+	WRITE_ONCE(slave->slot->watchdog_us, be32_to_cpu(hdr->watchdog_us));
 	ringbus_watchdog_feed(&slave->watchdog, slave->fed_ns + slave->watchdog_ns);
 	set_phase(slave, RINGBUS_PHASE_OPERATIONAL);
 	ringbus_watchdog_arm(&slave->watchdog);
@@ -201,9 +201,9 @@ struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbu
 	slave->slot->state = RINGBUS_STATE_SAFE;
 	image->application_changed = application_changed;
 	ringbus_source_init(&slave->feedback, image, 0);
-	ringbus_station_init(&slave->station, node->dev);
+	ringbus_tunnel_init(&slave->tunnel, node->dev);
 	ringbus_watchdog_init(&slave->watchdog, &slave->slot->state, watchdog_expired);
-	ringbus_hold_init(&slave->hold);
+	ringbus_moment_init(&slave->moment);
 	return slave;
 }
 
@@ -213,7 +213,7 @@ void ringbus_slave_stop(struct ringbus_slave *slave)
 	ringbus_slave_go_safe(slave);
 	spin_unlock_bh(&slave->node->lock);
 	ringbus_watchdog_cancel(&slave->watchdog);
-	hrtimer_cancel(&slave->hold.timer);
+	hrtimer_cancel(&slave->moment.timer);
 }
 
 void ringbus_slave_free(struct ringbus_slave *slave)

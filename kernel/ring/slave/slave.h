@@ -77,10 +77,10 @@ struct ringbus_forecast {
  * @feedback: what the slave sends
  * @forecast: what it expects
  * @owed: what it has yet to send
- * @station: its Ethernet frames
- * @station_session: the master that last granted it a slot
+ * @tunnel: its Ethernet frames
+ * @tunnel_session: the master that last granted it a slot
  * @watchdog: its timer runs while the slave is operational
- * @hold: the command that waits for its moment
+ * @moment: the command that waits for its moment
  * @slowed_in: by reason, the last cycle with a frame that missed the fast path
  * @bounce: where the fast path reads what lies in a frame's pages
  */
@@ -108,10 +108,10 @@ struct ringbus_slave {
 	struct ringbus_source feedback;
 	struct ringbus_forecast forecast;
 	struct ringbus_owed_feedback owed;
-	struct ringbus_station station;
-	__be32 station_session;
+	struct ringbus_tunnel tunnel;
+	__be32 tunnel_session;
 	struct ringbus_watchdog watchdog;
-	struct ringbus_hold hold;
+	struct ringbus_moment moment;
 	u32 slowed_in[RINGBUS_A_SLOW_MAX + 1];
 	u8 bounce[sizeof(struct ringbus_tag) + RINGBUS_MOMENT_LEN + RINGBUS_RECORD_MAX];
 };
@@ -127,13 +127,18 @@ void ringbus_slave_acknowledged(struct ringbus_slave *slave, const struct ringbu
 void ringbus_slave_lists_changed(struct ringbus_slave *slave);
 bool ringbus_slave_download(struct ringbus_slave *slave, u32 nonce,
 			    const struct ringbus_wire_lists *wire, size_t len);
-void ringbus_slave_operate(struct ringbus_slave *slave, __be32 watchdog_us);
+void ringbus_slave_operate(struct ringbus_slave *slave, const struct ringbus_hdr *hdr);
 void ringbus_slave_go_safe(struct ringbus_slave *slave);
 
 static inline enum ringbus_state ringbus_slave_state(const struct ringbus_slave *slave)
 {
 	return slave->phase == RINGBUS_PHASE_OPERATIONAL ? RINGBUS_STATE_OPERATIONAL :
 							   RINGBUS_STATE_SAFE;
+}
+
+static inline u64 ringbus_watchdog_ns(const struct ringbus_hdr *hdr)
+{
+	return (u64)be32_to_cpu(hdr->watchdog_us) * NSEC_PER_USEC;
 }
 
 static inline bool ringbus_slave_starved(const struct ringbus_slave *slave, u64 now_ns)
@@ -177,7 +182,7 @@ static __always_inline struct ringbus_record ringbus_slave_feedback(struct ringb
 			     slave->watchdog_ns);
 	if (unlikely(node->ports[RINGBUS_PORT_A].news || node->ports[RINGBUS_PORT_B].news))
 		feedback.flags |= RINGBUS_R_NEWS;
-	if (unlikely(slave->station.bytes) && ringbus_station_backlog(&slave->station))
+	if (unlikely(slave->tunnel.bytes) && ringbus_tunnel_backlog(&slave->tunnel))
 		feedback.flags |= RINGBUS_R_BACKLOG;
 	return feedback;
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A slave's watchdog, which no application can hold up. With PREEMPT_RT, soft timers and
+ * A slave's watchdog, which no application can delay. With PREEMPT_RT, soft timers and
  * whatever holds the node's lock are threads that a busy application may outrank. So a hard
  * timer stores the safe state where every read looks, and a thread of the highest priority
  * does all that needs the lock.

@@ -109,7 +109,7 @@ SIM_CASES(a_slow_bus_blocks_a_writer_and_discards_nothing, 2)
 	CHECK_TEXT(import_losses(routes), "");
 }
 
-/* A socket's first frame cannot be held back. */
+/* A socket's first frame cannot be slowed. */
 SIM_CASE(many_writers_are_refused_before_frames_would_expire)
 {
 	unsigned int taken = 0;
@@ -363,7 +363,8 @@ static void inject_mutant(struct sim_ring *ring, struct sim_card *card)
 	static const u8 values[] = { 0, 1, 2, 16, 0x41, 0x80, 0xff };
 	struct sample mutant = samples[sim_between(0, sample_count - 1)];
 
-	header_of(mutant.bytes)->cycle = cpu_to_be32(ring_driver(ring)->cycle + sim_between(0, 2));
+	header_of(mutant.bytes)->cycle =
+		cpu_to_be32(ring_driver(ring)->cycle.number + sim_between(0, 2));
 	for (unsigned int changes = sim_between(1, 3); changes--;)
 		mutant.bytes[sim_between(40, mutant.len - 1)] = ANY_OF(values);
 	reseal(mutant.bytes);

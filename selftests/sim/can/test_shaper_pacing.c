@@ -1,15 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* When the shaper lets SDO frames go. Shares of the bus are in parts per million. */
-#include "shaper.h"
+#include "shaped.h"
 
-static struct board board;
-static struct can_port *sender, *listener;
-
-static void shaped(u32 kbit, enum adapter adapter, const char *words)
+static void paced(u32 kbit, enum adapter adapter, const char *words)
 {
-	board = board_new(kbit * KBIT, 0, adapter, 0);
-	shape(board.dev, words);
-	sender = port_open(board.dev);
+	shaped(kbit, adapter, words);
 	listener = port_only(board.machine, 0x601, CAN_SFF_MASK);
 }
 
@@ -33,7 +28,7 @@ static u64 measured_in_flood(void)
 
 SIM_CASE(a_lone_request_passes_at_once)
 {
-	shaped(125, IDEAL, "ceiling 10");
+	paced(125, IDEAL, "ceiling 10");
 	for (unsigned int n = 0; n < 3; n++) {
 		port_put(sender, "601");
 		port_get(listener);
@@ -52,7 +47,7 @@ SIM_CASE(the_pace_follows_ceiling_plan_and_bit_rate)
 		{ "trickle 5", 5 }, { "plan 50k", 30 },
 	};
 
-	shaped(250, IDEAL, "");
+	paced(250, IDEAL, "");
 	for (unsigned int n = 0; n < ARRAY_SIZE(steps); n++) {
 		u32 share = steps[n].percent * PERCENT;
 
@@ -70,7 +65,7 @@ SIM_CASE(the_pace_follows_ceiling_plan_and_bit_rate)
 
 SIM_CASE(frames_without_echo_are_paced_and_measured)
 {
-	shaped(250, IDEAL, "ceiling 30");
+	paced(250, IDEAL, "ceiling 30");
 	sender->no_loopback = true;
 	CHECK_NEAR(flood_share(250), 30 * PERCENT, PERCENT);
 	CHECK_NEAR(measured_in_flood(), 30 * PERCENT, 2 * PERCENT);
@@ -81,7 +76,7 @@ SIM_CASE(sdo_gap_spaces_the_requests_to_one_node_only)
 	struct can_port *all;
 	struct heard *frames;
 
-	shaped(250, IDEAL, "sdo-gap 10ms");
+	paced(250, IDEAL, "sdo-gap 10ms");
 	all = port_open(board.machine);
 	port_put(sender, "601*4 602 603");
 	port_expect(all, "601 602 603");
@@ -107,7 +102,7 @@ SIM_CASE(load_from_both_directions_takes_from_the_room)
 {
 	u64 measured;
 
-	shaped(125, IDEAL, "");
+	paced(125, IDEAL, "");
 	broadcast(board.dev, "201", 4 * MS);
 	broadcast(bus_add_node(board.bus), "181", 4 * MS);
 	sim_sleep(250 * MS);
@@ -120,7 +115,7 @@ SIM_CASE(another_client_leaves_a_trickle)
 {
 	struct heard *frames;
 
-	shaped(125, IDEAL, "ceiling 30");
+	paced(125, IDEAL, "ceiling 30");
 	broadcast(bus_add_node(board.bus), "67f", 2 * MS);
 	AWAIT(shaper_shows(board.dev, SDO_PPM) > 40 * PERCENT, SECOND);
 	port_put(sender, "601*10");
@@ -146,7 +141,7 @@ SIM_CASE(an_overload_is_announced_and_so_is_its_end)
 	struct can_port *load;
 
 	sim_tc_listener = hear_announcement;
-	shaped(10, IDEAL, "ceiling 40");
+	paced(10, IDEAL, "ceiling 40");
 	load = broadcast(board.machine, "181", 20 * MS);
 	sim_sleep(SECOND);
 	CHECK(announcements == 1 && announced.value[TCA_CANSHAPE_STATS_OVERLOADED]);
@@ -167,7 +162,7 @@ SIM_CASE(an_overload_ends_a_fiftieth_below_the_ceiling)
 		{ "plan 490k", false }, { "plan 499k", false },
 	};
 
-	shaped(1000, IDEAL, "ceiling 50");
+	paced(1000, IDEAL, "ceiling 50");
 	for (unsigned int n = 0; n < ARRAY_SIZE(steps); n++) {
 		shape(board.dev, steps[n].words);
 		CHECK_EQUAL(shaper_shows(board.dev, OVERLOADED), steps[n].overloaded);
@@ -179,7 +174,7 @@ SIM_CASES(sdo_stays_clear_of_pdos_that_come_before_sync, 3)
 	struct can_port *syncs;
 	s64 soonest_ns = INT64_MAX, latest_ns = 0;
 
-	shaped(125, VARIANT(((enum adapter[]){ DEEP, LATE, SILENT })), "");
+	paced(125, VARIANT(((enum adapter[]){ DEEP, LATE, SILENT })), "");
 	syncs = port_only(board.machine, 0x080, CAN_SFF_MASK);
 	broadcast(board.dev, "201-204 080#", 20 * MS);
 	sim_sleep(110 * MS);
@@ -196,7 +191,7 @@ SIM_CASES(sdo_stays_clear_of_pdos_that_come_before_sync, 3)
 
 SIM_CASE(the_period_is_learned_from_another_node_s_sync)
 {
-	shaped(125, IDEAL, "");
+	paced(125, IDEAL, "");
 	CHECK_EQUAL(shaper_shows(board.dev, SYNC_PERIOD_NS), 0);
 	broadcast(board.machine, "080", 100 * MS);
 	sim_sleep(210 * MS);

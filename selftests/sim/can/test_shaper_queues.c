@@ -1,19 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the shaper holds, refuses and sends first. The bus is slow, so frames pile up. */
-#include "shaper.h"
+#include "shaped.h"
 
 #define SCAN "601-67f"
-
-static struct board board;
-static struct can_port *sender, *listener;
-
-static void shaped(u32 kbit, enum adapter adapter, const char *words)
-{
-	board = board_new(kbit * KBIT, 0, adapter, 0);
-	shape(board.dev, words);
-	sender = port_open(board.dev);
-	listener = port_open(board.machine);
-}
 
 SIM_CASES(cyclic_frames_leave_first_and_as_written, ADAPTERS)
 {

@@ -179,12 +179,12 @@ static void check_feedback(struct app *app, struct ringbus *bus, u32 cycle)
 /* It commands a slave from when it first sees that, and goes on at once after ESTALE. */
 static void give_command(struct app *app, struct ringbus *bus, const struct ringbus_master *master)
 {
-	const struct ringbus_inbox_slot *slot = &master->inbox[app->node->id];
+	const struct ringbus_inbox_slot *slot = &master->peers.inbox[app->node->id];
 	struct apps *apps = app->apps;
 	struct app_record *record = &app->commands[apps->commits % APPS_HISTORY];
 	int err;
 
-	*record = (struct app_record){ apps->commits, master->cycle };
+	*record = (struct app_record){ apps->commits, master->cycle.number };
 	if (!app->told_ns) {
 		if (slot->state == RINGBUS_STATE_MISSING)
 			return;

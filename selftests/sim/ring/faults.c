@@ -55,23 +55,24 @@ unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int 
 
 	sim_sleep(sim_between(0, ring_cycle_ns(ring)));
 	for_each_slave(slave, ring)
-		lost[slave->id] = master->peers[slave->id].stats.lost;
+		lost[slave->id] = master->peers.by_id[slave->id].seat.stats.lost;
 	fault_begin(ring, fault);
 	for (unsigned int done = 0; done < cycles; done++) {
 		if (fault.kind == FAULT_CRACKLE && done == silent_from)
 			ring_cut(ring, fault.cable, CUT_BOTH);
-		for (u32 cycle = master->cycle; cycle == master->cycle;)
+		for (u32 cycle = master->cycle.number; cycle == master->cycle.number;)
 			sim_sleep(ring_cycle_ns(ring) / 3);
 		for_each_slave(slave, ring) {
-			const struct ringbus_peer *peer = &master->peers[slave->id];
-			bool missed = lost[slave->id] != peer->stats.lost ||
+			const struct ringbus_peer *peer = &master->peers.by_id[slave->id];
+			bool missed = lost[slave->id] != peer->seat.stats.lost ||
 				      peer->state != RINGBUS_STATE_OPERATIONAL;
 
-			lost[slave->id] = peer->stats.lost;
+			lost[slave->id] = peer->seat.stats.lost;
 			in_a_row[slave->id] = missed ? in_a_row[slave->id] + 1 : 0;
 			if (slave == fault_victim(ring, fault) || !missed)
 				continue;
-			sim_trace("slave %u has lost cycle %u", slave->id, master->cycle - 1);
+			sim_trace("slave %u has lost cycle %u", slave->id,
+				  master->cycle.number - 1);
 			worst = max(worst, in_a_row[slave->id]);
 		}
 	}
@@ -82,10 +83,12 @@ unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int 
 static bool is_settled(const struct ringbus_master *master, unsigned int cycles)
 {
 	const struct ringbus_tuner *tuner = &master->tuner;
-	bool measures = tuner->samples_left && master->recovery.cover != RINGBUS_COVER_AT_ONCE;
+	bool measures = tuner->samples_left &&
+			master->cycle.recovery.cover != RINGBUS_COVER_AT_ONCE;
 
-	return tuner->trust == RINGBUS_TRUST_ALL &&
-	       (cycles > 50 || (!tuner->restart && !measures && !tuner->work.worker));
+	return tuner->trusted && !ringbus_todo_has(master, RINGBUS_JOB_RETIME) &&
+	       (cycles > 50 || (!ringbus_todo_has(master, RINGBUS_JOB_PLAN) && !measures &&
+				!master->todo.planner.worker));
 }
 
 void ring_settle(struct sim_ring *ring)

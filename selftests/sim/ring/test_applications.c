@@ -73,7 +73,7 @@ SIM_CASES(each_cycle_is_signalled_once, 2)
 	for (unsigned int cycle = 0; cycle < 300; cycle++) {
 		CHECK(ringbus_wait(app, 2) == 1 && !ringbus_wait(app, 0));
 		CHECK(!ringbus_read(app, 1, data, sizeof(data), &sample) && sample.valid);
-		CHECK_EQUAL(sample.cycle, ring_driver(ring)->cycle);
+		CHECK_EQUAL(sample.cycle, ring_driver(ring)->cycle.number);
 	}
 	sim_sleep(5 * MS);
 	CHECK_EQUAL(ringbus_wait(app, 0), 5);
@@ -244,6 +244,39 @@ SIM_CASE(a_record_that_has_grown_old_while_stopped_is_not_revived_by_a_longer_wa
 	CHECK(!node_read(ring->master, 2).valid);
 }
 
+static void age_cycle_frames(u8 *frame, unsigned int len)
+{
+	struct ringbus_hdr *hdr = (void *)(frame + ETH_HLEN);
+
+	if (hdr->type == RINGBUS_T_CYCLE)
+		hdr->cycle ^= cpu_to_be32(BIT(30));
+}
+
+/* Probes and mail get through, so the slave stays in reach and its commands keep coming. */
+SIM_CASE(a_slave_that_was_missing_counts_as_restarted_though_it_never_went_safe)
+{
+	struct sim_way *home;
+
+	ring = loaded_ring(1, .line = true);
+	home = &ring_card(ring, 0, true)->way;
+	master = claim(ring->master, 1, 1);
+	home->alter = age_cycle_frames;
+	while (ring_state(ring, 1) != RINGBUS_STATE_MISSING) {
+		CHECK(!publish(master, 1, "go") && ring_lost(ring) < 110);
+		sim_sleep(10 * US);
+	}
+	home->alter = NULL;
+	CHECK(commands(ring->at[1], "go"));
+	ring_run(ring, 10);
+	CHECK(ring_is_operational(ring) && !has_command(ring->at[1]));
+	CHECK(!node_events(ring->at[1], RINGBUS_EVENT_STATE, 1, RINGBUS_STATE_SAFE));
+	CHECK_EQUAL(slave_shows(ring->master, 1, RESTARTS), 1);
+	CHECK_EQUAL(publish(master, 1, "go"), -ESTALE);
+	CHECK(!publish(master, 1, "on"));
+	ring_run(ring, 2);
+	CHECK(commands(ring->at[1], "on"));
+}
+
 SIM_CASES(the_masters_application_is_told_once_that_a_slave_has_restarted, 2)
 {
 	start_both();
@@ -312,7 +345,7 @@ SIM_CASE(scribbling_over_an_outbox_harms_nobody_else)
 	struct ringbus_commit_outbox *commands, *feedback;
 
 	start_both();
-	commands = ring_driver(ring)->peers[2].command.outbox;
+	commands = ring_driver(ring)->peers.by_id[2].command.outbox;
 	feedback = ring->at[2]->driver->image->sources[0]->outbox;
 	for (unsigned int round = 0; round < 60; round++) {
 		scribble(commands, sizeof(*commands));
@@ -433,14 +466,14 @@ SIM_CASE(all_feedback_that_is_read_at_once_is_of_one_cycle)
 static unsigned int uneven_cycles(u64 period_ns, unsigned int commits)
 {
 	static u32 number;
-	u32 cycle = ring_driver(ring)->cycle;
+	u32 cycle = ring_driver(ring)->cycle.number;
 	unsigned int uneven = 0;
 
 	for (unsigned int i = 0; i < commits; i++) {
 		commit_number(++number);
 		sim_sleep(period_ns);
-		uneven += ring_driver(ring)->cycle != ++cycle;
-		cycle = ring_driver(ring)->cycle;
+		uneven += ring_driver(ring)->cycle.number != ++cycle;
+		cycle = ring_driver(ring)->cycle.number;
 	}
 	return uneven;
 }
@@ -472,12 +505,13 @@ SIM_CASE(only_one_leads_and_its_scribbling_moves_no_cycle_by_over_a_64th)
 	CHECK(!ringbus_lead(master, 100 * US) && ringbus_lead(second, US) == -EBUSY);
 	CHECK_EQUAL(ringbus_lead(second, 0), -EBUSY);
 	for (unsigned int cycle = 0; cycle < 100; cycle++) {
-		u64 began_ns = ring_driver(ring)->started_ns;
+		u64 began_ns = ring_driver(ring)->cycle.started_ns;
 
 		scribble(ring->master->driver->image->leader->commits,
 			 sizeof(struct ringbus_commits));
 		ring_run(ring, 1);
-		CHECK_RANGE(ring_driver(ring)->started_ns - began_ns, MS - MS / 64, MS + MS / 64);
+		CHECK_RANGE(ring_driver(ring)->cycle.started_ns - began_ns,
+			    MS - MS / 64, MS + MS / 64);
 	}
 	CHECK(slave_is_loaded(ring, ring->at[2]));
 	ringbus_close(master);

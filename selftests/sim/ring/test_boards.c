@@ -15,7 +15,7 @@ static u64 best_round_trip(unsigned int slaves, struct ringbus_costs costs)
 {
 	struct ringbus_plan *plan = sim_alloc(sizeof(*plan));
 	struct ringbus_roster *roster = &plan->roster;
-	struct ringbus_division tried[CANDIDATES];
+	struct ringbus_groups tried[CANDIDATES];
 	u64 best_ns = NEVER;
 
 	plan->costs = costs;
@@ -30,7 +30,7 @@ static u64 best_round_trip(unsigned int slaves, struct ringbus_costs costs)
 	ringbus_roster_assume_full(roster);
 	ringbus_roster_set_form(roster, RINGBUS_GROUPING_AUTO, false);
 	for (unsigned int count = 0; count < CANDIDATES; count++) {
-		u64 rtt_ns = ringbus_plan_division(plan, tried, count, &tried[count]);
+		u64 rtt_ns = ringbus_plan_groups(plan, tried, count, &tried[count]);
 
 		if (!tried[count].count)
 			break;

@@ -69,7 +69,7 @@ SIM_CASES(a_link_that_damages_frames_is_named_and_routed_round, ARRAY_SIZE(layou
 	ring_settle(ring);
 	spoil(ring_card(ring, cable, false), 2 * PERCENT, type, 1);
 	spoil(ring_card(ring, cable, true), 2 * PERCENT, type, 1);
-	AWAIT(ring_driver(ring)->lossy.rounds_left, 5 * SECOND);
+	AWAIT(ring_driver(ring)->survey.rounds_left, 5 * SECOND);
 	CHECK_TEXT(shown_breaks(ring), ring_cable_name(ring, cable));
 	counts = shown_counts(ring, RINGBUS_A_PORT_DAMAGED);
 	for (unsigned int place = 0; place <= ring->slaves; place++)
@@ -94,10 +94,10 @@ SIM_CASES(a_damaged_record_is_counted_and_asked_for_again_in_its_cycle, 2)
 	ring_card(ring, 2 * feedback, false)->way.alter = flip_data_once;
 	ring_run(ring, 20);
 	CHECK_EQUAL(node_drops(finder, DAMAGED), 1);
-	CHECK_EQUAL(ring_driver(ring)->peers[2].stats.damaged, 1);
+	CHECK_EQUAL(slave_shows(ring->master, 2, DAMAGED), 1);
 	CHECK_EQUAL(ring_lost(ring), 0);
 	/* One is no reason to slow every slave down. */
-	CHECK(!ring_driver(ring)->lossy.audits);
+	CHECK(!ring_driver(ring)->survey.lossy.audits);
 }
 
 SIM_CASE(a_line_names_its_bad_link_and_audits_only_while_that_lasts)
@@ -109,7 +109,7 @@ SIM_CASE(a_line_names_its_bad_link_and_audits_only_while_that_lasts)
 	CHECK(!strncmp(shown_counts(ring, RINGBUS_A_PORT_DAMAGED), "2/A:", 4));
 	CHECK(!strchr(shown_counts(ring, RINGBUS_A_PORT_DAMAGED), ' '));
 	harm.ppm = 0;
-	AWAIT(!ring_driver(ring)->lossy.audits, 1100 * MS);
+	AWAIT(!ring_driver(ring)->survey.lossy.audits, 1100 * MS);
 	CHECK(ring_is_loaded(ring));
 }
 

@@ -93,8 +93,9 @@ SIM_CASES(a_flood_costs_no_cycle_that_asks_both_ways_nor_does_a_fault_then, FAUL
 		put(1 + cycle % 4, 0, 1000);
 		if (cycle == 300) {
 			CHECK(inboxes[0].bytes && inboxes[4].bytes);
-			CHECK_EQUAL(ring_driver(ring)->recovery.cover, RINGBUS_COVER_AT_ONCE);
-			fault_begin(ring, (struct fault){ sim_variant(FAULT_VANISH), 0, 10 * PERCENT });
+			CHECK_EQUAL(ring_driver(ring)->cycle.recovery.cover, RINGBUS_COVER_AT_ONCE);
+			fault_begin(ring,
+				    (struct fault){ sim_variant(FAULT_VANISH), 0, 10 * PERCENT });
 		}
 		ring_run(ring, 1);
 	}

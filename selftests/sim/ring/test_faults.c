@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Cut, silent, flapping and lossy cables: how they are reported, held out and taken back. */
+/* Cut, silent, flapping and lossy cables: how they are reported, quarantined and taken back. */
 #include "apps.h"
 #include "faults.h"
 #include "frames.h"
@@ -23,7 +23,7 @@ static struct sim_ring *settled(struct sim_ring *ring)
 	return ring;
 }
 
-SIM_CASES(a_cut_is_reported_and_held_out_for_a_second_and_costs_nothing, 5 * CUTS * 3)
+SIM_CASES(a_cut_is_reported_and_quarantined_for_a_second_and_costs_nothing, 5 * CUTS * 3)
 {
 	struct sim_ring *ring = loaded_ring(6, .flipped = 0x24, .bytes = 100,
 					    .settings = sim_text("cycle 3ms %s", VARIANT(layouts)));
@@ -70,7 +70,7 @@ SIM_CASES(a_flapping_link_is_one_break, 2)
 	CHECK(events(ring, BREAK) == 1 && !ring_lost(ring));
 }
 
-SIM_CASE(a_link_that_is_held_out_is_used_at_a_second_cut)
+SIM_CASE(a_link_that_is_quarantined_is_used_at_a_second_cut)
 {
 	struct sim_ring *ring = settled(loaded_ring(5));
 
@@ -284,7 +284,7 @@ SIM_CASES(the_application_keeps_half_the_spare_time_when_a_slave_goes, 2)
 	}
 }
 
-/* Returns how long it is held out, once it has ceased to lose frames. */
+/* Returns how long it is quarantined, once it has ceased to lose frames. */
 static u64 strike(struct sim_ring *ring)
 {
 	unsigned int before = events(ring, LOSSY);
@@ -315,7 +315,7 @@ SIM_CASE(a_lossy_links_wait_doubles_up_to_eight_times_and_is_pardoned_after_an_h
 	CHECK(!node_attr(ring->master, RINGBUS_CMD_NODE_GET, RINGBUS_A_NODE_LOSSY));
 }
 
-SIM_CASES(a_link_with_5_percent_loss_is_held_out_within_100_ms_and_while_that_lasts, 20)
+SIM_CASES(a_link_with_5_percent_loss_is_quarantined_within_100_ms_and_while_that_lasts, 20)
 {
 	struct sim_ring *ring = settled(loaded_ring(5, .settings = "groups 5"));
 

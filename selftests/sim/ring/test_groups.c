@@ -15,7 +15,7 @@ SIM_CASES(every_record_arrives_through_every_change_of_layout, 4)
 
 	ring_run(ring, 3);
 	apps_run(apps, 0);
-	cycles = ring_driver(ring)->cycle;
+	cycles = ring_driver(ring)->cycle.number;
 	for (unsigned int form = 0; form < 8 * ARRAY_SIZE(groups); form++) {
 		node_set(ring->master, "groups %s group-form %s direction %s take %s",
 			 groups[form / 8], form & 1 ? "shared" : "separate",
@@ -23,7 +23,7 @@ SIM_CASES(every_record_arrives_through_every_change_of_layout, 4)
 		ring_run(ring, 6);
 	}
 	for (unsigned int place = 1; place <= ring->slaves; place++)
-		CHECK_EQUAL(apps->at[place].good, ring_driver(ring)->cycle - cycles);
+		CHECK_EQUAL(apps->at[place].good, ring_driver(ring)->cycle.number - cycles);
 	CHECK_EQUAL(ring_lost(ring), 0);
 }
 

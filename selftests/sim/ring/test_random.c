@@ -185,7 +185,7 @@ static void (*const steps[])(void) = {
 
 static void check_recovery(void)
 {
-	/* Long cycles pass the time for which links are held out more cheaply. */
+	/* Long cycles pass the time for which links are quarantined more cheaply. */
 	u64 cycle_ns = min(max(2 * sound_cycle_ns, 20 * MS), SECOND), lost;
 	unsigned int cycles = 0;
 

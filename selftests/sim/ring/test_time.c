@@ -53,7 +53,8 @@ SIM_CASES(a_first_cycle_that_is_held_for_the_watchdog_time_commands_nothing, 2 *
 	AWAIT(ring_driver(ring)->running, SECOND);
 	admission = last_admission(tap);
 	ring_cut(ring, 0, CUT_BOTH);
-	first = FRAME(CYCLE, .session = admission.session, .cycle = ring_driver(ring)->cycle + 1,
+	first = FRAME(CYCLE, .session = admission.session,
+		      .cycle = ring_driver(ring)->cycle.number + 1,
 		      .turn = 1, .watchdog_us = 100000);
 	frame_add_record(&first, 1, RINGBUS_R_VALID, "go", 2);
 
@@ -217,7 +218,7 @@ SIM_CASES(supervision_and_mail_go_on_for_years, 2)
 	ring_run(ring, 300);
 	AWAIT(!master->survey.awaited, SECOND);
 	master->survey.round += years;
-	master->mail_sequence += years;
+	master->peers.mail.sequence += years;
 	ring_run(ring, 3000);
 	CHECK(ring_is_whole(ring) && !master->survey.chasing);
 	ring_cut(ring, 1, CUT_BOTH);

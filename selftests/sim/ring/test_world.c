@@ -147,7 +147,7 @@ SIM_CASES(a_ring_carries_records_in_every_kind_of_buffer_and_over_the_wrap, SIM_
 {
 	struct sim_ring *ring = ring_new(4, .buffer = sim_variant(SIM_BUFFERS), .wraps = true);
 	struct ringbus *app = node_open(ring->at[3]);
-	u32 first = ring_driver(ring)->cycle;
+	u32 first = ring_driver(ring)->cycle.number;
 
 	ring_start(ring);
 	CHECK_DONE(ring->master, node_write(ring->master, 3, "go", 2));
@@ -157,5 +157,5 @@ SIM_CASES(a_ring_carries_records_in_every_kind_of_buffer_and_over_the_wrap, SIM_
 		CHECK(!ringbus_publish(app, RINGBUS_SELF, "gone", 4));
 	}
 	CHECK(node_reads(ring->at[3], 0, "go", 2) && node_reads(ring->master, 3, "gone", 4));
-	CHECK(ring_driver(ring)->cycle < first && !ring_lost(ring));
+	CHECK(ring_driver(ring)->cycle.number < first && !ring_lost(ring));
 }

@@ -82,6 +82,7 @@ static inline void list_splice_tail_init(struct list_head *from, struct list_hea
 #define DECLARE_BITMAP(name, bits)	unsigned long name[BITS_TO_LONGS(bits)]
 #define __set_bit(bit, map)		((map)[(bit) / 64] |= 1ULL << (bit) % 64)
 #define __clear_bit(bit, map)		((map)[(bit) / 64] &= ~(1ULL << (bit) % 64))
+#define __assign_bit(bit, map, on)	((on) ? __set_bit(bit, map) : __clear_bit(bit, map))
 #define test_bit(bit, map)		((map)[(bit) / 64] >> (bit) % 64 & 1)
 #define find_first_bit(map, bits)	find_next_bit(map, bits, 0)
 #define bitmap_empty(map, bits)		(find_first_bit(map, bits) == (bits))

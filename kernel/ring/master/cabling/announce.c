@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Telling users how the cabling has changed since they were last told. */
 #include "core/event.h"
-#include "master/master.h"
+#include "master/state.h"
 
 static bool is_among(const struct ringbus_cable *cable, const struct ringbus_cable *cables,
 		     unsigned int count)
@@ -32,7 +32,7 @@ static void announce_breaks(struct ringbus_node *node, const struct ringbus_cabl
 static void announce_order(struct ringbus_master *master)
 {
 	const struct ringbus_cabling *cabling = &master->cabling;
-	u8 *place_of = master->announced.place_of;
+	u8 *place_of = master->survey.announced.place_of;
 	unsigned int position, id, last = 0, moved = 0;
 	bool all_reached = true;
 
@@ -49,7 +49,7 @@ static void announce_order(struct ringbus_master *master)
 		ringbus_event_slave(master->node, RINGBUS_EVENT_ORDER, moved);
 	else if (!all_reached)
 		return;
-	memset(place_of, 0, sizeof(master->announced.place_of));
+	memset(place_of, 0, sizeof(master->survey.announced.place_of));
 	for (position = 0; position < cabling->count; position++)
 		if (ringbus_cabling_reaches(cabling, position))
 			place_of[cabling->order[position]] = position + 1;
@@ -59,8 +59,8 @@ void ringbus_announce(struct ringbus_master *master)
 {
 	lockdep_assert_held(&master->node->lock);
 
-	announce_breaks(master->node, &master->announced.cabling, &master->cabling);
+	announce_breaks(master->node, &master->survey.announced.cabling, &master->cabling);
 	ringbus_event_topology(master->node, ringbus_cabling_topology(&master->cabling));
 	announce_order(master);
-	master->announced.cabling = master->cabling;
+	master->survey.announced.cabling = master->cabling;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_ANNOUNCE_H
-#define RINGBUS_MASTER_ANNOUNCE_H
+#ifndef RINGBUS_MASTER_CABLING_ANNOUNCE_H
+#define RINGBUS_MASTER_CABLING_ANNOUNCE_H
 
 #include "common/plan/cabling.h"
 

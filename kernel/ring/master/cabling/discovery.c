@@ -192,7 +192,7 @@ static bool has_forked(struct ringbus_master *master, unsigned int unused)
 }
 
 /* Behind a switch, every slave says that it is the last. So wait a little for more. */
-int ringbus_await_stragglers(struct ringbus_master *master, struct netlink_ext_ack *extack)
+static int await_stragglers(struct ringbus_master *master, struct netlink_ext_ack *extack)
 {
 	int err = ringbus_master_wait(master, has_forked, 0, STRAGGLERS_NS, extack);
 
@@ -215,7 +215,7 @@ static int search(struct ringbus_master *master, bool forget, bool last,
 	for (attempt = 0; attempt < ATTEMPTS && !confirmed && !done; attempt++)
 		done = ask(master, 0, both_arms_done, extack);
 	if (done > 0)
-		done = ringbus_await_stragglers(master, extack);
+		done = await_stragglers(master, extack);
 	if (done < 0)
 		return done;
 
@@ -240,6 +240,37 @@ int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_
 	do
 		err = search(master, forget, ++searches == ATTEMPTS, extack);
 	while (err == -EAGAIN);
+	return err;
+}
+
+/* A healed or new link takes one round of probes to try, and the next to pass. */
+static bool surveyed(struct ringbus_master *master, unsigned int results)
+{
+	if (master->survey.results - results >= 3 && !master->survey.awaited &&
+	    !master->survey.doubt_ns)
+		return true;
+	ringbus_survey_hasten(&master->survey);
+	return false;
+}
+
+/* Of a running ring. A flood of requests would cost cycles, and the probes tell the same. */
+int ringbus_rescan(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	int err;
+
+	spin_lock_bh(&master->node->lock);
+	master->survey.side_by_side[0] = 0;
+	spin_unlock_bh(&master->node->lock);
+	err = ringbus_master_wait(master, surveyed, READ_ONCE(master->survey.results),
+				  ringbus_patience_ns(master), extack);
+	if (err == -ETIMEDOUT)
+		NL_SET_ERR_MSG(extack, "the probes do not come back: see the ring's statistics");
+	err = err ?: await_stragglers(master, extack);
+	if (err)
+		return err;
+	spin_lock_bh(&master->node->lock);
+	err = ringbus_survey_refuse_conflict(&master->survey, extack);
+	spin_unlock_bh(&master->node->lock);
 	return err;
 }
 

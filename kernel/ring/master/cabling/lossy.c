@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Links that lose frames. The ports' counters name them. One that loses a second
- * frame is held out as if it were cut, if the ring is whole without it. It returns
+ * frame is quarantined as if it were cut, if the ring is whole without it. It returns
  * once it has carried many probes with no loss, and twice as many each time.
  *
  * A frame that a link has damaged counts as lost by it. But a wrong check in a record
@@ -10,7 +10,7 @@
  */
 #include "core/event.h"
 #include "core/link.h"
-#include "master/master.h"
+#include "master/state.h"
 
 #define LOST_TO_FAIL	2
 #define PAUSE_NS	NSEC_PER_SEC
@@ -26,38 +26,31 @@ void ringbus_lossy_reset(struct ringbus_master *master)
 {
 	unsigned int side;
 
-	master->lossy = (struct ringbus_lossy){ .seen_damaged = master->node->damaged };
+	master->survey.lossy = (struct ringbus_lossy){ .seen_damaged = master->node->damaged };
 	for (side = 0; side < RINGBUS_PORTS; side++)
-		master->lossy.seen[side] =
+		master->survey.lossy.seen[side] =
 			ringbus_link_failures(master->node->ports[side].counters);
 }
 
-void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy)
+static void quarantine(struct ringbus_master *master, unsigned int link, u64 now_ns)
 {
-	if (lossy->rounds_left)
-		lossy->rounds_left = PROOF_ROUNDS << lossy->strikes;
-}
-
-static void hold_out(struct ringbus_master *master, unsigned int link, u64 now_ns)
-{
-	struct ringbus_lossy *lossy = &master->lossy;
-	bool again = lossy->held_ns && now_ns - lossy->held_ns < PARDON_NS &&
+	struct ringbus_lossy *lossy = &master->survey.lossy;
+	bool again = lossy->quarantined_ns && now_ns - lossy->quarantined_ns < PARDON_NS &&
 		     ringbus_same_cable(&lossy->cable, &lossy->suspect);
 
 	lossy->strikes = again ? min(lossy->strikes + 1, STRIKES_MAX) : 0;
-	lossy->rounds_left = PROOF_ROUNDS << lossy->strikes;
 	lossy->cable = lossy->suspect;
-	lossy->held_ns = now_ns;
+	lossy->quarantined_ns = now_ns;
 	lossy->lost = 0;
 	lossy->damaged = 0;
-	ringbus_survey_avoid(master, link);
+	ringbus_survey_avoid(master, link, PROOF_ROUNDS << lossy->strikes);
 	ringbus_announce(master);
 }
 
 /* The link before position @link has lost @frames more; or fewer, if they were only late. */
-void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 frames)
+static void count_lost(struct ringbus_master *master, unsigned int link, s64 frames)
 {
-	struct ringbus_lossy *lossy = &master->lossy;
+	struct ringbus_lossy *lossy = &master->survey.lossy;
 	u64 now_ns = ktime_get_ns();
 	struct ringbus_cable cable;
 	bool avoidable;
@@ -66,8 +59,9 @@ void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 f
 
 	if (!frames || !master->running)
 		return;
-	if (!master->announced.cabling.closed && link == master->cabling.reach[RINGBUS_PORT_A]) {
-		ringbus_survey_restart_hold(master);
+	if (!master->survey.announced.cabling.closed &&
+	    link == master->cabling.reach[RINGBUS_PORT_A]) {
+		ringbus_survey_restart_quarantine(master);
 		return;
 	}
 	cable = ringbus_cable_before(&master->cabling, link);
@@ -87,13 +81,13 @@ void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 f
 		ringbus_event_cable(master->node, RINGBUS_EVENT_LOSSY, &cable);
 	lossy->told = true;
 	if (avoidable)
-		hold_out(master, link, now_ns);
+		quarantine(master, link, now_ns);
 }
 
 /* A node has found a wrong check in that many more @frames. */
-void ringbus_lossy_suspect(struct ringbus_master *master, u32 frames)
+static void count_damaged(struct ringbus_master *master, u32 frames)
 {
-	struct ringbus_lossy *lossy = &master->lossy;
+	struct ringbus_lossy *lossy = &master->survey.lossy;
 
 	if (!frames)
 		return;
@@ -101,15 +95,24 @@ void ringbus_lossy_suspect(struct ringbus_master *master, u32 frames)
 	lossy->damaged_ns = ktime_get_ns();
 }
 
+void ringbus_lossy_take(struct ringbus_master *master, const struct ringbus_losses *losses)
+{
+	unsigned int side;
+
+	count_damaged(master, losses->damaged);
+	for (side = 0; side < RINGBUS_PORTS; side++)
+		count_lost(master, losses->position + side, losses->lost[side]);
+}
+
 /* Once a cycle. Returns whether more frames would soon settle a doubt about a link. */
 bool ringbus_lossy_tick(struct ringbus_master *master)
 {
-	struct ringbus_lossy *lossy = &master->lossy;
+	struct ringbus_lossy *lossy = &master->survey.lossy;
 	unsigned int side;
 
-	if (unlikely(lossy->damaged) && master->started_ns > lossy->damaged_ns + PAUSE_NS)
+	if (unlikely(lossy->damaged) && master->cycle.started_ns > lossy->damaged_ns + PAUSE_NS)
 		lossy->damaged = 0;
-	ringbus_lossy_suspect(master, master->node->damaged - lossy->seen_damaged);
+	count_damaged(master, master->node->damaged - lossy->seen_damaged);
 	lossy->seen_damaged = master->node->damaged;
 	lossy->audits = lossy->damaged >= LOST_TO_FAIL;
 	for (side = 0; side < RINGBUS_PORTS; side++) {
@@ -117,10 +120,10 @@ bool ringbus_lossy_tick(struct ringbus_master *master)
 
 		if (likely(lost == lossy->seen[side]))
 			continue;
-		ringbus_lossy_count(master, side == RINGBUS_PORT_A ? 0 : master->cabling.count,
-				    lost - lossy->seen[side]);
+		count_lost(master, side == RINGBUS_PORT_A ? 0 : master->cabling.count,
+			   lost - lossy->seen[side]);
 		lossy->seen[side] = lost;
 	}
 	return lossy->lost && master->cabling.closed &&
-	       master->started_ns < lossy->lost_ns + WATCH_NS;
+	       master->cycle.started_ns < lossy->lost_ns + WATCH_NS;
 }

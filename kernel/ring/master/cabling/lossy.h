@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_LOSSY_H
-#define RINGBUS_MASTER_LOSSY_H
+#ifndef RINGBUS_MASTER_CABLING_LOSSY_H
+#define RINGBUS_MASTER_CABLING_LOSSY_H
 
 #include "common/plan/cabling.h"
 
+struct ringbus_losses;
 struct ringbus_master;
 
 /**
@@ -12,10 +13,9 @@ struct ringbus_master;
  * @lost: how many it has, with no second's pause
  * @lost_ns: when it last did
  * @told: users know of it
- * @cable: the link that was last held out
- * @held_ns: when that began
+ * @cable: the link that was last quarantined
+ * @quarantined_ns: when that began
  * @strikes: how often it had been before
- * @rounds_left: of probes that it has yet to carry without loss; 0 unless it is held out
  * @seen: what the master's own ports had lost, when they were last looked at
  * @damaged: frames in which any node has found a wrong check, with no second's pause
  * @damaged_ns: when one last did
@@ -28,9 +28,8 @@ struct ringbus_lossy {
 	u64 lost_ns;
 	bool told;
 	struct ringbus_cable cable;
-	u64 held_ns;
+	u64 quarantined_ns;
 	unsigned int strikes;
-	unsigned int rounds_left;
 	u64 seen[RINGBUS_PORTS];
 	u64 damaged;
 	u64 damaged_ns;
@@ -39,9 +38,7 @@ struct ringbus_lossy {
 };
 
 void ringbus_lossy_reset(struct ringbus_master *master);
-void ringbus_lossy_count(struct ringbus_master *master, unsigned int link, s64 frames);
-void ringbus_lossy_suspect(struct ringbus_master *master, u32 frames);
+void ringbus_lossy_take(struct ringbus_master *master, const struct ringbus_losses *losses);
 bool ringbus_lossy_tick(struct ringbus_master *master);
-void ringbus_lossy_restart_proof(struct ringbus_lossy *lossy);
 
 #endif

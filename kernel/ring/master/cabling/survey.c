@@ -10,21 +10,21 @@
  * A ring that is whole again is driven as two lines until it has been steady
  * for a while. That reaches every slave just as well, so waiting costs nothing.
  *
- * Frames avoid a silent link at once, but a node that is only held up looks the
+ * Frames avoid a silent link at once, but a node that is only delayed looks the
  * same at first. So users hear of it only if it lasts.
  */
 #include "core/event.h"
 #include "core/link.h"
 #include "core/port.h"
-#include "master/master.h"
+#include "master/state.h"
 
 #define ROUTINE_CLOSED_NS	(128 * NSEC_PER_MSEC)
 #define ROUTINE_OPEN_NS		(20 * NSEC_PER_MSEC)
 #define ROUTINE_UNSURE_NS	(5 * NSEC_PER_MSEC)
-#define HOLD_OPEN_NS		NSEC_PER_SEC
+#define QUARANTINE_NS		NSEC_PER_SEC
 #define DOUBT_NS		(20 * NSEC_PER_MSEC)
-/* A break that was never announced is held for as long as counters take to come. */
-#define HOLD_UNTOLD_CYCLES	8
+/* A break that was never announced is kept for as long as counters take to come. */
+#define UNTOLD_BREAK_CYCLES	8
 
 /* Cycles that are lost for want of time must not be buried under probes. */
 #define TOKENS_MAX		8
@@ -58,6 +58,7 @@ void ringbus_survey_reset(struct ringbus_master *master)
 	survey->chasing = false;
 	survey->guessed = false;
 	survey->ends_in_doubt = false;
+	survey->rounds_left = 0;
 	survey->doubt_ns = 0;
 	survey->conflict_ns = 0;
 	survey->side_by_side[0] = 0;
@@ -71,18 +72,17 @@ void ringbus_survey_publish(struct ringbus_master *master)
 	lockdep_assert_held(&master->node->lock);
 
 	ringbus_peers_locate(master);
-	master->stale_layout = true;
-	ringbus_tuner_recable(master);
+	ringbus_todo_add(master, RINGBUS_JOB_LAYOUT | RINGBUS_JOB_PLAN | RINGBUS_JOB_RETIME);
 }
 
-static void opened(struct ringbus_master *master, bool carrier)
+static void opened(struct ringbus_master *master, enum ringbus_job how)
 {
 	disown_rounds(&master->survey);
 	master->survey.chasing = true;
 	master->survey.guessed = false;
 	master->survey.ends_in_doubt = true;
 	ringbus_survey_publish(master);
-	ringbus_recovery_cut(master, carrier);
+	ringbus_todo_add(master, how);
 }
 
 bool ringbus_survey_seems_whole(const struct ringbus_master *master)
@@ -96,40 +96,47 @@ void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side, u
 	if (!ringbus_cabling_cut(&master->cabling, side, last_id,
 				 ringbus_survey_seems_whole(master)))
 		return;
-	opened(master, true);
+	opened(master, RINGBUS_JOB_CUT);
 	ringbus_announce(master);
 }
 
 /* Whether every slave can be reached without any one link. */
 bool ringbus_survey_can_avoid(const struct ringbus_master *master)
 {
-	return master->announced.cabling.closed && ringbus_survey_seems_whole(master);
+	return master->survey.announced.cabling.closed && ringbus_survey_seems_whole(master);
 }
 
 /* Then drive the ring as two lines, which end at the link before position @link. */
-void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link)
+static void open_at(struct ringbus_master *master, unsigned int link)
 {
 	struct ringbus_cabling *cabling = &master->cabling;
 
 	cabling->closed = false;
 	cabling->reach[RINGBUS_PORT_A] = link;
 	cabling->reach[RINGBUS_PORT_B] = cabling->count - link;
-	opened(master, false);
+	opened(master, RINGBUS_JOB_SILENCE);
 }
 
-/* Likewise, until probes or counters know better. */
-static void guess(struct ringbus_master *master, unsigned int link)
+/* Likewise, until that link has carried so many @rounds of probes without loss. */
+void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link, unsigned int rounds)
 {
-	ringbus_survey_avoid(master, link);
-	master->survey.guessed = true;
+	master->survey.proof_rounds = rounds;
+	master->survey.rounds_left = rounds;
+	open_at(master, link);
 }
 
-/* The link that is held out has not been steady after all. */
-void ringbus_survey_restart_hold(struct ringbus_master *master)
+static void restart_proof(struct ringbus_survey *survey)
+{
+	if (survey->rounds_left)
+		survey->rounds_left = survey->proof_rounds;
+}
+
+/* The link that is quarantined has not been steady after all. */
+void ringbus_survey_restart_quarantine(struct ringbus_master *master)
 {
 	if (master->survey.closed_ns)
 		master->survey.closed_ns = ktime_get_ns();
-	ringbus_lossy_restart_proof(&master->lossy);
+	restart_proof(&master->survey);
 }
 
 void ringbus_survey_check_ports(struct ringbus_master *master)
@@ -147,9 +154,12 @@ void ringbus_survey_check_hellos(struct ringbus_master *master)
 	const struct ringbus_cabling *cabling = &master->cabling;
 	unsigned int side;
 
-	for (side = 0; side < RINGBUS_PORTS && cabling->closed; side++)
-		if (ringbus_link_missed_hellos(&master->node->ports[side]))
-			guess(master, side == RINGBUS_PORT_A ? 0 : cabling->count);
+	for (side = 0; side < RINGBUS_PORTS && cabling->closed; side++) {
+		if (!ringbus_link_missed_hellos(&master->node->ports[side]))
+			continue;
+		open_at(master, side == RINGBUS_PORT_A ? 0 : cabling->count);
+		master->survey.guessed = true;
+	}
 }
 
 void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int duplicate_id,
@@ -191,23 +201,23 @@ int ringbus_survey_refuse_conflict(const struct ringbus_survey *survey,
 }
 
 /* Probes have gone round. Returns whether the ring is to stay open all the same. */
-static bool holds_open(struct ringbus_master *master, u64 now_ns)
+static bool stays_open(struct ringbus_master *master, u64 now_ns)
 {
 	struct ringbus_survey *survey = &master->survey;
 
 	if (master->cabling.closed)
 		return false;
 	survey->closed_ns = survey->closed_ns ?: now_ns;
-	if (master->lossy.rounds_left)
-		return --master->lossy.rounds_left;
-	if (master->announced.cabling.closed)
-		return now_ns - survey->closed_ns < HOLD_UNTOLD_CYCLES * master->settings.cycle_ns;
-	return now_ns - survey->closed_ns < HOLD_OPEN_NS;
+	if (master->survey.rounds_left)
+		return --master->survey.rounds_left;
+	if (master->survey.announced.cabling.closed)
+		return now_ns - survey->closed_ns < UNTOLD_BREAK_CYCLES * master->settings.cycle_ns;
+	return now_ns - survey->closed_ns < QUARANTINE_NS;
 }
 
 static bool is_announced(const struct ringbus_master *master)
 {
-	return ringbus_same_cabling(&master->announced.cabling, &master->cabling);
+	return ringbus_same_cabling(&master->survey.announced.cabling, &master->cabling);
 }
 
 static void announce_if_sure(struct ringbus_master *master, bool whole, bool conflict, u64 now_ns)
@@ -217,7 +227,7 @@ static void announce_if_sure(struct ringbus_master *master, bool whole, bool con
 
 	survey->doubt_ns = survey->doubt_ns ?: now_ns;
 	if (whole)
-		sure = master->cabling.closed || !master->announced.cabling.closed;
+		sure = master->cabling.closed || !master->survey.announced.cabling.closed;
 	else
 		sure = conflict || now_ns - survey->doubt_ns >= DOUBT_NS;
 	if (sure && !is_announced(master))
@@ -235,7 +245,7 @@ static void take_arms(struct ringbus_master *master, bool conflict, u64 now_ns)
 	bool whole = survey->arms->closed && !conflict;
 
 	if (whole)
-		ringbus_cabling_close(cabling, survey->arms, holds_open(master, now_ns));
+		ringbus_cabling_close(cabling, survey->arms, stays_open(master, now_ns));
 	else if (conflict)
 		ringbus_cabling_keep_known(cabling, survey->arms);
 	else
@@ -243,17 +253,18 @@ static void take_arms(struct ringbus_master *master, bool conflict, u64 now_ns)
 	if (!whole || cabling->closed) {
 		survey->closed_ns = 0;
 		survey->guessed = false;
-		ringbus_lossy_restart_proof(&master->lossy);
+		restart_proof(&master->survey);
 	}
 
 	announce_if_sure(master, whole, conflict, now_ns);
-	master->stale_layout |= survey->ends_in_doubt;
+	if (survey->ends_in_doubt)
+		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
 	survey->ends_in_doubt = false;
 	if (ringbus_same_cabling(&before, cabling))
 		return;
 	ringbus_survey_publish(master);
 	if (!whole && survey->chasing)
-		ringbus_recovery_cut(master, false);
+		ringbus_todo_add(master, RINGBUS_JOB_SILENCE);
 }
 
 /* The longer arm's probe may take the whole cycle, so the first to be turned opens the ring. */
@@ -268,7 +279,7 @@ static void open_at_end_of_arm(struct ringbus_master *master, enum ringbus_side 
 	master->survey.guessed = true;
 	master->survey.ends_in_doubt = true;
 	ringbus_survey_publish(master);
-	ringbus_recovery_cut(master, false);
+	ringbus_todo_add(master, RINGBUS_JOB_SILENCE);
 }
 
 static void conclude_round(struct ringbus_master *master)
@@ -328,7 +339,7 @@ static u64 period_ns(const struct ringbus_master *master)
 
 	if (master->cabling.closed)
 		return max_t(u64, ROUTINE_CLOSED_NS, 4 * cycle_ns);
-	if (master->lossy.rounds_left && master->survey.closed_ns)
+	if (master->survey.rounds_left && master->survey.closed_ns)
 		return max_t(u64, ROUTINE_UNSURE_NS, 2 * cycle_ns);
 	return max_t(u64, ROUTINE_OPEN_NS, 4 * cycle_ns);
 }
@@ -338,8 +349,8 @@ static void send_round(struct ringbus_master *master, struct ringbus_deferred *l
 	struct ringbus_survey *survey = &master->survey;
 
 	if (survey->chasing && !survey->doubt_ns)
-		survey->doubt_ns = master->started_ns;
-	survey->next_ns = master->started_ns + period_ns(master);
+		survey->doubt_ns = master->cycle.started_ns;
+	survey->next_ns = master->cycle.started_ns + period_ns(master);
 	survey->awaited = true;
 	ringbus_survey_next_round(survey);
 	send_probe(master, RINGBUS_PORT_A, later);
@@ -359,7 +370,7 @@ void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence
 {
 	struct ringbus_survey *survey = &master->survey;
 	bool first_loss = !whole && !survey->losing;
-	u64 now_ns = master->started_ns;
+	u64 now_ns = master->cycle.started_ns;
 
 	survey->losing = !whole;
 	if (whole) {
@@ -371,7 +382,7 @@ void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence
 	if (now_ns >= survey->next_ns) {
 		if (survey->awaited) {
 			survey->chasing = true;
-			ringbus_survey_restart_hold(master);
+			ringbus_survey_restart_quarantine(master);
 		} else {
 			survey->complete[RINGBUS_PORT_A] = false;
 			survey->complete[RINGBUS_PORT_B] = false;

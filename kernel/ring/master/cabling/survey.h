@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_SURVEY_H
-#define RINGBUS_MASTER_SURVEY_H
+#ifndef RINGBUS_MASTER_CABLING_SURVEY_H
+#define RINGBUS_MASTER_CABLING_SURVEY_H
 
-#include <linux/ctype.h>
-
-#include "common/plan/cabling.h"
 #include "core/packet.h"
+#include "master/cabling/announce.h"
+#include "master/cabling/lossy.h"
 
 /* A device's name, a space, and its address in brackets. */
 #define RINGBUS_MASTER_NAME_LEN (IFNAMSIZ + 3 * ETH_ALEN + 2)
@@ -30,10 +29,14 @@
  * @losing: the last cycle was lost
  * @refilled_ns: when a token was last added
  * @next_ns: when the next routine round is due
- * @closed_ns: since when a ring that is held open has been whole; or 0
+ * @closed_ns: since when a ring that is kept open has been whole; or 0
  * @doubt_ns: since when something has been amiss that users are not told of yet; or 0
  * @guessed: the ring was opened on a first sign, and no round has confirmed a break
  * @ends_in_doubt: it has just opened, and no round has reached the slaves next to the break
+ * @proof_rounds: of probes that a lossy link has to carry without loss, before it is used again
+ * @rounds_left: of those; 0 unless such a link is left out
+ * @lossy: links that lose frames
+ * @announced: what users have been told
  */
 struct ringbus_survey {
 	u32 round;
@@ -58,6 +61,10 @@ struct ringbus_survey {
 	u64 doubt_ns;
 	bool guessed;
 	bool ends_in_doubt;
+	unsigned int proof_rounds;
+	unsigned int rounds_left;
+	struct ringbus_lossy lossy;
+	struct ringbus_announced announced;
 };
 
 void ringbus_survey_reset(struct ringbus_master *master);
@@ -68,8 +75,8 @@ void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side,
 			unsigned int last_id);
 bool ringbus_survey_seems_whole(const struct ringbus_master *master);
 bool ringbus_survey_can_avoid(const struct ringbus_master *master);
-void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link);
-void ringbus_survey_restart_hold(struct ringbus_master *master);
+void ringbus_survey_avoid(struct ringbus_master *master, unsigned int link, unsigned int rounds);
+void ringbus_survey_restart_quarantine(struct ringbus_master *master);
 void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence,
 			 struct ringbus_deferred *later);
 bool ringbus_survey_forks(struct ringbus_survey *survey, enum ringbus_side side,
@@ -82,18 +89,17 @@ void ringbus_survey_set_conflict(struct ringbus_master *master, unsigned int dup
 int ringbus_survey_refuse_conflict(const struct ringbus_survey *survey,
 				   struct netlink_ext_ack *extack);
 
-/* Of a name that came in a frame. */
-static inline void ringbus_make_printable(char *text)
-{
-	for (; *text; text++)
-		if (!isascii(*text) || !isprint(*text))
-			*text = '?';
-}
-
 static inline bool ringbus_survey_is_current(const struct ringbus_survey *survey,
 					     const struct ringbus_hdr *hdr)
 {
 	return survey->round - be32_to_cpu(hdr->cycle) < survey->current_rounds;
+}
+
+/* Have the next cycle send probes, unless some are out. */
+static inline void ringbus_survey_hasten(struct ringbus_survey *survey)
+{
+	if (!survey->awaited)
+		survey->next_ns = 0;
 }
 
 static inline u32 ringbus_survey_next_round(struct ringbus_survey *survey)

@@ -8,7 +8,6 @@
 #include <linux/random.h>
 
 #include "master/can/gateway.h"
-#include "master/can/planning.h"
 #include "master/can/txqueue.h"
 
 #define POLL_NS (200 * NSEC_PER_MSEC)
@@ -36,31 +35,77 @@ void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage 
 		ringbus_import_set_controller(import, CAN_STATE_STOPPED);
 		ringbus_txqueue_flush(import);
 		import->token = cpu_to_be32(++master->gateway.token);
-		import->answered = master->cycle;
+		import->answered = master->cycle.number;
 		import->expected = 0;
 	}
 	if (has_record(stage) != has_record(import->stage))
-		master->stale_layout = true;
+		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
 	import->stage = stage;
 	wake_up(&master->progress);
 }
 
 /* What the buses need of the cycle is no longer what was planned. */
-void ringbus_import_changed(struct ringbus_import *import)
+static void needs_changed(struct ringbus_import *import)
 {
 	struct ringbus_master *master = import->node->master;
 
 	master->gateway.changes++;
-	master->stale_layout = true;
-	ringbus_tuner_restart(master);
+	ringbus_todo_add(master, RINGBUS_JOB_LAYOUT | RINGBUS_JOB_PLAN);
 }
 
 void ringbus_import_ask(struct ringbus_import *import)
 {
 	struct ringbus_master *master = import->node->master;
 
-	master->peers[import->id].ask_buses = true;
-	__set_bit(import->id, master->mail_due);
+	__set_bit(import->id, master->gateway.unlisted);
+	ringbus_todo_mail(master, import->id, true);
+}
+
+/* Give the cycle a bus that has just been registered, unless that is one too many. */
+int ringbus_gateway_add(struct ringbus_import *new, struct netlink_ext_ack *extack)
+{
+	struct ringbus_master *master = new->node->master;
+	struct ringbus_import *import;
+	unsigned int count = 0;
+
+	ringbus_for_each_import(import, master) {
+		if (*new->remote && import->id == new->id && !strcmp(import->remote, new->remote)) {
+			NL_SET_ERR_MSG_FMT(extack, "slave %u's %s is imported already, as %s",
+					   new->id, new->remote, import->can.dev->name);
+			return -EBUSY;
+		}
+		count++;
+	}
+	if (count >= RINGBUS_IMPORTS_MAX) {
+		NL_SET_ERR_MSG_FMT(extack, "a master imports %u buses at most",
+				   RINGBUS_IMPORTS_MAX);
+		return -ENOSPC;
+	}
+	list_add_tail(&new->link, &master->gateway.imports);
+	ringbus_import_ask(new);
+	return 0;
+}
+
+void ringbus_gateway_remove(struct ringbus_import *import)
+{
+	struct ringbus_gateway *gateway = &import->node->master->gateway;
+	unsigned int i;
+
+	ringbus_import_set_stage(import, RINGBUS_STAGE_UNKNOWN);
+	list_del_init(&import->link);
+	for (i = 0; i < ARRAY_SIZE(gateway->members); i++)
+		if (gateway->members[i] == import)
+			gateway->members[i] = NULL;
+	ringbus_gateway_reconsider(import->node->master);
+	needs_changed(import);
+}
+
+void ringbus_import_set_options(struct ringbus_import *import,
+				const struct ringbus_import_options *options)
+{
+	import->options = *options;
+	ringbus_gateway_reconsider(import->node->master);
+	needs_changed(import);
 }
 
 static bool is_taken(struct ringbus_master *master, unsigned int id, const char *name)
@@ -117,13 +162,13 @@ static void take_info(struct ringbus_import *import, const struct ringbus_bus_in
 	if (info)
 		ringbus_import_adopt_info(import, info);
 	if (info || import->accepted)
-		ringbus_import_changed(import);
+		needs_changed(import);
 	import->accepted = false;
 }
 
 /* The slave has answered RINGBUS_MAIL_BUSES with @len bytes. */
-void ringbus_gateway_listed(struct ringbus_master *master, struct ringbus_peer *peer,
-			    const void *data, size_t len)
+void ringbus_gateway_listed(struct ringbus_master *master, unsigned int id, const void *data,
+			    size_t len)
 {
 	const struct ringbus_bus_list *list = data;
 	struct ringbus_import *import;
@@ -132,19 +177,18 @@ void ringbus_gateway_listed(struct ringbus_master *master, struct ringbus_peer *
 	if (len >= sizeof(*list) && len >= struct_size(list, buses, list->count))
 		count = list->count;
 	ringbus_for_each_import(import, master)
-		if (import->id == peer->id)
+		if (import->id == id)
 			take_info(import, count ? choose(import, list->buses, count) : NULL);
-	peer->ask_buses = false;
-	peer->mailbox = (struct ringbus_mailbox){};
+	__clear_bit(id, master->gateway.unlisted);
 }
 
 /* The slave is to be set up anew. */
-void ringbus_gateway_forget(struct ringbus_master *master, struct ringbus_peer *peer)
+void ringbus_gateway_forget(struct ringbus_master *master, unsigned int id)
 {
 	struct ringbus_import *import;
 
 	ringbus_for_each_import(import, master) {
-		if (import->id == peer->id) {
+		if (import->id == id) {
 			ringbus_import_set_stage(import, RINGBUS_STAGE_UNKNOWN);
 			ringbus_import_ask(import);
 		}
@@ -177,9 +221,9 @@ void ringbus_gateway_poll(struct ringbus_master *master)
 {
 	struct ringbus_import *import;
 
-	if (master->started_ns < master->gateway.poll_ns)
+	if (master->cycle.started_ns < master->gateway.poll_ns)
 		return;
-	master->gateway.poll_ns = master->started_ns + POLL_NS;
+	master->gateway.poll_ns = master->cycle.started_ns + POLL_NS;
 	ringbus_for_each_import(import, master)
 		if (import->stage == RINGBUS_STAGE_ABSENT || import->stage == RINGBUS_STAGE_REFUSED)
 			ringbus_import_ask(import);
@@ -191,7 +235,7 @@ bool ringbus_gateway_settled(struct ringbus_master *master, unsigned int id)
 	struct ringbus_import *import;
 
 	ringbus_for_each_import(import, master) {
-		const struct ringbus_peer *peer = &master->peers[import->id];
+		const struct ringbus_peer *peer = &master->peers.by_id[import->id];
 
 		if ((id && import->id != id) || !peer->reachable ||
 		    peer->state == RINGBUS_STATE_UNSUPPORTED)
@@ -202,6 +246,15 @@ bool ringbus_gateway_settled(struct ringbus_master *master, unsigned int id)
 			return false;
 	}
 	return true;
+}
+
+void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack)
+{
+	if (advised_ns)
+		NL_SET_ERR_MSG_FMT(extack, "this cycle cannot carry %s; one of %lluus would",
+				   what, div_u64(advised_ns, NSEC_PER_USEC));
+	else
+		NL_SET_ERR_MSG_FMT(extack, "no cycle carries %s; a lower 'budget' would do", what);
 }
 
 /* 0 if the cycle carries the bus, or will once it runs; otherwise why not. */

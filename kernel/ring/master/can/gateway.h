@@ -8,8 +8,8 @@
 #include "common/can/budget.h"
 
 struct ringbus_import;
+struct ringbus_import_options;
 struct ringbus_master;
-struct ringbus_peer;
 
 /* A bus's way into the cycle; see gateway.c. */
 enum ringbus_stage {
@@ -29,6 +29,7 @@ enum ringbus_stage {
  * @changes: counts what makes a plan in progress worthless
  * @token: the last one given to a connection
  * @poll_ns: when slaves are next asked for the buses that are not carried
+ * @unlisted: the slaves that are to be asked for theirs
  * @roster: the buses that the cycle carries
  * @layout: their frames
  * @members: the import of each in @roster; NULL once that is removed
@@ -46,6 +47,7 @@ struct ringbus_gateway {
 	unsigned int changes;
 	u32 token;
 	u64 poll_ns;
+	DECLARE_BITMAP(unlisted, 1 + RINGBUS_ID_MAX);
 	struct ringbus_roster roster;
 	struct ringbus_layout layout;
 	struct ringbus_import *members[RINGBUS_IMPORTS_MAX];
@@ -56,9 +58,11 @@ struct ringbus_gateway {
 };
 
 void ringbus_gateway_init(struct ringbus_gateway *gateway);
-void ringbus_gateway_listed(struct ringbus_master *master, struct ringbus_peer *peer,
-			    const void *list, size_t len);
-void ringbus_gateway_forget(struct ringbus_master *master, struct ringbus_peer *peer);
+int ringbus_gateway_add(struct ringbus_import *import, struct netlink_ext_ack *extack);
+void ringbus_gateway_remove(struct ringbus_import *import);
+void ringbus_gateway_listed(struct ringbus_master *master, unsigned int id, const void *list,
+			    size_t len);
+void ringbus_gateway_forget(struct ringbus_master *master, unsigned int id);
 void ringbus_gateway_stop(struct ringbus_master *master);
 void ringbus_gateway_reconsider(struct ringbus_master *master);
 void ringbus_gateway_poll(struct ringbus_master *master);
@@ -66,8 +70,10 @@ bool ringbus_gateway_settled(struct ringbus_master *master, unsigned int id);
 void ringbus_gateway_warn(struct ringbus_master *master, struct netlink_ext_ack *extack);
 
 void ringbus_import_set_stage(struct ringbus_import *import, enum ringbus_stage stage);
-void ringbus_import_changed(struct ringbus_import *import);
+void ringbus_import_set_options(struct ringbus_import *import,
+				const struct ringbus_import_options *options);
 void ringbus_import_ask(struct ringbus_import *import);
 int ringbus_import_verdict(const struct ringbus_import *import, struct netlink_ext_ack *extack);
+void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack);
 
 #endif

@@ -6,7 +6,7 @@
 
 #include "canlib/backlog.h"
 #include "common/can/item.h"
-#include "master/master.h"
+#include "master/state.h"
 
 /**
  * struct ringbus_import_options - what a user can set
@@ -21,7 +21,7 @@ struct ringbus_import_options {
 /**
  * struct ringbus_txqueue - one class of frames for the remote bus
  * @waiting: not yet sent to the slave
- * @flying: sent, and their fate is not known
+ * @flying: sent, and their outcome is not known
  * @next: the number for the next to be sent
  * @ack: the first number that the slave lacks
  */

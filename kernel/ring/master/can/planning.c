@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Asking the planner whether the cycle can carry the imported buses. This sleeps. */
 #include "master/can/planning.h"
-#include "master/cycle/layout.h"
+#include "master/roster.h"
 
 struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import)
 {
 	struct ringbus_bus_load load = {
 		.id = import->id,
-		.position = import->node->master->peers[import->id].position,
+		.position = import->node->master->peers.by_id[import->id].position,
 		.bitrate = import->bitrates[0],
 		.data_bitrate = import->bitrates[1],
 		.setup_len = ringbus_setup_len(&import->options.rules),
@@ -34,7 +34,7 @@ unsigned int ringbus_imports_in_order(struct ringbus_master *master, struct ring
 	ringbus_for_each_import(import, master) {
 		struct ringbus_bus_load load = ringbus_import_load(import);
 
-		if (!master->peers[import->id].reachable || !wanted(import))
+		if (!master->peers.by_id[import->id].reachable || !wanted(import))
 			continue;
 		for (i = count++; i && loads[i - 1].position > load.position; i--) {
 			loads[i] = loads[i - 1];
@@ -70,7 +70,8 @@ static struct ringbus_import *first_candidate(struct ringbus_master *master)
 	struct ringbus_import *import;
 
 	ringbus_for_each_import(import, master)
-		if (import->stage == RINGBUS_STAGE_PLANNING && master->peers[import->id].reachable)
+		if (import->stage == RINGBUS_STAGE_PLANNING &&
+		    master->peers.by_id[import->id].reachable)
 			return import;
 	return NULL;
 }
@@ -147,21 +148,12 @@ void ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *pr
 	spin_lock_bh(&master->node->lock);
 	if (gateway->budget.count && gateway->groups != gateway->budget.groups) {
 		gateway->groups = gateway->budget.groups;
-		master->stale_layout = true;
+		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
 	}
 	spin_unlock_bh(&master->node->lock);
 	mutex_unlock(&gateway->plan_lock);
 	if (all_ns != U64_MAX)
 		ringbus_times_add_buses(times, all_ns);
-}
-
-void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack)
-{
-	if (advised_ns)
-		NL_SET_ERR_MSG_FMT(extack, "this cycle cannot carry %s; one of %lluus would",
-				   what, div_u64(advised_ns, NSEC_PER_USEC));
-	else
-		NL_SET_ERR_MSG_FMT(extack, "no cycle carries %s; a lower 'budget' would do", what);
 }
 
 static int check_stock(struct ringbus_gateway *gateway, u64 cycle_ns, const char *what,

@@ -16,6 +16,5 @@ unsigned int ringbus_imports_in_order(struct ringbus_master *master, struct ring
 int ringbus_gateway_check_options(struct ringbus_import *import,
 				  struct ringbus_import_options *options,
 				  struct netlink_ext_ack *extack);
-void ringbus_explain_cycle(const char *what, u64 advised_ns, struct netlink_ext_ack *extack);
 
 #endif

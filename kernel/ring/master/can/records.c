@@ -6,7 +6,6 @@
 #include "master/can/planning.h"
 #include "master/can/records.h"
 #include "master/can/txqueue.h"
-#include "master/ether/grant.h"
 
 /* The default maximum age is the shaper's, or this if longer. A break costs a few cycles. */
 #define DEFAULT_AGE_CYCLES	20
@@ -33,9 +32,9 @@ static void update_rules(struct ringbus_import *import, u64 cycle_ns)
 
 static bool is_carried(const struct ringbus_import *import)
 {
-	const struct ringbus_peer *peer = &import->node->master->peers[import->id];
+	const struct ringbus_peer *peer = &import->node->master->peers.by_id[import->id];
 
-	return import->stage >= RINGBUS_STAGE_OPENING && peer->expected;
+	return import->stage >= RINGBUS_STAGE_OPENING && peer->seat.expected;
 }
 
 /* The process data has just been laid out. */
@@ -50,7 +49,7 @@ void ringbus_can_records_lay_out(struct ringbus_master *master)
 	ringbus_for_each_import(import, master)
 		update_rules(import, cycle_ns);
 	count = ringbus_imports_in_order(master, gateway->loads, gateway->members, is_carried);
-	memcpy(roster, &master->roster, offsetof(struct ringbus_roster, members));
+	memcpy(roster, &master->cycle.roster, offsetof(struct ringbus_roster, members));
 	ringbus_budget_enrol(roster, gateway->loads, count, cycle_ns);
 	ringbus_roster_split(roster, gateway->groups);
 	ringbus_layout_build(&gateway->layout, roster);
@@ -90,7 +89,7 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 
 	if (!port->dev)
 		return;
-	skb = ringbus_master_packet(master, RINGBUS_T_CAN, frame->turn, master->cycle,
+	skb = ringbus_master_packet(master, RINGBUS_T_CAN, frame->turn, master->cycle.number,
 				    frame->command_room + frame->feedback_room);
 	if (!skb)
 		return;
@@ -243,8 +242,7 @@ static enum ringbus_verdict receive_record(struct ringbus_master *master, u32 cy
 }
 
 enum ringbus_verdict ringbus_can_records_receive(struct ringbus_master *master,
-						 const struct ringbus_hdr *hdr,
-						 struct ringbus_deferred *later)
+						 const struct ringbus_hdr *hdr)
 {
 	struct ringbus_cursor cursor = ringbus_records(hdr);
 	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
@@ -255,12 +253,12 @@ enum ringbus_verdict ringbus_can_records_receive(struct ringbus_master *master,
 		return RINGBUS_DROP_DAMAGED;
 	if (!ringbus_frame_records_ok(hdr))
 		return RINGBUS_DROP_MALFORMED;
-	if (!master->running || master->cycle - cycle > RINGBUS_LAG_MAX_CYCLES)
+	if (!master->running || master->cycle.number - cycle > RINGBUS_LAG_MAX_CYCLES)
 		return RINGBUS_DROP_STALE;
 	while (!verdict && ringbus_next_record(&cursor, &record))
 		if (record.flags & RINGBUS_R_FEEDBACK)
 			verdict = receive_record(master, cycle, &record);
-	if (cycle == master->cycle && master->gateway.pending && !--master->gateway.pending)
-		ringbus_grant_ether(master, later);
+	if (cycle == master->cycle.number && master->gateway.pending)
+		master->gateway.pending--;
 	return verdict;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The master's frames for a remote bus, from their sender until the slave tells
- * their fate. Cyclic and SDO frames have a class each, so neither waits for the
+ * their outcome. Cyclic and SDO frames have a class each, so neither waits for the
  * other. They wait here and not in a qdisc, where their age would be unknown.
  *
  * A cyclic frame's age counts from the last time that the bus was seen to move,
@@ -13,7 +13,7 @@
 #include "master/can/txqueue.h"
 
 #define FRAMES_MAX		16384
-/* As many SDO frames as a scan or a block has are held at no cost to their socket. */
+/* As many SDO frames as a scan or a block has are queued at no cost to their socket. */
 #define FREE_SDO_FRAMES		RINGBUS_CLASS_WINDOW
 /* A sender must be able to keep the bus busy until the slave has confirmed a frame. */
 #define BACKLOG_MIN_CYCLES	20
@@ -79,7 +79,7 @@ bool ringbus_txqueue_queue(struct ringbus_import *import, struct sk_buff *skb)
 	if (queued(queue) >= FRAMES_MAX ||
 	    (class == RINGBUS_CLASS_CYCLIC && !join_backlog(import, skb)))
 		return false;
-	/* Held SDO frames must not use up the buffer of a socket that also sends PDOs. */
+	/* Queued SDO frames must not use up the buffer of a socket that also sends PDOs. */
 	if (class == RINGBUS_CLASS_SDO && skb->destructor == sock_wfree &&
 	    queued(queue) < FREE_SDO_FRAMES)
 		skb_orphan_partial(skb);
@@ -91,7 +91,7 @@ bool ringbus_txqueue_queue(struct ringbus_import *import, struct sk_buff *skb)
 void ringbus_txqueue_heard(struct ringbus_import *import, const struct sk_buff *skb)
 {
 	canbacklog_heard(&import->backlog, ringbus_can_id(skb), rough_length_ns(import, skb),
-			 import->node->master->started_ns);
+			 import->node->master->cycle.started_ns);
 }
 
 static void discard(struct ringbus_import *import, struct sk_buff_head *list, struct sk_buff *skb,
@@ -161,7 +161,7 @@ static bool put(const struct ringbus_import *import, struct space *space, enum r
 	return true;
 }
 
-/* A frame that is stuck in the adapter must not hold its sender, or anybody else, back. */
+/* A frame that is stuck in the adapter must not block its sender, or anybody else. */
 static void expire_cyclic(struct ringbus_import *import, u64 now_ns)
 {
 	struct ringbus_txqueue *queue = &import->queues[RINGBUS_CLASS_CYCLIC];
@@ -204,7 +204,7 @@ static void write_class(struct ringbus_import *import, enum ringbus_class class,
 unsigned int ringbus_txqueue_write(struct ringbus_import *import, struct ringbus_can_order *order,
 				   u8 *to, unsigned int room)
 {
-	struct space space = { to, room, import->node->master->started_ns };
+	struct space space = { to, room, import->node->master->cycle.started_ns };
 	unsigned int class;
 
 	expire_cyclic(import, space.now_ns);
@@ -252,10 +252,10 @@ static void count_sent(struct ringbus_import *import, struct sk_buff *skb)
 	const struct ringbus_master *master = import->node->master;
 	const struct ringbus_can_cb *cb = ringbus_can_cb(skb);
 
-	import->moved_ns = master->started_ns;
+	import->moved_ns = master->cycle.started_ns;
 	if (cb->length_ns)
 		canbacklog_departed(&import->backlog, cb->length_ns, cb->queued_ns + CONFIRM_NS +
-				    CONFIRM_CYCLES * master->settings.cycle_ns, master->started_ns);
+				    CONFIRM_CYCLES * master->settings.cycle_ns, import->moved_ns);
 	leave_backlog(import, skb);
 }
 
@@ -263,19 +263,20 @@ static void count_sent(struct ringbus_import *import, struct sk_buff *skb)
 static void expire_sdo(struct ringbus_import *import)
 {
 	struct sk_buff_head *waiting = &import->queues[RINGBUS_CLASS_SDO].waiting;
+	u64 now_ns = import->node->master->cycle.started_ns;
 	u64 patience_ns = canbacklog_patience_ns(CANOPEN_SDO_REQUEST, max_age_ns(import));
 	struct sk_buff *skb;
 
 	while ((skb = skb_peek(waiting)) &&
-	       ringbus_can_cb(skb)->queued_ns + patience_ns <= import->node->master->started_ns)
+	       ringbus_can_cb(skb)->queued_ns + patience_ns <= now_ns)
 		discard(import, waiting, skb, RINGBUS_TX_EXPIRED);
 }
 
-/* The slave has told the fate of a frame, which it can only know of one that it took. */
+/* The slave has told the outcome of a frame, which it can only know of one that it took. */
 void ringbus_txqueue_settle(struct ringbus_import *import, const struct ringbus_item *item)
 {
 	struct ringbus_txqueue *queue = &import->queues[ringbus_item_class(item)];
-	enum ringbus_item_kind fate = ringbus_item_kind(item);
+	enum ringbus_item_kind outcome = ringbus_item_kind(item);
 	u16 number = be16_to_cpu(item->value);
 	struct sk_buff *skb;
 
@@ -284,16 +285,17 @@ void ringbus_txqueue_settle(struct ringbus_import *import, const struct ringbus_
 	skb_queue_walk(&queue->flying, skb) {
 		if (ringbus_can_cb(skb)->number != number)
 			continue;
-		if (fate == RINGBUS_ITEM_SENT) {
+		if (outcome == RINGBUS_ITEM_SENT) {
 			__skb_unlink(skb, &queue->flying);
 			count_sent(import, skb);
 			echo(import, skb);
 		} else {
 			discard(import, &queue->flying, skb,
-				fate == RINGBUS_ITEM_EXPIRED ? RINGBUS_TX_EXPIRED :
+				outcome == RINGBUS_ITEM_EXPIRED ? RINGBUS_TX_EXPIRED :
 							       RINGBUS_TX_FAILED);
 		}
-		if (fate == RINGBUS_ITEM_EXPIRED && ringbus_item_class(item) == RINGBUS_CLASS_SDO)
+		if (outcome == RINGBUS_ITEM_EXPIRED &&
+		    ringbus_item_class(item) == RINGBUS_CLASS_SDO)
 			expire_sdo(import);
 		return;
 	}

@@ -6,9 +6,8 @@
  *
  * Each try has a generation of its own, so a slave that has had its command only answers again.
  */
-#include "core/port.h"
-#include "master/cycle/cycle.h"
-#include "master/cycle/layout.h"
+#include "master/cycle/frames.h"
+#include "master/roster.h"
 
 #define TRIES_MAX		6
 #define CALL_GENERATION(side)	(TRIES_MAX + 1 + (side))
@@ -16,20 +15,21 @@
 #define STREAK_MAX		8
 /* Two tries take under half of the time to spare, and applications keep the rest. */
 #define PATIENCE_SHARE		5
+#define BREAK_JOBS		(RINGBUS_JOB_CUT | RINGBUS_JOB_SILENCE)
 
 static void wake_thread(struct ringbus_master *master)
 {
-	WRITE_ONCE(master->recovery.wanted, true);
+	WRITE_ONCE(master->cycle.recovery.wanted, true);
 	wake_up_process(master->thread);
 }
 
 /* The thread cancels the timer before it ends. */
 static enum hrtimer_restart timer_expired(struct hrtimer *timer)
 {
-	struct ringbus_master *master = container_of(timer, struct ringbus_master, recovery.timer);
+	struct ringbus_recovery *recovery = container_of(timer, struct ringbus_recovery, timer);
 
-	if (READ_ONCE(master->recovery.armed))
-		wake_thread(master);
+	if (READ_ONCE(recovery->armed))
+		wake_thread(container_of(recovery, struct ringbus_master, cycle.recovery));
 	return HRTIMER_NORESTART;
 }
 
@@ -54,7 +54,7 @@ static void arm(struct ringbus_recovery *recovery, u64 due_ns)
 /* Returns whether a frame of the cycle went missing, though another may have made up for it. */
 bool ringbus_recovery_end_cycle(struct ringbus_master *master)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 	bool at_once = recovery->cover == RINGBUS_COVER_AT_ONCE;
 	bool missed = at_once ? recovery->frames_out : recovery->tries;
 
@@ -71,45 +71,50 @@ bool ringbus_recovery_end_cycle(struct ringbus_master *master)
 }
 
 /*
- * A break has been found, so a cycle without cover may yet serve the slaves behind it. Unless
- * it is a loss of @carrier, nothing tells which frames it took, so all would go again. If those
- * were not home in time, they would hold up the next cycles too.
+ * If a break has been found, a cycle without cover may yet serve the slaves behind it. Unless
+ * it is a loss of carrier, nothing tells which frames it took, so all would go again. If those
+ * were not home in time, they would delay the next cycles too.
  */
-void ringbus_recovery_cut(struct ringbus_master *master, bool carrier)
+void ringbus_recovery_follow_survey(struct ringbus_master *master)
 {
-	u64 home_ns = ktime_get_ns() + master->tuner.times.broken_ns;
+	bool carrier;
+	u64 home_ns;
 
-	if (!master->running || !ringbus_cycle_awaits(master) ||
-	    master->recovery.cover != RINGBUS_COVER_NONE ||
-	    (!carrier && home_ns > master->started_ns + master->settings.cycle_ns))
+	if (likely(!ringbus_todo_has(master, BREAK_JOBS)))
 		return;
-	master->recovery.cut = true;
+	carrier = ringbus_todo_take(master, BREAK_JOBS) & RINGBUS_JOB_CUT;
+	home_ns = ktime_get_ns() + master->tuner.times.broken_ns;
+	if (!master->running || !ringbus_cycle_awaits(master) ||
+	    master->cycle.recovery.cover != RINGBUS_COVER_NONE ||
+	    (!carrier && home_ns > master->cycle.started_ns + master->settings.cycle_ns))
+		return;
+	master->cycle.recovery.cut = true;
 	wake_thread(master);
 }
 
 static void list_unanswered(struct ringbus_master *master)
 {
-	struct ringbus_roster *roster = &master->recovery.roster;
+	struct ringbus_roster *roster = &master->cycle.recovery.roster;
 
 	ringbus_unanswered_roster(master, roster);
-	master->absent = master->pending - min(roster->count, master->pending);
+	master->cycle.absent = master->cycle.pending - min(roster->count, master->cycle.pending);
 }
 
 static void send_try(struct ringbus_master *master, unsigned int number,
 		     struct ringbus_deferred *later)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
-	u32 bytes = master->cycle_bytes;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
+	u32 bytes = master->cycle.bytes;
 
 	ringbus_list_served(master, recovery->served, &recovery->layout, &recovery->roster);
-	ringbus_cycle_send(master, &recovery->layout, recovery->served, master->generation + number,
-			   later);
-	master->cycle_bytes = bytes;
+	ringbus_cycle_send(master, &recovery->layout, recovery->served,
+			   master->cycle.generation + number, later);
+	master->cycle.bytes = bytes;
 }
 
 static void lay_out_lines(struct ringbus_master *master)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 
 	ringbus_try_as_lines(&recovery->roster, master->tuner.spare_groups);
 	ringbus_layout_build(&recovery->layout, &recovery->roster);
@@ -117,7 +122,7 @@ static void lay_out_lines(struct ringbus_master *master)
 
 static void ask_singly(struct ringbus_master *master, struct ringbus_deferred *later)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 	enum ringbus_try_way way = recovery->whole ? RINGBUS_TRY_FAR : RINGBUS_TRY_NEAR;
 
 	list_unanswered(master);
@@ -127,19 +132,19 @@ static void ask_singly(struct ringbus_master *master, struct ringbus_deferred *l
 	}
 }
 
-/* Even a link that is held out is better than none, and the plan does not count on that. */
+/* Even a link that is quarantined is better than none, and the plan does not count on that. */
 static u64 again_ns(const struct ringbus_master *master)
 {
 	const struct ringbus_times *times = &master->tuner.times;
 
-	return master->recovery.whole ? max(times->again_ns, times->both_ns) : times->again_ns;
+	return max(times->again_ns, master->cycle.recovery.whole ? times->both_ns : 0);
 }
 
 /* Half of this goes to the tries, which are to be over by the moment if there is one. */
 static u32 spare_ns(const struct ringbus_master *master, u64 needed_ns)
 {
 	u64 cycle_ns = master->settings.cycle_ns;
-	u64 moment_ns = master->moments.offset_ns ?: cycle_ns;
+	u64 moment_ns = master->cycle.moments.offset_ns ?: cycle_ns;
 
 	if (needed_ns >= moment_ns)
 		return 0;
@@ -155,13 +160,15 @@ static bool fits(u64 needed_ns, u64 room_ns)
 static enum ringbus_cover choose_cover(const struct ringbus_master *master, u64 patient_ns)
 {
 	const struct ringbus_tuner *tuner = &master->tuner;
-	u64 cycle_ns = master->settings.cycle_ns, moment_ns = master->moments.offset_ns ?: cycle_ns;
-	bool can_wait = tuner->trust == RINGBUS_TRUST_ALL;
+	u64 cycle_ns = master->settings.cycle_ns;
+	u64 moment_ns = master->cycle.moments.offset_ns ?: cycle_ns;
+	bool can_wait = tuner->trusted && !ringbus_todo_has(master, RINGBUS_JOB_RETIME);
 
 	if (likely(can_wait &&
 		   patient_ns <= (master->settings.sync == RINGBUS_SYNC_ON ? moment_ns : cycle_ns)))
 		return RINGBUS_COVER_WAITING;
-	if (tuner->trust != RINGBUS_TRUST_NONE && tuner->times.parallel && master->recovery.whole &&
+	/* Asking both ways does not depend on the cabling. */
+	if (tuner->trusted && tuner->times.parallel && master->cycle.recovery.whole &&
 	    fits(tuner->times.both_ns, cycle_ns) && fits(tuner->times.told_ns, moment_ns))
 		return RINGBUS_COVER_AT_ONCE;
 	/* That time is for asking all slaves again, which few faults need. */
@@ -173,12 +180,14 @@ static enum ringbus_cover choose_cover(const struct ringbus_master *master, u64 
 bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	const struct ringbus_times *times = &master->tuner.times;
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 	u64 patient_ns;
 
 	ringbus_recovery_reset(recovery);
 	WRITE_ONCE(recovery->armed, false);
 	recovery->cut = false;
+	if (unlikely(ringbus_todo_has(master, BREAK_JOBS)))
+		ringbus_todo_take(master, BREAK_JOBS);
 	if (!ringbus_cycle_awaits(master))
 		return false;
 	/* The first sign of a break does not tell whether the slave beside it has gone too. */
@@ -188,12 +197,12 @@ bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_
 	recovery->patience_ns = spare_ns(master, patient_ns) / PATIENCE_SHARE;
 	recovery->cover = choose_cover(master, patient_ns);
 	if (likely(recovery->cover == RINGBUS_COVER_WAITING))
-		arm(recovery, master->started_ns + times->first_ns);
+		arm(recovery, master->cycle.started_ns + times->first_ns);
 	if (likely(recovery->cover != RINGBUS_COVER_AT_ONCE))
 		return false;
 	ask_singly(master, later);
 	recovery->frames_out = RINGBUS_TRY_WAYS * recovery->roster.count;
-	arm(recovery, master->started_ns + times->both_ns);
+	arm(recovery, master->cycle.started_ns + times->both_ns);
 	return true;
 }
 
@@ -203,7 +212,7 @@ bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_
  */
 void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_deferred *later)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 	unsigned int side;
 
 	ringbus_out_of_reach_roster(master, &recovery->roster);
@@ -217,39 +226,36 @@ void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_def
 	}
 }
 
-static void take_step(struct ringbus_master *master, struct ringbus_deferred *later)
+static bool take_step(struct ringbus_master *master, struct ringbus_deferred *later)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 	u64 now_ns = ktime_get_ns();
 
 	if (!recovery->armed || now_ns < recovery->due_ns)
-		return;
+		return false;
 	WRITE_ONCE(recovery->armed, false);
 	if (recovery->cover == RINGBUS_COVER_WAITING) {
 		recovery->cover = RINGBUS_COVER_ASKED;
 		ask_singly(master, later);
 		arm(recovery, now_ns + again_ns(master));
-	} else if (master->pending == master->absent + 1 || !recovery->whole) {
-		/* If more are missing than any one fault explains, they may only be late. */
-		ringbus_cycle_signal(master, later);
+		return false;
 	}
+	/* If more are missing than any one fault explains, they may only be late. */
+	return master->cycle.pending == master->cycle.absent + 1 || !recovery->whole;
 }
 
-/* On the cycle thread, between two cycles' beginnings. */
-void ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later)
+/* On the cycle thread, while feedback is awaited. Returns whether it no longer is. */
+bool ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later)
 {
-	struct ringbus_recovery *recovery = &master->recovery;
+	struct ringbus_recovery *recovery = &master->cycle.recovery;
 
-	if (!ringbus_cycle_awaits(master))
-		return;
 	ringbus_survey_check_ports(master);
+	ringbus_recovery_follow_survey(master);
 	if (recovery->cut && recovery->tries < TRIES_MAX) {
 		list_unanswered(master);
 		lay_out_lines(master);
 		send_try(master, ++recovery->tries, later);
 	}
 	recovery->cut = false;
-	take_step(master, later);
-	if (!ringbus_cycle_awaits(master))
-		ringbus_cycle_signal(master, later);
+	return take_step(master, later) || !ringbus_cycle_awaits(master);
 }

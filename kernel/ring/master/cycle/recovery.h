@@ -1,11 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_RECOVERY_H
-#define RINGBUS_MASTER_RECOVERY_H
+#ifndef RINGBUS_MASTER_CYCLE_RECOVERY_H
+#define RINGBUS_MASTER_CYCLE_RECOVERY_H
 
 #include <linux/hrtimer.h>
 
 #include "common/plan/tries.h"
 #include "master/peers/peer.h"
+
+/* A slave's place in a layout, with the maximum that its frame has room for. */
+struct ringbus_served {
+	struct ringbus_peer *peer;
+	u16 command_max;
+	bool timed;
+};
 
 /**
  * enum ringbus_cover - what keeps a fault from costing a cycle
@@ -62,8 +69,8 @@ void ringbus_recovery_reset(struct ringbus_recovery *recovery);
 bool ringbus_recovery_end_cycle(struct ringbus_master *master);
 bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_deferred *later);
 void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_deferred *later);
-void ringbus_recovery_cut(struct ringbus_master *master, bool carrier);
-void ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later);
+void ringbus_recovery_follow_survey(struct ringbus_master *master);
+bool ringbus_recovery_run(struct ringbus_master *master, struct ringbus_deferred *later);
 
 /* A frame has come home that is @age cycles old, and one of the @usual ones or not. */
 static inline void ringbus_recovery_note(struct ringbus_recovery *recovery, u32 age, bool usual)

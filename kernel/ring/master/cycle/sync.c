@@ -1,25 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The master's part in keeping all axes in step: each cycle's moment, the slaves'
- * locks, and the phase of the cycles behind an application that leads them.
+ * The master's part in keeping all axes in step: each cycle's moment, and the
+ * phase of the cycles behind an application that leads them.
  */
-#include "core/event.h"
-#include "master/cycle/layout.h"
-#include "master/cycle/sync.h"
+#include "master/peers/locks.h"
+#include "master/roster.h"
 
-/* Each slave is asked about its clock this often, if there are cycles enough. */
-#define POLL_NS		((u32)(250 * NSEC_PER_MSEC))
-#define LOCK_POLL_NS	(40 * NSEC_PER_MSEC)
 /* No cycle is longer or shorter than it should be by more than this share. */
 #define SLEW_SHARE	64
 /* With "sync on", applications keep this share of the cycle at least. */
 #define KEPT_SHARE	8
-
-/* Whether the slave's commands have a moment. */
-bool ringbus_sync_applies(const struct ringbus_master *master, const struct ringbus_peer *peer)
-{
-	return master->settings.sync && peer->features & RINGBUS_FEATURE_CLOCK;
-}
 
 static u64 needed_ns(const struct ringbus_master *master)
 {
@@ -39,16 +29,16 @@ static void choose_offset(struct ringbus_master *master)
 {
 	u32 cycle_ns = master->settings.cycle_ns;
 
-	master->moments.offset_ns = min_t(u64, (cycle_ns + needed_ns(master)) / 2,
-					  cycle_ns - cycle_ns / KEPT_SHARE);
-	master->moments.chosen_for_ns = cycle_ns;
+	master->cycle.moments.offset_ns = min_t(u64, (cycle_ns + needed_ns(master)) / 2,
+						cycle_ns - cycle_ns / KEPT_SHARE);
+	master->cycle.moments.chosen_for_ns = cycle_ns;
 }
 
 /* The settings have changed, or the master is starting or stopping. */
 void ringbus_sync_configure(struct ringbus_master *master)
 {
 	const struct ringbus_settings *settings = &master->settings;
-	struct ringbus_moments *moments = &master->moments;
+	struct ringbus_moments *moments = &master->cycle.moments;
 
 	if (!master->running)
 		moments->next_ns = 0;
@@ -67,7 +57,7 @@ void ringbus_sync_replanned(struct ringbus_master *master)
 {
 	if (master->settings.sync == RINGBUS_SYNC_ON &&
 	    (!master->running ||
-	     (master->cabling.closed && needed_ns(master) > master->moments.offset_ns)))
+	     (master->cabling.closed && needed_ns(master) > master->cycle.moments.offset_ns)))
 		choose_offset(master);
 }
 
@@ -85,41 +75,20 @@ static s32 follow_leader(struct ringbus_master *master, u64 deadline_ns)
 	leader->time_ns = READ_ONCE(leader->commits->time_ns);
 	margin_ns = min_t(s32, leader->margin_ns, cycle_ns / 2);
 	gap_ns = clamp((s32)((u32)deadline_ns - leader->time_ns), -cycle_ns, cycle_ns);
-	master->moments.led = abs(gap_ns - margin_ns) <= margin_ns / 2;
-	return clamp((margin_ns - gap_ns) / (master->moments.led ? 32 : 4), -cycle_ns / SLEW_SHARE,
-		     cycle_ns / SLEW_SHARE);
-}
-
-static void ask_about_clock(struct ringbus_master *master, struct ringbus_peer *peer)
-{
-	if (!peer->reachable || !ringbus_sync_applies(master, peer))
-		return;
-	peer->has_news = true;
-	__set_bit(peer->id, master->mail_due);
-}
-
-static void poll_clocks(struct ringbus_master *master, u64 now_ns)
-{
-	struct ringbus_moments *moments = &master->moments;
-	unsigned int count = master->cabling.count;
-
-	if (!master->settings.sync || !count || now_ns < moments->poll_ns)
-		return;
-	moments->poll_ns = now_ns + max_t(u64, POLL_NS / count, 2 * master->settings.cycle_ns);
-	moments->polled = (moments->polled + 1) % count;
-	ask_about_clock(master, ringbus_peer_at(master, moments->polled));
+	master->cycle.moments.led = abs(gap_ns - margin_ns) <= margin_ns / 2;
+	return clamp((margin_ns - gap_ns) / (master->cycle.moments.led ? 32 : 4),
+		     -cycle_ns / SLEW_SHARE, cycle_ns / SLEW_SHARE);
 }
 
 /* The timer has reached @deadline_ns. Returns that, or a later time if it has been early. */
-u64 ringbus_sync_confirm_deadline(struct ringbus_master *master, u64 deadline_ns)
+u64 ringbus_sync_confirm_deadline(struct ringbus_master *master, const struct ringbus_instant *now,
+				  u64 deadline_ns)
 {
-	struct ringbus_timekeeper *keeper = &master->node->timekeeper;
-	struct ringbus_instant now = ringbus_timekeeper_now(keeper);
-	u64 next_ns = master->moments.next_ns;
+	u64 next_ns = master->cycle.moments.next_ns;
 
-	if (!next_ns || !ringbus_is_before(&now, next_ns))
+	if (!next_ns || !ringbus_is_before(now, next_ns))
 		return deadline_ns;
-	return ringbus_timekeeper_when(keeper, &now, next_ns);
+	return ringbus_timekeeper_when(&master->node->timekeeper, now, next_ns);
 }
 
 /* Of the times that are whole cycles from @due_ns on, the nearest to @about_ns. */
@@ -136,123 +105,55 @@ static u64 nearest_due(u64 due_ns, u64 about_ns, u64 cycle_ns)
  * The cycle that was due at @deadline_ns begins. Returns how far to move the next.
  * Timers run on CLOCK_MONOTONIC, which NTP slews. So does a leader's, and so does CLOCK_TAI.
  */
-s32 ringbus_sync_begin_cycle(struct ringbus_master *master, u64 deadline_ns)
+s32 ringbus_sync_begin_cycle(struct ringbus_master *master, const struct ringbus_instant *now,
+			     u64 deadline_ns)
 {
 	struct ringbus_timekeeper *keeper = &master->node->timekeeper;
-	struct ringbus_instant now = ringbus_timekeeper_now(keeper);
-	u64 cycle_ns = master->settings.cycle_ns, late_ns = now.monotonic_ns - deadline_ns;
-	struct ringbus_moments *moments = &master->moments;
+	u64 cycle_ns = master->settings.cycle_ns, late_ns = now->monotonic_ns - deadline_ns;
+	struct ringbus_moments *moments = &master->cycle.moments;
 	bool has_leader = master->node->image->leader;
 
 	if (unlikely(late_ns >= cycle_ns))
 		late_ns -= div64_u64(late_ns, cycle_ns) * cycle_ns;
-	deadline_ns = now.monotonic_ns - late_ns;
-	moments->began_ns = now.ring_ns - late_ns;
+	deadline_ns = now->monotonic_ns - late_ns;
+	moments->began_ns = now->ring_ns - late_ns;
 	if (moments->next_ns)
 		moments->began_ns = nearest_due(moments->next_ns, moments->began_ns, cycle_ns);
 	moments->moment_ns = moments->began_ns + moments->offset_ns;
-	poll_clocks(master, now.monotonic_ns);
+	if (master->settings.sync)
+		ringbus_locks_poll(master, now->monotonic_ns);
 
 	moments->led &= has_leader;
 	moments->next_ns = has_leader || keeper->clock.tai ? 0 : moments->began_ns + cycle_ns;
 	if (!moments->next_ns)
 		return follow_leader(master, deadline_ns);
-	return ringbus_timekeeper_when(keeper, &now, moments->next_ns) - deadline_ns - cycle_ns;
+	return ringbus_timekeeper_when(keeper, now, moments->next_ns) - deadline_ns - cycle_ns;
 }
 
 /* Tell applications of the cycle that they are about to be woken for. */
 void ringbus_sync_signal(struct ringbus_master *master)
 {
-	const struct ringbus_moments *moments = &master->moments;
+	const struct ringbus_moments *moments = &master->cycle.moments;
 
 	master->node->timekeeper.cycle = (struct ringbus_image_time){
 		.began_ns = moments->began_ns,
 		.moment_ns = moments->moment_ns,
-		.cycle = master->cycle,
+		.cycle = master->cycle.number,
 		.flags = (moments->offset_ns ? RINGBUS_TIME_SYNC : 0) |
 			 (moments->led ? RINGBUS_TIME_LED : 0),
 	};
 	ringbus_timekeeper_publish(master->node);
 }
 
-void ringbus_sync_news(struct ringbus_master *master, struct ringbus_peer *peer,
-		       const struct ringbus_clock_news *news)
-{
-	bool locked = be32_to_cpu(news->timebase) == master->node->timekeeper.clock.timebase;
-	u32 late_commands = be32_to_cpu(news->late_commands);
-
-	if (locked != peer->locked && master->settings.sync)
-		ringbus_event_lock(master->node, peer->id, locked);
-	peer->locked = locked;
-	peer->clock_error_ns = be32_to_cpu(news->error_ns);
-	if (peer->counted)
-		peer->stats.late_commands += late_commands - peer->late_commands;
-	peer->late_commands = late_commands;
-}
-
-/* The first slave in reach that should be locked and is not; or 0. With @ask, ask each of them. */
-static unsigned int find_unlocked(struct ringbus_master *master, bool ask)
-{
-	unsigned int position, id = 0;
-
-	for (position = 0; position < master->cabling.count; position++) {
-		struct ringbus_peer *peer = ringbus_peer_at(master, position);
-
-		if (!peer->reachable || peer->setup < RINGBUS_SETUP_IDENTIFIED || peer->locked ||
-		    !ringbus_sync_applies(master, peer))
-			continue;
-		id = id ?: peer->id;
-		if (ask)
-			ask_about_clock(master, peer);
-	}
-	return id;
-}
-
-static bool all_locked(struct ringbus_master *master, unsigned int unused)
-{
-	return !find_unlocked(master, false);
-}
-
-/* A slave that does not lock in time is named in a warning, and joins when it has. */
-int ringbus_sync_await_locks(struct ringbus_master *master, struct netlink_ext_ack *extack)
-{
-	u64 beacons = 500 + 2 * READ_ONCE(master->cabling.count);
-	u64 end_ns = ktime_get_ns() + ringbus_patience_ns(master) +
-		     beacons * ringbus_beacon_interval_ns(master->settings.cycle_ns);
-	unsigned int id;
-	int err;
-
-	do {
-		err = ringbus_master_wait(master, all_locked, 0, LOCK_POLL_NS, extack);
-		if (err != -ETIMEDOUT)
-			return err;
-		spin_lock_bh(&master->node->lock);
-		id = find_unlocked(master, !master->running);
-		spin_unlock_bh(&master->node->lock);
-		err = master->thread ? 0 : ringbus_mailbox_drain(master, extack);
-	} while (!err && ktime_get_ns() < end_ns);
-
-	if (err || !id)
-		return err;
-	if (master->settings.clock == RINGBUS_CLOCK_KIND_TAI)
-		NL_SET_ERR_MSG_FMT(extack,
-				   "slave %u is not synchronised: does ptp4l set its clock?", id);
-	else
-		NL_SET_ERR_MSG_FMT(extack, "slave %u has not locked to the ring's time yet", id);
-	return 0;
-}
-
 static const struct ringbus_peer *find_too_long(struct ringbus_master *master)
 {
-	unsigned int id, mtu = ringbus_cycle_mtu(master);
+	unsigned int mtu = ringbus_cycle_mtu(master);
+	const struct ringbus_peer *peer;
 
-	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
-		const struct ringbus_peer *peer = &master->peers[id];
-
-		if (peer->expected && peer->features & RINGBUS_FEATURE_CLOCK &&
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (peer->seat.expected && peer->features & RINGBUS_FEATURE_CLOCK &&
 		    ringbus_mtu_for(peer->command_max + RINGBUS_MOMENT_LEN) > mtu)
 			return peer;
-	}
 	return NULL;
 }
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_SYNC_H
-#define RINGBUS_MASTER_SYNC_H
+#ifndef RINGBUS_MASTER_CYCLE_SYNC_H
+#define RINGBUS_MASTER_CYCLE_SYNC_H
 
-#include "master/peers/peer.h"
+#include "core/node.h"
 
 struct ringbus_settings;
 
@@ -14,8 +14,6 @@ struct ringbus_settings;
  * @moment_ns: and at which slaves act on it
  * @next_ns: and at which the next is due; 0 if that goes by CLOCK_MONOTONIC
  * @led: cycles begin where the leading application wants them
- * @poll_ns: when to ask the next slave about its clock
- * @polled: the position of the last
  */
 struct ringbus_moments {
 	u32 offset_ns;
@@ -24,8 +22,6 @@ struct ringbus_moments {
 	u64 moment_ns;
 	u64 next_ns;
 	bool led;
-	u64 poll_ns;
-	unsigned int polled;
 };
 
 u64 ringbus_sync_cycle_for(u64 moment_ns);
@@ -33,16 +29,14 @@ u64 ringbus_sync_cycle_for(u64 moment_ns);
 /* Call these under the node's lock. */
 void ringbus_sync_configure(struct ringbus_master *master);
 void ringbus_sync_replanned(struct ringbus_master *master);
-u64 ringbus_sync_confirm_deadline(struct ringbus_master *master, u64 deadline_ns);
-s32 ringbus_sync_begin_cycle(struct ringbus_master *master, u64 deadline_ns);
+u64 ringbus_sync_confirm_deadline(struct ringbus_master *master, const struct ringbus_instant *now,
+				  u64 deadline_ns);
+s32 ringbus_sync_begin_cycle(struct ringbus_master *master, const struct ringbus_instant *now,
+			     u64 deadline_ns);
 void ringbus_sync_signal(struct ringbus_master *master);
-void ringbus_sync_news(struct ringbus_master *master, struct ringbus_peer *peer,
-		       const struct ringbus_clock_news *news);
-bool ringbus_sync_applies(const struct ringbus_master *master, const struct ringbus_peer *peer);
 
-/* These need the node's op_lock. */
+/* This needs the node's op_lock. */
 int ringbus_sync_check(struct ringbus_master *master, const struct ringbus_settings *settings,
 		       struct netlink_ext_ack *extack);
-int ringbus_sync_await_locks(struct ringbus_master *master, struct netlink_ext_ack *extack);
 
 #endif

@@ -4,7 +4,6 @@
 #include <linux/sched/task.h>
 #include <uapi/linux/sched/types.h>
 
-#include "master/cycle/cycle.h"
 #include "master/cycle/thread.h"
 
 /* The first deadline after @time_ns. Those passed over are counted, and never made up. */
@@ -25,23 +24,25 @@ static u64 skip_past(struct ringbus_master *master, u64 deadline_ns, u64 time_ns
 static u64 run_once(struct ringbus_master *master, u64 deadline_ns)
 {
 	struct ringbus_deferred later;
+	struct ringbus_instant now;
 	u64 now_ns;
 
 	ringbus_lock(master->node, &later);
 	/* The timer sets it without the lock, so it is cleared before the time is read. */
-	smp_store_mb(master->recovery.wanted, false);
-	if (ktime_get_ns() >= deadline_ns)
-		deadline_ns = ringbus_sync_confirm_deadline(master, deadline_ns);
-	if (ktime_get_ns() >= deadline_ns) {
-		deadline_ns = ringbus_cycle_begin(master, deadline_ns, &later);
+	smp_store_mb(master->cycle.recovery.wanted, false);
+	now = ringbus_timekeeper_now(&master->node->timekeeper);
+	if (now.monotonic_ns >= deadline_ns)
+		deadline_ns = ringbus_sync_confirm_deadline(master, &now, deadline_ns);
+	if (now.monotonic_ns >= deadline_ns) {
+		deadline_ns = ringbus_cycle_begin(master, &now, deadline_ns, &later);
 		/* A cycle that began late still gets half its time to come back. */
 		deadline_ns = skip_past(master, deadline_ns,
-					master->started_ns + master->settings.cycle_ns / 2);
+					master->cycle.started_ns + master->settings.cycle_ns / 2);
 	} else {
-		ringbus_recovery_run(master, &later);
+		ringbus_cycle_resume(master, &later);
 	}
 	ringbus_unlock(master->node, &later);
-	ringbus_recovery_start_timer(&master->recovery);
+	ringbus_recovery_start_timer(&master->cycle.recovery);
 
 	/* If sending took longer than a cycle, others must still get the CPU. */
 	now_ns = ktime_get_ns();
@@ -61,11 +62,11 @@ static int cycle_thread(void *data)
 	while (!kthread_should_stop()) {
 		deadline = run_once(master, deadline);
 		set_current_state(TASK_INTERRUPTIBLE);
-		if (!kthread_should_stop() && !READ_ONCE(master->recovery.wanted))
+		if (!kthread_should_stop() && !READ_ONCE(master->cycle.recovery.wanted))
 			schedule_hrtimeout(&deadline, HRTIMER_MODE_ABS);
 		__set_current_state(TASK_RUNNING);
 	}
-	hrtimer_cancel(&master->recovery.timer);
+	hrtimer_cancel(&master->cycle.recovery.timer);
 	return 0;
 }
 

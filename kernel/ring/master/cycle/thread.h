@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_THREAD_H
-#define RINGBUS_MASTER_THREAD_H
+#ifndef RINGBUS_MASTER_CYCLE_THREAD_H
+#define RINGBUS_MASTER_CYCLE_THREAD_H
 
-#include "master/master.h"
+#include "master/state.h"
 
 struct task_struct *ringbus_thread_new(struct ringbus_master *master,
 				       struct netlink_ext_ack *extack);

@@ -2,16 +2,16 @@
 /*
  * Choosing the groups for "auto", and predicting the safe and the lossless cycle.
  *
- * The model proposes a division, a few cycles measure it, and the measurement
+ * The model proposes a grouping, a few cycles measure it, and the measurement
  * corrects the model. That repeats while the model expects an untried one to
- * do as well as the best so far; then the best stays. A division that is expected
+ * do as well as the best so far; then the best stays. A grouping that is expected
  * to be slower is never tried. Planning takes too long for the cycle thread, so
  * it runs in a work item, on a copy of the roster.
  */
 #include "common/plan/tries.h"
 #include "master/can/planning.h"
-#include "master/cycle/layout.h"
-#include "master/cycle/tuner.h"
+#include "master/cycle/frames.h"
+#include "master/roster.h"
 
 #define SAMPLES			4
 #define TRIAL_MARGIN_PERCENT	3
@@ -35,7 +35,7 @@ struct step {
 	u8 overruns;
 	u32 cycle_ns;
 	u32 measured_ns;
-	struct ringbus_division division;
+	struct ringbus_groups groups;
 	unsigned int spare_groups;
 	struct ringbus_costs costs;
 	u64 rtt_ns;
@@ -56,6 +56,7 @@ static void update_costs(struct ringbus_master *master)
 	const struct ringbus_port *ports = master->node->ports;
 	struct ringbus_tuner *tuner = &master->tuner;
 	struct ringbus_costs *costs = &tuner->costs;
+	u32 lone_hop_ns = master->peers.mail.lone_hop_ns;
 	const struct ringbus_roster *roster = &tuner->plan.roster;
 	unsigned int i;
 	u64 wire_ns;
@@ -64,26 +65,26 @@ static void update_costs(struct ringbus_master *master)
 	costs->overhead = max(ports[RINGBUS_PORT_A].overhead, ports[RINGBUS_PORT_B].overhead);
 	costs->shared_cpu = true;
 	for (i = 0; i < roster->count; i++)
-		if (master->peers[roster->members[i].id].host_id != ringbus_host_id)
+		if (master->peers.by_id[roster->members[i].id].host_id != ringbus_host_id)
 			costs->shared_cpu = false;
 	/*
 	 * On the master's own CPU, receiving a frame is about as dear as sending it.
 	 * Of another, it is only known that a frame keeps it busy for no more than a hop.
 	 */
-	costs->plain_ns = costs->shared_cpu ? 2 * tuner->send_ns : RINGBUS_HOP_MAX_NS;
+	costs->plain_ns = costs->shared_cpu ? 2 * master->peers.mail.send_ns : RINGBUS_HOP_MAX_NS;
 
-	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != tuner->lone_hop_ns) {
+	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != lone_hop_ns) {
 		costs->link_bps = link_rate(master);
-		tuner->timed_hop_ns = tuner->lone_hop_ns;
+		tuner->timed_hop_ns = lone_hop_ns;
 		tuner->fitted_ns = 0;
 		costs->hop_ns = 0;
 	}
 
 	/* A fit far below a lone frame's time comes of a wrong link rate, not of a fast hop. */
 	wire_ns = (ringbus_wire_ns(costs, 0) + ringbus_wire_ns(costs, IDENTITY_LEN)) / 2;
-	if (wire_ns >= tuner->lone_hop_ns)
-		wire_ns = tuner->lone_hop_ns * 7ULL / 8;
-	lone_ns = max_t(u32, tuner->lone_hop_ns - wire_ns, 2);
+	if (wire_ns >= lone_hop_ns)
+		wire_ns = lone_hop_ns * 7ULL / 8;
+	lone_ns = max_t(u32, lone_hop_ns - wire_ns, 2);
 	tuner->least_hop_ns = lone_ns - lone_ns / 4;
 	if (costs->hop_ns < lone_ns / 2) {
 		costs->hop_ns = lone_ns;
@@ -97,12 +98,12 @@ static void note_sizes(struct ringbus_master *master)
 {
 	unsigned int i;
 
-	for (i = 0; i < master->layout.count; i++) {
-		struct ringbus_peer *peer = master->served[i].peer;
+	for (i = 0; i < master->cycle.layout.count; i++) {
+		const struct ringbus_served *served = &master->cycle.served[i];
+		struct ringbus_seat *seat = &served->peer->seat;
 
-		peer->measured_len[0] = peer->command_len +
-					master->served[i].timed * RINGBUS_MOMENT_LEN;
-		peer->measured_len[1] = peer->feedback_len;
+		seat->measured_len[0] = seat->command_len + served->timed * RINGBUS_MOMENT_LEN;
+		seat->measured_len[1] = seat->feedback_len;
 	}
 }
 
@@ -111,8 +112,8 @@ static void recall_sizes(const struct ringbus_master *master, struct ringbus_ros
 	struct ringbus_member *member;
 
 	for (member = roster->members; member < roster->members + roster->count; member++) {
-		member->command_len = master->peers[member->id].measured_len[0];
-		member->feedback_len = master->peers[member->id].measured_len[1];
+		member->command_len = master->peers.by_id[member->id].seat.measured_len[0];
+		member->feedback_len = master->peers.by_id[member->id].seat.measured_len[1];
 	}
 }
 
@@ -120,24 +121,27 @@ static struct step take_step(struct ringbus_master *master)
 {
 	struct ringbus_tuner *tuner = &master->tuner;
 	struct step step;
+	bool restart;
 
 	spin_lock_bh(&master->node->lock);
+	restart = ringbus_todo_take(master, RINGBUS_JOB_PLAN);
+	if (restart)
+		tuner->samples_left = 0;
 	ringbus_cycle_roster(master, &tuner->plan.roster);
 	update_costs(master);
 	tuner->plan.costs = tuner->costs;
 	step = (struct step){
 		.automatic = master->settings.grouping == RINGBUS_GROUPING_AUTO,
 		.synced = master->settings.sync == RINGBUS_SYNC_ON,
-		.restart = tuner->restart,
+		.restart = restart,
 		.cycle_ns = master->settings.cycle_ns,
 		.overruns = tuner->overruns,
-		.measured_ns = tuner->restart ? 0 : tuner->measured_ns,
-		.division = tuner->division,
+		.measured_ns = restart ? 0 : tuner->measured_ns,
+		.groups = tuner->groups,
 		.spare_groups = tuner->spare_groups,
 	};
 	if (step.measured_ns)
 		recall_sizes(master, &tuner->plan.roster);
-	tuner->restart = false;
 	spin_unlock_bh(&master->node->lock);
 	return step;
 }
@@ -145,7 +149,7 @@ static struct step take_step(struct ringbus_master *master)
 static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 {
 	struct ringbus_plan *plan = &tuner->plan;
-	struct ringbus_division next;
+	struct ringbus_groups next;
 	u64 rtt_ns;
 
 	if (step->restart) {
@@ -156,15 +160,15 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 			tuner->best_ns = step->measured_ns;
 			tuner->best_costs = plan->costs;
 		}
-		tuner->tried[tuner->trials++] = step->division;
+		tuner->tried[tuner->trials++] = step->groups;
 	}
 
-	rtt_ns = ringbus_plan_division(plan, tuner->tried, tuner->trials, &next);
+	rtt_ns = ringbus_plan_groups(plan, tuner->tried, tuner->trials, &next);
 	step->measure = step->restart ||
 			(next.count && tuner->trials < RINGBUS_TRIALS_MAX &&
 			 rtt_ns * 100 < tuner->best_ns * (100ULL + TRIAL_MARGIN_PERCENT));
-	step->division = step->measure ? next : tuner->tried[tuner->best];
-	/* What is predicted from here on is to follow from the division that stays. */
+	step->groups = step->measure ? next : tuner->tried[tuner->best];
+	/* What is predicted from here on is to follow from the grouping that stays. */
 	if (!step->measure)
 		plan->costs = tuner->best_costs;
 }
@@ -184,16 +188,16 @@ static void allow_for_full_records(struct ringbus_tuner *tuner, struct step *ste
 	step->spare_groups = ringbus_plan_even_groups(plan);
 	if (!plan->roster.closed) {
 		plan->costs = ringbus_plain_costs(costs);
-		ringbus_division_apply(&step->division, &plan->roster);
+		ringbus_groups_apply(&step->groups, &plan->roster);
 		needed_ns = ringbus_plan_troubled(plan);
 		ringbus_roster_split(&plan->roster, step->spare_groups);
 		if (needed_ns > step->cycle_ns && ringbus_plan_troubled(plan) < needed_ns)
-			ringbus_division_take(&step->division, &plan->roster);
+			ringbus_groups_take(&step->groups, &plan->roster);
 		plan->costs = costs;
 	}
 	plan->roster = tuner->usual;
 	plan->roster.spare_groups = step->spare_groups;
-	ringbus_division_apply(&step->division, &plan->roster);
+	ringbus_groups_apply(&step->groups, &plan->roster);
 }
 
 static void predict_cycles(struct ringbus_master *master, struct step *step)
@@ -212,7 +216,8 @@ static void predict_cycles(struct ringbus_master *master, struct step *step)
 		*times = ringbus_plan_times(plan);
 	ringbus_gateway_plan(master, plan, times);
 	if (step->synced && times->lossless_ns)
-		times->lossless_ns = max(times->lossless_ns, ringbus_sync_cycle_for(times->told_ns));
+		times->lossless_ns = max(times->lossless_ns,
+					 ringbus_sync_cycle_for(times->told_ns));
 }
 
 static u32 roster_bytes(const struct ringbus_roster *roster)
@@ -227,7 +232,7 @@ static u32 roster_bytes(const struct ringbus_roster *roster)
 
 static void tuner_work(struct work_struct *work)
 {
-	struct ringbus_master *master = container_of(work, struct ringbus_master, tuner.work);
+	struct ringbus_master *master = container_of(work, struct ringbus_master, todo.planner);
 	struct ringbus_tuner *tuner = &master->tuner;
 	struct ringbus_plan *plan = &tuner->plan;
 	struct step step = take_step(master);
@@ -248,17 +253,18 @@ static void tuner_work(struct work_struct *work)
 
 	spin_lock_bh(&master->node->lock);
 	if (step.automatic &&
-	    (step.restart || !ringbus_same_division(&step.division, &tuner->division)))
-		master->stale_layout = true;
-	tuner->division = step.division;
+	    (step.restart || !ringbus_same_groups(&step.groups, &tuner->groups)))
+		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
+	tuner->groups = step.groups;
 	tuner->spare_groups = step.spare_groups;
 	tuner->costs = step.costs;
 	tuner->rtt_ns = step.rtt_ns;
 	tuner->times = step.times;
 	ringbus_sync_replanned(master);
-	if (!tuner->restart) {
+	if (!ringbus_todo_has(master, RINGBUS_JOB_PLAN)) {
 		tuner->fitted_ns = step.measured_ns ?: tuner->fitted_ns;
-		tuner->trust = tuner->fitted_ns ? RINGBUS_TRUST_ALL : RINGBUS_TRUST_NONE;
+		tuner->trusted = tuner->fitted_ns;
+		ringbus_todo_take(master, RINGBUS_JOB_RETIME);
 	}
 	/* Trials compare only while the sizes stay as they were at the first. */
 	if (!step.automatic || tuner->trials <= 1)
@@ -268,28 +274,10 @@ static void tuner_work(struct work_struct *work)
 	spin_unlock_bh(&master->node->lock);
 }
 
-void ringbus_tuner_init(struct ringbus_tuner *tuner)
+void ringbus_tuner_init(struct ringbus_master *master)
 {
-	INIT_WORK(&tuner->work, tuner_work);
-	tuner->spare_groups = 1;
-}
-
-/* The ring has changed. A stopped one is planned for when a user next asks something of it. */
-void ringbus_tuner_restart(struct ringbus_master *master)
-{
-	lockdep_assert_held(&master->node->lock);
-
-	master->tuner.restart = true;
-	master->tuner.samples_left = 0;
-	if (master->running)
-		queue_work(system_highpri_wq, &master->tuner.work);
-}
-
-/* The cabling has, so feedback is not due when it was. */
-void ringbus_tuner_recable(struct ringbus_master *master)
-{
-	master->tuner.trust = min_t(int, master->tuner.trust, RINGBUS_TRUST_BOTH_WAYS);
-	ringbus_tuner_restart(master);
+	INIT_WORK(&master->todo.planner, tuner_work);
+	master->tuner.spare_groups = 1;
 }
 
 /*
@@ -301,24 +289,24 @@ void ringbus_tuner_distrust(struct ringbus_master *master, bool overrun)
 	struct ringbus_tuner *tuner = &master->tuner;
 
 	if (overrun) {
-		if (master->started_ns > tuner->overrun_ns + OVERRUN_PARDON_NS)
+		if (master->cycle.started_ns > tuner->overrun_ns + OVERRUN_PARDON_NS)
 			tuner->overruns = 0;
 		tuner->overruns = min(tuner->overruns + 1, OVERRUNS_MAX);
-		tuner->overrun_ns = master->started_ns;
+		tuner->overrun_ns = master->cycle.started_ns;
 	}
 	tuner->fitted_ns = 0;
-	tuner->trust = RINGBUS_TRUST_NONE;
-	ringbus_tuner_restart(master);
+	tuner->trusted = false;
+	ringbus_todo_add(master, RINGBUS_JOB_PLAN);
 }
 
 /* Start again, and wait for the first plan. */
 void ringbus_tuner_replan(struct ringbus_master *master)
 {
 	spin_lock_bh(&master->node->lock);
-	ringbus_tuner_restart(master);
+	ringbus_todo_add(master, RINGBUS_JOB_PLAN);
 	spin_unlock_bh(&master->node->lock);
-	queue_work(system_highpri_wq, &master->tuner.work);
-	flush_work(&master->tuner.work);
+	queue_work(system_highpri_wq, &master->todo.planner);
+	flush_work(&master->todo.planner);
 
 	spin_lock_bh(&master->node->lock);
 	if (!master->running)
@@ -331,23 +319,24 @@ void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns)
 {
 	struct ringbus_tuner *tuner = &master->tuner;
 
-	if (tuner->samples_left && !master->stale_layout) {
+	if (tuner->samples_left &&
+	    !ringbus_todo_has(master, RINGBUS_JOB_LAYOUT | RINGBUS_JOB_PLAN)) {
 		if (!tuner->measured_ns || rtt_ns < tuner->measured_ns) {
 			tuner->measured_ns = rtt_ns;
 			note_sizes(master);
 		}
 		if (!--tuner->samples_left)
-			queue_work(system_highpri_wq, &tuner->work);
+			queue_work(system_highpri_wq, &master->todo.planner);
 	}
 
-	tuner->peak_bytes = max(tuner->peak_bytes, master->cycle_bytes);
+	tuner->peak_bytes = max(tuner->peak_bytes, master->cycle.bytes);
 	tuner->peak_ns = max(tuner->peak_ns, rtt_ns);
-	if (master->cycle % SIZE_CHECK_CYCLES)
+	if (master->cycle.number % SIZE_CHECK_CYCLES)
 		return;
 	if (abs((s32)(tuner->peak_bytes - tuner->tuned_bytes)) >
 	    max_t(u32, tuner->tuned_bytes / 8, SIZE_CHANGE_MIN) ||
 	    (!tuner->samples_left && tuner->peak_ns < tuner->fitted_ns / 2))
-		ringbus_tuner_restart(master);
+		ringbus_todo_add(master, RINGBUS_JOB_PLAN);
 	tuner->peak_bytes = 0;
 	tuner->peak_ns = 0;
 }

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_TUNER_H
-#define RINGBUS_MASTER_TUNER_H
-
-#include <linux/workqueue.h>
+#ifndef RINGBUS_MASTER_CYCLE_TUNER_H
+#define RINGBUS_MASTER_CYCLE_TUNER_H
 
 #include "common/plan/grouping.h"
 #include "common/plan/times.h"
@@ -12,27 +10,11 @@
 struct ringbus_master;
 
 /**
- * enum ringbus_trust - which of the planned times the cycle can go by
- * @RINGBUS_TRUST_NONE: the costs are a guess
- * @RINGBUS_TRUST_BOTH_WAYS: the cabling has changed, which asking both ways does not depend on
- * @RINGBUS_TRUST_ALL: they are measured, and for this cabling
- */
-enum ringbus_trust {
-	RINGBUS_TRUST_NONE,
-	RINGBUS_TRUST_BOTH_WAYS,
-	RINGBUS_TRUST_ALL,
-};
-
-/**
  * struct ringbus_tuner - see tuner.c
- * @work: does the planning
- * @restart: what was measured no longer holds
  * @fitted_ns: the round trip that @costs explain; 0 while they are a guess
- * @lone_hop_ns: a hop of a lone short frame, wire included, as the mailbox timed it
- * @timed_hop_ns: what that was when @costs were last derived from it
- * @send_ns: the least that sending such a frame has kept the master busy
+ * @timed_hop_ns: the lone hop that @costs were last derived from
  * @costs: the model's parameters
- * @division: the groups that "auto" stands for
+ * @groups: the groups that "auto" stands for
  * @spare_groups: even groups that suit any break, until that is planned for
  * @samples_left: cycles still to measure; 0 while not measuring
  * @measured_ns: their shortest round trip
@@ -41,27 +23,23 @@ enum ringbus_trust {
  * @tuned_bytes: what a cycle carried when the trials began
  * @rtt_ns: the prediction for the present sizes
  * @times: those for the largest
- * @trust: in them
+ * @trusted: they are measured, and no guess
  * @overruns: how often asking both ways at once has lately proved slower than planned
  * @overrun_ns: when it last did
- * @plan: from here on, only @work touches the fields
+ * @plan: from here on, only the work item touches the fields
  * @least_hop_ns: the least that a hop is taken to cost after a fault
  * @usual: keeps the roster of @plan while that has full records
- * @tried: the divisions measured so far
+ * @tried: the groupings measured so far
  * @trials: how many
  * @best: the best of them, as an index
  * @best_ns: its round trip
  * @best_costs: those that explain that
  */
 struct ringbus_tuner {
-	struct work_struct work;
-	bool restart;
 	u32 fitted_ns;
-	u32 lone_hop_ns;
 	u32 timed_hop_ns;
-	u32 send_ns;
 	struct ringbus_costs costs;
-	struct ringbus_division division;
+	struct ringbus_groups groups;
 	u16 spare_groups;
 	u16 samples_left;
 	u32 measured_ns;
@@ -70,22 +48,20 @@ struct ringbus_tuner {
 	u32 tuned_bytes;
 	u64 rtt_ns;
 	struct ringbus_times times;
-	enum ringbus_trust trust;
+	bool trusted;
 	u8 overruns;
 	u64 overrun_ns;
 	struct ringbus_plan plan;
 	u32 least_hop_ns;
 	struct ringbus_roster usual;
-	struct ringbus_division tried[RINGBUS_TRIALS_MAX];
+	struct ringbus_groups tried[RINGBUS_TRIALS_MAX];
 	u16 trials;
 	u16 best;
 	u32 best_ns;
 	struct ringbus_costs best_costs;
 };
 
-void ringbus_tuner_init(struct ringbus_tuner *tuner);
-void ringbus_tuner_restart(struct ringbus_master *master);
-void ringbus_tuner_recable(struct ringbus_master *master);
+void ringbus_tuner_init(struct ringbus_master *master);
 void ringbus_tuner_distrust(struct ringbus_master *master, bool overrun);
 void ringbus_tuner_replan(struct ringbus_master *master);
 void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns);

@@ -35,8 +35,8 @@ void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *
 	if (!master->cabling.count)
 		return;
 
-	peer = ringbus_peer_at(master, master->cycle % master->cabling.count);
-	ringbus_station_backlog(&ether->spokes[peer->id].station);
+	peer = ringbus_peer_at(master, master->cycle.number % master->cabling.count);
+	ringbus_tunnel_backlog(&ether->spokes[peer->id].tunnel);
 	if (peer->state == RINGBUS_STATE_UNSUPPORTED)
 		ringbus_grant_request(ether, peer->id);
 	ringbus_grant_ether(master, later);
@@ -52,12 +52,12 @@ static void send_turn(struct ringbus_master *master, unsigned int id, struct rin
 	bool last;
 
 	do {
-		skb = ringbus_master_packet(master, RINGBUS_T_ETHER, id, master->cycle,
+		skb = ringbus_master_packet(master, RINGBUS_T_ETHER, id, master->cycle.number,
 					    sizeof(*slot) + room);
 		if (!skb)
 			return;
-		slot = ringbus_station_fill(&spoke->station, skb, index, room);
-		last = ++index == turn->slots[RINGBUS_TO_SLAVE] || !spoke->station.bytes;
+		slot = ringbus_tunnel_fill(&spoke->tunnel, skb, index, room);
+		last = ++index == turn->slots[RINGBUS_TO_SLAVE] || !spoke->tunnel.bytes;
 		if (last) {
 			ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_LAST);
 			slot->grant_frames = cpu_to_be16(turn->slots[RINGBUS_TO_MASTER]);
@@ -91,10 +91,10 @@ static bool give_turn(struct ringbus_master *master, const struct ringbus_peer *
 
 	/* Each way has half the window, and what the other does not need. */
 	demand[RINGBUS_TO_MASTER] = min(spoke->wanted,
-					left->bytes - min(spoke->station.bytes, left->bytes / 2));
-	demand[RINGBUS_TO_SLAVE] = min(spoke->station.bytes,
+					left->bytes - min(spoke->tunnel.bytes, left->bytes / 2));
+	demand[RINGBUS_TO_SLAVE] = min(spoke->tunnel.bytes,
 				       left->bytes - demand[RINGBUS_TO_MASTER]);
-	turn = ringbus_turn_fit(costs, depth, master->roster.mtu, demand, left->free_ns);
+	turn = ringbus_turn_fit(costs, depth, master->cycle.roster.mtu, demand, left->free_ns);
 
 	/*
 	 * After a break the way may be longer than the free time. One short slot
@@ -120,14 +120,14 @@ static void give_turns(struct ringbus_master *master, struct allowance left,
 	bool all_had_enough = true;
 
 	for_each_set_bit_wrap(id, ether->due, 1 + RINGBUS_ID_MAX, first) {
-		unsigned int wanted = ether->spokes[id].wanted + ether->spokes[id].station.bytes;
-		const struct ringbus_peer *peer = &master->peers[id];
+		unsigned int wanted = ether->spokes[id].wanted + ether->spokes[id].tunnel.bytes;
+		const struct ringbus_peer *peer = &master->peers.by_id[id];
 		unsigned int before = left.bytes;
 
 		if (left.bytes < RINGBUS_ETHER_SLOT_MIN ||
 		    (peer->reachable && !give_turn(master, peer, &left, later)))
 			break;
-		if (!ringbus_station_backlog(&ether->spokes[id].station))
+		if (!ringbus_tunnel_backlog(&ether->spokes[id].tunnel))
 			__clear_bit(id, ether->due);
 		/* Whoever got too little of what the first left over is first in the next cycle. */
 		all_had_enough &= ether->next == first || before - left.bytes >= wanted;
@@ -141,14 +141,15 @@ static void give_turns(struct ringbus_master *master, struct allowance left,
 /* Called whenever a part of the cycle is back. */
 void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred *later)
 {
-	u64 now_ns, end_ns = master->started_ns + master->settings.cycle_ns;
+	u64 now_ns, end_ns = master->cycle.started_ns + master->settings.cycle_ns;
 	struct ringbus_switch *ether = &master->ether;
 	struct allowance left;
 
 	lockdep_assert_held(&master->node->lock);
 
 	if (!ether->busy || ether->granted || ringbus_cycle_awaits(master) ||
-	    master->recovery.frames_out || master->gateway.pending || !master->tuner.costs.link_bps)
+	    master->cycle.recovery.frames_out || master->gateway.pending ||
+	    !master->tuner.costs.link_bps)
 		return;
 	now_ns = ktime_get_ns();
 	if (now_ns >= end_ns)
@@ -156,7 +157,7 @@ void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred 
 
 	ether->granted = true;
 	ether->window = clamp(ether->window, WINDOW_MIN, WINDOW_MAX);
-	ether->cycle = master->cycle;
+	ether->cycle = master->cycle.number;
 	ether->granted_ns = now_ns;
 	ether->planned_ns = end_ns - now_ns - (end_ns - now_ns) / RESERVE_SHARE;
 	left = (struct allowance){ ether->planned_ns, ether->window };
@@ -203,7 +204,7 @@ enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
 
 	spoke = &master->ether.spokes[id];
 	__skb_queue_head_init(&whole);
-	verdict = ringbus_station_take(&spoke->station, hdr, &whole);
+	verdict = ringbus_tunnel_take(&spoke->tunnel, hdr, &whole);
 	while ((frame = __skb_dequeue(&whole)))
 		ringbus_switch_forward(master, id, frame);
 	if (verdict)

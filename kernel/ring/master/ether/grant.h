@@ -2,7 +2,7 @@
 #ifndef RINGBUS_MASTER_ETHER_GRANT_H
 #define RINGBUS_MASTER_ETHER_GRANT_H
 
-#include "master/master.h"
+#include "master/state.h"
 
 void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id);
 void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *later);

@@ -7,11 +7,10 @@
 #include <linux/jhash.h>
 #include <linux/random.h>
 
-#include "master/ether/switch.h"
-#include "master/master.h"
+#include "master/state.h"
 
 /* A storm of broadcasts must leave room for a slave's own frames. */
-#define FLOOD_FRAMES (RINGBUS_STATION_FRAMES / 4)
+#define FLOOD_FRAMES (RINGBUS_TUNNEL_FRAMES / 4)
 
 void ringbus_switch_init(struct ringbus_switch *ether, struct net_device *dev)
 {
@@ -19,7 +18,12 @@ void ringbus_switch_init(struct ringbus_switch *ether, struct net_device *dev)
 
 	ether->seed = get_random_u32();
 	for (id = 0; id <= RINGBUS_ID_MAX; id++)
-		ringbus_station_init(&ether->spokes[id].station, dev);
+		ringbus_tunnel_init(&ether->spokes[id].tunnel, dev);
+}
+
+void ringbus_switch_flush(struct ringbus_switch *ether, unsigned int id)
+{
+	ringbus_tunnel_flush(&ether->spokes[id].tunnel);
 }
 
 void ringbus_switch_stop(struct ringbus_switch *ether)
@@ -27,7 +31,7 @@ void ringbus_switch_stop(struct ringbus_switch *ether)
 	unsigned int id;
 
 	for (id = 1; id <= RINGBUS_ID_MAX; id++)
-		ringbus_station_flush(&ether->spokes[id].station);
+		ringbus_switch_flush(ether, id);
 	ether->awaited = 0;
 	ether->window = 0;
 }
@@ -59,8 +63,8 @@ static void learn(struct ringbus_switch *ether, const u8 *mac, unsigned int id)
 /* A slave that is out of the cycle still gets its frames: that is how a user mends it. */
 static bool is_linked(const struct ringbus_master *master, unsigned int id)
 {
-	return !id || (master->peers[id].identified &&
-		       master->peers[id].state != RINGBUS_STATE_MISSING);
+	return !id || (master->peers.by_id[id].known &&
+		       master->peers.by_id[id].state != RINGBUS_STATE_MISSING);
 }
 
 /* The node that has the address, or -1 for all. */
@@ -82,7 +86,7 @@ static void send_to(struct ringbus_master *master, unsigned int id, struct sk_bu
 		ringbus_ether_deliver(master->node->dev, skb);
 		return;
 	}
-	ringbus_station_queue(&master->ether.spokes[id].station, skb);
+	ringbus_tunnel_queue(&master->ether.spokes[id].tunnel, skb);
 	ringbus_switch_mark_due(&master->ether, id);
 }
 
@@ -96,7 +100,7 @@ static void flood(struct ringbus_master *master, unsigned int from, struct sk_bu
 
 		if (id == from || !is_linked(master, id))
 			continue;
-		if (skb_queue_len(&master->ether.spokes[id].station.queue) < FLOOD_FRAMES)
+		if (skb_queue_len(&master->ether.spokes[id].tunnel.queue) < FLOOD_FRAMES)
 			copy = skb_clone(skb, GFP_ATOMIC | __GFP_NOWARN);
 		if (copy)
 			send_to(master, id, copy);

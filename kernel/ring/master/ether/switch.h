@@ -11,12 +11,12 @@ struct ringbus_master;
 
 /**
  * struct ringbus_spoke - the master's end of the Ethernet link to one slave
- * @station: the frames
+ * @tunnel: the frames
  * @wanted: the bytes that the slave is expected to send next
  * @received: those that it has sent in its present turn
  */
 struct ringbus_spoke {
-	struct ringbus_station station;
+	struct ringbus_tunnel tunnel;
 	unsigned int wanted;
 	unsigned int received;
 };
@@ -67,6 +67,7 @@ static inline void ringbus_switch_mark_due(struct ringbus_switch *ether, unsigne
 }
 
 void ringbus_switch_init(struct ringbus_switch *ether, struct net_device *dev);
+void ringbus_switch_flush(struct ringbus_switch *ether, unsigned int id);
 void ringbus_switch_stop(struct ringbus_switch *ether);
 void ringbus_switch_forward(struct ringbus_master *master, unsigned int from, struct sk_buff *skb);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Holding the ring to the slaves that a user expects, in their order on the cable. */
+/* Checking the ring against the slaves that a user expects, in their order on the cable. */
 #include "master/peers/expect.h"
 
 /* From 1. A line that hangs on port B counts from there, as a scan prints it. */
@@ -13,15 +13,16 @@ static unsigned int place(const struct ringbus_cabling *cabling, const struct ri
 static bool out_of_order(const struct ringbus_master *master, const u8 *place_of,
 			 const struct ringbus_peer *peer)
 {
-	unsigned int id, found = place(&master->cabling, peer);
+	unsigned int found = place(&master->cabling, peer);
+	const struct ringbus_peer *other;
 
 	if (found == place_of[peer->id])
 		return false;
-	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
-		bool is_before = place(&master->cabling, &master->peers[id]) < found;
-		bool belongs_before = place_of[id] < place_of[peer->id];
+	for (other = &master->peers.by_id[1]; other->id; other++) {
+		bool is_before = place(&master->cabling, other) < found;
+		bool belongs_before = place_of[other->id] < place_of[peer->id];
 
-		if (place_of[id] && master->peers[id].reachable && is_before != belongs_before)
+		if (place_of[other->id] && other->reachable && is_before != belongs_before)
 			return true;
 	}
 	return false;
@@ -31,18 +32,18 @@ static bool out_of_order(const struct ringbus_master *master, const u8 *place_of
 int ringbus_expect_check(const struct ringbus_master *master,
 			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack)
 {
-	const struct ringbus_peer *peer, *end = master->peers + 1 + RINGBUS_ID_MAX;
+	const struct ringbus_peer *peer;
 	const u8 *place_of = settings->place_of;
 
 	if (!settings->expect_count)
 		return 0;
-	for (peer = master->peers + 1; peer < end; peer++) {
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
 		if (place_of[peer->id] && !peer->reachable) {
 			NL_SET_ERR_MSG_FMT(extack, "slave %u is expected, but absent", peer->id);
 			return -ENOLINK;
 		}
 	}
-	for (peer = master->peers + 1; peer < end; peer++) {
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
 		if (!peer->reachable)
 			continue;
 		if (!place_of[peer->id]) {

@@ -4,9 +4,9 @@
  * which is repeated until it is answered. While the ring runs, one request
  * leaves each cycle, and the slaves take turns.
  */
+#include "core/event.h"
 #include "core/link.h"
-#include "master/peers/mailbox.h"
-#include "master/master.h"
+#include "master/peers/catalog.h"
 
 #define REPEAT_NS		(20 * NSEC_PER_MSEC)
 /* Counters tell which link loses frames, so they are wanted soon. */
@@ -20,10 +20,10 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 {
 	if (!peer->reachable || (peer->state == RINGBUS_STATE_UNSUPPORTED && !master->running))
 		return 0;
-	if (peer->setup >= RINGBUS_SETUP_IDENTIFIED && peer->ask_buses)
+	if (peer->setup >= RINGBUS_SETUP_IDENTIFIED && test_bit(peer->id, master->gateway.unlisted))
 		return RINGBUS_MAIL_BUSES;
 	if (ringbus_awaits_lock(master, peer))
-		return peer->has_news ? RINGBUS_MAIL_COUNTERS : 0;
+		return peer->news ? RINGBUS_MAIL_COUNTERS : 0;
 	switch (peer->setup) {
 	case RINGBUS_SETUP_FOUND:
 		return RINGBUS_MAIL_IDENTIFY;
@@ -36,7 +36,8 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 	case RINGBUS_SETUP_IDENTIFIED:
 		return master->admitting ? RINGBUS_MAIL_ADMIT : 0;
 	case RINGBUS_SETUP_ADMITTED:
-		return peer->has_news ? RINGBUS_MAIL_COUNTERS : 0;
+	case RINGBUS_SETUP_COUNTED:
+		return peer->news ? RINGBUS_MAIL_COUNTERS : 0;
 	default:
 		return 0;
 	}
@@ -54,7 +55,7 @@ static void put_admission(struct sk_buff *skb, const struct ringbus_master *mast
 
 	admission->boot_id = cpu_to_be32(peer->boot_id);
 	admission->nonce = cpu_to_be32(peer->nonce);
-	admission->cycle = cpu_to_be32(master->cycle);
+	admission->cycle = cpu_to_be32(master->cycle.number);
 	admission->lasts_us = cpu_to_be32(div_u64(admission_ns(&master->settings), NSEC_PER_USEC));
 }
 
@@ -104,7 +105,7 @@ static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op,
 	if (mailbox->op != op || mailbox->side != side)
 		*mailbox = (struct ringbus_mailbox){
 			.op = op,
-			.sequence = ++master->mail_sequence,
+			.sequence = ++master->peers.mail.sequence,
 			.side = side,
 			.sent_ns = now_ns,
 		};
@@ -119,15 +120,15 @@ void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringb
 
 	lockdep_assert_held(&master->node->lock);
 
-	for_each_set_bit_wrap(id, master->mail_due, 1 + RINGBUS_ID_MAX, master->mail_next) {
-		struct ringbus_peer *peer = &master->peers[id];
+	for_each_set_bit_wrap(id, master->todo.mail, 1 + RINGBUS_ID_MAX, master->peers.mail.next) {
+		struct ringbus_peer *peer = &master->peers.by_id[id];
 		u8 op = next_op(master, peer);
 
 		if (!op) {
-			__clear_bit(id, master->mail_due);
+			ringbus_todo_mail(master, id, false);
 		} else if (now_ns >= peer->mailbox.due_ns) {
 			ask(master, peer, op, now_ns, later);
-			master->mail_next = (id + 1) % (1 + RINGBUS_ID_MAX);
+			master->peers.mail.next = (id + 1) % (1 + RINGBUS_ID_MAX);
 			return;
 		}
 	}
@@ -135,7 +136,7 @@ void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringb
 
 static bool replied(struct ringbus_master *master, unsigned int replies)
 {
-	return master->mail_replies != replies;
+	return master->peers.mail.replies != replies;
 }
 
 static void time_sending(struct ringbus_master *master, u64 since_ns)
@@ -143,7 +144,7 @@ static void time_sending(struct ringbus_master *master, u64 since_ns)
 	u32 send_ns = min_t(u64, ktime_get_ns() - since_ns, RINGBUS_HOP_MAX_NS);
 
 	spin_lock_bh(&master->node->lock);
-	master->tuner.send_ns = min_not_zero(master->tuner.send_ns, send_ns);
+	master->peers.mail.send_ns = min_not_zero(master->peers.mail.send_ns, send_ns);
 	spin_unlock_bh(&master->node->lock);
 }
 
@@ -156,7 +157,7 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	int err;
 
 	/* Thirty requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
-	replies = READ_ONCE(master->mail_replies);
+	replies = READ_ONCE(master->peers.mail.replies);
 	while (true) {
 		u64 now_ns = ktime_get_ns();
 		unsigned int before;
@@ -165,8 +166,8 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 		ringbus_lock(master->node, &later);
 		ringbus_mailbox_run(master, now_ns, &later);
 		sent = later.head;
-		id = find_first_bit(master->mail_due, 1 + RINGBUS_ID_MAX);
-		before = master->mail_replies;
+		id = find_first_bit(master->todo.mail, 1 + RINGBUS_ID_MAX);
+		before = master->peers.mail.replies;
 		ringbus_unlock(master->node, &later);
 		if (id > RINGBUS_ID_MAX)
 			return 0;
@@ -185,6 +186,50 @@ int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack 
 	}
 }
 
+/* On a stopped ring, set up each slave in reach anew, as far as &ringbus_master.admitting goes. */
+int ringbus_mailbox_set_up_all(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	struct ringbus_peer *peer;
+
+	spin_lock_bh(&master->node->lock);
+	master->peers.mail.lone_hop_ns = 0;
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (peer->reachable)
+			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_SAFE);
+	spin_unlock_bh(&master->node->lock);
+	return ringbus_mailbox_drain(master, extack);
+}
+
+static bool counters_fetched(struct ringbus_master *master, unsigned int unused)
+{
+	struct ringbus_peer *peer;
+
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (ringbus_peer_can_answer(peer) && peer->news == RINGBUS_NEWS_AWAITED)
+			return false;
+	return true;
+}
+
+/* Slaves tell only of errors, so their counts of frames are old until they are asked for. */
+void ringbus_mailbox_fetch_counters(struct ringbus_master *master)
+{
+	struct ringbus_peer *peer;
+
+	spin_lock_bh(&master->node->lock);
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
+		if (!ringbus_peer_can_answer(peer))
+			continue;
+		peer->news = RINGBUS_NEWS_AWAITED;
+		peer->mailbox.due_ns = 0;
+		ringbus_todo_mail(master, peer->id, true);
+	}
+	spin_unlock_bh(&master->node->lock);
+	if (master->thread)
+		ringbus_master_wait(master, counters_fetched, 0, ringbus_patience_ns(master), NULL);
+	else
+		ringbus_mailbox_drain(master, NULL);
+}
+
 static bool is_being_renewed(const struct ringbus_peer *peer)
 {
 	return ringbus_peer_can_answer(peer) && peer->mailbox.op == RINGBUS_MAIL_ADMIT;
@@ -192,10 +237,10 @@ static bool is_being_renewed(const struct ringbus_peer *peer)
 
 static bool all_renewed(struct ringbus_master *master, unsigned int unused)
 {
-	unsigned int id;
+	struct ringbus_peer *peer;
 
-	for (id = 1; id <= RINGBUS_ID_MAX; id++)
-		if (is_being_renewed(&master->peers[id]))
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (is_being_renewed(peer))
 			return false;
 	return true;
 }
@@ -210,24 +255,39 @@ void ringbus_mailbox_renew_admissions(struct ringbus_master *master)
 	struct ringbus_peer *peer;
 
 	ringbus_lock(master->node, &later);
-	for (peer = master->peers + 1; peer <= master->peers + RINGBUS_ID_MAX; peer++)
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
 		if (ringbus_peer_can_answer(peer))
 			ask(master, peer, RINGBUS_MAIL_ADMIT, ktime_get_ns(), &later);
 	ringbus_unlock(master->node, &later);
 
 	ringbus_master_wait(master, all_renewed, 0, admission_ns(&master->settings) / 2, NULL);
 	spin_lock_bh(&master->node->lock);
-	for (peer = master->peers + 1; peer <= master->peers + RINGBUS_ID_MAX; peer++)
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
 		if (is_being_renewed(peer))
 			ringbus_peer_rejoin(master, peer, peer->state);
 	spin_unlock_bh(&master->node->lock);
 }
 
+static void read_clock(struct ringbus_master *master, struct ringbus_peer *peer,
+		       const struct ringbus_clock_news *news)
+{
+	bool locked = be32_to_cpu(news->timebase) == master->node->timekeeper.clock.timebase;
+	u32 late_commands = be32_to_cpu(news->late_commands);
+
+	if (locked != peer->locked && master->settings.sync)
+		ringbus_event_lock(master->node, peer->id, locked);
+	peer->locked = locked;
+	peer->clock_error_ns = be32_to_cpu(news->error_ns);
+	if (peer->setup == RINGBUS_SETUP_COUNTED)
+		peer->stats.late_commands += late_commands - peer->late_commands;
+	peer->late_commands = late_commands;
+}
+
 static void read_counters(struct ringbus_master *master, struct ringbus_peer *peer,
-			  const struct ringbus_counters *counters)
+			  const struct ringbus_counters *counters, struct ringbus_losses *losses)
 {
 	u32 damaged = be32_to_cpu(counters->damaged) - peer->damaged;
-	s64 failed[RINGBUS_PORTS];
+	struct ringbus_losses new = { .position = peer->position, .damaged = damaged };
 	unsigned int side, i;
 
 	for (side = 0; side < RINGBUS_PORTS; side++) {
@@ -235,21 +295,19 @@ static void read_counters(struct ringbus_master *master, struct ringbus_peer *pe
 
 		for (i = 0; i < RINGBUS_COUNTERS; i++)
 			ours[i] = be64_to_cpu(counters->ports[side ^ peer->mailbox.side][i]);
-		failed[side] = ringbus_link_failures(ours) - before;
+		new.lost[side] = ringbus_link_failures(ours) - before;
 	}
 	peer->damaged += damaged;
 	peer->stats.damaged += damaged;
-	peer->has_news = false;
-	peer->counters_wanted = false;
+	peer->news = RINGBUS_NEWS_NONE;
 	peer->mailbox = (struct ringbus_mailbox){ .due_ns = ktime_get_ns() + COUNTERS_INTERVAL_NS };
 	ringbus_peer_application(master, peer, &counters->application);
 	if (peer->features & RINGBUS_FEATURE_CLOCK)
-		ringbus_sync_news(master, peer, &counters->clock);
-	if (peer->counted)
-		ringbus_lossy_suspect(master, damaged);
-	for (side = 0; side < RINGBUS_PORTS && peer->counted; side++)
-		ringbus_lossy_count(master, peer->position + side, failed[side]);
-	peer->counted = peer->setup == RINGBUS_SETUP_ADMITTED;
+		read_clock(master, peer, &counters->clock);
+	if (peer->setup == RINGBUS_SETUP_COUNTED)
+		*losses = new;
+	else if (peer->setup == RINGBUS_SETUP_ADMITTED)
+		peer->setup = RINGBUS_SETUP_COUNTED;
 }
 
 /* On a stopped ring a request travels alone, which shows what one hop costs. */
@@ -258,8 +316,8 @@ static void time_hops(struct ringbus_master *master, const struct ringbus_peer *
 	u64 hop_ns = div_u64(ktime_get_ns() - peer->mailbox.sent_ns,
 			     2 * ringbus_peer_depth(master, peer, peer->mailbox.side));
 
-	master->tuner.lone_hop_ns = min_not_zero(master->tuner.lone_hop_ns,
-						 (u32)min_t(u64, hop_ns, U32_MAX));
+	master->peers.mail.lone_hop_ns = min_not_zero(master->peers.mail.lone_hop_ns,
+						      (u32)min_t(u64, hop_ns, U32_MAX));
 }
 
 static size_t reply_len(u8 op)
@@ -271,8 +329,15 @@ static size_t reply_len(u8 op)
 	return op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) : 0;
 }
 
+static void take_buses(struct ringbus_master *master, struct ringbus_peer *peer, const void *data,
+		       size_t len)
+{
+	ringbus_gateway_listed(master, peer->id, data, len);
+	peer->mailbox = (struct ringbus_mailbox){};
+}
+
 static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
-		       const struct ringbus_mail *mail, size_t len)
+		       const struct ringbus_mail *mail, size_t len, struct ringbus_losses *losses)
 {
 	const void *data = mail->data;
 
@@ -294,10 +359,10 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 		ringbus_peer_admitted(master, peer, data);
 		break;
 	case RINGBUS_MAIL_COUNTERS:
-		read_counters(master, peer, data);
+		read_counters(master, peer, data, losses);
 		break;
 	case RINGBUS_MAIL_BUSES:
-		ringbus_gateway_listed(master, peer, data, len);
+		take_buses(master, peer, data, len);
 		break;
 	}
 }
@@ -308,7 +373,7 @@ static void take_refusal(struct ringbus_master *master, struct ringbus_peer *pee
 	bool understood = mail->status == RINGBUS_MAIL_REFUSED;
 
 	if (mail->op == RINGBUS_MAIL_BUSES)
-		ringbus_gateway_listed(master, peer, NULL, 0);
+		take_buses(master, peer, NULL, 0);
 	else if (understood && mail->op == RINGBUS_MAIL_DOWNLOAD)
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_LISTS_REFUSED);
 	else if (understood && (mail->op == RINGBUS_MAIL_ADMIT || mail->op == RINGBUS_MAIL_UPLOAD ||
@@ -318,8 +383,10 @@ static void take_refusal(struct ringbus_master *master, struct ringbus_peer *pee
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_PROTOCOL);
 }
 
+/* @losses is set if the reply tells of any. */
 enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
-					     const struct ringbus_hdr *hdr)
+					     const struct ringbus_hdr *hdr,
+					     struct ringbus_losses *losses)
 {
 	const struct ringbus_mail *mail = ringbus_body(hdr);
 	unsigned int id = hdr->turn;
@@ -331,7 +398,7 @@ enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 		return RINGBUS_ACCEPT;
 	if (!id)
 		return RINGBUS_DROP_MALFORMED;
-	peer = &master->peers[id];
+	peer = &master->peers.by_id[id];
 	if (!peer->reachable || !mail->op || mail->op != peer->mailbox.op ||
 	    be32_to_cpu(hdr->cycle) != peer->mailbox.sequence)
 		return RINGBUS_DROP_STALE;
@@ -343,9 +410,9 @@ enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 	if (mail->status)
 		take_refusal(master, peer, mail);
 	else
-		take_reply(master, peer, mail, len);
+		take_reply(master, peer, mail, len, losses);
 
-	master->mail_replies++;
+	master->peers.mail.replies++;
 	wake_up(&master->progress);
 	return RINGBUS_ACCEPT;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_MAILBOX_H
-#define RINGBUS_MASTER_MAILBOX_H
+#ifndef RINGBUS_MASTER_PEERS_MAILBOX_H
+#define RINGBUS_MASTER_PEERS_MAILBOX_H
 
 #include "core/packet.h"
 
@@ -20,10 +20,36 @@ struct ringbus_mailbox {
 	u64 due_ns;
 };
 
+/**
+ * struct ringbus_post - what the mailboxes share
+ * @next: the slave to look at first, so that they take turns
+ * @sequence: the last one used
+ * @replies: counts them
+ * @lone_hop_ns: a hop of a lone short frame, wire included
+ * @send_ns: the least that sending such a frame has kept the master busy
+ */
+struct ringbus_post {
+	unsigned int next;
+	u32 sequence;
+	unsigned int replies;
+	u32 lone_hop_ns;
+	u32 send_ns;
+};
+
+/* The frames that the slave at @position has newly found @damaged, and @lost at each side. */
+struct ringbus_losses {
+	unsigned int position;
+	u32 damaged;
+	s64 lost[RINGBUS_PORTS];
+};
+
 void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later);
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack);
+int ringbus_mailbox_set_up_all(struct ringbus_master *master, struct netlink_ext_ack *extack);
+void ringbus_mailbox_fetch_counters(struct ringbus_master *master);
 void ringbus_mailbox_renew_admissions(struct ringbus_master *master);
 enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
-					     const struct ringbus_hdr *hdr);
+					     const struct ringbus_hdr *hdr,
+					     struct ringbus_losses *losses);
 
 #endif

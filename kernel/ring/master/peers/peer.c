@@ -9,34 +9,63 @@
  * application on either side.
  */
 #include "core/event.h"
-#include "master/peers/catalog.h"
-#include "master/cycle/layout.h"
 #include "master/peers/expect.h"
-#include "master/peers/peer.h"
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
+
+static bool is_preset(const struct ringbus_peer *peer)
+{
+	return peer->standing == RINGBUS_STANDING_PRESET ||
+	       peer->standing == RINGBUS_STANDING_VOID_BUT_PRESET;
+}
+
+void ringbus_peer_note(struct ringbus_peer *peer, enum ringbus_command_event event)
+{
+	bool is_void = peer->standing >= RINGBUS_STANDING_VOID, preset = is_preset(peer);
+
+	if (event == RINGBUS_COMMAND_RESTART || event == RINGBUS_COMMAND_ADMISSION)
+		is_void = event == RINGBUS_COMMAND_RESTART;
+	else
+		preset = event == RINGBUS_COMMAND_PRESET;
+	if (is_void)
+		peer->standing = preset ? RINGBUS_STANDING_VOID_BUT_PRESET : RINGBUS_STANDING_VOID;
+	else
+		peer->standing = preset ? RINGBUS_STANDING_PRESET : RINGBUS_STANDING_KEPT;
+}
+
+static void void_command(struct ringbus_peer *peer)
+{
+	ringbus_source_void(&peer->command, is_preset(peer));
+	peer->stats.restarts++;
+}
+
+void ringbus_peer_has_news(struct ringbus_master *master, struct ringbus_peer *peer)
+{
+	peer->news = peer->news ?: RINGBUS_NEWS_DUE;
+	ringbus_todo_mail(master, peer->id, true);
+}
 
 /* After a stop, a slave keeps its command until its watchdog ends that. */
 static bool acts_on(const struct ringbus_master *master, const struct ringbus_peer *peer)
 {
-	return peer->state == RINGBUS_STATE_OPERATIONAL && master->run_out.waits;
+	return peer->state == RINGBUS_STATE_OPERATIONAL && master->peers.running_out;
 }
 
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
 			    enum ringbus_state state)
 {
-	struct ringbus_inbox_slot *slot = &master->inbox[peer->id];
+	struct ringbus_inbox_slot *slot = &master->peers.inbox[peer->id];
 
 	lockdep_assert_held(&master->node->lock);
 
 	if (state == peer->state || (state == RINGBUS_STATE_SAFE && acts_on(master, peer)))
 		return;
 	if (state == RINGBUS_STATE_MISSING) {
-		peer->restarted = true;
-		ringbus_station_flush(&master->ether.spokes[peer->id].station);
+		ringbus_peer_note(peer, RINGBUS_COMMAND_RESTART);
+		ringbus_switch_flush(&master->ether, peer->id);
 	}
 	if (state != RINGBUS_STATE_SAFE)
-		peer->keep_value = false;
+		ringbus_peer_note(peer, RINGBUS_COMMAND_PRESET_ENDS);
 	if (state != RINGBUS_STATE_OPERATIONAL)
 		ringbus_inbox_invalidate(slot);
 	peer->state = state;
@@ -45,28 +74,25 @@ void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *
 	wake_up(&master->progress);
 }
 
-static void set_setup(struct ringbus_master *master, struct ringbus_peer *peer,
-		      enum ringbus_setup setup)
+void ringbus_peer_set_setup(struct ringbus_master *master, struct ringbus_peer *peer,
+			    enum ringbus_setup setup)
 {
-	if (setup == RINGBUS_SETUP_ADMITTED || peer->setup == RINGBUS_SETUP_ADMITTED) {
-		master->stale_layout = true;
-		ringbus_tuner_restart(master);
-	}
+	if (setup == RINGBUS_SETUP_ADMITTED || ringbus_peer_is_admitted(peer))
+		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT | RINGBUS_JOB_PLAN);
 	peer->setup = setup;
 	peer->mailbox = (struct ringbus_mailbox){};
-	__set_bit(peer->id, master->mail_due);
+	ringbus_todo_mail(master, peer->id, true);
 	if (setup != RINGBUS_SETUP_FOUND)
 		return;
 	peer->locked = false;
-	peer->counted = false;
-	ringbus_gateway_forget(master, peer);
+	ringbus_gateway_forget(master, peer->id);
 }
 
 /* Take the slave out of the cycle, to be set up anew once it answers. */
 void ringbus_peer_rejoin(struct ringbus_master *master, struct ringbus_peer *peer,
 			 enum ringbus_state state)
 {
-	set_setup(master, peer, RINGBUS_SETUP_FOUND);
+	ringbus_peer_set_setup(master, peer, RINGBUS_SETUP_FOUND);
 	ringbus_peer_set_state(master, peer, state);
 }
 
@@ -82,8 +108,8 @@ void ringbus_peer_unsupported(struct ringbus_master *master, struct ringbus_peer
 
 static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer)
 {
-	peer->keep_value = false;
-	peer->has_product = false;
+	ringbus_peer_note(peer, RINGBUS_COMMAND_PRESET_ENDS);
+	peer->known = RINGBUS_KNOWN_IDENTITY;
 	peer->damaged = 0;
 	peer->application = RINGBUS_APPLICATION_NONE;
 	peer->ack = (struct ringbus_restart_ack){};
@@ -95,16 +121,17 @@ static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer
 void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer *peer,
 			     const struct ringbus_identity *identity)
 {
-	struct ringbus_inbox_slot *slot = &master->inbox[peer->id];
+	struct ringbus_inbox_slot *slot = &master->peers.inbox[peer->id];
 	bool same_boot = be32_to_cpu(identity->boot_id) == peer->boot_id;
 
-	if (peer->identified && !same_boot)
+	if (peer->known && !same_boot)
 		note_reboot(master, peer);
-	if (peer->identified && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
-		peer->restarted = true;
+	if (peer->known && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
+		ringbus_peer_note(peer, RINGBUS_COMMAND_RESTART);
 
 	/* Frames pass it whether or not it takes part. */
-	master->stale_layout |= be16_to_cpu(identity->mtu) != peer->mtu;
+	if (be16_to_cpu(identity->mtu) != peer->mtu)
+		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
 	peer->features = be32_to_cpu(identity->features);
 	peer->boot_id = be32_to_cpu(identity->boot_id);
 	peer->nonce = be32_to_cpu(identity->nonce);
@@ -119,12 +146,9 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 		return;
 	}
 
-	if (!peer->identified) {
-		peer->command_len = peer->command_max;
-		peer->feedback_len = peer->feedback_max;
-	}
-	peer->identified = true;
-	peer->has_news |= ringbus_sync_applies(master, peer);
+	peer->known = peer->known ?: RINGBUS_KNOWN_IDENTITY;
+	if (ringbus_sync_applies(master, peer))
+		ringbus_peer_has_news(master, peer);
 	WRITE_ONCE(slot->command_max, peer->command_max);
 	WRITE_ONCE(slot->feedback_max, peer->feedback_max);
 	if (!ringbus_expect_admits(master, peer)) {
@@ -134,74 +158,16 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	if (peer->state == RINGBUS_STATE_MISSING)
 		ringbus_peer_set_state(master, peer, RINGBUS_STATE_SAFE);
 
-	if (list_empty(&master->catalog) || peer->lists == peer->own_lists)
+	if (list_empty(&master->peers.catalog) || peer->lists == peer->own_lists)
 		peer->lists = NULL;
 	if (peer->features & RINGBUS_FEATURE_NAMES)
-		set_setup(master, peer, RINGBUS_SETUP_LISTS_UNKNOWN);
-	else if (list_empty(&master->catalog))
-		set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
+		ringbus_peer_set_setup(master, peer, RINGBUS_SETUP_LISTS_UNKNOWN);
+	else if (list_empty(&master->peers.catalog))
+		ringbus_peer_set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
 	else if (peer->features & RINGBUS_FEATURE_DEVICE)
-		set_setup(master, peer, RINGBUS_SETUP_LISTS_UNKNOWN);
+		ringbus_peer_set_setup(master, peer, RINGBUS_SETUP_LISTS_UNKNOWN);
 	else
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_NO_DEVICE);
-}
-
-void ringbus_peer_named(struct ringbus_master *master, struct ringbus_peer *peer,
-			const struct ringbus_wire_name *names, size_t count)
-{
-	struct ringbus_lists *lists = peer->own_lists;
-
-	for (; count && peer->named < lists->count; count--, names++) {
-		struct ringbus_signal *signal = &lists->signals[peer->named++];
-
-		signal->type = names->type;
-		strscpy_pad(signal->name, names->name, sizeof(signal->name));
-		ringbus_make_printable(signal->name);
-	}
-	if (peer->named == lists->count)
-		peer->lists = lists;
-	set_setup(master, peer, peer->named < lists->count ? RINGBUS_SETUP_NAMES_UNKNOWN :
-							     RINGBUS_SETUP_IDENTIFIED);
-}
-
-/* Without memory, the slave is asked again. */
-static void take_own_lists(struct ringbus_master *master, struct ringbus_peer *peer)
-{
-	if (!peer->own_lists)
-		peer->own_lists = kmalloc(sizeof(*peer->own_lists), GFP_ATOMIC | __GFP_NOWARN);
-	if (!peer->own_lists)
-		return;
-	*peer->own_lists = master->uploaded;
-	peer->lists = NULL;
-	peer->named = 0;
-	ringbus_peer_named(master, peer, NULL, 0);
-}
-
-/* If the slave's lists change after this, so does its nonce, and its admission fails. */
-void ringbus_peer_uploaded(struct ringbus_master *master, struct ringbus_peer *peer,
-			   const struct ringbus_wire_lists *wire, size_t len)
-{
-	if (!ringbus_lists_read(&master->uploaded, wire, len)) {
-		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_PROTOCOL);
-		return;
-	}
-	peer->has_product = true;
-	peer->product = master->uploaded.product;
-	if (peer->features & RINGBUS_FEATURE_NAMES) {
-		take_own_lists(master, peer);
-		return;
-	}
-	peer->lists = ringbus_catalog_find(master, &peer->product);
-	if (!peer->lists) {
-		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_NO_LISTS);
-	} else if (ringbus_lists_equal(peer->lists, &master->uploaded)) {
-		set_setup(master, peer, RINGBUS_SETUP_IDENTIFIED);
-	} else if (ringbus_lists_mtu(peer->lists) > ringbus_cycle_mtu(master)) {
-		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_MTU);
-	} else {
-		peer->keep_value = false;
-		set_setup(master, peer, RINGBUS_SETUP_LISTS_WRONG);
-	}
 }
 
 void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -209,22 +175,18 @@ void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *p
 {
 	/* A slave that was serving another master has gone safe in between. */
 	if (be32_to_cpu(identity->nonce) != peer->nonce) {
-		peer->restarted = true;
-	} else if (peer->setup == RINGBUS_SETUP_ADMITTED) {
+		ringbus_peer_note(peer, RINGBUS_COMMAND_RESTART);
+	} else if (ringbus_peer_is_admitted(peer)) {
 		peer->mailbox = (struct ringbus_mailbox){};
 		return;
 	}
 	peer->nonce = be32_to_cpu(identity->nonce);
 
-	if (peer->restarted) {
-		ringbus_source_void(&peer->command, peer->keep_value);
-		peer->stats.restarts++;
-		peer->restarted = false;
-	}
-	peer->heard_ns = ktime_get_ns();
-	peer->has_news = true;
-	peer->counted = false;
-	set_setup(master, peer, RINGBUS_SETUP_ADMITTED);
+	if (peer->standing >= RINGBUS_STANDING_VOID)
+		void_command(peer);
+	ringbus_peer_note(peer, RINGBUS_COMMAND_ADMISSION);
+	ringbus_peer_has_news(master, peer);
+	ringbus_peer_set_setup(master, peer, RINGBUS_SETUP_ADMITTED);
 }
 
 static void set_application(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -240,10 +202,9 @@ void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer
 			      const struct ringbus_application_news *news)
 {
 	if (news->restart && news->restart != peer->ack.restart) {
-		ringbus_source_void(&peer->command, peer->keep_value);
+		void_command(peer);
 		peer->ack.restart = news->restart;
-		peer->ack.cycle = cpu_to_be32(master->cycle);
-		peer->stats.restarts++;
+		peer->ack.cycle = cpu_to_be32(master->cycle.number);
 		peer->mailbox.due_ns = 0;
 		set_application(master, peer, RINGBUS_APPLICATION_GONE);
 	}
@@ -273,15 +234,15 @@ void ringbus_peers_locate(struct ringbus_master *master)
 			ringbus_map_set(reached, cabling->order[i]);
 	}
 	for (i = 1; i <= RINGBUS_ID_MAX; i++) {
-		struct ringbus_peer *peer = &master->peers[i];
+		struct ringbus_peer *peer = &master->peers.by_id[i];
 
 		peer->reachable = ringbus_map_test(reached, i);
 		if (peer->reachable && !peer->setup)
-			set_setup(master, peer, RINGBUS_SETUP_FOUND);
+			ringbus_peer_set_setup(master, peer, RINGBUS_SETUP_FOUND);
 		else if (peer->reachable)
-			__set_bit(i, master->mail_due);
+			ringbus_todo_mail(master, i, true);
 		/* One that is in the cycle gets a little time to turn up on the other arm. */
-		else if (peer->setup && !(master->running && peer->setup == RINGBUS_SETUP_ADMITTED))
+		else if (peer->setup && !(master->running && ringbus_peer_is_admitted(peer)))
 			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
 	}
 }
@@ -289,33 +250,55 @@ void ringbus_peers_locate(struct ringbus_master *master)
 /* If one comes back after all, it still counts as restarted. */
 void ringbus_peers_forget_missing(struct ringbus_master *master)
 {
-	unsigned int id;
+	struct ringbus_peer *peer;
 
-	for (id = 1; id <= RINGBUS_ID_MAX; id++)
-		if (!master->peers[id].reachable)
-			master->peers[id].setup = RINGBUS_SETUP_NONE;
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (!peer->reachable)
+			peer->setup = RINGBUS_SETUP_NONE;
+}
+
+/* If sync is turned on @anew, no lock counts. One that a slave waits for may not be needed. */
+void ringbus_peers_sync_changed(struct ringbus_master *master, bool anew)
+{
+	struct ringbus_peer *peer;
+
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
+		peer->locked &= !anew;
+		if (peer->setup == RINGBUS_SETUP_IDENTIFIED)
+			ringbus_todo_mail(master, peer->id, true);
+	}
+}
+
+void ringbus_peers_reset_stats(struct ringbus_master *master)
+{
+	struct ringbus_peer *peer;
+
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
+		peer->stats = (struct ringbus_peer_stats){};
+		memcpy(peer->baseline, peer->counters, sizeof(peer->baseline));
+	}
 }
 
 /* What the slaves that were still operational when the ring stopped count as from now on. */
 void ringbus_peers_end_run_out(struct ringbus_master *master, enum ringbus_state state)
 {
-	unsigned int id;
+	struct ringbus_peer *peer;
 
-	if (!master->run_out.waits)
+	if (!master->peers.running_out)
 		return;
-	master->run_out.waits = false;
-	for (id = 1; id <= RINGBUS_ID_MAX; id++)
-		if (master->peers[id].state == RINGBUS_STATE_OPERATIONAL)
-			ringbus_peer_set_state(master, &master->peers[id], state);
+	master->peers.running_out = false;
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (peer->state == RINGBUS_STATE_OPERATIONAL)
+			ringbus_peer_set_state(master, peer, state);
 }
 
 static enum hrtimer_restart watchdogs_expired(struct hrtimer *timer)
 {
-	struct ringbus_master *master = container_of(timer, struct ringbus_master, run_out.timer);
+	struct ringbus_master *master = container_of(timer, struct ringbus_master, peers.run_out);
 
 	spin_lock(&master->node->lock);
 	/* The ring may have been started and stopped while this waited for the lock. */
-	if (ktime_get_ns() >= master->run_out.ends_ns)
+	if (ktime_get_ns() >= master->cycle.safe_ns)
 		ringbus_peers_end_run_out(master, RINGBUS_STATE_SAFE);
 	spin_unlock(&master->node->lock);
 	return HRTIMER_NORESTART;
@@ -325,33 +308,35 @@ void ringbus_peers_init(struct ringbus_master *master, struct ringbus_image *ima
 {
 	unsigned int id;
 
-	hrtimer_setup(&master->run_out.timer, watchdogs_expired, CLOCK_MONOTONIC,
+	master->peers.inbox = image->inbox;
+	INIT_LIST_HEAD(&master->peers.catalog);
+	hrtimer_setup(&master->peers.run_out, watchdogs_expired, CLOCK_MONOTONIC,
 		      HRTIMER_MODE_ABS_SOFT);
 	image->application_changed = commander_changed;
 	for (id = 0; id <= RINGBUS_ID_MAX; id++) {
-		master->peers[id].id = id;
-		ringbus_source_init(&master->peers[id].command, image, id);
+		master->peers.by_id[id].id = id;
+		ringbus_source_init(&master->peers.by_id[id].command, image, id);
 	}
 }
 
-/* A cycle begins, whose frames are with their slaves before it ends. */
-void ringbus_peers_note_cycle(struct ringbus_master *master)
+void ringbus_peers_free(struct ringbus_master *master)
 {
-	master->run_out.ends_ns = master->started_ns + master->settings.cycle_ns +
-				  master->settings.watchdog_ns;
+	struct ringbus_peer *peer;
+
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
+		ringbus_source_set(&peer->command, NULL, 0);
+		kfree(peer->own_lists);
+	}
 }
 
 void ringbus_peers_stop(struct ringbus_master *master)
 {
-	unsigned int id;
+	struct ringbus_peer *peer;
 
-	master->run_out.waits = true;
-	hrtimer_start(&master->run_out.timer, master->run_out.ends_ns, HRTIMER_MODE_ABS_SOFT);
-	for (id = 1; id <= RINGBUS_ID_MAX; id++) {
-		struct ringbus_peer *peer = &master->peers[id];
-
-		peer->expected = false;
-		ringbus_inbox_invalidate(&master->inbox[id]);
+	master->peers.running_out = true;
+	hrtimer_start(&master->peers.run_out, master->cycle.safe_ns, HRTIMER_MODE_ABS_SOFT);
+	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
+		ringbus_inbox_invalidate(peer->command.slot);
 		if (peer->setup && !peer->reachable)
 			ringbus_peer_rejoin(master, peer, RINGBUS_STATE_MISSING);
 	}

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef RINGBUS_MASTER_PEER_H
-#define RINGBUS_MASTER_PEER_H
+#ifndef RINGBUS_MASTER_PEERS_PEER_H
+#define RINGBUS_MASTER_PEERS_PEER_H
 
+#include <linux/ctype.h>
 #include <linux/hrtimer.h>
 
 #include "common/wire/lists.h"
@@ -17,39 +18,86 @@ enum ringbus_setup {
 	RINGBUS_SETUP_NAMES_UNKNOWN,
 	RINGBUS_SETUP_IDENTIFIED,
 	RINGBUS_SETUP_ADMITTED,
+	RINGBUS_SETUP_COUNTED,		/* and its counters have been fetched since */
+};
+
+/* What a slave has told of itself. This outlasts a new set-up. */
+enum ringbus_known {
+	RINGBUS_KNOWN_NOTHING,
+	RINGBUS_KNOWN_IDENTITY,
+	RINGBUS_KNOWN_PRODUCT,
+};
+
+/* Whether a slave's counters are to be fetched. */
+enum ringbus_news {
+	RINGBUS_NEWS_NONE,
+	RINGBUS_NEWS_DUE,
+	RINGBUS_NEWS_AWAITED,		/* by a user */
+};
+
+/* What the next admission does to a slave's command. A preset was written on a stopped ring. */
+enum ringbus_standing {
+	RINGBUS_STANDING_KEPT,
+	RINGBUS_STANDING_PRESET,
+	RINGBUS_STANDING_VOID,
+	RINGBUS_STANDING_VOID_BUT_PRESET,
+};
+
+enum ringbus_command_event {
+	RINGBUS_COMMAND_PRESET,
+	RINGBUS_COMMAND_PRESET_ENDS,
+	RINGBUS_COMMAND_RESTART,
+	RINGBUS_COMMAND_ADMISSION,
 };
 
 struct ringbus_peer_stats {
-	u64 lost;
-	u64 late;
-	u64 duplicate;
 	u64 restarts;
 	u64 late_commands;
 	u64 damaged;
 };
 
+struct ringbus_seat_stats {
+	u64 lost;
+	u64 late;
+	u64 duplicate;
+	u64 damaged;
+};
+
 /**
- * struct ringbus_peer - a slave as the master knows it
- * @id: its ID, and its index in &ringbus_master.peers
- * @setup: see peer.c
- * @state: what users are told
- * @reachable: one of the master's ports leads to it
+ * struct ringbus_seat - a slave's part in the cycles, which cycle/ alone writes
  * @expected: this cycle is lost without its feedback
- * @identified: the identity below has been read at least once
- * @restarted: its command is to be void from its next admission on
- * @keep_value: but for a value set while the ring was stopped
- * @has_news: its counters are to be fetched
- * @counters_wanted: a user waits for that
- * @counted: they have been since its admission
- * @ask_buses: and so is its list of CAN buses
- * @position: in the cable order, while it is in that
- * @group: an index of &ringbus_master.groups, while @expected and @reachable
- * @answered: the last cycle that brought its feedback
- * @generation: of the frame that did
- * @heard_ns: when that cycle began
+ * @generation: of the frame that brought its last
+ * @answered: that frame's cycle
+ * @heard_ns: when that began
+ * @group: an index of &ringbus_cycle.groups, while it is @expected and in reach
  * @command_len: as last sent
  * @feedback_len: as last received
  * @measured_len: the two, in the cycle that the tuner measured
+ * @stats: what a user can reset
+ */
+struct ringbus_seat {
+	bool expected;
+	u8 generation;
+	u32 answered;
+	u64 heard_ns;
+	u16 group;
+	u16 command_len;
+	u16 feedback_len;
+	u16 measured_len[2];
+	struct ringbus_seat_stats stats;
+};
+
+/**
+ * struct ringbus_peer - a slave as the master knows it
+ * @id: its ID, and its index in &ringbus_peers.by_id
+ * @setup: see peer.c
+ * @state: what users are told
+ * @reachable: one of the master's ports leads to it
+ * @known: how much of the identity and the product below has ever been read
+ * @standing: of @command
+ * @news: whether its counters are to be fetched
+ * @position: in the cable order, while it is in that
+ * @seat: here, so that a record needs one look-up
  * @command_max: from its identity
  * @feedback_max: likewise
  * @mtu: likewise
@@ -65,7 +113,6 @@ struct ringbus_peer_stats {
  * @clock_error_ns: and how closely
  * @late_commands: its own count of those, as last told
  * @damaged: likewise, of frames with a wrong check
- * @has_product: it has told its @product
  * @product: the kind of device that it stands for
  * @lists: the catalog's for that kind, or @own_lists, or NULL
  * @own_lists: room for those of a slave with RINGBUS_FEATURE_NAMES; kept once it has had any
@@ -81,22 +128,11 @@ struct ringbus_peer {
 	enum ringbus_setup setup;
 	enum ringbus_state state;
 	bool reachable;
-	bool expected;
-	bool identified;
-	bool restarted;
-	bool keep_value;
-	bool has_news;
-	bool counters_wanted;
-	bool counted;
-	bool ask_buses;
+	enum ringbus_known known;
+	enum ringbus_standing standing;
+	enum ringbus_news news;
 	u16 position;
-	u16 group;
-	u32 answered;
-	u8 generation;
-	u64 heard_ns;
-	u16 command_len;
-	u16 feedback_len;
-	u16 measured_len[2];
+	struct ringbus_seat seat;
 	u16 command_max;
 	u16 feedback_max;
 	u16 mtu;
@@ -112,7 +148,6 @@ struct ringbus_peer {
 	u32 clock_error_ns;
 	u32 late_commands;
 	u32 damaged;
-	bool has_product;
 	struct ringbus_product product;
 	const struct ringbus_lists *lists;
 	struct ringbus_lists *own_lists;
@@ -125,34 +160,56 @@ struct ringbus_peer {
 };
 
 /**
- * struct ringbus_run_out - the time after a stop in which slaves still act on their commands
- * @timer: ends it
- * @ends_ns: when the last cycle's watchdog time is over on every slave
- * @waits: the ring is stopped, and that time has not come
+ * struct ringbus_peers - all slaves
+ * @inbox: where applications see them
+ * @by_id: from 1; the entry after the last has no ID, and so ends a loop
+ * @mail: what all mailboxes share
+ * @catalog: PDO lists by kind of device; written under both of the node's locks
+ * @catalog_tag: the name that its sender gave it
+ * @uploaded: where a slave's lists are compared with them
+ * @running_out: the ring has stopped, but they still act on their commands
+ * @run_out: ends that
+ * @poll_ns: when to ask the next about its clock
+ * @polled: the position of the last
  */
-struct ringbus_run_out {
-	struct hrtimer timer;
-	u64 ends_ns;
-	bool waits;
+struct ringbus_peers {
+	struct ringbus_inbox_slot *inbox;
+	struct ringbus_peer by_id[1 + RINGBUS_ID_MAX + 1];
+	struct ringbus_post mail;
+	struct list_head catalog;
+	u64 catalog_tag;
+	struct ringbus_lists uploaded;
+	bool running_out;
+	struct hrtimer run_out;
+	u64 poll_ns;
+	unsigned int polled;
 };
 
-/* A slave's place in a layout, with the maximum that its frame has room for. */
-struct ringbus_served {
-	struct ringbus_peer *peer;
-	u16 command_max;
-	bool timed;
-};
+static inline bool ringbus_peer_is_admitted(const struct ringbus_peer *peer)
+{
+	return peer->setup >= RINGBUS_SETUP_ADMITTED;
+}
 
 /* Whether its feedback can be expected. */
 static inline bool ringbus_peer_can_answer(const struct ringbus_peer *peer)
 {
-	return peer->reachable && peer->setup == RINGBUS_SETUP_ADMITTED;
+	return peer->reachable && ringbus_peer_is_admitted(peer);
+}
+
+/* Of a name that came in a frame. */
+static inline void ringbus_make_printable(char *text)
+{
+	for (; *text; text++)
+		if (!isascii(*text) || !isprint(*text))
+			*text = '?';
 }
 
 void ringbus_peers_init(struct ringbus_master *master, struct ringbus_image *image);
 void ringbus_peers_locate(struct ringbus_master *master);
 void ringbus_peers_forget_missing(struct ringbus_master *master);
-void ringbus_peers_note_cycle(struct ringbus_master *master);
+void ringbus_peers_sync_changed(struct ringbus_master *master, bool anew);
+void ringbus_peers_reset_stats(struct ringbus_master *master);
+void ringbus_peers_free(struct ringbus_master *master);
 void ringbus_peers_stop(struct ringbus_master *master);
 void ringbus_peers_end_run_out(struct ringbus_master *master, enum ringbus_state state);
 void ringbus_peer_set_state(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -161,10 +218,10 @@ void ringbus_peer_rejoin(struct ringbus_master *master, struct ringbus_peer *pee
 			 enum ringbus_state state);
 void ringbus_peer_unsupported(struct ringbus_master *master, struct ringbus_peer *peer,
 			      enum ringbus_reason reason);
-void ringbus_peer_uploaded(struct ringbus_master *master, struct ringbus_peer *peer,
-			   const struct ringbus_wire_lists *wire, size_t len);
-void ringbus_peer_named(struct ringbus_master *master, struct ringbus_peer *peer,
-			const struct ringbus_wire_name *names, size_t count);
+void ringbus_peer_set_setup(struct ringbus_master *master, struct ringbus_peer *peer,
+			    enum ringbus_setup setup);
+void ringbus_peer_note(struct ringbus_peer *peer, enum ringbus_command_event event);
+void ringbus_peer_has_news(struct ringbus_master *master, struct ringbus_peer *peer);
 void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer *peer,
 			     const struct ringbus_identity *identity);
 void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *peer,

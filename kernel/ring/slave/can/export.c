@@ -66,7 +66,7 @@ void ringbus_export_close(struct ringbus_export *export)
 		__skb_queue_purge(&queue->handed);
 		queue->next = 0;
 	}
-	__skb_queue_purge(&export->adapter.held);
+	__skb_queue_purge(&export->adapter.frames);
 	export->handing = NULL;
 	export->standing = false;
 	export->to_master.first = 0;
@@ -111,12 +111,12 @@ static void hear_outgoing(struct ringbus_export *export, const struct sk_buff *s
 {
 	if (compat_can_is_routed(skb))
 		ringbus_to_master_frame(export, skb, now_ns);
-	ringbus_fate_sent(export, skb, now_ns);
+	ringbus_outcome_sent(export, skb, now_ns);
 }
 
 static void hear_incoming(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
 {
-	ringbus_fate_heard(export, skb, now_ns);
+	ringbus_outcome_heard(export, skb, now_ns);
 	if (!compat_can_is_routed(skb) && !canorigin_is_gateway(skb))
 		ringbus_to_master_frame(export, skb, now_ns);
 }
@@ -140,7 +140,7 @@ static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packe
 		hear_outgoing(export, skb, now_ns);
 	} else {
 		hear_incoming(export, skb, now_ns);
-		pump = ringbus_fate_is_open(export);
+		pump = ringbus_outcome_is_open(export);
 	}
 	spin_unlock(&node->lock);
 	consume_skb(skb);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A slave's end of a remote CAN bus. Each cycle brings the master's record and
- * takes the slave's, and each holds all that the other end has not acknowledged.
+ * takes the slave's, and each repeats all that the other end has not acknowledged.
  * So nothing is sent twice unless a frame was lost.
  */
 #ifndef RINGBUS_EXPORT_H

@@ -24,30 +24,30 @@ static u32 length_ns(const struct ringbus_export *export, const struct sk_buff *
 }
 
 static void confirm(struct ringbus_export *export, const struct sk_buff *skb,
-		    enum ringbus_item_kind fate)
+		    enum ringbus_item_kind outcome)
 {
-	ringbus_to_master_confirm(export, fate, ringbus_can_cb(skb)->class,
+	ringbus_to_master_confirm(export, outcome, ringbus_can_cb(skb)->class,
 				  ringbus_can_cb(skb)->number);
 }
 
 static void give_up(struct ringbus_export *export, struct sk_buff_head *queue, struct sk_buff *skb,
-		    enum ringbus_item_kind fate)
+		    enum ringbus_item_kind outcome)
 {
 	__skb_unlink(skb, queue);
 	canorigin_recall(skb);
-	confirm(export, skb, fate);
+	confirm(export, skb, outcome);
 	kfree_skb(skb);
 }
 
 /* The driver is being given @sent, in the device's transmit path. */
-void ringbus_fate_sent(struct ringbus_export *export, const struct sk_buff *sent, u64 now_ns)
+void ringbus_outcome_sent(struct ringbus_export *export, const struct sk_buff *sent, u64 now_ns)
 {
 	bool echoes = export->dev->flags & IFF_ECHO;
 	struct ringbus_to_bus *queue;
 	struct sk_buff *skb;
 
 	/* A driver that takes a frame has room, which is all that can be known without an echo. */
-	if (!echoes || skb_queue_empty(&export->adapter.held))
+	if (!echoes || skb_queue_empty(&export->adapter.frames))
 		export->moved_ns = now_ns;
 	if (!canorigin_is_gateway(sent))
 		return;
@@ -91,7 +91,7 @@ static void tell_all_finished(struct ringbus_export *export)
 {
 	struct sk_buff *skb;
 
-	skb_queue_walk(&export->adapter.held, skb) {
+	skb_queue_walk(&export->adapter.frames, skb) {
 		if (canadapter_cb(skb)->awaited)
 			break;
 		tell(export, skb);
@@ -99,21 +99,21 @@ static void tell_all_finished(struct ringbus_export *export)
 }
 
 /* The device has delivered @skb. */
-void ringbus_fate_heard(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
+void ringbus_outcome_heard(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns)
 {
 	bool local = canorigin_is_local(skb);
 
-	if (!ringbus_fate_is_open(export) || ringbus_can_id(skb) & CAN_ERR_FLAG)
+	if (!ringbus_outcome_is_open(export) || ringbus_can_id(skb) & CAN_ERR_FLAG)
 		return;
 	if (canorigin_is_gateway(skb))
 		canadapter_echo(&export->adapter, skb, now_ns);
-	else if (!skb_queue_empty(&export->adapter.held))
+	else if (!skb_queue_empty(&export->adapter.frames))
 		/* The slave's own frames share the adapter, whatever their identifier. */
 		canadapter_heard(&export->adapter, local ? 0 : cantime_rank(ringbus_can_id(skb)),
 				 length_ns(export, skb), now_ns);
 	if (local && export->dev->flags & IFF_ECHO)
 		export->moved_ns = now_ns;
-	ringbus_fate_settle(export, now_ns);
+	ringbus_outcome_settle(export, now_ns);
 	if (!local)
 		tell_all_finished(export);
 }
@@ -173,36 +173,36 @@ static void drop_stale(struct ringbus_export *export, u64 patience_ns, u64 now_n
 }
 
 /* @skb has come from the master, and is about to be queued. */
-void ringbus_fate_make_way(struct ringbus_export *export, const struct sk_buff *skb)
+void ringbus_outcome_make_way(struct ringbus_export *export, const struct sk_buff *skb)
 {
 	if (export->standing)
 		drop_stale(export, canbacklog_patience_ns(ringbus_can_id(skb), max_age_ns(export)),
 			   ringbus_can_cb(skb)->queued_ns);
 }
 
-/* Whether any of the master's frames has yet to meet its fate */
-bool ringbus_fate_is_open(const struct ringbus_export *export)
+/* Whether any of the master's frames has yet to have its outcome */
+bool ringbus_outcome_is_open(const struct ringbus_export *export)
 {
 	const struct ringbus_to_bus *queue;
 
 	for (queue = export->to_bus; queue < export->to_bus + RINGBUS_CLASSES; queue++)
 		if (!skb_queue_empty(&queue->waiting) || !skb_queue_empty(&queue->handed))
 			return true;
-	return !skb_queue_empty(&export->adapter.held);
+	return !skb_queue_empty(&export->adapter.frames);
 }
 
-/* The shaper holds SDO frames by choice. */
+/* The shaper delays SDO frames by choice. */
 static bool has_work(const struct ringbus_export *export)
 {
 	const struct ringbus_to_bus *cyclic = &export->to_bus[RINGBUS_CLASS_CYCLIC];
 
-	if (netif_queue_stopped(export->dev) || !skb_queue_empty(&export->adapter.held))
+	if (netif_queue_stopped(export->dev) || !skb_queue_empty(&export->adapter.frames))
 		return true;
 	return !skb_queue_empty(&cyclic->waiting) || !skb_queue_empty(&cyclic->handed);
 }
 
-/* Tell the master of each frame whose fate is known by @now_ns. Call under RCU. */
-void ringbus_fate_settle(struct ringbus_export *export, u64 now_ns)
+/* Tell the master of each frame whose outcome is known by @now_ns. Call under RCU. */
+void ringbus_outcome_settle(struct ringbus_export *export, u64 now_ns)
 {
 	bool was_standing = export->standing;
 	unsigned int class;

@@ -86,7 +86,7 @@ static struct ringbus_export *take_order(struct ringbus_node *node, const struct
 		export->revision = order->revision;
 	}
 	ringbus_to_master_acknowledge(&export->to_master, be32_to_cpu(order->ack));
-	ringbus_fate_settle(export, now_ns);
+	ringbus_outcome_settle(export, now_ns);
 	ringbus_to_bus_take(export, order, items);
 	return export;
 }

@@ -38,7 +38,7 @@ static void queue(struct ringbus_export *export, const struct ringbus_item *item
 		.number = queue->next++,
 		.class = class,
 	};
-	ringbus_fate_make_way(export, skb);
+	ringbus_outcome_make_way(export, skb);
 	__skb_queue_tail(&queue->waiting, skb);
 }
 
@@ -70,7 +70,7 @@ static u64 last_sdo_gone_ns(const struct ringbus_export *export)
 
 	if (!skb_queue_empty(&export->to_bus[RINGBUS_CLASS_SDO].handed))
 		return U64_MAX;
-	skb_queue_reverse_walk(&export->adapter.held, skb)
+	skb_queue_reverse_walk(&export->adapter.frames, skb)
 		if (ringbus_can_cb(skb)->class == RINGBUS_CLASS_SDO)
 			return canadapter_gone_ns(&export->adapter, skb);
 	return 0;
@@ -144,7 +144,7 @@ static bool hand_one(struct ringbus_export *export)
 	u64 now_ns = ktime_get_ns(), next_ns = U64_MAX;
 	unsigned int i;
 
-	ringbus_fate_settle(export, now_ns);
+	ringbus_outcome_settle(export, now_ns);
 	for (i = 0; i < RINGBUS_CLASSES; i++) {
 		enum ringbus_class class = (export->last_class + 1 + i) % RINGBUS_CLASSES;
 		u64 at_ns = turn_ns(export, class, now_ns);
@@ -167,7 +167,7 @@ static bool hand_next(struct ringbus_node *node)
 	struct ringbus_export *export;
 
 	list_for_each_entry(export, &node->exports, link)
-		if (ringbus_fate_is_open(export) && hand_one(export))
+		if (ringbus_outcome_is_open(export) && hand_one(export))
 			return true;
 	return false;
 }
@@ -201,6 +201,6 @@ void ringbus_to_bus_init(struct ringbus_export *export)
 		__skb_queue_head_init(&export->to_bus[class].waiting);
 		__skb_queue_head_init(&export->to_bus[class].handed);
 	}
-	__skb_queue_head_init(&export->adapter.held);
+	__skb_queue_head_init(&export->adapter.frames);
 	hrtimer_setup(&export->timer, turn_due, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 }

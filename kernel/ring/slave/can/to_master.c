@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * What a slave has to tell the master of its bus: the frames that it heard and
- * the fate of the master's own, in one sequence, so that the master sees them in
- * the order of the bus. The master takes all at once, so none holds up another.
+ * the outcome of the master's own, in one sequence, so that the master sees them in
+ * the order of the bus. The master takes all at once, so none delays another.
  */
 #include "core/can_packet.h"
 #include "slave/can/to_master.h"
 
-/* Each of the master's frames is sure of a place for its fate. */
+/* Each of the master's frames is sure of a place for its outcome. */
 #define FRAMES_MAX (RINGBUS_TO_MASTER_ITEMS - RINGBUS_CLASSES * RINGBUS_CLASS_WINDOW - 2)
 
 static struct ringbus_to_master_item *item_at(struct ringbus_to_master *queue, u32 number)
@@ -76,13 +76,14 @@ void ringbus_to_master_skip(struct ringbus_export *export)
 /* Whether one more of the master's frames can be taken. */
 bool ringbus_to_master_can_confirm(const struct ringbus_export *export)
 {
-	unsigned int class, held = skb_queue_len(&export->adapter.held);
+	unsigned int class, queued = skb_queue_len(&export->adapter.frames);
 
 	for (class = 0; class < RINGBUS_CLASSES; class++)
-		held += skb_queue_len(&export->to_bus[class].waiting) +
+		queued += skb_queue_len(&export->to_bus[class].waiting) +
 			skb_queue_len(&export->to_bus[class].handed);
-	return held < RINGBUS_CLASSES * RINGBUS_CLASS_WINDOW &&
-	       export->to_master.end - export->to_master.first + held < RINGBUS_TO_MASTER_ITEMS - 1;
+	return queued < RINGBUS_CLASSES * RINGBUS_CLASS_WINDOW &&
+	       export->to_master.end - export->to_master.first + queued <
+	       RINGBUS_TO_MASTER_ITEMS - 1;
 }
 
 void ringbus_to_master_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,

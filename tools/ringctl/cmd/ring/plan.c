@@ -153,11 +153,11 @@ static int label_by_list(struct ringbus_roster *roster, const struct groups *gro
 
 static void label_by_plan(struct ringbus_plan *plan)
 {
-	struct ringbus_division division;
+	struct ringbus_groups groups;
 
 	plan->roster.spare_groups = ringbus_plan_even_groups(plan);
-	ringbus_plan_division(plan, NULL, 0, &division);
-	ringbus_division_apply(&division, &plan->roster);
+	ringbus_plan_groups(plan, NULL, 0, &groups);
+	ringbus_groups_apply(&groups, &plan->roster);
 }
 
 static int label_groups(struct ringbus_plan *plan, const char *text)

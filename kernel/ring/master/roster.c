@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From the cabling, the slaves and the settings to the layout of a cycle. */
-#include "core/port.h"
-#include "master/can/records.h"
-#include "master/cycle/layout.h"
+/* What the cabling, the slaves and the settings add up to. Nothing here changes the master. */
+#include "master/roster.h"
 
 /* While stopped, the layout is the one that starting would give. */
-static bool takes_part(const struct ringbus_master *master, const struct ringbus_peer *peer)
+bool ringbus_takes_part(const struct ringbus_master *master, const struct ringbus_peer *peer)
 {
 	return peer->setup >= (master->running ? RINGBUS_SETUP_ADMITTED : RINGBUS_SETUP_IDENTIFIED);
 }
@@ -19,7 +17,7 @@ const struct ringbus_peer *ringbus_narrowest_peer(struct ringbus_master *master)
 	for (position = 0; position < master->cabling.count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
-		if ((peer->reachable || peer->expected) && peer->identified && peer->mtu < mtu) {
+		if ((peer->reachable || peer->seat.expected) && peer->known && peer->mtu < mtu) {
 			narrowest = peer;
 			mtu = peer->mtu;
 		}
@@ -40,8 +38,8 @@ static unsigned int moment_len(const struct ringbus_master *master, const struct
 	return ringbus_sync_applies(master, peer) ? RINGBUS_MOMENT_LEN : 0;
 }
 
-static bool fits(const struct ringbus_master *master, const struct ringbus_peer *peer,
-		 unsigned int mtu)
+bool ringbus_peer_fits(const struct ringbus_master *master, const struct ringbus_peer *peer,
+		       unsigned int mtu)
 {
 	return ringbus_mtu_for(max_t(unsigned int, peer->command_max + moment_len(master, peer),
 				     peer->feedback_max)) <= mtu;
@@ -54,7 +52,7 @@ static void label_groups(struct ringbus_master *master, struct ringbus_roster *r
 
 	switch (settings->grouping) {
 	case RINGBUS_GROUPING_AUTO:
-		if (!ringbus_division_apply(&master->tuner.division, roster))
+		if (!ringbus_groups_apply(&master->tuner.groups, roster))
 			ringbus_roster_split(roster, master->tuner.spare_groups);
 		break;
 	case RINGBUS_GROUPING_COUNT:
@@ -95,17 +93,18 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 	for (position = 0; position < cabling->count; position++) {
 		const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
-		if (peer->reachable != reachable || !takes_part(master, peer) ||
-		    !fits(master, peer, roster->mtu) ||
-		    (unanswered && (!peer->expected || peer->answered == master->cycle)))
+		if (peer->reachable != reachable || !ringbus_takes_part(master, peer) ||
+		    !ringbus_peer_fits(master, peer, roster->mtu) ||
+		    (unanswered && !ringbus_is_unanswered(master, peer)))
 			continue;
 		roster->members[roster->count++] = (struct ringbus_member){
 			.id = peer->id,
 			.position = position,
 			.command_max = peer->command_max + moment_len(master, peer),
 			.feedback_max = peer->feedback_max,
-			.command_len = peer->command_len + moment_len(master, peer),
-			.feedback_len = peer->feedback_len,
+			.command_len = min(peer->seat.command_len, peer->command_max) +
+				       moment_len(master, peer),
+			.feedback_len = min(peer->seat.feedback_len, peer->feedback_max),
 		};
 	}
 }
@@ -127,72 +126,6 @@ void ringbus_unanswered_roster(struct ringbus_master *master, struct ringbus_ros
 void ringbus_out_of_reach_roster(struct ringbus_master *master, struct ringbus_roster *roster)
 {
 	fill_roster(master, roster, false, true);
-}
-
-void ringbus_list_served(struct ringbus_master *master, struct ringbus_served *served,
-			 const struct ringbus_layout *layout, const struct ringbus_roster *roster)
-{
-	unsigned int i;
-
-	for (i = 0; i < layout->count; i++) {
-		const struct ringbus_member *member = &roster->members[layout->served[i]];
-		struct ringbus_peer *peer = &master->peers[member->id];
-
-		served[i].peer = peer;
-		served[i].timed = moment_len(master, peer);
-		served[i].command_max = member->command_max - moment_len(master, peer);
-	}
-}
-
-static void lay_out(struct ringbus_master *master)
-{
-	struct ringbus_roster *roster = &master->roster;
-	unsigned int i;
-
-	lockdep_assert_held(&master->node->lock);
-
-	ringbus_cycle_roster(master, roster);
-	if (master->survey.ends_in_doubt)
-		ringbus_roster_doubt_ends(roster);
-	ringbus_layout_build(&master->layout, roster);
-	ringbus_list_served(master, master->served, &master->layout, roster);
-	master->generation++;
-	master->stale_layout = false;
-
-	master->group_count = 0;
-	for (i = 0; i < roster->count; i++) {
-		const struct ringbus_member *member = &roster->members[i];
-
-		if (!i || !ringbus_same_group(roster, member - 1, member))
-			master->groups[master->group_count++] =
-				(struct ringbus_group){ .first = i };
-		master->groups[master->group_count - 1].count++;
-		master->peers[member->id].group = master->group_count - 1;
-	}
-}
-
-/* Lay out the cycles from the next one on. */
-void ringbus_layout_cycles(struct ringbus_master *master)
-{
-	unsigned int id;
-
-	lay_out(master);
-	master->expected = 0;
-	for (id = 1; id <= RINGBUS_ID_MAX && master->running; id++) {
-		struct ringbus_peer *peer = &master->peers[id];
-		bool was_expected = peer->expected;
-
-		if (takes_part(master, peer) && !fits(master, peer, master->roster.mtu))
-			ringbus_peer_unsupported(master, peer, RINGBUS_REASON_MTU);
-		peer->expected = takes_part(master, peer);
-		master->expected += peer->expected;
-		if (peer->expected && !was_expected) {
-			peer->answered = master->cycle;
-			peer->heard_ns = ktime_get_ns();
-		}
-	}
-	ringbus_can_records_lay_out(master);
-	wake_up(&master->progress);
 }
 
 static int check_list(const struct ringbus_cabling *cabling, const u8 *group_of,
