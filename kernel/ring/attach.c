@@ -3,10 +3,9 @@
 #include <linux/if_arp.h>
 #include <linux/rtnetlink.h>
 
-#include "attach.h"
 #include "core/link.h"
 #include "core/port.h"
-#include "fastpath.h"
+#include "device.h"
 #include "ipv6.h"
 #include "master/master.h"
 #include "slave/slave.h"

@@ -3,13 +3,12 @@
 #include <linux/etherdevice.h>
 #include <net/rtnetlink.h>
 
-#include "attach.h"
 #include "core/port.h"
 #include "device.h"
 #include "master/can/import.h"
 #include "master/master.h"
 #include "slave/can/export.h"
-#include "slave/ether.h"
+#include "slave/slave.h"
 
 struct role {
 	struct ringbus_master *master;

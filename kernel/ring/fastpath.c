@@ -15,8 +15,7 @@
 
 #include "core/link.h"
 #include "core/trace.h"
-#include "fastpath.h"
-#include "receive.h"
+#include "device.h"
 #include "slave/slave.h"
 
 #define AT(field)	offsetof(struct ringbus_hdr, field)

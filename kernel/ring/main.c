@@ -3,7 +3,6 @@
 #include <linux/random.h>
 #include <net/rtnetlink.h>
 
-#include "attach.h"
 #include "common/version.h"
 #include "core/event.h"
 #include "device.h"

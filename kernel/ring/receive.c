@@ -4,11 +4,11 @@
  * RINGBUS_ACCEPT has sent or freed the buffer; any other verdict drops it here.
  */
 #include "core/link.h"
+#include "device.h"
 #include "master/master.h"
-#include "receive.h"
-#include "slave/can/to_bus.h"
+#include "slave/can/export.h"
 #include "slave/relay.h"
-#include "slave/serve.h"
+#include "slave/slave.h"
 
 /* A packet tap shares the buffer, and many cards deliver it in pages. */
 static struct sk_buff *make_private(struct sk_buff *skb)

@@ -2,7 +2,7 @@
 /* Booting a node, asking it, and keeping its events. */
 #include "master/master.h"
 #include "node.h"
-#include "receive.h"
+#include "device.h"
 #include "slave/slave.h"
 #include "words.h"
 

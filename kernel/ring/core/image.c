@@ -251,28 +251,13 @@ static int lead_locked(struct client *client, u32 margin_ns)
 	return err;
 }
 
-static int lead(struct file *file, u32 __user *argument)
-{
-	u32 margin_ns;
-	int err;
-
-	if (!(file->f_mode & FMODE_WRITE))
-		return -EBADF;
-	if (get_user(margin_ns, argument))
-		return -EFAULT;
-	mutex_lock(&image_mutex);
-	err = lead_locked(file->private_data, margin_ns);
-	mutex_unlock(&image_mutex);
-	return err;
-}
-
-static int early_locked(struct client *client, bool early)
+static int early_locked(struct client *client, u32 early)
 {
 	struct ringbus_node *node = client->image ? client->image->node : NULL;
 
 	if (!node)
 		return -ENODEV;
-	if (node->master)
+	if (node->master || early > 1)
 		return -EINVAL;
 	if (!client->outboxes[0])
 		return -EPERM;
@@ -283,17 +268,18 @@ static int early_locked(struct client *client, bool early)
 	return 0;
 }
 
-static int set_early(struct file *file, u32 __user *argument)
+static int configure(struct file *file, u32 __user *argument,
+		     int (*set)(struct client *client, u32 value))
 {
-	u32 early;
+	u32 value;
 	int err;
 
-	if (get_user(early, argument))
+	if (!(file->f_mode & FMODE_WRITE))
+		return -EBADF;
+	if (get_user(value, argument))
 		return -EFAULT;
-	if (early > 1)
-		return -EINVAL;
 	mutex_lock(&image_mutex);
-	err = early_locked(file->private_data, early);
+	err = set(file->private_data, value);
 	mutex_unlock(&image_mutex);
 	return err;
 }
@@ -306,9 +292,9 @@ static long image_ioctl(struct file *file, unsigned int command, unsigned long a
 	case RINGBUS_IOC_CLAIM:
 		return claim(file, (void __user *)argument);
 	case RINGBUS_IOC_LEAD:
-		return lead(file, (void __user *)argument);
+		return configure(file, (void __user *)argument, lead_locked);
 	case RINGBUS_IOC_EARLY:
-		return set_early(file, (void __user *)argument);
+		return configure(file, (void __user *)argument, early_locked);
 	}
 	return -ENOTTY;
 }

@@ -5,15 +5,9 @@
 #include <linux/sched/task.h>
 
 #include "core/event.h"
-#include "master/cabling/discovery.h"
-#include "master/can/planning.h"
-#include "master/can/records.h"
-#include "master/cycle/thread.h"
-#include "master/ether/grant.h"
+#include "master/can/import.h"
 #include "master/master.h"
 #include "master/peers/catalog.h"
-#include "master/peers/expect.h"
-#include "master/peers/locks.h"
 #include "master/roster.h"
 
 const struct ringbus_settings ringbus_default_settings = {

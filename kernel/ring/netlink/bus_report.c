@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Describing exported and imported buses over netlink. */
-#include "master/can/planning.h"
+#include "master/can/import.h"
 #include "master/roster.h"
+#include "netlink/family.h"
 #include "netlink/generated.h"
-#include "netlink/report.h"
 #include "slave/can/export.h"
 
 static_assert(RINGBUS_A_BUS_TX_REFUSED + RINGBUS_RX_DROPPED == RINGBUS_A_BUS_RX_DROPPED);

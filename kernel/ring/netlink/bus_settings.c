@@ -2,7 +2,7 @@
 /* Exporting and importing CAN buses over netlink. A request that fails leaves all as it was. */
 #include <linux/rtnetlink.h>
 
-#include "master/can/planning.h"
+#include "master/can/import.h"
 #include "master/master.h"
 #include "netlink/family.h"
 #include "slave/can/export.h"

@@ -3,7 +3,6 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 
-#include "netlink/description.h"
 #include "netlink/family.h"
 
 /* A slave checks lists in its receive path, so what it checks them against is bounded. */

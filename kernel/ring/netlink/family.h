@@ -6,6 +6,7 @@
 
 #include "core/node.h"
 #include "netlink/generated.h"
+#include "slave/description.h"
 
 extern struct genl_family ringbus_family;
 
@@ -36,5 +37,18 @@ int ringbus_check_count(const struct nlattr *attr, size_t size, unsigned int max
 int ringbus_reply(struct genl_info *info, size_t size,
 		  int (*fill)(struct sk_buff *skb, struct ringbus_node *node,
 			      struct genl_info *info));
+
+int ringbus_parse_lists(struct ringbus_lists *lists, const struct nlattr *nest,
+			struct netlink_ext_ack *extack);
+struct ringbus_description *ringbus_description_new(const struct nlattr *nest,
+						    struct netlink_ext_ack *extack);
+int ringbus_put_product(struct sk_buff *skb, int type, const struct ringbus_product *product);
+
+int ringbus_dump(struct sk_buff *skb, struct netlink_callback *cb, bool of_master,
+		 int (*fill)(struct sk_buff *skb, struct ringbus_node *node, unsigned int index));
+
+int ringbus_put_settings(struct sk_buff *skb, const struct ringbus_node *node);
+
+int ringbus_put_counters(struct sk_buff *skb, int type, const u64 *counters, const u64 *baseline);
 
 #endif

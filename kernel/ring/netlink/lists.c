@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Giving a master its PDO lists over netlink. */
 #include "master/peers/catalog.h"
-#include "netlink/description.h"
 #include "netlink/family.h"
 
 #define CATALOG_MAX 1024

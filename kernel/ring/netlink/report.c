@@ -3,15 +3,11 @@
 #include <linux/rtnetlink.h>
 #include <net/sock.h>
 
-#include "core/link.h"
 #include "core/event.h"
+#include "core/link.h"
 #include "device.h"
 #include "master/roster.h"
-#include "netlink/description.h"
 #include "netlink/family.h"
-#include "netlink/report.h"
-#include "netlink/settings.h"
-#include "netlink/stats.h"
 #include "slave/slave.h"
 
 static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)

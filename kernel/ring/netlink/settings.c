@@ -5,9 +5,7 @@
 #include "core/port.h"
 #include "device.h"
 #include "master/master.h"
-#include "netlink/description.h"
 #include "netlink/family.h"
-#include "netlink/settings.h"
 #include "slave/slave.h"
 
 #define CYCLE_MAX_NS		NSEC_PER_SEC

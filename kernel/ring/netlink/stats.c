@@ -3,7 +3,6 @@
 #include "core/link.h"
 #include "master/master.h"
 #include "netlink/family.h"
-#include "netlink/stats.h"
 
 static_assert(RINGBUS_A_PORT_FRAMES + RINGBUS_C_DAMAGED == RINGBUS_A_PORT_DAMAGED);
 

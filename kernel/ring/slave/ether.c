@@ -2,7 +2,7 @@
 /* A slave's Ethernet frames: it asks in its feedback, and sends only in the slots it is granted. */
 #include "common/plan/ether_turn.h"
 #include "core/port.h"
-#include "slave/ether.h"
+#include "slave/slave.h"
 
 void ringbus_slave_ether_xmit(struct ringbus_slave *slave, struct sk_buff *skb)
 {

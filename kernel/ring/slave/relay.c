@@ -2,9 +2,8 @@
 /* A slave's part in all but the cycle: discovery, probes and the mailbox. */
 #include "core/link.h"
 #include "slave/can/export.h"
-#include "slave/can/serve.h"
-#include "slave/ether.h"
 #include "slave/relay.h"
+#include "slave/slave.h"
 
 /* A frame that is @changed needs a new check. */
 static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb, bool changed,

@@ -5,7 +5,6 @@
  */
 #include "core/trace.h"
 #include "slave/relay.h"
-#include "slave/serve.h"
 #include "slave/slave.h"
 
 static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,

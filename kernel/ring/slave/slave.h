@@ -2,7 +2,7 @@
 #ifndef RINGBUS_SLAVE_H
 #define RINGBUS_SLAVE_H
 
-#include "core/node.h"
+#include "core/packet.h"
 #include "core/source.h"
 #include "core/tunnel.h"
 #include "slave/description.h"
@@ -186,5 +186,12 @@ static __always_inline struct ringbus_record ringbus_slave_feedback(struct ringb
 		feedback.flags |= RINGBUS_R_BACKLOG;
 	return feedback;
 }
+
+enum ringbus_verdict ringbus_slave_receive(struct ringbus_port *in, struct sk_buff *skb,
+					   bool tapped, struct ringbus_deferred *later);
+
+void ringbus_slave_ether_xmit(struct ringbus_slave *slave, struct sk_buff *skb);
+enum ringbus_verdict ringbus_slave_ether_receive(struct ringbus_port *in, struct sk_buff *skb,
+						 struct ringbus_deferred *later);
 
 #endif

@@ -8,7 +8,7 @@
  */
 #include "core/link.h"
 #include "core/port.h"
-#include "master/cabling/discovery.h"
+#include "master/state.h"
 
 /* Behind a link that is silent but has carrier, only time tells that no more will come. */
 #define QUIET_NS	(100 * NSEC_PER_MSEC)
@@ -21,21 +21,18 @@ static void send_request(struct ringbus_master *master, enum ringbus_side side, 
 			 struct ringbus_deferred *later)
 {
 	struct ringbus_request *request;
-	struct ringbus_hdr *hdr;
 	struct sk_buff *skb;
 
-	skb = ringbus_packet_new(master->node, RINGBUS_T_REQUEST, 0, sizeof(*request));
+	skb = ringbus_master_packet(master, RINGBUS_T_REQUEST, 0,
+				    ringbus_survey_next_round(&master->survey), sizeof(*request));
 	if (!skb)
 		return;
-	hdr = ringbus_hdr(skb);
-	hdr->session = master->session;
-	hdr->cycle = cpu_to_be32(ringbus_survey_next_round(&master->survey));
 	request = ringbus_packet_put(skb, sizeof(*request));
 	if (!id) {
 		memset(request->flagged, 0xff, sizeof(request->flagged));
 		ringbus_link_count_question(&master->node->ports[side]);
 	} else if (side == RINGBUS_PORT_A) {
-		ringbus_set_flag(hdr, RINGBUS_F_BOTH_WAYS);
+		ringbus_set_flag(ringbus_hdr(skb), RINGBUS_F_BOTH_WAYS);
 		ringbus_map_set(request->flagged, id);
 	}
 	ringbus_send(later, &master->node->ports[side], skb);

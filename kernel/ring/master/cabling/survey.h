@@ -115,4 +115,8 @@ static inline const char *ringbus_survey_other_master(const struct ringbus_surve
 									    RINGBUS_PORT_B];
 }
 
+int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack);
+int ringbus_rescan(struct ringbus_master *master, struct netlink_ext_ack *extack);
+enum ringbus_verdict ringbus_discovery_receive(struct ringbus_port *in, const struct sk_buff *skb);
+
 #endif

@@ -5,7 +5,7 @@
 #include <net/sch_generic.h>
 
 #include "core/can_packet.h"
-#include "master/can/txqueue.h"
+#include "master/can/import.h"
 
 static int import_poll(struct napi_struct *napi, int budget)
 {

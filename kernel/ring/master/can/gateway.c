@@ -8,7 +8,7 @@
 #include <linux/random.h>
 
 #include "master/can/gateway.h"
-#include "master/can/txqueue.h"
+#include "master/can/import.h"
 
 #define POLL_NS (200 * NSEC_PER_MSEC)
 

@@ -113,4 +113,31 @@ void ringbus_import_count_dropped(struct ringbus_import *import);
 void ringbus_import_deliver(struct ringbus_import *import, struct sk_buff *skb);
 void ringbus_imports_unregister(struct ringbus_master *master, struct list_head *head);
 
+void ringbus_gateway_plan(struct ringbus_master *master, struct ringbus_plan *process,
+			  struct ringbus_times *times);
+int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
+				struct netlink_ext_ack *extack);
+struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import);
+unsigned int ringbus_imports_in_order(struct ringbus_master *master, struct ringbus_bus_load *loads,
+				      struct ringbus_import **members,
+				      bool (*wanted)(const struct ringbus_import *import));
+int ringbus_gateway_check_options(struct ringbus_import *import,
+				  struct ringbus_import_options *options,
+				  struct netlink_ext_ack *extack);
+
+void ringbus_can_records_lay_out(struct ringbus_master *master);
+void ringbus_can_records_send(struct ringbus_master *master, struct ringbus_deferred *later);
+enum ringbus_verdict ringbus_can_records_receive(struct ringbus_master *master,
+						 const struct ringbus_hdr *hdr);
+
+bool ringbus_txqueue_queue(struct ringbus_import *import, struct sk_buff *skb);
+void ringbus_txqueue_heard(struct ringbus_import *import, const struct sk_buff *skb);
+void ringbus_txqueue_flush(struct ringbus_import *import);
+void ringbus_txqueue_abandon(struct ringbus_import *import);
+unsigned int ringbus_txqueue_write(struct ringbus_import *import, struct ringbus_can_order *order,
+				   u8 *to, unsigned int room);
+void ringbus_txqueue_acknowledge(struct ringbus_import *import,
+				 const struct ringbus_can_report *report);
+void ringbus_txqueue_settle(struct ringbus_import *import, const struct ringbus_item *item);
+
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Asking the planner whether the cycle can carry the imported buses. This sleeps. */
-#include "master/can/planning.h"
+#include "master/can/import.h"
 #include "master/roster.h"
 
 struct ringbus_bus_load ringbus_import_load(const struct ringbus_import *import)

@@ -3,9 +3,7 @@
 #include <linux/can/error.h>
 
 #include "core/can_packet.h"
-#include "master/can/planning.h"
-#include "master/can/records.h"
-#include "master/can/txqueue.h"
+#include "master/can/import.h"
 
 /* The default maximum age is the shaper's, or this if longer. A break costs a few cycles. */
 #define DEFAULT_AGE_CYCLES	20

@@ -10,7 +10,7 @@
 #include "common/can/canopen_ids.h"
 #include "common/can/timing.h"
 #include "core/can_packet.h"
-#include "master/can/txqueue.h"
+#include "master/can/import.h"
 
 #define FRAMES_MAX		16384
 /* As many SDO frames as a scan or a block has are queued at no cost to their socket. */

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The master's part in the cycle: beginning it, and judging what comes back. */
 #include "core/trace.h"
-#include "master/can/records.h"
-#include "master/cycle/frames.h"
-#include "master/ether/grant.h"
+#include "master/can/import.h"
 
 void ringbus_cycle_init(struct ringbus_master *master)
 {

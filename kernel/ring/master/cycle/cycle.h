@@ -78,4 +78,16 @@ void ringbus_cycle_resume(struct ringbus_master *master, struct ringbus_deferred
 enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 					   struct ringbus_deferred *later);
 
+void ringbus_list_served(struct ringbus_master *master, struct ringbus_served *served,
+			 const struct ringbus_layout *layout, const struct ringbus_roster *roster);
+void ringbus_layout_cycles(struct ringbus_master *master);
+void ringbus_cycle_send(struct ringbus_master *master, const struct ringbus_layout *layout,
+			const struct ringbus_served *served, u8 generation,
+			struct ringbus_deferred *later);
+
+struct task_struct *ringbus_thread_new(struct ringbus_master *master,
+				       struct netlink_ext_ack *extack);
+int ringbus_thread_place(struct task_struct *thread, const struct ringbus_master *master,
+			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack);
+
 #endif

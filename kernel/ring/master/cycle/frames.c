@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A cycle's frames: laying them out, and sending them with the commands. */
 #include "core/trace.h"
-#include "master/can/records.h"
-#include "master/cycle/frames.h"
+#include "master/can/import.h"
 #include "master/roster.h"
 
 void ringbus_list_served(struct ringbus_master *master, struct ringbus_served *served,

@@ -6,7 +6,6 @@
  *
  * Each try has a generation of its own, so a slave that has had its command only answers again.
  */
-#include "master/cycle/frames.h"
 #include "master/roster.h"
 
 #define TRIES_MAX		6

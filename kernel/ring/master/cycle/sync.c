@@ -3,7 +3,6 @@
  * The master's part in keeping all axes in step: each cycle's moment, and the
  * phase of the cycles behind an application that leads them.
  */
-#include "master/peers/locks.h"
 #include "master/roster.h"
 
 /* No cycle is longer or shorter than it should be by more than this share. */

@@ -2,9 +2,7 @@
 #ifndef RINGBUS_MASTER_CYCLE_SYNC_H
 #define RINGBUS_MASTER_CYCLE_SYNC_H
 
-#include "core/node.h"
-
-struct ringbus_settings;
+#include "master/peers/peer.h"
 
 /**
  * struct ringbus_moments - when cycles begin, and when slaves act on them

@@ -4,7 +4,7 @@
 #include <linux/sched/task.h>
 #include <uapi/linux/sched/types.h>
 
-#include "master/cycle/thread.h"
+#include "master/state.h"
 
 /* The first deadline after @time_ns. Those passed over are counted, and never made up. */
 static u64 skip_past(struct ringbus_master *master, u64 deadline_ns, u64 time_ns)

@@ -9,8 +9,7 @@
  * it runs in a work item, on a copy of the roster.
  */
 #include "common/plan/tries.h"
-#include "master/can/planning.h"
-#include "master/cycle/frames.h"
+#include "master/can/import.h"
 #include "master/roster.h"
 
 #define SAMPLES			4

@@ -6,7 +6,7 @@
  * bytes too: it grows while slots come back in time and shrinks when they do not.
  */
 #include "common/plan/ether_turn.h"
-#include "master/ether/grant.h"
+#include "master/state.h"
 
 #define WINDOW_MIN	(2 * RINGBUS_ETHER_SLOT_MIN)
 #define WINDOW_MAX	(RINGBUS_TURN_SLOTS * ETH_DATA_LEN)

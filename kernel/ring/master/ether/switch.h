@@ -2,6 +2,7 @@
 #ifndef RINGBUS_SWITCH_H
 #define RINGBUS_SWITCH_H
 
+#include "core/packet.h"
 #include "core/tunnel.h"
 
 struct ringbus_master;
@@ -70,5 +71,11 @@ void ringbus_switch_init(struct ringbus_switch *ether, struct net_device *dev);
 void ringbus_switch_flush(struct ringbus_switch *ether, unsigned int id);
 void ringbus_switch_stop(struct ringbus_switch *ether);
 void ringbus_switch_forward(struct ringbus_master *master, unsigned int from, struct sk_buff *skb);
+
+void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id);
+void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *later);
+void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred *later);
+enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
+					   const struct ringbus_hdr *hdr);
 
 #endif

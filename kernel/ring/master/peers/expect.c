@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Checking the ring against the slaves that a user expects, in their order on the cable. */
-#include "master/peers/expect.h"
+#include "master/state.h"
 
 /* From 1. A line that hangs on port B counts from there, as a scan prints it. */
 static unsigned int place(const struct ringbus_cabling *cabling, const struct ringbus_peer *peer)

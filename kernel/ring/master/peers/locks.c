@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which slaves have locked to the ring's time. */
-#include "master/peers/locks.h"
+#include "master/state.h"
 
 /* Each slave is asked about its clock this often, if there are cycles enough. */
 #define POLL_NS		((u32)(250 * NSEC_PER_MSEC))

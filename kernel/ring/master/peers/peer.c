@@ -9,7 +9,7 @@
  * application on either side.
  */
 #include "core/event.h"
-#include "master/peers/expect.h"
+#include "master/state.h"
 
 #define UNSUPPORTED_RETRY_NS NSEC_PER_SEC
 

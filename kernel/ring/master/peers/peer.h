@@ -9,6 +9,8 @@
 #include "core/source.h"
 #include "master/peers/mailbox.h"
 
+struct ringbus_settings;
+
 /* How far the master has set a slave up. */
 enum ringbus_setup {
 	RINGBUS_SETUP_NONE,		/* no such slave has been seen */
@@ -228,5 +230,12 @@ void ringbus_peer_admitted(struct ringbus_master *master, struct ringbus_peer *p
 			   const struct ringbus_identity *identity);
 void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer *peer,
 			      const struct ringbus_application_news *news);
+
+int ringbus_expect_check(const struct ringbus_master *master,
+			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack);
+bool ringbus_expect_admits(const struct ringbus_master *master, const struct ringbus_peer *peer);
+
+void ringbus_locks_poll(struct ringbus_master *master, u64 now_ns);
+int ringbus_locks_await(struct ringbus_master *master, struct netlink_ext_ack *extack);
 
 #endif

@@ -10,9 +10,6 @@
 #include "core/can_packet.h"
 #include "core/packet.h"
 #include "slave/can/export.h"
-#include "slave/can/outcome.h"
-#include "slave/can/to_bus.h"
-#include "slave/can/to_master.h"
 #include "slave/slave.h"
 
 void ringbus_export_describe(const struct ringbus_export *export, struct ringbus_bus_info *info)

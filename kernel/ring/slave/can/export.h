@@ -12,7 +12,7 @@
 #include "canlib/adapter.h"
 #include "common/can/item.h"
 #include "common/can/timing.h"
-#include "core/node.h"
+#include "core/packet.h"
 
 #define RINGBUS_TO_MASTER_ITEMS 2048
 
@@ -108,5 +108,27 @@ bool ringbus_export_is_connected(struct ringbus_export *export, u64 now_ns);
 void ringbus_export_close(struct ringbus_export *export);
 void ringbus_exports_close(struct ringbus_node *node);
 enum ringbus_mail_status ringbus_exports_list(struct ringbus_node *node, struct sk_buff *reply);
+
+enum ringbus_verdict ringbus_exports_serve(struct ringbus_node *node, struct sk_buff *skb,
+					   struct ringbus_deferred *later);
+
+void ringbus_to_bus_take(struct ringbus_export *export, const struct ringbus_can_order *order,
+			 struct ringbus_cursor items);
+void ringbus_to_bus_init(struct ringbus_export *export);
+void ringbus_to_bus_pump(struct ringbus_node *node);
+
+void ringbus_outcome_sent(struct ringbus_export *export, const struct sk_buff *sent, u64 now_ns);
+void ringbus_outcome_heard(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
+void ringbus_outcome_make_way(struct ringbus_export *export, const struct sk_buff *skb);
+void ringbus_outcome_settle(struct ringbus_export *export, u64 now_ns);
+bool ringbus_outcome_is_open(const struct ringbus_export *export);
+
+void ringbus_to_master_frame(struct ringbus_export *export, const struct sk_buff *skb, u64 now_ns);
+void ringbus_to_master_skip(struct ringbus_export *export);
+bool ringbus_to_master_can_confirm(const struct ringbus_export *export);
+void ringbus_to_master_confirm(struct ringbus_export *export, enum ringbus_item_kind kind,
+			       enum ringbus_class class, u16 number);
+void ringbus_to_master_acknowledge(struct ringbus_to_master *queue, u32 ack);
+unsigned int ringbus_to_master_write(struct ringbus_export *export, u8 *to, unsigned int room);
 
 #endif

@@ -10,8 +10,7 @@
 #include "canlib/backlog.h"
 #include "canlib/origin.h"
 #include "core/can_packet.h"
-#include "slave/can/outcome.h"
-#include "slave/can/to_master.h"
+#include "slave/can/export.h"
 
 static u64 max_age_ns(const struct ringbus_export *export)
 {

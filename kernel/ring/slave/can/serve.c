@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A slave's part in a frame of CAN records: as in the cycle, but with a record for each bus. */
 #include "core/port.h"
-#include "slave/can/outcome.h"
-#include "slave/can/serve.h"
-#include "slave/can/to_bus.h"
-#include "slave/can/to_master.h"
+#include "slave/can/export.h"
 #include "slave/slave.h"
 
 static bool is_as_described(const struct ringbus_export *export,

@@ -9,9 +9,7 @@
 
 #include "canlib/origin.h"
 #include "core/can_packet.h"
-#include "slave/can/outcome.h"
-#include "slave/can/to_bus.h"
-#include "slave/can/to_master.h"
+#include "slave/can/export.h"
 
 /* Places that are taken in a plain qdisc while the slave's own frames keep it busy */
 #define PLAIN_HANDED_MAX 4

@@ -5,7 +5,7 @@
  * the order of the bus. The master takes all at once, so none delays another.
  */
 #include "core/can_packet.h"
-#include "slave/can/to_master.h"
+#include "slave/can/export.h"
 
 /* Each of the master's frames is sure of a place for its outcome. */
 #define FRAMES_MAX (RINGBUS_TO_MASTER_ITEMS - RINGBUS_CLASSES * RINGBUS_CLASS_WINDOW - 2)
