@@ -55,8 +55,7 @@ static inline void drive_axis_push(struct sim_drive *drive, unsigned int axis, d
 /* A fault with an error @code other than 0. The next slave_tick() sends its emergency. */
 static inline void drive_axis_trip(struct sim_drive *drive, unsigned int axis, uint16_t code)
 {
-	axis_trip(&drive->axes[axis], drive->now_ns, code);
-	drive->tripped |= 1U << axis;
+	drive_trip(drive, drive->now_ns, axis, code);
 }
 
 #endif

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * ramp MASTER CYCLES NODES
+ * ramp MASTER CYCLES
  *
- * Enable nodes 1 to NODES of every station, and give them a target that grows by one each
- * cycle. A position that does not grow by one is a set point lost or repeated. The delay
- * is the most by which a position was behind the target that was written on seeing it.
+ * Enable every axis, and give them a target that grows by one each cycle. A position that
+ * does not grow by one is a set point lost or repeated. The delay is the most by which a
+ * position was behind the target that was written on seeing it.
  */
 #include <err.h>
 #include <ringbus.h>
@@ -12,96 +12,65 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define STATIONS_MAX	8
-#define NODES_MAX	8
+#define AXES_MAX	64
 #define SHOWN_MAX	40
-#define ENABLE_CYCLES	5000
 
-static struct station {
-	struct axis {
-		struct ringbus_place control, target, status, actual;
-		int64_t position;
-	} axes[NODES_MAX];
-	uint8_t feedback[RINGBUS_RECORD_MAX];
-} stations[STATIONS_MAX];
-static struct ringbus_reading readings[STATIONS_MAX];
-static struct ringbus *bus;
+static struct ringbus_axis_id ids[AXES_MAX];
+static struct ringbus_axis *axes[AXES_MAX];
+static double positions[AXES_MAX];
 static long wrong, delay, enabled, moving;
-static int nodes;
-
-static void map(int at, unsigned int id)
-{
-	struct station *s = &stations[at];
-
-	readings[at] = (struct ringbus_reading){
-		.id = id, .data = s->feedback, .size = sizeof(s->feedback)
-	};
-	for (int node = 1; node <= nodes; node++) {
-		struct axis *a = &s->axes[node - 1];
-		uint32_t base = RINGBUS_OBJECT(node, 0);
-
-		if (ringbus_find(bus, id, RINGBUS_COMMAND, base + 0x6040, 0, &a->control) ||
-		    ringbus_find(bus, id, RINGBUS_COMMAND, base + 0x607a, 0, &a->target) ||
-		    ringbus_find(bus, id, RINGBUS_FEEDBACK, base + 0x6041, 0, &a->status) ||
-		    ringbus_find(bus, id, RINGBUS_FEEDBACK, base + 0x6064, 0, &a->actual))
-			errx(1, "slave %u: %s", id, ringbus_error(bus));
-	}
-	if (ringbus_claim(bus, id))
-		errx(1, "slave %u has another application", id);
-}
 
 static void serve(int at, long target)
 {
-	uint8_t command[RINGBUS_RECORD_MAX] = {};
-	struct station *s = &stations[at];
+	struct ringbus_axis_status status;
+	char why[RINGBUS_AXIS_WHY_MAX];
 
-	for (struct axis *a = s->axes; a < s->axes + nodes; a++) {
-		int64_t status = ringbus_get(s->feedback, &a->status) & 0x6f;
-		int64_t position = ringbus_get(s->feedback, &a->actual);
-
-		if (a->position && position != a->position + 1 && wrong++ < SHOWN_MAX)
-			warnx("slave %u, node %td: from %lld to %lld", readings[at].id,
-			      a - s->axes + 1, (long long)a->position, (long long)position);
-		if (position > 0 && target - position > delay)
-			delay = target - position;
-		moving += position > 0;
-		enabled += status == 0x27;
-		a->position = position;
-		ringbus_put(command, &a->control, status & 0x20 ? 0x0f : 0x06);
-		ringbus_put(command, &a->target, target);
-	}
-	if (ringbus_publish(bus, readings[at].id, command, s->axes->control.record_len))
-		errx(1, "slave %u has restarted", readings[at].id);
+	ringbus_axis_status(axes[at], &status);
+	if (status.state == RINGBUS_AXIS_FAULT)
+		errx(1, "axis %s: %s", ids[at].name, ringbus_axis_why(axes[at], why, sizeof(why)));
+	if (positions[at] && status.position != positions[at] + 1 && wrong++ < SHOWN_MAX)
+		warnx("axis %s: from %.0f to %.0f", ids[at].name, positions[at], status.position);
+	positions[at] = status.position;
+	if (status.position > 0 && target - (long)status.position > delay)
+		delay = target - (long)status.position;
+	moving += status.position > 0;
+	enabled += !ringbus_axis_set_position(axes[at], (double)target);
 }
 
 int main(int argc, char **argv)
 {
-	unsigned int ids[STATIONS_MAX];
+	struct ringbus_machine *machine;
 	long target = 0, cycles, done = 0;
+	struct ringbus_timing timing;
+	struct ringbus *bus;
 	int count;
 
-	if (argc != 4 || ringbus_open(&bus, argv[1]))
-		errx(2, "usage: ramp MASTER CYCLES NODES");
+	if (argc != 3 || ringbus_machine_open(&machine, argv[1]))
+		errx(2, "usage: ramp MASTER CYCLES");
 	cycles = strtol(argv[2], NULL, 10);
-	nodes = (int)strtol(argv[3], NULL, 10);
-	count = ringbus_slaves(bus, ids, STATIONS_MAX);
-	for (int at = 0; at < count; at++)
-		map(at, ids[at]);
-	for (long waited = 0; done < cycles; waited += !done) {
-		if (ringbus_wait(bus, -1) < 0 || waited == ENABLE_CYCLES)
-			errx(1, "the drives do not follow");
-		ringbus_read_all(bus, readings, count);
+	bus = ringbus_machine_bus(machine);
+	count = ringbus_list_axes(bus, ids, AXES_MAX);
+	if (count <= 0 || count > AXES_MAX)
+		errx(1, "%s has %d axes", argv[1], count);
+	for (int at = 0; at < count; at++) {
+		if (ringbus_machine_add(machine, ids[at].name, &(struct ringbus_axis_options){},
+					&axes[at]))
+			errx(1, "%s", ringbus_machine_error(machine));
+		ringbus_axis_enable(axes[at]);
+	}
+	while (done < cycles && ringbus_wait(bus, -1) > 0) {
+		ringbus_read_timing(bus, &timing);
+		ringbus_machine_read(machine, timing.period_ns);
 		enabled = 0;
 		moving = 0;
-		ringbus_begin(bus);
 		for (int at = 0; at < count; at++)
 			serve(at, target);
-		ringbus_commit(bus);
-		target += target || enabled == (long)count * nodes;
-		if ((done || moving == (long)count * nodes) && !done++)
+		ringbus_machine_write(machine);
+		target += enabled == count;
+		if ((done || moving == count) && !done++)
 			dprintf(1, "moving\n");
 	}
 	printf("{\"cycles\": %ld, \"wrong\": %ld, \"delay\": %ld, \"told\": %d}\n", done, wrong,
-	       delay, ringbus_delay(bus, ids[0], nodes));
-	return 0;
+	       delay, ringbus_delay(bus, ids[count - 1].slave, ids[count - 1].node));
+	return done < cycles;
 }

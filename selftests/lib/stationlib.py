@@ -89,7 +89,7 @@ class Stations(ringlib.Ring):
 
         It leaves in self.delays the longest that was seen, and the one that the library tells.
         """
-        child = spawn(f"chrt -f 40 {HELPERS}/ramp {self.master} {cycles} {len(self.nodes)}")
+        child = spawn(f"chrt -f 40 {HELPERS}/ramp {self.master} {cycles}")
         assert child.stdout.readline() == "moving\n"
         ears = [canlib.Port(self.dev(id, 1), (0x80, 0x7FF)) for id in self.ids]
         meanwhile()

@@ -9,6 +9,7 @@ import struct
 import tempfile
 from pathlib import Path
 
+import ringbus
 from lib import genl
 from lib.genl import NESTED, attr, refusal, u32
 from lib.ktap import defer, equal, refused, ringctl, run, spawn, wait_for
@@ -182,7 +183,8 @@ def test_signals_by_object():
     refused("write m 1 607a=2147483648", "from -2147483648 to 2147483647")
     refused("write m 1 6040=-1", "from 0 to 65535")
     refused("write m 1 6064=1", "not in the slave's command list")
-    refused("write m 1 target=1", "not like 0x607a=1000", status=2)
+    refused("write m 1 target=1", "target is not in the slave's command list")
+    refused("write m 1 =1", "not like 0x607a=1000", status=2)
     equal(values("s1")[0x607A], -1000)
 
     app = App("m")
@@ -234,6 +236,12 @@ def test_example_drives_are_enabled_and_moved():
     equal(run(f"{EXAMPLES}/motion m 5000").stdout,
           "slave 1: moved from 0 to 5000\nslave 2: moved from 0 to 5000\n")
     # With its master's application gone, an enabled drive faults; the next run resets that.
+    ringctl("write m 2 0x6040=6")
+    wait_for(lambda: values("m 2")[0x6041] & 0x6F == 0x21, "readiness")
+    ringctl("write m 2 0x6040=15 0x607a=5000")
+    wait_for(lambda: values("m 2")[0x6041] & 0x6F == 0x27, "operation")
+    with ringbus.open("m") as bus:
+        bus.claim(2)
     wait_for(lambda: values("m 2")[0x6041] & 0x4F == 0x08, "fault")
     assert "slave 2: moved from 5000 to -1000" in run(f"{EXAMPLES}/motion m -6000").stdout
 

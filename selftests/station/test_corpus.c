@@ -1,55 +1,106 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Simulated drives from vendors' files, which ../shared/corpus has and the project does not. */
-#include "rig.h"
+#include "app_axes.h"
 
-#define NO_CSP "has no mode csp"
-
+/* Each with the modes in which it moves, and whether it homes */
 static const struct {
 	const char *file;
+	const char *modes;
 	unsigned int axes, cycle_ms;
-	const char *refusal;
+	bool homes;
 } drives[] = {
-	{ "copley_accelnet.eds", 1, 4, NULL },
-	{ "elmo.dcf", 1, 4, NULL },
-	{ "infranor_easy_ak.eds", 1, 4, NULL },
-	{ "maxon_epos2.eds", 1, 1, NULL },
-	{ "nanotec_c5e.eds", 1, 4, NULL },
-	{ "roboteq_v80.eds", 3, 4, NULL },
-	{ "schneider_nema23.eds", 1, 4, NULL },
-	{ "maxon_epos2.eds", 0, 4, "cannot interpolate over 4ms" },
-	{ "faulhaber_3150_51.eds", 0, 4, NO_CSP },
-	{ "pilz_prbt.dcf", 0, 4, NO_CSP ": its 0x6502 offers only pp vl ip" },
-	{ "schunk.eds", 0, 4, NO_CSP },
-	{ "schunk_0_63.dcf", 0, 4, NO_CSP },
-	{ "technosoft_ipos.eds", 0, 4, NO_CSP },
-	{ "sevcon_gen4.dcf", 0, 4, "mode csp needs 0x607a, which the file lacks" },
+	{ "eds/copley_accelnet.eds", "csp csv pp pv ip", 1, 4, true },
+	{ "eds/elmo.dcf", "csp csv pp pv ip", 1, 4, true },
+	{ "eds/faulhaber_3150_51.eds", "pp pv", 1, 4, true },
+	{ "eds/infranor_easy_ak.eds", "csp pp pv ip", 1, 4, true },
+	{ "eds/maxon_epos2.eds", "csp pp pv", 1, 1, true },
+	{ "eds/nanotec_c5e.eds", "csp csv pp pv ip", 1, 4, true },
+	{ "eds/pilz_prbt.dcf", "pp ip", 1, 4, false },
+	{ "eds/roboteq_v80.eds", "csp csv pp pv", 3, 4, false },
+	{ "eds/schneider_nema23.eds", "csp pp pv", 1, 4, true },
+	{ "eds/schunk.eds", "pp ip", 1, 4, true },
+	{ "eds/schunk_0_63.dcf", "pp ip", 1, 4, true },
+	{ "eds/sevcon_gen4.dcf", "pv", 1, 4, false },
+	{ "eds/technosoft_ipos.eds", "pp pv ip", 1, 4, true },
+	{ "eds-2/elmo_whistle_gold.dcf", "csp pp", 1, 4, true },
+	{ "eds-2/faulhaber_mclm3002.eds", "pp pv", 1, 4, true },
+	{ "eds-2/kollmorgen_rgm.eds", "csp pv", 1, 4, false },
+	{ "eds-2/maxon_epos4.eds", "csp csv pp pv", 1, 4, true },
+	{ "eds-2/nanotec_cl3e.eds", "csp pp", 1, 4, true },
+	{ "eds-2/python_canopen_e35_old.eds", "csp pp", 1, 4, true },
+	{ "eds-2/trinamic_tmcm1636.dcf", "csp pp pv", 1, 4, true },
 };
 
 static const char *vendor_file(const char *name)
 {
-	const char *file = file_text(text("../shared/corpus/eds/%s", name));
+	const char *file = file_text(text("../shared/corpus/%s", name));
 
 	if (!file)
 		skip();
 	return file;
 }
 
-RIG_VARIANTS(each_moves_in_csp_or_is_refused_for_its_reason, ARRAY_SIZE(drives))
+static void exercise(unsigned int number, bool homes)
 {
-	ring.cycle_ns = drives[variant].cycle_ms * CO_MS;
-	rig_node(5, vendor_file(drives[variant].file));
-	rig_run_on_ring("mode=csp");
-	if (drives[variant].refusal) {
-		assert_said(drives[variant].refusal);
-		assert_int_equal(wire_slave(5)->state, NMT_PREOP);
-		return;
+	struct ringbus_axis *axis = open_axis_with(5, number, (struct ringbus_axis_options){});
+	double from = axis_place(&drive(5)->axes[number]);
+
+	enable(axis);
+	if (status_of(axis).mode == MODE_PV || status_of(axis).mode == MODE_CSV) {
+		assert_int_equal(ringbus_axis_set_velocity(axis, 0.5), 0);
+		AWAIT(has(axis, RINGBUS_AXIS_AT_SPEED) &&
+		      drive_axis_velocity(drive(5), number) == 500, 2000);
+	} else {
+		move(axis, status_of(axis).position + 0.25, 5);
+		assert_near(axis_place(&drive(5)->axes[number]), from + 250, 0.01);
 	}
-	assert_int_equal(drive(5)->axis_count, drives[variant].axes);
-	for (unsigned int axis = 0; axis < drives[variant].axes; axis++)
-		app_move(5, axis);
-	rig_kill();
-	for (unsigned int axis = 0; axis < drives[variant].axes; axis++)
-		AWAIT(drive_axis_state(drive(5), axis) != DRIVE_OPERATING, 400);
+	if (!homes)
+		return;
+	/* Some have their own method, and no other. */
+	if (ringbus_axis_home(axis, 35)) {
+		axis_set(drive(5)->axes, AXIS_HOMING_METHOD, 35);
+		assert_int_equal(ringbus_axis_home(axis, 0), 0);
+	}
+	finish(axis, RINGBUS_AXIS_ENABLED);
+	assert_true(has(axis, RINGBUS_AXIS_HOMED));
+}
+
+RIG_VARIANTS(each_drive_moves_and_homes_in_its_modes, ARRAY_SIZE(drives))
+{
+	char *modes = strdupa(drives[variant].modes);
+
+	for (char *mode; (mode = strsep(&modes, " "));) {
+		print_message("# %s in %s\n", drives[variant].file, mode);
+		rig_teardown(NULL);
+		rig_setup(NULL);
+		ring.cycle_ns = drives[variant].cycle_ms * CO_MS;
+		rig_node(5, vendor_file(drives[variant].file));
+		rig_run_on_ring(text("mode=5=%s", mode));
+		assert_int_equal(drive(5)->axis_count, drives[variant].axes);
+		for (unsigned int axis = 0; axis < drives[variant].axes; axis++)
+			exercise(axis, drives[variant].homes);
+		rig_kill();
+		for (unsigned int axis = 0; axis < drives[variant].axes; axis++)
+			AWAIT(drive_axis_state(drive(5), axis) != DRIVE_OPERATING, 400);
+	}
+}
+
+RIG_VARIANTS(csp_is_refused_for_its_reason, 7)
+{
+	static const char *const refusals[][2] = {
+		{ "maxon_epos2.eds", "cannot interpolate over 4ms" },
+		{ "faulhaber_3150_51.eds", "has no mode csp" },
+		{ "pilz_prbt.dcf", "has no mode csp: its 0x6502 offers only pp vl ip" },
+		{ "schunk.eds", "has no mode csp" },
+		{ "schunk_0_63.dcf", "has no mode csp" },
+		{ "technosoft_ipos.eds", "has no mode csp" },
+		{ "sevcon_gen4.dcf", "mode csp needs 0x607a, which the file lacks" },
+	};
+
+	rig_node(5, vendor_file(text("eds/%s", refusals[variant][0])));
+	rig_run_on_ring("mode=csp");
+	assert_said(refusals[variant][1]);
+	assert_int_equal(wire_slave(5)->state, NMT_PREOP);
 }
 
 RIG_VARIANTS(other_devices_run_as_their_files_have_them, 5)
@@ -59,7 +110,7 @@ RIG_VARIANTS(other_devices_run_as_their_files_have_them, 5)
 		"cia406_encoder_profile.eds", "sick_mls.eds", "systec_io_x1.eds",
 	};
 
-	rig_node(5, vendor_file(files[variant]));
+	rig_node(5, vendor_file(text("eds/%s", files[variant])));
 	rig_run_on_ring("");
 	rig_wait(4000);
 	assert_true(app_sees_running(5) && !app_sees_held(5));
@@ -68,7 +119,8 @@ RIG_VARIANTS(other_devices_run_as_their_files_have_them, 5)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		RIG_TEST(each_moves_in_csp_or_is_refused_for_its_reason),
+		AXES_TEST(each_drive_moves_and_homes_in_its_modes),
+		RIG_TEST(csp_is_refused_for_its_reason),
 		RIG_TEST(other_devices_run_as_their_files_have_them),
 	};
 

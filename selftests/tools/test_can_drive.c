@@ -444,7 +444,7 @@ TEST(another_drive_refuses_a_mode_that_it_lacks)
 	power_on("");
 	drive->refuses_modes = true;
 	put(DRIVE_MODE, MODE_CSV);
-	assert_int_equal(fake_write(1, DRIVE_MODE, 0, 1, MODE_PP), SDO_E_VALUE);
+	assert_int_equal(fake_write(1, DRIVE_MODE, 0, 1, MODE_VL), SDO_E_VALUE);
 	assert_int_equal(fake_write(1, DRIVE_MODE, 0, 1, -1), SDO_E_VALUE);
 	assert_int_equal(get(DRIVE_MODE), MODE_CSV);
 }

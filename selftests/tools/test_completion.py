@@ -18,12 +18,14 @@ def complete(line):
 
 
 def commands():
-    return re.findall(r"^  ((?:can |esi )?\w+)  ", run("ringctl --help").stdout, re.MULTILINE)
+    return re.findall(r"^  ((?:can |esi |axis )?\w+)  ", run("ringctl --help").stdout, re.MULTILINE)
 
 
 def test_commands():
     equal(complete("st"), ["start", "stats", "stop"])
     equal(complete("-j can un"), ["unexport", "unimport", "unlink", "unshape"])
+    equal(complete("axis "), ["home", "jog", "list", "move"])
+    equal(complete("axis move ring0 1/2 5 --sp"), ["--speed"])
     equal(complete("esi "), ["list", "load", "map", "unload"])
     assert {"apply", "can", "doctor", "esi", "top"} <= set(complete(""))
 

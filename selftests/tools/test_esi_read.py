@@ -190,7 +190,7 @@ def test_modules_in_another_file():
 
 def test_usage_errors():
     for arguments, cause in (
-            ("", "--mode"), ("--mode", "needs a value"), ("--mode pp", "csp, csv, cst or default"),
+            ("", "--mode"), ("--mode", "needs a value"), ("--mode vl", "pv, ip or default"),
             ("--mode csp --mode csv", "twice"), ("--mode csp --cycle 2s", "1us to 1s"),
             ("--mode csp --size 0", "from 1 to 4096"), ("--mode csp --product x", "--product 'x'"),
             ("--mode csp --format pdf", "sdo or soem"), ("--mode csp --sise 4", "--size")):

@@ -47,7 +47,7 @@ def test_released_layout_of_the_image():
 def test_library_exports_its_header_and_no_more():
     library = BUILD / "lib/libringbus.so.0"
     exported = re.findall(r" T (\w+)", run(["nm", "-D", "--defined-only", library]).stdout)
-    header = (TOP / "tools/libringbus/ringbus.h").read_text()
+    header = "".join(path.read_text() for path in TOP.glob("tools/libringbus/ringbus*.h"))
     equal(sorted(exported), sorted(re.findall(r"^\w.*\b(ringbus_\w+)\(", header, re.MULTILINE)))
     assert "[libringbus.so.0]" in run(["readelf", "-d", library]).stdout
 

@@ -53,7 +53,7 @@ static void free_run(void *state)
 
 const struct part_ops run_ops = {
 	"run", "[run DEVICE]", 1, sizeof(struct can_master),
-	" node event-rate safe unguarded any-identity every ", read_run, NULL, NULL, free_run
+	" node mode event-rate safe unguarded any-identity every ", read_run, NULL, NULL, free_run
 };
 
 struct can_master *description_can_master(const struct description *all, const char *dev)

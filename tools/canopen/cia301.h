@@ -6,6 +6,7 @@
 #include <linux/can.h>
 
 #include "profile/cia402.h"
+#include "profile/emergency.h"
 #include "profile/mapping.h"
 #include "util/base.h"
 #include "util/format.h"
@@ -164,7 +165,5 @@ static inline unsigned int co_node_of(canid_t id, canid_t base)
 }
 
 const char *nmt_state_name(unsigned int state);
-/* An emergency's error code in words, as closely as CiA 301 and 402 define it */
-const char *emergency_text(uint16_t code);
 
 #endif

@@ -3,7 +3,7 @@
 SONAME := libringbus.so.0
 LIBRINGBUS := $(OUT)/lib/libringbus.so
 LIBRINGBUS_OBJECTS := $(call objects,$(wildcard tools/libringbus/*.c) tools/util/channel.c \
-	tools/profile/types.c)
+	$(addprefix tools/profile/,types.c cia402.c emergency.c))
 
 TOOLS += $(LIBRINGBUS)
 INSTALL_TOOLS += install-libringbus
@@ -21,7 +21,7 @@ install-libringbus: $(LIBRINGBUS)
 	$(Q)install -Dm644 $(OUT)/lib/$(SONAME) $(DESTDIR)$(LIBDIR)/libringbus.so.$(VERSION)
 	$(Q)ln -sf libringbus.so.$(VERSION) $(DESTDIR)$(LIBDIR)/$(SONAME)
 	$(Q)ln -sf $(SONAME) $(DESTDIR)$(LIBDIR)/libringbus.so
-	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/include tools/libringbus/ringbus.h
+	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/include tools/libringbus/ringbus*.h
 	$(Q)install -d $(DESTDIR)$(LIBDIR)/pkgconfig
 	$(Q)sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' \
 		tools/libringbus/libringbus.pc.in >$(DESTDIR)$(LIBDIR)/pkgconfig/libringbus.pc

@@ -33,6 +33,22 @@ const char *ringbus_error(const struct ringbus *bus)
 	return bus->channel.message;
 }
 
+static int take_watchdog(struct nlmsghdr *reply, void *context)
+{
+	struct nlattr *attr = nlmsg_find_attr(reply, GENL_HDRLEN, RINGBUS_A_NODE_WATCHDOG_NS);
+
+	*(uint64_t *)context = attr ? nla_get_u64(attr) : 0;
+	return 0;
+}
+
+uint64_t ringbus_ask_watchdog_ns(struct ringbus *bus)
+{
+	uint64_t ns = 0;
+
+	ask(bus, RINGBUS_CMD_NODE_GET, 0, take_watchdog, &ns);
+	return ns;
+}
+
 /* Slaves without a place in the cable order go after those with one. */
 static int place_slave(struct nlmsghdr *reply, void *context)
 {

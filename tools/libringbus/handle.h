@@ -62,6 +62,9 @@ struct ringbus {
 	struct ringbus_channel channel;
 };
 
+/* The ring's, or 0 if the driver does not answer. Blocks. */
+uint64_t ringbus_ask_watchdog_ns(struct ringbus *bus);
+
 static inline uint32_t load(const __u32 *from)
 {
 	return __atomic_load_n(from, __ATOMIC_SEQ_CST);

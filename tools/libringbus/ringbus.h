@@ -17,6 +17,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "ringbus_axis.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -18,6 +18,29 @@
 #define RINGBUS_MARKS_INDEX	0x0f00
 #define RINGBUS_RESTING_INDEX	0x0f01
 
+/*
+ * The feedback also has what a station knows of each axis, whose number is the subindex:
+ * bit offsets within that entry. It ends before the range if the drive has none.
+ */
+#define RINGBUS_FACTS_INDEX	0x0f02
+#define FACTS_SET_UP		0	/* u32, new whenever the node may have rebooted; or 0 */
+#define FACTS_MODE		32	/* i8: the one that it was set up with */
+#define FACTS_HOMED		40	/* by the drive, since that set-up */
+#define FACTS_POLLED		41	/* some of its feedback comes by SDO */
+#define FACTS_FIRST		48	/* i32 each: 0x607b */
+#define FACTS_LAST		80
+#define FACTS_BITS		112
+
+/* Each node of a station has these signals besides its own. CiA 301 leaves the index free. */
+#define STATION_INDEX		0xff00
+#define STATION_RESUME		1	/* in the command */
+#define STATION_STATE		1
+#define STATION_HELD		2
+#define STATION_EMERGENCY	3
+#define STATION_DELAY		4
+/* The state of one whose feedback is known */
+#define STATION_RUNS		5
+
 struct ringbus_signals {
 	const struct ringbus_signal *all;
 	size_t count;

@@ -5,8 +5,8 @@
 
 static const uint16_t signed_objects[] = {
 	0x6042, 0x6043, 0x6044, 0x605e, 0x6060, 0x6061, 0x6062, 0x6063, 0x6064, 0x6069, 0x606b,
-	0x606c, 0x6071, 0x6074, 0x6077, 0x6078, 0x607a, 0x607c, 0x607d, 0x60b0, 0x60b1, 0x60b2,
-	0x60ba, 0x60bb, 0x60bc, 0x60bd, 0x60c1, 0x60f4, 0x60fa, 0x60fc, 0x60ff,
+	0x606c, 0x6071, 0x6074, 0x6077, 0x6078, 0x607a, 0x607c, 0x607d, 0x6098, 0x60b0, 0x60b1,
+	0x60b2, 0x60ba, 0x60bb, 0x60bc, 0x60bd, 0x60c1, 0x60f4, 0x60fa, 0x60fc, 0x60ff,
 };
 
 static const uint16_t unsigned_objects[] = {
@@ -38,6 +38,22 @@ enum drive_command drive_command_of(uint16_t control)
 	return control & CONTROL_ENABLE_OPERATION ? DRIVE_OPERATE : DRIVE_SWITCH_ON;
 }
 
+const char *drive_state_name(enum drive_state state)
+{
+	static const char *const names[] = {
+		[DRIVE_NOT_READY] = "not ready to switch on",
+		[DRIVE_DISABLED] = "switch on disabled",
+		[DRIVE_READY] = "ready to switch on",
+		[DRIVE_SWITCHED_ON] = "switched on",
+		[DRIVE_OPERATING] = "operation enabled",
+		[DRIVE_QUICK_STOPPING] = "quick stop active",
+		[DRIVE_FAULT_REACTION] = "fault reaction active",
+		[DRIVE_FAULTED] = "fault",
+	};
+
+	return names[state];
+}
+
 unsigned int drive_object_type(uint16_t index, unsigned int bits)
 {
 	int width = bits == 8 ? 0 : bits == 16 ? 1 : bits == 32 ? 2 : -1;
@@ -49,6 +65,14 @@ unsigned int drive_object_type(uint16_t index, unsigned int bits)
 		if (drive_object_of(index) == unsigned_objects[i])
 			return TYPE_U8 + width;
 	return TYPE_UNKNOWN;
+}
+
+bool drive_is_sensor(uint16_t index)
+{
+	uint16_t object = drive_object_of(index);
+
+	return object == DRIVE_DIGITAL_INPUTS || object == DRIVE_SECOND_LATCH_RISING ||
+	       (object >= DRIVE_LATCH_CONTROL && object <= DRIVE_LATCH_RISING);
 }
 
 bool drive_offers(uint32_t modes, int mode)

@@ -34,19 +34,30 @@
 #define DRIVE_TORQUE			0x6077
 #define DRIVE_TARGET_POSITION		0x607a
 #define DRIVE_POSITION_RANGE		0x607b
+#define DRIVE_HOME_OFFSET		0x607c
 #define DRIVE_MAX_MOTOR_SPEED		0x6080
 #define DRIVE_PROFILE_VELOCITY		0x6081
 #define DRIVE_ACCELERATION		0x6083
 #define DRIVE_DECELERATION		0x6084
 #define DRIVE_QUICK_STOP_DECELERATION	0x6085
 #define DRIVE_HOMING_METHOD		0x6098
+#define DRIVE_HOMING_SPEEDS		0x6099
+#define DRIVE_HOMING_ACCELERATION	0x609a
 #define DRIVE_POSITION_OFFSET		0x60b0
 #define DRIVE_VELOCITY_OFFSET		0x60b1
 #define DRIVE_TORQUE_OFFSET		0x60b2
+#define DRIVE_LATCH_CONTROL		0x60b8
+#define DRIVE_LATCH_STATUS		0x60b9
+#define DRIVE_LATCH_RISING		0x60ba
+#define DRIVE_LATCH_FALLING		0x60bb
+#define DRIVE_SECOND_LATCH_RISING	0x60bc
+#define DRIVE_SECOND_LATCH_FALLING	0x60bd
+#define DRIVE_INTERPOLATION_KIND	0x60c0
 #define DRIVE_INTERPOLATION_DATA	0x60c1
 #define DRIVE_PERIOD			0x60c2
 #define DRIVE_MAX_FORWARD_TORQUE	0x60e0
 #define DRIVE_MAX_BACKWARD_TORQUE	0x60e1
+#define DRIVE_DIGITAL_INPUTS		0x60fd
 #define DRIVE_DIGITAL_OUTPUTS		0x60fe
 #define DRIVE_TARGET_VELOCITY		0x60ff
 #define DRIVE_MODES			0x6502
@@ -63,7 +74,10 @@
 #define CONTROL_RELATIVE		0x0040
 /* In ip */
 #define CONTROL_INTERPOLATE		0x0010
+/* In homing */
+#define CONTROL_HOME			0x0010
 
+#define STATUS_ENABLED			0x0004
 #define STATUS_FAULT			0x0008
 #define STATUS_WARNING			0x0080
 #define STATUS_REMOTE			0x0200
@@ -74,6 +88,25 @@
 #define STATUS_SET_POINT_TAKEN		0x1000
 #define STATUS_SPEED_ZERO		0x1000
 #define STATUS_INTERPOLATES		0x1000
+/* In homing */
+#define STATUS_HOMED			0x1000
+#define STATUS_HOMING_ERROR		0x2000
+
+/* In DRIVE_DIGITAL_INPUTS */
+#define INPUT_NEGATIVE_LIMIT		0x01
+#define INPUT_POSITIVE_LIMIT		0x02
+#define INPUT_HOME			0x04
+
+/* The touch probe function has two latches, each with a byte of its control and status word. */
+#define DRIVE_LATCHES			2
+#define LATCH_ENABLE			0x01
+#define LATCH_CONTINUOUS		0x02
+#define LATCH_ON_INDEX			0x04
+#define LATCH_ON_RISING			0x10
+#define LATCH_ON_FALLING		0x20
+#define LATCH_ENABLED			0x01
+#define LATCH_HAS_RISING		0x02
+#define LATCH_HAS_FALLING		0x04
 
 /* Each value is the state's bits in the status word. */
 enum drive_state {
@@ -124,12 +157,24 @@ static inline bool drive_quick_stop_stays(int option)
 	return option >= 5 && option <= 8;
 }
 
+/* In homing: it has ended well. */
+static inline bool drive_has_homed(uint16_t status)
+{
+	return (status & (STATUS_HOMED | STATUS_TARGET_REACHED | STATUS_HOMING_ERROR)) ==
+	       (STATUS_HOMED | STATUS_TARGET_REACHED);
+}
+
 /* Bits that stand for no state count as DRIVE_NOT_READY. */
 enum drive_state drive_state_of(uint16_t status);
 enum drive_command drive_command_of(uint16_t control);
+/* As the standard calls it */
+const char *drive_state_name(enum drive_state state);
 
 /* The &enum type_code of an object of any axis that has that many @bits */
 unsigned int drive_object_type(uint16_t index, unsigned int bits);
+
+/* Whether an object of any axis is one of those by which it tells of switches, probe and index */
+bool drive_is_sensor(uint16_t index);
 
 /* Whether DRIVE_MODES has @mode. It says nothing of a vendor's own, so those count as offered. */
 bool drive_offers(uint32_t modes, int mode);

@@ -20,7 +20,7 @@ _ringctl_devices()
 	done
 }
 
-# _ringctl_placeholder COMMAND WORD: what a word of the usage line stands for.
+# _ringctl_placeholder COMMAND WORD FIRST_ARGUMENT: what a word of the usage line stands for.
 _ringctl_placeholder()
 {
 	case $1:$2 in
@@ -28,6 +28,7 @@ _ringctl_placeholder()
 	doctor:DEV) _ringctl_devices '.*' ;;
 	can*:DEV | *:CANDEV | can\ unimport:NAME) _ringctl_devices 280 ;;
 	*:DEV | *:RING) _ringctl_devices ringbus ;;
+	axis*:AXIS) ringctl axis list "$3" | grep -o '^[0-9][0-9/.]*' ;;
 	*:PORT_?) _ringctl_devices 1 ;;
 	*:[a-z]*) echo "${2//|/ }" | grep -ow '[a-z][a-z]*' ;;
 	esac
@@ -49,7 +50,7 @@ _ringctl_arguments()
 		word=${form[$#]:-}
 		# A form that has another keyword does not apply.
 		[[ $# -gt 1 && ${form[1]:-} == [a-z]* && ${form[1]} != "$2" ]] && continue
-		_ringctl_placeholder "$command" "${word//[][.]/}"
+		_ringctl_placeholder "$command" "${word//[][.]/}" "${1:-}"
 		if [[ ${form[*]:0:$#+1} =~ SETTING|OPTION ]]; then
 			sed -En 's/^  ([a-z][a-z-]+) [A-Za-z0-9].*/\1/p' <<<"$help"
 		fi
@@ -64,7 +65,7 @@ _ringctl()
 		[[ $word == -j || $word == --json ]] || words+=("$word")
 	done
 	command=${words[0]:-}
-	[[ $command == can || $command == esi ]] && command+=" ${words[1]:-}"
+	[[ $command == can || $command == esi || $command == axis ]] && command+=" ${words[1]:-}"
 
 	# shellcheck disable=SC2086 # a command may be two words
 	if [[ $current == -* ]]; then
@@ -72,7 +73,7 @@ _ringctl()
 		choices+=" --help"
 	elif [[ -z $command || $command == *' ' ]]; then
 		choices=$(_ringctl_commands $command)
-	elif [[ $command =~ ^[a-z\ ]+$ && ${words[-1]} =~ ^[[:alnum:]._:-]+$ ]]; then
+	elif [[ $command =~ ^[a-z\ ]+$ && ${words[-1]} =~ ^[[:alnum:]._:/-]+$ ]]; then
 		[[ $command == *' '* ]] && words=("${words[@]:1}")
 		choices=$(_ringctl_arguments "$command" "${words[@]:1}" 2>/dev/null)
 	fi

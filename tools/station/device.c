@@ -22,8 +22,9 @@ void device_find_axes(struct device *d)
 		axis->control = device_signal(d, PDO_RX, DRIVE_CONTROL + offset, 0);
 		axis->status = device_signal(d, PDO_TX, DRIVE_STATUS + offset, 0);
 		axis->position = device_signal(d, PDO_TX, DRIVE_POSITION + offset, 0);
+		axis->told_mode = device_signal(d, PDO_RX, DRIVE_MODE + offset, 0);
 		axis->mode = device_signal(d, PDO_TX, DRIVE_MODE_DISPLAY + offset, 0) ?:
-			     device_signal(d, PDO_RX, DRIVE_MODE + offset, 0);
+			     axis->told_mode;
 		if (axis->control)
 			axis->control->value = DRIVE_QUICK_STOP;
 	}
@@ -113,16 +114,31 @@ static void command(struct device *d, struct signal *signal, bool valid, enum st
 	const struct device_axis *axis = number < 0 ? NULL : &d->axes[number];
 	bool held = axis && axis->control ? axis->held : d->held;
 
-	if (valid && !held && signal->written && (signal->given || signal->rest != REST_MODE))
+	/* No mode, homing method or speed of a move is 0, so that changes nothing. */
+	if (valid && !held && signal->written &&
+	    (signal->given || (signal->rest != REST_MODE &&
+			       !(signal->posted && signal->rest == REST_PARAMETER))))
 		signal->value = signal->given;
 	else
 		signal->value = resting_value(d, signal, axis, stop);
+}
+
+/* So that the next application knows of it too */
+static void note_homing(struct device_axis *axis)
+{
+	if (axis->control && axis->status && axis->told_mode &&
+	    axis->told_mode->value == MODE_HOMING && axis->mode->value == MODE_HOMING &&
+	    axis->control->value & CONTROL_HOME &&
+	    drive_state_of(axis->status->value) == DRIVE_OPERATING)
+		axis->homed = drive_has_homed(axis->status->value);
 }
 
 void device_command(struct device *d, bool valid, enum stop_kind stop)
 {
 	struct signal *first = d->signals[PDO_RX], *end = first + d->count[PDO_RX];
 
+	for_each_axis(d, axis)
+		note_homing(axis);
 	valid &= d->runs;
 	if (valid)
 		release(d);

@@ -17,7 +17,11 @@
  * @name: for users; it outlives the device
  * @rest: for feedback, REST_POSITION if it keeps its last value, and else REST_SAFE
  * @safe: the value of a command of REST_SAFE
- * @polled: feedback that the station asks for now and then, for its own use alone
+ * @polled: feedback that the station asks for now and then
+ * @hidden: for its own use alone
+ * @posted: a command that the station writes by itself whenever it changes
+ * @tried: the value of such a one that was last written
+ * @taken: and the last that the device has taken
  * @written: the application has given a command a value
  * @given: that value
  * @value: what the device is told, or what it last said
@@ -31,6 +35,10 @@ struct signal {
 	enum rest_kind rest;
 	uint64_t safe;
 	bool polled;
+	bool hidden;
+	bool posted;
+	uint64_t tried;
+	uint64_t taken;
 	bool written;
 	uint64_t given;
 	uint64_t value;
@@ -40,16 +48,26 @@ struct signal {
  * struct device_axis - each signal is NULL if the device has none
  * @control: its control word
  * @mode: the mode that it shows, or else the one that it is told
+ * @told_mode: the latter
  * @status: its status word
  * @position: where it is
  * @held: it has been stopped, and the application has not begun to enable it since
+ * @own_mode: that it was set up with, or 0
+ * @homed: its last homing has ended well
+ * @has_range: it may have @range
+ * @range: its first and last position, or zeros
  */
 struct device_axis {
 	struct signal *control;
 	const struct signal *mode;
+	const struct signal *told_mode;
 	const struct signal *status;
 	const struct signal *position;
 	bool held;
+	int8_t own_mode;
+	bool homed;
+	bool has_range;
+	uint32_t range[2];
 };
 
 /**
@@ -59,6 +77,7 @@ struct device_axis {
  * @count: of @signals
  * @signals: by enum pdo_dir
  * @axes: of a drive
+ * @set_up: differs each time that it may have rebooted; 0 until it has been set up
  * @runs: all its feedback is fresh
  * @state: for the application
  * @emergency: likewise
@@ -74,6 +93,7 @@ struct device {
 	size_t count[PDO_DIRS];
 	struct signal *signals[PDO_DIRS];
 	struct device_axis axes[DRIVE_AXES_MAX];
+	uint32_t set_up;
 	bool runs;
 	uint8_t state;
 	uint16_t emergency;

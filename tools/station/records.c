@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "libringbus/signals.h"
 #include "records.h"
 #include "util/escape.h"
 
@@ -48,7 +47,23 @@ static void pad(struct layout *l, unsigned int id, enum pdo_dir dir)
 /* Every other resting value follows from the signal's kind and from the feedback. */
 static bool is_echoed(const struct records *r, const struct signal *signal)
 {
+	if (signal->posted)
+		return signal->rest == REST_PARAMETER || signal->rest == REST_POSITION;
 	return r->echoes && (signal->rest == REST_PARAMETER || signal->safe);
+}
+
+static unsigned int facts_bits(const struct device_axis *axis)
+{
+	return !axis->control ? 0 : axis->has_range ? FACTS_BITS : FACTS_FIRST;
+}
+
+static void add_facts(struct layout *l, const struct device *d)
+{
+	for (int i = 0; i < DRIVE_AXES_MAX; i++)
+		if (facts_bits(&d->axes[i]))
+			add(l, d->id, PDO_TX, (struct signal){
+				.index = RINGBUS_FACTS_INDEX, .sub = i,
+				.bits = facts_bits(&d->axes[i]) });
 }
 
 static void add_echoes(struct layout *l, const struct record_part *part, const struct device *d)
@@ -71,7 +86,7 @@ static void add_device(struct layout *l, struct record_part *part, const struct 
 		part->first = l->r->signal_count;
 	part->offset[dir] = l->bits[dir];
 	for (size_t i = 0; i < d->count[dir]; i++)
-		if (!d->signals[dir][i].polled)
+		if (!d->signals[dir][i].hidden)
 			add(l, d->id, dir, d->signals[dir][i]);
 	pad(l, d->id, dir);
 	part->own[dir] = l->bits[dir];
@@ -83,6 +98,7 @@ static void add_device(struct layout *l, struct record_part *part, const struct 
 	add_own(l, d->id, dir, STATION_HELD, TYPE_U8, "Held");
 	add_own(l, d->id, dir, STATION_EMERGENCY, TYPE_U16, "Emergency");
 	add_own(l, d->id, dir, STATION_DELAY, TYPE_U16, "Delay");
+	add_facts(l, d);
 	add_echoes(l, part, d);
 }
 
@@ -165,12 +181,39 @@ void records_show_values(const struct records *r, size_t at, const struct device
 	for (size_t i = 0; i < d->count[PDO_TX]; i++) {
 		const struct signal *signal = &d->signals[PDO_TX][i];
 
-		if (signal->polled)
+		if (signal->hidden)
 			continue;
 		if (d->runs || signal->rest != REST_POSITION)
 			put(feedback, offset, signal->bits, d->runs ? signal->value : 0);
 		offset += signal->bits;
 	}
+}
+
+static bool shows_polled(const struct device *d)
+{
+	for (size_t i = 0; i < d->count[PDO_TX]; i++)
+		if (d->signals[PDO_TX][i].polled && !d->signals[PDO_TX][i].hidden)
+			return true;
+	return false;
+}
+
+/* Returns the offset after them. */
+static unsigned int show_facts(const struct device *d, uint8_t *feedback, unsigned int offset)
+{
+	for (const struct device_axis *axis = d->axes; axis < d->axes + DRIVE_AXES_MAX; axis++) {
+		if (!facts_bits(axis))
+			continue;
+		put(feedback, offset + FACTS_SET_UP, 32, d->set_up);
+		put(feedback, offset + FACTS_MODE, 8, (uint8_t)axis->own_mode);
+		put(feedback, offset + FACTS_HOMED, 1, axis->homed);
+		put(feedback, offset + FACTS_POLLED, 1, shows_polled(d));
+		if (axis->has_range) {
+			put(feedback, offset + FACTS_FIRST, 32, axis->range[0]);
+			put(feedback, offset + FACTS_LAST, 32, axis->range[1]);
+		}
+		offset += facts_bits(axis);
+	}
+	return offset;
 }
 
 void records_show_state(const struct records *r, size_t at, const struct device *d,
@@ -182,13 +225,13 @@ void records_show_state(const struct records *r, size_t at, const struct device 
 		records_show_values(r, at, d, feedback);
 	put(feedback, offset, 32, d->state | d->held << 8 | (uint32_t)d->emergency << 16);
 	put(feedback, offset + 32, 16, d->runs ? d->delay : 0);
-	offset += 48;
+	offset = show_facts(d, feedback, offset + 48);
 	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
 		const struct signal *signal = &d->signals[PDO_RX][i];
 
 		if (!is_echoed(r, signal))
 			continue;
-		put(feedback, offset, signal->bits,
+		put(feedback, offset, signal->bits, signal->posted ? signal->taken :
 		    signal->rest == REST_SAFE ? signal->safe : signal->value);
 		offset += signal->bits;
 	}

@@ -6,15 +6,8 @@
 #include <linux/ringbus.h>
 
 #include "device.h"
+#include "libringbus/signals.h"
 #include "util/error.h"
-
-/* Each device has these signals besides its own. CiA 301 leaves the index free. */
-#define STATION_INDEX		0xff00
-#define STATION_RESUME		1	/* in the command */
-#define STATION_STATE		1
-#define STATION_HELD		2
-#define STATION_EMERGENCY	3
-#define STATION_DELAY		4
 
 #define STATION_DEVICES_MAX	127
 

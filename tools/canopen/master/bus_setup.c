@@ -44,6 +44,7 @@ static int read_node(struct bus_setup *bus, const char *word, struct error *err)
 		return bad_usage(err,
 				 "node %u is the master's own ID: give it another with node-id",
 				 node->id);
+	node->mode = bus->modes[node->id] ?: bus->wishes.mode;
 	node->unguarded = bus->unguarded[node->id];
 	node->any_identity = bus->any_identity[node->id];
 	node->every = bus->every[node->id];
@@ -72,6 +73,9 @@ static int read_options(struct bus_setup *bus, struct error *err)
 			return bad_usage(err, "%s names node %u, which has no file",
 					 bus->every[id] ? "every" :
 					 bus->unguarded[id] ? "unguarded" : "any-identity", id);
+	for (unsigned int id = 1; id <= CO_MAX_NODE; id++)
+		if (bus->modes[id] && !bus_setup_node(bus, id))
+			return bad_usage(err, "mode names node %u, which has no file", id);
 	for (size_t i = 0; i < bus->safe_count; i++)
 		if (read_safe(bus, bus->safes[i], err))
 			return -1;
@@ -165,7 +169,7 @@ static int plan_by_file(struct bus_setup *bus, struct node_setup *node, struct e
 int bus_setup_read(struct bus_setup *bus, struct error *err)
 {
 	const struct drive_mode *mode = bus->wishes.mode;
-	bool has_use = !mode;
+	bool has_use = false;
 
 	bus->nodes = checked(calloc(bus->files.file_count + 1, sizeof(*bus->nodes)));
 	while (bus->count < bus->files.file_count)
@@ -176,13 +180,27 @@ int bus_setup_read(struct bus_setup *bus, struct error *err)
 	for (struct node_setup *node = bus->nodes; node < bus->nodes + bus->count; node++) {
 		if (plan_by_file(bus, node, err))
 			return -1;
+		if (bus->modes[node->id] && !node->plan.packed)
+			return fail_with(err, "mode %s is for devices of type %u, and node %u is "
+					 "none", node->mode->name, node->mode->device_profile,
+					 node->id);
 		has_use |= node->plan.packed;
 	}
-	if (!has_use)
+	if (mode && !has_use)
 		return fail_with(err,
 				 "mode %s is for devices of type %u, and no file describes one",
 				 mode->name, mode->device_profile);
 	return check_link_ends(bus, err);
+}
+
+bool bus_setup_make_lean(struct bus_setup *bus)
+{
+	bool any = false;
+
+	bus->wishes.lean = true;
+	for (size_t i = 0; i < bus->count; i++)
+		any |= drop_sensor_pdos(&bus->nodes[i].plan, NULL);
+	return any;
 }
 
 void bus_setup_free(struct bus_setup *bus)

@@ -13,6 +13,7 @@
  * @files: the nodes' files, the SYNC period if it is stated, and any rates
  * @bitrate: without one, the schedule is not checked
  * @wishes: its SYNC period is that of @files, or of a node that produces SYNC
+ * @modes: by node ID, in place of that of @wishes
  * @unguarded: by node ID
  * @any_identity: likewise
  * @every: likewise
@@ -32,6 +33,7 @@ struct bus_setup {
 	struct bus_files files;
 	uint32_t bitrate;
 	struct setup_wishes wishes;
+	const struct drive_mode *modes[CO_NODES];
 	bool unguarded[CO_NODES];
 	bool any_identity[CO_NODES];
 	uint8_t every[CO_NODES];
@@ -63,6 +65,8 @@ bool bus_setup_carries(const struct bus_setup *bus, const struct pdo *pdo);
 
 /* Refuse a schedule that does not fit the bus. */
 int bus_setup_check(struct bus_setup *bus, struct error *err);
+/* Switch off the PDOs of the drives' switches and latches for good. Returns whether any was on. */
+bool bus_setup_make_lean(struct bus_setup *bus);
 /* Warn of what that could not judge. */
 void bus_setup_warn(const struct bus_setup *bus, struct error *err);
 

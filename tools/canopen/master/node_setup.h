@@ -7,11 +7,17 @@
 #include "canopen/file/dictionary.h"
 #include "profile/rest.h"
 
-#define MODE_ALTERNATIVES 8
+#define MODE_ALTERNATIVES	8
+/* At most a set point, a speed, the mode and the homing method of each axis */
+#define UNMAPPED_MAX		(4 * DRIVE_AXES_MAX)
 
-/* One of these mapping entries, preferably the first. An entry with no bits has any size. */
+/*
+ * One of these mapping entries, preferably the first. An entry with no bits has any size. One
+ * that is a sensor's is only for a master that exchanges PDOs, on a bus that has room for it.
+ */
 struct mode_need {
 	bool essential;
+	bool of_sensor;
 	size_t count;
 	uint32_t any[MODE_ALTERNATIVES];
 };
@@ -43,7 +49,8 @@ struct kept_link {
 /**
  * struct setup_wishes - what is meant for all nodes; 0 leaves each to the files
  * @sync_ns: the SYNC period
- * @mode: for the nodes of its profile
+ * @mode: for the nodes of its profile that have none of their own
+ * @lean: the bus has no room for the drives' switches and latches
  * @heartbeat_ms: each node's
  * @master_id: a master with this node ID will stay. It must see each node's state, and
  *	sends a heartbeat that they can watch.
@@ -55,6 +62,7 @@ struct kept_link {
 struct setup_wishes {
 	uint64_t sync_ns;
 	const struct drive_mode *mode;
+	bool lean;
 	unsigned int heartbeat_ms;
 	unsigned int master_id;
 	bool follows_sync;
@@ -92,6 +100,8 @@ struct setup_value {
  * @mode: that they are to show, by axis; or 0
  * @pdos: those that it has, as they are to be; what is not known stays as it is
  * @packed: they were picked for a mode
+ * @unmapped_count: of @unmapped
+ * @unmapped: by enum pdo_dir, the signals that go by SDO, as mapping entries
  * @value_count: of @values
  * @values: its other objects to set, in order
  * @guarded: it tells its state only when asked
@@ -107,6 +117,8 @@ struct node_plan {
 	int8_t mode[DRIVE_AXES_MAX];
 	struct pdo_table pdos;
 	bool packed;
+	size_t unmapped_count[PDO_DIRS];
+	uint32_t unmapped[PDO_DIRS][UNMAPPED_MAX];
 	size_t value_count;
 	struct setup_value *values;
 	bool guarded;
@@ -141,6 +153,7 @@ struct safe_value {
  * @id: its node ID
  * @eds: its file
  * @dict: the file's objects
+ * @mode: that it is to have if it is of that profile, or NULL
  * @saved_from: the other node whose identifiers the file has, or 0
  * @unguarded: it is run even without a watchdog
  * @any_identity: it is run even if it is not the file's device
@@ -154,6 +167,7 @@ struct node_setup {
 	unsigned int id;
 	struct eds *eds;
 	struct dictionary dict;
+	const struct drive_mode *mode;
 	unsigned int saved_from;
 	bool unguarded;
 	bool any_identity;

@@ -182,10 +182,10 @@ static int refuse(const struct packing *k, uint32_t entry)
 	if (!eds_find(p->node->eds, index, MAP_SUB(entry)))
 		return fail_with(p->err, "%s: mode %s needs 0x%04x, which the file lacks: choose "
 				 "another mode, or leave --mode out to run the file's PDOs",
-				 p->node->eds->name, p->wishes->mode->name, index);
+				 p->node->eds->name, p->node->mode->name, index);
 	return fail_with(p->err, "node %u: mode %s needs 0x%04x, which %s: choose another mode, or "
 			 "leave --mode out to run the PDOs of %s", p->node->id,
-			 p->wishes->mode->name, index,
+			 p->node->mode->name, index,
 			 !inquiry_has(p->q, index, MAP_SUB(entry)) ? "it lacks" :
 			 k->dir == PDO_RX ? "no RPDO can carry" : "no TPDO can carry",
 			 p->node->eds->name);
@@ -215,9 +215,65 @@ static void finish(struct packing *k, struct pdo *pdo)
 	}
 }
 
+/*
+ * In the modes in which a drive makes its own ramps, all but the control and status word can
+ * take their time. What is essential does so only once no PDO has turned out to take it.
+ */
+static bool goes_by_sdo(struct packing *k, const struct mode_need *need, unsigned int axis)
+{
+	const struct drive_mode *mode = k->p->node->mode;
+	uint16_t index = MAP_INDEX(*need->any);
+
+	if (MAP_INDEX(mode->select) != DRIVE_MODE ||
+	    (mode->value != MODE_PP && mode->value != MODE_PV))
+		return false;
+	if (index == DRIVE_CONTROL || index == DRIVE_STATUS ||
+	    (need->essential ? !k->p->q->doubts_file : index != DRIVE_PROFILE_VELOCITY))
+		return false;
+	return plan_unmapped(k->p, k->dir, MAP_INDEX(of_axis(*need->any, axis)));
+}
+
+/* A latch tells nothing unless it can be armed. */
+static bool is_wanted(const struct packing *k, const struct mode_need *need, unsigned int axis)
+{
+	const struct planner *p = k->p;
+
+	if (!need->of_sensor)
+		return true;
+	if (!p->wishes->exchanges)
+		return false;
+	return k->dir == PDO_RX || MAP_INDEX(*need->any) == DRIVE_DIGITAL_INPUTS ||
+	       node_plan_maps(p->plan, PDO_RX, DRIVE_LATCH_CONTROL + axis * DRIVE_AXIS_STEP, 0);
+}
+
+static bool is_for_sensors(const struct pdo *pdo)
+{
+	for (int i = 0; i < mapping_known(&pdo->mapping); i++)
+		if (!drive_is_sensor(MAP_INDEX(pdo->mapping.entries[i])))
+			return false;
+	return pdo->mapping.count > 0;
+}
+
+bool drop_sensor_pdos(struct node_plan *plan, const struct inquiry *q)
+{
+	struct pdo *pdo;
+	bool any = false;
+
+	pdo_table_for_each(&plan->pdos, pdo) {
+		uint16_t index = pdo_communication_index(pdo->ref.dir, pdo->ref.number);
+
+		if (!plan->packed || !pdo_is_on(pdo) || !is_for_sensors(pdo) ||
+		    (q && inquiry_is_fixed(q, index, PDO_COB_ID)))
+			continue;
+		pdo->parameters[PDO_COB_ID] |= COB_ID_INVALID;
+		any = true;
+	}
+	return any;
+}
+
 int pack_mode(struct planner *p, enum pdo_dir dir)
 {
-	const struct drive_mode *mode = p->wishes->mode;
+	const struct drive_mode *mode = p->node->mode;
 	struct packing k = { .p = p, .dir = dir };
 	struct pdo *pdo;
 
@@ -225,7 +281,8 @@ int pack_mode(struct planner *p, enum pdo_dir dir)
 		const struct mode_need *need = &mode->needs[dir][i];
 
 		for (unsigned int axis = 0; axis < DRIVE_AXES_MAX; axis++)
-			if ((p->plan->axes ?: 1) >> axis & 1 && !place(&k, need, axis) &&
+			if ((p->plan->axes ?: 1) >> axis & 1 && is_wanted(&k, need, axis) &&
+			    !place(&k, need, axis) && !goes_by_sdo(&k, need, axis) &&
 			    need->essential)
 				return refuse(&k, of_axis(*need->any, axis));
 	}

@@ -90,9 +90,54 @@ static void select_mode(struct planner *p, const struct drive_mode *mode, unsign
 		node_plan_value(p->plan, index, sub)->required = true;
 }
 
+bool plan_unmapped(struct planner *p, enum pdo_dir dir, uint16_t index)
+{
+	const struct object *object = dictionary_find(&p->node->dict, index, 0, NULL);
+	size_t *count = &p->plan->unmapped_count[dir];
+	uint32_t entry = MAP_ENTRY(index, 0, object ? 8 * object->type->size : 0);
+
+	for (size_t i = 0; i < *count; i++)
+		if (p->plan->unmapped[dir][i] == entry)
+			return true;
+	if (!p->wishes->exchanges || !MAP_BITS(entry) || *count == UNMAPPED_MAX ||
+	    !inquiry_has(p->q, index, 0) || (dir == PDO_RX && !object->writable))
+		return false;
+	p->plan->unmapped[dir][(*count)++] = entry;
+	return true;
+}
+
+/* Homing takes a method and a change of mode, which need no place in a PDO. */
+static void plan_homing(struct planner *p, unsigned int offset)
+{
+	static const struct {
+		enum pdo_dir dir;
+		uint16_t index;
+	} needs[] = {
+		{ PDO_RX, DRIVE_HOMING_METHOD }, { PDO_RX, DRIVE_MODE },
+		{ PDO_TX, DRIVE_MODE_DISPLAY },
+	};
+
+	if (!eds_find(p->node->eds, DRIVE_HOMING_METHOD + offset, 0))
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(needs); i++)
+		if (!node_plan_maps(p->plan, needs[i].dir, needs[i].index + offset, 0))
+			plan_unmapped(p, needs[i].dir, needs[i].index + offset);
+}
+
+/* Any other kind takes further data with each position. */
+static int plan_interpolation(struct planner *p, uint16_t index)
+{
+	if (!eds_find(p->node->eds, index, 0) || !inquiry_has(p->q, index, 0) ||
+	    node_setup_states(p->node, index, 0) ||
+	    plan_try(p, index, 0, 2, 0, "linear interpolation") || planned(p, index, 0, 2) <= 0)
+		return 0;
+	return fail_with(p->err, "node %u does not interpolate linearly, as its 0x%04x takes no 0: "
+			 "choose another mode", p->node->id, index);
+}
+
 int plan_mode(struct planner *p)
 {
-	const struct drive_mode *wished = p->plan->packed ? p->wishes->mode : NULL;
+	const struct drive_mode *wished = p->plan->packed ? p->node->mode : NULL;
 
 	if (wished && !p->plan->axes)
 		select_mode(p, wished, 0);
@@ -108,7 +153,11 @@ int plan_mode(struct planner *p)
 		else if (wished && MAP_INDEX(wished->select) == DRIVE_MODE)
 			mode = (int8_t)wished->value;
 		p->plan->mode[offset / DRIVE_AXIS_STEP] = mode;
+		if (wished)
+			plan_homing(p, offset);
 		if (check_mode_is_offered(p, mode, offset) ||
+		    (wished && mode == MODE_IP &&
+		     plan_interpolation(p, DRIVE_INTERPOLATION_KIND + offset)) ||
 		    plan_period(p, mode, DRIVE_PERIOD + offset))
 			return -1;
 	}

@@ -176,19 +176,23 @@ int plan_exchange(struct planner *p)
 
 static int pack(struct planner *p)
 {
-	const struct drive_mode *mode = p->wishes->mode;
+	const struct drive_mode *mode = p->node->mode;
 
 	/* That a drive denies the mode says more than that it lacks the mode's objects. */
 	plan_for_each_axis(p->plan, offset)
 		if (MAP_INDEX(mode->select) == DRIVE_MODE &&
 		    check_mode_is_offered(p, (int8_t)mode->value, offset))
 			return -1;
-	return pack_mode(p, PDO_RX) ?: pack_mode(p, PDO_TX);
+	if (pack_mode(p, PDO_RX) || pack_mode(p, PDO_TX))
+		return -1;
+	if (p->wishes->lean)
+		drop_sensor_pdos(p->plan, p->q);
+	return 0;
 }
 
 int plan_pdos(struct planner *p)
 {
-	const struct drive_mode *mode = p->wishes->mode;
+	const struct drive_mode *mode = p->node->mode;
 	struct pdo_table file = {};
 	struct pdo *pdo;
 	int result;

@@ -34,6 +34,10 @@ int plan_exchange(struct planner *p);
 int plan_mode(struct planner *p);
 int plan_error_control(struct planner *p);
 
+/* Have the object go by SDO, if the node has it and the master exchanges signals. */
+bool plan_unmapped(struct planner *p, enum pdo_dir dir, uint16_t index);
+/* Switch off the PDOs that have only switches and latches, if any. @q may be NULL. */
+bool drop_sensor_pdos(struct node_plan *plan, const struct inquiry *q);
 int check_mode_is_offered(struct planner *p, int mode, unsigned int offset);
 /* The link that has this PDO, or NULL */
 const struct kept_link *link_of(const struct setup_wishes *wishes, struct pdo_ref ref);

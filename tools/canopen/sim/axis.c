@@ -145,6 +145,7 @@ static void settle(struct axis *axis)
 	struct motor trial;
 
 	axis_read_limits(axis);
+	axis_sense(axis);
 	take_control_word(axis);
 	if (axis->asked_mode != mode_asked_for(axis)) {
 		axis->asked_mode = mode_asked_for(axis);
@@ -210,6 +211,7 @@ static void advance(struct axis *axis, uint64_t now_ns)
 void axis_reset(struct axis *axis, uint64_t now_ns)
 {
 	const struct object *position = axis->objects[AXIS_POSITION];
+	double place = axis_place(axis);
 
 	axis->limits_set = 0;
 	axis->fault = 0;
@@ -218,6 +220,12 @@ void axis_reset(struct axis *axis, uint64_t now_ns)
 	if (position)
 		axis->motor.position = (int32_t)le_get(position->copies[COPY_FILE].data,
 						       position->type->size);
+	if (axis->fittings.absolute)
+		axis->motor.position = place;
+	axis->origin = place - axis->motor.position;
+	axis->sensed = place;
+	axis->latch_control = 0;
+	axis->homed = false;
 	axis->next = DRIVE_NOT_READY;
 	pass(axis, DRIVE_NOT_READY, BRAKE_NONE, DRIVE_DISABLED);
 	axis->mode = MODE_NONE;

@@ -17,6 +17,9 @@ enum axis_object {
 	AXIS_ACCELERATION,
 	AXIS_SLOW_RAMP,
 	AXIS_QUICK_RAMP,
+	AXIS_SWITCH_SPEED,
+	AXIS_ZERO_SPEED,
+	AXIS_HOMING_RAMP,
 	AXIS_LIMITS,
 	AXIS_ABORT_OPTION = AXIS_LIMITS,
 	AXIS_QUICK_STOP_OPTION,
@@ -43,7 +46,13 @@ enum axis_object {
 	AXIS_POSITION_INTERNAL,
 	AXIS_VELOCITY,
 	AXIS_TORQUE,
-	AXIS_OBJECTS
+	AXIS_HOMING_METHOD,
+	AXIS_HOME_OFFSET,
+	AXIS_INPUTS,
+	AXIS_LATCH_CONTROL,
+	AXIS_LATCH_STATUS,
+	AXIS_LATCH_RISING,	/* and falling; then both of the second latch */
+	AXIS_OBJECTS = AXIS_LATCH_RISING + 2 * DRIVE_LATCHES
 };
 
 /* How an axis under power is brought to a stand */
@@ -52,6 +61,46 @@ enum axis_brake {
 	BRAKE_SLOW_RAMP,
 	BRAKE_QUICK_RAMP,
 	BRAKE_FULL_TORQUE,
+};
+
+enum axis_switch {
+	SWITCH_LOW_LIMIT,
+	SWITCH_HIGH_LIMIT,
+	SWITCH_HOME,
+	SWITCH_PROBE,
+	SWITCHES
+};
+
+/**
+ * struct axis_range - a switch
+ * @fitted: there is one
+ * @from: it is on from this place
+ * @to: up to this one
+ */
+struct axis_range {
+	bool fitted;
+	double from;
+	double to;
+};
+
+/**
+ * struct axis_fittings - the machine round an axis. Places are in counts, and outlast a reset.
+ * @switches: by enum axis_switch
+ * @index: the place of one index pulse; the others are whole turns away
+ * @absolute: the position is the place, until the drive homes
+ */
+struct axis_fittings {
+	struct axis_range switches[SWITCHES];
+	double index;
+	bool absolute;
+};
+
+enum homing_stage {
+	HOMING_IDLE,
+	HOMING_BACK_OFF,
+	HOMING_APPROACH,
+	HOMING_SETTLE,
+	HOMING_FAILED,
 };
 
 /**
@@ -77,6 +126,13 @@ enum axis_brake {
  * @moved_ns: the time that @motor has reached
  * @paced_ns: until then, only SYNC moves an axis that follows positions
  * @resting: time alone does not move it
+ * @fittings: its switches
+ * @origin: the place at which its position is 0
+ * @sensed: the place up to which the latches have looked
+ * @latch_control: the word that they last acted on
+ * @homing: how far that has come
+ * @method: that it goes by
+ * @homed: the last homing has ended well
  * @enablings: how often it has begun to follow its set points
  * @largest_step: of the position set point at one SYNC, in counts
  */
@@ -102,6 +158,13 @@ struct axis {
 	uint64_t moved_ns;
 	uint64_t paced_ns;
 	bool resting;
+	struct axis_fittings fittings;
+	double origin;
+	double sensed;
+	uint16_t latch_control;
+	enum homing_stage homing;
+	int method;
+	bool homed;
 	unsigned int enablings;
 	double largest_step;
 };
@@ -109,6 +172,11 @@ struct axis {
 static inline bool axis_is_powered(const struct axis *axis)
 {
 	return axis->state == DRIVE_OPERATING || axis->brake;
+}
+
+static inline double axis_place(const struct axis *axis)
+{
+	return axis->origin + axis->motor.position;
 }
 
 /* axis.c. Each call first brings the axis up to @now_ns. */
@@ -158,5 +226,18 @@ void axis_stand(const struct axis *axis, struct motor *motor, double seconds);
 
 /* axis_profile.c */
 extern const struct axis_mode axis_mode_pp, axis_mode_pv;
+
+/* axis_homing.c */
+extern const struct axis_mode axis_mode_homing;
+bool axis_knows_method(int method);
+
+/* axis_sensors.c */
+bool axis_switch_is_on(const struct axis *axis, enum axis_switch which);
+/* Where an axis that goes in @direction switches it to @level */
+double axis_switch_edge(const struct axis *axis, enum axis_switch which, int direction, bool level);
+/* The first index pulse beyond @place */
+double axis_next_index(const struct axis *axis, double place, int direction);
+/* Bring the inputs and the latches up to date. */
+void axis_sense(struct axis *axis);
 
 #endif

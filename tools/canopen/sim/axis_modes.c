@@ -154,7 +154,8 @@ const struct axis_mode *axis_mode_of(int mode)
 {
 	static const struct axis_mode *const modes[] = {
 		[MODE_PP] = &axis_mode_pp, [MODE_PV] = &axis_mode_pv, [MODE_IP] = &ip,
-		[MODE_CSP] = &csp, [MODE_CSV] = &csv, [MODE_CST] = &cst,
+		[MODE_HOMING] = &axis_mode_homing, [MODE_CSP] = &csp, [MODE_CSV] = &csv,
+		[MODE_CST] = &cst,
 	};
 
 	return (size_t)mode < ARRAY_SIZE(modes) && modes[mode] ? modes[mode] : &standing;

@@ -28,8 +28,10 @@ void drive_reset(struct sim_drive *drive, uint64_t now_ns)
 uint32_t drive_check(const struct sim_drive *drive, const struct object *object, uint32_t value)
 {
 	for (const struct axis *axis = drive->axes; axis < drive->axes + drive->axis_count; axis++)
-		if (drive->refuses_modes && object == axis->objects[AXIS_MODE] &&
-		    !axis_offers(axis, (int8_t)value))
+		if ((drive->refuses_modes && object == axis->objects[AXIS_MODE] &&
+		     !axis_offers(axis, (int8_t)value)) ||
+		    (object == axis->objects[AXIS_HOMING_METHOD] &&
+		     !axis_knows_method((int8_t)value)))
 			return SDO_E_VALUE;
 	return 0;
 }
@@ -62,6 +64,13 @@ uint64_t drive_tick(struct sim_drive *drive, uint64_t now_ns)
 		next_ns = MIN(next_ns, due_ns);
 	}
 	return next_ns;
+}
+
+void drive_trip(struct sim_drive *drive, uint64_t now_ns, unsigned int axis, uint16_t code)
+{
+	drive->now_ns = now_ns;
+	axis_trip(&drive->axes[axis], now_ns, code);
+	drive->tripped |= 1U << axis;
 }
 
 bool drive_abort(struct sim_drive *drive, uint64_t now_ns, uint16_t code)

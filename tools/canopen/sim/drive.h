@@ -33,6 +33,8 @@ void drive_obey(struct sim_drive *drive, uint64_t now_ns);
 void drive_sync(struct sim_drive *drive, uint64_t now_ns, uint64_t period_ns);
 /* Returns when to call it again. */
 uint64_t drive_tick(struct sim_drive *drive, uint64_t now_ns);
+/* A fault with an error @code other than 0. The next slave_tick() sends its emergency. */
+void drive_trip(struct sim_drive *drive, uint64_t now_ns, unsigned int axis, uint16_t code);
 /* The master is gone: each axis under power does as it is set to. True if one has faulted. */
 bool drive_abort(struct sim_drive *drive, uint64_t now_ns, uint16_t code);
 

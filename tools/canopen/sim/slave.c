@@ -294,7 +294,6 @@ uint64_t slave_tick(struct slave *s, uint64_t now_ns)
 
 int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct error *err)
 {
-	slave_power_on(s, port->now(port));
 	while (!*stop) {
 		uint64_t now_ns = port->now(port), until_ns = slave_tick(s, now_ns);
 		struct can_frame frame;

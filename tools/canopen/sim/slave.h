@@ -157,7 +157,7 @@ uint64_t slave_tick(struct slave *s, uint64_t now_ns);
 const struct can_frame *slave_peek(const struct slave *s);
 void slave_pop(struct slave *s);
 
-/* Do all of the above on a port, until it fails or @stop is set. */
+/* Tick, send and receive on a port, until it fails or @stop is set. */
 int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct error *err);
 
 /* Between the slave's own files. A uint32_t is an abort code, or 0. */

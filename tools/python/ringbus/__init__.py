@@ -8,11 +8,13 @@
         bus.publish(3, b"\\x01\\x02")
 """
 
-from .bus import SELF, Bus, Error, Restarted, Sample, State, TimeFlags, Timing
+from .axis import Axis, AxisState
+from .bus import SELF, Bus, Sample, State, TimeFlags, Timing
+from .errors import Error, Restarted
 from .signals import Layout, Signal
 
-__all__ = ["SELF", "Bus", "Error", "Layout", "Restarted", "Sample", "Signal", "State", "TimeFlags",
-           "Timing", "open"]
+__all__ = ["SELF", "Axis", "AxisState", "Bus", "Error", "Layout", "Restarted", "Sample", "Signal",
+           "State", "TimeFlags", "Timing", "open"]
 
 
 def open(device: str) -> Bus:

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 
 from . import _library
 from ._library import ID_MAX, MARKS_INDEX, MARKS_PDO, RECORD_MAX, SIGNALS_MAX, lib
+from .axis import Axis, Machine
+from .errors import Error, Restarted
 from .signals import Layout, Signal
 
 # As an ID: the node itself
@@ -30,19 +32,13 @@ _CAUSES = {
     ("publish", errno.EPERM): "claim the record first",
     ("publish", errno.EMSGSIZE): "the record is longer than the slave's maximum",
     ("publish", errno.ESTALE): "the slave or its application has restarted; nothing was published",
+    ("publish_beside", errno.EMSGSIZE): "beside an axis, a record has the whole command's length",
+    ("publish_beside", errno.ESTALE): "the slave has been lost, and its signals rest",
     ("lead", errno.EBUSY): "another program leads the ring",
     ("lead", errno.ERANGE): "the margin is over half a cycle",
     ("time", errno.ENODATA): "the node does not have the ring's time; a slave needs 'sync on'",
 }
-_WITH_WORDS = "slaves", "start", "stop", "list_signals"
-
-
-class Error(OSError):
-    """strerror is the driver's message where it gives one, and filename is the node."""
-
-
-class Restarted(Error):
-    """Decide whether the slave may move again before you publish anew."""
+_WITH_WORDS = "slaves", "start", "stop", "list_signals", "list_axes"
 
 
 @dataclass(frozen=True)
@@ -68,6 +64,7 @@ class Bus:
 
     def __init__(self, device: str) -> None:
         self.device, self._bus = device, c_void_p()
+        self._machine: Machine | None = None
         self._check("open", lib.ringbus_open(byref(self._bus), os.fsencode(device)))
 
     def _check(self, name: str, result: int) -> int:
@@ -84,8 +81,12 @@ class Bus:
         return self._check(name, getattr(lib, f"ringbus_{name}")(self._bus, *args))
 
     def close(self) -> None:
+        """This stops and disables its axes."""
+        machine, self._machine = self._machine, None
         lib.ringbus_close(self._bus)
         self._bus = c_void_p()
+        if machine:
+            machine.close()
 
     def __enter__(self) -> "Bus":
         return self
@@ -94,6 +95,8 @@ class Bus:
         self.close()
 
     def __del__(self) -> None:
+        if self._machine:
+            self._machine.free()
         self.close()
 
     def fileno(self) -> int:
@@ -114,7 +117,31 @@ class Bus:
         return State(self._call("state", id))
 
     def claim(self, id: int = SELF) -> None:
-        self._call("claim", id)
+        if not self._has_axes(id):
+            self._call("claim", id)
+
+    def axes(self) -> list[str]:
+        """The names of the ring's axes."""
+        ids = (_library.AxisId * self._call("list_axes", None, c_size_t(0)))()
+        return [one.name.decode() for one in ids[:self._call("list_axes", ids, c_size_t(len(ids)))]]
+
+    def axis(self, name: str, scale: float = 1, *, group: str | None = "",
+             velocity_scale: float = 0, acceleration: float = 0, tolerance: float = 0,
+             timeout: float = 0, mode: str | None = None, absolute: bool = False) -> Axis:
+        """Open an axis, which claims its slave. scale is in counts a unit.
+
+        Axes of one group stop together; by default that is all of them, and None is no group.
+        The other options are those of libringbus(3), and 0 stands for each one's default.
+        """
+        self._call("fd")
+        if not scale:
+            raise ValueError("the scale cannot be 0")
+        self._machine = self._machine or Machine(self.device)
+        return Axis(self, self._machine, name, group, mode, _library.AxisOptions(
+            scale, velocity_scale, acceleration, tolerance, timeout, 0, bool(absolute)))
+
+    def _has_axes(self, id: int) -> bool:
+        return self._machine is not None and id in self._machine.slaves
 
     def wait(self, timeout: float | None = None) -> int:
         """Sleep until the next cycle. Returns how many there were, or 0 after timeout seconds."""
@@ -153,9 +180,17 @@ class Bus:
                                one.sample.cycle) for one in readings}
 
     def publish(self, id: int, data: bytes | bytearray | memoryview | None) -> None:
-        """None makes the record invalid. So does not publishing for the watchdog time."""
+        """None makes the record invalid. So does not publishing for the watchdog time.
+
+        Beside an axis this sets the slave's other signals. They then stay, and None rests them.
+        """
         record = None if data is None else memoryview(data).tobytes()
-        self._call("publish", id, record, c_size_t(len(record or b"")))
+        size = c_size_t(len(record or b""))
+        if self._machine and self._has_axes(id):
+            self._check("publish_beside",
+                        lib.ringbus_machine_publish(self._machine.handle, id, record, size))
+        else:
+            self._call("publish", id, record, size)
 
     @contextlib.contextmanager
     def commit(self) -> Iterator[None]:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a station must know of a node, and no PDO has told it. */
+/* What a station must know of a node, and no PDO has told it; and what none can tell it. */
 #include "canopen/names.h"
 #include "supervisor.h"
 
@@ -70,11 +70,38 @@ static int ask_resting_value(struct client *c, const struct node_setup *node, st
 						"nothing can be sent to it", c->err->text);
 }
 
+/* An object that the node will not tell leaves its fact at zero. */
+static int ask_facts(struct client *c, const struct node_setup *node, unsigned int offset,
+		     struct device_axis *axis)
+{
+	uint64_t mode = (uint8_t)node->plan.mode[offset / DRIVE_AXIS_STEP], range[2] = {};
+
+	if (!axis->control)
+		return 0;
+	if (!mode && eds_find(node->eds, DRIVE_MODE + offset, 0) &&
+	    ask(c, node->id, DRIVE_MODE + offset, 0, &mode) < 0)
+		return -1;
+	axis->own_mode = (int8_t)mode;
+	for (int i = 0; i < 2 && axis->has_range; i++) {
+		if (ask(c, node->id, DRIVE_POSITION_RANGE + offset, 1 + i, &range[i]) < 0)
+			return -1;
+		axis->range[i] = range[i];
+	}
+	return 0;
+}
+
 int ask_resting_values(struct client *c, const struct node_setup *node, struct device *d)
 {
-	for (size_t i = 0; i < d->count[PDO_RX]; i++)
-		if (ask_resting_value(c, node, &d->signals[PDO_RX][i]))
+	plan_for_each_axis(&node->plan, offset)
+		if (ask_facts(c, node, offset, &d->axes[offset / DRIVE_AXIS_STEP]))
 			return -1;
+	for (struct signal *signal = d->signals[PDO_RX];
+	     signal < d->signals[PDO_RX] + d->count[PDO_RX]; signal++) {
+		if (ask_resting_value(c, node, signal) ||
+		    (signal->posted && ask_signal(c, node->id, signal, &signal->taken) < 0))
+			return -1;
+		signal->tried = signal->taken;
+	}
 	for (size_t i = 0; i < d->count[PDO_TX]; i++) {
 		struct signal *signal = &d->signals[PDO_TX][i];
 
@@ -110,7 +137,7 @@ static int ask_for_tpdo(struct supervisor *s, struct ward *w, struct carrier *tp
 static int poll_signals(struct supervisor *s, struct ward *w)
 {
 	struct device *d = &w->node->pdos->device;
-	uint64_t values[2 * DRIVE_AXES_MAX] = {}, *value = values;
+	uint64_t values[2 * DRIVE_AXES_MAX + UNMAPPED_MAX] = {}, *value = values;
 
 	for (size_t i = 0; i < d->count[PDO_TX]; i++)
 		if (d->signals[PDO_TX][i].polled &&
@@ -124,10 +151,51 @@ static int poll_signals(struct supervisor *s, struct ward *w)
 	return 0;
 }
 
+/* A value that the node refuses is told of, and not tried again. */
+static int post(struct supervisor *s, struct ward *w, struct signal *signal)
+{
+	struct sdo_transfer t;
+	uint64_t value;
+
+	supervisor_lock(s);
+	value = low_bits(signal->value, signal->bits);
+	supervisor_unlock(s);
+	if (value == signal->tried)
+		return 0;
+	t = sdo_writing(w->setup->id, signal->index, signal->sub, signal->bits / 8, value);
+	if (client_run(s->client, &t, 1, NULL))
+		return -1;
+	if (t.outcome != SDO_DONE)
+		error_set(s->client->err, "node %u: writing 0x%04x:%u: %s", t.node, t.index, t.sub,
+			  sdo_reason(&t).s);
+	if (!sdo_was_answered(&t))
+		return -1;
+	signal->tried = value;
+	supervisor_lock(s);
+	if (t.outcome == SDO_DONE)
+		signal->taken = value;
+	else
+		events_add(&s->cycle.events, t.node, "refused", "%s", s->client->err->text);
+	supervisor_unlock(s);
+	return 0;
+}
+
+static int post_signals(struct supervisor *s, struct ward *w)
+{
+	struct device *d = &w->node->pdos->device;
+
+	for (size_t i = 0; i < d->count[PDO_RX]; i++)
+		if (d->signals[PDO_RX][i].posted && post(s, w, &d->signals[PDO_RX][i]))
+			return -1;
+	return 0;
+}
+
 int ask_feedback(struct supervisor *s, struct ward *w)
 {
 	uint64_t now_ns = client_now(s->client);
 
+	if (post_signals(s, w))
+		return -1;
 	if (now_ns < w->ask_ns)
 		return 0;
 	w->ask_ns = now_ns + POLL_NS;

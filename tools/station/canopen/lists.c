@@ -16,13 +16,15 @@ int describe_slave(struct supervisor *s)
 	return result;
 }
 
-/* The node has not run since it was taken, so its hold is all that carries over. */
+/* The node has not run since it was taken, so only its hold and its homing carry over. */
 static struct node_pdos *exchange_pdos(struct cycle_node *node, struct node_pdos *pdos)
 {
 	struct node_pdos *old = node->pdos;
 
 	if (old->device.held || old->device.runs)
 		device_hold(&pdos->device, STOP_QUICK, false);
+	for (int i = 0; i < DRIVE_AXES_MAX && old->device.set_up == pdos->device.set_up; i++)
+		pdos->device.axes[i].homed = old->device.axes[i].homed;
 	node->pdos = pdos;
 	return old;
 }

@@ -45,6 +45,21 @@ static int set_text(const char **to, const char *text)
 	return 0;
 }
 
+static int set_mode(struct can_master *master, const char *name, const char *text,
+		    struct error *err)
+{
+	const char *mode = text;
+	uint64_t id = 0;
+
+	if (strchr(text, '=') &&
+	    (!scan_number(&mode, 10, &id) || *mode++ != '=' || !id || id > CO_MAX_NODE))
+		return bad_usage(err, "%s '%s' is not like csp or 2=pv", name, text);
+	if (master->modes[id] && strcmp(master->modes[id], mode) != 0)
+		return bad_usage(err, "%s is both %s and %s%s", name, master->modes[id], mode,
+				 id ? " for one node" : ": name a node, as in 2=pv");
+	return set_text(&master->modes[id], mode);
+}
+
 static int mark_node(bool *nodes, const char *text, struct error *err)
 {
 	unsigned int node;
@@ -61,7 +76,7 @@ int can_master_set(struct can_master *master, const char *name, const char *text
 	const char *key = name + strspn(name, "-");
 
 	if (!strcmp(key, "mode"))
-		return set_text(&master->mode, text);
+		return set_mode(master, name, text, err);
 	if (!strcmp(key, "profile"))
 		return set_text(&master->profile, text);
 	if (!strcmp(key, "ring"))
@@ -108,39 +123,59 @@ static uint32_t mapping_entry(const struct esi_object *object)
 	return MAP_ENTRY(object->index, object->subindex, object->bits);
 }
 
-/* What the profile calls optional is left out: a CAN bus has little room. */
+/* What the profile calls optional is left out but for sensors: a CAN bus has little room. */
 static void take_wants(struct drive_mode *to, enum pdo_dir dir, const struct esi_want *wants,
 		       size_t count)
 {
 	for (const struct esi_want *want = wants; want < wants + count; want++) {
 		struct mode_need *need;
 
-		if (want->role > ESI_AUXILIARY)
+		if (want->role > ESI_AUXILIARY && !drive_is_sensor(want->any->index))
 			continue;
 		need = array_push(NULL, to->needs[dir], to->need_count[dir]);
 		need->essential = want->role == ESI_ESSENTIAL;
+		need->of_sensor = want->role > ESI_AUXILIARY;
 		for (; need->count < want->count && need->count < MODE_ALTERNATIVES; need->count++)
 			need->any[need->count] = mapping_entry(&want->any[need->count]);
 	}
 }
 
-static int read_mode(struct can_master *master, struct error *err)
+static int read_mode(struct drive_mode *to, const struct esi_profile *profile, const char *name,
+		     struct error *err)
 {
-	struct esi_profile *profile = esi_profile_read(master->profile, err);
-	const struct esi_mode *mode = profile ? esi_find_mode(profile, master->mode) : NULL;
-	int result = profile ? esi_check_mode(profile, master->mode, err) : -1;
+	const struct esi_mode *mode = esi_find_mode(profile, name);
 
-	if (mode) {
-		master->drive_mode = (struct drive_mode){
-			.name = master->mode,
-			.device_profile = profile->device_profile ?: DRIVE_PROFILE,
-			.select = mapping_entry(&mode->select), .value = mode->value,
-		};
-		for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
-			take_wants(&master->drive_mode, dir, mode->wants[dir],
-				   mode->want_count[dir]);
-		master->bus.wishes.mode = &master->drive_mode;
+	if (!mode)
+		return esi_check_mode(profile, name, err);
+	*to = (struct drive_mode){
+		.name = name, .device_profile = profile->device_profile ?: DRIVE_PROFILE,
+		.select = mapping_entry(&mode->select), .value = mode->value,
+	};
+	for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
+		take_wants(to, dir, mode->wants[dir], mode->want_count[dir]);
+	return 0;
+}
+
+static int read_modes(struct can_master *master, struct error *err)
+{
+	struct esi_profile *profile = NULL;
+	int result = 0;
+
+	for (unsigned int id = 0; id < CO_NODES && !result; id++) {
+		struct drive_mode *mode = &master->drive_modes[id];
+
+		if (!master->modes[id])
+			continue;
+		profile = profile ?: esi_profile_read(master->profile, err);
+		result = profile ? read_mode(mode, profile, master->modes[id], err) : -1;
+		if (mode->name)
+			*(id ? &master->bus.modes[id] : &master->bus.wishes.mode) = mode;
+		else if (id && !result)
+			result = bad_usage(err, "mode %s is for a whole bus, not for node %u",
+					   master->modes[id], id);
 	}
+	if (!result && master->profile && !profile)
+		warn_of(err, "%s is not used, as no mode is chosen from it", master->profile);
 	esi_profile_free(profile);
 	return result;
 }
@@ -151,15 +186,14 @@ int can_master_read(struct can_master *master, bool stays, struct error *err)
 		return bad_usage(err, "name at least one node, as NODE:FILE");
 	if (stays && !master->bus.wishes.master_id)
 		master->bus.wishes.master_id = DEFAULT_MASTER_ID;
-	if (master->profile && !master->mode)
-		warn_of(err, "%s is not used, as no mode is chosen from it", master->profile);
 	master->bus.wishes.exchanges = master->ring;
-	return (master->mode ? read_mode(master, err) : 0) ?: bus_setup_read(&master->bus, err);
+	return read_modes(master, err) ?: bus_setup_read(&master->bus, err);
 }
 
 void can_master_free(struct can_master *master)
 {
 	bus_setup_free(&master->bus);
-	free(master->drive_mode.needs[PDO_RX]);
-	free(master->drive_mode.needs[PDO_TX]);
+	for (unsigned int id = 0; id < CO_NODES; id++)
+		for (enum pdo_dir dir = 0; dir < PDO_DIRS; dir++)
+			free(master->drive_modes[id].needs[dir]);
 }

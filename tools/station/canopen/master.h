@@ -10,21 +10,21 @@
 /**
  * struct can_master - start with zeros and @bus's device, and describe it with can_master_set()
  * @ring: the slave whose records the PDOs are, or NULL
- * @mode: the name of a mode of operation, or NULL
- * @profile: the file that defines it; NULL for the built-in one
+ * @modes: by node ID, the name of a mode of operation, or NULL; at 0, that of all others
+ * @profile: the file that defines them; NULL for the built-in one
  * @stop: for drives that have no command
  * @client: the way to the nodes
  * @bus: what they are to have
- * @drive_mode: @mode, once it has been read
+ * @drive_modes: @modes, once they have been read
  */
 struct can_master {
 	const char *ring;
-	const char *mode;
+	const char *modes[CO_NODES];
 	const char *profile;
 	enum stop_kind stop;
 	struct client client;
 	struct bus_setup bus;
-	struct drive_mode drive_mode;
+	struct drive_mode drive_modes[CO_NODES];
 };
 
 #define CAN_MASTER_KEYS \

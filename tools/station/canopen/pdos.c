@@ -60,8 +60,27 @@ static void add_carrier(struct node_pdos *n, const struct node_setup *node,
 static void poll_unless_mapped(struct device *d, const struct node_setup *node, uint16_t index,
 			       uint8_t bits)
 {
-	if (eds_find(node->eds, index, 0) && !device_signal(d, PDO_TX, index, 0))
-		add_signal(d, node, PDO_TX, MAP_ENTRY(index, 0, bits))->polled = true;
+	struct signal *signal;
+
+	if (!eds_find(node->eds, index, 0) || device_signal(d, PDO_TX, index, 0))
+		return;
+	signal = add_signal(d, node, PDO_TX, MAP_ENTRY(index, 0, bits));
+	signal->polled = true;
+	signal->hidden = true;
+}
+
+static void add_unmapped(struct device *d, const struct node_setup *node, enum pdo_dir dir)
+{
+	for (size_t i = 0; i < node->plan.unmapped_count[dir]; i++) {
+		uint32_t entry = node->plan.unmapped[dir][i];
+		struct signal *signal;
+
+		if (device_signal(d, dir, MAP_INDEX(entry), MAP_SUB(entry)))
+			continue;
+		signal = add_signal(d, node, dir, entry);
+		signal->posted = dir == PDO_RX;
+		signal->polled = dir == PDO_TX;
+	}
 }
 
 /* A target rests where its axis stands, so that must be known even if no TPDO tells it. */
@@ -102,7 +121,7 @@ static int compare_rpdos(const void *one, const void *other)
 struct node_pdos *pdos_create(const struct bus_setup *bus, const struct node_setup *node)
 {
 	struct node_pdos *n = checked(calloc(1, sizeof(*n)));
-	size_t pdos = 1, objects = 2 * DRIVE_AXES_MAX;
+	size_t pdos = 1, objects = 2 * DRIVE_AXES_MAX + UNMAPPED_MAX;
 	const struct pdo *pdo;
 
 	pdo_table_for_each(&node->plan.pdos, pdo) {
@@ -120,8 +139,13 @@ struct node_pdos *pdos_create(const struct bus_setup *bus, const struct node_set
 		if (bus->wishes.exchanges && bus_setup_carries(bus, pdo))
 			add_carrier(n, node, pdo);
 	qsort(n->pdos[PDO_RX], n->count[PDO_RX], sizeof(struct carrier), compare_rpdos);
+	add_unmapped(&n->device, node, PDO_RX);
+	add_unmapped(&n->device, node, PDO_TX);
 	add_polled(&n->device, node);
 	device_find_axes(&n->device);
+	plan_for_each_axis(&node->plan, offset)
+		n->device.axes[offset / DRIVE_AXIS_STEP].has_range =
+			eds_find(node->eds, DRIVE_POSITION_RANGE + offset, 2);
 	return n;
 }
 

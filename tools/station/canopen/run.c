@@ -84,6 +84,25 @@ static int check_moment(struct supervisor *s, struct error *err)
 			 time_text(timing.rpdos_ns - shortfall_ns).s);
 }
 
+/* Before anything is refused for want of room, the drives' switches and latches give way. */
+static int make_fit(struct supervisor *s, int (*check)(struct supervisor *s, struct error *err))
+{
+	struct error *err = s->client->err;
+
+	if (!check(s, err))
+		return 0;
+	if (!bus_setup_make_lean(s->bus) || check(s, err))
+		return -1;
+	warn_of(err, "%s has no room for the drives' switches, index and probe: use a longer "
+		"period, or fewer nodes", s->bus->dev);
+	return 0;
+}
+
+static int check_period(struct supervisor *s, struct error *err)
+{
+	return bus_setup_check(s->bus, err) ?: check_moment(s, err);
+}
+
 static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 {
 	struct error *err = s->client->err;
@@ -93,8 +112,7 @@ static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 
 	if (ring_ns && !bus->wishes.follows_sync)
 		fit_sync(bus, ring_ns, err);
-	if (bus_setup_check(bus, err) || check_moment(s, err) ||
-	    s->site->provide(s->site, bus, err))
+	if (make_fit(s, check_period) || s->site->provide(s->site, bus, err))
 		return -1;
 	sync_ns = bus->wishes.sync_ns;
 	supervisor_lock(s);
@@ -165,13 +183,23 @@ static int run_and_leave(struct supervisor *s)
 	return result;
 }
 
+/* The cyclic work has not begun. */
+static int check_files(struct supervisor *s, struct error *err)
+{
+	for_each_ward(s, w) {
+		pdos_free(w->node->pdos);
+		w->node->pdos = pdos_create(s->bus, w->setup);
+	}
+	return install_signals(s, NULL, NULL) ?: bus_setup_check(s->bus, err);
+}
+
 /* What cannot work is refused before the device, the slave or a node is changed. */
 static int prepare(struct supervisor *s)
 {
 	struct client *c = s->client;
 	struct bus_setup *bus = s->bus;
 
-	if (install_signals(s, NULL, NULL) || bus_setup_check(bus, c->err) || survey_bus(bus, c))
+	if (make_fit(s, check_files) || survey_bus(bus, c))
 		return -1;
 	/* The links are made all the same on a bus that has no node yet. */
 	if (bus_setup_find_links(bus, c, c->err) &&

@@ -119,6 +119,7 @@ static int take_signals(struct supervisor *s, struct ward *w)
 {
 	struct node_pdos *pdos = pdos_create(s->bus, w->setup);
 
+	pdos->device.set_up = w->set_up;
 	if (!ask_resting_values(s->client, w->setup, &pdos->device))
 		return install_signals(s, w, pdos);
 	pdos_free(pdos);
@@ -171,6 +172,8 @@ static int configure(struct supervisor *s, struct ward *w)
 	}
 	supervisor_unlock(s);
 	w->is_set_up |= !result;
+	/* A count would begin again with each run of the station. */
+	w->set_up = (uint32_t)client_now(s->client) ?: 1;
 	change_free(&change);
 	return result ?: s->site->provide(s->site, s->bus, s->client->err) ?: take_signals(s, w) ?:
 	       (s->starts && w->setup->every <= 1 ? 0 : withdraw(s, w));

@@ -10,6 +10,7 @@
  * @setup: its file and its plan
  * @node: its part in the cyclic work
  * @is_set_up: it has taken its plan, so it has a watchdog to disarm at the end
+ * @set_up: for its device
  * @reset_ns: its communication is not reset again before this
  * @ask_ns: when to ask it next for what no PDO has told
  * @failure: why it does not run, so that this is told once
@@ -18,6 +19,7 @@ struct ward {
 	struct node_setup *setup;
 	struct cycle_node *node;
 	bool is_set_up;
+	uint32_t set_up;
 	uint64_t reset_ns;
 	uint64_t ask_ns;
 	char failure[256];

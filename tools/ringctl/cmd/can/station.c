@@ -137,7 +137,8 @@ static int can_run(int argc, char **argv)
 
 #define STATION_HELP										\
 	SCHEDULE_HELP										\
-	"  --mode MODE          csp, csv or cst: pick the drives' PDOs for it\n"		\
+	"  --mode [NODE=]MODE   csp, csv, cst, pp, pv or ip: pick the PDOs for it, of\n"	\
+	"                       that drive or of all others; may be repeated\n"		\
 	"  --profile FILE       where the modes come from, as for 'ringctl esi map'\n"		\
 	"  --heartbeat TIME     each node's, in place of what its file says\n"			\
 	"  --bitrate RATE       if the device has none\n"					\

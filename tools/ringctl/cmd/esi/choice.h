@@ -7,7 +7,7 @@
 #include "ringctl/options.h"
 
 #define ESI_OPTIONS_HELP								\
-	"  --mode MODE      csp, csv, cst or another of the profile's modes; or default,\n" \
+	"  --mode MODE      csp, csv, cst, pp, pv, ip or another profile's; or default,\n" \
 	"                   the vendor's assignment\n"					\
 	"  --product N      which device, if the file has several\n"			\
 	"  --revision N     which revision, if it has several\n"			\

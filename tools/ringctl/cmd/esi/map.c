@@ -248,7 +248,8 @@ static int map_devices(int argc, char **argv)
 	int status = take_esi_options(&m.options, own, &argc, argv);
 
 	if (!status && !m.options.request.mode)
-		status = usage_error("say which mode with --mode: csp, csv, cst or default");
+		status = usage_error("say which mode with --mode: csp, csv, cst, pp, pv, ip or "
+				     "default");
 	if (!status && !argc)
 		status = usage_error("say which ESI file");
 	status = status ?:

@@ -198,12 +198,13 @@ static int read_record(int argc, char **argv)
 }
 
 static const struct command data_commands[] = {
-	{ "write", "DEV [ID] HEX\nDEV [ID] INDEX[:SUB]=VALUE...",
+	{ "write", "DEV [ID] HEX\nDEV [ID] SIGNAL=VALUE...",
 	  "Set slave ID's command on a master, or a slave's feedback",
 	  "The value stays until it is replaced. A command also ends when its slave has been\n"
 	  "safe, missing or rebooted, and must then be written again.\n"
 	  "\n"
-	  "With PDO lists, objects can be set by their index in hex, all in the same cycle.\n"
+	  "With PDO lists, signals can be set by INDEX[:SUB] in hex or by name, all in the\n"
+	  "same cycle. On a station NODE/ goes before either, as in 2/Controlword=6.\n"
 	  "The others keep their values. If the record had none they are zero, or on a\n"
 	  "station at rest. A control word that disables an axis puts its target to rest.\n",
 	  2, ANY_ARGS, write_record },

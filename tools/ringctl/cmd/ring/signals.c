@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The signals of a record as users type and read them. */
+#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,6 +11,7 @@
 #include "ringctl/ringctl.h"
 #include "signals.h"
 #include "util/parse.h"
+#include "util/suggest.h"
 
 static json_object *new_value(const uint8_t *record, const struct ringbus_place *place)
 {
@@ -68,28 +70,85 @@ void print_signals(json_object *list)
 	}
 }
 
-/* [NODE/]INDEX[:SUB]=VALUE. The index is hex, with or without 0x, as in every drive's manual. */
 int parse_assignment(char *text, struct assignment *assignment)
 {
-	char *equals = strchr(text, '=');
-	uint64_t subindex = 0, node = 0;
-	const char *end = text;
+	char *equals = strrchr(text, '=');
 
-	if (!scan_number(&end, 10, &node) || *end++ != '/' || !node || node > CO_MAX_NODE) {
-		node = 0;
-		end = text;
-	}
-	if (!equals || !scan_number(&end, 16, &assignment->index) ||
-	    assignment->index > UINT16_MAX || (end != equals && *end != ':'))
-		return usage_error("'%s' is not like 0x607a=1000, 0x60fe:1=3 or 5/0x607a=0", text);
-	assignment->index |= RINGBUS_OBJECT(node, 0);
+	if (!equals || equals == text)
+		return usage_error("'%s' is not like 0x607a=1000, 0x60fe:1=3, 5/0x607a=0 or lamp=1",
+				   text);
 	*equals = '\0';
-	assignment->object = text;
-	assignment->value = equals + 1;
-	if (end != equals && parse_number("the subindex", end + 1, 0, UINT8_MAX, &subindex, &cause))
-		return -1;
-	assignment->subindex = subindex;
+	*assignment = (struct assignment){ text, equals + 1 };
 	return 0;
+}
+
+/* Without a node, the first that has such a signal is meant. Gives -EEXIST if that has two. */
+static int search_name(const struct ringbus_signals *signals, bool feedback, unsigned int node,
+		       const char *name)
+{
+	int found = -ENOENT;
+
+	for (size_t i = 0; i < signals->count; i++) {
+		const struct ringbus_signal *signal = &signals->all[i];
+
+		if (!!(signal->flags & RINGBUS_PDO_FEEDBACK) != feedback ||
+		    ringbus_signal_is_padding(signal) || strcasecmp(signal->name, name) != 0 ||
+		    (node && (unsigned int)RINGBUS_SIGNAL_NODE(signal) != node))
+			continue;
+		if (found >= 0)
+			return -EEXIST;
+		found = (int)i;
+		node = RINGBUS_SIGNAL_NODE(signal);
+	}
+	return found;
+}
+
+/* The index is hex, with or without 0x, as in every drive's manual. */
+static int search_object(const struct ringbus_signals *signals, bool feedback, unsigned int node,
+			 const char *text)
+{
+	uint64_t index, subindex = 0;
+
+	if (!scan_number(&text, 16, &index) || index > UINT16_MAX ||
+	    (*text && (*text++ != ':' || !scan_number(&text, 10, &subindex) || *text)) ||
+	    subindex > UINT8_MAX)
+		return -ENOENT;
+	return ringbus_signal_search(signals, feedback, RINGBUS_OBJECT(node, index), subindex);
+}
+
+static int refuse_key(const struct ringbus_signals *signals, bool feedback, const char *key,
+		      const char *name)
+{
+	struct suggestion suggestion = { .typed = name };
+
+	for (size_t i = 0; i < signals->count; i++)
+		if (!!(signals->all[i].flags & RINGBUS_PDO_FEEDBACK) == feedback &&
+		    !ringbus_signal_is_padding(&signals->all[i]) &&
+		    strcasecmp(signals->all[i].name, name) != 0)
+			suggest(&suggestion, signals->all[i].name);
+	error_set(&cause, "%s is not in the slave's %s list", key,
+		  feedback ? "feedback" : "command");
+	append_suggestion(&cause, &suggestion);
+	return -1;
+}
+
+int find_signal(const struct ringbus_signals *signals, bool feedback, const char *key)
+{
+	const char *rest = key;
+	uint64_t node;
+	int found;
+
+	if (!scan_number(&rest, 10, &node) || *rest++ != '/' || !node || node > CO_MAX_NODE) {
+		node = 0;
+		rest = key;
+	}
+	found = search_object(signals, feedback, node, rest);
+	if (found < 0)
+		found = search_name(signals, feedback, node, rest);
+	if (found == -EEXIST)
+		return failure("several signals are called %s: give the object, like 0x60fe:1",
+			       key);
+	return found < 0 ? refuse_key(signals, feedback, key, rest) : found;
 }
 
 static int parse_real(const struct assignment *assignment, unsigned int bits, int64_t *raw)
@@ -137,14 +196,12 @@ static void put(const struct ringbus_signals *signals, size_t i, int64_t value, 
 int assign(const struct assignment *assignment, const struct ringbus_signals *signals,
 	   bool feedback, uint8_t *record, uint8_t *mask)
 {
-	int found =
-		ringbus_signal_search(signals, feedback, assignment->index, assignment->subindex);
+	int found = find_signal(signals, feedback, assignment->object);
 	struct ringbus_place place;
 	int64_t raw = 0;
 
 	if (found < 0)
-		return failure("%s is not in the slave's %s list", assignment->object,
-			       feedback ? "feedback" : "command");
+		return -1;
 	place = ringbus_signal_place(signals, found);
 	if (!place.bits || place.bits > 64)
 		return failure("%s has %u bits: write the whole record in hex", assignment->object,
