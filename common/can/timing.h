@@ -16,7 +16,6 @@
 #define CANTIME_INTERMISSION_BITS	3
 /* The ACK slot and its delimiter, the end of frame and the intermission */
 #define CANTIME_TRAILER_BITS		(2 + 7 + CANTIME_INTERMISSION_BITS)
-#define CANTIME_CRC15_POLY		0x4599
 /* Shifted left by this much, a second gives bit times their fraction. */
 #define CANTIME_SHIFT			8
 #define CANTIME_SECOND			(1000000000ULL << CANTIME_SHIFT)
@@ -44,29 +43,39 @@ struct cantime_rate {
 /* A transmitter that counts what it would send. */
 struct cantime_coder {
 	__u32 bits;
-	__u32 recent;	/* the last bits on the wire, newest lowest */
-	__u32 crc;
+	__u32 recent;	/* the last five bits on the wire, newest lowest */
 };
 
-/* Five equal bits are followed by their opposite. */
-static inline void cantime_stuff(struct cantime_coder *c)
-{
-	if (((c->recent + 1) & 0x1f) > 1)
-		return;
-	c->recent = c->recent << 1 | (~c->recent & 1);
-	c->bits++;
-}
-
+/*
+ * Send up to 24 bits. Five equal ones are followed by their opposite, unless nothing follows yet.
+ * Flipping the fifth leaves the same history as that stuff bit would, and nothing has to move.
+ */
 static inline void cantime_put(struct cantime_coder *c, __u32 field, unsigned int width)
 {
-	c->bits += width;
-	while (width--) {
-		__u32 bit = field >> width & 1;
+	__u32 wire = c->recent << width | field, fifths;
 
-		cantime_stuff(c);
-		c->recent = c->recent << 1 | bit;
-		c->crc = c->crc << 1 ^ ((c->crc >> 14 ^ bit) & 1 ? CANTIME_CRC15_POLY : 0);
+	for (c->bits += width;; c->bits++) {
+		fifths = ~(wire ^ wire >> 1);
+		fifths &= fifths >> 1;
+		fifths &= fifths >> 2 & ((2U << width) - 2);
+		if (!fifths)
+			break;
+		wire ^= 1U << (31 - __builtin_clz(fifths));
 	}
+	c->recent = wire & 0x1f;
+}
+
+/* The CRC-15 with the polynomial 0x4599, four bits at a time. Bits above it are left over. */
+static inline __u32 cantime_crc(__u32 crc, __u32 field, unsigned int width)
+{
+	static const __u16 remainders[] = {
+		0x0000, 0x4599, 0x4eab, 0x0b32, 0x58cf, 0x1d56, 0x1664, 0x53fd,
+		0x7407, 0x319e, 0x3aac, 0x7f35, 0x2cc8, 0x6951, 0x6263, 0x27fa,
+	};
+
+	for (; width; width -= 4)
+		crc = crc << 4 ^ remainders[(crc >> 11 ^ field >> (width - 4)) & 0xf];
+	return crc;
 }
 
 /**
@@ -89,11 +98,9 @@ static inline struct cantime_coder cantime_begin(canid_t id)
 {
 	struct cantime_coder c = { .recent = 1 };
 
-	cantime_put(&c, 0, 1);
+	cantime_put(&c, cantime_rank(id) >> 19, 14);
 	if (id & CAN_EFF_FLAG)
-		cantime_put(&c, cantime_rank(id), 32);
-	else
-		cantime_put(&c, cantime_rank(id) >> 19, 13);
+		cantime_put(&c, cantime_rank(id) & 0x7ffff, 19);
 	return c;
 }
 
@@ -101,17 +108,24 @@ static inline struct cantime_bits cantime_classical_bits(const struct can_frame 
 {
 	unsigned int len = cf->len < CAN_MAX_DLEN ? cf->len : CAN_MAX_DLEN;
 	struct cantime_coder c = cantime_begin(cf->can_id);
+	__u32 rank = cantime_rank(cf->can_id), crc;
 	unsigned int dlc = len, i;
 
 	if (len == CAN_MAX_DLEN && cf->len8_dlc > len && cf->len8_dlc <= CAN_MAX_RAW_DLC)
 		dlc = cf->len8_dlc;
 	/* The reserved bits are zero. */
 	cantime_put(&c, dlc, cf->can_id & CAN_EFF_FLAG ? 6 : 5);
-	for (i = 0; i < len && !(cf->can_id & CAN_RTR_FLAG); i++)
+	if (cf->can_id & CAN_EFF_FLAG)
+		crc = cantime_crc(cantime_crc(0, rank >> 2, 32), (rank & 3) << 6 | dlc, 8);
+	else
+		crc = cantime_crc(0, rank >> 14 | dlc, 20);
+	for (i = 0; i < len && !(cf->can_id & CAN_RTR_FLAG); i++) {
 		cantime_put(&c, cf->data[i], 8);
-	cantime_put(&c, c.crc, 15);
-	cantime_stuff(&c);
-	return (struct cantime_bits){ .nominal = c.bits + 1 + CANTIME_TRAILER_BITS };
+		crc = cantime_crc(crc, cf->data[i], 8);
+	}
+	/* With its delimiter, before which a stuff bit may come */
+	cantime_put(&c, (crc & 0x7fff) << 1 | 1, 16);
+	return (struct cantime_bits){ .nominal = c.bits + CANTIME_TRAILER_BITS };
 }
 
 static inline struct cantime_bits cantime_fd_bits(const struct canfd_frame *cf)

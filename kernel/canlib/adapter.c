@@ -180,7 +180,8 @@ struct sk_buff *canadapter_next_done(struct canadapter *adapter, u64 now)
 	/* The last frame is kept to its end, for the next to start from. */
 	if (skb_queue_len(&adapter->frames) == 1 && now < canadapter_cb(skb)->due_ns)
 		return NULL;
-	adapter->moved_ns = canadapter_cb(skb)->echoed ? now : min(now, canadapter_cb(skb)->due_ns);
+	adapter->echoes = canadapter_cb(skb)->echoed;
+	adapter->moved_ns = adapter->echoes ? now : min(now, canadapter_cb(skb)->due_ns);
 	return __skb_dequeue(&adapter->frames);
 }
 
@@ -190,6 +191,15 @@ u64 canadapter_poll_ns(const struct canadapter *adapter, u32 full_frame_ns, u64 
 	u64 wait_ns = max_t(u64, (now - adapter->moved_ns) / 4, full_frame_ns / 4);
 
 	return now + min_t(u64, wait_ns, CANADAPTER_MAX_POLL_NS);
+}
+
+/* Whether an echo is to come as soon as the oldest frame has left. */
+bool canadapter_will_tell(const struct canadapter *adapter)
+{
+	const struct sk_buff *skb = skb_peek(&adapter->frames);
+
+	return skb && adapter->echoes && canadapter_cb(skb)->awaited &&
+	       canadapter_is_prompt(adapter, canadapter_cb(skb));
 }
 
 /* When the adapter can be given another frame, or should be looked at again if that is not @now */

@@ -33,6 +33,7 @@ struct canadapter_frame {
  * @frames: the frames that are not done, oldest first
  * @busy_ns: since when there have been any
  * @moved_ns: when the last one was done, or else @busy_ns
+ * @echoes: the last one was echoed
  * @latency_ns: how long after a frame's end its echo comes
  * @bunch_ns: when the last echo came, or the last frame that came right behind it
  * @bunch_end_ns: the earliest that this can have ended on the bus
@@ -41,6 +42,7 @@ struct canadapter {
 	struct sk_buff_head frames;
 	u64 busy_ns;
 	u64 moved_ns;
+	bool echoes;
 	u32 latency_ns;
 	u64 bunch_ns;
 	u64 bunch_end_ns;
@@ -61,6 +63,7 @@ u64 canadapter_gone_ns(const struct canadapter *adapter, const struct sk_buff *s
 struct sk_buff *canadapter_next_left(struct canadapter *adapter, u64 now);
 struct sk_buff *canadapter_next_done(struct canadapter *adapter, u64 now);
 u64 canadapter_poll_ns(const struct canadapter *adapter, u32 full_frame_ns, u64 now);
+bool canadapter_will_tell(const struct canadapter *adapter);
 u64 canadapter_ready_ns(const struct canadapter *adapter, u32 full_frame_ns, u64 now);
 
 #endif

@@ -137,7 +137,7 @@ static int tap_receive(struct sk_buff *skb, struct net_device *dev, struct packe
 		hear_outgoing(export, skb, now_ns);
 	} else {
 		hear_incoming(export, skb, now_ns);
-		pump = ringbus_outcome_is_open(export);
+		pump = ringbus_to_bus_waits(export);
 	}
 	spin_unlock(&node->lock);
 	consume_skb(skb);

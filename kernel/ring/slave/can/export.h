@@ -96,6 +96,12 @@ struct ringbus_export {
 	struct ringbus_to_master to_master;
 };
 
+static inline bool ringbus_to_bus_waits(const struct ringbus_export *export)
+{
+	return !skb_queue_empty(&export->to_bus[RINGBUS_CLASS_CYCLIC].waiting) ||
+	       !skb_queue_empty(&export->to_bus[RINGBUS_CLASS_SDO].waiting);
+}
+
 extern struct notifier_block ringbus_export_notifier;
 
 int ringbus_export_add(struct ringbus_node *node, struct net_device *dev,

@@ -100,9 +100,12 @@ static u64 turn_ns(const struct ringbus_export *export, enum ringbus_class class
 	at_ns = canadapter_ready_ns(&export->adapter, frame_ns, now_ns);
 	if (class == RINGBUS_CLASS_SDO)
 		at_ns = max(at_ns, last_sdo_gone_ns(export));
-	if (at_ns <= now_ns && !plain_qdisc_has_room(export))
-		return canadapter_poll_ns(&export->adapter, frame_ns, now_ns);
-	return at_ns;
+	if (at_ns > now_ns || plain_qdisc_has_room(export))
+		return at_ns;
+	/* That echo runs the pump. If it is lost, the master's next record does. */
+	if (canadapter_will_tell(&export->adapter))
+		return U64_MAX;
+	return canadapter_poll_ns(&export->adapter, frame_ns, now_ns);
 }
 
 /* The node's lock is released meanwhile: the device's transmit path takes it. */
@@ -142,7 +145,6 @@ static bool hand_one(struct ringbus_export *export)
 	u64 now_ns = ktime_get_ns(), next_ns = U64_MAX;
 	unsigned int i;
 
-	ringbus_outcome_settle(export, now_ns);
 	for (i = 0; i < RINGBUS_CLASSES; i++) {
 		enum ringbus_class class = (export->last_class + 1 + i) % RINGBUS_CLASSES;
 		u64 at_ns = turn_ns(export, class, now_ns);
@@ -165,12 +167,12 @@ static bool hand_next(struct ringbus_node *node)
 	struct ringbus_export *export;
 
 	list_for_each_entry(export, &node->exports, link)
-		if (ringbus_outcome_is_open(export) && hand_one(export))
+		if (ringbus_to_bus_waits(export) && hand_one(export))
 			return true;
 	return false;
 }
 
-/* Call under RCU with softirqs off. One CPU at a time sends, which keeps the order. */
+/* Call under RCU with softirqs off, after settling. One CPU at a time sends, to keep the order. */
 void ringbus_to_bus_pump(struct ringbus_node *node)
 {
 	spin_lock(&node->lock);
@@ -185,8 +187,14 @@ void ringbus_to_bus_pump(struct ringbus_node *node)
 
 static enum hrtimer_restart turn_due(struct hrtimer *timer)
 {
+	struct ringbus_export *export = container_of(timer, struct ringbus_export, timer);
+
 	rcu_read_lock();
-	ringbus_to_bus_pump(container_of(timer, struct ringbus_export, timer)->node);
+	spin_lock(&export->node->lock);
+	if (export->open)
+		ringbus_outcome_settle(export, ktime_get_ns());
+	spin_unlock(&export->node->lock);
+	ringbus_to_bus_pump(export->node);
 	rcu_read_unlock();
 	return HRTIMER_NORESTART;
 }
