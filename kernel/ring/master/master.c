@@ -333,7 +333,7 @@ enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_b
 	case RINGBUS_T_CAN:
 		verdict = ringbus_can_records_receive(master, hdr);
 		if (!verdict && !master->gateway.pending)
-			ringbus_grant_ether(master, later);
+			ringbus_cycle_use_rest(master, later);
 		break;
 	case RINGBUS_T_ETHER:
 		verdict = ringbus_grant_receive(master, hdr);

@@ -48,12 +48,17 @@ bool ringbus_peer_fits(const struct ringbus_master *master, const struct ringbus
 static void label_groups(struct ringbus_master *master, struct ringbus_roster *roster)
 {
 	const struct ringbus_settings *settings = &master->settings;
+	const struct ringbus_tuner *tuner = &master->tuner;
 	unsigned int i, label = 0;
 
 	switch (settings->grouping) {
 	case RINGBUS_GROUPING_AUTO:
-		if (!ringbus_groups_apply(&master->tuner.groups, roster))
-			ringbus_roster_split(roster, master->tuner.spare_groups);
+		/* Many that join at once must not make a few groups too long for the cycle. */
+		if (roster->count > tuner->planned + 1)
+			ringbus_roster_split(roster, tuner->spare_groups * roster->count /
+						     max_t(u16, tuner->planned, 1));
+		else if (!ringbus_groups_apply(&tuner->groups, roster))
+			ringbus_roster_split(roster, tuner->spare_groups);
 		break;
 	case RINGBUS_GROUPING_COUNT:
 		/* A count that the user chose gives the same groups whatever the traffic. */

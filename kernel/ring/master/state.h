@@ -130,6 +130,13 @@ static inline bool ringbus_cycle_awaits(const struct ringbus_master *master)
 	return master->cycle.pending > master->cycle.absent;
 }
 
+/* Whether all of its frames are back, so that the rest of its time can be planned for others. */
+static inline bool ringbus_cycle_is_home(const struct ringbus_master *master)
+{
+	return !ringbus_cycle_awaits(master) && !master->cycle.recovery.frames_out &&
+	       !master->gateway.pending && master->tuner.costs.link_bps;
+}
+
 static inline bool ringbus_is_unanswered(const struct ringbus_master *master,
 					 const struct ringbus_peer *peer)
 {

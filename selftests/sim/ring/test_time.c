@@ -70,6 +70,8 @@ SIM_CASES(a_ring_that_takes_longer_to_set_up_than_its_watchdog_starts_whole, 2)
 	struct sim_ring *ring = ring_new(100, .bytes = 4, .settings = sim_variant(2) ?
 					 "cycle 10ms sync on" : "cycle 10ms");
 
+	/* Planning comes after the admissions. */
+	ring->master->host->cpu->costs.plan_ns = 20 * MS;
 	CHECK(ring_start(ring) && sim_now > 400 * MS && ring_is_operational(ring));
 	CHECK_RANGE(node_counts(ring->master, CYCLES), 1, 2);
 }

@@ -140,6 +140,15 @@ static void send_first_try(struct ringbus_master *master, struct ringbus_deferre
 	}
 }
 
+/* A part of the cycle is back. Once all are, mail and then Ethernet get the time that is left. */
+void ringbus_cycle_use_rest(struct ringbus_master *master, struct ringbus_deferred *later)
+{
+	if (unlikely(master->peers.mail.backlog))
+		ringbus_mailbox_catch_up(master, later);
+	if (master->ether.busy)
+		ringbus_grant_ether(master, later);
+}
+
 /* Begin the cycle that was due at @deadline_ns, and return when the next one is. */
 u64 ringbus_cycle_begin(struct ringbus_master *master, const struct ringbus_instant *now,
 			u64 deadline_ns, struct ringbus_deferred *later)
@@ -170,7 +179,8 @@ u64 ringbus_cycle_begin(struct ringbus_master *master, const struct ringbus_inst
 		ringbus_recovery_call_out(master, later);
 	ringbus_survey_tick(master, whole, silence, later);
 	ringbus_mailbox_run(master, master->cycle.started_ns, later);
-	ringbus_grant_tick(master, later);
+	ringbus_grant_tick(master);
+	ringbus_cycle_use_rest(master, later);
 	ringbus_recovery_follow_survey(master);
 	return deadline_ns + master->settings.cycle_ns + shift_ns;
 }
@@ -325,7 +335,7 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 		account(master, last, fresh);
 	if (!ringbus_cycle_awaits(master)) {
 		ringbus_recovery_disarm(&master->cycle.recovery);
-		ringbus_grant_ether(master, later);
+		ringbus_cycle_use_rest(master, later);
 		signal_cycle(master, later);
 	}
 	return verdict;

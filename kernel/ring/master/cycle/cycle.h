@@ -74,6 +74,7 @@ void ringbus_cycle_reset_stats(struct ringbus_master *master);
 void ringbus_cycle_excuse_until(struct ringbus_master *master, u64 time_ns);
 u64 ringbus_cycle_begin(struct ringbus_master *master, const struct ringbus_instant *now,
 			u64 deadline_ns, struct ringbus_deferred *later);
+void ringbus_cycle_use_rest(struct ringbus_master *master, struct ringbus_deferred *later);
 void ringbus_cycle_resume(struct ringbus_master *master, struct ringbus_deferred *later);
 enum ringbus_verdict ringbus_cycle_receive(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 					   struct ringbus_deferred *later);

@@ -62,7 +62,8 @@ static void update_costs(struct ringbus_master *master)
 	u32 lone_ns;
 
 	costs->overhead = max(ports[RINGBUS_PORT_A].overhead, ports[RINGBUS_PORT_B].overhead);
-	costs->shared_cpu = true;
+	/* With no slave in reach, those that come back are likely to be the same. */
+	costs->shared_cpu |= roster->count > 0;
 	for (i = 0; i < roster->count; i++)
 		if (master->peers.by_id[roster->members[i].id].host_id != ringbus_host_id)
 			costs->shared_cpu = false;
@@ -256,6 +257,7 @@ static void tuner_work(struct work_struct *work)
 		ringbus_todo_add(master, RINGBUS_JOB_LAYOUT);
 	tuner->groups = step.groups;
 	tuner->spare_groups = step.spare_groups;
+	tuner->planned = plan->roster.count;
 	tuner->costs = step.costs;
 	tuner->rtt_ns = step.rtt_ns;
 	tuner->times = step.times;

@@ -16,6 +16,7 @@ struct ringbus_master;
  * @costs: the model's parameters
  * @groups: the groups that "auto" stands for
  * @spare_groups: even groups that suit any break, until that is planned for
+ * @planned: the slaves that both were chosen for
  * @samples_left: cycles still to measure; 0 while not measuring
  * @measured_ns: their shortest round trip
  * @peak_bytes: the most that one of the latest cycles carried
@@ -41,6 +42,7 @@ struct ringbus_tuner {
 	struct ringbus_costs costs;
 	struct ringbus_groups groups;
 	u16 spare_groups;
+	u16 planned;
 	u16 samples_left;
 	u32 measured_ns;
 	u32 peak_bytes;

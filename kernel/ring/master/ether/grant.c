@@ -23,7 +23,7 @@ void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id)
 }
 
 /* A cycle has begun. Each looks after one slave, for what no feedback would prompt. */
-void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *later)
+void ringbus_grant_tick(struct ringbus_master *master)
 {
 	struct ringbus_switch *ether = &master->ether;
 	const struct ringbus_peer *peer;
@@ -39,7 +39,6 @@ void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *
 	ringbus_tunnel_backlog(&ether->spokes[peer->id].tunnel);
 	if (peer->state == RINGBUS_STATE_UNSUPPORTED)
 		ringbus_grant_request(ether, peer->id);
-	ringbus_grant_ether(master, later);
 }
 
 static void send_turn(struct ringbus_master *master, unsigned int id, struct ringbus_port *port,
@@ -138,7 +137,7 @@ static void give_turns(struct ringbus_master *master, struct allowance left,
 	ether->busy = !bitmap_empty(ether->due, 1 + RINGBUS_ID_MAX);
 }
 
-/* Called whenever a part of the cycle is back. */
+/* A part of the cycle is back, and some slave is due. */
 void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred *later)
 {
 	u64 now_ns, end_ns = master->cycle.started_ns + master->settings.cycle_ns;
@@ -147,9 +146,7 @@ void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred 
 
 	lockdep_assert_held(&master->node->lock);
 
-	if (!ether->busy || ether->granted || ringbus_cycle_awaits(master) ||
-	    master->cycle.recovery.frames_out || master->gateway.pending ||
-	    !master->tuner.costs.link_bps)
+	if (ether->granted || !ringbus_cycle_is_home(master))
 		return;
 	now_ns = ktime_get_ns();
 	if (now_ns >= end_ns)
@@ -161,6 +158,7 @@ void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred 
 	ether->granted_ns = now_ns;
 	ether->planned_ns = end_ns - now_ns - (end_ns - now_ns) / RESERVE_SHARE;
 	left = (struct allowance){ ether->planned_ns, ether->window };
+	left.free_ns -= min_t(u64, left.free_ns, master->peers.mail.busy_ns);
 	give_turns(master, left, later);
 }
 

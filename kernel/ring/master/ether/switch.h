@@ -73,7 +73,7 @@ void ringbus_switch_stop(struct ringbus_switch *ether);
 void ringbus_switch_forward(struct ringbus_master *master, unsigned int from, struct sk_buff *skb);
 
 void ringbus_grant_request(struct ringbus_switch *ether, unsigned int id);
-void ringbus_grant_tick(struct ringbus_master *master, struct ringbus_deferred *later);
+void ringbus_grant_tick(struct ringbus_master *master);
 void ringbus_grant_ether(struct ringbus_master *master, struct ringbus_deferred *later);
 enum ringbus_verdict ringbus_grant_receive(struct ringbus_master *master,
 					   const struct ringbus_hdr *hdr);

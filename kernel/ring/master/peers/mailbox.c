@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The master's end of the mailbox. A slave has at most one request outstanding,
- * which is repeated until it is answered. While the ring runs, one request
- * leaves each cycle, and the slaves take turns.
+ * which is repeated until it is answered. While the ring runs, one request follows
+ * each cycle's frames, and the slaves take turns. Others leave once those frames are
+ * back, as far as their replies will be back too before the next cycle.
  */
 #include "core/event.h"
 #include "core/link.h"
@@ -14,6 +15,11 @@
 #define SILENCE_MAX_NS		NSEC_PER_SEC
 /* The reply can miss the start of the next cycle. */
 #define ADMISSION_MIN_CYCLES	3
+/* Applications are woken after these have left, so they take a quarter of the free time at most. */
+#define CATCH_UP_MAX		64
+#define CATCH_UP_SHARE		4
+/* On a stopped ring, so many requests travel alone before more follow each other. */
+#define LONE_REQUESTS		16
 
 /* What the slave is to be asked, or 0. */
 static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer *peer)
@@ -113,8 +119,8 @@ static void ask(struct ringbus_master *master, struct ringbus_peer *peer, u8 op,
 	send_request(master, peer, later);
 }
 
-/* Send at most one request. */
-void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later)
+/* The next slave in turn that is to be asked, or NULL. Unless @repeat, it has no request out. */
+static struct ringbus_peer *next_due(struct ringbus_master *master, u64 now_ns, bool repeat)
 {
 	unsigned int id;
 
@@ -122,15 +128,75 @@ void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringb
 
 	for_each_set_bit_wrap(id, master->todo.mail, 1 + RINGBUS_ID_MAX, master->peers.mail.next) {
 		struct ringbus_peer *peer = &master->peers.by_id[id];
-		u8 op = next_op(master, peer);
 
-		if (!op) {
+		if (!next_op(master, peer))
 			ringbus_todo_mail(master, id, false);
-		} else if (now_ns >= peer->mailbox.due_ns) {
-			ask(master, peer, op, now_ns, later);
-			master->peers.mail.next = (id + 1) % (1 + RINGBUS_ID_MAX);
+		else if (now_ns >= peer->mailbox.due_ns && (repeat || !peer->mailbox.op))
+			return peer;
+	}
+	return NULL;
+}
+
+static void take_turn(struct ringbus_master *master, struct ringbus_peer *peer, u64 now_ns,
+		      struct ringbus_deferred *later)
+{
+	ask(master, peer, next_op(master, peer), now_ns, later);
+	master->peers.mail.next = (peer->id + 1) % (1 + RINGBUS_ID_MAX);
+}
+
+/* A cycle's frames have just been sent. */
+void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later)
+{
+	struct ringbus_peer *peer = next_due(master, now_ns, true);
+
+	master->peers.mail.busy_ns = 0;
+	if (peer)
+		take_turn(master, peer, now_ns, later);
+	master->peers.mail.backlog = peer && next_due(master, now_ns, false);
+}
+
+static size_t reply_len(u8 op)
+{
+	if (op == RINGBUS_MAIL_IDENTIFY || op == RINGBUS_MAIL_ADMIT)
+		return sizeof(struct ringbus_identity);
+	if (op == RINGBUS_MAIL_NAMES)
+		return sizeof(struct ringbus_wire_name);
+	return op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) : 0;
+}
+
+/* The most that the request or its reply can have, after the Ethernet header. */
+static unsigned int longest_len(u8 op)
+{
+	if (op == RINGBUS_MAIL_COUNTERS || op == RINGBUS_MAIL_IDENTIFY || op == RINGBUS_MAIL_ADMIT)
+		return sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + reply_len(op);
+	return ETH_DATA_LEN;
+}
+
+/* A part of the cycle is back, and more than one slave is to be asked. */
+void ringbus_mailbox_catch_up(struct ringbus_master *master, struct ringbus_deferred *later)
+{
+	u64 now_ns = ktime_get_ns(), end_ns = master->cycle.started_ns + master->settings.cycle_ns;
+	struct ringbus_costs costs = ringbus_plain_costs(master->tuner.costs);
+	struct ringbus_post *mail = &master->peers.mail;
+	unsigned int count = CATCH_UP_MAX;
+	u64 share_ns, hop_ns, busy_ns;
+	struct ringbus_peer *peer;
+
+	if (!ringbus_cycle_is_home(master) || now_ns >= end_ns)
+		return;
+	mail->backlog = false;
+	share_ns = (end_ns - now_ns) / CATCH_UP_SHARE;
+	while (count-- && (peer = next_due(master, now_ns, false))) {
+		u64 depth = ringbus_peer_depth(master, peer, ringbus_peer_side(master, peer));
+		unsigned int len = longest_len(next_op(master, peer));
+
+		hop_ns = max(costs.hop_ns, mail->lone_hop_ns) + ringbus_wire_ns(&costs, len);
+		busy_ns = mail->busy_ns +
+			  ringbus_spacing_ns(&costs, len) * (costs.shared_cpu ? 2 * depth : 2);
+		if (busy_ns > share_ns || now_ns + busy_ns + 2 * depth * hop_ns > end_ns)
 			return;
-		}
+		mail->busy_ns = busy_ns;
+		take_turn(master, peer, now_ns, later);
 	}
 }
 
@@ -148,34 +214,36 @@ static void time_sending(struct ringbus_master *master, u64 since_ns)
 	spin_unlock_bh(&master->node->lock);
 }
 
-/* On a stopped ring, ask one thing after another until nothing is left to ask. */
+/* On a stopped ring, ask until nothing is left to ask. Each reply makes way for two requests. */
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack)
 {
+	unsigned int first = READ_ONCE(master->peers.mail.replies), replies = first;
 	u64 progress_ns = ktime_get_ns();
 	struct ringbus_deferred later;
-	unsigned int id, replies;
-	int err;
+	int err = -ETIMEDOUT;
 
-	/* Thirty requests set a slave up; the bound ends a quarrel with one that keeps refusing. */
-	replies = READ_ONCE(master->peers.mail.replies);
 	while (true) {
+		unsigned int id, allowed, sent = 0;
 		u64 now_ns = ktime_get_ns();
-		unsigned int before;
-		bool sent;
+		struct ringbus_peer *peer;
 
 		ringbus_lock(master->node, &later);
-		ringbus_mailbox_run(master, now_ns, &later);
-		sent = later.head;
+		allowed = replies - first < LONE_REQUESTS || err ?
+			  1 : 2 * (master->peers.mail.replies - replies);
+		replies = master->peers.mail.replies;
+		/* While replies come, one that is missing may only be queued behind them. */
+		for (; (peer = next_due(master, now_ns, err)) && sent < allowed; sent++)
+			take_turn(master, peer, now_ns, &later);
 		id = find_first_bit(master->todo.mail, 1 + RINGBUS_ID_MAX);
-		before = master->peers.mail.replies;
 		ringbus_unlock(master->node, &later);
 		if (id > RINGBUS_ID_MAX)
 			return 0;
-		if (sent)
+		if (sent == 1)
 			time_sending(master, now_ns);
 
-		err = ringbus_master_wait(master, replied, before, REPEAT_NS, extack);
-		if (!err && before - replies < 31 * RINGBUS_ID_MAX)
+		err = ringbus_master_wait(master, replied, replies, REPEAT_NS, extack);
+		/* Thirty requests set a slave up. This ends a quarrel with one that refuses. */
+		if (!err && replies - first < 31 * RINGBUS_ID_MAX)
 			progress_ns = ktime_get_ns();
 		else if (err && err != -ETIMEDOUT)
 			return err;
@@ -310,7 +378,7 @@ static void read_counters(struct ringbus_master *master, struct ringbus_peer *pe
 		peer->setup = RINGBUS_SETUP_COUNTED;
 }
 
-/* On a stopped ring a request travels alone, which shows what one hop costs. */
+/* On a stopped ring the first requests travel alone, which shows what one hop costs. */
 static void time_hops(struct ringbus_master *master, const struct ringbus_peer *peer)
 {
 	u64 hop_ns = div_u64(ktime_get_ns() - peer->mailbox.sent_ns,
@@ -318,15 +386,6 @@ static void time_hops(struct ringbus_master *master, const struct ringbus_peer *
 
 	master->peers.mail.lone_hop_ns = min_not_zero(master->peers.mail.lone_hop_ns,
 						      (u32)min_t(u64, hop_ns, U32_MAX));
-}
-
-static size_t reply_len(u8 op)
-{
-	if (op == RINGBUS_MAIL_IDENTIFY || op == RINGBUS_MAIL_ADMIT)
-		return sizeof(struct ringbus_identity);
-	if (op == RINGBUS_MAIL_NAMES)
-		return sizeof(struct ringbus_wire_name);
-	return op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) : 0;
 }
 
 static void take_buses(struct ringbus_master *master, struct ringbus_peer *peer, const void *data,

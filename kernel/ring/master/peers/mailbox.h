@@ -25,6 +25,8 @@ struct ringbus_mailbox {
  * @next: the slave to look at first, so that they take turns
  * @sequence: the last one used
  * @replies: counts them
+ * @backlog: more requests are due than this cycle has sent
+ * @busy_ns: how much of its free time has gone to those
  * @lone_hop_ns: a hop of a lone short frame, wire included
  * @send_ns: the least that sending such a frame has kept the master busy
  */
@@ -32,6 +34,8 @@ struct ringbus_post {
 	unsigned int next;
 	u32 sequence;
 	unsigned int replies;
+	bool backlog;
+	u32 busy_ns;
 	u32 lone_hop_ns;
 	u32 send_ns;
 };
@@ -44,6 +48,7 @@ struct ringbus_losses {
 };
 
 void ringbus_mailbox_run(struct ringbus_master *master, u64 now_ns, struct ringbus_deferred *later);
+void ringbus_mailbox_catch_up(struct ringbus_master *master, struct ringbus_deferred *later);
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack);
 int ringbus_mailbox_set_up_all(struct ringbus_master *master, struct netlink_ext_ack *extack);
 void ringbus_mailbox_fetch_counters(struct ringbus_master *master);
