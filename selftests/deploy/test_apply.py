@@ -101,6 +101,17 @@ def test_the_watchdog_follows_the_cycle_unless_it_is_set():
     equal(ringctl("show m")["watchdog_auto"], True)
 
 
+def test_cycle_auto_is_applied_once_and_restored():
+    cables()
+    master = "[ring m]\nrole = master\nports = c0a c1b\nstart = no\ncycle = %s\n"
+    apply(master % "auto")
+    equal(apply(master % "auto"), [])
+    fails(master % "1ms" + BAD_LINK, "has been restored")
+    equal(ringctl("show m")["cycle_auto"], True)
+    equal(apply(master % "1ms"), ["changed the settings of m"])
+    equal(ringctl("show m")["cycle_auto"], False)
+
+
 def test_defaults_are_the_kernels():
     cables()
     ringctl("add s1 slave 1 c0b c1a")

@@ -44,8 +44,8 @@ def test_a_lossy_link_is_named_and_held_out():
     monitor = Monitor("m")
     run("tc qdisc add dev c1a root netem loss 20%")
     monitor.expect(event="lossy", link=[1, 2])
-    wait_for(lambda: ring.show().get("lossy") == [1, 2], "the link to be held out", step=0.1)
-    assert "between 1 and 2 is held out for losing frames" in run("ringctl show m").stdout
+    wait_for(lambda: ring.show().get("lossy") == [1, 2], "the link to be quarantined", step=0.1)
+    assert "between 1 and 2 is quarantined for losing frames" in run("ringctl show m").stdout
     equal(ring.stats()["worst_link"], [1, 2])
     ring.await_data()
 

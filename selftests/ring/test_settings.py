@@ -171,6 +171,21 @@ def test_the_default_watchdog_follows_the_cycle_and_a_short_one_is_warned_of():
     equal((ring.show()["watchdog_ns"], ring.show()["watchdog_auto"]), (2_500_000_000, False))
 
 
+def test_cycle_auto_is_chosen_at_the_start_and_draws_no_warning():
+    ring = Ring(3, settings="cycle auto")
+    assert " cycle auto watchdog" in run("ringctl show m").stdout
+    equal(run("ringctl start m").stderr, "")
+    shown = ring.show()
+    lossless_ns = shown["plan"]["lossless_cycle_ns"]
+    assert shown["cycle_auto"] and 0.97 * lossless_ns <= shown["cycle_ns"], shown
+    assert " cycle auto (" in run("ringctl show m").stdout
+    ring.set("cycle auto priority 40")
+    equal(ring.show()["cycle_ns"], shown["cycle_ns"])
+    ring.set("cycle 2ms")
+    assert not ring.show()["cycle_auto"]
+    assert "time of 0 is too short" in run("ringctl set m cycle 0ms", 1).stderr
+
+
 def test_a_small_mtu_is_named_with_its_port():
     for prefix, port, node, name in ("a", "ac1b", 2, "slave 2"), ("b", "bc0a", 0, "the master"):
         ring = Ring(3, maxima=lambda id: (1000 if id == 3 else 8, 8), prefix=prefix)

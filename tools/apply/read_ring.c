@@ -70,7 +70,7 @@ static bool watchdog_is_short(struct nl_msg *settings)
 /* The driver would refuse these too, but only once its node exists. */
 static int check_times(struct nl_msg *settings, const char *key, struct error *err)
 {
-	if (!strcmp(key, "cycle") &&
+	if (!strcmp(key, "cycle") && time_in(settings, RINGBUS_A_NODE_CYCLE_NS) &&
 	    (time_in(settings, RINGBUS_A_NODE_CYCLE_NS) < RINGBUS_CYCLE_MIN_NS ||
 	     time_in(settings, RINGBUS_A_NODE_CYCLE_NS) > NSEC_PER_SEC))
 		return fail_with(err, "the cycle time must be from 50us to 1s");

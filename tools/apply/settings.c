@@ -9,7 +9,8 @@
 
 const struct setting node_settings[] = {
 	{ "cycle", "cycle_ns", OF_MASTER, SETTING_TIME, { RINGBUS_A_NODE_CYCLE_NS }, "1ms",
-	  "TIME", .help = "50us to 1s" },
+	  "TIME|auto", .automatic = RINGBUS_A_NODE_CYCLE_AUTO,
+	  .help = "50us to 1s; auto is the shortest lossless one,\nas measured at each start" },
 	{ "watchdog", "watchdog_ns", OF_MASTER, SETTING_TIME, { RINGBUS_A_NODE_WATCHDOG_NS },
 	  "auto", "TIME|auto", .automatic = RINGBUS_A_NODE_WATCHDOG_AUTO,
 	  .help = "a slave goes safe after this long without a cycle;\n"
@@ -171,25 +172,26 @@ void put_default_settings(struct nl_msg *attributes, enum setting_role role)
 			put_setting(attributes, setting, setting->usual, &given_already);
 }
 
-bool setting_differs(struct nl_msg *old, struct nl_msg *attributes, int type)
-{
-	const struct nlattr *was = reply_attr(old, type), *is = setting_in(attributes, type);
-
-	if (!was || !is)
-		return was != is;
-	return nla_len(was) != nla_len(is) || nla_memcmp(was, nla_data(is), nla_len(is));
-}
-
 static bool is_automatic(struct nl_msg *old, const struct setting *s)
 {
 	return s->automatic && reply_attr(old, s->automatic);
 }
 
+bool setting_differs(struct nl_msg *old, struct nl_msg *attributes, int type)
+{
+	const struct nlattr *was = reply_attr(old, type), *is = setting_in(attributes, type);
+
+	for_each_setting(s)
+		if (is && type == *s->types && is_automatic(old, s))
+			return nla_get_u64(is);
+	if (!was || !is)
+		return was != is;
+	return nla_len(was) != nla_len(is) || nla_memcmp(was, nla_data(is), nla_len(is));
+}
+
 static bool master_setting_differs(struct nl_msg *old, struct nl_msg *attributes,
 				   const struct setting *s)
 {
-	if (is_automatic(old, s))
-		return nla_get_u64(setting_in(attributes, *s->types));
 	for (size_t i = 0; i < ARRAY_SIZE(s->types) && s->types[i]; i++)
 		if (setting_differs(old, attributes, s->types[i]))
 			return true;

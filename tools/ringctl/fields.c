@@ -54,6 +54,7 @@ const struct field node_fields[] = {
 	{ RINGBUS_A_NODE_DUPLICATE_ID, FIELD_U32, "duplicate_id", NULL },
 	{ RINGBUS_A_NODE_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
 	{ RINGBUS_A_NODE_DEVICE, FIELD_NEST, "device", device_fields },
+	{ RINGBUS_A_NODE_CYCLE_AUTO, FIELD_FLAG, "cycle_auto", NULL },
 	{ RINGBUS_A_NODE_WATCHDOG_AUTO, FIELD_FLAG, "watchdog_auto", NULL },
 	{ RINGBUS_A_NODE_LOSSY, FIELD_CABLE, "lossy", NULL },
 	{ RINGBUS_A_NODE_SYNC_NS, FIELD_U64, "sync_ns", NULL },

@@ -104,7 +104,7 @@ attribute-sets:
         checks:
           max: record-max
       - name: cycle-ns
-        doc: The cycle time, from 50 us to 1 s.
+        doc: The cycle time, from 50 us to 1 s. In a request, 0 has the master choose it.
         type: u64
       - name: watchdog-ns
         doc: The watchdog time, from two cycles to 60 s. In a request, 0 makes it follow the
@@ -246,6 +246,9 @@ attribute-sets:
         doc: That port has carrier, but its last two questions got no answer.
         type: flag
       - name: silent-b
+        type: flag
+      - name: cycle-auto
+        doc: Each start chooses the cycle time. That of a stopped ring is provisional.
         type: flag
   - name: link
     attributes:
@@ -710,7 +713,7 @@ operations:
             plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
             slow-tapped, slow-shared, watchdog-auto, expect, lossy, application, sync, sync-ns,
             clock, moment-ns, synchronised, clock-error-ns, wire-version, other-version-a,
-            other-version-b, silent-a, silent-b]
+            other-version-b, silent-a, silent-b, cycle-auto]
       dump:
         request:
           attributes: [ifindex]

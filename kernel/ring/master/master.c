@@ -10,6 +10,8 @@
 #include "master/peers/catalog.h"
 #include "master/roster.h"
 
+#define CHOICE_ROUNDS 8
+
 const struct ringbus_settings ringbus_default_settings = {
 	.cycle_ns = NSEC_PER_MSEC,
 	.watchdog_ns = RINGBUS_WATCHDOG_AUTO_NS,
@@ -18,6 +20,26 @@ const struct ringbus_settings ringbus_default_settings = {
 	.priority = MAX_RT_PRIO / 2 - 1,
 	.cpu = -1,
 };
+
+static u64 longest_cycle_ns(const struct ringbus_settings *settings)
+{
+	return min_t(u64, settings->watchdog_auto ? U64_MAX : settings->watchdog_ns / 2,
+		     RINGBUS_CYCLE_MAX_NS);
+}
+
+/* Fit a cycle time that is open to the other settings, and an automatic watchdog to the cycle. */
+void ringbus_settings_follow_cycle(struct ringbus_settings *settings)
+{
+	if (settings->cycle_choice == RINGBUS_CYCLE_OPEN) {
+		u64 cycle_ns = max(settings->cycle_ns, ringbus_sync_cycle_for(settings->sync_ns));
+
+		settings->cycle_ns = max_t(u64, min(cycle_ns, longest_cycle_ns(settings)),
+					   RINGBUS_CYCLE_MIN_NS);
+	}
+	if (settings->watchdog_auto)
+		settings->watchdog_ns = max_t(u64, RINGBUS_WATCHDOG_AUTO_NS,
+					      RINGBUS_WATCHDOG_AUTO_CYCLES * settings->cycle_ns);
+}
 
 struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ringbus_image *image)
 {
@@ -80,6 +102,8 @@ static void set_running(struct ringbus_master *master, struct task_struct *threa
 	if (thread) {
 		ringbus_peers_end_run_out(master, RINGBUS_STATE_SAFE);
 	} else {
+		if (master->settings.cycle_choice == RINGBUS_CYCLE_CHOSEN)
+			master->settings.cycle_choice = RINGBUS_CYCLE_OPEN;
 		ringbus_peers_stop(master);
 		ringbus_gateway_stop(master);
 		ringbus_switch_stop(&master->ether);
@@ -107,6 +131,72 @@ static bool all_in_service(struct ringbus_master *master, unsigned int unused)
 	return ringbus_gateway_settled(master, 0);
 }
 
+static bool laid_out(struct ringbus_master *master, unsigned int unused)
+{
+	return !ringbus_todo_has(master, RINGBUS_JOB_LAYOUT);
+}
+
+static void put_in_force(struct ringbus_master *master, const struct ringbus_settings *settings)
+{
+	u64 timeout_ns = ringbus_patience_ns(master);
+
+	spin_lock_bh(&master->node->lock);
+	ringbus_master_adopt(master, settings);
+	spin_unlock_bh(&master->node->lock);
+	ringbus_tuner_replan(master);
+	if (master->thread)
+		ringbus_master_wait(master, laid_out, 0, timeout_ns, NULL);
+}
+
+static void try_cycle(struct ringbus_master *master, u64 cycle_ns)
+{
+	struct ringbus_settings settings = master->settings;
+
+	settings.cycle_ns = cycle_ns ?: ringbus_default_settings.cycle_ns;
+	ringbus_settings_follow_cycle(&settings);
+	put_in_force(master, &settings);
+}
+
+/* Of a running ring. CAN records grow with the cycle, so what it needs depends on what it has. */
+static int choose_cycle(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	struct ringbus_settings *settings = &master->settings;
+	unsigned int round;
+	u64 needed_ns;
+	int err;
+
+	if (settings->cycle_choice != RINGBUS_CYCLE_OPEN)
+		return 0;
+	err = ringbus_pace_measure(master, extack);
+	if (err)
+		return err;
+	for (round = 0; round < CHOICE_ROUNDS; round++) {
+		needed_ns = ringbus_pace_needed_ns(master);
+		if (needed_ns <= settings->cycle_ns &&
+		    (settings->cycle_ns - needed_ns <= needed_ns / 32 ||
+		     round >= CHOICE_ROUNDS / 2))
+			break;
+		try_cycle(master, needed_ns);
+	}
+	if (needed_ns > longest_cycle_ns(settings)) {
+		NL_SET_ERR_MSG_FMT(extack, "this ring needs a cycle of %lluus: %s",
+				   div_u64(needed_ns, NSEC_PER_USEC),
+				   needed_ns > RINGBUS_CYCLE_MAX_NS ? "that is over 1s" :
+				   "the watchdog must last two");
+		return -ERANGE;
+	}
+	spin_lock_bh(&master->node->lock);
+	settings->cycle_choice = RINGBUS_CYCLE_CHOSEN;
+	spin_unlock_bh(&master->node->lock);
+	return ringbus_gateway_check_cycle(master, settings->cycle_ns, extack);
+}
+
+static void make_room_to_choose(struct ringbus_master *master)
+{
+	if (master->settings.cycle_choice == RINGBUS_CYCLE_OPEN)
+		try_cycle(master, ringbus_pace_ample_ns(master));
+}
+
 int ringbus_master_start(struct ringbus_master *master, bool privileged,
 			 struct netlink_ext_ack *extack)
 {
@@ -120,8 +210,10 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 	set_admitting(master, true);
 	err = find_slaves(master, false, extack) ?:
 	      ringbus_expect_check(master, &master->settings, extack) ?:
-	      ringbus_check_groups(&master->cabling, &master->settings, extack) ?:
-	      ringbus_locks_await(master, extack);
+	      ringbus_check_groups(&master->cabling, &master->settings, extack);
+	if (!err)
+		make_room_to_choose(master);
+	err = err ?: ringbus_locks_await(master, extack);
 	thread = err ? ERR_PTR(err) : ringbus_thread_new(master, extack);
 	if (IS_ERR(thread)) {
 		set_admitting(master, false);
@@ -139,7 +231,10 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 		NL_SET_ERR_MSG(extack, "in a user namespace, cycles get no real-time priority");
 	if (!err)
 		ringbus_gateway_warn(master, extack);
-	return 0;
+	err = choose_cycle(master, extack);
+	if (err)
+		ringbus_master_stop(master);
+	return err;
 }
 
 void ringbus_master_stop(struct ringbus_master *master)
@@ -164,11 +259,6 @@ void ringbus_master_quiesce(struct ringbus_master *master)
 	spin_lock_bh(&master->node->lock);
 	ringbus_peers_end_run_out(master, RINGBUS_STATE_MISSING);
 	spin_unlock_bh(&master->node->lock);
-}
-
-static bool laid_out(struct ringbus_master *master, unsigned int unused)
-{
-	return !ringbus_todo_has(master, RINGBUS_JOB_LAYOUT);
 }
 
 static int check_groups(struct ringbus_master *master, const struct ringbus_settings *settings,
@@ -229,27 +319,31 @@ void ringbus_master_adopt(struct ringbus_master *master, const struct ringbus_se
 int ringbus_master_configure(struct ringbus_master *master, const struct ringbus_settings *settings,
 			     struct netlink_ext_ack *extack)
 {
-	bool syncs_anew = settings->sync && !master->settings.sync;
-	u64 timeout_ns = ringbus_patience_ns(master);
+	struct ringbus_settings old = master->settings;
 	int err;
 
 	err = check_groups(master, settings, extack) ?: check_expected(master, settings, extack) ?:
-	      ringbus_sync_check(master, settings, extack) ?:
-	      ringbus_gateway_check_cycle(master, settings->cycle_ns, extack);
+	      ringbus_sync_check(master, settings, extack);
+	if (!err && settings->cycle_choice == RINGBUS_CYCLE_GIVEN &&
+	    (settings->cycle_ns != old.cycle_ns || old.cycle_choice == RINGBUS_CYCLE_OPEN))
+		err = ringbus_gateway_check_cycle(master, settings->cycle_ns, extack);
 	if (!err && master->thread)
 		err = ringbus_thread_place(master->thread, master, settings, extack);
 	if (err)
 		return err;
 
-	spin_lock_bh(&master->node->lock);
-	ringbus_master_adopt(master, settings);
-	spin_unlock_bh(&master->node->lock);
-	ringbus_tuner_replan(master);
-	if (master->thread)
-		ringbus_master_wait(master, laid_out, 0, timeout_ns, NULL);
-	if (master->thread && syncs_anew)
+	put_in_force(master, settings);
+	if (!master->thread)
+		return 0;
+	if (settings->sync && !old.sync)
 		ringbus_locks_await(master, extack);
-	return 0;
+	make_room_to_choose(master);
+	err = choose_cycle(master, extack);
+	if (err) {
+		ringbus_thread_place(master->thread, master, &old, NULL);
+		put_in_force(master, &old);
+	}
+	return err;
 }
 
 static bool settled(struct ringbus_master *master, unsigned int id)

@@ -6,6 +6,8 @@
 
 extern const struct ringbus_settings ringbus_default_settings;
 
+void ringbus_settings_follow_cycle(struct ringbus_settings *settings);
+
 /* Those that take an extack sleep, and need the node's op_lock. */
 struct ringbus_master *ringbus_master_new(struct ringbus_node *node, struct ringbus_image *image);
 void ringbus_master_free(struct ringbus_master *master);

@@ -12,6 +12,14 @@
 /* The default watchdog time, or this many cycles if that is longer. */
 #define RINGBUS_WATCHDOG_AUTO_NS	(100 * NSEC_PER_MSEC)
 #define RINGBUS_WATCHDOG_AUTO_CYCLES	8
+#define RINGBUS_CYCLE_MAX_NS		NSEC_PER_SEC
+
+/* With "cycle auto", the time is open from when the ring stops until it has been measured. */
+enum ringbus_cycle_choice {
+	RINGBUS_CYCLE_GIVEN,
+	RINGBUS_CYCLE_OPEN,
+	RINGBUS_CYCLE_CHOSEN,
+};
 
 /*
  * What a user can set on a master. By ID, @group_of has its group in a list and
@@ -31,6 +39,7 @@ struct ringbus_settings {
 	u32 group_count;
 	u32 priority;
 	s32 cpu;
+	enum ringbus_cycle_choice cycle_choice;
 	bool watchdog_auto;
 	u8 expect_count;
 	u8 group_of[1 + RINGBUS_ID_MAX];

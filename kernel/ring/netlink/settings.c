@@ -8,8 +8,6 @@
 #include "netlink/family.h"
 #include "slave/slave.h"
 
-#define CYCLE_MAX_NS		NSEC_PER_SEC
-
 #define AT(member) offsetof(struct ringbus_settings, member)
 
 /* What only a master has. Those with a size are copied as they are, in both directions. */
@@ -18,7 +16,6 @@ static const struct master_setting {
 	u16 offset;
 	u16 size;
 } master_settings[] = {
-	{ RINGBUS_A_NODE_CYCLE_NS, AT(cycle_ns), sizeof(u64) },
 	{ RINGBUS_A_NODE_WATCHDOG_NS, AT(watchdog_ns), sizeof(u64) },
 	{ RINGBUS_A_NODE_LINK_RATE_BPS, AT(link_rate_bps), sizeof(u64) },
 	{ RINGBUS_A_NODE_DIRECTION, AT(direction), sizeof(u32) },
@@ -29,6 +26,7 @@ static const struct master_setting {
 	{ RINGBUS_A_NODE_GROUPING, AT(grouping), sizeof(u32) },
 	{ RINGBUS_A_NODE_SYNC, AT(sync), sizeof(u32) },
 	{ RINGBUS_A_NODE_CLOCK, AT(clock), sizeof(u32) },
+	{ RINGBUS_A_NODE_CYCLE_NS },
 	{ RINGBUS_A_NODE_SYNC_NS },
 	{ RINGBUS_A_NODE_GROUP_COUNT },
 	{ RINGBUS_A_NODE_GROUP_LIST },
@@ -117,7 +115,7 @@ static int parse_expect(struct ringbus_settings *settings, const struct nlattr *
 	return -EINVAL;
 }
 
-static int parse_sync(struct ringbus_settings *settings, struct genl_info *info)
+static int check_sync(const struct ringbus_settings *settings, struct genl_info *info)
 {
 	const struct nlattr *sync = info->attrs[RINGBUS_A_NODE_SYNC];
 	const struct nlattr *time = info->attrs[RINGBUS_A_NODE_SYNC_NS];
@@ -126,13 +124,23 @@ static int parse_sync(struct ringbus_settings *settings, struct genl_info *info)
 		NL_SET_ERR_MSG(info->extack, "a sync time must come with that kind of sync");
 		return -EINVAL;
 	}
-	if (sync)
-		settings->sync_ns = u64_or(time, 0);
 	if (settings->sync != RINGBUS_SYNC_TIME ||
 	    (settings->sync_ns && settings->sync_ns < settings->cycle_ns))
 		return 0;
 	NL_SET_ERR_MSG(info->extack, "the sync time must be over 0, and less than the cycle time");
 	return -EINVAL;
+}
+
+/* 0 is "auto", and leaves a time that has been chosen as it is. */
+static void parse_cycle(struct ringbus_settings *settings, const struct nlattr *attr)
+{
+	if (attr && nla_get_u64(attr)) {
+		settings->cycle_ns = nla_get_u64(attr);
+		settings->cycle_choice = RINGBUS_CYCLE_GIVEN;
+	} else if (attr && settings->cycle_choice == RINGBUS_CYCLE_GIVEN) {
+		settings->cycle_choice = RINGBUS_CYCLE_OPEN;
+	}
+	ringbus_settings_follow_cycle(settings);
 }
 
 static int parse_master(struct ringbus_settings *to, struct genl_info *info)
@@ -151,11 +159,11 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 			nla_memcpy((u8 *)to + setting->offset, attrs[setting->type], setting->size);
 	if (attrs[RINGBUS_A_NODE_WATCHDOG_NS])
 		to->watchdog_auto = !to->watchdog_ns;
-	if (to->watchdog_auto)
-		to->watchdog_ns = max_t(u64, RINGBUS_WATCHDOG_AUTO_NS,
-					RINGBUS_WATCHDOG_AUTO_CYCLES * to->cycle_ns);
+	if (attrs[RINGBUS_A_NODE_SYNC])
+		to->sync_ns = u64_or(attrs[RINGBUS_A_NODE_SYNC_NS], 0);
+	parse_cycle(to, attrs[RINGBUS_A_NODE_CYCLE_NS]);
 
-	if (to->cycle_ns < RINGBUS_CYCLE_MIN_NS || to->cycle_ns > CYCLE_MAX_NS)
+	if (to->cycle_ns < RINGBUS_CYCLE_MIN_NS || to->cycle_ns > RINGBUS_CYCLE_MAX_NS)
 		NL_SET_ERR_MSG(extack, "the cycle time must be from 50us to 1s");
 	else if (to->watchdog_ns > (u64)RINGBUS_WATCHDOG_MAX_US * NSEC_PER_USEC)
 		NL_SET_ERR_MSG(extack, "the watchdog time must be 60s or less");
@@ -174,7 +182,7 @@ static int parse_master(struct ringbus_settings *to, struct genl_info *info)
 					   2 * RINGBUS_ID_MAX, "entries in the groups", extack) ?:
 		       ringbus_check_count(attrs[RINGBUS_A_NODE_EXPECT], sizeof(u16),
 					   RINGBUS_ID_MAX, "expected slaves", extack) ?:
-		       parse_groups(to, info) ?: parse_sync(to, info) ?:
+		       parse_groups(to, info) ?: check_sync(to, info) ?:
 		       parse_expect(to, attrs[RINGBUS_A_NODE_EXPECT], extack);
 	return -EINVAL;
 }
@@ -368,7 +376,9 @@ static int put_master(struct sk_buff *skb, const struct ringbus_settings *from)
 		    nla_put_64bit(skb, setting->type, setting->size, (u8 *)from + setting->offset,
 				  RINGBUS_A_NODE_PAD))
 			return -EMSGSIZE;
-	if ((from->watchdog_auto && nla_put_flag(skb, RINGBUS_A_NODE_WATCHDOG_AUTO)) ||
+	if (nla_put_u64_64bit(skb, RINGBUS_A_NODE_CYCLE_NS, from->cycle_ns, RINGBUS_A_NODE_PAD) ||
+	    (from->cycle_choice && nla_put_flag(skb, RINGBUS_A_NODE_CYCLE_AUTO)) ||
+	    (from->watchdog_auto && nla_put_flag(skb, RINGBUS_A_NODE_WATCHDOG_AUTO)) ||
 	    (from->sync_ns &&
 	     nla_put_u64_64bit(skb, RINGBUS_A_NODE_SYNC_NS, from->sync_ns, RINGBUS_A_NODE_PAD)) ||
 	    put_expect(skb, from))

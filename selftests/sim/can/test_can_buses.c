@@ -234,6 +234,29 @@ static int try_import(u32 budget_bps)
 			  (struct import){ .budget_bps = budget_bps });
 }
 
+/* Together they are too much for the provisional cycle. */
+SIM_CASE(cycle_auto_makes_room_for_the_buses_that_were_imported_before_the_start)
+{
+	struct sim_ring *ring = ring_new(16, .settings = "cycle auto");
+	u64 bare_ns = ring_cycle_ns(ring_start(ring));
+	struct route routes[4];
+
+	ring_stop(ring);
+	node_set(ring->master, "cycle 1ms");
+	node_set(ring->master, "cycle auto");
+	for (unsigned int n = 0; n < ARRAY_SIZE(routes); n++) {
+		routes[n] = route_export(ring, 2 * n + 1, bus_new(500 * KBIT, 0), IDEAL);
+		route_import(&routes[n]);
+	}
+	CHECK_REFUSED(ring->master, node_try(ring->master, "cycle 1ms"), "cannot carry");
+	CHECK(ring_cycle_ns(ring_start(ring)) > bare_ns && !*ring->master->reply.message);
+	ring_cut(ring, 0, CUT_BOTH);
+	ring_run(ring, 20);
+	CHECK(!ring_lost(ring));
+	for (unsigned int n = 0; n < ARRAY_SIZE(routes); n++)
+		CHECK(import_is(&routes[n], CONNECTED));
+}
+
 SIM_CASE(a_cycle_that_is_too_long_is_refused_with_one_that_would_do)
 {
 	struct sim_node *node = stopped_ring("cycle 1s watchdog 60s", 0)->master;

@@ -76,9 +76,16 @@ static struct ringbus_import *first_candidate(struct ringbus_master *master)
 	return NULL;
 }
 
+/* While the cycle time is open, any that carries the buses will do. */
+static bool suits(const struct ringbus_master *master, u64 cycle_ns, u64 advised_ns)
+{
+	return advised_ns == cycle_ns ||
+	       (advised_ns && master->settings.cycle_choice == RINGBUS_CYCLE_OPEN);
+}
+
 static void judge(struct ringbus_import *import, u64 cycle_ns, u64 advised_ns)
 {
-	import->accepted = advised_ns == cycle_ns;
+	import->accepted = suits(import->node->master, cycle_ns, advised_ns);
 	import->advised_ns = advised_ns;
 	ringbus_import_set_stage(import, import->accepted ? RINGBUS_STAGE_OPENING :
 							    RINGBUS_STAGE_REFUSED);
@@ -175,8 +182,6 @@ int ringbus_gateway_check_cycle(struct ringbus_master *master, u64 cycle_ns,
 {
 	int err;
 
-	if (cycle_ns == master->settings.cycle_ns)
-		return 0;
 	mutex_lock(&master->gateway.plan_lock);
 	spin_lock_bh(&master->node->lock);
 	take_stock(master);
@@ -204,7 +209,7 @@ int ringbus_gateway_check_options(struct ringbus_import *import,
 	take_stock(master);
 	swap(import->options.budget_bps, options->budget_bps);
 	spin_unlock_bh(&master->node->lock);
-	if (accepted)
+	if (accepted && master->settings.cycle_choice != RINGBUS_CYCLE_OPEN)
 		err = check_stock(&master->gateway, master->settings.cycle_ns, "that budget",
 				  extack);
 	mutex_unlock(&master->gateway.plan_lock);

@@ -278,6 +278,8 @@ static void account(struct ringbus_master *master, const struct ringbus_peer *la
 	if (master->cycle.pending)
 		return;
 	ringbus_histogram_add(&master->cycle.rtt, rtt_ns);
+	if (unlikely(master->cycle.pace.cycles_left))
+		ringbus_pace_sample(master);
 	if (likely(!master->cycle.recovery.tries))
 		ringbus_tuner_sample(master, rtt_ns);
 }

@@ -26,6 +26,13 @@ struct ringbus_group {
 	u32 rtt_max_ns;
 };
 
+/* For @cycles_left more, note the @least_ns and @most_ns from a cycle's being due to its end. */
+struct ringbus_pace {
+	unsigned int cycles_left;
+	s64 least_ns;
+	s64 most_ns;
+};
+
 /**
  * struct ringbus_cycle - the latest cycle, and the layout that it has
  * @number: of the latest
@@ -40,6 +47,7 @@ struct ringbus_group {
  * @generation: of @layout
  * @group_count: entries in @groups
  * @moments: when cycles begin, and when slaves act on them
+ * @pace: their jitter, for "cycle auto"
  * @recovery: its further tries
  * @roster: what @layout was made from
  * @layout: its frames
@@ -60,6 +68,7 @@ struct ringbus_cycle {
 	u8 generation;
 	u16 group_count;
 	struct ringbus_moments moments;
+	struct ringbus_pace pace;
 	struct ringbus_recovery recovery;
 	struct ringbus_roster roster;
 	struct ringbus_layout layout;
@@ -90,5 +99,10 @@ struct task_struct *ringbus_thread_new(struct ringbus_master *master,
 				       struct netlink_ext_ack *extack);
 int ringbus_thread_place(struct task_struct *thread, const struct ringbus_master *master,
 			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack);
+
+void ringbus_pace_sample(struct ringbus_master *master);
+int ringbus_pace_measure(struct ringbus_master *master, struct netlink_ext_ack *extack);
+u64 ringbus_pace_ample_ns(struct ringbus_master *master);
+u64 ringbus_pace_needed_ns(struct ringbus_master *master);
 
 #endif

@@ -99,7 +99,7 @@ static void print_breaks(json_object *doc)
 	for (size_t i = 0; i < list_len(get(doc, "breaks")); i++)
 		printf("  break between %s\n", cable_text(list_at(get(doc, "breaks"), i)).s);
 	if (get(doc, "lossy"))
-		printf("  the link between %s is held out for losing frames\n",
+		printf("  the link between %s is quarantined for losing frames\n",
 		       cable_text(get(doc, "lossy")).s);
 }
 
@@ -113,6 +113,12 @@ static void print_settings(json_object *doc, enum setting_role role)
 		if (s->role != role || value < 0 || (s->kind == SETTING_RATE && !value) ||
 		    s->kind == SETTING_ORDER || !get(doc, s->key))
 			continue;
+		if (s->automatic == RINGBUS_A_NODE_CYCLE_AUTO && get_bool(doc, "cycle_auto")) {
+			bool chosen = !strcmp(get_string(doc, "state"), "running");
+
+			printf(chosen ? " cycle auto (%s)" : " cycle auto", time_text(value).s);
+			continue;
+		}
 		if (s->kind == SETTING_SYNC)
 			value = (int64_t)get_uint(doc, "sync_ns");
 		printf(" %s %s", s->name,
