@@ -27,19 +27,22 @@ install-selftests: tools
 		$(INSTALL_PATH)
 	+@for c in $(COLLECTIONS); do \
 		set -- -s -C selftests/$$c LINUX=$(LINUX) OUT=$(abspath $(OUT)) \
-			OUTPUT=$(abspath $(OUT))/selftests/$$c COLLECTION=$$c; \
+			OUTPUT=$(abspath $(OUT))/selftests/$$c COLLECTION=$$c \
+			SIMULATORS=$(WITH_SIMULATORS); \
 		$(MAKE) "$$@" install INSTALL_PATH=$(abspath $(INSTALL_PATH))/$$c >&2 && \
 		$(MAKE) "$$@" emit_tests || exit; \
 	done >$(INSTALL_PATH)/kselftest-list.txt
 	@for c in $(filter-out lib,$(COLLECTIONS)); do ln -sfn ../lib $(INSTALL_PATH)/$$c/lib; done
 
-selftests: stage
+selftests: stage simulators
 	@selftests/vm/install-packages test
 	@selftests/release/build-releases
 	@rm -rf $(abspath $(OUT))/kselftest
-	@$(MAKE) $(PARALLEL) install-selftests host-tests INSTALL_PATH=$(abspath $(OUT))/kselftest
+	@$(MAKE) $(PARALLEL) install-selftests host-tests WITH_SIMULATORS=$(SIMULATORS) \
+		INSTALL_PATH=$(abspath $(OUT))/kselftest
 	@/usr/bin/python3 -m compileall -q $(OUT)/kselftest
 	@ln -s $(CACHE)/releases $(OUT)/kselftest/releases
+	@$(if $(SIMULATORS),ln -s $(SIMULATORS) $(OUT)/kselftest/simulators,:)
 
 demo: stage
 	@$(VM_ENV) selftests/vm/run --counted selftests/demo/run

@@ -5,7 +5,7 @@ RING_BENCH_KMOD = $(abspath $(OUT))/bench/kmod-$(KERNEL)
 
 PROGRAMS += $(RING_BENCH_TOOLS)
 BENCHES += bench-hop bench-cards bench-groups bench-faults bench-sync bench-commits \
-	bench-gateway bench-stations bench-can
+	bench-gateway bench-stations bench-pins bench-can
 
 $(RING_BENCH_TOOLS): $(OUT)/bench/%: $(OUT)/obj/selftests/bench/%.o
 
@@ -53,6 +53,12 @@ bench-gateway:
 
 bench-stations:
 	@$(call run_bench,stations)
+
+PROGRAMS += $(OUT)/bench/barepins
+$(OUT)/bench/barepins: $(OUT)/obj/selftests/bench/barepins.o $(OUT)/lib/libringbus.so
+
+bench-pins: $(OUT)/bench/barepins
+	@$(call run_bench,pins) $(abspath $(OUT))/bench
 
 bench-can:
 	@$(call run_bench,can) $(CAN_CASES)

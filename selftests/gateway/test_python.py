@@ -63,6 +63,35 @@ def test_records_commits_time_and_errors():
         assert "master" in raised(slave.start).strerror
 
 
+def test_a_slave_s_own_program_declares_its_signals():
+    ring = ringlib.Ring(1, settings="watchdog 60s")
+    ring.remove_at_the_end()
+    with ringbus.open("s1") as slave, ringbus.open("s1") as rival, ringbus.open("m") as master:
+        command, feedback = slave.declare({"valve": "bool", "rate": "i16"},
+                                          {"level": "f32", "valve": "bool"})
+        for bus, signals, cause in ((rival, {"a": "u8"}, "another program"),
+                                    (master, {"a": "u8"}, "only a slave"),
+                                    (slave, {}, "1 to 240 signals"),
+                                    (slave, {"a": "u8", "A": "u8"}, "'A' is given twice"),
+                                    (slave, {f"s{n}": "f64" for n in range(200)}, "1400 bytes")):
+            try:
+                bus.declare(signals, {})
+                raise AssertionError(f"no {cause!r}")
+            except ringbus.Error as error:
+                assert cause in str(error), error
+        with tempfile.NamedTemporaryFile("w") as file:
+            print("[ring s1]\nrole = slave\nid = 1\nports = c0b c1a", file=file, flush=True)
+            equal(ringctl(f"apply {file.name}")["changes"], [])
+        ring.start()
+        ringctl("write m 1 valve=1 rate=-7")
+        data = wait_for(lambda: (sample := slave.read()).valid and sample.data, "a command")
+        slave.publish(ringbus.SELF, feedback.pack({"level": command["rate"].get(data) / 2,
+                                                   "valve": command["valve"].get(data)}))
+        wait_for(lambda: master.read(1).valid, "feedback")
+        equal([(one["name"], one["bits"], one["value"]) for one in ringctl("read m 1")["signals"]],
+              [("level", 32, -3.5), ("valve", 1, 1)])
+
+
 def test_signals_by_name_and_object_and_their_plot():
     Stations(drives=2)
     with ringbus.open("m") as bus:

@@ -34,10 +34,10 @@ def start_node(dev, node, file=SERVO):
 
 
 class Runner:
-    """'ringctl can run', and what it reports."""
+    """'ringctl can run' or its like, and what it reports."""
 
-    def __init__(self, arguments, **kwargs):
-        self.child = spawn(f"ringctl --json can run {arguments}", **kwargs)
+    def __init__(self, arguments, command="can run", **kwargs):
+        self.child = spawn(f"ringctl --json {command} {arguments}", **kwargs)
         self.events = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 

@@ -22,6 +22,7 @@ static struct {
 	uint64_t wakes_ns;
 	struct cycle *cycle;
 	uint64_t cycle_due_ns;
+	bool listens;
 } process;
 
 /* The latest lines are the ones to keep. */
@@ -219,8 +220,8 @@ static uint64_t step(void)
 	if (has_cycled)
 		process.cycle_due_ns = 0;
 	if (process.cycle && !rig.starved &&
-	    (wire.ports[1].heard.count || wire.now_ns >= process.cycle_due_ns))
-		process.cycle_due_ns = cycle_step(process.cycle);
+	    ((wire.ports[1].heard.count && process.listens) || wire.now_ns >= process.cycle_due_ns))
+		process.cycle_due_ns = cycle_step(process.cycle, &process.listens);
 	if (rig.runs && !rig.starved &&
 	    (wire.ports[0].heard.count || wire.now_ns >= process.wakes_ns))
 		sim_fiber_resume(process.fiber);

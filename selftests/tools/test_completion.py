@@ -22,7 +22,7 @@ def commands():
 
 
 def test_commands():
-    equal(complete("st"), ["start", "stats", "stop"])
+    equal(complete("st"), ["start", "station", "stats", "stop"])
     equal(complete("-j can un"), ["unexport", "unimport", "unlink", "unshape"])
     equal(complete("axis "), ["home", "jog", "list", "move"])
     equal(complete("axis move ring0 1/2 5 --sp"), ["--speed"])

@@ -87,6 +87,30 @@ def test_faults_name_the_line_and_the_cause():
     refused(f"apply {FOLDER.name}/none.conf", "none.conf", "No such file")
 
 
+def test_faults_in_signals_need_no_device_to_be_found():
+    for text, line, cause in (
+            ("", 1, "gpio, pwm, iio or counter"), ("gpio = a\npwm = b:0\n", 3, "has gpio already"),
+            ("gpio = a\ncolour = red\n", 3, "unknown key 'colour'"),
+            ("gpio = a\ndirection = up\n", 3, "up"), ("gpio = a\nsafe = 1\n", 3, "for outputs"),
+            ("gpio = a\ndirection = out\nsafe = 2\n", 4, "0 or 1"),
+            ("gpio = a\ndirection = out\ndebounce = 1ms\n", 4, "only for gpio inputs"),
+            ("gpio = a\ndirection = out\ntoggle = yes\nsafe = 1\n", 5, "active-low"),
+            ("gpio = a\ndebounce = 5\n", 3, "not a time"), ("pwm = a:0\nsafe = 50\n", 3, "0 to 1"),
+            ("pwm = a:0\nsafe = nan\n", 3, "not a number"), ("pwm = a:0\nperiod = 0s\n", 3, "0s"),
+            ("pwm = a:0\ndirection = in\n", 3, "always an output"),
+            ("counter = a:0\ndirection = out\n", 3, "always an input"),
+            ("iio = a:b\nbias = off\n", 3, "only for gpio"),
+            ("gpio = a\n[signal my_pin]\ngpio = b\n", 3, "line 1 has such a section"),
+            ("gpio = a\n[signal My-Pin]\ngpio = b\n", 3, "line 1 has a signal my_pin"),
+            ("gpio = a\n[signal 2nd]\ngpio = b\n", 3, "a letter"),
+            (f"gpio = a\n[signal {'x' * 33}]\ngpio = b\n", 3, "31 more"),
+            ("gpio = a\n" + MASTER, 1, "role = slave")):
+        PATH.write_text("[signal my_pin]\n" + text)
+        refused(f"apply --check {PATH}", f"n.conf:{line}: ", cause)
+    PATH.write_text(SLAVE)
+    refused(f"station r --config {PATH}", "no [signal] section")
+
+
 def test_faults_of_several_sections_come_at_once():
     PATH.write_text(MASTER + "[can c]\nlimit = 0\nfoo = 1\n[import d]\nslave = 0\n")
     equal(sorted(line.split(":")[2] for line in run(f"ringctl apply {PATH} --check", 1)

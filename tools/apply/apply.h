@@ -10,6 +10,7 @@
 
 struct description;
 struct can_master;
+struct station;
 
 /* What was changed, a sentence each; it lasts as long as its description. */
 struct changes {
@@ -23,10 +24,15 @@ struct changes {
  */
 struct description *description_read(struct config *config, const char *path, struct error *err);
 int description_apply(struct description *all, struct changes *changes, struct error *err);
+/* See that this machine has the pins of its [signal] sections free. This claims nothing. */
+int description_check_signals(struct description *all, struct error *err);
+/* Do that, and give a station, which has its slave's name, all the sources that are for it. */
+int description_fill_station(struct description *all, struct station *station, struct error *err);
 /* The node for which the file asks for the doctor's cures, or NULL. */
 const char *description_node_to_fix(const struct description *all);
-/* Its [run] section for that device, or NULL. */
-struct can_master *description_can_master(const struct description *all, const char *dev);
+/* Its [run] section for that device, unless it has none or that cannot run by itself. */
+struct can_master *description_can_master(const struct description *all, const char *dev,
+					  struct error *err);
 
 /* The links that wait for a node, a sentence each. */
 struct changes description_waiting(const struct description *all);

@@ -11,7 +11,7 @@
 #define FORMAT 1
 
 const struct part_ops *const part_kinds[PART_KINDS] = {
-	&ring_ops, &lists_ops, &import_ops, &can_ops, &link_ops, &run_ops
+	&ring_ops, &lists_ops, &import_ops, &can_ops, &link_ops, &run_ops, &signal_ops
 };
 
 static void tell_with_line(struct error *err, bool fault, const char *text)
@@ -97,9 +97,8 @@ static int add_part(struct description *all, struct section *section, struct err
 	while (part->kind < PART_KINDS && strcmp(part_kinds[part->kind]->name, section->kind) != 0)
 		part->kind++;
 	if (part->kind == PART_KINDS)
-		return fail_with(err,
-				 "unknown section '%s': use ring, lists, can, import, link or run",
-				 section->kind);
+		return fail_with(err, "unknown section '%s': use ring, lists, can, import, link, "
+				 "run or signal", section->kind);
 	ops = part_kinds[part->kind];
 	if (count_words(section->name) != ops->words)
 		return fail_with(err, "this section's heading is %s", ops->form);
@@ -186,6 +185,7 @@ void description_free(struct description *all)
 	for (const struct part *part = all->parts; part < all->parts + all->count; part++)
 		if (part_kinds[part->kind]->free)
 			part_kinds[part->kind]->free(part->state);
+	pins_free(&all->pins);
 	table_free(all->names);
 	pool_free(all->pool);
 }

@@ -10,6 +10,7 @@
 #include "libringbus/admin/buses.h"
 #include "lists.h"
 #include "node_spec.h"
+#include "station/pins/pins.h"
 
 /* In the order in which they are checked and carried out. */
 enum part_kind {
@@ -19,6 +20,7 @@ enum part_kind {
 	PART_CAN,
 	PART_LINK,
 	PART_RUN,
+	PART_SIGNAL,
 	PART_KINDS,
 };
 
@@ -41,7 +43,7 @@ struct part {
  * @new: the node as described
  * @start: a master is to run
  * @doctor_fix: the doctor is to tune its ports and the host
- * @has_station: a slave gets its device from a [run] section
+ * @has_station: a slave gets its device from [run] or [signal] sections
  * @wait_ns: how long it may wait for its first slave
  * @lists: a master's
  * @found: the driver's reply about the node of that name; none if there was none
@@ -76,6 +78,7 @@ struct ring_part {
  * @first: by kind, or NULL
  * @names: of the sections, and of each one's keys
  * @ring: the state of its ring section, or NULL
+ * @pins: of its [signal] sections
  * @journal: what has been done
  * @waiting: what could not be done yet
  */
@@ -90,6 +93,7 @@ struct description {
 	struct part *first[PART_KINDS];
 	struct table *names;
 	struct ring_part *ring;
+	struct pins pins;
 	struct journal journal;
 	struct changes waiting;
 };
@@ -121,7 +125,8 @@ struct part_ops {
 	void (*free)(void *state);
 };
 
-extern const struct part_ops ring_ops, lists_ops, import_ops, can_ops, link_ops, run_ops;
+extern const struct part_ops ring_ops, lists_ops, import_ops, can_ops, link_ops, run_ops,
+	signal_ops;
 extern const struct part_ops *const part_kinds[PART_KINDS];
 
 /* Messages name this entry's line from now on. Past the last: NULL, and the section's line. */

@@ -12,6 +12,7 @@
 
 #include "buses.h"
 #include "read_ring.h"
+#include "libringbus/declare.h"
 #include "ring.h"
 #include "settings.h"
 #include "util/waiting.h"
@@ -222,20 +223,27 @@ static int apply_ring(struct description *all, struct part *part, struct error *
 	return 0;
 }
 
+static bool application_has_declared(const struct ring_part *ring)
+{
+	return has_tag(ring, RINGBUS_DECLARED_TAG) &&
+	       reply_number(*ring->found.all, RINGBUS_A_NODE_APPLICATION) ==
+	       RINGBUS_APPLICATION_RUNNING;
+}
+
 /* The driver raises the maxima to what a device's lists need. */
 static bool slave_differs(const struct ring_part *ring, uint64_t tag)
 {
 	static const int maxima[] = { RINGBUS_A_NODE_COMMAND_MAX, RINGBUS_A_NODE_FEEDBACK_MAX };
 	bool has_device = nla_len(setting_in(ring->new.settings, RINGBUS_A_NODE_DEVICE));
+	bool has_own = ring->has_station || application_has_declared(ring);
 
-	if (has_device ? !has_tag(ring, tag) :
-			 !ring->has_station && old_attr(ring, RINGBUS_A_NODE_DEVICE))
+	if (has_device ? !has_tag(ring, tag) : !has_own && old_attr(ring, RINGBUS_A_NODE_DEVICE))
 		return true;
 	for (size_t i = 0; i < ARRAY_SIZE(maxima); i++) {
 		uint32_t old = nla_get_u32(old_attr(ring, maxima[i]));
 		uint32_t new = nla_get_u32(setting_in(ring->new.settings, maxima[i]));
 
-		if (has_device || ring->has_station ? old < new : old != new)
+		if (has_device || has_own ? old < new : old != new)
 			return true;
 	}
 	return false;

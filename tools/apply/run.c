@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A description's [run DEVICE] sections. Applying only reads them: "can run" carries one out. */
+/* A description's [run DEVICE] sections. Applying only reads them: a station carries them out. */
 #include <string.h>
 
 #include "description.h"
@@ -20,10 +20,32 @@ static int read_entry(struct description *all, struct can_master *master, const 
 		return 0;
 	if (need_role(all, false, err))
 		return -1;
-	if (all->ring->has_station)
-		return fail_with(err, "another [run] section has the slave's records already");
 	all->ring->has_station = true;
 	master->ring = all->ring->new.node.name;
+	return 0;
+}
+
+/* A slave's signals tell nodes apart by number alone. */
+static int check_numbers(const struct description *all, const struct part *part, struct error *err)
+{
+	const struct can_master *master = part->state;
+
+	for (size_t i = 0; i < master->bus.count && master->ring; i++) {
+		unsigned int id = master->bus.nodes[i].id, number = id + master->node_offset;
+
+		if (number > CO_MAX_NODE)
+			return fail_with(err, "node-offset makes node %u number %u, which is "
+					 "over %d", id, number, CO_MAX_NODE);
+		for (const struct part *p = all->first[PART_RUN]; p != part; p = p->next) {
+			const struct can_master *other = p->state;
+
+			if (other->ring && bus_setup_node(&other->bus, number - other->node_offset))
+				return fail_with(err, "node %u would have the number of node %u of "
+						 "%s in the slave's signals: give this section a "
+						 "node-offset, such as 10", id,
+						 number - other->node_offset, other->bus.dev);
+		}
+	}
 	return 0;
 }
 
@@ -43,7 +65,7 @@ static int read_run(struct description *all, struct part *part, struct error *er
 		if (link->dev && !strcmp(link->dev, master->bus.dev))
 			can_master_add_link(master, &link->job.request);
 	}
-	return result ?: can_master_read(master, true, err);
+	return result ?: can_master_read(master, true, err) ?: check_numbers(all, part, err);
 }
 
 static void free_run(void *state)
@@ -56,9 +78,21 @@ const struct part_ops run_ops = {
 	" node mode event-rate safe unguarded any-identity every ", read_run, NULL, NULL, free_run
 };
 
-struct can_master *description_can_master(const struct description *all, const char *dev)
+struct can_master *description_can_master(const struct description *all, const char *dev,
+					  struct error *err)
 {
 	const struct part *part = find_part(all, PART_RUN, dev);
+	struct can_master *master = part ? part->state : NULL;
+	bool shares = all->pins.count;
 
-	return part ? part->state : NULL;
+	for_each_part(other, all, PART_RUN)
+		shares |= other != part && ((struct can_master *)other->state)->ring;
+	if (master && !(master->ring && shares))
+		return master;
+	if (master)
+		error_set(err, "%s shares its slave with other sections of %s: run "
+			  "'ringctl station %s'", dev, all->path, master->ring);
+	else
+		error_set(err, "%s has no section [run %s]", all->path, dev);
+	return NULL;
 }

@@ -56,6 +56,9 @@ int socket_take_name(struct port *port, const char *what);
 /* Have the error frame that tells of bus-off come as a frame. */
 void socket_hear_bus_off(struct port *port);
 
+/* Have only NMT, SDO and error control come, so that process data wakes nobody. */
+void socket_hear_only_services(struct port *port);
+
 /* For a caller that waits for other things too. */
 int socket_fd(struct port *port);
 

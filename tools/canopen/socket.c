@@ -197,6 +197,16 @@ void socket_hear_bus_off(struct port *port)
 	setsockopt(to_socket(port)->fd, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, &mask, sizeof(mask));
 }
 
+void socket_hear_only_services(struct port *port)
+{
+	static const struct can_filter filters[] = {
+		{ 0x000, CAN_EFF_FLAG | 0x7ff }, { 0x580, CAN_EFF_FLAG | 0x780 },
+		{ 0x600, CAN_EFF_FLAG | 0x600 },
+	};
+
+	setsockopt(to_socket(port)->fd, SOL_CAN_RAW, CAN_RAW_FILTER, filters, sizeof(filters));
+}
+
 int socket_fd(struct port *port)
 {
 	return to_socket(port)->fd;

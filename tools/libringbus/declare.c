@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "declare.h"
 #include "handle.h"
 #include "signals.h"
 
@@ -103,6 +104,7 @@ static int send_lists(struct ringbus *bus, const struct declaration *d,
 		nla_put(request, RINGBUS_A_DEVICE_SIGNALS, (int)(d->count * sizeof(*d->signals)),
 			d->signals);
 		nla_nest_end(request, nest);
+		nla_put_u64(request, RINGBUS_A_NODE_LISTS_TAG, RINGBUS_DECLARED_TAG);
 	}
 	return ringbus_channel_talk(&bus->channel, request, NULL, NULL);
 }

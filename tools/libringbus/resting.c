@@ -44,7 +44,7 @@ int ringbus_signal_rests_at(const struct ringbus_signals *signals, size_t i)
 
 	for (size_t at = 0; at < signals->count; at++)
 		if (signals->all[at].index == RINGBUS_RESTING_INDEX &&
-		    signals->all[at].subindex == i && RINGBUS_SIGNAL_NODE(&signals->all[at]))
+		    signals->all[at].subindex == i && signals->all[at].pdo & RINGBUS_STATION_PDO(0))
 			return (int)at;
 	if (object == DRIVE_MODE)
 		return ringbus_signal_of_axis(signals, i, true, DRIVE_MODE_DISPLAY);

@@ -64,14 +64,20 @@ static unsigned int width(const struct ringbus_place *place)
 	return place->bits < 64 ? place->bits : 64;
 }
 
+/* As many of the @left bits as the byte has from @at on */
+static uint8_t mask_in_byte(unsigned int at, unsigned int left)
+{
+	return (left < 8 ? (1U << left) - 1 : 0xff) << at % 8;
+}
+
 int64_t ringbus_get(const void *record, const struct ringbus_place *place)
 {
 	unsigned int bits = width(place);
 	const uint8_t *bytes = record;
 	uint64_t value = 0;
 
-	for (unsigned int i = 0, at = place->offset; i < bits; i++, at++)
-		value |= (uint64_t)(bytes[at / 8] >> at % 8 & 1) << i;
+	for (unsigned int i = 0, at = place->offset; i < bits; i += 8 - at % 8, at += 8 - at % 8)
+		value |= (uint64_t)((bytes[at / 8] & mask_in_byte(at, bits - i)) >> at % 8) << i;
 	if (type_is_signed(place->type) && bits && bits < 64 && value >> (bits - 1))
 		value |= ~0ULL << bits;
 	return (int64_t)value;
@@ -79,10 +85,12 @@ int64_t ringbus_get(const void *record, const struct ringbus_place *place)
 
 void ringbus_put(void *record, const struct ringbus_place *place, int64_t value)
 {
+	unsigned int bits = width(place);
 	uint8_t *bytes = record;
 
-	for (unsigned int i = 0, at = place->offset; i < width(place); i++, at++) {
-		bytes[at / 8] &= ~(1U << at % 8);
-		bytes[at / 8] |= ((uint64_t)value >> i & 1) << at % 8;
+	for (unsigned int i = 0, at = place->offset; i < bits; i += 8 - at % 8, at += 8 - at % 8) {
+		uint8_t mask = mask_in_byte(at, bits - i);
+
+		bytes[at / 8] = (bytes[at / 8] & ~mask) | ((uint64_t)value >> i << at % 8 & mask);
 	}
 }

@@ -4,44 +4,29 @@
 #include "records.h"
 #include "util/escape.h"
 
-/* @bits has the length of each record so far. */
-struct layout {
-	struct records *r;
-	unsigned int bits[PDO_DIRS];
-};
-
-/* What is over the limit is only counted. */
-static void add(struct layout *l, unsigned int id, enum pdo_dir dir, struct signal signal)
+/* An entry that is no object tells of something that outlasts the device's silence. */
+static void add(struct records_writer *w, unsigned int id, enum pdo_dir dir, struct signal signal)
 {
-	struct records *r = l->r;
-	struct ringbus_signal *to = &r->signals[r->signal_count];
-
-	l->bits[dir] += signal.bits;
-	if (r->signal_count++ >= RINGBUS_SIGNALS_MAX)
-		return;
-	*to = (struct ringbus_signal){
+	struct ringbus_signal entry = {
 		.pdo = RINGBUS_STATION_PDO(id), .index = signal.index, .subindex = signal.sub,
 		.bits = signal.bits, .type = signal.type,
 		.flags = dir == PDO_TX ? RINGBUS_PDO_FEEDBACK : 0,
 	};
+
 	if (signal.name)
-		escape_into(to->name, sizeof(to->name), signal.name, strlen(signal.name),
+		escape_into(entry.name, sizeof(entry.name), signal.name, strlen(signal.name),
 			    ESCAPE_NAME);
+	records_append(w, &entry, dir == PDO_TX && (signal.rest == REST_POSITION ||
+						    signal.index < FIRST_OBJECT));
 }
 
-static void add_own(struct layout *l, unsigned int id, enum pdo_dir dir, uint8_t sub,
+static void add_own(struct records_writer *w, unsigned int id, enum pdo_dir dir, uint8_t sub,
 		    uint8_t type, const char *name)
 {
 	const struct signal own = { .index = STATION_INDEX, .sub = sub, .type = type,
 				    .bits = 8 * type_by_code(type)->size, .name = name };
 
-	add(l, id, dir, own);
-}
-
-static void pad(struct layout *l, unsigned int id, enum pdo_dir dir)
-{
-	if (l->bits[dir] % 8)
-		add(l, id, dir, (struct signal){ .bits = 8 - l->bits[dir] % 8 });
+	add(w, id, dir, own);
 }
 
 /* Every other resting value follows from the signal's kind and from the feedback. */
@@ -57,70 +42,63 @@ static unsigned int facts_bits(const struct device_axis *axis)
 	return !axis->control ? 0 : axis->has_range ? FACTS_BITS : FACTS_FIRST;
 }
 
-static void add_facts(struct layout *l, const struct device *d)
+static void add_facts(struct records_writer *w, const struct device *d)
 {
 	for (int i = 0; i < DRIVE_AXES_MAX; i++)
 		if (facts_bits(&d->axes[i]))
-			add(l, d->id, PDO_TX, (struct signal){
+			add(w, d->id, PDO_TX, (struct signal){
 				.index = RINGBUS_FACTS_INDEX, .sub = i,
 				.bits = facts_bits(&d->axes[i]) });
 }
 
-static void add_echoes(struct layout *l, const struct record_part *part, const struct device *d)
+static void add_echoes(struct records_writer *w, const struct record_part *part,
+		       const struct device *d)
 {
 	for (size_t i = 0; i < d->count[PDO_RX]; i++) {
 		const struct signal *signal = &d->signals[PDO_RX][i];
 
-		if (is_echoed(l->r, signal))
-			add(l, d->id, PDO_TX, (struct signal){
+		if (is_echoed(w->records, signal))
+			add(w, d->id, PDO_TX, (struct signal){
 				.index = RINGBUS_RESTING_INDEX, .sub = part->first + i,
 				.bits = signal->bits });
 	}
-	pad(l, d->id, PDO_TX);
+	records_pad(w, d->id, PDO_TX);
 }
 
-static void add_device(struct layout *l, struct record_part *part, const struct device *d,
+static void add_device(struct records_writer *w, struct record_part *part, const struct device *d,
 		       enum pdo_dir dir)
 {
 	if (dir == PDO_RX)
-		part->first = l->r->signal_count;
-	part->offset[dir] = l->bits[dir];
+		part->first = w->records->signal_count;
+	part->offset[dir] = w->bits[dir];
 	for (size_t i = 0; i < d->count[dir]; i++)
 		if (!d->signals[dir][i].hidden)
-			add(l, d->id, dir, d->signals[dir][i]);
-	pad(l, d->id, dir);
-	part->own[dir] = l->bits[dir];
+			add(w, d->id, dir, d->signals[dir][i]);
+	records_pad(w, d->id, dir);
+	part->own[dir] = w->bits[dir];
 	if (dir == PDO_RX) {
-		add_own(l, d->id, dir, STATION_RESUME, TYPE_U8, "Resume");
+		add_own(w, d->id, dir, STATION_RESUME, TYPE_U8, "Resume");
 		return;
 	}
-	add_own(l, d->id, dir, STATION_STATE, TYPE_U8, "Node state");
-	add_own(l, d->id, dir, STATION_HELD, TYPE_U8, "Held");
-	add_own(l, d->id, dir, STATION_EMERGENCY, TYPE_U16, "Emergency");
-	add_own(l, d->id, dir, STATION_DELAY, TYPE_U16, "Delay");
-	add_facts(l, d);
-	add_echoes(l, part, d);
+	add_own(w, d->id, dir, STATION_STATE, TYPE_U8, "Node state");
+	add_own(w, d->id, dir, STATION_HELD, TYPE_U8, "Held");
+	add_own(w, d->id, dir, STATION_EMERGENCY, TYPE_U16, "Emergency");
+	add_own(w, d->id, dir, STATION_DELAY, TYPE_U16, "Delay");
+	add_facts(w, d);
+	add_echoes(w, part, d);
 }
 
 static bool lay_out(struct records *r, struct device *const *devices, size_t count, bool echoes)
 {
-	struct signal marks = { .index = RINGBUS_MARKS_INDEX };
-	struct layout l = { .r = r };
+	struct records_writer w = records_begin(r);
 
-	memset(r, 0, sizeof(*r));
 	r->echoes = echoes;
 	for (size_t at = 0; at < count; at++)
-		add_device(&l, &r->parts[at], devices[at], PDO_RX);
-	r->marks = l.bits[PDO_RX];
-	marks.bits = (r->signal_count / 8 + 1) * 8;
-	add(&l, 0, PDO_RX, marks);
+		add_device(&w, &r->parts[at], devices[at], PDO_RX);
+	records_add_marks(&w);
 	for (size_t at = 0; at < count; at++)
-		add_device(&l, &r->parts[at], devices[at], PDO_TX);
-	for (int dir = 0; dir < PDO_DIRS; dir++)
-		r->len[dir] = l.bits[dir] / 8;
-	return r->signal_count <= RINGBUS_SIGNALS_MAX &&
-	       r->len[PDO_RX] <= RINGBUS_RECORD_MAX &&
-	       r->len[PDO_TX] <= RINGBUS_RECORD_MAX;
+		add_device(&w, &r->parts[at], devices[at], PDO_TX);
+	return records_end(&w);
 }
 
 /* The station applies resting values whether or not the application is shown them. */
@@ -129,10 +107,7 @@ int records_lay_out(struct records *r, struct device *const *devices, size_t cou
 {
 	if (lay_out(r, devices, count, true) || lay_out(r, devices, count, false))
 		return 0;
-	if (r->signal_count > RINGBUS_SIGNALS_MAX)
-		return fail_with(err, "these nodes have %zu signals, and a slave can have %d",
-				 r->signal_count, RINGBUS_SIGNALS_MAX);
-	return fail_with(err, "these nodes' PDOs come to more than %d bytes", RINGBUS_RECORD_MAX);
+	return records_refuse(r, "these nodes", err);
 }
 
 bool records_same(const struct records *a, const struct records *b)

@@ -30,6 +30,8 @@ struct record_part {
  * @len: of each record in bytes, by enum pdo_dir
  * @marks: the offset in the command of the bits that say which signals are written
  * @echoes: the feedback has the resting values that an application cannot know
+ * @lasting: the bits of the feedback that keep their values while they are not known
+ * @id: what the slave says that it is
  * @parts: by device
  */
 struct records {
@@ -38,8 +40,26 @@ struct records {
 	size_t len[PDO_DIRS];
 	unsigned int marks;
 	bool echoes;
+	uint8_t lasting[RINGBUS_RECORD_MAX];
+	struct ringbus_device_id id;
 	struct record_part parts[STATION_DEVICES_MAX];
 };
+
+/* @bits has the length of each record so far. */
+struct records_writer {
+	struct records *records;
+	unsigned int bits[PDO_DIRS];
+};
+
+/* Add the command's signals, the marks, and the feedback's. What is too much is only counted. */
+struct records_writer records_begin(struct records *r);
+void records_append(struct records_writer *w, const struct ringbus_signal *signal, bool lasts);
+/* Up to a whole byte, as part of device @id */
+void records_pad(struct records_writer *w, unsigned int id, enum pdo_dir dir);
+void records_add_marks(struct records_writer *w);
+/* Returns whether a slave can have them; if not, the second says so of @who. */
+bool records_end(struct records_writer *w);
+int records_refuse(const struct records *r, const char *who, struct error *err);
 
 int records_lay_out(struct records *r, struct device *const *devices, size_t count,
 		    struct error *err);

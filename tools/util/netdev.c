@@ -29,7 +29,7 @@ static struct nl_msg *request_about(const struct netdev *dev, int type)
 static int talk(const char *name, struct nl_msg *request, ringbus_reader *reader, void *context,
 		struct error *err)
 {
-	static struct ringbus_channel channel;
+	static __thread struct ringbus_channel channel;
 	int result = channel.sock ? 0 : ringbus_channel_open(&channel, NETLINK_ROUTE);
 
 	if (result)

@@ -8,7 +8,7 @@ import errno
 import os
 import time
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from ctypes import addressof, byref, c_size_t, c_uint, c_void_p, create_string_buffer
 from dataclasses import dataclass
 
@@ -36,9 +36,13 @@ _CAUSES = {
     ("publish_beside", errno.ESTALE): "the slave has been lost, and its signals rest",
     ("lead", errno.EBUSY): "another program leads the ring",
     ("lead", errno.ERANGE): "the margin is over half a cycle",
+    ("delay", errno.ENOENT): "the slave has no such node",
+    ("delay", errno.ENODATA): "the node does not run",
     ("time", errno.ENODATA): "the node does not have the ring's time; a slave needs 'sync on'",
 }
-_WITH_WORDS = "slaves", "start", "stop", "list_signals", "list_axes"
+_WITH_WORDS = "slaves", "start", "stop", "list_signals", "list_axes", "declare"
+_TYPES = {"bool": 0x01, "i8": 0x02, "i16": 0x03, "i32": 0x04, "u8": 0x05, "u16": 0x06, "u32": 0x07,
+          "f32": 0x08, "f64": 0x11, "i64": 0x15, "u64": 0x1B}
 
 
 @dataclass(frozen=True)
@@ -215,6 +219,25 @@ class Bus:
         got = _library.Timing()
         self._call("read_timing", byref(got))
         return Timing(got.moment_ns, got.began_ns, got.cycle, got.period_ns, TimeFlags(got.flags))
+
+    def delay(self, id: int, node: int) -> int:
+        """The most cycles from a command for a station's node to the feedback that shows it."""
+        return self._call("delay", id, node)
+
+    def declare(self, command: Mapping[str, str],
+                feedback: Mapping[str, str]) -> tuple[Layout, Layout]:
+        """On a slave: claim the feedback, and name the signals, each with a type like "u16"."""
+        signals = []
+        for way, types in enumerate((command, feedback)):
+            for name, kind in types.items():
+                if kind not in _TYPES:
+                    raise ValueError(f"{name}: {kind!r} is none of {', '.join(_TYPES)}")
+                if not 0 < len(name.encode()) < _library.Signal.name.size or "\0" in name:
+                    raise ValueError(f"{name!r} is no name of 1 to 39 bytes")
+                signals.append(_library.Signal(type=_TYPES[kind], flags=way, name=name.encode()))
+        self._call("declare", (_library.Signal * len(signals))(*signals), c_size_t(len(signals)),
+                   None, None)
+        return self.layouts()
 
     def layouts(self, id: int = SELF) -> tuple[Layout, Layout]:
         """The command's signals and the feedback's. Ask again after Restarted."""

@@ -13,6 +13,7 @@
 #define TICK_NS		(10 * CO_MS)
 /* A frame of ours that is on the wire would delay SYNC, or the RPDOs before it. */
 #define QUIET_NS	(2 * CO_MS)
+#define DRAIN_NS	200000
 /* A flood must not keep SYNC waiting. */
 #define FRAMES_A_STEP	256
 
@@ -130,6 +131,13 @@ static void command_nodes(struct cycle *c, const struct ring_view *view, const u
 	}
 }
 
+/* Waking for each frame would cost more than all the rest. Some are read before SYNC is due. */
+static void ignore_frames_for(struct cycle *c, uint64_t ns)
+{
+	if (!c->pace.timing.follows)
+		c->deaf_ns = MIN(now(c) + ns, c->pace.due_ns - DRAIN_NS);
+}
+
 /* The application hears of a hold with the next feedback. */
 static void exchange(struct cycle *c)
 {
@@ -141,6 +149,7 @@ static void exchange(struct cycle *c)
 	rpdos_send(c, now(c));
 	publish(c);
 	c->served = true;
+	ignore_frames_for(c, c->pace.timing.rpdos_ns);
 }
 
 static uint64_t exchange_due_ns(const struct cycle *c)
@@ -205,6 +214,8 @@ static void begin_period(struct cycle *c, bool heard)
 	else
 		exchange(c);
 	rpdos_send_stops(c, now_ns);
+	/* The plan has the worst stuffing, and a frame that is in the way. */
+	ignore_frames_for(c, c->pace.timing.tpdos_ns * 7 / 8);
 }
 
 static void take_frames(struct cycle *c)
@@ -288,7 +299,7 @@ static uint64_t tick_due_ns(const struct cycle *c)
 	       MAX(c->tick_ns, due_ns) : c->tick_ns;
 }
 
-uint64_t cycle_step(struct cycle *c)
+uint64_t cycle_step(struct cycle *c, bool *listens)
 {
 	uint64_t next_ns;
 
@@ -311,6 +322,9 @@ uint64_t cycle_step(struct cycle *c)
 		tick(c);
 	next_ns = MIN(MIN(c->pace.due_ns, tick_due_ns(c)),
 		      MIN(exchange_due_ns(c), show_due_ns(c)));
+	*listens = now(c) >= c->deaf_ns;
+	if (!*listens)
+		next_ns = MIN(next_ns, c->deaf_ns);
 	pthread_mutex_unlock(&c->lock);
 	return next_ns;
 }

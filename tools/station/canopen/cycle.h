@@ -67,6 +67,7 @@ struct cycle_node {
  * @shown: its feedback has been published
  * @told_cycles: the part of the delay that was last reported
  * @hurried: it has been reported that the moment is too early for the RPDOs
+ * @deaf_ns: until then, frames need not wake the work: more are known to follow
  * @tick_ns: when the nodes are next looked after
  * @beat_ns: when the next heartbeat is due
  * @counter: the last SYNC's
@@ -103,6 +104,7 @@ struct cycle {
 	bool shown;
 	unsigned int told_cycles;
 	bool hurried;
+	uint64_t deaf_ns;
 	uint64_t tick_ns;
 	uint64_t beat_ns;
 	uint8_t counter;
@@ -121,8 +123,8 @@ struct cycle {
 void cycle_init(struct cycle *c, struct site *site, const struct bus_setup *bus,
 		enum stop_kind stop);
 void cycle_free(struct cycle *c);
-/* Do all that is due. Returns when to be called again at the latest. */
-uint64_t cycle_step(struct cycle *c);
+/* Do all that is due. Returns when to be called again at the latest, and if for a frame too. */
+uint64_t cycle_step(struct cycle *c, bool *listens);
 
 /* The rest need the lock. The first failure's reason is kept. */
 void cycle_fail(struct cycle *c, const char *reason);

@@ -39,6 +39,17 @@ static int set_bitrate(struct can_master *master, const char *name, const char *
 	return 0;
 }
 
+static int set_node_offset(struct can_master *master, const char *name, const char *text,
+			   struct error *err)
+{
+	uint64_t offset;
+
+	if (parse_number(name, text, 0, CO_MAX_NODE - 1, &offset, err))
+		return -1;
+	master->node_offset = offset;
+	return 0;
+}
+
 static int set_text(const char **to, const char *text)
 {
 	*to = text;
@@ -104,6 +115,8 @@ int can_master_set(struct can_master *master, const char *name, const char *text
 		return set_bitrate(master, name, text, err);
 	if (!strcmp(key, "timeout"))
 		return parse_duration(name, text, &master->client.timeout_ns, err);
+	if (!strcmp(key, "node-offset"))
+		return set_node_offset(master, name, text, err);
 	if (!strcmp(key, "node-id"))
 		return parse_node(text, &master->bus.wishes.master_id, err);
 	if (!strcmp(key, "stop"))

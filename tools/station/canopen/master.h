@@ -13,6 +13,9 @@
  * @modes: by node ID, the name of a mode of operation, or NULL; at 0, that of all others
  * @profile: the file that defines them; NULL for the built-in one
  * @stop: for drives that have no command
+ * @node_offset: is added to the nodes' IDs in the slave's signals
+ * @source: for a station
+ * @board: while that has it open
  * @client: the way to the nodes
  * @bus: what they are to have
  * @drive_modes: @modes, once they have been read
@@ -22,6 +25,9 @@ struct can_master {
 	const char *modes[CO_NODES];
 	const char *profile;
 	enum stop_kind stop;
+	unsigned int node_offset;
+	struct source source;
+	struct board *board;
 	struct client client;
 	struct bus_setup bus;
 	struct drive_mode drive_modes[CO_NODES];
@@ -29,7 +35,7 @@ struct can_master {
 
 #define CAN_MASTER_KEYS \
 	"node, sync, follow-sync, mode, profile, heartbeat, event-rate, bitrate, timeout, ring, " \
-	"stop, safe, unguarded, any-identity, every and node-id"
+	"stop, safe, unguarded, any-identity, every, node-offset and node-id"
 
 /* @name is one of CAN_MASTER_KEYS, with any dashes before it. @text must outlive the station. */
 int can_master_set(struct can_master *master, const char *name, const char *text,
@@ -43,9 +49,9 @@ void can_master_free(struct can_master *master);
 /* @change starts with zeros, and gets the writes. With @dry_run they are not made. */
 int can_master_configure(struct can_master *master, bool save, bool dry_run, struct change *change,
 			 struct error *err);
-/* Until interrupted */
-int can_master_run(struct can_master *master, station_report *report, struct error *err);
-/* The same at any site, with the client set up for its bus. The error is that one's. */
+/* For station_add(), once it has been read */
+struct source *can_master_source(struct can_master *master);
+/* Until interrupted, at any site. Its client is set up for that bus, and has the error. */
 int can_master_run_at(struct can_master *master, struct site *site, station_report *report,
 		      void *context);
 

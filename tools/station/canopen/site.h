@@ -4,27 +4,9 @@
 #define STATION_SITE_H
 
 #include "canopen/master/bus_setup.h"
-#include "station/records.h"
+#include "station/tap.h"
 
 struct cycle;
-
-/**
- * struct ring_view - the slave at one moment
- * @cycle: the last that brought a command
- * @valid: that may be acted on
- * @len: its length
- * @ring_ns: the cycle time, if the ring has a common moment; else 0
- * @moment_ns: that moment, on the port's clock
- * @unlocked: there is one, but the slave has lost the ring's time
- */
-struct ring_view {
-	uint32_t cycle;
-	bool valid;
-	size_t len;
-	uint64_t ring_ns;
-	uint64_t moment_ns;
-	bool unlocked;
-};
 
 /**
  * struct site - the operations
@@ -36,7 +18,7 @@ struct ring_view {
  * @stop: end that
  * @give_way: if not NULL, let the threads of other stations run first. Real-time.
  * @describe: give the slave its lists; it and the next two are for a station on a ring
- * @read: the slave's command, with zeros after it. Real-time.
+ * @read: the slave's command, with zeros after it; with no @size, only its cycle. Real-time.
  * @publish: its feedback. Real-time.
  */
 struct site {

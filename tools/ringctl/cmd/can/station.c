@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* ringctl can configure, and ringctl can run */
 #include <stdio.h>
-#include <string.h>
-#include <systemd/sd-daemon.h>
-#include <time.h>
 
 #include "change.h"
 #include "load_options.h"
-#include "ringctl/cmd/ring/apply.h"
+#include "ringctl/cmd/ring/station.h"
 #include "ringctl/ringctl.h"
 #include "station/canopen/master.h"
 #include "util/waiting.h"
@@ -72,45 +69,20 @@ static int can_configure(int argc, char **argv)
 	return conclude(status, doc, print_configured);
 }
 
-static void print_event(json_object *doc)
+/* A station with this one source */
+static int run_master(struct can_master *master)
 {
-	puts(get_string(doc, "text"));
+	struct station alone = { .ring = master->ring, .report = print_station_event };
+
+	station_add(&alone, can_master_source(master));
+	return station_run(&alone, &cause);
 }
 
-static void report(void *context __maybe_unused, unsigned int node, const char *event,
-		   const char *text)
+static int run_section(struct description *description, const char *dev)
 {
-	json_object *doc = json_object_new_object();
-	struct timespec now;
+	struct can_master *master = description_can_master(description, dev, &cause);
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	put_uint(doc, "time_us", now.tv_sec * 1000000ULL + now.tv_nsec / 1000);
-	put_string(doc, "event", event);
-	put_optional(doc, "node", node ? (int64_t)node : -1);
-	put_string(doc, "text", text);
-	output(doc, print_event);
-	/* The ring's master may be started long after, and a boot must not wait for that. */
-	if (!node && (!strcmp(event, "ready") || !strcmp(event, "waiting")))
-		sd_notify(0, "READY=1");
-}
-
-static int run_section(const char *dev, const char *path)
-{
-	struct description *description = NULL;
-	struct can_master *described = NULL;
-	struct config config;
-	int status = config_read(&config, path, &cause) ?: enter_folder(path);
-
-	if (!status)
-		description = description_read(&config, path, &cause);
-	if (description)
-		described = description_can_master(description, dev);
-	if (description && !described)
-		error_set(&cause, "%s has no section [run %s]", path, dev);
-	status = described ? can_master_run(described, report, &cause) : -1;
-	description_free(description);
-	config_free(&config);
-	return status;
+	return master ? run_master(master) : -1;
 }
 
 static int can_run(int argc, char **argv)
@@ -129,8 +101,8 @@ static int can_run(int argc, char **argv)
 	if (config && (argc > 1 || words > 3))
 		return usage_error("with --config, the file has all the nodes and options");
 	if (config)
-		return run_section(argv[0], config);
-	status = describe(argc, argv, true) ?: can_master_run(&station, report, &cause);
+		return with_description(config, argv[0], run_section);
+	status = describe(argc, argv, true) ?: run_master(&station);
 	can_master_free(&station);
 	return status;
 }

@@ -128,7 +128,8 @@ static int apply(int argc, char **argv)
 	if (!error_tell(&cause, status))
 		description = description_read(&config, argv[0], &cause);
 	if (only_check) {
-		status = conclude(description ? 0 : -1, doc, print_echo);
+		status = description ? description_check_signals(description, &cause) : -1;
+		status = conclude(status, doc, print_echo);
 	} else {
 		json_object_put(doc);
 		status = description ? carry_out(description) : failure("nothing was changed");
@@ -181,7 +182,8 @@ COMMAND_FAMILY(await_commands, 65)
 static const struct command apply_commands[] = {
 	{ "apply", "FILE [--check]", "Make this node what a file describes, or leave it as it was",
 	  "ringbus.conf(5) has the format. --check reads the file and those that it names,\n"
-	  "prints it without its comments, and looks at no device.\n", 1, 2, apply },
+	  "prints it without its comments, and looks at no device but the pins of its\n"
+	  "[signal] sections.\n", 1, 2, apply },
 };
 
 COMMAND_FAMILY(apply_commands, 12)
