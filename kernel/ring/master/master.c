@@ -77,6 +77,8 @@ static int find_slaves(struct ringbus_master *master, bool forget, struct netlin
 	if (err)
 		return err;
 	err = ringbus_mailbox_set_up_all(master, extack);
+	if (!err)
+		ringbus_train_run(master);
 	ringbus_tuner_replan(master);
 	return err;
 }
@@ -422,6 +424,7 @@ enum ringbus_verdict ringbus_master_receive(struct ringbus_port *in, struct sk_b
 		verdict = ringbus_cycle_receive(in, hdr, later);
 		break;
 	case RINGBUS_T_MAIL:
+		ringbus_train_receive(master, hdr);
 		verdict = receive_mail(master, hdr);
 		break;
 	case RINGBUS_T_CAN:

@@ -62,3 +62,16 @@ SIM_CASES(the_round_trip_is_within_a_tenth_of_the_best_layouts, 48)
 		 bps, hop_ns, cpu_ns, rtt_ns, limit_ns, ring_cycle_ns(ring));
 	CHECK_RANGE(rtt_ns, best_ns * 97 / 100, best_ns * 11 / 10);
 }
+
+/* The README's figure, and that of boards whose CPUs are busy for all of a hop */
+SIM_CASES(the_lossless_cycle_follows_what_the_cpus_are_measured_to_need, 2)
+{
+	u64 cpu_ns = sim_variant(2) ? 20 * US : 5 * US;
+	struct sim_ring *ring = loaded_ring(8, .bytes = RECORD_BYTES,
+					    .way = { 100 * MBIT, 20 * US - cpu_ns },
+					    .costs = { cpu_ns / 2, cpu_ns / 2, 10 * US, 100 * US });
+
+	ring_run_at(ring, 100);
+	CHECK_RANGE(ring_cycle_ns(ring), 0, cpu_ns < 20 * US ? 550 * US : 800 * US);
+	CHECK_EQUAL(fault_cost(ring, (struct fault){ CUT_BOTH, 8 }, 12), 0);
+}

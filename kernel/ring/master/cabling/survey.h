@@ -5,6 +5,7 @@
 #include "core/packet.h"
 #include "master/cabling/announce.h"
 #include "master/cabling/lossy.h"
+#include "master/cabling/train.h"
 
 /* A device's name, a space, and its address in brackets. */
 #define RINGBUS_MASTER_NAME_LEN (IFNAMSIZ + 3 * ETH_ALEN + 2)
@@ -36,6 +37,7 @@
  * @proof_rounds: of probes that a lossy link has to carry without loss, before it is used again
  * @rounds_left: of those; 0 unless such a link is left out
  * @lossy: links that lose frames
+ * @train: how closely frames can follow each other
  * @announced: what users have been told
  */
 struct ringbus_survey {
@@ -64,6 +66,7 @@ struct ringbus_survey {
 	unsigned int proof_rounds;
 	unsigned int rounds_left;
 	struct ringbus_lossy lossy;
+	struct ringbus_train train;
 	struct ringbus_announced announced;
 };
 

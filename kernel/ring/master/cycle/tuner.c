@@ -18,6 +18,7 @@
 #define SIZE_CHANGE_MIN		64
 /* Each overrun adds this share to a hop. A lone one is a stall, and within the margin. */
 #define OVERRUN_SHARE		16
+#define SERVING_SHARE		4
 #define OVERRUNS_MAX		64
 #define OVERRUN_PARDON_NS	(60ULL * NSEC_PER_SEC)
 #define UNKNOWN_RATE_BPS	100000000
@@ -50,6 +51,24 @@ static u64 link_rate(const struct ringbus_master *master)
 	       UNKNOWN_RATE_BPS;
 }
 
+/*
+ * On the master's own CPU, receiving a frame is about as dear as sending it. A train has timed
+ * the others, though not serving a record. Once that has proved too little, it is only known that
+ * a frame keeps them busy for no more than a hop.
+ */
+static u32 plain_frame_ns(const struct ringbus_master *master, const struct ringbus_costs *costs)
+{
+	u32 own_ns = 2 * master->peers.mail.send_ns, others_ns = master->survey.train.spacing_ns;
+
+	if (costs->shared_cpu)
+		return own_ns;
+	if (!others_ns || master->tuner.overruns)
+		return RINGBUS_HOP_MAX_NS;
+	/* What the wire accounts for is margin enough. */
+	others_ns += (others_ns - min_t(u64, others_ns, ringbus_wire_ns(costs, 0))) / SERVING_SHARE;
+	return max(own_ns, others_ns);
+}
+
 static void update_costs(struct ringbus_master *master)
 {
 	const struct ringbus_port *ports = master->node->ports;
@@ -67,11 +86,6 @@ static void update_costs(struct ringbus_master *master)
 	for (i = 0; i < roster->count; i++)
 		if (master->peers.by_id[roster->members[i].id].host_id != ringbus_host_id)
 			costs->shared_cpu = false;
-	/*
-	 * On the master's own CPU, receiving a frame is about as dear as sending it.
-	 * Of another, it is only known that a frame keeps it busy for no more than a hop.
-	 */
-	costs->plain_ns = costs->shared_cpu ? 2 * master->peers.mail.send_ns : RINGBUS_HOP_MAX_NS;
 
 	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != lone_hop_ns) {
 		costs->link_bps = link_rate(master);
@@ -79,6 +93,8 @@ static void update_costs(struct ringbus_master *master)
 		tuner->fitted_ns = 0;
 		costs->hop_ns = 0;
 	}
+
+	costs->plain_ns = plain_frame_ns(master, costs);
 
 	/* A fit far below a lone frame's time comes of a wrong link rate, not of a fast hop. */
 	wire_ns = (ringbus_wire_ns(costs, 0) + ringbus_wire_ns(costs, IDENTITY_LEN)) / 2;
