@@ -6,22 +6,17 @@ import sys
 from pathlib import Path
 
 from lib import benchlib
-from lib.ktap import ringctl, run
+from lib.ktap import run
 
 HOPS_US = [10, 20, 40, 70]
 ALL_RINGS = 112
-
-
-def lossless_limit(ring):
-    return ringctl(f"plan {ring['slaves']} command 32 feedback 32 link-rate {ring['bps']}bit "
-                   f"hop {ring['hop']}ns hop-cpu 0ns")["lossless_cycle_ns"]
 
 
 def tabulate(name, rings, key, limit):
     rows = {}
     for ring in sorted(rings, key=lambda ring: (ring["bps"], ring["slaves"], ring["hop"])):
         rows.setdefault((ring["bps"] // 10**6, ring["slaves"]), []).append(
-            f"{ring[key] / 1e6:.2f} ({limit(ring) / 1e6:.2f})")
+            f"{ring[key] / 1e6:.2f} ({ring[limit] / 1e6:.2f})")
     benchlib.publish(name, ["Mbit/s", "Slaves", *(f"{hop} us a hop" for hop in HOPS_US)],
                      [[*ring, *cells] for ring, cells in rows.items()], "in the simulator")
 
@@ -32,8 +27,8 @@ def main():
              for line in done.stdout.splitlines() if line.startswith("# slaves=")]
     usual = [ring for ring in rings if 4 * ring["cpu"] == ring["hop"]]
     benchlib.OUT = Path(sys.argv[2])
-    tabulate("boards-lossless", usual, "lossless", lossless_limit)
-    tabulate("boards-round-trip", usual, "rtt", lambda ring: ring["limit"])
+    tabulate("boards-lossless", usual, "lossless", "line")
+    tabulate("boards-round-trip", usual, "rtt", "ring")
     benchlib.target("each round trip is within 1.1 times that of the best layout, and no cut "
                     "costs a cycle", not done.returncode and len(rings) == ALL_RINGS)
     sys.exit(done.returncode)

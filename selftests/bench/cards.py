@@ -9,7 +9,8 @@ import time
 from lib.benchlib import loaded_ring, publish, run_benchmark, scene, target
 from lib.cardlib import CardRing, borrow_cards
 from lib.ktap import defer, ringctl, run, wait_for
-from lib.pinglib import PAGED, ROOMY, TIGHT, bridge, bring_up, chain, floor, ping, take_over
+from lib.pinglib import (PAGED, ROOMY, TIGHT, bridge, bring_up, chain, floor, ping, redirect,
+                         take_over)
 from lib.protocol import MULTICAST, TAKE_TAIL, VALID, Frame, record
 
 SETTINGS = "cycle 5ms watchdog 60s"
@@ -93,16 +94,18 @@ def cards():
         bring_up(2)
         cable = through_cards(Frame(), "c1a")
         qdisc = json.loads(run("tc -j qdisc show dev c1a").stdout)[0]["kind"]
-    builds = {"bare rx_handler (the floor)": floor,
+    builds = {"bare rx_handler": floor,
               f"the same, past {qdisc}": lambda pairs: floor(pairs, "direct"), "bridge": bridge}
     times = {name: [time_peer(first, build) - cable for first in CARDS.values()]
              for name, build in builds.items()}
     times["**ringbus**"] = [time_slave(first) - cable for first in CARDS.values()]
-    least = times["bare rx_handler (the floor)"]
+    # e1000's driver has no XDP.
+    times = {"XDP redirect": [None, time_peer(CARDS["virtio-net"], redirect) - cable], **times}
+    least = times["bare rx_handler"]
     publish("cards", ["Forwarder", *CARDS],
-            [[name, *(f"{ns:,} ({ns / base:.2f})" for ns, base in zip(row, least))]
-             for name, row in times.items()])
-    target("through cards, a hop costs at most 1.12 times the floor",
+            [[name, *(f"{ns:,} ({ns / base:.2f})" if ns else "no XDP"
+                      for ns, base in zip(row, least))] for name, row in times.items()])
+    target("through cards, a hop costs at most 1.12 times the bare rx_handler",
            all(ours <= 1.12 * base for ours, base in zip(times["**ringbus**"], least)))
     target("through cards too, a slave costs less than a bridge",
            all(ours < theirs for ours, theirs in zip(times["**ringbus**"], times["bridge"])))

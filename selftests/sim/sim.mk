@@ -81,8 +81,7 @@ soak:
 BENCHES += bench-boards
 bench-boards:
 	+@$(call sim_apart,$(SIM)-plain,)
-	@PATH=$(abspath $(OUT))/bin:$$PATH PYTHONPATH=selftests selftests/bench/boards.py \
-		$(SIM)-plain/sim_boards Documentation/results
+	@PYTHONPATH=selftests selftests/bench/boards.py $(SIM)-plain/sim_boards Documentation/results
 
 coverage:
 	@selftests/vm/install-packages --if-debian run test

@@ -11,7 +11,7 @@
 #define CANDIDATES	100
 
 /* The planner's candidates under the true costs, and whatever number of frames they take. */
-static u64 best_round_trip(unsigned int slaves, struct ringbus_costs costs)
+static u64 best_round_trip(unsigned int slaves, bool closed, struct ringbus_costs costs)
 {
 	struct ringbus_plan *plan = sim_alloc(sizeof(*plan));
 	struct ringbus_roster *roster = &plan->roster;
@@ -20,7 +20,7 @@ static u64 best_round_trip(unsigned int slaves, struct ringbus_costs costs)
 
 	plan->costs = costs;
 	*roster = (struct ringbus_roster){
-		.count = slaves, .length = slaves, .reach_a = slaves, .mtu = 1500, .closed = true,
+		.count = slaves, .length = slaves, .reach_a = slaves, .mtu = 1500, .closed = closed,
 	};
 	for (unsigned int i = 0; i < slaves; i++)
 		roster->members[i] = (struct ringbus_member){
@@ -45,7 +45,8 @@ SIM_CASES(the_round_trip_is_within_a_tenth_of_the_best_layouts, 48)
 	static const unsigned int hops_us[] = { 10, 20, 40, 70 }, rates_mbit[] = { 100, 1000 };
 	static const unsigned int counts[] = { 4, 8, 16, 32, 64, 128, 255 };
 	u64 hop_ns = VARIANT(hops_us) * US, bps = VARIANT(rates_mbit) * MBIT, rtt_ns, best_ns;
-	u64 cpu_ns = hop_ns * (sim_variant(2) ? 3 : 1) / 4, limit_ns;
+	u64 cpu_ns = hop_ns * (sim_variant(2) ? 3 : 1) / 4;
+	struct ringbus_costs ideal = { bps, hop_ns };
 	unsigned int slaves = VARIANT(counts);
 	struct sim_ring *ring = loaded_ring(slaves, .bytes = RECORD_BYTES,
 					    .way = { bps, hop_ns - cpu_ns },
@@ -54,12 +55,12 @@ SIM_CASES(the_round_trip_is_within_a_tenth_of_the_best_layouts, 48)
 
 	ring_settle(ring);
 	rtt_ns = ring_round_trip(ring);
-	best_ns = best_round_trip(slaves, (struct ringbus_costs){ bps, hop_ns, cpu_ns });
+	best_ns = best_round_trip(slaves, true, (struct ringbus_costs){ bps, hop_ns, cpu_ns });
 	ring_run_at(ring, 100);
 	CHECK_EQUAL(fault_cost(ring, (struct fault){ CUT_BOTH, slaves }, 6), 0);
-	limit_ns = best_round_trip(slaves, (struct ringbus_costs){ bps, hop_ns });
-	sim_note("slaves=%u bps=%llu hop=%llu cpu=%llu rtt=%llu limit=%llu lossless=%llu", slaves,
-		 bps, hop_ns, cpu_ns, rtt_ns, limit_ns, ring_cycle_ns(ring));
+	sim_note("slaves=%u bps=%llu hop=%llu cpu=%llu rtt=%llu lossless=%llu ring=%llu line=%llu",
+		 slaves, bps, hop_ns, cpu_ns, rtt_ns, ring_cycle_ns(ring),
+		 best_round_trip(slaves, true, ideal), best_round_trip(slaves, false, ideal));
 	CHECK_RANGE(rtt_ns, best_ns * 97 / 100, best_ns * 11 / 10);
 }
 
