@@ -28,6 +28,13 @@ struct io_outputs {
 /* NULL if the object is no array of outputs */
 const struct io_outputs *io_outputs_at(uint16_t index);
 
+/* An array of inputs or of outputs, with 8, 16 or 32 of them in each member */
+static inline bool io_is_digital(uint16_t index)
+{
+	return index == 0x6000 || index == 0x6100 || index == 0x6120 ||
+	       (io_outputs_at(index) && io_outputs_at(index)->digital);
+}
+
 static inline bool io_is_analogue_input(uint16_t index)
 {
 	return index >= 0x6400 && index <= 0x6404;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1
 #include "rest.h"
 
-#define ENCODER_PROFILE		406
 #define ENCODER_POSITION	0x6004
 #define ENCODER_POSITION_64	0x6008
 #define ENCODER_POSITIONS	0x6020

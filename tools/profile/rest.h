@@ -5,6 +5,8 @@
 
 #include "cia402.h"
 
+#define ENCODER_PROFILE 406
+
 enum rest_kind {
 	REST_SAFE,		/* zero, or the user's safe value */
 	REST_CONTROL,		/* the stop that the user chose */
