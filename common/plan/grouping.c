@@ -221,6 +221,12 @@ static u64 score(const struct ringbus_plan *plan, u64 rtt_ns, unsigned int group
 	return rtt_ns * (max(100U, 3U * plan->roster.count) + groups);
 }
 
+/* With so many frames of their own, a few more change the score little and steadily. */
+static bool is_smooth(const struct divider *divider)
+{
+	return divider->groups > LONG_RING && !divider->roster->shared;
+}
+
 /* The best grouping so far, and the last that was judged. */
 struct search {
 	struct ringbus_plan *plan;
@@ -267,7 +273,7 @@ static void sweep(struct search *search, struct divider *divider, unsigned int c
 		least = min(least, last);
 		divider->deadline_ps = divider->latest_ps -
 				       step * (divider->latest_ps / DEADLINE_STEP_SHARE + 1);
-	} while (divider->latest_ps && last <= least + least / 4);
+	} while (divider->latest_ps && last <= least + (is_smooth(divider) ? least / 32 : least / 4));
 }
 
 /* The last member in the first half of the cable; or, @by_size, of the bytes. */
@@ -350,13 +356,28 @@ static u64 worst_line_ns(struct ringbus_plan *plan)
 	return max(from_a_ns, from_b_ns);
 }
 
+/* Among equal records the longest group sets the pace, so only counts that shorten it matter. */
+static unsigned int next_count(const struct ringbus_roster *roster, unsigned int count)
+{
+	unsigned int i, next = count + 1 + count / 8;
+	bool equal = roster->count > LONG_RING;
+
+	if (!equal || count == roster->count)
+		return next;
+	for (i = 1; i < roster->count; i++)
+		equal &= ringbus_member_room(&roster->members[i]) ==
+			 ringbus_member_room(roster->members);
+	next = min_t(unsigned int, next, roster->count);
+	return equal ? DIV_ROUND_UP(roster->count, roster->count / next) : next;
+}
+
 /* The best count for ringbus_roster_split(), or 0 without members. This overwrites the labels. */
 unsigned int ringbus_plan_even_groups(struct ringbus_plan *plan)
 {
 	unsigned int count, best = 0;
 	u64 best_ns = 0, rtt_ns;
 
-	for (count = 1; count <= plan->roster.count; count += 1 + count / 8) {
+	for (count = 1; count <= plan->roster.count; count = next_count(&plan->roster, count)) {
 		ringbus_roster_split(&plan->roster, count);
 		rtt_ns = worst_line_ns(plan);
 		if (!best || score(plan, rtt_ns, count) < score(plan, best_ns, best)) {

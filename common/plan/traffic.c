@@ -7,36 +7,40 @@
  */
 #include "traffic.h"
 
-#define FLIGHT_BITS		10
+#define LEAVES_MIN		8
 #define HOPS_WITHOUT_A_PAUSE	256
 #define PROBE_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_list))
 #define COUNTERS_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
 				 sizeof(struct ringbus_counters))
 
-static_assert(!((RINGBUS_FLIGHTS_MAX - 1) >> FLIGHT_BITS), "an arrival has room for its flight");
+static_assert(!((RINGBUS_FLIGHTS_MAX - 1) >> RINGBUS_FLIGHT_BITS), "an arrival names its flight");
+static_assert(RINGBUS_ERRANDS_MAX <= LEAVES_MIN, "errands never widen the agenda");
 
-static void expect(struct ringbus_traffic *traffic, u64 arrival)
+/* Give a flight its next @arrival, or with U64_MAX none. This has no branch to mispredict. */
+static __always_inline void expect(struct ringbus_traffic *traffic, size_t flight, u64 arrival)
 {
-	unsigned int at = traffic->moving++;
+	size_t at = traffic->leaves + flight;
+	u64 *agenda = traffic->agenda;
 
-	for (; at && arrival < traffic->agenda[(at - 1) / 2]; at = (at - 1) / 2)
-		traffic->agenda[at] = traffic->agenda[(at - 1) / 2];
-	traffic->agenda[at] = arrival;
+	do {
+		agenda[at] = arrival;
+		arrival = min(arrival, agenda[at ^ 1]);
+		at /= 2;
+	} while (at > 1);
+	agenda[1] = arrival;
 }
 
-static u64 next_arrival(struct ringbus_traffic *traffic)
+/* Double the leaves of the agenda. What it has becomes the left half. */
+static void widen_agenda(struct ringbus_traffic *traffic)
 {
-	u64 *agenda = traffic->agenda, first = *agenda, last = agenda[--traffic->moving];
-	unsigned int at, child;
+	u64 *agenda = traffic->agenda;
+	size_t level;
 
-	for (at = 0; (child = 2 * at + 1) < traffic->moving; at = child) {
-		child += agenda[child + 1] < agenda[child];
-		if (last <= agenda[child])
-			break;
-		agenda[at] = agenda[child];
+	for (level = traffic->leaves; level; level /= 2) {
+		memcpy(agenda + 2 * level, agenda + level, level * sizeof(*agenda));
+		memset(agenda + 3 * level, 0xff, level * sizeof(*agenda));
 	}
-	agenda[at] = last;
-	return first;
+	traffic->leaves *= 2;
 }
 
 static bool is_master(const struct ringbus_traffic *traffic, unsigned int place)
@@ -66,14 +70,16 @@ static void resize(const struct ringbus_traffic *traffic, struct ringbus_flight 
 	flight->wire_ns = wire_ns(traffic, flight->len);
 }
 
-static void leave(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
+static __always_inline void leave(struct ringbus_traffic *traffic, struct ringbus_flight *flight,
+				  u64 now_ns)
 {
 	u64 *free_ns = &traffic->link_free_ns[flight->step < 0][flight->place];
+	size_t index = flight - traffic->flights;
 	u32 delay_ns = traffic->costs.hop_ns - traffic->costs.frame_ns;
 
 	*free_ns = max(*free_ns, now_ns) + flight->wire_ns;
 	flight->place += flight->step;
-	expect(traffic, (*free_ns + delay_ns) << FLIGHT_BITS | (flight - traffic->flights));
+	expect(traffic, index, (*free_ns + delay_ns) << RINGBUS_FLIGHT_BITS | index);
 }
 
 static const struct ringbus_member *served(const struct ringbus_traffic *traffic,
@@ -92,6 +98,8 @@ static struct ringbus_flight *new_flight(struct ringbus_traffic *traffic, enum r
 	if (cargo >= RINGBUS_CARGO_PROBE)
 		return &traffic->flights[traffic->errands++];
 	traffic->out++;
+	if (RINGBUS_ERRANDS_MAX + traffic->count == traffic->leaves)
+		widen_agenda(traffic);
 	return &traffic->flights[RINGBUS_ERRANDS_MAX + traffic->count++];
 }
 
@@ -142,6 +150,23 @@ static void turn_round(struct ringbus_flight *flight)
 	flight->step = -flight->step;
 }
 
+static void land(struct ringbus_traffic *traffic, const struct ringbus_flight *flight)
+{
+	traffic->out -= flight->cargo < RINGBUS_CARGO_PROBE;
+	expect(traffic, flight - traffic->flights, U64_MAX);
+}
+
+/* Have the flight pass all nodes before the next that may do more to it. */
+static void look_ahead(const struct ringbus_traffic *traffic, struct ringbus_flight *flight)
+{
+	int end = flight->turn ?: flight->step > 0 ? traffic->roster->length + 1 : 0;
+	int member = flight->left ? served(traffic, flight->next)->position + 1 : end;
+
+	if ((member - flight->place) * flight->step >= 0 && (end - member) * flight->step > 0)
+		end = member;
+	flight->passes = (end - flight->place) * flight->step;
+}
+
 static void pass_slave(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
 {
 	bool shared = flight->cargo == RINGBUS_CARGO_COMMANDS;
@@ -166,9 +191,10 @@ static void pass_slave(struct ringbus_traffic *traffic, struct ringbus_flight *f
 		traffic->told_ns = max(traffic->told_ns, now_ns - traffic->began_ns);
 	}
 	if (ends)
-		traffic->out--;
+		land(traffic, flight);
 	else
 		leave(traffic, flight, now_ns);
+	look_ahead(traffic, flight);
 	if (here && shared)
 		respond(traffic, index, flight->step, now_ns);
 }
@@ -240,6 +266,8 @@ void ringbus_traffic_begin(struct ringbus_traffic *traffic, const struct ringbus
 	traffic->costs = costs;
 	traffic->costs.frame_ns = min(costs.frame_ns, costs.hop_ns);
 	traffic->byte_ps = ringbus_byte_ps(&costs);
+	traffic->leaves = LEAVES_MIN;
+	memset(traffic->agenda, 0xff, 2 * LEAVES_MIN * sizeof(*traffic->agenda));
 	for (place = 0; place <= roster->length + 1U; place++) {
 		traffic->cpu_free_ns[place] = 0;
 		traffic->link_free_ns[RINGBUS_PORT_A][place] = 0;
@@ -294,28 +322,42 @@ static void come_home(struct ringbus_traffic *traffic, struct ringbus_flight *fl
 	now_ns = work(traffic, 0, now_ns, 1);
 	if (flight->cargo == RINGBUS_CARGO_RECORDS || flight->cargo == RINGBUS_CARGO_FEEDBACK)
 		traffic->home_ns = now_ns - traffic->began_ns;
-	traffic->out -= flight->cargo < RINGBUS_CARGO_PROBE;
+	land(traffic, flight);
+}
+
+static void arrive(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
+{
+	if (is_master(traffic, flight->place))
+		come_home(traffic, flight, now_ns);
+	else if (flight->cargo == RINGBUS_CARGO_PROBE)
+		pass_probe(traffic, flight, now_ns);
+	else if (flight->cargo == RINGBUS_CARGO_MAIL)
+		pass_mail(traffic, flight, now_ns);
+	else
+		pass_slave(traffic, flight, now_ns);
 }
 
 /* Returns how long the cycle took. A second can begin at once, among its errands. This sleeps. */
 u64 ringbus_traffic_run(struct ringbus_traffic *traffic)
 {
-	unsigned int hops;
+	unsigned int hops, cpus = traffic->costs.shared_cpu ? 0 : ~0;
 
 	for (hops = 0; traffic->out; hops++) {
-		u64 arrival = next_arrival(traffic), now_ns = arrival >> FLIGHT_BITS;
-		struct ringbus_flight *flight = &traffic->flights[arrival % BIT(FLIGHT_BITS)];
+		u64 arrival = traffic->agenda[1], now_ns = arrival >> RINGBUS_FLIGHT_BITS;
+		struct ringbus_flight *flight =
+			&traffic->flights[arrival % BIT(RINGBUS_FLIGHT_BITS)];
 
 		if (hops % HOPS_WITHOUT_A_PAUSE == 0)
 			ringbus_give_way();
-		if (is_master(traffic, flight->place))
-			come_home(traffic, flight, now_ns);
-		else if (flight->cargo == RINGBUS_CARGO_PROBE)
-			pass_probe(traffic, flight, now_ns);
-		else if (flight->cargo == RINGBUS_CARGO_MAIL)
-			pass_mail(traffic, flight, now_ns);
-		else
-			pass_slave(traffic, flight, now_ns);
+		if (flight->passes) {
+			u64 *free_ns = &traffic->cpu_free_ns[flight->place & cpus];
+
+			flight->passes--;
+			*free_ns = max(*free_ns, now_ns) + traffic->costs.frame_ns;
+			leave(traffic, flight, *free_ns);
+		} else {
+			arrive(traffic, flight, now_ns);
+		}
 	}
 	traffic->began_ns += traffic->home_ns;
 	traffic->count = 0;

@@ -29,11 +29,13 @@ enum ringbus_cargo {
  * @turn: the place at which it will turn round, or 0
  * @next: its next slave's index in &ringbus_layout.served; for mail, the flight to stay ahead of
  * @left: slaves that it has yet to serve
+ * @passes: nodes to come that will only pass it on, as far as that is known
  * @step: from one place to the next
  * @cargo: an &enum ringbus_cargo
  */
 struct ringbus_flight {
 	u32 wire_ns;
+	u16 passes;
 	u16 len;
 	u16 place;
 	u16 turn;
@@ -46,6 +48,7 @@ struct ringbus_flight {
 /* A probe from each port and mail, for two cycles; and one cycle's frames, two for each slave. */
 #define RINGBUS_ERRANDS_MAX	(2 * (RINGBUS_PORTS + 1))
 #define RINGBUS_FLIGHTS_MAX	(RINGBUS_ERRANDS_MAX + 2 * RINGBUS_ID_MAX)
+#define RINGBUS_FLIGHT_BITS	10
 
 /**
  * struct ringbus_traffic - a cycle's frames, followed through the ring
@@ -59,11 +62,12 @@ struct ringbus_flight {
  * @errands: probes and mail, at the head of @flights
  * @count: the cycle's own, which follow
  * @out: those of them that are still on their way
- * @moving: entries in @agenda
+ * @leaves: of @agenda; a power of two
  * @cpu_free_ns: by place
  * @link_free_ns: by the port of the master that lies behind the frame, and the place that it leaves
  * @flights: all so far
- * @agenda: a heap of arrivals; each has its time above its flight's index
+ * @agenda: a tree with a leaf for each flight, whose nodes have the earliest arrival below them.
+ *	An arrival has its time above its flight's index.
  */
 struct ringbus_traffic {
 	const struct ringbus_roster *roster;
@@ -76,11 +80,11 @@ struct ringbus_traffic {
 	unsigned int errands;
 	unsigned int count;
 	unsigned int out;
-	unsigned int moving;
+	size_t leaves;
 	u64 cpu_free_ns[RINGBUS_ID_MAX + 2];
 	u64 link_free_ns[RINGBUS_PORTS][RINGBUS_ID_MAX + 2];
 	struct ringbus_flight flights[RINGBUS_FLIGHTS_MAX];
-	u64 agenda[RINGBUS_FLIGHTS_MAX];
+	u64 agenda[2 << RINGBUS_FLIGHT_BITS];
 };
 
 void ringbus_traffic_begin(struct ringbus_traffic *traffic, const struct ringbus_roster *roster,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* How soon the longest ring is in service: boards with 32 bytes each way, at 100 Mbit/s. */
+/* How soon many slaves are in service. The longest ring has boards at 100 Mbit/s. */
 #include "faults.h"
 #include "values.h"
 
@@ -38,4 +38,43 @@ SIM_CASES(after_two_cuts_heal_all_255_slaves_are_back_within_30_cycles, 2 * 2)
 	ring_run(ring, 10);
 	for_each_slave(slave, ring)
 		CHECK(!ring_driver(ring)->peers.by_id[slave->id].seat.stats.lost);
+}
+
+/* Planning is slow here, so most of them run in groups that were not chosen for them. */
+SIM_RANDOM_CASES(slaves_that_come_back_together_cost_the_others_no_cycle, 12)
+{
+	struct sim_ring *ring = loaded_ring(sim_between(32, 64), .bytes = sim_variant(2) ? 4 : 100,
+					    .settings = "cycle 50ms");
+	unsigned int kept = sim_between(1, 3), far = ring->slaves - kept;
+
+	ring_run_at(ring, sim_between(100, 150));
+	ring_cut(ring, kept, CUT_CARRIER);
+	ring_cut(ring, far, CUT_CARRIER);
+	AWAIT(ring_state(ring, kept + 1) == RINGBUS_STATE_MISSING, 10 * SECOND);
+	ring_run(ring, 10);
+	node_do(ring->master, RINGBUS_CMD_STATS_RESET);
+
+	ring->master->host->cpu->costs.work_ns = 5 * ring_cycle_ns(ring);
+	ring_heal(ring, kept);
+	if (sim_chance(50 * PERCENT))
+		ring_heal(ring, far);
+	AWAIT(ring_is_operational(ring), SECOND + 120 * ring_cycle_ns(ring));
+	ring_run(ring, 20);
+	CHECK_EQUAL(ring_lost(ring), 0);
+}
+
+SIM_CASES(mail_to_all_slaves_keeps_to_the_time_that_a_cycle_has_left, 2)
+{
+	struct sim_ring *ring = loaded_ring(32, .bytes = 1, .line = true, .settings = "cycle 50ms",
+					    .way = { sim_variant(2) ? 10 * MBIT : 100 * MBIT });
+	struct ringbus_master *master = ring_driver(ring);
+
+	ring_run_at(ring, 130);
+	node_do(ring->master, RINGBUS_CMD_STATS_RESET);
+	for_each_slave(slave, ring)
+		ringbus_peer_has_news(master, &master->peers.by_id[slave->id]);
+	ring_run(ring, 40);
+	CHECK_EQUAL(ring_lost(ring), 0);
+	for_each_slave(slave, ring)
+		CHECK(!master->peers.by_id[slave->id].news);
 }
