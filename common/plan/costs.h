@@ -7,6 +7,9 @@
 #define RINGBUS_LINK_MIN_BPS	100000ULL
 #define RINGBUS_LINK_MAX_BPS	1000000000000ULL
 #define RINGBUS_HOP_MAX_NS	100000000
+/* The mail with a slave's counters */
+#define RINGBUS_COUNTERS_LEN	(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
+				 sizeof(struct ringbus_counters))
 
 /**
  * struct ringbus_costs - what the planner knows of the hardware

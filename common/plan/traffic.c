@@ -10,8 +10,6 @@
 #define LEAVES_MIN		8
 #define HOPS_WITHOUT_A_PAUSE	256
 #define PROBE_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_list))
-#define COUNTERS_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
-				 sizeof(struct ringbus_counters))
 
 static_assert(!((RINGBUS_FLIGHTS_MAX - 1) >> RINGBUS_FLIGHT_BITS), "an arrival names its flight");
 static_assert(RINGBUS_ERRANDS_MAX <= LEAVES_MIN, "errands never widen the agenda");
@@ -233,7 +231,7 @@ static void pass_mail(struct ringbus_traffic *traffic, struct ringbus_flight *ma
 	if (mail->turn == mail->place ||
 	    (mail->turn && !far->turn && (far->place - mail->place) * mail->step <= 2)) {
 		turn_round(mail);
-		resize(traffic, mail, COUNTERS_LEN);
+		resize(traffic, mail, RINGBUS_COUNTERS_LEN);
 	}
 	leave(traffic, mail, work(traffic, mail->place, now_ns, 2));
 }

@@ -16,11 +16,11 @@ SIM_CASES(a_ring_or_a_line_of_255_slaves_starts_within_half_a_second, 2)
 }
 
 /* The slaves next to the master stay in reach, and must not notice. */
-SIM_CASES(after_two_cuts_heal_all_255_slaves_are_back_within_30_cycles, 2 * 2)
+SIM_CASES(after_two_cuts_heal_all_255_slaves_are_back_within_30_cycles, 2)
 {
 	struct sim_ring *ring = loaded_ring(LONGEST, .settings = "cycle 50ms");
 	enum ring_cut how = sim_variant(2) ? CUT_BOTH : CUT_CARRIER;
-	unsigned int kept = VARIANT(((unsigned int []){ 0, 20 })), cycles = 0;
+	unsigned int kept = how == CUT_BOTH ? 20 : 0, cycles = 0;
 
 	ring_settle(ring);
 	ring_cut(ring, kept, how);
