@@ -242,6 +242,21 @@ UNIT_TEST(a_drive_that_never_says_that_it_follows_is_judged_by_its_moves)
 	assert_why(x, "does not follow");
 }
 
+UNIT_TEST(bit_12_that_is_left_over_from_homing_is_no_promise)
+{
+	status_mask = STATUS_FOLLOWS;
+	wire.fault = mask_status;
+	start(SERVO, "csp");
+	enable(x);
+	assert_int_equal(ringbus_axis_home(x, 37), 0);
+	AWAIT(motor()->mode == MODE_HOMING, 500);
+	status_mask = 0;
+	finish(x, RINGBUS_AXIS_ENABLED);
+	rig_wait(50);
+	status_mask = STATUS_FOLLOWS;
+	move(x, 5, 10);
+}
+
 UNIT_TEST(a_fault_has_the_drive_s_words_and_needs_a_reset)
 {
 	start(SERVO, "csp");
@@ -471,6 +486,7 @@ int main(void)
 		AXES_TEST(enabling_times_out_in_words),
 		AXES_TEST(it_is_enabled_only_while_the_drive_follows_in_its_mode),
 		AXES_TEST(a_drive_that_never_says_that_it_follows_is_judged_by_its_moves),
+		AXES_TEST(bit_12_that_is_left_over_from_homing_is_no_promise),
 		AXES_TEST(a_fault_has_the_drive_s_words_and_needs_a_reset),
 		AXES_TEST(the_position_goes_on_where_the_drive_wraps),
 		AXES_TEST(a_drive_with_another_unit_of_speed_is_stopped),

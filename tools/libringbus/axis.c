@@ -243,6 +243,17 @@ static void judge(struct ringbus_axis *axis)
 						     RINGBUS_REASON_MOVES, 0, 0);
 }
 
+/* Bit 12 also says "homed", and a drive that has no other use for it may leave it so. */
+static void learn_following(struct ringbus_axis *axis)
+{
+	bool is_set = is_cyclic(axis) && axis_status(axis) & STATUS_FOLLOWS;
+
+	if (axis_is_homing(axis) || (is_set && axis_drive_is(axis, DRIVE_SWITCHED_ON)))
+		axis->doubts_following = true;
+	else if (is_set && axis->phase >= PHASE_OPERATE && axis_drive_is(axis, DRIVE_OPERATING))
+		axis->tells_following |= !axis->doubts_following;
+}
+
 void ringbus_axis_read(struct ringbus_axis *axis, const void *feedback, int link,
 		       uint32_t period_ns)
 {
@@ -254,9 +265,7 @@ void ringbus_axis_read(struct ringbus_axis *axis, const void *feedback, int link
 		axis->mode = choose_mode(axis);
 	axis->phase_ns += period_ns;
 	axis->motion.task_ns += period_ns;
-	if (axis->phase >= PHASE_OPERATE && axis->phase <= PHASE_SLOWING && is_cyclic(axis) &&
-	    axis_drive_is(axis, DRIVE_OPERATING) && axis_status(axis) & STATUS_FOLLOWS)
-		axis->tells_following = true;
+	learn_following(axis);
 	if (axis->sight.known && !has_fault(axis))
 		axis->reset_ns = 0;
 	else if (!axis_drive_is(axis, DRIVE_FAULT_REACTION))

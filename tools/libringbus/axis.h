@@ -233,6 +233,7 @@ enum phase {
  * @cause: of its last fault
  * @mode: of operation, or 0 while that is not known
  * @tells_following: its drive has set bit 12, so that bit can be believed
+ * @doubts_following: if it sets that bit from now on, that may be left over from homing
  * @troubled: its drive was lost, or had a fault, in the last cycle
  * @reset_ns: for how much longer its drive is asked to reset its fault
  * @method: of homing, or 0
@@ -258,6 +259,7 @@ struct ringbus_axis {
 	struct cause cause;
 	int mode;
 	bool tells_following;
+	bool doubts_following;
 	bool troubled;
 	uint64_t reset_ns;
 	int method;
