@@ -3,9 +3,11 @@
 # guest: counted
 """Axes as a user meets them: from the shell and from Python, on two stations."""
 
+import contextlib
 import errno
 import os
 import signal
+import threading
 import time
 
 import ringbus
@@ -98,6 +100,13 @@ def test_python_moves_them_and_a_fault_stops_the_group():
         time.sleep(0.3)
         equal((x.position, x.homed, x.enabled, x.why), (22.5, True, True, ""))
         equal((x.latched("probe"), x.latched("index")), (16, 9.5))
+
+        signal.signal(signal.SIGUSR1, signal.default_int_handler)
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGUSR1)).start()
+        with contextlib.suppress(KeyboardInterrupt):
+            x.move_to(80, speed=10)
+        x.wait()
+        assert x.enabled and 23 < x.position < 30, x.position
 
         command, feedback = bus.layouts(1)
         bus.publish(1, command.pack({"2/Modes of operation": 9, "1/Controlword": 0}))

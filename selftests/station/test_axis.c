@@ -427,10 +427,30 @@ UNIT_TEST(switches_probe_and_index_are_where_they_were_put)
 	assert_int_equal(ringbus_axis_latch(x, RINGBUS_LATCH_PROBE, -1), -EOPNOTSUPP);
 }
 
-UNIT_TEST(a_full_bus_does_without_switches_and_latches)
+/* A drive that has not yet answered shows no movement, and must not pass for standing. */
+RIG_VARIANTS(a_slow_node_is_waited_for, 4)
 {
-	ring.cycle_ns = 2 * CO_MS;
-	for (int node = 1; node <= 4; node++)
+	rig_node(1, WITH(STAGE, VALUE("605C", 0)));
+	rig_run_on_ring(text("mode=%s %s", variant % 2 ? "pp" : "csp",
+			     variant < 2 ? "every=1=20" : "sync=80ms"));
+	x = open_axis(1);
+	enable(x);
+	move(x, 5, 10);
+	assert_int_equal(ringbus_axis_home(x, 34), 0);
+	finish(x, RINGBUS_AXIS_ENABLED);
+	assert_near(axis_place(motor()), MOTOR_COUNTS_A_TURN, 0.01);
+	get_going(0);
+	rig.observer = insist_on_a_braked_stop;
+	ringbus_axis_disable(x);
+	finish(x, RINGBUS_AXIS_OFF);
+	assert_true(stands(1));
+}
+
+/* The first has too many frames, and the second too many signals. */
+RIG_VARIANTS(a_full_station_does_without_switches_and_latches, 2)
+{
+	ring.cycle_ns = (variant ? 20 : 2) * CO_MS;
+	for (int node = 1; node <= (variant ? 14 : 4); node++)
 		rig_node(node, STAGE);
 	rig_run_on_ring("mode=csp");
 	assert_said("no room for the drives' switches");
@@ -495,7 +515,8 @@ int main(void)
 		AXES_TEST(homing_can_fail_or_be_given_up),
 		AXES_TEST(a_reboot_unhomes_it_unless_it_is_absolute),
 		AXES_TEST(switches_probe_and_index_are_where_they_were_put),
-		AXES_TEST(a_full_bus_does_without_switches_and_latches),
+		AXES_TEST(a_slow_node_is_waited_for),
+		AXES_TEST(a_full_station_does_without_switches_and_latches),
 		AXES_TEST(each_node_has_its_own_mode),
 		AXES_TEST(a_mode_that_cannot_be_meant_is_refused),
 	};
