@@ -27,7 +27,7 @@ def make_ring(settings=""):
 
 
 def lamp_and_button(chip):
-    """The brake is safe at the other level than the one that it has when nobody drives it."""
+    """The brake is safe at the other level than the one that its line has at first."""
     return (section("lamp", gpio=f"{chip.name}:0", direction="out") +
             section("brake", gpio=f"{chip.name}:1", direction="out", safe=1) +
             section("button", gpio=f"{chip.name}:2", direction="in"))
@@ -73,7 +73,8 @@ def test_the_master_gets_named_signals_and_outputs_rest_until_they_are_written()
     switch_on(chip)
     ringctl("write m 1 00112233")
     wait_for(lambda: is_safe(chip), "safe outputs, for a command of the wrong length")
-    equal((station.end(), guards()), (0, []))
+    switch_on(chip)
+    equal((station.end(), guards(), is_safe(chip)), (0, [], True))
 
 
 def test_python_has_the_names_and_the_safe_values():
@@ -155,6 +156,18 @@ def test_outputs_are_safe_within_the_watchdog_time_and_stay_so(fault):
         ring.await_cycles(20)
         assert len({(line, level) for _, line, level in writes.take()}) <= 2 and is_safe(chip)
     equal(len(guards()), 1)
+
+
+def test_a_guard_without_a_station_holds_the_lines_until_it_is_told_to_end():
+    chip, _, station = running()
+    other = pinlib.write_file(SLAVE.replace("s1", "s2") + lamp_and_button(chip))
+    station.child.kill()
+    station.child.wait()
+    time.sleep(0.1)
+    refused(f"apply --check {other}", "in use by ringbus:s1")
+    os.kill(guards()[0], signal.SIGTERM)
+    wait_for(lambda: not guards(), "end of the guard")
+    run(f"ringctl apply --check {other}")
 
 
 def test_lost_cycles_alarm_no_guard():

@@ -331,6 +331,32 @@ RIG_VARIANTS(configuring_that_fails_changes_no_node, 4)
 		assert_int_equal(read_in(1, indexes[i], 0), before[i]);
 }
 
+static unsigned int requests_left;
+
+/* The node's boot-up is not heard, and the request that is under way is answered afterwards. */
+static void reboot_unheard(const struct can_frame *frame)
+{
+	if (frame->can_id != CO_ID_SDO_REQUEST + 1 || !requests_left || --requests_left)
+		return;
+	wire.unplugged = true;
+	wire_set_power(1, false);
+	wire_set_power(1, true);
+}
+
+RIG_VARIANTS(a_set_up_is_done_again_if_the_bus_was_down_meanwhile, 8)
+{
+	rig_node(1, SERVO);
+	rig_run_on_ring("mode=csp");
+	requests_left = 10 + 5 * variant;
+	wire.on_send = reboot_unheard;
+	wire_send((struct can_frame){ .can_id = CO_ID_HEARTBEAT + 1, .len = 1 });
+	AWAIT(wire.unplugged, 1000);
+	rig_wait(100);
+	wire.unplugged = false;
+	app_move(1, 0);
+	assert_false(said("does not run"));
+}
+
 UNIT_TEST(a_link_lasts_through_a_reboot_of_either_end_and_is_no_command)
 {
 	static struct link_request link;
@@ -378,6 +404,7 @@ int main(void)
 		RIG_TEST(a_node_that_starts_itself_and_tells_no_state_is_set_up_in_preop),
 		RIG_TEST(only_what_differs_is_written),
 		RIG_TEST(configuring_that_fails_changes_no_node),
+		RIG_TEST(a_set_up_is_done_again_if_the_bus_was_down_meanwhile),
 		RIG_TEST(a_link_lasts_through_a_reboot_of_either_end_and_is_no_command),
 	};
 

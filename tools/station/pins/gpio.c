@@ -46,11 +46,22 @@ struct chip {
 	for (struct request *(r) = (chip)->requests[dir];		\
 	     (r) < (chip)->requests[dir] + (chip)->count[dir]; (r)++)
 
+/* Most chips keep a line's pull when it is released, and that is then all that holds it. */
+static enum pin_bias bias_of(const struct pin *pin)
+{
+	if (pin->bias != BIAS_UNSAID)
+		return pin->bias;
+	if (!pin->is_output || pin->drive != DRIVE_PUSH_PULL)
+		return BIAS_AS_IT_IS;
+	return pin_safe_bits(pin) != pin->active_low ? BIAS_PULL_UP : BIAS_PULL_DOWN;
+}
+
 static uint64_t flags_of(const struct pin *pin)
 {
 	static const uint64_t biases[] = {
-		0, GPIO_V2_LINE_FLAG_BIAS_PULL_UP, GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN,
-		GPIO_V2_LINE_FLAG_BIAS_DISABLED,
+		[BIAS_PULL_UP] = GPIO_V2_LINE_FLAG_BIAS_PULL_UP,
+		[BIAS_PULL_DOWN] = GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN,
+		[BIAS_OFF] = GPIO_V2_LINE_FLAG_BIAS_DISABLED,
 	};
 	static const uint64_t drives[] = {
 		0, GPIO_V2_LINE_FLAG_OPEN_DRAIN, GPIO_V2_LINE_FLAG_OPEN_SOURCE
@@ -59,7 +70,7 @@ static uint64_t flags_of(const struct pin *pin)
 	return (pin->is_output ? GPIO_V2_LINE_FLAG_OUTPUT : GPIO_V2_LINE_FLAG_INPUT) |
 	       (pin->active_low ? GPIO_V2_LINE_FLAG_ACTIVE_LOW : 0) |
 	       (pin->has_edges ? GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING :
-				 0) | biases[pin->bias] | drives[pin->drive];
+				 0) | biases[bias_of(pin)] | drives[pin->drive];
 }
 
 static void add_attribute(struct gpio_v2_line_config *config,

@@ -4,6 +4,7 @@
  * sleeps while all is well. Cycles may only have been lost, so when it wakes it looks at the slave
  * too: the station has hung if it is behind that at two looks, an eighth of that time apart.
  */
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -18,6 +19,7 @@
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/timerfd.h>
 #include <sys/un.h>
 #include <sys/wait.h>
@@ -28,6 +30,9 @@
 /* Above whatever may starve the station, and below the slave's own watchdog */
 #define GUARD_PRIORITY	98
 #define RELIEVE_MS	2000
+#define DOORS		"/run"
+/* With the slave's name, which has no colon; the guard's process ID follows. */
+#define DOOR_PREFIX	"ringbus-guard.%s:"
 /* In eighths of the watchdog time */
 #define FIRST_LOOK	6
 
@@ -43,7 +48,8 @@ struct hand {
  * struct watch - the guard's side
  * @guard: as the station has it, but with the other end of the line
  * @slave: a handle of its own
- * @door: where the next station knocks
+ * @door: where the next station knocks; -1 without the right to make one
+ * @name: of that
  * @signals: that end it, once the station has gone
  * @count: of @hands
  * @hands: one for each worker that has outputs
@@ -54,6 +60,7 @@ struct watch {
 	struct guard guard;
 	struct ringbus *slave;
 	int door;
+	struct sockaddr_un name;
 	int signals;
 	size_t count;
 	struct hand *hands;
@@ -136,27 +143,6 @@ static void look(struct watch *w)
 		set_timer(w->guard.timer, w->slave, hung ? 8 : 1);
 }
 
-static socklen_t door_of(const char *ring, struct sockaddr_un *name)
-{
-	*name = (struct sockaddr_un){ .sun_family = AF_UNIX };
-	snprintf(name->sun_path + 1, sizeof(name->sun_path) - 1, "ringbus/guard/%s", ring);
-	return sizeof(*name);
-}
-
-/* Returns the caller's socket if it is our own user's, or root's; else -1. */
-static int answer(int door)
-{
-	int caller = accept4(door, NULL, NULL, SOCK_CLOEXEC);
-	socklen_t len = sizeof(struct ucred);
-	struct ucred who;
-
-	if (caller < 0 || (!getsockopt(caller, SOL_SOCKET, SO_PEERCRED, &who, &len) &&
-			   (!who.uid || who.uid == geteuid())))
-		return caller;
-	close(caller);
-	return -1;
-}
-
 /* Returns whether the station has ended in order. */
 static bool watch_station(struct watch *w)
 {
@@ -189,21 +175,23 @@ static void hold_for_the_next(struct watch *w)
 	while (read(w->signals, &meant_for_the_station, sizeof(meant_for_the_station)) > 0)
 		continue;
 	while (poll(fds, ARRAY_SIZE(fds), -1) < 0 || !(fds[0].revents || fds[1].revents))
-		if (fds[2].revents && answer(w->door) >= 0)
+		if (fds[2].revents && accept4(w->door, NULL, NULL, SOCK_CLOEXEC) >= 0)
 			return;
 }
 
-static int open_door(struct watch *w, const char *ring, struct error *err)
+/* Pins belong to no network namespace, so this is a file. Only our own user can knock. */
+static void open_door(struct watch *w, const char *ring)
 {
-	struct sockaddr_un name;
-
+	w->name.sun_family = AF_UNIX;
+	snprintf(w->name.sun_path, sizeof(w->name.sun_path), DOORS "/" DOOR_PREFIX "%d", ring,
+		 getpid());
+	umask(0077);
+	unlink(w->name.sun_path);
 	w->door = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
-	if (w->door >= 0 && !bind(w->door, (struct sockaddr *)&name, door_of(ring, &name)) &&
-	    !listen(w->door, 1))
-		return 0;
-	if (errno == EADDRINUSE)
-		return fail_with(err, "another station has the outputs of %s: end it first", ring);
-	return fail_with(err, "the guard has no socket: %s", strerror(errno));
+	if (!bind(w->door, (struct sockaddr *)&w->name, sizeof(w->name)) && !listen(w->door, 1))
+		return;
+	close(w->door);
+	w->door = -1;
 }
 
 /* No signal that is meant for the station, or for its terminal, reaches the guard. */
@@ -237,7 +225,8 @@ static int prepare(struct watch *w, const char *ring, struct worker *workers, si
 	}
 	mlockall(MCL_CURRENT);
 	sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ GUARD_PRIORITY });
-	return result ?: open_door(w, ring, err);
+	open_door(w, ring);
+	return result;
 }
 
 /* It tells the station why it cannot guard, or an empty text. */
@@ -253,11 +242,12 @@ static __attribute__((noreturn)) void be_guard(struct watch *w, const char *ring
 	if (write(w->guard.line, err.text, strlen(err.text) + 1) > 0 && !result &&
 	    !watch_station(w)) {
 		rest_all(w);
-		hold_for_the_next(w);
+		if (w->door >= 0)
+			hold_for_the_next(w);
 	}
 	for (size_t i = 0; i < count; i++)
 		workers[i].driver->release(&workers[i]);
-	close(w->door);
+	unlink(w->name.sun_path);
 	_exit(0);
 }
 
@@ -306,15 +296,34 @@ int guard_watch(struct guard *guard, int ms, struct error *err)
 	return poll(&line, 1, ms) > 0 ? fail_with(err, "the guard of the outputs has gone") : 0;
 }
 
-void guard_relieve(const char *ring)
+/* A guard whose station lives hangs up at once. One that was killed has left its file. */
+static void knock(const char *file)
 {
 	struct pollfd door = {
 		.fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
 		.events = POLLIN,
 	};
-	struct sockaddr_un name;
+	struct sockaddr_un name = { .sun_family = AF_UNIX };
 
-	if (!connect(door.fd, (struct sockaddr *)&name, door_of(ring, &name)))
+	snprintf(name.sun_path, sizeof(name.sun_path), DOORS "/%.64s", file);
+	if (!connect(door.fd, (struct sockaddr *)&name, sizeof(name)))
 		poll(&door, 1, RELIEVE_MS);
+	else if (errno == ECONNREFUSED)
+		unlink(name.sun_path);
 	close(door.fd);
+}
+
+void guard_relieve(const char *ring)
+{
+	DIR *doors = opendir(DOORS);
+	struct dirent *entry;
+	char prefix[64];
+
+	if (!doors)
+		return;
+	snprintf(prefix, sizeof(prefix), DOOR_PREFIX, ring);
+	while ((entry = readdir(doors)))
+		if (!strncmp(entry->d_name, prefix, strlen(prefix)))
+			knock(entry->d_name);
+	closedir(doors);
 }

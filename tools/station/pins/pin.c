@@ -191,6 +191,8 @@ int pin_finish(struct pin *pin, struct error *err)
 		return fail_with(err, "say where the signal is, with gpio, pwm, iio or counter");
 	if (!has(pin, KEY_DIRECTION))
 		pin->is_output = is_output_by_address(pin);
+	if (!has(pin, KEY_BIAS))
+		pin->bias = BIAS_UNSAID;
 	pin->has_edges |= !has(pin, KEY_EDGES) && pin->kind == PIN_GPIO && !pin->is_output;
 	pin->period_ns = pin->period_ns ?: DEFAULT_PERIOD_NS;
 	if (pin->kind == PIN_IIO && !pin->is_output)

@@ -26,6 +26,7 @@ enum pin_bias {
 	BIAS_PULL_UP,
 	BIAS_PULL_DOWN,
 	BIAS_OFF,
+	BIAS_UNSAID,
 };
 
 enum pin_drive {
