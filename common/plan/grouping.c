@@ -273,7 +273,8 @@ static void sweep(struct search *search, struct divider *divider, unsigned int c
 		least = min(least, last);
 		divider->deadline_ps = divider->latest_ps -
 				       step * (divider->latest_ps / DEADLINE_STEP_SHARE + 1);
-	} while (divider->latest_ps && last <= least + (is_smooth(divider) ? least / 32 : least / 4));
+	} while (divider->latest_ps &&
+		 last <= least + (is_smooth(divider) ? least / 32 : least / 4));
 }
 
 /* The last member in the first half of the cable; or, @by_size, of the bytes. */
