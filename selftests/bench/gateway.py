@@ -114,7 +114,9 @@ def adapters():
         with scope():
             Gateway(1, at=[1], bitrate=BITRATE, adapter=adapter).connect()
             # A local writer blocks only if the queue is longer than its socket's buffer.
-            run("ip link set cansim0 txqueuelen 2000")
+            # A terminal has no line rate, so the controller behind it needs as much.
+            for device in ["cansim0"] + ["xcansim0"] * (adapter == "slcan"):
+                run(f"ip link set {device} txqueuelen 2000")
             rates = [frames_a_second("cansim0"), frames_a_second("rcan0")]
             result = start_flows(["rcan0:cansim1"] * 7, 6, 400, BITRATE)()
             canlib.shape()
