@@ -2,6 +2,7 @@
 /* libringbus's axis, through a station to simulated drives: its modes, homing and latches. */
 #include <errno.h>
 #include <math.h>
+#include <sys/param.h>
 
 #include "app_axes.h"
 
@@ -460,6 +461,55 @@ RIG_VARIANTS(a_full_station_does_without_switches_and_latches, 2)
 	move(x, 1, 10);
 }
 
+/* Each node has 4 signals of its own, and servo.eds 9 objects. The last variant has 240. */
+RIG_VARIANTS(a_station_takes_all_nodes_whose_own_signals_fit, 5)
+{
+	unsigned int last = 15 + MIN(variant, 3);
+
+	ring.cycle_ns = 20 * CO_MS;
+	for (unsigned int node = 1; node <= last; node++)
+		rig_node(node, SERVO);
+	if (variant == 4)
+		rig_node(19, WITH(IO, VALUE("1401sub1", 0x80000313) VALUE("1801sub1", 0xc0000293)));
+	rig_run_on_ring("mode=csp");
+	assert_said("240 signals no room for");
+	assert_int_equal(ringbus_signals_marks(&ring.signals) < 0, variant == 4);
+	for (unsigned int node = 1; node <= last; node++) {
+		assert_int_equal(app_count(false, OF(node, STATION_INDEX)), 1);
+		assert_int_equal(app_read(MEMBER(node, STATION_INDEX, STATION_EMERGENCY)), 0);
+		assert_true(app_sees_running(node) && app_sees_held(node));
+	}
+	x = open_axis(last);
+	enable(x);
+	move(x, 1, 10);
+	assert_near(axis_place(drive(last)->axes), 1000, 0.01);
+	assert_int_equal(ringbus_axis_home(x, 0), 0);
+	finish(x, RINGBUS_AXIS_ENABLED);
+	assert_true(has(x, RINGBUS_AXIS_HOMED));
+	wire_set_power(last, false);
+	AWAIT(!has(x, RINGBUS_AXIS_KNOWN), 500);
+	wire_set_power(last, true);
+	AWAIT(has(x, RINGBUS_AXIS_KNOWN), 5000);
+	assert_false(has(x, RINGBUS_AXIS_HOMED));
+}
+
+UNIT_TEST(a_full_station_still_tells_an_axis_its_mode_and_its_delay)
+{
+	ring.cycle_ns = 4 * CO_MS;
+	for (int node = 1; node <= 18; node++)
+		rig_node(node, node < 18 ? SERVO : WITH(SERVO, VALUE("605C", 0)));
+	rig_run_on_ring("mode=csp mode=17=pp sync=80ms");
+	assert_int_equal(status_of(open_axis(17)).mode, MODE_PP);
+	x = open_axis(18);
+	enable(x);
+	assert_int_equal(ringbus_axis_move_to(x, 1000, 50), 0);
+	rig_wait(1000);
+	ringbus_axis_disable(x);
+	while (drive_axis_powered(drive(18), 0) && has(x, RINGBUS_AXIS_BUSY))
+		rig_wait(1);
+	assert_true(stands(18));
+}
+
 UNIT_TEST(each_node_has_its_own_mode)
 {
 	static const int wanted[] = { MODE_CSP, MODE_PV, MODE_PP };
@@ -517,6 +567,8 @@ int main(void)
 		AXES_TEST(switches_probe_and_index_are_where_they_were_put),
 		AXES_TEST(a_slow_node_is_waited_for),
 		AXES_TEST(a_full_station_does_without_switches_and_latches),
+		AXES_TEST(a_station_takes_all_nodes_whose_own_signals_fit),
+		AXES_TEST(a_full_station_still_tells_an_axis_its_mode_and_its_delay),
 		AXES_TEST(each_node_has_its_own_mode),
 		AXES_TEST(a_mode_that_cannot_be_meant_is_refused),
 	};

@@ -5,7 +5,7 @@
 
 #include "canopen/sim/slave.h"
 
-#define WIRE_NODES	16
+#define WIRE_NODES	20
 #define WIRE_QUEUE	256
 
 struct wire_queue {

@@ -35,6 +35,13 @@ static void lose_position(struct ringbus_axis *axis)
 	axis->boots++;
 }
 
+/* Only a station's facts can tell that its drive has been there all along. */
+static void lose_sight(struct ringbus_axis *axis)
+{
+	if (!axis->wiring.facts.bits)
+		lose_position(axis);
+}
+
 static int32_t fact(const struct ringbus_axis *axis, const void *feedback, unsigned int offset,
 		    unsigned int bits)
 {
@@ -143,8 +150,10 @@ static void take_feedback(struct ringbus_axis *axis, const void *feedback)
 	sight->known = !axis->id.node || sight->values[SIGNAL_NODE_STATE] == STATION_RUNS;
 	sight->lag_ns = MAX(sight->values[SIGNAL_DELAY] + 1, LAG_CYCLES) * axis->period_ns;
 	sight->blind_ns = 0;
-	if (!sight->known)
+	if (!sight->known) {
+		lose_sight(axis);
 		return;
+	}
 	sight->ever_known = true;
 	take_facts(axis, feedback);
 	take_position(axis);
@@ -169,9 +178,7 @@ void sight_take(struct ringbus_axis *axis, const void *feedback, int link)
 	sight->known = false;
 	for (enum axis_signal i = SIGNAL_COMMANDS; i < SIGNALS; i++)
 		sight->values[i] = 0;
-	/* Only a station can tell that its drive has been there all along. */
-	if (!axis->wiring.facts.bits)
-		lose_position(axis);
+	lose_sight(axis);
 }
 
 uint16_t sight_emergency(const struct ringbus_axis *axis)

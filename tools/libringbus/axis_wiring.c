@@ -119,12 +119,27 @@ static struct ringbus_place station_entry(const struct ringbus_signals *signals,
 	return (struct ringbus_place){};
 }
 
+/* A full station lists a delay only where it differs from that of the node before. */
+static int search_delay(const struct ringbus_signals *signals, const struct ringbus_axis_id *id)
+{
+	int at = search(signals, id, SIGNAL_DELAY);
+
+	if (at >= 0)
+		return at;
+	for (at = search(signals, id, SIGNAL_NODE_STATE); at >= 0; at--)
+		if (signals->all[at].index == STATION_INDEX &&
+		    signals->all[at].subindex == STATION_DELAY)
+			break;
+	return at;
+}
+
 static void wire(struct wiring *wiring, const struct ringbus_signals *signals,
 		 const struct ringbus_axis_id *id)
 {
 	for (enum axis_signal signal = 0; signal < SIGNALS; signal++) {
 		struct ringbus_place *place = &wiring->places[signal];
-		int at = search(signals, id, signal);
+		int at = signal == SIGNAL_DELAY ? search_delay(signals, id) :
+						  search(signals, id, signal);
 
 		if (at >= 0)
 			*place = ringbus_signal_place(signals, at);

@@ -19,6 +19,7 @@
  * @safe: the value of a command of REST_SAFE
  * @polled: feedback that the station asks for now and then
  * @hidden: for its own use alone
+ * @spare: no PDO has it, and only homing needs it
  * @posted: a command that the station writes by itself whenever it changes
  * @tried: the value of such a one that was last written
  * @taken: and the last that the device has taken
@@ -36,6 +37,7 @@ struct signal {
 	uint64_t safe;
 	bool polled;
 	bool hidden;
+	bool spare;
 	bool posted;
 	uint64_t tried;
 	uint64_t taken;
@@ -77,6 +79,7 @@ struct device_axis {
  * @count: of @signals
  * @signals: by enum pdo_dir
  * @axes: of a drive
+ * @waits: the most periods that its turn adds to its delay
  * @set_up: differs each time that it may have rebooted; 0 until it has been set up
  * @runs: all its feedback is fresh
  * @state: for the application
@@ -93,6 +96,7 @@ struct device {
 	size_t count[PDO_DIRS];
 	struct signal *signals[PDO_DIRS];
 	struct device_axis axes[DRIVE_AXES_MAX];
+	unsigned int waits;
 	uint32_t set_up;
 	bool runs;
 	uint8_t state;

@@ -11,16 +11,35 @@
 
 #define STATION_DEVICES_MAX	127
 
+/*
+ * What the lists have besides the nodes' objects, Resume, State, Held and Emergency. Each has
+ * all those before it, and a layout has the last for which there is room.
+ */
+enum detail {
+	DETAIL_NONE,
+	DETAIL_MARKS,
+	DETAIL_NEW_DELAYS,	/* those that differ from the one before */
+	DETAIL_ODD_FACTS,	/* of the axes that would be mistaken without them */
+	DETAIL_FACTS,
+	DETAIL_HOMING,		/* the spare signals */
+	DETAIL_DELAYS,
+	DETAIL_ECHOES,		/* the resting values that an application cannot know */
+};
+
 /**
  * struct record_part - where one device's signals are
  * @offset: of the first in each record, in bits, by enum pdo_dir
  * @own: likewise, of those that every device has
  * @first: how many command signals come before its own
+ * @has_delay: that is among its signals
+ * @facts: a bit for each axis whose facts are
  */
 struct record_part {
 	unsigned int offset[PDO_DIRS];
 	unsigned int own[PDO_DIRS];
 	unsigned int first;
+	bool has_delay;
+	unsigned int facts;
 };
 
 /**
@@ -28,8 +47,8 @@ struct record_part {
  * @signal_count: of @signals
  * @signals: the command's, and then the feedback's
  * @len: of each record in bytes, by enum pdo_dir
- * @marks: the offset in the command of the bits that say which signals are written
- * @echoes: the feedback has the resting values that an application cannot know
+ * @marks: the offset in the command of the bits that say which signals are written, or its end
+ * @detail: of a bus's own layout
  * @lasting: the bits of the feedback that keep their values while they are not known
  * @id: what the slave says that it is
  * @parts: by device
@@ -39,7 +58,7 @@ struct records {
 	struct ringbus_signal signals[RINGBUS_SIGNALS_MAX];
 	size_t len[PDO_DIRS];
 	unsigned int marks;
-	bool echoes;
+	enum detail detail;
 	uint8_t lasting[RINGBUS_RECORD_MAX];
 	struct ringbus_device_id id;
 	struct record_part parts[STATION_DEVICES_MAX];
@@ -64,6 +83,11 @@ int records_refuse(const struct records *r, const char *who, struct error *err);
 int records_lay_out(struct records *r, struct device *const *devices, size_t count,
 		    struct error *err);
 bool records_same(const struct records *a, const struct records *b);
+
+static inline bool records_have_marks(const struct records *r)
+{
+	return r->marks < 8 * r->len[PDO_RX];
+}
 
 /* A command may end before its marks, and is then written throughout. */
 bool records_take_length(const struct records *r, size_t len);

@@ -37,6 +37,7 @@ static void add_signals(struct records_writer *w, const struct share *share, enu
 int shares_describe(struct shares *shares, struct share *share, const struct records *records,
 		    struct error *err)
 {
+	bool has_marks = false;
 	struct records_writer w;
 
 	share->records = *records;
@@ -49,10 +50,13 @@ int shares_describe(struct shares *shares, struct share *share, const struct rec
 		other->start = w.bits[PDO_RX] / 8;
 		other->first = shares->all.signal_count;
 		add_signals(&w, other, PDO_RX);
+		has_marks |= records_have_marks(&other->records);
 		if (!shares->all.id.vendor_id && !shares->all.id.product_code)
 			shares->all.id = other->records.id;
 	}
-	records_add_marks(&w);
+	shares->all.marks = w.bits[PDO_RX];
+	if (has_marks)
+		records_add_marks(&w);
 	for_each_share(shares, other)
 		add_signals(&w, other, PDO_TX);
 	return records_end(&w) ? 1 : records_refuse(&shares->all, "the station's sources", err);
@@ -71,7 +75,8 @@ size_t shares_cut_command(const struct shares *shares, const struct share *share
 	for (size_t i = 0; i < bytes; i++)
 		part[values + i] = ((i < left ? marks[i] : 0) |
 				    (i + 1 < left ? marks[i + 1] : 0) << 8) >> share->first % 8;
-	part[values] = (part[values] & ~1) | (command[all->marks / 8] & 1);
+	if (bytes)
+		part[values] = (part[values] & ~1) | (command[all->marks / 8] & 1);
 	return records_take_length(all, len) ? own->len[PDO_RX] : SIZE_MAX;
 }
 

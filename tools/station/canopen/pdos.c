@@ -73,6 +73,7 @@ static void add_unmapped(struct device *d, const struct node_setup *node, enum p
 {
 	for (size_t i = 0; i < node->plan.unmapped_count[dir]; i++) {
 		uint32_t entry = node->plan.unmapped[dir][i];
+		unsigned int object = drive_object_of(MAP_INDEX(entry));
 		struct signal *signal;
 
 		if (device_signal(d, dir, MAP_INDEX(entry), MAP_SUB(entry)))
@@ -80,6 +81,8 @@ static void add_unmapped(struct device *d, const struct node_setup *node, enum p
 		signal = add_signal(d, node, dir, entry);
 		signal->posted = dir == PDO_RX;
 		signal->polled = dir == PDO_TX;
+		signal->spare = object == DRIVE_HOMING_METHOD || object == DRIVE_MODE ||
+				object == DRIVE_MODE_DISPLAY;
 	}
 }
 
@@ -143,9 +146,13 @@ struct node_pdos *pdos_create(const struct bus_setup *bus, const struct node_set
 	add_unmapped(&n->device, node, PDO_TX);
 	add_polled(&n->device, node);
 	device_find_axes(&n->device);
-	plan_for_each_axis(&node->plan, offset)
-		n->device.axes[offset / DRIVE_AXIS_STEP].has_range =
-			eds_find(node->eds, DRIVE_POSITION_RANGE + offset, 2);
+	n->device.waits = pdos_longest_wait(n);
+	plan_for_each_axis(&node->plan, offset) {
+		struct device_axis *axis = &n->device.axes[offset / DRIVE_AXIS_STEP];
+
+		axis->has_range = eds_find(node->eds, DRIVE_POSITION_RANGE + offset, 2);
+		axis->own_mode = node->plan.mode[offset / DRIVE_AXIS_STEP];
+	}
 	return n;
 }
 

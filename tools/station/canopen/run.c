@@ -88,13 +88,16 @@ static int check_moment(struct supervisor *s, struct error *err)
 static int make_fit(struct supervisor *s, int (*check)(struct supervisor *s, struct error *err))
 {
 	struct error *err = s->client->err;
+	bool had_sensors;
 
 	if (!check(s, err))
 		return 0;
-	if (!bus_setup_make_lean(s->bus) || check(s, err))
+	had_sensors = bus_setup_make_lean(s->bus);
+	if (check(s, err))
 		return -1;
-	warn_of(err, "%s has no room for the drives' switches, index and probe: use a longer "
-		"period, or fewer nodes", s->bus->dev);
+	if (had_sensors)
+		warn_of(err, "%s has no room for the drives' switches, index and probe: use a "
+			"longer period, or fewer nodes", s->bus->dev);
 	return 0;
 }
 
@@ -131,11 +134,25 @@ static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 	return 0;
 }
 
+static void warn_of_detail(struct supervisor *s)
+{
+	enum detail detail = s->layout.detail;
+
+	if (detail >= DETAIL_DELAYS)
+		return;
+	warn_of(s->client->err, "the nodes of %s leave a slave's %d signals no room for each "
+		"one's delay%s%s%s: put some on another slave", s->bus->dev, RINGBUS_SIGNALS_MAX,
+		detail < DETAIL_HOMING ? ", nor for homing methods" : "",
+		detail < DETAIL_FACTS ? ", nor for which axes are homed" : "",
+		detail < DETAIL_MARKS ? ", nor for which signals are written" : "");
+}
+
 /* The nodes are set up first, so that the slave's first lists have what they really have. */
 static int join_ring(struct supervisor *s)
 {
 	if (set_up_all(s) || describe_slave(s))
 		return -1;
+	warn_of_detail(s);
 	s->report(s->context, 0, "waiting", "the nodes are started once the ring runs");
 	s->announced = true;
 	return 0;
@@ -190,7 +207,12 @@ static int check_files(struct supervisor *s, struct error *err)
 		pdos_free(w->node->pdos);
 		w->node->pdos = pdos_create(s->bus, w->setup);
 	}
-	return install_signals(s, NULL, NULL) ?: bus_setup_check(s->bus, err);
+	if (install_signals(s, NULL, NULL))
+		return -1;
+	/* The switches and latches give way first. */
+	if (s->cycle.on_ring && s->layout.detail < DETAIL_DELAYS && !s->bus->wishes.lean)
+		return fail_with(err, "the signals of %s do not all fit", s->bus->dev);
+	return bus_setup_check(s->bus, err);
 }
 
 /* What cannot work is refused before the device, the slave or a node is changed. */
