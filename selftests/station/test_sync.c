@@ -3,6 +3,7 @@
 #include <sys/param.h>
 
 #include "rig.h"
+#include "station/canopen/pace.h"
 
 #define US 1000
 
@@ -91,6 +92,53 @@ RIG_VARIANTS(drives_are_told_of_a_new_cycle_time_and_held, 2)
 	begin_timing();
 	app_move(1, 0);
 	expect_period(10 * CO_MS);
+}
+
+static struct {
+	struct pace pace;
+	uint64_t begins_ns;
+	uint32_t cycle;
+} loaded;
+
+/*
+ * One look at a ring on a busy machine. Bit 0 of @load wakes the station late, and bit 1 has the
+ * master leave cycles out, which their numbers do not show. With bit 2, that comes in bursts.
+ */
+static uint64_t look_under_load(uint64_t cycle_ns, unsigned int load)
+{
+	bool is_busy = load & 4 ? loaded.cycle % 50 < 10 && roll(2) : !roll(5);
+	uint64_t late_ns = roll(99) * US;
+
+	if (is_busy && load & 1)
+		late_ns += cycle_ns * roll(2499) / 1000;
+	if (is_busy && load & 2 && roll(1))
+		loaded.begins_ns += cycle_ns;
+	loaded.cycle += 1 + late_ns / cycle_ns;
+	loaded.begins_ns += (1 + late_ns / cycle_ns) * cycle_ns;
+	pace_note_cycle(&loaded.pace, loaded.cycle, loaded.begins_ns + late_ns % cycle_ns, 0, 0);
+	return timing_known_ring_ns(&loaded.pace.timing);
+}
+
+UNIT_TEST(only_the_master_changes_the_cycle_time_that_is_found)
+{
+	static const uint64_t cycles_us[][2] = {
+		{ 40000, 50000 }, { 50000, 47000 }, { 4000, 2000 }, { 1000, 1250 },
+	};
+
+	for (unsigned int run = 0; run < 640; run++) {
+		const uint64_t *us = cycles_us[run / 8 % ARRAY_SIZE(cycles_us)];
+		uint64_t known_ns = 0;
+
+		memset(&loaded, 0, sizeof(loaded));
+		for (int look = 0; look < 3000; look++) {
+			uint64_t wanted_ns = us[look >= 2000] * US;
+			uint64_t ns = look_under_load(wanted_ns, run % 8);
+
+			if (ns != wanted_ns && (ns != known_ns || look % 1000 == 999))
+				fail_msg("run %u, look %d: %llu ns", run, look, ns + 0ULL);
+			known_ns = ns;
+		}
+	}
 }
 
 /* The slave is admitted anew, so its first cycle is an old one and the next is several on. */
@@ -194,6 +242,7 @@ int main(void)
 		RIG_TEST(sync_follows_a_ring_whose_clock_is_200_ppm_off),
 		RIG_TEST(with_a_common_moment_sync_is_sent_at_it),
 		RIG_TEST(drives_are_told_of_a_new_cycle_time_and_held),
+		cmocka_unit_test(only_the_master_changes_the_cycle_time_that_is_found),
 		RIG_TEST(a_station_that_joins_a_running_ring_finds_its_cycle_at_once),
 		RIG_TEST(the_period_is_a_whole_number_of_cycles),
 		RIG_TEST(a_bus_with_another_sync_producer_is_refused),

@@ -16,8 +16,15 @@
 #define ASTRAY_CYCLES		4
 #define MEASURE_NS		(300 * MS)
 #define MEASURE_CYCLES		8
-/* Longer than taking the lead lasts */
-#define AGREE_CYCLES		128
+/* A measurement goes on until it is this exact, or is full. */
+#define EXACT_SHARE		400
+/* Among fewer, a burst of unusual gaps could be the most. */
+#define DISTURBED_LOOKS		32
+/* For how long a new cycle time must be found; and a near one, for longer than a lead is taken */
+#define AGREE_CYCLES		24
+#define AGREE_NS		(500 * MS)
+#define NEAR_CYCLES		256
+#define NEAR_NS			(2000 * MS)
 
 void pace_set_period(struct pace *p, uint64_t period_ns, uint64_t now_ns)
 {
@@ -27,54 +34,123 @@ void pace_set_period(struct pace *p, uint64_t period_ns, uint64_t now_ns)
 	timing_restart(&p->timing);
 }
 
+static uint64_t distance(uint64_t a, uint64_t b)
+{
+	return MAX(a, b) - MIN(a, b);
+}
+
 uint64_t plainest_time(uint64_t ns, uint64_t slack_ns)
 {
 	for (uint64_t unit = 1000 * MS; unit > 1; unit /= 10) {
 		uint64_t near = (ns + unit / 2) / unit * unit;
 
-		if (near && MAX(near, ns) - MIN(near, ns) <= slack_ns)
+		if (near && distance(near, ns) <= slack_ns)
 			return near;
 	}
 	return ns;
 }
 
-static void conclude(struct pace *p, uint64_t at_ns)
+/* Of the gaps' distances from @from_ns. qsort() may allocate. */
+static uint64_t median_ns(const struct cycle_meter *m, uint64_t from_ns)
 {
-	struct cycle_meter *m = &p->meter;
-	uint64_t ns = (at_ns - m->since_ns) / m->cycles;
-	uint64_t jitter_ns = (m->gaps_ns[1] - m->gaps_ns[0]) * m->stride;
+	uint64_t sorted[METER_LOOKS] = {};
 
-	ns = plainest_time(ns, jitter_ns / m->cycles + ns / DRIFT_SHARE);
-	m->agreed = MIN((ns == m->found_ns ? m->agreed : 0) + m->cycles, AGREE_CYCLES);
-	if (!m->ring_ns || (ns == m->found_ns && m->agreed == AGREE_CYCLES) ||
-	    MAX(ns, m->ring_ns) - MIN(ns, m->ring_ns) > ns / 8)
-		m->ring_ns = ns;
-	m->found_ns = ns;
+	for (unsigned int i = 0, at; i < m->looks; i++) {
+		uint64_t ns = distance(m->gaps_ns[i], from_ns);
+
+		for (at = i; at && sorted[at - 1] > ns; at--)
+			sorted[at] = sorted[at - 1];
+		sorted[at] = ns;
+	}
+	return sorted[m->looks / 2];
 }
 
-/* A stop of the ring, or a change of its cycle, shows as a gap unlike the others. */
+struct estimate {
+	uint64_t ns;
+	uint64_t slack_ns;
+	unsigned int cycles;
+	bool is_disturbed;
+};
+
+/*
+ * A look that is late, and a cycle that the master leaves out, give gaps unlike the usual ones.
+ * By the next look that is on time they add up to whole cycles, so only the jitter at the ends
+ * of the row counts. Those that do not, as with a stop of the ring, begin a new row. Where every
+ * look is erratic, only the cycles' numbers can be gone by.
+ */
+static struct estimate estimate(const struct cycle_meter *m)
+{
+	uint64_t usual_ns = MAX(median_ns(m, 0), 1), sum_ns = 0, span_ns = 0, jitter_ns = 0;
+	bool is_erratic = median_ns(m, usual_ns) > usual_ns / 16;
+	uint64_t limit_ns = is_erratic ? usual_ns : usual_ns / 8, rows = 1, numbered = 0;
+	bool has_guessed = false;
+	struct estimate e = {};
+
+	for (unsigned int i = 0; i < m->looks; i++) {
+		uint64_t gap_ns = m->gaps_ns[i] * m->cycles[i], cycles = m->cycles[i];
+
+		if (distance(gap_ns, cycles * usual_ns) <= limit_ns) {
+			rows += !!span_ns;
+			span_ns = gap_ns;
+			numbered = cycles;
+		} else {
+			e.is_disturbed = true;
+			span_ns += gap_ns;
+			numbered += cycles;
+			cycles = (span_ns + usual_ns / 2) / usual_ns;
+			if (is_erratic || cycles > 2ULL * MEASURE_CYCLES ||
+			    distance(span_ns, cycles * usual_ns) > limit_ns)
+				continue;
+		}
+		jitter_ns = MAX(jitter_ns, distance(span_ns, cycles * usual_ns));
+		sum_ns += span_ns;
+		e.cycles += cycles;
+		has_guessed |= cycles != numbered;
+		span_ns = 0;
+		numbered = 0;
+	}
+	e.ns = sum_ns / MAX(e.cycles, 1);
+	/* A look that is nearly a cycle late may pass for one that was left out. */
+	e.slack_ns = (jitter_ns * (1 + rows) + has_guessed * usual_ns) / MAX(e.cycles, 1) +
+		     e.ns / DRIFT_SHARE;
+	return e;
+}
+
+/* A new cycle time has all nodes set up again, so the one in use stays while it may be right. */
+static void conclude(struct cycle_meter *m, struct estimate e)
+{
+	uint64_t ns = plainest_time(e.ns, e.slack_ns);
+	bool is_near = distance(ns, m->ring_ns) <= ns / 8;
+	bool agrees = distance(e.ns, m->rival_ns) <= e.slack_ns;
+
+	m->agreed = (agrees ? m->agreed : 0) + e.cycles;
+	m->rival_ns = distance(e.ns, m->ring_ns) > 2 * e.slack_ns ? ns : 0;
+	if (!m->ring_ns ||
+	    (agrees && m->rival_ns && m->agreed >= (is_near ? NEAR_CYCLES : AGREE_CYCLES) &&
+	     m->agreed * ns >= (is_near ? NEAR_NS : AGREE_NS)))
+		m->ring_ns = ns;
+	m->looks = 0;
+}
+
+/* The first cycle that a station sees came before it looked. */
 static void measure(struct pace *p, uint32_t cycles, uint64_t at_ns)
 {
 	struct cycle_meter *m = &p->meter;
-	uint64_t gap_ns = (at_ns - p->seen_ns) / cycles;
-	bool goes_on = m->since_ns && cycles < MEASURE_CYCLES;
+	struct estimate e;
 
-	if (goes_on) {
-		m->gaps_ns[0] = m->looks ? MIN(m->gaps_ns[0], gap_ns) : gap_ns;
-		m->gaps_ns[1] = m->looks ? MAX(m->gaps_ns[1], gap_ns) : gap_ns;
-		m->sum_ns += gap_ns;
-		m->cycles += cycles;
-		m->stride = MAX(m->stride, cycles);
-		goes_on = ++m->looks < 3 ||
-			  m->gaps_ns[1] < 3 * (m->sum_ns - m->gaps_ns[1]) / (m->looks - 1);
-	}
-	if (goes_on && (m->looks < MEASURE_CYCLES || at_ns - m->since_ns < MEASURE_NS))
+	if (!p->seen_ns || cycles >= MEASURE_CYCLES)
 		return;
-	if (goes_on)
-		conclude(p, at_ns);
-	/* The first cycle that a station sees came before it looked. */
-	*m = (struct cycle_meter){ .since_ns = p->seen_ns ? at_ns : 0, .found_ns = m->found_ns,
-				   .agreed = m->agreed, .ring_ns = m->ring_ns };
+	m->gaps_ns[m->looks] = (at_ns - p->seen_ns) / cycles;
+	m->cycles[m->looks++] = cycles;
+	if (m->looks % MEASURE_CYCLES ||
+	    (m->looks < METER_LOOKS && m->looks * m->gaps_ns[m->looks - 1] < MEASURE_NS))
+		return;
+	e = estimate(m);
+	if (e.is_disturbed && m->looks < DISTURBED_LOOKS)
+		return;
+	if (m->looks == METER_LOOKS ||
+	    (e.cycles * e.ns >= MEASURE_NS && e.slack_ns <= e.ns / EXACT_SHARE))
+		conclude(m, e);
 }
 
 /* From the nearest SYNC to @at_ns */

@@ -8,27 +8,23 @@
 
 #include "timing.h"
 
+#define METER_LOOKS 128
+
 /**
  * struct cycle_meter - measures the ring's cycle, which a slave without sync is not told
- * @since_ns: when the cycle came with which this measurement began
- * @cycles: since then
- * @looks: how many of them were seen
- * @stride: the most cycles from one look to the next
- * @sum_ns: of the time that a cycle took, as each look had it
- * @gaps_ns: the least and the most of those times
- * @found_ns: the last result
+ * @looks: how many this measurement has
+ * @gaps_ns: the time that a cycle took, as each had it
+ * @cycles: and how many it was that took so long
+ * @rival_ns: the last result, if that was not @ring_ns; else 0
  * @agreed: for how many cycles that has been the result
  * @ring_ns: the cycle time that is gone by, or 0
  */
 struct cycle_meter {
-	uint64_t since_ns;
-	uint32_t cycles;
-	uint32_t looks;
-	uint32_t stride;
-	uint64_t sum_ns;
-	uint64_t gaps_ns[2];
-	uint64_t found_ns;
-	uint32_t agreed;
+	unsigned int looks;
+	uint64_t gaps_ns[METER_LOOKS];
+	uint8_t cycles[METER_LOOKS];
+	uint64_t rival_ns;
+	uint64_t agreed;
 	uint64_t ring_ns;
 };
 
