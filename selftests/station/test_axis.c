@@ -425,7 +425,24 @@ UNIT_TEST(switches_probe_and_index_are_where_they_were_put)
 	arm(RINGBUS_LATCH_PROBE);
 	move(x, 15, 100);
 	assert_near(status_of(x).latched[RINGBUS_LATCH_PROBE], 20, 0.0001);
-	assert_int_equal(ringbus_axis_latch(x, RINGBUS_LATCH_PROBE, -1), -EOPNOTSUPP);
+}
+
+/* Neither the last edge nor the one that was waited for may pass for it. */
+RIG_VARIANTS(an_edge_that_the_signals_lack_latches_nothing, 4)
+{
+	int source = variant % 2 ? RINGBUS_LATCH_INDEX : RINGBUS_LATCH_PROBE;
+
+	start(STAGE, "csp");
+	fit(SWITCH_PROBE, 1000, 2000);
+	motor()->fittings.index = 777;
+	enable(x);
+	arm(source);
+	if (variant < 2)
+		move(x, 3, 50);
+	assert_int_equal(ringbus_axis_latch(x, source, -1), -EOPNOTSUPP);
+	move(x, 4, 50);
+	assert_int_equal(status_of(x).latch[source], RINGBUS_LATCH_OFF);
+	assert_true(!status_of(x).latched[source]);
 }
 
 /* A drive that has not yet answered shows no movement, and must not pass for standing. */
@@ -565,6 +582,7 @@ int main(void)
 		AXES_TEST(homing_can_fail_or_be_given_up),
 		AXES_TEST(a_reboot_unhomes_it_unless_it_is_absolute),
 		AXES_TEST(switches_probe_and_index_are_where_they_were_put),
+		AXES_TEST(an_edge_that_the_signals_lack_latches_nothing),
 		AXES_TEST(a_slow_node_is_waited_for),
 		AXES_TEST(a_full_station_does_without_switches_and_latches),
 		AXES_TEST(a_station_takes_all_nodes_whose_own_signals_fit),

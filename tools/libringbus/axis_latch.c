@@ -31,19 +31,19 @@ int ringbus_axis_latch(struct ringbus_axis *axis, int source, int edge)
 	GUARD(axis->lock);
 	struct latch *latch;
 
-	if (source < 0 || source >= RINGBUS_LATCH_SOURCES ||
-	    (edge < 0 && source == RINGBUS_LATCH_INDEX))
+	if (source < 0 || source >= RINGBUS_LATCH_SOURCES)
 		return -EINVAL;
-	if (edge && (!latch_is_there(axis, source) ||
+	latch = &axis->latches[source];
+	/* An earlier request's edge must not pass for this one's. */
+	*latch = (struct latch){ .idle_ns = latch->idle_ns };
+	if (edge && (!latch_is_there(axis, source) || (edge < 0 && source == RINGBUS_LATCH_INDEX) ||
 		     !axis_has(axis, result_of(axis, source, edge))))
 		return -EOPNOTSUPP;
 	if (edge && unit_of(axis, source) == unit_of(axis, !source) &&
 	    waits(&axis->latches[!source]))
 		return -EBUSY;
-	latch = &axis->latches[source];
 	latch->state = edge ? RINGBUS_LATCH_ARMING : RINGBUS_LATCH_OFF;
 	latch->edge = edge;
-	latch->asked = false;
 	return 0;
 }
 

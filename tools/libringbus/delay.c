@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1
 /* A node's delay, which its station tells in the feedback. */
 #include "handle.h"
-
-#define STATION_INDEX	0xff00
-#define STATION_DELAY	4
+#include "signals.h"
 
 int ringbus_delay(struct ringbus *bus, unsigned int id, unsigned int node)
 {

@@ -367,9 +367,10 @@ void ringbus_axis_set_homed(struct ringbus_axis *axis, int homed);
  * @source: an enum ringbus_latch_source
  * @edge: 1 for a rising one, -1 for a falling one of the probe, 0 to give it up
  *
- * A latch is armed again by itself if the drive reboots.
+ * A latch is armed again by itself if the drive reboots. Each call ends the source's last
+ * request and forgets its position, even if it is refused.
  *
- * Return: -EOPNOTSUPP if the signals lack it; -EBUSY if the drive has one latch for both
+ * Return: -EOPNOTSUPP if the signals lack that edge; -EBUSY if the drive has one latch for both
  * sources, and the other has that.
  */
 int ringbus_axis_latch(struct ringbus_axis *axis, int source, int edge);
