@@ -57,8 +57,9 @@ def test_the_shell_homes_moves_and_jogs():
     equal([(one["axis"], one["mode"], one["homed"]) for one in ringctl("axis list m")],
           [("1/1", "csp", False), ("1/2", "pv", False), ("2/1", "pp", False)])
     equal(run("ringctl axis home m 1/1 --method 20").stdout, "axis 1/1 is at 0, and homed\n")
-    equal(ringctl("axis move m 1/1 -24.5 --speed 100 --scale 1000")["position"], -24.5)
-    assert "-24500  yes  low limit" in run("ringctl axis list m").stdout
+    equal(ringctl("axis move m 1/1 -12.5 --speed 100 --scale 1000")["position"], -12.5)
+    refused("axis move m 1/1 -30 --speed 100 --scale 1000", "its low limit switch is on")
+    assert "  yes  low limit" in run("ringctl axis list m").stdout
     equal(ringctl("axis move m 2/1 3000 --speed 20000")["position"], 3000)
     assert listed("2/1")["state"] in OFF
 

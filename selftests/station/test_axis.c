@@ -398,6 +398,55 @@ RIG_VARIANTS(a_reboot_unhomes_it_unless_it_is_absolute, 2)
 	assert_int_equal(status_of(x).boots, !variant);
 }
 
+static int head_for(unsigned int mode, double way)
+{
+	return mode < 3 ? ringbus_axis_move_to(x, 100 * way, 50) :
+			  ringbus_axis_set_velocity(x, 50 * way);
+}
+
+/* Moves in csp, ip and pp, and speeds in pv, csv and csp; either way, and either way round */
+RIG_VARIANTS(it_stops_at_a_limit_switch_and_can_leave_it, 24)
+{
+	double way = variant / 6 % 2 ? -1 : 1, scale = variant < 12 ? 1000 : -1000, place;
+	unsigned int mode = variant % 6;
+
+	rig_node(1, STAGE);
+	rig_run_on_ring(text("mode=%s", modes[mode % 5]));
+	x = open_axis_with(1, 0, (struct ringbus_axis_options){ .scale = scale });
+	fit(SWITCH_LOW_LIMIT, -INFINITY, -20000);
+	fit(SWITCH_HIGH_LIMIT, 20000, INFINITY);
+	enable(x);
+	assert_int_equal(head_for(mode, way), 0);
+	AWAIT(status_of(x).state == RINGBUS_AXIS_FAULT, 1000);
+	assert_why(x, way > 0 ? "its high limit switch is on" : "its low limit switch is on");
+	enable(x);
+	place = axis_place(motor());
+	assert_in_range(llround(fabs(place)), 20000, 22000);
+	assert_int_equal(head_for(mode, way), 0);
+	rig_wait(200);
+	assert_true(status_of(x).reason == RINGBUS_REASON_LIMIT && axis_place(motor()) == place);
+	enable(x);
+	assert_int_equal(head_for(mode, -way), 0);
+	AWAIT(fabs(axis_place(motor())) < 10000, 1000);
+	assert_int_equal(status_of(x).state, RINGBUS_AXIS_ENABLED);
+}
+
+RIG_VARIANTS(a_caller_that_steers_it_minds_the_limit_switches_itself, 2)
+{
+	rig_node(1, STAGE);
+	rig_run_on_ring("mode=csp");
+	x = open_axis_with(1, 0, (struct ringbus_axis_options){
+		.flags = variant ? RINGBUS_AXIS_OWN_LIMITS : 0 });
+	fit(SWITCH_HIGH_LIMIT, 1000, INFINITY);
+	enable(x);
+	if (variant)
+		get_going(3);
+	else
+		axes.work = stream;
+	AWAIT(axis_place(motor()) > 10000, 2000);
+	assert_true(has(x, RINGBUS_AXIS_LIMIT_HIGH) && status_of(x).state == RINGBUS_AXIS_ENABLED);
+}
+
 static void arm(int source)
 {
 	assert_int_equal(ringbus_axis_latch(x, source, 1), 0);
@@ -581,6 +630,8 @@ int main(void)
 		AXES_TEST(each_method_finds_its_place),
 		AXES_TEST(homing_can_fail_or_be_given_up),
 		AXES_TEST(a_reboot_unhomes_it_unless_it_is_absolute),
+		AXES_TEST(it_stops_at_a_limit_switch_and_can_leave_it),
+		AXES_TEST(a_caller_that_steers_it_minds_the_limit_switches_itself),
 		AXES_TEST(switches_probe_and_index_are_where_they_were_put),
 		AXES_TEST(an_edge_that_the_signals_lack_latches_nothing),
 		AXES_TEST(a_slow_node_is_waited_for),

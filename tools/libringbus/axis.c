@@ -347,7 +347,7 @@ int ringbus_axis_configure(struct ringbus_axis *axis, const struct ringbus_axis_
 	if (!is_size(fabs(filled.scale)) || !is_size(fabs(filled.velocity_scale)) ||
 	    !is_size(filled.acceleration) || !is_size(filled.tolerance) ||
 	    !is_size(filled.timeout) || filled.timeout > TIMEOUT_MAX_SECONDS ||
-	    filled.flags & ~RINGBUS_AXIS_ABSOLUTE ||
+	    filled.flags & ~(RINGBUS_AXIS_ABSOLUTE | RINGBUS_AXIS_OWN_LIMITS) ||
 	    (mode && mode != MODE_PP && mode != MODE_PV && (mode < MODE_IP || mode > MODE_CST)))
 		return -EINVAL;
 	if (is_armed(axis))

@@ -122,6 +122,44 @@ static int check(const struct ringbus_axis *axis, bool possible)
 	return possible ? 0 : -EOPNOTSUPP;
 }
 
+/* Whether the library takes it on in the direction of @way, which is 1 or -1 */
+static bool heads(const struct ringbus_axis *axis, int way)
+{
+	const struct motion *motion = &axis->motion;
+	double ahead = way * (motion->goal - (double)axis->sight.position);
+
+	switch (motion->task) {
+	case TASK_RUN:
+	case TASK_HALT:
+		return way * motion->velocity > 0 || way * motion->goal > 0;
+	case TASK_TRAVEL:
+		return way * motion->velocity > 0 ||
+		       way * (motion->goal - motion->target) > NEGLIGIBLE;
+	case TASK_PREPARE_TARGET:
+		return ahead > 0;
+	case TASK_OFFER_TARGET:
+	case TASK_ARRIVE:
+		return ahead > axis_tolerance(axis);
+	default:
+		return false;
+	}
+}
+
+/* Returns whether it has been stopped. */
+static bool mind_limits(struct ringbus_axis *axis)
+{
+	int64_t inputs = axis->sight.values[SIGNAL_INPUTS];
+
+	for (int way = -1; way <= 1 && !(axis->options.flags & RINGBUS_AXIS_OWN_LIMITS); way += 2) {
+		if (inputs & (way < 0 ? INPUT_NEGATIVE_LIMIT : INPUT_POSITIVE_LIMIT) &&
+		    heads(axis, way)) {
+			axis_fail(axis, RINGBUS_REASON_LIMIT, in_units(axis, way), 0);
+			return true;
+		}
+	}
+	return false;
+}
+
 int ringbus_axis_set_position(struct ringbus_axis *axis, double position)
 {
 	GUARD(axis->lock);
@@ -170,6 +208,7 @@ int ringbus_axis_set_velocity(struct ringbus_axis *axis, double velocity)
 		begin(motion, TASK_RUN);
 	motion->goal = counts;
 	motion->top_speed = fmax(motion->top_speed, fabs(counts));
+	mind_limits(axis);
 	return 0;
 }
 
@@ -227,6 +266,7 @@ int ringbus_axis_move_to(struct ringbus_axis *axis, double position, double spee
 		motion->target = motion->goal;
 		motion->offset = llround(profile_target(axis, 0));
 	}
+	mind_limits(axis);
 	return 0;
 }
 
@@ -322,6 +362,8 @@ void motion_judge(struct ringbus_axis *axis)
 	uint64_t patience_ns = on_trust ? STALL_NS + axis->sight.lag_ns : axis_patience_ns(axis);
 	struct motion *motion = &axis->motion;
 
+	if (mind_limits(axis))
+		return;
 	if (motion->task == TASK_STREAM && !motion->streamed)
 		motion->velocity = 0;
 	motion->streamed = false;

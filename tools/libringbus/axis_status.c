@@ -174,6 +174,10 @@ static void say_reason(struct words *words, const struct cause *cause)
 	case RINGBUS_REASON_NOT_ARRIVED:
 		say(words, "it stands at %.9g, and does not get to %.9g", cause->is, cause->should);
 		break;
+	case RINGBUS_REASON_LIMIT:
+		say(words, "its %s limit switch is on: move it the other way",
+		    cause->is < 0 ? "low" : "high");
+		break;
 	case RINGBUS_REASON_HOMING_FAILED:
 		say(words, "%s: check its method, speeds and switches",
 		    cause->status & STATUS_HOMING_ERROR ? "the drive reports a homing error" :

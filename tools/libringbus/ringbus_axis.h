@@ -100,6 +100,8 @@ enum ringbus_axis_mode {
 
 /* It knows its position without homing, also after a reboot. */
 #define RINGBUS_AXIS_ABSOLUTE 0x01
+/* The caller minds the limit switches, so moves and speeds go on through them. */
+#define RINGBUS_AXIS_OWN_LIMITS 0x02
 
 /**
  * struct ringbus_axis_options - zero stands for each default
@@ -112,7 +114,7 @@ enum ringbus_axis_mode {
  * @timeout: for the drive to do what it was asked; 3 s. A stop may take ten times as long.
  * @mode: an enum ringbus_axis_mode. By default it is the one that the station has set up, or
  *	else the first of csp, csv, cst and ip for which the command has the set point.
- * @flags: RINGBUS_AXIS_ABSOLUTE, or 0
+ * @flags: any of RINGBUS_AXIS_ABSOLUTE and RINGBUS_AXIS_OWN_LIMITS
  */
 struct ringbus_axis_options {
 	double scale;
@@ -189,6 +191,7 @@ enum ringbus_axis_reason {
 	RINGBUS_REASON_NOT_TAKEN,	/* a homing method, a speed or a target */
 	RINGBUS_REASON_NOT_ARRIVED,
 	RINGBUS_REASON_HOMING_FAILED,
+	RINGBUS_REASON_LIMIT,		/* it heads for a limit switch that is on */
 	RINGBUS_REASON_QUICK_STOP,
 	RINGBUS_REASON_GROUP,		/* another axis has one of the above */
 };
@@ -305,7 +308,8 @@ void ringbus_axis_reset(struct ringbus_axis *axis);
 
 /*
  * These return -EAGAIN, and do nothing, unless the axis is RINGBUS_AXIS_ENABLED; and
- * -EOPNOTSUPP in a mode that cannot do it.
+ * -EOPNOTSUPP in a mode that cannot do it. A speed or a move towards a limit switch makes the
+ * axis fault as soon as that is on. If it is already, nothing moves, and the call returns 0.
  */
 
 /**
