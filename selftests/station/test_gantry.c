@@ -143,7 +143,7 @@ RIG_VARIANTS(each_fault_racks_the_gantry_by_what_the_manual_says, ARRAY_SIZE(fau
 {
 	double racking[2] = {};
 
-	for (unsigned int phase_ms = 0; phase_ms < 4; phase_ms++)
+	for (unsigned int phase_ms = 0; phase_ms < 12; phase_ms++)
 		measure(&faults[variant], phase_ms, racking);
 	print_message("# racking %.0f um on one station, %.0f um on two\n", racking[0], racking[1]);
 	for (int i = 0; i < 2; i++)
