@@ -39,7 +39,7 @@ def test_applications_exchange_records_beside_a_silent_link_and_a_second_loses_a
     refused("write m 2 00", "slave 2 is missing")
 
 
-def test_a_lossy_link_is_named_and_held_out():
+def test_a_lossy_link_is_named_and_quarantined():
     ring = Ring(3, settings="groups 3").start().load()
     monitor = Monitor("m")
     run("tc qdisc add dev c1a root netem loss 20%")
