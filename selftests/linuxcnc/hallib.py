@@ -4,10 +4,14 @@
 import os
 import subprocess
 import tempfile
+import time
 
-from lib.ktap import defer, note, run, spawn, wait_for
+from lib.ktap import defer, note, ringctl, run, spawn, wait_for
 
+os.environ["RINGBUS_STATE_DIR"] = tempfile.mkdtemp()
 USER = 1234
+CYCLE_NS = 4_000_000
+AXIS = "1.1.axis0"
 
 
 def as_user(command, home, member=True):
@@ -25,11 +29,16 @@ def new_home():
     return home
 
 
+def feedback(node, index):
+    return next(one["value"] for one in ringctl("read m 1")["signals"]
+                if (one["node"], one["index"]) == (node, index))
+
+
 class Hal:
     """A session of halrun, with a thread named servo."""
 
-    def __init__(self, period_ns, member=True):
-        self.home, self.member = new_home(), member
+    def __init__(self, period_ns=CYCLE_NS, member=True):
+        self.home, self.member, self.said = new_home(), member, ""
         self.child = spawn(as_user("stdbuf -oL halrun", self.home, member), cwd=self.home,
                            stdin=subprocess.PIPE, stderr=subprocess.STDOUT, bufsize=1)
         defer(self.child.communicate)
@@ -42,6 +51,7 @@ class Hal:
         while (line := self.child.stdout.readline()) != "Echo off\n":
             assert line, f"halrun has ended: {lines}"
             lines.append(line)
+        self.said += "".join(lines)
         return "".join(lines)
 
     def do(self, *commands):
@@ -65,8 +75,26 @@ class Hal:
         try:
             wait_for(lambda: self.get(pin) == value, f"{pin} of {value}", step=0.02)
         except AssertionError:
-            note(self.ask("show pin ringbus"))
+            note("\n".join(line for line in self.said.splitlines() if "ringbus:" in line))
+            note(self.ask(f"show pin ringbus.{pin.rpartition('.')[0]}"))
             raise
+
+    def expect_words(self, words):
+        def said():
+            self.do()
+            return words in self.said
+
+        try:
+            wait_for(said, repr(words), step=0.05)
+        except AssertionError:
+            note("\n".join(line for line in self.said.splitlines() if "ringbus:" in line))
+            raise
+
+    def enable(self, axis=AXIS, off_s=0.02):
+        self.set({f"{axis}.enable": 0})
+        time.sleep(off_s)
+        self.set({f"{axis}.pos-cmd": self.get(f"{axis}.pos-fb"), f"{axis}.enable": 1})
+        self.expect(f"{axis}.enabled")
 
     def pins(self, prefix):
         """Each one's type and direction, by the rest of its name."""

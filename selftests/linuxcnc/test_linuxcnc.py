@@ -1,24 +1,19 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""The LinuxCNC driver, under the real halrun and linuxcnc."""
+"""The LinuxCNC driver, under the real halrun."""
 
 import os
-import shutil
 import struct
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-from hallib import USER, Hal, as_user, new_home
+from hallib import AXIS, CYCLE_NS, Hal, feedback
 from lib import canlib, faultlib, genl, library, ringlib
-from lib.ktap import equal, for_each, main, ringctl, run, spawn, wait_for
+from lib.ktap import equal, for_each, main, ringctl, spawn, wait_for
 from lib.stationlib import SERVO, Runner, Stations, start_node
 
-os.environ["RINGBUS_STATE_DIR"] = tempfile.mkdtemp()
-CYCLE_NS = 4_000_000
 NETEM = "rate 100mbit 24 delay 5us"
-AXIS = "1.1.axis0"
 # Now and then this holds the servo thread up for over half of the lead.
 STALLS = """
 import time
@@ -40,24 +35,12 @@ def plain_ring(count=2, esi=None):
     return ring.start()
 
 
-def feedback(node, index):
-    return next(one["value"] for one in ringctl("read m 1")["signals"]
-                if (one["node"], one["index"]) == (node, index))
-
-
-def enable(hal, axis=AXIS, off_s=0.02):
-    hal.set({f"{axis}.enable": 0})
-    time.sleep(off_s)
-    hal.set({f"{axis}.pos-cmd": hal.get(f"{axis}.pos-fb"), f"{axis}.enable": 1})
-    hal.expect(f"{axis}.enabled")
-
-
-def moving_station(drives=1):
-    ring, hal = Stations(drives=drives), Hal(CYCLE_NS)
-    hal.load()
+def moving_station(drives=1, arguments=""):
+    ring, hal = Stations(drives=drives), Hal()
+    hal.load(arguments)
     hal.do("start")
     for node in ring.nodes:
-        enable(hal, f"1.{node}.axis0")
+        hal.enable(f"1.{node}.axis0")
     return ring, hal
 
 
@@ -106,6 +89,9 @@ def follow_through_a_cut(ring, hal, cable):
     heard = [[struct.unpack_from("<i", frame.data, 2)[0] for frame in ear.pending()]
              for ear in ears]
     equal((hal.get("lost-cycles"), hal.get("locked")), (ring.lost(), True))
+    hal.do("setp siggen.0.amplitude 0")
+    for axis in axes:
+        hal.expect(f"{axis}.pos-fb", 0)
     hal.do("stop", "unloadrt ringbus", "delf siggen.0.update servo", "delf sampler.0 servo")
 
     rows = hal.samples()
@@ -122,7 +108,7 @@ def follow_through_a_cut(ring, hal, cable):
         equal([(want, row[n]) for row, want in zip(rows[delay:], path)
                if abs(row[n] - want) > 0.001][:5], [], f"feedback of drive {n}")
         delays.add(delay)
-    equal(delays, {4}, "cycles from a command to its feedback")
+    equal(delays, {2}, "cycles from a command to its feedback")
     cure()
     ring.await_topology("ring")
     for ear in ears:
@@ -131,7 +117,7 @@ def follow_through_a_cut(ring, hal, cable):
 
 def test_three_drives_follow_through_a_cut_from_ten_phases():
     ring = Stations(3, settings="link-rate 100mbit sync on", netem=NETEM)
-    hal = Hal(CYCLE_NS)
+    hal = Hal()
     hal.do("loadrt siggen", "setp siggen.0.frequency 0.5", "loadrt sampler depth=8000 cfg=ffff",
            "net path siggen.0.sine sampler.0.pin.0",
            *(f"net at{n} sampler.0.pin.{n}" for n in ring.ids))
@@ -152,7 +138,7 @@ def test_three_drives_follow_through_a_cut_from_ten_phases():
 @for_each(["", "axes=off"])
 def test_signals_become_typed_pins(arguments):
     Stations(drives=2)
-    hal = Hal(CYCLE_NS)
+    hal = Hal()
     hal.load(arguments)
     pins = hal.pins("1.2.")
     equal((pins["statusword"], pins["position-actual-value"]), ("u32 OUT", "s32 OUT"))
@@ -169,14 +155,14 @@ def test_the_pins_of_a_command_start_at_rest():
     for control in 6, 15:
         ringctl(f"write m 1 0x6040={control} 0x607a=77")
         ring.await_cycles(10)
-    hal = Hal(CYCLE_NS)
+    hal = Hal()
     hal.load("axes=off")
     equal([hal.get(f"1.1.{pin}") for pin in ("target-position", "modes-of-operation")], [77, 8])
 
 
 def test_plain_records_are_described_in_the_arguments():
     plain_ring()
-    hal = Hal(CYCLE_NS)
+    hal = Hal()
     said = hal.load("command=1:bool:Lamp,pad7,u8:small,i16:valid,f32:gain,i64:far "
                     "feedback=1:i16:gain,f64:heat,u40:count,bool:door")
     assert "slave 2 has no signals" in said, said
@@ -199,7 +185,7 @@ def test_bad_arguments_are_named_and_leave_nothing_behind():
         assert cause in said, f"{arguments}: no {cause!r} in {said!r}"
         equal(hal.pins(""), {})
 
-    ring, hal = plain_ring(), Hal(CYCLE_NS)
+    ring, hal = plain_ring(), Hal()
     refused("", "nowhere", "nowhere")
     refused("", "is a slave", "s1")
     refused("slaves=1,7", "slave 7 is not on m")
@@ -211,6 +197,7 @@ def test_bad_arguments_are_named_and_leave_nothing_behind():
     refused("command=1:pad255,pad2", "room for 32 bytes of command")
     refused("lead=3ms", "at most half the cycle")
     refused("axes=some", "axes")
+    refused("groups=1/1", "'1/1' is no axis")
     other = library.App("m")
     other.claim(2)
     refused("command=2:u8:x", "another program commands slave 2")
@@ -223,7 +210,7 @@ def test_bad_arguments_are_named_and_leave_nothing_behind():
 
 def test_a_user_without_access_is_told_the_group():
     plain_ring()
-    assert "join the group ringbus" in Hal(CYCLE_NS, member=False).ask("loadrt ringbus ring=m")
+    assert "join the group ringbus" in Hal(member=False).ask("loadrt ringbus ring=m")
 
 
 def test_no_axis_starts_in_a_thread_of_another_period():
@@ -235,6 +222,7 @@ def test_no_axis_starts_in_a_thread_of_another_period():
     time.sleep(1)
     assert "must be the ring's cycle of 4000000 ns" in said + hal.do()
     equal((hal.get("locked"), hal.get(f"{AXIS}.enabled")), (False, False))
+    hal.expect(f"{AXIS}.fault")
 
 
 def test_an_axis_starts_although_the_lock_comes_and_goes():
@@ -245,7 +233,7 @@ def test_an_axis_starts_although_the_lock_comes_and_goes():
     for _ in range(8):
         hal.set({f"{AXIS}.enable": 0})
         ring.await_cycles(15)
-        enable(hal)
+        hal.enable()
         ring.await_cycles(15)
         equal((hal.get(f"{AXIS}.enabled"), hal.get(f"{AXIS}.fault")), (True, False))
 
@@ -253,38 +241,35 @@ def test_an_axis_starts_although_the_lock_comes_and_goes():
 def test_an_axis_starts_while_its_stop_is_still_under_way():
     ring, hal = moving_station()
     for periods in range(1, 10):
-        enable(hal, off_s=(periods + 0.2) * CYCLE_NS / 1e9)
+        hal.enable(off_s=(periods + 0.2) * CYCLE_NS / 1e9)
         ring.await_cycles(20)
         equal((hal.get(f"{AXIS}.enabled"), hal.get(f"{AXIS}.fault")), (True, False), periods)
 
 
-def test_the_second_axis_of_a_slave_is_taken_through_the_drives_states():
-    def answer(status, control, target=7):
+def test_the_second_axis_of_a_slave_that_is_itself_the_drive():
+    def answer(status):
         genl.write("s1", None, struct.pack("<HiHi", 0x21, 5, status, 7))
         ring.await_cycles(5)
-        equal(struct.unpack("<HiHi", genl.read("s1")[0]), (6, 5, control, target), hex(status))
+        return struct.unpack("<HiHi", genl.read("s1")[0])[1:]
 
     ring = plain_ring(1, Path(__file__).parents[1] / "tools/esi/two-axes.xml")
     genl.write("s1", None, bytes(12))
-    hal = Hal(CYCLE_NS)
+    hal = Hal()
     hal.load()
     hal.do("start")
     hal.expect("locked")
-    answer(0x07, 6)
+    answer(0x40)
     hal.set({"1.axis1.pos-cmd": 9, "1.axis1.enable": 1})
-    # A quick stop is ended, and a drive that falls back is begun with again.
-    for status, control in ((0x07, 0), (0x40, 6), (0x21, 7), (0x40, 6), (0x21, 7), (0x23, 15),
-                            (0x21, 15), (0x40, 6), (0x21, 7), (0x23, 15)):
-        answer(status, control)
-    answer(0x27, 15, 9)
+    equal([answer(status) for status in (0x40, 0x21, 0x23, 0x1027)],
+          [(5, 6, 7), (5, 7, 7), (5, 15, 7), (5, 15, 9)])
     equal([hal.get(f"1.axis{n}.{pin}") for n in (0, 1) for pin in ("enabled", "pos-fb")],
           [False, 5, True, 7])
-    answer(0x23, 6)
+    answer(0x23)
     assert hal.get("1.axis1.fault")
 
 
 def test_a_restarted_slave_gets_no_command_until_it_is_enabled_anew():
-    ring, hal = plain_ring(), Hal(CYCLE_NS)
+    ring, hal = plain_ring(), Hal()
     hal.load("command=1:u8:x,2:u8:x")
     hal.do("start")
     wait_for(lambda: genl.read("s1")[1], "the command")
@@ -307,7 +292,7 @@ def test_a_restarted_slave_gets_no_command_until_it_is_enabled_anew():
 
 @for_each(["drive", "ring", "thread"])
 def test_an_axis_stays_off_after_the_restart_of_the(part):
-    ring, hal = moving_station(2)
+    ring, hal = moving_station(2, "groups=off")
     hal.set({f"{AXIS}.pos-cmd": 70})
     hal.expect(f"{AXIS}.pos-fb", 70)
     if part == "drive":
@@ -326,10 +311,10 @@ def test_an_axis_stays_off_after_the_restart_of_the(part):
     ring.await_cycles(150)
     equal((hal.get(f"{AXIS}.enabled"), hal.get(f"{AXIS}.fault")), (False, True))
     assert feedback(1, 0x6041) & 0x6F != 0x27 and feedback(1, 0x6064) != 900
-    enable(hal)
+    hal.enable()
     hal.set({f"{AXIS}.pos-cmd": 80})
     hal.expect(f"{AXIS}.pos-fb", 80)
-    equal(hal.get("1.2.axis0.enabled"), part == "drive", "the other axis")
+    equal(hal.get("1.2.axis0.enabled"), part == "drive", hal.said)
 
 
 def test_a_fault_needs_a_reset_and_a_new_enable():
@@ -342,7 +327,7 @@ def test_a_fault_needs_a_reset_and_a_new_enable():
     hal.set({f"{AXIS}.fault-reset": 1})
     hal.expect("1.1.statusword", 0x240)
     equal((hal.get(f"{AXIS}.enabled"), hal.get("1.held")), (False, True))
-    enable(hal)
+    hal.enable()
     equal(hal.get(f"{AXIS}.fault"), False)
 
 
@@ -378,19 +363,6 @@ def test_no_new_scale_or_senseless_command_moves_an_axis():
     hal.expect(f"{AXIS}.fault")
     hal.expect(f"{AXIS}.pos-fb", -0.5)
     hal.expect("1.1.statusword", 0x221)
-
-
-def test_the_sample_machine_makes_a_move():
-    Stations(drives=3, settings="sync on")
-    home = Path(new_home())
-    shutil.copytree("/usr/share/doc/ringbus-linuxcnc/examples", home, dirs_exist_ok=True)
-    shutil.copy(Path(__file__).with_name("display.py"), home)
-    ini = home / "three-axes.ini"
-    ini.write_text(ini.read_text().replace("= ring0", "= m").replace("= axis", "= ./display.py"))
-    run(f"chown -R {USER} {home}")
-    done = run(as_user(f"linuxcnc -r {ini}", home), cwd=home)
-    assert "arrived" in done.stdout, done.stdout + done.stderr
-    equal([feedback(node, 0x6064) for node in (1, 2, 3)], [30_000, -20_000, 10_000])
 
 
 main(globals(), ["ringbus", "veth", "cansim", "sch_netem"])

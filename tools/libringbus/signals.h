@@ -41,6 +41,9 @@
 /* The state of one whose feedback is known */
 #define STATION_RUNS		5
 
+/* A board's Nth pin is this object + N. Its value has the subindex 0. */
+#define PINS_INDEX		0xfe00
+
 struct ringbus_signals {
 	const struct ringbus_signal *all;
 	size_t count;

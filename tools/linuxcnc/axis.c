@@ -1,159 +1,225 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <math.h>
+#include <errno.h>
 
 #include "axis.h"
-#include "profile/cia402.h"
 
-/* A pulse of one period could fall between two SYNCs of a station. */
-#define RESET_NS	100000000L
-/* Beyond this a double no longer has every count. */
-#define COUNTS_MAX	0x1p53
+/* halui acts on an edge, and LinuxCNC refuses to unhome a joint until it is off. */
+#define UNHOME_PULSE_NS		100000000
+/* A slave that is itself the drive answers in the cycle after its command. */
+#define PLAIN_DELAY		2
 
-static const uint16_t indices[AXIS_OBJECTS] = {
-	[AXIS_CONTROL] = DRIVE_CONTROL,
-	[AXIS_TARGET] = DRIVE_TARGET_POSITION,
-	[AXIS_MODE] = DRIVE_MODE,
-	[AXIS_STATUS] = DRIVE_STATUS,
-	[AXIS_POSITION] = DRIVE_POSITION,
-};
-
-bool axis_find(const struct ringbus_signals *signals, size_t i, int objects[AXIS_OBJECTS])
+static void add_pins(struct axis_pins *pins, struct pin_maker *maker, bool has_switches)
 {
-	const struct ringbus_signal *control = &signals->all[i];
-	unsigned int offset = control->index - DRIVE_CONTROL;
-	unsigned int base = RINGBUS_OBJECT(RINGBUS_SIGNAL_NODE(control), offset);
-
-	if (offset % DRIVE_AXIS_STEP || offset / DRIVE_AXIS_STEP >= DRIVE_AXES_MAX)
-		return false;
-	for (int object = 0; object < AXIS_OBJECTS; object++) {
-		objects[object] = ringbus_signal_search(signals, object >= AXIS_STATUS,
-							base + indices[object], 0);
-		if (objects[object] < 0 && object != AXIS_MODE)
-			return false;
-	}
-	return objects[AXIS_CONTROL] == (int)i;
+	pins_add(maker, "enable", HAL_BIT, HAL_IN, &pins->enable);
+	pins_add(maker, "fault-reset", HAL_BIT, HAL_IN, &pins->fault_reset);
+	pins_add(maker, "enabled", HAL_BIT, HAL_OUT, &pins->enabled);
+	pins_add(maker, "fault", HAL_BIT, HAL_OUT, &pins->fault);
+	pins_add(maker, "pos-cmd", HAL_FLOAT, HAL_IN, &pins->pos_cmd);
+	pins_add(maker, "vel-cmd", HAL_FLOAT, HAL_IN, &pins->vel_cmd);
+	pins_add(maker, "torque-cmd", HAL_FLOAT, HAL_IN, &pins->torque_cmd);
+	pins_add(maker, "vel-fb", HAL_FLOAT, HAL_OUT, &pins->vel_fb);
+	pins_add(maker, "torque-fb", HAL_FLOAT, HAL_OUT, &pins->torque_fb);
+	pins_add(maker, "at-speed", HAL_BIT, HAL_OUT, &pins->at_speed);
+	pins_add(maker, "scale", HAL_FLOAT, HAL_IN, &pins->scale);
+	pins_add(maker, "velocity-scale", HAL_FLOAT, HAL_IN, &pins->velocity_scale);
+	pins_add(maker, "acceleration", HAL_FLOAT, HAL_IN, &pins->acceleration);
+	pins_add(maker, "tolerance", HAL_FLOAT, HAL_IN, &pins->tolerance);
+	pins_add(maker, "absolute", HAL_BIT, HAL_IN, &pins->absolute);
+	pins_add(maker, "homed", HAL_BIT, HAL_OUT, &pins->homed);
+	pins_add(maker, "joint-homed", HAL_BIT, HAL_IN, &pins->joint_homed);
+	pins_add(maker, "unhome", HAL_BIT, HAL_OUT, &pins->unhome);
+	/* A limit switch that is always off would be worse than none. */
+	if (!has_switches)
+		return;
+	pins_add(maker, "neg-lim-sw", HAL_BIT, HAL_OUT, &pins->neg_lim_sw);
+	pins_add(maker, "pos-lim-sw", HAL_BIT, HAL_OUT, &pins->pos_lim_sw);
+	pins_add(maker, "home-sw", HAL_BIT, HAL_OUT, &pins->home_sw);
 }
 
 int axis_make(struct axis *axis, const struct pin_maker *slave,
-	      const struct ringbus_signals *signals, const int objects[AXIS_OBJECTS])
+	      const struct ringbus_signals *signals, const struct ringbus_axis_id *id)
 {
-	const struct ringbus_signal *control = &signals->all[objects[AXIS_CONTROL]];
-	struct pin_maker maker = pins_of_node(slave, RINGBUS_SIGNAL_NODE(control));
+	struct pin_maker maker = pins_of_node(slave, id->node);
+	int delay = ringbus_signal_search(signals, true, RINGBUS_OBJECT(id->node, STATION_INDEX),
+					  STATION_DELAY);
 
-	for (int object = 0; object < AXIS_OBJECTS; object++)
-		if (objects[object] >= 0)
-			axis->places[object] = ringbus_signal_place(signals, objects[object]);
+	axis->id = *id;
+	if (id->node && delay >= 0)
+		axis->delay = ringbus_signal_place(signals, delay);
+	ringbus_axis_status(axis->drive, &axis->status);
 
-	maker = pins_below(&maker, "axis%d", (control->index - DRIVE_CONTROL) / DRIVE_AXIS_STEP);
-	pins_add(&maker, "enable", HAL_BIT, HAL_IN, &axis->pins.enable);
-	pins_add(&maker, "fault-reset", HAL_BIT, HAL_IN, &axis->pins.fault_reset);
-	pins_add(&maker, "pos-cmd", HAL_FLOAT, HAL_IN, &axis->pins.pos_cmd);
-	pins_add(&maker, "scale", HAL_FLOAT, HAL_IN, &axis->pins.scale);
-	pins_add(&maker, "enabled", HAL_BIT, HAL_OUT, &axis->pins.enabled);
-	pins_add(&maker, "fault", HAL_BIT, HAL_OUT, &axis->pins.fault);
-	pins_add(&maker, "pos-fb", HAL_FLOAT, HAL_OUT, &axis->pins.pos_fb);
+	maker = pins_below(&maker, "axis%d", id->number);
+	add_pins(&axis->pins, &maker, axis->status.abilities & RINGBUS_AXIS_HAS_INPUTS);
+	position_make(&axis->position, &maker, axis->status.abilities);
 	if (maker.failed)
 		return -1;
 	*axis->pins.scale = 1;
 	return 0;
 }
 
-static bool is_armed(const struct axis *axis)
+static void tell(const struct axis *axis, const char *text)
 {
-	return axis->state != AXIS_OFF && axis->state != AXIS_TRIPPED;
+	rtapi_print_msg(RTAPI_MSG_ERR, "ringbus: axis %s: %s\n", axis->id.name, text);
 }
 
-static bool drive_is(const struct axis *axis, enum drive_state state)
+static void take_options(struct axis *axis)
 {
-	return drive_state_of(axis->status) == state;
+	const struct axis_pins *pins = &axis->pins;
+	struct ringbus_axis_options options = {
+		.scale = *pins->scale,
+		.velocity_scale = *pins->velocity_scale,
+		.acceleration = *pins->acceleration,
+		.tolerance = *pins->tolerance,
+		.flags = RINGBUS_AXIS_OWN_LIMITS | (*pins->absolute ? RINGBUS_AXIS_ABSOLUTE : 0),
+	};
+	int ret = options.scale ? ringbus_axis_configure(axis->drive, &options) : -EINVAL;
+
+	axis->misset = ret == -EINVAL;
+	if (ret)
+		return;
+	if (options.scale != axis->options.scale)
+		position_forget(&axis->position);
+	axis->options = options;
 }
 
-void axis_trip(struct axis *axis)
+void axis_read(struct axis *axis, const uint8_t *feedback, int link, const struct period *period)
 {
-	if (is_armed(axis))
-		axis->state = AXIS_TRIPPED;
-}
-
-static enum axis_state next_state(const struct axis *axis, bool locked)
-{
-	bool ready = drive_is(axis, DRIVE_READY), switched_on = drive_is(axis, DRIVE_SWITCHED_ON);
-
-	if (is_armed(axis) && (!axis->status || axis->status & STATUS_FAULT))
-		return AXIS_TRIPPED;
-	switch (axis->state) {
-	case AXIS_STARTING:
-		return ready && locked ? AXIS_SWITCHING_ON : AXIS_STARTING;
-	case AXIS_SWITCHING_ON:
-		if (switched_on)
-			return AXIS_ENABLING;
-		return ready ? AXIS_SWITCHING_ON : AXIS_STARTING;
-	case AXIS_ENABLING:
-		if (drive_is(axis, DRIVE_OPERATING))
-			return AXIS_ON;
-		return ready || switched_on ? AXIS_ENABLING : AXIS_STARTING;
-	case AXIS_ON:
-		return drive_is(axis, DRIVE_OPERATING) ? AXIS_ON : AXIS_TRIPPED;
-	default:
-		return axis->state;
-	}
-}
-
-static void take_feedback(struct axis *axis, const uint8_t *feedback, bool locked)
-{
-	uint32_t position = ringbus_get(feedback, &axis->places[AXIS_POSITION]);
-
-	/* A station reports only zeros for a node that does not run. */
-	axis->status = ringbus_get(feedback, &axis->places[AXIS_STATUS]);
-	if (axis->status)
-		axis->counts += (int32_t)(position - (uint32_t)axis->counts);
-	axis->state = next_state(axis, locked);
-}
-
-void axis_read(struct axis *axis, const uint8_t *feedback, bool locked)
-{
+	take_options(axis);
+	ringbus_axis_read(axis->drive, feedback, link, period->ns);
 	if (feedback)
-		take_feedback(axis, feedback, locked);
-	if (!is_armed(axis))
-		axis->scale = *axis->pins.scale;
-	if (isnormal(axis->scale))
-		*axis->pins.pos_fb = (double)axis->counts / axis->scale;
-	*axis->pins.enabled = axis->state == AXIS_ON;
-	*axis->pins.fault = axis->state == AXIS_TRIPPED || axis->status & STATUS_FAULT;
+		position_heard(&axis->position, period,
+			       axis->id.node ? ringbus_get(feedback, &axis->delay) : PLAIN_DELAY);
 }
 
-static unsigned int control_word(const struct axis *axis)
+/* One line is enough for a whole group, and none is needed for what was asked for. */
+static void tell_of_fault(struct axis *axis)
 {
-	if (axis->state == AXIS_ON || axis->state == AXIS_ENABLING)
-		return DRIVE_OPERATE;
-	if (axis->state == AXIS_SWITCHING_ON)
-		return DRIVE_SWITCH_ON;
-	if (axis->status & STATUS_FAULT)
-		return axis->reset_ns > 0 ? CONTROL_FAULT_RESET : DRIVE_DISABLE_VOLTAGE;
-	/* A quick stop runs its course until the next enable, since a shutdown cannot end one. */
-	if (axis->state == AXIS_STARTING && drive_is(axis, DRIVE_QUICK_STOPPING))
-		return DRIVE_DISABLE_VOLTAGE;
-	/* The drive brakes first. */
-	return drive_is(axis, DRIVE_OPERATING) ? DRIVE_SWITCH_ON : DRIVE_SHUT_DOWN;
+	char why[RINGBUS_AXIS_WHY_MAX];
+
+	ringbus_axis_status(axis->drive, &axis->status);
+	if (axis->status.faults != axis->told_faults &&
+	    axis->status.reason != RINGBUS_REASON_GROUP &&
+	    axis->status.reason != RINGBUS_REASON_QUICK_STOP)
+		tell(axis, ringbus_axis_why(axis->drive, why, sizeof(why)));
+	axis->told_faults = axis->status.faults;
 }
 
-bool axis_write(struct axis *axis, uint8_t *command, long period_ns)
+static void unhome_after_reboot(struct axis *axis, long period_ns)
 {
-	bool enable = *axis->pins.enable, risen = has_risen(&axis->was_enabled, enable);
-	double target = *axis->pins.pos_cmd * axis->scale;
+	bool rebooted = axis->status.boots != axis->told_boots;
 
-	if (risen || !enable)
-		axis->state = enable ? AXIS_STARTING : AXIS_OFF;
-	if (!isnormal(axis->scale) || !(fabs(target) < COUNTS_MAX))
-		axis_trip(axis);
-	if (has_risen(&axis->was_reset, *axis->pins.fault_reset))
-		axis->reset_ns = RESET_NS;
+	if (rebooted)
+		tell(axis, "its drive may have restarted and lost its position: home it again");
+	axis->told_boots = axis->status.boots;
+	if (!*axis->pins.joint_homed)
+		axis->misled_ns = 0;
+	else if (rebooted || axis->misled_ns)
+		axis->misled_ns += period_ns;
+	*axis->pins.unhome = axis->misled_ns && axis->misled_ns / UNHOME_PULSE_NS % 2 == 0;
+}
 
-	ringbus_put(command, &axis->places[AXIS_CONTROL], control_word(axis));
-	ringbus_put(command, &axis->places[AXIS_MODE], MODE_CSP);
-	ringbus_put(command, &axis->places[AXIS_TARGET],
-		    axis->state == AXIS_ON ? llround(target) : axis->counts);
-	/* One edge resets one fault. */
-	axis->reset_ns = axis->status & STATUS_FAULT && axis->reset_ns > 0 ?
-			 axis->reset_ns - period_ns : 0;
-	return risen;
+/* LinuxCNC waits for it after a stop too. */
+static void show_at_speed(struct axis *axis)
+{
+	*axis->pins.at_speed = axis->status.flags & (*axis->pins.enable ? RINGBUS_AXIS_AT_SPEED :
+									  RINGBUS_AXIS_STANDS);
+}
+
+static bool is_powered(const struct ringbus_axis_status *status)
+{
+	return status->state == RINGBUS_AXIS_ENABLED || status->state == RINGBUS_AXIS_HOMING;
+}
+
+void axis_show(struct axis *axis, const struct period *period)
+{
+	const struct ringbus_axis_status *status = &axis->status;
+	const struct axis_pins *pins = &axis->pins;
+
+	tell_of_fault(axis);
+	unhome_after_reboot(axis, period->ns);
+	position_show(&axis->position, axis->drive, status, *pins->pos_cmd, period);
+	show_at_speed(axis);
+	*pins->enabled = is_powered(status);
+	*pins->fault = status->state == RINGBUS_AXIS_FAULT;
+	*pins->homed = status->flags & RINGBUS_AXIS_HOMED;
+	*pins->vel_fb = status->velocity;
+	*pins->torque_fb = status->torque;
+	if (!pins->home_sw)
+		return;
+	*pins->neg_lim_sw = status->flags & RINGBUS_AXIS_LIMIT_LOW;
+	*pins->pos_lim_sw = status->flags & RINGBUS_AXIS_LIMIT_HIGH;
+	*pins->home_sw = status->flags & RINGBUS_AXIS_AT_HOME;
+}
+
+static void refuse(struct axis *axis, const char *why)
+{
+	tell(axis, why);
+	ringbus_axis_quick_stop(axis->drive);
+}
+
+static void start(struct axis *axis)
+{
+	take_options(axis);
+	ringbus_axis_enable(axis->drive);
+	if (axis->misset)
+		refuse(axis, "a scale, its acceleration or its tolerance makes no sense");
+	else if (axis->misled_ns)
+		refuse(axis, "its drive has lost its position: unhome its joint");
+}
+
+/* The library faults the axis by itself for a value that it cannot send. */
+static void obey(struct axis *axis)
+{
+	const struct axis_pins *pins = &axis->pins;
+	const char *refusal = NULL;
+
+	switch (axis->status.mode) {
+	case RINGBUS_MODE_CSV:
+	case RINGBUS_MODE_PV:
+		ringbus_axis_set_velocity(axis->drive, *pins->vel_cmd);
+		break;
+	case RINGBUS_MODE_CST:
+		ringbus_axis_set_torque(axis->drive, *pins->torque_cmd);
+		break;
+	case RINGBUS_MODE_PP:
+		refusal = "pp cannot follow a path: run its node in csp or ip";
+		break;
+	default:
+		refusal = position_follow(&axis->position, axis->drive, *pins->pos_cmd);
+	}
+	if (refusal)
+		refuse(axis, refusal);
+}
+
+void axis_command(struct axis *axis, bool held)
+{
+	bool enable = *axis->pins.enable;
+
+	axis->resetting &= !!(axis->status.flags & RINGBUS_AXIS_BUSY);
+	if (has_risen(&axis->was_reset, *axis->pins.fault_reset) &&
+	    axis->status.state == RINGBUS_AXIS_FAULT) {
+		ringbus_axis_reset(axis->drive);
+		axis->resetting = true;
+	}
+	if (axis_starts(axis))
+		start(axis);
+	else if (axis->was_enabled && !enable)
+		ringbus_axis_disable(axis->drive);
+	axis->was_enabled = enable;
+
+	tell_of_fault(axis);
+	if (axis->status.state == RINGBUS_AXIS_ENABLING && held)
+		refuse(axis, "its slave is held by an enable pin");
+	else if (is_powered(&axis->status) && held)
+		ringbus_axis_quick_stop(axis->drive);
+	else if (is_powered(&axis->status))
+		obey(axis);
+}
+
+void axis_write(struct axis *axis, uint8_t *command)
+{
+	ringbus_axis_write(axis->drive, command);
+	tell_of_fault(axis);
+	position_sent(&axis->position, &axis->status);
+	show_at_speed(axis);
 }

@@ -1,74 +1,74 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A CiA 402 axis in cyclic synchronous position mode. */
+/* The pins of one of the library's axes. */
 #ifndef LINUXCNC_AXIS_H
 #define LINUXCNC_AXIS_H
 
 #include "libringbus/signals.h"
 #include "pins.h"
+#include "position.h"
 
-/*
- * Only a rising edge of the enable pin leaves AXIS_OFF or AXIS_TRIPPED for AXIS_STARTING.
- * The status word is some periods old, so it may still answer an earlier control word. Each
- * step towards AXIS_ON therefore keeps its own word until the drive has answered that.
- */
-enum axis_state {
-	AXIS_OFF,
-	AXIS_STARTING,
-	AXIS_SWITCHING_ON,
-	AXIS_ENABLING,
-	AXIS_ON,
-	AXIS_TRIPPED,
-};
-
-enum axis_object {
-	AXIS_CONTROL,
-	AXIS_TARGET,
-	AXIS_MODE,
-	AXIS_STATUS,
-	AXIS_POSITION,
-	AXIS_OBJECTS,
+/* As Documentation/linuxcnc.rst names them */
+struct axis_pins {
+	hal_bit_t *enable, *fault_reset, *enabled, *fault, *at_speed;
+	hal_bit_t *neg_lim_sw, *pos_lim_sw, *home_sw;
+	hal_bit_t *absolute, *homed, *joint_homed, *unhome;
+	hal_float_t *pos_cmd, *vel_cmd, *torque_cmd, *vel_fb, *torque_fb;
+	hal_float_t *scale, *velocity_scale, *acceleration, *tolerance;
 };
 
 /**
  * struct axis - it lives in HAL's memory, and only the servo thread uses it
- * @pins: as Documentation/linuxcnc.rst names them
- * @places: of its objects; the mode may have no bits
- * @state: what the application may expect of it
+ * @pins: its own
+ * @position: those that tell where it is, and their state
+ * @id: where it is on the ring
+ * @drive: the library's axis
+ * @status: of that, in this period
+ * @options: from the pins, which are not taken while the axis may move
+ * @delay: where its station tells the loop's delay; it has no bits on any other slave
+ * @grouped: the arguments name its stop group
+ * @misset: the pins make no options
  * @was_enabled: the enable pin, a period ago
  * @was_reset: likewise the fault-reset pin
- * @reset_ns: for how much longer the drive is asked to reset its fault
- * @status: the drive's last status word
- * @counts: its last position, carried on where the drive's counter wraps
- * @scale: the pin's value, which is not taken while the axis may move
+ * @resetting: the drive is being asked to reset its fault
+ * @told_faults: the count of faults that the operator knows of
+ * @told_boots: likewise of the drive's reboots
+ * @misled_ns: for how long the joint has believed in a home that the drive has forgotten, or 0
  */
 struct axis {
-	struct {
-		hal_bit_t *enable, *fault_reset, *enabled, *fault;
-		hal_float_t *pos_cmd, *pos_fb, *scale;
-	} pins;
-	struct ringbus_place places[AXIS_OBJECTS];
-	enum axis_state state;
+	struct axis_pins pins;
+	struct position position;
+	struct ringbus_axis_id id;
+	struct ringbus_axis *drive;
+	struct ringbus_axis_status status;
+	struct ringbus_axis_options options;
+	struct ringbus_place delay;
+	bool grouped;
+	bool misset;
 	bool was_enabled;
 	bool was_reset;
-	long reset_ns;
-	uint16_t status;
-	int64_t counts;
-	double scale;
+	bool resetting;
+	uint32_t told_faults;
+	uint32_t told_boots;
+	uint64_t misled_ns;
 };
 
-/* Whether signal @i is an axis's control word. If so, @objects gets its signals, or -ENOENT. */
-bool axis_find(const struct ringbus_signals *signals, size_t i, int objects[AXIS_OBJECTS]);
+/* Start with zeros and &axis.drive. */
 int axis_make(struct axis *axis, const struct pin_maker *slave,
-	      const struct ringbus_signals *signals, const int objects[AXIS_OBJECTS]);
+	      const struct ringbus_signals *signals, const struct ringbus_axis_id *id);
 
 /*
- * The rest is real-time. @feedback is NULL if the cycle has brought none. The drive is not
- * switched on until the ring is @locked.
+ * The rest is real-time. Each step is taken for all axes before the next, so that a fault
+ * stops its group in the same period. @feedback is NULL if the cycle has brought none.
  */
-void axis_read(struct axis *axis, const uint8_t *feedback, bool locked);
-/* Its slave is away, or has been. */
-void axis_trip(struct axis *axis);
-/* Returns whether it has just been enabled. */
-bool axis_write(struct axis *axis, uint8_t *command, long period_ns);
+void axis_read(struct axis *axis, const uint8_t *feedback, int link, const struct period *period);
+void axis_show(struct axis *axis, const struct period *period);
+/* A slave that is @held passes no command on. */
+void axis_command(struct axis *axis, bool held);
+void axis_write(struct axis *axis, uint8_t *command);
+
+static inline bool axis_starts(const struct axis *axis)
+{
+	return *axis->pins.enable && !axis->was_enabled;
+}
 
 #endif

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "canopen/value.h"
 #include "fields.h"
+#include "names.h"
+#include "profile/cia401.h"
+#include "profile/rest.h"
 
-#define OBJECT_LEN	(sizeof("-607a-01-fb") - 1)
+/* The most that the pins of a bit add to a name */
+#define BIT_SUFFIX	".31-invert"
 
 bool field_fits(const struct ringbus_signal *signal)
 {
@@ -24,75 +27,86 @@ static hal_type_t type_for(const struct ringbus_place *place)
 	return type_is_signed(place->type) ? HAL_S32 : HAL_U32;
 }
 
-/* "Target position (1)" is target-position-1. @name gets at most @room characters. */
-static size_t spell(const struct ringbus_signal *signal, char *name, size_t room)
+static bool is_digital(const struct ringbus_signal *signal, hal_type_t type)
 {
-	size_t len = 0;
+	uint16_t object = drive_object_of(signal->index);
 
-	for (size_t i = 0; i < sizeof(signal->name) && signal->name[i] && len < room; i++) {
-		unsigned char c = signal->name[i];
-
-		if (isascii(c) && isalnum(c))
-			name[len++] = (char)tolower(c);
-		else if (len && name[len - 1] != '-')
-			name[len++] = '-';
-	}
-	len -= len && name[len - 1] == '-';
-	name[len] = 0;
-	return len;
+	if (type != HAL_U32)
+		return false;
+	return object == DRIVE_DIGITAL_INPUTS ||
+	       (object == DRIVE_DIGITAL_OUTPUTS && signal->subindex <= 1) ||
+	       (RINGBUS_SIGNAL_NODE(signal) && io_is_digital(signal->index)) ||
+	       !strncasecmp(signal->name, "digital", strlen("digital"));
 }
 
-static bool is_taken(const struct ringbus_signals *signals, size_t i, const char *name, size_t room)
+/* No record tells a node's profile, but where two of them share an index, the sizes differ. */
+static bool is_position(const struct ringbus_signal *signal)
 {
-	static const char *const own[] = { "", "enable", "held", "lost-cycles", "state", "valid" };
-	int node = RINGBUS_SIGNAL_NODE(&signals->all[i]);
-	char other[HAL_NAME_LEN + 1];
-
-	for (size_t j = 0; j < (node ? 1 : ARRAY_SIZE(own)); j++)
-		if (!strcmp(name, own[j]))
-			return true;
-	for (size_t j = 0; j < signals->count; j++) {
-		spell(&signals->all[j], other, room);
-		if (j != i && field_fits(&signals->all[j]) &&
-		    RINGBUS_SIGNAL_NODE(&signals->all[j]) == node && !strcmp(name, other))
-			return true;
-	}
-	return false;
+	if (signal->index >= PINS_INDEX)
+		return !signal->subindex && signal->type == RINGBUS_I64;
+	return signal->bits >= 32 && (is_position_feedback(DRIVE_PROFILE, signal->index) ||
+				      is_position_feedback(ENCODER_PROFILE, signal->index));
 }
 
-/* All signals that would share a name get their objects, so no name depends on the order. */
-static void choose_name(const struct ringbus_signals *signals, size_t i, char *name, size_t room)
+static void add_bits(struct field *field, struct pin_maker *maker, const char *base)
 {
-	const struct ringbus_signal *signal = &signals->all[i];
-	size_t len;
+	hal_pin_dir_t direction = field->feedback ? HAL_OUT : HAL_IN;
+	bool lone = field->type == HAL_BIT;
+	unsigned int count = lone ? 1 : field->place.bits;
+	char name[HAL_NAME_LEN + sizeof(BIT_SUFFIX)];
 
-	spell(signal, name, room);
-	if (!is_taken(signals, i, name, room))
-		return;
-	len = spell(signal, name, room - OBJECT_LEN);
-	snprintf(name + len, OBJECT_LEN + 1, "%s%04x-%02x%s", len ? "-" : "", signal->index,
-		 signal->subindex, signal->flags & RINGBUS_PDO_FEEDBACK ? "-fb" : "");
+	field->bits = pins_memory(maker, count * sizeof(*field->bits));
+	for (unsigned int bit = 0; field->bits && bit < count; bit++) {
+		int len = snprintf(name, sizeof(name), lone ? "%s" : "%s.%u", base, bit);
+
+		if (!lone)
+			pins_add(maker, name, HAL_BIT, direction, &field->bits[bit].level);
+		snprintf(name + len, sizeof(name) - len, field->feedback ? "-not" : "-invert");
+		pins_add(maker, name, HAL_BIT, direction, &field->bits[bit].inverse);
+	}
 }
 
 int field_make(struct field *field, const struct pin_maker *slave,
 	       const struct ringbus_signals *signals, size_t i)
 {
 	struct pin_maker maker = pins_of_node(slave, RINGBUS_SIGNAL_NODE(&signals->all[i]));
+	size_t room = HAL_NAME_LEN - strlen(maker.prefix);
 	char name[HAL_NAME_LEN + 1];
 
 	field->place = ringbus_signal_place(signals, i);
 	field->signal = i;
 	field->type = type_for(&field->place);
 	field->feedback = signals->all[i].flags & RINGBUS_PDO_FEEDBACK;
-	choose_name(signals, i, name, HAL_NAME_LEN - strlen(maker.prefix));
+	field->keeps = is_position(&signals->all[i]);
+	choose_name(signals, i, name, room);
 	pins_add(&maker, name, field->type, field->feedback ? HAL_OUT : HAL_IN, &field->pin);
+	if (field->type == HAL_BIT || is_digital(&signals->all[i], field->type)) {
+		choose_name(signals, i, name, room - strlen(BIT_SUFFIX));
+		add_bits(field, &maker, name);
+	}
 	return -maker.failed;
+}
+
+static void show_bits(const struct field *field, uint32_t raw)
+{
+	for (unsigned int bit = 0; bit < (field->type == HAL_BIT ? 1 : field->place.bits); bit++) {
+		bool level = field->type == HAL_BIT ? raw : raw >> bit & 1;
+
+		if (field->bits[bit].level)
+			*field->bits[bit].level = level;
+		if (field->feedback)
+			*field->bits[bit].inverse = !level;
+	}
 }
 
 void field_read(const struct field *field, const uint8_t *feedback)
 {
-	int64_t raw = ringbus_get(feedback, &field->place);
+	int64_t raw = feedback ? ringbus_get(feedback, &field->place) : 0;
 
+	if (!feedback && field->keeps)
+		return;
+	if (field->bits)
+		show_bits(field, raw);
 	if (field->type == HAL_BIT)
 		*field->pin.bit = raw;
 	else if (field->type != HAL_FLOAT)
@@ -134,13 +148,25 @@ static uint64_t as_integer(double value, const struct ringbus_place *place)
 	return has_sign ? (uint64_t)(int64_t)fmax(value, -end) : 0;
 }
 
+static uint32_t with_bits(struct field *field, uint32_t whole)
+{
+	uint32_t levels = 0;
+
+	for (unsigned int bit = 0; bit < field->place.bits; bit++)
+		levels |= (uint32_t)(*field->bits[bit].level != *field->bits[bit].inverse) << bit;
+	field->by_bits |= levels ^ field->resting;
+	return (whole & ~field->by_bits) | (levels & field->by_bits);
+}
+
 void field_write(struct field *field, uint8_t *command)
 {
 	const struct ringbus_place *place = &field->place;
 	double value;
 
 	if (field->type == HAL_BIT)
-		value = *field->pin.bit;
+		value = *field->pin.bit != *field->bits->inverse;
+	else if (field->bits)
+		value = with_bits(field, *field->pin.u32);
 	else if (field->type == HAL_S32)
 		value = *field->pin.s32;
 	else if (field->type == HAL_U32)

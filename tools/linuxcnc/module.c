@@ -4,9 +4,10 @@
 
 #include "ring.h"
 
+#include <motion_types.h>
 #include <rtapi_app.h>
 
-static char *ring = "ring0", *slaves, *command, *feedback, *axes, *lead;
+static char *ring = "ring0", *slaves, *command, *feedback, *axes, *lead, *groups;
 
 RTAPI_MP_STRING(ring, "the master's device")
 RTAPI_MP_STRING(slaves, "ID,... of the slaves to use; by default all")
@@ -14,6 +15,7 @@ RTAPI_MP_STRING(command, "ID:TYPE:NAME,TYPE:NAME,... for slaves without PDO list
 RTAPI_MP_STRING(feedback, "likewise")
 RTAPI_MP_STRING(axes, "off gives the objects of a drive plain pins")
 RTAPI_MP_STRING(lead, "the time from ringbus.write to the cycle; by default a quarter of one")
+RTAPI_MP_STRING(groups, "AXIS+AXIS,... that stop together, or off; by default all do")
 MODULE_DESCRIPTION("ringbus, a cyclic ring fieldbus over plain Ethernet ports")
 MODULE_LICENSE("GPL")
 
@@ -37,15 +39,25 @@ static void read_ring(void *context, long period_ns)
 {
 	struct ringbus_timing timing;
 	struct ring *r = context;
-	bool valid = true, locked;
+	bool valid = true, complete = true, locked;
 
 	ringbus_read_timing(r->bus, &timing);
 	locked = period_suits(r, period_ns, timing.period_ns) && timing.flags & RINGBUS_TIME_LED;
+	r->period.ns = period_ns;
+	r->period.cycles = locked ? period_ns / timing.period_ns : 1;
 	ringbus_read_all(r->bus, r->readings, r->count);
 	for (size_t i = 0; i < r->count; i++) {
-		slave_read(r->slaves[i], r->bus, &r->readings[i].sample, locked, period_ns);
-		valid &= *r->slaves[i]->pins->valid || !r->slaves[i]->feedback_len;
+		slave_read(r->slaves[i], r->bus, &r->readings[i].sample, locked, &r->period);
+		valid &= r->slaves[i]->heard || !r->slaves[i]->feedback_len;
+		complete &= r->slaves[i]->complete;
 	}
+	/* The probe is one of the inputs that have just been read. */
+	r->period.probed = *r->pins->probe != r->period.probe &&
+			   *r->pins->motion_type == EMC_MOTION_TYPE_PROBING;
+	r->period.probe = *r->pins->probe;
+	for (size_t i = 0; i < r->axis_count; i++)
+		axis_show(r->axes[i], &r->period);
+	*r->pins->complete = complete;
 	*r->pins->running = ringbus_state(r->bus, RINGBUS_SELF) == RINGBUS_STATE_RUNNING;
 	*r->pins->valid = valid;
 	*r->pins->locked = locked;
@@ -53,10 +65,26 @@ static void read_ring(void *context, long period_ns)
 	*r->pins->lost_cycles = r->lost_cycles;
 }
 
+/* That is when an axis is enabled while none is. */
+static bool machine_starts(const struct ring *r)
+{
+	bool starts = false;
+
+	for (size_t i = 0; i < r->axis_count; i++) {
+		if (r->axes[i]->was_enabled)
+			return false;
+		starts |= axis_starts(r->axes[i]);
+	}
+	return starts;
+}
+
 static void write_ring(void *context, long period_ns)
 {
 	struct ring *r = context;
+	bool starts = machine_starts(r);
 
+	for (size_t i = 0; i < r->count; i++)
+		slave_command(r->slaves[i], *r->pins->enable, starts);
 	ringbus_begin(r->bus);
 	for (size_t i = 0; i < r->count; i++)
 		slave_write(r->slaves[i], r->bus, period_ns);
@@ -86,7 +114,7 @@ static void unload(void)
 
 int rtapi_app_main(void)
 {
-	struct ring_options options = { ring, slaves, command, feedback, axes, lead };
+	struct ring_options options = { ring, slaves, command, feedback, axes, lead, groups };
 	struct error err = { .tell = tell };
 	struct pin_maker maker = { .prefix = "ringbus.", .err = &err };
 

@@ -134,6 +134,10 @@ static int add_slave(struct ring *ring, struct nl_msg *reply, const struct wishe
 	    slave_make(slave, maker, wishes->with_axes))
 		return -1;
 	slave_rest(slave, ring->bus);
+	ring->axes = checked(reallocarray(ring->axes, ring->axis_count + slave->axis_count + 1,
+					  sizeof(struct axis *)));
+	for (size_t i = 0; i < slave->axis_count; i++)
+		ring->axes[ring->axis_count++] = slave->axes[i];
 	if (slave->command_len > command_max || slave->feedback_len > feedback_max)
 		return fail_with(maker->err, "slave %u has room for %zu bytes of command and %zu "
 				 "of feedback, not for %zu and %zu", slave->id, command_max,
@@ -177,7 +181,14 @@ static int add_pins(struct ring *ring, struct pin_maker *maker)
 	pins_add(maker, "break", HAL_BIT, HAL_OUT, &ring->pins->broken);
 	pins_add(maker, "valid", HAL_BIT, HAL_OUT, &ring->pins->valid);
 	pins_add(maker, "lost-cycles", HAL_U32, HAL_OUT, &ring->pins->lost_cycles);
-	return -maker->failed;
+	pins_add(maker, "complete", HAL_BIT, HAL_OUT, &ring->pins->complete);
+	pins_add(maker, "enable", HAL_BIT, HAL_IN, &ring->pins->enable);
+	pins_add(maker, "probe", HAL_BIT, HAL_IN, &ring->pins->probe);
+	pins_add(maker, "motion-type", HAL_S32, HAL_IN, &ring->pins->motion_type);
+	if (maker->failed)
+		return -1;
+	*ring->pins->enable = true;
+	return 0;
 }
 
 int ring_open(struct ring *ring, const struct ring_options *options, struct pin_maker *maker)
@@ -189,7 +200,8 @@ int ring_open(struct ring *ring, const struct ring_options *options, struct pin_
 
 	failed = parse_wishes(options, &wishes, err) || attach(ring, options->ring, &info, err) ||
 		 set_phase(ring, wishes.lead_ns, info.cycle_ns, err) || add_pins(ring, maker) ||
-		 add_slaves(ring, &wishes, info.watchdog_ns, maker) || watcher_start(ring, err);
+		 add_slaves(ring, &wishes, info.watchdog_ns, maker) ||
+		 join_stop_groups(ring, options->stop_groups, err) || watcher_start(ring, err);
 	for (int id = 1; id <= RINGBUS_ID_MAX; id++)
 		free(wishes.plain[id]);
 	return -failed;
@@ -201,6 +213,7 @@ void ring_close(struct ring *ring)
 	driver_hang_up();
 	ringbus_close(ring->bus);
 	for (size_t i = 0; i < ring->count; i++)
-		free(ring->slaves[i]);
+		slave_free(ring->slaves[i]);
+	free(ring->axes);
 	memset(ring, 0, sizeof(*ring));
 }

@@ -8,7 +8,8 @@
 #include "slave.h"
 
 struct ring_pins {
-	hal_bit_t *running, *locked, *broken, *valid;
+	hal_bit_t *running, *locked, *broken, *valid, *complete, *enable, *probe;
+	hal_s32_t *motion_type;
 	hal_u32_t *lost_cycles;
 };
 
@@ -19,7 +20,10 @@ struct ring_pins {
  * @slaves: those with pins
  * @readings: one for each
  * @count: how many
+ * @axes: those of all slaves
+ * @axis_count: how many
  * @pins: of the ring as a whole
+ * @period: what all axes share of this one
  * @told_period: the servo thread has said that its period does not suit
  * @watcher: the thread that asks the kernel what the process image does not tell
  * @watching: it is to go on
@@ -32,7 +36,10 @@ struct ring {
 	struct slave *slaves[RINGBUS_ID_MAX];
 	struct ringbus_reading readings[RINGBUS_ID_MAX];
 	size_t count;
+	struct axis **axes;
+	size_t axis_count;
 	struct ring_pins *pins;
+	struct period period;
 	bool told_period;
 	pthread_t watcher;
 	atomic_bool watching;
@@ -42,12 +49,15 @@ struct ring {
 
 /* The arguments of loadrt. All but the first may be NULL. */
 struct ring_options {
-	const char *ring, *slaves, *command, *feedback, *axes, *lead;
+	const char *ring, *slaves, *command, *feedback, *axes, *lead, *stop_groups;
 };
 
 /* Call ring_close() even if this fails. */
 int ring_open(struct ring *ring, const struct ring_options *options, struct pin_maker *maker);
 void ring_close(struct ring *ring);
+
+/* @text is "AXIS+AXIS,AXIS+AXIS,...", or "off"; those that it does not name form one group. */
+int join_stop_groups(struct ring *ring, const char *text, struct error *err);
 
 /* What LinuxCNC calls; its headers do not declare them. */
 int rtapi_app_main(void);

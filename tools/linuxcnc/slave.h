@@ -23,22 +23,31 @@ struct slave_pins {
  * @pins: of the slave as a whole
  * @fields: the signals with a pin each
  * @field_count: how many
- * @axes: its drives
+ * @axes: the pins of its drives
+ * @drives: the library's side of each
  * @axis_count: how many
  * @command_len: by @signals
  * @feedback_len: likewise
+ * @states: where a station tells the state of each of its nodes
+ * @nodes: their IDs
+ * @node_count: how many
  * @marks: the bit of a station's command from which it says what is written; else -1
  * @silent_ns: the time since its last valid feedback
  * @away: it cannot be commanded now
+ * @allowed: it is not away, and its enable pin and the ring's are true
  * @held: it has been away, and not been enabled since
+ * @complete: it is not away, and all its nodes run
+ * @release_ns: for how much longer its held nodes are asked to resume
+ * @turn: what asks them
  * @was_enabled: the enable pin, a period ago
  * @absences: counts the periods after which it may have other lists
  * @checked: the count at which the watcher last found them unchanged
  * @lost_cycles: from the watcher
- * @changed: the watcher's own: it has told of other lists
- * @feedback: the last cycle's
+ * @changed: likewise: it has other lists
+ * @heard: the last cycle has brought its feedback
+ * @feedback: that
  *
- * Once it is made, all but the atomic members and @changed belong to the servo thread.
+ * Once it is made, all but the atomic members belong to the servo thread.
  */
 struct slave {
 	unsigned int id;
@@ -48,19 +57,28 @@ struct slave {
 	struct slave_pins *pins;
 	struct field *fields[RINGBUS_SIGNALS_MAX];
 	size_t field_count;
-	struct axis *axes[RINGBUS_SIGNALS_MAX / 4];
+	struct axis *axes[RINGBUS_SIGNALS_MAX / 2];
+	struct ringbus_axis *drives[RINGBUS_SIGNALS_MAX / 2];
 	size_t axis_count;
 	size_t command_len;
 	size_t feedback_len;
+	struct ringbus_place states[RINGBUS_SIGNALS_MAX / 4];
+	uint8_t nodes[RINGBUS_SIGNALS_MAX / 4];
+	size_t node_count;
 	int marks;
 	uint64_t silent_ns;
 	bool away;
+	bool allowed;
 	bool held;
+	bool complete;
+	long release_ns;
+	uint8_t turn;
 	bool was_enabled;
 	atomic_uint absences;
 	atomic_uint checked;
 	atomic_uint lost_cycles;
-	bool changed;
+	atomic_bool changed;
+	bool heard;
 	uint8_t feedback[RINGBUS_RECORD_MAX];
 };
 
@@ -68,10 +86,13 @@ struct slave {
 int slave_make(struct slave *slave, const struct pin_maker *ring, bool with_axes);
 /* Start the pins of its command from their resting values. */
 void slave_rest(struct slave *slave, const struct ringbus *bus);
+void slave_free(struct slave *slave);
 
-/* Both real-time */
+/* The rest is real-time. Each step is taken for all slaves before the next. */
 void slave_read(struct slave *slave, const struct ringbus *bus, const struct ringbus_sample *sample,
-		bool locked, long period_ns);
+		bool locked, const struct period *period);
+/* The ring's own pin may forbid it to run, and the machine's start may @release it. */
+void slave_command(struct slave *slave, bool allowed, bool release);
 void slave_write(struct slave *slave, struct ringbus *bus, long period_ns);
 
 #endif

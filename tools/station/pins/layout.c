@@ -5,9 +5,6 @@
 #include "libringbus/signals.h"
 #include "worker.h"
 
-/* CiA 301 leaves these indexes free. */
-#define PINS_INDEX 0xfe00
-
 static struct ringbus_place add(struct records_writer *to, enum pdo_dir dir,
 				struct ringbus_signal signal, bool lasts)
 {
