@@ -23,4 +23,4 @@ $(LINUXCNC_DRIVER): $(call objects,$(wildcard tools/linuxcnc/*.c)) $(OUT)/lib/li
 install-linuxcnc: $(LINUXCNC_DRIVER)
 	$(Q)install -Dm644 -t $(DESTDIR)$(LINUXCNC_MODULES) $<
 	$(Q)install -Dm644 -t $(DESTDIR)$(PREFIX)/share/doc/ringbus-linuxcnc/examples \
-		tools/linuxcnc/sample/*
+		tools/linuxcnc/sample/* $(addprefix Documentation/samples/,io.eds servo.eds stage.eds)
