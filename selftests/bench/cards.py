@@ -71,6 +71,9 @@ def time_peer(first, build):
         borrow_cards([first, first + 1])
         bring_up(2)
         build([("c0b", "c1a")])
+        # The receive buffers from before have no room for XDP, and are copied.
+        if build is redirect:
+            through_cards(Frame())
         return through_cards(Frame())
 
 

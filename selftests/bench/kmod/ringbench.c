@@ -24,7 +24,7 @@
 #include "core/check.c"
 
 #define ROUNDS 256
-#define HSR_SEQUENCE_AT 17
+#define HSR_SEQUENCE_AT 16
 
 /* The module parameters' lock lets one ping run at a time. */
 static DECLARE_COMPLETION(arrived);
@@ -182,7 +182,7 @@ static void count_up(unsigned int len)
 	struct ringbus_hdr *hdr = (void *)(frame + ETH_HLEN);
 
 	if (((struct ethhdr *)frame)->h_proto == htons(ETH_P_HSR)) {
-		frame[HSR_SEQUENCE_AT]++;
+		be16_add_cpu((__be16 *)(frame + HSR_SEQUENCE_AT), 1);
 	} else if (!ringbus_frame_check(hdr, len - ETH_HLEN)) {
 		be16_add_cpu(&hdr->link_seq, 1);
 		be32_add_cpu(&hdr->cycle, 1);
