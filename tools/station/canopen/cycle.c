@@ -304,6 +304,9 @@ uint64_t cycle_step(struct cycle *c, bool *listens)
 	uint64_t next_ns;
 
 	pthread_mutex_lock(&c->lock);
+	/* SYNC waits only for frames that belong to the last one. */
+	if (c->answered && !c->pace.timing.follows && now(c) >= c->pace.due_ns)
+		begin_period(c, false);
 	take_frames(c);
 	if (now(c) >= c->pace.due_ns)
 		begin_period(c, false);
