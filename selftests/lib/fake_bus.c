@@ -96,7 +96,7 @@ static void fake_tell(struct error *err __maybe_unused, bool fault __maybe_unuse
 int fake_setup(void **state __attribute__((unused)))
 {
 	memset(&bus, 0, sizeof(bus));
-	bus.port = (struct port){ "can0", fake_enqueue, fake_receive, fake_now, NULL };
+	bus.port = (struct port){ "can0", fake_enqueue, fake_receive, fake_now, NULL, NULL };
 	bus.client = (struct client){ .port = &bus.port, .err = &bus.err, .stop = &bus.stop,
 				      .timeout_ns = 100 * CO_MS };
 	bus.err.tell = fake_tell;

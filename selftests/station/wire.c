@@ -76,7 +76,7 @@ void wire_open_ports(void (*wait)(uint64_t until_ns))
 	for (int i = 0; i < 2; i++)
 		wire.ports[i] =
 			(struct wire_port){ .port = { "can0", port_send, port_receive, port_now,
-						      NULL },
+						      NULL, NULL },
 					    .wait = i ? NULL : wait };
 }
 

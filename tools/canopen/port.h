@@ -27,6 +27,7 @@ enum port_event {
  * @receive: waits no longer than @until_ns, but may return sooner with nothing
  * @now: a monotonic time in nanoseconds
  * @restart: discards all that waits to be sent, whoever sent it; returns 0 or -1; may be NULL
+ * @accept: frames that match none of the filters need not come any more; may be NULL
  */
 struct port {
 	const char *name;
@@ -35,6 +36,7 @@ struct port {
 				   struct error *err);
 	uint64_t (*now)(struct port *port);
 	int (*restart)(struct port *port, struct error *err);
+	void (*accept)(struct port *port, const struct can_filter *filters, size_t count);
 };
 
 static inline bool port_is_echo_of(const struct can_frame *echo, const struct can_frame *sent)
@@ -55,9 +57,6 @@ int socket_take_name(struct port *port, const char *what);
 
 /* Have the error frame that tells of bus-off come as a frame. */
 void socket_hear_bus_off(struct port *port);
-
-/* Have only NMT, SDO and error control come, so that process data wakes nobody. */
-void socket_hear_only_services(struct port *port);
 
 /* For a caller that waits for other things too. */
 int socket_fd(struct port *port);

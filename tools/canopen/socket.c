@@ -103,6 +103,15 @@ static int socket_restart(struct port *port, struct error *err)
 	return 0;
 }
 
+static void socket_accept(struct port *port, const struct can_filter *filters, size_t count)
+{
+	static const struct can_filter all;
+	int fd = to_socket(port)->fd;
+
+	if (setsockopt(fd, SOL_CAN_RAW, CAN_RAW_FILTER, filters, count * sizeof(*filters)))
+		setsockopt(fd, SOL_CAN_RAW, CAN_RAW_FILTER, &all, sizeof(all));
+}
+
 static int attach(struct socket_port *sock, int echo)
 {
 	struct sockaddr_can address = { .can_family = AF_CAN, .can_ifindex = sock->ifindex };
@@ -133,7 +142,8 @@ struct port *socket_open(const char *dev, bool echo, struct error *err)
 		return NULL;
 	}
 	*sock = (struct socket_port){
-		.port = { dev, socket_send, socket_receive, socket_now, socket_restart },
+		.port = { dev, socket_send, socket_receive, socket_now, socket_restart,
+			  socket_accept },
 		.ifindex = ifindex,
 		.claim = -1,
 	};
@@ -195,16 +205,6 @@ void socket_hear_bus_off(struct port *port)
 	can_err_mask_t mask = CAN_ERR_BUSOFF;
 
 	setsockopt(to_socket(port)->fd, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, &mask, sizeof(mask));
-}
-
-void socket_hear_only_services(struct port *port)
-{
-	static const struct can_filter filters[] = {
-		{ 0x000, CAN_EFF_FLAG | 0x7ff }, { 0x580, CAN_EFF_FLAG | 0x780 },
-		{ 0x600, CAN_EFF_FLAG | 0x600 },
-	};
-
-	setsockopt(to_socket(port)->fd, SOL_CAN_RAW, CAN_RAW_FILTER, filters, sizeof(filters));
 }
 
 int socket_fd(struct port *port)

@@ -292,8 +292,46 @@ uint64_t slave_tick(struct slave *s, uint64_t now_ns)
 	return MIN(MIN(MIN(sync_ns, pdo_ns), MIN(heartbeat_ns, sdo_ns)), MIN(watch_ns, drive_ns));
 }
 
+static bool may_change_ids(const struct slave *s, const struct can_frame *frame)
+{
+	return frame->can_id == CO_ID_NMT ||
+	       (frame->can_id == CO_ID_SDO_REQUEST + s->id && frame->data[0] != SDO_UPLOAD);
+}
+
+/* As a controller's filters do, these keep other nodes' frames from costing it any time. */
+static void set_filters(struct slave *s, struct port *port)
+{
+	const canid_t exact = CAN_EFF_FLAG | CAN_RTR_FLAG | CAN_EFF_MASK;
+	struct can_filter *filters = checked(calloc(s->pdo_count + CO_MAX_NODE + 4,
+						    sizeof(*filters)));
+	size_t count = 0;
+
+	filters[count++] = (struct can_filter){ CO_ID_NMT, exact };
+	filters[count++] = (struct can_filter){ CO_ID_SDO_REQUEST + s->id, exact };
+	filters[count++] = (struct can_filter){ CAN_RTR_FLAG | (CO_ID_HEARTBEAT + s->id), exact };
+	filters[count++] = (struct can_filter){ cob_id_to_can_id(sync_cob_id(s)), exact };
+	for (unsigned int sub = 1; sub <= CO_MAX_NODE; sub++) {
+		uint8_t node = dictionary_number(&s->dict, CO_HEARTBEAT_CONSUMER, sub, 0) >> 16;
+
+		if (node)
+			filters[count++] = (struct can_filter){ CO_ID_HEARTBEAT + node, exact };
+	}
+	for (const struct slave_pdo *pdo = s->pdos; pdo < s->pdos + s->pdo_count; pdo++) {
+		uint32_t cob_id = object_number(pdo->parameters[PDO_COB_ID]);
+		canid_t request = pdo->ref.dir == PDO_TX ? CAN_RTR_FLAG : 0;
+
+		if (!(cob_id & COB_ID_INVALID))
+			filters[count++] =
+				(struct can_filter){ cob_id_to_can_id(cob_id) | request, exact };
+	}
+	if (port->accept)
+		port->accept(port, filters, count);
+	free(filters);
+}
+
 int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, struct error *err)
 {
+	set_filters(s, port);
 	while (!*stop) {
 		uint64_t now_ns = port->now(port), until_ns = slave_tick(s, now_ns);
 		struct can_frame frame;
@@ -309,8 +347,11 @@ int slave_serve(struct slave *s, struct port *port, const atomic_bool *stop, str
 		event = port->receive(port, &frame, until_ns, err);
 		if (event == PORT_FAILED)
 			return -1;
-		if (event == PORT_FRAME)
-			slave_receive(s, &frame, port->now(port));
+		if (event != PORT_FRAME)
+			continue;
+		slave_receive(s, &frame, port->now(port));
+		if (may_change_ids(s, &frame))
+			set_filters(s, port);
 	}
 	return 0;
 }

@@ -109,12 +109,18 @@ static void *work(void *context)
 	return NULL;
 }
 
+/* From here on the supervisor needs only NMT, SDO and error control. */
 static int start_thread(struct site *site, struct cycle *cycle, struct error *err)
 {
+	static const struct can_filter services[] = {
+		{ 0x000, CAN_EFF_FLAG | 0x7ff }, { 0x580, CAN_EFF_FLAG | 0x780 },
+		{ 0x600, CAN_EFF_FLAG | 0x600 },
+	};
 	struct board *board = to_board(site);
+	struct port *port = board->master->client.port;
 
 	board->cycle = cycle;
-	socket_hear_only_services(board->master->client.port);
+	port->accept(port, services, ARRAY_SIZE(services));
 	mlockall(MCL_CURRENT);
 	return station_thread(&board->thread, work, board, PRIORITY, err);
 }
