@@ -134,13 +134,18 @@ uint64_t timing_opens_ns(const struct timing *t)
 	return over_ns - MIN(timing_to_sync_ns(t), over_ns);
 }
 
+/*
+ * Halfway through the spare time. On a busy processor the kernel may leave a frame to ksoftirqd
+ * until the next interrupt, and this timer's must leave time to use it.
+ */
 uint64_t timing_closes_ns(const struct timing *t)
 {
 	uint64_t leaves_ns = t->cycles * t->ring_ns;
 
 	if (!is_in_phase(t))
 		return t->period_ns;
-	return leaves_ns - MIN(ahead_ns(t) + WAKE_NS, leaves_ns);
+	leaves_ns -= MIN(ahead_ns(t) + WAKE_NS, leaves_ns);
+	return MIN(leaves_ns, (leaves_ns + answer_ns(t)) / 2);
 }
 
 unsigned int timing_delay(const struct timing *t, unsigned int waits)
