@@ -137,12 +137,13 @@ def test_a_probing_move_gets_the_place_that_the_drive_has_latched():
     hal = on_a_ramp("--probe 4321:")
     hal.do("net probe ringbus.1.1.digital-inputs.16 ringbus.probe sampler.0.pin.3")
     hal.set({f"{AXIS}.latch-probe": 1, "motion-type": 5})
-    for goal in 6000, 0:
+    for goal in 6000, 0, 6000:
         time.sleep(0.1)
         hal.do(f"setp limit3.0.in {goal}")
         hal.expect(f"{AXIS}.pos-fb", goal)
     rows = hal.samples()
-    equal([now[1] for was, now in zip(rows, rows[1:]) if was[3] != now[3]], [4321, 4320])
+    on, off, again = (now for was, now in zip(rows, rows[1:]) if was[3] != now[3])
+    equal((on[1], off[1], again[1]), (4321, off[2], 4321))
 
 
 def test_a_homing_that_is_given_up_leaves_the_axis_where_it_stands():

@@ -80,8 +80,9 @@ static void end_homing(struct position *position, const struct ringbus_axis_stat
 
 static void set_probe_latch(struct position *position, struct ringbus_axis *drive, int edge)
 {
-	if (edge != position->probe_edge && !ringbus_axis_latch(drive, RINGBUS_LATCH_PROBE, edge))
-		position->probe_edge = edge;
+	if (edge == position->probe_edge)
+		return;
+	position->probe_edge = ringbus_axis_latch(drive, RINGBUS_LATCH_PROBE, edge) ? 0 : edge;
 }
 
 /* As an encoder's counter would, the position begins again from 0 at the index. */
