@@ -2,6 +2,7 @@
 """Stations: slaves that run a CAN bus of simulated drives."""
 
 import json
+import os
 import queue
 import threading
 
@@ -27,9 +28,12 @@ def unshape_at_the_end(dev):
 
 
 def start_node(dev, node, file=SERVO):
-    """A real drive has a processor of its own, so nothing but the ring holds this one up."""
-    child = spawn(f"chrt -f 30 ringctl can node {dev} {node} {file}")
+    """A real drive has a processor of its own, so nothing but the ring holds this one up.
+    Nor does it hold up another while it reads its file.
+    """
+    child = spawn(f"ringctl can node {dev} {node} {file}")
     child.stdout.readline()
+    os.sched_setscheduler(child.pid, os.SCHED_FIFO, os.sched_param(30))
     return child
 
 

@@ -362,7 +362,7 @@ def test_no_new_scale_or_senseless_command_moves_an_axis():
     hal.set({f"{AXIS}.pos-cmd": "nan"})
     hal.expect(f"{AXIS}.fault")
     hal.expect(f"{AXIS}.pos-fb", -0.5)
-    hal.expect("1.1.statusword", 0x221)
+    hal.expect("1.1.statusword", 0x240)
 
 
 main(globals(), ["ringbus", "veth", "cansim", "sch_netem"])
