@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Static checks. Any warning fails.
 
-SOURCES = $(shell find uapi common kernel tools selftests scripts .ci -type f -not -name '*.pyc')
+SOURCES = $(sort $(shell find uapi common kernel tools selftests scripts .ci -type f \
+	-not -name '*.pyc'))
 C_FILES = $(filter %.c %.h,$(SOURCES))
 KERNEL_FILES = $(filter common/% kernel/%,$(C_FILES))
 # Modules that only the tests load live in a folder named kmod.
@@ -21,7 +22,7 @@ lint:
 # The kernel's own names, such as struct Qdisc, are known only inside its tree. Without a
 # git folder, checkpatch leaves no list of ours behind.
 CHECKPATCH = env GIT_DIR=/nonexistent $(LINUX)/scripts/checkpatch.pl --strict --no-tree --terse --quiet --no-summary \
-	--show-types --ignore CAMELCASE -f
+	--show-types --ignore CAMELCASE --typedefsfile scripts/checkpatch-types -f
 # Userspace has no BIT(), __packed, strscpy() or kernel types to prefer.
 USER_IGNORES := BIT_MACRO,PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO
 USER_IGNORES := $(USER_IGNORES),STRCPY,STRNCPY,PREFER_FALLTHROUGH,SPLIT_STRING,MACRO_ARG_REUSE

@@ -36,7 +36,6 @@ void sim_check_text(const char *file, int line, const char *text, const char *wa
 #define CHECK_TEXT(text, wanted)	sim_check_text(__FILE__, __LINE__, text, wanted, true)
 #define CHECK_HAS(text, part)		sim_check_text(__FILE__, __LINE__, text, part, false)
 
-
 /* Wait for @condition, for @limit_ns at most. Gives the time taken, to a 2000th of that. */
 #define AWAIT(condition, limit_ns) ({							\
 	u64 began_ = sim_now, limit_ = (limit_ns);					\
