@@ -190,6 +190,9 @@ void ringbus_cycle_resume(struct ringbus_master *master, struct ringbus_deferred
 {
 	if (ringbus_cycle_awaits(master) && ringbus_recovery_run(master, later))
 		signal_cycle(master, later);
+	/* The rest may have gone out of reach. A time that has passed would wake it for ever. */
+	if (!ringbus_cycle_awaits(master))
+		ringbus_recovery_disarm(&master->cycle.recovery);
 }
 
 static noinline void take_news(struct ringbus_master *master, struct ringbus_peer *peer,
