@@ -2,9 +2,7 @@
 #ifndef RINGCTL_OUTPUT_H
 #define RINGCTL_OUTPUT_H
 
-#include <json-c/json.h>
-
-#include "util/base.h"
+#include "util/document.h"
 #include "util/format.h"
 
 /*
@@ -18,32 +16,6 @@ void output(json_object *doc, void (*as_text)(json_object *doc));
 /* Output @doc if @status is 0, free it either way, and return @status. */
 int conclude(int status, json_object *doc, void (*as_text)(json_object *doc));
 
-void put_uint(json_object *obj, const char *key, uint64_t value);
-void put_bool(json_object *obj, const char *key, bool value);
-void put_string(json_object *obj, const char *key, const char *value);
-void put_hex(json_object *obj, const char *key, const uint8_t *data, size_t len);
-void put_null(json_object *obj, const char *key);
-void put_copy(json_object *obj, const char *key, json_object *value);
-void put_members(json_object *obj, json_object *from, const char *const *keys);
-json_object *put_object(json_object *obj, const char *key);
-json_object *put_array(json_object *obj, const char *key);
-json_object *push_object(json_object *array);
-json_object *push_array(json_object *array);
-void push_string(json_object *array, const char *value);
-void push_uint(json_object *array, uint64_t value);
-
-/* A missing member reads as NULL, 0, false or an empty list. */
-json_object *get(json_object *obj, const char *key);
-unsigned long long get_uint(json_object *obj, const char *key);
-bool get_bool(json_object *obj, const char *key);
-const char *get_string(json_object *obj, const char *key);
-size_t list_len(json_object *array);
-json_object *list_at(json_object *array, size_t i);
-
-void put_real(json_object *obj, const char *key, double value);
-/* null if @value is negative */
-void put_optional(json_object *obj, const char *key, int64_t value);
-double get_real(json_object *obj, const char *key);
 /* A whole number or a time, or "-" for null */
 struct text optional_text(json_object *obj, const char *key);
 struct text optional_time_text(json_object *obj, const char *key);
