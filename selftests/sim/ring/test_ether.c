@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ordinary Ethernet between the nodes, in the time that the cycle leaves. */
+#include "anyring.h"
+#include "apps.h"
 #include "faults.h"
 #include "frames.h"
 #include "shown.h"
+#include "values.h"
 
 #define ALL		(-1)
 #define NODES_MAX	5
@@ -176,6 +179,47 @@ SIM_CASES(a_flood_gets_19_mbit_and_loses_no_cycle_even_at_a_break, 4)
 	CHECK_EQUAL(ring_lost(ring), 0);
 }
 
+/* The plan leaves out what each byte costs a CPU, so it is the window that limits these. */
+SIM_CASES(a_flood_over_four_hops_gets_30_mbit_though_slots_are_slower_than_planned, 2 * 3)
+{
+	unsigned int from = 4 * sim_variant(2);
+	struct sim_costs costs = { 2 * US, 2 * US, .crc_byte_ps = 4000 * (1 + sim_variant(3)) };
+
+	connect_all(loaded_ring(4, .line = true, .bytes = 16, .costs = costs, .shared_cpu = true));
+	ring_run(ring, 50);
+	CHECK_RANGE(flood(BIT(from), 4 - from, 300), 30 * MBIT, 100 * MBIT);
+	CHECK_EQUAL(ring_lost(ring), 0);
+}
+
+static void count_frame(struct sk_buff *skb)
+{
+	inboxes->bytes += skb->len;
+	kfree_skb(skb);
+}
+
+SIM_RANDOM_CASES(no_flood_loses_a_cycle_from_the_lossless_one_on, 40)
+{
+	bool line = sim_chance(25 * PERCENT);
+	unsigned int ends[4];
+	struct fault fault;
+	u64 lost;
+
+	ring = ring_start(any_ring(line, !line && sim_chance(15 * PERCENT)));
+	apps_start(ring, false);
+	ring_run_at(ring, sim_chance(50 * PERCENT) ? 100 : sim_between(100, 400));
+	lost = ring_lost(ring);
+	for (unsigned int i = 0; i < ARRAY_SIZE(ends); i++)
+		ends[i] = sim_chance(30 * PERCENT) ? 0 : sim_between(1, ring->slaves);
+	for (unsigned int place = 0; place <= ring->slaves; place++)
+		ring->at[place]->dev->deliver = count_frame;
+	for (unsigned int cycle = 0; cycle < 60; cycle++, ring_run(ring, 1))
+		for (unsigned int i = 0; i < 3 * ARRAY_SIZE(ends); i++)
+			put(ends[i / 3], ends[i / 3 ^ 1], sim_between(PAYLOAD_MIN, ETH_DATA_LEN));
+	CHECK_EQUAL(ring_lost(ring), lost);
+	fault = fault_anywhere(ring, sim_between(0, FAULTS - 1));
+	CHECK(line || !fault_cost(ring, fault, 12));
+}
+
 SIM_CASE(a_wrong_link_rate_costs_no_cycle)
 {
 	connect_all(loaded_ring(4, .bytes = 16, .settings = "link-rate 10gbit", QUICK_CPUS));
@@ -242,12 +286,6 @@ SIM_CASE(an_unsupported_slave_is_reached_too)
 	CHECK_TEXT(shown_slaves(ring), "1 2:unsupported");
 }
 
-static void count_frame(struct sk_buff *skb)
-{
-	inboxes->bytes += skb->len;
-	kfree_skb(skb);
-}
-
 SIM_CASE(pieces_that_do_not_join_make_no_frame)
 {
 	/* The second piece's serial number, total and offset; only the last one joins the first. */
@@ -299,4 +337,19 @@ SIM_CASE(a_short_slot_goes_even_where_none_would_be_back_in_time)
 	put(4, 0, 1000);
 	ring_run(ring, 30);
 	CHECK(inboxes[0].bytes == 1000 && !ring_lost(ring));
+}
+
+SIM_CASE(short_frames_lose_no_cycle_behind_it_on_a_long_line)
+{
+	ring = loaded_ring(36, .line = true, .bytes = 1, .way = { 100 * MBIT, 100 },
+			   .costs = { 3 * US, 2 * US, 3 * US }, .settings = "cycle 5ms");
+	ring_run_at(ring, 100);
+	ring->master->dev->deliver = count_frame;
+	ring->at[36]->dev->deliver = count_frame;
+	put(36, 0, 200);
+	ring_run(ring, 100);
+	put(0, 36, 200);
+	ring_run(ring, 100);
+	CHECK_EQUAL(ring_lost(ring), 0);
+	CHECK_EQUAL(inboxes->bytes, 2 * 200);
 }

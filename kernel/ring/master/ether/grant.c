@@ -8,6 +8,9 @@
 #include "common/plan/ether_turn.h"
 #include "master/state.h"
 
+#define SLOT_HEADERS	(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_ether_slot))
+/* A slot with this room is no longer than the shortest frame. */
+#define PADDING_ROOM	(ETH_ZLEN - ETH_HLEN - SLOT_HEADERS)
 #define WINDOW_MIN	(2 * RINGBUS_ETHER_SLOT_MIN)
 #define WINDOW_MAX	(RINGBUS_TURN_SLOTS * ETH_DATA_LEN)
 /* Granted to a slave that has not said how much it has. */
@@ -76,6 +79,54 @@ struct allowance {
 	unsigned int bytes;
 };
 
+/*
+ * The size of the slots is that which would carry most without a window. For a small window
+ * alone, a few long ones would do, and take so long that it could never grow.
+ */
+static struct ringbus_turn plan_turn(const struct ringbus_master *master,
+				     const struct ringbus_spoke *spoke, unsigned int depth,
+				     const struct allowance *left)
+{
+	unsigned int demand[RINGBUS_WAYS] = { spoke->tunnel.bytes, spoke->wanted }, room;
+	const struct ringbus_costs *costs = &master->tuner.costs;
+	struct ringbus_turn turn;
+
+	turn = ringbus_turn_fit(costs, depth, master->cycle.roster.mtu, demand, left->free_ns);
+	if (turn.carried <= left->bytes)
+		return turn;
+	room = max3(turn.bytes[RINGBUS_TO_SLAVE], turn.bytes[RINGBUS_TO_MASTER],
+		    RINGBUS_ETHER_SLOT_MIN);
+
+	/* Each way has half the window, and what the other does not need. */
+	demand[RINGBUS_TO_MASTER] = min(spoke->wanted,
+					left->bytes - min(spoke->tunnel.bytes, left->bytes / 2));
+	demand[RINGBUS_TO_SLAVE] = min(spoke->tunnel.bytes,
+				       left->bytes - demand[RINGBUS_TO_MASTER]);
+	return ringbus_turn_fit(costs, depth, SLOT_HEADERS + room, demand, left->free_ns);
+}
+
+/*
+ * Where the way is longer than the free time, one short slot runs on into the next cycle, as mail
+ * does. Shorter frames that catch up with it must follow at its pace, and lose what it has more
+ * at every hop. So it is cut down until the free time covers that.
+ */
+static struct ringbus_turn plan_overrun(const struct ringbus_costs *costs, unsigned int depth,
+					u64 free_ns)
+{
+	struct ringbus_turn turn = ringbus_turn_least(costs, depth);
+	unsigned int room;
+
+	for (room = RINGBUS_ETHER_SLOT_MIN; room > PADDING_ROOM; room -= PADDING_ROOM) {
+		u64 more_ns = ringbus_wire_ns(costs, SLOT_HEADERS + room) - ringbus_wire_ns(costs, 0);
+
+		if (turn.busy_ns + 2 * depth * more_ns <= free_ns)
+			break;
+	}
+	turn.bytes[RINGBUS_TO_SLAVE] = room;
+	turn.bytes[RINGBUS_TO_MASTER] = room;
+	return turn;
+}
+
 /* Returns false if the slave has to wait for another cycle. */
 static bool give_turn(struct ringbus_master *master, const struct ringbus_peer *peer,
 		      struct allowance *left, struct ringbus_deferred *later)
@@ -84,23 +135,10 @@ static bool give_turn(struct ringbus_master *master, const struct ringbus_peer *
 	unsigned int depth = ringbus_peer_depth(master, peer, side);
 	const struct ringbus_costs *costs = &master->tuner.costs;
 	struct ringbus_switch *ether = &master->ether;
-	struct ringbus_spoke *spoke = &ether->spokes[peer->id];
-	unsigned int demand[RINGBUS_WAYS];
-	struct ringbus_turn turn;
+	struct ringbus_turn turn = plan_turn(master, &ether->spokes[peer->id], depth, left);
 
-	/* Each way has half the window, and what the other does not need. */
-	demand[RINGBUS_TO_MASTER] = min(spoke->wanted,
-					left->bytes - min(spoke->tunnel.bytes, left->bytes / 2));
-	demand[RINGBUS_TO_SLAVE] = min(spoke->tunnel.bytes,
-				       left->bytes - demand[RINGBUS_TO_MASTER]);
-	turn = ringbus_turn_fit(costs, depth, master->cycle.roster.mtu, demand, left->free_ns);
-
-	/*
-	 * After a break the way may be longer than the free time. One short slot
-	 * then runs on into the next cycle, ahead of its frames, as mail does.
-	 */
 	if (!turn.slots[0]) {
-		turn = ringbus_turn_least(costs, depth);
+		turn = plan_overrun(costs, depth, left->free_ns);
 		if (ether->awaited || turn.busy_ns > left->free_ns)
 			return false;
 	}
