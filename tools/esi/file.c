@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A file, the files of modules that it refers to, and picking a device from it. */
-#include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 #include "element.h"
@@ -128,25 +126,7 @@ static int read_document(struct reader *reader, const void *data, size_t size)
 	return esi_xml_parse_as_text(&reader->xml, data, size);
 }
 
-/* The references come from Windows, where case does not matter. */
-static const char *find_in(struct pool *pool, const char *folder, const char *name)
-{
-	const char *path = pool_format(pool, "%s/%s", folder, name);
-	const struct dirent *entry;
-	struct stat status;
-	DIR *dir;
-
-	dir = stat(path, &status) ? opendir(folder) : NULL;
-	if (!dir)
-		return path;
-	while ((entry = readdir(dir)))
-		if (!strcasecmp(entry->d_name, name))
-			path = pool_format(pool, "%s/%s", folder, entry->d_name);
-	closedir(dir);
-	return path;
-}
-
-/* NULL if the reference leads out of the file's folder. */
+/* NULL if the reference leads out of the file's folder. On Windows, its case did not matter. */
 static const char *locate(struct esi_file *file, const char *reference)
 {
 	char *rest = pool_format(file->pool, "%s", reference), *part;
@@ -160,7 +140,7 @@ static const char *locate(struct esi_file *file, const char *reference)
 		if (!strcmp(part, ".."))
 			return NULL;
 		if (*part)
-			path = find_in(file->pool, path, part);
+			path = file_in_any_case(file->pool, path, part);
 	}
 	return path;
 }
@@ -169,12 +149,11 @@ static int follow(struct esi_file *file, const char *reference, size_t *room, st
 {
 	const char *path = locate(file, reference);
 	struct reader reader = new_reader(file, path, error);
-	struct stat status;
 	size_t size;
 	void *data;
 	int result;
 
-	if (!path || stat(path, &status) || !S_ISREG(status.st_mode)) {
+	if (!path || file_kind(path) != S_IFREG) {
 		esi_note(file->pool, &file->notes,
 			 "%s: InfoReference '%s' is no file in or below its folder: "
 			 "modules may be missing",

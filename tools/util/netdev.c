@@ -29,12 +29,13 @@ static struct nl_msg *request_about(const struct netdev *dev, int type)
 static int talk(const char *name, struct nl_msg *request, ringbus_reader *reader, void *context,
 		struct error *err)
 {
-	static __thread struct ringbus_channel channel;
-	int result = channel.sock ? 0 : ringbus_channel_open(&channel, NETLINK_ROUTE);
+	struct ringbus_channel channel;
+	int result = ringbus_channel_open(&channel, NETLINK_ROUTE);
 
 	if (result)
 		nlmsg_free(request);
 	result = result ?: ringbus_channel_talk(&channel, request, reader, context);
+	ringbus_channel_close(&channel);
 	if (!result)
 		return 0;
 	error_set(err, "%s: %s", name, channel.message);

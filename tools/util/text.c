@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Text files as editors on any system save them. ICU knows the encodings. */
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unicode/uclean.h>
@@ -14,30 +13,6 @@
 /* Up to this confidence, ICU says only that the bytes could be in an encoding. */
 #define POSSIBLE		25
 #define HEAD_BYTES		64
-
-void *text_read_file(const char *path, size_t limit, size_t *size, struct error *err)
-{
-	FILE *file = fopen(path, "rbe");
-	size_t room = 0;
-	char *data = NULL;
-
-	for (*size = 0; file && *size == room && room <= limit;) {
-		room = room < limit / 2 ? 2 * room + 4096 : limit + 1;
-		data = checked(realloc(data, room));
-		*size += fread(data + *size, 1, room - *size, file);
-	}
-	if (!file || ferror(file) || *size > limit) {
-		if (*size > limit)
-			error_set(err, "%s: larger than the limit of %zu MiB", path, limit >> 20);
-		else
-			error_set(err, "%s: %s", path, strerror(errno));
-		free(data);
-		data = NULL;
-	}
-	if (file)
-		fclose(file);
-	return data;
-}
 
 unsigned int text_line_at(const char *data, size_t offset)
 {

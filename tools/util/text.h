@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "error.h"
+#include "files.h"
 
 /**
  * struct file_text - a file as a string of valid UTF-8, without a byte-order mark
@@ -17,9 +17,6 @@ struct file_text {
 	size_t len;
 	bool guessed;
 };
-
-/* The whole of a file or pipe, refused once it passes @limit bytes. The caller frees it. */
-void *text_read_file(const char *path, size_t limit, size_t *size, struct error *err);
 
 /* With no @code_page, what is not Unicode is taken for Windows-1252. @name is for messages. */
 int text_decode_as(const char *code_page, const char *name, const void *data, size_t size,

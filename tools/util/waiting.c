@@ -6,10 +6,20 @@
 #include "waiting.h"
 
 atomic_bool interrupted;
+static atomic_bool signalled;
 
 static void on_signal(int number __maybe_unused)
 {
+	signalled = true;
 	interrupted = true;
+}
+
+bool carry_on(void)
+{
+	interrupted = false;
+	if (signalled)
+		interrupted = true;
+	return !signalled;
 }
 
 /* No signal that a user or a closed terminal sends may cut a rollback short. */

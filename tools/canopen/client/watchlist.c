@@ -18,21 +18,6 @@ struct path {
 	char s[PATH_MAX + sizeof(STAGED)];
 };
 
-static int find_path(struct watchlist *list, const char *dev, struct error *err)
-{
-	const char *base = getenv("RINGBUS_STATE_DIR"), *below = "";
-
-	if (!base && geteuid()) {
-		base = getenv("XDG_STATE_HOME");
-		below = base ? "/ringbus" : "/.local/state/ringbus";
-		base = base ?: getenv("HOME");
-	}
-	if (snprintf(list->path, sizeof(list->path), "%s%s/%s.monitor", base ?: "/var/lib/ringbus",
-		     base ? below : "", dev) >= (int)sizeof(list->path))
-		return fail_with(err, "the name of the state folder is too long");
-	return 0;
-}
-
 static void append(struct watchlist *list, struct pdo_ref ref)
 {
 	*array_push(NULL, list->refs, list->count) = ref;
@@ -59,7 +44,7 @@ int watchlist_load(struct watchlist *list, const char *dev, struct error *err)
 	size_t size;
 	int status;
 
-	if (find_path(list, dev, err))
+	if (state_path(list->path, dev, ".monitor", err))
 		return -1;
 	if (access(list->path, F_OK))
 		return 0;

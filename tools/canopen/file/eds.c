@@ -2,7 +2,6 @@
 /* From an EDS file to its dictionary, with the compact forms written out. */
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "eds.h"
 #include "eds_sections.h"
@@ -246,9 +245,9 @@ struct eds *eds_load(const char *word, unsigned int node, struct error *err)
 	size_t size;
 	void *data;
 
-	if (colon && access(path, F_OK)) {
+	if (colon && !file_kind(path)) {
 		*colon = '\0';
-		if (access(path, F_OK))
+		if (!file_kind(path))
 			*colon = ':';
 		else
 			code_page = colon + 1;
