@@ -139,6 +139,7 @@ enum ringbus_mail_op {
 	RINGBUS_MAIL_DOWNLOAD,
 	RINGBUS_MAIL_BUSES,
 	RINGBUS_MAIL_NAMES,
+	RINGBUS_MAIL_CONTACT,
 };
 
 enum ringbus_mail_status {
@@ -217,6 +218,9 @@ struct ringbus_wire_name {
 } __packed;
 
 #define RINGBUS_NAMES_IN_A_MAIL	12
+
+/* The reply to RINGBUS_MAIL_CONTACT. */
+static_assert(sizeof(struct ringbus_contact) == 50, "wire format");
 
 /* The request of RINGBUS_MAIL_DOWNLOAD. */
 struct ringbus_download {

@@ -2,7 +2,8 @@
 /*
  * Keeping IPv6 from configuring a node's devices. A port, and the card under a MACsec
  * port, make no address and take no router advertisement. The node's own device only
- * takes no advertisement: any slave could make itself the router.
+ * takes no advertisement: any slave could make itself the router. And it tests no
+ * address for duplicates, which cannot be done while the ring is stopped and only costs seconds.
  *
  * This changes the devices' sysctls, so a user can see it and decide otherwise.
  * IFF_NO_ADDRCONF would not do: it leaves advertisements and existing addresses alone.
@@ -163,6 +164,7 @@ static int ringbus_ipv6_event(struct notifier_block *nb, unsigned long event, vo
 		return NOTIFY_DONE;
 	if (ringbus_node_from_dev(dev) && __in6_dev_get(dev)) {
 		WRITE_ONCE(__in6_dev_get(dev)->cnf.accept_ra, 0);
+		WRITE_ONCE(__in6_dev_get(dev)->cnf.accept_dad, 0);
 	} else if (restraint_on(dev)) {
 		stop_autoconf(dev);
 		schedule_work(&late_addresses_work);

@@ -10,7 +10,8 @@ local ringbus = Proto("ringbus", "ringbus")
 local HEADER_LEN, BUS_LEN = 26, 25
 local CYCLE, REQUEST, RESPONSE, PROBE, MAIL, CAN, SLOT, BEACON = 1, 2, 3, 4, 6, 7, 8, 9
 local TYPES = { "cycle", "request", "response", "probe", "hello", "mail", "CAN", "slot", "beacon" }
-local OPERATIONS = { "identify", "admit", "counters", "upload", "download", "buses", "names" }
+local OPERATIONS = { "identify", "admit", "counters", "upload", "download", "buses", "names",
+                     "contact" }
 local COUNTERS = { "frames", "lost", "late", "duplicate", "malformed", "carrier_losses", "damaged" }
 
 local fields = {}
@@ -156,6 +157,9 @@ number("name.type", 1, "Type", base.HEX)
 fields["name.text"] = ProtoField.stringz("ringbus.name.text", "Name")
 number("record.check", 4, "Check", base.HEX)
 number("record.id", 2, "Slave")
+fields["contact.address"] = ProtoField.ipv6("ringbus.contact.address", "Address")
+fields["contact.port"] = ProtoField.uint16("ringbus.contact.port", "Port")
+fields["contact.keys"] = ProtoField.none("ringbus.contact.keys", "Keys")
 fields["identity.mtu_port"] = ProtoField.stringz("ringbus.identity.mtu_port", "Port of that MTU")
 number("record.mark", 2, "Mark", base.DEC, nil, 0x3800)
 number("record.len", 2, "Length", base.DEC, nil, 0x07ff)
@@ -350,6 +354,10 @@ local function add_reply(tree, body, operation)
             tree:add(fields["name.type"], body.take(1))
             tree:add(fields["name.text"], body.take(40))
         end
+    elseif operation == "contact" then
+        tree:add(fields["contact.address"], body.take(16))
+        tree:add(fields["contact.port"], body.take(2))
+        tree:add(fields["contact.keys"], body.take(32))
     elseif operation == "buses" then
         for _ = 1, body.take(1):uint() do
             add_bus(tree, body)

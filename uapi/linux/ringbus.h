@@ -228,6 +228,22 @@ struct ringbus_attach {
 	__u32 slots;
 };
 
+#define RINGBUS_KEY_BYTES	16
+
+/**
+ * struct ringbus_contact - how the master's programs reach a slave's station
+ * @address: IPv6 link-local, of the slave's device; zeros if that has none
+ * @port: TCP; not 0
+ * @look_key: opens what only reads
+ * @act_key: opens all
+ */
+struct ringbus_contact {
+	__u8 address[16];
+	__be16 port;
+	__u8 look_key[RINGBUS_KEY_BYTES];
+	__u8 act_key[RINGBUS_KEY_BYTES];
+};
+
 /* Bind the file to a node; become the only writer of a slot. */
 #define RINGBUS_IOC_ATTACH	_IOWR(0xb9, 0x40, struct ringbus_attach)
 #define RINGBUS_IOC_CLAIM	_IOW(0xb9, 0x41, __u32)
@@ -235,5 +251,7 @@ struct ringbus_attach {
 #define RINGBUS_IOC_LEAD	_IOW(0xb9, 0x42, __u32)
 /* With 1, a slave shows commands ahead of their moment while this file claims its feedback. */
 #define RINGBUS_IOC_EARLY	_IOW(0xb9, 0x43, __u32)
+/* A slave gives this to its master for as long as the file is open. One file at a time can. */
+#define RINGBUS_IOC_LISTEN	_IOW(0xb9, 0x44, struct ringbus_contact)
 
 #endif

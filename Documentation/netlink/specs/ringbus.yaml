@@ -444,6 +444,9 @@ attribute-sets:
       - name: access-fd
         doc: A descriptor of the sender's that has /dev/ringbus open for reading.
         type: u32
+      - name: contact
+        doc: A struct ringbus_contact.
+        type: binary
   - name: stats
     attributes:
       - name: ifindex
@@ -863,6 +866,18 @@ operations:
         post: ringbus-nl-post-doit
         request:
           attributes: [ifindex, device]
+    - name: contact-get
+      doc: >-
+        Ask a slave of a running ring how its station is reached. The key for acting is zeros
+        unless access-fd is open for writing too.
+      attribute-set: record
+      do:
+        pre: ringbus-nl-pre-doit
+        post: ringbus-nl-post-doit
+        request:
+          attributes: [ifindex, id, access-fd]
+        reply:
+          attributes: [ifindex, contact]
 
 mcast-groups:
   list:

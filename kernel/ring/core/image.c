@@ -23,12 +23,14 @@ static DEFINE_MUTEX(image_mutex);
  * @image: NULL until attached, then constant
  * @ticks: the image's count when the file was last read
  * @committer: its part in the cycles
+ * @contact: of its station; guarded by the node's lock
  * @outboxes: by slot; guarded by image_mutex
  */
 struct client {
 	struct ringbus_image *image;
 	unsigned int ticks;
 	struct ringbus_committer committer;
+	struct ringbus_contact contact;
 	struct ringbus_commit_outbox *outboxes[1 + RINGBUS_ID_MAX];
 };
 
@@ -128,6 +130,7 @@ int ringbus_image_retire(struct ringbus_image *image, bool force)
 		WRITE_ONCE(image->inbox[slot].state, RINGBUS_STATE_MISSING);
 	}
 	image->leader = NULL;
+	image->contact = NULL;
 	spin_unlock_bh(&node->lock);
 	WRITE_ONCE(image->node, NULL);
 	mutex_unlock(&image_mutex);
@@ -284,6 +287,44 @@ static int configure(struct file *file, u32 __user *argument,
 	return err;
 }
 
+/* Without @contact, take back the file's own. */
+static int listen_locked(struct client *client, const struct ringbus_contact *contact)
+{
+	struct ringbus_node *node = client->image ? client->image->node : NULL;
+	struct ringbus_image *image = client->image;
+	int err = -EBUSY;
+
+	if (!node)
+		return -ENODEV;
+	if (node->master || (contact && !contact->port))
+		return -EINVAL;
+
+	spin_lock_bh(&node->lock);
+	if (!image->contact || image->contact == &client->contact) {
+		if (contact)
+			client->contact = *contact;
+		image->contact = contact ? &client->contact : NULL;
+		err = 0;
+	}
+	spin_unlock_bh(&node->lock);
+	return err;
+}
+
+static int give_contact(struct file *file, const struct ringbus_contact __user *argument)
+{
+	struct ringbus_contact contact;
+	int err;
+
+	if (!(file->f_mode & FMODE_WRITE))
+		return -EBADF;
+	if (copy_from_user(&contact, argument, sizeof(contact)))
+		return -EFAULT;
+	mutex_lock(&image_mutex);
+	err = listen_locked(file->private_data, &contact);
+	mutex_unlock(&image_mutex);
+	return err;
+}
+
 static long image_ioctl(struct file *file, unsigned int command, unsigned long argument)
 {
 	switch (command) {
@@ -295,6 +336,8 @@ static long image_ioctl(struct file *file, unsigned int command, unsigned long a
 		return configure(file, (void __user *)argument, lead_locked);
 	case RINGBUS_IOC_EARLY:
 		return configure(file, (void __user *)argument, early_locked);
+	case RINGBUS_IOC_LISTEN:
+		return give_contact(file, (void __user *)argument);
 	}
 	return -ENOTTY;
 }
@@ -405,6 +448,7 @@ static int image_release(struct inode *inode, struct file *file)
 			vfree(client->outboxes[slot]);
 		}
 		lead_locked(client, 0);
+		listen_locked(client, NULL);
 		image->files--;
 		mutex_unlock(&image_mutex);
 	}
@@ -425,17 +469,18 @@ static const struct file_operations image_fops = {
 	.compat_ioctl = compat_ptr_ioctl,
 };
 
-/* Whether the calling task has the device open for reading, as @fd. */
-bool ringbus_image_fd_reads(unsigned int fd)
+/* How the calling task has the device open as @fd; 0 if that is anything else. */
+fmode_t ringbus_image_fd_mode(unsigned int fd)
 {
 	struct file *file = fget(fd);
-	bool reads;
+	fmode_t mode = 0;
 
 	if (!file)
-		return false;
-	reads = file->f_op == &image_fops && file->f_mode & FMODE_READ;
+		return 0;
+	if (file->f_op == &image_fops)
+		mode = file->f_mode;
 	fput(file);
-	return reads;
+	return mode;
 }
 
 struct miscdevice ringbus_image_device = {

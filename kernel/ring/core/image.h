@@ -42,6 +42,7 @@ struct ringbus_committer {
  * @inbox: written under the node's lock, and mapped read-only
  * @time: likewise
  * @leader: the file that sets a master's phase, or NULL; guarded by the node's lock
+ * @contact: a file's, for a slave to give to its master, or NULL; guarded likewise
  * @application_changed: the role's; called under the node's lock
  * @sources: what the node sends, by slot; its role owns them
  */
@@ -55,13 +56,14 @@ struct ringbus_image {
 	struct ringbus_inbox_slot *inbox;
 	struct ringbus_time_slot *time;
 	struct ringbus_committer *leader;
+	const struct ringbus_contact *contact;
 	void (*application_changed)(struct ringbus_node *node, struct ringbus_source *source);
 	struct ringbus_source *sources[];
 };
 
 extern struct miscdevice ringbus_image_device;
 
-bool ringbus_image_fd_reads(unsigned int fd);
+fmode_t ringbus_image_fd_mode(unsigned int fd);
 
 struct ringbus_image *ringbus_image_new(struct ringbus_node *node, unsigned int slots);
 int ringbus_image_retire(struct ringbus_image *image, bool force);

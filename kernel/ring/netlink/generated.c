@@ -142,8 +142,15 @@ static const struct nla_policy ringbus_bus_del_nl_policy[RINGBUS_A_BUS_DEVICE + 
 	[RINGBUS_A_BUS_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
 };
 
+/* RINGBUS_CMD_CONTACT_GET - do */
+static const struct nla_policy ringbus_contact_get_nl_policy[RINGBUS_A_RECORD_ACCESS_FD + 1] = {
+	[RINGBUS_A_RECORD_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+	[RINGBUS_A_RECORD_ID] = NLA_POLICY_RANGE(NLA_U32, 1, RINGBUS_ID_MAX),
+	[RINGBUS_A_RECORD_ACCESS_FD] = { .type = NLA_U32, },
+};
+
 /* Ops table for ringbus */
-const struct genl_split_ops ringbus_nl_ops[16] = {
+const struct genl_split_ops ringbus_nl_ops[17] = {
 	{
 		.cmd		= RINGBUS_CMD_NODE_GET,
 		.pre_doit	= ringbus_nl_pre_doit,
@@ -279,6 +286,15 @@ const struct genl_split_ops ringbus_nl_ops[16] = {
 		.policy		= ringbus_bus_del_nl_policy,
 		.maxattr	= RINGBUS_A_BUS_DEVICE,
 		.flags		= GENL_UNS_ADMIN_PERM | GENL_CMD_CAP_DO,
+	},
+	{
+		.cmd		= RINGBUS_CMD_CONTACT_GET,
+		.pre_doit	= ringbus_nl_pre_doit,
+		.doit		= ringbus_nl_contact_get_doit,
+		.post_doit	= ringbus_nl_post_doit,
+		.policy		= ringbus_contact_get_nl_policy,
+		.maxattr	= RINGBUS_A_RECORD_ACCESS_FD,
+		.flags		= GENL_CMD_CAP_DO,
 	},
 };
 

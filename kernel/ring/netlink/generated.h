@@ -16,7 +16,7 @@
 extern const struct nla_policy ringbus_device_nl_policy[RINGBUS_A_DEVICE_OWN + 1];
 
 /* Ops table for ringbus */
-extern const struct genl_split_ops ringbus_nl_ops[16];
+extern const struct genl_split_ops ringbus_nl_ops[17];
 
 int ringbus_nl_pre_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
 			struct genl_info *info);
@@ -43,6 +43,7 @@ int ringbus_nl_lists_set_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_nl_bus_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);
 int ringbus_nl_bus_set_doit(struct sk_buff *skb, struct genl_info *info);
 int ringbus_nl_bus_del_doit(struct sk_buff *skb, struct genl_info *info);
+int ringbus_nl_contact_get_doit(struct sk_buff *skb, struct genl_info *info);
 
 enum {
 	RINGBUS_NLGRP_EVENTS,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading and writing single records over netlink, for use without an application. */
+/* What is for those who may open the misc device: single records, and stations' contacts. */
 #include "master/master.h"
 #include "master/roster.h"
 #include "netlink/family.h"
@@ -74,6 +74,19 @@ static int fill_record(struct sk_buff *skb, struct ringbus_node *node, struct ge
 	       (record->flags ? nla_put_flag(skb, RINGBUS_A_RECORD_VALID) : 0);
 }
 
+/* How the sender has the misc device open, or 0 unless that is for reading. */
+static fmode_t access_of(struct genl_info *info)
+{
+	const struct nlattr *fd = info->attrs[RINGBUS_A_RECORD_ACCESS_FD];
+	fmode_t mode = fd ? ringbus_image_fd_mode(nla_get_u32(fd)) : 0;
+
+	if (mode & FMODE_READ)
+		return mode;
+	NL_SET_ERR_MSG_ATTR(info->extack, fd,
+			    "that is no descriptor for reading " RINGBUS_IMAGE_DEVICE);
+	return 0;
+}
+
 /*
  * Process data is for those who may open the misc device. An open file proves that,
  * whatever has granted it. No mode or ACL keeps out a holder of CAP_DAC_OVERRIDE.
@@ -83,14 +96,43 @@ int ringbus_nl_record_get_doit(struct sk_buff *skb, struct genl_info *info)
 	const struct nlattr *fd = info->attrs[RINGBUS_A_RECORD_ACCESS_FD];
 	size_t size = SZ_2K + sizeof(struct ringbus_lists);
 
-	if (fd && !ringbus_image_fd_reads(nla_get_u32(fd))) {
-		NL_SET_ERR_MSG_ATTR(info->extack, fd,
-				    "that is no descriptor for reading " RINGBUS_IMAGE_DEVICE);
+	if (fd && !access_of(info))
 		return -EBADF;
-	}
 	if (fd || netlink_capable(skb, CAP_DAC_OVERRIDE))
 		return ringbus_reply(info, size, fill_record);
 	return ringbus_reply(info, size, fill_outline);
+}
+
+static int fill_contact(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *info)
+{
+	return nla_put(skb, RINGBUS_A_RECORD_CONTACT, sizeof(struct ringbus_contact),
+		       &node->master->peers.mail.contact);
+}
+
+static int fill_look_contact(struct sk_buff *skb, struct ringbus_node *node, struct genl_info *info)
+{
+	struct ringbus_contact contact = node->master->peers.mail.contact;
+
+	memset(contact.act_key, 0, sizeof(contact.act_key));
+	return nla_put(skb, RINGBUS_A_RECORD_CONTACT, sizeof(contact), &contact);
+}
+
+int ringbus_nl_contact_get_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct ringbus_node *node = ringbus_info_node(info);
+	fmode_t mode = access_of(info);
+	int slot, err;
+
+	if (!mode)
+		return -EBADF;
+	mutex_lock(&node->op_lock);
+	slot = ringbus_need_master(node, info->extack) ?: slot_of(node, info);
+	err = slot < 0 ? slot : ringbus_mailbox_fetch_contact(node->master, slot, info->extack);
+	if (!err)
+		err = ringbus_reply(info, SZ_256, mode & FMODE_WRITE ? fill_contact :
+								       fill_look_contact);
+	mutex_unlock(&node->op_lock);
+	return err;
 }
 
 /* A command that waited for an absent slave would start it by surprise, so none is taken. */

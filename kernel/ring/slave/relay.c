@@ -178,6 +178,18 @@ static enum ringbus_mail_status download(struct ringbus_slave *slave, const u8 *
 	return RINGBUS_MAIL_REFUSED;
 }
 
+/* Its keys are only for a master whose Ethernet frames the slave would take. */
+static enum ringbus_mail_status put_contact(struct ringbus_slave *slave, __be32 session,
+					    struct sk_buff *reply)
+{
+	const struct ringbus_contact *contact = slave->node->image->contact;
+
+	if (!contact || (slave->phase != RINGBUS_PHASE_JOINING && session != slave->session))
+		return RINGBUS_MAIL_REFUSED;
+	memcpy(ringbus_packet_put(reply, sizeof(*contact)), contact, sizeof(*contact));
+	return RINGBUS_MAIL_OK;
+}
+
 /* Every operation can be repeated without harm, so the master just asks again. */
 static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ringbus_hdr *hdr,
 					struct sk_buff *reply)
@@ -210,6 +222,8 @@ static enum ringbus_mail_status execute(struct ringbus_port *in, const struct ri
 		return put_names(slave, mail->data, len, reply);
 	case RINGBUS_MAIL_BUSES:
 		return ringbus_exports_list(in->node, reply);
+	case RINGBUS_MAIL_CONTACT:
+		return put_contact(slave, hdr->session, reply);
 	}
 	return RINGBUS_MAIL_UNKNOWN;
 }

@@ -55,6 +55,7 @@ __printf(3, 4) __noreturn void sim_fail_at(const char *file, int line, const cha
 #define U16_MAX			UINT16_MAX
 #define U32_MAX			UINT32_MAX
 #define SZ_1K			0x400
+#define SZ_256			0x100
 #define SZ_2K			0x800
 #define SZ_16M			0x1000000
 #define MSEC_PER_SEC		1000L

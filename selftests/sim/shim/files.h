@@ -22,6 +22,7 @@
 #define MISC_DYNAMIC_MINOR	255
 
 typedef unsigned long vm_flags_t;
+typedef unsigned int fmode_t;
 
 struct inode;
 struct page;
@@ -38,7 +39,7 @@ struct vm_area_struct {
 struct file {
 	const struct file_operations *f_op;
 	void *private_data;
-	unsigned int f_mode;
+	fmode_t f_mode;
 	unsigned int f_flags;
 };
 

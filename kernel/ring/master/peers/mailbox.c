@@ -21,11 +21,9 @@
 /* On a stopped ring, so many requests travel alone before more follow each other. */
 #define LONE_REQUESTS		16
 
-/* What the slave is to be asked, or 0. */
-static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer *peer)
+/* What the master itself needs of a slave, or 0. */
+static u8 own_op(const struct ringbus_master *master, const struct ringbus_peer *peer)
 {
-	if (!peer->reachable || (peer->state == RINGBUS_STATE_UNSUPPORTED && !master->running))
-		return 0;
 	if (peer->setup >= RINGBUS_SETUP_IDENTIFIED && test_bit(peer->id, master->gateway.unlisted))
 		return RINGBUS_MAIL_BUSES;
 	if (ringbus_awaits_lock(master, peer))
@@ -47,6 +45,20 @@ static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer
 	default:
 		return 0;
 	}
+}
+
+/* What the slave is to be asked, or 0. No user can keep one from being set up. */
+static u8 next_op(const struct ringbus_master *master, const struct ringbus_peer *peer)
+{
+	bool unsupported = peer->state == RINGBUS_STATE_UNSUPPORTED;
+	u8 op;
+
+	if (!peer->reachable || (unsupported && !master->running))
+		return 0;
+	op = own_op(master, peer);
+	if (peer->id == master->peers.mail.contact_of && (!op || unsupported))
+		return RINGBUS_MAIL_CONTACT;
+	return op;
 }
 
 static u64 admission_ns(const struct ringbus_settings *settings)
@@ -161,13 +173,15 @@ static size_t reply_len(u8 op)
 		return sizeof(struct ringbus_identity);
 	if (op == RINGBUS_MAIL_NAMES)
 		return sizeof(struct ringbus_wire_name);
+	if (op == RINGBUS_MAIL_CONTACT)
+		return sizeof(struct ringbus_contact);
 	return op == RINGBUS_MAIL_COUNTERS ? sizeof(struct ringbus_counters) : 0;
 }
 
 /* The most that the request or its reply can have, after the Ethernet header. */
 static unsigned int longest_len(u8 op)
 {
-	if (op == RINGBUS_MAIL_COUNTERS || op == RINGBUS_MAIL_IDENTIFY || op == RINGBUS_MAIL_ADMIT)
+	if (reply_len(op) && op != RINGBUS_MAIL_NAMES)
 		return sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + reply_len(op);
 	return ETH_DATA_LEN;
 }
@@ -298,6 +312,51 @@ void ringbus_mailbox_fetch_counters(struct ringbus_master *master)
 		ringbus_mailbox_drain(master, NULL);
 }
 
+static bool contact_fetched(struct ringbus_master *master, unsigned int id)
+{
+	return !master->peers.mail.contact_of || !master->peers.by_id[id].reachable;
+}
+
+/* After a success, &ringbus_post.contact has it for as long as the caller keeps op_lock. */
+int ringbus_mailbox_fetch_contact(struct ringbus_master *master, unsigned int id,
+				  struct netlink_ext_ack *extack)
+{
+	struct ringbus_post *mail = &master->peers.mail;
+	bool answered;
+	int err;
+
+	if (!master->thread) {
+		NL_SET_ERR_MSG(extack, "the ring is stopped: start it to reach a station");
+		return -ENETDOWN;
+	}
+	spin_lock_bh(&master->node->lock);
+	mail->contact_of = id;
+	if (master->peers.by_id[id].state == RINGBUS_STATE_UNSUPPORTED)
+		master->peers.by_id[id].mailbox.due_ns = 0;
+	ringbus_todo_mail(master, id, true);
+	spin_unlock_bh(&master->node->lock);
+
+	err = ringbus_master_wait(master, contact_fetched, id, ringbus_patience_ns(master), extack);
+
+	spin_lock_bh(&master->node->lock);
+	answered = !mail->contact_of;
+	mail->contact_of = 0;
+	if (master->peers.by_id[id].mailbox.op == RINGBUS_MAIL_CONTACT)
+		master->peers.by_id[id].mailbox = (struct ringbus_mailbox){};
+	spin_unlock_bh(&master->node->lock);
+	if (err && err != -ETIMEDOUT)
+		return err;
+	if (!answered) {
+		NL_SET_ERR_MSG_FMT(extack, "slave %u %s", id,
+				   err ? "does not answer" : "is not in reach");
+		return -ENOLINK;
+	}
+	if (mail->contact.port)
+		return 0;
+	NL_SET_ERR_MSG_FMT(extack, "slave %u runs no station", id);
+	return -ENOENT;
+}
+
 static bool is_being_renewed(const struct ringbus_peer *peer)
 {
 	return ringbus_peer_can_answer(peer) && peer->mailbox.op == RINGBUS_MAIL_ADMIT;
@@ -395,6 +454,13 @@ static void take_buses(struct ringbus_master *master, struct ringbus_peer *peer,
 	peer->mailbox = (struct ringbus_mailbox){};
 }
 
+static void take_contact(struct ringbus_master *master, struct ringbus_peer *peer, const void *data)
+{
+	memcpy(&master->peers.mail.contact, data, sizeof(master->peers.mail.contact));
+	master->peers.mail.contact_of = 0;
+	peer->mailbox = (struct ringbus_mailbox){};
+}
+
 static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 		       const struct ringbus_mail *mail, size_t len, struct ringbus_losses *losses)
 {
@@ -423,6 +489,9 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 	case RINGBUS_MAIL_BUSES:
 		take_buses(master, peer, data, len);
 		break;
+	case RINGBUS_MAIL_CONTACT:
+		take_contact(master, peer, data);
+		break;
 	}
 }
 
@@ -433,6 +502,8 @@ static void take_refusal(struct ringbus_master *master, struct ringbus_peer *pee
 
 	if (mail->op == RINGBUS_MAIL_BUSES)
 		take_buses(master, peer, NULL, 0);
+	else if (mail->op == RINGBUS_MAIL_CONTACT)
+		take_contact(master, peer, &(struct ringbus_contact){});
 	else if (understood && mail->op == RINGBUS_MAIL_DOWNLOAD)
 		ringbus_peer_unsupported(master, peer, RINGBUS_REASON_LISTS_REFUSED);
 	else if (understood && (mail->op == RINGBUS_MAIL_ADMIT || mail->op == RINGBUS_MAIL_UPLOAD ||

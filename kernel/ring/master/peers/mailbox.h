@@ -29,6 +29,8 @@ struct ringbus_mailbox {
  * @busy_ns: how much of its free time has gone to those
  * @lone_hop_ns: a hop of a lone short frame, wire included
  * @send_ns: the least that sending such a frame has kept the master busy
+ * @contact_of: the slave whose contact a user awaits, or 0
+ * @contact: the answer; its port is 0 after a refusal
  */
 struct ringbus_post {
 	unsigned int next;
@@ -38,6 +40,8 @@ struct ringbus_post {
 	u32 busy_ns;
 	u32 lone_hop_ns;
 	u32 send_ns;
+	unsigned int contact_of;
+	struct ringbus_contact contact;
 };
 
 /* The frames that the slave at @position has newly found @damaged, and @lost at each side. */
@@ -52,6 +56,8 @@ void ringbus_mailbox_catch_up(struct ringbus_master *master, struct ringbus_defe
 int ringbus_mailbox_drain(struct ringbus_master *master, struct netlink_ext_ack *extack);
 int ringbus_mailbox_set_up_all(struct ringbus_master *master, struct netlink_ext_ack *extack);
 void ringbus_mailbox_fetch_counters(struct ringbus_master *master);
+int ringbus_mailbox_fetch_contact(struct ringbus_master *master, unsigned int id,
+				  struct netlink_ext_ack *extack);
 void ringbus_mailbox_renew_admissions(struct ringbus_master *master);
 enum ringbus_verdict ringbus_mailbox_receive(struct ringbus_master *master,
 					     const struct ringbus_hdr *hdr,
