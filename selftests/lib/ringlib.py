@@ -127,6 +127,12 @@ class Ring:
                           dict(zip(words[::2], words[1::2])).items())
         ringctl(f"add {self.master} master {self.master_ports} {merged}")
 
+    def allow_ipv6(self):
+        """As the kernel has it by default. The master's programs reach stations by it."""
+        for name in self.master, *map(self.slave, self.ids):
+            Path(f"/proc/sys/net/ipv6/conf/{name}/disable_ipv6").write_text("0")
+        return self
+
     def slave(self, id):
         return f"{self.prefix}s{id}"
 

@@ -69,6 +69,7 @@ class Stations(ringlib.Ring):
         timing = "cycle 4ms" if COUNTED else "cycle 300ms watchdog 60s"
         super().__init__(count, settings=f"{timing} {settings}", maxima=16 * drives)
         self.remove_at_the_end()
+        self.allow_ipv6()
         if netem:
             self.netem(netem)
         self.nodes = range(1, drives + 1)

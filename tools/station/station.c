@@ -59,6 +59,11 @@ static int start_thread(pthread_t *thread, void *(*work)(void *), void *context,
 	return number ? fail_with(err, "cannot start a thread: %s", strerror(number)) : 0;
 }
 
+int station_plain_thread(pthread_t *thread, void *(*work)(void *), void *context, struct error *err)
+{
+	return start_thread(thread, work, context, SOURCE_STACK_BYTES, err);
+}
+
 int station_thread(pthread_t *thread, void *(*work)(void *), void *context, int priority,
 		   struct error *err)
 {
@@ -129,8 +134,7 @@ static int run_sources(struct station *station, struct error *err)
 
 	for (; unstarted; unstarted = unstarted->next) {
 		unstarted->err = (struct error){ .tell = pass_on };
-		result = start_thread(&unstarted->thread, run_source, unstarted, SOURCE_STACK_BYTES,
-				      err);
+		result = station_plain_thread(&unstarted->thread, run_source, unstarted, err);
 		if (result)
 			break;
 	}
@@ -161,8 +165,11 @@ int station_run(struct station *station, struct error *err)
 		result = unopened->ops->open(unopened, err);
 		unopened = result ? unopened : unopened->next;
 	}
-	result = result ?: (station->ring ? claim_slave(station, err) : 0) ?:
-		 run_sources(station, err);
+	if (!result && station->ring)
+		result = claim_slave(station, err) ?:
+			 service_start(&station->service, station->ring, err);
+	result = result ?: run_sources(station, err);
+	service_stop(&station->service);
 	ringbus_close(station->slave);
 	for (struct source *s = station->sources; s != unopened; s = s->next)
 		if (s->ops->close)

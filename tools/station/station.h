@@ -9,6 +9,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+#include "service.h"
 #include "shares.h"
 
 struct source;
@@ -67,6 +68,7 @@ struct station_event {
  * @report: told of one event at a time
  * @announces: there is an event "ready" when the slave has its signals
  * @sources: in the order of their signals
+ * @service: for the master's programs; a source offers its operations when it is opened
  * @err: the caller's
  * @early: a source has asked for that
  * @has_signals: the slave has been given its first
@@ -83,6 +85,7 @@ struct station {
 	void (*report)(const struct station_event *event);
 	bool announces;
 	struct source *sources;
+	struct service service;
 	struct error *err;
 	bool early;
 	atomic_bool has_signals;
@@ -106,6 +109,9 @@ void station_tell(struct station *station, const struct station_event *event);
 /* Without the right to a @priority above 0, the thread runs all the same, and this warns. */
 int station_thread(pthread_t *thread, void *(*work)(void *), void *context, int priority,
 		   struct error *err);
+/* One for work that is not cyclic, with a larger stack */
+int station_plain_thread(pthread_t *thread, void *(*work)(void *), void *context,
+			 struct error *err);
 void station_init_lock(pthread_mutex_t *lock);
 
 #endif
