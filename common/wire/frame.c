@@ -35,6 +35,9 @@ enum ringbus_verdict ringbus_frame_check_body(const struct ringbus_hdr *hdr)
 	case RINGBUS_T_BEACON:
 		needed = sizeof(struct ringbus_beacon);
 		break;
+	case RINGBUS_T_OFFER:
+		needed = sizeof(struct ringbus_offer);
+		break;
 	case RINGBUS_T_CAN:
 		if (hdr->slaves || ringbus_flag(hdr, RINGBUS_F_TAKE_TAIL))
 			return RINGBUS_DROP_MALFORMED;

@@ -33,6 +33,7 @@ enum ringbus_frame_type {
 	RINGBUS_T_CAN,
 	RINGBUS_T_ETHER,
 	RINGBUS_T_BEACON,
+	RINGBUS_T_OFFER,
 };
 
 /* The high byte of the flags means the same in every type. */
@@ -131,6 +132,34 @@ struct ringbus_list {
 
 static_assert(sizeof(struct ringbus_list) == 16, "wire format");
 
+/* A slave without an ID has this entry in a list. */
+#define RINGBUS_L_SPARE		0x8000
+#define RINGBUS_L_LAST		0x4000	/* only one of its ports has carrier */
+#define RINGBUS_L_TAG		0x3fff	/* of its boot ID */
+
+static inline bool ringbus_is_spare(u16 entry)
+{
+	return entry & RINGBUS_L_SPARE;
+}
+
+/**
+ * struct ringbus_offer - the body of RINGBUS_T_OFFER
+ * @wait: an enum ringbus_spare_wait for all spares; or 0
+ * @id: then, for one of them
+ * @entry: which has this in the lists
+ * @hop_limit: and gets the frame with this
+ * @absent: the slaves that are expected and not found, by ID
+ */
+struct ringbus_offer {
+	u8 wait;
+	u8 id;
+	__be16 entry;
+	__be16 hop_limit;
+	u8 absent[RINGBUS_MAP_BYTES];
+} __packed;
+
+static_assert(sizeof(struct ringbus_offer) == 38, "wire format");
+
 enum ringbus_mail_op {
 	RINGBUS_MAIL_IDENTIFY = 1,
 	RINGBUS_MAIL_ADMIT,
@@ -159,6 +188,7 @@ struct ringbus_mail {
 #define RINGBUS_FEATURE_DEVICE	0x00000001	/* it has PDO lists */
 #define RINGBUS_FEATURE_CLOCK	0x00000002	/* it keeps the ring's time, and obeys moments */
 #define RINGBUS_FEATURE_NAMES	0x00000004	/* it has lists of its own, with names */
+#define RINGBUS_FEATURE_SPARE	0x00000008	/* it has its ID from an offer */
 
 #define RINGBUS_PORT_NAME_LEN	16
 

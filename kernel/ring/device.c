@@ -31,7 +31,7 @@ static int role_alloc(struct role *role, struct ringbus_node *node, u16 id)
 	if (!role->image)
 		return -ENOMEM;
 	if (id)
-		role->slave = ringbus_slave_new(node, role->image);
+		role->slave = ringbus_slave_new(node, role->image, id);
 	else
 		role->master = ringbus_master_new(node, role->image);
 	if (!role->slave && !role->master) {
@@ -246,7 +246,7 @@ static void ringbus_dev_setup(struct net_device *dev)
 
 static const struct nla_policy ringbus_link_policy[IFLA_RINGBUS_MAX + 1] = {
 	[IFLA_RINGBUS_UNSPEC] = { .strict_start_type = IFLA_RINGBUS_ID },
-	[IFLA_RINGBUS_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_MAX),
+	[IFLA_RINGBUS_ID] = NLA_POLICY_MAX(NLA_U32, RINGBUS_ID_AUTO),
 };
 
 static int ringbus_create(struct net_device *dev, struct nlattr **data)
@@ -278,7 +278,7 @@ static int ringbus_link_fill(struct sk_buff *skb, const struct net_device *dev)
 {
 	const struct ringbus_node *node = netdev_priv(dev);
 
-	return nla_put_u32(skb, IFLA_RINGBUS_ID, node->id);
+	return nla_put_u32(skb, IFLA_RINGBUS_ID, READ_ONCE(node->id));
 }
 
 struct rtnl_link_ops ringbus_link_ops __read_mostly = {

@@ -121,7 +121,7 @@ rx_handler_result_t ringbus_receive_other(struct ringbus_port *port, const struc
 	const struct ringbus_hdr *hdr = skb_header_pointer(skb, 0, sizeof(buffer), &buffer);
 
 	if (!hdr || hdr->version != RINGBUS_WIRE_VERSION || !hdr->type ||
-	    hdr->type > RINGBUS_T_BEACON || ringbus_frame_len(hdr) < sizeof(*hdr) ||
+	    hdr->type > RINGBUS_T_OFFER || ringbus_frame_len(hdr) < sizeof(*hdr) ||
 	    ringbus_frame_len(hdr) > skb->len || be16_to_cpu(hdr->hop_limit) > RINGBUS_HOP_LIMIT)
 		return RX_HANDLER_PASS;
 	spin_lock(&port->node->lock);

@@ -42,6 +42,12 @@ def play(ring):
     ring.cut(1, "carrier")
     wait_for(lambda: genl.last_break("m"), "break")
     ring.await_cycles(6)
+    ringctl("stop m")
+    ring.heal(1, "carrier")
+    ring.set("expect 1,2")
+    ringctl("del s2")
+    ringctl("add s2 slave auto c1b c2a")
+    ringctl("scan m")
 
 
 run("modprobe -a ringbus veth")

@@ -39,7 +39,8 @@ static void keep_event(const struct nlmsghdr *message)
 {
 	static const char *const names[] = {
 		"state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master",
-		"lossy", "order", "application", "lapsed", "locked", "lock-lost",
+		"lossy", "order", "application", "lapsed", "locked", "lock-lost", "spare",
+		"replaced",
 	};
 	const struct nlattr *cable = message_attr(message, RINGBUS_A_EVENT_LINK);
 	struct node_event event = {
@@ -48,6 +49,7 @@ static void keep_event(const struct nlmsghdr *message)
 		      nested_number(cable, RINGBUS_A_LINK_FROM),
 		.value = attr_number(message_attr(message, RINGBUS_A_EVENT_STATE) ?:
 				     message_attr(message, RINGBUS_A_EVENT_TOPOLOGY) ?:
+				     message_attr(message, RINGBUS_A_EVENT_SPARE_WAIT) ?:
 				     message_attr(message, RINGBUS_A_EVENT_APPLICATION)) ?:
 			 nested_number(cable, RINGBUS_A_LINK_TO),
 		.cycle = attr_number(message_attr(message, RINGBUS_A_EVENT_CYCLE)),

@@ -16,7 +16,7 @@ FOLDER = tempfile.TemporaryDirectory()
 FIELDS = ("type cycle session flags.take_tail flags.broken record.id record.feedback record.data "
           "group_start group_end flagged list.id mail.op identity.mtu signal.index port.frames "
           "bus.name bus.bitrate setup.filters item.kind item.id item.data piece.data data "
-          "malformed").split()
+          "list.spare offer.id offer.absent malformed").split()
 
 
 def dissect(path):
@@ -55,7 +55,7 @@ def test_every_frame_is_read_to_its_end():
     frames, rows = capture()
     equal([(int(row["type"]), int(row["cycle"]), int(row["session"], 16)) for row in rows],
           [(frame.type, frame.cycle, frame.session) for frame in frames])
-    equal({frame.type for frame in frames}, set(range(1, 10)))
+    equal({frame.type for frame in frames}, set(range(1, 11)))
     equal([frame for frame in frames if frame != frame.sealed()], [])
     equal([row for row in rows if row["malformed"] or row["data"]], [])
 
@@ -72,6 +72,8 @@ def test_records_in_both_forms_and_groups():
 
 def test_discovery_and_mail():
     seen(type="3", list__id="2,1")
+    seen(type="10", offer__id="2", offer__absent="2")
+    assert any(row["list.spare"] and row["info"].endswith(": spare 1") for row in capture()[1])
     seen(mail__op="1", identity__mtu="1500")
     seen(mail__op="6", bus__name="cansim0", bus__bitrate="20000")
     rows = capture()[1]

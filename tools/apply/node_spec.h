@@ -9,7 +9,7 @@
 /**
  * struct node_spec - a node that is to be made
  * @node: its name; and its index, once it is
- * @id: 0 for a master
+ * @id: 0 for a master, and RINGBUS_ID_AUTO for a spare
  * @port_count: of @port_names and @ports
  * @port_names: A first
  * @ports: as check_ports() found them

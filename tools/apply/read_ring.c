@@ -40,7 +40,7 @@ static int read_role(struct description *all, const struct part *part, struct no
 			status = parse_word("role", entry->value, roles, ARRAY_SIZE(roles), &role,
 					    err);
 		else if (!strcmp(entry->key, "id"))
-			status = parse_number("id", entry->value, 1, RINGBUS_ID_MAX, &new->id, err);
+			status = parse_id("id", entry->value, 1, &new->id, err);
 		else if (!strcmp(entry->key, "ports"))
 			status = read_ports(new, entry->value, err);
 	}
@@ -49,8 +49,8 @@ static int read_role(struct description *all, const struct part *part, struct no
 	if (role == ARRAY_SIZE(roles))
 		return fail_with(err, "the section needs role = master or role = slave");
 	if (!role != !new->id)
-		return fail_with(err,
-				 role ? "a slave needs an id from 1 to 255" : "a master has no id");
+		return fail_with(err, role ? "a slave needs an id from 1 to 255, or auto" :
+					     "a master has no id");
 	return new->port_count ? 0 : fail_with(err, "the section needs ports = PORT_A [PORT_B]");
 }
 

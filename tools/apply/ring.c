@@ -55,6 +55,12 @@ static bool has_same_ports(const struct ring_part *ring)
 	       !strcmp(ring->old.ports[1], ring->new.port_names[1] ?: "");
 }
 
+/* A spare keeps the ID that it has taken. */
+static bool has_same_id(const struct ring_part *ring)
+{
+	return ring->new.id == RINGBUS_ID_AUTO ? ring->old.id_auto : ring->old.id == ring->new.id;
+}
+
 static int check_ring(struct description *all __maybe_unused, struct part *part, struct error *err)
 {
 	struct ring_part *ring = part->state;
@@ -71,7 +77,7 @@ static int check_ring(struct description *all __maybe_unused, struct part *part,
 	    check_ports(new, new->node.ifindex, err))
 		return -1;
 	ring->old = node_info_of(*ring->found.all);
-	ring->rebuild = ring->old.id != new->id || differs(ring, RINGBUS_A_NODE_ETHERTYPE) ||
+	ring->rebuild = !has_same_id(ring) || differs(ring, RINGBUS_A_NODE_ETHERTYPE) ||
 			differs(ring, RINGBUS_A_NODE_CLOCK) || !has_same_ports(ring);
 	return 0;
 }

@@ -51,8 +51,9 @@ const struct setting node_settings[] = {
 	  .help = "the device that it stands for, with that identity\nand those PDOs; or none" },
 	{ "ethertype", "ethertype", OF_EITHER, SETTING_NUMBER, { RINGBUS_A_NODE_ETHERTYPE },
 	  "0x88b5", "NUMBER", "the same on all nodes", .max = UINT16_MAX },
-	{ "id", "id", OF_EITHER, SETTING_NUMBER, { RINGBUS_A_NODE_ID }, NULL, "NUMBER",
-	  "1 to 255 for a slave; 0 makes the node a master", .max = RINGBUS_ID_MAX },
+	{ "id", "id", OF_EITHER, SETTING_NUMBER, { RINGBUS_A_NODE_ID }, NULL, "NUMBER|auto",
+	  "1 to 255 for a slave, or auto for a spare;\n0 makes the node a master",
+	  .max = RINGBUS_ID_MAX },
 	{}
 };
 
@@ -115,6 +116,15 @@ static int put_sync(struct nl_msg *attributes, const char *text, struct error *e
 	return 0;
 }
 
+int parse_id(const char *what, const char *text, uint64_t min, uint64_t *id, struct error *err)
+{
+	*id = RINGBUS_ID_AUTO;
+	if (!strcmp(text, "auto") || !parse_number(what, text, min, RINGBUS_ID_MAX, id, err))
+		return 0;
+	error_append(err, "; or auto, for a spare");
+	return -1;
+}
+
 static int parse_value(const struct setting *s, const char *text, uint64_t *value,
 		       struct error *err)
 {
@@ -123,6 +133,8 @@ static int parse_value(const struct setting *s, const char *text, uint64_t *valu
 	*value = s->kind == SETTING_CPU ? (uint32_t)-1 : 0;
 	if (s->automatic && !strcmp(text, "auto"))
 		return 0;
+	if (*s->types == RINGBUS_A_NODE_ID)
+		return parse_id(s->name, text, 0, value, err);
 	if (s->kind == SETTING_TIME)
 		return parse_time(s->name, text, value, err);
 	if (s->kind == SETTING_RATE)

@@ -71,6 +71,8 @@ extern const struct setting node_settings[];
 #define for_each_setting(s) for (const struct setting *(s) = node_settings; (s)->name; (s)++)
 
 const struct setting *find_setting(const char *name);
+/* A number from @min, or "auto" for RINGBUS_ID_AUTO */
+int parse_id(const char *what, const char *text, uint64_t min, uint64_t *id, struct error *err);
 
 /* In each of these, @attributes are for RINGBUS_CMD_NODE_SET. */
 struct nlattr *setting_in(struct nl_msg *attributes, int type);

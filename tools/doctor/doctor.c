@@ -63,6 +63,21 @@ static void check_neighbour(struct findings *findings, const struct node_info *n
 			CURE_BY_HAND;
 }
 
+static void check_spare(struct findings *findings, const struct node_info *node)
+{
+	char problem[96];
+
+	if (!node->spare_waits)
+		return;
+	snprintf(problem, sizeof(problem), "a spare waits for an ID: %s",
+		 spare_wait_text(node->spare_wait));
+	add_finding(findings, "spare", node->name, problem, "%s",
+		    node->spare_wait == RINGBUS_SPARE_WAIT_NO_EXPECT ?
+		    "ringctl set ring0 expect LIST # on the master" :
+		    "ringctl scan ring0 # on the master; or on the spare, set its id")->level =
+		CURE_BY_HAND;
+}
+
 static void check_node(struct findings *findings, const struct node_info *node)
 {
 	unsigned long long safe_us = (node->safe_cycle_ns + 999) / 1000;
@@ -74,6 +89,7 @@ static void check_node(struct findings *findings, const struct node_info *node)
 		check_neighbour(findings, node, i);
 	}
 	check_fast_path(findings, node);
+	check_spare(findings, node);
 	if (node->foreign_ethertype)
 		add_finding(findings, "ethertype", node->name,
 			    "its ports hear a ring with another EtherType; all nodes need the same",

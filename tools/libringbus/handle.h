@@ -72,7 +72,7 @@ static inline uint32_t load(const __u32 *from)
 
 static inline int slot_of(const struct ringbus *bus, unsigned int id)
 {
-	if (id == bus->node.id)
+	if (id == bus->node.id || id == load(&bus->inbox->id))
 		return 0;
 	return id < bus->node.slots && id <= RINGBUS_ID_MAX ? (int)id : -EINVAL;
 }

@@ -82,7 +82,7 @@ void ringbus_close(struct ringbus *bus)
 
 int ringbus_id(const struct ringbus *bus)
 {
-	return bus->node.id;
+	return (int)load(&bus->inbox->id);
 }
 
 int ringbus_fd(const struct ringbus *bus)

@@ -52,7 +52,7 @@ int ringbus_open(struct ringbus **bus, const char *device);
 /* Release a handle, or NULL. What it published turns invalid. Blocks. */
 void ringbus_close(struct ringbus *bus);
 
-/* The node's ID; 0 on a master. Real-time. */
+/* The node's ID; 0 on a master, and RINGBUS_ID_AUTO until a spare has one. Real-time. */
 int ringbus_id(const struct ringbus *bus);
 
 /**

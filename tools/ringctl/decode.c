@@ -167,5 +167,7 @@ json_object *decode_node(struct nlmsghdr *message)
 			decode_field(obj, &(struct field){ 0, kinds[s->kind], s->key, &s->words },
 				     attr);
 	}
+	if (get_uint(obj, "id") == RINGBUS_ID_AUTO)
+		put_null(obj, "id");
 	return obj;
 }

@@ -10,7 +10,10 @@ static const struct words state_words =
 	WORDS("missing", "safe", "operational", "unsupported", "stopped", "running");
 static const struct words event_words =
 	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master",
-	      "lossy", "order", "application", "lapsed", "locked", "lock-lost");
+	      "lossy", "order", "application", "lapsed", "locked", "lock-lost", "spare", "replaced");
+const struct words spare_wait_words =
+	WORDS("no-master", "no-expect", "no-place", "several-places", "elsewhere", "several-spares",
+	      "cable");
 static const struct words reason_words =
 	WORDS("protocol", "mtu", "no-device", "no-lists", "lists-refused", "unexpected");
 static const struct words application_words = WORDS("none", "running", "gone");
@@ -55,6 +58,10 @@ const struct field node_fields[] = {
 	{ RINGBUS_A_NODE_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
 	{ RINGBUS_A_NODE_DEVICE, FIELD_NEST, "device", device_fields },
 	{ RINGBUS_A_NODE_CYCLE_AUTO, FIELD_FLAG, "cycle_auto", NULL },
+	{ RINGBUS_A_NODE_ID_AUTO, FIELD_FLAG, "id_auto", NULL },
+	{ RINGBUS_A_NODE_SPARES, FIELD_U32, "spares", NULL },
+	{ RINGBUS_A_NODE_SPARE_WAIT, FIELD_WORD, "spare_wait", &spare_wait_words },
+	{ RINGBUS_A_NODE_ABSENT, FIELD_IDS, "absent", NULL },
 	{ RINGBUS_A_NODE_WATCHDOG_AUTO, FIELD_FLAG, "watchdog_auto", NULL },
 	{ RINGBUS_A_NODE_LOSSY, FIELD_CABLE, "lossy", NULL },
 	{ RINGBUS_A_NODE_SYNC_NS, FIELD_U64, "sync_ns", NULL },
@@ -83,6 +90,7 @@ static const struct field port_fields[] = {
 
 const struct field slave_fields[] = {
 	{ RINGBUS_A_SLAVE_ID, FIELD_U32, "id", NULL },
+	{ RINGBUS_A_SLAVE_ID_AUTO, FIELD_FLAG, "id_auto", NULL },
 	{ RINGBUS_A_SLAVE_STATE, FIELD_WORD, "state", &state_words },
 	{ RINGBUS_A_SLAVE_POSITION, FIELD_U32, "position", NULL },
 	{ RINGBUS_A_SLAVE_REACHABLE, FIELD_FLAG, "reachable", NULL },
@@ -174,6 +182,7 @@ const struct field event_fields[] = {
 	{ RINGBUS_A_EVENT_TOPOLOGY, FIELD_WORD, "topology", &topology_words },
 	{ RINGBUS_A_EVENT_LINK, FIELD_CABLE, "link", NULL },
 	{ RINGBUS_A_EVENT_SECOND_MASTER, FIELD_STRING, "second_master", NULL },
+	{ RINGBUS_A_EVENT_SPARE_WAIT, FIELD_WORD, "spare_wait", &spare_wait_words },
 	{ RINGBUS_A_EVENT_APPLICATION, FIELD_WORD, "application", &application_words },
 	{}
 };

@@ -34,4 +34,7 @@ struct field {
 extern const struct field node_fields[], slave_fields[], group_fields[], record_fields[];
 extern const struct field stats_fields[], event_fields[], bus_fields[];
 
+/* By enum ringbus_spare_wait */
+extern const struct words spare_wait_words;
+
 #endif

@@ -19,7 +19,7 @@ int acknowledge(const struct node *node);
 
 static inline bool is_master(json_object *node)
 {
-	return !get_uint(node, "id");
+	return !get_uint(node, "id") && !get_bool(node, "id_auto");
 }
 
 #endif

@@ -30,7 +30,7 @@ _ringctl_placeholder()
 	*:DEV | *:RING) _ringctl_devices ringbus ;;
 	axis*:AXIS) ringctl axis list "$3" | grep -o '^[0-9][0-9/.]*' ;;
 	*:PORT_?) _ringctl_devices 1 ;;
-	*:[a-z]*) echo "${2//|/ }" | grep -ow '[a-z][a-z]*' ;;
+	*:[a-z]* | *:*\|[a-z]*) echo "${2//|/ }" | grep -ow '[a-z][a-z]*' ;;
 	esac
 }
 

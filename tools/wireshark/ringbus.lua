@@ -8,8 +8,9 @@
 local ringbus = Proto("ringbus", "ringbus")
 
 local HEADER_LEN, BUS_LEN = 26, 25
-local CYCLE, REQUEST, RESPONSE, PROBE, MAIL, CAN, SLOT, BEACON = 1, 2, 3, 4, 6, 7, 8, 9
-local TYPES = { "cycle", "request", "response", "probe", "hello", "mail", "CAN", "slot", "beacon" }
+local CYCLE, REQUEST, RESPONSE, PROBE, MAIL, CAN, SLOT, BEACON, OFFER = 1, 2, 3, 4, 6, 7, 8, 9, 10
+local TYPES = { "cycle", "request", "response", "probe", "hello", "mail", "CAN", "slot", "beacon",
+                "offer" }
 local OPERATIONS = { "identify", "admit", "counters", "upload", "download", "buses", "names",
                      "contact" }
 local COUNTERS = { "frames", "lost", "late", "duplicate", "malformed", "carrier_losses", "damaged" }
@@ -102,6 +103,13 @@ local BEACON_BODY = layout("beacon.", {
     { "ring_ns", 8, "Ring time (ns)" }, { "rate", 4, "Rate", base.HEX },
     { "cycle_ns", 4, "Cycle time (ns)" }, { "hops", 1, "Hops" }, { "flags", 1, "Flags", base.HEX },
 })
+local OFFER_BODY = layout("offer.", {
+    { "wait", 1, "Spares wait", base.DEC,
+      { [0] = "no", "no expect", "no place", "several places", "elsewhere", "several spares",
+        "cable" } },
+    { "id", 1, "ID" }, { "entry", 2, "For the spare", base.HEX },
+    { "hop_limit", 2, "At the hop limit" },
+})
 local RESTART_ACK = layout("ack.", { { "restart", 4, "Restart" }, { "cycle", 4, "Voided in" } })
 local NONCE = layout("download.", { { "nonce", 4, "Nonce" } })
 local LISTS = layout("lists.", {
@@ -167,6 +175,8 @@ number("group_start", 2, "A group starts at")
 number("group_end", 2, "A group ends at")
 number("flagged", 2, "Flagged slave")
 number("list.id", 2, "Slave")
+number("list.spare", 2, "Spare", base.HEX)
+number("offer.absent", 2, "Absent slave")
 for _, counter in ipairs(COUNTERS) do
     number("port." .. counter, 8, (counter:gsub("_", " "):gsub("^.", string.upper)))
 end
@@ -317,8 +327,9 @@ local function add_list(tree, body)
     tree:add(fields["list.origin"], body.take(16))
     while body.left() > 0 do
         local id = body.take(2)
-        tree:add(fields["list.id"], id)
-        ids[#ids + 1] = id:uint()
+        local is_spare = has(id:uint(), 0x8000)
+        tree:add(fields[is_spare and "list.spare" or "list.id"], id)
+        ids[#ids + 1] = is_spare and "spare" or id:uint()
     end
     return table.concat(ids, " ")
 end
@@ -395,9 +406,16 @@ local function add_slot(tree, body, header)
     return (has(header.flags, 0x8000) and "from " or "to ") .. header.turn
 end
 
+local function add_offer(tree, body)
+    local offer = body.members(tree, OFFER_BODY)
+
+    add_bitmap(tree, "offer.absent", body, 256)
+    return offer.wait == 0 and "ID " .. offer.id or "wait"
+end
+
 local BODIES = {
     [CYCLE] = add_records, [RESPONSE] = add_list, [PROBE] = add_list, [MAIL] = add_mail,
-    [CAN] = add_records, [SLOT] = add_slot,
+    [CAN] = add_records, [SLOT] = add_slot, [OFFER] = add_offer,
     [BEACON] = function(tree, body) return body.members(tree, BEACON_BODY).hops .. " hops" end,
     [REQUEST] = function(tree, body) add_bitmap(tree, "flagged", body, 256) end,
 }

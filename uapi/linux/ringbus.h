@@ -15,7 +15,7 @@
 
 enum {
 	IFLA_RINGBUS_UNSPEC,
-	IFLA_RINGBUS_ID,	/* u32; a master if absent */
+	IFLA_RINGBUS_ID,	/* u32, up to RINGBUS_ID_AUTO; a master if absent */
 
 	__IFLA_RINGBUS_MAX,
 	IFLA_RINGBUS_MAX = (__IFLA_RINGBUS_MAX - 1)
@@ -117,6 +117,7 @@ struct ringbus_image_record {
  * @command_max: the slave's declared maximum
  * @feedback_max: likewise
  * @watchdog_us: on a slave, the watchdog time that its master last gave; or 0
+ * @id: on a slave, its ID; RINGBUS_ID_AUTO until a spare has one
  * @reserved: zero
  * @records: the latest record and the one being written
  *
@@ -130,7 +131,8 @@ struct ringbus_inbox_slot {
 	__u16 command_max;
 	__u16 feedback_max;
 	__u32 watchdog_us;
-	__u32 reserved[3];
+	__u32 id;
+	__u32 reserved[2];
 	struct ringbus_image_record records[2];
 };
 

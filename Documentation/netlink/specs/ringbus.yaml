@@ -13,6 +13,10 @@ definitions:
     doc: Slaves count from 1; 0 is the master.
     type: const
     value: 255
+  - name: id-auto
+    doc: In place of an ID, for a spare that waits to be given one by its master.
+    type: const
+    value: 256
   - name: record-max
     doc: Bytes in one command or feedback.
     type: const
@@ -43,6 +47,10 @@ definitions:
   - name: application
     type: enum
     entries: [none, running, gone]
+  # Why a spare has no ID. With no-master, none has told it.
+  - name: spare-wait
+    type: enum
+    entries: [no-master, no-expect, no-place, several-places, elsewhere, several-spares, cable]
   - name: topology
     type: enum
     entries: [unknown, ring, line, split]
@@ -70,7 +78,7 @@ definitions:
   - name: event
     type: enum
     entries: [state, topology, break, healed, rebooted, duplicate-id, second-master, lossy,
-      order, application, lapsed, locked, lock-lost]
+      order, application, lapsed, locked, lock-lost, spare, replaced]
 
 attribute-sets:
   - name: node
@@ -86,10 +94,10 @@ attribute-sets:
         doc: The device's name.
         type: string
       - name: id
-        doc: The slave ID, or 0 for a master. A change starts the node afresh.
+        doc: The slave ID, 0 for a master, or id-auto. A change starts the node afresh.
         type: u32
         checks:
-          max: id-max
+          max: id-auto
       - name: ethertype
         doc: The EtherType of the ring's frames.
         type: u32
@@ -250,6 +258,20 @@ attribute-sets:
       - name: cycle-auto
         doc: Each start chooses the cycle time. That of a stopped ring is provisional.
         type: flag
+      - name: id-auto
+        doc: The slave is a spare, which has its ID from its master or waits for that.
+        type: flag
+      - name: spares
+        doc: How many wait on a master's ring.
+        type: u32
+      - name: spare-wait
+        doc: Why they do; or why this one does, as its master last told it.
+        type: u32
+        enum: spare-wait
+      - name: absent
+        doc: With that, the slaves that are expected and were not found.
+        type: binary
+        sub-type: u16
   - name: link
     attributes:
       - name: from
@@ -363,6 +385,9 @@ attribute-sets:
       - name: damaged
         doc: Wrong checks that the slave has found, and those of its feedback.
         type: u64
+      - name: id-auto
+        doc: It is a spare that has taken this place.
+        type: flag
   - name: port
     attributes:
       - name: pad
@@ -560,8 +585,8 @@ attribute-sets:
         doc: The node's latest cycle.
         type: u32
       - name: id
-        doc: With state, rebooted, duplicate-id, order, application, lapsed, locked and lock-lost.
-          0 is the master.
+        doc: With state, rebooted, duplicate-id, order, application, lapsed, locked, lock-lost
+          and replaced. 0 is the master, or a spare that has no ID yet.
         type: u32
       - name: state
         type: u32
@@ -578,6 +603,10 @@ attribute-sets:
       - name: application
         type: u32
         enum: application
+      - name: spare-wait
+        doc: With spare.
+        type: u32
+        enum: spare-wait
   - name: device
     attributes:
       - name: vendor-id
@@ -716,7 +745,7 @@ operations:
             plan, duplicate-id, second-master, device, lists-tag, foreign-ethertype,
             slow-tapped, slow-shared, watchdog-auto, expect, lossy, application, sync, sync-ns,
             clock, moment-ns, synchronised, clock-error-ns, wire-version, other-version-a,
-            other-version-b, silent-a, silent-b, cycle-auto]
+            other-version-b, silent-a, silent-b, cycle-auto, id-auto, spares, spare-wait, absent]
       dump:
         request:
           attributes: [ifindex]
@@ -768,7 +797,7 @@ operations:
         reply:
           attributes: [ifindex, id, state, position, reachable, boot-id, command-max, feedback-max,
             lost, late, duplicate, restarts, side-a, side-b, device, reason, application, mtu,
-            mtu-node, mtu-port, synchronised, clock-error-ns, late-commands, damaged]
+            mtu-node, mtu-port, synchronised, clock-error-ns, late-commands, damaged, id-auto]
     - name: group-get
       doc: List a master's groups in cable order.
       attribute-set: group
@@ -823,7 +852,7 @@ operations:
       attribute-set: event
       event:
         attributes: [ifindex, ifname, type, cycle, id, state, topology, link, second-master,
-          application]
+          application, spare-wait]
       mcgrp: events
     - name: lists-set
       doc: Give a master PDO lists, in place of any for the same devices. With no device,

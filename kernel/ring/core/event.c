@@ -54,7 +54,7 @@ static void event_of_node(struct ringbus_node *node, enum ringbus_event event, u
 
 	if (!skb)
 		return;
-	nla_put_u32(skb, RINGBUS_A_EVENT_ID, id);
+	nla_put_u32(skb, RINGBUS_A_EVENT_ID, id % RINGBUS_ID_AUTO);
 	nla_put_u32(skb, type, value);
 	event_send(node, skb);
 }
@@ -83,12 +83,17 @@ static void event_u32(struct ringbus_node *node, enum ringbus_event event, int t
 
 void ringbus_event_slave(struct ringbus_node *node, enum ringbus_event event, unsigned int id)
 {
-	event_u32(node, event, RINGBUS_A_EVENT_ID, id);
+	event_u32(node, event, RINGBUS_A_EVENT_ID, id % RINGBUS_ID_AUTO);
 }
 
 void ringbus_event_lock(struct ringbus_node *node, unsigned int id, bool locked)
 {
 	ringbus_event_slave(node, locked ? RINGBUS_EVENT_LOCKED : RINGBUS_EVENT_LOCK_LOST, id);
+}
+
+void ringbus_event_spare(struct ringbus_node *node, enum ringbus_spare_wait wait)
+{
+	event_u32(node, RINGBUS_EVENT_SPARE, RINGBUS_A_EVENT_SPARE_WAIT, wait);
 }
 
 void ringbus_event_topology(struct ringbus_node *node, enum ringbus_topology topology)

@@ -16,6 +16,7 @@ int ringbus_put_cable(struct sk_buff *skb, int type, const struct ringbus_cable 
 void ringbus_event_state(struct ringbus_node *node, unsigned int id, enum ringbus_state state);
 void ringbus_event_slave(struct ringbus_node *node, enum ringbus_event event, unsigned int id);
 void ringbus_event_lock(struct ringbus_node *node, unsigned int id, bool locked);
+void ringbus_event_spare(struct ringbus_node *node, enum ringbus_spare_wait wait);
 void ringbus_event_topology(struct ringbus_node *node, enum ringbus_topology topology);
 void ringbus_event_cable(struct ringbus_node *node, enum ringbus_event event,
 			 const struct ringbus_cable *cable);

@@ -162,7 +162,7 @@ static int attach_locked(struct client *client, struct ringbus_attach *request)
 	client->ticks = READ_ONCE(node->image->ticks);
 	/* Pairs with the acquire in image_of(). */
 	smp_store_release(&client->image, node->image);
-	request->id = node->id;
+	request->id = READ_ONCE(node->id);
 	request->slots = node->image->slots;
 	return 0;
 }

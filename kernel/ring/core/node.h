@@ -85,7 +85,7 @@ struct ringbus_stats {
  *	only tried, or taken once its holder has been told to stop waiting.
  * @dev: the net_device
  * @active: frames are handled: @dev is up and its role is not being changed
- * @id: 0 on a master
+ * @id: 0 on a master, and RINGBUS_ID_AUTO on a spare that waits
  * @ethertype: of the ring's frames
  * @master: the role, or NULL
  * @slave: the role, or NULL
@@ -100,7 +100,8 @@ struct ringbus_stats {
  * @timekeeper: the ring's time
  *
  * @id, @master, @slave, @image and @cycle are written under RTNL and both locks,
- * so any of the three lets them be read. @ethertype is written under both locks.
+ * so any of the three lets them be read. Only a spare takes its @id under @lock alone.
+ * @ethertype is written under both locks.
  */
 struct ringbus_node {
 	spinlock_t lock;	/* the state that frames change */

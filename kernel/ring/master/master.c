@@ -199,6 +199,15 @@ static void make_room_to_choose(struct ringbus_master *master)
 		try_cycle(master, ringbus_pace_ample_ns(master));
 }
 
+static int check_present(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	int err = ringbus_expect_check(master, &master->settings, 0, extack);
+
+	if (err == -ENOLINK)
+		ringbus_spares_explain(&master->survey.spares, extack);
+	return err;
+}
+
 int ringbus_master_start(struct ringbus_master *master, bool privileged,
 			 struct netlink_ext_ack *extack)
 {
@@ -210,8 +219,7 @@ int ringbus_master_start(struct ringbus_master *master, bool privileged,
 
 	master->unprivileged = !privileged;
 	set_admitting(master, true);
-	err = find_slaves(master, false, extack) ?:
-	      ringbus_expect_check(master, &master->settings, extack) ?:
+	err = find_slaves(master, false, extack) ?: check_present(master, extack) ?:
 	      ringbus_check_groups(&master->cabling, &master->settings, extack);
 	if (!err)
 		make_room_to_choose(master);
@@ -294,7 +302,8 @@ static int check_expected(struct ringbus_master *master, const struct ringbus_se
 	    !memcmp(settings->place_of, master->settings.place_of, sizeof(settings->place_of)))
 		return 0;
 	spin_lock_bh(&master->node->lock);
-	err = ringbus_expect_check(master, settings, extack);
+	err = ringbus_expect_check(master, settings, ringbus_spares_would_give(master, settings),
+				   extack);
 	spin_unlock_bh(&master->node->lock);
 	return err;
 }

@@ -14,6 +14,10 @@ static int slot_of(const struct ringbus_node *node, struct genl_info *info)
 		NL_SET_ERR_MSG(info->extack, "this node is a master: say which slave");
 		return -EINVAL;
 	}
+	if (id && READ_ONCE(node->id) == RINGBUS_ID_AUTO) {
+		NL_SET_ERR_MSG(info->extack, "this node is a spare, and has no ID yet");
+		return -EINVAL;
+	}
 	if (node->slave && id && nla_get_u32(id) != node->id) {
 		NL_SET_ERR_MSG_FMT(info->extack, "this node is slave %u, and has only its own data",
 				   node->id);

@@ -32,6 +32,23 @@ static int put_plan(struct sk_buff *skb, const struct ringbus_tuner *tuner)
 	return 0;
 }
 
+static int put_waiting(struct sk_buff *skb, const struct ringbus_offer *offer)
+{
+	unsigned int id, count = 0;
+	struct nlattr *attr;
+	u16 *ids;
+
+	for (id = 1; id <= RINGBUS_ID_MAX; id++)
+		count += ringbus_map_test(offer->absent, id);
+	attr = nla_reserve(skb, RINGBUS_A_NODE_ABSENT, count * sizeof(*ids));
+	if (!attr)
+		return -EMSGSIZE;
+	for (ids = nla_data(attr), id = 1; id <= RINGBUS_ID_MAX; id++)
+		if (ringbus_map_test(offer->absent, id))
+			*ids++ = id;
+	return nla_put_u32(skb, RINGBUS_A_NODE_SPARE_WAIT, offer->wait);
+}
+
 static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
 {
 	const struct ringbus_cabling *cabling = &master->survey.announced.cabling;
@@ -57,6 +74,9 @@ static int put_ring(struct sk_buff *skb, const struct ringbus_master *master)
 		return -EMSGSIZE;
 	if (*survey->second_master &&
 	    nla_put_string(skb, RINGBUS_A_NODE_SECOND_MASTER, survey->second_master))
+		return -EMSGSIZE;
+	if (nla_put_u32(skb, RINGBUS_A_NODE_SPARES, survey->spares.count) ||
+	    (survey->spares.offer.wait && put_waiting(skb, &survey->spares.offer)))
 		return -EMSGSIZE;
 	return master->tuner.times.safe_ns ? put_plan(skb, &master->tuner) : 0;
 }
@@ -91,6 +111,9 @@ static int put_slave(struct sk_buff *skb, const struct ringbus_slave *slave)
 	     nla_put_flag(skb, RINGBUS_A_NODE_SYNCHRONISED)) ||
 	    (keeper->clock.known &&
 	     nla_put_u32(skb, RINGBUS_A_NODE_CLOCK_ERROR_NS, keeper->clock.error_ns)))
+		return -EMSGSIZE;
+	if ((slave->is_spare && nla_put_flag(skb, RINGBUS_A_NODE_ID_AUTO)) ||
+	    (slave->node->id == RINGBUS_ID_AUTO && put_waiting(skb, &slave->offer)))
 		return -EMSGSIZE;
 	if (nla_put_u32(skb, RINGBUS_A_NODE_APPLICATION, slave->feedback.application) ||
 	    (ringbus_slave_is_slowed(slave, RINGBUS_A_SLOW_TAPPED) &&
@@ -263,6 +286,8 @@ static int fill_slave(struct sk_buff *skb, struct ringbus_node *node, unsigned i
 	    (placed && nla_put_u32(skb, RINGBUS_A_SLAVE_POSITION, peer->position)) ||
 	    (peer->reachable && nla_put_flag(skb, RINGBUS_A_SLAVE_REACHABLE)) ||
 	    (peer->known && put_identity(skb, peer)) ||
+	    (peer->features & RINGBUS_FEATURE_SPARE &&
+	     nla_put_flag(skb, RINGBUS_A_SLAVE_ID_AUTO)) ||
 	    (peer->known == RINGBUS_KNOWN_PRODUCT &&
 	     ringbus_put_product(skb, RINGBUS_A_SLAVE_DEVICE, &peer->product)) ||
 	    (peer->state == RINGBUS_STATE_UNSUPPORTED &&

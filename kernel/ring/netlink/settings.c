@@ -37,6 +37,7 @@ static const struct master_setting {
 /* The node as the request would leave it. Whatever @description it ends with is freed. */
 struct proposal {
 	u32 id;
+	bool new_id;
 	u32 ethertype;
 	u32 command_max;
 	u32 feedback_max;
@@ -225,7 +226,7 @@ static int parse_slave(struct proposal *to, struct ringbus_node *node, struct ge
 	to->command_max = u32_or(attrs[RINGBUS_A_NODE_COMMAND_MAX], to->command_max);
 	to->feedback_max = u32_or(attrs[RINGBUS_A_NODE_FEEDBACK_MAX], to->feedback_max);
 
-	if (to->id == node->id && READ_ONCE(node->slave->feedback.value_len) > to->feedback_max) {
+	if (!to->new_id && READ_ONCE(node->slave->feedback.value_len) > to->feedback_max) {
 		NL_SET_ERR_MSG(info->extack,
 			       "the feedback is longer than that: write a shorter one");
 		return -EINVAL;
@@ -262,14 +263,17 @@ static int check_ethertype(u32 ethertype, struct netlink_ext_ack *extack)
 static int parse(struct proposal *to, struct ringbus_node *node, struct genl_info *info)
 {
 	const struct ringbus_slave *slave = node->slave;
+	/* A spare may get its own at any time. */
+	u16 id = READ_ONCE(node->id);
 
-	to->id = u32_or(info->attrs[RINGBUS_A_NODE_ID], node->id);
+	to->id = u32_or(info->attrs[RINGBUS_A_NODE_ID], id);
+	to->new_id = to->id != id;
 	to->ethertype = u32_or(info->attrs[RINGBUS_A_NODE_ETHERTYPE], ntohs(node->ethertype));
 	to->command_max = slave ? slave->command_max : RINGBUS_DEFAULT_RECORD_MAX;
 	to->feedback_max = slave ? slave->feedback_max : RINGBUS_DEFAULT_RECORD_MAX;
 	to->master = node->master ? node->master->settings : ringbus_default_settings;
 
-	if ((to->id != node->id || to->ethertype != ntohs(node->ethertype)) &&
+	if ((to->new_id || to->ethertype != ntohs(node->ethertype)) &&
 	    ringbus_node_in_service(node)) {
 		NL_SET_ERR_MSG(info->extack,
 			       "stop the ring before changing an ID or the EtherType");
@@ -321,7 +325,7 @@ int ringbus_nl_node_set_doit(struct sk_buff *skb, struct genl_info *info)
 	}
 
 	/* A new role has no slaves to check its settings against, so only one step can fail. */
-	if (!err && proposal.id != node->id)
+	if (!err && proposal.new_id)
 		err = ringbus_node_set_id(node, proposal.id, info->extack);
 	if (!err)
 		apply_to_role(&proposal, node);

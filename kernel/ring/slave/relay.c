@@ -4,6 +4,7 @@
 #include "slave/can/export.h"
 #include "slave/relay.h"
 #include "slave/slave.h"
+#include "slave/spare.h"
 
 /* A frame that is @changed needs a new check. */
 static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb, bool changed,
@@ -20,7 +21,7 @@ static enum ringbus_verdict pass(struct ringbus_port *out, struct sk_buff *skb, 
 
 static enum ringbus_verdict sign_list(struct ringbus_node *node, struct sk_buff *skb)
 {
-	__be16 id = cpu_to_be16(node->id);
+	__be16 id = cpu_to_be16(node->id == RINGBUS_ID_AUTO ? ringbus_spare_entry(node) : node->id);
 
 	if (ringbus_packet_make_room(skb, 0, sizeof(id)))
 		return RINGBUS_DROP_NO_MEMORY;
@@ -55,7 +56,8 @@ static enum ringbus_verdict receive_request(struct ringbus_port *in, struct sk_b
 	ringbus_link_trust(in);
 	ringbus_link_trust(in->other);
 
-	if (ringbus_map_test(request->flagged, in->node->id)) {
+	/* A request to all has bit 0 too, and a spare answers no other. */
+	if (ringbus_map_test(request->flagged, in->node->id % RINGBUS_ID_AUTO)) {
 		respond(in, hdr, later);
 		if (onward && ringbus_flag(hdr, RINGBUS_F_BOTH_WAYS))
 			respond(in->other, hdr, later);
@@ -65,7 +67,6 @@ static enum ringbus_verdict receive_request(struct ringbus_port *in, struct sk_b
 		consume_skb(skb);
 		return RINGBUS_ACCEPT;
 	}
-	/* A request to all has bit 0 too. */
 	if (ringbus_map_test(request->flagged, 0))
 		ringbus_link_count_question(in->other);
 	ringbus_pass_on(later, in->other, skb);
@@ -93,7 +94,8 @@ static u32 features(const struct ringbus_slave *slave)
 	const struct ringbus_description *description = slave->description;
 
 	return RINGBUS_FEATURE_CLOCK | (description ? RINGBUS_FEATURE_DEVICE : 0) |
-	       (description && description->own ? RINGBUS_FEATURE_NAMES : 0);
+	       (description && description->own ? RINGBUS_FEATURE_NAMES : 0) |
+	       (slave->is_spare ? RINGBUS_FEATURE_SPARE : 0);
 }
 
 static void put_identity(struct ringbus_slave *slave, struct sk_buff *reply)
@@ -279,6 +281,10 @@ enum ringbus_verdict ringbus_relay_receive(struct ringbus_port *in, struct sk_bu
 		verdict = outbound ? ringbus_exports_serve(in->node, skb, later) : RINGBUS_ACCEPT;
 		if (verdict)
 			return verdict;
+		break;
+	case RINGBUS_T_OFFER:
+		if (outbound)
+			ringbus_spare_hear(in->node, hdr);
 		break;
 	case RINGBUS_T_ETHER:
 		if (outbound && hdr->turn == in->node->id)

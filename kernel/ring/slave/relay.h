@@ -13,7 +13,7 @@ static inline struct ringbus_port *ringbus_turn_early(struct ringbus_port *in,
 {
 	ringbus_set_flag(hdr, RINGBUS_F_TURNED | RINGBUS_F_BROKEN |
 			      (in->other->dev ? 0 : RINGBUS_F_END));
-	hdr->turn = in->node->id;
+	hdr->turn = in->node->id % RINGBUS_ID_AUTO;
 	return in;
 }
 

@@ -185,7 +185,8 @@ unsigned int ringbus_slave_mtu_needed(const struct ringbus_slave *slave)
 	return ringbus_mtu_for(max(slave->command_max, slave->feedback_max));
 }
 
-struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image)
+struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image,
+					u16 id)
 {
 	struct ringbus_slave *slave = kzalloc(sizeof(*slave), GFP_KERNEL_ACCOUNT);
 
@@ -193,6 +194,8 @@ struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbu
 		return NULL;
 	slave->node = node;
 	slave->slot = image->inbox;
+	slave->slot->id = id;
+	slave->is_spare = id == RINGBUS_ID_AUTO;
 	slave->boot_id = get_random_u32();
 	slave->command_max = RINGBUS_DEFAULT_RECORD_MAX;
 	slave->feedback_max = RINGBUS_DEFAULT_RECORD_MAX;

@@ -63,6 +63,8 @@ struct ringbus_forecast {
  * @command_max: the declared maximum
  * @feedback_max: likewise
  * @mtu: as last told to a master
+ * @is_spare: it was made without an ID
+ * @offer: while it has none, the last reason to wait that it was given
  * @boot_id: new each time the role is created
  * @nonce: new each time the slave has to join again; an admission must name it
  * @admitted_by: the number of the mail that last admitted it
@@ -94,6 +96,8 @@ struct ringbus_slave {
 	u16 command_max;
 	u16 feedback_max;
 	u16 mtu;
+	bool is_spare;
+	struct ringbus_offer offer;
 	u32 boot_id;
 	u32 nonce;
 	u32 admitted_by;
@@ -116,7 +120,8 @@ struct ringbus_slave {
 	u8 bounce[sizeof(struct ringbus_tag) + RINGBUS_MOMENT_LEN + RINGBUS_RECORD_MAX];
 };
 
-struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image);
+struct ringbus_slave *ringbus_slave_new(struct ringbus_node *node, struct ringbus_image *image,
+					u16 id);
 void ringbus_slave_stop(struct ringbus_slave *slave);
 void ringbus_slave_free(struct ringbus_slave *slave);
 void ringbus_slave_set_maxima(struct ringbus_slave *slave, u16 command_max, u16 feedback_max);

@@ -17,6 +17,9 @@ struct node_info node_info_of(struct nl_msg *reply)
 	struct node_info info = {
 		.ifindex = reply_number(reply, RINGBUS_A_NODE_IFINDEX),
 		.id = reply_number(reply, RINGBUS_A_NODE_ID),
+		.id_auto = reply_attr(reply, RINGBUS_A_NODE_ID_AUTO),
+		.spare_waits = reply_attr(reply, RINGBUS_A_NODE_SPARE_WAIT),
+		.spare_wait = reply_number(reply, RINGBUS_A_NODE_SPARE_WAIT),
 		.running = reply_number(reply, RINGBUS_A_NODE_STATE) == RINGBUS_STATE_RUNNING,
 		.cycle_ns = reply_number(reply, RINGBUS_A_NODE_CYCLE_NS),
 		.watchdog_ns = reply_number(reply, RINGBUS_A_NODE_WATCHDOG_NS),
@@ -61,6 +64,21 @@ int list_nodes(struct node_list *list, struct error *err)
 		*array_push(NULL, list->all, list->count) = node_info_of(replies.all[i]);
 	replies_free(&replies);
 	return result;
+}
+
+const char *spare_wait_text(enum ringbus_spare_wait wait)
+{
+	static const char *const texts[] = {
+		[RINGBUS_SPARE_WAIT_NO_MASTER] = "no master has offered it a place",
+		[RINGBUS_SPARE_WAIT_NO_EXPECT] = "the master has no 'expect' to tell its ID by",
+		[RINGBUS_SPARE_WAIT_NO_PLACE] = "no place is free",
+		[RINGBUS_SPARE_WAIT_SEVERAL_PLACES] = "more than one place is free",
+		[RINGBUS_SPARE_WAIT_ELSEWHERE] = "it is not at the place that is free",
+		[RINGBUS_SPARE_WAIT_SEVERAL_SPARES] = "more than one spare is at the free place",
+		[RINGBUS_SPARE_WAIT_CABLE] = "its second cable leads to no neighbour",
+	};
+
+	return wait < ARRAY_SIZE(texts) ? texts[wait] : "the reason is unknown";
 }
 
 /* Each measurement moves the prediction a little. A time that was just named must stay. */

@@ -12,7 +12,10 @@
  * struct node_info - a node at one moment
  * @name: of its device
  * @ifindex: likewise
- * @id: 0 on a master
+ * @id: 0 on a master, and RINGBUS_ID_AUTO on a spare that waits
+ * @id_auto: it is a spare, whether or not it waits
+ * @spare_waits: it does, or one on its ring
+ * @spare_wait: why
  * @running: a master sends cycles
  * @ports: A and B; "" where there is none
  * @cycle_ns: a master's
@@ -33,6 +36,9 @@ struct node_info {
 	char name[IF_NAMESIZE];
 	unsigned int ifindex;
 	unsigned int id;
+	bool id_auto;
+	bool spare_waits;
+	enum ringbus_spare_wait spare_wait;
 	bool running;
 	char ports[2][IF_NAMESIZE];
 	uint64_t cycle_ns;
@@ -71,6 +77,8 @@ static inline uint64_t least_watchdog_ns(const struct node_info *info)
 	return 5 * info->cycle_ns;
 }
 
+/* What follows "waits: " */
+const char *spare_wait_text(enum ringbus_spare_wait wait);
 bool cycle_is_short(const struct node_info *info);
 void warn_of_short_cycle(uint64_t cycle_ns, uint64_t safe_cycle_ns, struct error *err);
 /* Warn if the node's cycle or watchdog time is short. */

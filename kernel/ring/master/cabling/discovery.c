@@ -14,8 +14,6 @@
 #define QUIET_NS	(100 * NSEC_PER_MSEC)
 #define STRAGGLERS_NS	(10 * NSEC_PER_MSEC)
 #define ATTEMPTS	3
-/* Ethernet negotiates for up to this long after a port comes up. */
-#define CARRIER_POLLS	30
 
 static void send_request(struct ringbus_master *master, enum ringbus_side side, unsigned int id,
 			 struct ringbus_deferred *later)
@@ -40,7 +38,7 @@ static void send_request(struct ringbus_master *master, enum ringbus_side side, 
 
 static bool arm_done(const struct ringbus_survey *survey, enum ringbus_side side)
 {
-	return survey->complete[side] || survey->loop_len[side] == survey->arms[side].count;
+	return survey->complete[side] || survey->loop_len[side] == survey->lists[side].count;
 }
 
 static bool both_arms_done(const struct ringbus_master *master)
@@ -52,8 +50,8 @@ static bool both_arms_done(const struct ringbus_master *master)
 /* The two lists of the flagged slave overlap in that slave alone, and make the known order. */
 static bool ring_confirmed(const struct ringbus_master *master)
 {
-	const struct ringbus_arm *a = &master->survey.arms[RINGBUS_PORT_A];
-	const struct ringbus_arm *b = &master->survey.arms[RINGBUS_PORT_B];
+	const struct ringbus_arm *a = &master->survey.lists[RINGBUS_PORT_A];
+	const struct ringbus_arm *b = &master->survey.lists[RINGBUS_PORT_B];
 	const struct ringbus_cabling *cabling = &master->cabling;
 	unsigned int i;
 
@@ -114,7 +112,7 @@ static bool no_carrier_awaited(struct ringbus_master *master, unsigned int unuse
 
 static int await_carrier(struct ringbus_master *master, struct netlink_ext_ack *extack)
 {
-	int polls = CARRIER_POLLS, err;
+	int polls = RINGBUS_CARRIER_NS / QUIET_NS, err;
 
 	do
 		err = ringbus_master_wait(master, no_carrier_awaited, 0, QUIET_NS, extack);
@@ -142,12 +140,13 @@ static int adopt(struct ringbus_master *master, bool forget, bool last,
 
 	if (survey->side_by_side[0])
 		return ringbus_survey_refuse_conflict(survey, extack);
-	a->closed = survey->loop_len[RINGBUS_PORT_A] == a->count;
-	b->closed = survey->loop_len[RINGBUS_PORT_B] == b->count;
+	a->closed = survey->loop_len[RINGBUS_PORT_A] == survey->lists[RINGBUS_PORT_A].count;
+	b->closed = survey->loop_len[RINGBUS_PORT_B] == survey->lists[RINGBUS_PORT_B].count;
 	whole = survey->loop_len[RINGBUS_PORT_A] >= 0 && survey->loop_len[RINGBUS_PORT_B] >= 0;
 
 	/* A link that works one way lets one request round, but the ring is not whole. */
 	if (!whole && (a->closed || b->closed)) {
+		survey->lists[a->closed ? RINGBUS_PORT_B : RINGBUS_PORT_A].count = 0;
 		(a->closed ? b : a)->count = 0;
 		a->closed = false;
 		b->closed = false;
@@ -167,11 +166,15 @@ static int adopt(struct ringbus_master *master, bool forget, bool last,
 	if (!a->count && !b->count) {
 		NL_SET_ERR_MSG(extack,
 			       "no slave answers: check the cables, ports, EtherType and wire version");
+		ringbus_spares_judge(master);
+		ringbus_spares_explain(&survey->spares, extack);
 		return -ENOLINK;
 	}
 
-	if (forget)
+	if (forget) {
 		memset(cabling, 0, sizeof(*cabling));
+		survey->spares.was_ring = false;
+	}
 	if (a->closed)
 		ringbus_cabling_close(cabling, a, false);
 	else
@@ -180,6 +183,7 @@ static int adopt(struct ringbus_master *master, bool forget, bool last,
 		cabling->meant_closed = true;
 	ringbus_survey_publish(master);
 	ringbus_announce(master);
+	ringbus_spares_judge(master);
 	return 0;
 }
 
@@ -217,27 +221,68 @@ static int search(struct ringbus_master *master, bool forget, bool last,
 		return done;
 
 	spin_lock_bh(&master->node->lock);
-	if (confirmed)
+	if (confirmed) {
 		ringbus_survey_set_conflict(master, 0, "");
-	else
+		ringbus_spares_judge(master);
+	} else {
 		err = adopt(master, forget, last, extack);
+	}
 	if (!err && forget)
 		ringbus_peers_forget_missing(master);
 	spin_unlock_bh(&master->node->lock);
 	return err;
 }
 
-/* With @forget, slaves that are not found cease to be missing. A failure changes nothing. */
-int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
+static int search_until_steady(struct ringbus_master *master, bool forget,
+			       struct netlink_ext_ack *extack)
 {
-	int searches = 0, err = await_carrier(master, extack);
+	int searches = 0, err;
 
-	if (err)
-		return err;
 	do
 		err = search(master, forget, ++searches == ATTEMPTS, extack);
 	while (err == -EAGAIN);
 	return err;
+}
+
+static bool offer_is_ripe(struct ringbus_master *master, unsigned int unused)
+{
+	return ktime_get_ns() >= master->survey.spares.ripe_ns;
+}
+
+/* Returns 1 if a spare has been offered an ID, or can be now, so that another search is due. */
+static int serve_spares(struct ringbus_master *master, struct netlink_ext_ack *extack)
+{
+	struct ringbus_spares *spares = &master->survey.spares;
+	struct ringbus_deferred later;
+	int err;
+
+	if (spares->due) {
+		ringbus_lock(master->node, &later);
+		ringbus_spares_offer(master, &later);
+		ringbus_unlock(master->node, &later);
+		return !!spares->offer.id;
+	}
+	if (!spares->offer.id)
+		return 0;
+	err = ringbus_master_wait(master, offer_is_ripe, 0, RINGBUS_CARRIER_NS, extack);
+	return err && err != -ETIMEDOUT ? err : 1;
+}
+
+/* With @forget, slaves that are not found cease to be missing. A failure changes nothing. */
+int ringbus_discover(struct ringbus_master *master, bool forget, struct netlink_ext_ack *extack)
+{
+	int offers = 0, again, err = await_carrier(master, extack);
+
+	if (err)
+		return err;
+	do {
+		/* The refusal of a search that found only the spare is no warning. */
+		if (offers && extack)
+			extack->_msg = NULL;
+		err = search_until_steady(master, forget, extack);
+		again = !err || err == -ENOLINK ? serve_spares(master, extack) : 0;
+	} while (again > 0 && offers++ <= ATTEMPTS);
+	return again < 0 ? again : err;
 }
 
 /* A healed or new link takes one round of probes to try, and the next to pass. */

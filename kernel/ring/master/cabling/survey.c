@@ -32,6 +32,7 @@
 
 static void clear_arm(struct ringbus_survey *survey, enum ringbus_side side, bool complete)
 {
+	survey->lists[side].count = 0;
 	survey->arms[side].count = 0;
 	survey->arms[side].closed = false;
 	survey->arms[side].ends = false;
@@ -48,6 +49,7 @@ static void disown_rounds(struct ringbus_survey *survey)
 	survey->current_rounds = 0;
 	survey->awaited = false;
 	survey->closed_ns = 0;
+	survey->spares.due = false;
 }
 
 void ringbus_survey_reset(struct ringbus_master *master)
@@ -93,6 +95,11 @@ bool ringbus_survey_seems_whole(const struct ringbus_master *master)
 /* The link after slave @last_id behind @side has no carrier; with 0, the port's own. */
 void ringbus_survey_cut(struct ringbus_master *master, enum ringbus_side side, unsigned int last_id)
 {
+	/* A spare has no ID to tell where it has turned the frame. */
+	if (!last_id && ringbus_port_has_link(&master->node->ports[side])) {
+		ringbus_survey_hasten(&master->survey);
+		return;
+	}
 	if (!ringbus_cabling_cut(&master->cabling, side, last_id,
 				 ringbus_survey_seems_whole(master)))
 		return;
@@ -305,6 +312,8 @@ static void conclude_round(struct ringbus_master *master)
 
 	ringbus_survey_set_conflict(master, duplicate_id, other_master);
 	take_arms(master, survey->conflict_ns, now_ns);
+	if (!survey->conflict_ns)
+		ringbus_spares_judge(master);
 	survey->awaited = false;
 	survey->chasing = false;
 	survey->results++;
@@ -372,6 +381,12 @@ void ringbus_survey_tick(struct ringbus_master *master, bool whole, bool silence
 	bool first_loss = !whole && !survey->losing;
 	u64 now_ns = master->cycle.started_ns;
 
+	if (unlikely(survey->spares.due)) {
+		ringbus_spares_offer(master, later);
+		/* The slave is to be found as soon as it has its ID. */
+		if (survey->spares.offer.id)
+			survey->next_ns = min(survey->next_ns, now_ns + ROUTINE_OPEN_NS);
+	}
 	survey->losing = !whole;
 	if (whole) {
 		survey->tokens = TOKENS_MAX;
@@ -423,12 +438,15 @@ static u16 id_at(const struct ringbus_hdr *hdr, unsigned int depth)
 bool ringbus_survey_forks(struct ringbus_survey *survey, enum ringbus_side side,
 			  const struct ringbus_hdr *hdr)
 {
-	const struct ringbus_arm *arm = &survey->arms[side];
+	const struct ringbus_arm *arm = &survey->lists[side];
 	unsigned int depth;
 
 	if (survey->round - be32_to_cpu(hdr->cycle) < survey->round - survey->arm_round[side])
 		return false;
 	for (depth = 0; depth < min_t(unsigned int, arm->count, ringbus_list_len(hdr)); depth++) {
+		/* Its entry changes when it gets an ID. */
+		if (ringbus_is_spare(id_at(hdr, depth)) || ringbus_is_spare(arm->ids[depth]))
+			continue;
 		if (id_at(hdr, depth) != arm->ids[depth]) {
 			survey->side_by_side[0] = min(id_at(hdr, depth), arm->ids[depth]);
 			survey->side_by_side[1] = max(id_at(hdr, depth), arm->ids[depth]);
@@ -443,19 +461,23 @@ enum ringbus_verdict ringbus_survey_read_list(struct ringbus_survey *survey,
 					      enum ringbus_side side, const struct sk_buff *skb)
 {
 	const struct ringbus_hdr *hdr = ringbus_hdr(skb);
-	const struct ringbus_list *list = ringbus_body(hdr);
 	bool response = hdr->type == RINGBUS_T_RESPONSE;
 	unsigned int i, count = ringbus_list_len(hdr);
-	struct ringbus_arm *arm = &survey->arms[side];
+	struct ringbus_arm *list = &survey->lists[side], *arm = &survey->arms[side];
 
 	for (i = 0; i < count; i++)
-		if (!list->ids[i] || be16_to_cpu(list->ids[i]) > RINGBUS_ID_MAX)
+		if (!id_at(hdr, i) ||
+		    (id_at(hdr, i) > RINGBUS_ID_MAX && !ringbus_is_spare(id_at(hdr, i))))
 			return RINGBUS_DROP_MALFORMED;
 
-	for (i = 0; i < count; i++)
-		arm->ids[i] = id_at(hdr, i);
+	list->count = count;
+	arm->count = 0;
+	for (i = 0; i < count; i++) {
+		list->ids[i] = id_at(hdr, i);
+		if (!ringbus_is_spare(list->ids[i]))
+			arm->ids[arm->count++] = list->ids[i];
+	}
 	survey->arm_round[side] = be32_to_cpu(hdr->cycle);
-	arm->count = count;
 	arm->closed = !ringbus_flag(hdr, RINGBUS_F_TURNED);
 	arm->ends = ringbus_flag(hdr, RINGBUS_F_END);
 	if (response && ringbus_flag(hdr, RINGBUS_F_MASTER))

@@ -5,6 +5,7 @@
 #include "core/packet.h"
 #include "master/cabling/announce.h"
 #include "master/cabling/lossy.h"
+#include "master/cabling/spares.h"
 #include "master/cabling/train.h"
 
 /* A device's name, a space, and its address in brackets. */
@@ -15,7 +16,8 @@
  * @round: the number of the latest requests or probes
  * @current_rounds: so many of the latest count; what comes back from others is out of date
  * @results: counts the rounds that were completed, and discovery's responses
- * @arms: what has come back for each port
+ * @lists: what has come back for each port
+ * @arms: the same without the spares
  * @arm_round: in which round
  * @complete: and whether that is all
  * @loop_len: slaves that a request from each port passed to reach the other; -1 if none did
@@ -38,12 +40,14 @@
  * @rounds_left: of those; 0 unless such a link is left out
  * @lossy: links that lose frames
  * @train: how closely frames can follow each other
+ * @spares: slaves without an ID
  * @announced: what users have been told
  */
 struct ringbus_survey {
 	u32 round;
 	u16 current_rounds;
 	unsigned int results;
+	struct ringbus_arm lists[RINGBUS_PORTS];
 	struct ringbus_arm arms[RINGBUS_PORTS];
 	u32 arm_round[RINGBUS_PORTS];
 	bool complete[RINGBUS_PORTS];
@@ -67,6 +71,7 @@ struct ringbus_survey {
 	unsigned int rounds_left;
 	struct ringbus_lossy lossy;
 	struct ringbus_train train;
+	struct ringbus_spares spares;
 	struct ringbus_announced announced;
 };
 

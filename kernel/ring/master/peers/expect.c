@@ -28,9 +28,10 @@ static bool out_of_order(const struct ringbus_master *master, const u8 *place_of
 	return false;
 }
 
-/* Whether the slaves in reach are those of @settings. */
+/* Whether the slaves in reach are those of @settings, but for one that is @awaited; or 0. */
 int ringbus_expect_check(const struct ringbus_master *master,
-			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack)
+			 const struct ringbus_settings *settings, unsigned int awaited,
+			 struct netlink_ext_ack *extack)
 {
 	const struct ringbus_peer *peer;
 	const u8 *place_of = settings->place_of;
@@ -38,7 +39,7 @@ int ringbus_expect_check(const struct ringbus_master *master,
 	if (!settings->expect_count)
 		return 0;
 	for (peer = &master->peers.by_id[1]; peer->id; peer++) {
-		if (place_of[peer->id] && !peer->reachable) {
+		if (place_of[peer->id] && !peer->reachable && peer->id != awaited) {
 			NL_SET_ERR_MSG_FMT(extack, "slave %u is expected, but absent", peer->id);
 			return -ENOLINK;
 		}

@@ -232,7 +232,8 @@ void ringbus_peer_application(struct ringbus_master *master, struct ringbus_peer
 			      const struct ringbus_application_news *news);
 
 int ringbus_expect_check(const struct ringbus_master *master,
-			 const struct ringbus_settings *settings, struct netlink_ext_ack *extack);
+			 const struct ringbus_settings *settings, unsigned int awaited,
+			 struct netlink_ext_ack *extack);
 bool ringbus_expect_admits(const struct ringbus_master *master, const struct ringbus_peer *peer);
 
 void ringbus_locks_poll(struct ringbus_master *master, u64 now_ns);

@@ -28,6 +28,8 @@ static void print_event(json_object *doc)
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
 		if (get(doc, words[i]))
 			printf(" %s", get_string(doc, words[i]));
+	if (get(doc, "spare_wait"))
+		printf(" waits: %s", spare_text(doc));
 	putchar('\n');
 }
 
@@ -78,8 +80,8 @@ static int monitor(int argc, char **argv)
 static const struct command monitor_commands[] = {
 	{ "monitor", "[DEV]", "Print events until interrupted",
 	  "Events: state, topology, break, healed, lossy, order, rebooted, application, lapsed,\n"
-	  "locked, lock-lost, duplicate-id, second-master; and events-lost if they came faster\n"
-	  "than they were read.\n",
+	  "locked, lock-lost, duplicate-id, second-master, spare, replaced; and events-lost if\n"
+	  "they came faster than they were read.\n",
 	  0, 1, monitor },
 };
 

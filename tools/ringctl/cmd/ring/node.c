@@ -71,7 +71,7 @@ static int parse_node_spec(int argc, char **argv, struct node_spec *new)
 
 	new->node.name = argv[0];
 	if (check_device_name(argv[0], &cause) ||
-	    (slave && parse_number("slave ID", argv[2], 1, RINGBUS_ID_MAX, &new->id, &cause)))
+	    (slave && parse_id("slave ID", argv[2], 1, &new->id, &cause)))
 		return -1;
 	if (!slave && strcmp(argv[1], "master") != 0)
 		return usage_error("the role '%s' is unknown: use master or slave", argv[1]);
@@ -151,7 +151,7 @@ static int stop(int argc __maybe_unused, char **argv)
 
 static const struct command node_commands[] = {
 	{ "add", "DEV master PORT_A [PORT_B] [SETTING VALUE]...\n"
-		 "DEV slave ID PORT_A [PORT_B] [SETTING VALUE]...",
+		 "DEV slave ID|auto PORT_A [PORT_B] [SETTING VALUE]...",
 	  "Create a node, and bring it and its ports up", settings_help, 3, ANY_ARGS, add },
 	{ "set", "DEV SETTING VALUE [SETTING VALUE]...",
 	  "Change settings: all of those given, or none", settings_help, 2, ANY_ARGS, set },

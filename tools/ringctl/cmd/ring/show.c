@@ -6,6 +6,7 @@
 #include "apply/settings.h"
 #include "delays.h"
 #include "libringbus/admin/nodes.h"
+#include "ringctl/fields.h"
 #include "ringctl/options.h"
 #include "ringctl/query.h"
 #include "ringctl/ringctl.h"
@@ -80,6 +81,8 @@ static void print_device(json_object *slave)
 	const char *application = get_string(slave, "application");
 	json_object *mtu = get(slave, "mtu");
 
+	if (get_bool(slave, "id_auto") && get(slave, "id"))
+		fputs("  (a spare)", stdout);
 	if (get(slave, "device"))
 		printf("  device %s", product_text(get(slave, "device")).s);
 	if (mtu)
@@ -91,6 +94,33 @@ static void print_device(json_object *slave)
 		printf("  (%s)", get_string(slave, "reason"));
 	if (*application && strcmp(application, "none") != 0)
 		printf("  application %s", application);
+	putchar('\n');
+}
+
+/* Of a node or an event */
+const char *spare_text(json_object *doc)
+{
+	unsigned int wait = 0;
+
+	while (wait < spare_wait_words.count &&
+	       strcmp(spare_wait_words.names[wait], get_string(doc, "spare_wait")) != 0)
+		wait++;
+	return spare_wait_text(wait);
+}
+
+void print_spares(json_object *doc)
+{
+	json_object *absent = get(doc, "absent");
+
+	if (!get(doc, "spare_wait"))
+		return;
+	if (get_uint(doc, "spares") > 1)
+		printf("  %llu spares wait", get_uint(doc, "spares"));
+	else
+		printf("  %s waits", get(doc, "spares") ? "a spare" : "it");
+	printf(" for an ID: %s", spare_text(doc));
+	for (size_t i = 0; i < list_len(absent); i++)
+		printf("%s%u", i ? " " : "; absent: ", id_at(absent, i));
 	putchar('\n');
 }
 
@@ -156,6 +186,7 @@ static void print_master(json_object *doc)
 		printf("  slaves act %s after a cycle begins\n",
 		       time_text(get_uint(doc, "moment_ns")).s);
 	print_breaks(doc);
+	print_spares(doc);
 	if (get(doc, "duplicate_id"))
 		printf("  duplicate slave ID %llu\n", get_uint(doc, "duplicate_id"));
 	if (get(doc, "second_master"))
@@ -191,7 +222,7 @@ static void print_node(json_object *doc)
 {
 	printf("%s: %s", get_string(doc, "name"), get_string(doc, "role"));
 	if (!is_master(doc))
-		printf(" %llu", get_uint(doc, "id"));
+		printf(" %s", get(doc, "id") ? get_string(doc, "id") : "auto");
 	printf(" %s ports %s %s ethertype %#06llx\n", get_string(doc, "state"),
 	       get(doc, "port_a") ? get_string(doc, "port_a") : "-",
 	       get(doc, "port_b") ? get_string(doc, "port_b") : "-", get_uint(doc, "ethertype"));
@@ -199,6 +230,7 @@ static void print_node(json_object *doc)
 	print_port_trouble(doc, "port_b", "other_version_b", "silent_b");
 	if (is_master(doc))
 		return print_master(doc);
+	print_spares(doc);
 	print_settings(doc, OF_SLAVE);
 	if (get(doc, "clock_error_ns"))
 		print_clock(doc);
@@ -224,7 +256,8 @@ int describe_node(const struct node *node, json_object *doc)
 {
 	static const char *const slave_keys[] = {
 		"id", "state", "boot_id", "command_max", "feedback_max", "device", "reason",
-		"application", "mtu", "synchronised", "clock_error_ns", "late_commands", NULL
+		"application", "mtu", "synchronised", "clock_error_ns", "late_commands", "id_auto",
+		NULL
 	};
 	json_object *groups = NULL, *slaves = NULL, *list;
 	int status;
@@ -290,6 +323,7 @@ void print_scan(json_object *doc)
 		printf(" %llu", get_uint(list_at(slaves, from_b ? count - 1 - i : i), "id"));
 	putchar('\n');
 	print_breaks(doc);
+	print_spares(doc);
 	for (size_t i = 0; i < list_len(missing); i++)
 		printf("  slave %u is missing\n", id_at(missing, i));
 }
@@ -297,6 +331,7 @@ void print_scan(json_object *doc)
 /* Add what a master has found on its cables. */
 int describe_cabling(const struct node *node, json_object *doc)
 {
+	static const char *const spare_keys[] = { "spares", "spare_wait", "absent", NULL };
 	json_object *master = NULL, *slaves = NULL, *found, *missing;
 	int status = get_node(node, &master) ?: get_slaves(node, &slaves);
 
@@ -311,6 +346,8 @@ int describe_cabling(const struct node *node, json_object *doc)
 	}
 	put_copy(doc, "reach_a", get(master, "reach_a"));
 	put_breaks(doc, master);
+	if (get(master, "spare_wait"))
+		put_members(doc, master, spare_keys);
 	json_object_put(master);
 	json_object_put(slaves);
 	return status;

@@ -7,6 +7,8 @@
 
 int describe_node(const struct node *node, struct json_object *doc);
 int describe_cabling(const struct node *node, struct json_object *doc);
+const char *spare_text(json_object *doc);
+void print_spares(json_object *doc);
 void print_scan(struct json_object *doc);
 struct text product_text(struct json_object *device);
 void print_clock(json_object *slave);

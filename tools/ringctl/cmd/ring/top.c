@@ -119,7 +119,7 @@ static void print_ring(json_object *doc, bool terminal)
 
 static void print_slave(json_object *doc)
 {
-	printf(", ID %llu", get_uint(doc, "id"));
+	printf(", ID %s", get(doc, "id") ? get_string(doc, "id") : "auto");
 	if (get(doc, "clock_error_ns"))
 		print_clock(doc);
 	putchar('\n');
