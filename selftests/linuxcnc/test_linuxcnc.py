@@ -11,6 +11,7 @@ from pathlib import Path
 from hallib import AXIS, CYCLE_NS, Hal, feedback
 from lib import canlib, faultlib, genl, library, ringlib
 from lib.ktap import equal, for_each, main, ringctl, spawn, wait_for
+from lib.pinlib import Gpio, Station, await_feedback, section
 from lib.stationlib import SERVO, Runner, Stations, start_node
 
 NETEM = "rate 100mbit 24 delay 5us"
@@ -329,6 +330,32 @@ def test_a_fault_needs_a_reset_and_a_new_enable():
     equal((hal.get(f"{AXIS}.enabled"), hal.get("1.held")), (False, True))
     hal.enable()
     equal(hal.get(f"{AXIS}.fault"), False)
+
+
+def test_a_spare_s_outputs_stay_off_until_the_machine_is_switched_on_again():
+    chip, ring, hal = Gpio(), plain_ring(1), Hal()
+    lamp = section("lamp", gpio=f"{chip.name}:0", direction="out")
+    ring.set("expect 1")
+    station = Station(lamp)
+    await_feedback({"outputs.held": 0})
+    hal.load()
+    hal.do("start")
+    hal.set({"1.lamp": 1})
+    chip.await_level(0, 1)
+    station.end()
+    ringctl("del s1")
+    ringctl("add s1 slave auto c0b c1a")
+    wait_for(lambda: ring.show()["slaves"][0]["id_auto"], "spare")
+    ring.await_cycles(100)
+    Station(lamp)
+    await_feedback({"outputs.held": 1})
+    hal.expect("1.valid")
+    ring.await_cycles(50)
+    equal((chip.level(0), "other signals" in hal.do() + hal.said), (0, False))
+    hal.set({"enable": 0})
+    time.sleep(0.02)
+    hal.set({"enable": 1})
+    chip.await_level(0, 1)
 
 
 def test_a_slave_that_returns_with_other_signals_stays_off():

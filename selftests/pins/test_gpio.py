@@ -3,6 +3,7 @@
 # guest: counted
 """GPIO lines as a station's signals, on gpio-sim."""
 
+import contextlib
 import os
 import re
 import signal
@@ -57,7 +58,8 @@ def test_the_master_gets_named_signals_and_outputs_rest_until_they_are_written()
     chip, ring, station = running()
     assert is_safe(chip)
     equal({one["name"]: one["type"] for one in ringctl("read m 1")["signals"]},
-          {"button": "bool", "button.known": "bool", "button.edges": "u16", "button.time": "i64"})
+          {"button": "bool", "button.known": "bool", "button.edges": "u16", "button.time": "i64",
+           "outputs.held": "bool"})
     ringctl("write m 1 lamp=1")
     chip.await_level(0, 1)
     equal(chip.level(1), 1)
@@ -75,6 +77,44 @@ def test_the_master_gets_named_signals_and_outputs_rest_until_they_are_written()
     wait_for(lambda: is_safe(chip), "safe outputs, for a command of the wrong length")
     switch_on(chip)
     equal((station.end(), guards(), is_safe(chip)), (0, [], True))
+
+
+def put_spare_in(ring, station, text):
+    station.end()
+    ringctl("del s1")
+    ringctl(f"add s1 slave auto {' '.join(ring.ports(0))}")
+    return Station(text)
+
+
+@for_each([False, True])
+def test_a_spare_s_outputs_rest_under_the_old_command_until_resume_changes(from_python):
+    def more(chip):
+        return section("far", gpio=f"{other.name}:0", direction="out") if from_python else ""
+
+    def command(resume):
+        if not from_python:
+            return run(f"ringctl write m 1 lamp=1 brake=0 outputs.resume={resume}", None)
+        with contextlib.suppress(ringbus.Restarted):
+            bus.publish(1, layout.pack({"lamp": 1, "brake": 0, "outputs.resume": resume}))
+
+    def go_on(resume, cycles):
+        for _ in range(cycles):
+            command(resume)
+            bus.wait()
+        return chip.level(0), chip.level(1)
+
+    other = Gpio()
+    chip, ring, station = running("expect 1 watchdog 1s", more)
+    with ringbus.open("m") as bus:
+        layout, _ = bus.layouts(1)
+        if from_python:
+            bus.claim(1)
+        wait_for(lambda: go_on(7, 3) == (1, 0), "lit lamp")
+        put_spare_in(ring, station, lamp_and_button(chip) + more(chip))
+        wait_for(lambda: go_on(7, 1) and ringctl("read s1")["valid"], "command on the spare")
+        equal((go_on(7, 10), feedback()["outputs.held"]), ((0, 1), 1))
+        wait_for(lambda: go_on(8, 3) == (1, 0), "lit lamp")
+        await_feedback({"outputs.held": 0})
 
 
 def test_python_has_the_names_and_the_safe_values():
@@ -242,7 +282,7 @@ def test_faults_fail_the_check_with_their_lines_and_claim_nothing():
     station = Station(good)
     run(f"ringctl apply --check {station.path}")
     ringctl(f"apply {station.path}")
-    equal([one["name"] for one in ringctl("read s1")["signals"]], ["lamp"])
+    equal([one["name"] for one in ringctl("read s1")["signals"]], ["lamp", "outputs.resume"])
     refused(f"station s1 --config {station.path}", "a line is in use")
     refused(f"station other --config {station.path}", "describes s1, not other")
     equal(chip.level(0), 1)

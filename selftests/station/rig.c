@@ -147,7 +147,7 @@ static void begin(void (*program)(void), const char *settings)
 		.bus = { .dev = "can0", .bitrate = 1000000 },
 	};
 	process.site = (struct site){ &wire.ports[1].port, wire.bus_off, provide, claim, start,
-				      .stop = stop };
+				      .stop = stop, .on_spare = rig.on_spare };
 	ring_serve(&process.site);
 	if (apply_settings(text("%s", settings))) {
 		end(-1);

@@ -38,6 +38,8 @@ struct rig {
 	char said[16384];
 	bool runs;
 	int result;
+	/* The next station is on a spare. */
+	bool on_spare;
 	/* The cyclic work gets no processor. */
 	bool starved;
 	/* Called whenever anything may have changed */

@@ -265,6 +265,20 @@ UNIT_TEST(a_module_that_comes_back_is_held_until_resume_changes)
 	AWAIT(read_in(1, 0x6200, 1), 20);
 }
 
+UNIT_TEST(on_a_spare_a_module_is_held_from_its_first_start)
+{
+	rig.on_spare = true;
+	rig_node(1, io_module());
+	rig_run_on_ring("");
+	app_write(OUTPUTS, 1);
+	app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 7);
+	rig_wait(1000);
+	assert_true(app_sees_running(1) && app_sees_held(1));
+	assert_int_equal(read_in(1, 0x6200, 1), 0);
+	app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 8);
+	AWAIT(read_in(1, 0x6200, 1), 20);
+}
+
 RIG_VARIANTS(a_bad_safe_value_is_refused_by_its_cause, 8)
 {
 	static const char *const cases[][2] = {
@@ -323,6 +337,7 @@ int main(void)
 		RIG_TEST(an_output_can_keep_its_value),
 		RIG_TEST(an_application_can_start_from_the_resting_values),
 		RIG_TEST(a_module_that_comes_back_is_held_until_resume_changes),
+		RIG_TEST(on_a_spare_a_module_is_held_from_its_first_start),
 		RIG_TEST(a_bad_safe_value_is_refused_by_its_cause),
 		RIG_TEST(an_object_without_a_node_is_of_the_first_that_has_it),
 		RIG_TEST(a_signal_s_name_is_escaped_and_cut_between_letters),

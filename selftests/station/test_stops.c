@@ -185,6 +185,27 @@ UNIT_TEST(resume_frees_no_axis)
 	assert_int_equal(state_of(1), DRIVE_QUICK_STOPPING);
 }
 
+RIG_VARIANTS(on_a_spare_no_word_of_the_old_command_lets_a_drive_s_outputs_go, 3)
+{
+	const unsigned int outputs = MEMBER(1, DRIVE_DIGITAL_OUTPUTS, 1);
+
+	rig.on_spare = true;
+	rig_node(1, WITH(SERVO, text("[1600sub0]\nParameterValue=2\n[1600sub2]\n"
+				     "ParameterValue=0x60fe0120\n[60FE]\nObjectType=8\n%s",
+				     object("60FEsub1", 7, "rw", "0"))));
+	rig_run_on_ring("");
+	app_write(outputs, 1);
+	app_write(CONTROL, variant % 2 ? DRIVE_OPERATE : DRIVE_SHUT_DOWN);
+	rig_wait(1000);
+	assert_true(app_sees_running(1) && state_of(1) != DRIVE_OPERATING);
+	assert_int_equal(read_in(1, DRIVE_DIGITAL_OUTPUTS, 1), 0);
+	if (variant == 2)
+		app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 1);
+	else
+		app_enable(CONTROL);
+	AWAIT(read_in(1, DRIVE_DIGITAL_OUTPUTS, 1), 20);
+}
+
 UNIT_TEST(one_drive_s_trouble_leaves_the_other_running)
 {
 	rig_node(2, SERVO);
@@ -327,6 +348,7 @@ int main(void)
 		RIG_TEST(the_stop_is_the_word_that_the_user_chose),
 		RIG_TEST(no_stop_takes_a_drive_a_state_up),
 		RIG_TEST(resume_frees_no_axis),
+		RIG_TEST(on_a_spare_no_word_of_the_old_command_lets_a_drive_s_outputs_go),
 		RIG_TEST(one_drive_s_trouble_leaves_the_other_running),
 		RIG_TEST(a_queue_that_is_too_short_keeps_no_stop_out),
 		RIG_TEST(a_stop_keeps_the_torque_limit_and_its_own_ramp),

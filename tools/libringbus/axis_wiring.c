@@ -241,7 +241,7 @@ int ringbus_resume(const struct ringbus_signal *list, size_t count, const void *
 
 		place->offset += place->bits;
 		place->bits = signal->bits;
-		if (signal->index != STATION_INDEX || !RINGBUS_SIGNAL_NODE(signal))
+		if (signal->index != (RINGBUS_SIGNAL_NODE(signal) ? STATION_INDEX : PINS_HOLD_INDEX))
 			continue;
 		is_station = true;
 		if (!is_feedback && signal->subindex == STATION_RESUME)
@@ -249,7 +249,8 @@ int ringbus_resume(const struct ringbus_signal *list, size_t count, const void *
 		else if (is_feedback && feedback && signal->subindex == STATION_STATE)
 			runs = ringbus_get(feedback, place) == STATION_RUNS;
 		else if (is_feedback && feedback && signal->subindex == STATION_HELD)
-			held += runs && ringbus_get(feedback, place);
+			held += (runs || !RINGBUS_SIGNAL_NODE(signal)) &&
+				ringbus_get(feedback, place);
 	}
 	return feedback ? held : is_station;
 }

@@ -380,15 +380,16 @@ void ringbus_axis_set_homed(struct ringbus_axis *axis, int homed);
 int ringbus_axis_latch(struct ringbus_axis *axis, int source, int edge);
 
 /**
- * ringbus_resume() - release the held nodes of a station that are not drives. Real-time.
+ * ringbus_resume() - release what a station holds, but for axes. Real-time.
  * @signals: from ringbus_list_signals()
  * @count: how many
  * @feedback: the slave's latest, or NULL
- * @turn: goes into every node's Resume. Keep it, and add one in each cycle while you mean
- *	to release them.
+ * @turn: goes into the Resume of every node, and of the pins. Keep it, and add one in each
+ *	cycle while you mean to release them.
  * @command: the record
  *
- * Return: how many nodes run and are still held; 1 without @feedback; 0 if it is no station.
+ * Return: how many nodes run and are still held, with the pins as one; 1 without @feedback;
+ * 0 if the slave has no Resume.
  */
 int ringbus_resume(const struct ringbus_signal *signals, size_t count, const void *feedback,
 		   uint8_t turn, void *command);

@@ -43,6 +43,8 @@
 
 /* A board's Nth pin is this object + N. Its value has the subindex 0. */
 #define PINS_INDEX		0xfe00
+/* If any is an output, this has STATION_RESUME and STATION_HELD for all of them. */
+#define PINS_HOLD_INDEX		0xfeff
 
 struct ringbus_signals {
 	const struct ringbus_signal *all;

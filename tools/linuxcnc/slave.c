@@ -31,12 +31,13 @@ static int make_axes(struct slave *slave, struct pin_maker *maker,
 	return 0;
 }
 
-/* The driver itself writes each node's Resume. */
+/* The driver itself writes each node's Resume, and that of the pins. */
 static void find_nodes(struct slave *slave, const struct ringbus_signals *signals, bool *owned)
 {
 	for (size_t i = 0; i < signals->count; i++) {
 		const struct ringbus_signal *signal = &signals->all[i];
 
+		owned[i] |= signal->index == PINS_HOLD_INDEX && signal->subindex == STATION_RESUME;
 		if (!RINGBUS_SIGNAL_NODE(signal) || signal->index != STATION_INDEX ||
 		    signal->subindex != STATION_STATE)
 			continue;

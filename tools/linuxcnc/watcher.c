@@ -19,7 +19,8 @@ static void check_lists(struct ring *ring, struct slave *slave)
 	    ringbus_state(ring->bus, slave->id) != RINGBUS_STATE_OPERATIONAL)
 		return;
 	ret = ringbus_list_signals(ring->bus, slave->id, now.all, RINGBUS_SIGNALS_MAX);
-	if (ret < 0)
+	/* A spare has none until its station has been given its files. */
+	if (ret < 0 || (!ret && count))
 		return;
 	changed = ret != (int)count ||
 		  memcmp(now.all, slave->signals.all, count * sizeof(*now.all)) != 0;

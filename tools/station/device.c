@@ -58,6 +58,13 @@ bool device_hold(struct device *d, enum stop_kind stop, bool cut_off)
 	return was_free;
 }
 
+/* A word that leaves a drive disabled frees its axis, and must not switch its outputs on. */
+void device_take_over(struct device *d)
+{
+	device_hold(d, STOP_QUICK, false);
+	d->taken_over = true;
+}
+
 /*
  * Every enabling sequence begins with a word that does not enable. Resume alone frees no
  * axis: one that waits in "quick stop active" would take the old word, and jump to its target.
@@ -67,13 +74,19 @@ static void release(struct device *d)
 	bool any_held = false;
 
 	for_each_axis(d, axis) {
-		if (axis->held && (!axis->control->written ||
-				   drive_command_of(axis->control->given) != DRIVE_OPERATE))
+		if (!axis->control)
+			continue;
+		if (!axis->control->written ||
+		    drive_command_of(axis->control->given) != DRIVE_OPERATE)
 			axis->held = false;
+		else if (!axis->held)
+			d->taken_over = false;
 		any_held |= axis->held;
 	}
 	if (d->resume < 0)
 		d->resume = d->resume_given;
+	if (d->resume != d->resume_given)
+		d->taken_over = false;
 	if (d->resume != d->resume_given || (!any_held && device_commanded_axes(d)))
 		d->held = false;
 }
@@ -112,7 +125,8 @@ static void command(struct device *d, struct signal *signal, bool valid, enum st
 {
 	int number = d->is_drive ? drive_axis_of(signal->index) : -1;
 	const struct device_axis *axis = number < 0 ? NULL : &d->axes[number];
-	bool held = axis && axis->control ? axis->held : d->held;
+	bool held = (axis && axis->control ? axis->held : d->held) ||
+		    (d->taken_over && signal->rest == REST_SAFE);
 
 	/* No mode, homing method or speed of a move is 0, so that changes nothing. */
 	if (valid && !held && signal->written &&

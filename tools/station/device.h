@@ -87,6 +87,7 @@ struct device_axis {
  * @delay: likewise, in the ring's cycles; 0 if it is not known
  * @rests: some or all of its commands have their resting values in place of the application's
  * @held: its commands rest until the application says otherwise
+ * @taken_over: from another board. Its outputs rest until Resume changes or an axis is enabled.
  * @resume_given: the application's Resume
  * @resume: that, as it was first seen in this hold; or -1
  */
@@ -104,6 +105,7 @@ struct device {
 	uint16_t delay;
 	bool rests;
 	bool held;
+	bool taken_over;
 	uint8_t resume_given;
 	int resume;
 };
@@ -120,6 +122,8 @@ unsigned int device_commanded_axes(const struct device *d);
  * have missed commands or stopped by itself, so that a halt would move it.
  */
 bool device_hold(struct device *d, enum stop_kind stop, bool cut_off);
+/* On a spare, whose first command may be one that was meant for the board before it */
+void device_take_over(struct device *d);
 
 /* Give each command its value for this period: from what is written if @valid, or at rest. */
 void device_command(struct device *d, bool valid, enum stop_kind stop);

@@ -5,6 +5,7 @@
 #include <sys/param.h>
 #include <unistd.h>
 
+#include "libringbus/admin/nodes.h"
 #include "tap.h"
 #include "util/waiting.h"
 
@@ -36,8 +37,14 @@ void tap_add(struct tap *tap, struct station *station)
 
 int tap_open(struct tap *tap, struct error *err)
 {
-	int result = ringbus_open(&tap->ring, tap->station->ring);
+	struct node_info info;
+	struct node node;
+	int result;
 
+	if (find_node(tap->station->ring, &node, err) || get_node_info(&node, &info, err))
+		return -1;
+	tap->on_spare = info.id_auto;
+	result = ringbus_open(&tap->ring, tap->station->ring);
 	return result ? fail_with(err, "%s: %s", tap->station->ring, strerror(-result)) : 0;
 }
 

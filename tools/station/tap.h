@@ -32,6 +32,7 @@ struct ring_view {
  * @station: whose slave it is
  * @share: of its records
  * @ring: a handle of its own, to wait on; NULL unless it is open
+ * @on_spare: once it is open: the slave has its ID from its master, or waits for that
  * @moment_of: the cycle whose moment has been worked out
  * @moment_ns: that moment
  * @slew: of the clock that timers go by
@@ -40,6 +41,7 @@ struct tap {
 	struct station *station;
 	struct share share;
 	struct ringbus *ring;
+	bool on_spare;
 	uint32_t moment_of;
 	uint64_t moment_ns;
 	struct ringbus_timeline slew;

@@ -144,8 +144,9 @@ static int run_on(struct board *board, struct error *err)
 	result = netdev_get(master->bus.dev, &device, err);
 	board->site.bus_off = !result && device.has_timing && !device.carrier;
 	result = result ?: queue_find_bitrate(&master->bus, err) ?:
-		 (master->ring ? tap_open(&board->tap, err) : 0) ?:
-		 can_master_run_at(master, &board->site, source_report, &master->source);
+		 (master->ring ? tap_open(&board->tap, err) : 0);
+	board->site.on_spare = board->tap.on_spare;
+	result = result ?: can_master_run_at(master, &board->site, source_report, &master->source);
 	close(name);
 	return result;
 }

@@ -23,6 +23,7 @@ static struct node_pdos *exchange_pdos(struct cycle_node *node, struct node_pdos
 
 	if (old->device.held || old->device.runs)
 		device_hold(&pdos->device, STOP_QUICK, false);
+	pdos->device.taken_over = old->device.taken_over;
 	for (int i = 0; i < DRIVE_AXES_MAX && old->device.set_up == pdos->device.set_up; i++)
 		pdos->device.axes[i].homed = old->device.axes[i].homed;
 	node->pdos = pdos;
@@ -42,6 +43,8 @@ int install_signals(struct supervisor *s, struct ward *w, struct node_pdos *pdos
 		return -1;
 	}
 	supervisor_lock(s);
+	if (w && s->site->on_spare && !w->node->pdos->device.set_up)
+		device_take_over(&w->node->pdos->device);
 	if (w)
 		pdos = exchange_pdos(w->node, pdos);
 	differs = !records_same(&s->layout, &c->records);

@@ -20,6 +20,7 @@ struct cycle;
  * @describe: give the slave its lists; it and the next two are for a station on a ring
  * @read: the slave's command, with zeros after it; with no @size, only its cycle. Real-time.
  * @publish: its feedback. Real-time.
+ * @on_spare: the board stands in for another
  */
 struct site {
 	struct port *port;
@@ -32,6 +33,7 @@ struct site {
 	int (*describe)(struct site *site, const struct records *records, struct error *err);
 	void (*read)(struct site *site, uint8_t *command, size_t size, struct ring_view *view);
 	int (*publish)(struct site *site, const uint8_t *feedback, size_t len, struct error *err);
+	bool on_spare;
 };
 
 #endif

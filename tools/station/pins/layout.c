@@ -55,14 +55,25 @@ static void add_safe_value(struct records_writer *to, struct worker *w, const st
 
 void worker_lay_out(struct worker *w)
 {
+	static const struct ringbus_signal resume = {
+		.index = PINS_HOLD_INDEX, .subindex = STATION_RESUME, .type = TYPE_U8,
+		.name = "outputs.resume",
+	}, held = {
+		.index = PINS_HOLD_INDEX, .subindex = STATION_HELD, .type = TYPE_BOOL,
+		.name = "outputs.held",
+	};
 	struct records_writer to = records_begin(&w->records);
 
 	for (size_t at = 0; at < w->count[PDO_RX]; at++)
 		add_pin(&to, w, PDO_RX, at);
 	records_pad(&to, 0, PDO_RX);
+	if (w->feeds_guard)
+		w->resume_at = add(&to, PDO_RX, resume, false);
 	records_add_marks(&to);
 	for (size_t at = 0; at < w->count[PDO_TX]; at++)
 		add_pin(&to, w, PDO_TX, at);
+	if (w->feeds_guard)
+		w->held_at = add(&to, PDO_TX, held, true);
 	for_each_pin(w, PDO_RX, at)
 		if (pin_safe_bits(*at))
 			add_safe_value(&to, w, *at);

@@ -80,6 +80,10 @@ static void share_out(struct pins *pins)
 		add_pin(pins, number);
 	if (pins->worker_count > 1 || pins->workers->driver != &gpio_driver)
 		pins->workers[pins->worker_count++].driver = &none;
+	for_each_worker(pins, w) {
+		w->held = &pins->held;
+		pins->workers[pins->worker_count - 1].feeds_guard |= w->count[PDO_RX];
+	}
 }
 
 static void close_pins(struct source *source)
@@ -99,23 +103,23 @@ static void close_pins(struct source *source)
 	pins->worker_count = 0;
 }
 
+static bool has_outputs(const struct pins *pins)
+{
+	return pins->workers[pins->worker_count - 1].feeds_guard;
+}
+
 /* Inputs come first, so that fewer faults are found only after an output has been touched. */
 static int claim_all(struct pins *pins, const char *ring, struct error *err)
 {
-	bool has_outputs = false;
-
 	guard_relieve(ring);
 	for (int outputs = 0; outputs < 2; outputs++)
 		for_each_worker(pins, w)
 			if (!!w->count[PDO_RX] == outputs && w->driver->claim(w, ring, err))
 				return -1;
-	for_each_worker(pins, w)
-		has_outputs |= w->count[PDO_RX];
-	if (!has_outputs)
+	if (!has_outputs(pins))
 		return 0;
 	for_each_worker(pins, w)
 		w->guard = &pins->guard;
-	pins->workers[pins->worker_count - 1].feeds_guard = true;
 	return guard_start(&pins->guard, ring, pins->workers, pins->worker_count, err);
 }
 
@@ -236,6 +240,19 @@ static int watch_workers(struct pins *pins, struct error *err)
 	return 0;
 }
 
+/* A spare's first command may be one that was meant for the board before it. */
+static void hold_on_spare(struct pins *pins)
+{
+	struct worker *last = &pins->workers[pins->worker_count - 1];
+
+	pins->held = last->tap.on_spare && has_outputs(pins);
+	if (!pins->held)
+		return;
+	ringbus_put(last->feedback, &last->held_at, true);
+	source_report(&pins->source, 0, "held",
+		      "the outputs are held until outputs.resume changes: this board is a spare");
+}
+
 /* The first feedback has the safe values, and says that no input is known yet. */
 static int run_pins(struct source *source, struct error *err)
 {
@@ -245,6 +262,7 @@ static int run_pins(struct source *source, struct error *err)
 
 	for_each_worker(pins, w)
 		result = result ?: tap_open(&w->tap, err);
+	hold_on_spare(pins);
 	while (!result && end < pins->workers + pins->worker_count) {
 		result = tap_describe(&end->tap, &end->records, err) ?:
 			 tap_publish(&end->tap, end->feedback, err) ?:

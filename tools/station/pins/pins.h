@@ -13,6 +13,7 @@
  * @worker_count: of @workers
  * @workers: while it is open
  * @guard: of the outputs, if there are any
+ * @held: on a spare, they rest until Resume changes
  * @told_trips: of the guard
  * @idle_ns: when it was last seen that no cycles are served
  */
@@ -23,6 +24,7 @@ struct pins {
 	size_t worker_count;
 	struct worker *workers;
 	struct guard guard;
+	atomic_bool held;
 	unsigned int told_trips;
 	uint64_t idle_ns;
 };

@@ -106,6 +106,16 @@ static void look_at_guard(struct worker *w)
 	w->trips = trips;
 }
 
+static void keep_hold(struct worker *w, const uint8_t *command)
+{
+	int resume = command ? (int)ringbus_get(command, &w->resume_at) : -1;
+
+	if (resume >= 0 && w->resume >= 0 && resume != w->resume)
+		*w->held = false;
+	w->resume = resume;
+	ringbus_put(w->feedback, &w->held_at, *w->held);
+}
+
 /* Only a cycle has the inputs shown: between two, a pulse would be used up unseen. */
 static int serve(struct worker *w)
 {
@@ -121,8 +131,10 @@ static int serve(struct worker *w)
 		guard_rouse(w->guard, w->tap.ring);
 	w->cycle = view.cycle;
 	w->commanded = valid;
+	if (w->feeds_guard)
+		keep_hold(w, valid ? command : NULL);
 	if (w->count[PDO_RX])
-		write_outputs(w, valid ? command : NULL, is_new);
+		write_outputs(w, valid && !*w->held ? command : NULL, is_new);
 	if (w->count[PDO_TX] && (is_new || w->driver->idle_ms))
 		read_inputs(w);
 	if (w->feeds_guard)
@@ -136,6 +148,7 @@ void *worker_run(void *worker)
 	int timeout_ms = w->driver->idle_ms ?: -1;
 
 	w->written = true;
+	w->resume = -1;
 	while (!w->ended && !w->failed) {
 		if (ringbus_wait(w->tap.ring, timeout_ms) == -ENODEV) {
 			error_set(&w->err, "the slave has been deleted");

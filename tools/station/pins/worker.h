@@ -50,6 +50,10 @@ extern const struct pin_driver *const pin_drivers[PIN_KINDS];
  * @tap: its way to the slave
  * @guard: of all outputs, or NULL if there are none
  * @feeds_guard: it is the one whose work shows that the station has not hung
+ * @held: for all workers: the outputs rest whatever the command says
+ * @resume_at: where the one that feeds the guard has Resume
+ * @held_at: and shows @held
+ * @resume: that, in the last command; -1 if it was not valid
  * @thread: which runs it
  * @ended: that is to end
  * @failed: it has, for the reason in @err
@@ -73,6 +77,10 @@ struct worker {
 	struct tap tap;
 	struct guard *guard;
 	bool feeds_guard;
+	atomic_bool *held;
+	struct ringbus_place resume_at;
+	struct ringbus_place held_at;
+	int resume;
 	pthread_t thread;
 	atomic_bool ended;
 	atomic_bool failed;
