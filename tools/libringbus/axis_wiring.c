@@ -238,10 +238,11 @@ int ringbus_resume(const struct ringbus_signal *list, size_t count, const void *
 	for (const struct ringbus_signal *signal = list; signal < list + count; signal++) {
 		bool is_feedback = signal->flags & RINGBUS_PDO_FEEDBACK;
 		struct ringbus_place *place = &places[is_feedback];
+		bool is_node = RINGBUS_SIGNAL_NODE(signal);
 
 		place->offset += place->bits;
 		place->bits = signal->bits;
-		if (signal->index != (RINGBUS_SIGNAL_NODE(signal) ? STATION_INDEX : PINS_HOLD_INDEX))
+		if (signal->index != (is_node ? STATION_INDEX : PINS_HOLD_INDEX))
 			continue;
 		is_station = true;
 		if (!is_feedback && signal->subindex == STATION_RESUME)
@@ -249,8 +250,7 @@ int ringbus_resume(const struct ringbus_signal *list, size_t count, const void *
 		else if (is_feedback && feedback && signal->subindex == STATION_STATE)
 			runs = ringbus_get(feedback, place) == STATION_RUNS;
 		else if (is_feedback && feedback && signal->subindex == STATION_HELD)
-			held += (runs || !RINGBUS_SIGNAL_NODE(signal)) &&
-				ringbus_get(feedback, place);
+			held += (runs || !is_node) && ringbus_get(feedback, place);
 	}
 	return feedback ? held : is_station;
 }

@@ -56,7 +56,7 @@ static int fill_outline(struct sk_buff *skb, struct ringbus_node *node, struct g
 	if (slot < 0)
 		return slot;
 	return check_known(node, slot, info->extack) ?:
-	       nla_put_u32(skb, RINGBUS_A_RECORD_ID, slot ?: node->id) ?:
+	       nla_put_u32(skb, RINGBUS_A_RECORD_ID, slot ?: node->id % RINGBUS_ID_AUTO) ?:
 	       nla_put_u32(skb, RINGBUS_A_RECORD_CYCLE,
 			   ringbus_inbox_latest(&node->image->inbox[slot])->serial) ?:
 	       put_signals(skb, node, slot) ?:

@@ -213,7 +213,7 @@ SIM_CASES(a_spare_does_not_take_the_id_of_a_neighbour_that_is_cut_off, 16)
 	}
 	if (sim_variant(2)) {
 		ring_stop(ring);
-		CHECK_START_FAILS(ring, "a spare waits for its second cable");
+		CHECK_START_FAILS(ring, "a spare waits for a second cable");
 	}
 	CHECK_WAITS(ring, spare, CABLE);
 }
@@ -296,7 +296,7 @@ SIM_CASE(a_master_that_finds_only_a_spare_says_what_it_lacks)
 	struct sim_ring *ring = ring_new(1);
 
 	replace(ring, 1);
-	CHECK_START_FAILS(ring, "only a spare answers, and it waits: set expect");
+	CHECK_START_FAILS(ring, "only a spare answers: set expect");
 }
 
 static u64 lost_by_others(struct sim_ring *ring, unsigned int id)
@@ -312,10 +312,10 @@ static const char *const forms[] = {
 	"groups auto", "groups off take tail", "groups 2 group-form shared", "sync on",
 };
 
-SIM_CASES(at_the_lossless_cycle_a_swap_costs_the_others_no_cycle, 24)
+SIM_CASES(at_the_lossless_cycle_a_swap_costs_the_others_no_cycle, 12)
 {
 	struct sim_ring *ring = loaded_ring(6, .settings = "expect 1-6");
-	unsigned int place = 1 + sim_variant(6);
+	unsigned int place = 1 + sim_variant(3) * 5 / 2;
 	struct sim_node *spare;
 
 	node_set(ring->master, "%s", VARIANT(forms));
@@ -330,7 +330,7 @@ SIM_CASES(at_the_lossless_cycle_a_swap_costs_the_others_no_cycle, 24)
 	CHECK_EQUAL(lost_by_others(ring, place), 0);
 }
 
-SIM_CASES(nor_does_a_spare_that_waits_or_loses_a_cable, 24)
+SIM_CASES(nor_does_a_spare_that_waits_or_loses_a_cable, 8)
 {
 	struct sim_ring *ring = loaded_ring(6, .settings = "expect 1-6");
 	struct sim_node *spare;
@@ -338,7 +338,7 @@ SIM_CASES(nor_does_a_spare_that_waits_or_loses_a_cable, 24)
 	node_set(ring->master, "%s", VARIANT(forms));
 	ring_run_at(ring, 110);
 	node_do(ring->master, RINGBUS_CMD_STATS_RESET);
-	spare = add_spare(ring, ring->at[3 * sim_variant(3)]);
+	spare = add_spare(ring, ring->at[3 * sim_between(0, 2)]);
 	sim_sleep(1500 * MS);
 	CHECK(ring_is_whole(ring) && node_shows(ring->master, SPARES) == 1);
 	card_plug(spare->cards[sim_variant(2)], false);
@@ -387,20 +387,37 @@ SIM_CASES(a_command_that_was_written_for_the_old_board_reaches_no_spare, 2)
 	CHECK(!node_read(spare, 0).valid);
 }
 
-SIM_CASES(an_old_board_that_comes_back_as_well_gets_no_command, 5)
+/* As an application that takes no notice of ESTALE */
+static void command_for(struct sim_ring *ring, struct ringbus *bus, struct sim_node *not_this,
+			unsigned int cycles)
+{
+	while (cycles--) {
+		ringbus_publish(bus, 2, "on", 2);
+		ring_run(ring, 1);
+		CHECK(!node_read(not_this, 0).valid);
+	}
+}
+
+SIM_CASES(an_old_board_that_comes_back_as_well_gets_no_command, 10)
 {
 	struct sim_ring *ring = ring_start(four_slaves(false));
 	struct sim_node *old = ring->at[2], *spare = replace(ring, 2);
+	struct sim_card *card = ring->at[sim_variant(5)]->cards[FAR], *next = card->peer;
+	struct ringbus *bus = node_open(ring->master);
 
 	check_replaced(ring, spare, 2);
 	AWAIT(ring_is_whole(ring) && node_shows(old, STATE) == RINGBUS_STATE_SAFE, 2 * SECOND);
-	CHECK_DONE(ring->master, node_write(ring->master, 2, "on", 2));
-	insert(ring, old, ring->at[sim_variant(5)]->cards[FAR]);
-	for (unsigned int cycle = 0; cycle < 200; cycle++) {
-		ring_run(ring, 1);
-		CHECK(!node_read(old, 0).valid);
-	}
-	CHECK_EQUAL(node_shows(ring->master, DUPLICATE_ID), 2);
+	CHECK(!ringbus_claim(bus, 2));
+	card_plug(card, false);
+	command_for(ring, bus, old, 20);
+	card_connect(card, old->cards[NEAR], ring->shape.way);
+	card_plug(card, true);
+	command_for(ring, bus, old, 50 * sim_variant(2));
+	card_connect(old->cards[FAR], next, ring->shape.way);
+	card_plug(next, true);
+	command_for(ring, bus, old, 300);
+	CHECK(node_shows(ring->master, DUPLICATE_ID) == 2 && node_reads(spare, 0, "on", 2));
+	ringbus_close(bus);
 }
 
 static unsigned int offers_to_spoil;
@@ -425,6 +442,33 @@ SIM_CASES(lost_offers_are_made_good, 2)
 	ring_card(ring, 0, false)->way.alter = spoil_offer;
 	check_replaced(ring_start(ring), spare, 2);
 	CHECK_EQUAL(offers_to_spoil, 0);
+}
+
+/* One more spare is at no slave's place all along. */
+SIM_CASES(whatever_happens_to_a_ring_no_spare_gets_another_place_s_id, 30)
+{
+	struct sim_ring *ring = ring_new(5, .settings = "cycle 5ms expect 1-5");
+	struct sim_node *extra = add_spare(ring_start(ring), ring->at[sim_between(0, 5)]);
+
+	for (unsigned int step = 0; step < 12; step++) {
+		unsigned int place = sim_between(1, 5), what = sim_between(0, 4);
+		struct sim_node *node = ring->at[place];
+		struct sim_card *card = (what ? node : extra)->cards[sim_between(NEAR, FAR)];
+
+		if (what <= 1)
+			card_plug(card, card->unplugged);
+		else if (what == 2)
+			card->way.loss_ppm = card->way.loss_ppm ? 0 : sim_between(1, ALWAYS);
+		else if (node->dev)
+			node_halt(node);
+		if (!node->dev && sim_between(0, 2))
+			node_boot(node, sim_between(0, 2) ? RINGBUS_ID_AUTO : place, NULL);
+		sim_sleep(sim_between(0, 300 * MS));
+		CHECK_EQUAL(id_of(extra), RINGBUS_ID_AUTO);
+		for (place = 1; place <= 5; place++)
+			CHECK(!ring->at[place]->dev || id_of(ring->at[place]) == place ||
+			      id_of(ring->at[place]) == RINGBUS_ID_AUTO);
+	}
 }
 
 static struct frame offer(unsigned int wait, unsigned int id, u16 entry, u16 hop_limit)

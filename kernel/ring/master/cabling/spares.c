@@ -223,7 +223,7 @@ void ringbus_spares_explain(const struct ringbus_spares *spares, struct netlink_
 	unsigned int id = absent_after(offer, 0), next = absent_after(offer, id);
 
 	if (offer->wait == RINGBUS_SPARE_WAIT_NO_EXPECT)
-		NL_SET_ERR_MSG(extack, "only a spare answers, and it waits: set expect to give it an ID");
+		NL_SET_ERR_MSG(extack, "only a spare answers: set expect to give it an ID");
 	else if (offer->wait == RINGBUS_SPARE_WAIT_SEVERAL_PLACES)
 		NL_SET_ERR_MSG_FMT(extack, "a spare waits, since slaves %u and %u%s are absent",
 				   id, next, absent_after(offer, next) ? " and more" : "");
@@ -231,12 +231,12 @@ void ringbus_spares_explain(const struct ringbus_spares *spares, struct netlink_
 		NL_SET_ERR_MSG_FMT(extack, "slave %u is absent, and a spare waits at another place",
 				   id);
 	else if (offer->wait == RINGBUS_SPARE_WAIT_SEVERAL_SPARES)
-		NL_SET_ERR_MSG_FMT(extack, "slave %u is absent, and several spares wait at its place",
-				   id);
+		NL_SET_ERR_MSG_FMT(extack,
+				   "slave %u is absent, and several spares wait at its place", id);
 	else if (offer->wait == RINGBUS_SPARE_WAIT_CABLE)
-		NL_SET_ERR_MSG_FMT(extack, "slave %u is absent, and a spare waits for its second cable",
-				   id);
+		NL_SET_ERR_MSG_FMT(extack,
+				   "slave %u is absent, and a spare waits for a second cable", id);
 	else if (id)
-		NL_SET_ERR_MSG_FMT(extack, "slave %u is absent, and a spare has not taken its place",
-				   id);
+		NL_SET_ERR_MSG_FMT(extack,
+				   "slave %u is absent, and a spare has not taken its place", id);
 }
