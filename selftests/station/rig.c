@@ -149,6 +149,7 @@ static void begin(void (*program)(void), const char *settings)
 	process.site = (struct site){ &wire.ports[1].port, wire.bus_off, provide, claim, start,
 				      .stop = stop, .on_spare = rig.on_spare };
 	ring_serve(&process.site);
+	rig.desk = &process.station.desk;
 	if (apply_settings(text("%s", settings))) {
 		end(-1);
 		return;

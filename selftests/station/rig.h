@@ -47,6 +47,7 @@ struct rig {
 	/* And at this time, if it is still to come */
 	uint64_t observes_ns;
 	struct link_request *link;
+	struct desk *desk;
 	/* What the device was last asked to take at once */
 	unsigned int burst;
 	double load_bps;

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Simulated drives from vendors' files, which ../shared/corpus has and the project does not. */
+#include <string.h>
+
 #include "app_axes.h"
+#include "asks.h"
 
 /* Each with the modes in which it moves, and whether it homes */
 static const struct {
@@ -85,6 +88,30 @@ RIG_VARIANTS(each_drive_moves_and_homes_in_its_modes, ARRAY_SIZE(drives))
 	}
 }
 
+RIG_VARIANTS(each_drive_s_saved_file_sets_its_successor_up, ARRAY_SIZE(drives))
+{
+	const char *file = vendor_file(drives[variant].file), *saved;
+	const char *mode = text("mode=5=%.*s", (int)strcspn(drives[variant].modes, " "),
+				drives[variant].modes);
+	static const char *const keys[] = { "0x6083", "0x6072", "0x6065", "0x2001:1", NULL };
+	const char *const *key;
+
+	ring.cycle_ns = drives[variant].cycle_ms * CO_MS;
+	rig_node(5, file);
+	rig_run_on_ring(mode);
+	for (key = keys; *ask_set(5, *key, "777"); key++)
+		assert_non_null(key[1]);
+	assert_done(ask_save(5));
+	saved = answer.dcf;
+	rig_interrupt();
+
+	rig_node_unlike(5, file, saved);
+	rig_run_on_ring(mode);
+	AWAIT(app_sees_running(5), 1000);
+	assert_done(ask_get(5, *key));
+	assert_int_equal(le_get(answer.value.data, 2), 777);
+}
+
 RIG_VARIANTS(csp_is_refused_for_its_reason, 7)
 {
 	static const char *const refusals[][2] = {
@@ -120,6 +147,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		AXES_TEST(each_drive_moves_and_homes_in_its_modes),
+		RIG_TEST(each_drive_s_saved_file_sets_its_successor_up),
 		RIG_TEST(csp_is_refused_for_its_reason),
 		RIG_TEST(other_devices_run_as_their_files_have_them),
 	};

@@ -10,6 +10,7 @@
 #include <linux/types.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 /* Of a message's JSON and bytes together */
 #define RINGBUS_MESSAGE_MAX	(256 << 10)
@@ -77,6 +78,10 @@ int ringbus_call_send(struct ringbus_call *call, json_object *request, const voi
 int ringbus_call_receive(struct ringbus_call *call, int timeout_ms);
 int ringbus_call_ask(struct ringbus_call *call, json_object *request, const void *data, size_t size,
 		     int timeout_ms);
+
+/* Open, and ask about one of a station's nodes. The parts' bytes go to @bytes. */
+int ringbus_call_node(struct ringbus_call *call, struct ringbus *bus, unsigned int id,
+		      unsigned int node, json_object *request, FILE *bytes);
 
 /* Of any kind, which the second returns. */
 int ringbus_message_send(struct ringbus_call *call, enum ringbus_message_kind kind,

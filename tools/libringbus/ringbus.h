@@ -18,6 +18,7 @@
 #include <stdint.h>
 
 #include "ringbus_axis.h"
+#include "ringbus_param.h"
 
 #ifdef __cplusplus
 extern "C" {

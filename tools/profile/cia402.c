@@ -75,6 +75,30 @@ bool drive_is_sensor(uint16_t index)
 	       (object >= DRIVE_LATCH_CONTROL && object <= DRIVE_LATCH_RISING);
 }
 
+bool drive_is_feedback(uint16_t index)
+{
+	uint16_t object = drive_object_of(index);
+
+	return object == DRIVE_ERROR_CODE || object == DRIVE_STATUS || object == DRIVE_VELOCITY ||
+	       (object >= DRIVE_MODE_DISPLAY && object <= DRIVE_POSITION) ||
+	       (object >= DRIVE_LATCH_STATUS && object <= DRIVE_SECOND_LATCH_FALLING) ||
+	       object == DRIVE_TORQUE || object == DRIVE_FOLLOWING_ERROR ||
+	       object == DRIVE_DIGITAL_INPUTS || object == DRIVE_MODES;
+}
+
+/* The feed constant lies between the gear ratio and the factor. Some drives preset the position. */
+bool drive_scales_positions(uint16_t index)
+{
+	uint16_t object = drive_object_of(index);
+
+	return object == DRIVE_POSITION_RANGE || object == DRIVE_HOME_OFFSET ||
+	       object == DRIVE_POLARITY || object == DRIVE_POSITION_NOTATION ||
+	       object == DRIVE_POSITION_DIMENSION || object == DRIVE_ENCODER_RESOLUTION ||
+	       (object >= DRIVE_GEAR_RATIO && object <= DRIVE_POSITION_FACTOR) ||
+	       object == DRIVE_POSITION_UNIT || object == DRIVE_POSITION_OFFSET ||
+	       (object >= DRIVE_POSITION_DEMAND && object <= DRIVE_POSITION);
+}
+
 bool drive_offers(uint32_t modes, int mode)
 {
 	return mode <= MODE_NONE || mode > 16 || modes >> (mode - 1) & 1;

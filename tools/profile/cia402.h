@@ -35,14 +35,21 @@
 #define DRIVE_TARGET_POSITION		0x607a
 #define DRIVE_POSITION_RANGE		0x607b
 #define DRIVE_HOME_OFFSET		0x607c
+#define DRIVE_POLARITY			0x607e
 #define DRIVE_MAX_MOTOR_SPEED		0x6080
 #define DRIVE_PROFILE_VELOCITY		0x6081
 #define DRIVE_ACCELERATION		0x6083
 #define DRIVE_DECELERATION		0x6084
 #define DRIVE_QUICK_STOP_DECELERATION	0x6085
+#define DRIVE_POSITION_NOTATION		0x6089
+#define DRIVE_POSITION_DIMENSION	0x608a
+#define DRIVE_ENCODER_RESOLUTION	0x608f
+#define DRIVE_GEAR_RATIO		0x6091
+#define DRIVE_POSITION_FACTOR		0x6093
 #define DRIVE_HOMING_METHOD		0x6098
 #define DRIVE_HOMING_SPEEDS		0x6099
 #define DRIVE_HOMING_ACCELERATION	0x609a
+#define DRIVE_POSITION_UNIT		0x60a8
 #define DRIVE_POSITION_OFFSET		0x60b0
 #define DRIVE_VELOCITY_OFFSET		0x60b1
 #define DRIVE_TORQUE_OFFSET		0x60b2
@@ -57,6 +64,7 @@
 #define DRIVE_PERIOD			0x60c2
 #define DRIVE_MAX_FORWARD_TORQUE	0x60e0
 #define DRIVE_MAX_BACKWARD_TORQUE	0x60e1
+#define DRIVE_FOLLOWING_ERROR		0x60f4
 #define DRIVE_DIGITAL_INPUTS		0x60fd
 #define DRIVE_DIGITAL_OUTPUTS		0x60fe
 #define DRIVE_TARGET_VELOCITY		0x60ff
@@ -175,6 +183,11 @@ unsigned int drive_object_type(uint16_t index, unsigned int bits);
 
 /* Whether an object of any axis is one of those by which it tells of switches, probe and index */
 bool drive_is_sensor(uint16_t index);
+
+/* Whether it only tells how the axis is, whatever access a file gives it */
+bool drive_is_feedback(uint16_t index);
+/* Whether it changes the place that a position stands for */
+bool drive_scales_positions(uint16_t index);
 
 /* Whether DRIVE_MODES has @mode. It says nothing of a vendor's own, so those count as offered. */
 bool drive_offers(uint32_t modes, int mode);

@@ -65,7 +65,7 @@ _ringctl()
 		[[ $word == -j || $word == --json ]] || words+=("$word")
 	done
 	command=${words[0]:-}
-	[[ $command == can || $command == esi || $command == axis ]] && command+=" ${words[1]:-}"
+	[[ $command =~ ^(can|esi|axis|param)$ ]] && command+=" ${words[1]:-}"
 
 	# shellcheck disable=SC2086 # a command may be two words
 	if [[ $current == -* ]]; then

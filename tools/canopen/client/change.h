@@ -14,6 +14,8 @@ enum step_kind {
 };
 
 #define STEP_TEXT_MAX 1024
+/* How much longer a node may take to store its parameters */
+#define STORE_EXTRA_NS (10000 * CO_MS)
 
 /* A step's @value and @old are then 1 and 0, and pick one of these. */
 struct step_text {

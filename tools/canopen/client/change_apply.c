@@ -11,7 +11,6 @@
 #include "util/table.h"
 
 /* Writing to flash takes seconds on some nodes. */
-#define STORE_EXTRA_NS	(10000 * CO_MS)
 #define UNDO_TRIES	2
 /* In what 0x1010:1 reads as */
 #define STORES_ON_COMMAND	0x1

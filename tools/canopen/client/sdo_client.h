@@ -85,6 +85,12 @@ static inline bool sdo_was_answered(const struct sdo_transfer *t)
 	return t->outcome != SDO_SILENT || t->odd_len || t->phase != SDO_INITIATING;
 }
 
+/* Whether a read gave @size, unless that is 0. An expedited reply need not say how many count. */
+static inline bool sdo_has_size(const struct sdo_transfer *t, size_t size)
+{
+	return !size || t->size == size || (t->size == SDO_EXPEDITED_MAX && size < t->size);
+}
+
 /* The size that the server announced for a read, if it then sent another; else 0 */
 size_t sdo_wrong_size(const struct sdo_transfer *t);
 

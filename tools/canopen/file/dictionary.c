@@ -191,6 +191,7 @@ int dictionary_load(struct dictionary *dict, const struct eds *eds, struct error
 		object->index = entry->index;
 		object->sub = entry->sub;
 		object->type = value_type_of(eds, entry) ?: type_by_code(TYPE_DOMAIN);
+		object->stated = entry->fields[EDS_PARAMETER_VALUE].text;
 		read_limits(object, eds, entry);
 		if (read_access(object, eds, entry, err) ||
 		    read_value(object, eds, eds_value_field(entry), err))

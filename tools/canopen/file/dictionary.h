@@ -23,6 +23,7 @@ enum object_copy {
  * @readable: by SDO
  * @writable: likewise
  * @blank: the file gives it no value
+ * @stated: its value is this very node's, as that of a DCF is
  * @mappable: by enum pdo_dir
  * @limited: whether each of @limits applies
  * @limits: the lowest and the highest value, as bit patterns
@@ -37,6 +38,7 @@ struct object {
 	bool readable;
 	bool writable;
 	bool blank;
+	bool stated;
 	bool mappable[PDO_DIRS];
 	bool limited[2];
 	uint64_t limits[2];

@@ -206,7 +206,8 @@ static int fill(struct eds *eds, const char *code_page, const void *data, size_t
 				 EDS_MAX_BYTES >> 20);
 	if (text_decode_as(code_page, eds->name, data, size, &text, err))
 		return -1;
-	eds->text = text.data;
+	eds->source = text.data;
+	eds->text = checked(strdup(text.data));
 	if (text.guessed)
 		warn_of(err, "%s: not Unicode, so names are read as Windows-1252; for another code "
 			"page write %s:GB18030, or the like", eds->name, eds->name);
@@ -266,6 +267,7 @@ void eds_free(struct eds *eds)
 		return;
 	free(eds->name);
 	free(eds->entries);
+	free(eds->source);
 	free(eds->text);
 	free(eds);
 }

@@ -43,12 +43,14 @@ enum eds_key {
  * @index: of its object
  * @sub: 0 for a variable
  * @compact: it has no section of its own
+ * @section: if it has, the place of that among the file's, from 1
  * @fields: by enum eds_key
  */
 struct eds_entry {
 	uint16_t index;
 	uint8_t sub;
 	bool compact;
+	unsigned int section;
 	struct eds_field fields[EDS_KEYS];
 };
 
@@ -59,7 +61,8 @@ struct eds_entry {
  * @own_node: the ID that a DCF was saved with, or 0
  * @count: of @entries
  * @entries: by rising index and subindex, with the compact forms written out
- * @text: what the fields point into
+ * @source: the file's text
+ * @text: a copy of that, cut up, which the fields point into
  */
 struct eds {
 	char *name;
@@ -67,6 +70,7 @@ struct eds {
 	unsigned int own_node;
 	size_t count;
 	struct eds_entry *entries;
+	char *source;
 	char *text;
 };
 

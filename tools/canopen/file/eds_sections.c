@@ -195,9 +195,11 @@ int eds_sections_read(struct eds_sections *sections)
 	struct section section = { .name = "" };
 	char *text = sections->eds->text;
 	struct ini_line line = {};
+	unsigned int count = 0;
 	int err = 0;
 
 	while (!err && ini_next(&text, &line)) {
+		count += line.kind == INI_SECTION;
 		if (line.kind == INI_UNCLOSED)
 			err = bad_line(sections, &line, "is a section name without its ']'");
 		else if (line.kind == INI_SECTION)
@@ -208,6 +210,8 @@ int eds_sections_read(struct eds_sections *sections)
 			err = read_entry_key(sections, &line, section.entry);
 		else if (line.kind == INI_PAIR)
 			read_setting(sections, &line, section.name);
+		if (section.entry)
+			section.entry->section = count;
 	}
 	return err;
 }

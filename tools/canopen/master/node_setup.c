@@ -6,8 +6,12 @@
 #include "canopen/file/bus_files.h"
 #include "canopen/names.h"
 #include "node_setup.h"
+#include "profile/cia401.h"
 #include "util/array.h"
 #include "util/parse.h"
+#include "util/suggest.h"
+
+#define LISTED_MAX 8
 
 /* The node whose predefined identifier the first PDO has as a plain number, or 0 */
 static unsigned int first_pdo_owner(const struct node_setup *node, enum pdo_dir dir)
@@ -60,9 +64,10 @@ void node_setup_free(struct node_setup *node)
 	node_plan_free(&node->plan);
 }
 
-static int find_object(const struct node_setup *node, const char *text, int len,
-		       const struct object **object, struct error *err)
+int node_setup_find(const struct node_setup *node, const char *text, int len,
+		    struct object **object, struct error *err)
 {
+	struct suggestion near = { .typed = text[len] ? "" : text };
 	size_t found = 0;
 	uint16_t index;
 	uint8_t sub;
@@ -73,16 +78,29 @@ static int find_object(const struct node_setup *node, const char *text, int len,
 		*object = dictionary_find(&node->dict, index, sub, NULL);
 		found = !!*object;
 	}
+	error_set(err, "%s has more than one object '%.*s': give one of", node->eds->name, len,
+		  text);
 	for (size_t i = 0; i < node->dict.count && !has_hex_prefix(text); i++) {
 		const char *name = node->eds->entries[i].fields[EDS_NAME].text;
 
-		if (name && !strncasecmp(name, text, len) && !name[len] && !found++)
+		if (name && !strncasecmp(name, text, len) && !name[len]) {
 			*object = &node->dict.objects[i];
+			if (found++ < LISTED_MAX)
+				error_append(err, " 0x%04x:%u", (*object)->index, (*object)->sub);
+		} else if (name && *near.typed) {
+			suggest(&near, name);
+		}
 	}
-	if (found == 1)
+	if (found == 1) {
+		*err->text = '\0';
 		return 0;
-	return bad_usage(err, "%s has %s object '%.*s'", node->eds->name,
-			 found ? "more than one" : "no", len, text);
+	}
+	if (!found) {
+		error_set(err, "%s has no object '%.*s'", node->eds->name, len, text);
+		append_suggestion(err, &near);
+	}
+	err->usage = true;
+	return -1;
 }
 
 int node_setup_add_safe(struct node_setup *node, const char *text, struct error *err)
@@ -91,9 +109,9 @@ int node_setup_add_safe(struct node_setup *node, const char *text, struct error 
 	struct safe_value safe = { .keep = !strcmp(value, "keep") };
 	int len = (int)(value - 1 - text);
 	uint8_t bytes[sizeof(safe.value)];
-	const struct object *object;
+	struct object *object;
 
-	if (find_object(node, text, len, &object, err))
+	if (node_setup_find(node, text, len, &object, err))
 		return -1;
 	if (!object->writable || !object->type->size)
 		return bad_usage(err, "%.*s of node %u is no output", len, text, node->id);
@@ -137,11 +155,23 @@ enum rest_kind node_setup_rest(const struct node_setup *node, unsigned int profi
 	return rest_kind_of(profile, MAP_INDEX(entry), MAP_SUB(entry), has_preset(node, entry));
 }
 
+bool node_setup_is_command(const struct node_setup *node, const struct node_plan *plan,
+			   const struct object *object)
+{
+	uint32_t entry = MAP_ENTRY(object->index, object->sub, 0);
+	bool of_axis = plan->axes && drive_axis_of(object->index) >= 0;
+	bool is_output = plan->profile == IO_PROFILE && io_outputs_at(object->index);
+	uint64_t safe;
+
+	return (of_axis || is_output || node_plan_maps(plan, PDO_RX, object->index, object->sub)) &&
+	       node_setup_rest(node, plan->profile, entry, &safe) < REST_MODE;
+}
+
 bool node_setup_states(const struct node_setup *node, uint16_t index, uint8_t sub)
 {
-	const struct eds_entry *entry = eds_find(node->eds, index, sub);
+	const struct object *object = dictionary_find(&node->dict, index, sub, NULL);
 
-	return entry && entry->fields[EDS_PARAMETER_VALUE].text;
+	return object && object->stated;
 }
 
 const char *node_setup_name(const struct node_setup *node, uint32_t entry)

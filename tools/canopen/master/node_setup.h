@@ -83,6 +83,7 @@ struct setup_wishes {
  * @number: the value
  * @what: its purpose, in words
  * @required: the node is not run without it
+ * @of_file: it is a DCF's, and the master has no use for it itself
  */
 struct setup_value {
 	uint16_t index;
@@ -91,6 +92,7 @@ struct setup_value {
 	uint64_t number;
 	const char *what;
 	bool required;
+	bool of_file;
 };
 
 /**
@@ -189,6 +191,9 @@ int node_setup_read(struct node_setup *node, const char *word, struct error *err
 void node_setup_free(struct node_setup *node);
 void node_plan_free(struct node_plan *plan);
 
+/* By its name in any case, or as INDEX[:SUB], from the first @len bytes of @text */
+int node_setup_find(const struct node_setup *node, const char *text, int len,
+		    struct object **object, struct error *err);
 /* @text is OBJECT=VALUE. */
 int node_setup_add_safe(struct node_setup *node, const char *text, struct error *err);
 
@@ -196,7 +201,10 @@ int node_setup_add_safe(struct node_setup *node, const char *text, struct error 
 enum rest_kind node_setup_rest(const struct node_setup *node, unsigned int profile, uint32_t entry,
 			       uint64_t *safe);
 
-/* Whether a DCF gives the object a value of its own */
+/* A control word, a set point or an output */
+bool node_setup_is_command(const struct node_setup *node, const struct node_plan *plan,
+			   const struct object *object);
+/* Whether a DCF, or a user since, gives the object a value of its own */
 bool node_setup_states(const struct node_setup *node, uint16_t index, uint8_t sub);
 /* The name of a mapped object, or "" */
 const char *node_setup_name(const struct node_setup *node, uint32_t entry);

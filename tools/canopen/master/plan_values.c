@@ -13,16 +13,6 @@
 #define CO_PROGRAM_LAST		0x1f51
 
 /* A set point that was saved in the middle of a move must not come back. */
-static bool is_a_command(const struct planner *p, const struct object *object)
-{
-	uint32_t entry = MAP_ENTRY(object->index, object->sub, 0);
-	bool of_axis = p->plan->axes && drive_axis_of(object->index) >= 0;
-	uint64_t safe;
-
-	return (of_axis || node_plan_maps(p->plan, PDO_RX, object->index, object->sub)) &&
-	       node_setup_rest(p->node, p->plan->profile, entry, &safe) < REST_MODE;
-}
-
 static bool is_a_setting(const struct planner *p, const struct object *object)
 {
 	uint16_t index = object->index;
@@ -34,7 +24,7 @@ static bool is_a_setting(const struct planner *p, const struct object *object)
 				    (ref.dir == PDO_RX && object->sub == PDO_EVENT_TIMER));
 	return index != CO_ERROR_HISTORY && index != CO_STORE && index != CO_RESTORE &&
 	       index != CO_SDO_SERVERS && (index < CO_PROGRAM_FIRST || index > CO_PROGRAM_LAST) &&
-	       !is_a_command(p, object);
+	       !node_setup_is_command(p->node, p->plan, object);
 }
 
 /* No standard has an object for the node ID, so only its name tells. */
@@ -80,7 +70,7 @@ void plan_file_values(struct planner *p)
 		const struct eds_field *field = &node->eds->entries[i].fields[EDS_PARAMETER_VALUE];
 		const struct object *o = &node->dict.objects[i];
 
-		if (!field->text || !o->writable || !is_a_setting(p, o))
+		if (!o->stated || !o->writable || !is_a_setting(p, o))
 			continue;
 		if (o->copies[COPY_LIVE].size > STEP_TEXT_MAX)
 			plan_note(p, "%s: 0x%04x:%u is left out, being over %d bytes: use 'ringctl "
@@ -91,6 +81,7 @@ void plan_file_values(struct planner *p)
 		else
 			*array_push(NULL, p->plan->values, p->plan->value_count) =
 				(struct setup_value){ o->index, o->sub, o->type->size,
-						      object_number(o), "from its file", true };
+						      object_number(o), "from its file", true,
+						      true };
 	}
 }

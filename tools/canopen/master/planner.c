@@ -27,7 +27,7 @@ bool plan_try(struct planner *p, uint16_t index, uint8_t sub, uint8_t size, uint
 	      const char *what)
 {
 	const struct object *object = dictionary_find(&p->node->dict, index, sub, NULL);
-	struct setup_value value = { index, sub, size, 0, what, false };
+	struct setup_value value = { index, sub, size, 0, what, false, false };
 
 	/* Vendors depart from the standard's types. */
 	if (object && object->type->size)

@@ -32,6 +32,12 @@ class Signal(Structure):
                 ("type", c_uint8), ("flags", c_uint8), ("name", c_char * 40)]
 
 
+class Param(Structure):
+    _fields_ = [("integer", c_int64), ("real", c_double), ("kind", c_uint32), ("size", c_uint32),
+                ("index", c_uint16), ("subindex", c_uint8), ("type", c_uint8),
+                ("name", c_char * 124), ("data", c_uint8 * 1032)]
+
+
 class AxisId(Structure):
     _fields_ = [("slave", c_uint8), ("node", c_uint8), ("number", c_uint8), ("name", c_char * 13)]
 

@@ -40,9 +40,20 @@ _CAUSES = {
     ("delay", errno.ENODATA): "the node does not run",
     ("time", errno.ENODATA): "the node does not have the ring's time; a slave needs 'sync on'",
 }
-_WITH_WORDS = "slaves", "start", "stop", "list_signals", "list_axes", "declare"
+_WITH_WORDS = "slaves", "start", "stop", "list_signals", "list_axes", "declare", "param_get", \
+    "param_set"
 _TYPES = {"bool": 0x01, "i8": 0x02, "i16": 0x03, "i32": 0x04, "u8": 0x05, "u16": 0x06, "u32": 0x07,
           "f32": 0x08, "f64": 0x11, "i64": 0x15, "u64": 0x1B}
+
+
+def _c_text(text: str) -> bytes:
+    if "\0" in text:
+        raise ValueError(f"{text!r} has a zero in it")
+    return text.encode()
+
+
+def _c_key(key: str | int) -> bytes:
+    return _c_text(hex(key) if isinstance(key, int) else key)
 
 
 @dataclass(frozen=True)
@@ -223,6 +234,23 @@ class Bus:
     def delay(self, id: int, node: int) -> int:
         """The most cycles from a command for a station's node to the feedback that shows it."""
         return self._call("delay", id, node)
+
+    def get(self, node: str, key: str | int) -> bool | int | float | str | bytes:
+        """A parameter of a station's node, like "1/2". key is its name, or like "0x6099:1"."""
+        got = _library.Param()
+        self._call("param_get", _c_text(node), _c_key(key), byref(got))
+        data = bytes(got.data[:got.size])
+        values: tuple[bool | int | float | str | bytes, ...] = (
+            bool(got.integer), got.integer % 2**64, got.integer, got.real,
+            data.decode(errors="backslashreplace"), data)
+        return values[int(got.kind)]
+
+    def set(self, node: str, key: str | int, value: bool | int | float | str | bytes) -> None:
+        """This returns once the node is seen to have it."""
+        if isinstance(value, int) or isinstance(value, float) and value.is_integer():
+            value = int(value)
+        text = value.hex() if isinstance(value, bytes) else str(value)
+        self._call("param_set", _c_text(node), _c_key(key), _c_text(text), None)
 
     def declare(self, command: Mapping[str, str],
                 feedback: Mapping[str, str]) -> tuple[Layout, Layout]:

@@ -164,6 +164,7 @@ static int open_board(struct source *source, struct error *err __maybe_unused)
 	};
 	if (master->ring)
 		tap_add(&master->board->tap, source->station);
+	errands_offer(master);
 	return 0;
 }
 

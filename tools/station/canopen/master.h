@@ -4,6 +4,7 @@
 #define STATION_MASTER_H
 
 #include "canopen/client/client.h"
+#include "errands.h"
 #include "station/events.h"
 #include "site.h"
 
@@ -16,6 +17,7 @@
  * @node_offset: is added to the nodes' IDs in the slave's signals
  * @source: for a station
  * @board: while that has it open
+ * @desk: where the master's programs ask for parameters
  * @client: the way to the nodes
  * @bus: what they are to have
  * @drive_modes: @modes, once they have been read
@@ -28,6 +30,7 @@ struct can_master {
 	unsigned int node_offset;
 	struct source source;
 	struct board *board;
+	struct desk desk;
 	struct client client;
 	struct bus_setup bus;
 	struct drive_mode drive_modes[CO_NODES];

@@ -28,6 +28,8 @@ static int look_round(struct supervisor *s)
 
 	for_each_ward(s, w)
 		result = result ?: supervisor_look_after(s, w);
+	if (!result)
+		desk_work(s, client_now(s->client) + LOOK_NS);
 	tell_events(s, NULL, 0);
 	supervisor_lock(s);
 	if (s->cycle.failed)
@@ -239,6 +241,7 @@ int can_master_run_at(struct can_master *master, struct site *site, station_repo
 	s->client = &master->client;
 	s->bus = &master->bus;
 	s->site = site;
+	s->desk = &master->desk;
 	s->report = report;
 	s->context = context;
 	/* On a ring, only the user has a say in the SYNC period. */

@@ -4,6 +4,7 @@
 #define STATION_SUPERVISOR_H
 
 #include "cycle.h"
+#include "errands.h"
 
 /**
  * struct ward - the supervisor's own view of a node
@@ -30,6 +31,7 @@ struct ward {
  * @client: the way to the bus; its error is that of every call here
  * @bus: what the nodes are to have
  * @site: where it runs
+ * @desk: what others want of the nodes
  * @report: told of each event
  * @context: for @report
  * @announced: the station has said that it is there, and the slave has its lists
@@ -42,6 +44,7 @@ struct supervisor {
 	struct client *client;
 	struct bus_setup *bus;
 	struct site *site;
+	struct desk *desk;
 	station_report *report;
 	void *context;
 	bool announced;

@@ -87,8 +87,7 @@ static int transfer(struct sdo_job *job)
 	if (sdo_wrong_size(t))
 		warning("node %u announced %zu bytes, and sent %zu", t->node, sdo_wrong_size(t),
 			t->size);
-	/* A node need not say how many of an expedited reply's four bytes count. */
-	if (size && t->size != size && (t->size != SDO_EXPEDITED_MAX || size > t->size))
+	if (!sdo_has_size(t, size))
 		return fail_with(&cause, "node %u: 0x%04x:%u has %zu bytes, and %s has %zu",
 				 t->node, t->index, t->sub, t->size, job->type->name, size);
 	return 0;
