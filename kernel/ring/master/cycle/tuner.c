@@ -336,7 +336,8 @@ void ringbus_tuner_sample(struct ringbus_master *master, u32 rtt_ns)
 {
 	struct ringbus_tuner *tuner = &master->tuner;
 
-	if (tuner->samples_left &&
+	/* The model is fitted to the planned frames. Slaves that are in doubt have their own. */
+	if (tuner->samples_left && !master->survey.ends_in_doubt &&
 	    !ringbus_todo_has(master, RINGBUS_JOB_LAYOUT | RINGBUS_JOB_PLAN)) {
 		if (!tuner->measured_ns || rtt_ns < tuner->measured_ns) {
 			tuner->measured_ns = rtt_ns;
