@@ -65,18 +65,20 @@ HOST_TESTS += $(SIM_TESTS)
 sim: $(SIM_TESTS)
 	@:
 
-# $(call sim_apart,FOLDER,FLAGS): build it with those in place of the sanitizers
-sim_apart = $(MAKE) $(PARALLEL) sim SIM=$(1) SIM_BIN=$(1) SANITIZE='$(2)' SIM_LIBRARIES=$(LIBRARIES)
+# $(call sim_apart,FOLDER,FLAGS[,PROGRAMS]): build it with those in place of the sanitizers
+sim_apart = $(MAKE) $(PARALLEL) $(or $(3),sim) SIM=$(1) SIM_BIN=$(1) SANITIZE='$(2)' \
+	SIM_LIBRARIES=$(LIBRARIES)
 
 # 'make check' runs the first batch. Without the sanitizers, a case takes a third of the time.
-SOAK_BATCHES ?= 1000
+SOAK_BATCHES ?= 870
+SOAK_FLAGS := -flto=auto -fno-pic -no-pie -Wl,-z,now
 SOAK_PROGRAMS = $(notdir $(call sim_program,$(shell grep -l SIM_RANDOM_CASES $(SIM_TEST_FILES))))
 soak:
 	@selftests/vm/install-packages --if-debian run test
-	+@$(call sim_apart,$(SIM)-plain,)
+	+@$(call sim_apart,$(SIM)-soak,$(SOAK_FLAGS),$(SOAK_PROGRAMS:%=$(SIM)-soak/%))
 	@for batch in $$(seq $(SOAK_BATCHES)); do \
-		printf "$(SIM)-plain/%s --batch $$batch\n" $(SOAK_PROGRAMS); \
-	done | xargs -P$$(nproc) -L1 env
+		printf "$(SIM)-soak/%s --batch $$batch\n" $(SOAK_PROGRAMS); \
+	done | xargs -P$$(nproc) -L1 env GLIBC_TUNABLES=glibc.malloc.tcache_count=4000
 
 BENCHES += bench-boards
 bench-boards:

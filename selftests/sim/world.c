@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The agenda is a heap of events by true time. One that runs on a CPU takes its time
- * ahead of the agenda: sim_now moves on for it alone, and the CPU is busy until then.
+ * The agenda is a tree with a leaf for each event, whose nodes have the least rank below them.
+ * An event that runs on a CPU takes its time ahead of the agenda: sim_now moves on for it
+ * alone, and the CPU is busy until then.
  */
 #include "core/node.h"
 
@@ -9,8 +10,17 @@ u64 sim_now;
 struct sim_host *sim_host;
 bool sim_tracing;
 
-static struct sim_event **agenda;
-static unsigned int agenda_len, agenda_room;
+/* From the top: an event's true time, the count of earlier posts, and its place. */
+#define rank_t	unsigned __int128
+#define NO_RANK	((rank_t)-1)
+#define PLACES	(1U << 20)
+
+static rank_t *agenda;
+static struct sim_event **events;
+static unsigned int *vacant;
+static size_t leaves, vacancies;
+/* The latest vacancy still has its rank. Most events post another, which then takes the leaf. */
+static bool stale;
 static u64 agenda_ns, posted;
 
 void *sim_alloc(size_t size)
@@ -21,30 +31,41 @@ void *sim_alloc(size_t size)
 	return memory;
 }
 
-static bool is_before(const struct sim_event *a, const struct sim_event *b)
+static void set_leaf(unsigned int place, rank_t rank)
 {
-	return a->at_ns != b->at_ns ? a->at_ns < b->at_ns : a->order < b->order;
-}
+	size_t at = leaves + place - 1;
 
-static void put_at(struct sim_event *event, unsigned int place)
-{
-	agenda[place] = event;
-	event->place = place;
-}
-
-/* Put @event into the gap at @place, or wherever it belongs from there. */
-static void settle(struct sim_event *event, unsigned int place)
-{
-	for (; place > 1 && is_before(event, agenda[place / 2]); place /= 2)
-		put_at(agenda[place / 2], place);
-	for (unsigned int child = 2 * place; child <= agenda_len; child = 2 * place) {
-		child += child < agenda_len && is_before(agenda[child + 1], agenda[child]);
-		if (!is_before(agenda[child], event))
-			break;
-		put_at(agenda[child], place);
-		place = child;
+	for (; at > 1; at /= 2) {
+		agenda[at] = rank;
+		rank = agenda[at ^ 1] < rank ? agenda[at ^ 1] : rank;
 	}
-	put_at(event, place);
+	agenda[1] = rank;
+}
+
+/* Double the leaves. What the agenda has becomes its left half. */
+static void widen(void)
+{
+	size_t had = leaves;
+
+	leaves = 2 * had ?: 1;
+	sim_assert(leaves < PLACES);
+	agenda = reallocarray(agenda, 2 * leaves, sizeof(*agenda));
+	events = reallocarray(events, 1 + leaves, sizeof(struct sim_event *));
+	vacant = reallocarray(vacant, leaves, sizeof(*vacant));
+	sim_assert(agenda && events && vacant);
+	for (size_t level = had; level; level /= 2) {
+		memcpy(agenda + 2 * level, agenda + level, level * sizeof(*agenda));
+		memset(agenda + 3 * level, 0xff, level * sizeof(*agenda));
+	}
+	for (size_t place = leaves; place > had; place--)
+		vacant[vacancies++] = place;
+}
+
+static void clear_stale_leaf(void)
+{
+	if (stale)
+		set_leaf(vacant[vacancies - 1], NO_RANK);
+	stale = false;
 }
 
 /* Returns whether it was posted. */
@@ -57,8 +78,9 @@ bool sim_cancel(struct sim_event *event)
 	}
 	if (!event->place)
 		return false;
-	if (event->place <= --agenda_len)
-		settle(agenda[agenda_len + 1], event->place);
+	clear_stale_leaf();
+	vacant[vacancies++] = event->place;
+	stale = true;
 	event->place = 0;
 	return true;
 }
@@ -67,15 +89,14 @@ bool sim_cancel(struct sim_event *event)
 void sim_post(struct sim_event *event, struct sim_host *host, u64 at_ns)
 {
 	sim_cancel(event);
-	if (++agenda_len >= agenda_room) {
-		agenda_room = 2 * agenda_len + 256;
-		agenda = reallocarray(agenda, agenda_room, sizeof(struct sim_event *));
-		sim_assert(agenda);
-	}
+	if (!vacancies)
+		widen();
 	event->host = host;
 	event->at_ns = max(at_ns, sim_now);
-	event->order = posted++;
-	settle(event, agenda_len);
+	event->place = vacant[--vacancies];
+	events[event->place] = event;
+	stale = false;
+	set_leaf(event->place, (rank_t)event->at_ns << 64 | (posted++ * PLACES + event->place));
 }
 
 struct sim_host *sim_enter(struct sim_host *host)
@@ -118,9 +139,10 @@ bool sim_run_next(void)
 	struct sim_event *event;
 	struct sim_cpu *cpu;
 
-	if (!agenda_len)
+	if (vacancies == leaves)
 		return false;
-	event = agenda[1];
+	clear_stale_leaf();
+	event = events[agenda[1] % PLACES];
 	sim_cancel(event);
 	agenda_ns = event->at_ns;
 	sim_now = agenda_ns;

@@ -17,7 +17,6 @@ struct sim_host;
  * @run: makes it happen
  * @host: on whose CPU, once that is free; or NULL
  * @at_ns: when
- * @order: decides among those of one time
  * @place: in the agenda, from 1; or 0
  * @ready: in the CPU's queue, while @waits
  * @waits: it is due, and the CPU is busy
@@ -26,7 +25,6 @@ struct sim_event {
 	void (*run)(struct sim_event *event);
 	struct sim_host *host;
 	u64 at_ns;
-	u64 order;
 	unsigned int place;
 	struct list_head ready;
 	bool waits;
