@@ -63,8 +63,10 @@ static void send_errands(struct ringbus_plan *plan, bool whole)
 	for (side = 0; side < RINGBUS_PORTS; side++)
 		if (whole || arms[side])
 			ringbus_traffic_probe(&plan->traffic, side, whole ? 0 : arms[side]);
-	side = arms[RINGBUS_PORT_B] > on_a;
-	ringbus_traffic_mail(&plan->traffic, side, whole ? on_a : max(arms[side], 2U) - 1);
+	/* The shorter of two lines may be the slower. */
+	for (side = 0; side < (whole ? 1 : RINGBUS_PORTS); side++)
+		if (arms[side])
+			ringbus_traffic_mail(&plan->traffic, side, arms[side]);
 }
 
 static void send_singly(struct ringbus_plan *plan, bool whole)
@@ -186,6 +188,10 @@ struct ringbus_times ringbus_plan_times(struct ringbus_plan *plan)
 	times.first_ns = with_probes(plan, ringbus_plan_rtt(plan));
 	times.broken_ns = ringbus_plan_broken(plan);
 	times.safe_ns = times.broken_ns;
+	/* A line has no second way for what probes and mail delay, and no train times its CPUs. */
+	plan->costs = times.parallel ? fitted : ringbus_plain_costs(fitted);
+	if (!plan->roster.closed)
+		times.safe_ns = max(times.safe_ns, ringbus_plan_troubled(plan));
 	plan->costs = ringbus_plain_costs(fitted);
 	if (plan->roster.closed && times.parallel)
 		times.lossless_ns = worst_ns(plan, ringbus_plan_troubled);
@@ -216,5 +222,5 @@ void ringbus_times_add_buses(struct ringbus_times *times, u64 broken_ns)
 	times->both_ns = max(times->both_ns + added_ns, times->busy_ns + broken_ns);
 	if (times->lossless_ns)
 		times->lossless_ns = max(times->lossless_ns + added_ns, times->both_ns);
-	times->safe_ns = one_time ? times->lossless_ns : broken_ns;
+	times->safe_ns = one_time ? times->lossless_ns : times->safe_ns + added_ns;
 }

@@ -34,7 +34,7 @@ static inline u64 ringbus_patient_ns(const struct ringbus_times *times)
 	return times->first_ns + times->again_ns;
 }
 
-/* The most by which the safe cycle exceeds @broken_ns, with or without buses. */
+/* The most that being lossless adds to @broken_ns, with or without buses. */
 static inline u64 ringbus_lossless_adds_ns(const struct ringbus_times *times)
 {
 	if (!times->parallel || !times->lossless_ns)

@@ -110,7 +110,8 @@ static void gather(const struct ringbus_traffic *traffic, struct ringbus_flight 
 }
 
 /* A shared frame has come to the slave @index. If that is a group's far member, it responds. */
-static void respond(struct ringbus_traffic *traffic, unsigned int index, int step, u64 now_ns)
+static void respond(struct ringbus_traffic *traffic, struct ringbus_flight *frame,
+		    unsigned int index, u64 now_ns)
 {
 	const struct ringbus_layout *layout = traffic->layout;
 	bool back = serves_back(traffic);
@@ -125,8 +126,9 @@ static void respond(struct ringbus_traffic *traffic, unsigned int index, int ste
 		.place = served(traffic, index)->position + 1,
 		.next = index,
 		.left = 1,
-		.step = back ? step : -step,
+		.step = back ? frame->step : -frame->step,
 		.cargo = RINGBUS_CARGO_FEEDBACK,
+		.meets = back || frame->left ? 0 : frame->meets,
 	};
 	for (near = index; !ringbus_map_test(back ? layout->ends : layout->starts, near);
 	     near += back ? 1 : -1)
@@ -162,7 +164,34 @@ static void look_ahead(const struct ringbus_traffic *traffic, struct ringbus_fli
 
 	if ((member - flight->place) * flight->step >= 0 && (end - member) * flight->step > 0)
 		end = member;
-	flight->passes = (end - flight->place) * flight->step;
+	flight->passes = flight->meets ? 0 : (end - flight->place) * flight->step;
+}
+
+static void reply(struct ringbus_traffic *traffic, struct ringbus_flight *mail, int step,
+		  u64 now_ns)
+{
+	mail->turn = 0;
+	mail->step = step;
+	resize(traffic, mail, RINGBUS_COUNTERS_LEN - mail->len);
+	leave(traffic, mail, now_ns);
+}
+
+/*
+ * Mail does most harm from the farthest slave that it reaches before the frame with the longest
+ * way comes back there. Which that is shows only now, so the reply leaves in the past: when the
+ * request did, which was the last frame on its link.
+ */
+static void meet_mail(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
+{
+	struct ringbus_flight *mail = &traffic->flights[flight->meets - 1];
+	u64 passed_ns = traffic->link_free_ns[flight->step > 0][flight->place];
+	int beyond = (flight->place - mail->place) * flight->step;
+
+	if (flight->turn || beyond < 0 || (!beyond && mail->turn))
+		return;
+	flight->meets = 0;
+	mail->place = flight->place;
+	reply(traffic, mail, flight->step, min(now_ns, passed_ns - wire_ns(traffic, 0)));
 }
 
 static void pass_slave(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
@@ -172,6 +201,8 @@ static void pass_slave(struct ringbus_traffic *traffic, struct ringbus_flight *f
 	bool ends = turns && shared && !serves_back(traffic);
 	unsigned int index = flight->next;
 
+	if (flight->meets)
+		meet_mail(traffic, flight, now_ns);
 	now_ns = work(traffic, flight->place, now_ns, ends ? 1 : 2);
 	if (turns && !ends)
 		turn_round(flight);
@@ -194,7 +225,7 @@ static void pass_slave(struct ringbus_traffic *traffic, struct ringbus_flight *f
 		leave(traffic, flight, now_ns);
 	look_ahead(traffic, flight);
 	if (here && shared)
-		respond(traffic, index, flight->step, now_ns);
+		respond(traffic, flight, index, now_ns);
 }
 
 /* A hello goes before it, and the answer comes the other way. Both ends work for each. */
@@ -223,17 +254,13 @@ static void pass_probe(struct ringbus_traffic *traffic, struct ringbus_flight *p
 	leave(traffic, probe, work(traffic, probe->place, now_ns, 4));
 }
 
-/* Mail does most harm if it turns round just in front of the frame with the longest way. */
 static void pass_mail(struct ringbus_traffic *traffic, struct ringbus_flight *mail, u64 now_ns)
 {
-	const struct ringbus_flight *far = &traffic->flights[mail->next];
-
-	if (mail->turn == mail->place ||
-	    (mail->turn && !far->turn && (far->place - mail->place) * mail->step <= 2)) {
-		turn_round(mail);
-		resize(traffic, mail, RINGBUS_COUNTERS_LEN);
-	}
-	leave(traffic, mail, work(traffic, mail->place, now_ns, 2));
+	now_ns = work(traffic, mail->place, now_ns, 2);
+	if (mail->turn == mail->place)
+		reply(traffic, mail, -mail->step, now_ns);
+	else
+		leave(traffic, mail, now_ns);
 }
 
 /* It is to turn round @depth hops out, or with 0 to go on to the other port. */
@@ -302,16 +329,18 @@ void ringbus_traffic_probe(struct ringbus_traffic *traffic, enum ringbus_side si
 		      traffic->began_ns);
 }
 
-/* After those, once. It goes to a slave that is up to @depth away. */
+/* After those, once a port. It goes to a slave that is up to @depth away. */
 void ringbus_traffic_mail(struct ringbus_traffic *traffic, enum ringbus_side side,
 			  unsigned int depth)
 {
 	struct ringbus_flight *mail = launch(traffic, RINGBUS_CARGO_MAIL, side, depth, 0);
+	struct ringbus_flight *far = traffic->flights + RINGBUS_ERRANDS_MAX;
+	const struct ringbus_flight *end = far + traffic->count;
 
-	mail->next = RINGBUS_ERRANDS_MAX;
-	while (mail->next + 1U < RINGBUS_ERRANDS_MAX + traffic->count &&
-	       traffic->flights[mail->next].step != mail->step)
-		mail->next++;
+	while (far < end && far->step != mail->step)
+		far++;
+	if (far < end && far->turn)
+		far->meets = 1 + (mail - traffic->flights);
 	leave(traffic, mail, work(traffic, 0, traffic->began_ns, 1));
 }
 

@@ -27,11 +27,12 @@ enum ringbus_cargo {
  * @len: its bytes after the Ethernet header
  * @place: the node that it comes to next: 0 is port A, and the slaves follow from 1
  * @turn: the place at which it will turn round, or 0
- * @next: its next slave's index in &ringbus_layout.served; for mail, the flight to stay ahead of
+ * @next: its next slave's index in &ringbus_layout.served
  * @left: slaves that it has yet to serve
  * @passes: nodes to come that will only pass it on, as far as that is known
  * @step: from one place to the next
  * @cargo: an &enum ringbus_cargo
+ * @meets: it has the longest way, and is yet to meet the mail with this index plus 1; or 0
  */
 struct ringbus_flight {
 	u32 wire_ns;
@@ -43,10 +44,11 @@ struct ringbus_flight {
 	u16 left;
 	s8 step;
 	u8 cargo;
+	u8 meets;
 };
 
-/* A probe from each port and mail, for two cycles; and one cycle's frames, two for each slave. */
-#define RINGBUS_ERRANDS_MAX	(2 * (RINGBUS_PORTS + 1))
+/* A probe and mail from each port, for two cycles; and one cycle's frames, two for each slave. */
+#define RINGBUS_ERRANDS_MAX	(2 * 2 * RINGBUS_PORTS)
 #define RINGBUS_FLIGHTS_MAX	(RINGBUS_ERRANDS_MAX + 2 * RINGBUS_ID_MAX)
 #define RINGBUS_FLIGHT_BITS	10
 

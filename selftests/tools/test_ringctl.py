@@ -90,7 +90,7 @@ def test_plan_of_one_frame_is_its_hops_added_up():
     plan = ringctl(chain)
     equal(plan["rtt_ns"], 5 * 24080)
     equal(plan["frames"], [{"slaves": [1, 2, 3, 4], "bytes": 152, "port": "A", "turn": None}])
-    equal(ringctl(chain + " topology line")["safe_cycle_ns"], 233000)  # and 6 frames of probes
+    equal(ringctl(chain + " topology line")["safe_cycle_ns"], 239000)  # with probes and mail
     equal(ringctl(chain + " topology line")["rtt_ns"], 8 * 24080)
     equal(ringctl(chain + " --link-rate 1gbit")["rtt_ns"], 5 * 11408)
 
@@ -152,7 +152,7 @@ def test_import_usage_errors():
 
 
 def test_plan_refusals():
-    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 238us")
+    refused("plan 4 command 20 feedback 20 groups off hop 10us cycle 200us", "can meet 239us")
     refused("plan 7 groups 1-3,5-7", "5 is out of place")
     refused("plan 7 groups 1-6", "miss slave 7")
     refused("plan 7 groups 8", "too many")

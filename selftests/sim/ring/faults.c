@@ -45,6 +45,20 @@ void fault_end(struct sim_ring *ring, struct fault fault)
 		ring_heal(ring, fault.cable + 1);
 }
 
+void ring_trace_plan(const struct sim_ring *ring)
+{
+	const struct ringbus_master *master = ring_driver(ring);
+	const struct ringbus_times *times = &master->tuner.times;
+	const struct ringbus_costs *costs = &master->tuner.costs;
+
+	sim_trace("cycle %u of %llu ns: cover %u, %u groups; hop %u, frame %u, plain %u",
+		  master->cycle.number, ring_cycle_ns(ring), master->cycle.recovery.cover,
+		  master->cycle.group_count, costs->hop_ns, costs->frame_ns, costs->plain_ns);
+	sim_trace("plan: round trip %llu, first %llu, again %llu, both %llu, safe %llu",
+		  master->tuner.rtt_ns, times->first_ns, times->again_ns, times->both_ns,
+		  times->safe_ns);
+}
+
 /* A cycle is judged as the next begins. One that the slave is left out of is lost to it too. */
 unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int cycles)
 {
@@ -58,6 +72,7 @@ unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int 
 		lost[slave->id] = master->peers.by_id[slave->id].seat.stats.lost;
 	fault_begin(ring, fault);
 	for (unsigned int done = 0; done < cycles; done++) {
+		ring_trace_plan(ring);
 		if (fault.kind == FAULT_CRACKLE && done == silent_from)
 			ring_cut(ring, fault.cable, CUT_BOTH);
 		for (u32 cycle = master->cycle.number; cycle == master->cycle.number;)

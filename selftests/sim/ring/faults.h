@@ -28,6 +28,7 @@ struct sim_node *fault_victim(const struct sim_ring *ring, struct fault fault);
 /* Begin it at any moment of a cycle. Returns the most cycles in a row that another slave lost. */
 unsigned int fault_cost(struct sim_ring *ring, struct fault fault, unsigned int cycles);
 
+void ring_trace_plan(const struct sim_ring *ring);
 /* Until the master has chosen its groups and measured them. */
 void ring_settle(struct sim_ring *ring);
 /* The median of the next ten cycles. It resets the master's statistics. */

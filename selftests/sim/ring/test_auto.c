@@ -28,19 +28,18 @@ SIM_CASES(it_is_the_shortest_but_for_the_jitter, 2 * 2)
 	CHECK(sim_now < 500 * MS && node_shows(ring->master, CYCLE_AUTO) && !ring_lost(ring));
 	planned_ns = node_plans(ring->master, SAFE_CYCLE_NS);
 	CHECK_RANGE(ring_cycle_ns(ring) - planned_ns, jitters * 150 * US,
-		    jitters * 200 * US + planned_ns / (line ? 4 : 10));
+		    jitters * 200 * US + planned_ns / 10);
 }
 
-SIM_CASE(a_slow_line_keeps_it_while_counters_are_fetched)
+/* Applications that begin are news. Each reply is longer than the responses that it precedes. */
+SIM_CASES(a_break_costs_shared_frames_none_while_counters_are_fetched, 2 * 2)
 {
-	struct sim_ring *ring = loaded_ring(32, .bytes = 1, .line = true, .way = { 10 * MBIT },
-					    .settings = "cycle auto");
-	struct ringbus_master *master = ring_driver(ring);
+	struct sim_ring *ring = ring_new(8 + sim_variant(2), .bytes = 16 << sim_variant(2),
+					 .way = { 10 * MBIT, US }, .costs = { US, US, US, 10 * US },
+					 .settings = "cycle auto group-form shared");
 
-	for_each_slave(slave, ring)
-		ringbus_peer_has_news(master, &master->peers.by_id[slave->id]);
-	ring_run(ring, 40);
-	CHECK_EQUAL(ring_lost(ring), 0);
+	apps_start(ring_start(ring), false);
+	CHECK_EQUAL(fault_cost(ring, (struct fault){ CUT_BOTH, ring->slaves }, 20), 0);
 }
 
 SIM_CASE(it_stays_when_slaves_join_and_is_chosen_anew_at_the_next_start)

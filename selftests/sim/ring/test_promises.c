@@ -57,6 +57,58 @@ SIM_RANDOM_CASES(nor_does_one_at_any_longer_cycle, 200)
 	}
 }
 
+/* Until probes have told, the slaves beside a break have frames of their own, which are quicker. */
+SIM_CASE(a_break_leaves_the_measured_hop_as_it_was)
+{
+	struct sim_ring *ring = loaded_ring(11, .bytes = 32, .way = { 100 * MBIT, 20 * US },
+					    .costs = { 3700, 1300, 3200, 10 * US },
+					    .settings = "cycle 6ms groups off");
+	u64 hop_ns;
+
+	ring_settle(ring);
+	hop_ns = node_plans(ring->master, HOP_NS);
+	ring_run_at(ring, 100);
+	ring_cut(ring, 5, CUT_CARRIER);
+	ring_run(ring, 30);
+	ring_settle(ring);
+	CHECK_RANGE(node_plans(ring->master, HOP_NS), hop_ns * 97 / 100, hop_ns * 103 / 100);
+}
+
+/* Counters are fetched one slave after another, or several in a cycle that has room. */
+static void check_mail_costs_nothing(struct sim_ring *ring)
+{
+	struct ringbus_master *master = ring_driver(ring);
+	u64 lost;
+
+	ring_run_at(ring, 100);
+	ring_run(ring, 2);
+	lost = ring_lost(ring);
+	for_each_slave(slave, ring)
+		ringbus_peer_has_news(master, &master->peers.by_id[slave->id]);
+	for (unsigned int cycle = 0; cycle < ring->slaves + 8; cycle++) {
+		ring_run(ring, 1);
+		ring_trace_plan(ring);
+		CHECK_EQUAL(ring_lost(ring), lost);
+	}
+}
+
+SIM_RANDOM_CASES(a_line_loses_no_safe_cycle_while_counters_are_fetched, 40)
+{
+	struct sim_ring *ring = any_ring(true, sim_chance(15 * PERCENT));
+
+	apps_start(ring_start(ring), sim_chance(25 * PERCENT));
+	check_mail_costs_nothing(ring);
+}
+
+SIM_CASES(nor_does_a_long_and_slow_one, 2)
+{
+	struct sim_ring *ring = loaded_ring(32, .bytes = 1, .line = true, .way = { 10 * MBIT },
+					    .settings = "cycle 50ms");
+
+	node_set(ring->master, "group-form %s", sim_variant(2) ? "shared" : "separate");
+	check_mail_costs_nothing(ring);
+}
+
 /* The ring of performance.rst, and one of longer cables: each fault at each place. */
 SIM_CASES(no_fault_anywhere_loses_a_lossless_cycle_on_a_ring_of_8, FAULTS * 4)
 {

@@ -88,17 +88,11 @@ u64 ringbus_pace_ample_ns(struct ringbus_master *master)
 u64 ringbus_pace_needed_ns(struct ringbus_master *master)
 {
 	const struct ringbus_times *times = &master->tuner.times;
-	const struct ringbus_costs *costs = &master->tuner.costs;
 	const struct ringbus_pace *pace = &master->cycle.pace;
 	u64 needed_ns;
 
 	spin_lock_bh(&master->node->lock);
 	needed_ns = times->lossless_ns ?: times->safe_ns;
-	/* The safe cycle leaves out that frames may crawl home behind a slave's counters. */
-	if (needed_ns && !times->lossless_ns)
-		needed_ns += master->cabling.count *
-			     (ringbus_wire_ns(costs, RINGBUS_COUNTERS_LEN) -
-			      ringbus_wire_ns(costs, 0));
 	/* A broken ring may heal, and then break at a worse place. */
 	if (master->cabling.meant_closed && !times->lossless_ns)
 		needed_ns = max(needed_ns, times->parallel ? times->both_ns + times->both_ns / 8 :
