@@ -49,15 +49,13 @@ static u64 time_train(struct ringbus_master *master, unsigned int frames)
 /* Only a whole ring asks both ways, and only if its nodes do not share a CPU. */
 static bool is_needed(struct ringbus_master *master)
 {
-	unsigned int position;
-	bool apart = false;
+	bool needed;
 
 	spin_lock_bh(&master->node->lock);
 	master->survey.train.spacing_ns = 0;
-	for (position = 0; master->cabling.closed && position < master->cabling.count; position++)
-		apart |= ringbus_peer_at(master, position)->host_id != ringbus_host_id;
+	needed = master->cabling.closed && !ringbus_peers_share_cpu(master);
 	spin_unlock_bh(&master->node->lock);
-	return apart;
+	return needed;
 }
 
 /* On a stopped ring, whose slaves are known. This sleeps. */

@@ -75,17 +75,13 @@ static void update_costs(struct ringbus_master *master)
 	struct ringbus_tuner *tuner = &master->tuner;
 	struct ringbus_costs *costs = &tuner->costs;
 	u32 lone_hop_ns = master->peers.mail.lone_hop_ns;
-	const struct ringbus_roster *roster = &tuner->plan.roster;
-	unsigned int i;
 	u64 wire_ns;
 	u32 lone_ns;
 
 	costs->overhead = max(ports[RINGBUS_PORT_A].overhead, ports[RINGBUS_PORT_B].overhead);
 	/* With no slave in reach, those that come back are likely to be the same. */
-	costs->shared_cpu |= roster->count > 0;
-	for (i = 0; i < roster->count; i++)
-		if (master->peers.by_id[roster->members[i].id].host_id != ringbus_host_id)
-			costs->shared_cpu = false;
+	if (tuner->plan.roster.count)
+		costs->shared_cpu = ringbus_peers_share_cpu(master);
 
 	if (costs->link_bps != link_rate(master) || tuner->timed_hop_ns != lone_hop_ns) {
 		costs->link_bps = link_rate(master);

@@ -247,6 +247,19 @@ void ringbus_peers_locate(struct ringbus_master *master)
 	}
 }
 
+/* Whether all that are in reach and have said who they are run on the master's own machine. */
+bool ringbus_peers_share_cpu(const struct ringbus_master *master)
+{
+	const struct ringbus_peer *peer;
+
+	lockdep_assert_held(&master->node->lock);
+
+	for (peer = &master->peers.by_id[1]; peer->id; peer++)
+		if (peer->reachable && peer->known && peer->host_id != ringbus_host_id)
+			return false;
+	return true;
+}
+
 /* If one comes back after all, it still counts as restarted. */
 void ringbus_peers_forget_missing(struct ringbus_master *master)
 {

@@ -208,6 +208,7 @@ static inline void ringbus_make_printable(char *text)
 
 void ringbus_peers_init(struct ringbus_master *master, struct ringbus_image *image);
 void ringbus_peers_locate(struct ringbus_master *master);
+bool ringbus_peers_share_cpu(const struct ringbus_master *master);
 void ringbus_peers_forget_missing(struct ringbus_master *master);
 void ringbus_peers_sync_changed(struct ringbus_master *master, bool anew);
 void ringbus_peers_reset_stats(struct ringbus_master *master);
