@@ -37,6 +37,8 @@ def test_released_layout_of_the_image():
                  "offsetof(struct ringbus_inbox_slot, records) == 32",
                  "sizeof(struct ringbus_outbox) == 5680",
                  "sizeof(struct ringbus_rtt_bucket) == 16",
+                 "sizeof(struct ringbus_tape_entry) == 8",
+                 "offsetof(struct ringbus_tape, data) == 64",
                  "sizeof(struct ringbus_signal) == 48", "sizeof(struct ringbus_pdo) == 8",
                  "sizeof(struct ringbus_commit_outbox) == 11344",
                  "sizeof(struct ringbus_commits) == 20", "sizeof(struct ringbus_time_slot) == 104",

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "handle.h"
+#include "watch.h"
 
 static size_t inbox_size(const struct ringbus *bus)
 {
@@ -30,9 +31,9 @@ static void unmap(const void *pages, size_t size)
 		munmap((void *)pages, size);
 }
 
-static int attach(struct ringbus *bus)
+static int attach(struct ringbus *bus, int access)
 {
-	bus->fd = open(RINGBUS_IMAGE_DEVICE, O_RDWR | O_CLOEXEC);
+	bus->fd = open(RINGBUS_IMAGE_DEVICE, access | O_CLOEXEC);
 	/* Read access is enough to watch. */
 	if (bus->fd < 0 && errno == EACCES)
 		bus->fd = open(RINGBUS_IMAGE_DEVICE, O_RDONLY | O_CLOEXEC);
@@ -45,7 +46,7 @@ static int attach(struct ringbus *bus)
 	return bus->time ? 0 : -errno;
 }
 
-int ringbus_open(struct ringbus **bus, const char *device)
+static int open_for(struct ringbus **bus, const char *device, int access)
 {
 	unsigned int ifindex = if_nametoindex(device);
 	int err;
@@ -57,12 +58,33 @@ int ringbus_open(struct ringbus **bus, const char *device)
 	if (!*bus)
 		return -ENOMEM;
 	(*bus)->node.ifindex = ifindex;
-	err = attach(*bus) ?: ringbus_channel_open(&(*bus)->channel, NETLINK_GENERIC);
+	err = attach(*bus, access) ?: ringbus_channel_open(&(*bus)->channel, NETLINK_GENERIC);
 	if (err) {
 		ringbus_close(*bus);
 		*bus = NULL;
 	}
 	return err;
+}
+
+int ringbus_open(struct ringbus **bus, const char *device)
+{
+	return open_for(bus, device, O_RDWR);
+}
+
+int ringbus_watch(struct ringbus **bus, const char *device)
+{
+	return open_for(bus, device, O_RDONLY);
+}
+
+int ringbus_tape_open(struct ringbus *bus, const struct ringbus_tape **tape)
+{
+	*tape = map(bus, sizeof(**tape), 0, RINGBUS_TAPE_OFFSET);
+	return *tape ? 0 : -errno;
+}
+
+void ringbus_tape_close(const struct ringbus_tape *tape)
+{
+	unmap(tape, sizeof(*tape));
 }
 
 void ringbus_close(struct ringbus *bus)

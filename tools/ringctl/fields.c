@@ -177,6 +177,7 @@ const struct field event_fields[] = {
 	{ RINGBUS_A_EVENT_IFNAME, FIELD_STRING, "name", NULL },
 	{ RINGBUS_A_EVENT_TYPE, FIELD_WORD, "event", &event_words },
 	{ RINGBUS_A_EVENT_CYCLE, FIELD_U32, "cycle", NULL },
+	{ RINGBUS_A_EVENT_RAW_NS, FIELD_U64, "at_ns", NULL },
 	{ RINGBUS_A_EVENT_ID, FIELD_U32, "id", NULL },
 	{ RINGBUS_A_EVENT_STATE, FIELD_WORD, "state", &state_words },
 	{ RINGBUS_A_EVENT_TOPOLOGY, FIELD_WORD, "topology", &topology_words },

@@ -211,7 +211,43 @@ struct ringbus_time_slot {
 	struct ringbus_image_time times[2];
 };
 
+enum ringbus_tape_kind {
+	RINGBUS_TAPE_CYCLE,
+	RINGBUS_TAPE_COMMAND,
+	RINGBUS_TAPE_FEEDBACK,
+};
+
+/**
+ * struct ringbus_tape_entry - a cycle's beginning, or a valid record that was sent or taken in it
+ * @cycle: its number
+ * @len: of the data that follows; for a cycle, CLOCK_MONOTONIC_RAW in nanoseconds as a __u64
+ * @id: the slave, or 0
+ * @kind: an enum ringbus_tape_kind
+ */
+struct ringbus_tape_entry {
+	__u32 cycle;
+	__u16 len;
+	__u8 id;
+	__u8 kind;
+};
+
+#define RINGBUS_TAPE_BYTES		(4U << 20)
+#define RINGBUS_TAPE_ENTRY_BYTES(len)	(sizeof(struct ringbus_tape_entry) + (((len) + 7) & ~7))
+
+/**
+ * struct ringbus_tape - what a master has exchanged, for those who cannot look at every cycle
+ * @head: counts the bytes of whole entries; the next goes to @data[@head % RINGBUS_TAPE_BYTES]
+ * @reserved: zero
+ * @data: an entry goes on at the beginning where it reaches the end
+ */
+struct ringbus_tape {
+	__u32 head;
+	__u32 reserved[15];
+	__u8 data[RINGBUS_TAPE_BYTES];
+};
+
 /* Where these are mapped from. */
+#define RINGBUS_TAPE_OFFSET		0xd0000UL
 #define RINGBUS_TIME_OFFSET		0xe0000UL
 #define RINGBUS_COMMITS_OFFSET		0xf0000UL
 #define RINGBUS_OUTBOX_OFFSET(slot)	(((slot) + 1UL) << 20)

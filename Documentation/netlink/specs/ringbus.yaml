@@ -607,6 +607,11 @@ attribute-sets:
         doc: With spare.
         type: u32
         enum: spare-wait
+      - name: pad
+        type: pad
+      - name: raw-ns
+        doc: When it happened, by CLOCK_MONOTONIC_RAW.
+        type: u64
   - name: device
     attributes:
       - name: vendor-id
@@ -852,7 +857,7 @@ operations:
       attribute-set: event
       event:
         attributes: [ifindex, ifname, type, cycle, id, state, topology, link, second-master,
-          application, spare-wait]
+          application, spare-wait, raw-ns]
       mcgrp: events
     - name: lists-set
       doc: Give a master PDO lists, in place of any for the same devices. With no device,

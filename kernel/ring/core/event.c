@@ -38,6 +38,7 @@ static struct sk_buff *event_new(struct ringbus_node *node, enum ringbus_event e
 	nla_put_string(skb, RINGBUS_A_EVENT_IFNAME, node->dev->name);
 	nla_put_u32(skb, RINGBUS_A_EVENT_TYPE, event);
 	nla_put_u32(skb, RINGBUS_A_EVENT_CYCLE, *node->cycle);
+	nla_put_u64_64bit(skb, RINGBUS_A_EVENT_RAW_NS, ktime_get_raw_ns(), RINGBUS_A_EVENT_PAD);
 	return skb;
 }
 

@@ -21,6 +21,8 @@ static DEFINE_MUTEX(image_mutex);
 /**
  * struct client - an open file
  * @image: NULL until attached, then constant
+ * @writes: it is open for that, and so may be an application
+ * @watches: it has mapped the tape; guarded by image_mutex
  * @ticks: the image's count when the file was last read
  * @committer: its part in the cycles
  * @contact: of its station; guarded by the node's lock
@@ -28,13 +30,15 @@ static DEFINE_MUTEX(image_mutex);
  */
 struct client {
 	struct ringbus_image *image;
+	bool writes;
+	bool watches;
 	unsigned int ticks;
 	struct ringbus_committer committer;
 	struct ringbus_contact contact;
 	struct ringbus_commit_outbox *outboxes[1 + RINGBUS_ID_MAX];
 };
 
-static_assert((1 + RINGBUS_ID_MAX) * sizeof(struct ringbus_inbox_slot) <= RINGBUS_TIME_OFFSET);
+static_assert((1 + RINGBUS_ID_MAX) * sizeof(struct ringbus_inbox_slot) <= RINGBUS_TAPE_OFFSET);
 
 /* Keep the length and cycle number, so that the record reads as zeros. */
 void ringbus_inbox_invalidate(struct ringbus_inbox_slot *slot)
@@ -158,7 +162,7 @@ static int attach_locked(struct client *client, struct ringbus_attach *request)
 		return -EISCONN;
 
 	kref_get(&node->image->ref);
-	node->image->files++;
+	node->image->files += client->writes;
 	client->ticks = READ_ONCE(node->image->ticks);
 	/* Pairs with the acquire in image_of(). */
 	smp_store_release(&client->image, node->image);
@@ -342,6 +346,57 @@ static long image_ioctl(struct file *file, unsigned int command, unsigned long a
 	return -ENOTTY;
 }
 
+static void swap_tape(struct ringbus_image *image, struct ringbus_tape *tape)
+{
+	lockdep_assert_held(&image_mutex);
+
+	if (image->node) {
+		spin_lock_bh(&image->node->lock);
+		swap(image->tape, tape);
+		spin_unlock_bh(&image->node->lock);
+	} else {
+		swap(image->tape, tape);
+	}
+	vfree(tape);
+}
+
+static int watch_locked(struct client *client)
+{
+	struct ringbus_image *image = client->image;
+	struct ringbus_tape *tape;
+
+	if (!image->node)
+		return -ENODEV;
+	if (!image->node->master)
+		return -EINVAL;
+	if (!image->watchers) {
+		tape = alloc_mappable(sizeof(*tape));
+		if (!tape)
+			return -ENOMEM;
+		swap_tape(image, tape);
+	}
+	image->watchers += !client->watches;
+	client->watches = true;
+	return 0;
+}
+
+static void unwatch_locked(struct client *client)
+{
+	if (client->watches && !--client->image->watchers)
+		swap_tape(client->image, NULL);
+}
+
+/* The tape stays for as long as this file does. */
+static int map_tape(struct client *client, struct vm_area_struct *vma)
+{
+	int err;
+
+	mutex_lock(&image_mutex);
+	err = watch_locked(client);
+	mutex_unlock(&image_mutex);
+	return err ?: map_read_only(vma, client->image->tape, sizeof(struct ringbus_tape));
+}
+
 static int image_mmap(struct file *file, struct vm_area_struct *vma)
 {
 	const unsigned long stride = RINGBUS_OUTBOX_OFFSET(0) >> PAGE_SHIFT;
@@ -356,6 +411,8 @@ static int image_mmap(struct file *file, struct vm_area_struct *vma)
 		return map_read_only(vma, image->inbox, image->slots * sizeof(*image->inbox));
 	if (vma->vm_pgoff == RINGBUS_TIME_OFFSET >> PAGE_SHIFT)
 		return map_read_only(vma, image->time, sizeof(*image->time));
+	if (vma->vm_pgoff == RINGBUS_TAPE_OFFSET >> PAGE_SHIFT)
+		return map_tape(client, vma);
 	if (!(vma->vm_flags & VM_SHARED))
 		return -EINVAL;
 	if (vma->vm_pgoff == RINGBUS_COMMITS_OFFSET >> PAGE_SHIFT)
@@ -423,6 +480,7 @@ static int image_open(struct inode *inode, struct file *file)
 		kfree(client);
 		return -ENOMEM;
 	}
+	client->writes = file->f_mode & FMODE_WRITE;
 	file->private_data = client;
 	return stream_open(inode, file);
 }
@@ -449,7 +507,8 @@ static int image_release(struct inode *inode, struct file *file)
 		}
 		lead_locked(client, 0);
 		listen_locked(client, NULL);
-		image->files--;
+		unwatch_locked(client);
+		image->files -= client->writes;
 		mutex_unlock(&image_mutex);
 	}
 	ringbus_image_put(image);

@@ -35,12 +35,14 @@ struct ringbus_committer {
  * struct ringbus_image - the part of a node that applications see
  * @ref: held by the node and by each file, which can outlive it
  * @node: NULL once the node has gone; guarded by image.c's mutex
- * @files: attached files; guarded likewise
+ * @files: attached files that may write; guarded likewise
+ * @watchers: files that have mapped @tape; guarded likewise
  * @slots: the length of @inbox
  * @ticks: counts the times that applications were woken
  * @wait: where they sleep
  * @inbox: written under the node's lock, and mapped read-only
  * @time: likewise
+ * @tape: likewise; NULL unless there are @watchers. It changes under the mutex and that lock.
  * @leader: the file that sets a master's phase, or NULL; guarded by the node's lock
  * @contact: a file's, for a slave to give to its master, or NULL; guarded likewise
  * @application_changed: the role's; called under the node's lock
@@ -50,11 +52,13 @@ struct ringbus_image {
 	struct kref ref;
 	struct ringbus_node *node;
 	unsigned int files;
+	unsigned int watchers;
 	unsigned int slots;
 	unsigned int ticks;
 	wait_queue_head_t wait;
 	struct ringbus_inbox_slot *inbox;
 	struct ringbus_time_slot *time;
+	struct ringbus_tape *tape;
 	struct ringbus_committer *leader;
 	const struct ringbus_contact *contact;
 	void (*application_changed)(struct ringbus_node *node, struct ringbus_source *source);

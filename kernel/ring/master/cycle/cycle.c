@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The master's part in the cycle: beginning it, and judging what comes back. */
+#include "core/tape.h"
 #include "core/trace.h"
 #include "master/can/import.h"
 
@@ -127,6 +128,8 @@ static void send_first_try(struct ringbus_master *master, struct ringbus_deferre
 	cycle->round_awaited = false;
 	cycle->bytes = 0;
 	cycle->started_ns = ktime_get_ns();
+	if (unlikely(master->node->image->tape))
+		ringbus_tape_begin_cycle(master->node->image->tape, cycle->number);
 	/* Its frames are with their slaves before it ends. */
 	cycle->safe_ns = cycle->started_ns + master->settings.cycle_ns +
 			 master->settings.watchdog_ns;
@@ -299,6 +302,7 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 						     struct ringbus_deferred *later)
 {
 	struct ringbus_cursor cursor = ringbus_records(hdr);
+	struct ringbus_tape *tape = master->node->image->tape;
 	u8 generation = hdr->generation;
 	enum ringbus_verdict verdict = RINGBUS_ACCEPT;
 	struct ringbus_peer *last = NULL;
@@ -327,6 +331,7 @@ static noinline enum ringbus_verdict receive_current(struct ringbus_master *mast
 			verdict = RINGBUS_DROP_MALFORMED;
 		} else {
 			store_feedback(peer->command.slot, &record, cycle);
+			ringbus_tape_record(tape, RINGBUS_TAPE_FEEDBACK, cycle, &record);
 			peer->seat.answered = cycle;
 			peer->seat.generation = generation;
 			peer->seat.feedback_len = record.len;

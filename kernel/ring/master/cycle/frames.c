@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A cycle's frames: laying them out, and sending them with the commands. */
+#include "core/tape.h"
 #include "core/trace.h"
 #include "master/can/import.h"
 #include "master/roster.h"
@@ -82,6 +83,8 @@ static __always_inline u8 *write_command(struct ringbus_master *master,
 			     master->cycle.started_ns, master->settings.watchdog_ns);
 	if (command.flags)
 		command.flags |= peer->command.mark;
+	ringbus_tape_record(master->node->image->tape, RINGBUS_TAPE_COMMAND, master->cycle.number,
+			    &command);
 	peer->seat.command_len = command.len;
 	master->cycle.bytes += command.len;
 	if (likely(!served->timed))
