@@ -561,13 +561,19 @@ RIG_VARIANTS(a_station_takes_all_nodes_whose_own_signals_fit, 5)
 
 UNIT_TEST(a_full_station_still_tells_an_axis_its_mode_and_its_delay)
 {
+	struct ringbus_axis *idle;
+
 	ring.cycle_ns = 4 * CO_MS;
 	for (int node = 1; node <= 18; node++)
 		rig_node(node, node < 18 ? SERVO : WITH(SERVO, VALUE("605C", 0)));
 	rig_run_on_ring("mode=csp mode=17=pp sync=80ms");
 	assert_int_equal(status_of(open_axis(17)).mode, MODE_PP);
+	idle = open_axis(16);
 	x = open_axis(18);
 	enable(x);
+	assert_int_equal(app_count(true, MEMBER(16, STATION_INDEX, STATION_DELAY)), 0);
+	assert_int_equal(status_of(idle).delay, status_of(x).delay);
+	assert_int_not_equal(status_of(idle).delay, 0);
 	assert_int_equal(ringbus_axis_move_to(x, 1000, 50), 0);
 	rig_wait(1000);
 	ringbus_axis_disable(x);

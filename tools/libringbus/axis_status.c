@@ -89,6 +89,7 @@ void ringbus_axis_status(const struct ringbus_axis *axis, struct ringbus_axis_st
 		.boots = axis->boots,
 		.status_word = axis_status(axis),
 		.emergency = sight_emergency(axis),
+		.delay = sight->values[SIGNAL_DELAY],
 	};
 	for (int source = 0; source < RINGBUS_LATCH_SOURCES; source++) {
 		status->latch[source] = axis->latches[source].state;

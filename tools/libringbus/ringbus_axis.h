@@ -245,6 +245,7 @@ enum ringbus_latch_state {
  * @boots: counts the times that its drive may have rebooted, and so lost its position
  * @status_word: the drive's
  * @emergency: the drive's error code, or else its last emergency; or 0
+ * @delay: of a station's node, as from ringbus_delay(); or 0
  * @reserved: zero
  */
 struct ringbus_axis_status {
@@ -264,7 +265,8 @@ struct ringbus_axis_status {
 	uint32_t boots;
 	uint16_t status_word;
 	uint16_t emergency;
-	uint32_t reserved[7];
+	uint32_t delay;
+	uint32_t reserved[6];
 };
 
 /* Real-time. */

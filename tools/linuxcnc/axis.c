@@ -36,16 +36,11 @@ static void add_pins(struct axis_pins *pins, struct pin_maker *maker, bool has_s
 	pins_add(maker, "home-sw", HAL_BIT, HAL_OUT, &pins->home_sw);
 }
 
-int axis_make(struct axis *axis, const struct pin_maker *slave,
-	      const struct ringbus_signals *signals, const struct ringbus_axis_id *id)
+int axis_make(struct axis *axis, const struct pin_maker *slave, const struct ringbus_axis_id *id)
 {
 	struct pin_maker maker = pins_of_node(slave, id->node);
-	int delay = ringbus_signal_search(signals, true, RINGBUS_OBJECT(id->node, STATION_INDEX),
-					  STATION_DELAY);
 
 	axis->id = *id;
-	if (id->node && delay >= 0)
-		axis->delay = ringbus_signal_place(signals, delay);
 	ringbus_axis_status(axis->drive, &axis->status);
 
 	maker = pins_below(&maker, "axis%d", id->number);
@@ -77,18 +72,19 @@ static void take_options(struct axis *axis)
 	axis->misset = ret == -EINVAL;
 	if (ret)
 		return;
-	if (options.scale != axis->options.scale)
+	if (options.scale != axis->scale)
 		position_forget(&axis->position);
-	axis->options = options;
+	axis->scale = options.scale;
 }
 
 void axis_read(struct axis *axis, const uint8_t *feedback, int link, const struct period *period)
 {
 	take_options(axis);
 	ringbus_axis_read(axis->drive, feedback, link, period->ns);
-	if (feedback)
-		position_heard(&axis->position, period,
-			       axis->id.node ? ringbus_get(feedback, &axis->delay) : PLAIN_DELAY);
+	if (!feedback)
+		return;
+	ringbus_axis_status(axis->drive, &axis->status);
+	position_heard(&axis->position, period, axis->id.node ? axis->status.delay : PLAIN_DELAY);
 }
 
 /* One line is enough for a whole group, and none is needed for what was asked for. */
@@ -96,12 +92,18 @@ static void tell_of_fault(struct axis *axis)
 {
 	char why[RINGBUS_AXIS_WHY_MAX];
 
-	ringbus_axis_status(axis->drive, &axis->status);
 	if (axis->status.faults != axis->told_faults &&
 	    axis->status.reason != RINGBUS_REASON_GROUP &&
 	    axis->status.reason != RINGBUS_REASON_QUICK_STOP)
 		tell(axis, ringbus_axis_why(axis->drive, why, sizeof(why)));
 	axis->told_faults = axis->status.faults;
+}
+
+/* Each step of a period can change it, also that of another axis of its group. */
+static void update_status(struct axis *axis)
+{
+	ringbus_axis_status(axis->drive, &axis->status);
+	tell_of_fault(axis);
 }
 
 static void unhome_after_reboot(struct axis *axis, long period_ns)
@@ -135,7 +137,7 @@ void axis_show(struct axis *axis, const struct period *period)
 	const struct ringbus_axis_status *status = &axis->status;
 	const struct axis_pins *pins = &axis->pins;
 
-	tell_of_fault(axis);
+	update_status(axis);
 	unhome_after_reboot(axis, period->ns);
 	position_show(&axis->position, axis->drive, status, *pins->pos_cmd, period);
 	show_at_speed(axis);
@@ -207,7 +209,7 @@ void axis_command(struct axis *axis, bool held)
 		ringbus_axis_disable(axis->drive);
 	axis->was_enabled = enable;
 
-	tell_of_fault(axis);
+	update_status(axis);
 	if (axis->status.state == RINGBUS_AXIS_ENABLING && held)
 		refuse(axis, "its slave is held by an enable pin");
 	else if (is_powered(&axis->status) && held)
@@ -219,7 +221,7 @@ void axis_command(struct axis *axis, bool held)
 void axis_write(struct axis *axis, uint8_t *command)
 {
 	ringbus_axis_write(axis->drive, command);
-	tell_of_fault(axis);
+	update_status(axis);
 	position_sent(&axis->position, &axis->status);
 	show_at_speed(axis);
 }

@@ -3,7 +3,7 @@
 #ifndef LINUXCNC_AXIS_H
 #define LINUXCNC_AXIS_H
 
-#include "libringbus/signals.h"
+#include "libringbus/ringbus.h"
 #include "pins.h"
 #include "position.h"
 
@@ -23,8 +23,7 @@ struct axis_pins {
  * @id: where it is on the ring
  * @drive: the library's axis
  * @status: of that, in this period
- * @options: from the pins, which are not taken while the axis may move
- * @delay: where its station tells the loop's delay; it has no bits on any other slave
+ * @scale: from its pin, which is not taken while the axis may move
  * @grouped: the arguments name its stop group
  * @misset: the pins make no options
  * @was_enabled: the enable pin, a period ago
@@ -40,8 +39,7 @@ struct axis {
 	struct ringbus_axis_id id;
 	struct ringbus_axis *drive;
 	struct ringbus_axis_status status;
-	struct ringbus_axis_options options;
-	struct ringbus_place delay;
+	double scale;
 	bool grouped;
 	bool misset;
 	bool was_enabled;
@@ -53,8 +51,7 @@ struct axis {
 };
 
 /* Start with zeros and &axis.drive. */
-int axis_make(struct axis *axis, const struct pin_maker *slave,
-	      const struct ringbus_signals *signals, const struct ringbus_axis_id *id);
+int axis_make(struct axis *axis, const struct pin_maker *slave, const struct ringbus_axis_id *id);
 
 /*
  * The rest is real-time. Each step is taken for all axes before the next, so that a fault

@@ -23,7 +23,7 @@ static int make_axes(struct slave *slave, struct pin_maker *maker,
 		if (ringbus_axis_create(&slave->drives[n], signals->all, signals->count, &ids[n]))
 			return fail_with(maker->err, "cannot make axis %s", ids[n].name);
 		axis->drive = slave->drives[n];
-		if (axis_make(axis, maker, signals, &ids[n]))
+		if (axis_make(axis, maker, &ids[n]))
 			return -1;
 		for (size_t i = 0; i < signals->count; i++)
 			owned[i] |= ringbus_axis_owns(axis->drive, i);

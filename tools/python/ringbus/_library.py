@@ -54,4 +54,4 @@ class AxisStatus(Structure):
                 ("state", c_uint32), ("reason", c_uint32), ("flags", c_uint32),
                 ("abilities", c_uint32), ("mode", c_int32), ("inputs", c_uint32),
                 ("faults", c_uint32), ("boots", c_uint32), ("status_word", c_uint16),
-                ("emergency", c_uint16), ("reserved", c_uint32 * 7)]
+                ("emergency", c_uint16), ("delay", c_uint32), ("reserved", c_uint32 * 6)]
