@@ -10,6 +10,9 @@
 #include "util/escape.h"
 #include "util/ini.h"
 
+/* The standard's spelling */
+#define COMMISSIONING "DeviceComissioning"
+
 static bool is_plain_text(const uint8_t *text, size_t len)
 {
 	size_t letter = 1;
@@ -67,8 +70,7 @@ static bool is_list_of_values(const char *section)
 
 static bool is_commissioning(const char *section)
 {
-	return !strcasecmp(section, "DeviceComissioning") ||
-	       !strcasecmp(section, "DeviceCommissioning");
+	return !strcasecmp(section, COMMISSIONING) || !strcasecmp(section, "DeviceCommissioning");
 }
 
 static void end_section(FILE *out, const char *value)
@@ -91,7 +93,8 @@ static bool copy_sections(FILE *out, const struct eds *eds, const char **values)
 			skips = is_list_of_values(line.name);
 			names_node = is_commissioning(line.name);
 			if (!skips)
-				fprintf(out, "%s[%s]\n", sections > 1 ? "\n" : "", line.name);
+				fprintf(out, "%s[%s]\n", sections > 1 ? "\n" : "",
+					names_node ? COMMISSIONING : line.name);
 			if (names_node)
 				fprintf(out, "NodeID=%u\n", eds->node);
 			has_named_node |= names_node;
@@ -129,7 +132,7 @@ char *dcf_text(const struct eds *eds, char *const *values)
 	FILE *out = checked(open_memstream(&text, &size));
 
 	if (!copy_sections(out, eds, placed))
-		fprintf(out, "\n[DeviceComissioning]\nNodeID=%u\n", eds->node);
+		fprintf(out, "\n[" COMMISSIONING "]\nNodeID=%u\n", eds->node);
 	list_values(out, eds, values);
 	free(placed);
 	return checked(fclose(out) ? NULL : text);
