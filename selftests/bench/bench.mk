@@ -5,7 +5,7 @@ RING_BENCH_KMOD = $(abspath $(OUT))/bench/kmod-$(KERNEL)
 
 PROGRAMS += $(RING_BENCH_TOOLS)
 BENCHES += bench-hop bench-cards bench-groups bench-faults bench-sync bench-commits \
-	bench-gateway bench-stations bench-pins bench-can
+	bench-gateway bench-stations bench-machine bench-pins bench-can
 
 $(RING_BENCH_TOOLS): $(OUT)/bench/%: $(OUT)/obj/selftests/bench/%.o
 
@@ -51,8 +51,8 @@ bench-gateway:
 	@$(MAKE) $(RING_BENCH_TOOLS)
 	@$(call run_bench,gateway) $(abspath $(OUT))/bench
 
-bench-stations:
-	@$(call run_bench,stations)
+bench-stations bench-machine: bench-%:
+	@$(call run_bench,$*)
 
 PROGRAMS += $(OUT)/bench/barepins
 $(OUT)/bench/barepins: $(OUT)/obj/selftests/bench/barepins.o $(OUT)/lib/libringbus.so

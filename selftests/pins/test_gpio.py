@@ -12,6 +12,7 @@ import time
 
 import ringbus
 from lib import canlib, pinlib, ringlib
+from lib.boardslib import Boards
 from lib.ktap import HELPERS, defer, equal, for_each, main, refused, ringctl, run, wait_for
 from lib.pinlib import Gpio, Station, Writes, await_feedback, feedback, guards, section
 from lib.stationlib import SERVO, start_node, unshape_at_the_end
@@ -331,6 +332,22 @@ def test_the_tutorial_s_lamp_and_button():
     await_feedback({"button": 1})
     run(re.search(r"ringctl write ring0 1 lamp=1", text)[0].replace("ring0", "m"))
     chip.await_level(17, 1)
+
+
+def test_a_managed_board_may_be_sent_the_lines_that_it_holds():
+    chip = Gpio()
+    defer(wait_for, lambda: not guards(), "end of the guards")
+    boards = Boards(2)
+    files = {1: lamp_and_button(chip), 2: section("probe", gpio=f"{chip.name}:3")}
+    boards.apply(files)
+    ringctl("write m 1 lamp=1 brake=0")
+    chip.await_level(0, 1)
+    boards.refuses({**files, 2: files[2].replace(":3", ":2")}, "slave 2: 2.conf:2: ", "in use")
+    equal(chip.level(0), 1)
+    boards.apply({**files, 1: files[1] + section("horn", gpio=f"{chip.name}:4", direction="out")})
+    equal(([chip.level(0), chip.level(1)], len(guards())), ([0, 1], 1))
+    ringctl("write m 1 horn=1")
+    chip.await_level(4, 1)
 
 
 main(globals(), ["ringbus", "veth", "cansim", "sch_netem"])

@@ -30,6 +30,28 @@ def test_examples_ask_for_no_restart_which_some_adapters_refuse():
         assert "bitrate" in text and "restart-ms" not in text, name
 
 
+def test_a_check_reads_the_files_of_each_slave():
+    Path(FOLDER.name, "axes").mkdir()
+    path = Path(FOLDER.name, "axes/x.conf")
+    path.write_text(f"[run can0]\nnode = 1:{TOP}/Documentation/samples/io.eds\n"
+                    "[signal lamp]\ngpio = elsewhere:4\n")
+    slave = "[slave 3]\nconfig = axes/x.conf\n"
+    equal(read(MASTER + slave)[1]["name"], "3")
+    for text, sent, cause in (
+            (slave, "\n[run can0]\nnode = 1:no.eds", "n.conf:5: slave 3: axes/x.conf:2: no.eds"),
+            (slave, "[ring r]\nid = 4", "n.conf:5: slave 3: axes/x.conf:2: id = 4"),
+            (slave, "", "slave 3: axes/x.conf describes nothing"),
+            ("[slave 3]\nconfig = no.conf", "", "n.conf:5: slave 3: no.conf: No such file"),
+            ("[slave 3]", "", "n.conf:4: the section needs config"),
+            ("[slave 3]\nfile = x", "", "n.conf:5: unknown key 'file'"),
+            ("[slave 256]", "", "n.conf:4: the slave's ID '256'"),
+            (slave + slave.replace("3", "03"), "[ringbus]", "n.conf:6: line 4 has such a section"),
+            ("managed = yes", "", "n.conf:4: unknown key 'managed'")):
+        path.write_text(sent)
+        PATH.write_text(MASTER + text)
+        refused(f"apply --check {PATH}", cause)
+
+
 def test_files_as_editors_save_them():
     plain = read(MASTER + "link-rate = 1gbit\n")
     equal(plain[0]["entries"][2], {"key": "link-rate", "value": "1gbit"})

@@ -6,8 +6,10 @@
 #include <unistd.h>
 
 #include "apply.h"
+#include "machine/slaves.h"
 #include "pending.h"
 #include "ring.h"
+#include "util/array.h"
 #include "util/waiting.h"
 
 #define LOCK_FILE "/run/ringbus-apply.lock"
@@ -64,37 +66,71 @@ static int apply_all(struct description *all, struct error *err)
 	}
 	if (!all->ring)
 		return 0;
+	if (slaves_confirm(all, err))
+		return -1;
 	all->line = all->first[PART_RING]->section->line;
-	return apply_ring_last(all, err);
+	return apply_ring_last(all, err) ?: slaves_decide(all, err);
 }
 
-static const char *undo(struct description *all)
+int description_check(struct description *all, struct error *err)
 {
-	if (!all->journal.undo_count)
-		return "nothing was changed";
-	return journal_undo(&all->journal, &all->err) ?
-	       "the old set-up could not be restored in full" : "the old set-up has been restored";
+	int result;
+
+	all->caller = err;
+	result = check_all(all, &all->err);
+	all->line = 0;
+	return result;
 }
 
-int description_apply(struct description *all, struct changes *changes, struct error *err)
+void description_undo(struct description *all, struct error *err)
 {
-	int result, lock;
-	bool applied;
+	all->caller = err;
+	all->line = 0;
+	interrupted = false;
+	error_set(err, "%s", !all->journal.undo_count ? "nothing was changed" :
+		  journal_undo(&all->journal, &all->err) ?
+		  "the old set-up could not be restored in full" :
+		  "the old set-up has been restored");
+}
+
+int description_begin(struct description *all, struct error *err)
+{
+	if (!description_check(all, err) && !error_tell(&all->err, apply_all(all, &all->err)))
+		return 0;
+	description_undo(all, err);
+	return -1;
+}
+
+/* The slaves come first, since the ring may have been started only for them. */
+int description_finish(struct description *all, struct error *err)
+{
+	int result;
 
 	all->caller = err;
 	all->line = 0;
-	result = error_tell(&all->err, exclude_others(&lock, &all->err) ?:
-			    check_all(all, &all->err) ?: apply_all(all, &all->err));
-	all->line = 0;
+	result = slaves_finish(all, &all->err);
+	result |= journal_finish(&all->journal, &all->err);
+	pending_save(all, err);
+	for (size_t i = 0; i < all->absent.count; i++)
+		*array_push(all->pool, all->waiting.lines, all->waiting.count) =
+			all->absent.lines[i];
+	return result ? fail_with(err, "the new set-up works, but some of the old one is left") : 0;
+}
+
+/* A managed board's store has a lock, which its station heeds too. The caller has that one. */
+int description_apply(struct description *all, struct changes *changes, struct error *err)
+{
+	int result = 0, lock = -1;
+
+	*changes = (struct changes){};
+	if (!(all->ring && all->ring->managed) && error_tell(err, exclude_others(&lock, err)))
+		result = fail_with(err, "nothing was changed");
+	result = result ?: description_begin(all, err);
 	interrupted = false;
-	applied = !result;
-	*changes = applied ? all->journal.changes : (struct changes){};
-	if (result)
-		error_set(err, "%s", undo(all));
-	else if (journal_finish(&all->journal, &all->err))
-		result = fail_with(err, "the new set-up works, but some of the old one is left");
-	if (applied)
-		pending_save(all, err);
+	if (!result) {
+		*changes = all->journal.changes;
+		result = description_finish(all, err);
+	}
 	if (lock >= 0)
 		close(lock);
 	return result;

@@ -19,10 +19,11 @@ struct changes {
 };
 
 /*
- * This looks at no device. It cuts up @config, which must outlive the result, and
- * reads the files that it names from the working directory. @path is for messages.
+ * This looks at no device. It copies @config, and reads the files that it names from the working
+ * directory. @path is for messages.
  */
-struct description *description_read(struct config *config, const char *path, struct error *err);
+struct description *description_read(const struct config *config, const char *path,
+				     struct error *err);
 int description_apply(struct description *all, struct changes *changes, struct error *err);
 /* See that this machine has the pins of its [signal] sections free. This claims nothing. */
 int description_check_signals(struct description *all, struct error *err);
@@ -34,7 +35,7 @@ const char *description_node_to_fix(const struct description *all);
 struct can_master *description_can_master(const struct description *all, const char *dev,
 					  struct error *err);
 
-/* The links that wait for a node, a sentence each. */
+/* The links that wait for a node, and the slaves that do not run their files, a sentence each. */
 struct changes description_waiting(const struct description *all);
 
 void description_free(struct description *all);

@@ -7,6 +7,7 @@
 #include "util/array.h"
 #include "util/ini.h"
 #include "util/parse.h"
+#include "util/pool.h"
 #include "util/text.h"
 
 #define SPACE " \t"
@@ -136,6 +137,22 @@ int config_read(struct config *config, const char *path, struct error *err)
 	result = data ? config_parse(config, path, data, size, err) : -1;
 	free(data);
 	return result;
+}
+
+struct config config_copy(const struct config *config, struct pool *pool)
+{
+	struct section *all = pool_copy(pool, config->sections, config->count, sizeof(*all));
+
+	for (struct section *s = all; s < all + config->count; s++) {
+		s->kind = pool_format(pool, "%s", s->kind);
+		s->name = pool_format(pool, "%s", s->name);
+		s->entries = pool_copy(pool, s->entries, s->count, sizeof(*s->entries));
+		for (struct entry *e = s->entries; e < s->entries + s->count; e++) {
+			e->key = pool_format(pool, "%s", e->key);
+			e->value = pool_format(pool, "%s", e->value);
+		}
+	}
+	return (struct config){ .count = config->count, .sections = all };
 }
 
 void config_free(struct config *config)

@@ -10,6 +10,8 @@
 
 #define CONFIG_BYTES_MAX (1 << 20)
 
+struct pool;
+
 /**
  * struct entry - KEY = VALUE
  * @line: in the file
@@ -49,6 +51,8 @@ int config_parse(struct config *config, const char *path, const void *data, size
 		 struct error *err);
 int config_read(struct config *config, const char *path, struct error *err);
 void config_free(struct config *config);
+/* All of it is in @pool, and is not for config_free(). */
+struct config config_copy(const struct config *config, struct pool *pool);
 
 /* Cut the next word, up to a space or a comma, out of *@text. NULL at the end. */
 char *config_word(char **text);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "description.h"
+#include "machine/slaves.h"
 #include "util/parse.h"
 #include "util/pool.h"
 #include "util/table.h"
@@ -11,7 +12,7 @@
 #define FORMAT 1
 
 const struct part_ops *const part_kinds[PART_KINDS] = {
-	&ring_ops, &lists_ops, &import_ops, &can_ops, &link_ops, &run_ops, &signal_ops
+	&ring_ops, &lists_ops, &slave_ops, &import_ops, &can_ops, &link_ops, &run_ops, &signal_ops
 };
 
 static void tell_with_line(struct error *err, bool fault, const char *text)
@@ -97,8 +98,8 @@ static int add_part(struct description *all, struct section *section, struct err
 	while (part->kind < PART_KINDS && strcmp(part_kinds[part->kind]->name, section->kind) != 0)
 		part->kind++;
 	if (part->kind == PART_KINDS)
-		return fail_with(err, "unknown section '%s': use ring, lists, can, import, link, "
-				 "run or signal", section->kind);
+		return fail_with(err, "unknown section '%s': use ring, slave, lists, can, import, "
+				 "link, run or signal", section->kind);
 	ops = part_kinds[part->kind];
 	if (count_words(section->name) != ops->words)
 		return fail_with(err, "this section's heading is %s", ops->form);
@@ -159,19 +160,22 @@ static int read_parts(struct description *all, struct config *config, struct err
 	return result;
 }
 
-struct description *description_read(struct config *config, const char *path, struct error *err)
+struct description *description_read(const struct config *config, const char *path,
+				     struct error *err)
 {
 	struct pool *pool = pool_new();
+	struct config copy = config_copy(config, pool);
 	struct description *all = pool_alloc(pool, 1, sizeof(*all));
 
-	all->path = path;
+	all->path = pool_format(pool, "%s", path);
+	all->own_path = all->path;
 	all->err.tell = tell_with_line;
 	all->caller = err;
 	all->pool = pool;
 	all->names = table_new();
 	all->journal.pool = pool;
 	all->parts = pool_alloc(pool, config->count, sizeof(*all->parts));
-	if (!read_parts(all, config, &all->err))
+	if (!read_parts(all, &copy, &all->err))
 		return all;
 	description_free(all);
 	*err->text = '\0';
@@ -182,6 +186,7 @@ void description_free(struct description *all)
 {
 	if (!all)
 		return;
+	machine_free(all->machine);
 	for (const struct part *part = all->parts; part < all->parts + all->count; part++)
 		if (part_kinds[part->kind]->free)
 			part_kinds[part->kind]->free(part->state);

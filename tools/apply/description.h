@@ -16,6 +16,7 @@
 enum part_kind {
 	PART_RING,
 	PART_LISTS,
+	PART_SLAVE,
 	PART_IMPORT,
 	PART_CAN,
 	PART_LINK,
@@ -41,7 +42,9 @@ struct part {
 /**
  * struct ring_part - the state of [ring NAME], which the other parts build on
  * @new: the node as described
+ * @is_master: that is its role
  * @start: a master is to run
+ * @managed: a slave takes its files from the master
  * @doctor_fix: the doctor is to tune its ports and the host
  * @has_station: a slave gets its device from [run] or [signal] sections
  * @wait_ns: how long it may wait for its first slave
@@ -51,10 +54,13 @@ struct part {
  * @old_dev: its device
  * @old_buses: its exports or imports; none once the node has been set aside
  * @rebuild: it has other ports, another ID or another EtherType
+ * @reaches_slaves: a master runs already, with the slaves that it is to have
  */
 struct ring_part {
 	struct node_spec new;
+	bool is_master;
 	bool start;
+	bool managed;
 	bool doctor_fix;
 	bool has_station;
 	uint64_t wait_ns;
@@ -64,11 +70,14 @@ struct ring_part {
 	struct netdev old_dev;
 	struct bus_list old_buses;
 	bool rebuild;
+	bool reaches_slaves;
 };
 
 /**
  * struct description - a whole file
  * @path: as the user gave it
+ * @own_path: of the file on this machine; a managed board's differs from @path
+ * @keeps_node: a change that needs another node is refused
  * @line: which messages name from now on, or 0
  * @err: for every call. What it is told goes on to @caller, with the line.
  * @caller: the error of the call in progress
@@ -79,11 +88,15 @@ struct ring_part {
  * @names: of the sections, and of each one's keys
  * @ring: the state of its ring section, or NULL
  * @pins: of its [signal] sections
+ * @machine: of its [slave] sections, or NULL
  * @journal: what has been done
  * @waiting: what could not be done yet
+ * @absent: the same of slaves, until the links of @waiting have been saved
  */
 struct description {
 	const char *path;
+	const char *own_path;
+	bool keeps_node;
 	unsigned int line;
 	struct error err;
 	struct error *caller;
@@ -94,8 +107,10 @@ struct description {
 	struct table *names;
 	struct ring_part *ring;
 	struct pins pins;
+	struct machine *machine;
 	struct journal journal;
 	struct changes waiting;
+	struct changes absent;
 };
 
 #define for_each_part(p, all, kind) \
@@ -125,8 +140,8 @@ struct part_ops {
 	void (*free)(void *state);
 };
 
-extern const struct part_ops ring_ops, lists_ops, import_ops, can_ops, link_ops, run_ops,
-	signal_ops;
+extern const struct part_ops ring_ops, lists_ops, slave_ops, import_ops, can_ops, link_ops,
+	run_ops, signal_ops;
 extern const struct part_ops *const part_kinds[PART_KINDS];
 
 /* Messages name this entry's line from now on. Past the last: NULL, and the section's line. */
@@ -134,5 +149,12 @@ struct entry *visit_entry(struct description *all, const struct part *part, size
 int unknown_key(const struct entry *entry, const char *known, struct error *err);
 int need_role(const struct description *all, bool master, struct error *err);
 struct part *find_part(const struct description *all, enum part_kind kind, const char *name);
+
+/* Look at the machine, and change nothing. A description is either checked or applied. */
+int description_check(struct description *all, struct error *err);
+/* description_apply() in steps, without its lock. If the first works, call one of the others. */
+int description_begin(struct description *all, struct error *err);
+int description_finish(struct description *all, struct error *err);
+void description_undo(struct description *all, struct error *err);
 
 #endif

@@ -41,6 +41,7 @@ static int write_list(FILE *file, const char *path, const struct description *al
 void pending_save(const struct description *all, struct error *err)
 {
 	const char *path = list_path(all->pool), *new = pool_format(all->pool, "%s.new", path);
+	const char *name = basename(all->own_path);
 	char folder[PATH_MAX];
 	FILE *file;
 
@@ -48,8 +49,7 @@ void pending_save(const struct description *all, struct error *err)
 	if (!all->waiting.count)
 		return;
 	file = getcwd(folder, sizeof(folder)) ? fopen(new, "we") : NULL;
-	if (!file ||
-	    write_list(file, pool_format(all->pool, "%s/%s", folder, basename(all->path)), all) ||
+	if (!file || write_list(file, pool_format(all->pool, "%s/%s", folder, name), all) ||
 	    rename(new, path))
 		warn_of(err, "%s: %s, so apply again once the nodes are there", path,
 			strerror(errno));

@@ -90,13 +90,15 @@ static int read_entry(struct ring_part *ring, const struct entry *entry, struct 
 		return 0;
 	if (!strcmp(entry->key, "doctor-fix"))
 		return parse_switch(entry->key, entry->value, &ring->doctor_fix, err);
+	if (!master && !strcmp(entry->key, "managed"))
+		return parse_switch(entry->key, entry->value, &ring->managed, err);
 	if (master && !strcmp(entry->key, "start"))
 		return parse_switch(entry->key, entry->value, &ring->start, err);
 	if (master && !strcmp(entry->key, "wait"))
 		return parse_time("wait", entry->value, &ring->wait_ns, err);
 	if (!setting)
 		return unknown_key(entry, master ? "role, ports, start, wait, " OTHER_KEYS :
-						   "role, id, ports, " OTHER_KEYS, err);
+						   "role, id, ports, managed, " OTHER_KEYS, err);
 	if (!(setting->role & (master ? OF_MASTER : OF_SLAVE)))
 		return fail_with(err, "%s is a setting of a %s", entry->key,
 				 master ? "slave" : "master");
@@ -119,7 +121,8 @@ int read_ring(struct description *all, struct part *part, struct error *err)
 		 read_role(all, part, &ring->new, err);
 	if (status)
 		return status;
-	ring->start = !ring->new.id;
+	ring->is_master = !ring->new.id;
+	ring->start = ring->is_master;
 	for (size_t i = 0; (entry = visit_entry(all, part, i)); i++)
 		status |= error_tell(err, read_entry(ring, entry, err));
 	if (status)

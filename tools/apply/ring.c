@@ -15,11 +15,10 @@
 #include "libringbus/declare.h"
 #include "ring.h"
 #include "settings.h"
+#include "util/hash.h"
 #include "util/waiting.h"
 
 #define RETRY_NS	250000000
-#define FNV_BASIS	0xcbf29ce484222325ULL
-#define FNV_PRIME	0x100000001b3ULL
 
 static struct nlattr *old_attr(const struct ring_part *ring, int type)
 {
@@ -34,11 +33,9 @@ static bool differs(const struct ring_part *ring, int type)
 /* The driver keeps this with the lists, and so tells later whether they are the same. */
 static uint64_t put_tag(struct nl_msg *attributes)
 {
-	const uint8_t *data = nlmsg_data(nlmsg_hdr(attributes));
-	uint64_t tag = FNV_BASIS;
+	const struct nlmsghdr *header = nlmsg_hdr(attributes);
+	uint64_t tag = hash_of(nlmsg_data(header), nlmsg_datalen(header));
 
-	for (int i = 0; i < nlmsg_datalen(nlmsg_hdr(attributes)); i++)
-		tag = (tag ^ data[i]) * FNV_PRIME;
 	nla_put_u64(attributes, RINGBUS_A_NODE_LISTS_TAG, tag);
 	return tag;
 }
@@ -61,7 +58,7 @@ static bool has_same_id(const struct ring_part *ring)
 	return ring->new.id == RINGBUS_ID_AUTO ? ring->old.id_auto : ring->old.id == ring->new.id;
 }
 
-static int check_ring(struct description *all __maybe_unused, struct part *part, struct error *err)
+static int check_ring(struct description *all, struct part *part, struct error *err)
 {
 	struct ring_part *ring = part->state;
 	struct node_spec *new = &ring->new;
@@ -79,6 +76,11 @@ static int check_ring(struct description *all __maybe_unused, struct part *part,
 	ring->old = node_info_of(*ring->found.all);
 	ring->rebuild = !has_same_id(ring) || differs(ring, RINGBUS_A_NODE_ETHERTYPE) ||
 			differs(ring, RINGBUS_A_NODE_CLOCK) || !has_same_ports(ring);
+	ring->reaches_slaves = ring->old.running && !ring->rebuild &&
+			       !differs(ring, RINGBUS_A_NODE_EXPECT);
+	if (ring->rebuild && all->keeps_node)
+		return fail_with(err, "%s differs from the board's own file: apply %s there",
+				 new->node.name, all->own_path);
 	return 0;
 }
 
@@ -212,20 +214,21 @@ static int apply_ring(struct description *all, struct part *part, struct error *
 {
 	struct ring_part *ring = part->state;
 	bool anew = !ring->found.count || ring->rebuild, running = !anew && ring->old.running;
+	/* Files reach the slaves only while it runs. */
+	bool starts = !running && (ring->start || all->machine);
 	struct node *node = &ring->new.node;
 
 	if ((ring->found.count && retire_buses(all, differs(ring, RINGBUS_A_NODE_CYCLE_NS), err)) ||
 	    (anew ? build(all, ring, err) : change(all, ring, err)))
 		return -1;
-	if (ring->start == running)
-		return 0;
-	if (ring->start && start_ring(node, ring->wait_ns, err))
+	if (starts && start_ring(node, ring->wait_ns, err))
 		return -1;
-	if (ring->start)
+	if (starts)
 		on_failure(&all->journal, stop, node);
-	else
+	if (!ring->start && (starts || running))
 		on_success(&all->journal, stop, node);
-	changed(&all->journal, "%s %s", ring->start ? "started" : "stopped", node->name);
+	if (ring->start != running)
+		changed(&all->journal, "%s %s", ring->start ? "started" : "stopped", node->name);
 	return 0;
 }
 

@@ -68,6 +68,18 @@ static int read_run(struct description *all, struct part *part, struct error *er
 	return result ?: can_master_read(master, true, err) ?: check_numbers(all, part, err);
 }
 
+/* Elsewhere the device may come later. A managed board has to say now whether it will do. */
+static int check_run(struct description *all, struct part *part, struct error *err)
+{
+	const char *name = part->section->name;
+	struct netdev dev;
+
+	if (!all->ring || !all->ring->managed || find_part(all, PART_CAN, name))
+		return 0;
+	return netdev_get(name, &dev, err) ?:
+	       (dev.is_can ? 0 : fail_with(err, "%s is not a CAN device", name));
+}
+
 static void free_run(void *state)
 {
 	can_master_free(state);
@@ -75,7 +87,8 @@ static void free_run(void *state)
 
 const struct part_ops run_ops = {
 	"run", "[run DEVICE]", 1, sizeof(struct can_master),
-	" node mode event-rate safe unguarded any-identity every ", read_run, NULL, NULL, free_run
+	" node mode event-rate safe unguarded any-identity every ", read_run, check_run, NULL,
+	free_run
 };
 
 struct can_master *description_can_master(const struct description *all, const char *dev,
@@ -87,6 +100,11 @@ struct can_master *description_can_master(const struct description *all, const c
 
 	for_each_part(other, all, PART_RUN)
 		shares |= other != part && ((struct can_master *)other->state)->ring;
+	if (all->ring && all->ring->managed) {
+		error_set(err, "%s is of a managed board: 'ringctl station %s' runs all its buses",
+			  all->own_path, all->ring->new.node.name);
+		return NULL;
+	}
 	if (master && !(master->ring && shares))
 		return master;
 	if (master)

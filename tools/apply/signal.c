@@ -89,15 +89,17 @@ int description_check_signals(struct description *all, struct error *err)
 
 int description_fill_station(struct description *all, struct station *station, struct error *err)
 {
+	bool managed = all->ring && all->ring->managed;
+
 	if (all->ring && strcmp(all->ring->new.node.name, station->ring) != 0)
 		return fail_with(err, "%s describes %s, not %s", all->path,
 				 all->ring->new.node.name, station->ring);
 	for_each_part(part, all, PART_RUN)
-		if (((struct can_master *)part->state)->ring)
+		if (managed || ((struct can_master *)part->state)->ring)
 			station_add(station, can_master_source(part->state));
 	if (all->pins.count)
 		station_add(station, &all->pins.source);
-	if (!station->sources)
+	if (!station->sources && !managed)
 		return fail_with(err, "%s has no [signal] section, and no [run] section with "
 				 "ring = yes", all->path);
 	return description_check_signals(all, err);

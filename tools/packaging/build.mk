@@ -9,7 +9,7 @@ INSTALL_TOOLS += install-system-files
 
 install-system-files:
 	$(Q)install -d $(DESTDIR)$(SYSTEMD_DIR)
-	$(Q)for unit in ringbus ringbus-can@ ringbus-links ringbus-station@; do \
+	$(Q)for unit in ringbus ringbus-can@ ringbus-links ringbus-station@ ringbus-supply; do \
 		sed 's|@PREFIX@|$(PREFIX)|' tools/packaging/$$unit.service.in \
 			>$(DESTDIR)$(SYSTEMD_DIR)/$$unit.service || exit; \
 	done

@@ -165,8 +165,9 @@ int station_run(struct station *station, struct error *err)
 		result = unopened->ops->open(unopened, err);
 		unopened = result ? unopened : unopened->next;
 	}
+	/* Without signals, it leaves the feedback to another program. */
 	if (!result && station->ring)
-		result = claim_slave(station, err) ?:
+		result = (station->shares.list ? claim_slave(station, err) : 0) ?:
 			 service_start(&station->service, station->ring, err);
 	result = result ?: run_sources(station, err);
 	service_stop(&station->service);

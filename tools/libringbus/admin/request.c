@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "request.h"
@@ -9,6 +10,8 @@
 #define DUMP_ATTEMPTS	20
 
 static struct ringbus_channel channel;
+/* Guards that: the threads of a station all ask the driver. */
+static pthread_mutex_t talking = PTHREAD_MUTEX_INITIALIZER;
 
 static struct nl_msg *new_request(unsigned int ifindex, int command, int flags)
 {
@@ -20,8 +23,13 @@ static struct nl_msg *new_request(unsigned int ifindex, int command, int flags)
 
 bool has_driver(void)
 {
+	bool found;
+
+	pthread_mutex_lock(&talking);
 	nlmsg_free(new_request(0, 0, 0));
-	return channel.family > 0;
+	found = channel.family > 0;
+	pthread_mutex_unlock(&talking);
+	return found;
 }
 
 void driver_hang_up(void)
@@ -50,8 +58,8 @@ static int keep(struct nlmsghdr *reply, void *context)
 	return 0;
 }
 
-static int exchange(const struct node *node, int command, int flags, struct nl_msg *attributes,
-		    struct replies *replies, struct error *err)
+static int talk(const struct node *node, int command, int flags, struct nl_msg *attributes,
+		struct replies *replies, struct error *err)
 {
 	struct nl_msg *request = new_request(node->ifindex, command, flags);
 	int result;
@@ -74,6 +82,17 @@ static int exchange(const struct node *node, int command, int flags, struct nl_m
 	if (*channel.message)
 		warn_of(err, "%s: %s", node->name, channel.message);
 	return 0;
+}
+
+static int exchange(const struct node *node, int command, int flags, struct nl_msg *attributes,
+		    struct replies *replies, struct error *err)
+{
+	int result;
+
+	pthread_mutex_lock(&talking);
+	result = talk(node, command, flags, attributes, replies, err);
+	pthread_mutex_unlock(&talking);
+	return result;
 }
 
 int driver_ask(const struct node *node, int command, struct nl_msg *attributes,

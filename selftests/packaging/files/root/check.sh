@@ -13,6 +13,9 @@ systemctl reload ringbus
 [[ $(ringctl apply /etc/ringbus/ringbus.conf) == "nothing to change" ]]
 echo "ok - applying the file again changes nothing"
 
+eventually systemctl -q is-active ringbus-supply
+echo "ok - the unit that gives boards their files is enabled"
+
 ringctl add ring0 master c0a c1b cycle 20ms watchdog 10s
 ringctl start ring0
 [[ $(ringctl scan ring0) == "ring of 1 slave, from port A: 1" ]]

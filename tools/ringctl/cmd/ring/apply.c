@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "apply.h"
+#include "apply/machine/board.h"
 #include "apply/pending.h"
 #include "doctor/doctor.h"
 #include "ringctl/options.h"
@@ -15,7 +16,6 @@
 #include "ringctl/ringctl.h"
 #include "util/waiting.h"
 
-/* Before the readers cut the values up. */
 static json_object *echo(const struct config *config)
 {
 	json_object *doc = json_object_new_object(), *sections = put_array(doc, "sections");
@@ -113,28 +113,59 @@ static int carry_out(struct description *description)
 	return status;
 }
 
+static int check(const struct config *config, const char *path)
+{
+	struct description *description = description_load(config, path, &cause);
+	int status = description ? description_check_signals(description, &cause) : -1;
+
+	description_free(description);
+	return conclude(status, echo(config), print_echo);
+}
+
+static int load_and_carry_out(const struct config *config, const char *path)
+{
+	struct description *description = description_load(config, path, &cause);
+	int status = description ? carry_out(description) : failure("nothing was changed");
+
+	description_free(description);
+	return status;
+}
+
+/* A board whose disk has become read-only still boots with what it has. */
+static int apply_managed(const struct config *config, const char *path)
+{
+	struct managed_board board;
+	int status;
+
+	if (error_tell(&cause, board_open(&board, config, path, &cause)))
+		return failure("nothing was changed");
+	if (store_lock(&board.store, &cause))
+		warning("%s, so this board can take no files", cause.text);
+	*cause.text = '\0';
+	status = load_and_carry_out(config, path);
+	if (status)
+		board_stay_reachable(&board, &cause);
+	store_unlock(&board.store);
+	return status;
+}
+
 static int apply(int argc, char **argv)
 {
-	struct description *description = NULL;
 	struct config config;
-	json_object *doc;
 	bool only_check;
 	int status;
 
 	if (take_device_and_flag(argc, argv, "--check", &only_check))
 		return -1;
 	status = config_read(&config, argv[0], &cause) ?: enter_folder(argv[0]);
-	doc = echo(&config);
-	if (!error_tell(&cause, status))
-		description = description_read(&config, argv[0], &cause);
-	if (only_check) {
-		status = description ? description_check_signals(description, &cause) : -1;
-		status = conclude(status, doc, print_echo);
-	} else {
-		json_object_put(doc);
-		status = description ? carry_out(description) : failure("nothing was changed");
-	}
-	description_free(description);
+	if (error_tell(&cause, status))
+		status = only_check ? -1 : failure("nothing was changed");
+	else if (only_check)
+		status = check(&config, argv[0]);
+	else if (config_is_managed(&config))
+		status = apply_managed(&config, argv[0]);
+	else
+		status = load_and_carry_out(&config, argv[0]);
 	config_free(&config);
 	return status;
 }
@@ -161,7 +192,7 @@ static int await_links(int argc __maybe_unused, char **argv __maybe_unused)
 
 	if (pending.path && !config_read(&config, pending.path, &cause) &&
 	    !enter_folder(pending.path))
-		description = description_read(&config, pending.path, &cause);
+		description = description_load(&config, pending.path, &cause);
 	catch_interrupts();
 	if (pending.file)
 		status = pending_await(&pending, description, tell_made, &cause) || !description;
@@ -183,7 +214,9 @@ static const struct command apply_commands[] = {
 	{ "apply", "FILE [--check]", "Make this node what a file describes, or leave it as it was",
 	  "ringbus.conf(5) has the format. --check reads the file and those that it names,\n"
 	  "prints it without its comments, and looks at no device but the pins of its\n"
-	  "[signal] sections.\n", 1, 2, apply },
+	  "[signal] sections.\n\n"
+	  "A master also sends each [slave] its files, and changes all boards or none.\n",
+	  1, 2, apply },
 };
 
 COMMAND_FAMILY(apply_commands, 12)

@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "apply.h"
+#include "apply/machine/managed.h"
 #include "ringctl/options.h"
 #include "ringctl/output.h"
 #include "ringctl/ringctl.h"
@@ -57,17 +58,23 @@ static void report(const struct station_event *event)
 		sd_notify(0, "READY=1");
 }
 
+static int describe_and_run(const struct config *config, const char *path, const char *name,
+			    int (*run)(struct description *description, const char *name))
+{
+	struct description *description = description_load(config, path, &cause);
+	int status = description ? run(description, name) : -1;
+
+	description_free(description);
+	return status;
+}
+
 int with_description(const char *path, const char *name,
 		     int (*run)(struct description *description, const char *name))
 {
-	struct description *description = NULL;
 	struct config config;
-	int status;
+	int status = config_read(&config, path, &cause) ?: enter_folder(path) ?:
+		     describe_and_run(&config, path, name, run);
 
-	if (!config_read(&config, path, &cause) && !enter_folder(path))
-		description = description_read(&config, path, &cause);
-	status = description ? run(description, name) : -1;
-	description_free(description);
 	config_free(&config);
 	return status;
 }
@@ -85,17 +92,28 @@ static int station(int argc, char **argv)
 {
 	const char *path = DEFAULT_CONFIG;
 	const struct option_spec options[] = { { "--config", NULL, take_text, &path }, {} };
+	struct managed_board board;
+	struct config config;
+	int status;
 
 	if (take_options(options, &argc, argv, 1, 1))
 		return -1;
 	catch_interrupts();
-	return with_description(path, argv[0], serve);
+	status = config_read(&config, path, &cause) ?: enter_folder(path);
+	if (!status && config_is_managed(&config))
+		status = board_open(&board, &config, path, &cause) ?:
+			 managed_run(&board, argv[0], report, &cause);
+	else if (!status)
+		status = describe_and_run(&config, path, argv[0], serve);
+	config_free(&config);
+	return status;
 }
 
 static const struct command station_commands[] = {
 	{ "station", "RING [--config FILE]", "Serve a slave's pins and CAN buses as its signals",
 	  "It takes the file's [signal] sections, and its [run] sections with ring = yes, and\n"
-	  "runs until it is interrupted. ringbus-station@RING.service starts it at boot.\n\n"
+	  "runs until it is interrupted. ringbus-station@RING.service starts it at boot.\n"
+	  "With managed = yes, it takes those from the master, and stays if they fail.\n\n"
 	  "  --config FILE  in place of " DEFAULT_CONFIG "\n", 1, 3, station },
 };
 
