@@ -104,7 +104,7 @@ void ringbus_close(struct ringbus *bus)
 
 int ringbus_id(const struct ringbus *bus)
 {
-	return (int)load(&bus->inbox->id);
+	return (int)(bus->node.id == RINGBUS_ID_AUTO ? load(&bus->inbox->id) : bus->node.id);
 }
 
 int ringbus_fd(const struct ringbus *bus)

@@ -10,7 +10,8 @@ static const struct words state_words =
 	WORDS("missing", "safe", "operational", "unsupported", "stopped", "running");
 static const struct words event_words =
 	WORDS("state", "topology", "break", "healed", "rebooted", "duplicate-id", "second-master",
-	      "lossy", "order", "application", "lapsed", "locked", "lock-lost", "spare", "replaced");
+	      "lossy", "order", "application", "lapsed", "locked", "lock-lost", "spare",
+	      "replaced");
 const struct words spare_wait_words =
 	WORDS("no-master", "no-expect", "no-place", "several-places", "elsewhere", "several-spares",
 	      "cable");

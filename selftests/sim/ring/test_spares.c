@@ -89,6 +89,7 @@ static void check_replaced(struct sim_ring *ring, struct sim_node *spare, unsign
 	CHECK(!node_shows(ring->master, SPARES) && !node_shows(ring->master, SPARE_WAIT));
 	CHECK_EQUAL(events(ring->master, REPLACED, id, ANY), 1);
 	CHECK_EQUAL(events(spare, REPLACED, id, ANY), 1);
+	CHECK_EQUAL(events(ring->master, REBOOTED, ANY, ANY), 0);
 }
 
 static struct sim_ring *four_slaves(bool line)

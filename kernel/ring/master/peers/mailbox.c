@@ -461,14 +461,6 @@ static void take_contact(struct ringbus_master *master, struct ringbus_peer *pee
 	peer->mailbox = (struct ringbus_mailbox){};
 }
 
-static bool is_new_spare(const struct ringbus_master *master, const struct ringbus_peer *peer,
-			 const struct ringbus_identity *identity)
-{
-	return peer->id == master->survey.spares.given &&
-	       be32_to_cpu(identity->features) & RINGBUS_FEATURE_SPARE &&
-	       (!peer->known || be32_to_cpu(identity->boot_id) != peer->boot_id);
-}
-
 static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 		       const struct ringbus_mail *mail, size_t len, struct ringbus_losses *losses)
 {
@@ -476,8 +468,6 @@ static void take_reply(struct ringbus_master *master, struct ringbus_peer *peer,
 
 	switch (mail->op) {
 	case RINGBUS_MAIL_IDENTIFY:
-		if (is_new_spare(master, peer, data))
-			ringbus_event_slave(master->node, RINGBUS_EVENT_REPLACED, peer->id);
 		ringbus_peer_identified(master, peer, data);
 		break;
 	case RINGBUS_MAIL_UPLOAD:

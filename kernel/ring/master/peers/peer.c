@@ -106,7 +106,7 @@ void ringbus_peer_unsupported(struct ringbus_master *master, struct ringbus_peer
 	peer->mailbox.due_ns = ktime_get_ns() + UNSUPPORTED_RETRY_NS;
 }
 
-static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer)
+static void note_reboot(struct ringbus_peer *peer)
 {
 	ringbus_peer_note(peer, RINGBUS_COMMAND_PRESET_ENDS);
 	peer->known = RINGBUS_KNOWN_IDENTITY;
@@ -115,7 +115,6 @@ static void note_reboot(struct ringbus_master *master, struct ringbus_peer *peer
 	peer->ack = (struct ringbus_restart_ack){};
 	memset(peer->counters, 0, sizeof(peer->counters));
 	memset(peer->baseline, 0, sizeof(peer->baseline));
-	ringbus_event_slave(master->node, RINGBUS_EVENT_REBOOTED, peer->id);
 }
 
 void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer *peer,
@@ -124,8 +123,13 @@ void ringbus_peer_identified(struct ringbus_master *master, struct ringbus_peer 
 	struct ringbus_inbox_slot *slot = &master->peers.inbox[peer->id];
 	bool same_boot = be32_to_cpu(identity->boot_id) == peer->boot_id;
 
+	if ((!peer->known || !same_boot) && peer->id == master->survey.spares.given &&
+	    be32_to_cpu(identity->features) & RINGBUS_FEATURE_SPARE)
+		ringbus_event_slave(master->node, RINGBUS_EVENT_REPLACED, peer->id);
+	else if (peer->known && !same_boot)
+		ringbus_event_slave(master->node, RINGBUS_EVENT_REBOOTED, peer->id);
 	if (peer->known && !same_boot)
-		note_reboot(master, peer);
+		note_reboot(peer);
 	if (peer->known && (!same_boot || be32_to_cpu(identity->nonce) != peer->nonce))
 		ringbus_peer_note(peer, RINGBUS_COMMAND_RESTART);
 
