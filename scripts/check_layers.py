@@ -20,7 +20,7 @@ FILES_IN_A_FOLDER = 20
 # into its own part and the layers below, but not into a neighbour in its layer.
 LAYERS = [
     ["kernel/ring/main", "tools/ringctl/", "tools/tc/", "tools/examples/", "tools/linuxcnc/"],
-    ["kernel/ring/netlink/", "tools/apply/", "tools/doctor/"],
+    ["kernel/ring/netlink/", "tools/apply/", "tools/doctor/", "tools/record/"],
     ["tools/station/"],
     ["kernel/ring/", "tools/canopen/", "tools/esi/", "tools/libringbus/"],
     ["kernel/ring/master/", "kernel/ring/slave/", "tools/profile/"],

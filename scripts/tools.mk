@@ -32,7 +32,7 @@ test_objects = $(patsubst %.c,$(OUT)/sanitized/%.o,$(1))
 # The layers below ringctl's commands. A program links them all, and takes what it needs.
 LIBRARY_SOURCES := $(wildcard common/*/*.c $(addprefix tools/,util/*.c profile/*.c libringbus/*.c \
 	libringbus/admin/*.c canopen/*.c canopen/*/*.c esi/*.c esi/*/*.c station/*.c \
-	station/*/*.c apply/*.c apply/*/*.c doctor/*.c))
+	station/*/*.c apply/*.c apply/*/*.c doctor/*.c record/*.c))
 LIBRARIES := $(OUT)/obj/libraries.a
 TEST_LIBRARIES := $(OUT)/sanitized/libraries.a
 PKGS := libnl-3.0 libnl-genl-3.0 libnl-route-3.0 json-c libxml-2.0 libsystemd icu-i18n icu-io

@@ -195,8 +195,8 @@ def test_show_gives_each_node_s_delay_and_every_thins_a_node_s_pdos_out():
     ringlib.require_counted()
     ring = Stations(drives=3, options="--every 3=4")
     ring.await_cycles(3)
-    equal(ring.show()["slaves"][0]["nodes"],
-          [{"id": node, "delay_cycles": delay} for node, delay in ((1, 2), (2, 2), (3, 5))])
+    equal([(node["id"], node["delay_cycles"]) for node in ring.show()["slaves"][0]["nodes"]],
+          [(1, 2), (2, 2), (3, 5)])
     assert "node 3: delay 5 cycles" in run("ringctl show m").stdout
     with Port(ring.dev(1, 1)) as ear:
         ids = [frame.id for frame in ear.take(400)]

@@ -44,10 +44,11 @@ bool said(const char *part)
 	return strstr(rig.said, part);
 }
 
-static void report(void *context __maybe_unused, unsigned int node __maybe_unused,
-		   const char *event __maybe_unused, const char *line)
+static void report(void *context __maybe_unused, const struct station_event *event)
 {
-	say(line);
+	say(event->text);
+	if (rig.listener)
+		rig.listener(event);
 }
 
 static void tell(struct error *err __maybe_unused, bool fault __maybe_unused, const char *line)
@@ -99,6 +100,7 @@ static void end(int result)
 
 static void run(void)
 {
+	process.site.looks = rig.looks;
 	end(can_master_read(&process.station, true, &process.err) ?:
 	    can_master_run_at(&process.station, &process.site, report, NULL));
 }

@@ -46,6 +46,9 @@ struct rig {
 	void (*observer)(void);
 	/* And at this time, if it is still to come */
 	uint64_t observes_ns;
+	/* Called with each event; and where the nodes are shown */
+	void (*listener)(const struct station_event *event);
+	struct node_look *looks;
 	struct link_request *link;
 	struct desk *desk;
 	/* What the device was last asked to take at once */

@@ -46,6 +46,9 @@ def test_keywords_settings_values_and_options():
     equal(complete("can import ring0 3 rcan3 ma"), ["max-age"])
     equal(complete("stats ring0 --r"), ["--reset"])
     equal(complete("apply "), [])
+    for command in "record", "show":
+        equal(complete(f"{command} "), ["type-ringbus"])
+    equal(complete("log --"), ["--config", "--dir", "--follow", "--help", "--json", "--since"])
 
 
 def test_manual_has_every_command_and_function():

@@ -12,7 +12,8 @@
 #define FORMAT 1
 
 const struct part_ops *const part_kinds[PART_KINDS] = {
-	&ring_ops, &lists_ops, &slave_ops, &import_ops, &can_ops, &link_ops, &run_ops, &signal_ops
+	&ring_ops, &lists_ops, &slave_ops, &import_ops, &can_ops, &link_ops, &run_ops, &signal_ops,
+	&record_ops
 };
 
 static void tell_with_line(struct error *err, bool fault, const char *text)
@@ -99,7 +100,7 @@ static int add_part(struct description *all, struct section *section, struct err
 		part->kind++;
 	if (part->kind == PART_KINDS)
 		return fail_with(err, "unknown section '%s': use ring, slave, lists, can, import, "
-				 "link, run or signal", section->kind);
+				 "link, run, signal or record", section->kind);
 	ops = part_kinds[part->kind];
 	if (count_words(section->name) != ops->words)
 		return fail_with(err, "this section's heading is %s", ops->form);

@@ -22,6 +22,7 @@ enum part_kind {
 	PART_LINK,
 	PART_RUN,
 	PART_SIGNAL,
+	PART_RECORD,
 	PART_KINDS,
 };
 
@@ -141,7 +142,7 @@ struct part_ops {
 };
 
 extern const struct part_ops ring_ops, lists_ops, slave_ops, import_ops, can_ops, link_ops,
-	run_ops, signal_ops;
+	run_ops, signal_ops, record_ops;
 extern const struct part_ops *const part_kinds[PART_KINDS];
 
 /* Messages name this entry's line from now on. Past the last: NULL, and the section's line. */

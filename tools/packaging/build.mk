@@ -9,7 +9,8 @@ INSTALL_TOOLS += install-system-files
 
 install-system-files:
 	$(Q)install -d $(DESTDIR)$(SYSTEMD_DIR)
-	$(Q)for unit in ringbus ringbus-can@ ringbus-links ringbus-station@ ringbus-supply; do \
+	$(Q)for unit in ringbus ringbus-can@ ringbus-links ringbus-station@ ringbus-supply \
+			ringbus-record; do \
 		sed 's|@PREFIX@|$(PREFIX)|' tools/packaging/$$unit.service.in \
 			>$(DESTDIR)$(SYSTEMD_DIR)/$$unit.service || exit; \
 	done

@@ -50,7 +50,7 @@ _ringctl_arguments()
 		word=${form[$#]:-}
 		# A form that has another keyword does not apply.
 		[[ $# -gt 1 && ${form[1]:-} == [a-z]* && ${form[1]} != "$2" ]] && continue
-		_ringctl_placeholder "$command" "${word//[][.]/}" "${1:-}"
+		_ringctl_placeholder "$command" "${word//[].[]/}" "${1:-}"
 		if [[ ${form[*]:0:$#+1} =~ SETTING|OPTION ]]; then
 			sed -En 's/^  ([a-z][a-z-]+) [A-Za-z0-9].*/\1/p' <<<"$help"
 		fi

@@ -3,13 +3,17 @@
 #include <sched.h>
 #include <string.h>
 
+#include "history.h"
 #include "libringbus/admin/nodes.h"
-#include "station.h"
+#include "tap.h"
 #include "util/waiting.h"
 
 /* Stacks are locked into memory, so the usual 8 MB would be dear. */
 #define SOURCE_STACK_BYTES	(1 << 20)
 #define CYCLIC_STACK_BYTES	(192 << 10)
+
+/* A station that takes new files runs again, and its master may not have had the last events. */
+static struct history history;
 
 void station_add(struct station *station, struct source *source)
 {
@@ -22,8 +26,17 @@ void station_add(struct station *station, struct source *source)
 	station->early |= source->ops->early;
 }
 
+static void keep(struct station *station, struct station_event event)
+{
+	event.at_ns = event.at_ns ?: raw_ns();
+	states_note(&station->states, &event);
+	history_add(&history, &event);
+}
+
+/* Its output may be a pipe that nobody reads, so the master comes first. */
 void station_tell(struct station *station, const struct station_event *event)
 {
+	keep(station, *event);
 	pthread_mutex_lock(&station->talking);
 	station->report(event);
 	pthread_mutex_unlock(&station->talking);
@@ -33,13 +46,16 @@ void source_report(void *context, unsigned int node, const char *word, const cha
 {
 	struct source *source = context;
 
-	station_tell(source->station, &(struct station_event){ source->name, node, word, text });
+	station_tell(source->station, &(struct station_event){
+		.source = source->name, .node = node, .word = word, .text = text
+	});
 }
 
 static void pass_on(struct error *err, bool fault, const char *text)
 {
 	struct station *station = container_of(err, struct source, err)->station;
 
+	keep(station, (struct station_event){ .word = "warning", .text = text });
 	pthread_mutex_lock(&station->talking);
 	if (station->err->tell)
 		station->err->tell(station->err, fault, text);
@@ -161,6 +177,12 @@ int station_run(struct station *station, struct error *err)
 	pthread_mutex_init(&station->talking, NULL);
 	pthread_mutex_init(&station->describing, NULL);
 	station_init_lock(&station->lock);
+	pthread_mutex_init(&station->states.lock, NULL);
+	if (!history.start)
+		history_init(&history);
+	history_begin(&history, station->ring);
+	service_offer(&station->service, history_ops, &history);
+	service_offer(&station->service, states_ops, &station->states);
 	while (unopened && !result) {
 		result = unopened->ops->open(unopened, err);
 		unopened = result ? unopened : unopened->next;
@@ -170,6 +192,9 @@ int station_run(struct station *station, struct error *err)
 		result = (station->shares.list ? claim_slave(station, err) : 0) ?:
 			 service_start(&station->service, station->ring, err);
 	result = result ?: run_sources(station, err);
+	if (result && *err->text)
+		keep(station, (struct station_event){ .word = "error", .text = err->text });
+	history_end(&history);
 	service_stop(&station->service);
 	ringbus_close(station->slave);
 	for (struct source *s = station->sources; s != unopened; s = s->next)

@@ -11,6 +11,7 @@
 
 #include "service.h"
 #include "shares.h"
+#include "states.h"
 
 struct source;
 
@@ -49,20 +50,6 @@ struct source {
 };
 
 /**
- * struct station_event - something that a user should know
- * @source: its name, or NULL for the station itself
- * @node: within that, or 0
- * @word: for programs
- * @text: a sentence
- */
-struct station_event {
-	const char *source;
-	unsigned int node;
-	const char *word;
-	const char *text;
-};
-
-/**
  * struct station - start with zeros, set the first three, and add the sources
  * @ring: the slave's name; NULL if the sources only run, and have no shares
  * @report: told of one event at a time
@@ -72,6 +59,7 @@ struct station_event {
  * @err: the caller's
  * @early: a source has asked for that
  * @has_signals: the slave has been given its first
+ * @states: of its nodes and pins, for the master's programs
  * @talking: held while @report, or what @err tells, is called
  * @describing: held while the slave is given signals; taken before @lock
  * @lock: guards all that follows. It inherits priority, and nobody waits for a device under it.
@@ -89,6 +77,7 @@ struct station {
 	struct error *err;
 	bool early;
 	atomic_bool has_signals;
+	struct states states;
 	pthread_mutex_t talking;
 	pthread_mutex_t describing;
 
@@ -103,7 +92,7 @@ void station_add(struct station *station, struct source *source);
 /* Until the process is interrupted, or a source fails; that interrupts the others. */
 int station_run(struct station *station, struct error *err);
 
-/* For sources. The first is a station_report, with the source as its context. */
+/* For sources. What they tell also reaches the master. */
 void source_report(void *source, unsigned int node, const char *word, const char *text);
 void station_tell(struct station *station, const struct station_event *event);
 /* Without the right to a @priority above 0, the thread runs all the same, and this warns. */

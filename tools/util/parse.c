@@ -103,6 +103,20 @@ int parse_rate(const char *what, const char *text, uint64_t *bps, struct error *
 	return 0;
 }
 
+int parse_size(const char *what, const char *text, uint64_t *bytes, struct error *err)
+{
+	static const struct unit units[] = {
+		{ "", 1 }, { "k", 1 << 10 }, { "kb", 1 << 10 }, { "kib", 1 << 10 },
+		{ "m", 1 << 20 }, { "mb", 1 << 20 }, { "mib", 1 << 20 },
+		{ "g", 1 << 30 }, { "gb", 1 << 30 }, { "gib", 1 << 30 }, {}
+	};
+
+	if (!scan_scaled(text, units, bytes))
+		return bad_usage(err, "%s '%s' is not a size: write it like 64M or 1.5G", what,
+				 text);
+	return 0;
+}
+
 int parse_word(const char *what, const char *text, const char *const *words, size_t count,
 	       unsigned int *index, struct error *err)
 {

@@ -16,6 +16,7 @@ int parse_number(const char *what, const char *text, uint64_t min, uint64_t max,
 		 struct error *err);
 int parse_time(const char *what, const char *text, uint64_t *ns, struct error *err);
 int parse_rate(const char *what, const char *text, uint64_t *bps, struct error *err);
+int parse_size(const char *what, const char *text, uint64_t *bytes, struct error *err);
 int parse_word(const char *what, const char *text, const char *const *words, size_t count,
 	       unsigned int *index, struct error *err);
 int parse_hex(const char *what, const char *text, uint8_t *data, size_t size, size_t *len,

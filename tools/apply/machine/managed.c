@@ -127,10 +127,9 @@ static void hear(const struct station_event *event)
 	managed.report(event);
 }
 
-static void tell(void *context, unsigned int node __maybe_unused, const char *word,
-		 const char *text)
+static void tell(void *station, const struct station_event *event)
 {
-	station_tell(context, &(struct station_event){ .word = word, .text = text });
+	station_tell(station, event);
 }
 
 static int open_source(struct source *source, struct error *err __maybe_unused)
@@ -194,7 +193,7 @@ static int run_source(struct source *source, struct error *err)
 	snprintf(text, sizeof(text), "%s takes its files from the master; Ctrl-C ends it",
 		 m->node.name);
 	if (!m->idle && !source->station->shares.list)
-		tell(source->station, 0, "ready", text);
+		tell(source->station, &(struct station_event){ .word = "ready", .text = text });
 	result = attend(m, slave, err);
 	keeper_stopping(&m->keeper);
 	ringbus_close(slave);
@@ -263,10 +262,9 @@ static int run_next(struct managed *m)
 	return result;
 }
 
-static void tell_last(void *context, unsigned int node __maybe_unused, const char *word,
-		      const char *text)
+static void tell_last(void *context, const struct station_event *event)
 {
-	((struct managed *)context)->report(&(struct station_event){ .word = word, .text = text });
+	((struct managed *)context)->report(event);
 }
 
 static int run_all(struct managed *m)

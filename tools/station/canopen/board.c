@@ -131,6 +131,16 @@ static void stop_thread(struct site *site)
 	pthread_join(to_board(site)->thread, NULL);
 }
 
+static void report(void *context, const struct station_event *event)
+{
+	struct can_master *master = context;
+	struct station_event told = *event;
+
+	told.source = master->source.name;
+	told.node_offset = master->node_offset;
+	station_tell(master->source.station, &told);
+}
+
 static int run_on(struct board *board, struct error *err)
 {
 	struct can_master *master = board->master;
@@ -146,7 +156,7 @@ static int run_on(struct board *board, struct error *err)
 	result = result ?: queue_find_bitrate(&master->bus, err) ?:
 		 (master->ring ? tap_open(&board->tap, err) : 0);
 	board->site.on_spare = board->tap.on_spare;
-	result = result ?: can_master_run_at(master, &board->site, source_report, &master->source);
+	result = result ?: can_master_run_at(master, &board->site, report, master);
 	close(name);
 	return result;
 }
@@ -162,8 +172,10 @@ static int open_board(struct source *source, struct error *err __maybe_unused)
 			  .read = read_command, .publish = publish },
 		.master = master, .tap.share.node_offset = master->node_offset,
 	};
-	if (master->ring)
+	if (master->ring) {
 		tap_add(&master->board->tap, source->station);
+		master->board->site.looks = source->station->states.looks + master->node_offset;
+	}
 	errands_offer(master);
 	return 0;
 }

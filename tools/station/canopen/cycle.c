@@ -17,9 +17,17 @@
 /* A flood must not keep SYNC waiting. */
 #define FRAMES_A_STEP	256
 
+/* The master knows of this by itself, and knows better whether it was meant. */
+static const char command_invalid[] = "the command is not valid";
+
 static uint64_t now(const struct cycle *c)
 {
 	return c->site->port->now(c->site->port);
+}
+
+static uint64_t stamp(void *cycle)
+{
+	return now(cycle);
 }
 
 void cycle_init(struct cycle *c, struct site *site, const struct bus_setup *bus,
@@ -28,6 +36,8 @@ void cycle_init(struct cycle *c, struct site *site, const struct bus_setup *bus,
 	pthread_mutexattr_t attributes;
 
 	c->site = site;
+	c->events.now = stamp;
+	c->events.clock = c;
 	c->on_ring = bus->wishes.exchanges;
 	c->sync_id = bus->sync_id;
 	c->sync_overflow = bus->sync_overflow;
@@ -65,9 +75,15 @@ void cycle_fail(struct cycle *c, const char *reason)
 
 void cycle_hold(struct cycle *c, struct cycle_node *n, bool cut_off, const char *cause)
 {
-	if (device_hold(&n->pdos->device, c->stop, cut_off) && cause && c->on_ring)
-		events_add(&c->events, n->watch.id, "held", "node %u is held: %s", n->watch.id,
-			   cause);
+	const struct station_event event = {
+		.node = n->watch.id, .word = "held", .stops = cause != command_invalid
+	};
+
+	if (!device_hold(&n->pdos->device, c->stop, cut_off))
+		return;
+	n->has_cause = cause;
+	if (cause && c->on_ring)
+		events_put(&c->events, &event, "node %u is held: %s", n->watch.id, cause);
 }
 
 /* An SDO request may wait in the shaper for long, so its echo is not waited for. */
@@ -124,7 +140,7 @@ static void command_nodes(struct cycle *c, const struct ring_view *view, const u
 			cycle_hold(c, n, false, c->ending ? NULL : cause);
 		else if (!valid && d->is_drive)
 			cycle_hold(c, n, false, view->valid && !fits ?
-				   "the command has the wrong length" : "the command is not valid");
+				   "the command has the wrong length" : command_invalid);
 		if (valid)
 			records_read(&c->records, at, d, command);
 		device_command(d, valid && !cause, c->stop);

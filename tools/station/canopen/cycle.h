@@ -18,6 +18,18 @@ enum bus_trouble {
 };
 
 /**
+ * struct seen_axis - for telling of a drive that stops by itself
+ * @known: @state has been seen
+ * @state: by its status word
+ * @obeys: it has been enabled, and has been told nothing else since
+ */
+struct seen_axis {
+	bool known;
+	enum drive_state state;
+	bool obeys;
+};
+
+/**
  * struct cycle_node - one node
  * @setup: only its turn is read here, which is fixed before the cyclic work begins
  * @watch: its life
@@ -29,6 +41,8 @@ enum bus_trouble {
  * @turn: the remainder of the numbers of those SYNCs at which its TPDOs really come
  * @slip: by how many SYNCs that is later than the one after which it is started
  * @restarts: how often in a row it has been started anew to get it to its turn
+ * @has_cause: the cause of its present hold has been told
+ * @axes: as last seen while it ran
  */
 struct cycle_node {
 	const struct node_setup *setup;
@@ -40,6 +54,8 @@ struct cycle_node {
 	unsigned int turn;
 	unsigned int slip;
 	unsigned int restarts;
+	bool has_cause;
+	struct seen_axis axes[DRIVE_AXES_MAX];
 };
 
 /**
@@ -142,6 +158,8 @@ void health_hear_echo(struct cycle *c, uint64_t now_ns);
 /* A period begins, after @missed that did not. Only now can a node begin to run. */
 void health_begin_period(struct cycle *c, uint64_t missed, uint64_t now_ns);
 void health_check(struct cycle *c, struct cycle_node *n, uint64_t now_ns);
+/* Tell of its axes' faults, and show it to the master's programs. */
+void axes_look(struct cycle *c, struct cycle_node *n);
 /* Bring the state that the application sees up to date, and hold a node that has ceased to run. */
 void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns);
 

@@ -2,6 +2,7 @@
 /* Whether the bus and each node are well, from what is heard and what is not; and if not, why. */
 #include <linux/can/error.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/param.h>
 
 #include "cycle.h"
@@ -69,10 +70,17 @@ void health_hear_echo(struct cycle *c, uint64_t now_ns)
 static void tell_emergency(struct cycle *c, struct cycle_node *n, const struct can_frame *frame)
 {
 	uint16_t code = n->watch.emergency;
+	struct emergency emergency = {
+		.code = code,
+		.errors = frame->len > 2 ? frame->data[2] : 0,
+		.vendor_len = MIN(MAX(frame->len - 3, 0), EMERGENCY_VENDOR_BYTES),
+	};
+	const struct station_event event = {
+		.node = n->watch.id, .word = "emergency", .emergency = &emergency
+	};
 
-	events_add(&c->events, n->watch.id, "emergency",
-		   "node %u: emergency 0x%04x: %s (error register 0x%02x)", n->watch.id, code,
-		   emergency_text(code), frame->len > 2 ? frame->data[2] : 0);
+	memcpy(emergency.vendor, frame->data + 3, emergency.vendor_len);
+	events_put(&c->events, &event, "node %u: %s", n->watch.id, emergency_words(&emergency).s);
 	if ((code == EMCY_RPDO_LENGTH || code == EMCY_RPDO_TIMEOUT) && n->pdos->device.runs)
 		cycle_hold(c, n, true, code == EMCY_RPDO_LENGTH ? "it has refused an RPDO" :
 								  "it has missed an RPDO");
@@ -89,7 +97,9 @@ static void tell(struct cycle *c, struct cycle_node *n, enum watch_news news,
 		events_add(&c->events, w->id, "state", "node %u is %s", w->id,
 			   nmt_state_name(w->state));
 	else if (news == NEWS_LOST)
-		events_add(&c->events, w->id, "lost", "node %u is lost: %s for %u ms", w->id,
+		events_put(&c->events, &(struct station_event){ .node = w->id, .word = "lost",
+								.stops = n->pdos->device.runs },
+			   "node %u is lost: %s for %u ms", w->id,
 			   w->guarded ? "no reply to guarding" : "no heartbeat",
 			   (unsigned int)(watch_patience_ns(w) / CO_MS));
 	else if (news == NEWS_EMERGENCY && frame)
@@ -123,8 +133,10 @@ void health_hear(struct cycle *c, const struct can_frame *frame, uint64_t now_ns
 	for_each_cycle_node(c, n) {
 		enum node_phase was = n->watch.phase;
 
-		if (n->watch.has_plan && pdos_hear(n->pdos, frame, now_ns))
+		if (n->watch.has_plan && pdos_hear(n->pdos, frame, now_ns)) {
 			n->turn = c->syncs % n->pdos->every;
+			axes_look(c, n);
+		}
 		tell(c, n, watch_hear(&n->watch, frame, now_ns), frame);
 		if (n->watch.phase != was)
 			health_judge(c, n, now_ns);
@@ -135,6 +147,7 @@ void health_check(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
 {
 	tell(c, n, watch_check(&n->watch, now_ns), NULL);
 	health_judge(c, n, now_ns);
+	axes_look(c, n);
 }
 
 static struct cause staleness(const struct carrier *tpdo)
@@ -177,8 +190,9 @@ void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
 
 	if (stale && n->told != tpdo->freshness) {
 		n->told = tpdo->freshness;
-		events_add(&c->events, d->id, "stale", "node %u does not run: its %s", d->id,
-			   staleness(tpdo).s);
+		events_put(&c->events, &(struct station_event){ .node = d->id, .word = "stale",
+								.stops = d->runs },
+			   "node %u does not run: its %s", d->id, staleness(tpdo).s);
 	}
 	n->stale_ns = stale ? n->stale_ns ?: now_ns : 0;
 	if (d->runs && !is_well(c, n)) {

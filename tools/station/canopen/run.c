@@ -132,7 +132,7 @@ static int start_nodes(struct supervisor *s, uint64_t ring_ns)
 	snprintf(text, sizeof(text), "%s runs, with %s%s; Ctrl-C ends it", bus->dev,
 		 sync_ns ? "SYNC every " : "no SYNC", sync_ns ? time_text(sync_ns).s : "");
 	tell_events(s, NULL, 0);
-	s->report(s->context, 0, "ready", text);
+	supervisor_tell(s, 0, "ready", text);
 	return 0;
 }
 
@@ -155,7 +155,7 @@ static int join_ring(struct supervisor *s)
 	if (set_up_all(s) || describe_slave(s))
 		return -1;
 	warn_of_detail(s);
-	s->report(s->context, 0, "waiting", "the nodes are started once the ring runs");
+	supervisor_tell(s, 0, "waiting", "the nodes are started once the ring runs");
 	s->announced = true;
 	return 0;
 }

@@ -21,6 +21,7 @@ struct cycle;
  * @read: the slave's command, with zeros after it; with no @size, only its cycle. Real-time.
  * @publish: its feedback. Real-time.
  * @on_spare: the board stands in for another
+ * @looks: by node ID, where the nodes are shown to the master's programs; or NULL
  */
 struct site {
 	struct port *port;
@@ -34,6 +35,7 @@ struct site {
 	void (*read)(struct site *site, uint8_t *command, size_t size, struct ring_view *view);
 	int (*publish)(struct site *site, const uint8_t *feedback, size_t len, struct error *err);
 	bool on_spare;
+	struct node_look *looks;
 };
 
 #endif

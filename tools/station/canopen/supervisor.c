@@ -63,7 +63,7 @@ static void tell_failure(struct supervisor *s, struct ward *w)
 	snprintf(w->failure, sizeof(w->failure), "%.255s", reason);
 	snprintf(text, sizeof(text), "%s; node %u waits", reason, w->setup->id);
 	events_tell(&s->cycle.events, s->report, s->context);
-	s->report(s->context, w->setup->id, "waiting", text);
+	supervisor_tell(s, w->setup->id, "waiting", text);
 }
 
 static int postpone(struct supervisor *s, struct ward *w)

@@ -67,6 +67,12 @@ static inline void supervisor_unlock(struct supervisor *s)
 	pthread_mutex_unlock(&s->cycle.lock);
 }
 
+static inline void supervisor_tell(struct supervisor *s, unsigned int node, const char *word,
+				   const char *text)
+{
+	s->report(s->context, &(struct station_event){ .node = node, .word = word, .text = text });
+}
+
 /* Give the cyclic work the times of the schedule as last checked. This needs the lock. */
 void supervisor_tell_windows(struct supervisor *s);
 

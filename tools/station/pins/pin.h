@@ -71,6 +71,7 @@ enum pin_part {
  * @value: an output's, as a signal has it
  * @edges: of a GPIO input
  * @error: the errno with which it was last read or written, or 0
+ * @error_ns: when that changed, by CLOCK_MONOTONIC_RAW
  * @told: the trouble that was last reported
  */
 struct pin {
@@ -101,6 +102,7 @@ struct pin {
 	uint64_t value;
 	struct edges edges;
 	atomic_int error;
+	_Atomic uint64_t error_ns;
 	int told;
 };
 

@@ -190,16 +190,23 @@ static void stop_workers(struct worker *first, struct worker *end)
 static void tell_of(struct pins *pins, struct pin *pin, int trouble)
 {
 	char text[160];
+	struct station_event event = {
+		.source = pins->source.name, .word = trouble ? "stale" : "running", .text = text,
+		.pin = pin->name, .stops = trouble,
+	};
 
 	if (trouble == pin->told)
 		return;
+	/* A worker that is stuck has noted nothing. */
+	if (trouble != ETIMEDOUT && pin->told != ETIMEDOUT)
+		event.at_ns = pin->error_ns;
 	pin->told = trouble;
 	if (trouble)
 		snprintf(text, sizeof(text), "%s cannot be %s: %s", pin->name,
 			 pin->is_output ? "written" : "read", strerror(trouble));
 	else
 		snprintf(text, sizeof(text), "%s works again", pin->name);
-	source_report(&pins->source, 0, trouble ? "stale" : "running", text);
+	station_tell(pins->source.station, &event);
 }
 
 /* An input is not read while no cycles come, nor while the whole station is behind. */
@@ -222,8 +229,10 @@ static void tell_troubles(struct pins *pins)
 	if (!pins->guard.pid || guard_trips(&pins->guard) == pins->told_trips)
 		return;
 	pins->told_trips = guard_trips(&pins->guard);
-	source_report(&pins->source, 0, "held",
-		      "the station was held up, and its outputs rest until the next command");
+	station_tell(pins->source.station, &(struct station_event){
+		.source = pins->source.name, .word = "held", .stops = true,
+		.text = "the station was held up, and its outputs rest until the next command",
+	});
 }
 
 static int watch_workers(struct pins *pins, struct error *err)

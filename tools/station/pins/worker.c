@@ -35,9 +35,12 @@ static uint64_t value_for(const struct worker *w, const struct pin *pin, const u
 
 static void note_error(struct worker *w, enum pdo_dir dir, int error)
 {
-	if (w->pins[dir][0]->error != error)
-		for_each_pin(w, dir, at)
-			(*at)->error = error;
+	if (w->pins[dir][0]->error == error)
+		return;
+	for_each_pin(w, dir, at) {
+		(*at)->error_ns = raw_ns();
+		(*at)->error = error;
+	}
 }
 
 static void write_outputs(struct worker *w, const uint8_t *command, bool is_new)

@@ -21,6 +21,21 @@ ringctl start ring0
 [[ $(ringctl scan ring0) == "ring of 1 slave, from port A: 1" ]]
 echo "ok - a ring runs"
 
+[[ $(systemctl is-enabled ringbus-record) == enabled && ! -e /var/log/ringbus/events-00000001.jsonl ]]
+[[ $(systemctl show -P Result ringbus-record) == success ]]
+cp /etc/ringbus/ringbus.conf /tmp/slave.conf
+printf '[ring ring0]\nrole = master\nports = c0a c1b\n' >/etc/ringbus/ringbus.conf
+systemctl start ringbus-record
+mv /tmp/slave.conf /etc/ringbus/ringbus.conf
+ringctl stop ring0
+ringctl start ring0
+is_logged()
+{
+	[[ $(setpriv --reuid operator-1 --regid operator-1 --init-groups ringctl log) == *"ring runs"* ]]
+}
+eventually is_logged
+echo "ok - the recorder's unit does nothing on a slave, and on a master keeps a log for the group"
+
 # shellcheck disable=SC2046 # one word a flag
 gcc -o /tmp/slave "$examples/slave.c" $(pkg-config --cflags --libs libringbus)
 udevadm settle

@@ -20,6 +20,15 @@ struct cell {
 	bool broken;
 };
 
+static const struct {
+	const char *health;
+	const char *word;
+	const char *colour;
+} healths[] = {
+	{ "fault", "FAULT", RED }, { "emergency", "EMCY", YELLOW }, { "held", "HELD", YELLOW },
+	{ "unknown", "?", YELLOW },
+};
+
 static struct cell slave_cell(json_object *slave)
 {
 	const char *state = get_string(slave, "state");
@@ -29,6 +38,12 @@ static struct cell slave_cell(json_object *slave)
 	if (!strcmp(state, "operational") || !strcmp(state, "safe")) {
 		word = *state == 'o' ? "ok" : "SAFE";
 		cell.colour = *state == 'o' ? GREEN : YELLOW;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(healths) && *state == 'o'; i++) {
+		if (!strcmp(get_string(slave, "health"), healths[i].health)) {
+			word = healths[i].word;
+			cell.colour = healths[i].colour;
+		}
 	}
 	snprintf(cell.label, sizeof(cell.label), "[%3u %-5s]", cell.id & 0xff, word);
 	return cell;

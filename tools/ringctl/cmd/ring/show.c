@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "apply/settings.h"
-#include "delays.h"
+#include "health.h"
 #include "libringbus/admin/nodes.h"
 #include "ringctl/fields.h"
 #include "ringctl/options.h"
@@ -94,6 +94,8 @@ static void print_device(json_object *slave)
 		printf("  (%s)", get_string(slave, "reason"));
 	if (*application && strcmp(application, "none") != 0)
 		printf("  application %s", application);
+	if (is_unwell(slave))
+		printf("  health %s", get_string(slave, "health"));
 	putchar('\n');
 }
 
@@ -203,7 +205,7 @@ static void print_master(json_object *doc)
 		if (get(doc, "moment_ns"))
 			print_clock(slave);
 		print_device(slave);
-		print_delays(slave);
+		print_health(slave, false);
 	}
 }
 
@@ -278,7 +280,7 @@ int describe_node(const struct node *node, json_object *doc)
 	list = put_array(doc, "slaves");
 	for (size_t i = 0; i < list_len(slaves); i++)
 		put_members(push_object(list), list_at(slaves, i), slave_keys);
-	put_delays(node, list);
+	put_health(doc);
 	json_object_put(groups);
 	json_object_put(slaves);
 	return status;

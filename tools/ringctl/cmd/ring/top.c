@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "health.h"
 #include "picture.h"
 #include "ringctl/options.h"
 #include "ringctl/query.h"
@@ -60,11 +61,13 @@ static int take_sample(const struct node *node, json_object *before, json_object
 		"cycles", "lost_cycles", "overruns", "rtt_ns", "late_commands", NULL
 	};
 	json_object *stats = NULL, *buses = NULL, *bus;
+	/* A station may take a while, so the counters' time is taken after that. */
+	int status = get_node(node, doc) ?: describe_node(node, *doc);
 	uint64_t now_ns = monotonic_ns();
 	double seconds = (double)(now_ns - get_uint(before, "time_ns")) / SECOND_NS;
-	int status = get_node(node, doc) ?: describe_node(node, *doc) ?: get_stats(node, &stats) ?:
-		     get_buses(node, &buses) ?: put_traffic(*doc, before, seconds);
 
+	status = status ?: get_stats(node, &stats) ?: get_buses(node, &buses) ?:
+		 put_traffic(*doc, before, seconds);
 	for (size_t i = 0; !status && (bus = list_at(buses, i)); i++) {
 		status = put_traffic(bus, find_bus(get(before, "buses"), get_string(bus, "name")),
 				     seconds);
@@ -98,7 +101,7 @@ static void print_bus(json_object *bus)
 
 static void print_ring(json_object *doc, bool terminal)
 {
-	json_object *rtt = get(doc, "rtt_ns");
+	json_object *rtt = get(doc, "rtt_ns"), *slave;
 	struct winsize size = {};
 
 	ioctl(STDOUT_FILENO, TIOCGWINSZ, &size);
@@ -114,6 +117,12 @@ static void print_ring(json_object *doc, bool terminal)
 		printf("slave %3llu", get_uint(list_at(get(doc, "slaves"), i), "id"));
 		print_clock(list_at(get(doc, "slaves"), i));
 		putchar('\n');
+	}
+	for (size_t i = 0; (slave = list_at(get(doc, "slaves"), i)); i++) {
+		if (!is_unwell(slave))
+			continue;
+		printf("slave %3llu  %s\n", get_uint(slave, "id"), get_string(slave, "health"));
+		print_health(slave, true);
 	}
 }
 
