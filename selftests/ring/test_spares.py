@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
+# guest: counted
 """Boards with "id auto", as a user meets them. The simulator has the rules."""
 
 import socket
