@@ -9,7 +9,7 @@ import time
 
 from lib import canlib, genl
 from lib.boardslib import Boards, drive_on
-from lib.ktap import defer, equal, main, ringctl, run, spawn, timed, wait_for
+from lib.ktap import COUNTED, defer, equal, main, ringctl, run, spawn, timed, wait_for
 from lib.stationlib import SERVO, start_node, unshape_at_the_end
 
 DRIVE = drive_on("cansim0")
@@ -32,12 +32,12 @@ def with_a_drive(count=2):
     return Boards(count)
 
 
-def await_drive():
-    def state():
-        return [signal["value"] for signal in ringctl("read m 1").get("signals", [])
-                if signal["name"] == "Node state"]
+def await_drive(enabled=False):
+    def is_there():
+        values = {one["name"]: one["value"] for one in ringctl("read m 1").get("signals", [])}
+        return values.get("Node state") == 5 and (values["Statusword"] & 0x6F == 0x27) == enabled
 
-    wait_for(lambda: state() == [5], "running drive", seconds=10, step=0.5)
+    wait_for(is_there, "running drive", seconds=10, step=0.5)
 
 
 def restarts():
@@ -47,7 +47,7 @@ def restarts():
 def test_boards_come_up_from_the_masters_files_and_keep_them():
     boards = with_a_drive()
     files = {1: DRIVE, 2: maximum(10) + "role = slave\nid = 2\nports = x\nmanaged = no\n"
-             "ethertype = 0x88b6\n"}
+             "ethertype = 0x88b6\n" + "# It takes several messages.\n" * 3000}
     equal(boards.apply(files), {"waiting": [], "changes": [
         "created m", "started m", "gave slave 1 1.conf", "gave slave 2 2.conf"]})
     assert "1.conf" in boards.stations[1].expect("files-taken")
@@ -57,10 +57,21 @@ def test_boards_come_up_from_the_masters_files_and_keep_them():
     genl.write("s2", None, b"own")
     wait_for(lambda: genl.read("m", 2) == (b"own", True), "feedback")
 
-    before = restarts()
+    spawn(f"ringctl record m --dir {boards.top}/log")
+    for word in 6, 7, 15:
+        ringctl(f"write m 1 Controlword={word}")
+        time.sleep(0.1 if COUNTED else 1)
+    await_drive(enabled=True)
     equal(boards.apply(files)["changes"], [])
-    equal(boards.apply({**files, 2: maximum(11)})["changes"], ["gave slave 2 2.conf"])
-    equal(restarts()[0], before[0])
+    files[2] = maximum(11)
+    equal(boards.apply(files)["changes"], ["gave slave 2 2.conf"])
+    await_drive(enabled=True)
+    wait_for(lambda: "took 2.conf" in run(f"ringctl log --dir {boards.top}/log").stdout,
+             "entry in the log", step=1)
+    equal(boards.apply({**files, 1: DRIVE + "stop = halt\n"})["changes"], ["gave slave 1 1.conf"])
+    ringctl("write m 1 Controlword=15")
+    time.sleep(0.5)
+    await_drive(enabled=False)
 
     run("ringctl del m")
     for id in boards.ids:
@@ -103,7 +114,7 @@ def test_a_fault_on_one_board_changes_none():
 
 def begin_slow_apply(boards, files):
     path = boards.describe(files, more=NO_SUCH_BUS)
-    path.write_text(path.read_text().replace("wait =", "#").replace("ports", "wait = 25s\nports"))
+    path.write_text(path.read_text().replace("wait = 3s", "wait = 25s"))
     child = spawn(f"ringctl apply {path}", stderr=subprocess.PIPE)
     for id in boards.ids:
         boards.stations[id].expect("files-tried")
@@ -163,6 +174,31 @@ def test_a_board_that_fails_with_its_files_can_be_mended():
     assert "damaged" in boards.boot(1, status=1).stderr
     equal(boards.apply({1: drive_on("cansim2")})["changes"], ["gave slave 1 1.conf"])
     await_drive()
+
+
+def test_drives_that_are_off_and_a_bus_off_the_ring_are_no_failure():
+    canlib.bus(1000000, ports=2, buses=2)
+    for dev in "cansim0", "cansim2":
+        unshape_at_the_end(dev)
+    start_node("cansim3", 1)
+    boards = Boards(1)
+    with canlib.standstill("cansim1"):
+        boards.apply({1: DRIVE + drive_on("cansim2").replace("ring = yes", "sync = 20ms")})
+    equal(canlib.Port("cansim3", (0x181, 0x7FF)).get().id, 0x181)
+    start_node("cansim1", 1)
+    await_drive()
+
+
+def test_a_board_that_cannot_keep_what_was_decided_gets_it_later():
+    boards = Boards(2)
+    boards.stations[2].expect("ready")
+    obstacle = boards.own(2).with_name("ringbus.conf.files") / "set"
+    obstacle.mkdir()
+    boards.refuses({1: maximum(10), 2: maximum(20)}, "slave 2: cannot write", "ringctl supply")
+    equal(maxima(boards), [10, 64])
+    obstacle.rmdir()
+    equal(spawn("ringctl supply m").stdout.readline(), "m: gave slave 2 2.conf\n")
+    equal(maxima(boards), [10, 20])
 
 
 def test_only_a_managed_board_takes_files_and_the_ring_is_left_stopped():

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from lib import ringlib
-from lib.ktap import COUNTED, defer, refused, ringctl, run
+from lib.ktap import COUNTED, DEBUGGING, Skip, defer, refused, ringctl, run
 from lib.stationlib import SERVO, Runner
 
 
@@ -22,8 +22,10 @@ class Boards:
     """Master m and slaves s<ID>, cabled as a ringlib.Ring. Each board has a folder of its own."""
 
     def __init__(self, count, cycle="4ms", wait="3s"):
+        if DEBUGGING:
+            raise Skip("it adds nothing for the modules, and takes minutes on the debugging kernel")
         self.timing = f"cycle = {cycle}\nwait = {wait}\n" if COUNTED else \
-            "cycle = 150ms\nwatchdog = 60s\nwait = 120s\n"
+            "cycle = 25ms\nwatchdog = 60s\n"
         self.ids = range(1, count + 1)
         self.top = Path(tempfile.mkdtemp())
         defer(shutil.rmtree, self.top)

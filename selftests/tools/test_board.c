@@ -33,7 +33,8 @@ static struct error err = { .tell = tell };
 
 static void shell(const char *command)
 {
-	assert_int_equal(system(pool_format(pool, "set -e; S=%s; %s", SOURCE_TREE, command)), 0);
+	command = pool_format(pool, "set -e; S='%s'; %s", SOURCE_TREE, command);
+	assert_int_equal(system(command), 0);	/* NOLINT(cert-env33-c): it is the test's own */
 }
 
 static void open_board(const char *text)
@@ -147,6 +148,8 @@ UNIT_TEST(nothing_that_is_sent_changes_how_the_board_is_joined)
 						RINGBUS_A_NODE_COMMAND_MAX)), 9);
 	assert_refused("[ring r]\nid = 4", "x.conf:2: id = 4, but the file is for slave 3");
 	assert_refused("[ring r]\n\nrole = master", "x.conf:3: role = master");
+	assert_refused("[ring r]\nrole = slave.", "x.conf:2: role 'slave.' is unknown");
+	assert_refused("[ring r]\nid = three", "x.conf:2: id 'three' is not");
 	assert_refused("[ring r]\n[ring s]\nports = c", "x.conf:2: line 1 has such a section");
 	assert_refused("[slave 1]\nconfig = x.conf", "x.conf:1: this needs a [ring] section");
 }

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "apply/description.h"
+#include "apply/settings.h"
 #include "board.h"
 #include "util/array.h"
 #include "util/parse.h"
@@ -66,18 +66,21 @@ bool config_is_managed(const struct config *config)
 			     &(struct error){}) && managed;
 }
 
-static int check_place(const struct entry *entry, const char *path, unsigned int id,
-		       struct error *err)
+static int check_place(const struct entry *entry, unsigned int id, struct error *err)
 {
+	static const char *const roles[] = { "slave", "master" };
+	unsigned int is_master = 0;
+	uint64_t given = id;
 	bool managed;
 
-	if ((is_key(entry, "role") && strcasecmp(entry->value, "slave") != 0) ||
-	    (is_key(entry, "id") && strcasecmp(entry->value, "auto") != 0 &&
-	     id_in(entry->value) != id))
-		return fail_with(err, "%s:%u: %s = %s, but the file is for slave %u", path,
-				 entry->line, entry->key, entry->value, id);
-	if (is_key(entry, "managed") && parse_switch(entry->key, entry->value, &managed, err))
-		return fail_with(err, "%s:%u: %s", path, entry->line, err->text);
+	if ((is_key(entry, "role") &&
+	     parse_word("role", entry->value, roles, ARRAY_SIZE(roles), &is_master, err)) ||
+	    (is_key(entry, "id") && parse_id("id", entry->value, 1, &given, err)) ||
+	    (is_key(entry, "managed") && parse_switch("managed", entry->value, &managed, err)))
+		return -1;
+	if (is_master || (given != id && given != RINGBUS_ID_AUTO))
+		return fail_with(err, "%s = %s, but the file is for slave %u", entry->key,
+				 entry->value, id);
 	return 0;
 }
 
@@ -93,8 +96,8 @@ static int combine(struct config *sent, const char *path, const struct section *
 	}
 	old = *ring;
 	for (size_t i = 0; i < old.count; i++)
-		if (check_place(&old.entries[i], path, id, err))
-			return -1;
+		if (check_place(&old.entries[i], id, err))
+			return fail_with(err, "%s:%u: %s", path, old.entries[i].line, err->text);
 	*ring = (struct section){ .line = old.line, .kind = old.kind, .name = own->name };
 	for (size_t i = 0; i < old.count; i++)
 		if (!is_boards_own(&old.entries[i]))
