@@ -202,15 +202,19 @@ def test_a_board_that_cannot_keep_what_was_decided_gets_it_later():
 
 
 def test_only_a_managed_board_takes_files_and_the_ring_is_left_stopped():
-    boards = Boards(2)
+    boards = with_a_drive()
     boards.stations[2].expect("ready")
     boards.stations[2].child.terminate()
     equal(boards.stations[2].child.wait(), 0)
+    boards.refuses({1: maximum(10), 2: maximum(10)}, "slave 2: it runs no station")
+    boards.own(2).write_text(boards.own(2).read_text().replace("yes", "no")
+                             + DRIVE.replace("servo.eds", str(SERVO)))
+    boards.boot(2)
     boards.refuses({1: maximum(10), 2: maximum(10)}, "slave 2: it takes no files", "managed = yes")
-    equal([boards.stored(1), maxima(boards)], [None, [64, 64]])
+    equal([boards.stored(1), boards.stored(2), maxima(boards)[0]], [None, None, 64])
     equal(boards.apply({1: maximum(10)}, "start = no")["changes"],
           ["created m", "gave slave 1 1.conf"])
-    equal((ringctl("show m")["state"], maxima(boards)), ("stopped", [10, 64]))
+    equal((ringctl("show m")["state"], maxima(boards)[0]), ("stopped", 10))
 
 
 def test_a_spare_gets_what_was_last_applied_and_keeps_its_id():

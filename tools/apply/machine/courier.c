@@ -104,8 +104,9 @@ static int ask(struct courier *c, const char *op, uint64_t digest)
 	if (c->lost)
 		return fail_with(&c->err, "it was lost meanwhile: %s", c->err.text);
 	if (result == -EREMOTE || result == -ENOENT)
-		return fail_with(&c->err, "it takes no files: its board needs managed = yes in its "
-				 "own file, and 'ringctl station'");
+		return fail_with(&c->err, "%s: its board needs 'ringctl station', with managed = "
+				 "yes in its own file",
+				 result == -ENOENT ? "it runs no station" : "it takes no files");
 	return result ? -1 : 0;
 }
 
