@@ -13,7 +13,8 @@ from pathlib import Path
 
 from lib import ringlib
 from lib.canlib import Port
-from lib.ktap import COUNTED, defer, equal, main, refused, ringctl, run, spawn, timed, wait_for
+from lib.ktap import (COUNTED, defer, equal, main, note, refused, require_guest, ringctl, run,
+                      spawn, timed, wait_for)
 from lib.ringlib import Monitor, Ring
 from lib.stationlib import SERVO, Stations
 
@@ -39,6 +40,9 @@ class Recorder:
         return wait_for(lambda: len(found := self.events(**wanted)) >= count and found,
                         wanted, step=0.2)
 
+    def written(self, text):
+        return sum(path.read_text().count(text) for path in self.dir.glob("*.jsonl"))
+
     def stops(self):
         return [list(csv.DictReader(path.open())) for path in sorted(self.dir.glob("*.csv"))]
 
@@ -57,6 +61,7 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     ringlib.require_counted()
     ring = Stations(count=2)
     log, monitor = Recorder(), Monitor("m")
+    ringctl("axis move m 1/1 100 --speed 10000")
     for id in ring.ids:
         enable(id)
     equal(slave(2)["health"], "ok")
@@ -92,6 +97,14 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     assert 0 <= float(faulty["seconds"]) <= 0.008, faulty
     equal(ring.lost(), lost)
 
+    time.sleep(2)
+    jog = spawn("ringctl axis jog m 1/1 1000")
+    wait_for(lambda: ringctl("axis list m")[0]["position"] > 300, "motion")
+    jog.kill()
+    log.expect(2, event="saved")
+    equal([(one["event"], one["id"]) for one in log.events(stop=True)],
+          [("fault", 2), ("stale", 2), ("held", 2), ("lapsed", 1)])
+
     # One station that hangs keeps no other from being shown.
     ring.runners[0].child.send_signal(signal.SIGSTOP)
     shown = ringctl("show m")["slaves"]
@@ -116,7 +129,8 @@ def test_a_station_s_events_come_once_and_at_their_time_through_every_absence():
             time.sleep(0.05)
 
         emergency()
-        log.expect(event="emergency")
+        time.sleep(0.25)
+        timed(log.written('"emergency"') == 1, "the event was not written in 0.3 s")
         ringctl("stop m")
         emergency()
         ring.start()
@@ -137,8 +151,9 @@ def test_a_station_s_events_come_once_and_at_their_time_through_every_absence():
     equal([(one["code"], one["vendor"]) for one in found],
           [(0xFF01 + i, "0102030405") for i in range(4)])
     errors = [one["time_us"] / 1e6 - sent for one, sent in zip(found, times)]
+    note(f"after their frames were sent by {[round(1e3 * error, 2) for error in errors]} ms")
     timed(all(0 <= error < 0.004 for error in errors), errors)
-    equal(sum(path.read_text().count('"emergency"') for path in log.dir.glob("*.jsonl")), 4)
+    equal(log.written('"emergency"'), 4)
 
 
 def test_the_recorder_outlives_its_ring_and_is_in_nobody_s_way():
@@ -167,6 +182,27 @@ def test_the_recorder_outlives_its_ring_and_is_in_nobody_s_way():
         cycles = {int(row["cycle"]) for row in rows if row[f"1/({kind})"] == "0x" + record.hex()}
         wanted = range(max(cycles) - (500 if COUNTED else 1), max(cycles))
         equal(set(wanted) - cycles, set(), f"cycles without their {kind}")
+
+
+def test_a_step_of_the_time_of_day_is_told_and_reorders_nothing():
+    def step(seconds):
+        time.clock_settime(time.CLOCK_REALTIME, time.time() + seconds)
+
+    require_guest("the clock")
+    ringlib.enter_namespace()
+    ring = Ring(1)
+    log = Recorder()
+    ring.start()
+    log.expect(state="running")
+    step(-3600)
+    defer(step, 3600)
+    log.expect(event="clock")
+    ringctl("stop m")
+    log.expect(state="stopped")
+    running, clock, stopped = (one for one in log.events() if not one.get("id") and
+                               one["event"] in ("state", "clock"))
+    assert "set back by 3" in clock["text"] and stopped["state"] == "stopped", (clock, stopped)
+    assert running["time_us"] - stopped["time_us"] > 3e9, (running, stopped)
 
 
 main(globals(), ["ringbus", "veth", "cansim"])

@@ -267,7 +267,7 @@ UNIT_TEST(what_a_failed_sync_left_in_doubt_is_written_again_and_shown_once)
 	store_close(&store);
 }
 
-UNIT_TEST(files_that_a_user_deletes_are_begun_anew_and_a_second_recorder_is_refused)
+UNIT_TEST(deleted_files_are_begun_anew_and_a_second_recorder_is_refused)
 {
 	static struct store second;
 
@@ -317,7 +317,7 @@ int main(void)
 		DISK_TEST(a_quiet_station_s_cursor_outlives_its_last_event),
 		DISK_TEST(a_full_disk_costs_old_stops_first_and_the_latest_files_never),
 		DISK_TEST(what_a_failed_sync_left_in_doubt_is_written_again_and_shown_once),
-		DISK_TEST(files_that_a_user_deletes_are_begun_anew_and_a_second_recorder_is_refused),
+		DISK_TEST(deleted_files_are_begun_anew_and_a_second_recorder_is_refused),
 		DISK_TEST(a_stuck_disk_keeps_nobody_waiting_and_what_found_no_room_is_told),
 	};
 

@@ -198,9 +198,10 @@ UNIT_TEST(a_part_that_was_held_up_moves_no_event)
 
 UNIT_TEST(an_odd_station_s_words_stay_one_line_and_its_times_stay_in_the_past)
 {
-	json_object *entry, *part = json_tokener_parse(
-		"{\"start\":5,\"after\":0,\"now_ns\":-4,\"events\":[{\"at_ns\":9223372036854775807,"
-		"\"text\":\"a\\n\\u001b[2J\",\"node\":999,\"code\":-1,\"vendor\":\"0102030405060708\"},7]}");
+	json_object *entry, *part = json_tokener_parse("{\"start\":5,\"after\":0,"
+		"\"now_ns\":-4,\"events\":[{\"at_ns\":9223372036854775807,"
+		"\"text\":\"a\\n\\u001b[2J\",\"node\":999,\"code\":-1,"
+		"\"vendor\":\"0102030405060708\"},7]}");
 
 	stream_take(&boards->stream, part, now_ns, now_ns, &queue);
 	entry = queue.all[1].entry;

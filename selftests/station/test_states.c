@@ -125,6 +125,20 @@ UNIT_TEST(a_drive_that_switches_itself_off_is_a_stop)
 	assert_string_equal(heard.stops, "disabled ");
 }
 
+UNIT_TEST(a_pin_is_listed_for_as_long_as_it_fails)
+{
+	struct station_event event = { .word = "stale", .text = "it cannot", .pin = "probe" };
+
+	memset(&states, 0, sizeof(states));
+	states_note(&states, &event);
+	node();
+	assert_string_equal(get_string(list_at(get(reply, "pins"), 0), "name"), "probe");
+	event.word = "running";
+	states_note(&states, &event);
+	node();
+	assert_int_equal(list_len(get(reply, "pins")), 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -132,6 +146,7 @@ int main(void)
 		RIG_TEST(the_last_emergencies_are_kept_with_the_vendor_s_bytes_that_they_had),
 		RIG_TEST(an_application_s_own_stop_and_a_stopped_ring_are_no_stops),
 		RIG_TEST(a_drive_that_switches_itself_off_is_a_stop),
+		RIG_TEST(a_pin_is_listed_for_as_long_as_it_fails),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -87,6 +87,9 @@ def test_follow_waits_for_a_line_s_end_and_goes_on_to_the_next_file():
         file.write(line("b", 2)[20:])
     (log / "events-00000002.jsonl").write_text(HEADING + line("c", 3))
     equal([json.loads(follower.stdout.readline())["text"] for _ in "bc"], ["b", "c"])
+    (log / "events-00000002.jsonl").unlink()
+    (log / "events-00000001.jsonl").write_text(HEADING + line("d", 4))
+    equal(json.loads(follower.stdout.readline())["text"], "d")
     follower.send_signal(signal.SIGINT)
     equal((follower.stdout.read(), follower.wait()), ("", 0))
 

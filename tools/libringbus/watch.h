@@ -5,7 +5,7 @@
 
 #include "ringbus.h"
 
-/* As ringbus_open(), for a handle that can claim nothing, and keeps nobody from changing the node */
+/* As ringbus_open(), for a handle that can claim nothing and is in nobody's way */
 int ringbus_watch(struct ringbus **bus, const char *device);
 
 /* A master writes its tape from now until the handle is closed. The second takes NULL too. */

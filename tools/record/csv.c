@@ -113,8 +113,8 @@ static void write_row(FILE *to, const struct capture *capture, const struct row 
 		(double)after_us / 1e6, row->cycle);
 	for_each_layout(capture, at)
 		if (*at)
-			write_slave(to, *at,
-				    row->began_ns < (*at)->since_ns ? none : row->records[(*at)->id]);
+			write_slave(to, *at, row->began_ns < (*at)->since_ns ?
+					     none : row->records[(*at)->id]);
 	fputc('\n', to);
 }
 

@@ -88,20 +88,18 @@ static bool listen_to(struct follower *f, struct ringbus_call *call, struct ring
 	return heard;
 }
 
-/* The driver's events tell of all that passes by itself. */
-static void tell_failure(struct follower *f, int result, const char *why)
+static void tell_unheard(struct follower *f, unsigned int id, const char *why)
 {
-	json_object *entry;
+	json_object *entry = entry_new("unheard", "%s events cannot be had: %s",
+				       id ? "its station's" : "stations'", why);
 
-	if (result == f->told || (result != -EACCES && result != -EADDRNOTAVAIL))
-		return;
-	f->told = result;
-	entry = entry_new("unheard", "its station's events cannot be had: %s", why);
 	put_string(entry, "name", f->ring);
-	put_uint(entry, "id", f->id);
+	if (id)
+		put_uint(entry, "id", id);
 	inbox_add(f->inbox, entry);
 }
 
+/* Other failures pass by themselves, and the driver's events tell of them. */
 static bool call_station(struct follower *f)
 {
 	struct ringbus_call call;
@@ -109,15 +107,16 @@ static bool call_station(struct follower *f)
 	bool heard = false;
 	int result = ringbus_watch(&master, f->ring);
 
-	if (result) {
-		tell_failure(f, result, NO_ACCESS);
+	if (result == -EACCES && !atomic_exchange(&f->inbox->denied, true))
+		tell_unheard(f, 0, NO_ACCESS);
+	if (result)
 		return false;
-	}
 	result = ringbus_call_open(&call, master, f->id, station_patience_ms(master)) ?:
 		 ringbus_call_send(&call, stream_request(&f->stream), NULL, 0);
-	if (result)
-		tell_failure(f, result, call.message);
-	else
+	if (result == -EADDRNOTAVAIL && !f->told)
+		tell_unheard(f, f->id, call.message);
+	f->told = result == -EADDRNOTAVAIL || (result && f->told);
+	if (!result)
 		heard = listen_to(f, &call, master);
 	ringbus_call_close(&call);
 	ringbus_close(master);

@@ -13,12 +13,14 @@
  * struct inbox - where the entries of all sources meet
  * @wake: an eventfd, for the one that takes them
  * @streams: how many stations are being heard
+ * @denied: it has been told that this user may hear none
  * @lock: guards @queue
  * @queue: the entries
  */
 struct inbox {
 	int wake;
 	atomic_int streams;
+	atomic_bool denied;
 	pthread_mutex_t lock;
 	struct queue queue;
 };
@@ -34,7 +36,7 @@ struct inbox {
  * @inbox: for its entries
  * @thread: which alone has the rest
  * @stream: what it has had
- * @told: the failure that it has last made an entry of, or 0
+ * @told: it has been told that the station has no address, or the master
  */
 struct follower {
 	struct follower *next;
@@ -46,7 +48,7 @@ struct follower {
 	struct inbox *inbox;
 	pthread_t thread;
 	struct stream stream;
-	int told;
+	bool told;
 };
 
 /* This takes @entry, which has its "at_ns". */

@@ -104,7 +104,8 @@ bool layout_command_acts(const struct layout *layout, const uint8_t *command, si
 		int64_t value;
 
 		if (layout_is_feedback(layout, i) || ringbus_signal_is_padding(signal) ||
-		    signal->index == STATION_INDEX || !layout_knows(layout, i, command, len))
+		    signal->index == STATION_INDEX || signal->index == PINS_HOLD_INDEX ||
+		    !layout_knows(layout, i, command, len))
 			continue;
 		value = ringbus_get(command, &layout->places[i]);
 		if (is_control_word(layout, i) ? drive_command_of(value) == DRIVE_OPERATE :

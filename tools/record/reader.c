@@ -25,7 +25,7 @@ static size_t *number_of(struct reader *reader, json_object *entry)
 	if (get(entry, "start"))
 		return table_at(reader->seen, "%llu %llu %llu", get_uint(entry, "id"),
 				get_uint(entry, "start"), get_uint(entry, "seq"));
-	return table_at(reader->seen, "%u:%lld %llu %.64s", reader->boots,
+	return table_at(reader->seen, "%s:%lld %llu %.64s", reader->boot,
 			(long long)get_int(entry, "at_ns"), get_uint(entry, "id"),
 			get_string(entry, "text"));
 }
@@ -123,6 +123,9 @@ int reader_read(struct reader *reader, const char *path, struct error *err)
 		result = fail_with(err, "cannot read the log in %s: %s%s", path, strerror(number),
 				   number == ENOENT ? "; 'ringctl record' writes it" :
 				   number == EACCES ? "; it is for the group ringbus" : "");
+	/* After all have been deleted, a recorder begins with the first number again. */
+	if (files.count && files.all[files.count - 1].number < reader->number)
+		reader->number = 0;
 	for (size_t i = 0; i < files.count && !result; i++)
 		if (files.all[i].number >= reader->number)
 			result = read_file(reader, folder, path, &files.all[i], err);

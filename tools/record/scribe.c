@@ -146,7 +146,7 @@ void scribe_stop(struct scribe *scribe, struct capture *capture)
 	if (scribe->stop_count < SCRIBE_STOPS_MAX) {
 		scribe->stops[scribe->stop_count++] = capture;
 	} else {
-		inbox_add(scribe->inbox, unsaved(capture, "the disk is still busy with earlier ones"));
+		inbox_add(scribe->inbox, unsaved(capture, "the disk is busy with earlier ones"));
 		capture_free(capture);
 	}
 	pthread_cond_broadcast(&scribe->changed);

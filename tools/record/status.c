@@ -41,15 +41,18 @@ static void *ask(void *context)
 	struct status_call *status = context;
 	struct ringbus_call call;
 	struct ringbus *master;
+	int64_t asked_ns;
 	int result = ringbus_watch(&master, status->ring);
 
 	if (result) {
 		fail(status, result, result == -EACCES ? NO_ACCESS : strerror(-result));
 		return NULL;
 	}
-	result = ringbus_call_open(&call, master, status->id, station_patience_ms(master)) ?:
-		 ringbus_call_ask(&call, ringbus_call_request("status"), NULL, 0,
-				  station_patience_ms(master));
+	result = ringbus_call_open(&call, master, status->id, station_patience_ms(master));
+	asked_ns = master_ns();
+	result = result ?: ringbus_call_ask(&call, ringbus_call_request("status"), NULL, 0,
+					    station_patience_ms(master));
+	status->day_ns = clock_now_ns(CLOCK_REALTIME) - (master_ns() - asked_ns) / 2;
 	if (result > 0)
 		fail(status, -EPROTO, "the station's answer makes no sense");
 	else if (result)

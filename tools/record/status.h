@@ -16,6 +16,7 @@
  * @id: the slave
  * @result: 0; -ENOENT if it has no station; or another negative errno
  * @reply: as it came, so nothing in it is believed. The caller frees it.
+ * @day_ns: the time of day at which it was made, as nearly as is known
  * @message: why there is none
  * @thread: which asks
  */
@@ -24,6 +25,7 @@ struct status_call {
 	unsigned int id;
 	int result;
 	json_object *reply;
+	int64_t day_ns;
 	char message[256];
 	pthread_t thread;
 };

@@ -243,7 +243,7 @@ size_t store_events(struct store *store, json_object *const *entries, size_t cou
 		size_t part = count - done;
 		int number;
 
-		if (store->file >= 0 && (!fits(store, 0, entries[done]) || is_unlinked(store->file)))
+		if (!fits(store, 0, entries[done]) || is_unlinked(store->file))
 			end_file(store);
 		number = (store->file < 0 ? begin_file(store) : 0) ?:
 			 append(store, entries + done, &part);

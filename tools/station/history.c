@@ -118,7 +118,7 @@ json_object *history_part(struct history *history, uint64_t *sent)
 	return part;
 }
 
-/* With the ring's time, or a cycle that has just come, how long the part is under way does not matter. */
+/* With the ring's time, or a cycle that has just come, the part's time under way does not matter. */
 static void put_time(json_object *part, struct ringbus *slave)
 {
 	struct ringbus_sample sample = {};

@@ -346,6 +346,7 @@ static long image_ioctl(struct file *file, unsigned int command, unsigned long a
 	return -ENOTTY;
 }
 
+/* An image is parted from its node only when that sends no cycles. */
 static void swap_tape(struct ringbus_image *image, struct ringbus_tape *tape)
 {
 	lockdep_assert_held(&image_mutex);

@@ -4,27 +4,20 @@
 
 #include "core/tape.h"
 
-static void put_bytes(struct ringbus_tape *tape, u32 position, const void *data, unsigned int len)
-{
-	unsigned int at = position % RINGBUS_TAPE_BYTES;
-	unsigned int first = min(len, RINGBUS_TAPE_BYTES - at);
-
-	memcpy(tape->data + at, data, first);
-	memcpy(tape->data, data + first, len - first);
-}
-
 void ringbus_tape_write(struct ringbus_tape *tape, enum ringbus_tape_kind kind, unsigned int id,
 			u32 cycle, const void *data, unsigned int len)
 {
-	const struct ringbus_tape_entry entry = {
-		.cycle = cycle, .len = len, .id = id, .kind = kind
-	};
 	u32 head = tape->head;
+	struct ringbus_tape_entry *entry = (void *)tape->data + head % RINGBUS_TAPE_BYTES;
+	unsigned int at = (head + sizeof(*entry)) % RINGBUS_TAPE_BYTES;
+	unsigned int first = min(len, RINGBUS_TAPE_BYTES - at);
 
 	/* A reader that sees any of this entry must also see the head that it begins at. */
 	smp_wmb();
-	put_bytes(tape, head, &entry, sizeof(entry));
-	put_bytes(tape, head + sizeof(entry), data, len);
+	*entry = (struct ringbus_tape_entry){ .cycle = cycle, .len = len, .id = id, .kind = kind };
+	ringbus_copy(tape->data + at, data, first);
+	if (unlikely(first < len))
+		memcpy(tape->data, data + first, len - first);
 	/* Pairs with the acquire in readers. */
 	smp_store_release(&tape->head, head + RINGBUS_TAPE_ENTRY_BYTES(len));
 }

@@ -22,16 +22,19 @@ static void look_at_axis(struct cycle *c, struct cycle_node *n, int number)
 	if (seen->known && state == seen->state)
 		return;
 	if (is_fault(state) && !is_fault(seen->state)) {
-		events_put(&c->events, &event, "node %u: %s has a fault", event.node, names[number]);
+		events_put(&c->events, &event, "node %u: %s has a fault", event.node,
+			   names[number]);
 	} else if (!is_fault(state) && is_fault(seen->state)) {
-		events_add(&c->events, event.node, "fault-ended", "node %u: %s has no fault any more",
-			   event.node, names[number]);
+		events_add(&c->events, event.node, "fault-ended",
+			   "node %u: %s has no fault any more", event.node, names[number]);
 	} else if (seen->obeys) {
 		event.word = "disabled";
 		events_put(&c->events, &event, "node %u: %s has gone to '%s' by itself", event.node,
 			   names[number], drive_state_name(state));
 	}
-	*seen = (struct seen_axis){ .known = true, .state = state, .obeys = state == DRIVE_OPERATING };
+	*seen = (struct seen_axis){
+		.known = true, .state = state, .obeys = state == DRIVE_OPERATING
+	};
 }
 
 void axes_look(struct cycle *c, struct cycle_node *n)

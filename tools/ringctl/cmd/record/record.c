@@ -38,7 +38,8 @@ static void print_recording(json_object *doc)
 {
 	if (get(doc, "name"))
 		printf("recording %s in %s, within %llu MiB; Ctrl-C ends it\n",
-		       get_string(doc, "name"), get_string(doc, "dir"), get_uint(doc, "size") >> 20);
+		       get_string(doc, "name"), get_string(doc, "dir"),
+		       get_uint(doc, "size") >> 20);
 	else
 		puts("this board is no master, so there is nothing to record");
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Stations' nodes and pins, for "show" and "top": from the feedback, and from the stations. */
 #include <errno.h>
+#include <ifaddrs.h>
 #include <stdio.h>
 #include <sys/param.h>
 
@@ -76,10 +77,13 @@ static void put_feedback(struct ringbus *bus, json_object *slave)
 		struct ringbus_place place;
 		json_object *node;
 
-		if (list[i].index != STATION_INDEX || !(list[i].flags & RINGBUS_PDO_FEEDBACK) ||
-		    !RINGBUS_SIGNAL_NODE(&list[i]))
+		if (!(list[i].flags & RINGBUS_PDO_FEEDBACK))
 			continue;
 		place = ringbus_signal_place(&(struct ringbus_signals){ list, count }, i);
+		if (list[i].index == PINS_HOLD_INDEX && sample.valid)
+			put_bool(slave, "outputs_held", ringbus_get(feedback, &place));
+		if (list[i].index != STATION_INDEX || !RINGBUS_SIGNAL_NODE(&list[i]))
+			continue;
 		node = node_in(slave, RINGBUS_SIGNAL_NODE(&list[i]));
 		if (sample.valid)
 			put_signal(node, list[i].subindex, ringbus_get(feedback, &place));
@@ -89,30 +93,30 @@ static void put_feedback(struct ringbus *bus, json_object *slave)
 static void put_axis(json_object *axis, json_object *told, unsigned int slave, unsigned int node)
 {
 	unsigned int number = get_uint(told, "number") % DRIVE_AXES_MAX;
+	enum drive_state state = drive_state_of(get_uint(told, "status"));
 	struct text name;
 
 	snprintf(name.s, sizeof(name.s), number ? "%u/%u.%u" : "%u/%u", slave, node, number);
 	put_string(axis, "name", name.s);
 	if (get(told, "status"))
-		put_string(axis, "state", drive_state_name(drive_state_of(get_uint(told, "status"))));
+		put_string(axis, "state", drive_state_name(state));
 	else
 		put_null(axis, "state");
 	put_bool(axis, "held", get_bool(told, "held"));
 }
 
-static void put_emergencies(json_object *list, json_object *told)
+static void put_emergencies(json_object *list, json_object *told, int64_t day_ns)
 {
 	for (size_t i = 0; i < MIN(list_len(told), EMERGENCIES_KEPT); i++) {
 		json_object *one = push_object(list), *from = list_at(told, i);
 
-		put_int(one, "time_us",
-			(clock_now_ns(CLOCK_REALTIME) - MAX(get_time(from, "age_ns"), 0)) / 1000);
+		put_int(one, "time_us", (day_ns - MAX(get_time(from, "age_ns"), 0)) / 1000);
 		copy_emergency(one, from);
 		put_string(one, "text", emergency_text(get_uint(one, "code")));
 	}
 }
 
-static void put_node(json_object *slave, json_object *told)
+static void put_node(json_object *slave, json_object *told, int64_t day_ns)
 {
 	unsigned int id = get_uint(told, "id") & STATION_DEVICES_MAX;
 	json_object *node = node_in(slave, id), *axes = put_array(node, "axes");
@@ -126,22 +130,29 @@ static void put_node(json_object *slave, json_object *told)
 	if (*get_string(told, "trouble"))
 		copy_line(node, told, "trouble");
 	for (size_t i = 0; i < MIN(list_len(get(told, "axes")), DRIVE_AXES_MAX); i++)
-		put_axis(push_object(axes), list_at(get(told, "axes"), i), get_uint(slave, "id"), id);
-	put_emergencies(put_array(node, "emergencies"), get(told, "emergencies"));
+		put_axis(push_object(axes), list_at(get(told, "axes"), i), get_uint(slave, "id"),
+			 id);
+	put_emergencies(put_array(node, "emergencies"), get(told, "emergencies"), day_ns);
+}
+
+/* An application with lists. One that could not start has neither. */
+static bool is_like_a_station(json_object *slave)
+{
+	return get(slave, "device") && get(slave, "application") &&
+	       !has(slave, "application", "none");
 }
 
 static void put_answer(json_object *slave, const struct status_call *call)
 {
 	json_object *nodes = get(call->reply, "nodes"), *pins = get(call->reply, "pins");
 
-	/* The application of a slave without lists is hardly a station. */
-	if (call->result && call->result != -ENOENT && (get(slave, "device") ||
-							call->result == -ETIMEDOUT))
+	if (call->result == -ETIMEDOUT ||
+	    (call->result && call->result != -ENOENT && is_like_a_station(slave)))
 		put_line(slave, "unanswered", call->message);
 	if (*get_string(call->reply, "failure"))
 		copy_line(slave, call->reply, "failure");
 	for (size_t i = 0; i < MIN(list_len(nodes), STATION_DEVICES_MAX); i++)
-		put_node(slave, list_at(nodes, i));
+		put_node(slave, list_at(nodes, i), call->day_ns);
 	for (size_t i = 0; i < MIN(list_len(pins), RINGBUS_SIGNALS_MAX); i++) {
 		json_object *pin = push_object(get(slave, "pins") ?: put_array(slave, "pins"));
 
@@ -160,7 +171,8 @@ static bool has_fault(json_object *node)
 
 static const char *health_of(json_object *slave)
 {
-	bool fault = get(slave, "pins") || get(slave, "failure"), emergency = false, held = false;
+	bool fault = get(slave, "pins") || get(slave, "failure"), emergency = false;
+	bool held = get_bool(slave, "outputs_held");
 	json_object *node;
 
 	for (size_t i = 0; (node = list_at(get(slave, "nodes"), i)); i++) {
@@ -175,12 +187,25 @@ static const char *health_of(json_object *slave)
 	return held ? "held" : "ok";
 }
 
-/* Each slave that is asked costs mail, and a station with signals is an application. */
-static bool is_asked(json_object *slave)
+static bool has_address(const char *ring)
 {
-	return has(slave, "state", "unsupported") ||
-	       (!has(slave, "state", "missing") && get(slave, "application") &&
-		!has(slave, "application", "none"));
+	struct ifaddrs *all = NULL, *each;
+
+	getifaddrs(&all);
+	for (each = all; each; each = each->ifa_next)
+		if (each->ifa_addr && each->ifa_addr->sa_family == AF_INET6 &&
+		    !strcmp(each->ifa_name, ring))
+			break;
+	freeifaddrs(all);
+	return each;
+}
+
+/* Asking costs mail. Where no station can be reached, it is only done so as to say that. */
+static bool is_asked(json_object *slave, bool reachable)
+{
+	if (has(slave, "state", "missing"))
+		return false;
+	return is_like_a_station(slave) || (reachable && !has(slave, "application", "running"));
 }
 
 /* All this is process data, so whoever may not read that is shown none. */
@@ -189,13 +214,14 @@ void put_health(json_object *master)
 	json_object *slaves = get(master, "slaves"), *slave, *asked[RINGBUS_ID_MAX];
 	struct status_call calls[RINGBUS_ID_MAX];
 	const char *name = get_string(master, "name");
+	bool reachable = has_address(name);
 	struct ringbus *bus = NULL;
 	size_t count = 0;
 
 	for (size_t i = 0; i < RINGBUS_ID_MAX && (slave = list_at(slaves, i)); i++) {
 		if (get(slave, "device") && (bus || !ringbus_watch(&bus, name)))
 			put_feedback(bus, slave);
-		if (!has(master, "state", "running") || !is_asked(slave))
+		if (!has(master, "state", "running") || !is_asked(slave, reachable))
 			continue;
 		asked[count] = slave;
 		calls[count++] = (struct status_call){ .ring = name, .id = get_uint(slave, "id") };
@@ -264,8 +290,11 @@ void print_health(json_object *slave, bool only_troubles)
 	if (get(slave, "failure"))
 		printf(INDENT "%s\n", get_string(slave, "failure"));
 	for (size_t i = 0; (one = list_at(get(slave, "nodes"), i)); i++)
-		if (!only_troubles || has_fault(one) || get_bool(one, "held") || get(one, "emergency"))
+		if (!only_troubles || has_fault(one) || get_bool(one, "held") ||
+		    get(one, "emergency"))
 			print_node(one);
+	if (get_bool(slave, "outputs_held"))
+		puts(INDENT "its outputs are held until outputs.resume changes: it is a spare");
 	for (size_t i = 0; (one = list_at(get(slave, "pins"), i)); i++)
 		printf(INDENT "%s\n", get_string(one, "trouble"));
 }
