@@ -28,26 +28,40 @@ static size_t file_count;
 static bool folder_is_synced;
 static bool observing;
 
-#define for_each_name(path, entry)							\
-	for (DIR *dir = opendir(path); dir; closedir(dir), dir = NULL)			\
-		for (struct dirent *(entry); ((entry) = readdir(dir));)			\
-			if (*(entry)->d_name != '.')
+/* A loop must run to its end. */
+#define for_each_name(path, entry) \
+	for (struct walk entry = { .dir = opendir(path) }; next_name(&(entry));)
 
-ssize_t __real_write(int fd, const void *data, size_t size);
-ssize_t __wrap_write(int fd, const void *data, size_t size);
-int __wrap_fsync(int fd);
+struct walk {
+	DIR *dir;
+	const char *name;
+};
 
-static struct file *file_of(int folder, const struct dirent *entry)
+static bool next_name(struct walk *walk)
+{
+	struct dirent *entry;
+
+	while (walk->dir && (entry = readdir(walk->dir))) {
+		walk->name = entry->d_name;
+		if (*walk->name != '.')
+			return true;
+	}
+	if (walk->dir)
+		closedir(walk->dir);
+	return false;
+}
+
+static struct file *file_of(const struct walk *entry)
 {
 	struct stat status;
 
-	assert_return_code(fstatat(folder, entry->d_name, &status, 0), errno);
+	assert_return_code(fstatat(dirfd(entry->dir), entry->name, &status, 0), errno);
 	for (size_t i = 0; i < file_count; i++)
 		if (files[i].inode == status.st_ino)
 			return &files[i];
 	assert_true(file_count < FILES_MAX);
 	files[file_count] = (struct file){
-		.fd = openat(folder, entry->d_name, O_RDONLY), .inode = status.st_ino
+		.fd = openat(dirfd(entry->dir), entry->name, O_RDONLY), .inode = status.st_ino
 	};
 	return &files[file_count++];
 }
@@ -67,7 +81,7 @@ uint64_t folder_bytes(const char *path)
 	struct stat status;
 
 	for_each_name(path, entry)
-		bytes += fstatat(dirfd(dir), entry->d_name, &status, 0) ? 0 :
+		bytes += fstatat(dirfd(entry.dir), entry.name, &status, 0) ? 0 :
 			 disk_bytes(status.st_size);
 	return bytes;
 }
@@ -98,10 +112,10 @@ static void note_sync(const struct stat *synced)
 	for (size_t i = 0; i < file_count && synced->st_ino == folder.st_ino; i++)
 		*files[i].synced_name = '\0';
 	for_each_name(disk.path, entry) {
-		struct file *file = file_of(dirfd(dir), entry);
+		struct file *file = file_of(&entry);
 
 		if (synced->st_ino == folder.st_ino)
-			snprintf(file->synced_name, NAME_BYTES, "%.63s", entry->d_name);
+			snprintf(file->synced_name, NAME_BYTES, "%.63s", entry.name);
 		else if (synced->st_ino == file->inode)
 			file->synced = synced->st_size;
 	}
@@ -157,13 +171,13 @@ void disk_cut_power(enum leftover leftover)
 			copy_file(&files[i], files[i].synced_name, leftover);
 	if (leftover != LEFT_NOTHING)
 		for_each_name(disk.path, entry)
-			copy_file(file_of(dirfd(dir), entry), entry->d_name, leftover);
+			copy_file(file_of(&entry), entry.name, leftover);
 }
 
 void empty_folder(const char *path)
 {
 	for_each_name(path, entry)
-		unlinkat(dirfd(dir), entry->d_name, 0);
+		unlinkat(dirfd(entry.dir), entry.name, 0);
 }
 
 int disk_setup(void **state __maybe_unused)

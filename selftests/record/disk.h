@@ -4,6 +4,7 @@
 #define SELFTESTS_RECORD_DISK_H
 
 #include <stdatomic.h>
+#include <sys/types.h>
 
 #include "lib/unit.h"
 #include "util/base.h"
@@ -35,6 +36,11 @@ struct disk {
 extern struct disk disk;
 
 #define DISK_TEST(name) cmocka_unit_test_setup_teardown(name, disk_setup, disk_teardown)
+
+/* The linker puts these in the library's way. */
+ssize_t __real_write(int fd, const void *data, size_t size);
+ssize_t __wrap_write(int fd, const void *data, size_t size);
+int __wrap_fsync(int fd);
 
 int disk_setup(void **state);
 int disk_teardown(void **state);

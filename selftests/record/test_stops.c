@@ -48,10 +48,11 @@ static int64_t now_ns;
 static void put(enum ringbus_tape_kind kind, unsigned int id, const void *data, size_t len)
 {
 	const struct ringbus_tape_entry entry = { cycle, len, id, kind };
+	uint8_t bytes[64];
 
+	memcpy(mempcpy(bytes, &entry, sizeof(entry)), data, len);
 	for (size_t i = 0; i < sizeof(entry) + len; i++)
-		tape.data[(tape.head + i) % RINGBUS_TAPE_BYTES] = i < sizeof(entry) ?
-			((const uint8_t *)&entry)[i] : ((const uint8_t *)data)[i - sizeof(entry)];
+		tape.data[(tape.head + i) % RINGBUS_TAPE_BYTES] = bytes[i];
 	tape.head += RINGBUS_TAPE_ENTRY_BYTES(len);
 }
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the master's programs are told of a station's nodes. */
+#include <stdio.h>
+
 #include "rig.h"
 #include "station/states.h"
 #include "util/document.h"
@@ -17,7 +19,7 @@ static void listen_to(const struct station_event *event)
 {
 	states_note(&states, event);
 	if (event->stops)
-		strcat(heard.stops, text("%s ", event->word));
+		snprintf(strchr(heard.stops, 0), 16, "%s ", event->word);
 	if (event->emergency && !heard.emergency_ns)
 		heard.emergency_ns = event->at_ns;
 	if (!strcmp(event->word, "fault"))

@@ -79,6 +79,12 @@ def test_damage_is_told_and_a_later_format_is_refused():
     refused(f"log --dir {log}/none", "No such file", "ringctl record")
 
 
+def test_any_line_ending_will_do():
+    for newline in "\r\n", "\r":
+        log = folder((HEADING + line("a", 1) + line("b", 2)).replace("\n", newline))
+        equal(texts(f"--dir {log}"), ["a", "b"])
+
+
 def test_follow_waits_for_a_line_s_end_and_goes_on_to_the_next_file():
     log = folder(HEADING + line("a", 1) + line("b", 2)[:20])
     follower = spawn(f"ringctl --json log --dir {log} --follow")

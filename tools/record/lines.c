@@ -36,10 +36,18 @@ static json_object *parse(const char *text, size_t len)
 	return NULL;
 }
 
+static const char *line_end(const struct lines *lines)
+{
+	for (const char *c = lines->at; c < lines->end; c++)
+		if (*c == '\n' || *c == '\r')
+			return c;
+	return NULL;
+}
+
 json_object *lines_next(struct lines *lines)
 {
 	while (lines->at < lines->end) {
-		const char *newline = memchr(lines->at, '\n', lines->end - lines->at);
+		const char *newline = line_end(lines);
 		json_object *line;
 
 		lines->text = lines->at;
@@ -50,7 +58,7 @@ json_object *lines_next(struct lines *lines)
 		lines->at = newline ? newline + 1 : lines->end;
 		if (line)
 			return line;
-		lines->damaged += lines->len > (*lines->text == '\r');
+		lines->damaged += lines->len > 0;
 	}
 	return NULL;
 }

@@ -69,12 +69,20 @@ static bool exists(struct tm day)
 	return day.tm_mday == wanted;
 }
 
+/* 2027-01-31, and perhaps a time of day */
+static bool scan_date(const char *text, struct tm *day, int64_t *fraction_us)
+{
+	const char *rest = strspn(text, "0123456789") == 4 ? scan(text, "%Y-%m-%d", day) : NULL;
+
+	return rest && exists(*day) &&
+	       (!*rest || (strchr(" T", *rest) && scan_clock(rest + 1, day, fraction_us)));
+}
+
 int parse_since(const char *what, const char *text, int64_t now_us, int64_t *since_us,
 		struct error *err)
 {
 	time_t now = now_us / SECOND_US;
 	int64_t fraction_us = 0, age_us;
-	const char *rest;
 	struct tm day;
 
 	localtime_r(&now, &day);
@@ -85,9 +93,7 @@ int parse_since(const char *what, const char *text, int64_t now_us, int64_t *sin
 		*since_us = now_us - age_us;
 	} else if (!strcasecmp(text, "today") || !strcasecmp(text, "yesterday")) {
 		*since_us = time_of(day, !strcasecmp(text, "yesterday"));
-	} else if (strspn(text, "0123456789") == 4 && (rest = scan(text, "%Y-%m-%d", &day)) &&
-		   exists(day) &&
-		   (!*rest || (strchr(" T", *rest) && scan_clock(rest + 1, &day, &fraction_us)))) {
+	} else if (scan_date(text, &day, &fraction_us)) {
 		*since_us = time_of(day, 0) + fraction_us;
 	} else if (scan_clock(text, &day, &fraction_us)) {
 		*since_us = time_of(day, time_of(day, 0) > now_us) + fraction_us;

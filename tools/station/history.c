@@ -118,7 +118,7 @@ json_object *history_part(struct history *history, uint64_t *sent)
 	return part;
 }
 
-/* With the ring's time, or a cycle that has just come, the part's time under way does not matter. */
+/* The ring's time, or a cycle that has just come, tells the master when that was. */
 static void put_time(json_object *part, struct ringbus *slave)
 {
 	struct ringbus_sample sample = {};

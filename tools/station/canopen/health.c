@@ -90,6 +90,9 @@ static void tell(struct cycle *c, struct cycle_node *n, enum watch_news news,
 		 const struct can_frame *frame)
 {
 	const struct node_watch *w = &n->watch;
+	const struct station_event lost = {
+		.node = w->id, .word = "lost", .stops = n->pdos->device.runs
+	};
 
 	if (news == NEWS_BOOTED)
 		events_add(&c->events, w->id, "booted", "node %u has booted", w->id);
@@ -97,9 +100,7 @@ static void tell(struct cycle *c, struct cycle_node *n, enum watch_news news,
 		events_add(&c->events, w->id, "state", "node %u is %s", w->id,
 			   nmt_state_name(w->state));
 	else if (news == NEWS_LOST)
-		events_put(&c->events, &(struct station_event){ .node = w->id, .word = "lost",
-								.stops = n->pdos->device.runs },
-			   "node %u is lost: %s for %u ms", w->id,
+		events_put(&c->events, &lost, "node %u is lost: %s for %u ms", w->id,
 			   w->guarded ? "no reply to guarding" : "no heartbeat",
 			   (unsigned int)(watch_patience_ns(w) / CO_MS));
 	else if (news == NEWS_EMERGENCY && frame)
@@ -189,10 +190,11 @@ void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
 	struct device *d = &n->pdos->device;
 
 	if (stale && n->told != tpdo->freshness) {
+		struct station_event event = { .node = d->id, .word = "stale", .stops = d->runs };
+
 		n->told = tpdo->freshness;
-		events_put(&c->events, &(struct station_event){ .node = d->id, .word = "stale",
-								.stops = d->runs },
-			   "node %u does not run: its %s", d->id, staleness(tpdo).s);
+		events_put(&c->events, &event, "node %u does not run: its %s", d->id,
+			   staleness(tpdo).s);
 	}
 	n->stale_ns = stale ? n->stale_ns ?: now_ns : 0;
 	if (d->runs && !is_well(c, n)) {

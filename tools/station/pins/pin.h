@@ -102,7 +102,7 @@ struct pin {
 	uint64_t value;
 	struct edges edges;
 	atomic_int error;
-	_Atomic uint64_t error_ns;
+	atomic_ullong error_ns;
 	int told;
 };
 
