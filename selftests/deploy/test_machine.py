@@ -164,6 +164,7 @@ def test_a_board_that_fails_with_its_files_can_be_mended():
     assert "so that the master can reach it" in boards.boot(1, status=1).stderr
     assert "1.conf:1: cansim0" in boards.stations[1].expect("failed")
     assert "cannot run: 1.conf:1: cansim0" in boards.apply({1: DRIVE})["waiting"][0]
+    assert "cannot run: 1.conf:1: cansim0" in run("ringctl show m").stdout
 
     canlib.batch("ip", ["link set gone0 name cansim0", "link set cansim0 up"])
     await_drive()

@@ -59,7 +59,7 @@ def enable(id):
 
 def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     ringlib.require_counted()
-    ring = Stations(count=2)
+    ring = Stations(count=2, settings="sync on")
     log, monitor = Recorder(), Monitor("m")
     ringctl("axis move m 1/1 100 --speed 10000")
     for id in ring.ids:
@@ -67,6 +67,7 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     equal(slave(2)["health"], "ok")
     time.sleep(2.2)
     lost = ring.lost()
+    tripped = time.time()
     ring.drives[2, 1].send_signal(signal.SIGUSR1)
     time.sleep(0.1)
     equal(slave(2)["nodes"][0]["axes"], [{"name": "2/1", "state": "fault", "held": False}])
@@ -86,6 +87,9 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     text = run(f"ringctl log --dir {log.dir}").stdout
     assert re.search(r"^\d\d:\d\d:\d\d\.\d{3} slave 2 node 1: continuous overcurrent .*\n"
                      r".* slave 2 node 1: the drive has a fault\n", text, re.MULTILINE), text
+
+    late = log.events(event="emergency")[0]["time_us"] / 1e6 - tripped
+    assert 0 <= late < 0.004, late
 
     (rows,) = log.stops()
     cycles = [int(row["cycle"]) for row in rows]

@@ -114,6 +114,7 @@ def test_a_spare_s_outputs_rest_under_the_old_command_until_resume_changes(from_
         put_spare_in(ring, station, lamp_and_button(chip) + more(chip))
         wait_for(lambda: go_on(7, 1) and ringctl("read s1")["valid"], "command on the spare")
         equal((go_on(7, 10), feedback()["outputs.held"]), ((0, 1), 1))
+        assert "its outputs are held" in run("ringctl show m").stdout
         wait_for(lambda: go_on(8, 3) == (1, 0), "lit lamp")
         await_feedback({"outputs.held": 0})
 
@@ -249,11 +250,13 @@ def test_a_charge_pump_toggles_at_each_cycle_while_it_is_on(settings):
 def test_a_chip_that_goes_leaves_its_inputs_not_known_and_the_others_running():
     other = Gpio()
     other.pull(0, 1)
-    chip, _, station = running(more=lambda _: section("far", gpio=f"{other.name}:0"))
+    chip, ring, station = running(more=lambda _: section("far", gpio=f"{other.name}:0"))
+    ring.allow_ipv6()
     await_feedback({"far": 1, "far.known": 1})
     other.unplug()
     await_feedback({"far": 0, "far.known": 0, "button.known": 1})
     assert "far cannot be read" in station.expect("stale")
+    wait_for(lambda: "far cannot be read" in run("ringctl show m").stdout, "word of the station")
     switch_on(chip)
 
 
