@@ -329,6 +329,7 @@ SIM_CASES(at_the_lossless_cycle_a_swap_costs_the_others_no_cycle, 12)
 	check_replaced(ring, spare, place);
 	AWAIT(ring_is_whole(ring), 2 * SECOND);
 	CHECK_EQUAL(lost_by_others(ring, place), 0);
+	CHECK_EQUAL(events(ring->master, BREAK, place - 1, (place + 1) % 7), 0);
 }
 
 SIM_CASES(nor_does_a_spare_that_waits_or_loses_a_cable, 8)

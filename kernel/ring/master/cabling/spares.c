@@ -146,8 +146,8 @@ static u64 patience_ns(const struct ringbus_master *master, const struct ringbus
 	return 0;
 }
 
-/* The survey has lists that agree, and that show no conflict. */
-void ringbus_spares_judge(struct ringbus_master *master)
+/* Of lists that agree, and show no conflict. Returns whether a spare has just found its place. */
+bool ringbus_spares_judge(struct ringbus_master *master)
 {
 	struct ringbus_survey *survey = &master->survey;
 	struct ringbus_spares *spares = &survey->spares;
@@ -155,6 +155,7 @@ void ringbus_spares_judge(struct ringbus_master *master)
 	enum ringbus_side side;
 	struct ringbus_offer offer = {};
 	u64 now_ns = ktime_get_ns();
+	bool is_new;
 
 	lockdep_assert_held(&master->node->lock);
 
@@ -169,7 +170,7 @@ void ringbus_spares_judge(struct ringbus_master *master)
 	if (!spares->count) {
 		*spares = (struct ringbus_spares){ .was_ring = spares->was_ring,
 						   .given = spares->given };
-		return;
+		return false;
 	}
 
 	offer.wait = decide(master, &master->settings, &offer, &side);
@@ -177,10 +178,12 @@ void ringbus_spares_judge(struct ringbus_master *master)
 		offer.id = 0;
 	else
 		spares->sides = BIT(side);
-	if (memcmp(&offer, &spares->offer, sizeof(offer)))
+	is_new = memcmp(&offer, &spares->offer, sizeof(offer));
+	if (is_new)
 		spares->ripe_ns = now_ns + patience_ns(master, &offer, side);
 	spares->offer = offer;
 	spares->due = now_ns >= spares->ripe_ns;
+	return is_new && offer.id;
 }
 
 /* Once it is due. One that is lost is made good after the next lists. */

@@ -32,7 +32,7 @@ struct ringbus_spares {
 	u8 given;
 };
 
-void ringbus_spares_judge(struct ringbus_master *master);
+bool ringbus_spares_judge(struct ringbus_master *master);
 void ringbus_spares_offer(struct ringbus_master *master, struct ringbus_deferred *later);
 unsigned int ringbus_spares_would_give(const struct ringbus_master *master,
 				       const struct ringbus_settings *settings);

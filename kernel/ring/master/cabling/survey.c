@@ -295,6 +295,7 @@ static void conclude_round(struct ringbus_master *master)
 	const char *other_master = ringbus_survey_other_master(survey);
 	u64 now_ns = ktime_get_ns();
 	unsigned int duplicate_id;
+	bool placed;
 
 	open_at_end_of_arm(master, RINGBUS_PORT_A);
 	open_at_end_of_arm(master, RINGBUS_PORT_B);
@@ -311,9 +312,10 @@ static void conclude_round(struct ringbus_master *master)
 		return;
 
 	ringbus_survey_set_conflict(master, duplicate_id, other_master);
-	take_arms(master, survey->conflict_ns, now_ns);
-	if (!survey->conflict_ns)
-		ringbus_spares_judge(master);
+	placed = !survey->conflict_ns && ringbus_spares_judge(master);
+	/* Users would hear of a ring without that slave, which lasts only until the next round. */
+	if (!placed || !survey->arms->closed || master->cabling.closed)
+		take_arms(master, survey->conflict_ns, now_ns);
 	survey->awaited = false;
 	survey->chasing = false;
 	survey->results++;
