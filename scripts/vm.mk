@@ -45,7 +45,7 @@ selftests: stage simulators
 	@$(if $(SIMULATORS),ln -s $(SIMULATORS) $(OUT)/kselftest/simulators,:)
 
 demo: stage
-	@$(VM_ENV) selftests/vm/run --counted selftests/demo/run
+	@$(VM_ENV) selftests/vm/run --counted --timeout 1800 selftests/demo/run
 
 shell: stage
 	@$(VM_ENV) selftests/vm/run
@@ -67,7 +67,7 @@ test-debug:
 	@$(MAKE) test KERNEL=debug
 
 # All that is quick comes first. A failure stops nothing, and is named again at the end.
-ALL_TESTS := test lint 'fuzz FUZZ_RUNS=10000' test-linuxcnc \
+ALL_TESTS := test lint 'fuzz FUZZ_RUNS=10000' demo test-linuxcnc \
 	$(foreach kernel,6.1 6.12-rt newest,'test KERNEL=$(kernel) TESTS=:') test-drivers \
 	test-boards cross test-32 test-arm64 'test-install LINUXCNC=1' 'test-debug TESTS=:'
 

@@ -3,25 +3,9 @@
 # Two CANopen drives at two stations move together, through a cable cut.
 cd "$(dirname "$0")/../../Documentation/samples" || exit
 
-# Run a command in the background until this act ends, and wait for a line of its output.
-keep()
-{
-	local line words=$1
-
-	shift
-	printf '\n$ %s &\n' "$*"
-	exec {output}< <(exec "$@")
-	kept=($! "${kept[@]}")
-	while read -r -u "$output" line && [[ $line != *$words* ]]; do :; done
-}
-
-# Last first, so that a master can still stop its drive.
 finish()
 {
-	for pid in "${kept[@]}"; do
-		kill "$pid"
-		wait "$pid" || true
-	done
+	end_kept
 	printf 'link del %s\n' ring0 station{1,2} | ip -batch -
 	rmmod cansim
 }
@@ -29,7 +13,6 @@ finish()
 say "Two stations, each with a CANopen drive on a bus of its own"
 modprobe sch_netem
 modprobe cansim buses=2 ports=2
-kept=()
 trap finish EXIT
 for port in 0 1 2 3; do
 	ip link set "cansim$port" up type can bitrate 1000000

@@ -83,6 +83,9 @@ class Mill:
                       **{"eth0 eth1": " ".join(self.ring.ports(id - 1))})
             ringctl(f"apply {self.home}/{name}.conf")
             self.start_station(id)
+        # Here each board runs from its own copy. The demonstration has the master send them.
+        master = self.home / "master.conf"
+        master.write_text(master.read_text().partition("[slave ")[0])
         self.edit("master.conf", ring0="m", **{"eth0 eth1": self.ring.master_ports})
         ringctl(f"apply {self.home}/master.conf")
         wait_for(lambda: all(ringctl(f"read m {id}")["valid"] for id in BOARDS), "stations",
