@@ -2,13 +2,15 @@
 /* The program around the cases: it runs each seed in a child, and reports in TAP. */
 #include <getopt.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "case.h"
+#include "rewind.h"
 
-#define CASES_MAX		128
+#define CASES_MAX		256
 #define CPU_SECONDS_MAX		120
 #define FAILURES_SHOWN		5
 
@@ -23,6 +25,7 @@ u64 sim_seed;
 
 static unsigned int case_count;
 static u64 variants_left;
+static bool passed;
 
 const char *__asan_default_options(void);
 
@@ -97,12 +100,27 @@ static int live(void *data)
 	sim_close_files();
 	sim_unload_modules();
 	CHECK_EQUAL(sim_allocations, 0);
-	exit(EXIT_SUCCESS);
+	passed = true;
+	return 0;
 }
 
-static bool run_seed(const struct sim_case *test, u64 seed)
+static void run_seed(const struct sim_case *test, u64 seed)
 {
 	struct itimerval limit = { .it_value.tv_sec = CPU_SECONDS_MAX };
+
+	setitimer(ITIMER_PROF, &limit, NULL);
+	sim_seed = seed;
+	variants_left = seed;
+	sim_seed_random(seed);
+	sim_spawn(NULL, live, (void *)test);
+	while (!passed)
+		if (!sim_run_next())
+			sim_fail("every task waits, and nothing is left to happen");
+}
+
+/* Run *@seed. A child that can rewind goes on up to @end, and leaves the last seed that it ran. */
+static bool run_child(const struct sim_case *test, u64 *seed, u64 end)
+{
 	pid_t child = fork();
 	int status;
 
@@ -114,27 +132,30 @@ static bool run_seed(const struct sim_case *test, u64 seed)
 								       strsignal(WTERMSIG(status)));
 		return !status;
 	}
-	setitimer(ITIMER_PROF, &limit, NULL);
-	sim_seed = seed;
-	variants_left = seed;
-	sim_seed_random(seed);
-	sim_spawn(NULL, live, (void *)test);
-	while (sim_run_next())
-		continue;
-	sim_fail("every task waits, and nothing is left to happen");
+	for (;; ++*seed) {
+		if (sim_rewind)
+			sim_rewind();
+		run_seed(test, *seed);
+		if (!sim_rewind || *seed + 1 == end)
+			exit(EXIT_SUCCESS);
+	}
 }
 
 static bool run_case(const struct sim_case *test, u64 first, u64 runs)
 {
+	u64 *seed = mmap(NULL, sizeof(*seed), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
+			 -1, 0);
 	unsigned int failures = 0;
 
-	for (u64 seed = first; seed < first + runs && failures < FAILURES_SHOWN; seed++) {
-		if (run_seed(test, seed))
+	sim_assert(seed != MAP_FAILED);
+	for (*seed = first; *seed < first + runs && failures < FAILURES_SHOWN; ++*seed) {
+		if (run_child(test, seed, first + runs))
 			continue;
-		printf("# seed %llu failed; to replay it: %s --trace --seed %llu %s\n", seed,
-		       program_invocation_name, seed, test->name);
+		printf("# seed %llu failed; to replay it: %s --trace --seed %llu %s\n", *seed,
+		       program_invocation_name, *seed, test->name);
 		failures++;
 	}
+	munmap(seed, sizeof(*seed));
 	return !failures;
 }
 

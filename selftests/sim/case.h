@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Cases and their checks. Each run of a case is a process of its own, and follows from its seed. */
+/* Cases and their checks. Each run of a case begins afresh, and follows from its seed. */
 #ifndef SIM_CASE_H
 #define SIM_CASE_H
 

@@ -6,6 +6,7 @@
 #include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <ucontext.h>
 
@@ -13,6 +14,7 @@
 
 #define STACK_BYTES	(256 << 10)
 #define GUARD_BYTES	4096
+#define FIBERS_MAX	2048
 #define UNCHECKED	__attribute__((__noinline__, no_sanitize_address))
 
 /* Only a sanitized program has these. */
@@ -31,6 +33,16 @@ struct sim_fiber {
 };
 
 static struct sim_fiber home, *running, *idle;
+/* A program that has been rewound finds its stacks where they were. */
+static char (*stacks)[GUARD_BYTES + STACK_BYTES];
+static unsigned int fiber_count;
+
+static void __attribute__((constructor)) reserve_stacks(void)
+{
+	stacks = mmap(NULL, FIBERS_MAX * sizeof(*stacks), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS,
+		      -1, 0);
+	assert(stacks != MAP_FAILED);
+}
 
 static UNCHECKED void jump(struct sim_fiber *to);
 
@@ -79,17 +91,16 @@ static UNCHECKED void jump(struct sim_fiber *to)
 struct sim_fiber *sim_fiber_new(void (*function)(void))
 {
 	struct sim_fiber *fiber = idle;
-	char *pages;
+	char *stack;
 
 	if (fiber) {
 		idle = fiber->next_idle;
 	} else {
-		pages = mmap(NULL, GUARD_BYTES + STACK_BYTES + sizeof(*fiber),
-			     PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-		assert(pages != MAP_FAILED);
-		mprotect(pages, GUARD_BYTES, PROT_NONE);
-		fiber = (void *)(pages + GUARD_BYTES + STACK_BYTES);
-		fiber->stack = pages + GUARD_BYTES;
+		fiber = calloc(1, sizeof(*fiber));
+		assert(fiber && fiber_count < FIBERS_MAX);
+		stack = stacks[fiber_count++] + GUARD_BYTES;
+		mprotect(stack, STACK_BYTES, PROT_READ | PROT_WRITE);
+		fiber->stack = stack;
 		fiber->stack_bytes = STACK_BYTES;
 	}
 	fiber->function = function;

@@ -6,7 +6,8 @@ SIM := $(OUT)/sim
 SIM_BIN := $(OUT)/tests
 SIM_LIBRARIES := $(TEST_LIBRARIES)
 SIM_SANITIZE ?= $(SANITIZE)
-SIM_FILES := $(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c))
+SIM_FILES := $(filter-out $(if $(SIM_SOAKS),,selftests/sim/soak/%), \
+	$(sort $(wildcard selftests/sim/*.c selftests/sim/*/*.c)))
 SIM_TEST_FILES := $(foreach file,$(SIM_FILES),$(if $(filter test_%,$(notdir $(file))),$(file)))
 SIM_MODULES := kernel/canlib kernel/ring kernel/canshape kernel/cansim
 # can/bus.c makes the CAN devices, which belong to different hosts here. No host has IPv6.
@@ -38,6 +39,15 @@ $(SIM)/selftests/sim/words.o $(SIM)/selftests/sim/handles.o: SIM_INCLUDES = $(TO
 $(SIM)/kernel/ring/fastpath.o: SIM_INCLUDES += -Dringbus_receive=node_receive
 $(SIM)/kernel/ring/netlink/generated.o: SIM_CFLAGS += -Wno-unused-const-variable
 $(SIM)/%/test_emulated.o: SIM_INCLUDES += -DSOURCE_TREE='"$(CURDIR)/"'
+ifdef SIM_SOAKS
+$(SIM)/kernel/ring/master/cycle/tuner.o: SIM_INCLUDES += $(foreach name,plan_groups \
+	plan_even_groups try_groups plan_troubled plan_times,-Dringbus_$(name)=recall_$(name))
+$(SIM)/common/plan/traffic.o: SIM_INCLUDES += -Dsim_give_way=recall_give_way
+$(SIM)/selftests/sim/soak/rewind.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
+$(SIM)/selftests/sim/soak/rewind.o: SIM_SANITIZE = -fno-builtin
+$(SIM)/sim_soak: $(call sim_objects,$(shell grep -l SIM_RANDOM_CASES $(SIM_TEST_FILES)))
+SIM_TESTS += $(SIM)/sim_soak
+endif
 
 # An earlier build's empty file would hide a header that has since joined SIM_UAPI.
 $(SIM)/pruned: selftests/sim/sim.mk
@@ -56,7 +66,7 @@ $(SIM)/%.o: %.c | $(SIM_EMPTY)
 
 $(foreach file,$(SIM_TEST_FILES),$(eval $(call sim_program,$(file)): $(call sim_objects,$(file))))
 $(SIM_TESTS): $(SIM_OBJECTS) $(SIM_LIBRARIES)
-$(SIM_TESTS): LDLIBS += -lz
+$(SIM_TESTS): LDLIBS += -ldeflate
 HOST_TESTS += $(SIM_TESTS)
 
 -include $(patsubst %.o,%.d,$(SIM_OBJECTS) $(call sim_objects,$(SIM_TEST_FILES)))
@@ -69,16 +79,13 @@ sim: $(SIM_TESTS)
 sim_apart = $(MAKE) $(PARALLEL) $(or $(3),sim) SIM=$(1) SIM_BIN=$(1) SANITIZE='$(2)' \
 	SIM_LIBRARIES=$(LIBRARIES)
 
-# 'make check' runs the first batch. Without the sanitizers, a case takes a third of the time.
-SOAK_BATCHES ?= 870
+# 'make check' runs the first batch. One program has all random cases, and is built for speed.
+SOAK_BATCHES ?= 840
 SOAK_FLAGS := -flto=auto -fno-pic -no-pie -Wl,-z,now
-SOAK_PROGRAMS = $(notdir $(call sim_program,$(shell grep -l SIM_RANDOM_CASES $(SIM_TEST_FILES))))
 soak:
 	@selftests/vm/install-packages --if-debian run test
-	+@$(call sim_apart,$(SIM)-soak,$(SOAK_FLAGS),$(SOAK_PROGRAMS:%=$(SIM)-soak/%))
-	@for batch in $$(seq $(SOAK_BATCHES)); do \
-		printf "$(SIM)-soak/%s --batch $$batch\n" $(SOAK_PROGRAMS); \
-	done | xargs -P$$(nproc) -L1 env GLIBC_TUNABLES=glibc.malloc.tcache_count=4000
+	+@$(call sim_apart,$(SIM)-soak,$(SOAK_FLAGS),$(SIM)-soak/sim_soak) SIM_SOAKS=1
+	@seq $(SOAK_BATCHES) | xargs -P$$(nproc) -n1 $(SIM)-soak/sim_soak --batch
 
 BENCHES += bench-boards
 bench-boards:

@@ -143,20 +143,6 @@ SIM_CASE(a_seed_gives_the_same_run_and_another_seed_another)
 	CHECK(digests[0] == digests[1] && digests[1] != digests[2]);
 }
 
-SIM_CASE(a_check_of_any_length_is_ethernets)
-{
-	u8 data[100];
-
-	CHECK_EQUAL((u32)~crc32_le(~0, "123456789", 9), 0xcbf43926);
-	for (unsigned int len = 0; len < sizeof(data); data[len++] = get_random_u32()) {
-		u32 seed = get_random_u32(), by_bytes = seed;
-
-		for (unsigned int i = 0; i < len; i++)
-			by_bytes = crc32_le(by_bytes, data + i, 1);
-		CHECK_EQUAL(crc32_le(seed, data, len), by_bytes);
-	}
-}
-
 SIM_CASES(a_ring_carries_records_in_every_kind_of_buffer_and_over_the_wrap, SIM_BUFFERS)
 {
 	struct sim_ring *ring = ring_new(4, .buffer = sim_variant(SIM_BUFFERS), .wraps = true);

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Memory, strings, chance and modules. */
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include "kernel.h"
 
-#define MODULES_MAX	8
-#define CRC_STRIDE	16
+#define MODULES_MAX 8
 
 long sim_allocations;
 unsigned int sim_failing_allocation;
@@ -23,11 +22,8 @@ void *kmalloc(size_t size, gfp_t flags)
 		might_sleep();
 	if (sim_failing_allocation && !--sim_failing_allocation)
 		return NULL;
-	/* calloc() leaves fresh pages untouched, but passes over the cache of small blocks. */
-	memory = flags & __GFP_ZERO && size >= PAGE_SIZE ? calloc(1, size) : malloc(size);
+	memory = flags & __GFP_ZERO ? calloc(1, size) : malloc(size);
 	sim_assert(memory);
-	if (flags & __GFP_ZERO && size < PAGE_SIZE)
-		explicit_bzero(memory, size);
 	sim_allocations++;
 	return memory;
 }
@@ -85,44 +81,11 @@ static u64 scramble(u64 bits)
 	return bits ^ bits >> 31;
 }
 
-/* What each value of a byte adds to a check, by the number of bytes that follow it. */
-static u32 crc_terms[CRC_STRIDE][256];
-
-SIM_AT_START(fill_crc_terms)
-{
-	for (unsigned int byte = 0; byte < 256; byte++) {
-		const u8 data[CRC_STRIDE] = { byte };
-
-		for (unsigned int after = 0; after < CRC_STRIDE; after++)
-			crc_terms[after][byte] = ~crc32(~0U, data, 1 + after);
-	}
-}
-
-/* Of 4 to CRC_STRIDE bytes. */
-static __always_inline u32 crc_step(u32 crc, const u8 *data, unsigned int len)
-{
-	u32 next = 0;
-
-#pragma GCC unroll 16
-	for (unsigned int i = 0; i < len; i++)
-		next ^= crc_terms[len - 1 - i][(u8)(data[i] ^ (i < 4 ? crc >> 8 * i : 0))];
-	return next;
-}
-
-/* zlib takes short data byte by byte, which would be a sixth of a soak's time. */
 u32 crc32_le(u32 crc, const void *data, size_t len)
 {
-	const u8 *byte = data;
-
 	if (sim_host)
 		sim_spend(len * sim_host->cpu->costs.crc_byte_ps / 1000);
-	for (; len >= CRC_STRIDE; len -= CRC_STRIDE, byte += CRC_STRIDE)
-		crc = crc_step(crc, byte, CRC_STRIDE);
-	for (; len >= 4; len -= 4, byte += 4)
-		crc = crc_step(crc, byte, 4);
-	while (len--)
-		crc = crc_terms[0][(u8)(crc ^ *byte++)] ^ crc >> 8;
-	return crc;
+	return ~libdeflate_crc32(~crc, data, len);
 }
 
 u32 jhash(const void *key, u32 len, u32 seed)
