@@ -269,6 +269,18 @@ void apps_audit(const struct apps *apps)
 		check_age(&apps->at[place]);
 }
 
+/* The latest moment of "sync on" is just when ring_run() ends, so its command can be on its way. */
+static void await_command(const struct app *app)
+{
+	const struct ringbus_master *master = ring_driver(app->apps->ring);
+	u32 cycle = master->cycle.number;
+
+	while (master->settings.sync == RINGBUS_SYNC_ON && master->cycle.number == cycle &&
+	       app->task &&
+	       (app->node->driver->slave->moment.waits || sim_is_posted(&app->task->wake)))
+		sim_sleep(US);
+}
+
 unsigned int apps_run(struct apps *apps, unsigned int cycles)
 {
 	struct app *app, *end = apps->at + 1 + apps->ring->slaves;
@@ -279,7 +291,9 @@ unsigned int apps_run(struct apps *apps, unsigned int cycles)
 		app->answers = 0;
 	}
 	ring_run(apps->ring, cycles);
-	for (app = apps->at + 1; app < end; app++)
+	for (app = apps->at + 1; app < end; app++) {
+		await_command(app);
 		fewest = min(fewest, min(app->good, app->answers));
+	}
 	return fewest;
 }
