@@ -15,6 +15,8 @@
 #define CENTRES			5U
 #define LONG_RING_CENTRES	3U
 #define CENTRE_MARGIN		2U
+/* Among so few, a bad count says nothing of the next: it depends on where large records fall. */
+#define FEW_GROUPS		16
 
 /**
  * struct divider - one grouping in the making
@@ -363,11 +365,11 @@ static unsigned int next_count(const struct ringbus_roster *roster, unsigned int
 	unsigned int i, next = count + 1 + count / 8;
 	bool equal = roster->count > LONG_RING;
 
-	if (!equal || count == roster->count)
+	if (count == roster->count)
 		return next;
-	for (i = 1; i < roster->count; i++)
-		equal &= ringbus_member_room(&roster->members[i]) ==
-			 ringbus_member_room(roster->members);
+	for (i = 1; equal && i < roster->count; i++)
+		equal = ringbus_member_room(&roster->members[i]) ==
+			ringbus_member_room(roster->members);
 	next = min_t(unsigned int, next, roster->count);
 	return equal ? DIV_ROUND_UP(roster->count, roster->count / next) : next;
 }
@@ -384,7 +386,8 @@ unsigned int ringbus_plan_even_groups(struct ringbus_plan *plan)
 		if (!best || score(plan, rtt_ns, count) < score(plan, best_ns, best)) {
 			best = count;
 			best_ns = rtt_ns;
-		} else if (score(plan, rtt_ns, count) > score(plan, best_ns, best) * 3 / 2) {
+		} else if (count > FEW_GROUPS &&
+			   score(plan, rtt_ns, count) > score(plan, best_ns, best) * 3 / 2) {
 			break;
 		}
 	}

@@ -112,6 +112,30 @@ u64 ringbus_plan_troubled(struct ringbus_plan *plan)
 	return troubled_ns(plan, plan->roster.closed, false);
 }
 
+static unsigned int frames_from(struct ringbus_plan *plan, enum ringbus_side side, unsigned int arm)
+{
+	unsigned int i, count = 0;
+
+	plan->roster.reach_a = side == RINGBUS_PORT_A ? arm : plan->roster.length - arm;
+	ringbus_layout_build(&plan->layout, &plan->roster);
+	for (i = 0; i < plan->layout.frame_count; i++)
+		count += plan->layout.frames[i].side == side;
+	return count;
+}
+
+/*
+ * What a break leaves of a group may fit the shared frame before, which is then fuller than any
+ * of the whole line's. Move it to the farthest place where that happens, if there is one.
+ */
+static bool break_at_full_frame(struct ringbus_plan *plan, enum ringbus_side side)
+{
+	unsigned int arm = plan->roster.length, frames = frames_from(plan, side, arm);
+
+	while (frames > 1 && frames_from(plan, side, --arm) == frames)
+		continue;
+	return frames > 1;
+}
+
 /*
  * The worst break is mostly next to the master, where it leaves one line of
  * full length. But one that divides a group adds a frame, so try others too.
@@ -132,6 +156,10 @@ static u64 worst_ns(struct ringbus_plan *plan, u64 (*rtt_of)(struct ringbus_plan
 	for (i = 0; i <= steps; i++) {
 		roster->reach_a = i ? i * roster->length / steps : 0;
 		rtt_ns = rtt_of(plan);
+		most_ns = max(most_ns, rtt_ns);
+	}
+	for (i = 0; i < RINGBUS_PORTS && roster->shared && steps < roster->length; i++) {
+		rtt_ns = break_at_full_frame(plan, i) ? rtt_of(plan) : 0;
 		most_ns = max(most_ns, rtt_ns);
 	}
 	roster->closed = true;
@@ -164,11 +192,14 @@ static void time_tries(struct ringbus_times *times, struct ringbus_plan *plan)
 	times->both_ns = troubled_ns(plan, true, true);
 	times->told_ns = times->both_ns - (plan->traffic.home_ns - plan->traffic.told_ns);
 
-	/* A frame that a cut turns round takes as long again, and no answer can pass it. */
-	if (roster->closed)
-		times->again_ns = max(times->both_ns, times->first_ns + times->busy_ns);
-	else
+	if (roster->closed) {
+		/* No answer can pass what a cut turns round: a usual frame, or a probe. */
+		u64 turned_ns = max(2 * times->first_ns, with_margin(probe_trip_ns(plan), 0));
+
+		times->again_ns = max(times->both_ns, turned_ns - times->first_ns + times->busy_ns);
+	} else {
 		times->again_ns = troubled_ns(plan, false, true);
+	}
 	/* A timer's interrupt, and the switch to the cycle thread. */
 	times->again_ns += plan->costs.hop_ns;
 }

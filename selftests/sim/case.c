@@ -22,6 +22,7 @@ static struct sim_case {
 } cases[CASES_MAX];
 
 u64 sim_seed;
+void (*sim_rewind)(void);
 
 static unsigned int case_count;
 static u64 variants_left;

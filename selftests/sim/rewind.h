@@ -2,7 +2,10 @@
 #ifndef SIM_REWIND_H
 #define SIM_REWIND_H
 
-/* Make the program as it was at the first call. Only those of the soak have this. */
-void sim_rewind(void) __attribute__((weak));
+/* Make the program as it was at the first call. Only the soak's has this. */
+extern void (*sim_rewind)(void);
+
+/* The linker's names for where its variables lie. */
+extern char __data_start[], _end[];
 
 #endif

@@ -74,6 +74,70 @@ SIM_CASE(a_break_leaves_the_measured_hop_as_it_was)
 	CHECK_RANGE(node_plans(ring->master, HOP_NS), hop_ns * 97 / 100, hop_ns * 103 / 100);
 }
 
+/* With their IDs it grows to ten times the length of the frames that ask again. */
+SIM_CASE(a_cut_ahead_of_a_routine_probe_costs_255_slaves_no_cycle)
+{
+	struct sim_ring *ring = loaded_ring(RINGBUS_ID_MAX, .bytes = 16, .way = { 100 * MBIT, US },
+					    .costs = { 2500, 2500 }, .settings = "cycle 80ms");
+
+	ring_run_at(ring, 100);
+	ring_driver(ring)->survey.next_ns = 0;
+	ring_cut(ring, 5, CUT_CARRIER);
+	ring_run(ring, 3);
+	CHECK_EQUAL(ring_lost(ring), 0);
+}
+
+/* The plan tries few places on so long a ring. What a break leaves of a group can fill a frame. */
+SIM_CASES(no_break_makes_shared_frames_slower_than_planned, 3)
+{
+	struct sim_ring *ring = ring_new(RINGBUS_ID_MAX, .bytes = 4 + 4 * sim_variant(3),
+					 .way = { 100 * MBIT, 100 }, .costs = { 2500, 2500 },
+					 .settings = "group-form shared");
+	struct ringbus_tuner *tuner = &ring_driver(ring)->tuner;
+	struct ringbus_plan *plan = &tuner->plan;
+
+	node_do(ring->master, RINGBUS_CMD_SCAN);
+	plan->roster.closed = false;
+	for (plan->roster.reach_a = 0; plan->roster.reach_a <= ring->slaves; plan->roster.reach_a++)
+		CHECK_RANGE(ringbus_plan_rtt(plan), 0, tuner->times.broken_ns * 95 / 100);
+}
+
+/* Its own groups may have to give way to even ones. Here only one for each slave will do. */
+SIM_CASES(a_broken_ring_finds_groups_for_full_records, 2)
+{
+	static const u16 maxima[][2] = {
+		{ 283, 168 }, { 194, 420 }, { 271, 570 }, { 124, 578 }, { 203, 578 }, { 248, 62 },
+		{ 95, 261 },
+	};
+	bool unequal = sim_variant(2);
+	struct sim_ring *ring = ring_new(unequal ? ARRAY_SIZE(maxima) : 11, .bytes = 200,
+					 .way = { 10 * MBIT, 5 * US }, .settings = "cycle 50ms");
+
+	for_each_slave(slave, ring)
+		if (unequal)
+			node_set(slave, "command-max %u feedback-max %u", maxima[slave->id - 1][0],
+				 maxima[slave->id - 1][1]);
+	ring_cut(ring, 0, CUT_CARRIER);
+	ring_settle(ring_start(ring));
+	CHECK_EQUAL(ring_driver(ring)->tuner.spare_groups, ring->slaves);
+}
+
+/* A fit that takes most of a long cable's delay for CPU time makes up for that in the hop. */
+SIM_CASE(a_wrong_fit_leaves_the_lossless_cycle_its_cables)
+{
+	struct sim_ring *ring = loaded_ring(2, .bytes = 600, .way = { 100 * MBIT, 200 * US },
+					    .costs = { US, US }, .settings = "cycle 5ms");
+	u64 lossless_ns;
+
+	ring_settle(ring);
+	lossless_ns = node_plans(ring->master, LOSSLESS_CYCLE_NS);
+	ring_driver(ring)->tuner.costs.hop_ns = 170 * US;
+	ring_driver(ring)->tuner.costs.frame_ns = 120 * US;
+	node_set(ring->master, "cycle 6ms");
+	CHECK_RANGE(node_plans(ring->master, LOSSLESS_CYCLE_NS), lossless_ns * 95 / 100,
+		    lossless_ns);
+}
+
 /* Counters are fetched one slave after another, or several in a cycle that has room. */
 static void check_mail_costs_nothing(struct sim_ring *ring)
 {

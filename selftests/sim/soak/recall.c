@@ -71,17 +71,17 @@ static struct answer *work_out(const struct question *question, struct ringbus_p
 	return answer;
 }
 
-static const struct answer *ask(enum topic topic, struct ringbus_plan *plan)
+static const struct answer *ask(enum topic about, struct ringbus_plan *plan)
 {
 	size_t bytes = offsetof(struct question, roster) + roster_bytes(&plan->roster);
 	const struct answer *answer = latest;
 	struct question question;
 
 	memset(&question, 0, bytes);
-	question.topic = topic;
+	question.topic = about;
 	question.costs = plan->costs;
 	memcpy(&question.roster, &plan->roster, roster_bytes(&plan->roster));
-	for (unsigned int i = 0; i < plan->roster.count && topic < TROUBLED; i++)
+	for (unsigned int i = 0; i < plan->roster.count && about < TROUBLED; i++)
 		question.roster.members[i].label = 0;
 
 	while (answer && memcmp(&answer->question, &question, bytes))

@@ -22,9 +22,6 @@ struct block {
 	struct block *next_free;
 };
 
-/* The linker's names for where the program's variables lie. */
-extern char __data_start[], _end[];
-
 static struct block *free_blocks[SMALL + 8 * sizeof(size_t)];
 static char *heap, *unused, *saved;
 
@@ -92,7 +89,7 @@ void *realloc(void *memory, size_t size)
 	return larger;
 }
 
-void sim_rewind(void)
+static void set_back(void)
 {
 	size_t bytes = _end - __data_start;
 
@@ -105,4 +102,9 @@ void sim_rewind(void)
 	saved = malloc(bytes);
 	memset(free_blocks, 0, sizeof(free_blocks));
 	memcpy(saved, __data_start, bytes);
+}
+
+static void __attribute__((constructor)) offer_to_rewind(void)
+{
+	sim_rewind = set_back;
 }

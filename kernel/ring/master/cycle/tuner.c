@@ -97,7 +97,8 @@ static void update_costs(struct ringbus_master *master)
 	if (wire_ns >= lone_hop_ns)
 		wire_ns = lone_hop_ns * 7ULL / 8;
 	lone_ns = max_t(u32, lone_hop_ns - wire_ns, 2);
-	tuner->least_hop_ns = lone_ns - lone_ns / 4;
+	/* A cycle's frames may be quicker than that mail, but only by some of its CPU time. */
+	tuner->least_hop_ns = lone_ns - min_not_zero(lone_ns / 4, costs->plain_ns);
 	if (costs->hop_ns < lone_ns / 2) {
 		costs->hop_ns = lone_ns;
 		/* Until a trial tells. */
