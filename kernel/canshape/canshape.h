@@ -97,6 +97,8 @@ struct canshape_load {
  * struct canshape_sync - the SYNC cycle as learned; a phase counts from @start_ns
  * @seen_ns: when the last SYNC ended
  * @start_ns: when it would have ended, had nothing delayed it
+ * @followed_ns: the bus time of the other nodes' frames since
+ * @guessed: it was heard late, so @seen_ns is a guess
  * @interval_ns: between the last two
  * @period_ns: their average distance, or 0 while there is no rhythm
  * @jitter_ns: the average error of the forecast
@@ -111,6 +113,8 @@ struct canshape_load {
 struct canshape_sync {
 	u64 seen_ns;
 	u64 start_ns;
+	u64 followed_ns;
+	bool guessed;
 	u32 interval_ns;
 	u32 period_ns;
 	u32 jitter_ns;
@@ -358,6 +362,7 @@ u32 canshape_room_ppm(const struct canshape *q);
 /* sync.c */
 void canshape_sync_mark(struct canshape_sync *s, u64 end_ns, u32 length_ns);
 void canshape_sync_seen(struct canshape_sync *s, u64 end_ns, u32 length_ns);
+void canshape_sync_followed(struct canshape_sync *s, u32 length_ns, u64 now);
 u32 canshape_sync_period_ns(const struct canshape_sync *s, u64 now);
 u64 canshape_sync_next_gap(const struct canshape_sync *s, u64 now, u32 length_ns, u64 exchange_ns);
 

@@ -303,6 +303,9 @@ static u64 adapter_idle_ns(const struct canshape *q, u64 now)
 
 	if (gone_ns != U64_MAX)
 		return gone_ns;
+	/* An adapter that has yet to echo may be one that does so a millisecond late. */
+	if (!q->adapter.echoes)
+		return max(now, canadapter_cb(last)->due_ns + q->full_frame_ns);
 	return canadapter_poll_ns(&q->adapter, q->full_frame_ns,
 				  max(now, canadapter_cb(last)->due_ns));
 }

@@ -14,6 +14,8 @@
 /* The longest that SDO waits for a late SYNC */
 #define MAX_GRACE_NS	(10 * NSEC_PER_MSEC)
 #define MAX_STRAYS	3
+/* The period is an average over about so many cycles. */
+#define PERIOD_WEIGHT	8
 
 static bool in_rhythm(u32 interval_ns, u32 period_ns)
 {
@@ -67,7 +69,7 @@ static void track(struct canshape_sync *s, u64 end_ns, u32 interval_ns)
 	unsigned int i;
 
 	s->start_ns = end_ns - max(error_ns - error_ns / 4, 0);
-	s->period_ns += (s32)(interval_ns - s->period_ns) / 8;
+	s->period_ns += (s32)(interval_ns - s->period_ns) / PERIOD_WEIGHT;
 	s->jitter_ns += (abs(error_ns) - (s32)s->jitter_ns) / 4;
 	s->strays = 0;
 
@@ -118,9 +120,29 @@ void canshape_sync_seen(struct canshape_sync *s, u64 end_ns, u32 length_ns)
 	}
 	s->seen_ns = end_ns;
 	s->interval_ns = interval_ns;
+	s->followed_ns = 0;
+	s->guessed = false;
 	bitmap_zero(s->maps[0], CANSHAPE_SLOTS);
 	if (s->period_ns)
 		survey(s, length_ns);
+}
+
+/*
+ * Another node's frame has ended by @now. A SYNC that is heard behind a late echo is taken to
+ * have come as forecast, and an error in the period would add up for ever. But all that has
+ * followed it must have had its time on the bus.
+ */
+void canshape_sync_followed(struct canshape_sync *s, u32 length_ns, u64 now)
+{
+	s64 excess_ns;
+
+	s->followed_ns += length_ns;
+	excess_ns = s->seen_ns + s->followed_ns - now;
+	if (!s->guessed || excess_ns <= 0 || excess_ns > s->period_ns / 4)
+		return;
+	s->seen_ns -= excess_ns;
+	s->start_ns = min(s->start_ns, s->seen_ns);
+	s->period_ns -= (u32)excess_ns / PERIOD_WEIGHT;
 }
 
 /**

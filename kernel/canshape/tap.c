@@ -76,8 +76,13 @@ static void hear_other_node(struct canshape *q, const struct sk_buff *skb, u64 n
 	    ((const struct can_frame *)skb->data)->can_id & CAN_ERR_FLAG)
 		return;
 	end_ns = canadapter_received(&q->adapter, frame.length_ns, now);
-	if (frame.id == q->config.sync_id)
+	if (frame.id == q->config.sync_id) {
 		end_ns = clamp(q->sync.start_ns + q->sync.period_ns, end_ns, now);
+		if (end_ns < now)
+			q->adapter.bunch_end_ns = end_ns;
+	} else {
+		canshape_sync_followed(&q->sync, frame.length_ns, now);
+	}
 	canadapter_heard(&q->adapter, cantime_rank(frame.id), frame.length_ns, end_ns);
 	canbacklog_heard(&q->backlog, frame.id, frame.length_ns, now);
 	canshape_advance(q, now);
@@ -87,6 +92,8 @@ static void hear_other_node(struct canshape *q, const struct sk_buff *skb, u64 n
 		canshape_anchor_heard(q, &frame, end_ns);
 	count_frame(q, &frame, now, end_ns);
 	q->last_heard_ns = end_ns;
+	if (frame.id == q->config.sync_id)
+		q->sync.guessed = end_ns < now;
 }
 
 static void hear(struct canshape *q, const struct sk_buff *skb)

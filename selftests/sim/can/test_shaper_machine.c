@@ -49,6 +49,35 @@ SIM_CASES(a_scan_or_block_takes_1_4_times_a_plain_queue_s_time_at_most, 2 * ADAP
 	CHECK_RANGE(machine_with(spec)->record.round_ns, 1, plain_ns * tenths / 10);
 }
 
+/* The first echo comes when the idle part of the cycle is nearly over. */
+SIM_CASE(so_does_the_first_block_through_an_adapter_that_echoes_late_at_1_mbit)
+{
+	struct machine_spec spec = { BLOCK, PEER, .cycle_ns = 4 * MS, .cycles = 35,
+				     .load_percent = 60 };
+	s64 plain_ns;
+
+	dev = machine_new(1000 * KBIT, LATE, 0);
+	plain_ns = machine_with(spec)->record.round_ns;
+	shape(dev, "");
+	CHECK_RANGE(machine_with(spec)->record.round_ns, 1, plain_ns * 14 / 10);
+}
+
+/* Each SYNC is heard behind the echo of a segment, up to a millisecond after its time. */
+SIM_CASE(a_long_download_through_it_keeps_track_of_another_node_s_sync)
+{
+	struct machine_spec spec = { NONE, PEER, .cycle_ns = 4 * MS, .cycles = 150,
+				     .load_percent = 60 };
+	struct run *calm, *run;
+
+	dev = machine_new(1000 * KBIT, LATE, 0);
+	calm = machine_with(spec);
+	shape(dev, "");
+	spec.workload = BLOCK;
+	run = machine_with(spec);
+	CHECK_RANGE(cyclic_delay(run, calm), 0, ONE_FRAME / 2);
+	CHECK_NEAR(share_of_room(run, 0, spec.cycles), 100, 5);
+}
+
 static void check_event_delay(enum machine machine, s64 most, unsigned int fifo, s64 reply_ns)
 {
 	struct run *calm, *run;
