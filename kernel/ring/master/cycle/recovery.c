@@ -195,10 +195,11 @@ bool ringbus_recovery_begin_cycle(struct ringbus_master *master, struct ringbus_
 	patient_ns = times->first_ns + again_ns(master);
 	recovery->patience_ns = spare_ns(master, patient_ns) / PATIENCE_SHARE;
 	recovery->cover = choose_cover(master, patient_ns);
-	if (likely(recovery->cover == RINGBUS_COVER_WAITING))
+	if (likely(recovery->cover != RINGBUS_COVER_AT_ONCE)) {
+		/* Also without cover: a frame that was left to ksoftirqd waits for an interrupt. */
 		arm(recovery, master->cycle.started_ns + times->first_ns);
-	if (likely(recovery->cover != RINGBUS_COVER_AT_ONCE))
 		return false;
+	}
 	ask_singly(master, later);
 	recovery->frames_out = RINGBUS_TRY_WAYS * recovery->roster.count;
 	arm(recovery, master->cycle.started_ns + times->both_ns);
@@ -227,12 +228,18 @@ void ringbus_recovery_call_out(struct ringbus_master *master, struct ringbus_def
 
 static bool take_step(struct ringbus_master *master, struct ringbus_deferred *later)
 {
+	u64 now_ns = ktime_get_ns(), end_ns = master->cycle.started_ns + master->settings.cycle_ns;
 	struct ringbus_recovery *recovery = &master->cycle.recovery;
-	u64 now_ns = ktime_get_ns();
 
 	if (!recovery->armed || now_ns < recovery->due_ns)
 		return false;
 	WRITE_ONCE(recovery->armed, false);
+	if (recovery->cover == RINGBUS_COVER_NONE) {
+		/* The frames may be left to ksoftirqd once more. */
+		if (now_ns + master->settings.cycle_ns / 4 < end_ns)
+			arm(recovery, now_ns + (end_ns - now_ns) / 2);
+		return false;
+	}
 	if (recovery->cover == RINGBUS_COVER_WAITING) {
 		recovery->cover = RINGBUS_COVER_ASKED;
 		ask_singly(master, later);
