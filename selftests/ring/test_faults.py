@@ -3,9 +3,13 @@
 # guest: counted
 """One pass through a cut, a silent link and a lossy one, as ringctl tells of them."""
 
+import os
+import subprocess
+import time
+
 from lib import genl
-from lib.ktap import equal, refused, run, wait_for
-from lib.ringlib import Monitor, Ring, main
+from lib.ktap import defer, equal, refused, run, spawn, wait_for
+from lib.ringlib import Monitor, Ring, main, require_counted
 
 
 def test_a_cut_and_its_healing_are_events_and_counted_and_leave_the_kernel_log_quiet():
@@ -48,6 +52,24 @@ def test_a_lossy_link_is_named_and_quarantined():
     assert "between 1 and 2 is quarantined for losing frames" in run("ringctl show m").stdout
     equal(ring.stats()["worst_link"], [1, 2])
     ring.await_data()
+
+
+def test_busy_programs_cost_no_cycle_though_it_has_no_room_for_a_second_try():
+    """A softirq that finds a task woken leaves the rest to ksoftirqd, and that waits for both."""
+    require_counted()
+    ring = Ring(8, settings="link-rate 100mbit", maxima=16)
+    ring.netem("rate 100mbit 24 delay 5us")
+    ring.start().load(lambda id: bytes(16), lambda id: bytes(16))
+    reader = spawn("chrt -f 2 wc -l", stdin=subprocess.PIPE)
+    time.sleep(0.2)
+    assert ring.show()["plan"]["lossless_cycle_ns"] > 1.25 * ring.show()["cycle_ns"]
+    ring.stats(reset=True)
+    defer(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+    os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(1))
+    end = time.monotonic() + 0.2
+    while time.monotonic() < end:
+        os.write(reader.stdin.fileno(), b"x")
+    equal(ring.stats()["lost_cycles"], 0)
 
 
 main(globals())
