@@ -11,6 +11,9 @@
 
 #define SECOND_NS	1000000000ULL
 #define LOOK_US		10000
+/* Three readings of a clock that take longer than this have been interrupted. */
+#define READINGS_NS	3000
+#define READING_TRIES	3
 
 uint64_t raw_ns(void)
 {
@@ -20,12 +23,13 @@ uint64_t raw_ns(void)
 	return now.tv_sec * SECOND_NS + now.tv_nsec;
 }
 
-struct timespec tap_timeout(struct tap *tap, uint64_t until_ns)
+/* An interrupt between the two readings makes it early. */
+struct timespec tap_deadline(struct tap *tap, uint64_t until_ns)
 {
+	uint64_t ns = monotonic_ns();
 	uint64_t now_ns = raw_ns();
-	uint64_t ns = ringbus_slewed_ns(&tap->slew, now_ns, monotonic_ns(),
-					until_ns - MIN(now_ns, until_ns));
 
+	ns += ringbus_slewed_ns(&tap->slew, now_ns, ns, until_ns - MIN(now_ns, until_ns));
 	return (struct timespec){ ns / SECOND_NS, ns % SECOND_NS };
 }
 
@@ -101,6 +105,24 @@ int station_await_signals(struct station *station, struct error *err)
 	return station->has_signals ? 0 : fail_with(err, "interrupted");
 }
 
+/* By how much the raw clock is ahead of the ring's time */
+static uint64_t raw_lead_ns(const struct tap *tap)
+{
+	uint64_t least_ns = UINT64_MAX, lead_ns = 0;
+
+	for (int i = 0; i < READING_TRIES && least_ns > READINGS_NS; i++) {
+		uint64_t before_ns = raw_ns();
+		uint64_t ring_ns = ringbus_time(tap->ring);
+		uint64_t took_ns = raw_ns() - before_ns;
+
+		if (took_ns < least_ns) {
+			least_ns = took_ns;
+			lead_ns = before_ns + took_ns / 2 - ring_ns;
+		}
+	}
+	return lead_ns;
+}
+
 /* The timing is that of the next cycle if one has come since the command was read. */
 static void find_moment(struct tap *tap, struct ring_view *view)
 {
@@ -115,7 +137,7 @@ static void find_moment(struct tap *tap, struct ring_view *view)
 				    timing.period_ns;
 
 		tap->moment_of = view->cycle;
-		tap->moment_ns = timing.moment_ns - behind_ns - ringbus_time(tap->ring) + raw_ns();
+		tap->moment_ns = timing.moment_ns - behind_ns + raw_lead_ns(tap);
 	}
 	view->ring_ns = timing.period_ns;
 	view->moment_ns = tap->moment_ns;

@@ -63,8 +63,9 @@ bool tap_is_stale(struct tap *tap);
 /* Have the master take the station for restarted, so that the command that it has is void. */
 void station_lapse(struct station *station);
 
-/* The clock of all the times here, which NTP does not slew; and a timeout that ends by it */
+/* The clock of all the times here, which NTP does not slew */
 uint64_t raw_ns(void);
-struct timespec tap_timeout(struct tap *tap, uint64_t until_ns);
+/* Such a time by CLOCK_MONOTONIC, for a timer. It may be early, but is never late. */
+struct timespec tap_deadline(struct tap *tap, uint64_t until_ns);
 
 #endif

@@ -5,7 +5,9 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "cycle.h"
@@ -23,6 +25,7 @@
  * @tap: to the slave; it is open only on a ring
  * @cycle: the thread's work
  * @thread: which does it
+ * @alarm: a timer that wakes it
  * @ended: the thread is to end
  */
 struct board {
@@ -31,6 +34,7 @@ struct board {
 	struct tap tap;
 	struct cycle *cycle;
 	pthread_t thread;
+	int alarm;
 	atomic_bool ended;
 };
 
@@ -84,14 +88,24 @@ static int publish(struct site *site, const uint8_t *feedback, size_t len __mayb
 	return tap_publish(&to_board(site)->tap, feedback, err);
 }
 
+/* A timeout would end late by whatever interrupts the thread on its way to sleep. */
+static void set_alarm(struct board *board, uint64_t until_ns)
+{
+	const struct itimerspec alarm = { .it_value = tap_deadline(&board->tap, until_ns) };
+
+	timerfd_settime(board->alarm, TFD_TIMER_ABSTIME, &alarm, NULL);
+}
+
 static void *work(void *context)
 {
 	struct board *board = context;
 	struct ringbus *ring = board->tap.ring;
 	struct pollfd fds[] = {
 		{ .fd = ring ? ringbus_fd(ring) : -1, .events = POLLIN },
+		{ .fd = board->alarm, .events = POLLIN },
 		{ .fd = socket_fd(board->site.port), .events = POLLIN },
 	};
+	uint64_t alarm_ns = 0;
 	sigset_t all;
 
 	sigfillset(&all);
@@ -99,9 +113,11 @@ static void *work(void *context)
 	while (!board->ended) {
 		bool listens;
 		uint64_t until_ns = cycle_step(board->cycle, &listens);
-		struct timespec timeout = tap_timeout(&board->tap, until_ns);
 
-		ppoll(fds, 1 + listens, &timeout, NULL);
+		if (until_ns != alarm_ns || fds[1].revents)
+			set_alarm(board, until_ns);
+		alarm_ns = until_ns;
+		poll(fds, 2 + listens, -1);
 		/* A slave that has been deleted shows when the feedback is next published. */
 		if (fds[0].revents && ringbus_wait(ring, -1) == -ENODEV)
 			fds[0].fd = -1;
@@ -119,16 +135,23 @@ static int start_thread(struct site *site, struct cycle *cycle, struct error *er
 	struct board *board = to_board(site);
 	struct port *port = board->master->client.port;
 
+	board->alarm = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
+	if (board->alarm < 0)
+		return fail_with(err, "cannot create a timer: %s", strerror(errno));
 	board->cycle = cycle;
 	port->accept(port, services, ARRAY_SIZE(services));
 	mlockall(MCL_CURRENT);
-	return station_thread(&board->thread, work, board, PRIORITY, err);
+	if (!station_thread(&board->thread, work, board, PRIORITY, err))
+		return 0;
+	close(board->alarm);
+	return -1;
 }
 
 static void stop_thread(struct site *site)
 {
 	to_board(site)->ended = true;
 	pthread_join(to_board(site)->thread, NULL);
+	close(to_board(site)->alarm);
 }
 
 static void report(void *context, const struct station_event *event)

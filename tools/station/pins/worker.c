@@ -88,14 +88,14 @@ static void read_inputs(struct worker *w)
 static void await_moment(struct worker *w)
 {
 	struct ring_view view;
-	struct timespec wait;
+	struct timespec until;
 
 	while (w->tap.station->early && !w->ended) {
 		tap_read(&w->tap, NULL, &view);
 		if (view.cycle == w->cycle || view.moment_ns <= raw_ns())
 			return;
-		wait = tap_timeout(&w->tap, view.moment_ns);
-		nanosleep(&wait, NULL);
+		until = tap_deadline(&w->tap, view.moment_ns);
+		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
 	}
 }
 
