@@ -51,6 +51,7 @@ enum ringbus_frame_type {
 #define RINGBUS_F_TIMED		0x0040	/* commands for slaves with a clock begin with a moment */
 #define RINGBUS_F_AUDIT		0x0080	/* each node checks every record, to find a bad link */
 #define RINGBUS_F_CALL		0x0100	/* to slaves out of reach, with the time that is left */
+#define RINGBUS_F_PROVISIONAL	0x0200	/* the master is still choosing the cycle time */
 
 #define RINGBUS_F_BOTH_WAYS	0x0001	/* RINGBUS_T_REQUEST */
 #define RINGBUS_F_MASTER	0x0001	/* RINGBUS_T_RESPONSE */

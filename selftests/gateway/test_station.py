@@ -191,6 +191,20 @@ def test_two_stations_move_together_through_a_scan_and_a_cut():
     timed(ring.delays == (2, 2), f"the delay was {ring.delays}")
 
 
+@for_each(["", "sync on"])
+def test_cycle_auto_gives_the_drives_whole_milliseconds_and_no_other_period_before(sync):
+    ringlib.require_counted()
+    ring = Stations(settings=f"cycle auto link-rate 10mbit {sync}", netem="rate 10mbit delay 80us")
+    cycle_ms, rest = divmod(ring.show()["cycle_ns"], 1_000_000)
+    equal(rest, 0)
+    assert f"SYNC every {cycle_ms}ms" in ring.runners[0].expect("ready")
+    equal(ring.ramp(100, lambda: None)[0], 0)
+    run("ringctl set m cycle 4ms")
+    ring.runners[0].expect("ready")
+    run("ringctl set m cycle auto")
+    assert f"SYNC every {ring.show()['cycle_ns'] // 1_000_000}ms" in ring.runners[0].expect("ready")
+
+
 def test_show_gives_each_node_s_delay_and_every_thins_a_node_s_pdos_out():
     ringlib.require_counted()
     ring = Stations(drives=3, options="--every 3=4")

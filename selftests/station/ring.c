@@ -45,8 +45,9 @@ static void read_command(struct site *site __maybe_unused, uint8_t *command, siz
 	*view = (struct ring_view){
 		.cycle = ring.taken_cycle, .len = ring.taken_len,
 		.valid = ring.taken_len && is_recent(ring.taken_ns),
-		.ring_ns = ring.has_sync && ring.taken_cycle ? ring.cycle_ns : 0,
+		.ring_ns = ring.has_sync && ring.taken_cycle ? ring.told_ns ?: ring.cycle_ns : 0,
 		.moment_ns = ring.moment_ns, .unlocked = ring.unlocked,
+		.provisional = ring.provisional,
 	};
 	memset(command, 0, size);
 	if (view->valid)

@@ -13,6 +13,9 @@ struct ring {
 	uint64_t cycle_ns;
 	/* It has a common moment; and the slave has lost that. */
 	bool has_sync, unlocked;
+	/* The master is still choosing the cycle time; and if not 0, the one that beacons tell. */
+	bool provisional;
+	uint64_t told_ns;
 	/* Of the moment in the cycle; 0 is as with "sync on". */
 	uint64_t offset_ns;
 	/* The cycle after the next comes that much later, as when it has to be asked for again. */

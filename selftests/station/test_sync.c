@@ -94,6 +94,42 @@ RIG_VARIANTS(drives_are_told_of_a_new_cycle_time_and_held, 2)
 	expect_period(10 * CO_MS);
 }
 
+/* As with "cycle auto". Beacons bring the new time a little later than the cycles do. */
+static void choose_cycle(uint64_t ample_ns, uint64_t chosen_ns)
+{
+	ring.provisional = true;
+	ring.cycle_ns = ample_ns;
+	rig_wait(20);
+	for (int ms = 0; ms < 1500; ms++, rig_wait(1))
+		assert_true(!ring.feedback_ns || !app_sees_running(1));
+	ring.provisional = false;
+	ring.cycle_ns = chosen_ns;
+	ring.told_ns = ample_ns;
+	rig_wait(60);
+	ring.told_ns = 0;
+	AWAIT(ring.feedback_ns && app_sees_running(1), 2000);
+	assert_int_equal(read_in(1, DRIVE_PERIOD, 1), chosen_ns / CO_MS);
+}
+
+RIG_VARIANTS(no_node_runs_until_the_master_has_chosen_the_cycle_time, 2 * 3)
+{
+	uint64_t next_ns = (3 + variant / 2) * CO_MS;
+
+	ring.has_sync = variant % 2;
+	rig_node(1, SERVO);
+	rig_begin("ring=s1 mode=csp");
+	choose_cycle(10 * CO_MS, 4 * CO_MS);
+	assert_false(said("SYNC every 10ms"));
+	app_move(1, 0);
+
+	choose_cycle(10 * CO_MS, next_ns);
+	assert_true(app_sees_held(1) && stands(1));
+	assert_false(said("SYNC every 10ms"));
+	begin_timing();
+	app_move(1, 0);
+	expect_period(next_ns);
+}
+
 static struct {
 	struct pace pace;
 	uint64_t begins_ns;
@@ -242,6 +278,7 @@ int main(void)
 		RIG_TEST(sync_follows_a_ring_whose_clock_is_200_ppm_off),
 		RIG_TEST(with_a_common_moment_sync_is_sent_at_it),
 		RIG_TEST(drives_are_told_of_a_new_cycle_time_and_held),
+		RIG_TEST(no_node_runs_until_the_master_has_chosen_the_cycle_time),
 		cmocka_unit_test(only_the_master_changes_the_cycle_time_that_is_found),
 		RIG_TEST(a_station_that_joins_a_running_ring_finds_its_cycle_at_once),
 		RIG_TEST(the_period_is_a_whole_number_of_cycles),

@@ -130,6 +130,7 @@ static void find_moment(struct tap *tap, struct ring_view *view)
 
 	ringbus_read_timing(tap->ring, &timing);
 	view->unlocked = timing.flags & RINGBUS_TIME_SYNC && !(timing.flags & RINGBUS_TIME_LOCKED);
+	view->provisional = timing.flags & RINGBUS_TIME_PROVISIONAL;
 	if (!(timing.flags & RINGBUS_TIME_SYNC) || !timing.period_ns)
 		return;
 	if (view->cycle != tap->moment_of) {

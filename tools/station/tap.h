@@ -17,6 +17,7 @@
  *	before that; else 0
  * @moment_ns: that moment, by CLOCK_MONOTONIC_RAW
  * @unlocked: there is one, but the slave has lost the ring's time
+ * @provisional: the master is still choosing the cycle time
  */
 struct ring_view {
 	uint32_t cycle;
@@ -25,6 +26,7 @@ struct ring_view {
 	uint64_t ring_ns;
 	uint64_t moment_ns;
 	bool unlocked;
+	bool provisional;
 };
 
 /**

@@ -61,6 +61,7 @@ local TYPE_FLAGS = {
         { "shared", 0x04, "Shared" }, { "response_start", 0x08, "Response start" },
         { "response_end", 0x10, "Response end" }, { "shrink", 0x20, "Shrink" },
         { "timed", 0x40, "Timed" }, { "audit", 0x80, "Audit" }, { "call", 0x100, "Call" },
+        { "provisional", 0x200, "Provisional" },
     }),
     [REQUEST] = flags("flags.", 2, { { "both_ways", 0x01, "Both ways" } }),
     [RESPONSE] = flags("flags.", 2, { { "master", 0x01, "Master" } }),

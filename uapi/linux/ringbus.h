@@ -181,6 +181,7 @@ struct ringbus_commits {
 #define RINGBUS_TIME_SYNC	0x08	/* the cycle has a common moment */
 #define RINGBUS_TIME_LATE	0x10	/* on a slave, its command came after that */
 #define RINGBUS_TIME_LED	0x20	/* on a master, cycles begin just behind the commits */
+#define RINGBUS_TIME_PROVISIONAL 0x40	/* on a slave, the cycle time is still being chosen */
 
 /**
  * struct ringbus_image_time - the ring's time, and the cycle that was last signalled

@@ -82,7 +82,8 @@ void ringbus_timekeeper_publish(struct ringbus_node *node)
 	to->rate = line.rate;
 	to->period_ns = clock->known ? clock->cycle_ns : 0;
 	to->flags |= (clock->known ? RINGBUS_TIME_KNOWN : 0) | (clock->tai ? RINGBUS_TIME_TAI : 0) |
-		     (clock->locked ? RINGBUS_TIME_LOCKED : 0);
+		     (clock->locked ? RINGBUS_TIME_LOCKED : 0) |
+		     (keeper->provisional ? RINGBUS_TIME_PROVISIONAL : 0);
 	/* Pairs with the acquire in applications. */
 	smp_store_release(&slot->sequence, slot->sequence + 1);
 }
@@ -239,6 +240,7 @@ void ringbus_timekeeper_reset(struct ringbus_node *node)
 
 	memset(&keeper->clock, 0, sizeof(keeper->clock));
 	keeper->clock.id = get_random_u32() ?: 1;
+	keeper->provisional = false;
 	keeper->cycle = (struct ringbus_image_time){};
 }
 

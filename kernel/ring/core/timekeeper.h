@@ -20,6 +20,7 @@ struct ringbus_port;
  * @leading: the master wants beacons
  * @in_use: the slave acts on its commands by this time
  * @told_locked: users know the slave as locked
+ * @provisional: the slave's master is still choosing the cycle time
  * @side: the port for the next beacon
  * @cycle: what applications are told of the last signalled one
  */
@@ -32,6 +33,7 @@ struct ringbus_timekeeper {
 	bool leading;
 	bool in_use;
 	bool told_locked;
+	bool provisional;
 	enum ringbus_side side;
 	struct ringbus_image_time cycle;
 };

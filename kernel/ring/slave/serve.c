@@ -37,6 +37,14 @@ static void feed(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 		later->wake = ringbus_image_tick(slave->node->image);
 }
 
+static void note_choice(struct ringbus_node *node, bool provisional)
+{
+	if (likely(provisional == node->timekeeper.provisional))
+		return;
+	node->timekeeper.provisional = provisional;
+	ringbus_timekeeper_publish(node);
+}
+
 static enum ringbus_verdict take_command(struct ringbus_slave *slave, const struct ringbus_hdr *hdr,
 					 u32 seed, const struct ringbus_record *command,
 					 struct ringbus_deferred *later)
@@ -67,6 +75,7 @@ static enum ringbus_verdict take_command(struct ringbus_slave *slave, const stru
 	/* The same cycle in another generation is a further try of the master's. */
 	slave->generation = hdr->generation;
 	slave->forecast.in = NULL;
+	note_choice(slave->node, ringbus_flag(hdr, RINGBUS_F_PROVISIONAL));
 	return RINGBUS_ACCEPT;
 }
 

@@ -81,6 +81,36 @@ SIM_CASE(a_running_ring_changes_to_it_without_loss_or_else_stays_as_it_was)
 	CHECK(ring_cycle_ns(ring) == 500 * US && !node_shows(ring->master, CYCLE_AUTO));
 }
 
+static int choose(void *ring)
+{
+	return node_try(((struct sim_ring *)ring)->master, "cycle auto");
+}
+
+static bool is_provisional(struct ringbus *app)
+{
+	struct ringbus_timing timing;
+
+	return !ringbus_read_timing(app, &timing) && timing.flags & RINGBUS_TIME_PROVISIONAL;
+}
+
+SIM_CASES(slaves_know_for_as_long_as_it_is_being_chosen, 2)
+{
+	struct sim_ring *ring = loaded_ring(4, .settings = sim_variant(2) ? "cycle 10ms sync on" :
+									    "cycle 10ms");
+	struct ringbus *app = node_open(ring->at[3]);
+	struct task_struct *user;
+	u64 chosen_ns;
+
+	CHECK(!is_provisional(app));
+	user = get_task_struct(sim_spawn(NULL, choose, ring));
+	AWAIT(is_provisional(app), 20 * MS);
+	AWAIT(!is_provisional(app), SECOND);
+	chosen_ns = ring_cycle_ns(ring);
+	sim_join(user);
+	put_task_struct(user);
+	CHECK(chosen_ns == ring_cycle_ns(ring) && chosen_ns < MS);
+}
+
 SIM_CASE(it_suits_the_sync_time_and_the_watchdog_or_the_start_fails)
 {
 	struct sim_ring *ring = ring_new(8, .settings = "cycle auto sync 30ms");

@@ -264,8 +264,11 @@ static void look_at_ring(struct cycle *c)
 	c->site->read(c->site, &none, 0, &view);
 	if (view.cycle == c->pace.cycle)
 		return;
+	if (view.provisional)
+		pace_pass_cycle(&c->pace, view.cycle);
 	/* The other cycles only keep the feedback valid. */
-	if (pace_note_cycle(&c->pace, view.cycle, now(c), view.moment_ns, view.ring_ns))
+	if (!view.provisional &&
+	    pace_note_cycle(&c->pace, view.cycle, now(c), view.moment_ns, view.ring_ns))
 		exchange(c);
 	else
 		publish(c);

@@ -167,8 +167,15 @@ static struct cause staleness(const struct carrier *tpdo)
 	return cause;
 }
 
-static const char *absence(const struct node_watch *w)
+static bool is_out_of_step(const struct cycle *c)
 {
+	return c->on_ring && !timing_suits_ring(&c->pace.timing);
+}
+
+static const char *absence(const struct cycle *c, const struct node_watch *w)
+{
+	if (w->phase == NODE_RUNNING && is_out_of_step(c))
+		return "the ring's cycle time is changing";
 	if (w->phase == NODE_AWAY)
 		return "it is lost";
 	if (w->phase == NODE_LEFT)
@@ -180,7 +187,8 @@ static const char *absence(const struct node_watch *w)
 
 static bool is_well(const struct cycle *c, const struct cycle_node *n)
 {
-	return n->watch.phase == NODE_RUNNING && !c->trouble && !pdos_stalest(n->pdos);
+	return n->watch.phase == NODE_RUNNING && !c->trouble && !is_out_of_step(c) &&
+	       !pdos_stalest(n->pdos);
 }
 
 void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
@@ -200,7 +208,7 @@ void health_judge(struct cycle *c, struct cycle_node *n, uint64_t now_ns)
 	if (d->runs && !is_well(c, n)) {
 		d->runs = false;
 		cycle_hold(c, n, true, c->ending ? NULL : stale ? staleness(tpdo).s :
-					absence(&n->watch));
+					absence(c, &n->watch));
 	}
 	d->delay = MIN(timing_delay(&c->pace.timing, pdos_longest_wait(n->pdos)), UINT16_MAX);
 	d->emergency = n->watch.emergency;

@@ -179,6 +179,22 @@ static void steer(struct pace *p, uint64_t at_ns)
 	p->due_ns += MAX(MIN(error, limit), -limit);
 }
 
+/* Beacons tell the cycle time, and may still have the one from before the master's choice. */
+static bool bears_out(const struct pace *p, uint32_t cycles, uint64_t moment_ns, uint64_t ring_ns)
+{
+	return p->seen_ns &&
+	       distance(moment_ns - p->seen_ns, cycles * ring_ns) < ring_ns / CATCH_UP_SHARE;
+}
+
+void pace_pass_cycle(struct pace *p, uint32_t cycle)
+{
+	p->meter = (struct cycle_meter){};
+	p->cycle = cycle;
+	p->seen_ns = 0;
+	p->aligned = false;
+	timing_note_cycle(&p->timing, 0, false, 0);
+}
+
 /* With a SYNC period of several cycles, all stations pick the same ones by their numbers. */
 bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t now_ns, uint64_t moment_ns,
 		     uint64_t ring_ns)
@@ -186,10 +202,10 @@ bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t now_ns, uint64_t m
 	uint64_t at_ns = ring_ns ? moment_ns : now_ns, sync_ns;
 	struct timing *t = &p->timing;
 
-	if (ring_ns)
-		p->meter.ring_ns = ring_ns;
-	else
+	if (!ring_ns)
 		measure(p, cycle - p->cycle, at_ns);
+	else if (p->meter.ring_ns || bears_out(p, cycle - p->cycle, at_ns, ring_ns))
+		p->meter.ring_ns = ring_ns;
 	timing_note_cycle(t, p->meter.ring_ns, ring_ns, at_ns - MIN(now_ns, at_ns));
 	p->cycle = cycle;
 	p->seen_ns = at_ns;

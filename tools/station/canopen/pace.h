@@ -59,6 +59,8 @@ void pace_set_period(struct pace *p, uint64_t period_ns, uint64_t now_ns);
  */
 bool pace_note_cycle(struct pace *p, uint32_t cycle, uint64_t now_ns, uint64_t moment_ns,
 		     uint64_t ring_ns);
+/* In place of that, for one whose time is provisional. What was known of that time is void. */
+void pace_pass_cycle(struct pace *p, uint32_t cycle);
 
 /* A period begins, by the clock or with a SYNC that was @heard. Returns how many were missed. */
 uint64_t pace_begin(struct pace *p, uint64_t now_ns, bool heard);

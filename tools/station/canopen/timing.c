@@ -108,6 +108,11 @@ uint64_t timing_known_ring_ns(const struct timing *t)
 	return t->exact && t->leads < LEADS_TO_START ? 0 : t->ring_ns;
 }
 
+bool timing_suits_ring(const struct timing *t)
+{
+	return t->follows || (t->ring_ns && t->period_ns % t->ring_ns == 0);
+}
+
 uint64_t timing_shortfall_ns(const struct timing *t)
 {
 	if (!is_in_phase(t) || !t->exact || t->leads < LEADS_TO_START)

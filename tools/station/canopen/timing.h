@@ -51,6 +51,8 @@ void timing_restart(struct timing *t);
 
 /* The ring's cycle time, once enough has been seen of it to start on; else 0 */
 uint64_t timing_known_ring_ns(const struct timing *t);
+/* Whether SYNC, if it is ours, comes after a whole number of cycles of a known time */
+bool timing_suits_ring(const struct timing *t);
 /* By how much the ring's moment is too early for the RPDOs, or 0 */
 uint64_t timing_shortfall_ns(const struct timing *t);
 

@@ -128,6 +128,7 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 {
 	unsigned int room = 2 * RINGBUS_MAP_BYTES + frame->command_room;
 	struct ringbus_port *port = &master->node->ports[frame->side];
+	bool chooses = master->settings.cycle_choice == RINGBUS_CYCLE_OPEN;
 	bool tail = master->settings.take == RINGBUS_TAKE_TAIL;
 	u64 watchdog_ns = master->settings.watchdog_ns;
 	struct ringbus_hdr *hdr;
@@ -146,7 +147,8 @@ static void send_frame(struct ringbus_master *master, const struct ringbus_layou
 
 	hdr = ringbus_hdr(skb);
 	hdr->flags = cpu_to_be16((tail ? RINGBUS_F_TAKE_TAIL : 0) |
-				 (master->survey.lossy.audits ? RINGBUS_F_AUDIT : 0));
+				 (master->survey.lossy.audits ? RINGBUS_F_AUDIT : 0) |
+				 (chooses ? RINGBUS_F_PROVISIONAL : 0));
 	hdr->session = master->session;
 	hdr->cycle = cpu_to_be32(master->cycle.number);
 	hdr->generation = generation;

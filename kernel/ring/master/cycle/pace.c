@@ -73,6 +73,32 @@ int ringbus_pace_measure(struct ringbus_master *master, struct netlink_ext_ack *
 	       watch(master, max_t(u64, cycles, WATCH_CYCLES), is_watched, extack);
 }
 
+static bool runs_canopen_nodes(const struct ringbus_peer *peer)
+{
+	unsigned int i;
+
+	if (!peer->reachable || !peer->lists || peer->lists != peer->own_lists)
+		return false;
+	for (i = 0; i < peer->lists->count; i++)
+		if (RINGBUS_SIGNAL_NODE(&peer->lists->signals[i]))
+			return true;
+	return false;
+}
+
+/* SYNC's period is a multiple of the cycle, and many drives take only whole milliseconds. */
+static u64 round_up_cycle(const struct ringbus_master *master, u64 ns)
+{
+	const struct ringbus_peer *peer;
+	u32 step_ns = STEP_NS;
+
+	for (peer = &master->peers.by_id[1]; peer->id && step_ns == STEP_NS; peer++)
+		if (runs_canopen_nodes(peer))
+			step_ns = NSEC_PER_MSEC;
+	if (ns)
+		ns = max(ns, ringbus_sync_cycle_for(master->settings.sync_ns));
+	return div_u64(ns + step_ns - 1, step_ns) * step_ns;
+}
+
 /* A cycle with ample room for the measurement. */
 u64 ringbus_pace_ample_ns(struct ringbus_master *master)
 {
@@ -80,6 +106,7 @@ u64 ringbus_pace_ample_ns(struct ringbus_master *master)
 
 	spin_lock_bh(&master->node->lock);
 	ample_ns = 2 * max(ringbus_patient_ns(&master->tuner.times), master->tuner.times.safe_ns);
+	ample_ns = round_up_cycle(master, ample_ns);
 	spin_unlock_bh(&master->node->lock);
 	return ample_ns;
 }
@@ -99,6 +126,7 @@ u64 ringbus_pace_needed_ns(struct ringbus_master *master)
 							     2 * ringbus_patient_ns(times));
 	if (needed_ns)
 		needed_ns += JITTER_FACTOR * max_t(s64, pace->most_ns - pace->least_ns, 0);
+	needed_ns = round_up_cycle(master, needed_ns);
 	spin_unlock_bh(&master->node->lock);
-	return div_u64(needed_ns + STEP_NS - 1, STEP_NS) * STEP_NS;
+	return needed_ns;
 }
