@@ -6,11 +6,13 @@ usage: can.py [steady|steps|adapters|events]...
 """
 
 import itertools
+import os
 import sys
+from pathlib import Path
 
-from lib import canlib
+from lib import canlib, ktap
 from lib.benchlib import publish, run_benchmark, target
-from lib.ktap import scope
+from lib.ktap import defer, scope
 
 CYCLE_US = {125000: 20000, 250000: 10000, 1000000: 4000}
 LOADS, FIFOS, WORKS = (30, 60, 85), (1, 3), ("scan", "poll", "block")
@@ -48,11 +50,23 @@ def measure(qdisc, work, bitrate, load, cycles=CYCLES, **options):
     return canlib.Run(work, bitrate, CYCLE_US[bitrate], load, cycles, **options)
 
 
+def hasten_terminals():
+    """A pty passes its bytes on in an unbound worker, and slcanpty would wait there for the
+    client. A serial line and an adapter need none of the board's CPU time. The driver's own
+    worker is a bound one, and stays as it is on a board.
+    """
+    for name in Path("/proc").glob("[0-9]*/comm"):
+        if name.read_text().startswith("kworker/u"):
+            os.sched_setscheduler(int(name.parent.name), os.SCHED_FIFO, os.sched_param(45))
+            defer(ktap.run, f"chrt -o -p 0 {name.parent.name}", None)
+
+
 def bus_with(adapter, bitrate):
     canlib.bus(bitrate, adapter=adapter)
     # A terminal has no line rate, so the controller behind it must take all that comes.
     if adapter == "slcan":
         canlib.batch("ip", ["link set xcansim0 txqueuelen 2000"])
+        hasten_terminals()
 
 
 def summary(qdisc, cases):
