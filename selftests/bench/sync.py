@@ -14,7 +14,8 @@ from lib.synclib import Truth, commits, let_clocks_drift, skew_us
 NETEM = "rate 100mbit 24 delay 5us"
 # From 0 to 20 us more. Given a rate, netem keeps the frames in order.
 JITTER = "rate 100mbit 24 delay 15us 10us"
-SETTINGS = "cycle 2ms link-rate 100mbit sync on"
+# With all 33 nodes on one CPU, a shorter cycle is not safe after a cut.
+SETTINGS = "cycle 2500us link-rate 100mbit sync on"
 SECONDS = 3
 FLOOD_BYTES = 3_000_000
 WATCHED = [1, 8, 16, 32]
@@ -52,6 +53,7 @@ def clock_errors():
         cure = faultlib.begin(ring, 0, "both", NETEM)
         time.sleep(SECONDS / 2)
         skews["on, cut"] = skew_us(ring, WATCHED, 500)
+        assert ring.show()["plan"]["safe_cycle_ns"] <= ring.show()["cycle_ns"]
         cure()
         seen["A silent cut at the master, and its healing"] = truth.after(SECONDS / 2)
         ring.set("sync off")
