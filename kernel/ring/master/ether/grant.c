@@ -114,10 +114,11 @@ static struct ringbus_turn plan_overrun(const struct ringbus_costs *costs, unsig
 					u64 free_ns)
 {
 	struct ringbus_turn turn = ringbus_turn_least(costs, depth);
+	u64 shortest_ns = ringbus_wire_ns(costs, 0);
 	unsigned int room;
 
 	for (room = RINGBUS_ETHER_SLOT_MIN; room > PADDING_ROOM; room -= PADDING_ROOM) {
-		u64 more_ns = ringbus_wire_ns(costs, SLOT_HEADERS + room) - ringbus_wire_ns(costs, 0);
+		u64 more_ns = ringbus_wire_ns(costs, SLOT_HEADERS + room) - shortest_ns;
 
 		if (turn.busy_ns + 2 * depth * more_ns <= free_ns)
 			break;
