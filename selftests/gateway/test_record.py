@@ -13,8 +13,8 @@ from pathlib import Path
 
 from lib import ringlib
 from lib.canlib import Port
-from lib.ktap import (COUNTED, defer, equal, main, note, refused, require_guest, ringctl, run,
-                      spawn, timed, wait_for)
+from lib.ktap import (COUNTED, can_time, defer, equal, main, note, refused, require_guest, ringctl,
+                      run, spawn, timed, wait_for)
 from lib.ringlib import Monitor, Ring
 from lib.stationlib import SERVO, Stations
 
@@ -182,9 +182,12 @@ def test_the_recorder_outlives_its_ring_and_is_in_nobody_s_way():
     log.expect(event="saved")
     (rows,) = log.stops()
     equal((rows[-1]["1/(command)"], rows[-1]["1/(feedback)"]), ("", ""))
+    # Elsewhere the watchdog time is longer than the file.
+    if not can_time():
+        return
     for kind, record in ("command", ringlib.command_for(1)), ("feedback", ringlib.feedback_of(1)):
         cycles = {int(row["cycle"]) for row in rows if row[f"1/({kind})"] == "0x" + record.hex()}
-        wanted = range(max(cycles) - (500 if COUNTED else 1), max(cycles))
+        wanted = range(max(cycles) - 500, max(cycles))
         equal(set(wanted) - cycles, set(), f"cycles without their {kind}")
 
 
