@@ -13,7 +13,13 @@ SIM_RANDOM_CASES(no_fault_loses_the_chosen_cycle, 60)
 
 	node_set(ring->master, "cycle auto watchdog auto sync %s",
 		 sim_chance(15 * PERCENT) ? "on" : "off");
-	apps_start(ring_start(ring), false);
+	/* One CPU for hundreds of nodes on slow links needs more than the longest cycle. */
+	if (node_ask(ring->master, RINGBUS_CMD_START, NULL)) {
+		CHECK_HAS(ring->master->reply.message, "that is over 1s");
+		CHECK(ring->shape.shared_cpu && ring->slaves > 100);
+		return;
+	}
+	apps_start(ring, false);
 	CHECK_EQUAL(fault_cost(ring, fault_anywhere(ring, sim_between(0, FAULTS - 1)), 20), 0);
 }
 
