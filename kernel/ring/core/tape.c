@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Readers cannot write the tape, so its head is believed. One that is overtaken finds that out. */
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #include "core/tape.h"
 
