@@ -71,10 +71,9 @@ int fleet_open(struct fleet *fleet, const struct node *master, struct bundle *co
 {
 	struct node_info info;
 
-	*fleet = (struct fleet){
-		.lock = PTHREAD_MUTEX_INITIALIZER, .news = PTHREAD_COND_INITIALIZER,
-		.all = checked(calloc(count, sizeof(*fleet->all))),
-	};
+	*fleet = (struct fleet){ .all = checked(calloc(count, sizeof(*fleet->all))) };
+	pthread_mutex_init(&fleet->lock, NULL);
+	pthread_cond_init(&fleet->news, NULL);
 	if (get_node_info(master, &info, err))
 		return -1;
 	for (; fleet->count < count; fleet->count++) {

@@ -8,7 +8,7 @@
 struct ringbus_settings;
 
 /* Ethernet negotiates for up to this long after a port comes up. */
-#define RINGBUS_CARRIER_NS (3 * NSEC_PER_SEC)
+#define RINGBUS_CARRIER_NS (3ULL * NSEC_PER_SEC)
 
 /**
  * struct ringbus_spares - the slaves that wait for an ID
