@@ -150,7 +150,7 @@ struct follower *follower_start(struct inbox *inbox, const char *ring, unsigned 
 	f->wanted = true;
 	f->inbox = inbox;
 	f->stream = (struct stream){ .ring = f->ring, .id = id, .cursor = cursor };
-	if (!station_caller_start(&f->thread, follow, f))
+	if (!thread_start(&f->thread, follow, f, CALLER_STACK_BYTES))
 		return f;
 	free(f);
 	return NULL;

@@ -6,7 +6,6 @@
 #include "libringbus/watch.h"
 #include "status.h"
 
-#define STACK_BYTES	(256 << 10)
 #define PATIENCE_MS	1000
 #define PATIENCE_CYCLES	50
 
@@ -16,18 +15,6 @@ int station_patience_ms(const struct ringbus *master)
 
 	ringbus_read_timing(master, &timing);
 	return PATIENCE_MS + (int)(PATIENCE_CYCLES * (timing.period_ns / MS_NS));
-}
-
-int station_caller_start(pthread_t *thread, void *(*work)(void *), void *context)
-{
-	pthread_attr_t attributes;
-	int number;
-
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, STACK_BYTES);
-	number = pthread_create(thread, &attributes, work, context);
-	pthread_attr_destroy(&attributes);
-	return number;
 }
 
 static void fail(struct status_call *status, int result, const char *message)
@@ -69,7 +56,7 @@ void status_ask_all(struct status_call *calls, size_t count)
 	bool started[RINGBUS_ID_MAX] = {};
 
 	for (size_t i = 0; i < count && i < RINGBUS_ID_MAX; i++) {
-		int number = station_caller_start(&calls[i].thread, ask, &calls[i]);
+		int number = thread_start(&calls[i].thread, ask, &calls[i], CALLER_STACK_BYTES);
 
 		started[i] = !number;
 		if (number)

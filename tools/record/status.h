@@ -3,10 +3,9 @@
 #ifndef RECORD_STATUS_H
 #define RECORD_STATUS_H
 
-#include <pthread.h>
-
 #include "entry.h"
 #include "libringbus/ringbus.h"
+#include "util/thread.h"
 
 #define NO_ACCESS "this user may not read " RINGBUS_IMAGE_DEVICE
 
@@ -34,7 +33,7 @@ void status_ask_all(struct status_call *calls, size_t count);
 
 /* For one step of a call */
 int station_patience_ms(const struct ringbus *master);
-/* As pthread_create(), with a stack that a 32-bit board has room for 255 of */
-int station_caller_start(pthread_t *thread, void *(*work)(void *), void *context);
+/* Of a thread that calls a station. A 32-bit board has room for 255 of them. */
+#define CALLER_STACK_BYTES (256 << 10)
 
 #endif

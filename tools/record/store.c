@@ -10,6 +10,7 @@
 
 #include "lines.h"
 #include "store.h"
+#include "util/files.h"
 
 /* "ringctl log" reads them all. */
 #define EVENTS_BYTES_MAX	(16 << 20)
@@ -58,19 +59,6 @@ static bool give_way(struct store *store, enum file_kind kind, int number)
 	       !unlinkat(store->folder, files.all->name, 0);
 	free(files.all);
 	return gave;
-}
-
-static int write_through(int fd, const char *data, size_t size)
-{
-	while (size) {
-		ssize_t written = write(fd, data, size);
-
-		if (written < 0)
-			return errno;
-		data += written;
-		size -= written;
-	}
-	return fsync(fd) ? errno : 0;
 }
 
 static int create(const struct store *store, const char *name)

@@ -6,6 +6,7 @@
 #include "history.h"
 #include "libringbus/admin/nodes.h"
 #include "tap.h"
+#include "util/thread.h"
 #include "util/waiting.h"
 
 /* Stacks are locked into memory, so the usual 8 MB would be dear. */
@@ -65,13 +66,8 @@ static void pass_on(struct error *err, bool fault, const char *text)
 static int start_thread(pthread_t *thread, void *(*work)(void *), void *context, size_t stack,
 			struct error *err)
 {
-	pthread_attr_t attributes;
-	int number;
+	int number = thread_start(thread, work, context, stack);
 
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, stack);
-	number = pthread_create(thread, &attributes, work, context);
-	pthread_attr_destroy(&attributes);
 	return number ? fail_with(err, "cannot start a thread: %s", strerror(number)) : 0;
 }
 

@@ -148,3 +148,16 @@ int state_path(char *path, const char *name, const char *suffix, struct error *e
 		return fail_with(err, "the name of the state folder is too long");
 	return 0;
 }
+
+int write_through(int fd, const char *data, size_t size)
+{
+	while (size) {
+		ssize_t written = write(fd, data, size);
+
+		if (written < 0)
+			return errno;
+		data += written;
+		size -= written;
+	}
+	return fsync(fd) ? errno : 0;
+}

@@ -46,6 +46,9 @@ mode_t file_kind(const char *path);
 /* The path of @name in @folder, in other case if only that is there. */
 const char *file_in_any_case(struct pool *pool, const char *folder, const char *name);
 
+/* Write all of it, and have it on the disk. Returns 0, or the errno that it has left. */
+int write_through(int fd, const char *data, size_t size);
+
 /* The path of a file in which ringctl remembers something. @path has PATH_MAX bytes. */
 int state_path(char *path, const char *name, const char *suffix, struct error *err);
 

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "store.h"
+#include "util/files.h"
 #include "util/waiting.h"
 
 #define KEPT	"set"
@@ -129,16 +130,6 @@ uint64_t store_stamp(const struct store *store)
 	return (file.st_ctim.tv_sec * 1000000000ULL + file.st_ctim.tv_nsec + file.st_ino) ?: 1;
 }
 
-static int write_all(int fd, const char *data, size_t size)
-{
-	for (ssize_t len; size; data += len, size -= len) {
-		len = write(fd, data, size);
-		if (len < 0)
-			return -1;
-	}
-	return fsync(fd);
-}
-
 /* O_EXCL follows no symbolic link. */
 int store_stage(const struct store *store, const struct bundle *bundle, struct error *err)
 {
@@ -147,7 +138,7 @@ int store_stage(const struct store *store, const struct bundle *bundle, struct e
 	make_folder(store);
 	store_unstage(store);
 	fd = open(path_of(store, STAGED).s, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
-	if (fd < 0 || write_all(fd, bundle->data, bundle->size)) {
+	if (fd < 0 || write_through(fd, bundle->data, bundle->size)) {
 		result = cannot_write(store, err);
 		store_unstage(store);
 	}
