@@ -119,13 +119,13 @@ def faults_of(tree: Path) -> list[str]:
         faults.append(f"{tree} has no objects")
     makers: dict[str, set[str]] = {}
     uses = []
-    for name in filter(has_layer, sources):
-        table = subprocess.check_output(["nm", "-gP", sources[name]], text=True)
-        for symbol, kind, *_ in map(str.split, table.splitlines()):
-            if kind == "U":
-                uses.append((name, symbol))
-            else:
-                makers.setdefault(symbol, set()).add(name)
+    names = {str(path): name for name, path in sources.items() if has_layer(name)}
+    table = subprocess.check_output(["nm", "-gPA", *names], text=True) if names else ""
+    for path, symbol, kind in re.findall(r"^(.*): (\S+) (\S)", table, re.MULTILINE):
+        if kind == "U":
+            uses.append((names[path], symbol))
+        else:
+            makers.setdefault(symbol, set()).add(names[path])
 
     calls: dict[str, set[str]] = {}
     for name, symbol in uses:

@@ -39,10 +39,10 @@ $(SIM)/selftests/sim/words.o $(SIM)/selftests/sim/handles.o: SIM_INCLUDES = $(TO
 $(SIM)/kernel/ring/fastpath.o: SIM_INCLUDES += -Dringbus_receive=node_receive
 $(SIM)/kernel/ring/netlink/generated.o: SIM_CFLAGS += -Wno-unused-const-variable
 $(SIM)/%/test_emulated.o: SIM_INCLUDES += -DSOURCE_TREE='"$(CURDIR)/"'
-ifdef SIM_SOAKS
 $(SIM)/kernel/ring/master/cycle/tuner.o: SIM_INCLUDES += $(foreach name,plan_groups \
 	plan_even_groups try_groups plan_troubled plan_times,-Dringbus_$(name)=recall_$(name))
 $(SIM)/common/plan/traffic.o: SIM_INCLUDES += -Dsim_give_way=recall_give_way
+ifdef SIM_SOAKS
 $(SIM)/selftests/sim/soak/rewind.o: SIM_INCLUDES = $(TOOL_CPPFLAGS)
 $(SIM)/selftests/sim/soak/rewind.o: SIM_SANITIZE = -fno-builtin
 $(SIM)/sim_soak: $(call sim_objects,$(shell grep -l SIM_RANDOM_CASES $(SIM_TEST_FILES)))

@@ -9,4 +9,5 @@ HOST_TESTS += $(STATION_TESTS)
 
 $(STATION_TESTS): $(OUT)/tests/station_%: $(call test_objects,selftests/station/test_%.c) \
 	$(STATION_RIG) $(TEST_LIBRARIES)
+$(STATION_TESTS): LDFLAGS += -Wl,--wrap=text_decode_as
 $(call test_objects,selftests/station/files.c): TOOL_CPPFLAGS += -DSOURCE_TREE='"$(CURDIR)/"'

@@ -2,6 +2,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """The lint that holds the layers apart."""
 
+import contextlib
+import functools
+import io
+import runpy
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,6 +14,15 @@ from lib.ktap import TOP, equal, for_each, main, run
 
 CALLER = "void f(void); void g(void) { f(); }"
 CALLED = "void f(void) {}"
+CHECK = runpy.run_path(TOP / "scripts/check_layers.py")["main"]
+
+
+@functools.cache
+def compiled(text):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.c").write_text(text)
+        run(["gcc", "-c", "-o", f"{folder}/a.o", f"{folder}/a.c"])
+        return Path(folder, "a.o").read_bytes()
 
 
 def verdict(sources, headers=()):
@@ -19,13 +33,15 @@ def verdict(sources, headers=()):
             path.write_text(text)
             built = Path(tree, name.replace("kernel/canlib", "kernel/canshape/canlib") + ".o")
             built.parent.mkdir(parents=True, exist_ok=True)
-            run(["gcc", "-c", "-o", built, path])
+            built.write_bytes(compiled(text))
         for name, text in headers:
             Path(tree, name).parent.mkdir(parents=True, exist_ok=True)
             Path(tree, name).write_text(text)
-        done = run([TOP / "scripts/check_layers.py", tree], None)
-    equal(bool(done.returncode), bool(done.stderr))
-    return done.stderr
+        sys.argv[1:] = [tree]
+        with contextlib.redirect_stderr(io.StringIO()) as said:
+            failed = CHECK()
+    equal(bool(failed), bool(said.getvalue()))
+    return said.getvalue()
 
 
 @for_each(["kernel/ring/main>kernel/ring/netlink/a", "kernel/ring/netlink/a>kernel/ring/device",

@@ -1,45 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Memory, strings, chance and modules. */
+/* Strings, chance and modules. */
 #include <libdeflate.h>
 
 #include "kernel.h"
 
 #define MODULES_MAX 8
 
-long sim_allocations;
-unsigned int sim_failing_allocation;
-
 static u64 random_state;
 static int (*inits[MODULES_MAX])(void);
 static void (*exits[MODULES_MAX])(void);
 static unsigned int init_count, exit_count;
-
-void *kmalloc(size_t size, gfp_t flags)
-{
-	void *memory;
-
-	if (flags & GFP_KERNEL)
-		might_sleep();
-	if (sim_failing_allocation && !--sim_failing_allocation)
-		return NULL;
-	memory = flags & __GFP_ZERO ? calloc(1, size) : malloc(size);
-	sim_assert(memory);
-	sim_allocations++;
-	return memory;
-}
-
-void *kmemdup(const void *from, size_t size, gfp_t flags)
-{
-	void *to = kmalloc(size, flags);
-
-	return to ? memcpy(to, from, size) : NULL;
-}
-
-void kfree(const void *memory)
-{
-	sim_allocations -= !!memory;
-	free((void *)memory);
-}
 
 ssize_t strscpy(char *to, const char *from, size_t size)
 {

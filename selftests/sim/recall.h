@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* sim.mk puts these in place of the functions whose names they share. */
-#ifndef SIM_SOAK_RECALL_H
-#define SIM_SOAK_RECALL_H
+#ifndef SIM_RECALL_H
+#define SIM_RECALL_H
 
 #include "common/plan/grouping.h"
 #include "common/plan/times.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Every start and change of settings has the tuner ask the planner much the same again. In a soak
- * its calls come here, and a question that the case has asked before gets the same answer, after
- * the same virtual time.
+ * Every start and change of settings has the tuner ask the planner much the same again. Its calls
+ * come here, and a question that the case has asked before gets the same answer, after the same
+ * virtual time.
  */
 #include "common/plan/tries.h"
 #include "recall.h"
