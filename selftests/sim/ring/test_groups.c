@@ -100,6 +100,25 @@ SIM_CASE(auto_chooses_again_when_the_records_grow)
 	CHECK_RANGE(grown_ns, 1, ring_round_trip(ring) * 103 / 100);
 }
 
+/* With other costs the ring has to be measured anew, and until then it never asks both ways. */
+SIM_CASES(records_that_fill_just_after_the_start_lose_no_lossless_cycle, 2)
+{
+	struct sim_ring *ring = loaded_ring(31, .bytes = 250, .line = sim_variant(2),
+					    .way = { 10 * MBIT }, .settings = "cycle 100ms");
+
+	ring_run_at(ring, 100);
+	for_each_slave(slave, ring) {
+		CHECK_DONE(slave, node_write(slave, 0, zeros, 0));
+		CHECK_DONE(ring->master, node_write(ring->master, slave->id, zeros, 0));
+	}
+	ring_run(ring, 3);
+	ring_stop(ring);
+	node_set(ring->master, "link-rate 10001kbit");
+	ring_load(ring_start(ring));
+	ring_run(ring, 40);
+	CHECK_EQUAL(ring_lost(ring), 0);
+}
+
 SIM_CASE(the_costs_hold_while_sizes_change)
 {
 	struct sim_ring *ring = ring_new(8, .bytes = 150, .settings = "cycle 20ms groups off");

@@ -188,26 +188,26 @@ static void choose_groups(struct ringbus_tuner *tuner, struct step *step)
 
 /*
  * Groups are chosen for the sizes that the records have now, but each may be full at any time.
- * Without a second way, nothing would make up for groups that are then too slow for the cycle.
+ * If they are then too slow for the cycle, none comes home to be measured, and so they stay.
+ * A line's safe cycle follows its groups. A whole ring's does not, so below that it keeps its best.
  */
 static void allow_for_full_records(struct ringbus_tuner *tuner, struct step *step)
 {
 	struct ringbus_plan *plan = &tuner->plan;
 	struct ringbus_costs costs = plan->costs;
-	u64 needed_ns;
+	u64 needed_ns, most_ns;
 
 	tuner->usual = plan->roster;
 	ringbus_roster_assume_full(&plan->roster);
 	step->spare_groups = ringbus_plan_even_groups(plan);
-	if (!plan->roster.closed) {
-		plan->costs = ringbus_plain_costs(costs);
-		ringbus_groups_apply(&step->groups, &plan->roster);
-		needed_ns = ringbus_plan_troubled(plan);
-		ringbus_roster_split(&plan->roster, step->spare_groups);
-		if (needed_ns > step->cycle_ns && ringbus_plan_troubled(plan) < needed_ns)
-			ringbus_groups_take(&step->groups, &plan->roster);
-		plan->costs = costs;
-	}
+	plan->costs = ringbus_plain_costs(costs);
+	ringbus_groups_apply(&step->groups, &plan->roster);
+	needed_ns = ringbus_plan_troubled(plan);
+	most_ns = plan->roster.closed ? step->cycle_ns : needed_ns - 1;
+	ringbus_roster_split(&plan->roster, step->spare_groups);
+	if (needed_ns > step->cycle_ns && ringbus_plan_troubled(plan) <= most_ns)
+		ringbus_groups_take(&step->groups, &plan->roster);
+	plan->costs = costs;
 	plan->roster = tuner->usual;
 	plan->roster.spare_groups = step->spare_groups;
 	ringbus_groups_apply(&step->groups, &plan->roster);
