@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import ringbus
 from lib import ringlib
 from lib.canlib import Port
 from lib.ktap import (COUNTED, can_time, defer, equal, main, note, refused, require_guest, ringctl,
@@ -101,6 +102,8 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     assert 0 <= float(faulty["seconds"]) <= 0.008, faulty
     equal(ring.lost(), lost)
 
+    # A program that takes over an enabled axis may give it a quick stop.
+    ringctl("write m 1 1/Controlword=6")
     time.sleep(2)
     jog = spawn("ringctl axis jog m 1/1 1000")
     wait_for(lambda: ringctl("axis list m")[0]["position"] > 300, "motion")
@@ -108,6 +111,15 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     log.expect(2, event="saved")
     equal([(one["event"], one["id"]) for one in log.events(stop=True)],
           [("fault", 2), ("stale", 2), ("held", 2), ("lapsed", 1)])
+
+    # The library's own stop, which no drive reports
+    time.sleep(2)
+    with ringbus.open("m") as bus, bus.axis("1/1") as axis:
+        axis.enable()
+        axis.jog(1000)
+        axis.quick_stop()
+    log.expect(3, event="saved")
+    equal([(one["event"], one["id"]) for one in log.events(stop=True)][4:], [("quick-stop", 1)])
 
     # One station that hangs keeps no other from being shown.
     ring.runners[0].child.send_signal(signal.SIGSTOP)

@@ -101,7 +101,7 @@ UNIT_TEST(an_application_s_own_stop_and_a_stopped_ring_are_no_stops)
 {
 	begin();
 	app_move(1, 0);
-	app_write(OF(1, DRIVE_CONTROL), DRIVE_QUICK_STOP);
+	app_write(OF(1, DRIVE_CONTROL), DRIVE_SWITCH_ON);
 	rig_wait(300);
 	app_move(1, 0);
 	ring.stopped = true;
@@ -127,6 +127,17 @@ UNIT_TEST(a_drive_that_switches_itself_off_is_a_stop)
 	assert_string_equal(heard.stops, "disabled ");
 }
 
+/* As the library does for a limit switch or a following error */
+UNIT_TEST(an_application_s_quick_stop_is_a_stop)
+{
+	begin();
+	app_move(1, 0);
+	app_write(OF(1, DRIVE_CONTROL), DRIVE_QUICK_STOP);
+	rig_wait(100);
+	assert_said("node 1: the drive gets a quick stop from the application");
+	assert_string_equal(heard.stops, "quick-stop ");
+}
+
 UNIT_TEST(a_pin_is_listed_for_as_long_as_it_fails)
 {
 	struct station_event event = { .word = "stale", .text = "it cannot", .pin = "probe" };
@@ -148,6 +159,7 @@ int main(void)
 		RIG_TEST(the_last_emergencies_are_kept_with_the_vendor_s_bytes_that_they_had),
 		RIG_TEST(an_application_s_own_stop_and_a_stopped_ring_are_no_stops),
 		RIG_TEST(a_drive_that_switches_itself_off_is_a_stop),
+		RIG_TEST(an_application_s_quick_stop_is_a_stop),
 		RIG_TEST(a_pin_is_listed_for_as_long_as_it_fails),
 	};
 

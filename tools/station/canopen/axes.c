@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Drives that stop by themselves. Not all send an emergency then, and none does for its STO. */
+/* Drives that stop unplanned. Not all send an emergency then, and none does for its STO. */
 #include "cycle.h"
 
 static bool is_fault(enum drive_state state)
@@ -17,6 +17,12 @@ static void look_at_axis(struct cycle *c, struct cycle_node *n, int number)
 	struct seen_axis *seen = &n->axes[number];
 	struct station_event event = { .node = n->watch.id, .word = "fault", .stops = seen->known };
 
+	if (seen->obeys && !axis->held && !n->pdos->device.rests && axis->control &&
+	    axis->control->written && drive_command_of(axis->control->value) == DRIVE_QUICK_STOP)
+		events_put(&c->events, &(struct station_event){
+				.node = event.node, .word = "quick-stop", .stops = true
+			   }, "node %u: %s gets a quick stop from the application", event.node,
+			   names[number]);
 	if (!axis->control || drive_command_of(axis->control->value) != DRIVE_OPERATE)
 		seen->obeys = false;
 	if (seen->known && state == seen->state)
