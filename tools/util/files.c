@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -160,4 +161,20 @@ int write_through(int fd, const char *data, size_t size)
 		size -= written;
 	}
 	return fsync(fd) ? errno : 0;
+}
+
+int write_anew(const char *path, const char *data, size_t size)
+{
+	int fd, number;
+
+	unlink(path);
+	fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+	if (fd < 0)
+		return errno;
+	number = write_through(fd, data, size);
+	close(fd);
+	if (number)
+		unlink(path);
+	errno = number;
+	return number;
 }

@@ -48,6 +48,8 @@ const char *file_in_any_case(struct pool *pool, const char *folder, const char *
 
 /* Write all of it, and have it on the disk. Returns 0, or the errno that it has left. */
 int write_through(int fd, const char *data, size_t size);
+/* The same for a new file, in place of any that is there. A failure leaves none. */
+int write_anew(const char *path, const char *data, size_t size);
 
 /* The path of a file in which ringctl remembers something. @path has PATH_MAX bytes. */
 int state_path(char *path, const char *name, const char *suffix, struct error *err);

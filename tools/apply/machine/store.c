@@ -133,18 +133,10 @@ uint64_t store_stamp(const struct store *store)
 /* O_EXCL follows no symbolic link. */
 int store_stage(const struct store *store, const struct bundle *bundle, struct error *err)
 {
-	int fd, result = 0;
-
 	make_folder(store);
-	store_unstage(store);
-	fd = open(path_of(store, STAGED).s, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
-	if (fd < 0 || write_through(fd, bundle->data, bundle->size)) {
-		result = cannot_write(store, err);
-		store_unstage(store);
-	}
-	if (fd >= 0)
-		close(fd);
-	return result;
+	if (write_anew(path_of(store, STAGED).s, bundle->data, bundle->size))
+		return cannot_write(store, err);
+	return 0;
 }
 
 /* After the rename, all readers see the new one, so that is no failure any more. */

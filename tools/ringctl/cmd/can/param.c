@@ -12,6 +12,7 @@
 #include "libringbus/signals.h"
 #include "ringctl/cmd/axis/axis.h"
 #include "ringctl/ringctl.h"
+#include "util/files.h"
 #include "values.h"
 
 /* A file's limit, and its values on top */
@@ -58,15 +59,9 @@ static int get_or_set(int argc, char **argv)
 static int replace_file(const char *path, const char *text, size_t size)
 {
 	char staged[PATH_MAX + 8];
-	bool written;
-	FILE *file;
 
 	snprintf(staged, sizeof(staged), "%s.new", path);
-	unlink(staged);
-	file = fopen(staged, "wxe");
-	written = file && fwrite(text, 1, size, file) == size && !fflush(file) &&
-		  !fsync(fileno(file));
-	if (file && !fclose(file) && written && !rename(staged, path))
+	if (!write_anew(staged, text, size) && !rename(staged, path))
 		return 0;
 	error_set(&cause, "%s: %s", path, strerror(errno));
 	unlink(staged);
