@@ -23,10 +23,10 @@ echo "ok - a ring runs"
 
 [[ $(systemctl is-enabled ringbus-record) == enabled && ! -e /var/log/ringbus/events-00000001.jsonl ]]
 [[ $(systemctl show -P Result ringbus-record) == success ]]
-cp /etc/ringbus/ringbus.conf /tmp/slave.conf
+cp -p /etc/ringbus/ringbus.conf /tmp/slave.conf
 printf '[ring ring0]\nrole = master\nports = c0a c1b\n' >/etc/ringbus/ringbus.conf
 systemctl start ringbus-record
-mv /tmp/slave.conf /etc/ringbus/ringbus.conf
+cp -p /tmp/slave.conf /etc/ringbus/ringbus.conf
 ringctl stop ring0
 ringctl start ring0
 is_logged()
@@ -35,6 +35,21 @@ is_logged()
 }
 eventually is_logged
 echo "ok - the recorder's unit does nothing on a slave, and on a master keeps a log for the group"
+
+echo "managed = yes" >>/etc/ringbus/ringbus.conf
+systemctl start ringbus-station@slave1
+printf '[ring slave1]\nfeedback-max = 48\n' >/tmp/board.conf
+printf '[ring ring0]\nrole = master\nports = c0a c1b\ncycle = 20ms\nwatchdog = 10s\n' >/tmp/master.conf
+printf '[slave 1]\nconfig = board.conf\n' >>/tmp/master.conf
+[[ $(ringctl apply /tmp/master.conf) == *"gave slave 1 board.conf"* ]]
+[[ $(ringctl --json show slave1) == *'"feedback_max":48'* ]]
+systemctl stop ringbus-station@slave1
+rm -r /etc/ringbus/ringbus.conf.files
+systemctl start ringbus-station@slave1
+eventually test -e /etc/ringbus/ringbus.conf.files/set
+systemctl stop ringbus-station@slave1
+cp -p /tmp/slave.conf /etc/ringbus/ringbus.conf
+echo "ok - a station's unit takes its files from apply, and from the master's unit if it lacks them"
 
 # shellcheck disable=SC2046 # one word a flag
 gcc -o /tmp/slave "$examples/slave.c" $(pkg-config --cflags --libs libringbus)

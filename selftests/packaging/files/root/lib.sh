@@ -3,7 +3,7 @@
 set -eEuo pipefail
 export PATH=/usr/local/bin:$PATH
 trap '((BASH_SUBSHELL)) || { echo "not ok - line $LINENO: $BASH_COMMAND"
-			     journalctl -u ringbus --no-pager; }' ERR
+			     journalctl -u "ringbus*" --no-pager; }' ERR
 
 # shellcheck disable=SC2034 # for the scripts that source this
 examples=$(dirname "$(command -v ringctl)")/../share/doc/ringbus/examples
