@@ -58,12 +58,15 @@ class Machine:
         eventually(lambda: "LOWER_UP" in self.master("ip link show rcan0"), "remote bus")
         ends = (self.master, "rcan0"), (self.slaves[2], "cansim1")
         frames = [f"{can_id:03X}#{self.round:02X}" for can_id in (0x301, 0x201, 0x080, 0x181)]
-        for (sender, out), (receiver, into) in ends, reversed(ends):
-            receiver(f"timeout 100 candump -L -n 4 {into} >/tmp/frames &")
-            eventually(lambda: into in receiver("cat /proc/net/can/rcvlist_all").replace(
-                f"({into}: no entry)", "").replace("cansim0", ""), "listener")
+        for sender, out in ends:
+            # The sender's echoes too, or late ones would be taken for the other end's frames.
+            for board, dev in ends:
+                board(f"timeout 100 candump -L -n 4 {dev} >/tmp/frames &")
+                eventually(lambda: dev in board("cat /proc/net/can/rcvlist_all").replace(
+                    f"({dev}: no entry)", "").replace("cansim0", ""), "listener")
             sender("; ".join(f"cansend {out} {frame}" for frame in frames))
-            equal(receiver("wait; cut -d' ' -f3 /tmp/frames").split(), frames)
+            for board, _ in ends:
+                equal(board("wait; cut -d' ' -f3 /tmp/frames").split(), frames)
 
     def check_all(self):
         self.round += 1
