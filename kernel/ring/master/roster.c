@@ -45,35 +45,20 @@ bool ringbus_peer_fits(const struct ringbus_master *master, const struct ringbus
 				     peer->feedback_max)) <= mtu;
 }
 
-static void label_groups(struct ringbus_master *master, struct ringbus_roster *roster)
+static void add_member(struct ringbus_master *master, struct ringbus_roster *roster,
+		       unsigned int position)
 {
-	const struct ringbus_settings *settings = &master->settings;
-	const struct ringbus_tuner *tuner = &master->tuner;
-	unsigned int i, label = 0;
+	const struct ringbus_peer *peer = ringbus_peer_at(master, position);
 
-	switch (settings->grouping) {
-	case RINGBUS_GROUPING_AUTO:
-		/* Many that join at once must not make a few groups too long for the cycle. */
-		if (roster->count > tuner->planned + 1)
-			ringbus_roster_split(roster, tuner->spare_groups * roster->count /
-						     max_t(u16, tuner->planned, 1));
-		else if (!ringbus_groups_apply(&tuner->groups, roster))
-			ringbus_roster_split(roster, tuner->spare_groups);
-		break;
-	case RINGBUS_GROUPING_COUNT:
-		/* A count that the user chose gives the same groups whatever the traffic. */
-		ringbus_roster_split(roster, settings->group_count);
-		break;
-	case RINGBUS_GROUPING_LIST:
-		/* A slave that was plugged in since joins its neighbour's group. */
-		for (i = 0; i < roster->count; i++) {
-			label = settings->group_of[roster->members[i].id] ?: label;
-			roster->members[i].label = label;
-		}
-		break;
-	case RINGBUS_GROUPING_OFF:
-		break;
-	}
+	roster->members[roster->count++] = (struct ringbus_member){
+		.id = peer->id,
+		.position = position,
+		.command_max = peer->command_max + moment_len(master, peer),
+		.feedback_max = peer->feedback_max,
+		.command_len = min(peer->seat.command_len, peer->command_max) +
+			       moment_len(master, peer),
+		.feedback_len = min(peer->seat.feedback_len, peer->feedback_max),
+	};
 }
 
 /* Of those that are @reachable or not; with @unanswered, only those that owe their feedback. */
@@ -102,15 +87,56 @@ static void fill_roster(struct ringbus_master *master, struct ringbus_roster *ro
 		    !ringbus_peer_fits(master, peer, roster->mtu) ||
 		    (unanswered && !ringbus_is_unanswered(master, peer)))
 			continue;
-		roster->members[roster->count++] = (struct ringbus_member){
-			.id = peer->id,
-			.position = position,
-			.command_max = peer->command_max + moment_len(master, peer),
-			.feedback_max = peer->feedback_max,
-			.command_len = min(peer->seat.command_len, peer->command_max) +
-				       moment_len(master, peer),
-			.feedback_len = min(peer->seat.feedback_len, peer->feedback_max),
-		};
+		add_member(master, roster, position);
+	}
+}
+
+/*
+ * A count that the user chose gives the same groups whatever the traffic, and whoever is absent.
+ * So they only get shorter by a fault, and keep the time that was planned.
+ */
+static void split_cable(struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	u8 label_at[RINGBUS_ID_MAX];
+	unsigned int i;
+
+	for (roster->count = 0; roster->count < roster->length;)
+		add_member(master, roster, roster->count);
+	ringbus_roster_split(roster, master->settings.group_count);
+	for (i = 0; i < roster->count; i++)
+		label_at[i] = roster->members[i].label;
+	fill_roster(master, roster, true, false);
+	for (i = 0; i < roster->count; i++)
+		roster->members[i].label = label_at[roster->members[i].position];
+}
+
+static void label_groups(struct ringbus_master *master, struct ringbus_roster *roster)
+{
+	const struct ringbus_settings *settings = &master->settings;
+	const struct ringbus_tuner *tuner = &master->tuner;
+	unsigned int i, label = 0;
+
+	switch (settings->grouping) {
+	case RINGBUS_GROUPING_AUTO:
+		/* Many that join at once must not make a few groups too long for the cycle. */
+		if (roster->count > tuner->planned + 1)
+			ringbus_roster_split(roster, tuner->spare_groups * roster->count /
+						     max_t(u16, tuner->planned, 1));
+		else if (!ringbus_groups_apply(&tuner->groups, roster))
+			ringbus_roster_split(roster, tuner->spare_groups);
+		break;
+	case RINGBUS_GROUPING_COUNT:
+		split_cable(master, roster);
+		break;
+	case RINGBUS_GROUPING_LIST:
+		/* A slave that was plugged in since joins its neighbour's group. */
+		for (i = 0; i < roster->count; i++) {
+			label = settings->group_of[roster->members[i].id] ?: label;
+			roster->members[i].label = label;
+		}
+		break;
+	case RINGBUS_GROUPING_OFF:
+		break;
 	}
 }
 

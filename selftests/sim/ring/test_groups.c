@@ -48,6 +48,18 @@ SIM_CASE(groups_are_shown_with_their_statistics_and_a_break_divides_one)
 	CHECK_TEXT(shown_groups(ring), "1+2,3+4+5+6+7");
 }
 
+/* Other groups might be slower than any that the lossless cycle has allowed for. */
+SIM_CASE(a_slave_that_goes_leaves_the_others_in_their_groups)
+{
+	struct sim_ring *ring = loaded_ring(7, .settings = "groups 3");
+
+	fault_begin(ring, (struct fault){ FAULT_VANISH, 6 });
+	ring_run(ring, 20);
+	CHECK_TEXT(shown_groups(ring), "1+2+3,4+5,6");
+	ring_run(ring, 200);
+	CHECK_TEXT(shown_groups(ring), "1+2+3,4+5,6");
+}
+
 SIM_CASE(a_list_that_is_given_before_the_slaves_exist_is_checked_at_the_start)
 {
 	struct sim_ring *ring = ring_new(3);
