@@ -45,11 +45,14 @@ printf '[slave 1]\nconfig = board.conf\n' >>/tmp/master.conf
 [[ $(ringctl --json show slave1) == *'"feedback_max":48'* ]]
 systemctl stop ringbus-station@slave1
 rm -r /etc/ringbus/ringbus.conf.files
+ringctl del slave1
+systemctl reload ringbus
 systemctl start ringbus-station@slave1
 eventually test -e /etc/ringbus/ringbus.conf.files/set
 systemctl stop ringbus-station@slave1
+rm -r /etc/ringbus/ringbus.conf.files
 cp -p /tmp/slave.conf /etc/ringbus/ringbus.conf
-echo "ok - a station's unit takes its files from apply, and from the master's unit if it lacks them"
+echo "ok - a station's unit takes its files from apply, and from the master's unit after a boot"
 
 # shellcheck disable=SC2046 # one word a flag
 gcc -o /tmp/slave "$examples/slave.c" $(pkg-config --cflags --libs libringbus)
