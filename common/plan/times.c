@@ -20,11 +20,15 @@
 /* Making a frame, and serving one that the slave did not foresee. */
 #define FRAME_HOPS	2
 
-/* With 10% to spare, or with @others_ns for other frames if that is more. In whole microseconds. */
+static u64 in_whole_us(u64 ns)
+{
+	return (div64_u64(ns, 1000) + 1) * 1000;
+}
+
+/* With 10% to spare, or with @others_ns for other frames if that is more. */
 static u64 with_margin(u64 ns, u64 others_ns)
 {
-	ns += max(div64_u64(ns * MARGIN_PERCENT, 100), others_ns);
-	return (div64_u64(ns, 1000) + 1) * 1000;
+	return in_whole_us(ns + max(div64_u64(ns * MARGIN_PERCENT, 100), others_ns));
 }
 
 static u64 probes_ns(const struct ringbus_plan *plan)
@@ -103,6 +107,22 @@ static u64 troubled_ns(struct ringbus_plan *plan, bool whole, bool singly)
 		hops = FRAME_HOPS * (1 + whole) * plan->roster.count;
 	return with_margin(max(ns[0], ns[1]) + hops * costs->frame_ns,
 			   PROBE_HOPS * ringbus_wire_ns(costs, 0) + 2 * costs->frame_ns);
+}
+
+/*
+ * Asked both ways, a far slave may answer just as the other port's probe comes by. If the answer
+ * is second, it crawls all the way home, which no margin added afterwards would cover. So here the
+ * margin is spread over the hops.
+ */
+static u64 lagging_ns(struct ringbus_plan *plan)
+{
+	struct ringbus_costs costs = plan->costs;
+
+	costs.hop_ns += div64_u64(PROBE_HOPS * ringbus_wire_ns(&costs, 0), 2 * plan->roster.length);
+	ringbus_traffic_begin(&plan->traffic, &plan->roster, costs);
+	send_singly(plan, true);
+	send_errands(plan, true);
+	return in_whole_us(ringbus_traffic_run(&plan->traffic));
 }
 
 /* The cycle that the usual frames need just after a fault, with the ring as it is. */
@@ -189,7 +209,8 @@ static void time_tries(struct ringbus_times *times, struct ringbus_plan *plan)
 		times->busy_ns += ringbus_spacing_ns(&plan->costs, ringbus_prefix_len(0) +
 								   ringbus_member_room(member));
 	}
-	times->both_ns = troubled_ns(plan, true, true);
+	times->both_ns = lagging_ns(plan);
+	times->both_ns = max(times->both_ns, troubled_ns(plan, true, true));
 	times->told_ns = times->both_ns - (plan->traffic.home_ns - plan->traffic.told_ns);
 
 	if (roster->closed) {

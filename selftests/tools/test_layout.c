@@ -333,6 +333,18 @@ UNIT_TEST(further_tries_take_the_measured_cpu_time)
 		assert_int_equal(ringbus_plan_times(&plan).both_ns, further_ns);
 }
 
+/* With hops of 6 us, the farthest answer is just ahead of a probe; with 9 it is behind. */
+UNIT_TEST(asking_both_ways_counts_on_no_narrow_lead)
+{
+	u64 behind_ns;
+
+	make_even_ring(11, 4);
+	plan.costs = (struct ringbus_costs){ 10000000, 9000, 3500, false, 0, 0 };
+	behind_ns = ringbus_plan_times(&plan).both_ns;
+	plan.costs.hop_ns = 6000;
+	assert_in_range(ringbus_plan_times(&plan).both_ns, behind_ns * 9 / 10, behind_ns);
+}
+
 /* With the costs that 'ringctl plan' assumes. */
 UNIT_TEST(losing_nothing_takes_at_most_a_fifth_longer_than_the_worst_break)
 {
@@ -485,6 +497,7 @@ int main(void)
 		cmocka_unit_test(a_fit_explains_the_measurement),
 		cmocka_unit_test(fitting_again_and_again_keeps_the_costs),
 		cmocka_unit_test(further_tries_take_the_measured_cpu_time),
+		cmocka_unit_test(asking_both_ways_counts_on_no_narrow_lead),
 		cmocka_unit_test(losing_nothing_takes_at_most_a_fifth_longer_than_the_worst_break),
 		cmocka_unit_test(a_short_frame_crawls_behind_one_that_grows_on_its_way),
 		cmocka_unit_test(the_grouping_is_on_average_within_1_percent_of_the_best_there_is),
