@@ -24,7 +24,7 @@
 #define UNKNOWN_RATE_BPS	100000000
 /* A lone hop is timed by a request, which is padded, and by the identity that comes back. */
 #define IDENTITY_LEN		(sizeof(struct ringbus_hdr) + sizeof(struct ringbus_mail) + \
-				 sizeof(struct ringbus_identity) + RINGBUS_PORT_NAME_LEN)
+				 sizeof(struct ringbus_identity))
 
 /* What the work item takes from the master, and hands back. */
 struct step {
