@@ -12,6 +12,8 @@
 #include "tries.h"
 
 #define MARGIN_PERCENT	10
+/* A hop is measured to within this share. */
+#define HOP_ERROR_SHARE	32
 /* On a longer ring, the frame that a break may add is well within the margin. */
 #define SHORT_RING	32
 #define BREAKS_TRIED	4
@@ -58,14 +60,14 @@ static u64 probe_trip_ns(const struct ringbus_plan *plan)
 }
 
 /* After a fault, each cycle's frames are followed by probes, and by mail that fetches counters. */
-static void send_errands(struct ringbus_plan *plan, bool whole)
+static void send_errands(struct ringbus_plan *plan, bool whole, bool probes)
 {
 	const struct ringbus_roster *roster = &plan->roster;
 	unsigned int on_a = whole ? DIV_ROUND_UP(roster->length, 2) : roster->reach_a;
 	unsigned int arms[RINGBUS_PORTS] = { on_a, roster->length - on_a }, side;
 
 	for (side = 0; side < RINGBUS_PORTS; side++)
-		if (whole || arms[side])
+		if (probes && (whole || arms[side]))
 			ringbus_traffic_probe(&plan->traffic, side, whole ? 0 : arms[side]);
 	/* The shorter of two lines may be the slower. */
 	for (side = 0; side < (whole ? 1 : RINGBUS_PORTS); side++)
@@ -83,30 +85,36 @@ static void send_singly(struct ringbus_plan *plan, bool whole)
 	}
 }
 
+static u64 run_cycle(struct ringbus_plan *plan, bool whole, bool singly, bool probes)
+{
+	if (singly)
+		send_singly(plan, whole);
+	else
+		ringbus_traffic_send(&plan->traffic, &plan->layout);
+	send_errands(plan, whole, probes);
+	return ringbus_traffic_run(&plan->traffic);
+}
+
 /*
  * The longer of two such cycles, as the second's frames catch up with the first's errands.
  * At another phase they meet others, or begin late on a busy CPU. On a short trip, that
- * takes more than a tenth.
+ * takes more than a tenth. So can mail that no probe holds back, since it gets farther.
  */
 static u64 troubled_ns(struct ringbus_plan *plan, bool whole, bool singly)
 {
 	const struct ringbus_costs *costs = &plan->costs;
-	u64 ns[2], hops = 0;
-	unsigned int cycle;
+	u64 mailed_ns, first_ns, second_ns, probed_ns, cpu_ns = 0;
 
 	ringbus_traffic_begin(&plan->traffic, &plan->roster, plan->costs);
-	for (cycle = 0; cycle < 2; cycle++) {
-		if (singly)
-			send_singly(plan, whole);
-		else
-			ringbus_traffic_send(&plan->traffic, &plan->layout);
-		send_errands(plan, whole);
-		ns[cycle] = ringbus_traffic_run(&plan->traffic);
-	}
+	mailed_ns = run_cycle(plan, whole, singly, false);
+	ringbus_traffic_begin(&plan->traffic, &plan->roster, plan->costs);
+	first_ns = run_cycle(plan, whole, singly, true);
+	second_ns = run_cycle(plan, whole, singly, true);
 	if (singly && costs->shared_cpu)
-		hops = FRAME_HOPS * (1 + whole) * plan->roster.count;
-	return with_margin(max(ns[0], ns[1]) + hops * costs->frame_ns,
-			   PROBE_HOPS * ringbus_wire_ns(costs, 0) + 2 * costs->frame_ns);
+		cpu_ns = (u64)FRAME_HOPS * (1 + whole) * plan->roster.count * costs->frame_ns;
+	probed_ns = with_margin(max(first_ns, second_ns) + cpu_ns,
+				PROBE_HOPS * ringbus_wire_ns(costs, 0) + 2 * costs->frame_ns);
+	return max(probed_ns, in_whole_us(mailed_ns + mailed_ns / HOP_ERROR_SHARE + cpu_ns));
 }
 
 /*
@@ -120,9 +128,7 @@ static u64 lagging_ns(struct ringbus_plan *plan)
 
 	costs.hop_ns += div64_u64(PROBE_HOPS * ringbus_wire_ns(&costs, 0), 2 * plan->roster.length);
 	ringbus_traffic_begin(&plan->traffic, &plan->roster, costs);
-	send_singly(plan, true);
-	send_errands(plan, true);
-	return in_whole_us(ringbus_traffic_run(&plan->traffic));
+	return in_whole_us(run_cycle(plan, true, true, true));
 }
 
 /* The cycle that the usual frames need just after a fault, with the ring as it is. */

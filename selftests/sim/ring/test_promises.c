@@ -74,6 +74,15 @@ SIM_CASE(a_break_leaves_the_measured_hop_as_it_was)
 	CHECK_RANGE(node_plans(ring->master, HOP_NS), hop_ns * 97 / 100, hop_ns * 103 / 100);
 }
 
+/* On slow links, each byte by which that mail were misjudged would be most of a microsecond. */
+SIM_CASE(a_scan_alone_measures_the_hop)
+{
+	struct sim_ring *ring = ring_new(6, .way = { 10 * MBIT, 20 * US }, .costs = { US, US });
+
+	node_do(ring->master, RINGBUS_CMD_SCAN);
+	CHECK_RANGE(node_plans(ring->master, HOP_NS), 21500, 22500);
+}
+
 /* With their IDs it grows to ten times the length of the frames that ask again. */
 SIM_CASE(a_cut_ahead_of_a_routine_probe_costs_255_slaves_no_cycle)
 {
@@ -170,6 +179,16 @@ SIM_CASES(nor_does_a_long_and_slow_one, 2)
 					    .settings = "cycle 50ms");
 
 	node_set(ring->master, "group-form %s", sim_variant(2) ? "shared" : "separate");
+	check_mail_costs_nothing(ring);
+}
+
+/* With no probe before it, a request gets farther, and the last frame crawls behind its reply. */
+SIM_CASE(nor_does_mail_that_follows_no_probe)
+{
+	struct sim_ring *ring = loaded_ring(22, .bytes = 1, .line = true, .way = { 10 * MBIT },
+					    .costs = { US, US },
+					    .settings = "cycle 50ms groups 11");
+
 	check_mail_costs_nothing(ring);
 }
 
