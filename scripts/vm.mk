@@ -57,7 +57,8 @@ check:
 	@selftests/vm/install-packages --if-debian run test
 	@selftests/release/build-releases
 	@$(MAKE) $(PARALLEL) tools host-tests
-	@$(VM_ENV) selftests/vm/suite.py --no-guest $(NEED_KERNEL:%=--only '~%') \
+	@$(VM_ENV) RINGBUS_SEEDS=$(or $(RINGBUS_SEEDS),100) \
+		selftests/vm/suite.py --no-guest $(NEED_KERNEL:%=--only '~%') \
 		$(TESTS:%=--only '%') $(HOST_TESTS)
 
 test: selftests

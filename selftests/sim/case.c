@@ -177,7 +177,8 @@ int main(int argc, char **argv)
 		{ "batch", required_argument, NULL, 'b' },
 		{}
 	};
-	unsigned int number = 0, failed = 0;
+	const char *limit = getenv("RINGBUS_SEEDS");
+	unsigned int number = 0, failed = 0, most = limit ? strtoul(limit, NULL, 10) : UINT_MAX;
 	u64 first = 0, runs = 0, batch = 0;
 	int option;
 
@@ -200,7 +201,8 @@ int main(int argc, char **argv)
 	}
 	for (const struct sim_case *test = cases; test < cases + case_count; test++) {
 		if (is_wanted(test, argv + optind) && (test->open_ended || !batch)) {
-			bool ok = run_case(test, first + batch * test->seeds, runs ?: test->seeds);
+			u64 seeds = test->open_ended ? min(test->seeds, most) : test->seeds;
+			bool ok = run_case(test, first + batch * test->seeds, runs ?: seeds);
 
 			printf("%s %u - %s\n", ok ? "ok" : "not ok", ++number, test->name);
 			failed += !ok;

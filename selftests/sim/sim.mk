@@ -79,7 +79,7 @@ sim: $(SIM_TESTS)
 sim_apart = $(MAKE) $(PARALLEL) $(or $(3),sim) SIM=$(1) SIM_BIN=$(1) SANITIZE='$(2)' \
 	SIM_LIBRARIES=$(LIBRARIES)
 
-# 'make check' runs the first batch. One program has all random cases, and is built for speed.
+# 'make test' runs the first batch. One program has all random cases, and is built for speed.
 SOAK_BATCHES ?= 840
 SOAK_FLAGS := -flto=auto -fno-pic -no-pie -Wl,-z,now
 soak:

@@ -4,7 +4,7 @@
  * feedback says, it keeps its control word and moves its targets on. Only now and then does it
  * enable a drive anew, from where the feedback shows it standing.
  *
- * $STATION_RUNS seeds are tried, or only $STATION_SEED. $STATION_TRACE shows every frame.
+ * $RINGBUS_SEEDS seeds are tried, or only $STATION_SEED. $STATION_TRACE shows every frame.
  */
 #include <errno.h>
 #include <math.h>
@@ -338,7 +338,7 @@ static void run_seed(unsigned int seed)
 
 UNIT_TEST(no_fault_moves_a_drive_or_shows_an_old_value)
 {
-	const char *seed = getenv("STATION_SEED"), *runs = getenv("STATION_RUNS");
+	const char *seed = getenv("STATION_SEED"), *runs = getenv("RINGBUS_SEEDS");
 	unsigned int first = seed ? strtoul(seed, NULL, 0) : 0;
 	unsigned int count = runs ? strtoul(runs, NULL, 0) : seed ? 1 : RUNS;
 
