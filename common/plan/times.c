@@ -72,7 +72,7 @@ static void send_errands(struct ringbus_plan *plan, bool whole, bool probes)
 	/* The shorter of two lines may be the slower. */
 	for (side = 0; side < (whole ? 1 : RINGBUS_PORTS); side++)
 		if (arms[side])
-			ringbus_traffic_mail(&plan->traffic, side, arms[side]);
+			ringbus_traffic_mail(&plan->traffic, side, arms[side], !probes);
 }
 
 static void send_singly(struct ringbus_plan *plan, bool whole)

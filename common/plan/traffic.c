@@ -177,8 +177,8 @@ static void reply(struct ringbus_traffic *traffic, struct ringbus_flight *mail, 
 }
 
 /*
- * Mail does most harm from the farthest slave that it reaches before the frame with the longest
- * way comes back there. Which that is shows only now, so the reply leaves in the past: when the
+ * Mail does most harm from the farthest slave that it reaches before the last of its frames
+ * comes back there. Which that is shows only now, so the reply leaves in the past: when the
  * request did, which was the last frame on its link.
  */
 static void meet_mail(struct ringbus_traffic *traffic, struct ringbus_flight *flight, u64 now_ns)
@@ -190,6 +190,8 @@ static void meet_mail(struct ringbus_traffic *traffic, struct ringbus_flight *fl
 	if (flight->turn || beyond < 0 || (!beyond && mail->turn))
 		return;
 	flight->meets = 0;
+	if (--mail->left)
+		return;
 	mail->place = flight->place;
 	reply(traffic, mail, flight->step, min(now_ns, passed_ns - wire_ns(traffic, 0)));
 }
@@ -329,18 +331,27 @@ void ringbus_traffic_probe(struct ringbus_traffic *traffic, enum ringbus_side si
 		      traffic->began_ns);
 }
 
-/* After those, once a port. It goes to a slave that is up to @depth away. */
+/*
+ * After those, once a port. It goes to a slave that is up to @depth away, and is to delay the
+ * frame with the longest way; or with @any, the last to come back, which takes longer to find.
+ */
 void ringbus_traffic_mail(struct ringbus_traffic *traffic, enum ringbus_side side,
-			  unsigned int depth)
+			  unsigned int depth, bool any)
 {
 	struct ringbus_flight *mail = launch(traffic, RINGBUS_CARGO_MAIL, side, depth, 0);
 	struct ringbus_flight *far = traffic->flights + RINGBUS_ERRANDS_MAX;
 	const struct ringbus_flight *end = far + traffic->count;
 
-	while (far < end && far->step != mail->step)
-		far++;
-	if (far < end && far->turn)
-		far->meets = 1 + (mail - traffic->flights);
+	for (; far < end; far++) {
+		if (far->step != mail->step)
+			continue;
+		if (far->turn) {
+			far->meets = 1 + (mail - traffic->flights);
+			mail->left++;
+		}
+		if (!any)
+			break;
+	}
 	leave(traffic, mail, work(traffic, 0, traffic->began_ns, 1));
 }
 
@@ -349,6 +360,8 @@ static void come_home(struct ringbus_traffic *traffic, struct ringbus_flight *fl
 	now_ns = work(traffic, 0, now_ns, 1);
 	if (flight->cargo == RINGBUS_CARGO_RECORDS || flight->cargo == RINGBUS_CARGO_FEEDBACK)
 		traffic->home_ns = now_ns - traffic->began_ns;
+	if (flight->meets)
+		traffic->flights[flight->meets - 1].left--;
 	land(traffic, flight);
 }
 

@@ -28,11 +28,11 @@ enum ringbus_cargo {
  * @place: the node that it comes to next: 0 is port A, and the slaves follow from 1
  * @turn: the place at which it will turn round, or 0
  * @next: its next slave's index in &ringbus_layout.served
- * @left: slaves that it has yet to serve
+ * @left: slaves that it has yet to serve; of mail, frames that are yet to meet it
  * @passes: nodes to come that will only pass it on, as far as that is known
  * @step: from one place to the next
  * @cargo: an &enum ringbus_cargo
- * @meets: it has the longest way, and is yet to meet the mail with this index plus 1; or 0
+ * @meets: it is yet to meet the mail with this index plus 1; or 0
  */
 struct ringbus_flight {
 	u32 wire_ns;
@@ -95,7 +95,7 @@ void ringbus_traffic_send(struct ringbus_traffic *traffic, const struct ringbus_
 void ringbus_traffic_probe(struct ringbus_traffic *traffic, enum ringbus_side side,
 			   unsigned int depth);
 void ringbus_traffic_mail(struct ringbus_traffic *traffic, enum ringbus_side side,
-			  unsigned int depth);
+			  unsigned int depth, bool any);
 u64 ringbus_traffic_run(struct ringbus_traffic *traffic);
 
 #endif

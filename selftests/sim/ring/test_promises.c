@@ -192,6 +192,18 @@ SIM_CASE(nor_does_mail_that_follows_no_probe)
 	check_mail_costs_nothing(ring);
 }
 
+/* The farthest slave's short frame is home long before its neighbour's. */
+SIM_CASE(nor_does_mail_before_a_last_frame_that_is_not_the_farthest)
+{
+	struct sim_ring *ring = ring_new(20, .bytes = 1, .line = true, .way = { 10 * MBIT },
+					 .costs = { US, US }, .settings = "cycle 50ms groups 1-5,"
+					 "6-10,11,12,13,14,15,16,17,18,19,20");
+
+	node_set(ring->at[19], "command-max 60");
+	apps_start(ring_start(ring), false);
+	check_mail_costs_nothing(ring);
+}
+
 /* The ring of performance.rst, and one of longer cables: each fault at each place. */
 SIM_CASES(no_fault_anywhere_loses_a_lossless_cycle_on_a_ring_of_8, FAULTS * 4)
 {
