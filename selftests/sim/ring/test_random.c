@@ -12,6 +12,8 @@
 static struct sim_ring *ring;
 static struct apps *apps;
 static u64 sound_cycle_ns;
+/* The longest that a link may have held a frame back */
+static u64 held_ns;
 
 static struct app *any_app(void)
 {
@@ -54,6 +56,7 @@ static void spoil_a_link(void)
 	} else {
 		way->stall_until_ns = sim_now + any_time_ns();
 	}
+	held_ns = max3(held_ns, (u64)way->late_ns, max(way->stall_until_ns, sim_now) - sim_now);
 }
 
 static void stall_a_cpu(void)
@@ -183,22 +186,35 @@ static void (*const steps[])(void) = {
 	change_the_layout, change_the_maxima, change_the_timing, change_the_sync, slew_a_clock,
 };
 
+static void lengthen_the_cycle(u64 cycle_ns)
+{
+	cycle_ns = min(cycle_ns, SECOND);
+	apps->slack_ns += cycle_ns;
+	node_set(ring->master, "cycle %lluns watchdog auto", cycle_ns);
+}
+
 static void check_recovery(void)
 {
-	/* Long cycles pass the time for which links are quarantined more cheaply. */
-	u64 cycle_ns = min(max(2 * sound_cycle_ns, 20 * MS), SECOND), lost;
+	u64 quiet_ns = sim_now + held_ns, lost, safe_ns;
 	unsigned int cycles = 0;
 
 	mend_all();
-	apps->slack_ns += cycle_ns;
-	node_set(ring->master, "cycle %lluns watchdog auto", cycle_ns);
+	/* Long cycles pass the time for which links are quarantined more cheaply. */
+	lengthen_the_cycle(max(2 * sound_cycle_ns, 20 * MS));
 	if (!ring_driver(ring)->running) {
 		sim_sleep(SECOND);
 		ring_start(ring);
 	}
+	if (sim_now < quiet_ns)
+		sim_sleep(quiet_ns - sim_now);
 	/* One mail leaves each cycle, and a slave with sync has to lock. */
-	while (apps_run(apps, 10) < 10 || !ring_is_operational(ring))
+	while (apps_run(apps, 10) < 10 || !ring_is_operational(ring)) {
 		CHECK_RANGE(cycles += 10, 0, 500 + 10 * ring->slaves);
+		/* The layout may have become a much slower one. */
+		safe_ns = node_plans(ring->master, SAFE_CYCLE_NS);
+		if (safe_ns > ring_cycle_ns(ring))
+			lengthen_the_cycle(2 * safe_ns);
+	}
 	lost = ring_lost(ring);
 	CHECK_EQUAL(apps_run(apps, 10), 10);
 	CHECK_EQUAL(ring_lost(ring), lost);
