@@ -79,4 +79,6 @@ test-all:
 
 .PHONY: $(BENCHES)
 $(BENCHES): selftests
-bench: $(if $(BENCH),$(BENCH:%=bench-%),$(BENCHES))
+# One that misses its target does not keep the others from running.
+bench:
+	@$(MAKE) -k $(if $(BENCH),$(BENCH:%=bench-%),$(BENCHES))
