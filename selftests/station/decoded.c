@@ -28,7 +28,7 @@ int __wrap_text_decode_as(const char *code_page, const char *name, const void *d
 	}
 	if (__real_text_decode_as(code_page, name, data, size, text, err))
 		return -1;
-	if (code_page || text->len != size || memcmp(text->data, data, size))
+	if (code_page || text->len != size || memcmp(text->data, data, size) != 0)
 		return 0;
 	oldest = (oldest + 1) % KEPT;
 	free(kept[oldest].data);
