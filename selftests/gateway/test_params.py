@@ -90,7 +90,7 @@ def test_a_node_that_is_away_keeps_its_old_file_and_no_other_from_a_new_one():
 
     stations.runners[0].child.terminate()
     wait_for(lambda: "runs no station" in run(f"ringctl param save m {saved}", 1).stderr, "it")
-    run("sysctl -qw net.ipv6.conf.s2.disable_ipv6=1")
+    Path("/proc/sys/net/ipv6/conf/s2/disable_ipv6").write_text("1")
     refused("param get m 2/1 0x6072", "slave 2 has no link-local address")
 
 
