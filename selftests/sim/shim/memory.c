@@ -56,8 +56,15 @@ static void release(void *memory)
 	free(block.memory);
 }
 #else
-#define take_spare(size)	NULL
-#define release(memory)		free(memory)
+static void *take_spare(size_t size)
+{
+	return NULL;
+}
+
+static void release(void *memory)
+{
+	free(memory);
+}
 #endif
 
 void *kmalloc(size_t size, gfp_t flags)
