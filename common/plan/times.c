@@ -215,6 +215,7 @@ static void time_tries(struct ringbus_times *times, struct ringbus_plan *plan)
 		times->busy_ns += ringbus_spacing_ns(&plan->costs, ringbus_prefix_len(0) +
 								   ringbus_member_room(member));
 	}
+	/* In this order, since the last run tells when the commands are taken. */
 	times->both_ns = lagging_ns(plan);
 	times->both_ns = max(times->both_ns, troubled_ns(plan, true, true));
 	times->told_ns = times->both_ns - (plan->traffic.home_ns - plan->traffic.told_ns);

@@ -163,6 +163,7 @@ int write_through(int fd, const char *data, size_t size)
 	return fsync(fd) ? errno : 0;
 }
 
+/* O_EXCL follows no symbolic link. */
 int write_anew(const char *path, const char *data, size_t size)
 {
 	int fd, number;

@@ -130,7 +130,6 @@ uint64_t store_stamp(const struct store *store)
 	return (file.st_ctim.tv_sec * 1000000000ULL + file.st_ctim.tv_nsec + file.st_ino) ?: 1;
 }
 
-/* O_EXCL follows no symbolic link. */
 int store_stage(const struct store *store, const struct bundle *bundle, struct error *err)
 {
 	make_folder(store);
