@@ -268,6 +268,17 @@ struct ringbus_times ringbus_plan_times(struct ringbus_plan *plan)
 	return times;
 }
 
+/* Give the usual frames a quarter more, unless they would then be slower than with any break. */
+bool ringbus_times_wait_longer(struct ringbus_times *times)
+{
+	if (times->first_ns >= times->broken_ns)
+		return false;
+	times->first_ns = min(times->first_ns + times->first_ns / 4, times->broken_ns);
+	/* A cut may turn them round just before they are home. */
+	times->again_ns = max(times->again_ns, times->first_ns + times->busy_ns);
+	return true;
+}
+
 /* With their frames behind the usual ones, the CAN buses make &ringbus_times.broken_ns this. */
 void ringbus_times_add_buses(struct ringbus_times *times, u64 broken_ns)
 {

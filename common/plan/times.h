@@ -45,6 +45,7 @@ static inline u64 ringbus_lossless_adds_ns(const struct ringbus_times *times)
 u64 ringbus_plan_troubled(struct ringbus_plan *plan);
 u64 ringbus_plan_broken(struct ringbus_plan *plan);
 struct ringbus_times ringbus_plan_times(struct ringbus_plan *plan);
+bool ringbus_times_wait_longer(struct ringbus_times *times);
 void ringbus_times_add_buses(struct ringbus_times *times, u64 broken_ns);
 
 #endif

@@ -147,6 +147,23 @@ SIM_CASE(a_wrong_fit_leaves_the_lossless_cycle_its_cables)
 		    lossless_ns);
 }
 
+/* They are overdue in every cycle, and so cannot be measured, until the master waits longer. */
+SIM_CASES(groups_that_prove_slow_on_trial_cost_no_cycle_its_cover, 30)
+{
+	struct sim_ring *ring = loaded_ring(16, .bytes = 32, .way = { 10 * MBIT, 5 * US },
+					    .settings = "cycle 50ms");
+	struct ringbus_tuner *tuner = &ring_driver(ring)->tuner;
+	unsigned int cycles = sim_variant(30);
+
+	ring_settle(ring);
+	node_set(ring->master, "cycle %lluns", ringbus_patient_ns(&tuner->times) * 11 / 10);
+	CHECK(tuner->samples_left);
+	tuner->times.first_ns /= 2;
+	ring_run(ring, 1 + cycles);
+	CHECK(cycles < 29 || !ring_driver(ring)->cycle.recovery.streak);
+	CHECK_EQUAL(fault_cost(ring, (struct fault){ CUT_BOTH, 5 }, 12), 0);
+}
+
 /* Counters are fetched one slave after another, or several in a cycle that has room. */
 static void check_mail_costs_nothing(struct sim_ring *ring)
 {

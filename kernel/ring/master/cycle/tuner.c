@@ -295,13 +295,16 @@ void ringbus_tuner_init(struct ringbus_master *master)
 }
 
 /*
- * The usual frames are to go alone until the ring has been measured anew. They cannot show
- * what has made asking both ways at once @overrun the cycle, so that is remembered.
+ * Frames keep coming home overdue. The time of groups on trial is a guess, so those are given
+ * longer. Otherwise the usual frames are to go alone until the ring has been measured anew. They
+ * cannot show what has made asking both ways at once @overrun the cycle, so that is remembered.
  */
 void ringbus_tuner_distrust(struct ringbus_master *master, bool overrun)
 {
 	struct ringbus_tuner *tuner = &master->tuner;
 
+	if (!overrun && tuner->samples_left && ringbus_times_wait_longer(&tuner->times))
+		return;
 	if (overrun) {
 		if (master->cycle.started_ns > tuner->overrun_ns + OVERRUN_PARDON_NS)
 			tuner->overruns = 0;
