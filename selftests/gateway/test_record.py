@@ -110,7 +110,7 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
     jog.kill()
     log.expect(2, event="saved")
     equal([(one["event"], one["id"]) for one in log.events(stop=True)],
-          [("fault", 2), ("stale", 2), ("held", 2), ("lapsed", 1)])
+          [("fault", 2), ("stale", 2), ("held", 2), ("lapsed", 1), ("held", 1)])
 
     # The library's own stop, which no drive reports
     time.sleep(2)
@@ -119,7 +119,19 @@ def test_an_overcurrent_and_a_loss_are_seen_from_the_master():
         axis.jog(1000)
         axis.quick_stop()
     log.expect(3, event="saved")
-    equal([(one["event"], one["id"]) for one in log.events(stop=True)][4:], [("quick-stop", 1)])
+    equal([(one["event"], one["id"]) for one in log.events(stop=True)][5:], [("quick-stop", 1)])
+
+    # As LinuxCNC's emergency stop does
+    time.sleep(2)
+    with ringbus.open("m") as bus:
+        layout, _ = bus.layouts(1)
+        bus.claim(1)
+        for word in 0, 6, 15, None:
+            for _ in range(25):
+                bus.publish(1, None if word is None else layout.pack({"1/Controlword": word}))
+                bus.wait()
+        log.expect(4, event="saved")
+    equal([(one["event"], one["id"]) for one in log.events(stop=True)][6:], [("held", 1)])
 
     # One station that hangs keeps no other from being shown.
     ring.runners[0].child.send_signal(signal.SIGSTOP)

@@ -105,6 +105,7 @@ static bool tell(const char *json, int ago_ms)
 
 #define STATE(id, state)	"{'event':'state','id':" #id ",'state':'" state "'}"
 #define LAPSED			"{'event':'lapsed','id':2}"
+#define HELD			"{'event':'held','id':2,'start':1,'node':1}"
 #define FAULT			"{'event':'fault','id':2,'start':1,'stop':true}"
 
 static int set_up(void **state __maybe_unused)
@@ -205,6 +206,29 @@ UNIT_TEST(a_stop_from_before_the_tape_gives_no_file)
 	tell(FAULT, 60000);
 	run(500);
 	assert_int_equal(captures, 0);
+}
+
+UNIT_TEST(withdrawing_the_command_of_an_enabled_drive_is_a_stop)
+{
+	ring.commands = false;
+	run(20);
+	assert_true(tell(HELD, 0));
+	ring.commands = true;
+	ring.command[0] = DRIVE_SHUT_DOWN;
+	run(100);
+	ring.commands = false;
+	run(2);
+	assert_false(tell(HELD, 0));
+}
+
+UNIT_TEST(the_hold_that_stopping_the_ring_brought_is_none_when_it_is_heard_of)
+{
+	tell(STATE(0, "stopped"), 0);
+	now_ns += SECOND_NS;
+	tell(STATE(0, "running"), 0);
+	tell(STATE(2, "operational"), 0);
+	run(10);
+	assert_false(tell(HELD, 900));
 }
 
 UNIT_TEST(stopping_and_starting_the_ring_is_no_stop)

@@ -8,7 +8,7 @@
 /* A stop may be heard of late, from a station that had to be called again. */
 #define KEEP_NS		(10 * SECOND_NS)
 #define KEEP_BYTES	(64 << 20)
-#define LAST_CYCLES	3
+#define LAST_PIECES	6
 
 /* The driver may be writing one entry beyond its head. */
 #define SAFE_BYTES	(RINGBUS_TAPE_BYTES - RINGBUS_TAPE_ENTRY_BYTES(RINGBUS_RECORD_MAX))
@@ -89,13 +89,13 @@ struct piece reel_copy(const struct reel *reel, int64_t from_ns)
 }
 
 const uint8_t *reel_last_command(const struct reel *reel, unsigned int id, int64_t at_ns,
-				 size_t *len)
+				 unsigned int cycles, size_t *len)
 {
 	const uint8_t *command = NULL;
 	struct reel_walk walk = {};
 	unsigned int age = 0;
 
-	for (size_t i = first_piece(reel, at_ns, 2 * LAST_CYCLES); i < reel->count; i++) {
+	for (size_t i = first_piece(reel, at_ns, LAST_PIECES); i < reel->count; i++) {
 		reel_walk_into(&walk, &reel->pieces[i]);
 		while (walk.began_ns <= at_ns && reel_step(&walk) && walk.began_ns <= at_ns) {
 			age += walk.entry.kind == RINGBUS_TAPE_CYCLE;
@@ -106,7 +106,7 @@ const uint8_t *reel_last_command(const struct reel *reel, unsigned int id, int64
 			age = 0;
 		}
 	}
-	return age <= LAST_CYCLES ? command : NULL;
+	return age <= cycles ? command : NULL;
 }
 
 void reel_free(struct reel *reel)

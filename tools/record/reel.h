@@ -52,9 +52,9 @@ void reel_thread(struct reel *reel, const struct ringbus_tape *tape);
 const struct piece *reel_drain(struct reel *reel, const struct ringbus_tape *tape, int64_t now_ns);
 /* All from @from_ns on, and a little more, as one piece. The caller frees its data. */
 struct piece reel_copy(const struct reel *reel, int64_t from_ns);
-/* A valid command of the last cycles before @at_ns; NULL if the slave had none. */
+/* A valid command of the last @cycles before @at_ns; NULL if the slave had none. */
 const uint8_t *reel_last_command(const struct reel *reel, unsigned int id, int64_t at_ns,
-				 size_t *len);
+				 unsigned int cycles, size_t *len);
 void reel_free(struct reel *reel);
 
 void reel_walk_into(struct reel_walk *walk, const struct piece *piece);

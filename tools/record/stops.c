@@ -10,6 +10,9 @@
 #define BURST_MAX_NS	(60 * SECOND_NS)
 /* An earlier cause may still be on its way. */
 #define SETTLE_NS	(400 * MS_NS)
+/* The driver tells of a command's end at once. A station does at its bus's next period. */
+#define DRIVER_CYCLES	3
+#define STATION_CYCLES	1000
 
 void stops_describe(struct stops *stops, unsigned int id, const struct ringbus_signal *signals,
 		    size_t count, int64_t at_ns)
@@ -68,10 +71,11 @@ void stops_drain(struct stops *stops, const struct ringbus_tape *tape, int64_t n
 }
 
 /* An application that has disabled all before it ends has stopped nothing by ending. */
-static bool was_at_work(const struct stops *stops, unsigned int id, int64_t at_ns)
+static bool was_at_work(const struct stops *stops, unsigned int id, int64_t at_ns,
+			unsigned int cycles)
 {
 	size_t len;
-	const uint8_t *command = reel_last_command(&stops->reel, id, at_ns, &len);
+	const uint8_t *command = reel_last_command(&stops->reel, id, at_ns, cycles, &len);
 
 	return command && stops->layouts[id] &&
 	       layout_command_acts(stops->layouts[id], command, len);
@@ -82,27 +86,34 @@ static bool has(json_object *entry, const char *key, const char *word)
 	return !strcmp(get_string(entry, key), word);
 }
 
-/* Of the driver's events. After "ringctl stop", slaves go safe as they should. */
+/*
+ * After "ringctl stop", slaves go safe as they should. A station cannot tell that from a command
+ * that has been withdrawn, and is only heard once the ring runs again.
+ */
 static bool is_stop(struct stops *stops, json_object *entry)
 {
 	unsigned int id = (uint8_t)get_uint(entry, "id");
 	int64_t at_ns = get_int(entry, "at_ns");
 	bool was_operational = stops->runs && stops->operational[id];
 
-	if (get(entry, "start") || at_ns <= stops->known_ns)
+	if (at_ns <= stops->known_ns)
 		return false;
+	if (get(entry, "start"))
+		return entry_is(entry, "held") && get(entry, "node") && was_operational &&
+		       at_ns > stops->started_ns && was_at_work(stops, id, at_ns, STATION_CYCLES);
 	if (entry_is(entry, "lapsed") || has(entry, "application", "gone"))
-		return was_operational && was_at_work(stops, id, at_ns);
+		return was_operational && was_at_work(stops, id, at_ns, DRIVER_CYCLES);
 	if (!entry_is(entry, "state"))
 		return false;
 	if (!id) {
 		stops->runs = has(entry, "state", "running");
+		stops->started_ns = at_ns;
 		memset(stops->operational, 0, sizeof(stops->operational));
 		return false;
 	}
 	stops->operational[id] = has(entry, "state", "operational");
 	return was_operational && !stops->operational[id] &&
-	       (has(entry, "state", "missing") || was_at_work(stops, id, at_ns));
+	       (has(entry, "state", "missing") || was_at_work(stops, id, at_ns, DRIVER_CYCLES));
 }
 
 /* A slave that comes back may have other signals, so they are taken now. */

@@ -12,6 +12,7 @@
  * @layouts: by slave; NULL for one that has not been seen
  * @known_ns: @runs and @operational have all that happened until then
  * @runs: the ring does
+ * @started_ns: since when, if that has been heard
  * @operational: by slave, since it began to
  * @well: by slave, a bit for each axis that no station watches, and that was last without a fault
  * @walk: has reached the end of @reel
@@ -24,6 +25,7 @@ struct stops {
 	struct layout *layouts[1 + RINGBUS_ID_MAX];
 	int64_t known_ns;
 	bool runs;
+	int64_t started_ns;
 	bool operational[1 + RINGBUS_ID_MAX];
 	uint8_t well[1 + RINGBUS_ID_MAX];
 	struct reel_walk walk;
