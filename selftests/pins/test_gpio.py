@@ -13,7 +13,7 @@ import time
 import ringbus
 from lib import canlib, pinlib, ringlib
 from lib.boardslib import Boards
-from lib.ktap import HELPERS, defer, equal, for_each, main, refused, ringctl, run, wait_for
+from lib.ktap import HELPERS, defer, equal, for_each, main, refused, ringctl, run, spawn, wait_for
 from lib.pinlib import Gpio, Station, Writes, await_feedback, feedback, guards, section
 from lib.stationlib import SERVO, start_node, unshape_at_the_end
 
@@ -117,6 +117,32 @@ def test_a_spare_s_outputs_rest_under_the_old_command_until_resume_changes(from_
         assert "its outputs are held" in run("ringctl show m").stdout
         wait_for(lambda: go_on(8, 3) == (1, 0), "lit lamp")
         await_feedback({"outputs.held": 0})
+
+
+def test_a_spare_holds_through_power_cuts_until_it_has_been_released():
+    def cut_power():
+        boards.cut_power(1)
+        wait_for(lambda: not guards(), "end of the guard")
+
+    def lamp_after_boot():
+        cut_power()
+        boards.boot(1)
+        boards.stations[1].expect("ready")
+        wait_for(lambda: run("ringctl write m 1 lamp=1 outputs.resume=0", None) and
+                 ringctl("read s1")["valid"], "command")
+        time.sleep(0.1)
+        return chip.level(0)
+
+    chip, boards = Gpio(), Boards(1)
+    boards.apply({1: lamp_and_button(chip)}, "expect = 1")
+    cut_power()
+    boards.install(1, "auto")
+    boards.boot(1)
+    assert "m: gave slave 1 1.conf\n" in spawn("ringctl supply m").stdout
+    equal([lamp_after_boot(), lamp_after_boot()], [0, 0])
+    ringctl("write m 1 lamp=1 outputs.resume=1")
+    boards.stations[1].expect("released")
+    equal(lamp_after_boot(), 1)
 
 
 def test_python_has_the_names_and_the_safe_values():

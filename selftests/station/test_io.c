@@ -274,9 +274,10 @@ UNIT_TEST(on_a_spare_a_module_is_held_from_its_first_start)
 	app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 7);
 	rig_wait(1000);
 	assert_true(app_sees_running(1) && app_sees_held(1));
-	assert_int_equal(read_in(1, 0x6200, 1), 0);
+	assert_false(read_in(1, 0x6200, 1) || said("released"));
 	app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 8);
 	AWAIT(read_in(1, 0x6200, 1), 20);
+	AWAIT(said("node 1 is released"), 200);
 }
 
 RIG_VARIANTS(a_bad_safe_value_is_refused_by_its_cause, 8)

@@ -198,12 +198,13 @@ RIG_VARIANTS(on_a_spare_no_word_of_the_old_command_lets_a_drive_s_outputs_go, 3)
 	app_write(CONTROL, variant % 2 ? DRIVE_OPERATE : DRIVE_SHUT_DOWN);
 	rig_wait(1000);
 	assert_true(app_sees_running(1) && state_of(1) != DRIVE_OPERATING);
-	assert_int_equal(read_in(1, DRIVE_DIGITAL_OUTPUTS, 1), 0);
+	assert_false(read_in(1, DRIVE_DIGITAL_OUTPUTS, 1) || said("released"));
 	if (variant == 2)
 		app_write(MEMBER(1, STATION_INDEX, STATION_RESUME), 1);
 	else
 		app_enable(CONTROL);
 	AWAIT(read_in(1, DRIVE_DIGITAL_OUTPUTS, 1), 20);
+	AWAIT(said("node 1 is released"), 200);
 }
 
 UNIT_TEST(one_drive_s_trouble_leaves_the_other_running)

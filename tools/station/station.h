@@ -50,10 +50,11 @@ struct source {
 };
 
 /**
- * struct station - start with zeros, set the first three, and add the sources
+ * struct station - start with zeros, set the first four, and add the sources
  * @ring: the slave's name; NULL if the sources only run, and have no shares
  * @report: told of one event at a time
  * @announces: there is an event "ready" when the slave has its signals
+ * @on_spare: the board stands in for another, even if the slave now has that ID for its own
  * @sources: in the order of their signals
  * @service: for the master's programs; a source offers its operations when it is opened
  * @err: the caller's
@@ -72,6 +73,7 @@ struct station {
 	const char *ring;
 	void (*report)(const struct station_event *event);
 	bool announces;
+	bool on_spare;
 	struct source *sources;
 	struct service service;
 	struct error *err;

@@ -47,7 +47,7 @@ int tap_open(struct tap *tap, struct error *err)
 
 	if (find_node(tap->station->ring, &node, err) || get_node_info(&node, &info, err))
 		return -1;
-	tap->on_spare = info.id_auto;
+	tap->on_spare = tap->station->on_spare || info.id_auto;
 	result = ringbus_open(&tap->ring, tap->station->ring);
 	return result ? fail_with(err, "%s: %s", tap->station->ring, strerror(-result)) : 0;
 }

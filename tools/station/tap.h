@@ -34,7 +34,7 @@ struct ring_view {
  * @station: whose slave it is
  * @share: of its records
  * @ring: a handle of its own, to wait on; NULL unless it is open
- * @on_spare: once it is open: the slave has its ID from its master, or waits for that
+ * @on_spare: once it is open: the station says so, or the slave's ID comes from its master
  * @moment_of: the cycle whose moment has been worked out
  * @moment_ns: that moment
  * @slew: of the clock that timers go by

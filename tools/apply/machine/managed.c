@@ -124,6 +124,8 @@ static void hear(const struct station_event *event)
 {
 	if (event->source && !event->node && !strcmp(event->word, "ready"))
 		managed.ready++;
+	if (!strcmp(event->word, "released"))
+		store_release(&managed.board->store);
 	managed.report(event);
 }
 
@@ -210,6 +212,7 @@ static int run_station(struct managed *m, struct description *all, struct error 
 	station->ring = m->node.name;
 	station->report = hear;
 	station->announces = true;
+	station->on_spare = store_is_held(&m->board->store);
 	m->idle = !all;
 	m->ready = 0;
 	m->buses = 0;
@@ -227,12 +230,15 @@ static int run_station(struct managed *m, struct description *all, struct error 
 static int apply(struct managed *m, struct description *all, struct error *err)
 {
 	bool on_trial = m->keeper.trial;
+	bool takes_over = on_trial && !m->keeper.kept && !m->board->id;
 	int result;
 
 	m->changed = true;
 	/* A board whose disk has become read-only still runs what it has. */
 	store_lock(&m->board->store, &(struct error){});
-	result = description_begin(all, err) ?: on_trial ? 0 : description_finish(all, err);
+	result = takes_over ? store_hold(&m->board->store, err) : 0;
+	result = result ?: description_begin(all, err);
+	result = result ?: on_trial ? 0 : description_finish(all, err);
 	*err->text = '\0';
 	if (on_trial && !result)
 		m->unsettled = all;

@@ -14,6 +14,7 @@
 #define KEPT	"set"
 #define STAGED	"set.new"
 #define LOCK	"lock"
+#define HELD	"held"
 #define RETRY_US 20000
 
 struct path {
@@ -158,4 +159,22 @@ int store_clear(const struct store *store, struct error *err)
 {
 	return unlink(path_of(store, KEPT).s) || sync_folder(store->folder) ?
 	       cannot_write(store, err) : 0;
+}
+
+int store_hold(const struct store *store, struct error *err)
+{
+	return write_anew(path_of(store, HELD).s, "", 0) || sync_folder(store->folder) ?
+	       cannot_write(store, err) : 0;
+}
+
+bool store_is_held(const struct store *store)
+{
+	return !access(path_of(store, HELD).s, F_OK) || errno != ENOENT;
+}
+
+/* If this fails, the board is only held once more. */
+void store_release(const struct store *store)
+{
+	if (!unlink(path_of(store, HELD).s))
+		sync_folder(store->folder);
 }

@@ -38,4 +38,9 @@ int store_commit(const struct store *store, struct error *err);
 void store_unstage(const struct store *store);
 int store_clear(const struct store *store, struct error *err);
 
+/* A mark that outlasts a power cut: the board is a spare, and has never been released. */
+int store_hold(const struct store *store, struct error *err);
+bool store_is_held(const struct store *store);
+void store_release(const struct store *store);
+
 #endif

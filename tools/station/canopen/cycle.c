@@ -134,6 +134,7 @@ static void command_nodes(struct cycle *c, const struct ring_view *view, const u
 	for (size_t at = 0; at < c->count; at++) {
 		struct cycle_node *n = &c->nodes[at];
 		struct device *d = &n->pdos->device;
+		bool taken_over = d->taken_over;
 
 		health_judge(c, n, now(c));
 		if (cause && d->runs)
@@ -144,6 +145,9 @@ static void command_nodes(struct cycle *c, const struct ring_view *view, const u
 		if (valid)
 			records_read(&c->records, at, d, command);
 		device_command(d, valid && !cause, c->stop);
+		if (taken_over && !d->taken_over)
+			events_add(&c->events, n->watch.id, "released",
+				   "node %u is released on this spare", n->watch.id);
 	}
 }
 

@@ -235,6 +235,14 @@ static void tell_troubles(struct pins *pins)
 	});
 }
 
+static void tell_release(struct pins *pins)
+{
+	if (!pins->told_held || pins->held)
+		return;
+	pins->told_held = false;
+	source_report(&pins->source, 0, "released", "the outputs are released on this spare");
+}
+
 static int watch_workers(struct pins *pins, struct error *err)
 {
 	pins->idle_ns = raw_ns();
@@ -245,6 +253,7 @@ static int watch_workers(struct pins *pins, struct error *err)
 			if (w->failed)
 				return fail_with(err, "%s", w->err.text);
 		tell_troubles(pins);
+		tell_release(pins);
 	}
 	return 0;
 }
@@ -255,6 +264,7 @@ static void hold_on_spare(struct pins *pins)
 	struct worker *last = &pins->workers[pins->worker_count - 1];
 
 	pins->held = last->tap.on_spare && has_outputs(pins);
+	pins->told_held = pins->held;
 	if (!pins->held)
 		return;
 	ringbus_put(last->feedback, &last->held_at, true);

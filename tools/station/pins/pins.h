@@ -14,6 +14,7 @@
  * @workers: while it is open
  * @guard: of the outputs, if there are any
  * @held: on a spare, they rest until Resume changes
+ * @told_held: that, as it was last told
  * @told_trips: of the guard
  * @idle_ns: when it was last seen that no cycles are served
  */
@@ -25,6 +26,7 @@ struct pins {
 	struct worker *workers;
 	struct guard guard;
 	atomic_bool held;
+	bool told_held;
 	unsigned int told_trips;
 	uint64_t idle_ns;
 };
