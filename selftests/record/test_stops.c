@@ -309,6 +309,8 @@ int main(void)
 		TEST(a_stop_s_file_has_each_cycle_of_two_seconds_and_only_what_was_known),
 		TEST(a_burst_gives_one_file_which_begins_before_its_first_cause),
 		TEST(a_stop_from_before_the_tape_gives_no_file),
+		TEST(withdrawing_the_command_of_an_enabled_drive_is_a_stop),
+		TEST(the_hold_that_stopping_the_ring_brought_is_none_when_it_is_heard_of),
 		TEST(stopping_and_starting_the_ring_is_no_stop),
 		TEST(an_application_s_end_is_a_stop_only_while_it_has_something_on),
 		TEST(the_fault_of_a_drive_without_a_station_is_found_on_the_tape_once),
