@@ -15,7 +15,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from lib import canlib, ktap
+from lib import canlib, ktap, ringlib
 from lib.canlib import Port
 from lib.ktap import HELPERS
 
@@ -107,6 +107,8 @@ def test_a_write_that_cannot_be_taken_back_is_said_to_land():
 
 
 def test_an_interrupted_write_that_the_shaper_holds_does_not_land():
+    # The writer gives up by itself after 5 s, so the signal has to come within the 4 s of the gaps.
+    ringlib.require_counted()
     Machine("")
     canlib.shape("sdo-gap 1s")
     with Port("cansim0") as other:
