@@ -166,6 +166,8 @@ def test_deletion_races_requests_and_applications():
 
     race(16, {EBUSY, ENETDOWN, ENODEV, ENOENT, ENOLINK, ETIMEDOUT}, recreate, use, start,
          change_role)
+    # A stall of the host is longer than the default, and would end the commands.
+    ringctl("set m watchdog 60s")
     ring.start().load()
 
 
