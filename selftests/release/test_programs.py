@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from lib import canlib, genl
-from lib.gatewaylib import BITRATE
+from lib.gatewaylib import SLOW_BITRATE
 from lib.ktap import COUNTED, HELPERS, defer, equal, main, run, scope, spawn, wait_for
 from lib.releaselib import for_last_release, keys_gone
 from lib.ringlib import TIMING, Ring, add_cables, enter_namespace
@@ -41,7 +41,7 @@ class Ringctl:
 
 def machine(ctl):
     """Cables for a master and a slave, and CANopen nodes 1 and 2 on the bus of cansim0."""
-    canlib.bus(BITRATE, ports=3)
+    canlib.bus(500000, ports=3)
     add_cables(["c0", "c1"])
     defer(run, "ip -force -batch -", None,
           input="".join(f"link del dev {name}\n" for name in ("m", "s1", "c0a", "c1a")))
@@ -62,7 +62,8 @@ def tour_ring(ctl, samples):
     wait_for(lambda: genl.read("m", 1)[1] and genl.read("s1")[1], "data")
     equal([signal["value"] for signal in ctl("read m 1")["signals"]
            if signal["index"] == 0x6041], [7])
-    for command in ("can export s1 cansim0", "can import m 1 rcan max-age 30s filter 0x100:0x700",
+    for command in ("can export s1 cansim0",
+                    f"can import m 1 rcan max-age 30s filter 0x100:0x700 budget {SLOW_BITRATE}",
                     "read s1", "show", "show m", "show s1", "stats m", "stats s1 --reset",
                     "can buses m", "can buses s1", "top m --count 1", "can unimport m rcan",
                     "can unexport s1 cansim0", "esi unload m", "stop m"):
@@ -130,7 +131,8 @@ def test_what_it_applied_and_linked_needs_no_change(release):
                      "[link cansim0 1:tpdo2]\nto = 2:rpdo2\nmonitor = yes\nmax-pdo = 2\n"
                      + "timeout = 10s\n" * (not COUNTED))
     master.write_text(f"[ring m]\nrole = master\nports = c0a c1b\n{timing}groups = 1\n"
-                      f"[lists]\nfile = {drive}\nmode = csp\n[import rcan]\nslave = 1\n")
+                      f"[lists]\nfile = {drive}\nmode = csp\n[import rcan]\nslave = 1\n"
+                      f"budget = {SLOW_BITRATE}\n")
     machine(old)
     for file in slave, master:
         assert old(f"apply {file}")["changes"]
