@@ -83,7 +83,9 @@ def test_a_node_that_is_away_keeps_its_old_file_and_no_other_from_a_new_one():
     stations, saved = Stations(2), folder()
     (saved / "1-1.dcf").write_text("old")
     stations.drives[1, 1].kill()
-    stations.runners[0].expect("lost", 1)
+    # With a slow heartbeat its PDOs are missed first, and it is given up with no event "lost".
+    wait_for(lambda: "not heard" in run("ringctl param get m 1/1 0x6072", None).stderr,
+             "absent node", seconds=90, step=1)
     done = run(f"ringctl param save m {saved}", 1)
     assert "1/1 is not saved: node 1 is not heard" in done.stderr, done.stderr
     equal((done.stdout, (saved / "1-1.dcf").read_text()), (f"{saved}/2-1.dcf\n", "old"))
